@@ -129,7 +129,7 @@ function idOf(key: string, { keyspace = '' }: KeyOptions): string {
 function checkedValue(key: string, value: string): string {
   if (/\p{Surrogate}/u.test(value)) throw new AppError(400, `The value of "${key}" is not valid Unicode.`);
   if (Buffer.byteLength(value) <= MAX_VALUE_BYTES) return value;
-  throw new AppError(413, `The value of "${key}" passes the limit of ${MAX_VALUE_BYTES} bytes.`);
+  throw new AppError(413, `The value of "${key}" exceeds the limit of ${MAX_VALUE_BYTES} bytes.`);
 }
 
 function expiryOf({ ttlMs }: ExpiringKeyOptions): number | null {

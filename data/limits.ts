@@ -27,9 +27,9 @@ export const defaultLimits = {
 export type Limits = Readonly<typeof defaultLimits>;
 export type LimitName = keyof Limits;
 
-/** `limitError(413, 'The record', 'recordBytes', limits)`: "The record passes the limit recordBytes (4 MB)." */
+/** `limitError(413, 'The record', 'recordBytes', limits)`: "The record exceeds the limit recordBytes (4 MB)." */
 export function limitError(status: number, subject: string, name: LimitName, limits: Limits): AppError {
-  return new AppError(status, `${subject} passes the limit ${name} (${withUnit(name, limits[name])}).`, {
+  return new AppError(status, `${subject} exceeds the limit ${name} (${withUnit(name, limits[name])}).`, {
     name: 'LimitError',
   });
 }

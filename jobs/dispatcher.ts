@@ -71,7 +71,7 @@ export function createDispatcher(context: JobsContext, onProgress: (run: Run) =>
     if (!hasIndexes) await tables.ensureIndexes();
     hasIndexes = true;
     const { leaseMs } = (await config()).limits;
-    // All are awaited, even after a failure: a claim that ran on into the next turn could pass a limit.
+    // All are awaited, even after a failure: a claim that ran on into the next turn could exceed a limit.
     const outcomes = await Promise.allSettled(performers.map(work));
     if (held.size > 0) renewal ??= setInterval(renew, leaseMs / 4).unref();
     const times = outcomes.map((outcome) => {

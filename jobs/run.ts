@@ -86,7 +86,7 @@ export function payloadOf(value: unknown, subject: string): string {
   if (Buffer.byteLength(text) <= MAX_PAYLOAD_BYTES) return text;
   throw new AppError(
     413,
-    `${subject} passes the limit of 4 MB. Keep large things in a collection or in media.`,
+    `${subject} exceeds the limit of 4 MB. Keep large things in a collection or in media.`,
   );
 }
 

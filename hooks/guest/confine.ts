@@ -84,7 +84,7 @@ function limitFetch({ site, tasks }: Runtime): void {
       return response;
     } catch (error) {
       if (limit.aborted)
-        throw new Error(`The request passes the limit fetchMs (${fetchMs} ms).`, { cause: error });
+        throw new Error(`The request exceeds the limit fetchMs (${fetchMs} ms).`, { cause: error });
       // All that fetch itself says is "fetch failed".
       const { cause } = error as { cause?: NodeJS.ErrnoException };
       if (!cause?.message) throw error;

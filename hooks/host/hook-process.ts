@@ -187,7 +187,7 @@ export class HookProcess {
       const how = signal === null ? `it exited with code ${String(code)}` : `it got the signal ${signal}`;
       const isOutOfMemory = /heap out of memory|invalid (array|table) (length|size)/i.test(printed);
       const reason = isOutOfMemory
-        ? `it passed the limit hookHeapMb (${limits.hookHeapMb} MB)`
+        ? `it exceeded the limit hookHeapMb (${limits.hookHeapMb} MB)`
         : `${how} ${printed}`.trim();
       this.#ending = new ProcessEnded(reason, signal === 'SIGKILL');
       if (!wasDone) log.error(this.#ending.detail);

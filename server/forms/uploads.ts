@@ -40,7 +40,7 @@ export function createUploads(form: Form, media: Media | undefined): Uploads {
     const field = part.field.replace(/\[\]$/, '');
     // A browser sends a file input that was left empty as a nameless file.
     if (!media || !keeps(form, field) || part.filename === '') return drop(bytes);
-    if (++count > MAX_FILES) throw new AppError(413, `The post passes the limit of ${MAX_FILES} files.`);
+    if (++count > MAX_FILES) throw new AppError(413, `The post exceeds the limit of ${MAX_FILES} files.`);
     const objection = objectionTo(field, part);
     if (objection !== undefined) {
       problems.push({ field, message: [objection, 'TYPE'] });

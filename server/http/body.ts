@@ -35,7 +35,7 @@ export function readRawBody(request: IncomingMessage, limits: Limits): Promise<B
       throw new AppError(415, `Send the body as it is, not encoded as ${encoding}.`);
     const chunks: Buffer[] = [];
     let size = 0;
-    // What passes the limit is read and dropped: closing at once could lose the client our answer.
+    // What exceeds the limit is read and dropped: closing at once could lose the client our answer.
     request.on('data', (chunk: Buffer) => {
       size += chunk.length;
       if (size <= limits.bodyBytes) chunks.push(chunk);

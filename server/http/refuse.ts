@@ -15,11 +15,11 @@ export function refuse(socket: HttpSocket, { message, name, status }: AppError):
 export function tooSlow(timeoutMs: number): AppError {
   return new AppError(
     408,
-    `The request came too slowly: it passes the limit --client-timeout (${timeoutMs / 1000} s).`,
+    `The request came too slowly: it exceeds the limit --client-timeout (${timeoutMs / 1000} s).`,
   );
 }
 
 export function notHttp({ code, message }: NodeJS.ErrnoException): AppError {
   if (code !== 'HPE_HEADER_OVERFLOW') return new AppError(400, `The request is not valid HTTP (${message}).`);
-  return new AppError(431, `The URL and headers pass the limit of ${maxHeaderSize} bytes.`);
+  return new AppError(431, `The URL and headers exceed the limit of ${maxHeaderSize} bytes.`);
 }

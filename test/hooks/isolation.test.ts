@@ -36,7 +36,7 @@ describe('a hook that passes its deadline', () => {
     await site.operator.get('/rest/notes').expect(200);
 
     const { status, body } = await stuck;
-    expect([status, body.message]).toEqual([504, 'The hook passes the limit hookMs (1500 ms).']);
+    expect([status, body.message]).toEqual([504, 'The hook exceeds the limit hookMs (1500 ms).']);
     expect(site.log.filter(({ request, level }) => request === body.requestId && level === 50)).not.toEqual(
       [],
     );
@@ -51,7 +51,7 @@ describe('the hook process', () => {
   const pid = async () => (await site.visitor.get(at('/fine')).expect(200)).body;
 
   test.each([
-    { path: '/heap', logged: 'it passed the limit hookHeapMb (48 MB)', survives: false },
+    { path: '/heap', logged: 'it exceeded the limit hookHeapMb (48 MB)', survives: false },
     { path: '/exit', logged: 'it exited with code 3', survives: false },
     { path: '/recursion', logged: 'Maximum call stack size exceeded', survives: true },
     { path: '/throw', logged: 'Error: Oops', survives: true },

@@ -108,7 +108,7 @@ describe.each(storeKinds)('queues on %s', (kind) => {
     [`Cloud.schedule('double', {}, { in: 'soon' })`, 'A delay is milliseconds'],
     [`Cloud.schedule('double', {}, { at: 'noon' })`, 'The time of a run is a Date'],
     [`Cloud.schedule('double', {}, { every: '* *' })`, 'is not a schedule'],
-    [`Cloud.schedule('double', 'x'.repeat(5e6))`, 'passes the limit of 4 MB'],
+    [`Cloud.schedule('double', 'x'.repeat(5e6))`, 'exceeds the limit of 4 MB'],
     [`Cloud.job('late', () => {})`, 'must be defined as the code loads'],
   ])('refuses %s', async (call, message) => {
     expect((await outcomeOf(site, `await ${call}`)).error.message).toContain(message);

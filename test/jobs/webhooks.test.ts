@@ -60,7 +60,7 @@ describe.each(storeKinds)('webhooks on %s', (kind) => {
   test.each([
     ['moved', 'pending', 'The receiver answered 307.'],
     ['gone', 'failed', 'The receiver answered 410.'],
-    ['silent', 'pending', 'passes the limit fetchMs'],
+    ['silent', 'pending', 'exceeds the limit fetchMs'],
     ['unsigned', 'pending', 'has no MISSING'],
     ['address', 'failed', 'list "127.0.0.1" in settings.allowHosts'],
     ['name', 'failed', 'list "localhost" in settings.allowHosts'],

@@ -34,7 +34,7 @@ describe('size, depth and queries', () => {
 
   test('a source that is too large is not saved', async () => {
     await expect(site.change({ 'pages/long.hbs': 'a'.repeat(501) })).rejects.toThrow(
-      'pages/long.hbs: The page passes the limit pageSourceBytes (500 bytes).',
+      'pages/long.hbs: The page exceeds the limit pageSourceBytes (500 bytes).',
     );
   });
 });
@@ -58,7 +58,7 @@ describe('time', () => {
     for (let turn = 0; turn < 3; turn++) await site.visitor.get('/quick').expect('quick');
     expect(slowAnswers).toBe(0);
     for (const { status, body } of await Promise.all(slow)) {
-      expect([status, body.message]).toEqual([504, 'The page passes the limit renderMs (2 s).']);
+      expect([status, body.message]).toEqual([504, 'The page exceeds the limit renderMs (2 s).']);
     }
   });
 });

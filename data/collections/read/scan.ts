@@ -24,7 +24,7 @@ const SLICE = 500;
 
 export function checkHeld(count: number, what: string): void {
   if (count > MAX_HELD)
-    throw new AppError(422, `The query passes the limit of ${MAX_HELD} ${what}. Narrow it.`);
+    throw new AppError(422, `The query exceeds the limit of ${MAX_HELD} ${what}. Narrow it.`);
 }
 
 /** The matches as they are stored, as JSON text. */

@@ -88,7 +88,7 @@ async function contentOf(path: string, content: unknown): Promise<Buffer> {
     chunks.push(Buffer.from(chunk));
     size += Buffer.byteLength(chunk);
     if (size > MAX_FILE_MB * 2 ** 20) {
-      const error = new Error(`The file "${path}" passes the limit of ${MAX_FILE_MB} MB.`);
+      const error = new Error(`The file "${path}" exceeds the limit of ${MAX_FILE_MB} MB.`);
       throw Object.assign(error, { name: 'LimitError', status: 413 });
     }
   }

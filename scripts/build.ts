@@ -19,6 +19,7 @@ await Promise.all([
     entryPoints: [
       { in: 'server/main.ts', out: 'pagehook' },
       { in: 'data/store/sqlite/reader-thread.ts', out: 'sqlite-reader' },
+      { in: 'data/collections/read/match-thread.ts', out: 'match-thread' },
       { in: 'pages/render/threads/thread.ts', out: 'render-thread' },
     ],
     outdir: 'dist',

@@ -1,0 +1,105 @@
+import { createRequire } from 'node:module';
+import { Worker, type TransferListItem } from 'node:worker_threads';
+import { AppError } from '../errors.ts';
+import { createThreadPool, type PooledThread } from './pool.ts';
+import type { TaskReply, TaskRequest, Tasks } from './serve-tasks.ts';
+
+export interface TaskOptions {
+  /** The site whose work it is, so that one site cannot take every thread. */
+  owner: string;
+  /** The longest that the task may run, after which its thread is ended. It may be queued for as long again. */
+  timeoutMs: number;
+  /** Makes the error for a task that ran out of time, which should name the limit. */
+  tooSlow: () => Error;
+  /** Buffers in the input to move rather than copy. */
+  transfer?: readonly TransferListItem[] | undefined;
+}
+
+/** Runs costly functions off the main thread, where they can be stopped. A task's `AppError` arrives as one. */
+export interface Workers<Served extends Tasks> {
+  run: <Name extends keyof Served & string>(
+    name: Name,
+    input: Parameters<Served[Name]>[0],
+    options: TaskOptions,
+  ) => Promise<Awaited<ReturnType<Served[Name]>>>;
+  close: () => Promise<void>;
+}
+
+interface Options {
+  /** The built module that calls `serveTasks`, such as `#dist/match-thread.js`. */
+  entry: string;
+  /** Each thread's heap. A task that needs more fails with 413. */
+  heapMb: number;
+  /** One site uses all but one of them at most. */
+  threads?: number;
+  /** How many tasks one site may have queued. More are refused with 503. */
+  maxQueued?: number;
+}
+
+interface TaskThread extends PooledThread {
+  run: (request: TaskRequest, options: TaskOptions) => Promise<unknown>;
+}
+
+/** A timer that is set for longer fires at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+export function createWorkers<Served extends Tasks>({
+  entry,
+  heapMb,
+  threads = 3,
+  maxQueued = 256,
+}: Options): Workers<Served> {
+  const pool = createThreadPool({ start: () => startThread(entry, heapMb), size: threads, maxQueued });
+  return {
+    run: (name, input, options) =>
+      pool.use((thread) => thread.run({ name, input }, options), {
+        owner: options.owner,
+        deadline: performance.now() + Math.min(options.timeoutMs, MAX_TIMER_MS),
+      }) as Promise<never>,
+    close: pool.close,
+  };
+}
+
+function startThread(entry: string, heapMb: number): TaskThread {
+  const worker = new Worker(createRequire(import.meta.url).resolve(entry), {
+    execArgv: [],
+    resourceLimits: { maxOldGenerationSizeMb: heapMb, maxYoungGenerationSizeMb: 16 },
+  });
+  let current: { resolve: (output: unknown) => void; reject: (error: Error) => void } | undefined;
+  let isAlive = true;
+
+  function stop(cause: Error): Promise<unknown> {
+    isAlive = false;
+    current?.reject(cause);
+    return worker.terminate();
+  }
+
+  worker.on('message', (reply: TaskReply) => {
+    if ('output' in reply) current?.resolve(reply.output);
+    else if (!reply.expected) current?.reject(new Error(reply.message));
+    else current?.reject(new AppError(reply.expected.status, reply.message, reply.expected));
+  });
+  worker.on('error', (error: NodeJS.ErrnoException) => {
+    const needsMore = `The request needs more than the ${heapMb} MB of memory that one request may use.`;
+    void stop(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? new AppError(413, needsMore) : error);
+  });
+  // While a task runs, its timer keeps the process alive.
+  worker.unref();
+
+  return {
+    async run(request, { timeoutMs, tooSlow, transfer }) {
+      const timer = setTimeout(() => void stop(tooSlow()), Math.min(timeoutMs, MAX_TIMER_MS));
+      try {
+        return await new Promise((resolve, reject) => {
+          current = { resolve, reject };
+          worker.postMessage(request, transfer);
+        });
+      } finally {
+        clearTimeout(timer);
+        current = undefined;
+      }
+    },
+    isAlive: () => isAlive,
+    stop: () => stop(new AppError(503, 'The server is stopping.')),
+  };
+}

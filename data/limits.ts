@@ -15,6 +15,8 @@ export const defaultLimits = {
   queriesPerRender: 1000,
   renderMs: 10_000,
   queryMs: 10_000,
+  queryConditions: 1000,
+  answerBytes: 64 * MB,
   hookMs: 10_000,
   hookHeapMb: 256,
   triggerDepth: 8,

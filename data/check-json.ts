@@ -3,7 +3,7 @@ import { limitError, type Limits } from './limits.ts';
 
 /** Refuses parsed JSON that is unsafe to walk or to store. `subject` names it, as in "The body". */
 export function checkJson(value: unknown, subject: string, limits: Limits): void {
-  const path: string[] = [];
+  const path: (string | number)[] = [];
   const refuse = (problem: string): never => {
     throw new AppError(400, `${subject} ${problem}${path.length > 0 ? ` at "${path.join('.')}"` : ''}.`);
   };
@@ -13,14 +13,21 @@ export function checkJson(value: unknown, subject: string, limits: Limits): void
     if (typeof node === 'string' && LONE_SURROGATE.test(node)) refuse('has text that is not valid Unicode');
     if (typeof node !== 'object' || node === null) return;
     if (path.length >= limits.nestingDepth) throw limitError(422, subject, 'nestingDepth', limits);
-    for (const [key, member] of Object.entries(node)) {
+    // Object.entries would make a string and a pair for each member, which is far slower on a long array.
+    if (Array.isArray(node)) return node.forEach(visitMember);
+    for (const key of Object.keys(node)) {
       if (key === '__proto__') refuse('may not have the key "__proto__"');
       if (key.includes('\0') || LONE_SURROGATE.test(key)) refuse('has a key with a NUL or invalid Unicode');
-      path.push(key);
-      visit(member);
-      path.pop();
+      visitMember((node as Record<string, unknown>)[key], key);
     }
   }
+
+  function visitMember(member: unknown, key: string | number): void {
+    path.push(key);
+    visit(member);
+    path.pop();
+  }
+
   visit(value);
 }
 

@@ -1,12 +1,26 @@
 import { AppError } from './errors.ts';
 
-const MB = 1024 * 1024;
+const KB = 1024;
+export const MB = 1024 * KB;
 
 /** A site changes any of these under `settings.limits`. */
 export const defaultLimits = {
   bodyBytes: 16 * MB,
+  authBodyBytes: 64 * KB,
+  bodyValues: 3_000_000,
+  bodyFields: 250_000,
+  bodyRecords: 250_000,
+  visitorBodyValues: 200_000,
+  visitorBodyFields: 10_000,
+  visitorBodyRecords: 10_000,
+  bodyQueueMs: 60_000,
+  parseMs: 10_000,
   recordBytes: 4 * MB,
   uploadBytes: 256 * MB,
+  formStorageMb: 5120,
+  imagePixels: 120_000_000,
+  decodedImageBytes: 200 * MB,
+  resizeMs: 30_000,
   importBytes: 2048 * MB,
   nestingDepth: 64,
   pageSourceBytes: 2 * MB,
@@ -37,7 +51,10 @@ export function limitError(status: number, subject: string, name: LimitName, lim
 }
 
 function withUnit(name: LimitName, value: number): string {
-  if (name.endsWith('Bytes')) return value % MB === 0 ? `${value / MB} MB` : `${value} bytes`;
+  if (name.endsWith('Bytes')) {
+    if (value % MB === 0) return `${value / MB} MB`;
+    return value % KB === 0 ? `${value / KB} kB` : `${value} bytes`;
+  }
   if (name.endsWith('Ms')) return value % 1000 === 0 ? `${value / 1000} s` : `${value} ms`;
   return name.endsWith('Mb') ? `${value} MB` : String(value);
 }

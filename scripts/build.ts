@@ -21,6 +21,7 @@ await Promise.all([
       { in: 'data/store/sqlite/reader-thread.ts', out: 'sqlite-reader' },
       { in: 'data/collections/read/match-thread.ts', out: 'match-thread' },
       { in: 'pages/render/threads/thread.ts', out: 'render-thread' },
+      { in: 'server/http/body-thread.ts', out: 'body-thread' },
     ],
     outdir: 'dist',
     format: 'esm',

@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import { ID_PATTERN } from '../ids.ts';
 import { limitError } from '../limits.ts';
 import { allOf, containing, equals, everything, orderBy, where } from '../query/tree.ts';
+import type { Semaphore } from '../semaphore.ts';
 import type { SiteConfig } from '../sites/config.ts';
 import type { Store } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
@@ -53,6 +54,7 @@ interface Options {
   siteId: string;
   config: () => Promise<SiteConfig>;
   nextId: () => string;
+  imageSlots?: Semaphore;
 }
 
 export function createMedia({ store, siteId, config, nextId }: Options): Media {

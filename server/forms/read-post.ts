@@ -2,7 +2,6 @@ import type { IncomingMessage } from 'node:http';
 import { checkJson } from '../../data/check-json.ts';
 import { AppError } from '../../data/errors.ts';
 import { isJsonObject, type JsonObject } from '../../data/json.ts';
-import { limitError } from '../../data/limits.ts';
 import { mediaTypeOf, readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';
 import { visitOf } from '../http/visit.ts';
@@ -39,16 +38,14 @@ async function readParts(request: IncomingMessage, form: Form, uploads: Uploads)
   // Anyone may post, so only a form that asks for files takes large ones.
   const limit = Object.values(form.fields ?? {}).some(holdsFiles) ? 'uploadBytes' : 'bodyBytes';
   const pairs: [string, string][] = [];
-  let textBytes = 0;
-
-  function field(name: string, value: string, isCut: boolean): void {
-    textBytes += name.length + Buffer.byteLength(value);
-    if (isCut || textBytes > limits.bodyBytes) throw limitError(413, 'The text', 'bodyBytes', limits);
-    pairs.push([name, value]);
-  }
-
+  const field = (name: string, value: string): void => void pairs.push([name, value]);
   const body = streamedBody(request, limit, limits);
-  await readMultipart(request.headers, body, { field, file: uploads.receive }, limits.bodyBytes);
+  await readMultipart(
+    request.headers,
+    body,
+    { field, file: uploads.receive },
+    { limits, maxParts: 'visitorBodyFields' },
+  );
   const values = parametersOf(pairs);
   checkJson(values, 'The body', limits);
   return values;

@@ -1,8 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import busboy from 'busboy';
 import { AppError, messageOf } from '../../data/errors.ts';
+import { limitError, type LimitName, type Limits } from '../../data/limits.ts';
 
 export interface FilePart {
   field: string;
@@ -11,34 +13,55 @@ export interface FilePart {
 }
 
 interface PartHandlers {
-  /** `isCut` says that the value passed `maxFieldBytes`. */
-  field: (name: string, value: string, isCut: boolean) => void;
+  field: (name: string, value: string) => void;
   /** Must read `bytes` to their end. */
   file: (part: FilePart, bytes: AsyncIterable<Buffer>) => Promise<void>;
+}
+
+interface PartLimits {
+  /** The names and values of all text fields are held to its `bodyBytes`. */
+  limits: Limits;
+  /** The limit on the number of fields and files. */
+  maxParts: LimitName;
 }
 
 /** Streams a multipart body to its handlers, and settles once all of them have. The caller bounds its size. */
 export async function readMultipart(
   headers: IncomingHttpHeaders,
-  body: AsyncIterable<Buffer> | Buffer[],
+  body: AsyncIterable<Buffer> | Iterable<Buffer>,
   handlers: PartHandlers,
-  maxFieldBytes = Infinity,
+  bounds?: PartLimits,
 ): Promise<void> {
   const files: Promise<void>[] = [];
   const handlerFailures: unknown[] = [];
+  // The parser reports a limit when it is reached, not when it is exceeded.
+  const fieldSize = bounds ? bounds.limits.bodyBytes + 1 : Infinity;
+  const parts = bounds ? bounds.limits[bounds.maxParts] + 1 : Infinity;
+  let textBytes = 0;
   try {
-    const parser = busboy({ headers, defParamCharset: 'utf8', limits: { fieldSize: maxFieldBytes } });
+    const parser = busboy({ headers, defParamCharset: 'utf8', limits: { fieldSize, parts } });
     const fail = (error: unknown): void => {
       if (parser.errored) return;
       handlerFailures.push(error);
       parser.destroy();
     };
-    parser.on('field', (name: string | undefined, value, { valueTruncated }) => {
+    // The parser cannot be stopped from inside its own event.
+    const failSoon = (error: unknown): void => {
+      handlerFailures.push(error);
+      queueMicrotask(() => parser.destroy());
+    };
+    if (bounds) {
+      parser.on('partsLimit', () => failSoon(limitError(413, 'The body', bounds.maxParts, bounds.limits)));
+    }
+    parser.on('field', (name: string | undefined = '', value, { valueTruncated }) => {
       try {
-        handlers.field(name ?? '', value, valueTruncated);
+        textBytes += name.length + Buffer.byteLength(value);
+        if (bounds && (valueTruncated || textBytes > bounds.limits.bodyBytes)) {
+          throw limitError(413, 'The text', 'bodyBytes', bounds.limits);
+        }
+        handlers.field(name, value);
       } catch (error) {
-        // The parser cannot be stopped from inside its own event.
-        queueMicrotask(() => fail(error));
+        failSoon(error);
       }
     });
     parser.on('file', (field: string | undefined, bytes, info: { filename?: string; mimeType: string }) => {
@@ -47,7 +70,7 @@ export async function readMultipart(
       const part = { field: field ?? '', filename: info.filename ?? '', type: info.mimeType };
       files.push(handlers.file(part, bytes).catch(fail));
     });
-    await pipeline(Readable.from(body), parser);
+    await pipeline(Readable.from(oneEachTurn(body), { highWaterMark: 1 }), parser);
   } catch (error) {
     if (error instanceof AppError) throw error;
     if (handlerFailures.length === 0) {
@@ -57,4 +80,12 @@ export async function readMultipart(
     await Promise.all(files);
   }
   if (handlerFailures.length > 0) throw handlerFailures[0];
+}
+
+/** A chunk may hold a thousand parts, so other requests are answered between chunks. */
+async function* oneEachTurn(chunks: AsyncIterable<Buffer> | Iterable<Buffer>): AsyncGenerator<Buffer> {
+  for await (const chunk of chunks) {
+    yield chunk;
+    await nextTurn();
+  }
 }

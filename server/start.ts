@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { join } from 'node:path';
+import { createQueryResources } from '../data/collections/read/resources.ts';
 import { createIdSource } from '../data/ids.ts';
 import { createKeyValues, type KeyValues } from '../data/key-values.ts';
 import { createOperatorKeys } from '../data/keys.ts';
@@ -87,7 +88,17 @@ async function assemble(
   const sealer = createSealer(options);
   const registry = createSiteRegistry(store, sealer);
   const mailServer = { url: options.smtpUrl, from: options.mailFrom };
-  const siteParts = { store, registry, nextId: createIdSource(), log, operatorKey: options.key, mailServer };
+  const queryResources = createQueryResources();
+  onClose(queryResources.close);
+  const siteParts = {
+    store,
+    registry,
+    queryResources,
+    nextId: createIdSource(),
+    log,
+    operatorKey: options.key,
+    mailServer,
+  };
   const sites = createSiteDirectory({ ...siteParts, places: createPlaces(options.backgroundProcesses) });
   onClose(() => sites.close());
   onClose(await recoverImports({ store, registry, sites, log }));

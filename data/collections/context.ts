@@ -8,6 +8,7 @@ import type { Actor, Verb } from './actor.ts';
 import type { Catalog } from './catalog.ts';
 import type { Collection } from './definition.ts';
 import type { Indexes } from './indexes.ts';
+import type { QueryResources } from './read/resources.ts';
 import type { Schema } from './schema.ts';
 import type { SlowQueries } from './slow-queries.ts';
 import type { Triggers } from './triggers.ts';
@@ -37,6 +38,7 @@ export interface ServiceContext {
   catalog: Catalog;
   indexes: Indexes;
   slowQueries: SlowQueries;
+  queryResources?: QueryResources | undefined;
   media: Pick<Media, 'describe'>;
   broadcasts: Broadcasts;
   triggers: () => Triggers;

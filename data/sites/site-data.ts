@@ -1,4 +1,5 @@
 import { createBroadcasts, type Broadcasts } from '../broadcasts.ts';
+import type { QueryResources } from '../collections/read/resources.ts';
 import { createCollections, type Collections } from '../collections/service.ts';
 import type { Triggers } from '../collections/triggers.ts';
 import { createMedia, type Media } from '../media/media.ts';
@@ -34,6 +35,7 @@ interface Options {
   id: string;
   config: () => Promise<SiteConfig>;
   nextId: () => string;
+  queryResources?: QueryResources | undefined;
   /** Asked for late, since hooks are made from this. */
   triggers: () => Triggers;
 }

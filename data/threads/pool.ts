@@ -1,15 +1,8 @@
-import { AppError } from '../errors.ts';
+import { createSlots, tooBusy, type Turn } from './slots.ts';
 
 export interface PooledThread {
   isAlive: () => boolean;
   stop: () => Promise<unknown>;
-}
-
-export interface Turn {
-  /** Whose work it is, usually a site's id. No owner is given the last free thread while it has another. */
-  owner?: string | undefined;
-  /** On the clock of `performance.now()`. Work that is still queued then fails with 503. */
-  deadline?: number | undefined;
 }
 
 /** Lends threads to one piece of work at a time. They start on demand, and stop when they have been idle a while. */
@@ -26,69 +19,30 @@ interface Options<Thread> {
   maxQueued?: number;
 }
 
-interface Waiter {
-  owner: string | undefined;
-  admit: () => void;
-  refuse: () => void;
-}
-
 const IDLE_MS = 15_000;
 
 export function createThreadPool<Thread extends PooledThread>({
   start,
   size,
-  maxQueued = Infinity,
+  maxQueued,
 }: Options<Thread>): ThreadPool<Thread> {
+  const slots = createSlots(size, maxQueued);
   const idle: { thread: Thread; timer: NodeJS.Timeout }[] = [];
-  const ownerOfBusy = new Map<Thread, string | undefined>();
-  const queue = new Set<Waiter>();
+  const busy = new Set<Thread>();
   let isClosed = false;
 
-  function hasRoomFor(owner: string | undefined): boolean {
-    const isServed = owner !== undefined && [...ownerOfBusy.values()].includes(owner);
-    return ownerOfBusy.size < (isServed ? size - 1 : size);
-  }
-
-  function take(owner: string | undefined): Thread {
+  async function onThread<Result>(work: (thread: Thread) => Promise<Result>): Promise<Result> {
+    if (isClosed) throw tooBusy();
     const rested = idle.pop();
     clearTimeout(rested?.timer);
     const thread = rested?.thread.isAlive() ? rested.thread : start();
-    ownerOfBusy.set(thread, owner);
-    return thread;
-  }
-
-  function waitForThread({ owner, deadline }: Turn): Promise<Thread> {
-    if ([...queue].filter((waiter) => waiter.owner === owner).length >= maxQueued) throw tooBusy();
-    return new Promise((resolve, reject) => {
-      function leave(): void {
-        clearTimeout(timer);
-        queue.delete(waiter);
-      }
-      const waiter: Waiter = {
-        owner,
-        admit() {
-          leave();
-          resolve(take(owner));
-        },
-        refuse() {
-          leave();
-          reject(tooBusy());
-        },
-      };
-      const timer =
-        deadline === undefined ? undefined : setTimeout(waiter.refuse, deadline - performance.now());
-      queue.add(waiter);
-    });
-  }
-
-  function release(thread: Thread): void {
-    const owner = ownerOfBusy.get(thread);
-    ownerOfBusy.delete(thread);
-    if (isClosed) return;
-    if (thread.isAlive()) idle.push({ thread, timer: setTimeout(retireOldest, IDLE_MS).unref() });
-    // Other owners go first, so that a long queue of one does not keep the thread.
-    const ready = [...queue].filter((waiter) => hasRoomFor(waiter.owner));
-    (ready.find((waiter) => waiter.owner !== owner) ?? ready[0])?.admit();
+    busy.add(thread);
+    try {
+      return await work(thread);
+    } finally {
+      busy.delete(thread);
+      if (thread.isAlive()) idle.push({ thread, timer: setTimeout(retireOldest, IDLE_MS).unref() });
+    }
   }
 
   function retireOldest(): void {
@@ -98,27 +52,16 @@ export function createThreadPool<Thread extends PooledThread>({
   }
 
   return {
-    async use(work, turn = {}) {
-      if (isClosed) throw tooBusy();
-      const thread = hasRoomFor(turn.owner) ? take(turn.owner) : await waitForThread(turn);
-      try {
-        return await work(thread);
-      } finally {
-        release(thread);
-      }
+    async use(work, turn) {
+      const release = await slots.acquire(turn);
+      return onThread(work).finally(release);
     },
     async close() {
       isClosed = true;
-      for (const waiter of queue) waiter.refuse();
+      slots.close();
       for (const { timer } of idle) clearTimeout(timer);
-      const threads = [...idle.splice(0).map(({ thread }) => thread), ...ownerOfBusy.keys()];
+      const threads = [...idle.splice(0).map(({ thread }) => thread), ...busy];
       await Promise.all(threads.map((thread) => thread.stop()));
     },
   };
-}
-
-function tooBusy(): AppError {
-  return new AppError(503, 'The server is too busy for this request. Try again in a moment.', {
-    headers: { 'Retry-After': '1' },
-  });
 }

@@ -11,6 +11,7 @@ export interface TaskRequest {
 
 /** An error loses its class and fields between threads, so those of an `AppError` travel beside its message. */
 export type TaskReply =
+  | 'started'
   | { output: unknown }
   | { message: string; expected?: Pick<AppError, 'status' | 'name' | 'list' | 'headers' | 'detail'> };
 
@@ -29,6 +30,7 @@ export function serveTasks(tasks: Tasks): void {
   }
 
   parentPort?.on('message', (request: TaskRequest) => {
+    parentPort?.postMessage('started' satisfies TaskReply);
     void perform(request).then((reply) => parentPort?.postMessage(reply));
   });
 }

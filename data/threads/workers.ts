@@ -3,12 +3,15 @@ import { Worker, type TransferListItem } from 'node:worker_threads';
 import { AppError } from '../errors.ts';
 import { createThreadPool, type PooledThread } from './pool.ts';
 import type { TaskReply, TaskRequest, Tasks } from './serve-tasks.ts';
+import { MAX_TIMER_MS } from './slots.ts';
 
 export interface TaskOptions {
   /** The site whose work it is, so that one site cannot take every thread. */
   owner: string;
-  /** The longest that the task may run, after which its thread is ended. It may be queued for as long again. */
+  /** The longest that the task may run, after which its thread is ended. */
   timeoutMs: number;
+  /** The longest that it may be queued, after which it fails with 503. It is `timeoutMs` unless given. */
+  maxWaitMs?: number | undefined;
   /** Makes the error for a task that ran out of time, which should name the limit. */
   tooSlow: () => Error;
   /** Buffers in the input to move rather than copy. */
@@ -40,8 +43,11 @@ interface TaskThread extends PooledThread {
   run: (request: TaskRequest, options: TaskOptions) => Promise<unknown>;
 }
 
-/** A timer that is set for longer fires at once. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
+interface RunningTask {
+  onStart: () => void;
+  resolve: (output: unknown) => void;
+  reject: (error: Error) => void;
+}
 
 export function createWorkers<Served extends Tasks>({
   entry,
@@ -54,7 +60,7 @@ export function createWorkers<Served extends Tasks>({
     run: (name, input, options) =>
       pool.use((thread) => thread.run({ name, input }, options), {
         owner: options.owner,
-        deadline: performance.now() + Math.min(options.timeoutMs, MAX_TIMER_MS),
+        maxWaitMs: options.maxWaitMs ?? options.timeoutMs,
       }) as Promise<never>,
     close: pool.close,
   };
@@ -65,7 +71,7 @@ function startThread(entry: string, heapMb: number): TaskThread {
     execArgv: [],
     resourceLimits: { maxOldGenerationSizeMb: heapMb, maxYoungGenerationSizeMb: 16 },
   });
-  let current: { resolve: (output: unknown) => void; reject: (error: Error) => void } | undefined;
+  let current: RunningTask | undefined;
   let isAlive = true;
 
   function stop(cause: Error): Promise<unknown> {
@@ -75,7 +81,8 @@ function startThread(entry: string, heapMb: number): TaskThread {
   }
 
   worker.on('message', (reply: TaskReply) => {
-    if ('output' in reply) current?.resolve(reply.output);
+    if (reply === 'started') current?.onStart();
+    else if ('output' in reply) current?.resolve(reply.output);
     else if (!reply.expected) current?.reject(new Error(reply.message));
     else current?.reject(new AppError(reply.expected.status, reply.message, reply.expected));
   });
@@ -83,20 +90,24 @@ function startThread(entry: string, heapMb: number): TaskThread {
     const needsMore = `The request needs more than the ${heapMb} MB of memory that one request may use.`;
     void stop(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? new AppError(413, needsMore) : error);
   });
-  // While a task runs, its timer keeps the process alive.
-  worker.unref();
 
   return {
     async run(request, { timeoutMs, tooSlow, transfer }) {
-      const timer = setTimeout(() => void stop(tooSlow()), Math.min(timeoutMs, MAX_TIMER_MS));
+      let timer: NodeJS.Timeout | undefined;
+      // The time that a new thread takes to load is not the task's.
+      const onStart = (): void => {
+        timer = setTimeout(() => void stop(tooSlow()), Math.min(timeoutMs, MAX_TIMER_MS));
+      };
+      worker.ref();
       try {
         return await new Promise((resolve, reject) => {
-          current = { resolve, reject };
+          current = { onStart, resolve, reject };
           worker.postMessage(request, transfer);
         });
       } finally {
         clearTimeout(timer);
         current = undefined;
+        if (isAlive) worker.unref();
       }
     },
     isAlive: () => isAlive,

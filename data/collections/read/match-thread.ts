@@ -1,5 +1,5 @@
-// The entry point of a thread that compiles and matches patterns, so that the main thread need not.
-import { parsePattern } from '../../query/pattern.ts';
+// The entry point of a thread that does the costly parts of queries, so that the main thread need not.
 import { serveTasks } from '../../threads/serve-tasks.ts';
+import { queryTasks } from './tasks.ts';
 
-serveTasks({ checkPattern: (pattern: string) => parsePattern(pattern) });
+serveTasks(queryTasks);

@@ -37,6 +37,12 @@ export async function matchOf(reading: Reading, asked: Filter, search = ''): Pro
   };
 }
 
+/** Whether a record that is in memory meets a filter. */
+export async function matchesRecord(reading: Reading, asked: Filter, record: StoredRecord): Promise<boolean> {
+  const { filter, keeps } = await matchOf(reading, asked);
+  return matcherOf(filter, compileRegex)(record) && (keeps?.(record) ?? true);
+}
+
 const REWRITTEN: unknown[] = ['lookup', 'child', 'date', 'datetime'];
 
 export function isWordPath([name = '']: FieldPath): boolean {

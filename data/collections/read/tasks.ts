@@ -1,0 +1,3 @@
+import { parsePattern } from '../../query/pattern.ts';
+
+export const queryTasks = { checkPattern: (pattern: string) => parsePattern(pattern) };

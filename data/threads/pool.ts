@@ -1,4 +1,12 @@
-import { createSlots, tooBusy, type Turn } from './slots.ts';
+import { AppError } from '../errors.ts';
+import { createSemaphore } from '../semaphore.ts';
+
+export interface Turn {
+  /** Whose work it is, usually a site's id. */
+  owner: string;
+  /** Work that has been queued for this long fails with 503. */
+  maxWaitMs: number;
+}
 
 export interface PooledThread {
   isAlive: () => boolean;
@@ -15,6 +23,8 @@ export interface ThreadPool<Thread> {
 interface Options<Thread> {
   start: () => Thread;
   size: number;
+  /** How many threads one owner may use at once. */
+  share?: number;
   /** How much work one owner may have queued. More is refused with 503. */
   maxQueued?: number;
 }
@@ -24,9 +34,11 @@ const IDLE_MS = 15_000;
 export function createThreadPool<Thread extends PooledThread>({
   start,
   size,
-  maxQueued,
+  share = size,
+  maxQueued = Infinity,
 }: Options<Thread>): ThreadPool<Thread> {
-  const slots = createSlots(size, maxQueued);
+  const turns = createSemaphore({ capacity: size, share });
+  const pendingByOwner = new Map<string, number>();
   const idle: { thread: Thread; timer: NodeJS.Timeout }[] = [];
   const busy = new Set<Thread>();
   let isClosed = false;
@@ -53,15 +65,29 @@ export function createThreadPool<Thread extends PooledThread>({
 
   return {
     async use(work, turn) {
-      const release = await slots.acquire(turn);
-      return onThread(work).finally(release);
+      const owner = turn?.owner ?? '';
+      const pending = (): number => pendingByOwner.get(owner) ?? 0;
+      if (pending() >= share + maxQueued) throw tooBusy();
+      pendingByOwner.set(owner, pending() + 1);
+      try {
+        const timeout = turn && { ms: turn.maxWaitMs, error: tooBusy };
+        const release = await turns.acquire({ owner, weight: 1, timeout });
+        return await onThread(work).finally(release);
+      } finally {
+        pendingByOwner.set(owner, pending() - 1);
+      }
     },
     async close() {
       isClosed = true;
-      slots.close();
       for (const { timer } of idle) clearTimeout(timer);
       const threads = [...idle.splice(0).map(({ thread }) => thread), ...busy];
       await Promise.all(threads.map((thread) => thread.stop()));
     },
   };
+}
+
+export function tooBusy(): AppError {
+  return new AppError(503, 'The server is too busy for this request. Try again in a moment.', {
+    headers: { 'Retry-After': '1' },
+  });
 }

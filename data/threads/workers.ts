@@ -3,7 +3,6 @@ import { Worker, type TransferListItem } from 'node:worker_threads';
 import { AppError } from '../errors.ts';
 import { createThreadPool, type PooledThread } from './pool.ts';
 import type { TaskReply, TaskRequest, Tasks } from './serve-tasks.ts';
-import { MAX_TIMER_MS } from './slots.ts';
 
 export interface TaskOptions {
   /** The site whose work it is, so that one site cannot take every thread. */
@@ -49,18 +48,22 @@ interface RunningTask {
   reject: (error: Error) => void;
 }
 
+/** A timer that is set for longer fires at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
 export function createWorkers<Served extends Tasks>({
   entry,
   heapMb,
   threads = 3,
   maxQueued = 256,
 }: Options): Workers<Served> {
-  const pool = createThreadPool({ start: () => startThread(entry, heapMb), size: threads, maxQueued });
+  const start = (): TaskThread => startThread(entry, heapMb);
+  const pool = createThreadPool({ start, size: threads, share: Math.max(1, threads - 1), maxQueued });
   return {
     run: (name, input, options) =>
       pool.use((thread) => thread.run({ name, input }, options), {
         owner: options.owner,
-        maxWaitMs: options.maxWaitMs ?? options.timeoutMs,
+        maxWaitMs: Math.min(options.maxWaitMs ?? options.timeoutMs, MAX_TIMER_MS),
       }) as Promise<never>,
     close: pool.close,
   };

@@ -1,4 +1,4 @@
-import { createSlots, type Slots } from '../../threads/slots.ts';
+import { createSemaphore, type Semaphore } from '../../semaphore.ts';
 import { createWorkers, type Workers } from '../../threads/workers.ts';
 import type { queryTasks } from './tasks.ts';
 
@@ -6,19 +6,11 @@ import type { queryTasks } from './tasks.ts';
 export interface QueryResources {
   workers: Workers<typeof queryTasks>;
   /** A query takes one of these while it holds more than a few megabytes. */
-  largeQueries: Slots;
+  largeQueries: Semaphore;
   close: () => Promise<void>;
 }
 
 export function createQueryResources(): QueryResources {
   const workers = createWorkers<typeof queryTasks>({ entry: '#dist/match-thread.js', heapMb: 256 });
-  const largeQueries = createSlots(3, 32);
-  return {
-    workers,
-    largeQueries,
-    close() {
-      largeQueries.close();
-      return workers.close();
-    },
-  };
+  return { workers, largeQueries: createSemaphore({ capacity: 3, share: 2 }), close: workers.close };
 }

@@ -13,6 +13,8 @@ const KEY = 'key-of-the-package-check';
 const folder = mkdtempSync(join(tmpdir(), 'pagehook-package-'));
 const pagehook = join(folder, 'node_modules', '.bin', 'pagehook');
 const env = { PATH: process.env.PATH, PAGEHOOK_KEY: KEY };
+/** Node 22.14 and later load the SQLite driver that includes its binaries. */
+const isPrebuilt = Number(process.versions.napi) >= 10;
 
 /** Compiling SQLite again would take minutes, so its installer is offered the checkout's binary. Gives its release. */
 function offerSqlite(): string {
@@ -32,7 +34,8 @@ function offerSqlite(): string {
 function npm(cwd: string, ...args: string[]): string {
   return execFileSync('npm', [...args, '--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error'], {
     cwd,
-    env: { ...process.env, npm_config_better_sqlite3_local_prebuilds: folder },
+    // Any attempt to compile fails.
+    env: { ...process.env, CC: 'false', CXX: 'false', npm_config_better_sqlite3_local_prebuilds: folder },
     encoding: 'utf8',
   });
 }
@@ -87,7 +90,7 @@ async function serveAndTry(): Promise<void> {
 try {
   writeFileSync(join(folder, 'package.json'), '{ "private": true }');
   const source = process.argv.includes('--git') ? `git+${pathToFileURL('.').href}` : pack();
-  npm(folder, 'install', source, offerSqlite());
+  npm(folder, 'install', source, ...(isPrebuilt ? [] : [offerSqlite()]));
   await serveAndTry();
   for (const args of [
     ['init', 'my-site'],

@@ -22,6 +22,9 @@ export default async function setUp(project: TestProject) {
     await mongod?.stop();
     await rm(scratch, { recursive: true, force: true });
     if (mongod) return;
-    console.log('Left out: every test on MongoDB. To run them, put mongod on PATH or name it in MONGOD.');
+    console.log(
+      'Left out: every test on MongoDB. To run them, install MongoDB and put mongod on PATH or its path in MONGOD. ' +
+        'With micromamba, `MONGOD=$(scripts/fetch-program mongod) npm test` takes it from conda-forge.',
+    );
   };
 }

@@ -24,7 +24,7 @@ function chooseRelease(): string {
   const release = (canRunNewer ? [NEWER, OLDER] : [OLDER]).find(isInstalled);
   if (release !== undefined) return release;
   const remedy = canRunNewer
-    ? 'Install Pagehook again, without --omit=optional.'
+    ? 'Install Pagehook again, with the npm flags --include=optional --ignore-scripts.'
     : `On Node ${process.versions.node} npm may have to compile it. Add Python, make and a C++ compiler, or move ` +
       'to Node 22.14 or later, which needs none of them. Then install Pagehook again.';
   throw new Error(`The SQLite driver, better-sqlite3, is not installed. ${remedy}`);

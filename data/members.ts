@@ -66,20 +66,25 @@ export function createMembers({
   const memberOf = async (account: Account): Promise<Member> =>
     without(account, ['password', ...(await fieldsMarked('hidden'))]);
 
-  // A token holds only while the password is the one that it was given under.
-  const claimOf = ({ _id, password }: Account): string => `${hashOfToken(password)} ${_id}`;
+  // A token is valid only with the password that it was issued under, and a reset link only for the address it went to.
+  function claimOf(purpose: Purpose, { _id, password, email }: Account): string {
+    return `${hashOfToken(purpose === 'reset' ? `${password} ${email}` : password)} ${_id}`;
+  }
 
   async function issue(purpose: Purpose, account: Account): Promise<string> {
     const token = newToken();
     const ttlMs = purpose === 'session' ? SESSION_MS : RESET_MS;
-    await expiring.set(hashOfToken(token), claimOf(account), { keyspace: `member-${purpose}`, ttlMs });
+    await expiring.set(hashOfToken(token), claimOf(purpose, account), {
+      keyspace: `member-${purpose}`,
+      ttlMs,
+    });
     return token;
   }
 
   async function holderOf(purpose: Purpose, token: string): Promise<Account | undefined> {
     const claim = (await expiring.get(hashOfToken(token), { keyspace: `member-${purpose}` }))?.value;
     const account = claim === undefined ? undefined : await accounts.get(claim.slice(claim.indexOf(' ') + 1));
-    return typeof account?.password === 'string' && claimOf(account) === claim ? account : undefined;
+    return typeof account?.password === 'string' && claimOf(purpose, account) === claim ? account : undefined;
   }
 
   async function byEmail(email: string): Promise<Account | undefined> {

@@ -34,6 +34,19 @@ describe.each(storeKinds)('a new password on %s', (kind) => {
     await post('login', { email, password: 'a new secret' }).expect(200);
   });
 
+  test.each([
+    { name: 'address', email: 'di@example.com', changes: { email: 'di@elsewhere.example' } },
+    { name: 'password', email: 'ed@example.com', changes: { password: 'set by the staff' } },
+  ])("a link is refused once the member's $name has changed", async ({ email, changes }) => {
+    const { id } = await newMember(site, email);
+    await post('reset', { email }).expect(200);
+    const token = (await linkTo(email)).searchParams.get('token');
+    await site.operator.patch(`/rest/customers/${id}`).send(changes).expect(200);
+    const { body } = await post('reset', { token, password: 'a new secret' }).expect(400);
+    expect(body.message).toContain('This link has expired');
+    await post('login', { email, password, ...changes }).expect(200);
+  });
+
   test('a stranger is answered as a member is, gets no mail, and cannot ask without end', async () => {
     await newMember(site, 'bo@example.com');
     const known = await post('reset', { email: 'bo@example.com' });

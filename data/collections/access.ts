@@ -3,6 +3,7 @@ import { equals, type Filter } from '../query/tree.ts';
 import { didYouMean } from '../suggest.ts';
 import { MEMBERS, rolesOf, type Actor, type Verb } from './actor.ts';
 import type { Collection } from './definition.ts';
+import { bypassesAccessRules, can, type Permission } from './permissions.ts';
 
 /** Which of a collection's records an actor may use. */
 export type Reach = 'all' | 'own' | 'none';
@@ -22,13 +23,15 @@ export function authorize(
     throw refusal(actor, `${verb} on the collection "${name}"`, 'a key');
   }
   if (collection) return collection;
-  if ((verb === 'POST' && hasFullAccess(actor)) || actor.kind === 'hook') return { name };
-  const suggestion = hasFullAccess(actor) ? didYouMean(name, known.keys()) : '';
+  if (can(actor, verb === 'POST' ? 'createCollections' : 'readMissingCollections')) return { name };
+  const suggestion = bypassesAccessRules(actor, 'GET', name) ? didYouMean(name, known.keys()) : '';
   throw new AppError(404, `The collection "${name}" does not exist.${suggestion}`);
 }
 
 export function reachOf(actor: Actor, { name, access = {} }: Collection, verb: Verb): Reach {
-  if (hasFullAccess(actor) || actor.key?.covers(verb, name)) return 'all';
+  if (bypassesAccessRules(actor, verb, name)) return 'all';
+  if (!can(actor, 'useAccessRules')) return 'none';
+  if (actor.key?.covers(verb, name)) return 'all';
   const grants = (audience: string): boolean => {
     const verbs = access[audience];
     return Array.isArray(verbs) && verbs.includes(verb);
@@ -54,16 +57,20 @@ export function ownedBy({ member }: Actor, collection: string): Filter {
 }
 
 export function hasFullAccess(actor: Actor): boolean {
-  return actor.kind !== 'visitor';
+  return can(actor, 'manageSite');
 }
 
-/** What a page reads goes to visitors, and what a form writes comes from them. */
-export function seesHiddenFields({ kind }: Actor): boolean {
-  return kind !== 'visitor' && kind !== 'page' && kind !== 'form';
+export function seesHiddenFields(actor: Actor): boolean {
+  return can(actor, 'readHiddenFields');
+}
+
+/** `action` begins the sentence of the refusal, as in "Skipping validation". */
+export function requirePermission(actor: Actor, permission: Permission, action: string): void {
+  if (!can(actor, permission)) throw refusal(actor, action, 'a full-access key');
 }
 
 export function requireFullAccess(actor: Actor, action: string): void {
-  if (!hasFullAccess(actor)) throw refusal(actor, action, 'a full-access key');
+  requirePermission(actor, 'manageSite', action);
 }
 
 /** Full access, or a limited key whose verbs and paths cover the request. */
@@ -75,7 +82,8 @@ export function requireKey(actor: Actor, action: string): void {
   if (!hasKey(actor)) throw refusal(actor, action, 'a key');
 }
 
-function refusal({ key, member }: Actor, action: string, needed: string): AppError {
+function refusal({ kind, key, member }: Actor, action: string, needed: string): AppError {
+  if (kind !== 'visitor') return new AppError(403, `${action} is not open to this ${kind}.`);
   if (key) return new AppError(403, `${action} is not open to this key.`);
   if (member) return new AppError(403, `${action} is not open to this member.`);
   return new AppError(401, `${action} needs ${needed}.`);

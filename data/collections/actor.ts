@@ -1,4 +1,5 @@
 import type { JsonObject } from '../json.ts';
+import type { Role, User } from '../users.ts';
 
 /** A record of `customers` that has signed in. */
 export type Member = JsonObject & { _id: string };
@@ -10,9 +11,26 @@ export interface LimitedKey {
   covers: (verb: Verb, collection: string) => boolean;
 }
 
-/** Who asks. A visitor may do what `access` or a limited key grants; every other actor may do all. */
+export type ActorKind =
+  /** Anyone without a full-access key: the public, a member, or the holder of a limited key. */
+  | 'visitor'
+  /** The holder of a full-access key. */
+  | 'key'
+  | 'page'
+  | 'hook'
+  | 'form'
+  /** The server, as it seeds a collection, changes its definition or undoes an import. */
+  | 'seed'
+  /** A user of the admin with the role editor. */
+  | 'editor'
+  /** A user of the admin with the role developer or administrator. */
+  | 'admin'
+  /** The server, as it signs a member up or resets a password. */
+  | 'auth';
+
+/** Who asks. `permissions.ts` lists what each kind may do. */
 export interface Actor {
-  kind: 'visitor' | 'key' | 'page' | 'hook' | 'form' | 'seed' | 'admin' | 'auth';
+  kind: ActorKind;
   /** The email address of a user of the admin. */
   name?: string;
   /** The key opens every site and the server itself. A site's own full key does not. */
@@ -34,6 +52,16 @@ export type Verb = (typeof VERBS)[number];
 
 /** The collection whose records, once they have a password, are the site's members. */
 export const MEMBERS = 'customers';
+
+const KIND_BY_ROLE: Record<Role, ActorKind> = {
+  editor: 'editor',
+  developer: 'admin',
+  administrator: 'admin',
+};
+
+export function actorOfUser({ role, email }: User): Actor {
+  return { kind: KIND_BY_ROLE[role], name: email };
+}
 
 export function rolesOf(member: JsonObject | undefined): string[] {
   return [member?.roles].flat().filter((role) => typeof role === 'string');

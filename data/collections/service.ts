@@ -4,12 +4,14 @@ import { recordsTable } from '../store/tables.ts';
 import { authorize } from './access.ts';
 import type { Actor, Verb } from './actor.ts';
 import { createCatalog, type Catalog } from './catalog.ts';
+import { childCollectionOf } from './children.ts';
 import type { ServiceContext } from './context.ts';
 import type { Collection } from './definition.ts';
 import { createDefinitions, type CollectionDefinitions } from './definitions.ts';
 import { createIndexes, type Indexes } from './indexes.ts';
 import { createOpeners } from './open.ts';
 import { createReads, type CollectionReads } from './reads.ts';
+import type { Parent } from './record.ts';
 import { createSlowQueries, type SlowQueries } from './slow-queries.ts';
 import { createWrites, type CollectionWrites } from './writes.ts';
 
@@ -20,6 +22,8 @@ export interface Collections extends CollectionReads, CollectionWrites, Collecti
   readonly slowQueries: SlowQueries;
   /** Fails as the operation itself would, so that a caller can refuse before it reads a body. */
   authorize(actor: Actor, name: string, verb: Verb): Promise<Collection>;
+  /** Gives the collection of a record's children. Fails as reading that record would. */
+  openChildren(actor: Actor, parent: Parent): Promise<string>;
   /** Where the change feed tells of this collection's records. */
   tableOf(name: string): Table;
   close(): void;
@@ -45,14 +49,21 @@ export function createCollections({ settings, ...given }: Options): Collections 
     ...createOpeners({ siteId, catalog, triggers }, settings),
   };
 
+  const reads = createReads(context);
+
   return {
-    ...createReads(context),
+    ...reads,
     ...createWrites(context),
     ...createDefinitions(context),
     catalog,
     indexes,
     slowQueries,
     authorize: async (actor, name, verb) => authorize(await catalog.current(), actor, name, verb),
+    async openChildren(actor, { collection, id, field }) {
+      const children = childCollectionOf(await context.open(actor, collection, 'GET'), field);
+      await reads.get(actor, collection, id, { hints: { $fields: { _id: 1 } } });
+      return children;
+    },
     tableOf: (name) => recordsTable(siteId, name),
     close() {
       catalog.close();

@@ -1,8 +1,9 @@
 import type { Json } from '../json.ts';
 import { allOf, among, type Filter } from '../query/tree.ts';
 import { documentsOf } from '../store/documents.ts';
-import { requireFullAccess } from './access.ts';
+import { requirePermission } from './access.ts';
 import type { Actor } from './actor.ts';
+import { checkParent } from './children.ts';
 import type { OpenCollection, ServiceContext } from './context.ts';
 import { matchOf } from './read/match.ts';
 import { collect } from './read/scan.ts';
@@ -63,6 +64,8 @@ export function createWrites(context: ServiceContext): CollectionWrites {
       const opened = await openToWrite(context, actor, name, 'POST', options);
       const drafts: Draft[] = [];
       for (const body of bodies) drafts.push(await draftInsert(context, opened, body, options));
+      // Checked after the triggers, since the parent may have been deleted while they ran.
+      if (options.parent) await checkParent(context, opened, options.parent);
       await retry(opened.isWatched, () => commit(context, drafts, options));
       const records = drafts.map(({ record }) => record as StoredRecord);
       return answerFor(context, opened, records, options);
@@ -70,7 +73,7 @@ export function createWrites(context: ServiceContext): CollectionWrites {
     remove: async (actor, name, ids, options = {}) =>
       deleteRecords(await context.open(actor, name, 'DELETE'), among('_id', ids), options),
     async removeWhere(actor, name, filter, options = {}) {
-      requireFullAccess(actor, 'Deleting by a query');
+      requirePermission(actor, 'writeInBulk', 'Deleting by a query');
       const opened = await context.open(actor, name, 'DELETE');
       return deleteRecords(
         opened,

@@ -15,7 +15,7 @@ export interface Call extends Visit {
   collection: string;
   recordId: string;
   /** Where the path leads to a record's children. `collection` and `recordId` are then theirs. */
-  parent?: Parent;
+  parent?: Parent | undefined;
 }
 
 export type Operation = (call: Call) => Promise<void>;

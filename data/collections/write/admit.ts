@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { checkJson } from '../../check-json.ts';
 import { AppError } from '../../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
@@ -6,7 +5,9 @@ import { MEMBERS } from '../actor.ts';
 import type { Write } from '../../store/contract.ts';
 import type { OpenCollection } from '../context.ts';
 import { fromText } from '../fields/from-text.ts';
-import { ownFields, PLACE_FIELDS, valueAt, type Parent, type StoredRecord } from '../record.ts';
+import { can } from '../permissions.ts';
+import { PLACE_FIELDS, valueAt, type Parent, type StoredRecord } from '../record.ts';
+import { protectedFieldError } from './member-guards.ts';
 import { kindOf } from './update-target.ts';
 
 export interface WriteOptions {
@@ -41,32 +42,16 @@ export function admitted(opened: OpenCollection, sent: Json, options: WriteOptio
   const isNew = (child: Json | undefined): boolean => isJsonObject(child) && child._id === undefined;
   const ignored = [...schema.children.keys()].filter((field) => ![valueAt(body, field)].flat().some(isNew));
 
-  if (actor.kind === 'visitor' || actor.kind === 'form') {
+  if (!can(actor, 'writeProtectedFields')) {
     ignored.push(...PLACE_FIELDS);
     const closed = schema.concealed.filter((field) => schema.fields.get(field)?.hidden);
     if (name === MEMBERS) closed.push('password', ...(verb === 'POST' ? ['roles'] : []));
-    const named = actor.kind === 'visitor' && fieldsNamedIn(body).find((field) => closed.includes(field));
-    if (named) throw closedField(named);
+    // A form drops such fields, so that the rest of what its visitor typed is kept.
+    const named = actor.kind !== 'form' && fieldsNamedIn(body).find((field) => closed.includes(field));
+    if (named) throw protectedFieldError(actor, named);
     ignored.push(...closed);
   }
   return ignored.length > 0 ? withoutFields(body, ignored) : body;
-}
-
-/** Without full access, no one changes who can sign in or with what roles, and members only what is open to them. */
-export function guardMember(opened: OpenCollection, previous: JsonObject, next: JsonObject): void {
-  if (opened.name !== MEMBERS || opened.actor.kind !== 'visitor') return;
-  const isClosed = (field: string): boolean => {
-    if (field === 'roles' || (field === 'email' && previous.password !== undefined)) return true;
-    return opened.reach === 'own' && !opened.schema.fields.get(field)?.signup;
-  };
-  const changed = Object.keys(ownFields({ ...previous, ...next })).find(
-    (field) => isClosed(field) && !isDeepStrictEqual(valueAt(previous, field), valueAt(next, field)),
-  );
-  if (changed !== undefined) throw closedField(changed);
-}
-
-function closedField(field: string): AppError {
-  return new AppError(403, `Setting the field "${field}" needs a full-access key.`);
 }
 
 const rootOf = (path: string): string => path.split('.')[0] ?? '';

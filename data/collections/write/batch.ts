@@ -6,7 +6,7 @@ import { compileRegex } from '../../query/pattern.ts';
 import { parseRecordQuery } from '../../query/record-query.ts';
 import { equals } from '../../query/tree.ts';
 import { matcherOf } from '../../store/semantics/matcher.ts';
-import { requireFullAccess } from '../access.ts';
+import { requirePermission } from '../access.ts';
 import type { Actor } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import { matchOf } from '../read/match.ts';
@@ -96,7 +96,7 @@ export function createBatch(context: ServiceContext, retry: Retry): Batch {
   }
 
   return async (actor, given, options = {}) => {
-    requireFullAccess(actor, 'A batch');
+    requirePermission(actor, 'writeInBulk', 'A batch');
     if (!Array.isArray(given) || given.length > MAX_OPERATIONS) {
       throw new AppError(400, `A batch is an array of up to ${MAX_OPERATIONS} operations.`);
     }

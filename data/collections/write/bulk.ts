@@ -3,7 +3,7 @@ import type { Json } from '../../json.ts';
 import { allOf, among, equals } from '../../query/tree.ts';
 import type { Write } from '../../store/contract.ts';
 import { documentsOf } from '../../store/documents.ts';
-import { requireFullAccess } from '../access.ts';
+import { requirePermission } from '../access.ts';
 import type { Actor } from '../actor.ts';
 import type { ServiceContext } from '../context.ts';
 import { checkCollectionName, type Collection } from '../definition.ts';
@@ -47,7 +47,7 @@ export interface Bulk {
 }
 
 export async function openBulk(context: ServiceContext, actor: Actor, name: string): Promise<Bulk> {
-  requireFullAccess(actor, 'An import');
+  requirePermission(actor, 'import', 'An import');
   checkCollectionName(name);
   const creating = await context.open(actor, name, 'POST');
   const updating = await context.openRelated(actor, name, 'PATCH');

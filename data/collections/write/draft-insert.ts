@@ -4,9 +4,11 @@ import { isDateLiteral, resolveDate } from '../../query/dates.ts';
 import { MEMBERS, signatureOf } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import { withHashedPasswords } from '../fields/validate.ts';
+import { can } from '../permissions.ts';
 import { assemble, ownFields, storable, valueAt, without, type Meta } from '../record.ts';
 import { admitted, checkedBody, type WriteOptions } from './admit.ts';
 import { eventOf, finishRecord, type Draft } from './draft.ts';
+import { guardMember } from './member-guards.ts';
 
 interface InsertOptions extends WriteOptions {
   /** The record comes from elsewhere, and keeps its id, its meta fields and its numbers. */
@@ -21,7 +23,11 @@ export async function draftInsert(
 ): Promise<Draft> {
   const { actor } = opened;
   let body = admitted(opened, sent, options);
-  const ownId = options.isImported === true || actor.kind === 'hook' ? (body._id ?? undefined) : undefined;
+  if (opened.name === MEMBERS) {
+    const next = newFields(opened, body, options);
+    guardMember(opened, { previous: undefined, next, touched: Object.keys(body) });
+  }
+  const ownId = options.isImported === true || can(actor, 'chooseIds') ? (body._id ?? undefined) : undefined;
   const id = ownId === undefined ? context.nextId() : checkedId(ownId);
   const meta = metaOf(signatureOf(actor), options.isImported ? body : {});
 

@@ -14,8 +14,9 @@ import {
   type Meta,
   type StoredRecord,
 } from '../record.ts';
-import { checkedBody, guardMember, type WriteOptions } from './admit.ts';
+import { checkedBody, type WriteOptions } from './admit.ts';
 import { eventOf, finishRecord, type Draft } from './draft.ts';
+import { guardMember } from './member-guards.ts';
 import { applyUpdate, parseUpdate, touchedBy, type Update } from './update.ts';
 
 export interface ChangeOptions extends WriteOptions {
@@ -38,8 +39,9 @@ export async function draftUpdate(
   if (opened.isWatched || opened.name === MEMBERS) {
     const update = readUpdate(opened, body);
     const fields = updatedFields(opened, previous, update, options);
-    conform(opened, fields, touchedBy(update));
-    guardMember(opened, previous, fields);
+    const touched = touchedBy(update);
+    conform(opened, fields, touched);
+    guardMember(opened, { previous, next: fields, touched });
     const record = assemble(id, fields, nextMeta(opened, previous));
     const event = eventOf({ opened, id, body, previous, record });
     if (opened.isWatched) body = checkedBody(await context.triggers().beforeWrite(event), opened);

@@ -1,7 +1,8 @@
 import type { Filter } from '../../query/tree.ts';
-import { ownerFieldOf, requireFullAccess } from '../access.ts';
+import { ownerFieldOf, requirePermission } from '../access.ts';
 import type { Actor, Verb } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
+import { bypassesAccessRules } from '../permissions.ts';
 import { matchOf } from '../read/match.ts';
 import { present } from '../read/present.ts';
 import { collect, scanRecords } from '../read/scan.ts';
@@ -15,7 +16,7 @@ export function openToWrite(
   verb: Verb,
   options: WriteOptions,
 ): Promise<OpenCollection> {
-  if (options.validate === false) requireFullAccess(actor, 'Skipping validation');
+  if (options.validate === false) requirePermission(actor, 'skipValidation', 'Skipping validation');
   return context.open(actor, name, verb);
 }
 
@@ -59,8 +60,8 @@ export async function answerFor(
 ): Promise<StoredRecord[]> {
   const { actor, name, schema, unseen, verb } = opened;
   let readable = records;
-  if (actor.kind === 'visitor' && verb !== 'POST') {
-    // Leave to change a record is not leave to read it.
+  if (verb !== 'POST' && !bypassesAccessRules(actor, 'GET', name)) {
+    // Permission to change a record is not permission to read it.
     const { reach } = await context.openRelated(actor, name);
     const mayRead = (record: StoredRecord): boolean =>
       reach === 'all' || (reach === 'own' && record[ownerFieldOf(name)] === actor.member?._id);

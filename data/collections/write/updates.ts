@@ -1,7 +1,7 @@
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import { allOf, among, conjuncts, equals, type Filter } from '../../query/tree.ts';
 import { documentsOf } from '../../store/documents.ts';
-import { requireFullAccess } from '../access.ts';
+import { requirePermission } from '../access.ts';
 import { MEMBERS, type Actor } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import { matchOf } from '../read/match.ts';
@@ -119,7 +119,7 @@ export function createUpdates(context: ServiceContext, retry: Retry): Collection
     update,
     replace: (actor, name, id, body, options) => update(actor, name, id, body, { ...options, replace: true }),
     async updateFirst(actor, name, filter, sent, options = {}) {
-      requireFullAccess(actor, 'Updating by a query');
+      requirePermission(actor, 'writeInBulk', 'Updating by a query');
       const creating = options.upsert ? await context.open(actor, name, 'POST') : undefined;
       const opened = await open(actor, name, options);
       const body = admitted(opened, sent, options);
@@ -131,7 +131,7 @@ export function createUpdates(context: ServiceContext, retry: Retry): Collection
       return (await answerFor(context, opened, changed, options))[0];
     },
     async updateWhere(actor, name, filter, sent, options = {}) {
-      requireFullAccess(actor, 'Updating by a query');
+      requirePermission(actor, 'writeInBulk', 'Updating by a query');
       const opened = await open(actor, name, options);
       const body = admitted(opened, sent, options);
       const ids = await idsOfTargets(context, opened, filter);

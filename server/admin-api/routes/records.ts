@@ -121,9 +121,8 @@ export const recordRoutes = {
     needs: 'editor',
     input: inCollection.extend({ fields: jsonObject, parent: byId.extend({ field: z.string() }).optional() }),
     async handle({ site, actor }, { collection, fields, parent }) {
-      // A first record would make the collection, which is not an editor's to do.
+      // A form that was open while its collection was deleted must not bring it back without its definition.
       await site.collections.authorize(actor, collection, 'GET');
-      if (parent) await site.collections.get(actor, parent.collection, parent.id);
       const [record] = await site.collections.create(actor, collection, [fields], { ...AS_IDS, parent });
       return opened(record as StoredRecord);
     },

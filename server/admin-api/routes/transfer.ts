@@ -13,7 +13,7 @@ export const transferRoutes = {
     input: importOptionsSchema.extend({ collection: z.string(), filename: z.string() }),
     upload: true,
     async handle(call, { collection, ...options }) {
-      // An import would make the collection, which is not an editor's to do.
+      // An import must not bring a deleted collection back without its definition.
       await call.site.collections.authorize(call.actor, collection, 'GET');
       const parameters = new URLSearchParams({ progress: 'true' });
       for (const [name, value] of Object.entries(options))

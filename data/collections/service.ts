@@ -31,7 +31,7 @@ export interface Collections extends CollectionReads, CollectionWrites, Collecti
 
 interface Options extends Pick<
   ServiceContext,
-  'store' | 'siteId' | 'nextId' | 'media' | 'broadcasts' | 'triggers'
+  'store' | 'siteId' | 'nextId' | 'media' | 'broadcasts' | 'triggers' | 'queryResources'
 > {
   settings: () => Promise<QuerySettings>;
 }

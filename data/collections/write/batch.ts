@@ -2,14 +2,12 @@ import * as z from 'zod';
 import { checkShape } from '../../check-shape.ts';
 import { AppError } from '../../errors.ts';
 import type { Json } from '../../json.ts';
-import { compileRegex } from '../../query/pattern.ts';
 import { parseRecordQuery } from '../../query/record-query.ts';
 import { equals } from '../../query/tree.ts';
-import { matcherOf } from '../../store/semantics/matcher.ts';
 import { requirePermission } from '../access.ts';
 import type { Actor } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
-import { matchOf } from '../read/match.ts';
+import { matchesRecord } from '../read/match.ts';
 import { noSuchRecord, type StoredRecord } from '../record.ts';
 import { admitted, type WriteOptions } from './admit.ts';
 import { commit } from './commit.ts';
@@ -49,8 +47,7 @@ export type Batch = (actor: Actor, operations: unknown, options?: WriteOptions) 
 export function createBatch(context: ServiceContext, retry: Retry): Batch {
   async function holds(opened: OpenCollection, record: StoredRecord, condition: Json): Promise<boolean> {
     const asked = parseRecordQuery(condition, {}, opened).filter;
-    const { filter, keeps } = await matchOf({ context, opened, view: {} }, asked);
-    return matcherOf(filter, compileRegex)(record) && (keeps?.(record) ?? true);
+    return matchesRecord({ context, opened, view: {} }, asked, record);
   }
 
   async function draftsOf(

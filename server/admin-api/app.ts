@@ -5,6 +5,7 @@ import express, { type Express, type RequestHandler, type Response } from 'expre
 import helmet from 'helmet';
 import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
+import { allowCaching } from '../http/cache-control.ts';
 import { answerFailure } from '../http/errors.ts';
 import { packagePath } from '../package-folder.ts';
 import { sendAsset } from './assets.ts';
@@ -59,7 +60,7 @@ const securityHeaders = helmet({
 /** Every screen has a URL of its own, and all of them load this page. */
 const sendShell: RequestHandler = async (_request, response) => {
   const html = await readFile(packagePath('dist', 'admin', 'index.html'), 'utf8');
-  response.set('Cache-Control', 'no-store').send(html.replaceAll('STYLE_NONCE', nonceOf(response)));
+  response.send(html.replaceAll('STYLE_NONCE', nonceOf(response)));
 };
 
 /**
@@ -68,6 +69,7 @@ const sendShell: RequestHandler = async (_request, response) => {
  */
 const sendFrame: RequestHandler = async (_request, response) => {
   response.set('Content-Security-Policy', "sandbox allow-scripts; frame-ancestors 'self'");
-  response.set('X-Frame-Options', 'SAMEORIGIN').set('Cache-Control', 'max-age=300');
+  response.set('X-Frame-Options', 'SAMEORIGIN');
+  allowCaching(response, 'builtIn');
   response.send(await readFile(packagePath('dist', 'admin', 'frame.html'), 'utf8'));
 };

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import type { RequestHandler } from 'express';
 import { AppError } from '../../data/errors.ts';
+import { allowCaching } from '../http/cache-control.ts';
 import { packagePath } from '../package-folder.ts';
 
 /** A built file of the admin. Its name holds its hash, so it may be kept for good; the build has compressed it. */
@@ -14,10 +15,6 @@ export const sendAsset: RequestHandler<{ name: string }> = (request, response) =
   const isCompressed = request.acceptsEncodings('gzip') !== false && existsSync(join(root, `${name}.gz`));
   if (isCompressed) response.set('Content-Encoding', 'gzip');
   response.type(extname(name)).vary('Accept-Encoding');
-  response.sendFile(isCompressed ? `${name}.gz` : name, {
-    root,
-    maxAge: '1y',
-    immutable: true,
-    acceptRanges: false,
-  });
+  allowCaching(response, 'immutable');
+  response.sendFile(isCompressed ? `${name}.gz` : name, { root, acceptRanges: false });
 };

@@ -74,7 +74,7 @@ const resetForm = Handlebars.compile<{ site: string; token: string | null }>(
 
 /** `GET /auth/reset` asks for an address, or with `?token=` for a new password. */
 export const showResetForm: Operation = ({ config, parameters, response }) => {
-  response.set({ 'Cache-Control': 'no-store', 'Referrer-Policy': 'strict-origin' });
+  response.set('Referrer-Policy', 'strict-origin');
   response.send(resetForm({ site: config.name, token: parameters.get('token') }));
   return Promise.resolve();
 };

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import Negotiator from 'negotiator';
 import { encodedBody, type Encoding, type ReadyPage } from '../../pages/cache/ready-page.ts';
+import { CACHE_CONTROL } from '../http/cache-control.ts';
 import { visitOf } from '../http/visit.ts';
 import { isRead } from './address.ts';
 import { clientHas } from './conditional.ts';
@@ -42,8 +43,7 @@ export function sendReadyPage(
   const { etag, lastModified } = page;
   // A strong tag promises the very bytes, which compression changes.
   const tag = encoding === 'identity' || etag.startsWith('W/') ? etag : `W/${etag}`;
-  // Browsers may keep it but must ask each time, which is what keeps their copy from going stale too.
-  headers.push('ETag', tag, 'Cache-Control', 'no-cache', 'Vary', 'Accept-Encoding');
+  headers.push('ETag', tag, 'Cache-Control', CACHE_CONTROL.revalidate, 'Vary', 'Accept-Encoding');
   // Files are public, and the admin's preview, which has no origin, needs this to load fonts and modules.
   if (lastModified)
     headers.push('Last-Modified', lastModified, 'Accept-Ranges', 'bytes', 'Access-Control-Allow-Origin', '*');

@@ -7,7 +7,6 @@ export function sendAnswer(response: ServerResponse, { status, type, headers, bo
     if (name === 'set-cookie') response.appendHeader(name, values);
     else response.setHeader(name, values);
   }
-  if (!response.hasHeader('Cache-Control')) response.setHeader('Cache-Control', 'private, no-store');
   if (status === 204 || status === 304) return void response.writeHead(status).end();
 
   if (!response.hasHeader('Content-Type')) response.setHeader('Content-Type', type);

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { StaticFile } from '../../data/static-files.ts';
+import { CACHE_CONTROL } from '../http/cache-control.ts';
 import { visitOf } from '../http/visit.ts';
 import { isStaticPath } from './address.ts';
 import { sendBytes } from './send-bytes.ts';
@@ -28,7 +29,7 @@ export function sendFile(
   const read = (range?: { start: number; end: number }): Readable => files.read(file, range);
   const sendable = { ...file, etag: validatorsOf(file).etag, read };
   return sendBytes(request, response, sendable, {
-    'Cache-Control': 'no-cache',
+    'Cache-Control': CACHE_CONTROL.revalidate,
     'Access-Control-Allow-Origin': '*',
   });
 }

@@ -4,6 +4,7 @@ import type { Admin } from '../admin-api/admin.ts';
 import type { MetricsEndpoint } from '../metrics/endpoint.ts';
 import type { Relocate } from '../sites/redirects.ts';
 import { CHALLENGE_PATH, type Challenges } from '../tls/challenges.ts';
+import { CACHE_CONTROL } from './cache-control.ts';
 import type { Visit } from './visit.ts';
 
 export interface DivertParts {
@@ -57,7 +58,11 @@ function redirectTo(origin: string): Handler {
     // 308 keeps the method and the body. Without an age, a browser would follow it long after the setting changed.
     const status = method === 'GET' || method === 'HEAD' ? 301 : 308;
     response
-      .writeHead(status, { Location: origin + url, 'Cache-Control': 'max-age=3600', 'Content-Length': 0 })
+      .writeHead(status, {
+        Location: origin + url,
+        'Cache-Control': CACHE_CONTROL.redirect,
+        'Content-Length': 0,
+      })
       .end();
   };
 }

@@ -2,6 +2,7 @@ import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { ErrorRequestHandler } from 'express';
 import type { Logger } from 'pino';
 import { AppError } from '../../data/errors.ts';
+import { CACHE_CONTROL } from './cache-control.ts';
 import { noticePage } from './notice-page.ts';
 import { visitOf } from './visit.ts';
 
@@ -42,7 +43,7 @@ export function sendError(
     ...error.headers,
     'Content-Type': `${asPage ? 'text/html' : 'application/json'}; charset=utf-8`,
     'Content-Length': Buffer.byteLength(body),
-    'Cache-Control': 'no-store',
+    'Cache-Control': CACHE_CONTROL.private,
   });
   response.end(body);
 }

@@ -7,6 +7,7 @@ import { hideSessionCookie } from '../admin-api/cookie.ts';
 import { answerFromCache } from '../hosting/cached-pages.ts';
 import type { RequestTally } from '../metrics/request-tally.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
+import { forbidCaching } from './cache-control.ts';
 import type { Divert } from './divert.ts';
 import { sendError } from './errors.ts';
 import type { OriginOf } from './origin.ts';
@@ -40,7 +41,7 @@ export function createListener(parts: ListenerParts, divert: Divert): RequestLis
     request.url = normalizeTarget(request.url ?? '/');
     const { path, search } = splitTarget(request.url);
     if (path === '/healthz') {
-      sendHealth(response, store);
+      sendHealth(forbidCaching(response), store);
       return;
     }
 
@@ -69,7 +70,7 @@ export function createListener(parts: ListenerParts, divert: Divert): RequestLis
       const diverting = divert(request, visit);
       const handler = diverting instanceof Promise ? await diverting : diverting;
       if (handler) {
-        await handler(request, withHeaders(response, id));
+        await handler(request, withDefaultHeaders(response, id));
         return;
       }
 
@@ -79,9 +80,13 @@ export function createListener(parts: ListenerParts, divert: Divert): RequestLis
       // A cached page sends all of its headers in one call, which is much quicker than setting any beforehand.
       const headers = ['X-Request-Id', id, 'X-Content-Type-Options', 'nosniff'];
       if (store.isCurrent() && answerFromCache(request, response, headers)) return;
-      app(request, withHeaders(response, id));
+      app(request, withDefaultHeaders(response, id));
     } catch (error) {
-      sendError(request, withHeaders(response, id), error, { id, path, log: answering?.site.log ?? log });
+      sendError(request, withDefaultHeaders(response, id), error, {
+        id,
+        path,
+        log: answering?.site.log ?? log,
+      });
     }
   }
 
@@ -92,9 +97,10 @@ function levelOf(visit: Visit | undefined, status: number): 'debug' | 'info' {
   return visit?.isRoutine && (status < 400 || status === CLIENT_LEFT) ? 'debug' : 'info';
 }
 
-function withHeaders(response: ServerResponse, id: string): ServerResponse {
+/** The headers of every response but a cached page. A handler or a hook may replace them. */
+export function withDefaultHeaders(response: ServerResponse, id: string): ServerResponse {
   if (response.headersSent) return response;
-  return response.setHeader('X-Request-Id', id).setHeader('X-Content-Type-Options', 'nosniff');
+  return forbidCaching(response).setHeader('X-Request-Id', id).setHeader('X-Content-Type-Options', 'nosniff');
 }
 
 function sendHealth(response: ServerResponse, store: Store): void {

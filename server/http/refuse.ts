@@ -1,12 +1,18 @@
 import { maxHeaderSize, STATUS_CODES } from 'node:http';
 import { AppError } from '../../data/errors.ts';
+import { CACHE_CONTROL } from './cache-control.ts';
 import type { HttpSocket } from './slow-clients.ts';
 
 /** Answers what never became a whole request, and hangs up. Node's own answer has no body; ours names the cause. */
 export function refuse(socket: HttpSocket, { message, name, status }: AppError): void {
   if (!socket.writable || socket._httpMessage?.headersSent) return void socket.destroy();
   const body = JSON.stringify({ message, name, status });
-  const headers = `Content-Type: application/json\r\nContent-Length: ${Buffer.byteLength(body)}\r\nConnection: close`;
+  const headers = [
+    'Content-Type: application/json',
+    `Content-Length: ${Buffer.byteLength(body)}`,
+    `Cache-Control: ${CACHE_CONTROL.private}`,
+    'Connection: close',
+  ].join('\r\n');
   socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}\r\n${headers}\r\n\r\n${body}`, () =>
     socket.destroy(),
   );

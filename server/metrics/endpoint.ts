@@ -20,10 +20,7 @@ export function createMetricsEndpoint(sources: MetricSources, identify: Identify
 
     exposition ??= import('./exposition.ts').then(({ createExposition }) => createExposition(sources));
     const text = await (await exposition)();
-    response.writeHead(200, {
-      'Content-Type': 'text/plain; version=0.0.4; charset=utf-8',
-      'Cache-Control': 'no-store',
-    });
+    response.writeHead(200, { 'Content-Type': 'text/plain; version=0.0.4; charset=utf-8' });
     response.end(text);
   };
 }

@@ -15,7 +15,6 @@ export async function sendExport(
       'Content-Type': EXPORT_TYPES[format],
       'Content-Disposition': `${format === 'html' ? 'inline' : 'attachment'}; filename="${selected.collection.name}.${format}"`,
       'Content-Security-Policy': "default-src 'none'; style-src 'unsafe-inline'",
-      'Cache-Control': 'no-store',
     });
 
   // The head waits for the first chunk, so that a failure until then still gets an error's status.

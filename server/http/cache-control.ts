@@ -1,0 +1,34 @@
+// What caches may do with a response. Every response starts as private, and only the functions here relax that.
+import type { ServerResponse } from 'node:http';
+import { credentialsOf } from '../auth/credentials.ts';
+
+export const CACHE_CONTROL = {
+  /**
+   * The default. It holds for anonymous requests too, because a cache that stored the anonymous response would
+   * give it to a client that sends a key or a cookie, and not every cache honours `Vary`.
+   */
+  private: 'private, no-store',
+  /** Pages and static files that are the same for everyone. A cache must ask each time, so they are never stale. */
+  revalidate: 'no-cache',
+  /** A redirect depends on forwarded headers, which a shared cache does not store it by. */
+  redirect: 'private, max-age=3600',
+  media: 'public, max-age=86400',
+  /** The server's own files, at addresses that stay the same from one version to the next. */
+  builtIn: 'public, max-age=300',
+  /** The server's own files whose names hold their hash. */
+  immutable: 'public, max-age=31536000, immutable',
+} as const;
+
+/** Call it before a request is routed. A hook that sets its own `Cache-Control` replaces this one. */
+export function forbidCaching(response: ServerResponse): ServerResponse {
+  return response.setHeader('Cache-Control', CACHE_CONTROL.private);
+}
+
+/**
+ * For a response that is the same for everyone. It stays private if the request has an API key or a token, which a
+ * cache would otherwise keep with it. Cookies do not count, since a browser sends them for every image.
+ */
+export function allowCaching(response: ServerResponse, policy: 'media' | 'builtIn' | 'immutable'): void {
+  const { key, bearer } = credentialsOf(response.req);
+  if (key === undefined && bearer === undefined) response.setHeader('Cache-Control', CACHE_CONTROL[policy]);
+}

@@ -1,28 +1,29 @@
 import { BadValue } from './kit/failures.ts';
 import { Output, type Helper } from './kit/helper.ts';
-import { PENDING } from './kit/values.ts';
+import { BlockText, PENDING } from './kit/values.ts';
 
 /**
  * Inside `#inherit`, `{{#block "title"}}Home{{/block}}` fills a block of the master. Anywhere else it shows
  * that block, or its own body if no page has filled it.
  */
-export const block: Helper = ({ args: [name], self, use, options, pass }) => {
+export const block: Helper = ({ args: [name], self, use, options, pass, position }) => {
   if (typeof name !== 'string') throw new BadValue(name, '#block takes a name');
-  const { filling, blocks } = pass.place;
+  const { filling, blocks, printer } = pass.place;
   const renderBody = (): string => (use === 'block' ? options.fn(self) : '');
 
   if (!filling || use !== 'block') {
     const filled = blocks.get(name);
     if (!filled) return new Output(renderBody());
     filled.wasShown = true;
-    return filled.text === PENDING ? PENDING : new Output(filled.text);
+    return filled.text === PENDING ? PENDING : new BlockText(filled.text, printer.name, filled.madeFor);
   }
 
   // In a master that inherits, this body either wraps the block of the page below, or is only its default.
   const override = filling.overrides.get(name);
   if (override) override.wasShown = false;
   const text = pass.whole(() => pass.within({ filling: undefined }, () => asOneLine(renderBody())));
-  if (!override || override.wasShown) filling.blocks.set(name, { text, wasShown: false });
+  if (!override || override.wasShown)
+    filling.blocks.set(name, { text, madeFor: position?.madeFor, wasShown: false });
   return '';
 };
 

@@ -19,19 +19,20 @@ export const include: Helper = (call) => {
 };
 
 function includePage(name: string, call: Call): Output | string | Pending {
-  const { use, options, pass } = call;
-  const { type, run } = pass.template(name);
-  const render = (): string => run(selfFor(call), options.data);
+  const { use, options, pass, position } = call;
+  const { type, run, runAlone } = pass.template(name);
 
   if (use === 'argument') {
     const printer = printerFor(type);
+    const render = (): string => runAlone(selfFor(call), options.data);
     const text = pass.whole(() => pass.within({ printer, isMaster: false, filling: undefined }, render));
     return text === PENDING ? text : printer.finish(text);
   }
   // A fragment becomes part of this page, and is escaped as this page is; but a script in HTML is still a script.
   const outer = pass.place.printer;
-  const printer = outer === htmlPrinter && (isJavaScript(type) || isJson(type)) ? scriptPrinter : outer;
-  return new Output(pass.within({ printer, isMaster: false }, render));
+  const isStrayScript = outer === htmlPrinter && (isJavaScript(type) || isJson(type)) && !position?.isScript;
+  const render = (): string => run(selfFor(call), options.data, isStrayScript ? undefined : position);
+  return new Output(pass.within({ printer: isStrayScript ? scriptPrinter : outer, isMaster: false }, render));
 }
 
 function selfFor({ args, hash: { static: _, ...fields }, self, pass }: Call): unknown {

@@ -1,13 +1,13 @@
 import { BadValue } from './kit/failures.ts';
 import { blockHelper } from './kit/helper.ts';
 import type { Block } from './kit/rendering.ts';
-import { Markup, PENDING } from './kit/values.ts';
+import { BlockText, PENDING } from './kit/values.ts';
 
 /**
  * `{{#inherit "layout"}}{{#block "title"}}Home{{/block}}{{/inherit}}` renders the page `layout`, in which
  * `{{{title}}}` is that block. Text between the blocks is dropped. A master may inherit in its turn.
  */
-export const inherit = blockHelper(({ args: [name], self, options, pass }) => {
+export const inherit = blockHelper(({ args: [name], self, options, pass, position }) => {
   if (typeof name !== 'string' || name === '') throw new BadValue(name, '#inherit takes the name of a page');
   const master = pass.template(name);
   const { scope, place } = pass;
@@ -19,10 +19,12 @@ export const inherit = blockHelper(({ args: [name], self, options, pass }) => {
 
   return scope.enclose(() => {
     for (const [key, block] of blocks) {
-      const { text } = block;
-      const value = text === PENDING || text === '' ? text : new Markup(text, place.printer.name);
+      const { text, madeFor } = block;
+      const value = text === PENDING || text === '' ? text : new BlockText(text, place.printer.name, madeFor);
       scope.define(key, { value, owner: self, onRead: () => (block.wasShown = true) });
     }
-    return pass.within({ blocks, isMaster: true, filling: undefined }, () => master.run(self, options.data));
+    return pass.within({ blocks, isMaster: true, filling: undefined }, () =>
+      master.run(self, options.data, position),
+    );
   });
 });

@@ -7,7 +7,7 @@ import type { Codehooks } from './codehooks.ts';
 import { dependentsOf, type Dependent } from './dependents.ts';
 import type { Draft, Problem } from './drafts/draft.ts';
 import { previewDraft, type Preview, type Trial } from './drafts/preview.ts';
-import { problemsIn } from './drafts/problems.ts';
+import { problemsIn, warningsFor } from './drafts/problems.ts';
 import type { PageSet } from './page-set.ts';
 import { createPageStore } from './page-store.ts';
 import type { Page, Revision } from './page.ts';
@@ -28,6 +28,8 @@ export interface SitePages {
   /** Renders a draft as if it were saved. Nothing is stored or cached, but its codehooks do run. */
   preview(draft: Draft, trial?: Trial): Promise<Preview>;
   problemsIn(draft: Draft): Promise<Problem[]>;
+  /** The escaping warnings of the saved pages that have these file paths. */
+  warningsFor(paths: readonly string[]): Promise<Problem[]>;
   dependentsOf(name: string): Promise<Dependent[]>;
   /** For a mail. `variables` are plain data. */
   renderNamed(name: string, variables: Record<string, unknown>): Promise<{ type: string; body: string }>;
@@ -70,6 +72,7 @@ export function createSitePages({ store, data, log, configTable, codehooks }: Op
     revisions: pages.revisions,
     preview: (draft, trial = {}) => previewDraft(draft, trial, parts),
     problemsIn: (draft) => problemsIn(draft, parts),
+    warningsFor: (paths) => warningsFor(paths, parts),
     dependentsOf: async (name) => dependentsOf(name, await pages.current()),
     renderNamed: (name, variables) => renderNamed(name, variables, parts),
     helperNames,

@@ -1,4 +1,5 @@
 import type { HelperOptions } from 'handlebars';
+import type { Position } from './position.ts';
 import type { Pass, Render } from './rendering.ts';
 
 /** One use of a helper in a page. No argument is ever `PENDING`: the call waits for a later pass instead. */
@@ -12,6 +13,8 @@ export interface Call {
   /** As Handlebars made them. Only a block has `fn` and `inverse`. */
   options: HelperOptions;
   pass: Pass;
+  /** Absent where the page's type is not escaped by position, and for an argument. */
+  position: Position | undefined;
   /** Outlives the render: the last value that this tag made, by `remembered`. */
   memo: Memo;
 }

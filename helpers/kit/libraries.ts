@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { LoDashStatic } from 'lodash';
 import type * as Marked from 'marked';
+import type * as Parse5 from 'parse5';
 import type SanitizeHtml from 'sanitize-html';
 
 // A helper cannot await an import, and a site that uses none of these should not wait for them at start.
@@ -8,4 +9,5 @@ const require = createRequire(import.meta.url);
 
 export const loadLodash = (): LoDashStatic => require('lodash') as LoDashStatic;
 export const loadMarked = (): typeof Marked => require('marked') as typeof Marked;
+export const loadParse5 = (): typeof Parse5 => require('parse5') as typeof Parse5;
 export const loadSanitizer = (): typeof SanitizeHtml => require('sanitize-html') as typeof SanitizeHtml;

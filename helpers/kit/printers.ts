@@ -5,6 +5,8 @@ import { textOf } from './values.ts';
 /** How values become text in one kind of page. */
 export interface Printer {
   readonly name: string;
+  /** Whether it writes character references, so that a tag's position in the markup may refine it. */
+  readonly isMarkup?: boolean;
   /** `{{x}}` */
   escaped(value: unknown): string;
   /** `{{{x}}}` */
@@ -32,7 +34,8 @@ export function printerFor(type: string): Printer {
 }
 
 function escapingWith(name: string, escape: (text: string) => string): Printer {
-  return { name, escaped: (value) => escape(textOf(value)), raw: textOf, finish: (text) => text };
+  const isMarkup = name === 'html' || name === 'xml';
+  return { name, isMarkup, escaped: (value) => escape(textOf(value)), raw: textOf, finish: (text) => text };
 }
 
 export function unicodeEscape(character: string): string {
@@ -67,6 +70,15 @@ function escapeHtml(text: string): string {
     from = at + 1;
   }
   return from === 0 ? text : escaped + text.slice(from);
+}
+
+const HTML_CHARACTERS = new Map(
+  Object.entries(HTML_ENTITIES).map(([character, entity]) => [entity, character]),
+);
+
+/** Undoes the escaping of an HTML page, and no more. */
+export function unescapeHtml(html: string): string {
+  return html.replace(/&#?\w{2,4};/g, (entity) => HTML_CHARACTERS.get(entity) ?? entity);
 }
 
 export const htmlPrinter = escapingWith('html', escapeHtml);

@@ -4,6 +4,7 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import type { Table } from '../../data/store/contract.ts';
 import type { CodehookReply } from '../../hooks/protocol/messages.ts';
+import type { Position } from './position.ts';
 import type { Printer } from './printers.ts';
 import type { Scope } from './scope.ts';
 import type { Tasks } from './tasks.ts';
@@ -75,6 +76,7 @@ export interface Render {
 
 export interface Block {
   text: string | Pending;
+  madeFor: Position['madeFor'];
   wasShown: boolean;
 }
 
@@ -86,6 +88,14 @@ export interface Place {
   isMaster: boolean;
   /** Directly inside `#inherit`: where `#block` puts its text, and the blocks that outrank it. */
   filling: { blocks: Map<string, Block>; overrides: ReadonlyMap<string, Block> } | undefined;
+}
+
+export interface OtherPage {
+  type: string;
+  /** Renders it as a part of this page, at that position. With none, every value is left to the printer. */
+  run: (self: unknown, data: unknown, at: Position | undefined) => string;
+  /** Renders it as a document of its own. */
+  runAlone: (self: unknown, data: unknown) => string;
 }
 
 /** One synchronous run through the page. */
@@ -106,6 +116,6 @@ export interface Pass {
   /** A random result, which later passes draw again. */
   draw(key: string, make: () => unknown): unknown;
   /** These two fail when the site has no such page. */
-  template(name: string): { type: string; run: (self: unknown, data: unknown) => string };
+  template(name: string): OtherPage;
   script(name: string): { name: string };
 }

@@ -17,6 +17,17 @@ export class Markup {
   }
 }
 
+/** What a page has filled a block of its layout with. */
+export class BlockText extends Markup {
+  /** The name of the position that its values were escaped for. With none, it is printed as it is anywhere. */
+  readonly madeFor: string | undefined;
+
+  constructor(text: string, safeIn: string, madeFor: string | undefined) {
+    super(text, safeIn);
+    this.madeFor = madeFor;
+  }
+}
+
 /** What `tojson` and `rawjson` give. A `#context` takes the value itself, and never parses the text. */
 export class JsonText extends Markup {
   readonly value: unknown;

@@ -58,11 +58,11 @@ function* nodesIn(node: Node | undefined): Iterable<Node> {
   if ('inverse' in node) yield* nodesIn(node.inverse);
 }
 
-function option(node: Invocation, name: string): Expression | undefined {
+export function option(node: Invocation, name: string): Expression | undefined {
   return node.hash?.pairs.find(({ key }) => key === name)?.value;
 }
 
-function literal(node: Expression | undefined): string | undefined {
+export function literal(node: Expression | undefined): string | undefined {
   return node?.type === 'StringLiteral' ? (node.value as string) : undefined;
 }
 

@@ -17,6 +17,14 @@ interface Setting {
   isJson: boolean;
 }
 
+interface Rewritten {
+  program: Program;
+  tags: Tag[];
+  /** For each statement of the page that prints, the position of its tag in `tags`. */
+  tagOf: ReadonlyMap<Statement, number>;
+  outline: Outline;
+}
+
 const THIS = pathNode('this', []);
 // White space was stripped by the parser, and must not be again.
 const KEEP = { open: false, close: false };
@@ -26,8 +34,9 @@ const AS_IT_STANDS = { strip: KEEP, openStrip: KEEP, inverseStrip: KEEP, closeSt
  * Turns every tag and path into a call of one helper, and lists what each call means. The nesting stays, so
  * `../`, `@index`, block parameters and partials remain the work of Handlebars.
  */
-export function rewrite(page: Program): { program: Program; tags: Tag[]; outline: Outline } {
+export function rewrite(page: Program): Rewritten {
   const tags: Tag[] = [];
+  const tagOf = new Map<Statement, number>();
   const wholeOutline = outlineOf(page);
 
   function callOf(tag: Tag, params: Expression[]): { path: Path; params: Expression[] } {
@@ -50,6 +59,7 @@ export function rewrite(page: Program): { program: Program; tags: Tag[]; outline
         return { ...node, ...AS_IT_STANDS };
       case 'MustacheStatement': {
         const call = invocation(node, node.escaped ? 'escaped' : 'raw', setting);
+        tagOf.set(node, tags.length - 1);
         return { ...node, ...AS_IT_STANDS, ...call, escaped: false };
       }
       case 'BlockStatement':
@@ -79,7 +89,9 @@ export function rewrite(page: Program): { program: Program; tags: Tag[]; outline
       program: node.program && program(node.program, inner),
       inverse: node.inverse && program(node.inverse, inner),
     };
-    return { ...node, ...AS_IT_STANDS, ...invocation(node, 'block', setting), ...bodies };
+    const call = invocation(node, 'block', setting);
+    tagOf.set(node, tags.length - 1);
+    return { ...node, ...AS_IT_STANDS, ...call, ...bodies };
   }
 
   /** A block around the partial holds it back until its arguments are settled. */
@@ -128,7 +140,7 @@ export function rewrite(page: Program): { program: Program; tags: Tag[]; outline
     return callOf({ kind: 'read', use, parts, reach }, [holder]);
   }
 
-  return { program: program(page, { blockParams: [], isJson: false }), tags, outline: wholeOutline };
+  return { program: program(page, { blockParams: [], isJson: false }), tags, tagOf, outline: wholeOutline };
 }
 
 function helperTag(

@@ -3,6 +3,7 @@ import Handlebars from 'handlebars';
 import { messageOf, SourceError } from '../../data/errors.ts';
 import { MistakeOnLine } from '../../helpers/kit/failures.ts';
 import { firstLineOf, type Outline, type PageContent } from '../page.ts';
+import { flowOf, type TemplateFlow } from './escaping/flow.ts';
 import { parseTemplate } from './parse.ts';
 import { rewrite } from './rewrite.ts';
 import { TAG_HELPER, type Tag } from './tags.ts';
@@ -10,6 +11,7 @@ import { TAG_HELPER, type Tag } from './tags.ts';
 interface Template {
   readonly tags: readonly Tag[];
   readonly outline: Outline;
+  readonly flow: TemplateFlow;
   /** `runTag` is given a position in `tags`, the tag's arguments, and Handlebars' options. */
   run(self: unknown, data: unknown, runTag: (this: unknown, ...args: unknown[]) => unknown): string;
 }
@@ -41,7 +43,8 @@ export function lineInFile(page: PageContent, lineInSource: number): number {
 }
 
 function compile(source: string): Template {
-  const { program, tags, outline } = rewrite(parseTemplate(source));
+  const parsed = parseTemplate(source);
+  const { program, tags, tagOf, outline } = rewrite(parsed);
   const options = { ignoreStandalone: true, knownHelpers: { [TAG_HELPER]: true }, knownHelpersOnly: true };
   const code = Handlebars.precompile(program, options) as string;
   const specification = runInThisContext(`(${code})`) as TemplateSpecification;
@@ -51,6 +54,7 @@ function compile(source: string): Template {
   return {
     tags,
     outline,
+    flow: flowOf(parsed, tagOf),
     run(self, data, runTag) {
       const instance = idle.pop() ?? Handlebars.template(specification);
       try {

@@ -11,7 +11,7 @@ export interface Draft {
   replaces?: string | undefined;
 }
 
-/** An `error` stops a save or a render. A `warning` can be saved, and fails when a render reaches it. */
+/** An `error` stops a save or a render. A `warning` can be saved, but may fail or be unsafe in a render. */
 export interface Problem {
   severity: 'error' | 'warning';
   file: string;

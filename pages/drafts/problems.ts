@@ -1,13 +1,16 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf, SourceError } from '../../data/errors.ts';
 import { helperNames, missingHelper } from '../../helpers/index.ts';
+import { analyseSite, type SitePositions } from '../compile/escaping/positions.ts';
 import { mentionsIn, type Mention } from '../compile/outline.ts';
 import { parseTemplate } from '../compile/parse.ts';
-import { lineInFile } from '../compile/template.ts';
+import { createTemplateCache, lineInFile } from '../compile/template.ts';
 import { scriptNamed, templateNamed } from '../named-pages.ts';
 import type { PageSet } from '../page-set.ts';
+import type { Page } from '../page.ts';
 import { pagesWith, problemOf, type Draft, type DraftParts, type Problem } from './draft.ts';
 
-/** What would stop a draft from being saved, or else each helper and page that it names in vain. */
+/** What would stop a draft from being saved, or else its missing helpers and pages, and its escaping warnings. */
 export async function problemsIn(draft: Draft, parts: DraftParts): Promise<Problem[]> {
   let pages: PageSet;
   try {
@@ -19,11 +22,38 @@ export async function problemsIn(draft: Draft, parts: DraftParts): Promise<Probl
 
   const page = pages.byName.get(draft.content.name);
   if (!page || pages.roleOf(page) !== 'template') return [];
-  return mentionsIn(parseTemplate(page.source)).flatMap((mention): Problem[] => {
+  const missing = mentionsIn(parseTemplate(page.source)).flatMap((mention): Problem[] => {
     const message = faultIn(mention, pages);
     if (message === undefined) return [];
     return [{ severity: 'warning', file: page.path, line: lineInFile(page, mention.line), message }];
   });
+  return [...missing, ...escapingWarnings(page, analyseSite(pages, createTemplateCache()))];
+}
+
+/** The escaping warnings of the saved pages that have these file paths. */
+export async function warningsFor(paths: readonly string[], parts: DraftParts): Promise<Problem[]> {
+  const pages = await parts.pages.current();
+  const positions = analyseSite(pages, createTemplateCache());
+  const wanted = new Set(paths);
+  const warnings: Problem[] = [];
+  for (const page of pages.byName.values()) {
+    if (!wanted.has(page.path) || pages.roleOf(page) !== 'template') continue;
+    warnings.push(...escapingWarnings(page, positions));
+    // A push may bring hundreds of pages, and visitors are served between them.
+    await nextTurn();
+  }
+  return warnings;
+}
+
+function escapingWarnings(page: Page, positions: SitePositions): Problem[] {
+  return positions
+    .warningsIn(page)
+    .map(({ line, message }) => ({
+      severity: 'warning',
+      file: page.path,
+      line: lineInFile(page, line),
+      message,
+    }));
 }
 
 function faultIn({ helper, page }: Mention, pages: PageSet): string | undefined {

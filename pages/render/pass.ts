@@ -1,9 +1,12 @@
 import type { HelperOptions } from 'handlebars';
 import { AppError } from '../../data/errors.ts';
 import { limitError, type Limits } from '../../data/limits.ts';
+import type { Positions } from '../../helpers/kit/position.ts';
 import { printerFor } from '../../helpers/kit/printers.ts';
 import type { Place, Render } from '../../helpers/kit/rendering.ts';
+import { sentValues } from '../../helpers/kit/sent-values.ts';
 import { PENDING } from '../../helpers/kit/values.ts';
+import type { SitePositions } from '../compile/escaping/positions.ts';
 import type { Tag } from '../compile/tags.ts';
 import type { TemplateCache } from '../compile/template.ts';
 import { scriptNamed, templateNamed } from '../named-pages.ts';
@@ -19,6 +22,7 @@ interface PassParts {
   render: Render;
   variables: Record<string, unknown>;
   templateOf: TemplateCache;
+  positions: SitePositions;
 }
 
 /** One synchronous run through a page and all that it includes. `run` is called once. */
@@ -27,18 +31,19 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
   const stack: Page[] = [];
   const draws = new Map<string, number>();
 
-  function runPage(page: Page, self: unknown, data: unknown): string {
+  function runPage(page: Page, self: unknown, data: unknown, positions: Positions | undefined): string {
     if (stack.push(page) > render.config.limits.includeDepth + 1) throw tooDeep(stack, render.config.limits);
     const template = parts.templateOf(page);
     const including = pass.pageName;
     pass.pageName = page.name;
 
-    const text = template.run(self, data, function runTag(position, ...args) {
-      const tag = template.tags[position as number] as Tag;
-      if (tag.kind === 'read') return runRead(tag, args[0], pass);
+    const text = template.run(self, data, function runTag(index, ...args) {
+      const tag = template.tags[index as number] as Tag;
+      const position = positions?.[index as number];
+      if (tag.kind === 'read') return runRead(tag, args[0], pass, position);
       try {
         const options = args.pop() as HelperOptions;
-        return runHelper(tag, this, args, options, pass);
+        return runHelper(tag, this, args, options, pass, position);
       } catch (error) {
         throw locate(error, page, tag.line, render.request);
       }
@@ -48,11 +53,16 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
     return text;
   }
 
+  const runAlone = (page: Page, self: unknown, data: unknown): string =>
+    runPage(page, self, data, parts.positions.of(page));
+
+  const printer = printerFor(top.type);
   const pass: RunningPass & { place: Place; pageName: string } = {
     render,
     pages,
     scope: scopeWithVariables(render, parts.variables),
-    place: { printer: printerFor(top.type), blocks: new Map(), isMaster: false, filling: undefined },
+    place: { printer, blocks: new Map(), isMaster: false, filling: undefined },
+    printing: { printer, urlStart: '', isFromRequest: (text) => sentValues(render.request).includes(text) },
     pageName: top.name,
     replies: new Map(),
     logLines: [],
@@ -63,8 +73,10 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
     within(change, renderPart) {
       const outer = pass.place;
       pass.place = { ...outer, ...change };
+      pass.printing.printer = pass.place.printer;
       const result = renderPart();
       pass.place = outer;
+      pass.printing.printer = outer.printer;
       return result;
     },
     whole(renderPart) {
@@ -80,12 +92,16 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
     },
     template(name) {
       const page = templateNamed(name, pages);
-      return { type: page.type, run: (self, data) => runPage(page, self, data) };
+      return {
+        type: page.type,
+        run: (self, data, at) => runPage(page, self, data, at?.positionsIn(page)),
+        runAlone: (self, data) => runAlone(page, self, data),
+      };
     },
     script: (name) => scriptNamed(name, pages),
   };
 
-  return { pass, run: () => pass.place.printer.finish(runPage(top, pass.scope.root, undefined)) };
+  return { pass, run: () => printer.finish(runAlone(top, pass.scope.root, undefined)) };
 }
 
 /** A page may include itself, as a menu does for each level, so only depth tells of a cycle with no end. */

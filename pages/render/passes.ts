@@ -4,6 +4,7 @@ import type { Render, VisibleRequest } from '../../helpers/kit/rendering.ts';
 import { EarlyReply } from '../../helpers/kit/reply.ts';
 import type { Task } from '../../helpers/kit/tasks.ts';
 import { pageAnswer, replyAnswer, type Answer } from '../answer.ts';
+import type { PositionCache } from '../compile/escaping/positions.ts';
 import type { TemplateCache } from '../compile/template.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
@@ -28,21 +29,29 @@ export interface Host {
   log: (line: string) => void;
 }
 
+interface Tools {
+  host: Host;
+  budget: Budget;
+  templateOf: TemplateCache;
+  positionsOf: PositionCache;
+}
+
 /** Gives nothing when a required query found nothing. */
 export async function renderInPasses(
   subject: Subject,
-  { host, budget, templateOf }: { host: Host; budget: Budget; templateOf: TemplateCache },
+  { host, budget, templateOf, positionsOf }: Tools,
 ): Promise<Answer | undefined> {
   const { page, pages, variables, request } = subject;
   const tasks = createTaskList((task) => {
     if (task.kind === 'query') budget.countQuery();
     return host.perform(task);
   });
+  const positions = positionsOf(pages);
   const render = renderOf(subject, host, budget, tasks);
 
   try {
     for (;;) {
-      const { pass, run } = createPass({ page, pages, render, variables, templateOf });
+      const { pass, run } = createPass({ page, pages, render, variables, templateOf, positions });
       const outcome = attempt(run);
       const running = tasks.takeRunning();
       // Only a pass that started no task saw the page as it is, so only its text or its failure counts.

@@ -4,6 +4,7 @@ import type { SiteData } from '../../data/sites/site-data.ts';
 import type { PageRequest, Reads } from '../../helpers/kit/rendering.ts';
 import { replyAnswer, type Answer } from '../answer.ts';
 import { runScript, type Codehooks } from '../codehooks.ts';
+import { createPositionCache } from '../compile/escaping/positions.ts';
 import { compileTemplate, createTemplateCache } from '../compile/template.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
@@ -48,6 +49,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
     if (page.source.split('{{', MANY_TAGS).length === MANY_TAGS) throw OUTGROWN;
     return compileTemplate(page);
   });
+  const positionsOf = createPositionCache(templateOf);
   const interruptible = createInterrupter();
   const checkLogin = createLoginCheck(data);
   const begunBefore = new WeakSet<Page>();
@@ -74,7 +76,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
       begunBefore.add(page);
       try {
         const budget = createBudget({ limits: config.limits, deadline, interruptible, ...slice });
-        return await renderInPasses(subject, { host, budget, templateOf });
+        return await renderInPasses(subject, { host, budget, templateOf, positionsOf });
       } catch (error) {
         if (error !== OUTGROWN) throw error;
         slowLastTime.add(page);

@@ -1,24 +1,31 @@
 import type { HelperOptions } from 'handlebars';
 import { Output, type Call, type Use } from '../../helpers/kit/helper.ts';
+import type { Position, Printing } from '../../helpers/kit/position.ts';
 import type { Pass } from '../../helpers/kit/rendering.ts';
-import { fieldAt, Markup, PENDING, plain } from '../../helpers/kit/values.ts';
+import { BlockText, fieldAt, Markup, PENDING, plain } from '../../helpers/kit/values.ts';
 import type { HelperTag, ReadTag } from '../compile/tags.ts';
 import type { PageSet } from '../page-set.ts';
 
 /** A pass as the renderer sees it. */
 export interface RunningPass extends Pass {
   readonly pages: PageSet;
+  readonly printing: Printing;
   /** How often something was left out for want of a result. */
   gaps: number;
   /** The characters of all the values printed so far. */
   printed: number;
 }
 
-export function runRead({ use, parts, reach }: ReadTag, holder: unknown, pass: RunningPass): unknown {
-  if (reach === 'value' || holder === PENDING) return deliver(fieldAt(holder, parts), use, pass);
+export function runRead(
+  { use, parts, reach }: ReadTag,
+  holder: unknown,
+  pass: RunningPass,
+  position: Position | undefined,
+): unknown {
+  if (reach === 'value' || holder === PENDING) return deliver(fieldAt(holder, parts), use, pass, position);
   const name = parts[0] as string;
   const first = reach === 'scope' ? pass.scope.read(holder, name) : pass.scope.readFrom(holder, name);
-  return deliver(fieldAt(first, parts, 1), use, pass);
+  return deliver(fieldAt(first, parts, 1), use, pass, position);
 }
 
 export function runHelper(
@@ -27,6 +34,7 @@ export function runHelper(
   given: unknown[],
   options: HelperOptions,
   pass: RunningPass,
+  position: Position | undefined,
 ): unknown {
   const { render, scope } = pass;
   const hash = options.hash as Call['hash'];
@@ -37,29 +45,45 @@ export function runHelper(
   let result: unknown = PENDING;
   if (!given.some(isPending) && !Object.values(hash).some(isPending)) {
     for (const key in hash) hash[key] = plain(hash[key]);
-    result = helper({ name, args: given.map(plain), hash, self, use, options, pass, memo });
+    result = helper({ name, args: given.map(plain), hash, self, use, options, pass, position, memo });
   }
   // What this tag would have defined is unknown too, so that no query below runs on an older value.
   if (result === PENDING) {
     for (const key of pass.pages.reachOf(outline).keys) scope.define(key, { value: PENDING, owner: self });
   }
-  return deliver(result, use, pass);
+  return deliver(result, use, pass, position);
 }
 
 /** An argument stays a value. Anything else becomes the text that joins the page. */
-function deliver(value: unknown, use: Use, pass: RunningPass): unknown {
+function deliver(value: unknown, use: Use, pass: RunningPass, position: Position | undefined): unknown {
   if (use === 'argument') return value instanceof Output ? value.text : value;
   if (value === PENDING) {
     pass.gaps++;
     return '';
   }
 
-  const { printer } = pass.place;
-  if (value instanceof Output || (value instanceof Markup && value.safeIn === printer.name)) {
+  if (value instanceof Output) {
     pass.render.checkSize(value.text.length);
     return value.text;
   }
-  const text = use === 'raw' ? printer.raw(value) : printer.escaped(value);
+  const { printer } = pass.place;
+  if (value instanceof Markup && value.safeIn === printer.name) {
+    const text = position ? placeMarkup(value, use, position, pass.printing) : value.text;
+    pass.render.checkSize(text.length);
+    return text;
+  }
+  let text: string;
+  if (use === 'raw') text = printer.raw(value);
+  else text = position && printer.isMarkup ? position.value(value, pass.printing) : printer.escaped(value);
   pass.render.checkSize((pass.printed += text.length));
   return text;
+}
+
+/** Three braces are how a layout shows a block, so they do not make the values within it raw. */
+function placeMarkup(markup: Markup, use: Use, position: Position, printing: Printing): string {
+  const { text } = markup;
+  if (!(markup instanceof BlockText)) return use === 'raw' ? text : position.markup(text, printing);
+  return markup.madeFor === undefined || markup.madeFor === position.name
+    ? text
+    : position.block(text, printing);
 }

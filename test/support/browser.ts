@@ -6,10 +6,10 @@ import { signIn } from './admin.ts';
 import { findProgram } from './machine.ts';
 import type { TestSite } from './server.ts';
 
-const executablePath = findProgram('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome']);
+export const chromiumPath = findProgram('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome']);
 
 /** For `describe.runIf(hasChromium)`. */
-export const hasChromium = executablePath !== undefined;
+export const hasChromium = chromiumPath !== undefined;
 
 interface TabOptions extends BrowserContextOptions {
   /** Who is signed in. */
@@ -21,7 +21,7 @@ interface TabOptions extends BrowserContextOptions {
 /** One Chromium for a `describe`. Each tab has its own cookies and storage, and fails its test on a console error. */
 export function useBrowser(site: TestSite) {
   let browser: Browser;
-  beforeAll(async () => void (browser = await chromium.launch({ executablePath })));
+  beforeAll(async () => void (browser = await chromium.launch({ executablePath: chromiumPath })));
   afterAll(() => browser?.close());
 
   /** `path` is below /admin. */

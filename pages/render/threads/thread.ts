@@ -1,6 +1,7 @@
 // The entry of a render thread. It runs the passes of one page at a time, and asks the main thread for each task.
 
 import { parentPort } from 'node:worker_threads';
+import { createPositionCache } from '../../compile/escaping/positions.ts';
 import { createTemplateCache } from '../../compile/template.ts';
 import { templateNamed } from '../../named-pages.ts';
 import { createPageSet } from '../../page-set.ts';
@@ -14,6 +15,7 @@ function serveRenders(port: NonNullable<typeof parentPort>): void {
   const send = (message: FromThread): void => port.postMessage(message);
   const asked = new Map<number, { resolve: (answer: unknown) => void; reject: (error: Error) => void }>();
   const templateOf = createTemplateCache();
+  const positionsOf = createPositionCache(templateOf);
   const interruptible = createInterrupter();
   let pages = createPageSet([]);
   let lastTicket = 0;
@@ -35,7 +37,7 @@ function serveRenders(port: NonNullable<typeof parentPort>): void {
     const deadline = performance.now() + order.remainingMs;
     const budget = createBudget({ limits: order.config.limits, deadline, interruptible });
     try {
-      const answer = await renderInPasses(subject, { host, budget, templateOf });
+      const answer = await renderInPasses(subject, { host, budget, templateOf, positionsOf });
       return { answer, busyMs: performance.eventLoopUtilization(before).active };
     } finally {
       asked.clear();

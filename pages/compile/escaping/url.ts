@@ -1,0 +1,98 @@
+// URLs. A value is printed as in any attribute, unless it would give the URL a scheme that runs code. Schemes are
+// refused by name and not allowed by name, since sites link to apps (`whatsapp:`, `zoommtg:`) that no list has.
+
+import type { Printing } from '../../../helpers/kit/position.ts';
+import type { Spot, UrlUse } from './spot.ts';
+
+/** The state of a URL whose scheme is not settled yet. */
+export interface UrlState {
+  language: 'url';
+  use: UrlUse;
+  /** The author's text since the start, or else `EARLIER_VALUE` and the text since that value. */
+  lead: string;
+}
+
+export const INERT_URL = 'about:invalid';
+
+const EARLIER_VALUE = '*';
+const RISKY_SCHEMES = ['javascript:', 'vbscript:', 'data:'];
+/** Longer than any scheme and media type that is looked at. */
+const HEAD_LENGTH = 100;
+const PASSIVE_DATA =
+  /^data:((image|audio|video|font)\/(?![^,;]*xml)[\w.+-]+|text\/(plain|csv|calendar|(x-)?vcard)|application\/(pdf|json|zip|octet-stream))[;,]/;
+
+/** Browsers drop tabs and line breaks anywhere in a URL, and spaces and control characters before it. */
+function headOf(url: string): string {
+  const start = url.search(/[^\0- ]/);
+  if (start < 0) return '';
+  return url
+    .slice(start)
+    .replace(/[\t\n\r]/g, '')
+    .slice(0, HEAD_LENGTH)
+    .toLowerCase();
+}
+
+/** Gives the code of a `javascript:` URL that the author wrote, or nothing once the scheme is harmless. */
+export function scanUrl(state: UrlState, text: string): UrlState | { code: string } | undefined {
+  const lead = state.lead + headOf(text);
+  const letters = lead.replace(EARLIER_VALUE, '');
+  if (letters.startsWith('javascript:')) return { code: text.slice(text.indexOf(':') + 1) };
+  const fits = (scheme: string): boolean =>
+    letters === lead ? scheme.startsWith(letters) : scheme.includes(letters);
+  // After one slash, another would begin the name of a host.
+  const isOpen =
+    (!letters.includes(':') && RISKY_SCHEMES.some(fits)) || (state.use === 'script' && letters === '/');
+  return isOpen ? { ...state, lead } : undefined;
+}
+
+export function urlAfterValue(state: UrlState): UrlState {
+  return { ...state, lead: EARLIER_VALUE };
+}
+
+/** Gives the check for the values at one spot. A scheme may be split over several, so `printing` keeps its start. */
+export function urlFilter(
+  { before, use }: Spot,
+  following: string,
+): (text: string, printing: Printing) => string {
+  // The author may supply the end of the scheme, as in `{{scheme}}://{{host}}`.
+  const ending = /^[a-z\0]*:/i.exec(following)?.[0].replaceAll('\0', '').toLowerCase();
+  const isWhole = /^["']/.test(following);
+  const isAtStart = before.every((lead) => lead === '');
+
+  function isRisky(head: string): boolean {
+    if (ending && [head + ending, `${head}:`].some((scheme) => RISKY_SCHEMES.includes(scheme))) return true;
+    if (head.startsWith('data:')) return use === 'script' || (use === 'link' && !PASSIVE_DATA.test(head));
+    const doesNothing = isWhole && /^javascript:(void\(0\))?;?$/.test(head);
+    return !doesNothing && /^(java|vb)script:/.test(head);
+  }
+
+  return (text, printing) => {
+    // Nearly every link takes this way: its first character rules out each risky scheme.
+    if (isAtStart && use !== 'script' && /^[^\0- djv]/i.test(text)) {
+      printing.urlStart = '/';
+      return text;
+    }
+    const own = headOf(text);
+    const heads = before.map((lead) => lead.replace(EARLIER_VALUE, () => printing.urlStart) + own);
+    const namesHost = (head: string): boolean => /^([a-z][\w+.-]*:|[/\\]{2})/.test(head);
+    const loadsForeignScript = use === 'script' && heads.some(namesHost) && printing.isFromRequest(text);
+    const isRefused = loadsForeignScript || heads.some(isRisky);
+    const open = heads.filter((head) => RISKY_SCHEMES.some((scheme) => scheme.startsWith(head)));
+    printing.urlStart = isRefused ? '/' : (open.sort((a, b) => b.length - a.length)[0] ?? '/');
+    return isRefused ? INERT_URL : text;
+  };
+}
+
+/** Any part of such a list may begin a URL, or go on with one that another value began. */
+export function urlListFilter(text: string): string {
+  const parts = text
+    .replace(/[\t\n\r]/g, '')
+    .toLowerCase()
+    .split(':')
+    .slice(0, -1);
+  const isRisky = parts.some((part) => {
+    const scheme = /[a-z\d]*$/.exec(part.slice(-HEAD_LENGTH))?.[0] ?? '';
+    return RISKY_SCHEMES.some((risky) => risky.endsWith(`${scheme}:`));
+  });
+  return isRisky ? INERT_URL : text;
+}

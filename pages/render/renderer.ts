@@ -9,7 +9,7 @@ import { compileTemplate, createTemplateCache } from '../compile/template.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
 import { createBudget, OUTGROWN } from './budget.ts';
-import { createInterrupter } from './interrupter.ts';
+import { createInterrupter } from '../../data/interrupter.ts';
 import { createLoginCheck } from './logins.ts';
 import { renderInPasses, type Host } from './passes.ts';
 import { createPerformer, type QueryWatcher } from './perform.ts';

@@ -6,7 +6,7 @@ import { createTemplateCache } from '../../compile/template.ts';
 import { templateNamed } from '../../named-pages.ts';
 import { createPageSet } from '../../page-set.ts';
 import { createBudget } from '../budget.ts';
-import { createInterrupter } from '../interrupter.ts';
+import { createInterrupter } from '../../../data/interrupter.ts';
 import { renderInPasses, type Host } from '../passes.ts';
 import type { FromThread, Rendered, RenderOrder, ToThread } from './messages.ts';
 import { packError, unpackError, unpackValue } from './packing.ts';

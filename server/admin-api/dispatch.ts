@@ -1,7 +1,7 @@
 import type { Request, RequestHandler } from 'express';
 import { checkJson } from '../../data/check-json.ts';
 import { checkShape } from '../../data/check-shape.ts';
-import type { Actor } from '../../data/collections/actor.ts';
+import { actorOfUser, type Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
 import type { Limits } from '../../data/limits.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
@@ -36,7 +36,7 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
       if (ROLES.indexOf(user.role) < ROLES.indexOf(needs))
         throw new AppError(403, `This needs the role ${needs}.`);
     }
-    return { actor: user ? { kind: 'admin', name: user.email } : { kind: 'visitor' }, user };
+    return { actor: user ? actorOfUser(user) : { kind: 'visitor' }, user };
   }
 
   /** The admin names a site by its id, and the commands by its name. */
@@ -49,7 +49,6 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
     const visit = visitOf(request);
     const route = routes.get(`${request.method} ${request.path}`);
     if (!route) throw new AppError(404, `${request.method} ${visit.path} is not part of the admin's API.`);
-    response.setHeader('Cache-Control', 'no-store');
     visit.isRoutine = route.isRoutine ?? visit.isRoutine;
 
     const { actor, user } = await admit(request, route);

@@ -59,7 +59,7 @@ export const logOut: Operation = async (call) => {
 /** `GET /auth/userinfo` */
 export const showMember: Operation = ({ actor, response }) => {
   if (!actor.member) throw new AppError(401, 'No member is signed in.');
-  sendJson(response.setHeader('Cache-Control', 'no-store'), 200, without(actor.member, META_FIELDS));
+  sendJson(response, 200, without(actor.member, META_FIELDS));
   return Promise.resolve();
 };
 
@@ -82,7 +82,6 @@ export function answerWith(
 ): void {
   // Another site's form must not be able to sign a visitor in to an account of its choosing.
   if (comesFromSite(request, true)) setMemberCookie(response, session?.token);
-  response.setHeader('Cache-Control', 'no-store');
   if (acceptsHtml(request)) {
     const isOnSite = typeof redirect === 'string' && /^\/(?!\/)[^\\\s\p{Cc}]*$/u.test(redirect);
     return response.redirect(303, isOnSite ? redirect : '/');

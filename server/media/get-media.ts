@@ -4,6 +4,7 @@ import { AppError } from '../../data/errors.ts';
 import type { Media, MediaRecord } from '../../data/media/media.ts';
 import { THUMBNAIL_SIZES } from '../../data/media/thumbnails.ts';
 import { parseRecordQuery } from '../../data/query/record-query.ts';
+import { allowCaching } from '../http/cache-control.ts';
 import { sendJson } from '../http/send-json.ts';
 import type { Call, Operation } from '../rest/call.ts';
 import { presentationOf } from './presentation.ts';
@@ -12,6 +13,7 @@ import { sendBytes } from '../hosting/send-bytes.ts';
 /** `GET /media/<id or name>` */
 export const getMedia: Operation = async (call) => {
   const file = await mediaOf(call);
+  if (!file.isPrivate) allowCaching(call.response, 'media');
   await sendMedia(call.request, call.response, call.site.media, file, call.parameters.get('s'));
 };
 

@@ -9,7 +9,7 @@ const SANDBOX = "sandbox; default-src 'none'; img-src data:; font-src data:; sty
 
 /** How an upload is sent so that it cannot act as the site: whoever uploaded it may not be its author. */
 export function presentationOf(
-  { origname, isPrivate }: MediaRecord,
+  { origname }: MediaRecord,
   mediatype: string,
 ): { type: string; headers: OutgoingHttpHeaders } {
   const isPassive = PASSIVE.test(mediatype);
@@ -19,7 +19,6 @@ export function presentationOf(
   return {
     type: contentType(type) || type,
     headers: {
-      'Cache-Control': isPrivate ? 'private, no-store' : 'public, max-age=86400',
       'Content-Disposition': contentDisposition(origname, { type: isShown ? 'inline' : 'attachment' }),
       ...(!isPassive && { 'Content-Security-Policy': SANDBOX }),
     },

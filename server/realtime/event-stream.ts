@@ -36,7 +36,6 @@ export function openEventStream(response: ServerResponse, stopping: AbortSignal)
   stopping.addEventListener('abort', close);
   response.on('close', forget).writeHead(200, {
     'Content-Type': 'text/event-stream; charset=utf-8',
-    'Cache-Control': 'no-store',
     // Keeps nginx from holding events back.
     'X-Accel-Buffering': 'no',
   });

@@ -4,6 +4,7 @@ import { checkShape } from '../../data/check-shape.ts';
 import { reachOf, requireKey } from '../../data/collections/access.ts';
 import { AppError } from '../../data/errors.ts';
 import { limitError } from '../../data/limits.ts';
+import { allowCaching } from '../http/cache-control.ts';
 import { sendJson } from '../http/send-json.ts';
 import { packagePath } from '../package-folder.ts';
 import type { ServerParts } from '../parts.ts';
@@ -39,7 +40,8 @@ export function createRealtime({ store, identify, stopping }: ServerParts): Rout
   return Router({ caseSensitive: true })
     .all('/', allowCrossOrigin, handlerFor(identify, byMethod({ GET: listen, POST: publish })))
     .get('/client.js', allowCrossOrigin, (_request, response) => {
-      response.sendFile('realtime.js', { root: packagePath('public'), maxAge: '1h' });
+      allowCaching(response, 'builtIn');
+      response.sendFile('realtime.js', { root: packagePath('public') });
     });
 }
 

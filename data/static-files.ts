@@ -26,7 +26,7 @@ export interface StaticFiles {
   upload(path: string, bytes: AsyncIterable<Uint8Array>): Promise<StaticFile>;
   saving(file: StaticFile): Write;
   deleting(path: string): Write;
-  /** Frees the bytes of a file that was replaced, deleted or never saved. */
+  /** Frees the bytes of a file that was never saved. Those of a replaced file stay in the site's history. */
   discard(file: StaticFile): Promise<void>;
   close(): void;
 }

@@ -8,6 +8,8 @@ process.stdout.on('error', () => undefined);
 try {
   await createProgram().parseAsync();
 } catch (error) {
-  console.error(`pagehook: ${messageOf(error).replace(/\s*\n\s*/g, ' ')}`);
+  // Every error is one line, except for the list of a sync's conflicts.
+  const isList = error instanceof Error && error.name === 'SyncConflictError';
+  console.error(`pagehook: ${isList ? error.message : messageOf(error).replace(/\s*\n\s*/g, ' ')}`);
   process.exitCode = 1;
 }

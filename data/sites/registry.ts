@@ -31,7 +31,11 @@ export interface SiteRegistry {
   /** Goes in the batch of `saving`, and fails it if another site has taken one of the domains meanwhile. */
   claimingDomains(config: SiteConfig): Write[];
   makeDefault(siteId: string): Promise<void>;
-  envOf(config: SiteConfig): Env;
+  envOf(sealed: Pick<SiteConfig, 'sealedEnv'>): Env;
+  /** As `envOf`, but variables that were encrypted with a lost secret count as none. */
+  readableEnvOf(sealed: Pick<SiteConfig, 'sealedEnv'>): Env;
+  /** Encrypts variables that are kept elsewhere than in a site's config. */
+  sealEnv(env: Env): string | null;
   close(): void;
 }
 
@@ -61,24 +65,26 @@ export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
     };
   });
 
-  const envOf = ({ sealedEnv }: SiteConfig): Env =>
+  const envOf: SiteRegistry['envOf'] = ({ sealedEnv }) =>
     sealedEnv === null ? {} : (JSON.parse(sealer.open(sealedEnv)) as Env);
+
+  const readableEnvOf: SiteRegistry['envOf'] = ({ sealedEnv }) =>
+    sealedEnv !== null && sealer.canOpen(sealedEnv) ? envOf({ sealedEnv }) : {};
+  const sealEnv = (env: Env): string | null =>
+    Object.keys(env).length === 0 ? null : sealer.seal(JSON.stringify(env));
 
   function seal(env: Env | undefined, before: SiteConfig | undefined): string | null {
     if (env === undefined) return before?.sealedEnv ?? null;
-    if (Object.keys(env).length === 0) return null;
-    try {
-      if (before && isDeepStrictEqual(envOf(before), env)) return before.sealedEnv;
-    } catch {
-      // Variables sealed with a lost secret are simply replaced.
-    }
-    return sealer.seal(JSON.stringify(env));
+    const isSame = before && Object.keys(env).length > 0 && isDeepStrictEqual(readableEnvOf(before), env);
+    return isSame ? before.sealedEnv : sealEnv(env);
   }
 
   return {
     ...list,
     table: entries.table,
     envOf,
+    readableEnvOf,
+    sealEnv,
     async configure({ id, name }, { home, domains, canonical, settings, flags, env, timezone, locale }) {
       const { byId, byDomain } = await list.current();
       for (const domain of domains) {

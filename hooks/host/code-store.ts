@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { allOf, equals, everything, where } from '../../data/query/tree.ts';
+import { equals, everything } from '../../data/query/tree.ts';
+import { chunksOf, joinChunks, splitIntoChunks, type Chunk } from '../../data/store/chunks.ts';
 import type { Store, Table, Write } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
 import { remember } from '../../data/store/remembered.ts';
@@ -32,22 +33,13 @@ export interface CodeStore {
   close(): void;
 }
 
-/** A file is cut into parts, since MongoDB holds at most 16 MB in a document and a blob cannot join a batch. */
-interface Part {
-  _id: string;
-  path: string;
-  base64: string;
-}
-
-const PART_BYTES = 1024 * 1024;
-
 export function createCodeStore(store: Store, siteId: string): CodeStore {
   const heads = documentsOf<{ _id: 'current'; revision: string; manifest: string }>(
     store,
     siteTable(siteId, 'hook-code'),
   );
-  const files = documentsOf<Part>(store, siteTable(siteId, 'hook-files'));
-  const bundles = documentsOf<Part>(store, siteTable(siteId, 'hook-bundle'));
+  const files = documentsOf<Chunk>(store, siteTable(siteId, 'hook-files'));
+  const bundles = documentsOf<Chunk>(store, siteTable(siteId, 'hook-bundle'));
 
   const code = remember(store, [heads.table], async (): Promise<Code> => {
     const head = await heads.get('current');
@@ -61,45 +53,22 @@ export function createCodeStore(store: Store, siteId: string): CodeStore {
   return {
     ...code,
     table: heads.table,
-    sources: async () => joined(await files.list()),
-    async source(path) {
-      // Its parts are found by their ids, which are indexed.
-      const filter = allOf(
-        where('_id', { op: 'gt', value: `${path}#` }),
-        where('_id', { op: 'lt', value: `${path}$` }),
-      );
-      return joined(await files.list({ filter })).get(path);
-    },
+    sources: async () => joinChunks(await files.list()),
+    source: async (path) => joinChunks(await files.list({ filter: chunksOf(path) })).get(path),
     async bundle() {
-      const [bytes] = joined(await bundles.list()).values();
+      const [bytes] = joinChunks(await bundles.list()).values();
       return bytes && (JSON.parse(bytes.toString()) as Bundle);
     },
     saving({ save, remove }, built) {
       const writes = [...save.keys(), ...remove].map((path) => files.deleting(equals('path', path)));
-      for (const [path, bytes] of save) writes.push(files.inserting(...partsOf(path, bytes)));
+      for (const [path, bytes] of save) writes.push(files.inserting(...splitIntoChunks(path, bytes)));
       writes.push(bundles.deleting(everything));
       if (!built) return [...writes, heads.deleting('current')];
       return [
         ...writes,
-        bundles.inserting(...partsOf('bundle', Buffer.from(JSON.stringify(built.bundle)))),
+        bundles.inserting(...splitIntoChunks('bundle', Buffer.from(JSON.stringify(built.bundle)))),
         heads.putting({ _id: 'current', revision: randomUUID(), manifest: JSON.stringify(built.manifest) }),
       ];
     },
   };
-}
-
-function partsOf(path: string, bytes: Buffer): Part[] {
-  return Array.from({ length: Math.max(1, Math.ceil(bytes.length / PART_BYTES)) }, (_, index) => ({
-    _id: `${path}#${String(index).padStart(4, '0')}`,
-    path,
-    base64: bytes.toString('base64', index * PART_BYTES, (index + 1) * PART_BYTES),
-  }));
-}
-
-function joined(parts: Part[]): Map<string, Buffer> {
-  const files = new Map<string, Buffer>();
-  for (const { path, base64 } of parts) {
-    files.set(path, Buffer.concat([files.get(path) ?? Buffer.alloc(0), Buffer.from(base64, 'base64')]));
-  }
-  return files;
 }

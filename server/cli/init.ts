@@ -1,7 +1,7 @@
 import { cp, readdir, readFile, writeFile } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { packagePath } from '../package-folder.ts';
-import { formatJson } from '../site-folder/format-json.ts';
+import { formatJson } from '../sites/folder-files.ts';
 
 export async function init(folder: string): Promise<void> {
   const present = (await readdir(folder).catch(() => [])).filter((name) => !name.startsWith('.'));

@@ -1,75 +1,95 @@
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { createHash } from 'node:crypto';
+import { copyFile, cp, mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
 import { AppError } from '../../data/errors.ts';
-import { isJsonObject, type JsonObject } from '../../data/json.ts';
-import { parseJsonFile } from '../../data/text.ts';
-import { formatJson } from '../site-folder/format-json.ts';
-import { isSitePath } from '../site-folder/manifest.ts';
-import { askServer, callServer, counted, type RemoteFlags } from './remote.ts';
+import { openStateFolder, rememberBase } from '../site-folder/checkout.ts';
+import { rewriteDocument } from '../site-folder/rewrite-document.ts';
+import { isSitePath, type SiteFolder } from '../site-folder/manifest.ts';
+import type { PulledChange, PullReport } from '../site-folder/pull.ts';
+import { scanFolder } from '../site-folder/read.ts';
+import { SETTINGS_FILE } from '../sites/folder-files.ts';
+import { askServer, counted, type RemoteFlags } from './remote.ts';
+import { fetchSiteFile, printOutcome, refuseConflicts, sendFolder, type SyncFlags } from './sync.ts';
 
-interface Listing {
-  name: string;
-  files: string[];
-}
+/** Brings the server's changes into `root`, and keeps a copy of each file that it replaces or removes. */
+export async function pull(root: string, flags: SyncFlags): Promise<void> {
+  const folder = await scanFolder(root);
+  const site = await findSite(flags, folder);
+  const report = await sendFolder<PullReport>('pull', folder, { ...flags, name: site });
+  const stray = report.changes.find(({ path }) => !isSitePath(path));
+  if (stray) throw new Error(`The server listed "${stray.path}", which is not a path in a site folder.`);
+  if (flags.dryRun) return (await import('./dry-run.ts')).printDryRun('pull', folder, report, flags);
+  refuseConflicts('pull', report, flags);
 
-/** Writes the site's files into `root`. It deletes nothing, and keeps a copy of each file that it replaces. */
-export async function pull(root: string, flags: RemoteFlags): Promise<void> {
-  const local = await readJsonObject(join(root, 'site.json'));
-  const { name, files } = await listFiles(flags, typeof local?.name === 'string' ? local.name : undefined);
-  const backups = join(root, '.pagehook', `before-pull-${new Date().toISOString().replaceAll(':', '-')}`);
-  let replaced = 0;
-
-  for (const path of files) {
-    if (!isSitePath(path))
-      throw new Error(`The server listed "${path}", which is not a path in a site folder.`);
-    const response = await callServer({ ...flags, name }, '/rest/_site/file', { parameters: { path } });
-    let pulled = Buffer.from(await response.arrayBuffer());
-    // The server never gives out `env`, so the folder's own is kept.
-    if (path === 'site.json' && local?.env) {
-      pulled = Buffer.from(formatJson({ ...(JSON.parse(pulled.toString()) as JsonObject), env: local.env }));
-    }
-
-    const present = await readFile(join(root, path)).catch(() => undefined);
-    if (present && (await isSame(path, present, pulled))) continue;
-    if (present) {
-      await save(join(backups, path), present);
-      replaced++;
-    }
-    await save(join(root, path), pulled);
-    console.log(`  wrote  ${path}`);
+  // The folder takes the site's name, so that its next push goes to the same site.
+  const changes = [...report.changes];
+  if (folder.name !== site && !changes.some(({ path }) => path === SETTINGS_FILE)) {
+    changes.push({ path: SETTINGS_FILE, action: 'update' });
   }
-  console.log(`Pulled the site "${name}" into ${root}.`);
+
+  const state = await openStateFolder(root);
+  const backups = join(state, `before-pull-${new Date().toISOString().replaceAll(':', '-')}`);
+  const staging = await mkdtemp(join(state, 'pulling-'));
+  try {
+    // Everything is fetched first, so that a lost connection leaves the folder as it was.
+    for (const [index, change] of changes.entries()) {
+      if (change.action === 'remove') continue;
+      const location = folder.locations.get(change.path);
+      await writeFile(join(staging, String(index)), await contentOf(change, location, site, flags));
+    }
+    for (const [index, { path, action }] of changes.entries()) {
+      const location = folder.locations.get(path) ?? join(root, path);
+      await cp(location, join(backups, path), { dereference: true }).catch(ignoreMissing);
+      await mkdir(dirname(location), { recursive: true });
+      await (action === 'remove' ? rm(location) : copyFile(join(staging, String(index)), location));
+      console.log(`  ${action === 'remove' ? 'removed' : 'wrote  '}  ${path}`);
+    }
+  } finally {
+    await rm(staging, { recursive: true, force: true });
+  }
+  await rememberBase(root, report);
+
+  printOutcome('pull', report);
+  console.log(`Pulled the site "${site}" into ${root}.`);
+  const replaced = changes.filter(({ action }) => action !== 'add').length;
   if (replaced > 0)
-    console.log(`Copies of the ${counted(replaced, 'file')} that it replaced are in ${backups}.`);
+    console.log(`The ${counted(replaced, 'file')} that it replaced or removed can be found in ${backups}.`);
 }
 
 /** As with a push, the folder's own name is tried before the site at the URL. */
-async function listFiles(flags: RemoteFlags, folderName: string | undefined): Promise<Listing> {
+async function findSite(flags: RemoteFlags, folder: SiteFolder): Promise<string> {
+  const ask = async (name: string | undefined): Promise<string> =>
+    (await askServer<{ name: string }>({ ...flags, name }, '/rest/_site')).name;
   try {
-    return await askServer<Listing>({ ...flags, name: flags.name ?? folderName }, '/rest/_site');
+    return await ask(flags.name ?? (SETTINGS_FILE in folder.hashes ? folder.name : undefined));
   } catch (error) {
-    if (error instanceof AppError && error.status === 404) return askServer<Listing>(flags, '/rest/_site');
+    // A site's own key is refused any other name.
+    if (error instanceof AppError && [403, 404].includes(error.status)) return ask(flags.name);
     throw error;
   }
 }
 
-/** A definition that means the same keeps its author's layout. */
-async function isSame(path: string, present: Buffer, pulled: Buffer): Promise<boolean> {
-  if (!path.startsWith('collections/')) return present.equals(pulled);
-  return isDeepStrictEqual(
-    await parseJsonFile(present, path).catch(() => undefined),
-    JSON.parse(pulled.toString()),
-  );
+async function contentOf(
+  { path, json, sha256 }: PulledChange,
+  location: string | undefined,
+  site: string,
+  flags: RemoteFlags,
+): Promise<string | AsyncIterable<Uint8Array>> {
+  if (sha256 !== undefined) return verified(await fetchSiteFile(flags, site, path), path, sha256);
+  const present = location === undefined ? undefined : await readFile(location);
+  return rewriteDocument(path, present, json, site);
 }
 
-async function readJsonObject(file: string): Promise<JsonObject | undefined> {
-  const bytes = await readFile(file).catch(() => undefined);
-  const value = bytes && (await parseJsonFile(bytes, file));
-  return isJsonObject(value) ? value : undefined;
+async function* verified(response: Response, path: string, sha256: string): AsyncIterable<Uint8Array> {
+  const hash = createHash('sha256');
+  for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
+    hash.update(chunk);
+    yield chunk;
+  }
+  if (hash.digest('hex') !== sha256)
+    throw new Error(`${path} changed on the server during the pull. Pull again.`);
 }
 
-async function save(file: string, bytes: Buffer): Promise<void> {
-  await mkdir(dirname(file), { recursive: true });
-  await writeFile(file, bytes);
+function ignoreMissing(error: unknown): void {
+  if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
 }

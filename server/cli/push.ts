@@ -1,30 +1,24 @@
-import { basename } from 'node:path';
+import { messageOf } from '../../data/errors.ts';
+import { rememberBase } from '../site-folder/checkout.ts';
 import type { Applied } from '../site-folder/apply.ts';
 import { readSiteFolder } from '../site-folder/read.ts';
-import { askServer, counted, type RemoteFlags } from './remote.ts';
+import { counted } from './remote.ts';
+import { printOutcome, sendFolder, type SyncFlags } from './sync.ts';
 
-export interface PushFlags extends RemoteFlags {
-  force?: boolean;
-}
-
-export async function push(root: string, flags: PushFlags): Promise<void> {
+export async function push(root: string, flags: SyncFlags): Promise<void> {
   const folder = await readSiteFolder(root);
-  const manifest = { name: folder.name, hasDomains: folder.hasDomains, hashes: folder.hashes };
-  const request = { method: 'POST', parameters: { force: flags.force ? 'true' : undefined } };
-  const { needed } = await askServer<{ needed: string[] }>(flags, '/rest/_site/plan', {
-    ...request,
-    json: manifest,
+  const report = await sendFolder<Applied>('push', folder, flags);
+  const { site, changed, removed, warnings } = report;
+  for (const warning of warnings) console.error(`warning: ${warning}`);
+  if (flags.dryRun) return (await import('./dry-run.ts')).printDryRun('push', folder, report, flags);
+
+  // The push is live by now, and a read-only checkout must not make it look failed.
+  await rememberBase(root, report).catch((error: unknown) => {
+    console.error(`warning: The folder could not record this push: ${messageOf(error)}`);
   });
-
-  const body = new FormData();
-  body.append('manifest', JSON.stringify(manifest));
-  for (const path of Object.keys(folder.hashes).filter((own) => needed.includes(own))) {
-    body.append('file', await folder.open(path), basename(path));
-  }
-  const { site, changed, removed } = await askServer<Applied>(flags, '/rest/_site', { ...request, body });
-
   for (const path of changed) console.log(`  applied  ${path}`);
   for (const path of removed) console.log(`  removed  ${path}`);
+  printOutcome('push', report);
   const count = changed.length + removed.length;
   console.log(
     count === 0

@@ -14,7 +14,7 @@ interface RemoteRequest {
   body?: FormData | AsyncIterable<Uint8Array>;
 }
 
-/** Calls a running server. Every failure becomes an error of one line. */
+/** Calls a running server. Every failure becomes an error that can be printed as it is. */
 export async function callServer(
   flags: RemoteFlags,
   path: string,
@@ -43,10 +43,11 @@ export async function callServer(
     );
   });
   if (response.ok) return response;
-  const { message } = (await response.json().catch(() => ({}))) as { message?: string };
+  const { name, message } = (await response.json().catch(() => ({}))) as Partial<Error>;
   throw new AppError(
     response.status,
     message ?? `${url.origin} answered ${response.status} ${response.statusText}.`,
+    { name },
   );
 }
 

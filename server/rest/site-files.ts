@@ -2,46 +2,56 @@ import { pipeline } from 'node:stream/promises';
 import { checkShape } from '../../data/check-shape.ts';
 import { AppError } from '../../data/errors.ts';
 import { sendJson } from '../http/send-json.ts';
-import { exportSite } from '../site-folder/export.ts';
 import { manifestSchema } from '../site-folder/manifest.ts';
 import { withReceivedFolder } from '../site-folder/receive.ts';
-import type { PushTarget, SiteFolders } from '../site-folder/site-folders.ts';
+import type { Direction } from '../site-folder/report.ts';
+import type { SiteFolders, SyncRequest } from '../site-folder/site-folders.ts';
 import type { Call, Operation } from './call.ts';
 import { readJson } from './read-json.ts';
 
-/** `POST /rest/_site/plan`: which of a folder's files a push has to send. */
+/** `POST /rest/_site/plan`: which of a folder's files a push, or with `direction=pull` a pull, has to send. */
 export const planPush =
   (folders: SiteFolders): Operation =>
   async (call) => {
     const manifest = checkShape(manifestSchema, await readJson(call));
-    sendJson(call.response, 200, { needed: await folders.neededFor(manifest, targetOf(call)) });
+    const needed = await folders.neededFor(directionOf(call), manifest, syncRequestOf(call));
+    sendJson(call.response, 200, { needed });
   };
 
-/** `POST /rest/_site`: the manifest and those files, as multipart. */
+/** `POST /rest/_site`: the manifest and those files, as multipart. A pull is answered with what to write. */
 export const receivePush =
   (folders: SiteFolders): Operation =>
   async (call) => {
-    const applied = await withReceivedFolder(call.request, call.config.limits, (folder) =>
-      folders.push(folder, targetOf(call)),
+    const report = await withReceivedFolder<object>(call.request, call.config.limits, (folder) =>
+      folders[directionOf(call)](folder, syncRequestOf(call)),
     );
-    sendJson(call.response, 200, applied);
+    sendJson(call.response, 200, report);
   };
 
-/** `GET /rest/_site`: the paths that a pull fetches. */
+/** `GET /rest/_site`: the site's name and the paths of its files. */
 export const listSiteFiles: Operation = async ({ site, config, response }) => {
-  sendJson(response, 200, { name: config.name, files: [...(await exportSite(site)).keys()] });
+  sendJson(response, 200, { name: config.name, files: [...(await site.folderFiles.current()).keys()] });
 };
 
 /** `GET /rest/_site/file?path=` */
 export const getSiteFile: Operation = async ({ site, parameters, response }) => {
   const path = parameters.get('path') ?? '';
-  const open = (await exportSite(site)).get(path);
-  if (!open) throw new AppError(404, `The site has no file "${path}".`);
-  await pipeline(open(), response.type('application/octet-stream'));
+  const file = (await site.folderFiles.current([path])).get(path);
+  if (!file) throw new AppError(404, `The site has no file "${path}".`);
+  await pipeline(site.folderFiles.read(file), response.type('application/octet-stream'));
 };
 
-/** With a site's own key, a folder goes to that site, whichever it names. */
-function targetOf({ config, parameters, actor }: Call): PushTarget {
-  const byName = parameters.has('site') || !actor.isOperator;
-  return { addressed: config, byName, force: parameters.get('force') === 'true' };
+function directionOf({ parameters }: Call): Direction {
+  return parameters.get('direction') === 'pull' ? 'pull' : 'push';
+}
+
+function syncRequestOf({ config, parameters, actor }: Call): SyncRequest {
+  const force = parameters.get('force');
+  return {
+    addressed: config,
+    // With a site's own key, a folder goes to that site, whichever it names.
+    byName: parameters.has('site') || !actor.isOperator,
+    force: force === 'true' ? 'all' : force === 'conflicts' ? force : undefined,
+    dryRun: parameters.get('dryRun') === 'true',
+  };
 }

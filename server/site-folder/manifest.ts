@@ -9,6 +9,22 @@ export function isSitePath(path: string): boolean {
   return plain && /^(site\.json$|(pages|hooks|public|collections|data)\/)/.test(path);
 }
 
+export function isDefinitionPath(path: string): boolean {
+  return /^collections\/[^/]+\.json$/i.test(path);
+}
+
+export function isSeedPath(path: string): boolean {
+  return /^data\/[^/]+\.(json|csv)$/i.test(path);
+}
+
+/** The collection that a definition or a seed file is for. */
+export function collectionNameOf(path: string): string {
+  return path.replace(/^[^/]+\/|\.[^.]+$/g, '');
+}
+
+/** A folder remembers this many servers and sites that it was synced with. */
+export const MAX_BASE_IDS = 20;
+
 /** What a folder holds, without the contents. */
 export const manifestSchema = z.strictObject({
   /** From site.json, or else the folder's own. */
@@ -16,6 +32,10 @@ export const manifestSchema = z.strictObject({
   hasDomains: z.boolean(),
   /** The SHA-256 of each file, by path. */
   hashes: z.record(z.string().refine(isSitePath, 'Not a path in a site folder'), z.hash('sha256')),
+  /** The bases that its pushes and pulls recorded. A fresh clone has none. */
+  baseIds: z.array(z.string().max(100)).max(MAX_BASE_IDS).default([]),
+  /** A hash of its machine and its path, by which a server recognizes the folder that it serves. */
+  location: z.hash('sha256').optional(),
 });
 
 export type Manifest = z.infer<typeof manifestSchema>;
@@ -23,4 +43,8 @@ export type Manifest = z.infer<typeof manifestSchema>;
 export interface SiteFolder extends Manifest {
   /** A file's bytes, which are read only when they are asked for. */
   open(path: string): Promise<Blob>;
+}
+
+export async function readBytes(folder: Pick<SiteFolder, 'open'>, path: string): Promise<Buffer> {
+  return Buffer.from(await (await folder.open(path)).arrayBuffer());
 }

@@ -1,27 +1,31 @@
 import { SourceError } from '../../data/errors.ts';
 import { limitError } from '../../data/limits.ts';
-import type { StaticFile } from '../../data/static-files.ts';
-import type { Write } from '../../data/store/contract.ts';
-import type { Planning } from './plan.ts';
+import type { SiteEdit } from '../sites/editor.ts';
+import { staticFile } from '../sites/folder-files.ts';
+import type { Planning } from './planning.ts';
 
 const PREFIX = 'public/';
 
-/** Uploads the changed static files. Each upload, and each file that it replaces, is added to `touched`. */
-export async function planFiles(
-  { site, config, folder, below }: Planning,
-  touched: StaticFile[],
-): Promise<Write[]> {
-  const { changed, removed } = below(PREFIX);
-  const current = await site.files.current();
+/** Uploads the changed static files. */
+export async function planFiles({
+  site,
+  config,
+  below,
+  open,
+  uploads,
+  isDryRun,
+}: Planning): Promise<SiteEdit> {
+  const { saved, removed } = below(PREFIX);
   const nameOf = (path: string): string => path.slice(PREFIX.length);
-  for (const path of [...changed, ...removed]) {
-    const replaced = current.get(nameOf(path));
-    if (replaced) touched.push(replaced);
-  }
+  const edit: SiteEdit = {
+    writes: removed.map((path) => site.files.deleting(nameOf(path))),
+    saved: [],
+    removed,
+  };
+  if (isDryRun) return edit;
 
-  const writes = removed.map((path) => site.files.deleting(nameOf(path)));
-  for (const path of changed) {
-    const content = await folder.open(path);
+  for (const path of saved) {
+    const content = await open(path);
     if (content.size > config.limits.uploadBytes) {
       throw new SourceError(
         path,
@@ -30,8 +34,9 @@ export async function planFiles(
       );
     }
     const file = await site.files.upload(nameOf(path), content.stream());
-    touched.push(file);
-    writes.push(site.files.saving(file));
+    uploads.push(file);
+    edit.writes.push(site.files.saving(file));
+    edit.saved.push(staticFile(file));
   }
-  return writes;
+  return edit;
 }

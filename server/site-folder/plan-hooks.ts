@@ -1,18 +1,15 @@
-import type { Write } from '../../data/store/contract.ts';
 import { importedPackages, type Sources } from '../../hooks/host/bundle.ts';
 import { PACKAGES_FILE, specifiersIn } from '../../hooks/host/bundling/packages-file.ts';
-import type { Planning } from './plan.ts';
+import type { SiteEdit } from '../sites/editor.ts';
+import { plainFile } from '../sites/folder-files.ts';
+import { readBytes } from './manifest.ts';
+import type { Planning } from './planning.ts';
 
-/** `kept` is a file that stays with the site, though the folder no longer has it. */
-export async function planHooks({
-  site,
-  config,
-  below,
-  read,
-}: Planning): Promise<{ writes: Write[]; kept?: string }> {
-  const { changed, removed } = below('hooks/');
+export async function planHooks(planning: Planning): Promise<SiteEdit> {
+  const { site, config, below } = planning;
+  const { saved, removed } = below('hooks/');
   const save = new Map<string, Buffer>();
-  for (const path of changed) save.set(path, await read(path));
+  for (const path of saved) save.set(path, await readBytes(planning, path));
 
   // A fresh checkout has no node_modules, and its code runs on the packages that were stored before.
   const isKept =
@@ -22,7 +19,7 @@ export async function planHooks({
   const envChanged = config.sealedEnv !== (await site.config()).sealedEnv;
   const writes =
     save.size + remove.length > 0 || envChanged ? await site.hooks.plan({ save, remove }, config) : [];
-  return { writes, ...(isKept && { kept: PACKAGES_FILE }) };
+  return { writes, saved: [...save].map(([path, bytes]) => plainFile(path, bytes)), removed: remove };
 }
 
 async function usesStoredPackages(stored: Sources, save: Sources, removed: string[]): Promise<boolean> {

@@ -1,14 +1,73 @@
-import type { SiteConfig } from '../../data/sites/config.ts';
+import { siteFileSchema, type SiteConfig } from '../../data/sites/config.ts';
+import type { SiteRegistry } from '../../data/sites/registry.ts';
+import type { StaticFile } from '../../data/static-files.ts';
+import { combineEdits, type SiteEdit } from '../sites/editor.ts';
+import { SETTINGS_FILE } from '../sites/folder-files.ts';
+import { savingConfig } from '../sites/reconfigure.ts';
 import type { Site } from '../sites/site.ts';
-import type { SiteFolder } from './manifest.ts';
+import { atSource, parseShapedFile } from './json-files.ts';
+import { readBytes } from './manifest.ts';
+import { planCollections } from './plan-collections.ts';
+import { planFiles } from './plan-files.ts';
+import { planHooks } from './plan-hooks.ts';
+import { planPages } from './plan-pages.ts';
+import type { FileChanges, Planning } from './planning.ts';
 
-/** What each part of a site needs in order to turn its changed files into writes. */
-export interface Planning {
-  site: Site;
-  /** As it will be once the folder is applied. */
-  config: SiteConfig;
-  folder: SiteFolder;
-  /** The changed and the removed paths below one part of the folder, such as `pages/`. */
-  below: (prefix: string) => { changed: string[]; removed: string[] };
-  read: (path: string) => Promise<Buffer>;
+export interface PlannedEdit extends SiteEdit {
+  warnings: string[];
+}
+
+/** Turns changed files into one edit of the site. A mistake in any of them is a `SourceError`. */
+export async function planFileChanges(
+  registry: SiteRegistry,
+  site: Site,
+  changes: FileChanges,
+  uploads: StaticFile[],
+): Promise<PlannedEdit> {
+  const isNew = !(await registry.current()).byId.has(site.id);
+  const hasSettings = changes.saved.includes(SETTINGS_FILE);
+  const config = hasSettings ? await readConfig(registry, site, changes) : await site.config();
+
+  const warnings: string[] = [];
+  const planning: Planning = {
+    ...changes,
+    site,
+    config,
+    uploads,
+    below: (prefix) => ({
+      saved: changes.saved.filter((path) => path.startsWith(prefix)),
+      removed: changes.removed.filter((path) => path.startsWith(prefix)),
+    }),
+    warn: (warning) => warnings.push(warning),
+  };
+  // Together, since hooks and scripts wait for a process and files for the disk. None may outlive a failure.
+  const plans = [planHooks, planCollections, planPages, planFiles].map((plan) => plan(planning));
+  await Promise.allSettled(plans);
+  const edits = await Promise.all(plans);
+  if (isNew || hasSettings) edits.unshift(savingConfig(registry, config));
+  return { ...combineEdits(...edits), warnings };
+}
+
+/** Runs `edit`, and then builds the indexes that it declared and frees the uploads that it did not commit. */
+export async function withUploads<T>(site: Site, edit: (uploads: StaticFile[]) => Promise<T>): Promise<T> {
+  const uploads: StaticFile[] = [];
+  try {
+    const result = await edit(uploads);
+    for (const collection of (await site.collections.catalog.current()).values()) {
+      await site.collections.indexes.ensureDeclared(collection);
+    }
+    return result;
+  } finally {
+    for (const file of uploads) {
+      const isLive = (await site.files.current()).get(file._id)?.blob === file.blob;
+      // Another edit may have replaced it already, and then it belongs to the history.
+      const revisions = isLive ? [] : await site.history.list({ path: `public/${file._id}`, limit: 100 });
+      if (!isLive && !revisions.some(({ blob }) => blob === file.blob)) await site.files.discard(file);
+    }
+  }
+}
+
+async function readConfig(registry: SiteRegistry, site: Site, changes: FileChanges): Promise<SiteConfig> {
+  const file = await parseShapedFile(siteFileSchema, await readBytes(changes, SETTINGS_FILE), SETTINGS_FILE);
+  return atSource(SETTINGS_FILE, undefined, async () => registry.configure(await site.config(), file));
 }

@@ -1,32 +1,48 @@
 import { createHash } from 'node:crypto';
-import { createReadStream, openAsBlob } from 'node:fs';
+import { createReadStream, existsSync, openAsBlob } from 'node:fs';
 import { readdir, readFile, stat } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { SourceError } from '../../data/errors.ts';
 import { siteFileSchema } from '../../data/sites/config.ts';
+import { decodeText } from '../../data/text.ts';
 import { PACKAGES_FILE } from '../../hooks/host/bundling/packages-file.ts';
+import { definitionPath, SETTINGS_FILE, sha256Of } from '../sites/folder-files.ts';
+import { readCheckout } from './checkout.ts';
 import { parseShapedFile } from './json-files.ts';
-import { isSitePath, type SiteFolder } from './manifest.ts';
+import { collectionNameOf, isDefinitionPath, isSitePath, type SiteFolder } from './manifest.ts';
 import { buildPackages } from './packages.ts';
 
-export const SITE_PARTS = ['site.json', 'pages', 'hooks', 'public', 'collections', 'data'];
+export const SITE_PARTS = [SETTINGS_FILE, 'pages', 'hooks', 'public', 'collections', 'data'];
 
 /** What editors, systems and package managers leave lying about. */
 export function isClutter(name: string): boolean {
   return name !== '.well-known' && /^\.|~$|^#.*#$|^(node_modules|Thumbs\.db|desktop\.ini)$/.test(name);
 }
 
+/** The folder as it is pushed or served: its files, and the packages that its hooks import, built into one more. */
 export async function readSiteFolder(root: string): Promise<SiteFolder> {
   const entries = await readdir(root).catch(() => {
     throw new Error(`${root} is not a folder that can be read.`);
   });
-  const parts = SITE_PARTS.filter((part) => entries.includes(part));
-  if (parts.length === 0) {
+  if (!SITE_PARTS.some((part) => entries.includes(part))) {
     throw new Error(`${root} is not a site folder: it has none of ${SITE_PARTS.join(', ')}.`);
   }
 
+  const folder = await scanFolder(root);
+  const packages = await buildPackages(root, folder.locations);
+  if (!packages) return folder;
+  return {
+    ...folder,
+    hashes: { ...folder.hashes, [PACKAGES_FILE]: sha256Of(packages) },
+    open: async (path) => (path === PACKAGES_FILE ? new Blob([new Uint8Array(packages)]) : folder.open(path)),
+  };
+}
+
+/** The files as they are on disk. `locations` says where each path is. A folder that does not exist has none. */
+export async function scanFolder(
+  root: string,
+): Promise<SiteFolder & { locations: ReadonlyMap<string, string> }> {
   const locations = new Map<string, string>();
-  const hashes: Record<string, string> = {};
   async function add(found: string): Promise<void> {
     const location = join(root, found);
     const entry = await stat(location).catch(() => undefined);
@@ -42,22 +58,27 @@ export async function readSiteFolder(root: string): Promise<SiteFolder> {
     const path = found.normalize();
     if (!isSitePath(path))
       throw new SourceError(path, undefined, 'A file cannot have this name in a site folder.');
-    locations.set(path, location);
-    hashes[path] = await hashOfFile(location);
+    locations.set(isDefinitionPath(path) ? definitionPath(collectionNameOf(path)) : path, location);
   }
-  for (const part of parts) await add(part);
-
-  const packages = await buildPackages(root, locations);
-  if (packages) hashes[PACKAGES_FILE] = createHash('sha256').update(packages).digest('hex');
+  const entries = existsSync(root) ? await readdir(root) : [];
+  for (const part of SITE_PARTS) if (entries.includes(part)) await add(part);
 
   const locate = (path: string): string => locations.get(path) ?? join(root, path);
+  // The server keeps a page as text, so a page's encoding and byte-order mark are no part of its version.
+  const readPage = async (path: string): Promise<string> => decodeText(await readFile(locate(path)), path);
   const open = async (path: string): Promise<Blob> =>
-    packages && path === PACKAGES_FILE ? new Blob([new Uint8Array(packages)]) : openAsBlob(locate(path));
-  const siteFile = locations.has('site.json')
-    ? await parseShapedFile(siteFileSchema, await readFile(locate('site.json')), 'site.json')
+    path.startsWith('pages/') ? new Blob([await readPage(path)]) : openAsBlob(locate(path));
+
+  const hashes: Record<string, string> = {};
+  for (const [path, location] of locations) {
+    hashes[path] = path.startsWith('pages/') ? sha256Of(await readPage(path)) : await hashOfFile(location);
+  }
+  const settings = locations.has(SETTINGS_FILE)
+    ? await parseShapedFile(siteFileSchema, await readFile(locate(SETTINGS_FILE)), SETTINGS_FILE)
     : undefined;
-  const name = siteFile?.name ?? basename(resolve(root));
-  return { name, hasDomains: Boolean(siteFile?.domains.length), hashes, open };
+  const name = settings?.name ?? basename(resolve(root));
+  const hasDomains = Boolean(settings?.domains.length);
+  return { name, hasDomains, hashes, ...(await readCheckout(root)), locations, open };
 }
 
 async function hashOfFile(location: string): Promise<string> {

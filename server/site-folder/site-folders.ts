@@ -6,28 +6,30 @@ import type { Store } from '../../data/store/contract.ts';
 import { packagePath } from '../package-folder.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import type { Site } from '../sites/site.ts';
-import { applyFolder, type Applied } from './apply.ts';
-import { changesIn, type Route } from './ledger.ts';
+import { isDocumentPath } from './documents.ts';
 import type { Manifest, SiteFolder } from './manifest.ts';
-import { pendingSeeds } from './plan-collections.ts';
+import { planPull, type PullReport } from './pull.ts';
+import { filesNeededToPush, applyFolder, type PushOptions, type Applied } from './apply.ts';
 import { readSiteFolder } from './read.ts';
+import { describeConflict, type Direction, type SyncOptions } from './report.ts';
 
-export interface PushTarget {
+export interface SyncRequest extends SyncOptions {
   /** The site that the request reached. */
   addressed: SiteConfig;
   /** It was asked for by name, not merely by Host. */
   byName: boolean;
-  force: boolean;
 }
 
-/** Decides which site a folder belongs to, and applies it there. */
+/** Decides which site a folder belongs to, and syncs it with that site. */
 export interface SiteFolders {
   /** The `--site` folders at start. With none, an empty store gets the starter site. */
   serveAll: (roots: readonly string[]) => Promise<void>;
+  /** The folder wins every conflict, with a warning in the site's log. */
   serve: (root: string) => Promise<Applied>;
-  /** The paths whose contents `push` will read. */
-  neededFor: (manifest: Manifest, target: PushTarget) => Promise<string[]>;
-  push: (folder: SiteFolder, target: PushTarget) => Promise<Applied>;
+  /** The paths whose contents a push or a pull has to send. */
+  neededFor: (direction: Direction, manifest: Manifest, request: SyncRequest) => Promise<string[]>;
+  push: (folder: SiteFolder, request: SyncRequest) => Promise<Applied>;
+  pull: (folder: SiteFolder, request: SyncRequest) => Promise<PullReport>;
 }
 
 interface Options {
@@ -40,18 +42,33 @@ export function createSiteFolders({ store, registry, sites }: Options): SiteFold
   /** A new site with no domains could never be reached, so such a folder goes to the site at the URL. */
   async function pushedSite(
     { name, hasDomains }: Manifest,
-    { addressed, byName }: PushTarget,
+    { addressed, byName }: SyncRequest,
   ): Promise<Site> {
     const isOwnSite = hasDomains || (await registry.current()).byName.has(name);
     return isOwnSite && !byName ? sites.namedOrNew(name) : sites.siteOf(addressed);
   }
 
-  const routeOf = ({ force }: PushTarget): Route => (force ? 'forced' : 'pushed');
+  const parts = { store, registry };
   const read = (root: string): Promise<SiteFolder> => inFolder(root, () => readSiteFolder(root));
-  const apply = (root: string, folder: SiteFolder): Promise<Applied> =>
-    inFolder(root, async () =>
-      applyFolder({ store, registry }, await sites.namedOrNew(folder.name), folder, 'served'),
-    );
+
+  async function push(site: Site, folder: SiteFolder, options: PushOptions): Promise<Applied> {
+    const report = await applyFolder(parts, site, folder, options);
+    const problems = options.dryRun ? [] : await site.pages.warningsFor(report.changed);
+    const warnings = problems.map(({ file, line, message }) => new SourceError(file, line, message).message);
+    return { ...report, warnings: [...report.warnings, ...warnings] };
+  }
+
+  async function apply(root: string, folder: SiteFolder): Promise<Applied> {
+    const site = await sites.namedOrNew(folder.name);
+    const options = { kind: 'served', force: 'conflicts', dryRun: false } as const;
+    const report = await inFolder(root, () => push(site, folder, options));
+    for (const conflict of report.conflicts) {
+      const outcome = "The folder's version was applied, and the server's is in the site's history.";
+      site.log.warn(`${describeConflict(conflict)}. ${outcome}`);
+    }
+    for (const warning of report.warnings) site.log.warn(warning);
+    return report;
+  }
 
   return {
     async serveAll(given) {
@@ -73,14 +90,13 @@ export function createSiteFolders({ store, registry, sites }: Options): SiteFold
       if (first !== undefined) await registry.makeDefault((await sites.named(first)).id);
     },
     serve: async (root) => apply(root, await read(root)),
-    async neededFor(manifest, target) {
-      const site = await pushedSite(manifest, target);
-      const { changed } = await changesIn(store, site.id, manifest, routeOf(target));
-      const seeds = pendingSeeds(manifest, await site.collections.catalog.current());
-      return [...changed.filter((path) => !path.startsWith('data/')), ...seeds];
+    async neededFor(direction, manifest, request) {
+      if (direction === 'pull') return Object.keys(manifest.hashes).filter(isDocumentPath);
+      return filesNeededToPush(parts, await pushedSite(manifest, request), manifest, request);
     },
-    push: async (folder, target) =>
-      applyFolder({ store, registry }, await pushedSite(folder, target), folder, routeOf(target)),
+    push: async (folder, request) =>
+      push(await pushedSite(folder, request), folder, { ...request, kind: 'remote' }),
+    pull: (folder, request) => planPull(parts, sites.siteOf(request.addressed), folder, request),
   };
 }
 

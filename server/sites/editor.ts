@@ -1,15 +1,44 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { AppError } from '../../data/errors.ts';
+import type { FileChange, FileHistory, FolderFile } from '../../data/file-history.ts';
 import type { Store, Write } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
 import { remember } from '../../data/store/remembered.ts';
 import { siteTable } from '../../data/store/tables.ts';
+import type { FolderFiles } from './folder-files.ts';
 
-/** Changes what defines a site: its pages, hooks, files, collections and settings. One edit at a time. */
+/** A change to what defines a site: its pages, hooks, static files, collections and settings. */
+export interface SiteEdit {
+  writes: Write[];
+  /** What the writes do, for the site's history. A path that is both saved and removed counts as saved. */
+  saved: FolderFile[];
+  removed: string[];
+  /** Set when a site folder makes the edit: the hashes of that folder's files, by path. */
+  folderHashes?: ReadonlyMap<string, string>;
+}
+
+export function combineEdits(...edits: SiteEdit[]): SiteEdit {
+  return {
+    writes: edits.flatMap(({ writes }) => writes),
+    saved: edits.flatMap(({ saved }) => saved),
+    removed: edits.flatMap(({ removed }) => removed),
+  };
+}
+
 export interface SiteEditor {
-  /** Commits the writes of `plan`, all or nothing. If another node edits the site meanwhile, it plans again. */
-  edit: <T extends { writes: Write[] }>(plan: () => Promise<T>) => Promise<T>;
+  /**
+   * Commits a planned edit and its history, all or nothing, one edit at a time. This is optimistic locking: if
+   * another node edits the site meanwhile, `plan` runs again.
+   */
+  edit: <T extends SiteEdit>(author: string, plan: () => Promise<T>) => Promise<T>;
   close: () => void;
+}
+
+interface Options {
+  store: Store;
+  siteId: string;
+  folderFiles: FolderFiles;
+  history: FileHistory;
 }
 
 interface Edition {
@@ -17,40 +46,58 @@ interface Edition {
   number: number;
 }
 
-class Overtaken extends Error {}
+class WriteConflict extends Error {}
 
 const MAX_ATTEMPTS = 10;
 const PAUSE_MS = 100;
 
-export function createSiteEditor(store: Store, siteId: string): SiteEditor {
+export function createSiteEditor({ store, siteId, folderFiles, history }: Options): SiteEditor {
   const editions = documentsOf<Edition>(store, siteTable(siteId, 'edition'));
-  // Remembered, as is all that a plan reads, so that it is never newer than what the plan saw.
+  // It is cached like all else that a plan reads, so that it is never newer than what the plan saw.
   const edition = remember(store, [editions.table], async () => (await editions.get('edition'))?.number ?? 0);
   let lastInLine: Promise<unknown> = Promise.resolve();
 
-  async function commit<T extends { writes: Write[] }>(plan: () => Promise<T>): Promise<T> {
+  async function fileChanges(author: string, edit: SiteEdit): Promise<FileChange[]> {
+    const { saved, removed, folderHashes } = edit;
+    const after = new Map(saved.map((file) => [file.path, file]));
+    const paths = [...new Set([...removed, ...after.keys()])];
+    const before = await folderFiles.current(paths);
+    return paths.map((path) => ({
+      path,
+      before: before.get(path),
+      after: after.get(path),
+      author,
+      ...(folderHashes && { folderSha256: folderHashes.get(path) ?? null }),
+    }));
+  }
+
+  async function commit<T extends SiteEdit>(author: string, plan: () => Promise<T>): Promise<T> {
     for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
       const seen = await edition.current();
       const planned = await plan();
       if (planned.writes.length === 0) return planned;
+      const revisions = await history.plan(await fileChanges(author, planned));
       const guard = editions.upserting('edition', (current) => {
-        if ((current?.number ?? 0) !== seen) throw new Overtaken();
+        if ((current?.number ?? 0) !== seen) throw new WriteConflict();
         return { _id: 'edition', number: seen + 1 };
       });
       try {
-        await store.write([guard, ...planned.writes]);
-        return planned;
+        await store.write([guard, ...planned.writes, ...revisions.writes]);
       } catch (error) {
-        if (!(error instanceof Overtaken)) throw error;
+        if (!(error instanceof WriteConflict)) throw error;
         await delay(attempt * PAUSE_MS);
+        continue;
       }
+      // The edit is committed, so a blob that cannot be deleted must not make it look failed.
+      await Promise.allSettled(revisions.expiredBlobs.map((blob) => store.blobs.delete(blob)));
+      return planned;
     }
     throw new AppError(409, 'The site keeps being changed from elsewhere. Nothing was saved: try again.');
   }
 
   return {
-    edit(plan) {
-      const turn = lastInLine.then(() => commit(plan));
+    edit(author, plan) {
+      const turn = lastInLine.then(() => commit(author, plan));
       lastInLine = turn.catch(() => undefined);
       return turn;
     },

@@ -1,14 +1,15 @@
 import { siteFileSchema, type SiteConfig, type SiteFile } from '../../data/sites/config.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
+import type { SiteEdit } from './editor.ts';
+import { settingsFile } from './folder-files.ts';
 import type { Site } from './site.ts';
 
 /** Changes some of what site.json sets, and leaves the rest. */
 export async function reconfigure(
-  registry: SiteRegistry,
-  site: Site,
+  { registry, site, author }: { registry: SiteRegistry; site: Site; author: string },
   changesTo: (current: SiteConfig) => Partial<SiteFile>,
 ): Promise<SiteConfig> {
-  const { config } = await site.edit(async () => {
+  const { config } = await site.edit(author, async () => {
     const current = await site.config();
     const { home, domains, settings, flags, timezone, locale } = current;
     const file = {
@@ -18,7 +19,12 @@ export async function reconfigure(
     // A canonical domain that is taken off the list stops being canonical.
     const kept = file.domains.find((domain) => domain === current.canonical);
     const changed = await registry.configure(current, { canonical: kept, ...file });
-    return { config: changed, writes: [registry.saving(changed), ...registry.claimingDomains(changed)] };
+    return { config: changed, ...savingConfig(registry, changed) };
   });
   return config;
+}
+
+export function savingConfig(registry: SiteRegistry, config: SiteConfig): SiteEdit {
+  const writes = [registry.saving(config), ...registry.claimingDomains(config)];
+  return { writes, saved: [settingsFile(config)], removed: [] };
 }

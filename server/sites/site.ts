@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { createFileHistory, type FileHistory } from '../../data/file-history.ts';
 import type { Json } from '../../data/json.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env, SiteRegistry } from '../../data/sites/registry.ts';
@@ -13,6 +14,7 @@ import type { MailServer } from '../background/mail-performer.ts';
 import { createPerformers } from '../background/performers.ts';
 import { createSiteLog, type SiteLog } from '../site-log/site-log.ts';
 import { createSiteEditor, type SiteEditor } from './editor.ts';
+import { createFolderFiles, type FolderFiles } from './folder-files.ts';
 
 /** One site, running. */
 export interface Site extends Omit<SiteData, 'close'> {
@@ -22,6 +24,8 @@ export interface Site extends Omit<SiteData, 'close'> {
   readonly hooks: SiteHooks;
   readonly jobs: SiteJobs;
   readonly mail: Mail;
+  readonly folderFiles: FolderFiles;
+  readonly history: FileHistory;
   readonly edit: SiteEditor['edit'];
   close(): Promise<void>;
 }
@@ -67,11 +71,14 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
     configTable: registry.table,
     codehooks: hooks,
   });
-  const editor = createSiteEditor(store, first.id);
+  const isSaved = async (): Promise<boolean> => (await registry.current()).byId.has(first.id);
+  const folderFiles = createFolderFiles({ data, pages, hooks, blobs: store.blobs, isSaved });
+  const history = createFileHistory(store, first.id, nextId);
+  const editor = createSiteEditor({ store, siteId: first.id, folderFiles, history });
 
   return {
     ...data,
-    ...{ log, siteLog, pages, hooks, jobs, mail: jobs.mail, edit: editor.edit },
+    ...{ log, siteLog, pages, hooks, jobs, mail: jobs.mail, folderFiles, history, edit: editor.edit },
     async close() {
       editor.close();
       await jobs.close(() => hooks.close());

@@ -3,6 +3,9 @@ import { AppError, SourceError } from '../../../data/errors.ts';
 import { limitError } from '../../../data/limits.ts';
 import type { Write } from '../../../data/store/contract.ts';
 import { firstLineOf } from '../../../pages/page.ts';
+import { combineEdits, type SiteEdit } from '../../sites/editor.ts';
+import { pageFile } from '../../sites/folder-files.ts';
+import { savingConfig } from '../../sites/reconfigure.ts';
 import type { AdminCall } from '../route.ts';
 import { checkVersion, staleError } from '../versions.ts';
 import { draftsOf } from './drafts.ts';
@@ -20,7 +23,7 @@ export const saveSchema = z.object({
 
 export async function savePage(call: AdminCall, save: z.infer<typeof saveSchema>): Promise<OpenPage> {
   const { at, fields } = save;
-  const { name } = await call.site.edit(async () => {
+  const { name } = await call.site.edit(call.author, async () => {
     const state = await stateOf(call, at);
     checkVersion('The page', save.version, state.version);
     const other = fields.name === at ? undefined : await stateOf(call, fields.name);
@@ -29,10 +32,12 @@ export async function savePage(call: AdminCall, save: z.infer<typeof saveSchema>
 
     const clearing = state.draft ? [draftsOf(call.store, call.site.id).deleting(state.draft._id)] : [];
     if (save.as === 'published') {
-      return { name: fields.name, writes: [...clearing, ...(await publishing(call, fields, state))] };
+      const edit = await publishing(call, fields, state);
+      return { ...edit, name: fields.name, writes: [...clearing, ...edit.writes] };
     }
     const draftName = state.page?.name ?? fields.name;
-    return { name: draftName, writes: [...clearing, drafting(call, draftName, fields, state)] };
+    const writes = [...clearing, drafting(call, draftName, fields, state)];
+    return { name: draftName, writes, saved: [], removed: [] };
   });
   const saved = await openPage(call, name);
   if (saved) return saved;
@@ -54,7 +59,7 @@ function drafting(call: AdminCall, name: string, fields: PageFields, { page, dra
   });
 }
 
-async function publishing(call: AdminCall, fields: PageFields, { page }: PageState): Promise<Write[]> {
+async function publishing(call: AdminCall, fields: PageFields, { page }: PageState): Promise<SiteEdit> {
   const { site, registry, author } = call;
   const [config, pages] = await Promise.all([site.config(), site.pages.currentSet()]);
   const content = contentOf(fields, page?.name ?? null, pages.byName);
@@ -64,9 +69,10 @@ async function publishing(call: AdminCall, fields: PageFields, { page }: PageSta
     // The editor shows no front matter, so its lines count from the source.
     throw new SourceError(fields.name, error.line - firstLineOf(content) + 1, error.reason);
   });
-  if (!page || page.name === fields.name) return writes;
+  const edit = { writes, saved: [pageFile(content)], removed: page ? [page.path] : [] };
+  if (!page || page.name === fields.name) return edit;
 
-  const staysHome =
-    pages.find(config.home) === page ? [registry.saving({ ...config, home: fields.name })] : [];
-  return [...writes, await renaming(call, page, fields.name), ...staysHome];
+  writes.push(await renaming(call, page, fields.name));
+  if (pages.find(config.home) !== page) return edit;
+  return combineEdits(edit, savingConfig(registry, { ...config, home: fields.name }));
 }

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import type { Definition } from '../../../data/collections/definition.ts';
 import { indexedFieldsOf } from '../../../data/collections/indexes.ts';
 import { AppError } from '../../../data/errors.ts';
+import { definitionFile, definitionPath } from '../../sites/folder-files.ts';
 import type { Site } from '../../sites/site.ts';
 import { route } from '../route.ts';
 import { checkVersion, NEW, versionOf } from '../versions.ts';
@@ -27,12 +28,13 @@ export const collectionRoutes = {
   'PUT /collection': route({
     needs: 'developer',
     input: named.extend({ version: z.string(), definition: z.unknown() }),
-    async handle({ site }, { name, version, definition }) {
-      await site.edit(async () => {
+    async handle({ site, author }, { name, version, definition }) {
+      await site.edit(author, async () => {
         const current = await definitionOf(site, name);
         if (current && version === NEW) throw new AppError(409, `There is a collection "${name}" already.`);
         checkVersion('The collection', version, current?.version ?? NEW);
-        return { writes: await site.collections.planDefinition(name, definition) };
+        const { writes, collection } = await site.collections.planDefinition(name, definition);
+        return { writes, saved: [definitionFile(collection)], removed: [] };
       });
       const collection = (await site.collections.catalog.current()).get(name);
       if (collection) await site.collections.indexes.ensureDeclared(collection);
@@ -60,7 +62,13 @@ export const collectionRoutes = {
   'DELETE /collection': route({
     needs: 'developer',
     input: named,
-    handle: ({ site, actor }, { name }) => site.collections.drop(actor, name),
+    async handle({ site, actor, author }, { name }) {
+      await site.edit(author, async () => ({
+        writes: await site.collections.dropRecords(actor, name),
+        saved: [],
+        removed: [definitionPath(name)],
+      }));
+    },
   }),
 };
 

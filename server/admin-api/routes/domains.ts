@@ -30,7 +30,7 @@ export const domainRoutes = {
     input: z.object({ domain: siteFileSchema.shape.canonical.unwrap() }),
     async handle(call, { domain }) {
       refuseLockOut(call, [domain]);
-      await reconfigure(call.registry, call.site, ({ domains }) => ({
+      await reconfigure(call, ({ domains }) => ({
         domains: [...new Set([...domains, domain])],
       }));
     },
@@ -39,8 +39,8 @@ export const domainRoutes = {
   'DELETE /domain': route({
     needs: 'administrator',
     input: byDomain,
-    async handle({ registry, site }, { domain }) {
-      await reconfigure(registry, site, ({ domains }) => ({
+    async handle(call, { domain }) {
+      await reconfigure(call, ({ domains }) => ({
         domains: domains.filter((other) => other !== domain),
       }));
     },
@@ -49,8 +49,8 @@ export const domainRoutes = {
   'PUT /domain/canonical': route({
     needs: 'administrator',
     input: z.object({ domain: z.string().nullable() }),
-    async handle({ registry, site }, { domain }) {
-      await reconfigure(registry, site, () => ({ canonical: domain ?? undefined }));
+    async handle(call, { domain }) {
+      await reconfigure(call, () => ({ canonical: domain ?? undefined }));
     },
   }),
 

@@ -5,6 +5,7 @@ import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
 import { limitError } from '../../../data/limits.ts';
 import type { StaticFile } from '../../../data/static-files.ts';
+import { staticFile } from '../../sites/folder-files.ts';
 import { route, type AdminCall } from '../route.ts';
 import {
   filePathSchema,
@@ -71,18 +72,15 @@ export const fileRoutes = {
   'DELETE /file': route({
     needs: 'developer',
     input: byPath,
-    async handle({ site }, { path }) {
-      const { file } = await site.edit(async () => {
-        const found = (await site.files.current()).get(path);
-        return { file: found, writes: found ? [site.files.deleting(path)] : [] };
-      });
-      if (file) await site.files.discard(file);
+    async handle({ site, author }, { path }) {
+      const edit = { writes: [site.files.deleting(path)], saved: [], removed: [`public/${path}`] };
+      await site.edit(author, () => Promise.resolve(edit));
     },
   }),
 };
 
 async function store(
-  { site, config: { limits } }: AdminCall,
+  { site, author, config: { limits } }: AdminCall,
   path: string,
   bytes: AsyncIterable<Buffer>,
   replaces: string | null,
@@ -97,18 +95,15 @@ async function store(
     }
   }
   const file = await site.files.upload(path, limited());
-  let unused = [file];
   try {
-    ({ unused } = await site.edit(async () => {
-      const current = await site.files.current();
-      check?.(current);
-      const old = [...new Set([path, replaces ?? path])].flatMap((each) => current.get(each) ?? []);
-      return {
-        unused: old,
-        writes: [...old.map(({ _id }) => site.files.deleting(_id)), site.files.saving(file)],
-      };
-    }));
-  } finally {
-    await Promise.all(unused.map((each) => site.files.discard(each)));
+    await site.edit(author, async () => {
+      check?.(await site.files.current());
+      const oldPath = replaces ?? path;
+      const writes = [site.files.deleting(oldPath), site.files.saving(file)];
+      return { writes, saved: [staticFile(file)], removed: [`public/${oldPath}`] };
+    });
+  } catch (error) {
+    await site.files.discard(file);
+    throw error;
   }
 }

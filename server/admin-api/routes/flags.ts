@@ -20,16 +20,16 @@ export const flagRoutes = {
   'PUT /flag': route({
     needs: 'developer',
     input: named.extend({ value: flagsSchema.valueType }),
-    async handle({ registry, site }, { name, value }) {
-      await reconfigure(registry, site, ({ flags }) => ({ flags: { ...flags, [name]: value } }));
+    async handle(call, { name, value }) {
+      await reconfigure(call, ({ flags }) => ({ flags: { ...flags, [name]: value } }));
     },
   }),
 
   'DELETE /flag': route({
     needs: 'developer',
     input: named,
-    async handle({ registry, site }, { name }) {
-      await reconfigure(registry, site, ({ flags }) => ({
+    async handle(call, { name }) {
+      await reconfigure(call, ({ flags }) => ({
         flags: Object.fromEntries(Object.entries(flags).filter(([other]) => other !== name)),
       }));
     },

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
 import type { Manifest, TriggerEntry } from '../../../hooks/protocol/messages.ts';
+import { plainFile } from '../../sites/folder-files.ts';
 import { route } from '../route.ts';
 import { sourceFileOf, sourceSaveSchema } from '../source-file.ts';
 import { sendTrialRequest, trialRequestSchema } from '../trial-request.ts';
@@ -42,20 +43,17 @@ export const hookRoutes = {
   'PUT /hook': route({
     needs: 'developer',
     input: sourceSaveSchema,
-    async handle({ site }, { at, version, path, source }) {
+    async handle({ site, author }, { at, version, path, source }) {
       const bytes = Buffer.from(source);
-      await site.edit(async () => {
+      await site.edit(author, async () => {
         const sources = await site.hooks.sources();
         checkVersion('The file', version, versionOf(at === null ? undefined : sources.get(FOLDER + at)));
         if (path !== at && sources.has(FOLDER + path))
           throw new AppError(409, `There is a file "${path}" already.`);
         const remove = at === null || at === path ? [] : [FOLDER + at];
-        return {
-          writes: await site.hooks.plan(
-            { save: new Map([[FOLDER + path, bytes]]), remove },
-            await site.config(),
-          ),
-        };
+        const save = new Map([[FOLDER + path, bytes]]);
+        const writes = await site.hooks.plan({ save, remove }, await site.config());
+        return { writes, saved: [plainFile(FOLDER + path, bytes)], removed: remove };
       });
       return sourceFileOf(path, bytes);
     },
@@ -64,9 +62,12 @@ export const hookRoutes = {
   'DELETE /hook': route({
     needs: 'developer',
     input: byPath,
-    async handle({ site }, { path }) {
-      await site.edit(async () => ({
-        writes: await site.hooks.plan({ save: new Map(), remove: [FOLDER + path] }, await site.config()),
+    async handle({ site, author }, { path }) {
+      const removed = [FOLDER + path];
+      await site.edit(author, async () => ({
+        writes: await site.hooks.plan({ save: new Map(), remove: removed }, await site.config()),
+        saved: [],
+        removed,
       }));
     },
   }),

@@ -44,8 +44,8 @@ export const memberRoutes = {
   'PUT /sign-up': route({
     needs: 'administrator',
     input: z.object({ isOpen: z.boolean() }),
-    async handle({ registry, site }, { isOpen }) {
-      await reconfigure(registry, site, ({ settings }) => ({
+    async handle(call, { isOpen }) {
+      await reconfigure(call, ({ settings }) => ({
         settings: { ...settings, signup: isOpen },
       }));
     },

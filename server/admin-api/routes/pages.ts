@@ -44,10 +44,12 @@ export const pageRoutes = {
     input: versioned,
     async handle(call, { name, version }) {
       const { site, store, author, config } = call;
-      await site.edit(async () => {
-        checkVersion('The page', version, (await stateOf(call, name)).version);
+      await site.edit(author, async () => {
+        const { page, version: current } = await stateOf(call, name);
+        checkVersion('The page', version, current);
         const writes = await site.pages.plan({ save: [], remove: [name] }, { author, limits: config.limits });
-        return { writes: [...writes, draftsOf(store, site.id).deleting(name)] };
+        writes.push(draftsOf(store, site.id).deleting(name));
+        return { writes, saved: [], removed: page ? [page.path] : [] };
       });
     },
   }),
@@ -56,9 +58,9 @@ export const pageRoutes = {
     needs: 'developer',
     input: versioned,
     async handle(call, { name, version }) {
-      await call.site.edit(async () => {
+      await call.site.edit(call.author, async () => {
         checkVersion('The draft', version, (await stateOf(call, name)).version);
-        return { writes: [draftsOf(call.store, call.site.id).deleting(name)] };
+        return { writes: [draftsOf(call.store, call.site.id).deleting(name)], saved: [], removed: [] };
       });
     },
   }),
@@ -66,11 +68,11 @@ export const pageRoutes = {
   'PUT /home': route({
     needs: 'developer',
     input: named,
-    async handle({ registry, site }, { name }) {
-      if (!(await site.pages.current()).get(name)?.public) {
+    async handle(call, { name }) {
+      if (!(await call.site.pages.current()).get(name)?.public) {
         throw new AppError(409, `Publish "${name}" as a public page first.`);
       }
-      await reconfigure(registry, site, () => ({ home: name }));
+      await reconfigure(call, () => ({ home: name }));
     },
   }),
 

@@ -18,8 +18,8 @@ export const settingsRoutes = {
   'PUT /settings': route({
     needs: 'administrator',
     input: settingsSchema.extend({ version: z.string() }),
-    async handle({ registry, site }, { version, ...value }) {
-      const saved = await reconfigure(registry, site, (current) => {
+    async handle(call, { version, ...value }) {
+      const saved = await reconfigure(call, (current) => {
         checkVersion('The site', version, versioned(current).version);
         return value;
       });
@@ -36,9 +36,9 @@ export const settingsRoutes = {
   'PUT /secret': route({
     needs: 'administrator',
     input: z.object({ name: secretName, value: z.string() }),
-    async handle({ registry, site }, { name, value }) {
-      await reconfigure(registry, site, (current) => ({
-        env: { ...registry.envOf(current), [name]: value },
+    async handle(call, { name, value }) {
+      await reconfigure(call, (current) => ({
+        env: { ...call.registry.envOf(current), [name]: value },
       }));
     },
   }),
@@ -46,9 +46,9 @@ export const settingsRoutes = {
   'DELETE /secret': route({
     needs: 'administrator',
     input: z.object({ name: z.string() }),
-    async handle({ registry, site }, { name }) {
-      await reconfigure(registry, site, (current) => ({
-        env: Object.fromEntries(Object.entries(registry.envOf(current)).filter(([key]) => key !== name)),
+    async handle(call, { name }) {
+      await reconfigure(call, (current) => ({
+        env: Object.fromEntries(Object.entries(call.registry.envOf(current)).filter(([key]) => key !== name)),
       }));
     },
   }),

@@ -33,7 +33,7 @@ export const siteRoutes = {
       if ((await registry.current()).byName.has(name))
         throw new AppError(409, `name: There is a site "${name}" already`);
       const site = await sites.namedOrNew(name);
-      const { id } = await reconfigure(registry, site, () => ({ domains }));
+      const { id } = await reconfigure({ ...call, site }, () => ({ domains }));
       return { id, name };
     },
   }),

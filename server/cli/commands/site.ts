@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { flag, withRemoteFlags } from '../flags.ts';
-import type { PushFlags } from '../push.ts';
-import type { RemoteFlags } from '../remote.ts';
+import type { SyncFlags } from '../sync.ts';
 
 export function addSiteCommands(program: Command): void {
   program
@@ -11,10 +10,19 @@ export function addSiteCommands(program: Command): void {
 
   withRemoteFlags(program.command('push <dir>'))
     .description("apply a folder's changes to a running server")
-    .addOption(flag('--force', 'apply unchanged files too, over edits made on the server'))
-    .action(async (folder: string, flags: PushFlags) => (await import('../push.ts')).push(folder, flags));
+    .addOption(flag('--dry-run', 'print what would change, with diffs, and change nothing'))
+    .addOption(
+      flag('--force-conflicts', "where both sides changed the same thing, take the folder's version"),
+    )
+    .addOption(flag('--force', 'the same, and apply unchanged files too, over edits made on the server'))
+    .action(async (folder: string, flags: SyncFlags) => (await import('../push.ts')).push(folder, flags));
 
   withRemoteFlags(program.command('pull <dir>'))
-    .description("write a running server's site into a folder")
-    .action(async (folder: string, flags: RemoteFlags) => (await import('../pull.ts')).pull(folder, flags));
+    .description("write a running server's changes into a folder")
+    .addOption(flag('--dry-run', 'print what would change, with diffs, and change nothing'))
+    .addOption(
+      flag('--force-conflicts', "where both sides changed the same thing, take the server's version"),
+    )
+    .addOption(flag('--force', 'the same, and write unchanged files too, over edits made in the folder'))
+    .action(async (folder: string, flags: SyncFlags) => (await import('../pull.ts')).pull(folder, flags));
 }

@@ -96,9 +96,14 @@ describe.each(storeKinds)('commands for a running server on %s', (kind) => {
   test('a pull loses nothing of the folder', async () => {
     const site = await start({ 'site.json': { env: { A: 'mine' } }, 'pages/a.hbs': 'pushed' });
     writeFiles({ 'pages/a.hbs': 'unpushed', 'pages/new.hbs': '' }, site.folder);
-    await site.run('pull', site.folder);
     const read = (...path: string[]) => readFileSync(join(site.folder, ...path), 'utf8');
-    const [backup] = readdirSync(join(site.folder, '.pagehook'));
+    await site.run('pull', site.folder);
+    expect(read('pages/a.hbs')).toBe('unpushed');
+
+    await site.run('pull', site.folder, '--force');
+    const backup = readdirSync(join(site.folder, '.pagehook')).find((name) =>
+      name.startsWith('before-pull'),
+    )!;
 
     expect([read('pages/a.hbs'), read('.pagehook', backup, 'pages/a.hbs')]).toEqual(['pushed', 'unpushed']);
     expect(JSON.parse(read('site.json')).env).toEqual({ A: 'mine' });

@@ -81,7 +81,9 @@ describe.each(storeKinds)('domains on %s', (kind) => {
   test('of sites saved at once with one domain, one gets it', async () => {
     const { registry, sites } = site.parts;
     const claim = async (name: string) =>
-      reconfigure(registry, await sites.namedOrNew(name), () => ({ domains: ['prize.test'] }));
+      reconfigure({ registry, site: await sites.namedOrNew(name), author: 'api' }, () => ({
+        domains: ['prize.test'],
+      }));
     const results = await Promise.allSettled(['one', 'two', 'three'].map(claim));
     expect(
       results.map((result) => (result.status === 'rejected' ? result.reason.status : 200)).sort(),
@@ -90,7 +92,9 @@ describe.each(storeKinds)('domains on %s', (kind) => {
 
   test('a domain that one site gives up stops being canonical, and is free for another', async () => {
     const { registry, sites } = site.parts;
-    await reconfigure(registry, await sites.namedOrNew('blog'), () => ({ domains: ['blog.test'] }));
+    await reconfigure({ registry, site: await sites.namedOrNew('blog'), author: 'api' }, () => ({
+      domains: ['blog.test'],
+    }));
     await add('heir', { domains: ['www.blog.test'] });
     expect([await homeAt('blog.test'), await homeAt('www.blog.test')]).toEqual(['blog', 'heir']);
   });

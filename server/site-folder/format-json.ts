@@ -1,4 +1,0 @@
-/** JSON as a site folder holds it. */
-export function formatJson(value: unknown): string {
-  return `${JSON.stringify(value, null, 2)}\n`;
-}

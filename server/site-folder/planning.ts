@@ -1,0 +1,27 @@
+import type { SiteConfig } from '../../data/sites/config.ts';
+import type { StaticFile } from '../../data/static-files.ts';
+import type { Site } from '../sites/site.ts';
+
+/** Files to write into a site and to remove from it, by their paths in a site folder. */
+export interface FileChanges {
+  author: string;
+  saved: string[];
+  removed: string[];
+  open: (path: string) => Promise<Blob>;
+  /** Whether a saved page takes the place of another file's page at the same address. Otherwise that is a mistake. */
+  replacesPages?: boolean;
+  /** The edit will not be committed, so static files are not uploaded. */
+  isDryRun?: boolean;
+}
+
+/** What each part of a site needs in order to turn its changed files into writes. */
+export interface Planning extends FileChanges {
+  site: Site;
+  /** As it will be once the changes are applied. */
+  config: SiteConfig;
+  /** Each upload is added to this, to be freed if the edit is not committed. */
+  uploads: StaticFile[];
+  /** The changes below one part of the folder, such as `pages/`. */
+  below: (prefix: string) => Pick<FileChanges, 'saved' | 'removed'>;
+  warn: (warning: string) => void;
+}

@@ -1,0 +1,82 @@
+import { buffer } from 'node:stream/consumers';
+import { isDeepStrictEqual } from 'node:util';
+import type { JsonObject } from '../../data/json.ts';
+import type { Env, SiteRegistry } from '../../data/sites/registry.ts';
+import type { Store } from '../../data/store/contract.ts';
+import { SETTINGS_FILE, sha256Of } from '../sites/folder-files.ts';
+import type { Site } from '../sites/site.ts';
+import { findBase, type Base, type FolderKind, type Version, type Versions } from './bases.ts';
+import { emptyDocument, isDocumentPath, parseDocument, withoutEnv } from './documents.ts';
+import { isSeedPath, readBytes, type SiteFolder } from './manifest.ts';
+
+export interface SyncParts {
+  store: Store;
+  registry: SiteRegistry;
+}
+
+/** The three versions of a site that a push or a pull compares. No document in them holds `env`. */
+export interface Sides {
+  folder: Versions;
+  server: Versions;
+  base: Base;
+  /** Undefined when the folder's site.json has no `env`. */
+  folderEnv: Env | undefined;
+}
+
+/** A mistake in one of the folder's documents is a `SourceError`. */
+export async function loadSides(
+  { store, registry }: SyncParts,
+  site: Site,
+  folder: SiteFolder,
+  kind: FolderKind,
+): Promise<Sides> {
+  const inFolder = new Map<string, Version>();
+  let folderEnv: Env | undefined;
+  for (const [path, sha256] of Object.entries(folder.hashes)) {
+    if (isDocumentPath(path)) {
+      const document = await parseDocument(path, await readBytes(folder, path));
+      if (path === SETTINGS_FILE) folderEnv = document.env as Env | undefined;
+      inFolder.set(path, documentVersion(document));
+    } else if (/^(pages|hooks|public)\//.test(path) || isSeedPath(path)) {
+      inFolder.set(path, { sha256 });
+    }
+  }
+
+  // A site that is not saved yet has the default settings.
+  const onServer = new Map([[SETTINGS_FILE, documentVersion(await emptyDocument(SETTINGS_FILE))]]);
+  for (const [path, file] of await site.folderFiles.current()) {
+    const bytes = isDocumentPath(path) ? await buffer(site.folderFiles.read(file)) : undefined;
+    onServer.set(path, bytes ? documentVersion(await parseDocument(path, bytes)) : { sha256: file.sha256 });
+  }
+
+  // Earlier releases recorded only the hash of a document's bytes. While the file still has it, the file is the base.
+  const withDocuments = (versions: Versions): Versions =>
+    new Map(
+      [...versions].map(([path, version]) => {
+        if (!isDocumentPath(path) || version.document || version.sha256 !== folder.hashes[path])
+          return [path, version];
+        const sealedEnv = path === SETTINGS_FILE ? sealBaseEnv(registry, folderEnv, undefined) : undefined;
+        return [path, { ...version, ...inFolder.get(path), sealedEnv }];
+      }),
+    );
+  const found = await findBase(store, site.id, folder, kind);
+  const base = { ...found, files: withDocuments(found.files), applied: withDocuments(found.applied) };
+  return { folder: inFolder, server: onServer, base, folderEnv };
+}
+
+export function documentVersion(full: JsonObject): Version {
+  const document = withoutEnv(full);
+  return { sha256: sha256Of(JSON.stringify(document)), document };
+}
+
+/** Encrypts the folder's `env` for its base. An unchanged one keeps its ciphertext, so that nothing is written. */
+export function sealBaseEnv(
+  registry: SiteRegistry,
+  env: Env | undefined,
+  before: Version | undefined,
+): Version['sealedEnv'] {
+  const sealedEnv = before?.sealedEnv;
+  if (env === undefined) return sealedEnv;
+  if (sealedEnv && isDeepStrictEqual(registry.readableEnvOf({ sealedEnv }), env)) return sealedEnv;
+  return registry.sealEnv(env);
+}

@@ -1,6 +1,8 @@
 import type { Logger } from 'pino';
 import { createFileHistory, type FileHistory } from '../../data/file-history.ts';
+import type { QueryResources } from '../../data/collections/read/resources.ts';
 import type { Json } from '../../data/json.ts';
+import type { Semaphore } from '../../data/semaphore.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env, SiteRegistry } from '../../data/sites/registry.ts';
 import { createSiteData, type SiteData } from '../../data/sites/site-data.ts';
@@ -12,6 +14,7 @@ import { createSiteJobs, type SiteJobs } from '../../jobs/site-jobs.ts';
 import { createSitePages, type SitePages } from '../../pages/site-pages.ts';
 import type { MailServer } from '../background/mail-performer.ts';
 import { createPerformers } from '../background/performers.ts';
+import type { LargeBodies } from '../http/large-bodies.ts';
 import { createSiteLog, type SiteLog } from '../site-log/site-log.ts';
 import { createSiteEditor, type SiteEditor } from './editor.ts';
 import { createFolderFiles, type FolderFiles } from './folder-files.ts';
@@ -26,6 +29,7 @@ export interface Site extends Omit<SiteData, 'close'> {
   readonly mail: Mail;
   readonly folderFiles: FolderFiles;
   readonly history: FileHistory;
+  readonly largeBodies: LargeBodies;
   readonly edit: SiteEditor['edit'];
   close(): Promise<void>;
 }
@@ -39,6 +43,9 @@ export interface SiteParts {
   operatorKey?: string | undefined;
   mailServer?: MailServer;
   places: Places;
+  queryResources: QueryResources;
+  largeBodies: LargeBodies;
+  imageSlots: Semaphore;
 }
 
 /** Wires a site together. It reads nothing until it is used; `first` stands in until the site is saved. */
@@ -50,7 +57,7 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
   const log = siteLog.logger;
 
   // A lower part that needs a higher one is given a function, which it calls only once all are made.
-  const data = createSiteData({ store, id: first.id, config, nextId, triggers: () => hooks.triggers });
+  const data = createSiteData({ ...parts, id: first.id, config, triggers: () => hooks.triggers });
   const jobs: SiteJobs = createSiteJobs({
     ...{ store, siteId: first.id, nextId, config, log },
     performers: createPerformers({ config, envOf, mailServer, inCode: () => hooks.performers() }),
@@ -79,6 +86,7 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
   return {
     ...data,
     ...{ log, siteLog, pages, hooks, jobs, mail: jobs.mail, folderFiles, history, edit: editor.edit },
+    largeBodies: parts.largeBodies,
     async close() {
       editor.close();
       await jobs.close(() => hooks.close());

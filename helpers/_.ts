@@ -1,8 +1,8 @@
 import { didYouMean } from '../data/suggest.ts';
-import { runSized, type Helper } from './kit/helper.ts';
+import { checkItems, runSized, type Helper } from './kit/helper.ts';
 import { loadLodash } from './kit/libraries.ts';
-import { BYTES_PER_MEMBER, lodashFunctions } from './kit/lodash-functions.ts';
-import { fieldAt, textOf } from './kit/values.ts';
+import { BYTES_PER_MEMBER, lengthOf, lodashFunctions, type Offer } from './kit/lodash-functions.ts';
+import { textOf } from './kit/values.ts';
 
 /**
  * `{{_ "round" price 2}}` calls a lodash function for strings, numbers, arrays or lookups. Named arguments
@@ -15,20 +15,24 @@ export const lodash: Helper = ({ args: [chosen, ...given], hash, pass }) => {
 
   const withOptions = Object.keys(hash).length > 0 ? [...given, hash] : given;
   const args = offer.prepare?.(withOptions) ?? withOptions;
-  // Lodash takes any object with a `length` for an array of that many members.
   const size = Math.max(0, offer.sizeOf?.(args) || 0, ...args.map(sizeOf));
   pass.render.checkSize(size);
+  checkItems(Math.max(offer.itemsOf?.(args) || 0, ...args.map((arg) => itemsIn(arg, offer))), pass.render);
+  const steps = Math.max(size, offer.stepsOf?.(args) ?? 0);
 
   const library = loadLodash() as unknown as Record<string, (...args: unknown[]) => unknown>;
   const run = (): unknown =>
-    runSized(size, pass.render, () => (offer.replacement ?? library[name])?.(...args));
+    runSized(steps, pass.render, () => (offer.replacement ?? library[name])?.(...args));
   const result = offer.isRandom ? pass.draw(JSON.stringify([name, args]), run) : run();
   pass.render.checkSize(sizeOf(result));
   return result;
 };
 
 function sizeOf(value: unknown): number {
-  const length = fieldAt(value, ['length']);
-  if (typeof length !== 'number') return 0;
-  return typeof value === 'string' ? length : length * BYTES_PER_MEMBER;
+  return typeof value === 'string' ? value.length : lengthOf(value) * BYTES_PER_MEMBER;
+}
+
+/** A function for lists takes a text for the list of its characters. */
+function itemsIn(value: unknown, { takesText }: Offer): number {
+  return typeof value === 'string' && takesText ? 0 : lengthOf(value);
 }

@@ -1,6 +1,6 @@
 import { BadValue } from './kit/failures.ts';
-import { Output, runSized, type Helper } from './kit/helper.ts';
-import { compilePattern } from './kit/patterns.ts';
+import { Output, type Helper } from './kit/helper.ts';
+import { compilePattern, runSearch } from './kit/patterns.ts';
 import type { Render } from './kit/rendering.ts';
 import { textOf } from './kit/values.ts';
 
@@ -44,5 +44,5 @@ function matches(text: unknown, source: unknown, render: Render): boolean {
   if (!pattern)
     throw new BadValue(source, '"~" takes a regular expression with no look-around or back-reference');
   const subject = textOf(text);
-  return runSized(subject.length * textOf(source).length, render, () => pattern.matcher(subject).find());
+  return runSearch(pattern, subject, render, () => pattern.matcher(subject).find());
 }

@@ -1,9 +1,15 @@
 import type { Helper } from './kit/helper.ts';
 
+/** A tag in a loop could otherwise keep the server writing for minutes. */
+const MOST_LINES = 1000;
+const LONGEST_LINE = 10_000;
+
 /** `{{log "found" posts.length}}` writes a line to the site's log, and nothing to the page. */
-export const log: Helper = ({ args, pass }) => {
-  pass.logLines.push(
-    args.map((value) => (typeof value === 'string' ? value : JSON.stringify(value))).join(' '),
-  );
+export const log: Helper = ({ args, pass: { logLines } }) => {
+  if (logLines.length === MOST_LINES)
+    logLines.push(`The page logged over ${MOST_LINES} lines. The rest are left out.`);
+  if (logLines.length > MOST_LINES) return '';
+  const line = args.map((value) => (typeof value === 'string' ? value : JSON.stringify(value))).join(' ');
+  logLines.push(line.slice(0, LONGEST_LINE));
   return '';
 };

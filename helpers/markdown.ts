@@ -1,15 +1,15 @@
-import type { IOptions } from 'sanitize-html';
-import type { Call, Helper } from './kit/helper.ts';
-import { loadMarked, loadSanitizer } from './kit/libraries.ts';
+import { runSized, type Call, type Helper } from './kit/helper.ts';
 import { htmlPrinter } from './kit/printers.ts';
+import type { Pass } from './kit/rendering.ts';
 import { Markup, PENDING, textOf, type Pending } from './kit/values.ts';
+import { createConverter } from './prose/budget.ts';
 
-/** Some text takes a Markdown parser quadratic time. Up to this length that does not matter. */
-const SHORT_TEXT = 2000;
+/** How much of a costly text is shown once such texts have filled their share of the page. */
+const EXCERPT = 1000;
 
 /**
  * `{{markdown body}}` and `{{#markdown}}# Title{{/markdown}}` give HTML with nothing in it that could run.
- * `unsafe=true` keeps all the HTML of the text.
+ * `unsafe=true` keeps all the HTML of the text. A text that is too costly to convert is shown as it is, escaped.
  */
 export const markdown: Helper = (call) => {
   const { args, hash, use, pass } = call;
@@ -18,52 +18,39 @@ export const markdown: Helper = (call) => {
 
   const { render } = pass;
   const isTrusted = hash.unsafe === true;
-  const convert = (): string => (isTrusted ? toHtml(text) : sanitize(toHtml(text)));
-  const html = render.once(`markdown ${String(isTrusted)} ${text}`, () => {
-    if (text.length <= SHORT_TEXT) return convert();
-    // A module that was stopped while it loaded would stay broken.
-    loadMarked();
-    loadSanitizer();
-    return render.withinTime(convert);
-  });
-  return new Markup(html, htmlPrinter.name);
+  const converted = render.once(`markdown ${String(isTrusted)}`, () => new Map<string, string | undefined>());
+  if (!converted.has(text)) {
+    converted.set(text, render.once('markdown', () => createConverter(render))(text, isTrusted));
+  }
+  return new Markup(converted.get(text) ?? asEscapedText(text, pass), htmlPrinter.name);
 };
+
+/** Such texts get a quarter of `renderedPageBytes` between them, so that a list of them does not fail the page. */
+function asEscapedText(text: string, pass: Pass): string {
+  const { render } = pass;
+  const shownBytes = render.once('markdown as text', () => new WeakMap<Pass, number>());
+  if (!shownBytes.has(pass)) {
+    pass.logLines.push(
+      `A text of ${text.length} characters in "${pass.pageName}" is too costly for Markdown, and is shown as plain text. See the limits markdownBytes, markdownMs and nestingDepth.`,
+    );
+  }
+  const shown = shownBytes.get(pass) ?? 0;
+  const room = render.config.limits.renderedPageBytes / 4 - shown;
+  const whole =
+    text.length <= room ? runSized(text.length, render, () => htmlPrinter.escaped(text)) : undefined;
+  const bytes = whole === undefined ? 0 : Buffer.byteLength(whole);
+  shownBytes.set(pass, shown + bytes);
+  if (whole !== undefined && bytes <= room) return `<p>${whole}</p>`;
+  return `<p>${htmlPrinter.escaped(text.slice(0, EXCERPT))}${text.length > EXCERPT ? '…' : ''}</p>`;
+}
 
 /** Without the indent of the page around it, which Markdown would take for code. */
 function bodyOf({ self, options, pass }: Call): string | Pending {
   const text = pass.whole(() => pass.within({ printer: htmlPrinter }, () => options.fn(self)));
   if (text === PENDING) return text;
-  const lines = text.split('\n');
-  const indent = /^[ \t]*/.exec(lines.find((line) => line.trim() !== '') ?? '')?.[0] ?? '';
-  return lines.map((line) => (line.startsWith(indent) ? line.slice(indent.length) : line)).join('\n');
-}
-
-function toHtml(text: string): string {
-  try {
-    return loadMarked().marked(text, { async: false });
-  } catch (error) {
-    // One comment nested too deep for the parser must not take down the page that shows it.
-    if (error instanceof RangeError) return `<p>${htmlPrinter.escaped(text)}</p>`;
-    throw error;
-  }
-}
-
-const ATTRIBUTES: IOptions['allowedAttributes'] = {
-  a: ['href', 'title'],
-  img: ['src', 'alt', 'title', 'width', 'height'],
-  input: ['type', 'checked', 'disabled'],
-  ol: ['start'],
-  td: ['align', 'colspan', 'rowspan'],
-  th: ['align', 'colspan', 'rowspan'],
-};
-
-function sanitize(html: string): string {
-  const sanitizeHtml = loadSanitizer();
-  return sanitizeHtml(html, {
-    allowedTags: [...sanitizeHtml.defaults.allowedTags, 'img', 'del', 'ins', 'details', 'summary', 'input'],
-    allowedAttributes: ATTRIBUTES,
-    allowedClasses: { code: ['language-*'] },
-    // The boxes of a task list are the only inputs that Markdown makes.
-    exclusiveFilter: ({ tag, attribs }) => tag === 'input' && attribs.type !== 'checkbox',
+  return runSized(text.length, pass.render, () => {
+    const lines = text.split('\n');
+    const indent = /^[ \t]*/.exec(lines.find((line) => line.trim() !== '') ?? '')?.[0] ?? '';
+    return lines.map((line) => (line.startsWith(indent) ? line.slice(indent.length) : line)).join('\n');
   });
 }

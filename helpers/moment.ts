@@ -1,14 +1,14 @@
 import momentTz, { type Duration, type Moment, type unitOfTime } from 'moment-timezone';
 import { dateOf } from './kit/dates.ts';
 import { BadValue } from './kit/failures.ts';
-import type { Helper } from './kit/helper.ts';
+import { remembered, type Helper } from './kit/helper.ts';
 import { textOf, toFiniteNumber } from './kit/values.ts';
 
 /**
  * `{{moment published format="LL"}}` prints a date in the site's `tz` and `locale`, or those given. With no
  * date it prints now. It also takes `add="2 days"`, `subtract`, `startOf="month"`, `endOf` and `fromNow=true`.
  */
-export const moment: Helper = ({ args, hash, self, pass: { render, scope } }) => {
+export const moment: Helper = ({ args, hash, self, memo, pass: { render, scope } }) => {
   const field = args.length + Object.keys(hash).length === 0 ? scope.read(self, 'moment') : undefined;
   if (field !== undefined) return field;
 
@@ -21,25 +21,54 @@ export const moment: Helper = ({ args, hash, self, pass: { render, scope } }) =>
     throw new BadValue(locale, 'moment takes a locale such as en or nl-BE');
   }
 
-  const pattern = hash.unix === true ? 'X' : textOf(hash.input);
+  const known = remembered(memo, 'moment', () => new Set<string>());
+  const pattern = hash.unix === true ? 'X' : formatOf(hash.input);
   const read = (value: unknown): Moment =>
     value === 'now' ? dateOf(render.now(), zone) : dateOf(value, zone, pattern);
-  const date = read(args.length > 0 ? args[0] : 'date' in hash ? hash.date : 'now').locale(locale);
+  const date = read(args.length > 0 ? args[0] : 'date' in hash ? hash.date : 'now').locale(
+    isFamiliar(locale, known) ? locale : locale.replace(/[-_].*/, '').toLowerCase(),
+  );
   if (hash.add !== undefined) date.add(durationOf(hash.add, hash));
   if (hash.subtract !== undefined) date.subtract(durationOf(hash.subtract, hash));
   if (hash.startOf !== undefined) date.startOf(unitOf(hash.startOf));
   if (hash.endOf !== undefined) date.endOf(unitOf(hash.endOf));
   if (!date.isValid()) return '';
 
-  const format = textOf(hash.format ?? args[1]);
+  const format = formatOf(hash.format ?? args[1]);
   const isAsked = (style: string): boolean => format === style || (style in hash && hash[style] !== false);
   if (isAsked('calendar')) return date.calendar(read('now'));
   if (isAsked('fromNow')) return date.from(read('now'));
-  if (!('from' in hash) && !('diff' in hash)) return date.format(format || undefined);
+  if (!('from' in hash) && !('diff' in hash)) {
+    return isFamiliar(format, known) ? date.format(format || undefined) : formatByToken(date, format);
+  }
   const other = read(hash.from ?? hash.diff);
   if (!other.isValid()) return '';
   return 'from' in hash ? date.from(other) : date.diff(other, unitOf(hash.unit ?? 'ms'));
 };
+
+const LONGEST_FORMAT = 500;
+const MOST_FAMILIAR = 500;
+
+function formatOf(value: unknown): string {
+  const format = textOf(value);
+  if (format.length > LONGEST_FORMAT)
+    throw new BadValue(value, `moment takes a format of up to ${LONGEST_FORMAT} characters`);
+  return format;
+}
+
+/** Moment keeps each format and locale name that it is given for good, so a tag passes on only so many. */
+function isFamiliar(name: string, known: Set<string>): boolean {
+  if (known.size < MOST_FAMILIAR) known.add(name);
+  return known.has(name);
+}
+
+function formatByToken(date: Moment, format: string): string {
+  if (format === '') return date.format();
+  return format.replace(
+    /\[([^[\]]*)\]|\\(.)|LTS?|([a-zA-Z])\3{0,8}o?/g,
+    (token, quoted?: string, escaped?: string) => quoted ?? escaped ?? date.format(token),
+  );
+}
 
 /** `add="2 days"`, `add="P2D"`, `add=2 unit="days"` and `add="days" amount=2` say the same. */
 function durationOf(value: unknown, { amount, unit }: Record<string, unknown>): Duration {

@@ -1,7 +1,7 @@
 import type { RE2JS } from 're2js';
 import { BadValue } from './kit/failures.ts';
 import { runSized, type Helper } from './kit/helper.ts';
-import { compilePattern, looksLikePattern } from './kit/patterns.ts';
+import { compilePattern, looksLikePattern, runSearch } from './kit/patterns.ts';
 import type { Render } from './kit/rendering.ts';
 import { textOf } from './kit/values.ts';
 
@@ -15,32 +15,43 @@ export const replaceAll: Helper = ({ args, hash: { regex }, pass: { render } }) 
 
   const isPattern = regex === undefined ? looksLikePattern(sought) : Boolean(regex);
   const pattern = isPattern ? compilePattern(sought, render) : undefined;
-  if (pattern) {
-    return runSized(text.length * sought.length, render, () =>
-      replaceMatches(text, pattern, replacement, render),
-    );
-  }
+  if (pattern)
+    return runSearch(pattern, text, render, () => replaceMatches(text, pattern, replacement, render));
   if (regex === true) throw new BadValue(sought, 'replaceAll takes a regular expression with no look-around');
 
-  const parts = text.split(sought);
-  render.checkSize(text.length + (parts.length - 1) * (replacement.length - sought.length));
-  return parts.join(replacement);
+  return runSized(text.length, render, () => {
+    const parts = text.split(sought);
+    render.checkSize(text.length + (parts.length - 1) * (replacement.length - sought.length));
+    return parts.join(replacement);
+  });
 };
+
+/** Pieces are joined this often, since millions of short ones would take far more memory than their text. */
+const PIECES_PER_JOIN = 10_000;
 
 function replaceMatches(text: string, pattern: RE2JS, replacement: string, render: Render): string {
   const matcher = pattern.matcher(text);
-  const expand = (reference: string, name: string): string => {
+  let result = '';
+  const pieces: string[] = [];
+  let size = 0;
+  function append(piece: string): void {
+    render.checkSize((size += piece.length));
+    if (pieces.push(piece) === PIECES_PER_JOIN) result += pieces.splice(0).join('');
+  }
+  function expand(name: string): string {
     if (name === '$') return '$';
     const group = name === '&' ? 0 : Number(name);
-    return group > matcher.groupCount() ? reference : (matcher.group(group) ?? '');
-  };
-  let result = '';
+    return group > matcher.groupCount() ? `$${name}` : (matcher.group(group) ?? '');
+  }
+
+  // Text and the names of references take turns.
+  const parts = replacement.split(/\$([$&1-9])/);
   let position = 0;
   while (matcher.find()) {
-    result += text.slice(position, matcher.start()) + replacement.replace(/\$([$&1-9])/g, expand);
+    append(text.slice(position, matcher.start()));
+    parts.forEach((part, index) => append(index % 2 === 0 ? part : expand(part)));
     position = matcher.end();
-    render.checkSize(result.length);
     render.checkTime();
   }
-  return result + text.slice(position);
+  return result + pieces.join('') + text.slice(position);
 }

@@ -1,10 +1,18 @@
-import { inlineHelper } from './kit/helper.ts';
-import { unicodeEscape } from './kit/printers.ts';
+import { LONG_TEXT, type Helper } from './kit/helper.ts';
+import { replaceEach, unicodeEscape } from './kit/printers.ts';
 import { JsonText } from './kit/values.ts';
 
 /** `{{{tojson posts}}}` prints JSON that is safe inside a `<script>`. */
-export const tojson = inlineHelper((value) => new JsonText(scriptSafeJson(value), value));
+export const tojson: Helper = ({ args: [value], pass: { render } }) => {
+  const json = JSON.stringify(value ?? null);
+  const text = json.length < LONG_TEXT ? safeInScript(json) : render.withinTime(() => safeInScript(json));
+  return new JsonText(text, value);
+};
 
 export function scriptSafeJson(value: unknown): string {
-  return JSON.stringify(value ?? null).replace(/[<>&'\u2028\u2029]/g, unicodeEscape);
+  return safeInScript(JSON.stringify(value ?? null));
+}
+
+function safeInScript(json: string): string {
+  return replaceEach(json, /[<>&'\u2028\u2029]/g, unicodeEscape);
 }

@@ -27,10 +27,11 @@ export function fill(shape: ObjectShape, values: readonly unknown[], authored: W
 
   function objectOf({ members }: ObjectShape): JsonObject {
     const keys = members.map(({ key }) => join(key));
+    const repeated = members.some(({ key }) => key.length > 1) ? repeatedIn(keys) : undefined;
     for (const [index, { key: pieces }] of members.entries()) {
       const key = keys[index] as string;
       // A value may name a field, but may neither be an operator nor push out a condition beside it.
-      if (pieces.length > 1 && (isReserved(key) || keys.indexOf(key) !== keys.lastIndexOf(key))) refuse(key);
+      if (pieces.length > 1 && (isReserved(key) || repeated?.has(key))) refuse(key);
     }
     return vouched(members.map(({ value }, index) => [keys[index] as string, valueOf(value)]));
   }
@@ -76,6 +77,13 @@ export function vouchFor(
   const reserved = Object.keys(value).filter(isReserved);
   if (reserved.length > 0 && !reserved.some(isSuspect)) authored.add(value);
   for (const member of Object.values(value)) vouchFor(member, authored, isSuspect);
+}
+
+function repeatedIn(keys: readonly string[]): Set<string> {
+  const seen = new Set<string>();
+  const repeated = new Set<string>();
+  for (const key of keys) (seen.has(key) ? repeated : seen).add(key);
+  return repeated;
 }
 
 function isReserved(key: string): boolean {

@@ -1,4 +1,4 @@
-import { remembered, type Call } from '../kit/helper.ts';
+import { checkItems, remembered, runSized, type Call } from '../kit/helper.ts';
 import type { Printer } from '../kit/printers.ts';
 import { slotFor } from '../kit/slots.ts';
 import { JsonText, PENDING, plain, type Pending } from '../kit/values.ts';
@@ -10,6 +10,8 @@ export interface JsonBody {
   values: readonly unknown[];
 }
 
+const ITEMS_PER_VALUE = 5;
+
 /** Renders the body of `#context` or `#auth` with a slot for each value, and parses what the author wrote. */
 export function readJsonBody({ name, self, options, pass, memo }: Call): JsonBody | Pending {
   const values: unknown[] = [];
@@ -20,5 +22,9 @@ export function readJsonBody({ name, self, options, pass, memo }: Call): JsonBod
     finish: (text) => text,
   };
   const text = pass.whole(() => pass.within({ printer }, () => options.fn(self)));
-  return text === PENDING ? text : { shape: remembered(memo, text, () => parseShape(text, name)), values };
+  if (text === PENDING) return text;
+  const parse = (): ObjectShape => runSized(text.length, pass.render, () => parseShape(text, name));
+  // A loop in the body may run over a visitor's list, and each of its values becomes several objects.
+  checkItems(values.length * ITEMS_PER_VALUE, pass.render);
+  return { shape: remembered(memo, text, parse), values };
 }

@@ -10,12 +10,19 @@ export class MistakeOnLine extends Error {
   }
 }
 
+const LONGEST_EXCERPT = 200;
+
+function excerptOf(value: unknown): string {
+  const json = JSON.stringify(value);
+  return json.length > LONGEST_EXCERPT ? `${json.slice(0, LONGEST_EXCERPT)}…` : json;
+}
+
 /** An argument that cannot be used: the visitor's fault if the request sent it, and otherwise the author's. */
 export class BadValue extends Error {
   readonly value: unknown;
 
   constructor(value: unknown, expectation: string) {
-    super(`${expectation}, not ${value === undefined ? 'nothing' : JSON.stringify(value)}.`);
+    super(`${expectation}, not ${value === undefined ? 'nothing' : excerptOf(value)}.`);
     this.value = value;
   }
 }

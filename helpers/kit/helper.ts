@@ -1,4 +1,5 @@
 import type { HelperOptions } from 'handlebars';
+import { limitError } from '../../data/limits.ts';
 import type { Position } from './position.ts';
 import type { Pass, Render } from './rendering.ts';
 
@@ -62,6 +63,13 @@ export function blockHelper(render: (call: Call) => string | symbol): Helper {
 
 /** Below this many characters or bytes, no call in linear time is slow enough to need interrupting. */
 const LARGE_INPUT = 50_000;
+/** Likewise for escaping, which is quicker than most. */
+export const LONG_TEXT = 250_000;
+
+/** Refuses a list that is too long to work on. An item takes far more memory than a character does. */
+export function checkItems(count: number, { config: { limits } }: Render): void {
+  if (count > limits.helperItems) throw limitError(500, 'A list', 'helperItems', limits);
+}
 
 /** Runs a call that cannot look at the clock itself, and whose time grows with `size`. */
 export function runSized<T>(size: number, render: Render, work: () => T): T {

@@ -1,4 +1,4 @@
-import { fieldReader, textOf } from './values.ts';
+import { fieldAt, fieldReader, textOf } from './values.ts';
 
 /** How a lodash function is offered. One that is not listed here cannot be called. */
 export interface Offer {
@@ -6,28 +6,41 @@ export interface Offer {
   prepare?: (args: unknown[]) => unknown[];
   /** At least the bytes that a call would build, for those that can build far more than they are given. */
   sizeOf?: (args: unknown[]) => number;
+  /** At most how many items a call would build, for those that make more than the lists they are given have. */
+  itemsOf?: (args: unknown[]) => number;
+  /** For those whose time grows faster than their size. */
+  stepsOf?: (args: unknown[]) => number;
+  /** It does not take a text apart into a list, so the text may be of any length. */
+  takesText?: boolean;
   isRandom?: boolean;
   /** Stands in for a function that reads inherited properties. */
   replacement?: (...args: unknown[]) => unknown;
 }
 
 const STRINGS = `camelCase capitalize deburr endsWith escape escapeRegExp kebabCase lowerCase lowerFirst parseInt
-  snakeCase split startCase startsWith toLower toString toUpper trim trimEnd trimStart truncate unescape upperCase
+  snakeCase startCase startsWith toLower toString toUpper truncate unescape upperCase
   upperFirst`;
 const NUMBERS = `add ceil clamp divide floor inRange max mean min multiply round subtract sum toFinite toInteger
   toNumber toSafeInteger`;
 const ARRAYS = `castArray chunk compact concat difference drop dropRight first flatten flattenDeep fromPairs head
   includes indexOf initial intersection last lastIndexOf nth size slice tail take takeRight toArray union uniq
-  unzip flattenDepth sortedIndex sortedIndexOf sortedLastIndex sortedLastIndexOf sortedUniq without xor zip zipObject`;
+  flattenDepth sortedIndex sortedIndexOf sortedLastIndex sortedLastIndexOf sortedUniq without xor zipObject`;
 const LOOKUPS = `defaultTo eq gt gte has invert isArray isBoolean isEmpty isEqual isInteger isNil isNull isNumber
   isFinite isNaN isObject isString isUndefined keys lt lte toPairs values`;
 const BY_FIELD = `countBy every filter find findIndex findLast findLastIndex flatMap groupBy keyBy map mapValues maxBy
   meanBy minBy partition reject some sumBy uniqBy`;
 
+/** These only look at a text, or copy it. */
+const WHOLE_TEXT =
+  `castArray defaultTo endsWith eq escape escapeRegExp first get gt gte has head includes isArray
+  isBoolean isEmpty isEqual isFinite isInteger isNaN isNil isNull isNumber isObject isString isUndefined last
+  lowerFirst lt lte nth pad padEnd padStart parseInt repeat replace size split startsWith toLower toNumber toString
+  toUpper trim trimEnd trimStart truncate unescape upperFirst capitalize deburr`.split(/\s+/);
+
 export const BYTES_PER_MEMBER = 8;
 
 const offering = (names: string, offer: Offer = {}): [string, Offer][] =>
-  names.split(/\s+/).map((name) => [name, offer]);
+  names.split(/\s+/).map((name) => [name, { ...offer, takesText: WHOLE_TEXT.includes(name) }]);
 
 /** A name reads that field, `["name", value]` compares it, and an object is left to lodash to match. */
 function iterateeOf(given: unknown): unknown {
@@ -37,9 +50,35 @@ function iterateeOf(given: unknown): unknown {
   return (member: unknown) => read(member) === given[1];
 }
 
-function sizeOfRange([first, second, step]: unknown[]): number {
+function itemsOfRange([first, second, step]: unknown[]): number {
   const span = Math.abs(Number(second ?? 0) - Number(first));
-  return (span / (Math.abs(Number(step ?? 1)) || 1)) * BYTES_PER_MEMBER;
+  return span / (Math.abs(Number(step ?? 1)) || 1);
+}
+
+/** Lodash takes any object with a `length` for an array of that many members. */
+export function lengthOf(value: unknown): number {
+  const length = fieldAt(value, ['length']);
+  return typeof length === 'number' && length > 0 ? length : 0;
+}
+
+/** Every row is filled up to the length of the longest. */
+function cellsOf(rows: unknown): number {
+  if (typeof rows !== 'object' || rows === null) return 0;
+  const lengths = Object.values(rows).map(lengthOf);
+  return lengths.length * lengths.reduce((a, b) => Math.max(a, b), 0);
+}
+
+function countPieces(text: string, separator: string): number {
+  if (separator === '') return text.length;
+  let count = 1;
+  for (let at = text.indexOf(separator); at >= 0; at = text.indexOf(separator, at + separator.length))
+    count++;
+  return count;
+}
+
+/** Each `$&`, `` $` `` or `$'` in the replacement can repeat the whole text. */
+function sizeOfReplace([text, , replacement]: unknown[]): number {
+  return textOf(text).length * textOf(replacement).split(/\$[&`']/).length;
 }
 
 const fieldsIn = (names: unknown[]): unknown[] => names.flat();
@@ -55,14 +94,25 @@ export const lodashFunctions: ReadonlyMap<string, Offer> = new Map([
   ...offering('repeat', { sizeOf: ([text, times]) => textOf(text).length * Number(times) }),
   ...offering('range rangeRight', {
     prepare: (args) => args.map((end) => Number(end) || 0),
-    sizeOf: sizeOfRange,
+    sizeOf: (args) => itemsOfRange(args) * BYTES_PER_MEMBER,
+    itemsOf: itemsOfRange,
+  }),
+  ...offering('zip', { itemsOf: cellsOf, stepsOf: cellsOf }),
+  ...offering('unzip', { itemsOf: ([rows]) => cellsOf(rows), stepsOf: ([rows]) => cellsOf(rows) }),
+  ...offering('split', {
+    itemsOf: ([text, separator, most]) =>
+      Math.min(
+        Number(most ?? Infinity),
+        separator === undefined ? 1 : countPieces(textOf(text), textOf(separator)),
+      ),
+  }),
+  ...offering('trim trimEnd trimStart', {
+    stepsOf: ([text, characters]) => lengthOf(text) * lengthOf(characters),
   }),
   ...offering('join', {
     sizeOf: ([list, glue]) => (Array.isArray(list) ? list.length * textOf(glue).length : 0),
   }),
-  ...offering('replace', {
-    sizeOf: ([text, , replacement]) => textOf(text).length * textOf(replacement).split(/\$[&`']/).length,
-  }),
+  ...offering('replace', { sizeOf: sizeOfReplace }),
   ...offering('get', { replacement: (holder, path, fallback) => fieldReader(path)(holder) ?? fallback }),
   ...offering('at', {
     replacement: (holder, ...paths) => fieldsIn(paths).map((path) => fieldReader(path)(holder)),
@@ -72,8 +122,6 @@ export const lodashFunctions: ReadonlyMap<string, Offer> = new Map([
 ]);
 
 function membersWhere(holder: unknown, names: unknown[], isNamed: boolean): object {
-  const named = fieldsIn(names);
-  return Object.fromEntries(
-    Object.entries(holder ?? {}).filter(([name]) => named.includes(name) === isNamed),
-  );
+  const named = new Set(fieldsIn(names));
+  return Object.fromEntries(Object.entries(holder ?? {}).filter(([name]) => named.has(name) === isNamed));
 }

@@ -1,4 +1,5 @@
 import { RE2JS } from 're2js';
+import { runSized } from './helper.ts';
 import type { Render } from './rendering.ts';
 
 const MAX_PATTERN_LENGTH = 2000;
@@ -16,10 +17,19 @@ export function compilePattern(text: string, render: Render): RE2JS | undefined 
     // "/blog/" is a path, and keeps its slashes.
     const [, source = text, flags = ''] = (looksLikePattern(text) && BETWEEN_SLASHES.exec(text)) || [];
     const modes = flags.replace(/[gu]/g, '');
-    try {
-      return RE2JS.compile((modes && `(?${modes})`) + RE2JS.translateRegExp(source));
-    } catch {
-      return undefined;
-    }
+    // A count such as {999} copies what it repeats, and a Unicode class is a table of hundreds of ranges.
+    const growth = /\{\d{3}|\{\d+,\d{3}|\}[^]*\}|\\p/i.test(source) ? 10_000 : 100;
+    return runSized(source.length * growth, render, () => {
+      try {
+        return RE2JS.compile((modes && `(?${modes})`) + RE2JS.translateRegExp(source));
+      } catch {
+        return undefined;
+      }
+    });
   });
+}
+
+/** Runs a search of `text`, whose time grows with the text and with the compiled pattern. */
+export function runSearch<T>(pattern: RE2JS, text: string, render: Render, search: () => T): T {
+  return runSized(text.length * pattern.programSize(), render, search);
 }

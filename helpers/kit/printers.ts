@@ -33,6 +33,25 @@ export function printerFor(type: string): Printer {
   return textPrinter;
 }
 
+const SLICE = 65_536;
+
+/**
+ * `text.replace`, for a global pattern that matches one character. A long text is done a slice at a time, since
+ * the pieces of one that is all special characters would take tens of times its size.
+ */
+export function replaceEach(
+  text: string,
+  characters: RegExp,
+  replace: (character: string) => string,
+): string {
+  if (text.length <= SLICE) return text.replace(characters, replace);
+  const slices: string[] = [];
+  for (let from = 0; from < text.length; from += SLICE) {
+    slices.push(text.slice(from, from + SLICE).replace(characters, replace));
+  }
+  return slices.join('');
+}
+
 function escapingWith(name: string, escape: (text: string) => string): Printer {
   const isMarkup = name === 'html' || name === 'xml';
   return { name, isMarkup, escaped: (value) => escape(textOf(value)), raw: textOf, finish: (text) => text };
@@ -40,6 +59,11 @@ function escapingWith(name: string, escape: (text: string) => string): Printer {
 
 export function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
+/** As CSS writes a character. */
+export function hexEscape(character: string): string {
+  return `\\${character.charCodeAt(0).toString(16)} `;
 }
 
 const insideQuotes = (text: string): string => JSON.stringify(text).slice(1, -1);
@@ -62,6 +86,7 @@ const HTML_ENTITIES: Record<string, string> = {
 /** What Handlebars' `escapeExpression` gives, without its callback for each match. */
 function escapeHtml(text: string): string {
   const special = /[&<>"'`=]/g;
+  if (text.length > SLICE) return replaceEach(text, special, (character) => HTML_ENTITIES[character] ?? '');
   let escaped = '';
   let from = 0;
   while (special.test(text)) {
@@ -85,18 +110,18 @@ export const htmlPrinter = escapingWith('html', escapeHtml);
 
 /** Safe between any kind of quotes, and inside a `<script>`. */
 export const scriptPrinter = escapingWith('script', (text) =>
-  insideQuotes(text).replace(/[<>&'`\u2028\u2029]|\$(?=\{|$)/g, unicodeEscape),
+  replaceEach(insideQuotes(text), /[<>&'`\u2028\u2029]|\$(?=\{|$)/g, unicodeEscape),
 );
 
 // XML has no way to write most control characters, and one of them would spoil a whole feed.
 const xmlPrinter = escapingWith('xml', (text) =>
-  text.replace(/[&<>"']|[^\t\n\r -\ufffd]/g, (character) => XML_ENTITIES[character] ?? ''),
+  replaceEach(text, /[&<>"']|[^\t\n\r -\ufffd]/g, (character) => XML_ENTITIES[character] ?? ''),
 );
 
 const jsonPrinter = escapingWith('json', insideQuotes);
 
 const cssPrinter = escapingWith('css', (text) =>
-  text.replace(/[\\"'<>{};\n\r\f]|(?<=\/)\*|(?<=\*)\//g, (found) => `\\${found.charCodeAt(0).toString(16)} `),
+  replaceEach(text, /[\\"'<>{};\n\r\f]/g, hexEscape).replace(/(?<=\/)\*|(?<=\*)\//g, hexEscape),
 );
 
 const textPrinter = escapingWith('text', (text) => text);

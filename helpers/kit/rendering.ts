@@ -72,6 +72,10 @@ export interface Render {
   checkSize: (characters: number) => void;
   /** Interrupts `work` when time is up. That has a cost, so it is for a single call that may be slow. */
   withinTime: <T>(work: () => T) => T;
+  /** Likewise, but gives nothing, and lets the render go on, if `work` needs more than `allowedMs`. */
+  tryWithin: <T>(allowedMs: number, work: () => T) => { value: T } | undefined;
+  /** Digests of the texts that this site's renders have found too costly for Markdown. */
+  readonly costlyTexts: { has(digest: string): boolean; add(digest: string): void };
 }
 
 export interface Block {

@@ -1,7 +1,10 @@
-import { Output, type Helper } from './helper.ts';
+import { checkItems, Output, runSized, type Helper } from './helper.ts';
 import { fieldReader, textOf, toFiniteNumber } from './values.ts';
 
 type SortKey = number | string | undefined;
+
+/** Roughly what sorting costs, beside reading one character. */
+const STEPS_PER_MEMBER = 20;
 
 /** Stable in both directions. Numbers, and text that is one, come before other text; missing fields go last. */
 export function sortingHelper(direction: 1 | -1): Helper {
@@ -12,12 +15,18 @@ export function sortingHelper(direction: 1 | -1): Helper {
     return isEarlier ? -direction : direction;
   }
 
-  return ({ args: [list, field], use, options }) => {
+  return ({ args: [list, field], use, options, pass: { render } }) => {
     const read = field === undefined ? (member: unknown) => member : fieldReader(field);
-    const sorted = Object.values(typeof list === 'object' ? (list ?? []) : [])
-      .map((member: unknown) => ({ member, key: sortKeyOf(read(member)) }))
-      .sort((a, b) => compare(a.key, b.key))
-      .map(({ member }) => member);
+    const members: unknown[] = Array.isArray(list)
+      ? list
+      : Object.values(typeof list === 'object' ? (list ?? []) : []);
+    checkItems(members.length, render);
+    const sorted = runSized(members.length * STEPS_PER_MEMBER, render, () =>
+      members
+        .map((member) => ({ member, key: sortKeyOf(read(member)) }))
+        .sort((a, b) => compare(a.key, b.key))
+        .map(({ member }) => member),
+    );
     return use === 'block' ? new Output(options.fn(sorted, { blockParams: [sorted] })) : sorted;
   };
 }

@@ -7,7 +7,7 @@ import { isInterruption, type Interrupter } from '../../data/interrupter.ts';
 export const OUTGROWN = new Error('The pass needs a thread of its own.');
 
 /** Holds one render to its limits of time, size and queries. */
-export interface Budget extends Pick<Render, 'checkTime' | 'checkSize' | 'withinTime'> {
+export interface Budget extends Pick<Render, 'checkTime' | 'checkSize' | 'withinTime' | 'tryWithin'> {
   countQuery(): void;
   /** Fails at the deadline, if `work` has not settled by then. The next pass has a new slice. */
   wait(work: Promise<unknown>): Promise<void>;
@@ -17,6 +17,9 @@ export interface Budget extends Pick<Render, 'checkTime' | 'checkSize' | 'within
 const LONGEST_COUNTED_GAP_MS = 6;
 /** A page's first render has many, as it compiles its parts and runs cold code. A new thread would have them too. */
 const LONGEST_COUNTED_FIRST_GAP_MS = 1;
+
+/** But long gaps that add up to this many slices, beside the longest, are the page's own. */
+const UNCOUNTED_SLICES = 3;
 
 export function tooSlow(limits: Limits): AppError {
   return limitError(504, 'The page', 'renderMs', limits);
@@ -29,39 +32,61 @@ interface Options {
   sliceMs?: number;
   /** The page has not been rendered before. */
   isFirst?: boolean;
+  /** Whether another render of the page has outgrown its slice, which spares the event loop this one. */
+  isKnownSlow?: () => boolean;
   interruptible: Interrupter;
 }
 
 export function createBudget(options: Options): Budget {
-  const { limits, deadline, sliceMs = Infinity, isFirst, interruptible } = options;
+  const { limits, deadline, sliceMs = Infinity, isFirst, isKnownSlow, interruptible } = options;
   const longestGapMs = isFirst ? LONGEST_COUNTED_FIRST_GAP_MS : LONGEST_COUNTED_GAP_MS;
   const remainingMs = (): number => Math.max(1, Math.ceil(deadline - performance.now()));
   let checkedAt = performance.now();
   let usedMs = 0;
+  let uncountedMs = 0;
+  let longestUncountedMs = 0;
   let queries = 0;
 
-  return {
-    checkTime() {
+  function checkTime(): void {
+    const now = performance.now();
+    if (now > deadline) throw tooSlow(limits);
+    const gapMs = now - checkedAt;
+    checkedAt = now;
+    usedMs += Math.min(gapMs, longestGapMs);
+    if (gapMs > longestGapMs) {
+      uncountedMs += gapMs - longestGapMs;
+      longestUncountedMs = Math.max(longestUncountedMs, gapMs - longestGapMs);
+    }
+    if (usedMs > sliceMs || uncountedMs - longestUncountedMs > sliceMs * UNCOUNTED_SLICES) throw OUTGROWN;
+  }
+
+  function tryWithin<T>(allowedMs: number, work: () => T): { value: T } | undefined {
+    checkTime();
+    const sliceLeftMs = sliceMs - usedMs;
+    const timeoutMs = Math.min(allowedMs, sliceLeftMs, remainingMs());
+    try {
+      return { value: interruptible(work, Math.max(1, Math.ceil(timeoutMs))) };
+    } catch (error) {
+      if (!isInterruption(error)) throw error;
+      if (timeoutMs === allowedMs) return undefined;
+      throw timeoutMs === sliceLeftMs ? OUTGROWN : tooSlow(limits);
+    } finally {
+      // This gap is known to be the page's own work, so all of it counts.
       const now = performance.now();
-      if (now > deadline) throw tooSlow(limits);
-      usedMs += Math.min(now - checkedAt, longestGapMs);
+      usedMs += now - checkedAt;
       checkedAt = now;
-      if (usedMs > sliceMs) throw OUTGROWN;
-    },
+    }
+  }
+
+  return {
+    checkTime,
+    tryWithin,
+    withinTime: <T>(work: () => T) => (tryWithin(Infinity, work) as { value: T }).value,
     checkSize(size) {
       if (size > limits.renderedPageBytes) throw limitError(500, 'The page', 'renderedPageBytes', limits);
     },
     countQuery() {
       if (++queries > limits.queriesPerRender) throw limitError(500, 'The page', 'queriesPerRender', limits);
-    },
-    withinTime(work) {
-      const timeout = Math.min(remainingMs(), sliceMs);
-      try {
-        return interruptible(work, timeout);
-      } catch (error) {
-        if (!isInterruption(error)) throw error;
-        throw timeout === sliceMs ? OUTGROWN : tooSlow(limits);
-      }
     },
     wait: (work) =>
       new Promise((resolve, reject) => {
@@ -69,8 +94,9 @@ export function createBudget(options: Options): Budget {
         void work.then(() => {
           clearTimeout(timer);
           checkedAt = performance.now();
-          usedMs = 0;
-          resolve();
+          usedMs = uncountedMs = longestUncountedMs = 0;
+          if (isKnownSlow?.()) reject(OUTGROWN);
+          else resolve();
         });
       }),
   };

@@ -1,6 +1,7 @@
 import type { HelperOptions } from 'handlebars';
 import { AppError } from '../../data/errors.ts';
 import { limitError, type Limits } from '../../data/limits.ts';
+import { runSized } from '../../helpers/kit/helper.ts';
 import type { Positions } from '../../helpers/kit/position.ts';
 import { printerFor } from '../../helpers/kit/printers.ts';
 import type { Place, Render } from '../../helpers/kit/rendering.ts';
@@ -101,7 +102,12 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
     script: (name) => scriptNamed(name, pages),
   };
 
-  return { pass, run: () => printer.finish(runAlone(top, pass.scope.root, undefined)) };
+  function run(): string {
+    const text = runAlone(top, pass.scope.root, undefined);
+    return printer.name === 'csv' ? runSized(pass.printed, render, () => printer.finish(text)) : text;
+  }
+
+  return { pass, run };
 }
 
 /** A page may include itself, as a menu does for each level, so only depth tells of a cycle with no end. */

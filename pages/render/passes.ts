@@ -20,6 +20,8 @@ export interface Subject {
   config: SiteConfig;
   request: VisibleRequest;
   variables: Record<string, unknown>;
+  /** Digests of the texts that were too costly for Markdown in earlier renders. */
+  costlyTexts: ReadonlySet<string>;
 }
 
 /** All that passes do to the world outside them. */
@@ -27,6 +29,7 @@ export interface Host {
   perform: (task: Task) => Promise<unknown>;
   volatile: () => void;
   log: (line: string) => void;
+  noteCostly: (digest: string) => void;
 }
 
 interface Tools {
@@ -74,7 +77,12 @@ export async function renderInPasses(
   }
 }
 
-function renderOf({ config, request }: Subject, host: Host, budget: Budget, tasks: Render['tasks']): Render {
+function renderOf(
+  { config, request, costlyTexts }: Subject,
+  host: Host,
+  budget: Budget,
+  tasks: Render['tasks'],
+): Render {
   const made = new Map<string, unknown>();
   function once<T>(key: string, make: () => T): T {
     if (!made.has(key)) made.set(key, make());
@@ -92,6 +100,8 @@ function renderOf({ config, request }: Subject, host: Host, budget: Budget, task
     checkTime: budget.checkTime,
     checkSize: budget.checkSize,
     withinTime: budget.withinTime,
+    tryWithin: budget.tryWithin,
+    costlyTexts: { has: (digest) => costlyTexts.has(digest), add: host.noteCostly },
     once,
     now() {
       volatile();

@@ -42,6 +42,9 @@ const SLICE_MS = 25;
 /** To compile a page with this many takes more than a slice, and cannot be interrupted. */
 const MANY_TAGS = 1000;
 
+/** How many texts that are too costly for Markdown a site remembers, so that it does not try them again. */
+const COSTLY_TEXTS = 2000;
+
 const UNRECORDED: Reads = { table: () => undefined, volatile: () => undefined };
 
 export function createRenderer({ data, log, codehooks, threads }: Options): Renderer {
@@ -54,6 +57,12 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
   const checkLogin = createLoginCheck(data);
   const begunBefore = new WeakSet<Page>();
   const slowLastTime = new WeakSet<Page>();
+  const costlyTexts = new Set<string>();
+
+  function noteCostly(digest: string): void {
+    const [oldest = ''] = costlyTexts.add(digest);
+    if (costlyTexts.size > COSTLY_TEXTS) costlyTexts.delete(oldest);
+  }
 
   return async ({ page, pages, config, request, variables = {}, reads = UNRECORDED, onQuery }) => {
     if (pages.roleOf(page) === 'route') {
@@ -62,17 +71,22 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
     }
 
     const { cause, details, ...visible } = request;
-    const subject = { page, pages, config, request: visible, variables };
+    const subject = { page, pages, config, request: visible, variables, costlyTexts };
     const sources = { config, data, request, reads };
     const host: Host = {
       perform: createPerformer({ sources, pages, codehooks, checkLogin, onQuery }),
       volatile: () => reads.volatile(),
       log: (line) => log.info({ request: request.id }, line),
+      noteCostly,
     };
     const deadline = performance.now() + config.limits.renderMs;
 
     if (!slowLastTime.has(page)) {
-      const slice = { sliceMs: SLICE_MS, isFirst: !begunBefore.has(page) };
+      const slice = {
+        sliceMs: SLICE_MS,
+        isFirst: !begunBefore.has(page),
+        isKnownSlow: () => slowLastTime.has(page),
+      };
       begunBefore.add(page);
       try {
         const budget = createBudget({ limits: config.limits, deadline, interruptible, ...slice });

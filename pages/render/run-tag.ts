@@ -1,5 +1,5 @@
 import type { HelperOptions } from 'handlebars';
-import { Output, type Call, type Use } from '../../helpers/kit/helper.ts';
+import { LONG_TEXT, Output, type Call, type Use } from '../../helpers/kit/helper.ts';
 import type { Position, Printing } from '../../helpers/kit/position.ts';
 import type { Pass } from '../../helpers/kit/rendering.ts';
 import { BlockText, fieldAt, Markup, PENDING, plain } from '../../helpers/kit/values.ts';
@@ -72,11 +72,37 @@ function deliver(value: unknown, use: Use, pass: RunningPass, position: Position
     pass.render.checkSize(text.length);
     return text;
   }
-  let text: string;
-  if (use === 'raw') text = printer.raw(value);
-  else text = position && printer.isMarkup ? position.value(value, pass.printing) : printer.escaped(value);
-  pass.render.checkSize((pass.printed += text.length));
+  const size = sizeOf(value);
+  const text =
+    size < LONG_TEXT ? print(value, use, pass, position) : printLarge(value, size, use, pass, position);
+  // A sheet holds its values back until the end, and prints only a short mark for each.
+  pass.render.checkSize((pass.printed += printer.name === 'csv' ? Math.max(size, text.length) : text.length));
   return text;
+}
+
+/** About how many characters a value prints as, where that is quick to tell. */
+function sizeOf(value: unknown): number {
+  if (typeof value === 'string') return value.length;
+  if (value instanceof Markup) return value.text.length;
+  return Array.isArray(value) ? value.reduce((sum: number, item) => sum + 1 + sizeOf(item), 0) : 0;
+}
+
+function print(value: unknown, use: Use, pass: RunningPass, position: Position | undefined): string {
+  const { printer } = pass.place;
+  if (use === 'raw') return printer.raw(value);
+  return position && printer.isMarkup ? position.value(value, pass.printing) : printer.escaped(value);
+}
+
+function printLarge(
+  value: unknown,
+  size: number,
+  use: Use,
+  pass: RunningPass,
+  position: Position | undefined,
+): string {
+  if (use === 'raw' || pass.place.printer.name === 'json body') return print(value, use, pass, position);
+  pass.render.checkSize(pass.printed + size);
+  return pass.render.withinTime(() => print(value, use, pass, position));
 }
 
 /** Three braces are how a layout shows a block, so they do not make the values within it raw. */

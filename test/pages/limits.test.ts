@@ -47,12 +47,12 @@ describe('time', () => {
     'pages/fan.hbs': publicPage('{{include "fork" left=30}}'),
     'pages/fork.hbs':
       '{{#if left}}{{include "fork" left=(_ "add" left -1)}}{{include "fork" left=(_ "add" left -1)}}{{/if}}',
-    'pages/prose.hbs': publicPage('{{markdown (_ "repeat" "*a _b [c](" 50000)}}'),
+    'pages/search.hbs': publicPage('{{replaceAll (_ "repeat" "a" 9999999) "a*b|a" ""}}'),
   });
 
   test('a render that would not end is stopped, and other pages are answered meanwhile', async () => {
     let slowAnswers = 0;
-    const slow = ['/loop', '/fan', '/prose'].map((path) =>
+    const slow = ['/loop', '/fan', '/search'].map((path) =>
       site.visitor.get(path).then((answer) => (slowAnswers++, answer)),
     );
     for (let turn = 0; turn < 3; turn++) await site.visitor.get('/quick').expect('quick');

@@ -1,5 +1,6 @@
 // CSS, in a `<style>` or a `style` attribute: where the text has got to, and how a value is written there.
 
+import { hexEscape, replaceEach } from '../../../helpers/kit/printers.ts';
 import { matchAt, spot, type Spot } from './spot.ts';
 
 export interface CssState {
@@ -42,14 +43,12 @@ export function cssSpot({ mode }: CssState): Spot {
   return spot(mode === 'value' ? 'cssValue' : mode === 'url' ? 'cssUrl' : 'cssString', mode);
 }
 
-const hexEscape = (character: string): string => `\\${character.charCodeAt(0).toString(16)} `;
-
 export function cssString(text: string, before: readonly string[]): string {
-  return text.replace(before.includes('comment') ? /[\\"'<>*/\p{Cc}]/gu : /[\\"'<>\p{Cc}]/gu, hexEscape);
+  return replaceEach(text, before.includes('comment') ? /[\\"'<>*/\p{Cc}]/gu : /[\\"'<>\p{Cc}]/gu, hexEscape);
 }
 
 export function cssUrl(text: string): string {
-  return text.replace(/[\\"'<>() \p{Cc}]/gu, hexEscape);
+  return replaceEach(text, /[\\"'<>() \p{Cc}]/gu, hexEscape);
 }
 
 /** Whole strings and addresses, which may hold a `;`. An address that `url(` does not open is no such part. */
@@ -60,7 +59,9 @@ export function cssValue(text: string, following: string): string {
   const endsDeclaration = /^\s*([;}"']|$)/.test(following);
   const rest = (endsDeclaration ? text.replace(/;$/, '') : text).replace(CLOSED_PARTS, ' ');
   const isContained = !/[\\"'<>{};]|\/\*|^\*|url\(|expression\s*\(/i.test(rest) && isBalanced(rest);
-  return isContained && !/script:/i.test(text) ? text : text.replace(/[\\"'<>{}()[\];:*\p{Cc}]/gu, hexEscape);
+  return isContained && !/script:/i.test(text)
+    ? text
+    : replaceEach(text, /[\\"'<>{}()[\];:*\p{Cc}]/gu, hexEscape);
 }
 
 function isBalanced(text: string): boolean {

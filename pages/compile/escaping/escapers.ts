@@ -1,7 +1,7 @@
 // Turns a spot into the functions that print there.
 
 import type { Position, Printing } from '../../../helpers/kit/position.ts';
-import { unescapeHtml } from '../../../helpers/kit/printers.ts';
+import { replaceEach, unescapeHtml } from '../../../helpers/kit/printers.ts';
 import { textOf } from '../../../helpers/kit/values.ts';
 import { cssString, cssUrl, cssValue } from './css.ts';
 import { ACTIVE_ELEMENTS, isActiveAttribute } from './elements.ts';
@@ -19,8 +19,8 @@ const numericReference = (character: string): string => `&#${character.charCodeA
 
 const LAYERS: Record<Layer, (text: string, printing: Printing) => string> = {
   entities: (text, { printer }) => printer.escaped(text),
-  unquoted: (text, { printer }) => printer.escaped(text).replace(/[\t\n\f\r ]/g, numericReference),
-  percent: (text) => text.replace(/[%#]/g, encodeURIComponent),
+  unquoted: (text, { printer }) => replaceEach(printer.escaped(text), /[\t\n\f\r ]/g, numericReference),
+  percent: (text) => replaceEach(text, /[%#]/g, encodeURIComponent),
 };
 
 const escapeOrdinary: Escape = (value, { printer }) => printer.escaped(value);
@@ -38,7 +38,7 @@ export function escapersFor(spot: Spot, following: string): Pick<Position, 'valu
   }
   if (kind === 'plain' && layers.join() === 'entities') {
     const quotes = new RegExp(`[${before.join('')}]`, 'g');
-    const markup = (html: string): string => html.replace(quotes, numericReference);
+    const markup = (html: string): string => replaceEach(html, quotes, numericReference);
     return { value, markup, block: markup };
   }
   const block: Position['block'] = (html, printing) => value(unescapeHtml(html), printing);

@@ -1,7 +1,7 @@
 // JavaScript and JSON: which of code, a string, a regular expression or a comment the text has reached, and how
 // a value is written there.
 
-import { scriptPrinter, unicodeEscape } from '../../../helpers/kit/printers.ts';
+import { replaceEach, scriptPrinter, unicodeEscape } from '../../../helpers/kit/printers.ts';
 import { JsonText, plain, PRINTS_AS, textOf } from '../../../helpers/kit/values.ts';
 import { scriptSafeJson } from '../../../helpers/tojson.ts';
 import { matchAt, spot, type Spot } from './spot.ts';
@@ -135,11 +135,11 @@ export function scriptString(text: string, before: readonly string[]): string {
 export function scriptRegex(text: string, before: readonly string[]): string {
   const special = before.includes('tagOpen') ? /[^]/g : /[^\w \u00a0-\u2027\u202a-\uffff]/g;
   const empty = before.every((each) => each === 'class') ? '' : '(?:)';
-  return completingBackslash(before) + (text.replace(special, unicodeEscape) || empty);
+  return completingBackslash(before) + (replaceEach(text, special, unicodeEscape) || empty);
 }
 
 export function scriptComment(text: string, before: readonly string[]): string {
-  return scriptString(text, before).replace(/\*|^\//g, unicodeEscape);
+  return replaceEach(scriptString(text, before), /\*|^\//g, unicodeEscape);
 }
 
 function completingBackslash(before: readonly string[]): string {
@@ -159,7 +159,10 @@ function isLiteral(text: string): boolean {
   return NUMBER.test(text) && Math.abs(Number(text)) <= Number.MAX_SAFE_INTEGER;
 }
 
-const isLiteralList = (text: string): boolean => text.split(',').every((each) => isLiteral(each.trim()));
+function isLiteralList(text: string): boolean {
+  for (const [, item = ''] of `${text},`.matchAll(/([^,]*),/g)) if (!isLiteral(item.trim())) return false;
+  return true;
+}
 
 /** One expression, or the members of a list where the author wrote its brackets: `[{{ids}}]`. */
 export function scriptValue(value: unknown, before: readonly string[], following: string): string {

@@ -51,6 +51,7 @@ export function startThread(): ThreadHandle {
         if (message.kind === 'task') answer(message.ticket, message.task, host);
         else if (message.kind === 'volatile') host.volatile();
         else if (message.kind === 'log') host.log(message.line);
+        else if (message.kind === 'costly') host.noteCostly(message.digest);
         else if (message.kind === 'rendered') resolve(message.rendered);
         else reject(unpackError(message.error));
       });

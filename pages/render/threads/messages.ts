@@ -27,5 +27,6 @@ export type FromThread =
   | { kind: 'task'; ticket: number; task: Task }
   | { kind: 'volatile' }
   | { kind: 'log'; line: string }
+  | { kind: 'costly'; digest: string }
   | { kind: 'rendered'; rendered: Rendered }
   | { kind: 'failed'; error: PackedError };

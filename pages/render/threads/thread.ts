@@ -28,6 +28,7 @@ function serveRenders(port: NonNullable<typeof parentPort>): void {
       }),
     volatile: () => send({ kind: 'volatile' }),
     log: (line) => send({ kind: 'log', line }),
+    noteCostly: (digest) => send({ kind: 'costly', digest }),
   };
 
   async function render(order: RenderOrder): Promise<Rendered> {

@@ -1,0 +1,64 @@
+// Some texts take a Markdown parser quadratic time, and no count tells them from ordinary ones. So each conversion
+// gets a time in proportion to its length, and a render gets a total for the time that slow texts make it lose.
+
+import { createHash } from 'node:crypto';
+import { loadMarked, loadSanitizer } from '../kit/libraries.ts';
+import type { Render } from '../kit/rendering.ts';
+import { convert, countMarks } from './convert.ts';
+
+/** A text this short and plain is quick whatever it holds, and is spared the cost of a timer. */
+const SHORT_TEXT = 2000;
+const FEW_MARKS = 100;
+
+/** About five times what ordinary text takes. */
+const ALLOWED_MS_PER_CHARACTER = 0.005;
+const ALLOWED_MS = 100;
+
+/** Gives the HTML of a text, or nothing if it is too costly. */
+export type Converter = (text: string, isTrusted: boolean) => string | undefined;
+
+export function createConverter(render: Render): Converter {
+  const { limits } = render.config;
+  let spentMs = 0;
+  let lostMs = 0;
+
+  function withinAllowance(text: string, isTrusted: boolean): string | undefined {
+    const key = createHash('sha256')
+      .update(`${limits.markdownMs} ${limits.markdownBytes} ${limits.nestingDepth} `)
+      .update(text)
+      .digest('base64');
+    if (render.costlyTexts.has(key)) return undefined;
+    const allowedMs = Math.min(ALLOWED_MS + text.length * ALLOWED_MS_PER_CHARACTER, limits.markdownMs);
+    const before = processorMs();
+    let result = render.tryWithin(allowedMs, () => convert(text, isTrusted, limits));
+    // On a busy machine the time may have gone to other programs, which is no fault of the text.
+    const share = (processorMs() - before) / allowedMs;
+    if (!result && share < 0.5) {
+      result = render.tryWithin(allowedMs / Math.max(share, 0.1), () => convert(text, isTrusted, limits));
+    }
+    if (result?.value === undefined) render.costlyTexts.add(key);
+    return result?.value;
+  }
+
+  return (text, isTrusted) => {
+    if (text.length > limits.markdownBytes || Buffer.byteLength(text) > limits.markdownBytes)
+      return undefined;
+    const isQuick = text.length <= SHORT_TEXT && countMarks(text, FEW_MARKS) <= FEW_MARKS;
+    // The other half of `renderMs` is left for the rest of the page, so that it is answered.
+    if (spentMs > limits.renderMs / 2 || (!isQuick && lostMs >= limits.markdownMs)) return undefined;
+    // A module that was interrupted while it loaded would stay broken.
+    if (spentMs === 0) [loadMarked, loadSanitizer].forEach((load) => load());
+
+    const startedAt = performance.now();
+    const html = isQuick ? convert(text, isTrusted, limits) : withinAllowance(text, isTrusted);
+    const tookMs = performance.now() - startedAt;
+    spentMs += tookMs;
+    if (html === undefined) lostMs += tookMs;
+    return html;
+  };
+}
+
+function processorMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}

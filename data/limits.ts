@@ -19,7 +19,7 @@ export const defaultLimits = {
   uploadBytes: 256 * MB,
   formStorageMb: 5120,
   imagePixels: 120_000_000,
-  decodedImageBytes: 200 * MB,
+  decodedImageBytes: 240 * MB,
   resizeMs: 30_000,
   importBytes: 2048 * MB,
   nestingDepth: 64,

@@ -84,3 +84,43 @@ export async function* linesOf(source: ByteSource): AsyncGenerator<string[]> {
     unfinished.push(chunk.subarray(end + 1));
   }
 }
+
+/** Collects bytes in memory, and moves them to a spool whenever they exceed 1 MB. */
+export interface ByteBuffer {
+  readonly size: number;
+  append(bytes: Buffer): Promise<void>;
+  load(): Promise<Buffer>;
+}
+
+const MAX_BYTES_IN_MEMORY = 1024 * 1024;
+
+export async function withByteBuffer<T>(use: (buffer: ByteBuffer) => Promise<T>): Promise<T> {
+  const unwritten: Buffer[] = [];
+  let spool: Spool | undefined;
+  let size = 0;
+  try {
+    return await use({
+      get size() {
+        return size;
+      },
+      async append(bytes) {
+        unwritten.push(bytes);
+        size += bytes.length;
+        // Each chunk costs memory of its own, so a body that is sent byte by byte is joined as it comes.
+        if (unwritten.length > 1024) unwritten.push(Buffer.concat(unwritten.splice(0)));
+        if (size - (spool?.size ?? 0) <= MAX_BYTES_IN_MEMORY) return;
+        spool ??= await openSpool();
+        await spool.append(Buffer.concat(unwritten.splice(0)));
+      },
+      async load() {
+        const whole = Buffer.allocUnsafe(size);
+        let at = 0;
+        for await (const chunk of spool?.read() ?? []) at += chunk.copy(whole, at);
+        for (const chunk of unwritten) at += chunk.copy(whole, at);
+        return whole;
+      },
+    });
+  } finally {
+    await spool?.close();
+  }
+}

@@ -2,8 +2,9 @@ import { setMaxListeners } from 'node:events';
 import { join } from 'node:path';
 import { createQueryResources } from '../data/collections/read/resources.ts';
 import { createIdSource } from '../data/ids.ts';
-import { createKeyValues, type KeyValues } from '../data/key-values.ts';
+import { createKeyValues } from '../data/key-values.ts';
 import { createOperatorKeys } from '../data/keys.ts';
+import { createImageSlots } from '../data/media/image-slots.ts';
 import { hostNameOf } from '../data/sites/host-name.ts';
 import { createSiteRegistry } from '../data/sites/registry.ts';
 import { createSealer } from '../data/sites/sealer.ts';
@@ -17,6 +18,7 @@ import { createApp } from './app.ts';
 import { createIdentify } from './auth/api-keys.ts';
 import { startBackground } from './background/start.ts';
 import { createBackups } from './backup/backups.ts';
+import { createLargeBodies } from './http/large-bodies.ts';
 import { openPorts } from './http/open-ports.ts';
 import { directOriginOf } from './http/origin.ts';
 import { createMetricsEndpoint } from './metrics/endpoint.ts';
@@ -90,10 +92,14 @@ async function assemble(
   const mailServer = { url: options.smtpUrl, from: options.mailFrom };
   const queryResources = createQueryResources();
   onClose(queryResources.close);
+  const largeBodies = createLargeBodies();
+  onClose(() => largeBodies.close());
   const siteParts = {
     store,
     registry,
     queryResources,
+    largeBodies,
+    imageSlots: createImageSlots(),
     nextId: createIdSource(),
     log,
     operatorKey: options.key,
@@ -106,11 +112,7 @@ async function assemble(
   await folders.serveAll(options.sites);
 
   const expiring = createKeyValues(store, serverTable('expiring'));
-  const sweepable = (): KeyValues[] => [
-    expiring,
-    ...sites.running().flatMap((site) => [site.keyValues, site.expiring]),
-  ];
-  onClose(startSweeping(sweepable, log));
+  onClose(startSweeping({ store, sites, expiring, log }));
 
   const challenges = createChallenges(expiring);
   const ownNames = adminHost === undefined ? [] : [hostNameOf(adminHost)];

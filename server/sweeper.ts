@@ -1,18 +1,39 @@
 import type { Logger } from 'pino';
+import { sweepAttachments } from '../data/collections/attachments.ts';
 import type { KeyValues } from '../data/key-values.ts';
+import type { Store } from '../data/store/contract.ts';
+import type { SiteDirectory } from './sites/directory.ts';
+
+interface Options {
+  store: Store;
+  sites: SiteDirectory;
+  /** The server's own. */
+  expiring: KeyValues;
+  log: Logger;
+}
 
 const EVERY_MS = 60_000;
+const ROUNDS_AN_HOUR = 60;
 
-/** Frees the room of expired keys, from time to time. Gives the way to stop. */
-export function startSweeping(tables: () => KeyValues[], log: Logger): () => Promise<void> {
+/** Removes expired keys each minute, and form uploads that have no submission each hour. Gives the way to stop. */
+export function startSweeping({ store, sites, expiring, log }: Options): () => Promise<void> {
   let sweeping = Promise.resolve();
+  let rounds = 0;
+
   async function sweep(): Promise<void> {
-    for (const table of tables()) {
+    for (const table of [expiring, ...sites.running().flatMap((site) => [site.keyValues, site.expiring])]) {
       await table
         .sweep()
         .catch((error: unknown) => log.warn({ err: error }, 'Expired keys could not be removed'));
     }
+    if (++rounds % ROUNDS_AN_HOUR !== 0) return;
+    for (const { id, collections, log: siteLog } of sites.running()) {
+      await sweepAttachments({ store, siteId: id, catalog: collections.catalog }).catch((error: unknown) =>
+        siteLog.warn({ err: error }, 'The files of deleted submissions could not be removed'),
+      );
+    }
   }
+
   const timer = setInterval(() => void (sweeping = sweeping.then(sweep)), EVERY_MS).unref();
   return () => {
     clearInterval(timer);

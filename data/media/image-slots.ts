@@ -1,7 +1,7 @@
 import { MB } from '../limits.ts';
 import { createSemaphore, type Semaphore } from '../semaphore.ts';
 
-const CAPACITY_BYTES = 200 * MB;
+const CAPACITY_BYTES = 240 * MB;
 
 /** Bounds the images that all sites of a server decode at once, by the memory that they need. */
 export function createImageSlots(): Semaphore {

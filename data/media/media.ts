@@ -1,16 +1,16 @@
 import type { Readable } from 'node:stream';
 import { ID_PATTERN } from '../ids.ts';
 import { limitError } from '../limits.ts';
-import { allOf, containing, equals, everything, orderBy, where } from '../query/tree.ts';
+import { allOf, among, containing, equals, everything, orderBy, where } from '../query/tree.ts';
 import type { Semaphore } from '../semaphore.ts';
 import type { SiteConfig } from '../sites/config.ts';
-import type { Store } from '../store/contract.ts';
-import { documentsOf } from '../store/documents.ts';
-import { siteTable } from '../store/tables.ts';
+import type { Store, Write } from '../store/contract.ts';
 import { withinBytes } from '../within-bytes.ts';
+import { createFormQuota } from './form-quota.ts';
 import { fileNameOf, mediaTypeOf } from './names.ts';
 import { recordOf, type MediaRecord, type Rendition, type StoredMedia } from './record.ts';
-import { createThumbnails, THUMBNAIL_SIZES, type ThumbnailSize } from './thumbnails.ts';
+import { storedFilesOf } from './stored-files.ts';
+import { createThumbnails, type ThumbnailSize } from './thumbnails.ts';
 
 export type { MediaRecord };
 
@@ -22,6 +22,8 @@ interface Upload {
   isPrivate?: boolean;
   /** Shared by the files of one request. */
   uploadId?: string;
+  /** The form that it is posted to, which holds it to the limit `formStorageMb`. */
+  form?: string;
 }
 
 interface MediaContent extends Rendition {
@@ -46,7 +48,9 @@ export interface Media {
   list(page: MediaPage): Promise<{ records: MediaRecord[]; total: number }>;
   /** A file that is not a raster image is the same in every size. */
   content(id: string, size?: ThumbnailSize): Promise<MediaContent | undefined>;
-  remove(id: string): Promise<void>;
+  /** The write that links form uploads to their submission, so that they are deleted with it. */
+  linking(ids: readonly string[], submission: string): Write;
+  remove(ids: string | readonly string[]): Promise<void>;
 }
 
 interface Options {
@@ -54,14 +58,14 @@ interface Options {
   siteId: string;
   config: () => Promise<SiteConfig>;
   nextId: () => string;
-  imageSlots?: Semaphore;
+  imageSlots: Semaphore;
 }
 
-export function createMedia({ store, siteId, config, nextId }: Options): Media {
-  const files = documentsOf<StoredMedia>(store, siteTable(siteId, 'media'));
-  const blobOf = (id: string, size?: ThumbnailSize): string =>
-    `${siteId}/media/${id}${size ? `.${size}` : ''}`;
-  const thumbnailOf = createThumbnails(files, store.blobs, blobOf);
+export function createMedia({ store, siteId, config, nextId, imageSlots }: Options): Media {
+  const storedFiles = storedFilesOf(store, siteId);
+  const { files, blobOf } = storedFiles;
+  const reserve = createFormQuota(storedFiles);
+  const thumbnailOf = createThumbnails({ files, blobs: store.blobs, blobOf, siteId, config, imageSlots });
   const newestFirst = [orderBy('_id', -1)];
 
   async function named(name: string): Promise<StoredMedia | undefined> {
@@ -70,26 +74,34 @@ export function createMedia({ store, siteId, config, nextId }: Options): Media {
   }
 
   return {
-    async add({ name, type, bytes, isPrivate = false, uploadId }) {
+    async add({ name, type, bytes, isPrivate = false, uploadId, form }) {
       const { limits } = await config();
       const [_id, origname] = [nextId(), fileNameOf(name)];
       const tooLarge = (): Error => limitError(413, `The file "${origname}"`, 'uploadBytes', limits);
       await store.ensureIndex(files.table, { keys: [orderBy('origname')] });
-      const stored: StoredMedia = {
-        _id,
-        origname,
-        mediatype: mediaTypeOf(type, origname),
-        size: await store.blobs.put(blobOf(_id), withinBytes(bytes, limits.uploadBytes, tooLarge)),
-        uploadid: uploadId ?? _id,
-        isPrivate,
-        _created: new Date().toISOString(),
-        thumbnails: {},
-      };
-      await files.commit(files.inserting(stored)).catch(async (error: unknown) => {
-        await store.blobs.delete(blobOf(_id));
-        throw error;
-      });
-      return recordOf(stored);
+      const chunks = withinBytes(bytes, limits.uploadBytes, tooLarge);
+      const quota = form === undefined ? undefined : reserve(limits);
+      try {
+        const stored: StoredMedia = {
+          _id,
+          origname,
+          mediatype: mediaTypeOf(type, origname),
+          size: await store.blobs.put(blobOf(_id), quota?.meter(chunks) ?? chunks),
+          uploadid: uploadId ?? _id,
+          isPrivate,
+          _created: new Date().toISOString(),
+          thumbnails: {},
+          ...(quota && { form }),
+        };
+        const writes = [files.inserting(stored), ...(quota ? [quota.charging()] : [])];
+        await store.write(writes).catch(async (error: unknown) => {
+          await store.blobs.delete(blobOf(_id));
+          throw error;
+        });
+        return recordOf(stored);
+      } finally {
+        quota?.release();
+      }
     },
 
     async describe(ids) {
@@ -118,10 +130,11 @@ export function createMedia({ store, siteId, config, nextId }: Options): Media {
       return { mediatype: shown.mediatype, size: shown.size, read: (range) => store.blobs.read(blob, range) };
     },
 
-    async remove(id) {
-      const { ids } = await files.commit(files.deleting(id));
-      if (ids.length === 0) return;
-      await Promise.all([undefined, ...THUMBNAIL_SIZES].map((size) => store.blobs.delete(blobOf(id, size))));
+    linking: (ids, submission) =>
+      files.updating({ filter: among('_id', ids) }, (file) => ({ ...file, submission })),
+
+    remove: async (ids) => {
+      if (ids.length > 0) await storedFiles.remove(among('_id', [ids].flat()));
     },
   };
 }

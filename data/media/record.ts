@@ -19,8 +19,12 @@ export type MediaRecord = JsonObject & Description;
 export interface StoredMedia extends Description {
   /** Those made so far, by size. */
   thumbnails: Partial<Record<string, Rendition>>;
+  /** The form that it was posted to. Such a file counts towards the limit `formStorageMb`. */
+  form?: string | undefined;
+  /** The id of the record that it was posted with, once that is stored. */
+  submission?: string;
 }
 
-export function recordOf({ thumbnails, ...description }: StoredMedia): MediaRecord {
+export function recordOf({ thumbnails, form, submission, ...description }: StoredMedia): MediaRecord {
   return description;
 }

@@ -6,6 +6,7 @@ import { createMedia, type Media } from '../media/media.ts';
 import { createKeyValues, type KeyValues } from '../key-values.ts';
 import { createMembers, type Members } from '../members.ts';
 import { createRateLimiter, type RateLimiter } from '../rate-limit.ts';
+import type { Semaphore } from '../semaphore.ts';
 import { createSiteKeys, type SiteKeys } from '../site-keys.ts';
 import { createStaticFiles, type StaticFiles } from '../static-files.ts';
 import type { Store } from '../store/contract.ts';
@@ -35,14 +36,16 @@ interface Options {
   id: string;
   config: () => Promise<SiteConfig>;
   nextId: () => string;
-  queryResources?: QueryResources | undefined;
+  queryResources: QueryResources;
+  imageSlots: Semaphore;
   /** Asked for late, since hooks are made from this. */
   triggers: () => Triggers;
 }
 
-export function createSiteData({ store, id, config, nextId, triggers }: Options): SiteData {
+export function createSiteData(options: Options): SiteData {
+  const { store, id, config, nextId, triggers, queryResources, imageSlots } = options;
   const expiring = createKeyValues(store, siteTable(id, 'expiring'));
-  const media = createMedia({ store, siteId: id, config, nextId });
+  const media = createMedia({ store, siteId: id, config, nextId, imageSlots });
   const broadcasts = createBroadcasts(store, id, nextId);
   const collections = createCollections({
     store,
@@ -52,6 +55,7 @@ export function createSiteData({ store, id, config, nextId, triggers }: Options)
     media,
     broadcasts,
     triggers,
+    ...{ queryResources },
   });
   const keys = createSiteKeys(store, id);
   const files = createStaticFiles(store, id);

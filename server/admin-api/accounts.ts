@@ -8,6 +8,8 @@ import type { User, Users } from '../../data/users.ts';
 export interface Accounts {
   /** A token that makes the first administrator, or undefined when there is one. */
   offerSetup(): Promise<string | undefined>;
+  /** Counts a request to sign in or to set up, before its body is read. Fails with 429 after too many. */
+  countPost(address: string): Promise<void>;
   setUp(token: string, email: string, password: string): Promise<User>;
   /** Fails with 401, or with 429 after too many failures. */
   checkPassword(email: string, password: string, address: string): Promise<User>;
@@ -26,6 +28,7 @@ const attempts = { counts: 'attempts to sign in', windowMs: 5 * 60 * 1000 };
 const PER_PAIR = { ...attempts, name: 'sign-in-pair', max: 10 };
 const PER_ADDRESS = { ...attempts, name: 'sign-in-address', max: 50 };
 const PER_ACCOUNT = { ...attempts, name: 'sign-in-account', max: 100 };
+const POSTS = { ...attempts, name: 'sign-in-posts', max: 600 };
 
 export function createAccounts(users: Users, expiring: KeyValues): Accounts {
   const limiter = createRateLimiter(expiring);
@@ -37,6 +40,7 @@ export function createAccounts(users: Users, expiring: KeyValues): Accounts {
       await expiring.set(hashOfToken(token), '', { ...SETUP, ttlMs: DAY_MS });
       return token;
     },
+    countPost: (address) => limiter.count(POSTS, address),
     async setUp(token, email, password) {
       // Deleting is the check, so that of two who race with one link, only one gets in.
       if ((await users.hasAdministrator()) || (await expiring.delete(hashOfToken(token), SETUP)) === 0) {

@@ -7,7 +7,8 @@ import type { Limits } from '../../data/limits.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import { ROLES, type User } from '../../data/users.ts';
 import type { Identify } from '../auth/api-keys.ts';
-import { parseJson, readRawBody } from '../http/body.ts';
+import { parseJson } from '../http/body-parsers.ts';
+import { readBody } from '../http/body.ts';
 import { sendJson } from '../http/send-json.ts';
 import { visitOf } from '../http/visit.ts';
 import { sessionTokenOf } from './cookie.ts';
@@ -54,7 +55,8 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
     const { actor, user } = await admit(request, route);
     const parameters = new URLSearchParams(visit.search);
     const config = await configOf(parameters.get('site'), visit.config);
-    const input = await readInput(request, route, parameters, config.limits);
+    if (route.needs === 'nothing' && route.input) await parts.accounts.countPost(visit.address);
+    const input = await readInput(request, route, parameters, { actor, limits: config.limits });
     const site = parts.sites.siteOf(config);
     const author = user?.email ?? 'api';
 
@@ -77,13 +79,18 @@ async function readInput(
   request: Request,
   route: Route,
   parameters: URLSearchParams,
-  limits: Limits,
+  { actor, limits: siteLimits }: { actor: Actor; limits: Limits },
 ): Promise<unknown> {
   if (!route.input) return undefined;
-  const inUrl = request.method === 'GET' || route.upload;
-  const raw = inUrl ? Buffer.from(parameters.get('input') ?? '') : await readRawBody(request, limits);
-  const value = raw.length === 0 ? {} : parseJson(raw);
   // The input wraps what it carries, such as a record, which is then held to the limit itself.
-  checkJson(value, 'The input', { ...limits, nestingDepth: limits.nestingDepth + 2 });
+  const limits = { ...siteLimits, nestingDepth: siteLimits.nestingDepth + 2 };
+  if (request.method !== 'GET' && !route.upload) {
+    const maxBytes = route.needs === 'nothing' ? 'authBodyBytes' : 'bodyBytes';
+    const { value } = await readBody(request, { actor, limits, maxBytes, formatOf: () => 'json' });
+    return checkShape(route.input, value === undefined ? {} : value);
+  }
+  const text = parameters.get('input');
+  const value = text ? parseJson(Buffer.from(text)) : {};
+  checkJson(value, 'The input', limits);
   return checkShape(route.input, value);
 }

@@ -1,9 +1,11 @@
+import { MEMBERS } from '../../data/collections/actor.ts';
 import { META_FIELDS, without } from '../../data/collections/record.ts';
 import { AppError } from '../../data/errors.ts';
 import { isJsonObject, type JsonObject } from '../../data/json.ts';
 import type { Session } from '../../data/members.ts';
 import type { RateRule } from '../../data/rate-limit.ts';
 import { hashOfToken } from '../../data/tokens.ts';
+import type { SizeLimit } from '../http/body-stream.ts';
 import { acceptsHtml } from '../http/errors.ts';
 import { sendJson } from '../http/send-json.ts';
 import type { Call, Operation } from '../rest/call.ts';
@@ -24,27 +26,31 @@ export const signUp: Operation = async (call) => {
     throw new AppError(403, 'This site takes no sign-ups. Its setting "signup" opens them.');
   }
   await site.rateLimiter.count(SIGN_UPS, address);
-  const { fields, fromText } = await readFields(call);
+  // A site's own fields may be long, as a picture in a data URL is.
+  const members = (await site.collections.catalog.current()).get(MEMBERS);
+  const hasOwnFields = Object.values(members?.fields ?? {}).some((field) => field.signup);
+  const { fields, fromText } = await readFields(call, hasOwnFields ? 'recordBytes' : 'authBodyBytes');
   answerWith(call, fields, await site.members.signUp(fields, { fromText, cause: actor.cause }));
 };
 
 /** `POST /auth/login` */
 export const logIn: Operation = async (call) => {
   const { site, address } = call;
+  // Counted first and taken back on success, so that guesses sent together cannot slip past the count.
+  await site.rateLimiter.count(ON_ANY_ACCOUNT, address);
   const { fields } = await readFields(call);
   const { email, password } = fields;
   if (typeof email !== 'string' || typeof password !== 'string') {
     throw new AppError(400, 'Send "email" and "password", both as text.');
   }
-  // Counted first and taken back on success, so that guesses sent together cannot slip past the count.
-  const counters = [
-    [ON_ANY_ACCOUNT, address],
-    [ON_ONE_ACCOUNT, `${address} ${markOf(email)}`],
-  ] as const;
-  for (const [rule, who] of counters) await site.rateLimiter.count(rule, who);
+  const attempt = `${address} ${markOf(email)}`;
+  await site.rateLimiter.count(ON_ONE_ACCOUNT, attempt);
   const session = await site.members.logIn(email, password);
   if (!session) throw new AppError(401, 'That email address and password do not match.');
-  await Promise.all(counters.map(([rule, who]) => site.rateLimiter.uncount(rule, who)));
+  await Promise.all([
+    site.rateLimiter.uncount(ON_ANY_ACCOUNT, address),
+    site.rateLimiter.uncount(ON_ONE_ACCOUNT, attempt),
+  ]);
   answerWith(call, fields, session);
 };
 
@@ -68,8 +74,11 @@ export function markOf(email: string): string {
   return hashOfToken(email.trim().toLowerCase());
 }
 
-export async function readFields(call: Call): Promise<{ fields: JsonObject; fromText: boolean }> {
-  const { value = {}, fromText } = await readOptionalBody(call);
+export async function readFields(
+  call: Call,
+  maxBytes: SizeLimit = 'authBodyBytes',
+): Promise<{ fields: JsonObject; fromText: boolean }> {
+  const { value = {}, fromText } = await readOptionalBody(call, maxBytes);
   if (isJsonObject(value)) return { fields: value, fromText };
   throw new AppError(400, 'The body is a JSON object, or a form.');
 }

@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { unescape } from 'node:querystring';
 import * as z from 'zod';
 import { checkShape } from '../../data/check-shape.ts';
+import type { Actor } from '../../data/collections/actor.ts';
 import type { NewEvent } from '../../jobs/events.ts';
 import { readBody } from '../http/body.ts';
 
@@ -16,8 +17,11 @@ const eventSchema = z.looseObject({
 });
 
 /** Reads CloudEvents in their three HTTP modes: one as JSON, a batch, or `ce-` headers with the data as the body. */
-export async function readCloudEvents(request: IncomingMessage): Promise<NewEvent | NewEvent[]> {
-  const { value, raw } = await readBody(request);
+export async function readCloudEvents(
+  request: IncomingMessage,
+  actor: Actor,
+): Promise<NewEvent | NewEvent[]> {
+  const { value, raw } = await readBody(request, { actor });
   if (request.headers['ce-type'] === undefined) {
     return Array.isArray(value)
       ? checkShape(z.array(eventSchema).max(1000), value)

@@ -1,5 +1,6 @@
 import { Router, type Request, type RequestHandler } from 'express';
 import { requireKey } from '../../data/collections/access.ts';
+import type { Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import { parametersOf, type Parameters } from '../http/parameters.ts';
@@ -13,6 +14,7 @@ import { followRuns } from './follow-runs.ts';
 
 interface Call {
   site: Site;
+  actor: Actor;
   request: Request;
   params: Partial<Record<string, string>>;
   query: Parameters;
@@ -30,8 +32,8 @@ export function createBackgroundRoutes({ identify, sites, stopping }: ServerPart
       throw new AppError(403, "Only the operator's key may name a site.");
     const site = name === undefined ? visit.site : sites.siteOf(await sites.named(String(name)));
     const body = async (): Promise<Json | undefined> =>
-      (await readOptionalBody({ request, config: visit.config })).value;
-    return { site, request, params: request.params as Call['params'], query, body };
+      (await readOptionalBody({ request, config: visit.config, actor })).value;
+    return { site, actor, request, params: request.params as Call['params'], query, body };
   }
 
   const answering =
@@ -82,8 +84,8 @@ async function startWorkflow({ site, request, params: { name = '' }, query, body
   return { id, status };
 }
 
-async function emitEvents({ site, request }: Call): Promise<unknown> {
-  const given = await readCloudEvents(request);
+async function emitEvents({ site, actor, request }: Call): Promise<unknown> {
+  const given = await readCloudEvents(request, actor);
   const outcomes = [];
   for (const event of [given].flat()) {
     const { id, isRepeat } = await site.jobs.events.emit(event);

@@ -25,7 +25,7 @@ export function callFunction({ identify }: ServerParts): RequestHandler<{ name: 
         )}`,
       );
     }
-    const { value: params } = await readOptionalBody({ request, config });
+    const { value: params } = await readOptionalBody({ request, config, actor });
     sendJson(response, 200, {
       result: await site.hooks.callFunction(name, params, { member: actor.member, request: id }),
     });

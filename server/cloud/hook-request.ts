@@ -43,7 +43,7 @@ export async function hookRequestOf(
     query: parametersOf(parameters),
     isKeyed: hasKey(actor),
     member: actor.member,
-    body: hasBody(request) ? await bodyOf(request) : undefined,
+    body: hasBody(request) ? await bodyOf(request, actor) : undefined,
   };
 }
 
@@ -51,8 +51,8 @@ function hasBody({ headers }: IncomingMessage): boolean {
   return headers['transfer-encoding'] !== undefined || Number(headers['content-length'] ?? 0) > 0;
 }
 
-async function bodyOf(request: IncomingMessage): Promise<HookRequest['body']> {
-  const { raw, value, files } = await readBody(request);
+async function bodyOf(request: IncomingMessage, actor: Actor): Promise<HookRequest['body']> {
+  const { raw, value, files } = await readBody(request, { actor });
   return {
     base64: raw.toString('base64'),
     value,

@@ -2,12 +2,14 @@ import type { IncomingMessage } from 'node:http';
 import { checkJson } from '../../data/check-json.ts';
 import { AppError } from '../../data/errors.ts';
 import { isJsonObject, type JsonObject } from '../../data/json.ts';
-import { mediaTypeOf, readBody } from '../http/body.ts';
+import { withByteBuffer } from '../../data/spool.ts';
+import { firstChunks, isMultipart, streamedBody, type SizeLimit } from '../http/body-stream.ts';
+import { loadWhenAdmitted, readBody } from '../http/body.ts';
+import { weightOf } from '../http/large-bodies.ts';
 import { parametersOf } from '../http/parameters.ts';
 import { visitOf } from '../http/visit.ts';
-import { isMultipart, streamedBody } from '../media/streamed-body.ts';
 import { holdsFiles, type Form } from './form.ts';
-import type { Uploads } from './uploads.ts';
+import { drop, type Uploads } from './uploads.ts';
 
 /** All that a visitor sent, but for the files. */
 export interface Post {
@@ -17,11 +19,29 @@ export interface Post {
 }
 
 export async function readPost(request: IncomingMessage, form: Form, uploads: Uploads): Promise<Post> {
-  if (isMultipart(request)) return textPost(await readParts(request, form, uploads));
-  const { raw, value = raw.length === 0 ? {} : undefined } = await readBody(request);
+  return isMultipart(request) ? textPost(await readParts(request, form, uploads)) : readWhole(request);
+}
+
+/** For a post that is refused unread: the fields in its first `authBodyBytes`, so that its page can show them again. */
+export async function peekAtPost(request: IncomingMessage): Promise<Post | undefined> {
+  if (!isMultipart(request)) return readWhole(request, 'authBodyBytes').catch(() => undefined);
+  const { readMultipart } = await import('../http/multipart.ts');
+  const { limits } = visitOf(request).config;
+  const pairs: [string, string][] = [];
+  await readMultipart(
+    request.headers,
+    firstChunks(request, limits.authBodyBytes),
+    { field: (name, value) => pairs.push([name, value]), file: (_part, bytes) => drop(bytes) },
+    { limits, maxParts: 'visitorBodyFields' },
+  ).catch(() => undefined);
+  return textPost(parametersOf(pairs));
+}
+
+async function readWhole(request: IncomingMessage, maxBytes?: SizeLimit): Promise<Post> {
+  const { raw, format, value = raw.length === 0 ? {} : undefined } = await readBody(request, { maxBytes });
   if (value === undefined) throw new AppError(415, 'A form is posted as urlencoded, multipart or JSON.');
   if (!isJsonObject(value)) throw new AppError(400, 'A form post is a JSON object.');
-  return mediaTypeOf(request).endsWith('json') ? { values: value, isText: false } : textPost(value);
+  return format === 'json' ? { values: value, isText: false } : textPost(value);
 }
 
 /** Many forms name a group of boxes `topics[]`, which is a list even when only one is ticked. */
@@ -32,21 +52,42 @@ function textPost(sent: JsonObject): Post {
   return { values: Object.fromEntries(entries) as JsonObject, isText: true };
 }
 
+/** Files go to the store as they come. Long text waits on disk meanwhile, since the files may take any time. */
 async function readParts(request: IncomingMessage, form: Form, uploads: Uploads): Promise<JsonObject> {
   const { readMultipart } = await import('../http/multipart.ts');
   const { limits } = visitOf(request).config;
   // Anyone may post, so only a form that asks for files takes large ones.
   const limit = Object.values(form.fields ?? {}).some(holdsFiles) ? 'uploadBytes' : 'bodyBytes';
-  const pairs: [string, string][] = [];
-  const field = (name: string, value: string): void => void pairs.push([name, value]);
-  const body = streamedBody(request, limit, limits);
-  await readMultipart(
-    request.headers,
-    body,
-    { field, file: uploads.receive },
-    { limits, maxParts: 'visitorBodyFields' },
-  );
-  const values = parametersOf(pairs);
-  checkJson(values, 'The body', limits);
-  return values;
+
+  return withByteBuffer(async (text) => {
+    /** The names and values follow one another in `text`, and these are where each ends. */
+    const ends: number[] = [];
+    const unsaved: Buffer[] = [];
+    function field(name: string, value: string): void {
+      for (const bytes of [Buffer.from(name), Buffer.from(value)]) {
+        ends.push((ends.at(-1) ?? 0) + bytes.length);
+        unsaved.push(bytes);
+      }
+    }
+    async function save(): Promise<void> {
+      for (const bytes of unsaved.splice(0)) await text.append(bytes);
+    }
+    async function* chunks(): AsyncGenerator<Buffer> {
+      for await (const chunk of streamedBody(request, limit, limits)) {
+        await save();
+        yield chunk;
+      }
+    }
+
+    const bounds = { limits, maxParts: 'visitorBodyFields' } as const;
+    await readMultipart(request.headers, chunks(), { field, file: uploads.receive }, bounds);
+    await save();
+    const bytes = await loadWhenAdmitted(request, text, weightOf(text.size, ends.length), limits);
+    const textAt = (index: number): string => bytes.toString('utf8', ends[index - 1] ?? 0, ends[index]);
+    const values = parametersOf(
+      Array.from({ length: ends.length / 2 }, (_, pair) => [textAt(2 * pair), textAt(2 * pair + 1)]),
+    );
+    checkJson(values, 'The body', limits);
+    return values;
+  });
 }

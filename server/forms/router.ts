@@ -8,7 +8,7 @@ import { confirm, pageFor, showAgain, type Exchange } from './answers.ts';
 import { formNamed } from './form.ts';
 import { admitOrigin } from './origins.ts';
 import { fieldsOf } from './post-fields.ts';
-import { readPost, type Post } from './read-post.ts';
+import { peekAtPost, readPost, type Post } from './read-post.ts';
 import { createPostStore } from './store-post.ts';
 import { createUploads } from './uploads.ts';
 
@@ -64,7 +64,7 @@ export function createForms({ identify }: { identify: Identify }): Router {
     });
 }
 
-/** Counts the post. One that is over the limit is answered here, and its visitor keeps what they typed. */
+/** Counts the post. One that is over the limit is answered here, and its visitor keeps what they typed, if that is short. */
 async function isWithinRate(exchange: Exchange): Promise<boolean> {
   const { request, form } = exchange;
   const { site, address } = visitOf(request);
@@ -75,7 +75,7 @@ async function isWithinRate(exchange: Exchange): Promise<boolean> {
     return true;
   } catch (error) {
     if (pageFor(exchange) === undefined) throw error;
-    await showAgain(exchange, await readPost(request, form, createUploads(form, undefined)), error);
+    await showAgain(exchange, await peekAtPost(request), error);
     return false;
   }
 }

@@ -75,11 +75,15 @@ async function createOnce(
 
 async function create(submission: Submission, claims: (id: string) => Write[]): Promise<Stored> {
   const { visit, form, actor, fields, files } = submission;
+  const fileIds = files.map(({ file }) => file._id);
   let id = '';
   async function alongside([record]: StoredRecord[]): Promise<Write[]> {
     id = record?._id ?? '';
     const message = record && notificationOf(visit.config.name, form, record, files);
-    return message ? [...claims(id), (await visit.site.mail.sending(message)).write] : claims(id);
+    const writes = claims(id);
+    if (fileIds.length > 0) writes.push(visit.site.media.linking(fileIds, id));
+    if (message) writes.push((await visit.site.mail.sending(message)).write);
+    return writes;
   }
   await visit.site.collections.create(actor, form.name, [fields], { alongside, lookups: 'ids' });
   return { id, isNew: true };

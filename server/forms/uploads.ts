@@ -23,8 +23,7 @@ export interface Uploads {
 
 const MAX_FILES = 20;
 
-/** Without `media`, every file is read and dropped. */
-export function createUploads(form: Form, media: Media | undefined): Uploads {
+export function createUploads(form: Form, media: Media): Uploads {
   const uploaded: Uploaded[] = [];
   const problems: FieldProblem[] = [];
   let count = 0;
@@ -39,7 +38,7 @@ export function createUploads(form: Form, media: Media | undefined): Uploads {
   async function receive(part: FilePart, bytes: AsyncIterable<Buffer>): Promise<void> {
     const field = part.field.replace(/\[\]$/, '');
     // A browser sends a file input that was left empty as a nameless file.
-    if (!media || !keeps(form, field) || part.filename === '') return drop(bytes);
+    if (!keeps(form, field) || part.filename === '') return drop(bytes);
     if (++count > MAX_FILES) throw new AppError(413, `The post exceeds the limit of ${MAX_FILES} files.`);
     const objection = objectionTo(field, part);
     if (objection !== undefined) {
@@ -54,7 +53,8 @@ export function createUploads(form: Form, media: Media | undefined): Uploads {
         yield chunk;
       }
     }
-    const file = await media.add({ name: part.filename, type: part.type, bytes: hashed(), isPrivate: true });
+    const { filename: name, type } = part;
+    const file = await media.add({ name, type, bytes: hashed(), isPrivate: true, form: form.name });
     uploaded.push({ field, file, sha256: hash.digest('hex') });
   }
 
@@ -62,11 +62,11 @@ export function createUploads(form: Form, media: Media | undefined): Uploads {
     receive,
     problems,
     list: () => uploaded.sort((a, b) => (a.file._id < b.file._id ? -1 : 1)),
-    discard: () => Promise.all(uploaded.splice(0).map(async ({ file }) => media?.remove(file._id))),
+    discard: () => media.remove(uploaded.splice(0).map(({ file }) => file._id)),
   };
 }
 
-async function drop(bytes: AsyncIterable<Buffer>): Promise<void> {
+export async function drop(bytes: AsyncIterable<Buffer>): Promise<void> {
   const chunks = bytes[Symbol.asyncIterator]();
   while (!(await chunks.next()).done);
 }

@@ -43,7 +43,10 @@ export function pageRequestOf(request: IncomingMessage, found: Found): PageReque
   let details: ReturnType<PageRequest['details']> | undefined;
 
   async function readDetails(): ReturnType<PageRequest['details']> {
-    return { headers: actor.cause?.headers?.() ?? {}, body: isRead(method) ? {} : await bodyOf(request) };
+    return {
+      headers: actor.cause?.headers?.() ?? {},
+      body: isRead(method) ? {} : await bodyOf(request, actor),
+    };
   }
 
   return {
@@ -61,7 +64,7 @@ export function pageRequestOf(request: IncomingMessage, found: Found): PageReque
   };
 }
 
-async function bodyOf(request: IncomingMessage): Promise<unknown> {
-  const { value, raw } = await readBody(request);
+async function bodyOf(request: IncomingMessage, actor: Actor): Promise<unknown> {
+  const { value, raw } = await readBody(request, { actor });
   return value ?? (raw.length > 0 ? raw.toString() : {});
 }

@@ -1,94 +1,173 @@
 import type { IncomingMessage } from 'node:http';
-import { buffer } from 'node:stream/consumers';
-import { checkJson } from '../../data/check-json.ts';
-import { AppError, messageOf } from '../../data/errors.ts';
+import type { Request } from 'express';
+import type { Actor } from '../../data/collections/actor.ts';
+import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
-import { limitError, type Limits } from '../../data/limits.ts';
+import type { Limits } from '../../data/limits.ts';
+import { withByteBuffer, type ByteBuffer } from '../../data/spool.ts';
+import {
+  createFieldCounter,
+  createJsonCounter,
+  KEY_COUNTS,
+  VISITOR_COUNTS,
+  type CountLimits,
+  type ValueCounter,
+} from '../../data/value-counter.ts';
+import { asBuffer, parseBody, type BodyFormat, type UnparsedBody } from './body-parsers.ts';
+import { bodyChunks, checkBodyHeaders, mediaTypeOf, type SizeLimit } from './body-stream.ts';
+import { MAX_SMALL_WEIGHT, weightOf } from './large-bodies.ts';
 import type { FilePart } from './multipart.ts';
-import { parametersOf } from './parameters.ts';
 import { visitOf } from './visit.ts';
-
-interface UploadedFile extends FilePart {
-  bytes: Buffer;
-}
 
 export interface Body {
   /** Byte for byte. */
   raw: Buffer;
-  /** Undefined when the body is empty, or is neither JSON, urlencoded nor multipart. */
+  /** Both are undefined when the body is empty, or is neither JSON, urlencoded nor multipart. */
+  format: BodyFormat | undefined;
   value: Json | undefined;
-  files: UploadedFile[];
+  files: (FilePart & { bytes: Buffer })[];
 }
 
-/** Reads and parses the whole body, within the site's limits. A request's body can be read once. */
-export async function readBody(request: IncomingMessage): Promise<Body> {
-  const { limits } = visitOf(request).config;
-  return parseBody(request, await readRawBody(request, limits), limits);
+export interface BodyOptions {
+  /** Who sends it. Without one, a visitor's limits apply. */
+  actor?: Actor | undefined;
+  /** By default, `bodyBytes`. */
+  maxBytes?: SizeLimit | undefined;
+  /** By default, those of the site that the request's host names. */
+  limits?: Limits;
+  /** An array is a list of records, and is held to the limit on their number. */
+  holdsRecords?: boolean;
+  /** Chooses the format by the body's first bytes, in place of its Content-Type. */
+  formatOf?: (start: Buffer) => BodyFormat | undefined;
 }
 
-export function readRawBody(request: IncomingMessage, limits: Limits): Promise<Buffer> {
-  const { 'content-length': declared, 'content-encoding': encoding = 'identity' } = request.headers;
-  return new Promise((resolve, reject) => {
-    const tooLarge = (): AppError => limitError(413, 'The body', 'bodyBytes', limits);
-    if (Number(declared) > limits.bodyBytes) throw tooLarge();
-    if (encoding !== 'identity')
-      throw new AppError(415, `Send the body as it is, not encoded as ${encoding}.`);
-    const chunks: Buffer[] = [];
-    let size = 0;
-    // What exceeds the limit is read and dropped: closing at once could lose the client our answer.
-    request.on('data', (chunk: Buffer) => {
-      size += chunk.length;
-      if (size <= limits.bodyBytes) chunks.push(chunk);
-      else if (chunks.splice(0).length > 0 || size === chunk.length) reject(tooLarge());
-    });
-    request.on('end', () => resolve(Buffer.concat(chunks)));
-    request.on('error', (cause) => reject(new AppError(400, 'The body was cut off.', { cause })));
-  });
-}
+/** A body that is declared to be no longer is collected whole before it is counted, which is quicker. */
+const SHORT_BYTES = 16 * 1024;
+const START_BYTES = 64;
 
-export async function parseBody(
-  request: IncomingMessage,
-  raw: Buffer,
-  limits: Limits,
-  type = mediaTypeOf(request),
-): Promise<Body> {
-  const files: UploadedFile[] = [];
-  let value: Json | undefined;
-  if (raw.length === 0) return { raw, value, files };
+/**
+ * Reads and parses the whole body, within the site's limits. A request's body can be read once.
+ * Values are counted as they arrive. A large body waits on disk until there is room for it, and is parsed on a thread.
+ */
+export async function readBody(request: IncomingMessage, options: BodyOptions = {}): Promise<Body> {
+  const { site, config } = visitOf(request);
+  const { limits = config.limits, maxBytes = 'bodyBytes', holdsRecords = false } = options;
+  const { values, fields, records } = countLimitsOf(request, options.actor);
+  const counts = { values, fields, records: holdsRecords ? records : undefined };
+  const tally = createTally(options.formatOf ?? (() => declaredFormatOf(request)), counts, limits);
 
-  if (/^application\/(.+\+)?json$/.test(type)) value = parseJson(raw);
-  else if (type === 'application/x-www-form-urlencoded')
-    value = parametersOf(new URLSearchParams(raw.toString()));
-  else if (type === 'multipart/form-data') value = await parseMultipart(request, raw, files);
-  checkJson(value, 'The body', limits);
-  return { raw, value, files };
-}
-
-export function mediaTypeOf(request: IncomingMessage): string {
-  return (request.headers['content-type'] ?? '').replace(/;.*/s, '').trim().toLowerCase();
-}
-
-// It drops a byte-order mark, and refuses bytes that it could only guess at.
-const utf8 = new TextDecoder('utf-8', { fatal: true });
-
-export function parseJson(raw: Buffer): Json {
-  try {
-    return JSON.parse(utf8.decode(raw)) as Json;
-  } catch (error) {
-    throw new AppError(400, `The body is not valid JSON: ${messageOf(error)}.`);
+  async function parse(raw: Buffer, parser: typeof parseBody): Promise<Body> {
+    const { format } = tally;
+    if (raw.length === 0 || !format) return { raw, format: undefined, value: undefined, files: [] };
+    const contentType = request.headers['content-type'] ?? '';
+    const { value, files } = await parser({ bytes: raw, format, contentType, counts, limits });
+    return { raw, format, value, files: files.map((file) => ({ ...file, bytes: asBuffer(file.bytes) })) };
   }
+
+  if (declaredLengthOf(request) <= SHORT_BYTES) {
+    checkBodyHeaders(request, maxBytes, limits);
+    const raw = await collect(request);
+    tally.add(raw);
+    tally.end();
+    return parse(raw, parseBody);
+  }
+
+  return withByteBuffer(async (received) => {
+    for await (const chunk of bodyChunks(request, maxBytes, limits)) {
+      tally.add(chunk);
+      await received.append(chunk);
+    }
+    const size = { siteId: site.id, weight: weightOf(received.size, tally.end()) };
+    const raw = await loadWhenAdmitted(request, received, size.weight, limits);
+    const onThread = (body: UnparsedBody): ReturnType<typeof parseBody> => site.largeBodies.parse(size, body);
+    return parse(raw, size.weight > MAX_SMALL_WEIGHT ? onThread : parseBody);
+  });
 }
 
-async function parseMultipart(request: IncomingMessage, raw: Buffer, files: UploadedFile[]): Promise<Json> {
-  const { readMultipart } = await import('./multipart.ts');
-  const pairs: [string, string][] = [];
-  await readMultipart(request.headers, [raw], {
-    field: (name, value) => pairs.push([name, value]),
-    async file(part, stream) {
-      const bytes = await buffer(stream);
-      // A browser sends a file input that was left empty as a nameless file.
-      if (part.filename !== '' || bytes.length > 0) files.push({ ...part, bytes });
-    },
+/** Brings what was received into memory. If it is large, it first waits for its turn. */
+export async function loadWhenAdmitted(
+  request: IncomingMessage,
+  received: ByteBuffer,
+  weight: number,
+  limits: Limits,
+): Promise<Buffer> {
+  const { site } = visitOf(request);
+  const { res: response } = request as Request;
+  if (response && weight > MAX_SMALL_WEIGHT) {
+    await site.largeBodies.admit({ siteId: site.id, weight }, response, limits);
+  }
+  return received.load();
+}
+
+/** A limited key that a browser sends is written in a page, where any visitor can read it. */
+export function countLimitsOf({ headers }: IncomingMessage, actor: Actor | undefined): CountLimits {
+  const isFromPage = headers.origin !== undefined || headers.referer !== undefined;
+  const isTrusted = actor?.kind === 'key' || actor?.kind === 'admin' || (actor?.key && !isFromPage);
+  return isTrusted ? KEY_COUNTS : VISITOR_COUNTS;
+}
+
+export function declaredFormatOf(request: IncomingMessage): BodyFormat | undefined {
+  const type = mediaTypeOf(request);
+  if (/^application\/(.+\+)?json$/.test(type)) return 'json';
+  if (type === 'application/x-www-form-urlencoded') return 'urlencoded';
+  return type === 'multipart/form-data' ? 'multipart' : undefined;
+}
+
+function declaredLengthOf({ headers }: IncomingMessage): number {
+  return headers['transfer-encoding'] === undefined ? Number(headers['content-length'] ?? 0) : Infinity;
+}
+
+function collect(request: IncomingMessage): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const cutOff = (cause?: unknown): void => reject(new AppError(400, 'The body was cut off.', { cause }));
+    // A client may leave while its request is being authorized, and then no event follows.
+    if (request.destroyed) return cutOff();
+    const chunks: Buffer[] = [];
+    request.on('data', (chunk: Buffer) => chunks.push(chunk));
+    request.on('end', () => resolve(Buffer.concat(chunks)));
+    request.on('error', cutOff);
   });
-  return parametersOf(pairs);
+}
+
+interface Tally {
+  /** Settled once the body's start has arrived. */
+  format: BodyFormat | undefined;
+  add(chunk: Buffer): void;
+  /** Returns the number of values. The parts of a multipart body are counted later, by its parser. */
+  end(): number;
+}
+
+function createTally(
+  formatOf: NonNullable<BodyOptions['formatOf']>,
+  counts: CountLimits,
+  limits: Limits,
+): Tally {
+  let start: Buffer | undefined = Buffer.alloc(0);
+  let counter: ValueCounter | undefined;
+  let values = 0;
+
+  function begin(bytes: Buffer): void {
+    start = undefined;
+    tally.format = formatOf(bytes.subarray(0, START_BYTES));
+    if (tally.format === 'json') counter = createJsonCounter('The body', counts, limits);
+    if (tally.format === 'urlencoded') counter = createFieldCounter('The body', counts, limits);
+    values = counter?.add(bytes) ?? 0;
+  }
+
+  const tally: Tally = {
+    format: undefined,
+    add(chunk) {
+      if (!start) {
+        values = counter?.add(chunk) ?? 0;
+        return;
+      }
+      start = start.length === 0 ? chunk : Buffer.concat([start, chunk]);
+      if (start.length >= START_BYTES) begin(start);
+    },
+    end() {
+      if (start) begin(start);
+      return values;
+    },
+  };
+  return tally;
 }

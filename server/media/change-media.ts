@@ -1,4 +1,5 @@
 import { requireKey } from '../../data/collections/access.ts';
+import { countLimitsOf } from '../http/body.ts';
 import { sendJson } from '../http/send-json.ts';
 import type { Operation } from '../rest/call.ts';
 import { mediaOf } from './get-media.ts';
@@ -7,7 +8,7 @@ import { receiveMedia } from './receive-media.ts';
 /** `POST /media` */
 export const uploadMedia: Operation = async ({ site, config, actor, request, response }) => {
   requireKey(actor, 'Uploading a file');
-  const files = await receiveMedia(request, site.media, config.limits);
+  const files = await receiveMedia(request, site.media, config.limits, countLimitsOf(request, actor).fields);
   sendJson(response, 201, { msg: 'OK', uploadid: files[0].uploadid, ids: files.map(({ _id }) => _id) });
 };
 

@@ -81,7 +81,7 @@ async function ownersOf(site: Site, { collection, ids }: RecordChange): Promise<
   const records = await site.collections.find(
     { kind: 'key' },
     collection,
-    { filter: among('_id', ids) },
+    { filter: among('_id', ids), fields: { mode: 'only', paths: [[ownerFieldOf(collection)]] } },
     { lookups: 'ids' },
   );
   return new Set(records.map((record) => record[ownerFieldOf(collection)]));

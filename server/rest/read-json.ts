@@ -1,27 +1,29 @@
 import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
-import { mediaTypeOf, parseBody, readRawBody } from '../http/body.ts';
+import type { BodyFormat } from '../http/body-parsers.ts';
+import { mediaTypeOf, type SizeLimit } from '../http/body-stream.ts';
+import { declaredFormatOf, readBody } from '../http/body.ts';
 import type { Call } from './call.ts';
 import { withNestedFields } from './nested-fields.ts';
 
 const UNLABELLED = ['', 'text/plain', 'application/x-www-form-urlencoded'];
 
-type Source = Pick<Call, 'request' | 'config'>;
+type Source = Pick<Call, 'request' | 'config' | 'actor'>;
 
 /** The body as JSON or as a form, whose values are all text. It is undefined when there is none. */
-export async function readOptionalBody({
-  request,
-  config,
-}: Source): Promise<{ value: Json | undefined; fromText: boolean }> {
-  const raw = await readRawBody(request, config.limits);
+export async function readOptionalBody(
+  { request, config: { limits }, actor }: Source,
+  maxBytes?: SizeLimit,
+): Promise<{ value: Json | undefined; fromText: boolean }> {
   // `curl -d '{…}'` calls its JSON a form. Read as one, it would be stored as a single odd field name.
-  const looksLikeJson = /^\s*[[{]/.test(raw.toString('utf8', 0, 64));
-  const type = looksLikeJson && UNLABELLED.includes(mediaTypeOf(request)) ? 'application/json' : undefined;
-  const { value, files } = await parseBody(request, raw, config.limits, type);
+  const formatOf = (start: Buffer): BodyFormat | undefined =>
+    UNLABELLED.includes(mediaTypeOf(request)) && /^\s*[[{]/.test(start.toString())
+      ? 'json'
+      : declaredFormatOf(request);
+  const options = { actor, limits, maxBytes, formatOf, holdsRecords: true };
+  const { raw, format, value, files } = await readBody(request, options);
   if (files[0]) throw new AppError(415, `A record takes no files, and "${files[0].field}" is one.`);
-  if (value !== undefined || raw.length === 0) {
-    return { value, fromText: !(type ?? mediaTypeOf(request)).endsWith('json') };
-  }
+  if (value !== undefined || raw.length === 0) return { value, fromText: format !== 'json' };
   throw new AppError(
     415,
     `Send the body as application/json or as a form, not as "${mediaTypeOf(request)}".`,

@@ -3,7 +3,7 @@ import { checkShape } from '../../data/check-shape.ts';
 import { AppError, messageOf } from '../../data/errors.ts';
 import { importOptionsSchema, type Format, type ImportOptions } from '../../data/import/options.ts';
 import { didYouMean } from '../../data/suggest.ts';
-import { mediaTypeOf } from '../http/body.ts';
+import { mediaTypeOf } from '../http/body-stream.ts';
 
 const OTHER_PARAMETERS = ['apikey', 'site', 'filename', 'progress'];
 

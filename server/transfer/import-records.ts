@@ -7,7 +7,7 @@ import { fileNameOf } from '../../data/media/names.ts';
 import { withSpool } from '../../data/spool.ts';
 import { readMultipart } from '../http/multipart.ts';
 import { sendJson } from '../http/send-json.ts';
-import { isMultipart, streamedBody } from '../media/streamed-body.ts';
+import { isMultipart, streamedBody } from '../http/body-stream.ts';
 import type { ServerParts } from '../parts.ts';
 import type { Call } from '../rest/call.ts';
 import { importOptionsOf } from './import-options.ts';
@@ -87,17 +87,21 @@ function withOnlyFile<T>(
 ): Promise<T> {
   return withSpool(async (spool) => {
     const names: string[] = [];
-    const fields: string[] = [];
-    await readMultipart(request.headers, streamedBody(request, 'importBytes', limits), {
-      field: (name) => fields.push(name),
-      async file({ filename }, bytes) {
-        if (names.push(fileNameOf(filename)) > 1) throw new AppError(400, 'Import one file at a time.');
-        for await (const chunk of bytes) await spool.append(chunk);
+    await readMultipart(
+      request.headers,
+      streamedBody(request, 'importBytes', limits),
+      {
+        field(name) {
+          throw new AppError(400, `Options go in the URL, not in a part such as "${name}".`);
+        },
+        async file({ filename }, bytes) {
+          if (names.push(fileNameOf(filename)) > 1) throw new AppError(400, 'Import one file at a time.');
+          for await (const chunk of bytes) await spool.append(chunk);
+        },
       },
-    });
+      { limits, maxParts: 'bodyFields' },
+    );
     if (names[0] === undefined) throw new AppError(400, 'The request holds no file.');
-    if (fields[0] !== undefined)
-      throw new AppError(400, `Options go in the URL, not in a part such as "${fields[0]}".`);
     return use({ name: names[0], bytes: spool.read() });
   });
 }

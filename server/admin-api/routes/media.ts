@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
 import { sendMedia } from '../../media/get-media.ts';
-import { streamedBody } from '../../media/streamed-body.ts';
+import { streamedBody } from '../../http/body-stream.ts';
 import { pagingSchema } from '../paging.ts';
 import { route } from '../route.ts';
 

@@ -1,0 +1,68 @@
+import { among, type Filter } from '../query/tree.ts';
+import type { Store, Write } from '../store/contract.ts';
+import { documentsOf, type Documents } from '../store/documents.ts';
+import { siteTable } from '../store/tables.ts';
+import type { StoredMedia } from './record.ts';
+import { THUMBNAIL_SIZES, type ThumbnailSize } from './thumbnails.ts';
+
+/** How a site's media is stored: a document and blobs for each file, and the total size of its form uploads. */
+export interface StoredFiles {
+  files: Documents<StoredMedia>;
+  blobOf: (id: string, size?: ThumbnailSize) => string;
+  formBytes: () => Promise<number>;
+  /** Commits with the document that it accounts for. `change` may throw to refuse it. */
+  changingFormBytes: (change: (bytes: number) => number) => Write;
+  /** Removes the files that match, with their thumbnails. */
+  remove: (filter: Filter) => Promise<void>;
+}
+
+const FORM_UPLOADS = 'form-uploads';
+const FILES_PER_COMMIT = 200;
+
+class RemovedMeanwhile extends Error {}
+
+export function storedFilesOf(store: Store, siteId: string): StoredFiles {
+  const files = documentsOf<StoredMedia>(store, siteTable(siteId, 'media'));
+  const usage = documentsOf<{ _id: string; bytes: number }>(store, siteTable(siteId, 'usage'));
+  const blobOf: StoredFiles['blobOf'] = (id, size) => `${siteId}/media/${id}${size ? `.${size}` : ''}`;
+  const changingFormBytes: StoredFiles['changingFormBytes'] = (change) =>
+    usage.upserting(FORM_UPLOADS, (current) => ({ _id: FORM_UPLOADS, bytes: change(current?.bytes ?? 0) }));
+
+  /** Fails if one of the files is gone, since two who remove it at once would both subtract its size. */
+  function subtracting(uploads: StoredMedia[]): Write[] {
+    if (uploads.length === 0) return [];
+    const freed = uploads.reduce((sum, { size }) => sum + size, 0);
+    const guards = uploads.map(({ _id }) =>
+      files.upserting(_id, (current) => {
+        if (!current) throw new RemovedMeanwhile();
+        return current;
+      }),
+    );
+    return [...guards, changingFormBytes((bytes) => Math.max(0, bytes - freed))];
+  }
+
+  async function removeFound(found: StoredMedia[]): Promise<void> {
+    const ids = found.map(({ _id }) => _id);
+    const uploads = found.filter(({ form }) => form !== undefined);
+    await store.write([...subtracting(uploads), files.deleting(among('_id', ids))]);
+    for (const id of ids) {
+      await Promise.all([undefined, ...THUMBNAIL_SIZES].map((size) => store.blobs.delete(blobOf(id, size))));
+    }
+  }
+
+  return {
+    files,
+    blobOf,
+    changingFormBytes,
+    formBytes: async () => (await usage.get(FORM_UPLOADS))?.bytes ?? 0,
+    async remove(filter) {
+      for (;;) {
+        const found = await files.list({ filter, limit: FILES_PER_COMMIT });
+        if (found.length === 0) return;
+        await removeFound(found).catch((error: unknown) => {
+          if (!(error instanceof RemovedMeanwhile)) throw error;
+        });
+      }
+    },
+  };
+}

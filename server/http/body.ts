@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Request } from 'express';
-import type { Actor } from '../../data/collections/actor.ts';
+import type { Actor, ActorKind } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import type { Limits } from '../../data/limits.ts';
@@ -44,6 +44,7 @@ export interface BodyOptions {
 /** A body that is declared to be no longer is collected whole before it is counted, which is quicker. */
 const SHORT_BYTES = 16 * 1024;
 const START_BYTES = 64;
+const TRUSTED: readonly ActorKind[] = ['key', 'editor', 'admin'];
 
 /**
  * Reads and parses the whole body, within the site's limits. A request's body can be read once.
@@ -102,7 +103,7 @@ export async function loadWhenAdmitted(
 /** A limited key that a browser sends is written in a page, where any visitor can read it. */
 export function countLimitsOf({ headers }: IncomingMessage, actor: Actor | undefined): CountLimits {
   const isFromPage = headers.origin !== undefined || headers.referer !== undefined;
-  const isTrusted = actor?.kind === 'key' || actor?.kind === 'admin' || (actor?.key && !isFromPage);
+  const isTrusted = (actor && TRUSTED.includes(actor.kind)) || (actor?.key && !isFromPage);
   return isTrusted ? KEY_COUNTS : VISITOR_COUNTS;
 }
 

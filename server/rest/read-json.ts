@@ -30,12 +30,8 @@ export async function readOptionalBody(
   );
 }
 
-export async function readRecords(call: Source): Promise<{ value: Json; fromText: boolean }> {
+export async function readJson(call: Source): Promise<Json> {
   const { value, fromText } = await readOptionalBody(call);
   if (value === undefined) throw new AppError(400, 'The request has no body. Send a JSON object.');
-  return { value: fromText ? withNestedFields(value, call.config.limits) : value, fromText };
-}
-
-export async function readJson(call: Source): Promise<Json> {
-  return (await readRecords(call)).value;
+  return fromText ? withNestedFields(value, call.config.limits) : value;
 }

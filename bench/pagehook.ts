@@ -28,9 +28,13 @@ export async function writeSite(folder: string, files: Record<string, string | o
 }
 
 /** `pagehook serve` as users run it, with its data and its log in `folder`. `flags` are more of its own. */
-export async function startPagehook(folder: string, flags: string[] = []): Promise<Pagehook> {
+export async function startPagehook(
+  folder: string,
+  flags: string[] = [],
+  nodeFlags: string[] = [],
+): Promise<Pagehook> {
   const args = ['dist/pagehook.js', 'serve', '--data', join(folder, 'data'), '--port', '0', ...flags];
-  const server = await startServer('Pagehook', args, folder);
+  const server = await startServer('Pagehook', [...nodeFlags, ...args], folder);
   return {
     ...server,
     async call<T>(path: string, body?: unknown, method = body === undefined ? 'GET' : 'POST') {

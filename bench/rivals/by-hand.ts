@@ -3,12 +3,12 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
 import express from 'express';
 import Handlebars from 'handlebars';
+import { Sqlite } from '../../data/store/sqlite/driver.ts';
 import type { Post } from '../posts.ts';
 
-const db = new Database(join(process.argv[2] ?? '.', 'by-hand.db'));
+const db = new Sqlite(join(process.argv[2] ?? '.', 'by-hand.db'));
 db.pragma('journal_mode = WAL');
 db.pragma('synchronous = FULL');
 db.exec(`CREATE TABLE posts (_id TEXT PRIMARY KEY, title TEXT NOT NULL, slug TEXT, topic TEXT, rank INTEGER, summary TEXT);

@@ -1,6 +1,6 @@
 import { AppError } from '../data/errors.ts';
 
-export const RUN_KINDS = ['job', 'cron', 'workflow', 'listener', 'mail', 'webhook'] as const;
+export const RUN_KINDS = ['job', 'cron', 'workflow', 'listener', 'trigger', 'mail', 'webhook'] as const;
 export const RUN_STATUSES = ['pending', 'running', 'paused', 'completed', 'failed', 'canceled'] as const;
 export type RunKind = (typeof RUN_KINDS)[number];
 

@@ -4,6 +4,7 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Lease } from '../../jobs/backend/lease.ts';
 import { Interrupted, type Performer } from '../../jobs/context.ts';
 import type { JobEntry, Manifest } from '../protocol/messages.ts';
+import { triggerPerformers } from './after-triggers.ts';
 import type { CodeStore } from './code-store.ts';
 import { HookError, ProcessEnded } from './failures.ts';
 import type { Supervisor } from './supervisor.ts';
@@ -88,7 +89,10 @@ export function createHookPerformers({ code, supervisor, config }: Options): Hoo
   return {
     async performers() {
       const { manifest } = await code.current();
-      const performers = known.get(manifest) ?? manifest.jobs.map(performerOf);
+      const performers = known.get(manifest) ?? [
+        ...manifest.jobs.map(performerOf),
+        ...triggerPerformers(manifest, supervisor),
+      ];
       known.set(manifest, performers);
       return performers;
     },

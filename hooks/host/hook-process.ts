@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { setPriority } from 'node:os';
 import type { Duplex } from 'node:stream';
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { limitError, type Limits } from '../../data/limits.ts';
 import type { GuestCalls } from '../protocol/guest-calls.ts';
@@ -34,8 +35,10 @@ interface Options {
 const BACKGROUND_NICENESS = 5;
 const WATCH_EVERY_MS = 500;
 const IDLE_MS = 5 * 60_000;
-/** How long a process that passed a deadline has to show that it is not stuck. */
-const PROOF_OF_LIFE_MS = 1000;
+/** A process that leaves a ping unanswered for this long is running code that does not yield. */
+const BLOCKED_AFTER_MS = 400;
+/** However short `hookMs` is, a busy machine may keep a process from answering for this long. */
+const MIN_BLOCK_MS = 5000;
 
 /** One running hook process, and the watch that is kept over it. */
 export class HookProcess {
@@ -48,6 +51,9 @@ export class HookProcess {
   #inFlight = 0;
   #lastUsed = Date.now();
   #pingedAt: number | undefined;
+  #lastBlockedAt = 0;
+  #isLoaded = false;
+  #waitingForUnblock: (() => void)[] = [];
   #mayBlockMs: number;
   /** Once it is retired and has no call left, how long other work of its may go on. */
   #graceMs = Infinity;
@@ -56,7 +62,7 @@ export class HookProcess {
   constructor(options: Options) {
     const { limits, handlers, isBackground } = options;
     this.#options = options;
-    this.#mayBlockMs = isBackground ? limits.backgroundMs : Math.max(limits.hookMs, 5000);
+    this.#mayBlockMs = isBackground ? limits.backgroundMs : Math.max(limits.hookMs, MIN_BLOCK_MS);
     const child = (this.#child = spawnGuest(limits.hookHeapMb));
     if (isBackground && child.pid !== undefined) setPriority(child.pid, BACKGROUND_NICENESS);
     const channel = (child.stdio[3] as Duplex).on('error', () => undefined);
@@ -92,6 +98,26 @@ export class HookProcess {
     return this.#inFlight === 0 ? this.#lastUsed : undefined;
   }
 
+  get isBlocked(): boolean {
+    return this.#pingedAt !== undefined && Date.now() - this.#pingedAt > BLOCKED_AFTER_MS;
+  }
+
+  /** Resolves when it answers its ping, or is retired. */
+  untilUnblocked(): Promise<void> {
+    if (this.isRetired) return Promise.resolve();
+    return new Promise((resolve) => this.#waitingForUnblock.push(resolve));
+  }
+
+  /** Whether it is blocked now, or has been since `time`. The caller must hold it. */
+  async wasBlockedSince(time: number): Promise<boolean> {
+    const answering = this.#peer.call('ping', null).then(
+      () => true,
+      () => false,
+    );
+    const hasAnswered = await Promise.race([answering, delay(BLOCKED_AFTER_MS, false)]);
+    return !hasAnswered || this.#lastBlockedAt >= time;
+  }
+
   async call<Name extends keyof GuestCalls>(
     name: Name,
     input: Input<GuestCalls, Name>,
@@ -110,6 +136,7 @@ export class HookProcess {
       });
     } finally {
       clearTimeout(timer);
+      if (name === 'load') this.#isLoaded = true;
       release();
     }
   }
@@ -131,23 +158,46 @@ export class HookProcess {
 
   /** Lets it finish what it is doing, and then gives the work that outlived a reply `graceMs` more. */
   retire(graceMs = this.#options.limits.hookMs): void {
-    this.isRetired = true;
+    this.#takeNoMoreCalls();
     this.#graceMs = Math.min(this.#graceMs, graceMs);
     if (this.#inFlight === 0) this.#drain();
   }
 
-  /** For one that passed a deadline: the only way to stop that code is to end the process. */
+  /**
+   * For a call that missed its deadline. The only way to stop that code is to end the process, which happens once
+   * its other calls have ended. They keep their own time: the code that is computing may be one of them.
+   */
   abort(): void {
-    this.#mayBlockMs = PROOF_OF_LIFE_MS;
+    this.#mayBlockMs = Math.max(this.#options.limits.hookMs, MIN_BLOCK_MS);
     this.retire(0);
   }
 
   /** Ends it now, with whatever it is doing. */
   stop(): Promise<void> {
     this.#ending ??= new ProcessEnded('the server is stopping', true);
-    this.isRetired = true;
+    this.#takeNoMoreCalls();
     this.#child.kill('SIGKILL');
     return this.ended;
+  }
+
+  #takeNoMoreCalls(): void {
+    this.isRetired = true;
+    this.#wakeWaiting();
+  }
+
+  #wakeWaiting(): void {
+    for (const resolve of this.#waitingForUnblock.splice(0)) resolve();
+  }
+
+  #ping(): void {
+    this.#pingedAt = Date.now();
+    this.#peer.call('ping', null).then(
+      () => {
+        this.#pingedAt = undefined;
+        this.#wakeWaiting();
+      },
+      () => undefined,
+    );
   }
 
   #drain(): void {
@@ -161,28 +211,35 @@ export class HookProcess {
     void this.stop();
   }
 
+  #noteBlocked(now: number): void {
+    const isNews = this.#lastBlockedAt < (this.#pingedAt ?? 0);
+    this.#lastBlockedAt = now;
+    // Background work is expected to compute, and loading is expected to take time.
+    if (isNews && this.#isLoaded && !this.#options.isBackground) {
+      this.#options.log.warn(
+        'The hook process is blocked by code that does not yield. Other hooks are waiting for it.',
+      );
+    }
+  }
+
   #watch(): void {
     const now = Date.now();
     const { hookHeapMb } = this.#options.limits;
     const idleMs = this.#inFlight === 0 ? now - this.#lastUsed : 0;
+    if (this.isBlocked) this.#noteBlocked(now);
     if (residentMb(this.#child.pid) > 2 * hookHeapMb + 64) {
       this.#kill(`its memory is more than twice the limit hookHeapMb (${hookHeapMb} MB)`);
     } else if (idleMs > this.#graceMs) void this.stop();
     else if (idleMs > IDLE_MS && !this.isRetired) this.retire(IDLE_MS + this.#options.limits.hookMs);
-    else if (this.#pingedAt === undefined) {
-      this.#pingedAt = now;
-      this.#peer.call('ping', null).then(
-        () => (this.#pingedAt = undefined),
-        () => undefined,
-      );
-    } else if (now - this.#pingedAt > this.#mayBlockMs)
+    else if (this.#pingedAt === undefined) this.#ping();
+    else if (now - this.#pingedAt > this.#mayBlockMs)
       this.#kill('its code never yielded, as in an endless loop');
   }
 
   #noteEnd(code: number | null, signal: string | null, printed: string): void {
     const { limits, log } = this.#options;
     const wasDone = this.isRetired && this.#inFlight === 0;
-    this.isRetired = true;
+    this.#takeNoMoreCalls();
     if (!this.#ending) {
       const how = signal === null ? `it exited with code ${String(code)}` : `it got the signal ${signal}`;
       const isOutOfMemory = /heap out of memory|invalid (array|table) (length|size)/i.test(printed);

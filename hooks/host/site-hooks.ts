@@ -49,7 +49,7 @@ export interface SiteHooks extends HookRequests {
     caller: { member: Fields | undefined; request: string },
   ): Promise<unknown>;
   evaluate(code: string): Promise<Evaluation>;
-  /** What performs the runs of the code's jobs, workflows and listeners. */
+  /** What performs the runs of the code's jobs, workflows, listeners and deferred triggers. */
   performers(): Promise<readonly Performer[]>;
   close(): Promise<void>;
 }
@@ -85,7 +85,7 @@ export function createSiteHooks({ store, data, jobs, log, places, envOf }: Optio
 
   return {
     ...createHookRequests(code, supervisor),
-    triggers: createTriggers({ code, supervisor, data, envOf, log, events: jobs.events }),
+    triggers: createTriggers({ code, supervisor, data, envOf, log, jobs }),
     table: code.table,
     sources: () => code.sources(),
     manifest: async () => (await code.current()).manifest,

@@ -8,7 +8,7 @@ import type { Env } from '../../data/sites/registry.ts';
 import type { Manifest } from '../protocol/messages.ts';
 import type { Bundle, SiteFacts } from '../protocol/guest-calls.ts';
 import type { HostCalls } from '../protocol/host-calls.ts';
-import type { Handlers } from '../protocol/peer.ts';
+import type { Cause, Handlers } from '../protocol/peer.ts';
 import type { CodeStore } from './code-store.ts';
 import { createCursors, type Cursors } from './cursors.ts';
 import { HookProcess } from './hook-process.ts';
@@ -19,8 +19,8 @@ type Role = 'requests' | 'background';
 export interface Supervisor {
   /** The process that has today's code and settings, started if need be. */
   processFor(role: Role): Promise<HookProcess>;
-  /** The process for requests while its code loads. To wait for it would be to wait for oneself. */
-  loading(): HookProcess | undefined;
+  /** The process for requests. A write by code that is loading gets it at once, or it would wait for itself. */
+  processForTrigger(cause: Cause): Promise<HookProcess>;
   /** Runs `work` on a process of its own, which can read the site's data but change nothing. */
   trial<T>(
     config: SiteConfig,
@@ -122,6 +122,8 @@ export function createSupervisor({ code, config, envOf, log, places, handlersFor
     let process: HookProcess | undefined;
     try {
       process = await slot.process;
+      // Work that waits here is not lost with a process that turns out to be in an endless loop.
+      if (process.isBlocked) await process.untilUnblocked();
     } finally {
       if (process?.isRetired !== false && current.get(role) === slot) current.delete(role);
     }
@@ -132,7 +134,8 @@ export function createSupervisor({ code, config, envOf, log, places, handlersFor
 
   return {
     processFor,
-    loading: () => loading,
+    processForTrigger: ({ isLoading }) =>
+      isLoading && loading ? Promise.resolve(loading) : processFor('requests'),
     async trial(site, work) {
       const { process, load, lastFile } = start(site, 'trial');
       try {

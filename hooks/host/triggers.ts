@@ -1,14 +1,16 @@
 import type { Logger } from 'pino';
 import type { Actor, Verb } from '../../data/collections/actor.ts';
-import type { RawQuery, Triggers, WriteEvent } from '../../data/collections/triggers.ts';
+import type { RawQuery, Triggers } from '../../data/collections/triggers.ts';
 import { validationError } from '../../data/collections/fields/validate.ts';
-import { AppError, messageOf } from '../../data/errors.ts';
+import { AppError } from '../../data/errors.ts';
 import type { JsonObject } from '../../data/json.ts';
 import { limitError } from '../../data/limits.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env } from '../../data/sites/registry.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
+import type { SiteJobs } from '../../jobs/site-jobs.ts';
 import type { TriggerCall } from '../protocol/guest-calls.ts';
+import { createAfterTriggers, logFailure, type PreparedCall } from './after-triggers.ts';
 import { causeOf } from './calls/records.ts';
 import type { CodeStore } from './code-store.ts';
 import { fieldKindsOf } from './field-kinds.ts';
@@ -22,65 +24,61 @@ interface Options {
   data: SiteData;
   envOf: (config: SiteConfig) => Env;
   log: Logger;
-  /** Record changes are events too. */
-  events: Pick<Triggers, 'watchedVerbs' | 'accompany'>;
+  /** Record changes are events too, and a trigger that loses its process becomes a run. */
+  jobs: Pick<SiteJobs, 'events' | 'runs'>;
 }
 
-type Moment = Pick<TriggerCall, 'collection' | 'moment' | 'verb'>;
+type Firing = Omit<TriggerCall, 'headers' | 'key' | 'member' | 'kinds'>;
 
-export function createTriggers({ code, supervisor, data, envOf, log, events }: Options): Triggers {
+export function createTriggers({ code, supervisor, data, envOf, log, jobs }: Options): Triggers {
+  const { events, runs } = jobs;
   const ownWrites = createOwnWrites();
+  const runAfterTriggers = createAfterTriggers({ supervisor, runs, log });
 
-  async function fire(
-    actor: Actor,
-    at: Moment,
-    about: Pick<TriggerCall, 'body' | 'id' | 'previous' | 'record'>,
-    firing?: number,
-  ): Promise<JsonObject> {
-    const { triggers } = (await code.current()).manifest;
-    const isHeard = triggers.some(
-      ({ collection, moment, verb }) =>
-        collection === at.collection && moment === at.moment && verb === at.verb,
+  /** Gives undefined where no trigger is to run. */
+  async function prepare(actor: Actor, firing: Firing, number?: number): Promise<PreparedCall | undefined> {
+    const { collection: name, moment, verb } = firing;
+    const { manifest } = await code.current();
+    const hasTrigger = manifest.triggers.some(
+      (trigger) => trigger.collection === name && trigger.moment === moment && trigger.verb === verb,
     );
-    if (!isHeard) return about.body as JsonObject;
-
     const { request, depth = 0, reading, isLoading, firings = [] } = causeOf(actor);
-    const isRead = at.verb === 'GET';
-    if (isRead && reading === at.collection) return about.body as JsonObject;
+    const isRead = verb === 'GET';
+    if (!hasTrigger || (isRead && reading === name)) return undefined;
+
     const site = await data.config();
     const { limits } = site;
     if (depth >= limits.triggerDepth)
-      throw limitError(508, `The chain of triggers on "${at.collection}"`, 'triggerDepth', limits);
+      throw limitError(508, `The chain of triggers on "${name}"`, 'triggerDepth', limits);
+    const collection = (await data.collections.catalog.current()).get(name) ?? { name };
     const call = {
-      ...at,
-      ...about,
       headers: actor.cause?.headers?.() ?? {},
       key: keyShownTo({ settings: site.settings, env: () => envOf(site) }, actor),
       member: actor.member,
-      kinds: fieldKindsOf((await data.collections.catalog.current()).get(at.collection) ?? {}),
+      kinds: fieldKindsOf(collection),
+      ...firing,
     };
-    const process =
-      (isLoading ? supervisor.loading() : undefined) ?? (await supervisor.processFor('requests'));
     const cause = {
       request,
       depth: depth + 1,
-      reading: isRead ? at.collection : reading,
+      reading: isRead ? name : reading,
       isLoading,
-      firings: firings.concat(firing ?? []),
+      firings: firings.concat(number ?? []),
     };
-    const verdict = await process.call('trigger', call, { cause });
+    return { manifest, collection, call, cause };
+  }
+
+  async function fireBefore(actor: Actor, firing: Firing, number?: number): Promise<JsonObject> {
+    const prepared = await prepare(actor, firing, number);
+    if (!prepared) return firing.body as JsonObject;
+    const { call, cause } = prepared;
+    const verdict = await (await supervisor.processForTrigger(cause)).call('trigger', call, { cause });
     if ('body' in verdict) return verdict.body as JsonObject;
 
     const { status, message, field } = verdict.refusal;
     if (field !== undefined) throw validationError([{ field, message: [message, 'REFUSED'] }]);
     throw new AppError(Number.isInteger(status) && status >= 400 && status < 600 ? status : 400, message);
   }
-
-  const fireFor = (
-    { actor, collection, verb, ...about }: WriteEvent,
-    moment: Moment['moment'],
-    firing?: number,
-  ): Promise<JsonObject> => fire(actor, { collection, moment, verb }, about, firing);
 
   return {
     async watchedVerbs(collection) {
@@ -94,23 +92,26 @@ export function createTriggers({ code, supervisor, data, envOf, log, events }: O
       }
       return verbs;
     },
-    beforeRead: async (actor, collection, asked) =>
-      (await fire(
-        actor,
-        { collection, moment: 'before', verb: 'GET' },
-        { body: { ...asked } },
-      )) as JsonObject & RawQuery,
-    beforeWrite: (event) => ownWrites.verdictOn(event, (firing) => fireFor(event, 'before', firing)),
+    async beforeRead(actor, collection, asked) {
+      const firing = { collection, moment: 'before', verb: 'GET', body: { ...asked } } as const;
+      return (await fireBefore(actor, firing)) as JsonObject & RawQuery;
+    },
+    beforeWrite(event) {
+      const { actor, ...write } = event;
+      return ownWrites.verdictOn(event, (number) =>
+        fireBefore(actor, { moment: 'before', ...write }, number),
+      );
+    },
     accompany: (changes) => events.accompany(changes),
     async afterWrite(event) {
       ownWrites.note(event);
-      await fireFor(event, 'after').catch((error: unknown) => {
-        const cause = (error as Partial<AppError>).detail ?? messageOf(error);
-        log.error(
-          { request: event.actor.cause?.request },
-          `A trigger after ${event.verb} on "${event.collection}" failed: ${cause}`,
-        );
-      });
+      const { actor, ...write } = event;
+      try {
+        const prepared = await prepare(actor, { moment: 'after', ...write });
+        if (prepared) await runAfterTriggers(prepared);
+      } catch (error) {
+        logFailure(log, write, actor.cause?.request, error);
+      }
     },
   };
 }

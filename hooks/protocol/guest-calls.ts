@@ -40,6 +40,8 @@ export interface TriggerCall extends Pick<TriggerEntry, 'collection' | 'moment' 
   id?: string;
   previous?: Fields | undefined;
   record?: Fields | undefined;
+  /** The one `after` trigger to run: its file, and its position among that file's triggers for this write. */
+  handler?: { file: string; index: number };
 }
 
 export type TriggerVerdict =

@@ -20,6 +20,7 @@ export const KINDS: Record<RunKind, string> = {
   job: 'Job',
   cron: 'Cron',
   listener: 'Listener',
+  trigger: 'Trigger',
   mail: 'Mail',
   webhook: 'Webhook',
 };

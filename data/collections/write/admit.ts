@@ -64,7 +64,8 @@ function fieldsNamedIn(body: JsonObject): string[] {
   );
 }
 
-function withoutFields(body: JsonObject, fields: string[]): JsonObject {
+/** Removes these fields from a body, and from its update operators. */
+export function withoutFields(body: JsonObject, fields: string[]): JsonObject {
   const kept = (object: JsonObject): [string, Json][] =>
     Object.entries(object).filter(([path]) => !fields.includes(rootOf(path)));
   return Object.fromEntries(

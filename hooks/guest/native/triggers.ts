@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Fields, TriggerEntry } from '../../protocol/messages.ts';
 import type { TriggerCall, TriggerVerdict } from '../../protocol/guest-calls.ts';
 import type { Cause } from '../../protocol/peer.ts';
-import { describeError, expectType } from '../errors.ts';
+import { expectType } from '../errors.ts';
 import type { Registry } from '../registry.ts';
 import type { Runtime } from '../runtime.ts';
 import { callersPlace } from '../stack.ts';
@@ -23,27 +23,30 @@ const VERBS_BY_EVENT = new Map<string, TriggerEntry['verb'][]>([
 const RESOURCE_EVENT = /^(customer|product|order|coupon|device)s?\.(.+)/;
 const SHOP_EVENT = /^order\.(paid|canceled|fulfilled|reopened|attachments\.\w+)$/;
 
-/** Runs the triggers of every dialect in the order they were registered, each on what the last one left. */
+/**
+ * Runs the `before` triggers of every dialect in the order they were registered, each on what the last one left, or
+ * the one `after` trigger that the call names.
+ */
 export async function fireTriggers(
   { triggers }: Registry,
   first: TriggerCall,
   cause: Cause,
 ): Promise<TriggerVerdict> {
+  const { collection, moment, verb, handler } = first;
+  const matching = triggers.filter(
+    ({ entry }) => entry.collection === collection && entry.moment === moment && entry.verb === verb,
+  );
+  if (handler) {
+    await matching.filter(({ entry }) => entry.file === handler.file)[handler.index]?.fire(first, cause);
+    return { body: {} };
+  }
+
   let call = first;
-  const failures: unknown[] = [];
-  for (const { entry, fire } of triggers) {
-    if (entry.collection !== call.collection || entry.moment !== call.moment || entry.verb !== call.verb)
-      continue;
-    if (call.moment === 'after') {
-      await fire(call, cause).catch((error: unknown) => failures.push(error));
-      continue;
-    }
+  for (const { fire } of matching) {
     const verdict = await fire(call, cause);
     if ('refusal' in verdict) return verdict;
     call = { ...call, body: verdict.body, record: call.record && recordAfter(call, verdict.body) };
   }
-  if (failures.length > 1) throw new Error(failures.map(describeError).join('\n'));
-  if (failures.length > 0) throw failures[0];
   return { body: call.body };
 }
 

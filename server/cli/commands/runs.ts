@@ -19,7 +19,9 @@ export function addRunsCommands(runs: Command): void {
     .configureHelp({ showGlobalOptions: true })
     .addOption(flag('-f, --follow', 'go on printing each change'))
     .addOption(flag('--status <status>', 'only pending, running, paused, completed, failed or canceled runs'))
-    .addOption(flag('--kind <kind>', 'only those of a job, cron, workflow, listener, mail or webhook'))
+    .addOption(
+      flag('--kind <kind>', 'only those of a job, cron, workflow, listener, trigger, mail or webhook'),
+    )
     .addOption(flag('--of <name>', 'only those of the job or workflow with this name'))
     .addOption(flag('--max <count>', 'how many of the latest').default(50).argParser(wholeNumber(0, 1000)))
     .addOption(flag('--json', 'print each as a line of JSON'));

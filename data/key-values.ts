@@ -53,6 +53,7 @@ const LAST_CHARACTER = '\u{10ffff}';
 export function createKeyValues(store: Store, table: Table): KeyValues {
   const entries = documentsOf<Entry>(store, table);
   const expired = (): Filter => where('expiresAt', { op: 'lte', value: Date.now() });
+  const liveAnd = (filter: Filter): Filter => allOf(filter, noneOf(expired()));
   const ifLive = (entry: Entry | undefined): Entry | undefined =>
     entry && (entry.expiresAt === null || entry.expiresAt > Date.now()) ? entry : undefined;
 
@@ -73,10 +74,6 @@ export function createKeyValues(store: Store, table: Table): KeyValues {
   const update: KeyValues['update'] = async (key, change, options) => {
     await entries.commit(updating(key, change, options));
   };
-
-  async function deleteLive(filter: Filter): Promise<number> {
-    return (await entries.commit(entries.deleting(allOf(filter, noneOf(expired()))))).ids.length;
-  }
 
   return {
     async get(key, options = {}) {
@@ -105,12 +102,15 @@ export function createKeyValues(store: Store, table: Table): KeyValues {
         if (live.length > 0) yield live.map(withoutId);
       }
     },
-    delete: async (key, options = {}) => deleteLive(equals('_id', idOf(key, options))),
-    deleteAll: async (prefix, options = {}) => deleteLive(startsWith(idOf(prefix, options))),
+    async delete(key, options = {}) {
+      return (await entries.commit(entries.deleting(liveAnd(equals('_id', idOf(key, options)))))).ids.length;
+    },
+    deleteAll: async (prefix, options = {}) =>
+      entries.deleteInBatches(liveAnd(startsWith(idOf(prefix, options))), '_id'),
     async sweep() {
       if ((await entries.list({ filter: expired(), limit: 1 })).length === 0) return;
       await store.ensureIndex(table, { keys: [orderBy('expiresAt')] });
-      await entries.commit(entries.deleting(expired()));
+      await entries.deleteInBatches(expired(), 'expiresAt');
     },
   };
 }

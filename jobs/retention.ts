@@ -22,5 +22,5 @@ export async function removeOldRuns({ store, tables, config }: JobsContext): Pro
   }
 
   const spent = allOf(equals('run', null), where('createdAt', before));
-  if ((await keys.list({ filter: spent, limit: 1 })).length > 0) await keys.commit(keys.deleting(spent));
+  if ((await keys.list({ filter: spent, limit: 1 })).length > 0) await keys.deleteInBatches(spent, '_id');
 }

@@ -1,5 +1,8 @@
-import { equals, everything, type Filter } from '../query/tree.ts';
+import { allOf, equals, everything, orderBy, where, type Filter } from '../query/tree.ts';
 import type { ReadOptions, Selection, Store, StoredDocument, Table, Write } from './contract.ts';
+
+/** Fits in the smallest cache of MongoDB, and holds SQLite's thread for a few milliseconds. */
+const DELETE_BATCH = 1000;
 
 /** One table, typed. Methods named for a write only describe it, so that it can join a batch. */
 export interface Documents<T extends StoredDocument> {
@@ -11,6 +14,11 @@ export interface Documents<T extends StoredDocument> {
   upserting(id: string, change: (current: T | undefined) => T): Write;
   putting(document: T): Write;
   deleting(idOrFilter: string | Filter): Write;
+  /**
+   * For any number of documents: it commits a batch at a time, in the order of `field`, so it is not atomic.
+   * The filter must only match documents that have that field. Gives the number removed.
+   */
+  deleteInBatches(filter: Filter, field: keyof T & string): Promise<number>;
   /** Commits one write by itself. */
   commit(write: Write): Promise<{ ids: string[]; documents: T[] }>;
 }
@@ -24,9 +32,23 @@ export function documentsOf<T extends StoredDocument>(store: Store, table: Table
     return documents;
   }
 
+  async function deleteInBatches(filter: Filter, field: keyof T & string): Promise<number> {
+    for (let removed = 0; ;) {
+      // Only the last document of the batch is read, since each may be large.
+      const [last] = await list({ filter, sort: [orderBy(field)], skip: DELETE_BATCH - 1, limit: 1 });
+      const batch = last
+        ? allOf(filter, where(field, { op: 'lte', value: last[field] as string | number }))
+        : filter;
+      const [result] = await store.write([{ kind: 'delete', table, filter: batch }]);
+      removed += result?.ids.length ?? 0;
+      if (!last) return removed;
+    }
+  }
+
   return {
     table,
     list,
+    deleteInBatches,
     get: async (id) => (await list({ filter: equals('_id', id), limit: 1 }))[0],
     inserting: (...documents) => ({ kind: 'insert', table, documents }),
     updating: (selection, change) => ({

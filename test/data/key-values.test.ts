@@ -20,6 +20,30 @@ describe.each(storeKinds)('key-values on %s', (kind) => {
     return keys;
   }
 
+  test('sweeps and deletes any number of keys in small commits, and spares the rest', async () => {
+    const kv = named('many');
+    // Inserted as they are stored, which is much quicker than setting each.
+    const entry = (key: string, expiresAt: number | null) => ({
+      _id: `\u001f${key}`,
+      key,
+      value: 'v',
+      expiresAt,
+    });
+    const documents = Array.from({ length: 1100 }, (_, n) => [
+      entry(`old/${n}`, n + 1),
+      entry(`cache/${n}`, null),
+    ]).flat();
+    await store.write([{ kind: 'insert', table: siteTable('s', 'many'), documents }]);
+    await kv.set('kept', 'v');
+    const commits: number[] = [];
+    const stop = store.subscribe((change) => change.kind === 'delete' && commits.push(change.ids.length));
+
+    await kv.sweep();
+    expect(await kv.deleteAll('cache/')).toBe(1100);
+    stop();
+    expect([commits, await keysOf(kv, '')]).toEqual([[1000, 100, 1000, 100], ['kept']]);
+  });
+
   test('lists a prefix in key order, within one key space', async () => {
     const kv = named('order');
     for (const key of ['a/é', 'a/b', 'a/\u{10ffff}z', 'a/', 'a0', 'A/b', 'a/%']) await kv.set(key, 'v');

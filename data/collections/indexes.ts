@@ -1,3 +1,4 @@
+import { AppError } from '../errors.ts';
 import type { RecordQuery } from '../query/record-query.ts';
 import { conjuncts, orderBy, type SortKey } from '../query/tree.ts';
 import type { Store } from '../store/contract.ts';
@@ -60,14 +61,20 @@ export function createIndexes(store: Store, siteId: string): Indexes {
       if (keys.length === 0 || seen.has(shape) || seen.size >= MAX_AUTOMATIC) return;
       tried.set(collection, seen.add(shape));
 
-      const { documents } = await automatic.commit(
-        automatic.upserting(collection, (entry) => ({
-          _id: collection,
-          shapes: [...new Set([...(entry?.shapes ?? []), shape])].slice(0, MAX_AUTOMATIC),
-        })),
-      );
-      if (documents[0]?.shapes.includes(shape))
-        await store.ensureIndex(recordsTable(siteId, collection), { keys });
+      try {
+        const { documents } = await automatic.commit(
+          automatic.upserting(collection, (entry) => ({
+            _id: collection,
+            shapes: [...new Set([...(entry?.shapes ?? []), shape])].slice(0, MAX_AUTOMATIC),
+          })),
+        );
+        if (documents[0]?.shapes.includes(shape))
+          await store.ensureIndex(recordsTable(siteId, collection), { keys });
+      } catch (error) {
+        // While the store takes no writes, the page is read without the index, and a later render builds it.
+        seen.delete(shape);
+        if (!(error instanceof AppError && [503, 507].includes(error.status))) throw error;
+      }
     },
   };
 }

@@ -89,6 +89,8 @@ export interface Store {
   isCurrent(): boolean;
   /** True while the database does not answer. Every call fails at once then, with a 503. */
   isAway(): boolean;
+  /** True while it answers reads, but cannot make a write durable. Every write fails at once then, with a 503. */
+  isReadOnly?(): boolean;
   /** No other server can have it open, so whatever another one held in it is abandoned. */
   readonly isExclusive: boolean;
   readonly blobs: Blobs;

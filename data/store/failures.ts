@@ -24,6 +24,16 @@ export function databaseAway(cause?: unknown): AppError {
   return new AppError(503, 'The database is unavailable. Try again shortly.', { cause, headers });
 }
 
+export function writesUnconfirmed(cause?: unknown): AppError {
+  const headers = { 'Retry-After': '5' };
+  const detail = 'A majority of the members of the MongoDB replica set is not confirming writes.';
+  return new AppError(503, 'The database cannot store changes now. Try again shortly.', {
+    cause,
+    headers,
+    detail,
+  });
+}
+
 export function notEmpty(store: string): Error {
   return new Error(`The store ${store} already holds data. Add --force to replace all of it.`);
 }

@@ -9,7 +9,7 @@ import { findProgram, freePort } from './machine.ts';
 export const findMongod = () => findProgram('MONGOD', ['mongod']);
 
 /** A real mongod on loopback: a one-member replica set, unless `standalone`. */
-export async function startMongod(program: string, { standalone = false } = {}) {
+export async function startMongod(program: string, { standalone = false, cacheGB = 0.5 } = {}) {
   const folder = await mkdtemp(join(tmpdir(), 'pagehook-mongod-'));
   const port = await freePort();
   const host = `127.0.0.1:${port}`;
@@ -18,7 +18,7 @@ export async function startMongod(program: string, { standalone = false } = {}) 
   flags.push(
     '--nounixsocket',
     '--wiredTigerCacheSizeGB',
-    '0.5',
+    String(cacheGB),
     ...(standalone ? [] : ['--replSet', 'test']),
   );
   const child = spawn(program, flags, { stdio: 'ignore' });

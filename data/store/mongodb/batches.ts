@@ -2,13 +2,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { MongoError, MongoErrorLabel, type Db } from 'mongodb';
 import { AppError } from '../../errors.ts';
 import type { Write } from '../contract.ts';
+import { writesUnconfirmed } from '../failures.ts';
 import type { Outcome } from '../outcome.ts';
-import { CODES, hasCode, isAway } from './errors.ts';
+import { CODES, exceedsLifetime, hasCode, isAway } from './errors.ts';
 import type { Identity } from './identity.ts';
 import type { Indexes } from './indexes.ts';
+import { watchLargeTransactions } from './large-transaction.ts';
 import { isRefusedSort } from './reads.ts';
 import { soleId } from './targets.ts';
 import { createTurns, type Commit } from './turns.ts';
+import type { Watchdog } from './watchdog.ts';
 import { Conflict, createWriter } from './writes.ts';
 
 const MAX_BACKOFF_MS = 50;
@@ -17,8 +20,9 @@ const GIVE_UP_MS = 60_000;
 class TooBusy extends AppError {}
 
 /** Gives the function that commits a batch. Rivals take turns on one node, and back off across nodes. */
-export function createBatches(db: Db, identity: Identity, indexes: Indexes): Commit {
+export function createBatches(db: Db, identity: Identity, indexes: Indexes, watchdog: Watchdog): Commit {
   const apply = createWriter(db, identity);
+  const runStatements = watchLargeTransactions(db, watchdog.areWritesStalled);
 
   async function attempt(writes: readonly Write[], sortHere: boolean): Promise<Outcome[]> {
     if (writes.length <= 1 && writes.every(needsNoTransaction)) {
@@ -30,7 +34,9 @@ export function createBatches(db: Db, identity: Identity, indexes: Indexes): Com
       session.startTransaction({ readConcern: 'local' });
       identity.claim(session);
       const outcomes: Outcome[] = [];
-      for (const write of writes) outcomes.push(await apply(write, { session, sortHere }));
+      await runStatements(session, async (countRows) => {
+        for (const write of writes) outcomes.push(await apply(write, { session, sortHere, countRows }));
+      });
       await session.commitTransaction();
       return outcomes;
     } finally {
@@ -43,6 +49,8 @@ export function createBatches(db: Db, identity: Identity, indexes: Indexes): Com
     const giveUpAt = Date.now() + GIVE_UP_MS;
     let sortHere = false;
     for (let tries = 1; ; tries++) {
+      // Its caller has had a 503 by now, so a batch that was still waiting its turn is not begun.
+      if (watchdog.health() !== 'ok') throw writesUnconfirmed();
       try {
         return await attempt(writes, sortHere);
       } catch (error) {
@@ -51,8 +59,11 @@ export function createBatches(db: Db, identity: Identity, indexes: Indexes): Com
           for (const table of new Set(writes.map((write) => write.table)))
             await indexes.giveWay(table, error);
         } else if (!isWorthRetrying(error)) throw error;
-        if (Date.now() > giveUpAt)
+        if (Date.now() > giveUpAt) {
+          // One try took the whole minute, after which mongod ends a transaction by default.
+          if (tries === 1 && hasCode(error, CODES.noSuchTransaction)) throw exceedsLifetime(error);
           throw new TooBusy(503, 'The record is too busy to be written.', { cause: error });
+        }
       }
       await sleep(Math.random() * Math.min(2 ** tries, MAX_BACKOFF_MS));
     }
@@ -69,7 +80,8 @@ function mayHaveLanded(error: unknown): boolean {
 }
 
 function isWorthRetrying(error: unknown): boolean {
-  if (error instanceof Conflict) return true;
+  if (error instanceof Conflict || hasCode(error, CODES.temporarilyUnavailable)) return true;
+  if (hasCode(error, CODES.transactionTooLarge, CODES.transactionTooLong)) return false;
   return (
     error instanceof MongoError &&
     error.hasErrorLabel(MongoErrorLabel.TransientTransactionError) &&

@@ -13,7 +13,7 @@ export const BUCKET = `${OWN_PREFIX}blobs`;
 const ABANDONED_AFTER_S = 24 * 60 * 60;
 
 /** A blob's id is its GridFS file name. A file appears only once all of its chunks are in. */
-export async function openBlobs(db: Db, guard: Watchdog['guard']): Promise<Blobs> {
+export async function openBlobs(db: Db, { guardRead, guardWrite }: Watchdog): Promise<Blobs> {
   const bucket = new GridFSBucket(db, { bucketName: BUCKET });
   const files = db.collection(`${BUCKET}.files`);
   const chunks = db.collection(`${BUCKET}.chunks`);
@@ -57,7 +57,7 @@ export async function openBlobs(db: Db, guard: Watchdog['guard']): Promise<Blobs
 
   async function* read(filename: string, start: number, end: number): AsyncGenerator<Buffer> {
     try {
-      const file = await guard(() =>
+      const file = await guardRead(() =>
         bucket.find({ filename }, { sort: { uploadDate: -1, _id: -1 }, limit: 1 }).next(),
       );
       if (!file) throw noSuchBlob(filename);
@@ -84,9 +84,9 @@ export async function openBlobs(db: Db, guard: Watchdog['guard']): Promise<Blobs
   for (const { _id } of await unsettled.find(abandoned).toArray()) await settle(_id);
 
   return {
-    put: (id, bytes) => guard(() => put(id, bytes)).catch(rethrow),
+    put: (id, bytes) => guardWrite(() => put(id, bytes)).catch(rethrow),
     read: (id, range) =>
       Readable.from(read(id, range?.start ?? 0, range?.end ?? Infinity), { objectMode: false }),
-    delete: (id) => guard(() => removeAll({ filename: id })).catch(rethrow),
+    delete: (id) => guardWrite(() => removeAll({ filename: id })).catch(rethrow),
   };
 }

@@ -1,11 +1,28 @@
 import { MongoClient, type Db } from 'mongodb';
 import { messageOf } from '../../errors.ts';
+import { CODES, hasCode } from './errors.ts';
 
-/** The driver's own take 30 seconds or more to give up on a member. The URL may set others. */
-const TIMINGS = { serverSelectionTimeoutMS: 5000, connectTimeoutMS: 10_000, heartbeatFrequencyMS: 2000 };
+/** The driver's own take 30 seconds or more to give up on a member, and wait for a majority without end. */
+const TIMINGS = {
+  serverSelectionTimeoutMS: 5000,
+  connectTimeoutMS: 10_000,
+  heartbeatFrequencyMS: 2000,
+  // The watchdog answers callers much sooner. This frees their connections, and leaves time for a large commit.
+  wtimeoutMS: 30_000,
+};
 
-/** Any failure, in `setUp` too, closes the client and is told in one line without the password. */
-export async function connect<T>(url: string, setUp: (db: Db) => Promise<T>): Promise<T> {
+const NO_MAJORITY =
+  'a majority of its members did not confirm a write. Start the members that are down: an arbiter confirms nothing.';
+
+/**
+ * Any failure, in `setUp` too, closes the client and is told in one line without the password.
+ * Timings in the URL come before `timings`, and those before the defaults.
+ */
+export async function connect<T>(
+  url: string,
+  setUp: (db: Db) => Promise<T>,
+  timings: Partial<typeof TIMINGS> = {},
+): Promise<T> {
   const address = url.replace(/^([a-z+]+:\/\/)?.*@/s, '$1').replace(/\?.*/s, '');
   let client: MongoClient | undefined;
   try {
@@ -18,7 +35,9 @@ export async function connect<T>(url: string, setUp: (db: Db) => Promise<T>): Pr
       writeConcern: { w: 'majority', journal: true },
       readPreference: 'primary',
       ...Object.fromEntries(
-        Object.entries(TIMINGS).filter(([name]) => !new RegExp(`[?&]${name}=`, 'i').test(url)),
+        Object.entries({ ...TIMINGS, ...timings }).filter(
+          ([name]) => !new RegExp(`[?&]${name}=`, 'i').test(url),
+        ),
       ),
     });
     const db = (await client.connect()).db();
@@ -26,8 +45,9 @@ export async function connect<T>(url: string, setUp: (db: Db) => Promise<T>): Pr
     return await setUp(db);
   } catch (error) {
     await client?.close();
+    const reason = hasCode(error, CODES.noMajority) ? NO_MAJORITY : messageOf(error);
     // eslint-disable-next-line preserve-caught-error -- the driver's error may quote the URL, password and all
-    throw new Error(`Cannot open the store ${address}: ${withoutSecrets(messageOf(error), url, address)}`);
+    throw new Error(`Cannot open the store ${address}: ${withoutSecrets(reason, url, address)}`);
   }
 }
 

@@ -7,12 +7,14 @@ import {
   MongoWriteConcernError,
 } from 'mongodb';
 import { AppError } from '../../errors.ts';
-import { databaseAway, diskFull, storeClosed, timedOut } from '../failures.ts';
+import { databaseAway, diskFull, storeClosed, timedOut, writesUnconfirmed } from '../failures.ts';
 
 export const CODES = {
   badValue: [2],
   notFound: [26, 27],
   timeout: [50],
+  /** The wait for a majority exceeded `wtimeoutMS`. */
+  noMajority: [64],
   tooManyIndexes: [67],
   parallelArrays: [171],
   /** Made, dropped or renamed since a snapshot began. */
@@ -22,6 +24,13 @@ export const CODES = {
   ambiguousPosition: [16746],
   badRegex: [51091, 51156],
   tooLarge: [10334, 17419, 17420],
+  /** For the oplog, or for the storage engine's cache, which holds all of a transaction until it commits. */
+  transactionTooLarge: [257, 388],
+  transactionTooLong: [290],
+  /** The cache is full of other writes. */
+  temporarilyUnavailable: [365],
+  noSuchTransaction: [251],
+  writeConflict: [112],
   diskFull: [14031],
   /** Shutting down, stepping down, interrupted, or not the primary. */
   away: [6, 7, 89, 91, 189, 9001, 10107, 11600, 11601, 11602, 13435, 13436],
@@ -37,24 +46,57 @@ export function isAway(error: unknown): boolean {
     error instanceof MongoNetworkError ||
     error instanceof MongoServerSelectionError ||
     error instanceof MongoWriteConcernError ||
-    hasCode(error, CODES.away) ||
+    hasCode(error, CODES.away, CODES.noMajority) ||
     // A bulk write wraps what went wrong.
     (error instanceof MongoServerError && error.errorResponse instanceof Error && isAway(error.errorResponse))
   );
 }
 
-export function tooLarge(cause?: unknown): AppError {
-  return new AppError(413, 'The record is over the 16 MB that MongoDB can hold.', { cause });
+/** The driver writes each command into a buffer of 17 MB, and does not check that it fits. */
+function overflowsDriver(error: unknown): boolean {
+  return error instanceof RangeError && (error as NodeJS.ErrnoException).code === 'ERR_OUT_OF_RANGE';
+}
+
+export function tooLarge(): AppError {
+  return new AppError(413, 'The record is over the 16 MB that MongoDB can hold.');
+}
+
+/** The storage engine rolled the transaction back to free its cache. It reports that as a write conflict. */
+export function isEvicted(error: unknown): boolean {
+  if (hasCode(error, CODES.temporarilyUnavailable)) return true;
+  return hasCode(error, CODES.writeConflict) && /eviction|cache/i.test(error.message);
+}
+
+export function exceedsCache(cause?: unknown): AppError {
+  return batchTooLarge('is too large for the cache of MongoDB (wiredTigerCacheSizeGB)', cause);
+}
+
+export function exceedsLifetime(cause: unknown): AppError {
+  return batchTooLarge('takes longer than MongoDB allows (transactionLifetimeLimitSeconds)', cause);
+}
+
+function batchTooLarge(reason: string, cause: unknown): AppError {
+  const advice = 'Write or delete fewer records at a time, or raise that setting.';
+  return new AppError(413, `Nothing was changed: as one transaction, this write ${reason}. ${advice}`, {
+    cause,
+  });
 }
 
 /** The contract's name for a failure of the driver. Any other error is given back as it is. */
 export function translate(error: unknown, timeoutMs?: number): unknown {
-  if (isAway(error)) return databaseAway(error);
+  if (hasCode(error, CODES.noMajority)) return writesUnconfirmed(error);
+  if (isAway(error) || hasCode(error, CODES.temporarilyUnavailable)) return databaseAway(error);
   if (error instanceof MongoNotConnectedError || error instanceof MongoTopologyClosedError)
     return storeClosed();
   if (hasCode(error, CODES.timeout)) return timedOut(timeoutMs);
   if (hasCode(error, CODES.diskFull)) return diskFull(error);
-  if (hasCode(error, CODES.tooLarge)) return tooLarge(error);
+  if (hasCode(error, CODES.tooLarge) || overflowsDriver(error)) {
+    const message =
+      'The record, or the list of records that the request names, exceeds the 16 MB that MongoDB takes at once.';
+    return new AppError(413, message, { cause: error });
+  }
+  if (hasCode(error, CODES.transactionTooLarge)) return exceedsCache(error);
+  if (hasCode(error, CODES.transactionTooLong)) return exceedsLifetime(error);
   if (hasCode(error, CODES.badRegex))
     return new AppError(400, 'MongoDB cannot run this pattern.', { cause: error });
   return error;

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { Collection, Db } from 'mongodb';
+import type { Collection, Db, IndexDescriptionInfo } from 'mongodb';
 import type { Index, Table } from '../contract.ts';
 import type { Feed } from '../feed.ts';
 import { totalOrder } from '../semantics/order.ts';
@@ -8,23 +8,33 @@ import { collectionOf, fieldOf, type Row } from './rows.ts';
 
 /** An index changes speed alone. Where MongoDB would have one refuse a document, we do without it. */
 export interface Indexes {
-  ensure: (table: Table, index: Index) => Promise<void>;
+  /** Only reads, so it works while writes do not. */
+  exists: (table: Table, index: Index) => Promise<boolean>;
+  create: (table: Table, index: Index) => Promise<void>;
   /** Drops the indexes that a "cannot index parallel arrays [a] [b]" may have come from. */
   giveWay: (table: Table, refusal: Error) => Promise<void>;
 }
 
 export function createIndexes(db: Db, feed: Feed): Indexes {
   const ensured = new LRUCache<string, true>({ max: 5000 });
+  const nameOf = (table: Table, { keys }: Index): string => JSON.stringify([table, keys]);
   feed.subscribe(({ kind }) => {
     if (kind === 'reset') ensured.clear();
   });
 
   return {
-    async ensure(table, index) {
-      const name = JSON.stringify([table, index.keys]);
-      if (ensured.has(name)) return;
+    async exists(table, index) {
+      if (ensured.has(nameOf(table, index))) return true;
+      const wanted = JSON.stringify(fieldsOf(index));
+      const found = await indexesOf(collectionOf(db, table));
+      if (!found.some(({ key }) => JSON.stringify(Object.entries(key)) === wanted)) return false;
+      ensured.set(nameOf(table, index), true);
+      return true;
+    },
+
+    async create(table, index) {
       await createIndex(collectionOf(db, table), index);
-      ensured.set(name, true);
+      ensured.set(nameOf(table, index), true);
     },
 
     async giveWay(table, refusal) {
@@ -43,12 +53,26 @@ export function createIndexes(db: Db, feed: Feed): Indexes {
   };
 }
 
+function fieldsOf({ keys }: Index): [string, 1 | -1][] {
+  return totalOrder(keys).map(({ path, direction }) => [fieldOf(path), direction]);
+}
+
+async function indexesOf(collection: Collection<Row>): Promise<IndexDescriptionInfo[]> {
+  try {
+    return await collection.indexes();
+  } catch (error) {
+    if (hasCode(error, CODES.notFound)) return [];
+    throw error;
+  }
+}
+
 export async function createIndex(collection: Collection<Row>, index: Index): Promise<void> {
   const keys = totalOrder(index.keys);
   const hasPosition = keys.some(({ path }) => path.slice(1).some((segment) => /^\d+$/.test(segment)));
   if (keys.length === 1 || hasPosition) return;
   try {
-    await collection.createIndex(new Map(keys.map((key) => [fieldOf(key.path), key.direction])));
+    // By default a build waits for every voting member, and so for as long as one is down.
+    await collection.createIndex(new Map(fieldsOf(index)), { commitQuorum: 'majority' });
   } catch (error) {
     if (!hasCode(error, CODES.parallelArrays, CODES.tooManyIndexes)) throw error;
   }

@@ -3,6 +3,9 @@ import { STORE_FORMAT } from '../contract.ts';
 import { refuseNewerFormat } from '../failures.ts';
 import { OWN_PREFIX } from './rows.ts';
 
+/** These writes are tiny, so they wait less than others. A node that cannot write thus soon fails to start. */
+const writeConcern = { w: 'majority', journal: true, wtimeoutMS: 8000 } as const;
+
 interface Meta {
   _id: 'format';
   version: number;
@@ -14,10 +17,17 @@ export function metaOf(db: Db): Collection<Meta> {
   return db.collection(`${OWN_PREFIX}meta`);
 }
 
+/** A write that changes no table, to learn whether the replica set confirms writes. */
+export async function writeHeartbeat(db: Db): Promise<void> {
+  await db
+    .collection<{ _id: 'heartbeat'; count: number }>(metaOf(db).collectionName)
+    .updateOne({ _id: 'heartbeat' }, { $inc: { count: 1 } }, { upsert: true, writeConcern });
+}
+
 /** Marks an empty database as a store of this format. */
 export async function ensureStore(db: Db): Promise<void> {
   const fresh = { $setOnInsert: { version: STORE_FORMAT } };
-  const meta = await metaOf(db).findOneAndUpdate({ _id: 'format' }, fresh, { upsert: true });
+  const meta = await metaOf(db).findOneAndUpdate({ _id: 'format' }, fresh, { upsert: true, writeConcern });
   if (meta) check(meta);
 }
 

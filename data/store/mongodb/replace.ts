@@ -12,10 +12,12 @@ import { metaOf } from './meta.ts';
 import { collectionOf, isTableName, OWN_PREFIX, rowOf, type Row } from './rows.ts';
 
 const ASIDE = `${OWN_PREFIX}restoring.`;
+/** Secondaries may fall well behind a restore. */
+const MAJORITY_WAIT_MS = 120_000;
 
 /** Fills collections under other names, and then renames them into place. Collections that are not ours stay. */
 export async function replaceStore(url: string, pieces: AsyncIterable<Piece>, force: boolean): Promise<void> {
-  const db = await connect(url, (connected) => Promise.resolve(connected));
+  const db = await connect(url, (connected) => Promise.resolve(connected), { wtimeoutMS: MAJORITY_WAIT_MS });
   const isInUse = (name: string): boolean => isTableName(name) || name.startsWith(BUCKET);
   const isAside = (name: string): boolean => name.startsWith(ASIDE);
   const named = async (test: (name: string) => boolean): Promise<string[]> =>

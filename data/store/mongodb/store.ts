@@ -8,7 +8,7 @@ import { createBatches } from './batches.ts';
 import { openBlobs } from './blobs.ts';
 import { followChanges } from './change-stream.ts';
 import { connect } from './connect.ts';
-import { isAway, translate } from './errors.ts';
+import { isAway, rethrow, translate } from './errors.ts';
 import { toMongoFilter } from './filters.ts';
 import { createIdentity } from './identity.ts';
 import { createIndexes } from './indexes.ts';
@@ -26,18 +26,18 @@ async function storeOn(db: Db): Promise<Store> {
   const feed = createFeed();
   const identity = createIdentity();
   const indexes = createIndexes(db, feed);
-  const commit = createBatches(db, identity, indexes);
   const follower = await followChanges(db, identity, feed);
   const watchdog = startWatchdog(db, follower.isCurrent);
-  const { guard } = watchdog;
-  const blobs = await openBlobs(db, guard);
+  const { guardRead, guardWrite, health } = watchdog;
+  const commit = createBatches(db, identity, indexes, watchdog);
+  const blobs = await openBlobs(db, watchdog);
   const accepted = new Set<Promise<unknown>>();
   const stopEnding = endAbandonedTransactions(db, accepted);
   let isClosed = false;
 
   async function writing<T>(work: () => Promise<T>): Promise<T> {
     if (isClosed) throw storeClosed();
-    const result = guard(() => work().catch(failWrite));
+    const result = guardWrite(() => work().catch(failWrite));
     accepted.add(result);
     try {
       return await result;
@@ -58,7 +58,7 @@ async function storeOn(db: Db): Promise<Store> {
   return {
     async *find(table, selection, { timeoutMs } = {}) {
       const batches = select(collectionOf(db, table), selection, { maxTimeMS: timeoutMs });
-      const next = (): Promise<IteratorResult<Row[]>> => guard(() => batches.next());
+      const next = (): Promise<IteratorResult<Row[]>> => guardRead(() => batches.next());
       try {
         for (let batch = await next(); !batch.done; batch = await next()) {
           yield batch.value.map(({ document }) => JSON.stringify(document));
@@ -72,7 +72,7 @@ async function storeOn(db: Db): Promise<Store> {
     },
     async count(table, filter, { timeoutMs } = {}) {
       try {
-        return await guard(() =>
+        return await guardRead(() =>
           collectionOf(db, table).countDocuments(toMongoFilter(filter), { maxTimeMS: timeoutMs }),
         );
       } catch (error) {
@@ -80,7 +80,10 @@ async function storeOn(db: Db): Promise<Store> {
       }
     },
     write: (writes) => writing(async () => announce(feed, await commit(writes))),
-    ensureIndex: (table, index) => writing(() => indexes.ensure(table, index)),
+    async ensureIndex(table, index) {
+      if (await guardRead(() => indexes.exists(table, index)).catch(rethrow)) return;
+      await writing(() => indexes.create(table, index));
+    },
     dropTable: (table) =>
       writing(async () => {
         await collectionOf(db, table).drop();
@@ -88,7 +91,8 @@ async function storeOn(db: Db): Promise<Store> {
       }),
     subscribe: feed.subscribe,
     isCurrent: follower.isCurrent,
-    isAway: watchdog.isAway,
+    isAway: () => health() === 'unavailable',
+    isReadOnly: () => health() === 'read-only',
     isExclusive: false,
     blobs,
     async close() {

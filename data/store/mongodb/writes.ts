@@ -17,6 +17,8 @@ export interface Attempt {
   /** Without one, the write may touch one document at most. */
   session?: ClientSession;
   sortHere?: boolean;
+  /** Is told of rows before they are written. */
+  countRows?: (rows: number) => void;
 }
 
 export function createWriter(
@@ -31,7 +33,7 @@ export function createWriter(
     collection: Collection<Row>,
     rows: Row[],
     change: (current: StoredDocument) => StoredDocument,
-    { session }: Attempt,
+    { session, countRows }: Attempt,
   ): Promise<StoredDocument[]> {
     const documents: StoredDocument[] = [];
     const operations = rows.map(({ _id, revision, document }) => {
@@ -40,6 +42,7 @@ export function createWriter(
       return { replaceOne: { filter: { _id, revision }, replacement: nextRow(next) } };
     });
     if (rows.length === 0) return [];
+    countRows?.(rows.length);
     const { matchedCount } = await collection.bulkWrite(operations, { session });
     if (matchedCount !== rows.length) throw new Conflict();
     return documents;
@@ -47,10 +50,11 @@ export function createWriter(
 
   return async (write, attempt) => {
     const { table } = write;
-    const { session } = attempt;
+    const { session, countRows } = attempt;
     const collection = collectionOf(db, table);
     switch (write.kind) {
       case 'insert':
+        countRows?.(write.documents.length);
         await insert(collection, write.documents.map(nextRow), session);
         return outcomeOf('insert', table, write.documents);
       case 'update': {
@@ -73,9 +77,14 @@ export function createWriter(
   };
 }
 
-async function remove(collection: Collection<Row>, filter: Filter, { session }: Attempt): Promise<string[]> {
+async function remove(
+  collection: Collection<Row>,
+  filter: Filter,
+  { session, countRows }: Attempt,
+): Promise<string[]> {
   const rows = collection.find(toMongoFilter(filter), { session, projection: { _id: 1 }, sort: { _id: 1 } });
   const ids = (await rows.toArray()).map(({ _id }) => _id);
+  countRows?.(ids.length);
   for (let start = 0; start < ids.length; start += DELETE_BATCH) {
     await collection.deleteMany({ _id: { $in: ids.slice(start, start + DELETE_BATCH) } }, { session });
   }

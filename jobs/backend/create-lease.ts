@@ -35,9 +35,10 @@ export function createLease(context: JobsContext, run: Run, onProgress: (run: Ru
     return workflowRunOf((await hold(() => ended, [...wakingParent(context, run), ...others])).run);
   }
 
-  const fail: Lease['fail'] = async (error, policy) => {
+  const fail: Lease['fail'] = async (error, policy, notBefore = 0) => {
     const changes = { failures: run.failures + 1, error: errorText(error) };
-    const retryAt = policy === 'for good' ? Infinity : retryTime(policy, changes.failures);
+    const retryAt =
+      policy === 'for good' ? Infinity : Math.max(retryTime(policy, changes.failures), notBefore);
     const willRetry = retryAt < (run.deadlineAt ?? Infinity);
     const result = willRetry
       ? await release(retryAt, { ...changes, status: 'pending' })
@@ -89,6 +90,7 @@ export function createLease(context: JobsContext, run: Run, onProgress: (run: Ru
     backend,
     fail,
     release,
+    warn: (message) => log.warn({ run: run._id }, message),
     strain: () => latest.strain,
     async mayBegin() {
       const current = await tables.runs.get(run._id);

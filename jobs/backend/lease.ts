@@ -32,7 +32,14 @@ export interface Lease extends Pick<Run, 'failures' | 'hasSteps' | 'depth'> {
   /** False if it was canceled, paused or restarted since the claim, or is a job whose deadline has passed. */
   mayBegin(): Promise<boolean>;
   report(progress: unknown): Promise<void>;
-  fail(error: { message: string; stack?: string }, policy: RetryPolicy | 'for good'): Promise<WorkflowRun>;
+  /** Writes a line about the run to its site's log. */
+  warn(message: string): void;
+  /** A retry comes when the policy says, but never before `notBefore`. */
+  fail(
+    error: { message: string; stack?: string },
+    policy: RetryPolicy | 'for good',
+    notBefore?: number,
+  ): Promise<WorkflowRun>;
   /** Lets go of it, to be claimed again at `wakeAt`. */
   release(wakeAt: number, changes?: Partial<Run>): Promise<WorkflowRun>;
 }

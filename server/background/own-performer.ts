@@ -1,9 +1,17 @@
-import type { RetryPolicy } from 'openworkflow';
 import type { Lease } from '../../jobs/backend/lease.ts';
 import type { Performer } from '../../jobs/context.ts';
 
 /** Trying again cannot mend it. */
 export class FinalFailure extends Error {}
+
+/** The other side has said when to try again. */
+export class RetryLater extends Error {
+  readonly retryAt: number | undefined;
+  constructor(message: string, retryAt: number | undefined) {
+    super(message);
+    this.retryAt = retryAt;
+  }
+}
 
 /** Work that the server does itself, on the same engine as a site's code. */
 export function ownPerformer(
@@ -15,11 +23,11 @@ export function ownPerformer(
     async perform(lease) {
       const { run, backend } = lease;
       const { executeRun } = await import('../../hooks/protocol/engine.ts');
-      const finalPolicy: RetryPolicy = { ...about.retryPolicy, maximumAttempts: 1 };
-      let policy = about.retryPolicy;
+      // The engine passes on only a copy of the error, without its class.
+      let failure: unknown;
       const fn = (): Promise<unknown> =>
         work(run.input, lease).catch((error: unknown) => {
-          if (error instanceof FinalFailure) policy = finalPolicy;
+          failure = error;
           throw error;
         });
       await executeRun(
@@ -28,8 +36,12 @@ export function ownPerformer(
         {
           ...backend,
           // Our own stack would tell a site's authors nothing.
-          failWorkflowRun: ({ error: { message }, ...params }) =>
-            backend.failWorkflowRun({ ...params, error: { message }, retryPolicy: policy }),
+          failWorkflowRun: ({ error: { message } }) =>
+            lease.fail(
+              { message },
+              failure instanceof FinalFailure ? 'for good' : about.retryPolicy,
+              failure instanceof RetryLater ? failure.retryAt : undefined,
+            ),
         },
       );
     },

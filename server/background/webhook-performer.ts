@@ -1,12 +1,14 @@
 import { createHmac } from 'node:crypto';
+import type { IncomingHttpHeaders } from 'node:http';
 import { messageOf } from '../../data/errors.ts';
 import { limitError } from '../../data/limits.ts';
+import { retryTimeOf } from '../../data/retry-after.ts';
 import type { BackgroundSettings, Webhook } from '../../data/sites/background-settings.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env } from '../../data/sites/registry.ts';
 import type { Performer } from '../../jobs/context.ts';
 import { digestOf } from '../../jobs/new-runs.ts';
-import { FinalFailure, ownPerformer } from './own-performer.ts';
+import { FinalFailure, ownPerformer, RetryLater } from './own-performer.ts';
 
 /** Twenty attempts reach over about eight hours. */
 const retryPolicy = {
@@ -15,6 +17,8 @@ const retryPolicy = {
   maximumInterval: '3600000ms',
   maximumAttempts: 20,
 } as const;
+const MAX_RETRY_AFTER_MS = 24 * 60 * 60 * 1000;
+const SECRET_PREFIX = 'whsec_';
 
 /** Posts each event that a webhook listens to, signed as the Standard Webhooks specification has it. */
 export function webhookPerformer(
@@ -26,11 +30,9 @@ export function webhookPerformer(
   const name = `${new URL(url).host} ${digestOf(url, secretEnv).slice(0, 6)}`;
 
   return ownPerformer({ kind: 'webhook', name, listensTo: events, retryPolicy }, async (event, { run }) => {
-    const secret = env()[secretEnv];
-    if (!secret) throw new Error(`The webhook cannot be signed: the site's env has no ${secretEnv}.`);
+    const key = signingKey(secretEnv, env());
     const body = JSON.stringify(event);
     const timestamp = String(Math.floor(Date.now() / 1000));
-    const key = secret.startsWith('whsec_') ? Buffer.from(secret.slice('whsec_'.length), 'base64') : secret;
     const signature = createHmac('sha256', key).update(`${run.id}.${timestamp}.${body}`).digest('base64');
     const headers = {
       'webhook-id': run.id,
@@ -38,10 +40,29 @@ export function webhookPerformer(
       'webhook-signature': `v1,${signature}`,
     };
 
-    const status = await post(url, { ...headers, 'content-type': 'application/json' }, body, site);
+    const { status, headers: answered } = await post(
+      url,
+      { ...headers, 'content-type': 'application/json' },
+      body,
+      site,
+    );
     if (status >= 200 && status < 300) return { status };
-    throw new (status === 410 ? FinalFailure : Error)(`The receiver answered ${status}.`);
+    const message = `The receiver answered ${status}.`;
+    if (status === 410) throw new FinalFailure(message);
+    throw new RetryLater(message, retryTimeOf(answered['retry-after'], MAX_RETRY_AFTER_MS));
   });
+}
+
+/** A secret in the specification's form holds its key in base64. Any other text is the key itself. */
+function signingKey(name: string, env: Env): Buffer {
+  const secret = env[name];
+  if (!secret) throw new Error(`The webhook cannot be signed: the site's env has no ${name}.`);
+  if (!secret.startsWith(SECRET_PREFIX)) return Buffer.from(secret);
+  const key = Buffer.from(secret.slice(SECRET_PREFIX.length), 'base64');
+  // Anyone could sign with an empty key.
+  if (key.length === 0)
+    throw new Error(`The webhook cannot be signed: ${name} has no base64 key after "${SECRET_PREFIX}".`);
+  return key;
 }
 
 /** It follows no redirect, which would take the signed event to an address that nobody listed. */
@@ -50,7 +71,7 @@ async function post(
   headers: Record<string, string>,
   body: string,
   { settings, limits }: SiteConfig,
-): Promise<number> {
+): Promise<{ status: number; headers: IncomingHttpHeaders }> {
   const { guardConnection, REFUSED_ADDRESS } = await import('../../hooks/protocol/outbound.ts');
   const url = new URL(address);
   const { request } = url.protocol === 'https:' ? await import('node:https') : await import('node:http');
@@ -61,7 +82,7 @@ async function post(
     return await new Promise((resolve, reject) => {
       // A connection of its own: one from a shared pool could have been opened under another site's allowHosts.
       request(url, { method: 'POST', headers, lookup, signal, agent: false }, (response) => {
-        resolve(response.statusCode ?? 0);
+        resolve({ status: response.statusCode ?? 0, headers: response.headers });
         response.destroy();
       })
         .on('error', reject)

@@ -4,11 +4,10 @@ import { call } from '../../api/client.ts';
 import { useApi } from '../../api/hooks.ts';
 import { useRemoval } from '../../state/use-removal.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
-import { TextArea, TextField } from '../../ui/fields.tsx';
-import { FormDialog } from '../../ui/form-dialog.tsx';
 import { Screen } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
+import { SecretDialog } from './secret-dialog.tsx';
 
 export function Secrets(): ReactNode {
   const secrets = useApi('GET /secrets');
@@ -59,47 +58,5 @@ export function Secrets(): ReactNode {
         <SecretDialog known={editing} taken={secrets.data ?? []} onClose={() => setEditing(undefined)} />
       )}
     </Screen>
-  );
-}
-
-function SecretDialog({
-  known,
-  taken,
-  onClose,
-}: {
-  known: string;
-  taken: string[];
-  onClose: () => void;
-}): ReactNode {
-  const [name, setName] = useState(known);
-  const [value, setValue] = useState('');
-  const save = (): Promise<string> => call('PUT /secret', { name, value }).then(() => 'Secret saved');
-  return (
-    <FormDialog
-      title={known ? `Replace ${known}` : 'New secret'}
-      submit={taken.includes(name) ? 'Replace' : 'Save'}
-      onSubmit={save}
-      onClose={onClose}
-    >
-      <TextField
-        label="Name"
-        className="code"
-        placeholder="API_TOKEN"
-        required
-        readOnly={known !== ''}
-        value={name}
-        onChange={setName}
-      />
-      <TextArea
-        label="Value"
-        className="code"
-        required
-        spellCheck={false}
-        autoComplete="off"
-        hint="It cannot be read back here."
-        value={value}
-        onChange={setValue}
-      />
-    </FormDialog>
   );
 }

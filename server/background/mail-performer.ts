@@ -1,24 +1,23 @@
 import { messageOf } from '../../data/errors.ts';
 import type { BackgroundSettings } from '../../data/sites/background-settings.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
+import type { Lease } from '../../jobs/backend/lease.ts';
 import type { Performer } from '../../jobs/context.ts';
 import type { Message } from '../../jobs/mail.ts';
+import {
+  afterAttempt,
+  describeRefusals,
+  isPermanent,
+  refusalOf,
+  type Recipients,
+  type Replies,
+  type SmtpError,
+} from './mail-recipients.ts';
 import { FinalFailure, ownPerformer } from './own-performer.ts';
 
 export interface MailServer {
   url?: string | undefined;
   from?: string | undefined;
-}
-
-interface SmtpError extends Error {
-  code?: string;
-  responseCode?: number;
-  recipient?: string;
-}
-
-interface Progress {
-  /** The recipients that are left, where the server took the mail for the others. */
-  putOff?: string[];
 }
 
 /** No limit on attempts: an outage of any length loses no mail. */
@@ -41,7 +40,11 @@ export function mailPerformer(url: string, defaultSender: string | undefined, si
     const { createTransport } = await import('nodemailer');
     const { from = mailFrom, sendername, attachments = [], ...message } = input as Message;
     const mailbox = /<([^<>]+)>\s*$/.exec(from)?.[1] ?? from.trim();
-    const { putOff } = (lease.progress ?? {}) as Progress;
+    const before = (lease.progress ?? {}) as Recipients;
+    const { putOff } = before;
+    // A crash came after the last attempt was recorded, and before the run ended.
+    if (putOff?.length === 0) return resultOf(before);
+
     const transport = createTransport({ url, tls, connectionTimeout: TIMEOUT_MS, socketTimeout: TIMEOUT_MS });
     const sending = transport.sendMail({
       ...message,
@@ -53,24 +56,45 @@ export function mailPerformer(url: string, defaultSender: string | undefined, si
       disableFileAccess: true,
       disableUrlAccess: true,
     });
-    const {
-      accepted,
-      rejected,
-      rejectedErrors = [],
-    } = await sending.catch(throwJudged).finally(() => transport.close());
-
-    const later = (rejectedErrors as SmtpError[]).filter((error) => !isRefusal(error));
-    if (later.length === 0) return { accepted, rejected };
-    await lease.report({ putOff: later.flatMap(({ recipient }) => recipient ?? []) } satisfies Progress);
-    throw new Error(later.map(messageOf).join('; '));
+    const replies = await sending
+      .then(({ accepted, rejectedErrors = [] }): Replies => ({ accepted, errors: rejectedErrors }), repliesIn)
+      .finally(() => transport.close());
+    return settle(lease, before, replies);
   });
 }
 
-/** A wrong password is a 5xx too, but the operator can mend that. */
-function isRefusal({ code = '', responseCode = 0 }: SmtpError): boolean {
-  return responseCode >= 500 && responseCode !== 530 && ['EENVELOPE', 'EMESSAGE'].includes(code);
+interface Result {
+  accepted: string[];
+  rejected: string[];
 }
 
-function throwJudged(error: unknown): never {
-  throw isRefusal(error as SmtpError) ? new FinalFailure(messageOf(error)) : error;
+function resultOf({ accepted = [], refused = [] }: Recipients): Result {
+  return { accepted, rejected: refused.map(({ recipient }) => recipient) };
+}
+
+/** Throws where the failure is not about single recipients. */
+function repliesIn(error: unknown): Replies {
+  const { rejectedErrors } = error as SmtpError;
+  if (rejectedErrors?.length) return { accepted: [], errors: rejectedErrors };
+  throw isPermanent(error as SmtpError) ? new FinalFailure(messageOf(error)) : error;
+}
+
+/** Records what became of each recipient, and throws unless the mail is done with and reached someone. */
+async function settle(lease: Lease, before: Recipients, replies: Replies): Promise<Result> {
+  const after = afterAttempt(before, replies);
+  if (after.accepted.length === 0 && after.putOff.length === 0) {
+    // Nobody has the mail, so a retry by hand goes to everybody.
+    await lease.report(null);
+    throw new FinalFailure(`The mail server refused ${describeRefusals(after.refused)}.`);
+  }
+
+  const isTrouble = replies.errors.length > 0 || lease.progress !== null;
+  if (isTrouble) await lease.report(after);
+  const newlyRefused = after.refused.slice(before.refused?.length ?? 0);
+  if (newlyRefused.length > 0)
+    lease.warn(`The mail server refused ${describeRefusals(newlyRefused)}, who will not get this mail.`);
+  if (after.putOff.length === 0) return resultOf(after);
+
+  const deferred = replies.errors.map(refusalOf).filter(({ recipient }) => after.putOff.includes(recipient));
+  throw new Error(`The mail server deferred ${describeRefusals(deferred)}.`);
 }

@@ -101,6 +101,51 @@ describe.each(storeKinds)('mail on %s', (kind) => {
       .toEqual([['bob@example.com'], ['greylisted@example.com']]);
   });
 
+  const recipientsOf = (id: string) =>
+    smtp.received.filter(({ messageId }) => messageId?.includes(id)).map(({ recipients }) => recipients);
+
+  test('goes again to recipients beyond the limit that a server tells with 552', async () => {
+    const to = ['ann@example.com', 'excess1@example.com', 'excess2@example.com'];
+    const id = await post({ ...note, to });
+    expect(await ended(site, id)).toMatchObject({
+      status: 'completed',
+      output: { accepted: to, rejected: [] },
+    });
+    expect(recipientsOf(id)).toEqual(to.map((address) => [address]));
+  });
+
+  test('logs each recipient who is refused for good, once, and keeps the reason', async () => {
+    const id = await post({
+      ...note,
+      to: ['ann@example.com', 'unknown@example.net'],
+      bcc: 'full@example.com',
+    });
+    const refused = [
+      { recipient: 'unknown@example.net', reason: '550 Refused' },
+      { recipient: 'full@example.com', reason: '552 Refused' },
+    ];
+    expect(await ended(site, id)).toMatchObject({
+      status: 'completed',
+      progress: { refused },
+      output: { accepted: ['ann@example.com'], rejected: ['unknown@example.net', 'full@example.com'] },
+    });
+    expect(recipientsOf(id)).toEqual([['ann@example.com']]);
+    expect(site.log.filter(({ run, msg }) => run === id && msg.includes('will not get'))).toMatchObject(
+      refused.map(({ recipient, reason }) => ({
+        level: 40,
+        msg: expect.stringContaining(`${recipient} (${reason})`),
+      })),
+    );
+  });
+
+  test('does not forget a refusal that came with a deferral of everyone else', async () => {
+    const run = await ended(
+      site,
+      await post({ ...note, to: ['unknown@example.com', 'greylisted@example.org'] }),
+    );
+    expect(run.output).toEqual({ accepted: ['greylisted@example.org'], rejected: ['unknown@example.com'] });
+  });
+
   test('tells of a run that failed for good', async () => {
     await queueJob(site, 'doomed');
     await expect

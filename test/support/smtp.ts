@@ -7,7 +7,10 @@ import { makeCertificate } from './tls.ts';
 
 const refusal = (responseCode: number) => Object.assign(new Error('Refused'), { responseCode });
 
-/** An SMTP server on loopback. It refuses `unknown@…`, and puts `greylisted@…` off the first time. */
+/**
+ * An SMTP server on loopback. It refuses `unknown@…` with 550 and `full@…` with 552, and puts `greylisted@…` off the
+ * first time. It takes `excess…@…` only as the first recipient, and answers 552 otherwise.
+ */
 export function useMailServer() {
   const smtp = {
     url: '',
@@ -23,7 +26,9 @@ export function useMailServer() {
     disableReverseLookup: true,
     closeTimeout: 100,
     onConnect: (_session, done) => done(smtp.isDown ? refusal(421) : undefined),
-    onRcptTo({ address }, _session, done) {
+    onRcptTo({ address }, { envelope }, done) {
+      const isExcess = address.startsWith('excess') && envelope.rcptTo.length > 0;
+      if (isExcess || address.startsWith('full@')) return done(refusal(552));
       const isPutOff = address.startsWith('greylisted@') && !seen.has(address);
       seen.add(address);
       done(address.startsWith('unknown@') ? refusal(550) : isPutOff ? refusal(451) : undefined);

@@ -18,7 +18,7 @@ export function MailDrawer({ id, onClose }: { id: string; onClose: () => void })
       footer={mail.data && <RunActions run={mail.data.run} />}
     >
       <Loaded query={mail}>
-        {({ run, from, to, cc, bcc, replyTo, attachments, html, text }) => {
+        {({ run, from, to, cc, bcc, replyTo, attachments, html, text, refused }) => {
           const sent = run.status === 'completed' ? formatDate(run.finishedAt ?? '') : undefined;
           const facts = {
             From: from,
@@ -32,6 +32,11 @@ export function MailDrawer({ id, onClose }: { id: string; onClose: () => void })
           return (
             <>
               {run.error && <Notice tone={run.finishedAt ? 'danger' : 'warn'}>{run.error.message}</Notice>}
+              {refused.map(({ recipient, reason }) => (
+                <Notice key={recipient} tone="danger">
+                  {recipient} did not get this mail. The mail server said: {reason}
+                </Notice>
+              ))}
               <dl className="facts">
                 {Object.entries(facts)
                   .filter(([, value]) => value?.length)

@@ -52,17 +52,28 @@ export function Outbox(): ReactNode {
             </Empty>
           ) : (
             <Table label="Mail" headings={['Subject', 'To', 'State', 'Created', 'Error']}>
-              {mails.map(({ run, to, subject }) => (
+              {mails.map(({ run, to, subject, refused }) => (
                 <tr key={run.id} className="linked">
                   <td>
                     <Link href={parameters.hrefWith({ mail: run.id })}>{subject || 'No subject'}</Link>
                   </td>
                   <td>{to.join(', ')}</td>
                   <td>
-                    <Badge tone={TONES[run.status]}>{STATES[run.status]}</Badge>
+                    {run.status === 'completed' && refused.length > 0 ? (
+                      <Badge tone="warn">Partly sent</Badge>
+                    ) : (
+                      <Badge tone={TONES[run.status]}>{STATES[run.status]}</Badge>
+                    )}
                   </td>
                   <td className="muted">{formatDate(run.createdAt)}</td>
-                  <td className="muted">{run.error?.message}</td>
+                  <td className="muted">
+                    {run.error?.message}
+                    {refused.map(({ recipient, reason }) => (
+                      <div key={recipient}>
+                        {recipient} was refused: {reason}
+                      </div>
+                    ))}
+                  </td>
                 </tr>
               ))}
             </Table>

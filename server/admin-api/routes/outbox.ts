@@ -3,11 +3,12 @@ import { AppError } from '../../../data/errors.ts';
 import type { Message } from '../../../jobs/mail.ts';
 import { RUN_STATUSES } from '../../../jobs/run.ts';
 import type { RunSummary } from '../../../jobs/view.ts';
+import type { Recipients, Refusal } from '../../background/mail-recipients.ts';
 import type { Site } from '../../sites/site.ts';
 import { pagingSchema } from '../paging.ts';
 import { route } from '../route.ts';
 
-type OpenMail = Omit<Message, 'attachments'> & { run: RunSummary; attachments: string[] };
+type OpenMail = Omit<Message, 'attachments'> & { run: RunSummary; attachments: string[]; refused: Refusal[] };
 
 export const outboxRoutes = {
   'GET /outbox': route({
@@ -15,11 +16,11 @@ export const outboxRoutes = {
     input: pagingSchema.extend({ status: z.enum(RUN_STATUSES).optional() }),
     async handle({ site }, filter) {
       const { data, totals } = await site.jobs.runs.list({ ...filter, kind: 'mail' });
-      const mails: Pick<OpenMail, 'run' | 'to' | 'subject'>[] = [];
+      const mails: Pick<OpenMail, 'run' | 'to' | 'subject' | 'refused'>[] = [];
       // One at a time, since each may hold megabytes of attachments.
       for (const { id } of data) {
-        const { run, to, subject } = await openMail(site, id);
-        mails.push({ run, to, subject });
+        const { run, to, subject, refused } = await openMail(site, id);
+        mails.push({ run, to, subject, refused });
       }
       const canSend = (await site.jobs.performers()).some(({ kind }) => kind === 'mail');
       return { mails, total: totals.total, canSend };
@@ -37,5 +38,6 @@ async function openMail(site: Site, id: string): Promise<OpenMail> {
   const { input, output, steps, ...run } = await site.jobs.runs.get(id);
   if (run.kind !== 'mail') throw new AppError(404, `There is no mail with the id "${id}".`);
   const { attachments = [], ...message } = input as Message;
-  return { ...message, run, attachments: attachments.map(({ filename }) => filename) };
+  const { refused = [] } = (run.progress ?? {}) as Recipients;
+  return { ...message, run, refused, attachments: attachments.map(({ filename }) => filename) };
 }

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { StoreLocation } from '../data/store/open.ts';
 import type { PortOptions } from './http/open-ports.ts';
-import type { Authority } from './tls/acme.ts';
+import type { Authority } from './tls/authority.ts';
 
 /** How a server is set up. `pagehook serve` makes this from its flags. */
 export interface ServerOptions extends StoreLocation, PortOptions {

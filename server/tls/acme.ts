@@ -1,15 +1,12 @@
 import acme from 'acme-client';
+import { retryTimeOf } from '../../data/retry-after.ts';
 import type { Sealer } from '../../data/sites/sealer.ts';
 import type { Store } from '../../data/store/contract.ts';
-import { documentsOf } from '../../data/store/documents.ts';
-import { serverTable } from '../../data/store/tables.ts';
+import { accountsIn, RateLimited, type Authority } from './authority.ts';
 import type { Challenges } from './challenges.ts';
 import type { KeyPair } from './key-pair.ts';
 
-export interface Authority {
-  directory: string;
-  email?: string | undefined;
-}
+const MAX_RETRY_AFTER_MS = 14 * 24 * 60 * 60 * 1000;
 
 interface Parts {
   store: Store;
@@ -23,11 +20,7 @@ export async function orderCertificate(
   { directory, email }: Authority,
   domain: string,
 ): Promise<KeyPair> {
-  // Its interceptors wait out a rate limit of days, and hide why a connection failed. Our caller does the retrying.
-  acme.axios.interceptors.request.clear();
-  acme.axios.interceptors.response.clear();
-  acme.axios.defaults.timeout = 30_000;
-
+  interceptRequests();
   const accountKey = await accountKeyFor(parts, directory);
   const client = new acme.Client({
     directoryUrl: directory,
@@ -52,9 +45,35 @@ export async function orderCertificate(
   return { cert, key: key.toString() };
 }
 
-/** One account with each authority, shared by every node. */
+/** The library's own interceptors wait out a rate limit of days, and hide why a connection failed. Our caller retries. */
+function interceptRequests(): void {
+  const { interceptors, defaults } = acme.axios;
+  let limit: RateLimited | undefined;
+  defaults.timeout = 30_000;
+  interceptors.request.clear();
+  interceptors.request.use((request) => {
+    // After a failure the library polls again, and withdraws its authorization.
+    if (limit && limit.retryAt > Date.now()) throw limit;
+    return request;
+  });
+  interceptors.response.clear();
+  interceptors.response.use((response) => {
+    const { type, detail } = (response.data ?? {}) as { type?: string; detail?: string };
+    const isLimit = [429, 503].includes(response.status) || type === 'urn:ietf:params:acme:error:rateLimited';
+    const retryAt = isLimit ? retryTimeOf(response.headers['retry-after'], MAX_RETRY_AFTER_MS) : undefined;
+    if (retryAt === undefined) return response;
+    const reason = detail ?? `it answered ${response.status}`;
+    limit = new RateLimited(
+      `The authority asks to wait until ${new Date(retryAt).toISOString()}: ${reason}`,
+      retryAt,
+    );
+    throw limit;
+  });
+}
+
+/** The key is shared by every node. */
 async function accountKeyFor({ store, sealer }: Parts, directory: string): Promise<string> {
-  const accounts = documentsOf<{ _id: string; sealedKey: string }>(store, serverTable('acme-accounts'));
+  const accounts = accountsIn(store);
   const fresh = { _id: directory, sealedKey: sealer.seal(String(await acme.crypto.createPrivateEcdsaKey())) };
   const { documents } = await accounts.commit(
     accounts.upserting(directory, (account) =>

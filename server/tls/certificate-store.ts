@@ -4,12 +4,15 @@ import type { Store, Table } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
 import { remember } from '../../data/store/remembered.ts';
 import { serverTable } from '../../data/store/tables.ts';
+import type { Origin } from './authority.ts';
 import { identityOf, type Identity, type KeyPair, type Validity } from './key-pair.ts';
 
 export interface StoredCertificate extends Validity {
   /** The domain. */
   _id: string;
   source: 'acme' | 'supplied';
+  /** Of an automatic one. */
+  origin?: Origin | undefined;
   cert: string;
   sealedKey: string;
 }
@@ -20,7 +23,12 @@ export interface CertificateStore {
   current(): Promise<ReadonlyMap<string, StoredCertificate>>;
   /** Undefined where this node's secret cannot open the key. */
   open(certificate: StoredCertificate): Identity | undefined;
-  save(domain: string, pair: KeyPair, source: StoredCertificate['source']): Promise<Validity>;
+  save(
+    domain: string,
+    pair: KeyPair,
+    source: StoredCertificate['source'],
+    origin?: Origin,
+  ): Promise<Validity>;
   remove(domain: string): Promise<void>;
   close(): void;
 }
@@ -44,7 +52,7 @@ export function createCertificateStore(store: Store, sealer: Sealer): Certificat
       }
       return opened.get(domain)?.identity;
     },
-    async save(domain, pair, source) {
+    async save(domain, pair, source, origin) {
       const { covers, issuer, validFrom, validTo } = identityOf(pair);
       if (!covers(domain)) throw new AppError(400, `The certificate is not for ${domain}.`);
       if (validTo <= Date.now())
@@ -53,7 +61,9 @@ export function createCertificateStore(store: Store, sealer: Sealer): Certificat
       const cert = pair.cert.replace(/-----BEGIN[A-Z ]* PRIVATE KEY-----[^]*?-----END[A-Z ]* KEY-----/g, '');
       const validity = { issuer, validFrom, validTo };
       const sealedKey = sealer.seal(pair.key);
-      await certificates.commit(certificates.putting({ _id: domain, source, cert, sealedKey, ...validity }));
+      await certificates.commit(
+        certificates.putting({ _id: domain, source, origin, cert, sealedKey, ...validity }),
+      );
       return validity;
     },
     async remove(domain) {

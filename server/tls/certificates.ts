@@ -4,7 +4,7 @@ import { AppError } from '../../data/errors.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
 import type { Sealer } from '../../data/sites/sealer.ts';
 import type { Store } from '../../data/store/contract.ts';
-import type { Authority } from './acme.ts';
+import { watchAuthority, type Authority, type Origin } from './authority.ts';
 import type { CertificateFiles } from './certificate-files.ts';
 import { createCertificateStore, type StoredCertificate } from './certificate-store.ts';
 import type { Challenges } from './challenges.ts';
@@ -60,7 +60,9 @@ const LOCKED = "Its key was stored with another secret than this server's.";
 export function createCertificates(parts: CertificateParts): Certificates {
   const { store, registry, files, authority, ownNames, log } = parts;
   const stored = createCertificateStore(store, parts.sealer);
-  const orders = createOrders(store);
+  const superseded = watchAuthority(store, authority);
+  const originNow = (): Origin | undefined => authority && { directory: authority.directory, at: Date.now() };
+  const orders = createOrders(store, originNow, superseded.current);
   let renewal: Renewal | undefined;
   const unsubscribe = store.subscribe((change) => {
     if (change.kind === 'reset' || change.table === registry.table || change.table === stored.table)
@@ -82,16 +84,19 @@ export function createCertificates(parts: CertificateParts): Certificates {
     return own && { ...own, source: entry.source };
   }
 
-  function dueTimeOf(domain: string, held: Held | undefined): number | undefined {
+  async function dueTimeOf(domain: string, held: Held | undefined): Promise<number | undefined> {
     if (!authority || !canBeValidated(domain) || held?.source === 'file') return undefined;
     if (!held) return 0;
-    return held.source === 'acme' ? renewalTimeOf(held) : held.validTo;
+    if (held.source !== 'acme') return held.validTo;
+    // Another authority's certificate is served until its replacement comes.
+    const [isSuperseded, entries] = await Promise.all([superseded.current(), stored.current()]);
+    return isSuperseded(entries.get(domain)?.origin) ? 0 : renewalTimeOf(held);
   }
 
   async function dueTimes(): Promise<Map<string, number>> {
     const times = new Map<string, number>();
     for (const domain of await listed()) {
-      const dueAt = dueTimeOf(domain, await heldFor(domain));
+      const dueAt = await dueTimeOf(domain, await heldFor(domain));
       if (dueAt !== undefined) times.set(domain, dueAt);
     }
     return times;
@@ -110,7 +115,7 @@ export function createCertificates(parts: CertificateParts): Certificates {
       const [known, entries] = await Promise.all([orders.list(), stored.current()]);
       const stateOf = async (domain: string): Promise<CertificateState> => {
         const held = await heldFor(domain);
-        const dueAt = dueTimeOf(domain, held);
+        const dueAt = await dueTimeOf(domain, held);
         const order = dueAt !== undefined && dueAt <= Date.now() ? known.get(domain) : undefined;
         const nextAt = dueAt === undefined ? undefined : Math.max(dueAt, order?.notBefore ?? 0);
         const isOrdering = nextAt !== undefined && (order?.isUnderWay ?? nextAt <= Date.now());
@@ -143,13 +148,14 @@ export function createCertificates(parts: CertificateParts): Certificates {
       if (!authority) return;
       const obtain = async (domain: string): ReturnType<typeof stored.save> => {
         const { orderCertificate } = await import('./acme.ts');
-        return stored.save(domain, await orderCertificate(parts, authority, domain), 'acme');
+        return stored.save(domain, await orderCertificate(parts, authority, domain), 'acme', originNow());
       };
       renewal = startRenewal({ orders, dueTimes, obtain, log });
     },
     async close() {
       unsubscribe();
       stored.close();
+      superseded.close();
       await renewal?.stop();
     },
   };

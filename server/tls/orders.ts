@@ -1,6 +1,7 @@
 import type { Store } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
 import { serverTable } from '../../data/store/tables.ts';
+import type { IsSuperseded, Origin } from './authority.ts';
 
 interface Order {
   /** The domain. */
@@ -11,6 +12,7 @@ interface Order {
   /** In a row. */
   failures: number;
   error?: string;
+  origin?: Origin | undefined;
 }
 
 /** Whose turn it is to order a domain's certificate, and when. */
@@ -19,7 +21,8 @@ export interface Orders {
   /** True for one node at a time, and only once the wait after the last order is over. */
   claim(domain: string): Promise<boolean>;
   succeeded(domain: string, renewAt: number): Promise<unknown>;
-  failed(domain: string, error: string): Promise<unknown>;
+  /** The next order waits for its backoff, and until `retryAt` if the authority has named a time. */
+  failed(domain: string, error: string, retryAt?: number): Promise<unknown>;
   /** Gives a claim back. */
   release(domain: string): Promise<unknown>;
   /** Ends the wait after an order, unless another is under way. */
@@ -37,18 +40,31 @@ const AFTER_SUCCESS_MS = 24 * 60 * MINUTE_MS;
 
 class Taken extends Error {}
 
-export function createOrders(store: Store): Orders {
+/** Waits and failures at an authority that has been superseded are forgotten. */
+export function createOrders(
+  store: Store,
+  originNow: () => Origin | undefined,
+  supersededTest: () => Promise<IsSuperseded>,
+): Orders {
   const orders = documentsOf<Order>(store, serverTable('certificate-orders'));
-  const change = (domain: string, next: (order: Order) => Omit<Order, '_id'>): Promise<unknown> =>
-    orders.commit(
+
+  async function change(domain: string, next: (order: Order) => Omit<Order, '_id'>): Promise<unknown> {
+    const isSuperseded = await supersededTest();
+    const fresh = { _id: domain, notBefore: 0, failures: 0 };
+    return orders.commit(
       orders.upserting(domain, (order) => ({
         _id: domain,
-        ...next(order ?? { _id: domain, notBefore: 0, failures: 0 }),
+        ...next(order && !isSuperseded(order.origin) ? order : fresh),
+        origin: originNow(),
       })),
     );
+  }
 
   return {
-    list: async () => new Map((await orders.list()).map((order) => [order._id, order])),
+    async list() {
+      const [all, isSuperseded] = await Promise.all([orders.list(), supersededTest()]);
+      return new Map(all.filter(({ origin }) => !isSuperseded(origin)).map((order) => [order._id, order]));
+    },
     async claim(domain) {
       try {
         await change(domain, (order) => {
@@ -63,9 +79,9 @@ export function createOrders(store: Store): Orders {
     },
     succeeded: (domain, renewAt) =>
       change(domain, () => ({ notBefore: Math.min(renewAt, Date.now() + AFTER_SUCCESS_MS), failures: 0 })),
-    failed: (domain, error) =>
+    failed: (domain, error, retryAt = 0) =>
       change(domain, ({ failures }) => ({
-        notBefore: Date.now() + Math.min(FIRST_RETRY_MS * 2 ** failures, LAST_RETRY_MS),
+        notBefore: Math.max(Date.now() + Math.min(FIRST_RETRY_MS * 2 ** failures, LAST_RETRY_MS), retryAt),
         failures: failures + 1,
         error,
       })),

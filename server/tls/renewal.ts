@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { messageOf } from '../../data/errors.ts';
+import { RateLimited } from './authority.ts';
 import type { Validity } from './key-pair.ts';
 import type { Orders } from './orders.ts';
 
@@ -41,7 +42,7 @@ export function startRenewal({ orders, dueTimes, obtain, log }: Options): Renewa
       log.info(`${domain} has a new certificate, valid until ${new Date(validity.validTo).toISOString()}`);
     } catch (error) {
       if (isStopped()) return;
-      await orders.failed(domain, messageOf(error));
+      await orders.failed(domain, messageOf(error), error instanceof RateLimited ? error.retryAt : undefined);
       log.error(`No certificate could be had for ${domain}: ${messageOf(error)}`);
     } finally {
       claimed = undefined;

@@ -1,0 +1,47 @@
+import type { Store } from '../../data/store/contract.ts';
+import { documentsOf, type Documents } from '../../data/store/documents.ts';
+import { remember, type Remembered } from '../../data/store/remembered.ts';
+import { serverTable } from '../../data/store/tables.ts';
+
+export interface Authority {
+  directory: string;
+  email?: string | undefined;
+}
+
+/** Which authority a certificate came from, or an order went to, and when. */
+export interface Origin {
+  directory: string;
+  at: number;
+}
+
+/** Whether something belongs to an authority that this server has moved on from. Older stores record no origin. */
+export type IsSuperseded = (origin: Origin | undefined) => boolean;
+
+/** The authority has said when to try again (RFC 8555, 6.6). */
+export class RateLimited extends Error {
+  readonly retryAt: number;
+  constructor(message: string, retryAt: number) {
+    super(message);
+    this.retryAt = retryAt;
+  }
+}
+
+/** One account with each authority, by the URL of its directory. */
+export function accountsIn(store: Store): Documents<{ _id: string; sealedKey: string }> {
+  return documentsOf(store, serverTable('acme-accounts'));
+}
+
+/**
+ * Only what was done before this node started can be superseded. While nodes are restarted one by one with a new
+ * directory, they would otherwise keep replacing each other's certificates.
+ */
+export function watchAuthority(store: Store, authority: Authority | undefined): Remembered<IsSuperseded> {
+  const startedAt = Date.now();
+  const accounts = accountsIn(store);
+  return remember<IsSuperseded>(store, [accounts.table], async () => {
+    if (!authority) return () => false;
+    const hasUsedAnother = (await accounts.list()).some(({ _id }) => _id !== authority.directory);
+    return (origin) =>
+      origin ? origin.directory !== authority.directory && origin.at < startedAt : hasUsedAnother;
+  });
+}

@@ -17,6 +17,9 @@ services:
       PAGEHOOK_DB: mongodb://mongodb/pagehook?replicaSet=rs0
       PAGEHOOK_KEY: ${PAGEHOOK_KEY:?set it to a long random text}
       PAGEHOOK_SECRET: ${PAGEHOOK_SECRET:?set it to a long random text, and keep a copy}
+      # The port is published on loopback, for a reverse proxy on the host. Docker forwards its requests from a
+      # private address. Narrow this to the proxy's own address if you publish the port more widely.
+      PAGEHOOK_TRUST_PROXY: ${PAGEHOOK_TRUST_PROXY:-uniquelocal}
       PAGEHOOK_BACKUP_SCHEDULE: 0 3 * * *
     volumes:
       - pagehook:/data

@@ -17,8 +17,9 @@ export interface ServeFlags {
   tlsKey?: string;
   trustProxy?: string[];
   publicAddress?: string[];
-  /** In seconds. */
+  /** These two are in seconds. */
   clientTimeout: number;
+  keepAliveTimeout: number;
   backupDir?: string;
   backupSchedule?: string;
   backupKeep: number;
@@ -41,6 +42,7 @@ export function serverOptionsOf(flags: ServeFlags, env: NodeJS.ProcessEnv): Omit
     tlsCert,
     tlsKey,
     clientTimeout,
+    keepAliveTimeout,
     backupSchedule,
     backupKeep,
     logLevel,
@@ -70,6 +72,7 @@ export function serverOptionsOf(flags: ServeFlags, env: NodeJS.ProcessEnv): Omit
     authority: acme ? { directory: acmeDirectory ?? LETS_ENCRYPT, email: acmeEmail } : undefined,
     certificateFiles,
     clientTimeoutMs: clientTimeout * 1000,
+    keepAliveMs: keepAliveTimeout * 1000,
     backupSchedule: backupSchedule === undefined ? undefined : { pattern: backupSchedule, keep: backupKeep },
   };
 }

@@ -19,23 +19,25 @@ interface Options {
   port: number;
   /** How long a client may take over its headers, or stall in its body or our answer. */
   clientTimeoutMs: number;
+  /** How long an idle connection is kept open. */
+  keepAliveMs?: number | undefined;
   classes: MessageClasses;
   /** Makes it an HTTPS server. */
   createSecure?: (options: ServerOptions) => Server;
 }
 
 const DRAIN_MS = 30_000;
-/** Longer than the 60 seconds for which load balancers keep a connection, so that they are the ones to close it. */
-const KEEP_ALIVE_MS = 75_000;
+/** Longer than the 60 seconds for which most load balancers keep a connection, so that they are the ones to close it. */
+const DEFAULT_KEEP_ALIVE_MS = 75_000;
 
 export async function listen(listener: RequestListener, options: Options): Promise<HttpServer> {
-  const { host, clientTimeoutMs, createSecure } = options;
+  const { host, clientTimeoutMs, keepAliveMs = DEFAULT_KEEP_ALIVE_MS, createSecure } = options;
   const server = (createSecure ?? createServer)({
     ...options.classes,
     headersTimeout: clientTimeoutMs,
     // A large upload takes as long as it takes. `watchSlowClients` sees that it moves.
     requestTimeout: 0,
-    keepAliveTimeout: KEEP_ALIVE_MS,
+    keepAliveTimeout: keepAliveMs,
     connectionsCheckingInterval: Math.ceil(clientTimeoutMs / LOOKS_PER_PERIOD),
   }).on('request', listener);
 

@@ -13,6 +13,7 @@ export interface PortOptions {
   /** Without it, the server speaks plain HTTP alone. */
   httpsPort?: number | undefined;
   clientTimeoutMs?: number | undefined;
+  keepAliveMs?: number | undefined;
 }
 
 export interface OpenPorts {
@@ -28,7 +29,7 @@ type Parts = ListenerParts &
 const DEFAULT_CLIENT_TIMEOUT_MS = 30_000;
 
 export async function openPorts(parts: Parts, options: PortOptions): Promise<OpenPorts> {
-  const { host, port, httpsPort, clientTimeoutMs = DEFAULT_CLIENT_TIMEOUT_MS } = options;
+  const { host, port, httpsPort, keepAliveMs, clientTimeoutMs = DEFAULT_CLIENT_TIMEOUT_MS } = options;
   const { certificates, files } = parts;
   const listenerFor = (upgradePort: number | undefined): RequestListener =>
     createListener(parts, createDivert(parts, createRelocate(certificates, upgradePort)));
@@ -41,13 +42,20 @@ export async function openPorts(parts: Parts, options: PortOptions): Promise<Ope
       host,
       port: httpsPort,
       clientTimeoutMs,
+      keepAliveMs,
       classes,
       createSecure: (settings) => createHttpsServer(settings, certificates, files),
     });
   }
 
   try {
-    const http = await listen(listenerFor(https?.port), { host, port, clientTimeoutMs, classes });
+    const http = await listen(listenerFor(https?.port), {
+      host,
+      port,
+      clientTimeoutMs,
+      keepAliveMs,
+      classes,
+    });
     return {
       url: http.url,
       secureUrl: https?.url,

@@ -51,6 +51,12 @@ function serveFlags(): Record<string, Option[]> {
       flag('--client-timeout <seconds>', 'how long a client may stall')
         .argParser(wholeNumber(1, 3600))
         .default(30),
+      flag(
+        '--keep-alive-timeout <seconds>',
+        "how long an idle connection stays open; set it above a load balancer's",
+      )
+        .argParser(wholeNumber(1, 86_400))
+        .default(75),
     ],
     HTTPS: [
       flag('--https-port <n>', 'speak HTTPS here too; 443 with --acme or --tls-cert').argParser(port),

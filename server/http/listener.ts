@@ -105,5 +105,6 @@ export function withDefaultHeaders(response: ServerResponse, id: string): Server
 
 function sendHealth(response: ServerResponse, store: Store): void {
   if (store.isAway()) sendJson(response, 503, { status: 'the database is unavailable' });
+  else if (store.isReadOnly?.()) sendJson(response, 503, { status: 'the database cannot store changes' });
   else sendJson(response, 200, { status: 'ok' });
 }

@@ -1,42 +1,121 @@
 /** Gives the decoded parameters of a path that matches. A bare `*` is `0`, and the next one `1`. */
 export type PathMatcher = (path: string) => Record<string, string> | undefined;
 
+type Step = { kind: 'text'; text: string } | Parameter;
+
+interface Parameter {
+  /** A `segment` is one or more characters up to a slash, and a `rest` is any text. */
+  kind: 'segment' | 'rest';
+  name: string;
+  /** It follows a slash, and may be left out together with it. */
+  isOptional: boolean;
+  /** Text that it may not hold. In `:year-:month`, a month holds no dash. */
+  separator: string;
+}
+
 const TOKEN = /\/:(\w+)\?(?=\/|$)|:([a-z_]\w*)|(\/?)\*(\w*)|[^:*/]+|./gi;
 
-/** Reads `/posts/:id`, `/posts/:id?`, `/docs/*path` and `/api/*`. A last slash makes no difference. */
+/**
+ * Reads `/posts/:id`, `/posts/:id?`, `/docs/*path` and `/api/*`. A last slash makes no difference. A match takes
+ * time in proportion to the path's length, which a RegExp with several wildcards would not.
+ */
 export function compilePattern(pattern: string): PathMatcher {
-  const names: string[] = [];
-  let unnamed = 0;
-  let source = '';
-  let separator: string | undefined;
-  const rooted = (pattern.startsWith('/') ? pattern : `/${pattern}`).replace(/\/$/, '');
-  for (const [token, optional, required, slash, rest] of rooted.matchAll(TOKEN)) {
-    const name = optional ?? required ?? (rest === '' ? String(unnamed++) : rest);
-    if (name !== undefined) names.push(name);
-    if (optional !== undefined) source += '(?:/([^/]+))?';
-    else if (required !== undefined) source += separator ? `((?:(?!${separator})[^/])+)` : '([^/]+)';
-    else if (rest !== undefined) source += slash ? '(?:/(.*))?' : '(.*)';
-    else source += literalOf(token);
-    // In `:year-:month` a month holds no dash, or a long path could be split in too many ways to try.
-    if (name !== undefined) separator = '';
-    else separator = separator === undefined || token === '/' ? undefined : separator + literalOf(token);
-  }
-  const expression = new RegExp(`^${source}/?$`, 's');
+  const steps = stepsOf(pattern);
+  const prefix = steps[0]?.kind === 'text' ? steps[0].text : '';
 
-  return (path) => {
-    const match = expression.exec(path.includes('%') ? plainText(path) : path);
-    if (!match) return undefined;
-    const params: Record<string, string> = {};
-    for (const [index, name] of names.entries()) {
-      const value = match[index + 1];
-      if (value !== undefined) params[name] = decodeURIComponent(value);
+  return (given) => {
+    const path = given.includes('%') ? plainText(given) : given;
+    if (!path.startsWith(prefix)) return undefined;
+    if (steps.length === 1 && prefix !== '') return path === prefix || path === `${prefix}/` ? {} : undefined;
+
+    const tables = tablesOf(steps, path);
+    if (tables[0]?.[0] === NO_MATCH) return undefined;
+    const params: [string, string][] = [];
+    let at = 0;
+    for (const [index, step] of steps.entries()) {
+      const end = tables[index]?.[at] ?? at;
+      if (step.kind !== 'text' && (end > at || !step.isOptional)) {
+        params.push([step.name, decoded(path.slice(at + Number(step.isOptional), end))]);
+      }
+      at = end;
     }
-    return params;
+    return Object.fromEntries(params);
   };
 }
 
-function literalOf(token: string): string {
-  return plainText(token).replace(/[^\w/%-]/g, '\\$&');
+function stepsOf(pattern: string): Step[] {
+  const steps: Step[] = [];
+  let unnamed = 0;
+  const rooted = (pattern.startsWith('/') ? pattern : `/${pattern}`).replace(/\/$/, '');
+  for (const [token, optional, required, slash, rest] of rooted.matchAll(TOKEN)) {
+    const name = optional ?? required ?? (rest === '' ? String(unnamed++) : rest);
+    const last = steps.at(-1);
+    if (name === undefined) {
+      if (last?.kind === 'text') last.text += plainText(token);
+      else steps.push({ kind: 'text', text: plainText(token) });
+    } else {
+      const between = required !== undefined && steps.length > 1 && last?.kind === 'text' ? last.text : '';
+      steps.push({
+        kind: rest === undefined ? 'segment' : 'rest',
+        name,
+        isOptional: optional !== undefined || slash === '/',
+        separator: between.includes('/') ? '' : between,
+      });
+    }
+  }
+  return steps;
+}
+
+const NO_MATCH = -1;
+
+/**
+ * Dynamic programming, from the last step back. A step's table has, for each position in the path, where the step
+ * ends if it begins there: as late as lets the remaining steps match.
+ */
+function tablesOf(steps: readonly Step[], path: string): number[][] {
+  const ending = new Array<number>(path.length + 1).fill(NO_MATCH);
+  ending.fill(path.length, path.endsWith('/') ? -2 : -1);
+  const tables = [ending];
+  for (const step of steps.toReversed()) {
+    const next = tables[0] ?? ending;
+    const goesOn = (at: number): boolean => (next[at] ?? NO_MATCH) !== NO_MATCH;
+    tables.unshift(
+      step.kind === 'text'
+        ? next.map((_, at) =>
+            goesOn(at + step.text.length) && path.startsWith(step.text, at)
+              ? at + step.text.length
+              : NO_MATCH,
+          )
+        : endsOf(step, path, goesOn),
+    );
+  }
+  return tables;
+}
+
+function endsOf(
+  { kind, isOptional, separator }: Parameter,
+  path: string,
+  goesOn: (at: number) => boolean,
+): number[] {
+  const ends = new Array<number>(path.length + 1);
+  /** The last end that the parameter can reach from here. */
+  let farthest = NO_MATCH;
+  /** Where it ends if it begins one character later. */
+  let fromNext = NO_MATCH;
+  for (let at = path.length; at >= 0; at--) {
+    const isStop =
+      kind === 'segment' && (path[at] === '/' || (separator !== '' && path.startsWith(separator, at)));
+    if (isStop) farthest = NO_MATCH;
+    const nonEmpty = farthest;
+    if (farthest === NO_MATCH && goesOn(at)) farthest = at;
+    const fromHere = kind === 'segment' ? nonEmpty : farthest;
+
+    if (!isOptional) ends[at] = fromHere;
+    else if (path[at] === '/' && fromNext !== NO_MATCH) ends[at] = fromNext;
+    else ends[at] = goesOn(at) ? at : NO_MATCH;
+    fromNext = fromHere;
+  }
+  return ends;
 }
 
 /** Decodes all but the escapes of `/` and `%`, which must not be mistaken for those characters. */
@@ -46,6 +125,11 @@ function plainText(text: string): string {
   } catch {
     return text;
   }
+}
+
+/** Decodes the two escapes that `plainText` left. A parameter may end in the middle of one. */
+function decoded(text: string): string {
+  return text.includes('%') ? text.replace(/%2f|%25/gi, decodeURIComponent) : text;
 }
 
 export function takesMethod(routeMethod: string, method: string): boolean {

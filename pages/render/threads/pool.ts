@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { createThreadPool as createPool } from '../../../data/threads/pool.ts';
 import { startThread, type ThreadHandle } from './handle.ts';
 
 /** A site's threads for slow renders. There are none until one is needed, and none soon after. */
@@ -8,51 +9,12 @@ export interface ThreadPool {
   close(): void;
 }
 
-const IDLE_MS = 15_000;
-
 export function createThreadPool(): ThreadPool {
   // At least two, so that one runaway page does not hold up every other slow one.
   const size = Math.min(4, Math.max(2, availableParallelism() - 1));
-  const idle: { thread: ThreadHandle; timer: NodeJS.Timeout }[] = [];
-  const waiting: ((thread: ThreadHandle) => void)[] = [];
-  let busy = 0;
-  let isClosed = false;
-
-  function acquire(): ThreadHandle | Promise<ThreadHandle> {
-    if (busy === size) return new Promise((resolve) => waiting.push(resolve));
-    const rested = idle.pop();
-    clearTimeout(rested?.timer);
-    const thread = rested?.thread.isAlive() ? rested.thread : startThread();
-    busy++;
-    return thread;
-  }
-
-  function release(thread: ThreadHandle): void {
-    const next = waiting.shift();
-    if (next) return next(thread.isAlive() ? thread : startThread());
-    busy--;
-    if (isClosed) void thread.stop();
-    else idle.push({ thread, timer: setTimeout(retireOldest, IDLE_MS).unref() });
-  }
-
-  function retireOldest(): void {
-    const oldest = idle.shift();
-    clearTimeout(oldest?.timer);
-    void oldest?.thread.stop();
-  }
-
+  const pool = createPool({ start: startThread, size });
   return {
-    async render(subject, host, deadline) {
-      const thread = await acquire();
-      try {
-        return await thread.render(subject, host, deadline);
-      } finally {
-        release(thread);
-      }
-    },
-    close() {
-      isClosed = true;
-      while (idle.length > 0) retireOldest();
-    },
+    render: (subject, host, deadline) => pool.use((thread) => thread.render(subject, host, deadline)),
+    close: () => void pool.close(),
   };
 }

@@ -38,14 +38,14 @@ export interface ServiceContext {
   catalog: Catalog;
   indexes: Indexes;
   slowQueries: SlowQueries;
-  queryResources?: QueryResources | undefined;
+  queryResources: QueryResources;
   media: Pick<Media, 'describe'>;
   broadcasts: Broadcasts;
   triggers: () => Triggers;
   nextId: () => string;
   /** Fails unless the actor is let in. */
   open: (actor: Actor, name: string, verb: Verb) => Promise<OpenCollection>;
-  /** For a collection that a relation leads to. Closed or absent, it matches nothing. Its reads run no trigger. */
+  /** For a collection that a relation leads to. Closed or absent, it matches nothing. Reads use it through `follow`. */
   openRelated: (actor: Actor, name: string, verb?: Verb) => Promise<OpenCollection>;
   /** For a definition that is not saved yet. */
   openPlanned: (actor: Actor, collection: Collection, settings: QuerySettings) => Promise<OpenCollection>;

@@ -1,14 +1,19 @@
 import { AppError } from '../errors.ts';
 import type { Json, JsonObject } from '../json.ts';
+import type { Limits } from '../limits.ts';
 import { passwordMatches } from '../passwords.ts';
+import { compileRegex } from '../query/pattern.ts';
 import { envelopeOf, rawQueryOf, type Question } from '../query/question.ts';
 import { parseRecordQuery, type ParsedQuery, type RecordQuery } from '../query/record-query.ts';
-import { allOf, among, anyOf, equals, type Filter } from '../query/tree.ts';
+import { allOf, among, anyOf, conditionsIn, equals, type Filter } from '../query/tree.ts';
 import { documentsOf } from '../store/documents.ts';
-import { requireFullAccess } from './access.ts';
+import { matcherOf } from '../store/semantics/matcher.ts';
+import { requirePermission } from './access.ts';
 import type { Actor } from './actor.ts';
 import type { ServiceContext } from './context.ts';
+import { tooSlow } from './read/bounds.ts';
 import { bare } from './read/present.ts';
+import { queryAfterHook } from './read/read-hooks.ts';
 import { asParsed, selectionOf, type Selected } from './read/selection.ts';
 import type { Reading, View } from './read/view.ts';
 import { noSuchRecord, type StoredRecord } from './record.ts';
@@ -21,31 +26,27 @@ export interface CollectionReads {
   select(actor: Actor, name: string, question: Question, view?: View): Promise<Selected>;
   /** Fails with 404. */
   get(actor: Actor, name: string, id: string, view?: View & Question): Promise<StoredRecord>;
-  /** These three take a query that is already parsed, so they run no trigger. */
+  /** These three take a query that is already parsed, so only the collections that relations lead to run a trigger. */
   stream(actor: Actor, name: string, query: RecordQuery, view?: View): AsyncIterable<string[]>;
   find(actor: Actor, name: string, query: RecordQuery, view?: View): Promise<StoredRecord[]>;
   count(actor: Actor, name: string, filter: Filter): Promise<number>;
+  /** Which of these values, which need not be records, meet the filter. Patterns run on a thread. */
+  matchEach(filter: Filter, values: Json[], limits: Limits): Promise<boolean[]>;
   /** The record whose `username` or `email` is `login`, if its hashed `password` field matches. */
   checkLogin(actor: Actor, name: string, login: string, password: string): Promise<StoredRecord | undefined>;
 }
 
 export function createReads(context: ServiceContext): CollectionReads {
   async function start(actor: Actor, name: string, view: View = {}): Promise<Reading> {
-    return { context, opened: await context.open(actor, name, 'GET'), view };
+    return { context, opened: await context.open(actor, name, 'GET'), view, shared: undefined };
   }
 
-  async function queryOf(
-    { opened, view }: Reading,
-    question: Question,
-    added?: JsonObject,
-  ): Promise<ParsedQuery> {
-    let { query, hints } = rawQueryOf(question);
-    if (added) query = { ...query, ...added };
-    if (opened.isWatched) {
-      view.reads?.volatile();
-      ({ query, hints } = await context.triggers().beforeRead(opened.actor, opened.name, { query, hints }));
-    }
-    return parseRecordQuery(query, hints, opened);
+  async function queryOf(reading: Reading, question: Question, added?: JsonObject): Promise<ParsedQuery> {
+    const { query: asked, hints } = rawQueryOf(question);
+    const query = added ? { ...asked, ...added } : asked;
+    return reading.opened.isWatched
+      ? queryAfterHook(reading, { query, hints })
+      : parseRecordQuery(query, hints, reading.opened);
   }
 
   async function select(actor: Actor, name: string, question: Question, view?: View): Promise<Selected> {
@@ -80,8 +81,14 @@ export function createReads(context: ServiceContext): CollectionReads {
     },
     find: async (actor, name, query, view) => (await selectParsed(actor, name, query, view)).records(),
     count: async (actor, name, filter) => (await selectParsed(actor, name, { filter })).count(),
+    async matchEach(filter, values, limits) {
+      if (conditionsIn(filter).every(({ op }) => op !== 'regex'))
+        return values.map(matcherOf(filter, compileRegex));
+      const options = { owner: context.siteId, timeoutMs: limits.queryMs, tooSlow: () => tooSlow(limits) };
+      return context.queryResources.workers.run('matchEach', { filter, values }, options);
+    },
     async checkLogin(actor, name, login, password) {
-      requireFullAccess(actor, 'Checking a password');
+      requirePermission(actor, 'checkPasswords', 'Checking a password');
       const { opened } = await start(actor, name);
       if (!opened.schema.passwords.includes('password')) {
         throw new AppError(400, `The collection "${name}" has no field "password" of the type password.`);

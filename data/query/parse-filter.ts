@@ -1,8 +1,10 @@
 import { AppError } from '../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../json.ts';
+import { defaultLimits, limitError, type Limits } from '../limits.ts';
 import { compareWithDate, isDateLiteral, resolveDate, spellingsOf } from './dates.ts';
 import { parseFieldPath } from './field-path.ts';
-import { parsePattern } from './pattern.ts';
+import { patternSize } from './pattern-cost.ts';
+import { checkSyntax, parsePattern } from './pattern.ts';
 import { allOf, anyOf, noneOf, type Condition, type FieldPath, type Filter } from './tree.ts';
 
 const connectives = new Map([
@@ -12,7 +14,10 @@ const connectives = new Map([
 ]);
 
 /** Turns MongoDB's query language, with `$bt`, `$date` and a `$not` of a plain value, into the tree. */
-export function parseFilter(query: Json, timezone: string): Filter {
+export function parseFilter(query: Json, timezone: string, limits: Limits = defaultLimits): Filter {
+  if (termsIn(query) > limits.queryConditions) throw limitError(422, 'The query', 'queryConditions', limits);
+  let sizeOfPatterns = 0;
+
   function filterOf(source: Json): Filter {
     if (!isJsonObject(source))
       throw new AppError(400, `A query is an object, not ${JSON.stringify(source)}.`);
@@ -64,7 +69,7 @@ export function parseFilter(query: Json, timezone: string): Filter {
       case '$exists':
         return { op: 'exists' };
       case '$regex':
-        return parsePattern(value, siblings.$options);
+        return patternOf(value, siblings.$options);
       case '$size':
         if (typeof value === 'number' && value === (value | 0) && value >= 0)
           return { op: 'size', size: value };
@@ -77,6 +82,15 @@ export function parseFilter(query: Json, timezone: string): Filter {
       default:
         throw unknownOperator(operator);
     }
+  }
+
+  function patternOf(source: Json, options: Json | undefined): Condition {
+    const pattern = parsePattern(source, options);
+    sizeOfPatterns += patternSize(pattern);
+    if (sizeOfPatterns > limits.patternSize)
+      throw limitError(422, "The query's $regex", 'patternSize', limits);
+    checkSyntax(pattern);
+    return pattern;
   }
 
   function memberMeets(operators: JsonObject): Condition {
@@ -120,6 +134,18 @@ export function parseFilter(query: Json, timezone: string): Filter {
   }
 
   return filterOf(query);
+}
+
+/** Counts field names and operators. Each member of `$all` is a condition too, and each of `$or` at least one. */
+function termsIn(value: Json, isListOfTerms = false): number {
+  if (typeof value !== 'object' || value === null) return 0;
+  if (Array.isArray(value)) {
+    return value.reduce<number>((sum, member) => sum + Math.max(termsIn(member), Number(isListOfTerms)), 0);
+  }
+  return Object.entries(value).reduce(
+    (sum, [key, member]) => sum + 1 + termsIn(member, key === '$all' || connectives.has(key)),
+    0,
+  );
 }
 
 const rangeOps = new Map((['gt', 'gte', 'lt', 'lte'] as const).map((op) => [`$${op}`, op]));

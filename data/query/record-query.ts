@@ -66,7 +66,7 @@ export function parseRecordQuery(query: Json, hints: Json, { limits, timezone }:
   if (typeof search === 'object') throw new AppError(400, 'filter takes words to search for.');
   const max = wholeNumber(hints, '$max');
   return {
-    filter: parseFilter($distinct === undefined ? query : conditions, timezone),
+    filter: parseFilter($distinct === undefined ? query : conditions, timezone, limits),
     sort: parseSort(hints.$orderby ?? {}),
     skip: wholeNumber(hints, '$skip') ?? 0,
     max: max ?? DEFAULT_MAX,

@@ -6,8 +6,15 @@ export type FieldPath = readonly string[];
 /** Every node means what its namesake means in MongoDB. Dates are ISO strings by the time they get here. */
 export type Filter =
   /** An empty `and` or `nor` matches everything, an empty `or` nothing. */
-  | { kind: 'and' | 'or' | 'nor'; filters: readonly Filter[] }
-  | { kind: 'field'; path: FieldPath; condition: Condition };
+  { kind: 'and' | 'or' | 'nor'; filters: readonly Filter[] } | FieldFilter;
+
+export interface FieldFilter {
+  kind: 'field';
+  path: FieldPath;
+  condition: Condition;
+  /** A read hook added it. Stores take no notice. */
+  isFromHook?: boolean;
+}
 
 export type Condition =
   | { op: 'eq'; value: Json }
@@ -62,11 +69,30 @@ export function conjuncts(filter: Filter): Filter[] {
   return filter.kind === 'and' ? filter.filters.flatMap(conjuncts) : [filter];
 }
 
+export function fieldFiltersIn(filter: Filter): FieldFilter[] {
+  return filter.kind === 'field' ? [filter] : filter.filters.flatMap(fieldFiltersIn);
+}
+
 export function pathsIn(filter: Filter): FieldPath[] {
   return filter.kind === 'field' ? [filter.path] : filter.filters.flatMap(pathsIn);
 }
 
+/** Every condition, with those inside `$elemMatch`. */
+export function conditionsIn(filter: Filter): Condition[] {
+  const within = (condition: Condition): Condition[] => {
+    if (condition.op === 'memberMatches') return [condition, ...conditionsIn(condition.filter)];
+    if (condition.op !== 'memberMeets') return [condition];
+    return [condition, ...condition.required.flatMap(within), ...condition.forbidden.flatMap(within)];
+  };
+  return filter.kind === 'field' ? within(filter.condition) : filter.filters.flatMap(conditionsIn);
+}
+
 /** The field holds this text, in any case. */
 export function containing(field: string, text: string): Filter {
-  return where(field, { op: 'regex', pattern: text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), flags: 'i' });
+  return where(field, { op: 'regex', pattern: literalPattern(text), flags: 'i' });
+}
+
+/** The pattern that matches just this text. */
+export function literalPattern(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

@@ -1,10 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import type { Broadcast } from '../../data/broadcasts.ts';
-import { AppError } from '../../data/errors.ts';
+import { AppError, messageOf } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
-import { compileRegex } from '../../data/query/pattern.ts';
 import { parseRecordQuery } from '../../data/query/record-query.ts';
-import { matcherOf } from '../../data/store/semantics/matcher.ts';
 import type { ChannelListener, HookReply } from '../../hooks/protocol/messages.ts';
 import type { ChannelMessage } from '../../hooks/protocol/codehooks-calls.ts';
 import { visitOf, type Visit } from '../http/visit.ts';
@@ -19,7 +17,7 @@ type JoinChannel = (
 
 interface Delivery {
   frame: Buffer;
-  isFor: (interests: Json) => boolean;
+  isFor: (interests: Json) => Promise<boolean>;
 }
 
 const MAX_LISTENERS = 10_000;
@@ -40,16 +38,22 @@ export function createChannels(stopping: AbortSignal): JoinChannel {
     for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
     const stream = openEventStream(response, stopping);
 
+    // An event whose query takes long to match is not overtaken by the next.
+    let delivered = Promise.resolve();
     const leave = site.broadcasts.subscribe((broadcast) => {
       if (broadcast.audience !== 'channel' || broadcast.event !== channel) return;
       const message = broadcast.data as ChannelMessage;
       if ('removed' in message) {
-        if (message.removed === id) stream.close();
+        if (message.removed === id) delivered = delivered.then(() => stream.close());
         return;
       }
-      const delivery = deliveries.get(broadcast) ?? deliveryOf(message.data, message.query as Json, config);
+      const delivery =
+        deliveries.get(broadcast) ?? deliveryOf(message.data, message.query as Json, site, config);
       deliveries.set(broadcast, delivery);
-      if (delivery.isFor(interests as Json)) stream.send(delivery.frame);
+      const isWanted = delivery.isFor(interests as Json);
+      delivered = delivered.then(async () => {
+        if (await isWanted) stream.send(delivery.frame);
+      });
     });
     count(site, 1);
     response.on('close', () => {
@@ -59,7 +63,21 @@ export function createChannels(stopping: AbortSignal): JoinChannel {
   };
 }
 
-function deliveryOf(data: unknown, query: Json, config: Visit['config']): Delivery {
+function deliveryOf(data: unknown, query: Json, site: Site, config: Visit['config']): Delivery {
   const { filter } = parseRecordQuery(query, {}, config);
-  return { frame: Buffer.from(frameOf(undefined, data)), isFor: matcherOf(filter, compileRegex) };
+  const asked: Json[] = [];
+  // Every listener asks in the turn in which the event arrives, so their interests are matched together.
+  const answers = Promise.resolve()
+    .then(() => site.collections.matchEach(filter, asked, config.limits))
+    .catch((error: unknown): boolean[] => {
+      site.log.error(`An event of a realtime channel was not delivered: ${messageOf(error)}`);
+      return [];
+    });
+  return {
+    frame: Buffer.from(frameOf(undefined, data)),
+    async isFor(interests) {
+      const index = asked.push(interests) - 1;
+      return (await answers)[index] === true;
+    },
+  };
 }

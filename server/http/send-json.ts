@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 
@@ -27,11 +28,15 @@ export async function sendJsonList(
   for await (const batch of batches) {
     pending += (count > 0 ? ',' : '') + batch.join(',');
     count += batch.length;
+    if (response.destroyed) return;
     if (pending.length < FIRST_WRITE_CHARACTERS) continue;
     if (!response.headersSent) response.writeHead(200, { 'Content-Type': JSON_TYPE });
-    if (!response.write(pending)) await drained(response);
-    if (response.destroyed) return;
+    const hasRoom = response.write(pending);
     pending = '';
+    if (!hasRoom) await drained(response);
+    // A client that keeps up never makes the list wait, so other requests are given their turn here.
+    await nextTurn();
+    if (response.destroyed) return;
   }
   pending += `]${wrap.after(count)}`;
   if (response.headersSent) response.end(pending);

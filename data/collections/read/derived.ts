@@ -1,13 +1,27 @@
+import type { JsonObject } from '../../json.ts';
 import { isPosition } from '../../query/field-path.ts';
 import type { Extra } from '../../query/record-query.ts';
+import { sizeOf } from '../../query/size.ts';
 import { among, type FieldPath, type SortKey } from '../../query/tree.ts';
 import { totalOrder } from '../../store/semantics/order.ts';
-import { sortBytes } from '../../store/semantics/sort-bytes.ts';
-import type { StoredRecord } from '../record.ts';
-import { isWordPath, refuseClosed, refuseUnseen } from './match.ts';
-import { bare, present } from './present.ts';
-import { checkHeld, collect, scanRecords, tooSlow, type Match, type Range } from './scan.ts';
-import { follow, type Reading } from './view.ts';
+import { valueAt, type StoredRecord } from '../record.ts';
+import {
+  checkHeld,
+  Holding,
+  PART_BYTES,
+  pause,
+  startDeadline,
+  taskOptions,
+  type Deadline,
+} from './bounds.ts';
+import { digestOf, pathsOfPlan, type Digest, type DigestPlan } from './digest.ts';
+import { presentInParts, type Part } from './in-parts.ts';
+import { isWordPath } from './keywords.ts';
+import { bare } from './present.ts';
+import { follow } from './read-hooks.ts';
+import { refuseClosed, refuseUnseen } from './refusals.ts';
+import { collect, scanRecords, type Match, type Range } from './scan.ts';
+import { sharedBy, type Reading } from './view.ts';
 
 // A derived path names something that is not stored in the record: its words, or a field of a related record.
 
@@ -31,51 +45,120 @@ export async function checkPaths(reading: Reading, paths: readonly FieldPath[]):
 }
 
 /** Gives, for each record, an object in which `paths` can be looked up. */
-export async function withDerived(
+async function* withDerived(
   reading: Reading,
-  records: StoredRecord[],
+  batches: AsyncIterable<StoredRecord[]>,
   paths: readonly FieldPath[],
-): Promise<StoredRecord[]> {
+): AsyncIterable<Omit<Part, 'bytes'>> {
   const { opened } = reading;
   if (!paths.some((path) => isDerived(reading, path))) {
-    return opened.schema.lookups.size > 0 ? records.map((record) => bare(opened, record, [])) : records;
+    const hasLookups = opened.schema.lookups.size > 0;
+    for await (const stored of batches) {
+      yield { stored, shown: hasLookups ? stored.map((record) => bare(opened, record, [])) : stored };
+    }
+    return;
   }
   const fields = { mode: 'only', paths: [['_id'], ...paths.map((path) => path.slice(0, 1))] } as const;
   const view = { ...reading.view, lookups: 'records', metaFields: true } as const;
-  return present({ ...reading, view }, records, { fields, extras: new Set<Extra>(['fetchchildren']) });
+  const showing = { fields, extras: new Set<Extra>(['fetchchildren']), kept: neededFor(paths) };
+  yield* presentInParts({ ...reading, view, shared: sharedBy(reading) }, batches, showing);
+}
+
+/** The relations that these paths go through. What follows a position is needed whole. */
+function neededFor(paths: readonly FieldPath[]): { mode: 'only'; paths: FieldPath[] } {
+  const upToPosition = (path: FieldPath): FieldPath => {
+    const at = path.findIndex((segment, index) => index > 0 && isPosition(segment));
+    return at < 0 ? path : path.slice(0, at);
+  };
+  return { mode: 'only', paths: paths.map(upToPosition) };
+}
+
+/** A record with more than this along a plan's paths is digested on a thread. */
+const QUICK_DIGEST_BYTES = 8 * 1024;
+
+/** Calls back with each record and its digest. */
+export async function forEachDigest(
+  reading: Reading,
+  batches: AsyncIterable<StoredRecord[]>,
+  { plan, deadline, holding }: { plan: DigestPlan; deadline: Deadline; holding: Holding },
+  each: (digest: Digest, record: StoredRecord) => void,
+): Promise<void> {
+  const paths = pathsOfPlan(plan);
+  const names = paths.map(([name = '']) => name);
+  function isQuick(source: JsonObject): boolean {
+    let bytes = 0;
+    return names.every((name) => (bytes += sizeOf(valueAt(source, name))) <= QUICK_DIGEST_BYTES);
+  }
+
+  for await (const { stored, shown: sources } of withDerived(reading, batches, paths)) {
+    const options = taskOptions(reading, deadline.remainingMs());
+    const digests = sources.every(isQuick)
+      ? []
+      : await reading.context.queryResources.workers.run('digest', { plan, sources }, options);
+    for (const [index, record] of stored.entries()) {
+      each(digests[index] ?? digestOf(plan, sources[index] ?? record), record);
+      const paused = pause(reading);
+      if (paused) await paused.then(deadline.check).then(() => holding.wait());
+    }
+    await holding.wait();
+  }
 }
 
 export function sortsByDerived(reading: Reading, sort: readonly SortKey[] = []): boolean {
   return sort.some(({ path }) => isDerived(reading, path));
 }
 
-const PAGE = 500;
+/** The matches in order. */
+export function inOrder(reading: Reading, match: Match, range: Range): AsyncIterable<StoredRecord[]> {
+  return sortsByDerived(reading, range.sort)
+    ? sortedHere(reading, match, range)
+    : scanRecords(reading, match, range);
+}
 
-/** The matches in order. No store can sort by a derived path, so then only their keys are held and sorted here. */
-export async function* inOrder(reading: Reading, match: Match, range: Range): AsyncIterable<StoredRecord[]> {
-  if (!sortsByDerived(reading, range.sort)) {
-    yield* scanRecords(reading, match, range);
-    return;
-  }
-  const { limits } = reading.opened;
-  const deadline = performance.now() + limits.queryMs;
-  const keys = totalOrder(range.sort);
-  const paths = keys.map(({ path }) => path);
-  const places: { id: string; bytes: Buffer }[] = [];
-  for await (const records of scanRecords(reading, match)) {
-    for (const record of await withDerived(reading, records, paths)) {
-      places.push({ id: record._id, bytes: sortBytes(record, keys) });
-    }
-    checkHeld(places.length, 'records to sort by a related field');
-    if (performance.now() > deadline) throw tooSlow(limits);
-  }
+interface Place {
+  id: string;
+  orderKey: string;
+  /** The record's size. */
+  bytes: number;
+}
 
-  const { skip = 0, limit = Infinity } = range;
-  const sorted = places.sort((a, b) => a.bytes.compare(b.bytes)).slice(skip, skip + limit);
-  for (let start = 0; start < sorted.length; start += PAGE) {
-    const ids = sorted.slice(start, start + PAGE).map(({ id }) => id);
+/** No store can sort by a derived path, so only the matches' keys are held and sorted here. */
+async function* sortedHere(reading: Reading, match: Match, range: Range): AsyncIterable<StoredRecord[]> {
+  let ids: string[] = [];
+  let bytes = 0;
+  const places = await placesOf(reading, match, range);
+  for (const place of places) {
+    ids.push(place.id);
+    bytes += place.bytes;
+    if (bytes < PART_BYTES && place !== places.at(-1)) continue;
     const found = await collect(scanRecords(reading, { filter: among('_id', ids) }));
     const byId = new Map(found.map((record) => [record._id, record]));
     if (found.length > 0) yield ids.flatMap((id) => byId.get(id) ?? []);
+    ids = [];
+    bytes = 0;
+  }
+}
+
+async function placesOf(
+  reading: Reading,
+  match: Match,
+  { sort, skip = 0, limit = Infinity }: Range,
+): Promise<Omit<Place, 'orderKey'>[]> {
+  const places: Place[] = [];
+  const holding = new Holding(reading, 'The sort by a related field');
+  const work = { plan: { sort: totalOrder(sort) }, deadline: startDeadline(reading), holding };
+  try {
+    await forEachDigest(reading, scanRecords(reading, match), work, ({ orderKey }, record) => {
+      checkHeld(
+        places.push({ id: record._id, orderKey, bytes: sizeOf(record) }),
+        'records to sort by a related field',
+      );
+      holding.add(orderKey.length + record._id.length);
+    });
+    // No two keys are equal, since each ends in an id.
+    places.sort((a, b) => (a.orderKey < b.orderKey ? -1 : 1));
+    return places.slice(skip, skip + limit).map(({ id, bytes }) => ({ id, bytes }));
+  } finally {
+    holding.release();
   }
 }

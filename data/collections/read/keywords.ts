@@ -1,11 +1,19 @@
 import type { Json, JsonObject } from '../../json.ts';
+import type { FieldPath } from '../../query/tree.ts';
 import type { FieldType } from '../definition.ts';
+import { WORD_FIELDS } from '../record.ts';
 import type { Schema } from '../schema.ts';
 
 const WORD = /[\p{L}\p{N}\p{M}]+(?:[-_'’][\p{L}\p{N}\p{M}]+)*/gu;
 /** In a field with no type. Its pieces would be found by a search for any small number. */
 const TIMESTAMP = /^\d{4}-\d\d-\d\dT[\d:.]+Z$/;
 const WORDLESS: (FieldType | undefined)[] = ['lookup', 'image', 'file', 'date', 'datetime'];
+
+export type WordFields = { _keywords: string[]; _tags: string };
+
+export function isWordPath([name = '']: FieldPath): boolean {
+  return WORD_FIELDS.includes(name);
+}
 
 export function wordsOf(text: string): string[] {
   return folded(text).match(WORD) ?? [];
@@ -21,8 +29,16 @@ function folded(text: string): string {
   return text.normalize().toLowerCase();
 }
 
-/** The distinct words of a record's own fields. Concealed fields have no part in them, whoever asks. */
-export function wordFieldsOf(schema: Schema, record: JsonObject): { _keywords: string[]; _tags: string } {
+/** The fields that have no part in a record's words. Concealed fields are among them, whoever asks. */
+export function wordlessFieldsOf({ concealed, fields }: Schema): string[] {
+  return [
+    ...concealed,
+    ...[...fields].filter(([, { type }]) => WORDLESS.includes(type)).map(([name]) => name),
+  ];
+}
+
+/** The distinct words of a record's own fields. */
+export function wordFieldsOf(wordless: readonly string[], record: JsonObject): WordFields {
   const words = new Set<string>();
   function collect(value: Json): void {
     if (typeof value === 'string' && TIMESTAMP.test(value)) return;
@@ -31,8 +47,7 @@ export function wordFieldsOf(schema: Schema, record: JsonObject): { _keywords: s
     } else if (typeof value === 'object' && value !== null) Object.values(value).forEach(collect);
   }
   for (const [name, value] of Object.entries(record)) {
-    const isLeftOut = schema.concealed.includes(name) || WORDLESS.includes(schema.fields.get(name)?.type);
-    if (!isLeftOut && !name.startsWith('_')) collect(value);
+    if (!wordless.includes(name) && !name.startsWith('_')) collect(value);
   }
   const _keywords = [...words];
   return { _keywords, _tags: _keywords.join(' ') };

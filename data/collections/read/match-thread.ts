@@ -1,5 +1,5 @@
 // The entry point of a thread that does the costly parts of queries, so that the main thread need not.
 import { serveTasks } from '../../threads/serve-tasks.ts';
-import { queryTasks } from './tasks.ts';
+import { createQueryTasks } from './tasks.ts';
 
-serveTasks(queryTasks);
+serveTasks(createQueryTasks());

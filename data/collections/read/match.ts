@@ -1,92 +1,102 @@
 import { AppError } from '../../errors.ts';
-import { compileRegex } from '../../query/pattern.ts';
-import { allOf, among, conjuncts, equals, pathsIn, type FieldPath, type Filter } from '../../query/tree.ts';
-import { matcherOf } from '../../store/semantics/matcher.ts';
-import { WORD_FIELDS, type Parent, type StoredRecord } from '../record.ts';
+import { allOf, among, anyOf, conjuncts, equals, pathsIn, type Filter } from '../../query/tree.ts';
+import { can } from '../permissions.ts';
+import type { Parent, StoredRecord } from '../record.ts';
+import { checkHeld, MAX_HELD, pause, startDeadline, type Deadline } from './bounds.ts';
 import { dateFilter } from './date-filter.ts';
-import { holdsAll, wordFieldsOf, wordsOf } from './keywords.ts';
+import { wordlessFieldsOf, wordsOf } from './keywords.ts';
+import { needsPostFilter, prefilter } from './post-filter.ts';
+import { follow } from './read-hooks.ts';
+import { refuseClosed, refuseUnseen } from './refusals.ts';
 import { relationFilter } from './relation-filter.ts';
-import { checkHeld, scanRecords, type Match } from './scan.ts';
-import { follow, type Reading } from './view.ts';
+import { postFilter, scanRecords, type Match } from './scan.ts';
+import { sharedBy, type Reading } from './view.ts';
+
+/** Each condition on a related collection is a query of its own, so their number and their results are bounded. */
+const MAX_RELATED_QUERIES = 32;
+const MAX_RELATED_IDS = 2 * MAX_HELD;
+
+/** What the conditions on related records have used so far, however many relations away they are. */
+interface Spent {
+  queries: number;
+  ids: number;
+  deadline: Deadline;
+}
+
+const REWRITTEN: unknown[] = ['lookup', 'child', 'date', 'datetime'];
 
 /** Turns a filter on records as they read into one on records as they are stored, within the actor's reach. */
-export async function matchOf(reading: Reading, asked: Filter, search = ''): Promise<Match> {
-  const { opened, view } = reading;
+export async function matchOf(reading: Reading, asked: Filter, search = '', spent?: Spent): Promise<Match> {
+  const { opened, view, restriction } = reading;
   const { schema } = opened;
-  const paths = pathsIn(asked);
-  refuseUnseen(reading, paths);
+  refuseUnseen(reading, pathsIn(asked));
+  // The hook's conditions may be on the very fields that its `$fields` hide.
+  if (restriction) refuseUnseen({ ...reading, restriction: undefined }, pathsIn(restriction.filter));
+
+  const whole = restriction ? allOf(restriction.filter, asked) : asked;
+  const paths = pathsIn(whole);
   const isRewritten = paths.some(([name = '']) => REWRITTEN.includes(schema.fields.get(name)?.type));
-  const filter = isRewritten ? await rewrite(reading, asked) : asked;
+  const filter = isRewritten
+    ? await rewrite(reading, whole, spent ?? { queries: 0, ids: 0, deadline: startDeadline(reading) })
+    : whole;
   const limits = [...conjuncts(opened.scope), ...(view.parent ? [childrenOf(view.parent)] : [])];
 
-  if (search.trim() === '' && !paths.some(isWordPath)) {
+  const searches = [search, restriction?.search ?? ''].filter((text) => text.trim() !== '').map(wordsOf);
+  if (searches.length === 0 && !needsPostFilter(filter)) {
     return { filter: limits.length > 0 ? allOf(...limits, filter) : filter };
   }
-  const needsWords = (part: Filter): boolean => pathsIn(part).some(isWordPath);
-  const matches = matcherOf(allOf(...conjuncts(filter).filter(needsWords)), compileRegex);
-  const words = wordsOf(search);
   // A search for nothing but punctuation finds nothing.
-  const canMatch = words.length > 0 || search.trim() === '';
+  if (searches.some((words) => words.length === 0)) return { filter: anyOf() };
+  const parts = conjuncts(filter);
   return {
-    filter: allOf(...limits, ...conjuncts(filter).filter((part) => !needsWords(part))),
-    mayKeep: words.length > 0 ? (text) => holdsAll(text, words) : undefined,
-    keeps(record) {
-      const own = wordFieldsOf(schema, record);
-      return canMatch && words.every((word) => own._tags.includes(word)) && matches({ ...record, ...own });
+    filter: { kind: 'and', filters: [...limits, ...parts.map(prefilter).flatMap(conjuncts)] },
+    keeps: {
+      filter: { kind: 'and', filters: parts.filter(needsPostFilter) },
+      words: [...new Set(searches.flat())],
+      wordless: wordlessFieldsOf(schema),
     },
   };
 }
 
 /** Whether a record that is in memory meets a filter. */
 export async function matchesRecord(reading: Reading, asked: Filter, record: StoredRecord): Promise<boolean> {
-  const { filter, keeps } = await matchOf(reading, asked);
-  return matcherOf(filter, compileRegex)(record) && (keeps?.(record) ?? true);
-}
-
-const REWRITTEN: unknown[] = ['lookup', 'child', 'date', 'datetime'];
-
-export function isWordPath([name = '']: FieldPath): boolean {
-  return WORD_FIELDS.includes(name);
+  const { filter, keeps = { filter: allOf(), words: [], wordless: [] } } = await matchOf(reading, asked);
+  const whole = { ...keeps, filter: allOf(filter, keeps.filter) };
+  const { kept } = await postFilter(reading, whole, [JSON.stringify(record)], reading.opened.limits.queryMs);
+  return kept.length > 0;
 }
 
 function childrenOf({ collection, id, field }: Parent): Filter {
   return allOf(equals('_parent_id', id), equals('_parent_def', collection), equals('_parent_field', field));
 }
 
-export function refuseUnseen({ opened }: Reading, paths: readonly FieldPath[]): void {
-  const [name] = paths.find(([first = '']) => opened.unseen.includes(first)) ?? [];
-  if (name === undefined) return;
-  const kind = opened.schema.passwords.includes(name) ? 'password' : 'hidden';
-  throw new AppError(400, `"${name}" is a ${kind} field, which cannot be filtered, sorted or grouped.`);
-}
+async function rewrite(reading: Reading, whole: Filter, spent: Spent): Promise<Filter> {
+  const { name: parentName, schema, verb, actor } = reading.opened;
+  // Hiding related records would widen a negated condition. So a hook's own conditions see them all, and so
+  // does the filter of a write by a query, which no read hook has a say in.
+  const seesAll = { ...reading, skipsHooks: true, shared: sharedBy(reading) };
+  const asker = verb !== 'GET' && can(actor, 'writeInBulk') ? seesAll : reading;
 
-export function refuseClosed({ opened }: Reading): void {
-  if (opened.reach !== 'none') return;
-  const status = (opened.actor.key ?? opened.actor.member) ? 403 : 401;
-  throw new AppError(
-    status,
-    `The query reaches into the collection "${opened.name}", which is not open to you.`,
-  );
-}
-
-/** Each condition on a related collection is a query of its own, so their number is bounded. */
-const MAX_RELATED_QUERIES = 32;
-
-async function rewrite(reading: Reading, whole: Filter): Promise<Filter> {
-  const { name: parentName, schema, timezone } = reading.opened;
-  let queries = 0;
-
-  async function valuesWhere(name: string, filter: Filter, field: string): Promise<string[]> {
-    if (++queries > MAX_RELATED_QUERIES) {
+  async function valuesWhere(from: Reading, name: string, filter: Filter, field: string): Promise<string[]> {
+    if (++spent.queries > MAX_RELATED_QUERIES) {
       throw new AppError(422, `A query takes at most ${MAX_RELATED_QUERIES} conditions on related records.`);
     }
-    const related = await follow(reading, name);
+    const related = await follow(from, name);
     refuseClosed(related);
     const values = new Set<string>();
-    for await (const records of scanRecords(related, await matchOf(related, filter))) {
+    for await (const records of scanRecords(related, await matchOf(related, filter, '', spent))) {
       for (const record of records as (StoredRecord & Record<string, string>)[])
         values.add(record[field] ?? '');
       checkHeld(values.size, 'related records');
+      spent.deadline.check();
+    }
+    spent.deadline.check();
+    spent.ids += values.size;
+    if (spent.ids > MAX_RELATED_IDS) {
+      throw new AppError(
+        422,
+        `The query's conditions exceed the limit of ${MAX_RELATED_IDS} related records in all.`,
+      );
     }
     return [...values];
   }
@@ -97,13 +107,15 @@ async function rewrite(reading: Reading, whole: Filter): Promise<Filter> {
       for (const part of filter.filters) filters.push(await rewritten(part));
       return { kind: filter.kind, filters };
     }
+    await pause(reading);
     const [name = '', ...below] = filter.path;
     const field = schema.fields.get(name);
     const target = schema.lookups.get(name) ?? schema.children.get(name);
-    if (field?.type === 'date' || field?.type === 'datetime') return dateFilter(filter, timezone);
+    if (field?.type === 'date' || field?.type === 'datetime') return dateFilter(reading, filter);
     if (!field || target === undefined) return filter;
+    const from = filter.isFromHook ? seesAll : asker;
     if (field.type === 'lookup') {
-      return relationFilter(filter, field.many === true, (inner) => valuesWhere(target, inner, '_id'));
+      return relationFilter(filter, field.many === true, (inner) => valuesWhere(from, target, inner, '_id'));
     }
 
     const { condition } = filter;
@@ -113,7 +125,7 @@ async function rewrite(reading: Reading, whole: Filter): Promise<Filter> {
     const onChild = condition.op === 'memberMatches' ? condition.filter : allOf();
     const placed = allOf(equals('_parent_def', parentName), equals('_parent_field', name));
     const inner = below.length > 0 ? { ...filter, path: below } : onChild;
-    return among('_id', await valuesWhere(target, allOf(placed, inner), '_parent_id'));
+    return among('_id', await valuesWhere(from, target, allOf(placed, inner), '_parent_id'));
   }
 
   return rewritten(whole);

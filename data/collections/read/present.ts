@@ -1,18 +1,26 @@
+import { AppError } from '../../errors.ts';
 import type { JsonObject } from '../../json.ts';
-import { project, type Projection } from '../../query/projection.ts';
+import { keepsField, project, projectionBelow, type Projection } from '../../query/projection.ts';
 import type { Extra } from '../../query/record-query.ts';
+import { sizeOf } from '../../query/size.ts';
 import type { OpenCollection } from '../context.ts';
 import { idsIn } from '../fields/values.ts';
 import { META_FIELDS, valueAt, without, type StoredRecord } from '../record.ts';
-import { wordFieldsOf } from './keywords.ts';
-import { isWordPath } from './match.ts';
-import { addChildren, addLookups, addMedia, addReferrers } from './relations.ts';
+import { PART_BYTES, pause, startDeadline, taskOptions, tooLarge } from './bounds.ts';
+import { isWordPath, wordFieldsOf, wordlessFieldsOf } from './keywords.ts';
+import { addChildren, addLookups, addMedia, addReferrers, type Relating } from './relations.ts';
+import { Round } from './round.ts';
 import type { Reading } from './view.ts';
 
 /** What a query asks to be shown of each record. */
 export interface Showing {
   fields?: Projection | undefined;
   extras?: ReadonlySet<Extra> | undefined;
+  /** What will be kept of them in the end, so that no other relation need be read. It is `fields` unless given. */
+  kept?: Projection | undefined;
+}
+
+interface Nested extends Showing {
   /** How many lookups deep these records are. */
   depth?: number;
 }
@@ -36,48 +44,98 @@ export function bare<T extends JsonObject>(
   return copy as T;
 }
 
-/** Turns stored records into what their reader gets. It costs one query a relation, however many they are. */
-export async function present(
+/**
+ * Written records as their writer is shown them. They are stored by now, so lookups that cannot be expanded read
+ * as `[{_id}]` rather than fail the write.
+ */
+export async function present(reading: Reading, stored: readonly StoredRecord[]): Promise<StoredRecord[]> {
+  const { limits } = reading.opened;
+  const round = new Round(reading, { canSplit: false });
+  try {
+    const records = await expand(reading, stored, {}, round);
+    if (sizeOf(records, round.sizes) > limits.answerBytes) throw tooLarge('The answer', limits);
+    return records;
+  } catch (error) {
+    if (!(error instanceof AppError)) throw error;
+    return await expand(reading, stored, { depth: MAX_DEPTH }, round);
+  } finally {
+    round.release();
+  }
+}
+
+/**
+ * Gives stored records their relations, at one query a relation however many they are. A related record is one
+ * object wherever it stands, so the result may be far larger as JSON than in memory. The caller applies `fields`.
+ */
+export async function expand(
   reading: Reading,
   stored: readonly StoredRecord[],
-  { fields, extras, depth = 0 }: Showing = {},
+  { fields, extras, depth = 0, kept = fields }: Nested,
+  round: Round,
 ): Promise<StoredRecord[]> {
-  const { opened, view } = reading;
+  const { opened, view, restriction } = reading;
   const { schema } = opened;
   const records = stored.map((record) => bare(opened, record, opened.unseen));
-  const isWanted = (name: string): boolean =>
-    fields?.mode === 'only'
-      ? fields.paths.some(([first]) => first === name)
-      : !fields?.paths.some((path) => path.length === 1 && path[0] === name);
+  const isWanted = (name: string): boolean => keepsField(kept, name) && keepsField(restriction?.fields, name);
 
   // Asking for a meta field by name shows it.
   const asksForMeta = extras?.has('metafields') === true;
   const showsMeta = view.metaFields !== false || asksForMeta || fields?.mode === 'only';
   if (fields?.mode === 'only' ? fields.paths.some(isWordPath) : asksForMeta && view.keywords !== false) {
-    for (const record of records) Object.assign(record, wordFieldsOf(schema, record));
+    // The fields that a hook leaves out must not show as words.
+    const hooked = opened.isWatched && fields?.mode === 'without' ? fields : restriction?.fields;
+    await addWords(reading, records, hooked, round);
   }
 
   const inner = new Set([...(extras ?? [])].filter((extra) => extra !== 'referencedby'));
-  const presentRelated = (related: Reading, found: StoredRecord[]): Promise<StoredRecord[]> =>
-    present(related, found, { extras: inner, depth: depth + 1 });
-  const relating = { reading, records, present: presentRelated };
+  const relating = (name?: string): Relating => {
+    const nested = {
+      extras: inner,
+      depth: depth + 1,
+      kept: name === undefined ? undefined : projectionBelow(kept, name),
+    };
+    return { reading, records, round, expand: (related, found) => expand(related, found, nested, round) };
+  };
 
   for (const [name, target] of view.lookups === 'ids' ? [] : schema.lookups) {
     if (!isWanted(name)) continue;
-    if (depth < MAX_DEPTH) await addLookups(relating, name, target);
+    if (depth < MAX_DEPTH) await addLookups(relating(name), name, target);
     else for (const record of records) leaveAsIds(record, name);
   }
   if (extras?.has('fetchchildren') && depth < MAX_DEPTH) {
     for (const [name, target] of schema.children) {
-      if (isWanted(name) && !opened.unseen.includes(name)) await addChildren(relating, name, target);
+      if (isWanted(name) && !opened.unseen.includes(name)) await addChildren(relating(name), name, target);
     }
   }
-  if (extras?.has('fetchmediadata')) await addMedia(relating, 'records');
-  else if (extras?.has('idtolink')) await addMedia(relating, 'links');
-  if (extras?.has('referencedby')) await addReferrers(relating);
+  if (extras?.has('fetchmediadata')) await addMedia(relating(), 'records');
+  else if (extras?.has('idtolink')) await addMedia(relating(), 'links');
+  if (extras?.has('referencedby') && isWanted('_referencedby')) await addReferrers(relating());
 
-  const shown = showsMeta ? records : records.map((record) => without(record, META_FIELDS));
-  return fields ? shown.map((record) => project(record, fields) as StoredRecord) : shown;
+  await pause(reading);
+  return showsMeta ? records : records.map((record) => without(record, META_FIELDS));
+}
+
+async function addWords(
+  reading: Reading,
+  records: StoredRecord[],
+  fields: Projection | undefined,
+  round: Round,
+): Promise<void> {
+  const wordless = wordlessFieldsOf(reading.opened.schema);
+  const deadline = startDeadline(reading);
+  for (const record of records) {
+    const source = fields ? project(record, fields) : record;
+    const words =
+      sizeOf(source) <= PART_BYTES
+        ? wordFieldsOf(wordless, source)
+        : await reading.context.queryResources.workers.run(
+            'wordFields',
+            { wordless, record: source },
+            taskOptions(reading, deadline.remainingMs()),
+          );
+    Object.assign(record, words);
+    await round.add(sizeOf(words));
+  }
 }
 
 function leaveAsIds(record: JsonObject, name: string): void {

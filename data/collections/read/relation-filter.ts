@@ -1,7 +1,14 @@
 import { isJsonObject, type Json } from '../../json.ts';
 import { isPosition, parseFieldPath } from '../../query/field-path.ts';
-import { compileRegex } from '../../query/pattern.ts';
-import { allOf, anyOf, noneOf, type Condition, type FieldPath, type Filter } from '../../query/tree.ts';
+import {
+  allOf,
+  anyOf,
+  noneOf,
+  type Condition,
+  type FieldFilter,
+  type FieldPath,
+  type Filter,
+} from '../../query/tree.ts';
 import { matcherOf } from '../../store/semantics/matcher.ts';
 
 const on = (path: FieldPath, condition: Condition): Filter => ({ kind: 'field', path, condition });
@@ -11,7 +18,7 @@ const on = (path: FieldPath, condition: Condition): Filter => ({ kind: 'field', 
  * array of them. `idsWhere` searches the collection that it points to.
  */
 export async function relationFilter(
-  { path: [name = '', ...rest], condition }: Filter & { kind: 'field' },
+  { path: [name = '', ...rest], condition }: FieldFilter,
   isMany: boolean,
   idsWhere: (filter: Filter) => Promise<string[]>,
 ): Promise<Filter> {
@@ -27,7 +34,8 @@ export async function relationFilter(
   }
   if (below.length > 0) {
     const inner = on(below, condition);
-    const matchesNothing = matcherOf(inner, compileRegex)({});
+    // No pattern is tried on a missing field, so none is compiled.
+    const matchesNothing = matcherOf(inner, () => () => false)({});
     return anyOf(await pointsTo(inner), ...(matchesNothing ? [isEmpty] : []));
   }
 

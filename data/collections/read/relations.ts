@@ -1,32 +1,52 @@
 import type { Json, JsonObject } from '../../json.ts';
-import { allOf, among, anyOf, equals, type Filter } from '../../query/tree.ts';
-import { hasFullAccess } from '../access.ts';
+import { project } from '../../query/projection.ts';
+import { sizeOf } from '../../query/size.ts';
+import { allOf, among, anyOf, conjuncts, equals, everything, type Filter } from '../../query/tree.ts';
 import { idsIn } from '../fields/values.ts';
+import { can } from '../permissions.ts';
 import { valueAt, type StoredRecord } from '../record.ts';
-import { checkHeld, scanRecords } from './scan.ts';
-import { follow, type Reading } from './view.ts';
+import { pause } from './bounds.ts';
+import { matchOf } from './match.ts';
+import { follow } from './read-hooks.ts';
+import { isHiddenByHook } from './refusals.ts';
+import type { Round } from './round.ts';
+import { scanRecords } from './scan.ts';
+import { sharedBy, type Reading } from './view.ts';
 
 /** Records that are being given their relations, in place. */
-interface Relating {
+export interface Relating {
   reading: Reading;
   records: StoredRecord[];
-  present: (related: Reading, found: StoredRecord[]) => Promise<StoredRecord[]>;
+  round: Round;
+  expand: (related: Reading, found: StoredRecord[]) => Promise<StoredRecord[]>;
 }
+
+/** The least that a looked-up record takes. It is counted first, which bounds the query that finds them. */
+const ID_BYTES = 128;
 
 /** A record that is gone is left out. One that the actor may not read shows as its id alone. */
 export async function addLookups(relating: Relating, name: string, target: string): Promise<void> {
   const holders = relating.records.filter((record) => valueAt(record, name) !== undefined);
-  const ids = [...new Set(holders.flatMap((record) => idsIn(record[name])))];
-  if (ids.length === 0) return;
+  const ids = new Set<string>();
+  for (const record of holders) {
+    for (const id of idsIn(record[name])) ids.add(id);
+    if (holders.length > 1) await pause(relating.reading);
+  }
+  if (ids.size === 0) return;
+  await relating.round.add(ids.size * ID_BYTES);
   const related = await follow(relating.reading, target);
-  const found = await findRelated(relating, related, among('_id', ids));
+  const found = await findRelated(relating, related, among('_id', [...ids]));
   const byId = new Map(found.map(({ stored, shown }) => [stored._id, shown]));
-  const seesAll = related.opened.reach === 'all';
+  const seesAll = related.opened.reach === 'all' && !hidesRecords(related);
   for (const record of holders) {
     record[name] = idsIn(record[name]).flatMap(
       (_id): JsonObject | [] => byId.get(_id) ?? (seesAll ? [] : { _id }),
     );
   }
+}
+
+function hidesRecords({ restriction }: Reading): boolean {
+  return restriction !== undefined && (conjuncts(restriction.filter).length > 0 || restriction.search !== '');
 }
 
 export async function addChildren(relating: Relating, name: string, target: string): Promise<void> {
@@ -55,12 +75,14 @@ export async function addReferrers(relating: Relating): Promise<void> {
   );
   for (const collection of (await reading.context.catalog.current()).keys()) {
     const { schema, unseen, reach } = await reading.context.openRelated(reading.opened.actor, collection);
-    const lookups = [...schema.lookups]
+    const pointing = [...schema.lookups]
       .filter(([name, target]) => target === reading.opened.name && !unseen.includes(name))
       .map(([name]) => name);
-    if (lookups.length === 0 || reach === 'none') continue;
+    if (pointing.length === 0 || reach === 'none') continue;
 
-    const related = await follow({ ...reading, view: { ...reading.view, lookups: 'ids' } }, collection);
+    const view = { ...reading.view, lookups: 'ids' } as const;
+    const related = await follow({ ...reading, view, shared: sharedBy(reading) }, collection);
+    const lookups = pointing.filter((name) => !isHiddenByHook(related, [name]));
     const filter = anyOf(...lookups.map((name) => among(name, idsOf(records))));
     for (const { stored, shown } of await findRelated(relating, related, filter)) {
       for (const id of new Set(lookups.flatMap((name) => idsIn(valueAt(stored, name))))) {
@@ -87,24 +109,36 @@ export async function addMedia({ reading, records }: Relating, form: 'records' |
     const files = await context.media.describe([...new Set(places.flatMap(({ ids }) => ids))]);
     const shown = (_id: string): JsonObject | [] => {
       const file = files.get(_id);
-      return file?.isPrivate && !hasFullAccess(opened.actor) ? { _id } : (file ?? []);
+      return file?.isPrivate && !can(opened.actor, 'readPrivateFiles') ? { _id } : (file ?? []);
     };
     for (const { record, name, ids } of places) record[name] = ids.flatMap(shown);
   }
 }
 
+/** The records that a filter on stored values finds, as far as the actor may read them. */
 async function findRelated(
-  { present }: Relating,
+  { expand, round }: Relating,
   related: Reading,
   filter: Filter,
 ): Promise<{ stored: StoredRecord; shown: JsonObject }[]> {
   if (related.opened.reach === 'none') return [];
+  const readable = await matchOf(related, everything);
   const found: StoredRecord[] = [];
-  for await (const batch of scanRecords(related, { filter: allOf(filter, related.opened.scope) })) {
-    checkHeld(found.push(...batch), 'related records');
+  for await (const batch of scanRecords(related, { ...readable, filter: allOf(filter, readable.filter) })) {
+    await round.add(sizeOf(batch));
+    found.push(...batch);
   }
-  const shown = await present(related, found);
-  return found.map((stored, index) => ({ stored, shown: shown[index] ?? {} }));
+
+  const fields = related.restriction?.fields;
+  const copiesRelations = fields?.paths.some((path) => path.length > 1) === true;
+  const results: { stored: StoredRecord; shown: JsonObject }[] = [];
+  for (const [index, expanded] of (await expand(related, found)).entries()) {
+    if (copiesRelations) await round.add(sizeOf(expanded, round.sizes));
+    const shown = fields ? project(expanded, fields) : expanded;
+    round.sizes.set(shown, sizeOf(shown, round.sizes));
+    results.push({ stored: found[index] ?? expanded, shown });
+  }
+  return results;
 }
 
 function idsOf(records: StoredRecord[]): string[] {

@@ -1,16 +1,16 @@
 import { createSemaphore, type Semaphore } from '../../semaphore.ts';
 import { createWorkers, type Workers } from '../../threads/workers.ts';
-import type { queryTasks } from './tasks.ts';
+import type { QueryTasks } from './tasks.ts';
 
 /** What the costly queries of all sites share, so that together they use bounded threads and memory. */
 export interface QueryResources {
-  workers: Workers<typeof queryTasks>;
+  workers: Workers<QueryTasks>;
   /** A query takes one of these while it holds more than a few megabytes. */
   largeQueries: Semaphore;
   close: () => Promise<void>;
 }
 
 export function createQueryResources(): QueryResources {
-  const workers = createWorkers<typeof queryTasks>({ entry: '#dist/match-thread.js', heapMb: 256 });
+  const workers = createWorkers<QueryTasks>({ entry: '#dist/match-thread.js', heapMb: 256 });
   return { workers, largeQueries: createSemaphore({ capacity: 3, share: 2 }), close: workers.close };
 }

@@ -1,44 +1,38 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { AppError } from '../../errors.ts';
-import { limitError, type Limits } from '../../limits.ts';
-import type { Filter } from '../../query/tree.ts';
+import type { Limits } from '../../limits.ts';
+import { compileRegex } from '../../query/pattern.ts';
+import { conditionsIn, type Filter } from '../../query/tree.ts';
 import { StoreTimeout, type Selection } from '../../store/contract.ts';
 import type { StoredRecord } from '../record.ts';
+import { PART_BYTES, pause, taskOptions, tooSlow } from './bounds.ts';
+import { applyPostFilter, type PostFilter } from './post-filter.ts';
 import type { Reading } from './view.ts';
 
 /** A query in terms of what is stored. */
 export interface Match {
   filter: Filter;
-  /** What no store can tell, since it is about words that are not stored. */
-  keeps?: ((record: StoredRecord) => boolean) | undefined;
-  /** False of a record's text where `keeps` is sure to be, which spares parsing it. */
-  mayKeep?: ((text: string) => boolean) | undefined;
+  /** Tests the records that `filter` finds. With it, `filter` alone matches too much. */
+  keeps?: PostFilter | undefined;
 }
 
 export type Range = Omit<Selection, 'filter'>;
 
-/** The most records, values or groups that one query may hold in memory. */
-const MAX_HELD = 100_000;
-/** Records are parsed this many at a time, so that other requests get their turn. */
-const SLICE = 500;
-
-export function checkHeld(count: number, what: string): void {
-  if (count > MAX_HELD)
-    throw new AppError(422, `The query exceeds the limit of ${MAX_HELD} ${what}. Narrow it.`);
-}
+/** The most words and conditions that are tested on the main thread. */
+const FEW_TESTS = 8;
 
 /** The matches as they are stored, as JSON text. */
-export async function* scanTexts(reading: Reading, match: Match, range: Range = {}): AsyncIterable<string[]> {
+export function scanTexts(
+  reading: Reading,
+  { filter, keeps }: Match,
+  range: Range = {},
+): AsyncIterable<string[]> {
+  return keeps ? scanPostFiltered(reading, filter, keeps, range) : scanStore(reading, filter, range);
+}
+
+async function* scanStore(reading: Reading, filter: Filter, range: Range): AsyncIterable<string[]> {
   const { table, limits } = reading.opened;
   if (range.limit === 0) return;
-  if (match.keeps) {
-    for await (const records of scanRecords(reading, match, range)) {
-      yield records.map((record) => JSON.stringify(record));
-    }
-    return;
-  }
   const { store, slowQueries } = reading.context;
-  const selection = { filter: match.filter, ...range };
+  const selection = { filter, ...range };
   // Only the wait for the first batch is timed: the others come at the reader's pace.
   let startedAt = performance.now();
   try {
@@ -54,33 +48,71 @@ export async function* scanTexts(reading: Reading, match: Match, range: Range = 
   }
 }
 
-export async function* scanRecords(
+async function* scanPostFiltered(
   reading: Reading,
-  { filter, keeps, mayKeep }: Match,
-  range: Range = {},
-): AsyncIterable<StoredRecord[]> {
-  const { limits } = reading.opened;
-  let { skip = 0, limit = Infinity } = keeps ? range : {};
-  let workedMs = 0;
-  for await (const texts of scanTexts(reading, { filter }, keeps ? { sort: range.sort } : range)) {
-    for (let start = 0; start < texts.length; start += SLICE) {
-      const startedAt = performance.now();
-      const slice = texts.slice(start, start + SLICE);
-      const parsed = (mayKeep ? slice.filter(mayKeep) : slice).map(
-        (text) => JSON.parse(text) as StoredRecord,
-      );
-      const kept = keeps ? parsed.filter(keeps) : parsed;
-      if (keeps) workedMs += performance.now() - startedAt;
-      if (workedMs > limits.queryMs) throw tooSlow(limits);
-
-      const records = kept.slice(skip, skip + limit);
+  filter: Filter,
+  keeps: PostFilter,
+  { sort, skip = 0, limit = Infinity }: Range,
+): AsyncIterable<string[]> {
+  if (limit === 0) return;
+  let remainingMs = reading.opened.limits.queryMs;
+  for await (const batch of scanStore(reading, filter, { sort })) {
+    for (const texts of partsOf(batch)) {
+      const { kept, workedMs } = await postFilter(reading, keeps, texts, remainingMs);
+      remainingMs -= workedMs;
+      const found = kept.slice(skip, skip + limit).flatMap((index) => texts[index] ?? []);
       skip = Math.max(0, skip - kept.length);
-      limit -= records.length;
-      if (records.length > 0) yield records;
+      limit -= found.length;
+      if (found.length > 0) yield found;
       if (limit === 0) return;
-      if (slice.length === SLICE) await nextTurn();
     }
   }
+}
+
+/** Runs on a thread, which is ended after `timeoutMs`, unless it is sure to be quick. */
+export async function postFilter(
+  reading: Reading,
+  keeps: PostFilter,
+  texts: string[],
+  timeoutMs: number,
+): Promise<{ kept: number[]; workedMs: number }> {
+  const options = taskOptions(reading, timeoutMs);
+  const conditions = conditionsIn(keeps.filter);
+  const isQuick =
+    conditions.length + keeps.words.length <= FEW_TESTS &&
+    conditions.every(({ op }) => op !== 'regex') &&
+    texts.every((text) => text.length <= PART_BYTES);
+  if (!isQuick) return reading.context.queryResources.workers.run('postFilter', { keeps, texts }, options);
+  await pause(reading);
+  const startedAt = performance.now();
+  return { kept: applyPostFilter(keeps, texts, compileRegex), workedMs: performance.now() - startedAt };
+}
+
+export async function* scanRecords(
+  reading: Reading,
+  match: Match,
+  range: Range = {},
+): AsyncIterable<StoredRecord[]> {
+  for await (const batch of scanTexts(reading, match, range)) {
+    for (const texts of partsOf(batch)) {
+      await pause(reading);
+      yield texts.map((text) => JSON.parse(text) as StoredRecord);
+    }
+  }
+}
+
+function partsOf(texts: string[]): string[][] {
+  const parts: string[][] = [];
+  let size = Infinity;
+  for (const text of texts) {
+    if (size >= PART_BYTES) {
+      parts.push([]);
+      size = 0;
+    }
+    parts.at(-1)?.push(text);
+    size += text.length;
+  }
+  return parts;
 }
 
 export async function collect<T>(batches: AsyncIterable<T[]>): Promise<T[]> {
@@ -102,12 +134,8 @@ export async function countMatches(reading: Reading, match: Match): Promise<numb
     }
   }
   let count = 0;
-  for await (const records of scanRecords(reading, match)) count += records.length;
+  for await (const texts of scanTexts(reading, match)) count += texts.length;
   return count;
-}
-
-export function tooSlow(limits: Limits): AppError {
-  return limitError(504, 'The query', 'queryMs', limits);
 }
 
 function namingTheLimit(error: unknown, limits: Limits): unknown {

@@ -1,12 +1,14 @@
 import type { Json } from '../../json.ts';
 import type { ParsedQuery, RecordQuery } from '../../query/record-query.ts';
+import { sizeOf } from '../../query/size.ts';
 import { pathsOfSummary } from '../../query/summary.ts';
 import type { Collection } from '../definition.ts';
 import { withoutMetaText, type StoredRecord } from '../record.ts';
 import { checkPaths, inOrder, sortsByDerived } from './derived.ts';
+import { collectParts, presentInParts, type Part } from './in-parts.ts';
 import { matchOf } from './match.ts';
-import { present, showsAsStored } from './present.ts';
-import { collect, countMatches, scanTexts, type Match, type Range } from './scan.ts';
+import { showsAsStored } from './present.ts';
+import { countMatches, scanRecords, scanTexts, type Match, type Range } from './scan.ts';
 import { summarize } from './summarize.ts';
 import type { Reading } from './view.ts';
 
@@ -18,7 +20,7 @@ export interface Selected {
   isPlain: boolean;
   /** The records as JSON text, in batches. */
   stream(): AsyncIterable<string[]>;
-  /** A record has only the fields that `query.fields` leaves. */
+  /** All at once, within `answerBytes`. A record has only the fields that `query.fields` leaves. */
   records(): Promise<StoredRecord[]>;
   /** Of all the matches, whatever `skip` and `max` are. */
   count(): Promise<number>;
@@ -48,7 +50,7 @@ export async function selectionOf(reading: Reading, query: ParsedQuery): Promise
     return view.metaFields === false ? textsLessMeta(plan) : scanTexts(reading, match, range);
   };
   const records = (): Promise<StoredRecord[]> =>
-    collect(isAsStored && view.metaFields !== false ? inOrder(reading, match, range) : presented(plan));
+    collectParts(reading, isAsStored && view.metaFields !== false ? asStored(plan) : presented(plan));
 
   return {
     collection: opened.collection,
@@ -68,23 +70,18 @@ interface Plan {
   range: Range;
 }
 
-const RECORDS_A_ROUND = 1000;
+function presented({ reading, query, match, range }: Plan): AsyncIterable<Part> {
+  return presentInParts(reading, inOrder(reading, match, range), query);
+}
 
 // These stand outside `selectionOf`: a generator function made for one request stays until a full collection.
 
-async function* presented({ reading, query, match, range }: Plan): AsyncIterable<StoredRecord[]> {
-  // Relations are looked up once for this many records, though a store may give them in smaller batches.
-  let waiting: StoredRecord[] = [];
-  for await (const batch of inOrder(reading, match, range)) {
-    if (waiting.push(...batch) < RECORDS_A_ROUND) continue;
-    yield await present(reading, waiting, query);
-    waiting = [];
-  }
-  if (waiting.length > 0) yield await present(reading, waiting, query);
+async function* asStored({ reading, match, range }: Plan): AsyncIterable<Omit<Part, 'stored'>> {
+  for await (const shown of scanRecords(reading, match, range)) yield { shown, bytes: sizeOf(shown) };
 }
 
 async function* presentedTexts(plan: Plan): AsyncIterable<string[]> {
-  for await (const batch of presented(plan)) yield batch.map((record) => JSON.stringify(record));
+  for await (const { shown } of presented(plan)) yield shown.map((record) => JSON.stringify(record));
 }
 
 async function* textsLessMeta({ reading, match, range }: Plan): AsyncIterable<string[]> {

@@ -1,140 +1,184 @@
-import moment from 'moment-timezone';
-import { isJsonObject, type Json } from '../../json.ts';
+import type { Json } from '../../json.ts';
+import { keepsField } from '../../query/projection.ts';
 import type { ParsedQuery } from '../../query/record-query.ts';
-import { pathsOfSummary, type Grouping, type GroupKey, type Summary } from '../../query/summary.ts';
+import { sizeOf } from '../../query/size.ts';
+import type { Grouping, Summary } from '../../query/summary.ts';
 import type { FieldPath } from '../../query/tree.ts';
-import type { Selection } from '../../store/contract.ts';
-import { plainInstantOf } from '../fields/values.ts';
-import type { StoredRecord } from '../record.ts';
-import { inOrder, withDerived } from './derived.ts';
-import { present } from './present.ts';
-import { checkHeld, tooSlow, type Match } from './scan.ts';
-import { addTo, compareValues, resultOf, valuesAt, type Tally } from './tally.ts';
+import { without, type StoredRecord } from '../record.ts';
+import { checkHeld, Holding, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
+import { forEachDigest, inOrder } from './derived.ts';
+import { sortDistinct, type Digest } from './digest.ts';
+import { presentInParts } from './in-parts.ts';
+import { isWordPath } from './keywords.ts';
+import { scanRecords, type Match } from './scan.ts';
+import { addTo, resultOf, type Kept, type Tally } from './tally.ts';
 import type { Reading } from './view.ts';
 
-interface Group {
-  below: Map<string, Group>;
-  tallies: Tally[];
-  records: StoredRecord[];
+interface Work {
+  reading: Reading;
+  match: Match;
+  query: ParsedQuery;
+  deadline: Deadline;
+  /** Accounts for the answer as it grows. */
+  holding: Holding;
 }
 
-/** Calls back with each match, and with the same record as it reads along the summary's paths. */
-type Visit = (
-  range: Omit<Selection, 'filter'>,
-  each: (source: StoredRecord, record: StoredRecord) => void,
-) => Promise<void>;
+interface Group {
+  below: Map<string, Group> | undefined;
+  tallies: Tally[];
+  records: Kept[];
+}
+
+/** What a group, an aggregate or a distinct value takes beside its name. */
+const ENTRY_BYTES = 32;
+/** More distinct values than this are sorted on a thread. */
+const QUICK_SORT_BYTES = 128 * 1024;
 
 /** Groups, aggregates or distinct values. Matches are streamed, so only the answer is held in memory. */
-export function summarize(
+export async function summarize(
   reading: Reading,
   match: Match,
   query: ParsedQuery,
   summary: Summary,
 ): Promise<Json> {
-  const { limits } = reading.opened;
-  const paths = pathsOfSummary(summary);
-  const visit: Visit = async (range, each) => {
-    const deadline = performance.now() + limits.queryMs;
-    for await (const records of inOrder(reading, match, range)) {
-      const sources = await withDerived(reading, records, paths);
-      records.forEach((record, index) => each(sources[index] ?? record, record));
-      if (performance.now() > deadline) throw tooSlow(limits);
-    }
+  const work = {
+    reading,
+    match,
+    query,
+    deadline: startDeadline(reading),
+    holding: new Holding(reading, 'The answer'),
   };
-  return summary.kind === 'distinct'
-    ? distinct(visit, query, summary.path)
-    : grouped(visit, query, summary, reading);
+  try {
+    return await (summary.kind === 'distinct' ? distinct(work, summary.path) : grouped(work, summary));
+  } finally {
+    work.holding.release();
+  }
 }
 
-async function distinct(
-  visit: Visit,
-  { skip, max, hasMax, sort = [] }: ParsedQuery,
-  path: FieldPath,
-): Promise<Json> {
-  const values = new Map<string, Json>();
-  await visit({}, (source) => {
-    for (const value of valuesAt(source, path)) values.set(JSON.stringify(value), value);
-    checkHeld(values.size, 'distinct values');
+async function distinct({ reading, match, query, deadline, holding }: Work, path: FieldPath): Promise<Json> {
+  const { skip, max, hasMax, sort = [] } = query;
+  const texts = new Set<string>();
+  const plan = { distinct: path };
+  await forEachDigest(reading, scanRecords(reading, match), { plan, deadline, holding }, ({ values }) => {
+    for (const text of values) {
+      if (!texts.has(text)) holding.add(text.length + ENTRY_BYTES);
+      checkHeld(texts.add(text).size, 'distinct values');
+    }
   });
-  const direction = sort[0]?.direction ?? 1;
-  const sorted = [...values.values()].sort((a, b) => direction * compareValues(a, b));
-  return sorted.slice(skip, hasMax ? skip + max : undefined);
+
+  const unsorted = { texts: [...texts], direction: sort[0]?.direction ?? 1 };
+  const { workers } = reading.context.queryResources;
+  const sorted =
+    holding.bytes <= QUICK_SORT_BYTES
+      ? sortDistinct(unsorted)
+      : await workers.run('sortDistinct', unsorted, taskOptions(reading, deadline.remainingMs()));
+  const answer: Json[] = [];
+  for (const text of sorted.slice(skip, hasMax ? skip + max : undefined)) {
+    const value = JSON.parse(text) as Json;
+    holding.add(Math.max(0, sizeOf(value) - text.length - ENTRY_BYTES));
+    answer.push(value);
+    await pause(reading);
+  }
+  return answer;
 }
 
-async function grouped(
-  visit: Visit,
-  query: ParsedQuery,
-  grouping: Grouping,
-  reading: Reading,
-): Promise<Json> {
-  const { keys, aggregates, hasGrandTotal } = grouping;
+async function grouped(work: Work, { keys, aggregates, hasGrandTotal }: Grouping): Promise<Json> {
+  const { reading, match, query, deadline, holding } = work;
+  const { schema, timezone } = reading.opened;
   const listsRecords = aggregates.length === 0;
+  const bytesOfGroup = aggregates.reduce((sum, { label }) => sum + label.length + ENTRY_BYTES, ENTRY_BYTES);
   const groups: Group[] = [];
   let listed = 0;
 
-  function newGroup(): Group {
-    const tallies = aggregates.map((aggregate) => ({ aggregate, count: 0, sum: 0 }));
-    const group = { below: new Map(), tallies, records: [] };
+  function newGroup(name: string): Group {
+    const tallies = aggregates.map((aggregate) => ({
+      aggregate,
+      count: 0,
+      sum: 0,
+      best: undefined,
+      holder: undefined,
+    }));
+    const group = { below: undefined, tallies, records: [] };
     checkHeld(groups.push(group), 'groups');
+    holding.add(name.length + bytesOfGroup);
     return group;
   }
 
-  function add(group: Group, depth: number, source: StoredRecord, record: StoredRecord): void {
-    const key = keys[depth];
-    if (!key || hasGrandTotal) for (const tally of group.tallies) addTo(tally, source, record);
-    if (!key && listsRecords) {
-      group.records.push(record);
-      checkHeld(++listed, 'records in groups');
+  function add(group: Group, depth: number, digest: Digest, keep: () => Kept): void {
+    const names = digest.names[depth];
+    if (!names || hasGrandTotal) {
+      group.tallies.forEach((tally, index) => {
+        const share = digest.shares[index];
+        if (share) holding.add(addTo(tally, share, keep));
+      });
     }
-    for (const name of key ? namesOf(source, key, reading) : []) {
-      const below = group.below.get(name) ?? newGroup();
-      group.below.set(name, below);
-      add(below, depth + 1, source, record);
+    if (!names && listsRecords) {
+      group.records.push(keep());
+      checkHeld(++listed, 'records in groups');
+      holding.add(keep().bytes);
+    }
+    for (const name of names ?? []) {
+      const below = group.below?.get(name) ?? newGroup(name);
+      (group.below ??= new Map()).set(name, below);
+      add(below, depth + 1, digest, keep);
     }
   }
 
-  const root = newGroup();
+  const root = newGroup('');
   const limit = query.hasMax || (listsRecords && !reading.view.unlimited) ? query.max : undefined;
-  await visit({ sort: query.sort, skip: query.skip, limit }, (source, record) =>
-    add(root, 0, source, record),
-  );
+  const matches = inOrder(reading, match, { sort: query.sort, skip: query.skip, limit });
+  const zoneOf = (path: FieldPath): string =>
+    schema.fields.get(path.join('.'))?.type === 'date' ? 'UTC' : timezone;
+  const plan = { keys: keys.map((key) => ({ ...key, timezone: zoneOf(key.path) })), aggregates };
+  await forEachDigest(reading, matches, { plan, deadline, holding }, (digest, record) => {
+    let kept: Kept | undefined;
+    add(root, 0, digest, () => (kept ??= keptOf(record, query)));
+  });
 
-  const named = groups.flatMap(({ records, tallies }) => [
-    ...records,
-    ...tallies.flatMap(({ best }) => best?.record ?? []),
-  ]);
-  const stored = [...new Set(named)];
-  const presented = await present(reading, stored, query);
-  const shownByRecord = new Map(stored.map((record, index) => [record, presented[index]]));
-  const shown = (record: StoredRecord): Json => shownByRecord.get(record) ?? null;
-
-  function answerOf({ below, tallies, records }: Group, depth: number): Json {
+  const shown = await presentKept(work, groups);
+  async function answerOf({ below, tallies, records }: Group, depth: number): Promise<Json> {
     const isLast = depth === keys.length;
     if (isLast && listsRecords) return records.map(shown);
-    const totals = isLast || hasGrandTotal ? tallies : [];
-    return Object.fromEntries([
-      ...[...below].map(([name, group]) => [name, answerOf(group, depth + 1)] as const),
-      ...totals.map((tally) => [tally.aggregate.label, resultOf(tally, shown)] as const),
-    ]);
+    const entries: [string, Json][] = [];
+    for (const [name, group] of below ?? []) entries.push([name, await answerOf(group, depth + 1)]);
+    for (const tally of isLast || hasGrandTotal ? tallies : [])
+      entries.push([tally.aggregate.label, resultOf(tally, shown)]);
+    await pause(reading);
+    return Object.fromEntries(entries);
   }
   return answerOf(root, 0);
 }
 
-/** A record with several values is in the group of each, and one with none in the group "null". */
-function namesOf(source: StoredRecord, { path, dateFormat }: GroupKey, { opened }: Reading): Set<string> {
-  const nameOf = (value: Json): string => {
-    if (dateFormat === undefined) {
-      const name = isJsonObject(value) ? (value._id ?? value) : value;
-      return typeof name === 'string' ? name : JSON.stringify(name);
+/** A record without the fields that the answer will not show. Its words come from all of them. */
+function keptOf(whole: StoredRecord, { fields, extras }: ParsedQuery): Kept {
+  const needsAll = !fields || extras.has('metafields') || fields.paths.some(isWordPath);
+  const unwanted = needsAll
+    ? []
+    : Object.keys(whole).filter((name) => name !== '_id' && !keepsField(fields, name));
+  const record = without(whole, unwanted);
+  return { record, bytes: sizeOf(record) };
+}
+
+/** Expands the records that the groups hold, and gives the way to find each as it is shown. */
+async function presentKept(
+  { reading, query, deadline, holding }: Work,
+  groups: Group[],
+): Promise<(kept: Kept) => Json> {
+  const uses = new Map<StoredRecord, number>();
+  const use = ({ record }: Kept): unknown => uses.set(record, (uses.get(record) ?? 0) + 1);
+  for (const { records, tallies } of groups) {
+    records.forEach(use);
+    for (const { holder } of tallies) if (holder) use(holder);
+  }
+
+  const shownByRecord = new Map<StoredRecord, Json>();
+  for await (const { stored, shown } of presentInParts(reading, [[...uses.keys()]], query)) {
+    for (const [index, record] of stored.entries()) {
+      shownByRecord.set(record, shown[index] ?? null);
+      holding.add((uses.get(record) ?? 0) * Math.max(0, sizeOf(shown[index]) - sizeOf(record)));
     }
-    if (typeof value !== 'string') return 'null';
-    // A day is the same day in every time zone.
-    const isDay = value.length === 10 || opened.schema.fields.get(path.join('.'))?.type === 'date';
-    const zone = isDay ? 'UTC' : opened.timezone;
-    const plain = plainInstantOf(value);
-    const date = plain ? moment.tz(Date.parse(plain), zone) : moment.tz(value, moment.ISO_8601, true, zone);
-    return date.isValid() ? date.format(dateFormat) : 'null';
-  };
-  const values = valuesAt(source, path);
-  return new Set((values.length > 0 ? values : [null]).map(nameOf));
+    await holding.wait();
+    deadline.check();
+  }
+  return ({ record }) => shownByRecord.get(record) ?? null;
 }

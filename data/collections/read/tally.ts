@@ -1,16 +1,31 @@
 import { isJsonObject, type Json } from '../../json.ts';
 import type { Aggregate } from '../../query/summary.ts';
-import { orderBy, type FieldPath } from '../../query/tree.ts';
+import { orderBy, type FieldPath, type SortKey } from '../../query/tree.ts';
 import { childOf } from '../../store/semantics/members.ts';
 import { sortBytes } from '../../store/semantics/sort-bytes.ts';
 import type { StoredRecord } from '../record.ts';
 
-/** One aggregate of one group, so far. */
-export interface Tally {
-  aggregate: Aggregate;
+/** A number as itself, which is quick to compare, and any other value as its `valueKeyOf`. */
+type Rank = number | string;
+
+/** What one record adds to an aggregate. */
+export interface Share {
   count: number;
   sum: number;
-  best?: { value: Json; record: StoredRecord };
+  best: Rank | undefined;
+}
+
+/** A record that is kept for the answer. */
+export interface Kept {
+  record: StoredRecord;
+  bytes: number;
+}
+
+/** One aggregate of one group, so far. */
+export interface Tally extends Share {
+  aggregate: Aggregate;
+  /** The record that has `best`. */
+  holder: Kept | undefined;
 }
 
 /** The values at a path. An array stands for its members, as it does in a query. */
@@ -23,37 +38,53 @@ export function valuesAt(value: Json | undefined, path: FieldPath): Json[] {
   return value.filter(isJsonObject).flatMap((member) => valuesAt(member, path));
 }
 
+/** Text that compares with `<` in the order of this sort. */
+export function orderKeyOf(document: Json, sort: readonly SortKey[]): string {
+  return sortBytes(document, sort).toString('latin1');
+}
+
 const BY_VALUE = [orderBy('value')];
 
-/** In the order of a sort. */
-export function compareValues(a: Json, b: Json): number {
-  if (typeof a === 'number' && typeof b === 'number') return a - b;
-  return sortBytes({ value: a }, BY_VALUE).compare(sortBytes({ value: b }, BY_VALUE));
+export function valueKeyOf(value: Json): string {
+  return orderKeyOf({ value }, BY_VALUE);
 }
 
-/** `source` is `record` with its derived fields. */
-export function addTo(tally: Tally, source: StoredRecord, record: StoredRecord): void {
-  const { function: name, path } = tally.aggregate;
-  if (name === 'COUNT') {
-    tally.count++;
-    return;
-  }
-  for (const value of valuesAt(source, path)) {
+function beats({ function: name }: Aggregate, rank: Rank, best: Rank | undefined): boolean {
+  if (best === undefined) return true;
+  const [high, low] = name === 'MAX' ? [rank, best] : [best, rank];
+  if (typeof high === typeof low) return high > low;
+  const keyOf = (either: Rank): string => (typeof either === 'number' ? valueKeyOf(either) : either);
+  return keyOf(high) > keyOf(low);
+}
+
+export function shareOf(aggregate: Aggregate, source: Json): Share {
+  const { function: name, path } = aggregate;
+  const share: Share = { count: name === 'COUNT' ? 1 : 0, sum: 0, best: undefined };
+  for (const value of name === 'COUNT' ? [] : valuesAt(source, path)) {
     if (name === 'SUM' || name === 'AVG') {
       if (typeof value !== 'number') continue;
-      tally.count++;
-      tally.sum += value;
+      share.count++;
+      share.sum += value;
     } else if (value !== null) {
-      const sign = name === 'MAX' ? 1 : -1;
-      if (!tally.best || sign * compareValues(value, tally.best.value) > 0) tally.best = { value, record };
+      const rank = typeof value === 'number' ? value : valueKeyOf(value);
+      if (beats(aggregate, rank, share.best)) share.best = rank;
     }
   }
+  return share;
 }
 
-export function resultOf(
-  { aggregate, count, sum, best }: Tally,
-  shown: (record: StoredRecord) => Json,
-): Json {
+/** Gives the number of bytes by which the tally grew. */
+export function addTo(tally: Tally, { count, sum, best }: Share, keep: () => Kept): number {
+  tally.count += count;
+  tally.sum += sum;
+  if (best === undefined || !beats(tally.aggregate, best, tally.best)) return 0;
+  const before = tally.holder?.bytes ?? 0;
+  tally.best = best;
+  tally.holder = keep();
+  return tally.holder.bytes - before;
+}
+
+export function resultOf({ aggregate, count, sum, holder }: Tally, shown: (kept: Kept) => Json): Json {
   switch (aggregate.function) {
     case 'COUNT':
       return count;
@@ -62,6 +93,6 @@ export function resultOf(
     case 'AVG':
       return count === 0 ? null : sum / count;
     default:
-      return best ? shown(best.record) : null;
+      return holder ? shown(holder) : null;
   }
 }

@@ -1,3 +1,33 @@
-import { parsePattern } from '../../query/pattern.ts';
+import type { Json, JsonObject } from '../../json.ts';
+import { createRegexCompiler } from '../../query/pattern.ts';
+import type { Filter } from '../../query/tree.ts';
+import { matcherOf } from '../../store/semantics/matcher.ts';
+import { createChecker, type Check, type Verdict } from '../fields/check.ts';
+import { digestOf, sortDistinct, type Digest, type DigestPlan } from './digest.ts';
+import { wordFieldsOf, type WordFields } from './keywords.ts';
+import { applyPostFilter, type PostFilter } from './post-filter.ts';
 
-export const queryTasks = { checkPattern: (pattern: string) => parsePattern(pattern) };
+export type QueryTasks = {
+  postFilter: (input: { keeps: PostFilter; texts: string[] }) => { kept: number[]; workedMs: number };
+  matchEach: (input: { filter: Filter; values: Json[] }) => boolean[];
+  digest: (input: { plan: DigestPlan; sources: Json[] }) => Digest[];
+  wordFields: (input: { wordless: string[]; record: JsonObject }) => WordFields;
+  sortDistinct: typeof sortDistinct;
+  check: (check: Check) => Promise<Verdict>;
+};
+
+/** What a match thread can be asked to do. */
+export function createQueryTasks(): QueryTasks {
+  const compileRegex = createRegexCompiler();
+  return {
+    postFilter({ keeps, texts }) {
+      const startedAt = performance.now();
+      return { kept: applyPostFilter(keeps, texts, compileRegex), workedMs: performance.now() - startedAt };
+    },
+    matchEach: ({ filter, values }) => values.map(matcherOf(filter, compileRegex)),
+    digest: ({ plan, sources }) => sources.map((source) => digestOf(plan, source)),
+    wordFields: ({ wordless, record }) => wordFieldsOf(wordless, record),
+    sortDistinct,
+    check: createChecker(),
+  };
+}

@@ -1,3 +1,4 @@
+import type { ParsedQuery } from '../../query/record-query.ts';
 import type { Table } from '../../store/contract.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import type { Parent } from '../record.ts';
@@ -20,16 +21,33 @@ export interface View {
   reads?: { table(table: Table): void; volatile(): void } | undefined;
 }
 
+/** The records and fields that a collection's read hook lets an actor see. */
+export type Restriction = Pick<ParsedQuery, 'filter' | 'search' | 'fields'>;
+
 /** One read in progress. */
 export interface Reading {
   context: ServiceContext;
   opened: OpenCollection;
   view: View;
+  /** Set where a relation led to a collection with a read hook. */
+  restriction?: Restriction | undefined;
+  /** The collections that relations lead to from here are read without their hooks. */
+  skipsHooks?: boolean | undefined;
+  /** Use `sharedBy`. */
+  shared?: Shared | undefined;
 }
 
-/** Goes on to a related collection, with the same actor and so under that collection's own rules. */
-export async function follow({ context, opened, view }: Reading, name: string): Promise<Reading> {
-  const related = await context.openRelated(opened.actor, name);
-  view.reads?.table(related.table);
-  return { context, opened: related, view: { ...view, parent: undefined } };
+/** What a read has in common with the reads of the collections that it leads to. */
+interface Shared {
+  /** When it last let other requests have the main thread. */
+  pausedAt: number;
+  heldBytes: number;
+  /** Its turn among the large queries, as the function that ends it. */
+  largeTurn?: Promise<() => void> | undefined;
+  /** By collection, so that each hook runs once. Undefined stands for a refusal. */
+  restrictions?: Map<string, Promise<Restriction | undefined>>;
+}
+
+export function sharedBy(reading: Reading): Shared {
+  return (reading.shared ??= { pausedAt: performance.now(), heldBytes: 0 });
 }

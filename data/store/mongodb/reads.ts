@@ -1,5 +1,6 @@
-import type { ClientSession, Collection, FindCursor } from 'mongodb';
+import type { AbstractCursor, ClientSession, Collection } from 'mongodb';
 import type { Json } from '../../json.ts';
+import { sizeOf } from '../../query/size.ts';
 import type { SortKey } from '../../query/tree.ts';
 import type { Selection } from '../contract.ts';
 import { totalOrder } from '../semantics/order.ts';
@@ -9,6 +10,7 @@ import { toMongoFilter } from './filters.ts';
 import { fieldOf, type Row } from './rows.ts';
 
 const BATCH_ROWS = 1000;
+const BATCH_BYTES = 1024 * 1024;
 
 interface SelectOptions {
   session?: ClientSession | undefined;
@@ -66,16 +68,29 @@ async function* selectSortingHere(
 
   for (let start = 0; start < chosen.length; start += BATCH_ROWS) {
     const ids = chosen.slice(start, start + BATCH_ROWS).map(({ id }) => id);
-    const found = await collection.find({ $and: [{ _id: { $in: ids } }, query] }, options).toArray();
-    const byId = new Map(found.map((row) => [row._id, row]));
-    if (found.length > 0) yield ids.flatMap((id) => byId.get(id) ?? []);
+    const inChosenOrder = [
+      { $match: { $and: [{ _id: { $in: ids } }, query] } },
+      { $addFields: { rank: { $indexOfArray: [{ $literal: ids }, '$_id'] } } },
+      { $sort: { rank: 1 } },
+      { $unset: 'rank' },
+    ];
+    yield* batchesOf(collection.aggregate<Row>(inChosenOrder, { ...options, allowDiskUse: true }));
   }
 }
 
-async function* batchesOf(cursor: FindCursor<Row>): AsyncGenerator<Row[]> {
+async function* batchesOf(cursor: AbstractCursor<Row>): AsyncGenerator<Row[]> {
   try {
     cursor.batchSize(BATCH_ROWS);
-    while (await cursor.hasNext()) yield cursor.readBufferedDocuments();
+    while (await cursor.hasNext()) {
+      // The driver parses a row only when it is read, so a reply of 16 MB is taken a part at a time.
+      const rows: Row[] = [];
+      for (let size = 0; size < BATCH_BYTES && cursor.bufferedCount() > 0;) {
+        const read = cursor.readBufferedDocuments(1);
+        size += sizeOf(read as unknown as Json);
+        rows.push(...read);
+      }
+      yield rows;
+    }
   } finally {
     await cursor.close();
   }

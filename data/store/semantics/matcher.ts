@@ -1,11 +1,10 @@
 import { isJsonObject, type Json, type JsonScalar } from '../../json.ts';
+import type { CompileRegex } from '../../query/pattern.ts';
 import type { Condition, FieldPath, Filter } from '../../query/tree.ts';
 import { childOf } from './members.ts';
 
 /** `undefined` is a missing field. */
 type Test = (value: Json | undefined) => boolean;
-
-export type CompileRegex = (pattern: string, flags: string) => (text: string) => boolean;
 
 const ACCEPTS = {
   gt: (order: number) => order > 0,

@@ -56,14 +56,16 @@ function partsOfFirstMember(array: Json[], walks: readonly Walk[]): Part[] {
   }
   const ended = walks.filter(({ rest }) => rest.length === 0);
   const deeper = walks.filter(({ rest }) => rest.length > 0);
-  return array
-    .map((member) =>
-      [
-        ...ended.map((walk) => partOf(walk, encode(member))),
-        ...partsOf(deeper.map((walk) => ({ ...walk, value: isJsonObject(member) ? member : undefined }))),
-      ].sort((a, b) => a.slot - b.slot),
-    )
-    .reduce((first, parts) => (join(parts).compare(join(first)) < 0 ? parts : first));
+  let first: { parts: Part[]; bytes: Buffer } | undefined;
+  for (const member of array) {
+    const parts = [
+      ...ended.map((walk) => partOf(walk, encode(member))),
+      ...partsOf(deeper.map((walk) => ({ ...walk, value: isJsonObject(member) ? member : undefined }))),
+    ].sort((a, b) => a.slot - b.slot);
+    const bytes = join(parts);
+    if (!first || bytes.compare(first.bytes) < 0) first = { parts, bytes };
+  }
+  return first?.parts ?? [];
 }
 
 function partOf({ slot, direction }: Walk, bytes: Buffer): Part {

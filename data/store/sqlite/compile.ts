@@ -1,7 +1,8 @@
 import type { Json } from '../../json.ts';
+import type { CompileRegex } from '../../query/pattern.ts';
 import type { FieldPath, Filter, SortKey } from '../../query/tree.ts';
 import type { Selection } from '../contract.ts';
-import { matcherOf, type CompileRegex } from '../semantics/matcher.ts';
+import { matcherOf } from '../semantics/matcher.ts';
 import { totalOrder } from '../semantics/order.ts';
 import { sortBytes } from '../semantics/sort-bytes.ts';
 import type { TableInfo } from './catalog.ts';

@@ -10,13 +10,20 @@ export interface Query {
   countsWholeTable?: boolean;
 }
 
+/** Follows a query as it runs, and ends it by throwing. */
+interface Watcher {
+  /** Called for each row that is looked at. */
+  onRow: () => void;
+  /** Called before this JSON is parsed for a callback. */
+  onEvaluate: (json: string | null) => void;
+}
+
 /** A database with the SQL functions that compiled queries call. It runs one query at a time. */
 export interface Connection {
   readonly database: Database;
   /** Prepared once. A statement with one column gives bare values. */
   statement: <Row = unknown>(sql: string) => Statement<unknown[], Row>;
-  /** `checkTime` is called for each row that is looked at, and ends the query by throwing. */
-  start: <Row>(query: Query, checkTime?: () => void) => Statement<unknown[], Row>;
+  start: <Row>(query: Query, watcher?: Watcher) => Statement<unknown[], Row>;
 }
 
 export function connect(database: Database): Connection {
@@ -26,11 +33,14 @@ export function connect(database: Database): Connection {
     sizeCalculation: (_statement, sql) => sql.length,
   });
   let callbacks: Query['callbacks'] = [];
-  let checkTime: (() => void) | undefined;
+  let watcher: Watcher | undefined;
 
-  database.function('evaluate', (callback: number, json: string | null) => callbacks[callback]?.(json));
+  database.function('evaluate', (callback: number, json: string | null) => {
+    watcher?.onEvaluate(json);
+    return callbacks[callback]?.(json);
+  });
   database.function('in_time', () => {
-    checkTime?.();
+    watcher?.onRow();
     return 1;
   });
 
@@ -47,9 +57,9 @@ export function connect(database: Database): Connection {
   return {
     database,
     statement,
-    start(query, check) {
+    start(query, given) {
       callbacks = query.callbacks;
-      checkTime = check;
+      watcher = given;
       return statement(query.sql);
     },
   };

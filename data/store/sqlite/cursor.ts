@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
+import type { CompileRegex } from '../../query/pattern.ts';
 import { timedOut } from '../failures.ts';
-import type { CompileRegex } from '../semantics/matcher.ts';
 import { createCatalog } from './catalog.ts';
 import { compile } from './compile.ts';
 import { connect, type Connection } from './connection.ts';
@@ -39,9 +39,17 @@ export function createCursors(
       connection.statement('BEGIN').run();
       const info = createCatalog(connection).find(table);
       if (!info) return [].values();
-      const query = compile(info, read, compileRegex);
-      return connection.start(query, checkTime).iterate(query.parameters);
+      const query = compile(info, read, compileWithDeadline);
+      return connection.start(query, { onRow: checkTime, onEvaluate: checkTime }).iterate(query.parameters);
     }
+
+    const compileWithDeadline: CompileRegex = (pattern, flags) => {
+      const test = compileRegex(pattern, flags);
+      return (text) => {
+        checkTime();
+        return test(text);
+      };
+    };
 
     return {
       next() {

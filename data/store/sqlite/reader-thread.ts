@@ -1,12 +1,12 @@
 // The entry point of a thread that scans tables and builds indexes, so that the main thread need not.
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
 import { messageOf } from '../../errors.ts';
+import { createRegexCompiler } from '../../query/pattern.ts';
 import { StoreTimeout } from '../contract.ts';
 import { isOutOfRoom } from './commits.ts';
 import { createCursors, type Cursor } from './cursor.ts';
 import { Sqlite } from './driver.ts';
 import type { Batch, ReaderReply, ReaderRequest, ReaderSetup } from './reader-messages.ts';
-import { createRegexCompiler } from './regexes.ts';
 
 function serve(port: MessagePort, setup: ReaderSetup): void {
   const openCursor = createCursors(setup, createRegexCompiler());

@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { LRUCache } from 'lru-cache';
+import { conditionsIn } from '../../query/tree.ts';
 import type { ReadOptions, Table } from '../contract.ts';
 import { storeClosed } from '../failures.ts';
 import type { Catalog, TableInfo } from './catalog.ts';
@@ -19,11 +20,26 @@ const SHORT_PAGE = 200;
 /** The count of a whole table cannot be interrupted, so it goes by the table's size. */
 const MAX_ROWS_TO_COUNT = 100_000;
 
+/** The clock is not read within a row, so a query whose one row could be slow goes to a thread from the start. */
+const MAX_CONDITIONS = 24;
+const MAX_PARAMETER_CHARACTERS = 256 * 1024;
+const MAX_EVALUATED_CHARACTERS = 8 * 1024;
+/** A thread gives a large result in batches, so that it is never held whole. */
+const MAX_RESULT_CHARACTERS = 2 * 1024 * 1024;
+
 class NeedsThread extends Error {}
 
 /** One match can outlast the whole budget, and cannot be interrupted. */
 function refuseRegex(): never {
   throw new NeedsThread();
+}
+
+function refuseLongJson(json: string | null): void {
+  if (json !== null && json.length > MAX_EVALUATED_CHARACTERS) throw new NeedsThread();
+}
+
+function charactersIn(values: readonly unknown[]): number {
+  return values.reduce<number>((sum, value) => sum + (typeof value === 'string' ? value.length : 0), 0);
 }
 
 export type Reads = <Row>(table: Table, read: Read, options?: ReadOptions) => AsyncGenerator<Row[]>;
@@ -39,18 +55,22 @@ export function createReads(connection: Connection, catalog: Catalog, pool: Read
   function withinBudget(query: Query): unknown[] {
     const startedAt = performance.now();
     let rows = 0;
-    const statement = connection.start(query, () => {
-      if (++rows % ROWS_A_LOOK !== 0) return;
+    const onRow = (): void => {
+      if (++rows > FEW_ROWS && rows % ROWS_A_LOOK !== 0) return;
       if (performance.now() - startedAt > (rows > FEW_ROWS ? BUDGET_MS : FEW_ROWS_BUDGET_MS))
         throw new NeedsThread();
-    });
-    return statement.all(query.parameters);
+    };
+    const found = connection.start(query, { onRow, onEvaluate: refuseLongJson }).all(query.parameters);
+    if (found.length > 1 && charactersIn(found) > MAX_RESULT_CHARACTERS) throw new NeedsThread();
+    return found;
   }
 
   function tryHere(info: TableInfo, read: Read): { rows?: unknown[]; slowKey?: string } {
     let query: Query | undefined;
     try {
+      if (conditionsIn(read.filter).length > MAX_CONDITIONS) return {};
       query = compile(info, read, refuseRegex);
+      if (charactersIn(query.parameters) > MAX_PARAMETER_CHARACTERS) return {};
       if (query.countsWholeTable && catalog.sizeBound(info) > MAX_ROWS_TO_COUNT) return {};
       if (slow.size === 0 || !slow.has(slowKeyOf(query, read))) return { rows: withinBudget(query) };
     } catch (error) {

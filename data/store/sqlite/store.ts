@@ -1,4 +1,5 @@
 import type { Database } from 'better-sqlite3';
+import { createRegexCompiler } from '../../query/pattern.ts';
 import type { Store } from '../contract.ts';
 import { createFeed } from '../feed.ts';
 import { announce } from '../outcome.ts';
@@ -11,7 +12,6 @@ import { enterFolder } from './folder.ts';
 import { createIndexer } from './indexes.ts';
 import { createReaderPool } from './reader-pool.ts';
 import { createReads } from './reads.ts';
-import { createRegexCompiler } from './regexes.ts';
 import { createWriter } from './writes.ts';
 
 export function openSqliteStore(dataFolder: string, exclusive = false): Store {

@@ -1,7 +1,7 @@
+import type { CompileRegex } from '../../query/pattern.ts';
 import type { StoredDocument, Table, Write } from '../contract.ts';
 import { duplicateId } from '../failures.ts';
 import { changed, outcomeOf, type Outcome } from '../outcome.ts';
-import type { CompileRegex } from '../semantics/matcher.ts';
 import type { Catalog } from './catalog.ts';
 import { compile, type Read } from './compile.ts';
 import type { Connection } from './connection.ts';

@@ -1,5 +1,6 @@
 import { onTestFinished } from 'vitest';
 import { createBroadcasts } from '../../../data/broadcasts.ts';
+import { createQueryResources } from '../../../data/collections/read/resources.ts';
 import { createCollections } from '../../../data/collections/service.ts';
 import type { Triggers } from '../../../data/collections/triggers.ts';
 import { createIdSource } from '../../../data/ids.ts';
@@ -27,8 +28,11 @@ export async function openService(kind: StoreKind, given: Partial<Triggers> = {}
     ...given,
   };
   const nextId = createIdSource();
+  const queryResources = createQueryResources();
+  onTestFinished(queryResources.close);
   const collections = createCollections({
     store,
+    queryResources,
     siteId: 'site',
     nextId,
     settings: async () => ({ limits: defaultLimits, timezone: 'UTC' }),

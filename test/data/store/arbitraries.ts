@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import type { Json, JsonScalar } from '../../../data/json.ts';
+import { compileRegex } from '../../../data/query/pattern.ts';
 import type { Condition, Filter, SortKey } from '../../../data/query/tree.ts';
 
 // Few names and few values, so that a random filter often meets what a random document holds.
@@ -49,11 +50,69 @@ const path = pick<string[]>(
   [1, fc.constant(['_id'])],
 );
 
-const regex = fc.record({
+/** The pieces of `text`, which are parted by spaces, joined at random. */
+const joined = (text: string, maxLength: number) =>
+  fc.array(fc.constantFrom(...text.split(' ')), { minLength: 1, maxLength }).map((pieces) => pieces.join(''));
+
+const characterClass = fc
+  .tuple(
+    fc.constantFrom('[', '[', '[^'),
+    joined(
+      String.raw`\s \S \d \D \w \W \v - - - _ a-c K s é ] [ ^ . : \] \- \x41 \12 [:upper:] [:^alpha:] [:space:] [:punct:] [.a.]`,
+      4,
+    ),
+  )
+  .map(([opening, members]) => `${opening}${members}]`);
+
+const otherSyntax = joined(
+  String.raw`a b k É . ^ $ \A \z \b \B \s \S \w \W \d \v \. \12 \x{e9} \x{d800} \Q.*\E * + ? *? {2} {1,2} {,2} {01} | (a|b) (?:a*) (?P<1>b) (?i) (?-i) (?s:.) (?m) (?U) - # [:alpha:]`,
+  3,
+);
+
+function isValid(pattern: string) {
+  try {
+    return Boolean(compileRegex(pattern, ''));
+  } catch {
+    return false;
+  }
+}
+
+export const regex = fc.record({
   op: fc.constant('regex' as const),
-  pattern: fc.constantFrom('a', '^a$', '^b', '^.$', 'a.', '^$', '\\d{4}-', '[^a]', 'É', '\\s'),
+  pattern: pick(
+    [1, fc.constantFrom('a', '^a$', '^b', '^.$', 'a.', '^$', '\\d{4}-', '[^a]', 'É', '\\s', '[\\s-_]')],
+    [2, characterClass],
+    [
+      3,
+      fc
+        .array(fc.oneof(characterClass, otherSyntax, otherSyntax), { minLength: 1, maxLength: 2 })
+        .map((parts) => parts.join('')),
+    ],
+  ).filter(isValid),
   flags: fc.constantFrom('', 'i', 'm', 's'),
 });
+
+/** Texts on which regex engines are known to differ. */
+export const texts = [
+  ...Array.from('abckKsSAZ09_-.^][:#é É\t\n\v\f\r\u00a0\u0085\u2028\u017f\u212a😀'),
+  ...[
+    '',
+    'ABC',
+    'aa',
+    'ab',
+    'a b',
+    'a\n',
+    '\na',
+    'a\nb',
+    'a\r\nb',
+    '.*',
+    'a{,2}',
+    'a{01}',
+    'bab-k',
+    'a]',
+    '.]',
+  ],
+];
 
 function condition(depth: number): fc.Arbitrary<Condition> {
   const simple = pick<Condition>(

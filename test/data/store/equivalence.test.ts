@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { everything } from '../../../data/query/tree.ts';
+import { prefilterOf } from '../../../data/query/pattern-cost.ts';
+import { everything, where } from '../../../data/query/tree.ts';
 import type { Store, Table } from '../../../data/store/contract.ts';
 import { recordsTable } from '../../../data/store/tables.ts';
 import { freshLocation, hasMongo } from '../../support/stores.ts';
-import { documents, indexes, step } from './arbitraries.ts';
+import { documents, indexes, regex, step, texts } from './arbitraries.ts';
 import { openForTest, textsOf } from './support.ts';
 
 const seed = Number(process.env.FUZZ_SEED ?? 1);
@@ -56,5 +57,35 @@ test.skipIf(!hasMongo)(
     await fc.assert(property, { seed, numRuns, endOnFailure: true });
 
     expect(filters.selective / filters.tried).toBeGreaterThan(0.25);
+  },
+);
+
+test.skipIf(!hasMongo)(
+  'both stores find the same texts by a pattern, and its prefilter loses none',
+  { timeout: numRuns * 10_000 },
+  async () => {
+    const stores = [await openForTest(freshLocation('sqlite')), await openForTest(freshLocation('mongodb'))];
+    const table = recordsTable('site', 'texts');
+    const all = texts.map((text, n) => ({ _id: String(n), text }));
+    for (const { store } of stores) await store.write([{ kind: 'insert', table, documents: all }]);
+    const find = (condition: Parameters<typeof where>[1]) =>
+      Promise.all(stores.map(({ store }) => textsOf(store, table, { filter: where('text', condition) })));
+    let selective = 0;
+
+    const property = fc.asyncProperty(regex, async (pattern) => {
+      const [ours = [], theirs] = await find(pattern);
+      expect(theirs).toEqual(ours);
+      if (ours.length > 0 && ours.length < all.length) selective++;
+      const prefilter = prefilterOf(pattern);
+      for (const found of prefilter ? await find(prefilter) : [])
+        expect(found).toEqual(expect.arrayContaining(ours));
+    });
+    await fc.assert(property, {
+      seed,
+      numRuns: numRuns * 25,
+      examples: [[{ op: 'regex', pattern: '[\\s-_]', flags: '' }]],
+    });
+
+    expect(selective).toBeGreaterThan(numRuns * 10);
   },
 );

@@ -1,11 +1,11 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { createRegexCompiler } from '../../../../data/query/pattern.ts';
 import { allOf, equals, everything, orderBy, where } from '../../../../data/query/tree.ts';
 import type { Selection } from '../../../../data/store/contract.ts';
 import { createCatalog } from '../../../../data/store/sqlite/catalog.ts';
 import { compile } from '../../../../data/store/sqlite/compile.ts';
 import { connect } from '../../../../data/store/sqlite/connection.ts';
 import { openDatabase } from '../../../../data/store/sqlite/database.ts';
-import { createRegexCompiler } from '../../../../data/store/sqlite/regexes.ts';
 import { freshLocation } from '../../../support/stores.ts';
 import { idsOf, numbered, openForTest, table, type Note } from '../support.ts';
 

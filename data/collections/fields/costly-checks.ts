@@ -1,0 +1,114 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Json, JsonObject } from '../../json.ts';
+import { limitError } from '../../limits.ts';
+import { patternSize } from '../../query/pattern-cost.ts';
+import { sizeOf } from '../../query/size.ts';
+import type { OpenCollection, ServiceContext } from '../context.ts';
+import type { Field } from '../definition.ts';
+import type { Schema } from '../schema.ts';
+import type { Check, Verdict } from './check.ts';
+import { SchemaError, type JsonSchemaCheck } from './json-schema.ts';
+import { Misfit, type ValueReader } from './values.ts';
+
+// Validation is synchronous, since a store runs it inside an update. So a check that could be slow throws instead,
+// a thread makes it, and the work starts again with the verdict at hand.
+
+class NeedsThread extends Error {
+  readonly check: Check;
+
+  constructor(check: Check) {
+    super('The check is too costly for the main thread.');
+    this.check = check;
+  }
+}
+
+/** A value's size times its cost a byte, above which a check goes to a thread. It stands for about 10 ms. */
+const MAX_QUICK_COST = 500_000;
+/** The least cost a byte of a pattern, a list of dates or a JSON Schema. */
+const LEAST_COST = 50;
+
+/** Runs `work`, which validates records of the collection that it is given, and may be run more than once. */
+export async function withCostlyChecks<Result>(
+  { queryResources, siteId }: ServiceContext,
+  opened: OpenCollection,
+  work: (opened: OpenCollection) => Result | Promise<Result>,
+): Promise<Result> {
+  const { schema, limits } = opened;
+  if (!schema.checkJsonSchema && ![...schema.fields.values()].some(mayBeCostly)) return work(opened);
+
+  const verdicts = new Map<string, Verdict>();
+  const deferring = {
+    ...opened,
+    schema: deferringSchema(opened, (check) => {
+      const verdict = verdicts.get(JSON.stringify(check));
+      if (verdict) return verdict;
+      throw new NeedsThread(check);
+    }),
+  };
+  const tooSlow = (): Error => limitError(422, 'Validating the record', 'queryMs', limits);
+  const endsAt = performance.now() + limits.queryMs;
+  for (;;) {
+    const startedAt = performance.now();
+    try {
+      const result = await work(deferring);
+      // One request may bring many records.
+      if (performance.now() - startedAt > 1) await nextTurn();
+      return result;
+    } catch (error) {
+      if (!(error instanceof NeedsThread)) throw error;
+      const options = {
+        owner: siteId,
+        timeoutMs: endsAt - performance.now(),
+        maxWaitMs: limits.queryMs,
+        tooSlow,
+      };
+      if (options.timeoutMs <= 0) throw tooSlow();
+      verdicts.set(
+        JSON.stringify(error.check),
+        await queryResources.workers.run('check', error.check, options),
+      );
+    }
+  }
+}
+
+/** A password is checked before it is hashed, which is not done inside the work. */
+function mayBeCostly({ type, pattern, many }: Field): boolean {
+  if (type === 'password') return false;
+  return pattern !== undefined || (many === true && (type === 'date' || type === 'datetime'));
+}
+
+function deferringSchema(
+  { schema, collection }: OpenCollection,
+  verdictOn: (check: Check) => Verdict,
+): Schema {
+  function readerOf({ read, ...field }: Field & { read: ValueReader }): ValueReader {
+    return (value: Json, timezone) => {
+      const size =
+        field.pattern === undefined ? 0 : patternSize({ op: 'regex', pattern: field.pattern, flags: '' });
+      if (sizeOf(value) * Math.max(size, LEAST_COST) <= MAX_QUICK_COST) return read(value, timezone);
+      const { problem, stored = value } = verdictOn({ field, value, timezone });
+      return problem ? new Misfit(...problem) : stored;
+    };
+  }
+
+  function checkerOf(check: JsonSchemaCheck, jsonSchema: JsonObject): JsonSchemaCheck {
+    const deferred = (fields: JsonObject): void => {
+      if (sizeOf(fields) * Math.max(check.costPerByte, LEAST_COST) <= MAX_QUICK_COST) return check(fields);
+      const { schemaErrors } = verdictOn({ jsonSchema, fields });
+      if (schemaErrors) throw new SchemaError(schemaErrors);
+    };
+    return Object.assign(deferred, { costPerByte: check.costPerByte });
+  }
+
+  const { checkJsonSchema } = schema;
+  return {
+    ...schema,
+    fields: new Map(
+      [...schema.fields].map(([name, field]) => [
+        name,
+        mayBeCostly(field) ? { ...field, read: readerOf(field) } : field,
+      ]),
+    ),
+    checkJsonSchema: checkJsonSchema && checkerOf(checkJsonSchema, collection.jsonSchema ?? {}),
+  };
+}

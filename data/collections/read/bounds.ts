@@ -1,0 +1,106 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { AppError } from '../../errors.ts';
+import { limitError, type Limits } from '../../limits.ts';
+import { tooBusy } from '../../threads/pool.ts';
+import type { TaskOptions } from '../../threads/workers.ts';
+import { sharedBy, type Reading } from './view.ts';
+
+// What bounds a read's time and memory.
+
+/** The most records, values or groups that one query may hold in memory. */
+export const MAX_HELD = 100_000;
+/** Records are parsed, written out and sent to a thread about this much at a time. */
+export const PART_BYTES = 256 * 1024;
+/** A read that holds more than this waits for a turn among the large queries. */
+const LARGE_BYTES = 6 * 1024 * 1024;
+/** How long a read may keep the main thread before other requests get it. */
+const SLICE_MS = 8;
+/** How long a read waits for a thread or a turn, before it fails with 503. */
+const MAX_WAIT_MS = 10_000;
+
+export function checkHeld(count: number, what: string): void {
+  if (count > MAX_HELD)
+    throw new AppError(422, `The query exceeds the limit of ${MAX_HELD} ${what}. Narrow it.`);
+}
+
+export function tooSlow(limits: Limits): AppError {
+  return limitError(504, 'The query', 'queryMs', limits);
+}
+
+export function tooLarge(subject: string, limits: Limits): AppError {
+  return limitError(422, subject, 'answerBytes', limits);
+}
+
+/** Lets other requests run if this one has had its time slice. Reads of SQLite would not do so by themselves. */
+export function pause(reading: Reading): Promise<void> | undefined {
+  const shared = sharedBy(reading);
+  if (performance.now() - shared.pausedAt < SLICE_MS) return undefined;
+  return nextTurn().then(() => void (shared.pausedAt = performance.now()));
+}
+
+/** `queryMs` from now, for work that is not paced by a client. */
+export interface Deadline {
+  remainingMs: () => number;
+  check: () => void;
+}
+
+export function startDeadline({ opened: { limits } }: Reading): Deadline {
+  const endsAt = performance.now() + limits.queryMs;
+  return {
+    remainingMs: () => endsAt - performance.now(),
+    check() {
+      if (performance.now() > endsAt) throw tooSlow(limits);
+    },
+  };
+}
+
+export function taskOptions({ context, opened }: Reading, timeoutMs: number): TaskOptions {
+  if (timeoutMs <= 0) throw tooSlow(opened.limits);
+  return { owner: context.siteId, timeoutMs, maxWaitMs: MAX_WAIT_MS, tooSlow: () => tooSlow(opened.limits) };
+}
+
+/** Accounts for the memory of one thing that a read builds. Its maker must `release` it. */
+export class Holding {
+  readonly #reading: Reading;
+  readonly #subject: string;
+  #bytes = 0;
+
+  /** `subject` names it in the error, as "The answer" does. */
+  constructor(reading: Reading, subject: string) {
+    this.#reading = reading;
+    this.#subject = subject;
+  }
+
+  get bytes(): number {
+    return this.#bytes;
+  }
+
+  /** Fails when the sum exceeds `answerBytes`. */
+  add(bytes: number): void {
+    const { limits } = this.#reading.opened;
+    this.#bytes += bytes;
+    sharedBy(this.#reading).heldBytes += bytes;
+    if (this.#bytes > limits.answerBytes) throw tooLarge(this.#subject, limits);
+  }
+
+  /** Resolves once the read may go on with all that it holds. */
+  async wait(): Promise<void> {
+    const { queryResources, siteId } = this.#reading.context;
+    const shared = sharedBy(this.#reading);
+    if (shared.heldBytes > LARGE_BYTES) {
+      const timeout = { ms: MAX_WAIT_MS, error: tooBusy };
+      await (shared.largeTurn ??= queryResources.largeQueries.acquire({ owner: siteId, weight: 1, timeout }));
+    }
+    await pause(this.#reading);
+  }
+
+  release(): void {
+    const shared = sharedBy(this.#reading);
+    shared.heldBytes -= this.#bytes;
+    this.#bytes = 0;
+    if (shared.heldBytes > LARGE_BYTES) return;
+    // A turn that was refused has already failed the read.
+    shared.largeTurn?.then((end) => end()).catch(() => undefined);
+    shared.largeTurn = undefined;
+  }
+}

@@ -1,0 +1,73 @@
+import moment from 'moment-timezone';
+import { isJsonObject, type Json } from '../../json.ts';
+import type { Aggregate, GroupKey } from '../../query/summary.ts';
+import type { FieldPath, SortKey } from '../../query/tree.ts';
+import { plainInstantOf } from '../fields/values.ts';
+import { checkHeld } from './bounds.ts';
+import { orderKeyOf, shareOf, valueKeyOf, valuesAt, type Share } from './tally.ts';
+
+// A digest is what one record brings to a sort, a grouping or a list of distinct values. It is plain data made by
+// a pure function, so that a thread can make it for a record with very many values.
+
+export interface DigestPlan {
+  sort?: readonly SortKey[];
+  keys?: readonly (GroupKey & { timezone: string })[];
+  aggregates?: readonly Aggregate[];
+  distinct?: FieldPath;
+}
+
+export interface Digest {
+  /** Compares with `<` in the order of the sort. */
+  orderKey: string;
+  /** For each key, the groups that the record is in. */
+  names: string[][];
+  /** One for each aggregate. */
+  shares: Share[];
+  /** The distinct values, as JSON. */
+  values: string[];
+}
+
+export function pathsOfPlan({ sort = [], keys = [], aggregates = [], distinct }: DigestPlan): FieldPath[] {
+  const paths = [...sort, ...keys, ...aggregates].map(({ path }) => path);
+  return [...paths, distinct ?? []].filter((path) => path.length > 0);
+}
+
+export function digestOf({ sort, keys = [], aggregates = [], distinct }: DigestPlan, source: Json): Digest {
+  return {
+    orderKey: sort ? orderKeyOf(source, sort) : '',
+    names: keys.map((key) => {
+      // A record with several values is in the group of each, and one with none in the group "null".
+      const values = valuesAt(source, key.path);
+      return uniqueTexts(values.length > 0 ? values : [null], (value) => groupNameOf(value, key), 'groups');
+    }),
+    shares: aggregates.map((aggregate) => shareOf(aggregate, source)),
+    values: distinct ? uniqueTexts(valuesAt(source, distinct), JSON.stringify, 'distinct values') : [],
+  };
+}
+
+function uniqueTexts(values: Json[], textOf: (value: Json) => string, what: string): string[] {
+  const texts = new Set<string>();
+  for (const value of values) checkHeld(texts.add(textOf(value)).size, what);
+  return [...texts];
+}
+
+function groupNameOf(value: Json, { dateFormat, timezone }: GroupKey & { timezone: string }): string {
+  if (dateFormat === undefined) {
+    const name = isJsonObject(value) ? (value._id ?? value) : value;
+    return typeof name === 'string' ? name : JSON.stringify(name);
+  }
+  if (typeof value !== 'string') return 'null';
+  // A day is the same day in every time zone.
+  const zone = value.length === 10 ? 'UTC' : timezone;
+  const plain = plainInstantOf(value);
+  const date = plain ? moment.tz(Date.parse(plain), zone) : moment.tz(value, moment.ISO_8601, true, zone);
+  return date.isValid() ? date.format(dateFormat) : 'null';
+}
+
+/** Sorts values that are given as JSON. */
+export function sortDistinct({ texts, direction }: { texts: string[]; direction: 1 | -1 }): string[] {
+  return texts
+    .map((text) => ({ text, key: valueKeyOf(JSON.parse(text) as Json) }))
+    .sort((a, b) => direction * (a.key < b.key ? -1 : Number(a.key > b.key)))
+    .map(({ text }) => text);
+}

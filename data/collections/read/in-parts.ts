@@ -1,0 +1,116 @@
+import { project } from '../../query/projection.ts';
+import { sizeOf } from '../../query/size.ts';
+import type { StoredRecord } from '../record.ts';
+import { Holding, PART_BYTES, startDeadline, tooLarge } from './bounds.ts';
+import { expand, type Showing } from './present.ts';
+import { Round, ROUND_BYTES, RoundTooLarge } from './round.ts';
+import type { Reading } from './view.ts';
+
+// Streaming expansion. Records are expanded in rounds, whose length adapts so that their related records fit in a
+// few megabytes, and handed on in parts that are small as JSON.
+
+export interface Part {
+  stored: StoredRecord[];
+  /** The same records as their reader gets them. */
+  shown: StoredRecord[];
+  /** Of `shown`, as JSON. */
+  bytes: number;
+}
+
+type Batches = AsyncIterable<StoredRecord[]> | Iterable<StoredRecord[]>;
+
+const MAX_RECORDS_A_ROUND = 1000;
+
+export async function* presentInParts(
+  reading: Reading,
+  batches: Batches,
+  showing: Showing,
+): AsyncIterable<Part> {
+  let most = MAX_RECORDS_A_ROUND;
+  for await (const waiting of regrouped(batches)) {
+    for (let start = 0; start < waiting.length;) {
+      const stored = waiting.slice(start, start + most);
+      const round = new Round(reading, { canSplit: stored.length > 1 });
+      try {
+        yield* partsOf(reading, stored, await expand(reading, stored, showing, round), showing, round);
+        start += stored.length;
+        if (round.bytes < ROUND_BYTES / 3) most = Math.min(2 * most, MAX_RECORDS_A_ROUND);
+      } catch (error) {
+        if (!(error instanceof RoundTooLarge)) throw error;
+        most = Math.ceil(stored.length / 4);
+      } finally {
+        round.release();
+      }
+    }
+  }
+}
+
+/** Relations are looked up once for many records, though a store may give them in smaller batches. */
+async function* regrouped(batches: Batches): AsyncIterable<StoredRecord[]> {
+  let waiting: StoredRecord[] = [];
+  let bytes = 0;
+  for await (const batch of batches) {
+    for (const record of batch) {
+      waiting.push(record);
+      bytes += sizeOf(record);
+      if (waiting.length < MAX_RECORDS_A_ROUND && bytes < ROUND_BYTES / 2) continue;
+      yield waiting;
+      waiting = [];
+      bytes = 0;
+    }
+  }
+  if (waiting.length > 0) yield waiting;
+}
+
+async function* partsOf(
+  reading: Reading,
+  stored: StoredRecord[],
+  expanded: StoredRecord[],
+  { fields }: Showing,
+  { sizes }: Round,
+): AsyncIterable<Part> {
+  const { limits } = reading.opened;
+  let shown: StoredRecord[] = [];
+  let bytes = 0;
+  for (const [index, record] of expanded.entries()) {
+    const size = sizeOf(record, sizes);
+    if (size > limits.answerBytes) throw tooLarge('A record with its relations', limits);
+    const projected = fields ? (project(record, fields) as StoredRecord) : record;
+    shown.push(projected);
+    bytes += fields ? sizeOf(projected, sizes) : size;
+    // A projection into relations copies them, which takes time however little it keeps.
+    if (bytes < PART_BYTES && size < PART_BYTES && index < expanded.length - 1) continue;
+
+    const text = new Holding(reading, 'A record with its relations');
+    try {
+      text.add(Math.min(bytes, limits.answerBytes));
+      await text.wait();
+      yield { stored: stored.slice(index + 1 - shown.length, index + 1), shown, bytes };
+    } finally {
+      text.release();
+    }
+    shown = [];
+    bytes = 0;
+  }
+}
+
+/** All the records at once, within `answerBytes` and `queryMs`. */
+export async function collectParts(
+  reading: Reading,
+  parts: AsyncIterable<Pick<Part, 'shown' | 'bytes'>>,
+): Promise<StoredRecord[]> {
+  const deadline = startDeadline(reading);
+  const answer = new Holding(reading, 'The answer');
+  const records: StoredRecord[] = [];
+  try {
+    for await (const { shown, bytes } of parts) {
+      answer.add(bytes);
+      await answer.wait();
+      deadline.check();
+      for (const record of shown) records.push(record);
+    }
+    return records;
+  } finally {
+    answer.release();
+  }
+}

@@ -1,0 +1,51 @@
+import { isSimplePattern, prefilterOf } from '../../query/pattern-cost.ts';
+import type { CompileRegex } from '../../query/pattern.ts';
+import { conditionsIn, everything, pathsIn, type Condition, type Filter } from '../../query/tree.ts';
+import { matcherOf } from '../../store/semantics/matcher.ts';
+import type { StoredRecord } from '../record.ts';
+import { holdsAll, isWordPath, wordFieldsOf } from './keywords.ts';
+
+/** The part of a query that no store is given: words, which are not stored, and costly patterns. */
+export interface PostFilter {
+  filter: Filter;
+  /** A record holds each of them, whole or in part. */
+  words: string[];
+  /** The fields that have no part in a record's words. */
+  wordless: readonly string[];
+}
+
+export function needsPostFilter(filter: Filter): boolean {
+  return pathsIn(filter).some(isWordPath) || !conditionsIn(filter).every(isForStore);
+}
+
+function isForStore(condition: Condition): boolean {
+  return condition.op !== 'regex' || isSimplePattern(condition);
+}
+
+/** A filter for the store that matches at least what this one does, so that fewer records are read. */
+export function prefilter(filter: Filter): Filter {
+  if (!needsPostFilter(filter)) return filter;
+  if (filter.kind === 'nor') return everything;
+  if (filter.kind !== 'field') return { kind: filter.kind, filters: filter.filters.map(prefilter) };
+  const { path, condition } = filter;
+  const simple = condition.op === 'regex' && !isWordPath(path) ? prefilterOf(condition) : undefined;
+  return simple ? { kind: 'field', path, condition: simple } : everything;
+}
+
+/** The positions of the records that pass, among these JSON texts. */
+export function applyPostFilter(
+  { filter, words, wordless }: PostFilter,
+  texts: readonly string[],
+  compileRegex: CompileRegex,
+): number[] {
+  const matches = matcherOf(filter, compileRegex);
+  const needsWords = words.length > 0 || pathsIn(filter).some(isWordPath);
+  function passes(text: string): boolean {
+    if (words.length > 0 && !holdsAll(text, words)) return false;
+    const record = JSON.parse(text) as StoredRecord;
+    if (!needsWords) return matches(record);
+    const own = wordFieldsOf(wordless, record);
+    return words.every((word) => own._tags.includes(word)) && matches({ ...record, ...own });
+  }
+  return texts.flatMap((text, index) => (passes(text) ? index : []));
+}

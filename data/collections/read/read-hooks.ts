@@ -1,0 +1,85 @@
+import { checkJson } from '../../check-json.ts';
+import { AppError } from '../../errors.ts';
+import type { Json } from '../../json.ts';
+import type { RawQuery } from '../../query/question.ts';
+import { parseRecordQuery, type ParsedQuery } from '../../query/record-query.ts';
+import { anyOf, fieldFiltersIn, type FieldFilter, type Filter } from '../../query/tree.ts';
+import { can } from '../permissions.ts';
+import { sharedBy, type Reading, type Restriction } from './view.ts';
+
+// A read hook hides records by adding conditions to a query, and fields by `$fields`. What it hides stays hidden
+// when a relation leads to its collection.
+
+/** Runs the hook of the collection that is asked, and parses the query that it leaves. */
+export async function queryAfterHook(reading: Reading, asked: RawQuery): Promise<ParsedQuery> {
+  const { opened } = reading;
+  checkJson(asked.query, 'The query', opened.limits);
+  checkJson(asked.hints, 'A hint', opened.limits);
+  const askedNames = new Set(fieldNamesIn(asked.query));
+  const query = await runHook(reading, asked);
+  const isAsked = ({ path: [name = ''] }: FieldFilter): boolean =>
+    askedNames.has(name) && (opened.schema.lookups.has(name) || opened.schema.children.has(name));
+
+  // Where the caller named a relation too, the hook's own conditions are those that it gives an empty query.
+  const unasked = fieldFiltersIn(query.filter).some(isAsked) ? await restrictionOf(reading) : undefined;
+  const textOf = ({ path, condition }: FieldFilter): string => JSON.stringify([path, condition]);
+  const own = new Set(unasked && fieldFiltersIn(unasked.filter).map(textOf));
+  return { ...query, filter: markFromHook(query.filter, (part) => !isAsked(part) || own.has(textOf(part))) };
+}
+
+/** Goes on to a related collection, with the same actor and so under that collection's own rules and read hook. */
+export async function follow(reading: Reading, name: string): Promise<Reading> {
+  const { context, view } = reading;
+  const { actor } = reading.opened;
+  const opened = await context.openRelated(actor, name);
+  view.reads?.table(opened.table);
+  const skipsHooks = reading.skipsHooks === true || can(actor, 'skipRelatedReadTriggers');
+  const related = {
+    context,
+    opened,
+    view: { ...view, parent: undefined },
+    skipsHooks,
+    shared: sharedBy(reading),
+  };
+  if (skipsHooks || opened.reach === 'none') return related;
+  if (!(await context.triggers().watchedVerbs(name)).includes('GET')) return related;
+
+  const restriction = await restrictionOf(related);
+  return restriction
+    ? { ...related, restriction }
+    : { ...related, opened: { ...opened, reach: 'none', scope: anyOf() } };
+}
+
+/** What the hook makes of an empty query, or undefined if it refuses one. Its order and paging hide nothing. */
+function restrictionOf(reading: Reading): Promise<Restriction | undefined> {
+  const known = (sharedBy(reading).restrictions ??= new Map<string, Promise<Restriction | undefined>>());
+  const restriction =
+    known.get(reading.opened.name) ??
+    runHook(reading, { query: {}, hints: {} }).then(
+      ({ filter, search, fields }) => ({ filter: markFromHook(filter, () => true), search, fields }),
+      (error: unknown) => {
+        if (error instanceof AppError && error.status < 500) return undefined;
+        throw error;
+      },
+    );
+  known.set(reading.opened.name, restriction);
+  return restriction;
+}
+
+async function runHook({ context, opened, view }: Reading, asked: RawQuery): Promise<ParsedQuery> {
+  view.reads?.volatile();
+  const { query, hints } = await context.triggers().beforeRead(opened.actor, opened.name, asked);
+  return parseRecordQuery(query, hints, opened);
+}
+
+function markFromHook(filter: Filter, isFromHook: (part: FieldFilter) => boolean): Filter {
+  if (filter.kind === 'field') return isFromHook(filter) ? { ...filter, isFromHook: true } : filter;
+  return { kind: filter.kind, filters: filter.filters.map((part) => markFromHook(part, isFromHook)) };
+}
+
+/** The first part of every key, at any depth. */
+function fieldNamesIn(query: Json): string[] {
+  if (typeof query !== 'object' || query === null) return [];
+  if (Array.isArray(query)) return query.flatMap(fieldNamesIn);
+  return Object.entries(query).flatMap(([key, value]) => [key.split('.', 1).join(), ...fieldNamesIn(value)]);
+}

@@ -1,0 +1,39 @@
+import { AppError } from '../../errors.ts';
+import { isPosition } from '../../query/field-path.ts';
+import type { FieldPath } from '../../query/tree.ts';
+import { isWordPath } from './keywords.ts';
+import type { Reading } from './view.ts';
+
+// A filter, a sort or a grouping would give away the values of what its asker may not read.
+
+export function refuseUnseen(reading: Reading, paths: readonly FieldPath[]): void {
+  const { unseen, schema } = reading.opened;
+  const [name] = paths.find((path) => unseen.includes(path[0] ?? '') || isHiddenByHook(reading, path)) ?? [];
+  if (name === undefined) return;
+  const kind = schema.passwords.includes(name) ? 'password' : 'hidden';
+  throw new AppError(400, `"${name}" is a ${kind} field, which cannot be filtered, sorted or grouped.`);
+}
+
+export function refuseClosed({ opened }: Reading): void {
+  if (opened.reach !== 'none') return;
+  const status = (opened.actor.key ?? opened.actor.member) ? 403 : 401;
+  throw new AppError(
+    status,
+    `The query reaches into the collection "${opened.name}", which is not open to you.`,
+  );
+}
+
+/** Whether the `$fields` of a related collection's read hook leave out any of what is at this path. */
+export function isHiddenByHook({ restriction }: Reading, path: FieldPath): boolean {
+  const [name = ''] = path;
+  if (!restriction?.fields || name === '_id' || name.startsWith('_parent_')) return false;
+  const { mode, paths } = restriction.fields;
+  const named = path.filter((segment, index) => index === 0 || !isPosition(segment));
+  const begins = (start: FieldPath, whole: FieldPath): boolean =>
+    start.every((segment, index) => segment === whole[index]);
+  if (mode === 'only') return !paths.some((shown) => begins(shown, named));
+  return (
+    isWordPath(path) ||
+    paths.some((hidden) => begins(hidden, path) || begins(hidden, named) || begins(named, hidden))
+  );
+}

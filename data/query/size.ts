@@ -1,0 +1,19 @@
+import type { Json } from '../json.ts';
+
+/** What an array or an object costs in memory beyond its text, so that `[{},{},…]` is not taken to be small. */
+const CONTAINER_BYTES = 24;
+
+/**
+ * About how long a value is as JSON, without writing it. `known` has the sizes of objects that stand in many
+ * places, as a looked-up record does, so that each is walked only once.
+ */
+export function sizeOf(value: Json | undefined, known?: ReadonlyMap<Json, number>): number {
+  if (typeof value === 'string') return value.length + 3;
+  if (typeof value !== 'object' || value === null) return 8;
+  let size = known?.get(value);
+  if (size !== undefined) return size;
+  size = CONTAINER_BYTES;
+  if (Array.isArray(value)) for (const member of value) size += sizeOf(member, known);
+  else for (const key in value) size += key.length + 3 + sizeOf(value[key], known);
+  return size;
+}

@@ -21,6 +21,8 @@ export const block: Helper = ({ args: [name], self, use, options, pass, position
   // In a master that inherits, this body either wraps the block of the page below, or is only its default.
   const override = filling.overrides.get(name);
   if (override) override.wasShown = false;
+  // The layout may show this block in a URL, after values that are not known yet.
+  pass.printing.urlStart = '';
   const text = pass.whole(() => pass.within({ filling: undefined }, () => asOneLine(renderBody())));
   if (!override || override.wasShown)
     filling.blocks.set(name, { text, madeFor: position?.madeFor, wasShown: false });

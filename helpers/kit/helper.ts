@@ -66,9 +66,13 @@ const LARGE_INPUT = 50_000;
 /** Likewise for escaping, which is quicker than most. */
 export const LONG_TEXT = 250_000;
 
+/** V8 cannot be interrupted while it lists the keys of this many items, or copies them. */
+const MANY_ITEMS = 50_000;
+
 /** Refuses a list that is too long to work on. An item takes far more memory than a character does. */
-export function checkItems(count: number, { config: { limits } }: Render): void {
+export function checkItems(count: number, { config: { limits }, needThread }: Render): void {
   if (count > limits.helperItems) throw limitError(500, 'A list', 'helperItems', limits);
+  if (count > MANY_ITEMS) needThread();
 }
 
 /** Runs a call that cannot look at the clock itself, and whose time grows with `size`. */

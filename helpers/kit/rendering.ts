@@ -4,7 +4,7 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import type { Table } from '../../data/store/contract.ts';
 import type { CodehookReply } from '../../hooks/protocol/messages.ts';
-import type { Position } from './position.ts';
+import type { Position, Printing } from './position.ts';
 import type { Printer } from './printers.ts';
 import type { Scope } from './scope.ts';
 import type { Tasks } from './tasks.ts';
@@ -72,7 +72,9 @@ export interface Render {
   checkSize: (characters: number) => void;
   /** Interrupts `work` when time is up. That has a cost, so it is for a single call that may be slow. */
   withinTime: <T>(work: () => T) => T;
-  /** Likewise, but gives nothing, and lets the render go on, if `work` needs more than `allowedMs`. */
+  /** Moves the render off the main thread, before work that would be slow and could not be interrupted. */
+  needThread: () => void;
+  /** Like `withinTime`, but gives nothing, and lets the render go on, if `work` needs more than `allowedMs`. */
   tryWithin: <T>(allowedMs: number, work: () => T) => { value: T } | undefined;
   /** Digests of the texts that this site's renders have found too costly for Markdown. */
   readonly costlyTexts: { has(digest: string): boolean; add(digest: string): void };
@@ -107,6 +109,7 @@ export interface Pass {
   readonly render: Render;
   readonly scope: Scope;
   readonly place: Place;
+  readonly printing: Printing;
   /** Of the page whose tag is running. */
   readonly pageName: string;
   /** By script. Their statuses and headers go on the response. */

@@ -10,7 +10,8 @@ import { convert, countMarks } from './convert.ts';
 const SHORT_TEXT = 2000;
 const FEW_MARKS = 100;
 
-/** About five times what ordinary text takes. */
+/** Ordinary text takes about half of the first. A text is given up on at the second, beside `ALLOWED_MS`. */
+const ORDINARY_MS_PER_CHARACTER = 0.002;
 const ALLOWED_MS_PER_CHARACTER = 0.005;
 const ALLOWED_MS = 100;
 
@@ -49,11 +50,17 @@ export function createConverter(render: Render): Converter {
     // A module that was interrupted while it loaded would stay broken.
     if (spentMs === 0) [loadMarked, loadSanitizer].forEach((load) => load());
 
+    const usedBefore = isQuick ? 0 : processorMs();
     const startedAt = performance.now();
     const html = isQuick ? convert(text, isTrusted, limits) : withinAllowance(text, isTrusted);
     const tookMs = performance.now() - startedAt;
     spentMs += tookMs;
     if (html === undefined) lostMs += tookMs;
+    else if (!isQuick)
+      lostMs += Math.max(
+        0,
+        Math.min(tookMs, processorMs() - usedBefore) - text.length * ORDINARY_MS_PER_CHARACTER,
+      );
     return html;
   };
 }

@@ -6,7 +6,7 @@ import type { Limits } from '../../data/limits.ts';
 import { loadMarked, loadSanitizer } from '../kit/libraries.ts';
 
 /** Characters that may each become a token. Real texts have about one in twenty. */
-const MARK = /[*_~`[<>|\\\n\t&@]| {2}/g;
+const MARK = /[*_~`[<>|\\\n\r\t&@]| {2}/g;
 const BYTES_PER_MARK = 8;
 /** Within one paragraph, the parser may search the rest of it from each of them. */
 const MARKS_PER_PARAGRAPH = 20_000;

@@ -7,7 +7,10 @@ import { isInterruption, type Interrupter } from '../../data/interrupter.ts';
 export const OUTGROWN = new Error('The pass needs a thread of its own.');
 
 /** Holds one render to its limits of time, size and queries. */
-export interface Budget extends Pick<Render, 'checkTime' | 'checkSize' | 'withinTime' | 'tryWithin'> {
+export interface Budget extends Pick<
+  Render,
+  'checkTime' | 'checkSize' | 'withinTime' | 'tryWithin' | 'needThread'
+> {
   countQuery(): void;
   /** Fails at the deadline, if `work` has not settled by then. The next pass has a new slice. */
   wait(work: Promise<unknown>): Promise<void>;
@@ -81,6 +84,9 @@ export function createBudget(options: Options): Budget {
   return {
     checkTime,
     tryWithin,
+    needThread() {
+      if (sliceMs < Infinity) throw OUTGROWN;
+    },
     withinTime: <T>(work: () => T) => (tryWithin(Infinity, work) as { value: T }).value,
     checkSize(size) {
       if (size > limits.renderedPageBytes) throw limitError(500, 'The page', 'renderedPageBytes', limits);

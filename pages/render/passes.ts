@@ -100,6 +100,7 @@ function renderOf(
     checkTime: budget.checkTime,
     checkSize: budget.checkSize,
     withinTime: budget.withinTime,
+    needThread: budget.needThread,
     tryWithin: budget.tryWithin,
     costlyTexts: { has: (digest) => costlyTexts.has(digest), add: host.noteCostly },
     once,

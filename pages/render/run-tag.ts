@@ -9,7 +9,6 @@ import type { PageSet } from '../page-set.ts';
 /** A pass as the renderer sees it. */
 export interface RunningPass extends Pass {
   readonly pages: PageSet;
-  readonly printing: Printing;
   /** How often something was left out for want of a result. */
   gaps: number;
   /** The characters of all the values printed so far. */

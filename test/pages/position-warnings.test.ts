@@ -20,6 +20,7 @@ test.each([
   [unsure, 2, '{{x}} stands where its position cannot be worked out'],
   ['{{#each a}}{{x}}<p onclick="{{/each}}', 1, '{{x}} stands where'],
   ['<script type="text/babel">{{x}}</script>', 1, '{{x}} stands where'],
+  ['<iframe src="data:text/html,{{x}}">', 1, '{{x}} stands where'],
   ['<{{tag}}>', 1, '{{tag}} names an element'],
   ['<p {{name}}="1">', 1, '{{name}} names an attribute'],
   ['\n<script src="{{url}}"></script>', 2, 'chooses where scripts are loaded from'],

@@ -86,7 +86,15 @@ describe('URLs', () => {
     row('<svg><set to="A"/>', [RUN], `<svg><set to="${INERT}"/>`),
     row('<a href="A">B</a>', [RUN, "'"], `<a href="${INERT}">&apos;</a>`, 'svg'),
     row('<script src="/a.js"/><p>A</p>', ['a'], '<script src="/a.js"/><p>a</p>', 'application/xhtml+xml'),
-    kept('<p>A</p>', RUN),
+    kept('<a href="data:A;base64,B">', 'application/pdf', 'AA'),
+    kept('<meta http-equiv="refresh" content="0;url=A">', '/wiki/a:b'),
+    row('<iframe src="data:A,B">', ['text/html', 'x'], `<iframe src="data:${INERT},x">`),
+    row(
+      '<a href="{{#each params}}{{this}}{{/each}}">',
+      ['javascript:;', 'run()'],
+      `<a href="${INERT}run()">`,
+    ),
+    row('<style>p { fill: url(A) }</style>', ['&'], '<style>p { fill: url(\\26 ) }</style>', 'svg'),
   ]);
 });
 
@@ -105,6 +113,8 @@ describe('scripts', () => {
       script('JSON.parse("{{tojson tags}}")', [], 'JSON.parse("[\\"x\\",\\"y\\"]")'),
       script('a = "{{markdown params.a}}"', ['x'], 'a = "\\u003cp\\u003ex\\u003c/p\\u003e\\n"'),
       script('var chartA = data.B', ['7', 'x;run()'], 'var chart7 = data.x_run__'),
+      script('a = {{#if params.a}}A{{else}}null{{/if}}', ['top.name'], 'a = "top.name"'),
+      script('a = A000', ['-12'], 'a = -12000'),
       script('A(1)', ['run'], 'unsafe(1)'),
       script('a = `${f({ b: A })}B`', ['x', 'y'], 'a = `${f({ b: "x" })}y`'),
       script('a = b / 2, c = A / 2', ['x'], 'a = b / 2, c = "x" / 2'),
@@ -160,6 +170,7 @@ describe('across branches and pages', () => {
     'pages/menu.hbs': '<a href="{{params.a}}">{{#if more}}{{include "menu" more=false}}{{/if}}',
     'pages/blocks.hbs': '{{#block "code"}}n = {{params.a}}{{/block}}',
     'pages/layout.hbs': '<a href="{{{link}}}"><script>{{#block "code"}}{{/block}}</script>',
+    'pages/rooted.hbs': '<a href="{{root}}{{{link}}}">',
     'pages/wrapper.hbs': inherit('titled', { title: '<script>{{{title}}}</script>' }),
     'pages/titled.hbs': '<p>{{{title}}}',
     'pages/twice.hbs': '<title>{{{title}}}</title>{{include "share"}}',
@@ -175,6 +186,7 @@ describe('across branches and pages', () => {
       row('<script>{{include "code.js"}}', ['x'], '<script>n = "x"'),
       row('{{include "menu" more=true}}', [RUN], `<a href="${INERT}">`.repeat(2)),
       row(inherit('layout', { link: 'A' }), [RUN], `<a href="${INERT}"><script></script>`),
+      row(`<a href="B">${inherit('rooted', { link: 'A' })}`, [RUN, '/'], `<a href="/"><a href="${INERT}">`),
       row(inherit('layout', { code: 'n = A' }), ['x'], withCode),
       row('{{#inherit "layout"}}{{include "blocks"}}{{/inherit}}', ['x'], withCode),
       row(inherit('wrapper', { title: 'n = A' }), ['x'], '<p><script>n = "x"</script>'),

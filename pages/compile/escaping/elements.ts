@@ -42,6 +42,8 @@ const URL_ATTRIBUTES = [
   'poster',
   'src',
 ];
+/** Words that custom elements use as names, and that only look like event handlers. */
+const NOT_HANDLERS = ['onboarding', 'once', 'one', 'online', 'only'];
 const MEDIA_ELEMENTS = ['audio', 'feimage', 'image', 'img', 'input', 'link', 'source', 'track', 'video'];
 const SCRIPT_TYPES =
   /^(|module|importmap|speculationrules|text\/partytown|(text|application)\/(x-)?(java|ecma|j|live)script[\d.]*)$/;
@@ -54,7 +56,7 @@ export function attributeHolds(
   rest: string,
 ): Holds {
   const name = attribute.replace(/^xlink:/, '');
-  if (/^on[a-z]+$/.test(name)) return 'script';
+  if (/^on[a-z]+$/.test(name) && !NOT_HANDLERS.includes(name)) return 'script';
   if (name === 'style') return 'css';
   if (URL_ATTRIBUTES.includes(name) || (name === 'data' && element === 'object')) {
     if (element === 'script' || element === 'base') return { url: 'script' };

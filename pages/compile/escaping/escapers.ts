@@ -1,7 +1,7 @@
 // Turns a spot into the functions that print there.
 
 import type { Position, Printing } from '../../../helpers/kit/position.ts';
-import { replaceEach, unescapeHtml } from '../../../helpers/kit/printers.ts';
+import { hexEscape, replaceEach, unescapeHtml } from '../../../helpers/kit/printers.ts';
 import { textOf } from '../../../helpers/kit/values.ts';
 import { cssString, cssUrl, cssValue } from './css.ts';
 import { ACTIVE_ELEMENTS, isActiveAttribute } from './elements.ts';
@@ -20,6 +20,7 @@ const numericReference = (character: string): string => `&#${character.charCodeA
 const LAYERS: Record<Layer, (text: string, printing: Printing) => string> = {
   entities: (text, { printer }) => printer.escaped(text),
   unquoted: (text, { printer }) => replaceEach(printer.escaped(text), /[\t\n\f\r ]/g, numericReference),
+  xmlStyle: (text) => replaceEach(text, /&/g, hexEscape),
   percent: (text) => replaceEach(text, /[%#]/g, encodeURIComponent),
 };
 
@@ -88,7 +89,9 @@ function innermostEscaper(spot: Spot, following: string): Escape {
       return (value) => scriptValue(value, before, following);
     case 'scriptName':
       return ofText((text, printing) =>
-        namesTarget(spot, following) && printing.isFromRequest(text) ? REFUSED_NAME : scriptName(text),
+        namesTarget(spot, following) && printing.isFromRequest(text)
+          ? REFUSED_NAME
+          : scriptName(text, before),
       );
     case 'scriptString':
       return ofText((text) => scriptString(text, before));

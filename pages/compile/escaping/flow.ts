@@ -13,7 +13,7 @@ export interface Printed {
   line: number;
   /** As a warning names it. */
   label: string;
-  /** The author's text after it, through all branches, with `VALUE` for each value. */
+  /** The author's text after it, with `VALUE` for each value. */
   following: string;
 }
 
@@ -53,6 +53,16 @@ export function flowOf(page: Program, tagOf: ReadonlyMap<object, number>): Templ
 
   const program = (node: Program | undefined): Step[] =>
     (node?.body ?? []).toReversed().map(statement).reverse().flat();
+
+  /** Each branch is followed by what follows them all. What precedes them is taken to be followed by the first. */
+  function alternatives(nodes: (Program | undefined)[]): Flow[] {
+    const after = following;
+    const branches = nodes.toReversed().map((node) => {
+      following = after;
+      return program(node);
+    });
+    return branches.reverse();
+  }
 
   /** Reads a body whose neighbours in the source are not its neighbours in the page. */
   function detached(node: Program | undefined): Flow {
@@ -130,7 +140,7 @@ export function flowOf(page: Program, tagOf: ReadonlyMap<object, number>): Templ
     if (ALWAYS_RENDERED.includes(word)) return program(node.program);
     if (!CONDITIONS.includes(word) && !OTHER_CHOICES.includes(word)) return [inline(node, false)];
 
-    const branches = [node.inverse, node.program].map(program);
+    const branches = alternatives([node.program, node.inverse]);
     if (word === 'unless') branches.reverse();
     const condition = JSON.stringify(
       [word === 'unless' ? 'if' : word, node.params, node.hash],
@@ -140,19 +150,20 @@ export function flowOf(page: Program, tagOf: ReadonlyMap<object, number>): Templ
   }
 
   function loop(node: Block): Step[] {
-    const otherwise = program(node.inverse);
-    return [{ kind: 'choice', branches: [[{ kind: 'loop', body: program(node.program) }], otherwise] }];
+    const [body = [], otherwise = []] = alternatives([node.program, node.inverse]);
+    return [{ kind: 'choice', branches: [[{ kind: 'loop', body }], otherwise] }];
   }
 
   /** At most one case renders, and exactly one if there is a default. */
   function cases({ program: body }: Block): Step[] {
-    const blocks = (body?.body ?? []).filter((node) => node.type === 'BlockStatement');
-    const branches = blocks.toReversed().map((node) => program(node.program));
-    const hasDefault = blocks.some((node) => wordOf(node) === 'default');
-    const choice: Step = { kind: 'choice', branches: hasDefault ? branches : [...branches, []] };
     const spaceAt = (node: Statement | undefined): Step[] =>
       node?.type === 'ContentStatement' ? statement(node) : [];
-    return [...spaceAt(body?.body[0]), choice, ...spaceAt(body?.body.at(-1))];
+    const spaceAfter = spaceAt(body?.body.at(-1));
+    const blocks = (body?.body ?? []).filter((node) => node.type === 'BlockStatement');
+    const branches = alternatives(blocks.map((node) => node.program));
+    const hasDefault = blocks.some((node) => wordOf(node) === 'default');
+    const choice: Step = { kind: 'choice', branches: hasDefault ? branches : [...branches, []] };
+    return [...spaceAt(body?.body[0]), choice, ...spaceAfter];
   }
 
   return { body: program(page), partials };

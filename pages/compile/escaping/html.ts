@@ -153,7 +153,7 @@ const STEPS: Record<HtmlState['mode'], Step> = {
     const part = text.slice(offset, isEnded ? found : undefined);
     if (isDeciding(state)) state.decided = (state.decided ?? '') + part.toLowerCase();
     if (!isEnded) {
-      if (state.inner !== PLAIN) state.inner = scanInner(state.inner, decodeReferences(part));
+      if (state.inner.language !== 'plain') state.inner = scanInner(state.inner, decodeReferences(part));
       return text.length;
     }
     const end = found + state.quote.length;
@@ -214,7 +214,7 @@ function innerFor(holds: Holds): Inner {
   if (holds === 'script') return SCRIPT_START;
   if (holds === 'css') return CSS_START;
   if (holds === 'html') return startOf('html');
-  return holds === 'plain' ? PLAIN : { language: holds };
+  return { language: holds };
 }
 
 function scanInner(inner: Inner, text: string): Inner {
@@ -232,7 +232,7 @@ function scanInner(inner: Inner, text: string): Inner {
       return { ...inner, script: scanScript(inner.script, code) };
     }
     case 'url': {
-      const next = scanUrl(inner, text) ?? PLAIN;
+      const next = scanUrl(inner, text);
       return 'code' in next ? scanInner({ language: 'scriptUrl', script: SCRIPT_START }, next.code) : next;
     }
     default:
@@ -270,7 +270,10 @@ export function spotIn(from: HtmlState, following: string): Spot {
       return inMarkup('tagName', state.element);
     case 'rawText': {
       const inner = innerSpot(state.inner, following);
-      return inner.kind === 'plain' ? inMarkup('text') : inner;
+      if (inner.kind === 'plain') return inMarkup('text');
+      return state.element === 'style' && state.syntax !== 'html'
+        ? { ...inner, layers: ['xmlStyle'] }
+        : inner;
     }
     case 'value': {
       const inner = innerSpot(state.inner, following);

@@ -47,7 +47,7 @@ const SYNTAXES: Readonly<Record<string, 'html' | 'xml'>> = {
 const MAX_DEPTH = 40;
 
 const UNKNOWN_POSITION =
-  'stands where its position cannot be worked out, so it gets only HTML escaping, which is not enough in a script or a URL. Make the branches and loops before it end in the same place: close each tag, quote and script in the branch that opens it.';
+  'stands where its position cannot be worked out, so it gets only HTML escaping, which is not enough in a script or a URL. Close each tag, quote and script in the branch or loop that opens it, or pass the value in a data- attribute.';
 
 export function analyseSite(pages: PageSet, templateOf: TemplateCache): SitePositions {
   const walks = new Map<Page, Map<string, Walked>>();

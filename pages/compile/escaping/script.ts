@@ -146,9 +146,10 @@ function completingBackslash(before: readonly string[]): string {
   return before.includes('backslash') ? '\\' : '';
 }
 
-/** Part of an identifier, as in `chart{{id}}`. */
-export function scriptName(text: string): string {
-  return text.replace(/[^\w$.\p{ID_Continue}]/gu, '_');
+/** Part of an identifier, as in `chart{{id}}`, or a path, as in `data.{{field}}`. */
+export function scriptName(text: string, before: readonly string[]): string {
+  if (isLiteral(text)) return text;
+  return text.replace(before.includes('word') ? /[^$\p{ID_Continue}]/gu : /[^$.\p{ID_Continue}]/gu, '_');
 }
 
 const NUMBER = /^-?((0|[1-9]\d{0,15})(\.\d+)?|\.\d+)(e[+-]?\d+)?$/i;

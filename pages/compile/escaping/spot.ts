@@ -22,7 +22,7 @@ export type SpotKind =
   | 'unknown';
 
 /** An encoding that the browser undoes before it reads the value. */
-export type Layer = 'entities' | 'unquoted' | 'percent';
+export type Layer = 'entities' | 'unquoted' | 'percent' | 'xmlStyle';
 
 /** How a value must be written at one place of a page. */
 export interface Spot {

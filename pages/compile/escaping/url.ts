@@ -15,11 +15,11 @@ export interface UrlState {
 export const INERT_URL = 'about:invalid';
 
 const EARLIER_VALUE = '*';
+/** Stands for any start after which no scheme is risky, and no host is named. */
+const SETTLED = './';
 const RISKY_SCHEMES = ['javascript:', 'vbscript:', 'data:'];
 /** Longer than any scheme and media type that is looked at. */
 const HEAD_LENGTH = 100;
-const PASSIVE_DATA =
-  /^data:((image|audio|video|font)\/(?![^,;]*xml)[\w.+-]+|text\/(plain|csv|calendar|(x-)?vcard)|application\/(pdf|json|zip|octet-stream))[;,]/;
 
 /** Browsers drop tabs and line breaks anywhere in a URL, and spaces and control characters before it. */
 function headOf(url: string): string {
@@ -32,17 +32,28 @@ function headOf(url: string): string {
     .toLowerCase();
 }
 
-/** Gives the code of a `javascript:` URL that the author wrote, or nothing once the scheme is harmless. */
-export function scanUrl(state: UrlState, text: string): UrlState | { code: string } | undefined {
+/** A `data:` URL can hold a document with scripts, unless its type is complete and is none of these. */
+function isActiveData(head: string, use: UrlUse): boolean {
+  if (use === 'media' || !head.startsWith('data:')) return false;
+  const type = /^[^,;]*(?=[,;])/.exec(head)?.[0];
+  return (
+    use === 'script' || type === undefined || /html|[+/]xml *$|xsl|script|multipart|unknown|\*/.test(type)
+  );
+}
+
+/** Once the scheme is settled, gives what the rest is: the `code` of a `javascript:` URL, or another language. */
+export function scanUrl(
+  state: UrlState,
+  text: string,
+): UrlState | { code: string } | { language: 'plain' | 'unknown' } {
   const lead = state.lead + headOf(text);
   const letters = lead.replace(EARLIER_VALUE, '');
   if (letters.startsWith('javascript:')) return { code: text.slice(text.indexOf(':') + 1) };
   const fits = (scheme: string): boolean =>
     letters === lead ? scheme.startsWith(letters) : scheme.includes(letters);
   // After one slash, another would begin the name of a host.
-  const isOpen =
-    (!letters.includes(':') && RISKY_SCHEMES.some(fits)) || (state.use === 'script' && letters === '/');
-  return isOpen ? { ...state, lead } : undefined;
+  if (RISKY_SCHEMES.some(fits) || (state.use === 'script' && letters === '/')) return { ...state, lead };
+  return { language: /[,;]/.test(lead) && isActiveData(lead, state.use) ? 'unknown' : 'plain' };
 }
 
 export function urlAfterValue(state: UrlState): UrlState {
@@ -51,25 +62,26 @@ export function urlAfterValue(state: UrlState): UrlState {
 
 /** Gives the check for the values at one spot. A scheme may be split over several, so `printing` keeps its start. */
 export function urlFilter(
-  { before, use }: Spot,
+  { before, use = 'link' }: Spot,
   following: string,
 ): (text: string, printing: Printing) => string {
   // The author may supply the end of the scheme, as in `{{scheme}}://{{host}}`.
   const ending = /^[a-z\0]*:/i.exec(following)?.[0].replaceAll('\0', '').toLowerCase();
-  const isWhole = /^["']/.test(following);
   const isAtStart = before.every((lead) => lead === '');
+  const isWhole = isAtStart && /^["'][\s/>]/.test(following);
+  const endOfType = /^[,;]/.exec(following)?.[0] ?? '';
 
   function isRisky(head: string): boolean {
     if (ending && [head + ending, `${head}:`].some((scheme) => RISKY_SCHEMES.includes(scheme))) return true;
-    if (head.startsWith('data:')) return use === 'script' || (use === 'link' && !PASSIVE_DATA.test(head));
+    if (isActiveData(head + endOfType, use)) return true;
     const doesNothing = isWhole && /^javascript:(void\(0\))?;?$/.test(head);
     return !doesNothing && /^(java|vb)script:/.test(head);
   }
 
   return (text, printing) => {
     // Nearly every link takes this way: its first character rules out each risky scheme.
-    if (isAtStart && use !== 'script' && /^[^\0- djv]/i.test(text)) {
-      printing.urlStart = '/';
+    if (isAtStart && (text === '' || (use !== 'script' && /^[^\0- djv]/i.test(text)))) {
+      printing.urlStart = text && SETTLED;
       return text;
     }
     const own = headOf(text);
@@ -78,7 +90,7 @@ export function urlFilter(
     const loadsForeignScript = use === 'script' && heads.some(namesHost) && printing.isFromRequest(text);
     const isRefused = loadsForeignScript || heads.some(isRisky);
     const open = heads.filter((head) => RISKY_SCHEMES.some((scheme) => scheme.startsWith(head)));
-    printing.urlStart = isRefused ? '/' : (open.sort((a, b) => b.length - a.length)[0] ?? '/');
+    printing.urlStart = isRefused ? SETTLED : (open.sort((a, b) => b.length - a.length)[0] ?? SETTLED);
     return isRefused ? INERT_URL : text;
   };
 }
@@ -90,9 +102,10 @@ export function urlListFilter(text: string): string {
     .toLowerCase()
     .split(':')
     .slice(0, -1);
-  const isRisky = parts.some((part) => {
+  const isRisky = parts.some((part, index) => {
     const scheme = /[a-z\d]*$/.exec(part.slice(-HEAD_LENGTH))?.[0] ?? '';
-    return RISKY_SCHEMES.some((risky) => risky.endsWith(`${scheme}:`));
+    const mayGoOn = index === 0 && scheme === part;
+    return RISKY_SCHEMES.some((risky) => (mayGoOn ? risky.endsWith(`${scheme}:`) : risky === `${scheme}:`));
   });
   return isRisky ? INERT_URL : text;
 }

@@ -85,6 +85,7 @@ const HTML_ENTITIES: Record<string, string> = {
 
 /** What Handlebars' `escapeExpression` gives, without its callback for each match. */
 function escapeHtml(text: string): string {
+  if (!/[&<>"'`=]/.test(text)) return text;
   const special = /[&<>"'`=]/g;
   if (text.length > SLICE) return replaceEach(text, special, (character) => HTML_ENTITIES[character] ?? '');
   let escaped = '';
@@ -94,7 +95,7 @@ function escapeHtml(text: string): string {
     escaped += text.slice(from, at) + (HTML_ENTITIES[text.charAt(at)] ?? '');
     from = at + 1;
   }
-  return from === 0 ? text : escaped + text.slice(from);
+  return escaped + text.slice(from);
 }
 
 const HTML_CHARACTERS = new Map(

@@ -16,6 +16,9 @@ interface Template {
   run(self: unknown, data: unknown, runTag: (this: unknown, ...args: unknown[]) => unknown): string;
 }
 
+/** Pages call no helper but ours, and Handlebars would wrap each of its own anew for every run of a template. */
+const runtime = Object.assign(Handlebars.create(), { helpers: {} });
+
 export type TemplateCache = (page: PageContent) => Template;
 
 /** Compiles each revision once, and forgets it with the revision. */
@@ -56,7 +59,7 @@ function compile(source: string): Template {
     outline,
     flow: flowOf(parsed, tagOf),
     run(self, data, runTag) {
-      const instance = idle.pop() ?? Handlebars.template(specification);
+      const instance = idle.pop() ?? runtime.template(specification);
       try {
         return instance(self, { data, helpers: { [TAG_HELPER]: runTag } });
       } finally {

@@ -2,6 +2,7 @@ import type { HelperOptions } from 'handlebars';
 import { LONG_TEXT, Output, type Call, type Use } from '../../helpers/kit/helper.ts';
 import type { Position, Printing } from '../../helpers/kit/position.ts';
 import type { Pass } from '../../helpers/kit/rendering.ts';
+import type { Scope } from '../../helpers/kit/scope.ts';
 import { BlockText, fieldAt, Markup, PENDING, plain } from '../../helpers/kit/values.ts';
 import type { HelperTag, ReadTag } from '../compile/tags.ts';
 import type { PageSet } from '../page-set.ts';
@@ -37,12 +38,10 @@ export function runHelper(
 ): unknown {
   const { render, scope } = pass;
   const hash = options.hash as Call['hash'];
-  const isPending = (value: unknown): boolean =>
-    value === PENDING || (value === scope.root && scope.hasPending());
   render.checkTime();
 
   let result: unknown = PENDING;
-  if (!given.some(isPending) && !Object.values(hash).some(isPending)) {
+  if (!waitsForQuery(given, hash, scope)) {
     for (const key in hash) hash[key] = plain(hash[key]);
     result = helper({ name, args: given.map(plain), hash, self, use, options, pass, position, memo });
   }
@@ -51,6 +50,16 @@ export function runHelper(
     for (const key of pass.pages.reachOf(outline).keys) scope.define(key, { value: PENDING, owner: self });
   }
   return deliver(result, use, pass, position);
+}
+
+function waitsForQuery(args: unknown[], hash: Call['hash'], scope: Scope): boolean {
+  for (const value of args) if (isPending(value, scope)) return true;
+  for (const key in hash) if (isPending(hash[key], scope)) return true;
+  return false;
+}
+
+function isPending(value: unknown, scope: Scope): boolean {
+  return value === PENDING || (value === scope.root && scope.hasPending());
 }
 
 /** An argument stays a value. Anything else becomes the text that joins the page. */

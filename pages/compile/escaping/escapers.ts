@@ -8,7 +8,7 @@ import { ACTIVE_ELEMENTS, isActiveAttribute } from './elements.ts';
 import { VALUE } from './html.ts';
 import { scriptComment, scriptName, scriptRegex, scriptString, scriptValue } from './script.ts';
 import type { Layer, Spot } from './spot.ts';
-import { urlFilter, urlListFilter } from './url.ts';
+import { SETTLED, urlFilter, urlListFilter } from './url.ts';
 
 type Escape = Position['value'];
 
@@ -60,10 +60,28 @@ function valueEscaper(spot: Spot, following: string): Escape {
       printer.escaped(value).replace(/-(?=!?$)/, numericReference);
     return withLayers(inComment, layers.slice(1));
   }
-  const escape = withLayers(innermostEscaper(spot, following), layers);
+  const thorough = withLayers(innermostEscaper(spot, following), layers);
+  const harmless = harmlessAt(spot);
+  const escape: Escape = !harmless
+    ? thorough
+    : (value, printing) => {
+        if (typeof value !== 'string' || !harmless.test(value)) return thorough(value, printing);
+        if (kind === 'url') printing.urlStart = value && SETTLED;
+        return value;
+      };
   // With no value at all, the next attribute would become the value.
   const needsQuotes = opensUnquoted && /^[\t\n\f\r ]/.test(following);
   return needsQuotes ? (value, printing) => escape(value, printing) || '""' : escape;
+}
+
+/** Matches the everyday values that would come through unchanged, so that one test is all they cost. */
+function harmlessAt({ kind, layers, before, use }: Spot): RegExp | undefined {
+  if (layers.some((layer) => layer !== 'entities')) return undefined;
+  if (kind === 'cssValue') return /^[\w #%.,-]*$/;
+  if (before.some((text) => text !== '')) return undefined;
+  if (kind === 'scriptString') return /^[\w #%.,/:@-]*$/;
+  // The first character rules out each risky scheme.
+  return kind === 'url' && use !== 'script' ? /^(?![djv])[\w#%./:?@+~-]*$/i : undefined;
 }
 
 function withLayers(innermost: Escape, layers: readonly Layer[]): Escape {

@@ -16,7 +16,7 @@ export const INERT_URL = 'about:invalid';
 
 const EARLIER_VALUE = '*';
 /** Stands for any start after which no scheme is risky, and no host is named. */
-const SETTLED = './';
+export const SETTLED = './';
 const RISKY_SCHEMES = ['javascript:', 'vbscript:', 'data:'];
 /** Longer than any scheme and media type that is looked at. */
 const HEAD_LENGTH = 100;
@@ -67,9 +67,10 @@ export function urlFilter(
 ): (text: string, printing: Printing) => string {
   // The author may supply the end of the scheme, as in `{{scheme}}://{{host}}`.
   const ending = /^[a-z\0]*:/i.exec(following)?.[0].replaceAll('\0', '').toLowerCase();
-  const isAtStart = before.every((lead) => lead === '');
-  const isWhole = isAtStart && /^["'][\s/>]/.test(following);
+  const isWhole = before.every((lead) => lead === '') && /^["'][\s/>]/.test(following);
   const endOfType = /^[,;]/.exec(following)?.[0] ?? '';
+
+  const hasScheme = before.some((lead) => lead.includes(':'));
 
   function isRisky(head: string): boolean {
     if (ending && [head + ending, `${head}:`].some((scheme) => RISKY_SCHEMES.includes(scheme))) return true;
@@ -79,9 +80,9 @@ export function urlFilter(
   }
 
   return (text, printing) => {
-    // Nearly every link takes this way: its first character rules out each risky scheme.
-    if (isAtStart && (text === '' || (use !== 'script' && /^[^\0- djv]/i.test(text)))) {
-      printing.urlStart = text && SETTLED;
+    // No scheme has a slash in it, and none that is risky has an "h".
+    if (use !== 'script' && !hasScheme && !printing.urlStart.includes(':') && /^[/h]/.test(text)) {
+      printing.urlStart = SETTLED;
       return text;
     }
     const own = headOf(text);

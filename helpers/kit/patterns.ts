@@ -1,8 +1,12 @@
 import { RE2JS } from 're2js';
+import { patternSize } from '../../data/query/pattern-cost.ts';
+import { BadValue } from './failures.ts';
 import { runSized } from './helper.ts';
 import type { Render } from './rendering.ts';
 
 const MAX_PATTERN_LENGTH = 2000;
+/** Roughly what compiling costs, beside reading one character. */
+const STEPS_PER_INSTRUCTION = 100;
 const BETWEEN_SLASHES = /^\/(.+)\/([gimsu]*)$/s;
 
 /** Whether `text` holds a sign that only a regular expression would. A dot is too common to count. */
@@ -17,9 +21,10 @@ export function compilePattern(text: string, render: Render): RE2JS | undefined 
     // "/blog/" is a path, and keeps its slashes.
     const [, source = text, flags = ''] = (looksLikePattern(text) && BETWEEN_SLASHES.exec(text)) || [];
     const modes = flags.replace(/[gu]/g, '');
-    // A count such as {999} copies what it repeats, and a Unicode class is a table of hundreds of ranges.
-    const growth = /\{\d{3}|\{\d+,\d{3}|\}[^]*\}|\\p/i.test(source) ? 10_000 : 100;
-    return runSized(source.length * growth, render, () => {
+    const size = patternSize({ op: 'regex', pattern: source, flags: modes });
+    const { patternSize: most } = render.config.limits;
+    if (size > most) throw new BadValue(text, `A pattern must stay within the limit patternSize (${most})`);
+    return runSized(size * STEPS_PER_INSTRUCTION, render, () => {
       try {
         return RE2JS.compile((modes && `(?${modes})`) + RE2JS.translateRegExp(source));
       } catch {

@@ -65,6 +65,7 @@ function isPending(value: unknown, scope: Scope): boolean {
 /** An argument stays a value. Anything else becomes the text that joins the page. */
 function deliver(value: unknown, use: Use, pass: RunningPass, position: Position | undefined): unknown {
   if (use === 'argument') return value instanceof Output ? value.text : value;
+  if (typeof value === 'string') return deliverValue(value, use, pass, position);
   if (value === PENDING) {
     pass.gaps++;
     return '';
@@ -74,12 +75,16 @@ function deliver(value: unknown, use: Use, pass: RunningPass, position: Position
     pass.render.checkSize(value.text.length);
     return value.text;
   }
-  const { printer } = pass.place;
-  if (value instanceof Markup && value.safeIn === printer.name) {
+  if (value instanceof Markup && value.safeIn === pass.place.printer.name) {
     const text = position ? placeMarkup(value, use, position, pass.printing) : value.text;
     pass.render.checkSize(text.length);
     return text;
   }
+  return deliverValue(value, use, pass, position);
+}
+
+function deliverValue(value: unknown, use: Use, pass: RunningPass, position: Position | undefined): string {
+  const { printer } = pass.place;
   const size = sizeOf(value);
   const text =
     size < LONG_TEXT ? print(value, use, pass, position) : printLarge(value, size, use, pass, position);

@@ -84,6 +84,11 @@ describe('lists and texts that a visitor can make large', () => {
         { status: 400, says: 'up to 500 characters' },
         { query: `f=${'M'.repeat(501)}` },
       ],
+      [
+        '{{ifCond "a" "~" params.p}}',
+        { status: 400, says: 'patternSize' },
+        { query: `p=${'(.?){999}'.repeat(20)}` },
+      ],
       [`{{fixedNumber 1 ${long(5000)}}}`, mistake(`not "${'a'.repeat(199)}….`)],
     ],
     {

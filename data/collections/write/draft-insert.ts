@@ -3,6 +3,7 @@ import type { Json, JsonObject } from '../../json.ts';
 import { isDateLiteral, resolveDate } from '../../query/dates.ts';
 import { MEMBERS, signatureOf } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
+import { withCostlyChecks } from '../fields/costly-checks.ts';
 import { withHashedPasswords } from '../fields/validate.ts';
 import { can } from '../permissions.ts';
 import { assemble, ownFields, storable, valueAt, without, type Meta } from '../record.ts';
@@ -38,7 +39,9 @@ export async function draftInsert(
   }
   let fields = newFields(opened, body, options);
   if (opened.schema.passwords.length > 0) fields = await withHashedPasswords(opened, fields);
-  const record = finishRecord(opened, { id, fields, touched: Object.keys(fields), meta }, options);
+  const record = await withCostlyChecks(context, opened, (checked) =>
+    finishRecord(checked, { id, fields: { ...fields }, touched: Object.keys(fields), meta }, options),
+  );
   return { opened, id, body, previous: undefined, record };
 }
 

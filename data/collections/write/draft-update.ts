@@ -3,6 +3,7 @@ import { AppError } from '../../errors.ts';
 import type { JsonObject } from '../../json.ts';
 import { MEMBERS, signatureOf } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
+import { withCostlyChecks } from '../fields/costly-checks.ts';
 import { conform, withHashedPasswords } from '../fields/validate.ts';
 import { idsIn } from '../fields/values.ts';
 import {
@@ -38,16 +39,22 @@ export async function draftUpdate(
   let body = admittedBody;
   if (opened.isWatched || opened.name === MEMBERS) {
     const update = readUpdate(opened, body);
-    const fields = updatedFields(opened, previous, update, options);
     const touched = touchedBy(update);
-    conform(opened, fields, touched);
+    const fields = await withCostlyChecks(context, opened, (checked) => {
+      const updated = updatedFields(opened, previous, update, options);
+      conform(checked, updated, touched);
+      return updated;
+    });
     guardMember(opened, { previous, next: fields, touched });
     const record = assemble(id, fields, nextMeta(opened, previous));
     const event = eventOf({ opened, id, body, previous, record });
     if (opened.isWatched) body = checkedBody(await context.triggers().beforeWrite(event), opened);
   }
-  const change = await changeOf(opened, readUpdate(opened, body), options);
-  return { opened, id, body, previous, record: change(previous) };
+  const update = readUpdate(opened, body);
+  const record = await withCostlyChecks(context, opened, async (checked) =>
+    (await changeOf(checked, update, options))(previous),
+  );
+  return { opened, id, body, previous, record };
 }
 
 /** Gives the pure function from one version of a record to the next, which a store can apply atomically. */

@@ -4,6 +4,7 @@ import { documentsOf } from '../../store/documents.ts';
 import { requirePermission } from '../access.ts';
 import { MEMBERS, type Actor } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
+import { withCostlyChecks } from '../fields/costly-checks.ts';
 import { matchOf } from '../read/match.ts';
 import { collect } from '../read/scan.ts';
 import { noSuchRecord, without, type StoredRecord } from '../record.ts';
@@ -82,8 +83,10 @@ export function createUpdates(context: ServiceContext, retry: Retry): Collection
       );
     }
     const records = documentsOf<StoredRecord>(context.store, table);
-    const write = records.updating({ filter: match.filter }, await changeOf(opened, update, options));
-    return (await records.commit(write)).documents;
+    return withCostlyChecks(context, opened, async (checked) => {
+      const write = records.updating({ filter: match.filter }, await changeOf(checked, update, options));
+      return (await records.commit(write)).documents;
+    });
   }
 
   async function insertUnmatched(

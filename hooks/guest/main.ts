@@ -54,6 +54,7 @@ function serve(channel: Socket): void {
     evaluate: (input, cause) => site.evaluate(input, cause),
     perform: (input, cause) => site.perform(input, cause),
     ping: () => undefined,
+    finish: () => tasks.untilRepliedAreDone(),
     drain() {
       isDraining = true;
       if (unanswered === 0) channel.unref();

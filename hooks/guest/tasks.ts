@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { setTimeout as delay } from 'node:timers/promises';
 import type { LogLevel } from '../protocol/messages.ts';
 import type { Cause } from '../protocol/peer.ts';
 
@@ -15,6 +16,7 @@ export interface Task {
   awaitsLongTimers?: boolean;
   /** How many calls, requests and timers it is waiting for. */
   pending: number;
+  hasReplied: boolean;
   onQuiet?: (() => void) | undefined;
 }
 
@@ -34,17 +36,25 @@ export interface Tasks {
   /** Counts something that the current task waits for. Gives what to call when it is over. */
   hold(): () => void;
   track<T>(promise: Promise<T>): Promise<T>;
+  /** Resolves once no task that has replied waits for anything. */
+  untilRepliedAreDone(): Promise<void>;
 }
+
+const POLL_MS = 25;
 
 /** `onStray` gets the errors of a task that has ended. */
 export function createTasks(onStray: (error: unknown) => void): Tasks {
   const storage = new AsyncLocalStorage<Task>();
+  /** The sum of `pending` over the tasks that have replied. */
+  let pendingAfterReply = 0;
 
   function hold(): () => void {
     const task = storage.getStore();
     let isHeld = task !== undefined;
     if (task) task.pending++;
+    if (task?.hasReplied) pendingAfterReply++;
     return () => {
+      if (isHeld && task?.hasReplied) pendingAfterReply--;
       if (task && isHeld && --task.pending === 0) task.onQuiet?.();
       isHeld = false;
     };
@@ -54,12 +64,16 @@ export function createTasks(onStray: (error: unknown) => void): Tasks {
     current: () => storage.getStore(),
     hold,
     track: (promise) => promise.finally(hold()),
+    async untilRepliedAreDone() {
+      while (pendingAfterReply > 0) await delay(POLL_MS);
+    },
     run: <T>(cause: Cause, work: (ending: Ending<T>) => unknown) =>
       new Promise<T>((succeed, fail: (error: Error) => void) => {
         let isOpen = true;
         const task: Task = {
           cause,
           pending: 0,
+          hasReplied: false,
           fail(error) {
             const wasOpen = isOpen;
             isOpen = false;
@@ -68,6 +82,8 @@ export function createTasks(onStray: (error: unknown) => void): Tasks {
           },
         };
         const resolve = (value: T): void => {
+          if (!task.hasReplied) pendingAfterReply += task.pending;
+          task.hasReplied = true;
           isOpen = false;
           succeed(value);
         };

@@ -53,6 +53,7 @@ export class HookProcess {
   #pingedAt: number | undefined;
   #lastBlockedAt = 0;
   #isLoaded = false;
+  #isAborted = false;
   #waitingForUnblock: (() => void)[] = [];
   #mayBlockMs: number;
   /** Once it is retired and has no call left, how long other work of its may go on. */
@@ -165,11 +166,13 @@ export class HookProcess {
 
   /**
    * For a call that missed its deadline. The only way to stop that code is to end the process, which happens once
-   * its other calls have ended. They keep their own time: the code that is computing may be one of them.
+   * its other calls, and the work that outlived their replies, have ended. They keep their own time: the code that is
+   * computing may be one of them.
    */
   abort(): void {
     this.#mayBlockMs = Math.max(this.#options.limits.hookMs, MIN_BLOCK_MS);
-    this.retire(0);
+    this.#isAborted = true;
+    this.retire();
   }
 
   /** Ends it now, with whatever it is doing. */
@@ -201,8 +204,9 @@ export class HookProcess {
   }
 
   #drain(): void {
-    if (this.#graceMs === 0) void this.stop();
-    else this.#peer.tell('drain', null);
+    const stop = (): Promise<void> => this.stop();
+    if (!this.#isAborted) this.#peer.tell('drain', null);
+    else void this.#peer.call('finish', null).then(stop, stop);
   }
 
   #kill(reason: string): void {
@@ -229,7 +233,8 @@ export class HookProcess {
     if (this.isBlocked) this.#noteBlocked(now);
     if (residentMb(this.#child.pid) > 2 * hookHeapMb + 64) {
       this.#kill(`its memory is more than twice the limit hookHeapMb (${hookHeapMb} MB)`);
-    } else if (idleMs > this.#graceMs) void this.stop();
+    } else if (idleMs > this.#graceMs || (idleMs > BLOCKED_AFTER_MS && this.#isAborted && this.isBlocked))
+      void this.stop();
     else if (idleMs > IDLE_MS && !this.isRetired) this.retire(IDLE_MS + this.#options.limits.hookMs);
     else if (this.#pingedAt === undefined) this.#ping();
     else if (now - this.#pingedAt > this.#mayBlockMs)

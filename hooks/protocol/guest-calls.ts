@@ -76,6 +76,8 @@ export interface GuestCalls {
   evaluate(input: { code: string }): Evaluation;
   perform(input: RunOrder): void;
   ping(input: null): void;
+  /** Answers once the work that outlived its reply is done. It does not wait for calls that never replied. */
+  finish(input: null): void;
   /** End, once the work that outlived its reply is done. */
   drain(input: null): void;
 }

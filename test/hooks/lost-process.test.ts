@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { marksOf, runOf, runsOf, withCode } from '../jobs/support.ts';
+import { marksOf, open, runOf, runsOf, withCode } from '../jobs/support.ts';
 import { key, useSite } from '../support/server.ts';
 import { storeKinds } from '../support/stores.ts';
 
@@ -106,16 +106,24 @@ describe('a hook beside one that exceeds hookMs', () => {
         while (Date.now() < silentSince + 6200);
         res.json('done');
       });
+      Cloud.get('/afterwards', async (req, res) => {
+        res.json('answered');
+        await untilOpen('gate');
+        await mark('afterwards', 'done');
+      });
       Cloud.get('/loop', () => { for (;;); });
       Cloud.get('/fine', (req, res) => res.json('fine'));`),
   });
   const get = (path: string) => site.visitor.get(`/cloud/routes${path}`).then((response) => response);
 
-  test('may compute until its own deadline', async () => {
+  test('may compute until its own deadline, and finish the work that follows its reply', async () => {
+    await get('/afterwards');
     const silent = get('/silent');
     await expect.poll(site.logText, { timeout: 30_000 }).toContain('Almost out of time');
     expect((await get('/compute')).body).toBe('done');
     expect((await silent).status).toBe(504);
+    await open(site, 'gate');
+    await expect.poll(() => marksOf(site, 'afterwards')).toEqual(['done']);
   });
 
   test('is answered by the next process, if it comes while the process is known to be blocked', async () => {

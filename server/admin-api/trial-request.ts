@@ -4,7 +4,7 @@ import { createServer, request as httpRequest, type IncomingMessage } from 'node
 import { duplexPair } from 'node:stream';
 import * as z from 'zod';
 import { AppError, messageOf } from '../../data/errors.ts';
-import { withDefaultHeaders } from '../http/listener.ts';
+import { forbidCaching } from '../http/cache-control.ts';
 import { checkPath, splitTarget } from '../http/target.ts';
 import { attachVisit, visitOf } from '../http/visit.ts';
 import type { AdminCall } from './route.ts';
@@ -49,7 +49,7 @@ export async function sendTrialRequest(
   const [near, far] = duplexPair();
   const server = createServer((request, response) => {
     attachVisit(request, visit);
-    siteApp(request, withDefaultHeaders(response, id));
+    siteApp(request, forbidCaching(response).setHeader('X-Request-Id', id));
   });
   server.emit('connection', far);
 

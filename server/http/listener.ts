@@ -98,7 +98,7 @@ function levelOf(visit: Visit | undefined, status: number): 'debug' | 'info' {
 }
 
 /** The headers of every response but a cached page. A handler or a hook may replace them. */
-export function withDefaultHeaders(response: ServerResponse, id: string): ServerResponse {
+function withDefaultHeaders(response: ServerResponse, id: string): ServerResponse {
   if (response.headersSent) return response;
   return forbidCaching(response).setHeader('X-Request-Id', id).setHeader('X-Content-Type-Options', 'nosniff');
 }

@@ -57,14 +57,14 @@ const FULL_ACCESS: readonly Permission[] = [
 const GRANTS: Partial<Record<ActorKind, Grants>> = {
   visitor: { verbs: [], permissions: ['useAccessRules'] },
   // What a page reads goes to visitors, and what a form writes comes from them.
-  page: { verbs: ['GET'], permissions: ['readPrivateFiles', 'checkPasswords', 'manageSite'] },
+  page: { verbs: ['GET'], permissions: ['readPrivateFiles', 'checkPasswords'] },
   form: { verbs: ['POST'], permissions: [] },
   auth: {
     verbs: ['POST', 'PATCH'],
     collection: MEMBERS,
     permissions: ['writeProtectedFields', 'createCollections', 'setMemberLogins'],
   },
-  editor: { verbs: VERBS, permissions: [...EDITING, 'skipRelatedReadTriggers', 'manageSite'] },
+  editor: { verbs: VERBS, permissions: [...EDITING, 'skipRelatedReadTriggers'] },
   admin: { verbs: VERBS, permissions: [...FULL_ACCESS, 'skipRelatedReadTriggers'] },
   key: { verbs: VERBS, permissions: FULL_ACCESS },
   seed: { verbs: VERBS, permissions: FULL_ACCESS },

@@ -25,6 +25,8 @@ const rows: [string, Kind[], (service: Collections, actor: Actor) => Promise<unk
   ['import', EDITORS, (s, a) => s.bulk(a, 'open')],
   ['skip validation', FULL, (s, a) => s.create(a, 'open', [{}], { validate: false })],
   ['create a collection', FULL, (s, a) => s.create(a, `made-by-${a.kind}`, [{}])],
+  ['drop a collection', FULL, (s, a) => s.create(hook, 'spare', [{}]).then(() => s.drop(a, 'spare'))],
+  ['check a password', [...FULL, 'page'], (s, a) => s.checkLogin(a, 'customers', 'ann', 'x')],
   ["set a member's password", [...FULL, 'auth'], (s, a) => s.update(a, 'customers', 'c1', { password: 'x' })],
   ["set a member's roles", FULL, (s, a) => s.update(a, 'customers', 'c1', { roles: [a.kind] })],
   [

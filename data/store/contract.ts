@@ -89,7 +89,7 @@ export interface Store {
   isCurrent(): boolean;
   /** True while the database does not answer. Every call fails at once then, with a 503. */
   isAway(): boolean;
-  /** True while it answers reads, but cannot make a write durable. Every write fails at once then, with a 503. */
+  /** Of a replicated store: true while it answers reads but confirms no writes, which then fail at once with a 503. */
   isReadOnly?(): boolean;
   /** No other server can have it open, so whatever another one held in it is abandoned. */
   readonly isExclusive: boolean;

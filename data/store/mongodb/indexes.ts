@@ -72,7 +72,7 @@ export async function createIndex(collection: Collection<Row>, index: Index): Pr
   if (keys.length === 1 || hasPosition) return;
   try {
     // By default a build waits for every voting member, and so for as long as one is down.
-    await collection.createIndex(new Map(fieldsOf(index)), { commitQuorum: 'majority' });
+    await collection.createIndex(new Map(fieldsOf(index)), {}, { commitQuorum: 'majority' });
   } catch (error) {
     if (!hasCode(error, CODES.parallelArrays, CODES.tooManyIndexes)) throw error;
   }

@@ -16,7 +16,7 @@ const PROBE_TIMEOUT_MS = 10_000;
 type Health = 'ok' | 'read-only' | 'unavailable';
 
 /** Fails at once while the database cannot do `work`, and stops waiting for it as soon as that is found. */
-export type Guard = <T>(work: () => Promise<T>) => Promise<T>;
+type Guard = <T>(work: () => Promise<T>) => Promise<T>;
 
 /** A circuit breaker: it turns a database that is down, frozen or degraded into quick 503s. */
 export interface Watchdog {

@@ -26,7 +26,9 @@ async function forgetOrigins(location: StoreLocation) {
   const store = await openStore(location);
   for (const name of ['certificates', 'certificate-orders']) {
     const table = documentsOf<{ _id: string; origin?: unknown }>(store, serverTable(name));
-    await table.commit(table.updating({ filter: everything }, ({ origin, ...rest }) => rest));
+    await table.commit(
+      table.updating({ filter: everything }, (stored) => ({ ...stored, origin: undefined })),
+    );
   }
   await store.close();
 }

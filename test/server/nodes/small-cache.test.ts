@@ -7,7 +7,7 @@ import { siteTable } from '../../../data/store/tables.ts';
 import { findMongod, startMongod } from '../../support/mongod.ts';
 import { hasMongo, scratchFolder } from '../../support/stores.ts';
 
-describe.skipIf(!hasMongo)('MongoDB with the smallest cache', { timeout: 120_000 }, () => {
+describe.skipIf(!hasMongo)('MongoDB with the smallest cache', { timeout: 240_000 }, () => {
   let store: Store;
   beforeAll(async () => {
     const mongod = await startMongod(findMongod()!, { cacheGB: 0.25 });

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { AppError } from './errors.ts';
-import { equals, everything, orderBy } from './query/tree.ts';
+import { allOf, equals, everything, orderBy, where } from './query/tree.ts';
 import { chunksOf, joinChunks, splitIntoChunks, type Chunk } from './store/chunks.ts';
 import type { Store, Write } from './store/contract.ts';
 import { documentsOf } from './store/documents.ts';
@@ -46,8 +46,13 @@ export interface FileChange extends Attribution {
 export interface FileHistory {
   /** The writes that record these changes. `expiredBlobs` are to be deleted once those are committed. */
   plan(changes: readonly FileChange[]): Promise<{ writes: Write[]; expiredBlobs: string[] }>;
-  /** The newest first. Without a path, the revisions of every file. */
-  list(options: { path?: string | undefined; skip?: number; limit: number }): Promise<FileRevision[]>;
+  /** The newest first. Without a path, the revisions of every file. `before` is a revision's id. */
+  list(options: {
+    path?: string | undefined;
+    before?: string;
+    skip?: number;
+    limit: number;
+  }): Promise<FileRevision[]>;
   get(id: string): Promise<FileRevision | undefined>;
   read(revision: FileRevision): Promise<Readable>;
   /** Deletes a revision for good. Fails with 409 for a file's newest, whose blob may be in use. */
@@ -63,9 +68,12 @@ export function createFileHistory(store: Store, siteId: string, nextId: () => st
   const revisions = documentsOf<FileRevision>(store, siteTable(siteId, 'file-revisions'));
   const contents = documentsOf<Chunk>(store, siteTable(siteId, 'file-revision-contents'));
 
-  const list: FileHistory['list'] = async ({ path, skip = 0, limit }) => {
+  const list: FileHistory['list'] = async ({ path, before, skip = 0, limit }) => {
     if (path !== undefined) await store.ensureIndex(revisions.table, { keys: [orderBy('path')] });
-    const filter = path === undefined ? everything : equals('path', path);
+    const filter = allOf(
+      path === undefined ? everything : equals('path', path),
+      before === undefined ? everything : where('_id', { op: 'lt', value: before }),
+    );
     return revisions.list({ filter, sort: [orderBy('_id', -1)], skip, limit });
   };
 

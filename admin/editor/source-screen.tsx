@@ -2,6 +2,7 @@ import { Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { SourceFile } from '../../server/admin-api/source-file.ts';
 import { call } from '../api/client.ts';
+import { HistoryLink } from '../screens/history/history-link.tsx';
 import { useEdit, type Edit } from '../state/use-edit.ts';
 import { useParameters } from '../state/use-parameters.ts';
 import { useRemoval } from '../state/use-removal.ts';
@@ -42,7 +43,7 @@ export function SourceScreen({ kind, file, openedAs, actions, children }: Props)
 
   const remove = useRemoval((path: string) => ({
     title: `Delete “${path}”?`,
-    body: 'It goes off the site at once, and cannot be brought back.',
+    body: 'It goes off the site at once. You can bring it back from History.',
     confirm: 'Delete file',
     async remove() {
       await call(`DELETE /${kind}`, { path });
@@ -55,6 +56,7 @@ export function SourceScreen({ kind, file, openedAs, actions, children }: Props)
   const allActions = (
     <>
       {actions}
+      {file && <HistoryLink path={`${kind === 'hook' ? 'hooks' : 'public'}/${file.path}`} />}
       {file && <IconButton label="Delete file" icon={Trash2} onClick={() => remove.run(file.path)} />}
       {file?.source !== null && <SaveButton edit={edit} />}
     </>

@@ -12,6 +12,7 @@ import {
   FolderOpen,
   Gauge,
   Globe,
+  History,
   Image,
   Inbox,
   KeyRound,
@@ -101,6 +102,14 @@ export const sections: Section[] = [
     actions: [{ title: 'New static file', href: '/files?new' }],
     contents: async () =>
       (await call('GET /files')).map(({ path }) => ({ title: path, href: href('/files', { path }) })),
+  },
+  {
+    path: '/history',
+    title: 'History',
+    icon: History,
+    needs: 'developer',
+    group: 'Build',
+    Screen: screen(async () => (await import('../screens/history/history.tsx')).History),
   },
   {
     path: '/collections',

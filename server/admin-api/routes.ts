@@ -4,6 +4,7 @@ import { collectionRoutes } from './routes/collections.ts';
 import { domainRoutes } from './routes/domains.ts';
 import { fileRoutes } from './routes/files.ts';
 import { flagRoutes } from './routes/flags.ts';
+import { historyRoutes } from './routes/history.ts';
 import { hookRoutes } from './routes/hooks.ts';
 import { keyValueRoutes } from './routes/key-values.ts';
 import { keyRoutes } from './routes/keys.ts';
@@ -30,6 +31,7 @@ export const adminRoutes = {
   ...collectionRoutes,
   ...recordRoutes,
   ...fileRoutes,
+  ...historyRoutes,
   ...keyValueRoutes,
   ...logRoutes,
   ...runRoutes,

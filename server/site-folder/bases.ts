@@ -29,6 +29,8 @@ export interface Base {
   isAssumed: boolean;
   /** With an assumed base: the folder is just as it was at some earlier sync, so it may be an old checkout. */
   wasSeenBefore: boolean;
+  /** When it was recorded, as an id that sorts among those of the site's revisions. */
+  recordedAt: string | undefined;
   /** What any folder applied last. */
   applied: Versions;
   /** The one of the folder's base ids that this site knows. */
@@ -48,6 +50,7 @@ interface StoredBase {
   /** Of the served folder: where it was, and the base id that it held. */
   location?: string | null;
   supersedes?: string | null;
+  recordedAt?: string;
 }
 
 /** A file's entry in the table that format 1 began with. It is read until the bases that replace it are written. */
@@ -75,6 +78,7 @@ export async function findBase(
   const remoteBases = documentsOf<StoredBase>(store, siteTable(siteId, 'remote-bases'));
   const ownBases = documentsOf<StoredBase>(store, siteTable(siteId, 'own-bases'));
 
+  const nextId = createIdSource();
   const known = await remoteBases.list({ filter: among('_id', folder.baseIds) });
   const remote = folder.baseIds.flatMap((id) => known.filter(({ _id }) => _id === id))[0];
   const [storedServed, storedApplied] = [await ownBases.get('served'), await ownBases.get('applied')];
@@ -96,7 +100,7 @@ export async function findBase(
   async function recordingRemote(base: Omit<StoredBase, '_id'>): Promise<{ writes: Write[]; id: string }> {
     if (!wasServedLast && remote?.files === base.files) return { writes: [], id: remote._id };
     // A base is never changed, since a copy of the folder may hold its id too.
-    const id = createIdSource()();
+    const id = nextId();
     const skip = Math.min(MAX_KEPT, Math.max(MIN_KEPT, Math.floor(MAX_KEPT_BYTES / base.files.length)));
     const expired = await remoteBases.list({
       filter: everything,
@@ -116,6 +120,7 @@ export async function findBase(
     files: recorded ?? applied,
     isAssumed: recorded === undefined,
     wasSeenBefore: recorded === undefined && (await wasSeenBefore()),
+    recordedAt: wasServedLast ? storedServed?.recordedAt : remote?._id,
     applied,
     id: remote?._id,
     async recording(files, nextApplied) {
@@ -128,9 +133,11 @@ export async function findBase(
       }
       const next = { _id: 'served', ...stored(files), supersedes: remote?._id ?? null };
       // A folder that only moved, as into a new container, is no reason to write.
-      const location = folder.location ?? null;
-      const isSame = isDeepStrictEqual({ ...storedServed, location }, { ...next, location });
-      return { writes: isSame ? writes : [...writes, ownBases.putting({ ...next, location })], id: next._id };
+      const { location: _location, recordedAt: _recordedAt, ...before } = storedServed ?? {};
+      if (!isDeepStrictEqual(before, next)) {
+        writes.push(ownBases.putting({ ...next, location: folder.location ?? null, recordedAt: nextId() }));
+      }
+      return { writes, id: next._id };
     },
   };
 }

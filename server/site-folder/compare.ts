@@ -63,7 +63,7 @@ async function versionsOf(
   { direction, mayHaveDeleted, env }: CompareOptions,
 ): Promise<Record<'folder' | 'server' | 'base', Version | undefined>> {
   let folder = sides.folder.get(path);
-  let base = await mergeBaseOf(history, path, sides);
+  let base = await mergeBaseOf(history, path, sides, direction);
   const server = sides.server.get(path);
   if (!folder && base && sides.base.isAssumed) {
     if (!mayHaveDeleted(base)) base = undefined;

@@ -8,6 +8,7 @@ import { SelectField, TextField } from '../../ui/fields.tsx';
 import { Card, Screen, Sheet } from '../../ui/layout.tsx';
 import { ErrorNotice } from '../../ui/notice.tsx';
 import { Loaded } from '../../ui/states.tsx';
+import { HistoryLink } from '../history/history-link.tsx';
 import { LimitsCard } from './limits-card.tsx';
 import { OutgoingCard } from './outgoing-card.tsx';
 import { joinSettings, splitSettings, type ServerSettings } from './site-settings.ts';
@@ -44,7 +45,12 @@ function SettingsEditor({ saved }: { saved: Saved }): ReactNode {
     <Screen
       title="Settings"
       status={<EditStatus edit={edit} />}
-      actions={<SaveButton edit={edit} isValid={broken === undefined} />}
+      actions={
+        <>
+          <HistoryLink path="site.json" />
+          <SaveButton edit={edit} isValid={broken === undefined} />
+        </>
+      }
     >
       <ErrorNotice error={edit.error} />
       <Sheet>

@@ -7,6 +7,7 @@ import { EditStatus, SaveButton } from '../../../ui/edit-status.tsx';
 import { Screen, Sheet } from '../../../ui/layout.tsx';
 import { ErrorNotice } from '../../../ui/notice.tsx';
 import { Loaded } from '../../../ui/states.tsx';
+import { HistoryLink } from '../../history/history-link.tsx';
 
 export type NamedField = Field & { name: string };
 
@@ -37,12 +38,30 @@ function Editor({ name, tabs, back, saved, children }: Props & { saved: Saved })
     name: `collection/${name}`,
     saved: draftOf(saved),
     async write({ value, version }) {
-      const written = await call('PUT /collection', { name, version, definition: definitionOf(value) });
-      return { ...draftOf(written ?? saved), after: () => 'Saved' };
+      const definition = definitionOf(value);
+      const written = await call('PUT /collection', { name, version, definition });
+      const kept = Object.keys(written?.definition.fields ?? {}).filter(
+        (field) => !Object.hasOwn(definition.fields ?? {}, field),
+      );
+      const news =
+        kept.length === 0
+          ? 'Saved'
+          : `Saved. Hidden fields stay while records hold values in them: ${kept.join(', ')}.`;
+      return { ...draftOf(written ?? saved), after: () => news };
     },
   });
   return (
-    <Screen title={name} back={back} status={<EditStatus edit={edit} />} actions={<SaveButton edit={edit} />}>
+    <Screen
+      title={name}
+      back={back}
+      status={<EditStatus edit={edit} />}
+      actions={
+        <>
+          <HistoryLink path={`collections/${name}.json`} />
+          <SaveButton edit={edit} />
+        </>
+      }
+    >
       {tabs}
       <ErrorNotice error={edit.error} />
       <Sheet>{children(edit)}</Sheet>

@@ -34,6 +34,9 @@ export const building: RoleTable = {
   'PUT /file': 'developer',
   'PUT /file/bytes': 'developer',
   'DELETE /file': 'developer',
+  'GET /history': 'developer',
+  'GET /history/revision': 'developer',
+  'POST /history/restore': 'developer',
   'GET /key-values': 'developer',
   'GET /key-value': 'developer',
   'PUT /key-value': 'developer',
@@ -42,6 +45,7 @@ export const building: RoleTable = {
   'GET /log/live': 'developer',
   'GET /traffic': 'developer',
 
+  'DELETE /history/revision': 'administrator',
   'GET /users': 'administrator',
   'POST /user': 'administrator',
   'PATCH /user': 'administrator',

@@ -1,0 +1,9 @@
+import { History } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { href } from '../../state/use-parameters.ts';
+import { LinkButton } from '../../ui/button.tsx';
+
+/** Leads to the revisions of one file. `path` is as in a site folder: `hooks/routes.js`. */
+export function HistoryLink({ path }: { path: string }): ReactNode {
+  return <LinkButton href={href('/history', { path })} icon={History} label="History" />;
+}

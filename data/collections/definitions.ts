@@ -2,6 +2,7 @@ import type { QuerySettings } from '../query/record-query.ts';
 import type { Write } from '../store/contract.ts';
 import { requirePermission } from './access.ts';
 import type { Actor } from './actor.ts';
+import { planAttachmentRemoval } from './attachments.ts';
 import type { ServiceContext } from './context.ts';
 import { checkDefinition } from './define/check-definition.ts';
 import { findOrphanedHiddenFields, withHiddenFields } from './define/hidden-fields.ts';
@@ -50,8 +51,11 @@ export function createDefinitions(context: ServiceContext): CollectionDefinition
 
   async function dropRecords(actor: Actor, name: string): Promise<Write[]> {
     requirePermission(actor, 'dropCollections', 'Removing a collection');
+    const opened = await context.open(actor, name, 'DELETE');
+    const removeAttachments = await planAttachmentRemoval(context, opened.collection);
     // The records go first: without their definition, their passwords could be read.
-    await store.dropTable((await context.open(actor, name, 'DELETE')).table);
+    await store.dropTable(opened.table);
+    await removeAttachments();
     return [catalog.removing(name), forgettingNumbers(context, name)];
   }
 

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { copyFile, cp, mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { AppError } from '../../data/errors.ts';
@@ -8,7 +9,7 @@ import { isSitePath, type SiteFolder } from '../site-folder/manifest.ts';
 import type { PulledChange, PullReport } from '../site-folder/pull.ts';
 import { scanFolder } from '../site-folder/read.ts';
 import { SETTINGS_FILE } from '../sites/folder-files.ts';
-import { askServer, counted, type RemoteFlags } from './remote.ts';
+import { askServer, type RemoteFlags } from './remote.ts';
 import { fetchSiteFile, printOutcome, refuseConflicts, sendFolder, type SyncFlags } from './sync.ts';
 
 /** Brings the server's changes into `root`, and keeps a copy of each file that it replaces or removes. */
@@ -51,9 +52,7 @@ export async function pull(root: string, flags: SyncFlags): Promise<void> {
 
   printOutcome('pull', report);
   console.log(`Pulled the site "${site}" into ${root}.`);
-  const replaced = changes.filter(({ action }) => action !== 'add').length;
-  if (replaced > 0)
-    console.log(`The ${counted(replaced, 'file')} that it replaced or removed can be found in ${backups}.`);
+  if (existsSync(backups)) console.log(`What it replaced or removed can be found in ${backups}.`);
 }
 
 /** As with a push, the folder's own name is tried before the site at the URL. */

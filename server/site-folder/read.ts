@@ -9,15 +9,10 @@ import { PACKAGES_FILE } from '../../hooks/host/bundling/packages-file.ts';
 import { definitionPath, SETTINGS_FILE, sha256Of } from '../sites/folder-files.ts';
 import { readCheckout } from './checkout.ts';
 import { parseShapedFile } from './json-files.ts';
-import { collectionNameOf, isDefinitionPath, isSitePath, type SiteFolder } from './manifest.ts';
+import { collectionNameOf, isClutter, isDefinitionPath, isSitePath, type SiteFolder } from './manifest.ts';
 import { buildPackages } from './packages.ts';
 
 export const SITE_PARTS = [SETTINGS_FILE, 'pages', 'hooks', 'public', 'collections', 'data'];
-
-/** What editors, systems and package managers leave lying about. */
-export function isClutter(name: string): boolean {
-  return name !== '.well-known' && /^\.|~$|^#.*#$|^(node_modules|Thumbs\.db|desktop\.ini)$/.test(name);
-}
 
 /** The folder as it is pushed or served: its files, and the packages that its hooks import, built into one more. */
 export async function readSiteFolder(root: string): Promise<SiteFolder> {

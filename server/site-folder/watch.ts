@@ -4,7 +4,8 @@ import { watch } from 'chokidar';
 import type { Logger } from 'pino';
 import { messageOf } from '../../data/errors.ts';
 import type { Applied } from './apply.ts';
-import { isClutter, SITE_PARTS } from './read.ts';
+import { isClutter } from './manifest.ts';
+import { SITE_PARTS } from './read.ts';
 
 /** An editor's save is often several writes, and a checkout many files. */
 const SETTLE_MS = 80;

@@ -252,6 +252,14 @@ describe.each(storeKinds)('syncing a folder on %s', (kind) => {
     );
   });
 
+  test('a file whose name a push passes over is not removed by it', async () => {
+    const site = await start(shop);
+    await site.saveFile('node_modules/lib.js', 'theirs');
+    await site.pull(site.folder);
+    await site.push(site.folder);
+    expect(await site.textAt('/node_modules/lib.js')).toBe('theirs');
+  });
+
   test('a pull that meets a conflict writes nothing, until it is told to', async () => {
     const site = await start(shop);
     await site.savePage('index', 'theirs');

@@ -69,6 +69,7 @@ export interface Render {
   now(): number;
   once<T>(key: string, make: () => T): T;
   checkTime: () => void;
+  remainingMs: () => number;
   checkSize: (characters: number) => void;
   /** Interrupts `work` when time is up. That has a cost, so it is for a single call that may be slow. */
   withinTime: <T>(work: () => T) => T;

@@ -23,6 +23,9 @@ export function createConverter(render: Render): Converter {
   let spentMs = 0;
   let lostMs = 0;
 
+  /** A render that had to wait for a thread has less time to lose. */
+  const hasLostEnough = (): boolean => lostMs >= Math.min(limits.markdownMs, render.remainingMs() / 4);
+
   function withinAllowance(text: string, isTrusted: boolean): string | undefined {
     const key = createHash('sha256')
       .update(`${limits.markdownMs} ${limits.markdownBytes} ${limits.nestingDepth} `)
@@ -46,7 +49,7 @@ export function createConverter(render: Render): Converter {
       return undefined;
     const isQuick = text.length <= SHORT_TEXT && countMarks(text, FEW_MARKS) <= FEW_MARKS;
     // The other half of `renderMs` is left for the rest of the page, so that it is answered.
-    if (spentMs > limits.renderMs / 2 || (!isQuick && lostMs >= limits.markdownMs)) return undefined;
+    if (spentMs > limits.renderMs / 2 || (!isQuick && hasLostEnough())) return undefined;
     // A module that was interrupted while it loaded would stay broken.
     if (spentMs === 0) [loadMarked, loadSanitizer].forEach((load) => load());
 

@@ -9,7 +9,7 @@ export const OUTGROWN = new Error('The pass needs a thread of its own.');
 /** Holds one render to its limits of time, size and queries. */
 export interface Budget extends Pick<
   Render,
-  'checkTime' | 'checkSize' | 'withinTime' | 'tryWithin' | 'needThread'
+  'checkTime' | 'remainingMs' | 'checkSize' | 'withinTime' | 'tryWithin' | 'needThread'
 > {
   countQuery(): void;
   /** Fails at the deadline, if `work` has not settled by then. The next pass has a new slice. */
@@ -83,6 +83,7 @@ export function createBudget(options: Options): Budget {
 
   return {
     checkTime,
+    remainingMs,
     tryWithin,
     needThread() {
       if (sliceMs < Infinity) throw OUTGROWN;

@@ -98,6 +98,7 @@ function renderOf(
     authored: new WeakSet(),
     hasReadRequest: false,
     checkTime: budget.checkTime,
+    remainingMs: budget.remainingMs,
     checkSize: budget.checkSize,
     withinTime: budget.withinTime,
     needThread: budget.needThread,

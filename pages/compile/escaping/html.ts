@@ -50,6 +50,12 @@ const PLAIN: Inner = { language: 'plain' };
 const NO_ATTRIBUTE = { attribute: '', quote: '', inner: PLAIN };
 const LOOKAHEAD = 500;
 
+/** Text and whole tags that change no state. Most of a large page is skipped by this one pattern. */
+const ORDINARY_MARKUP = new RegExp(
+  `(?:[^<]+|</?(?!${[...RAW_TEXT, 'svg', 'math'].join('|')})[a-z][\\w-]*(?:[ \\n]+[\\w:-]+(?:="[^"]*")?){0,50} ?/?>){1,500}`,
+  'iy',
+);
+
 export function startOf(syntax: HtmlState['syntax']): HtmlState {
   return {
     language: 'html',
@@ -89,6 +95,8 @@ const STEPS: Record<HtmlState['mode'], Step> = {
   declaration: skipTo(/>/g),
 
   text(state, text, offset) {
+    const skipped = matchAt(ORDINARY_MARKUP, text, offset)?.[0].length;
+    if (skipped) return offset + skipped;
     const found = matchAt(/<(?:!--(?:-?>)?|\/?(?=[a-z]|$)|[!?/])/gi, text, offset);
     if (!found) return text.length;
     const [opener] = found;

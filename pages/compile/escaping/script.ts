@@ -178,7 +178,7 @@ export function scriptValue(value: unknown, before: readonly string[], following
   if (text === '' && isAlone && isInArray) return '';
   if ((isInArray || isInCall) && isLiteralList(text)) return text;
   if (Array.isArray(value) && isInArray && value.length > 0) return scriptSafeJson(value).slice(1, -1);
-  if (typeof plain(value) === 'object' && !(PRINTS_AS in (value as object))) return scriptSafeJson(value);
+  if (typeof plain(value) === 'object' && !(PRINTS_AS in value)) return scriptSafeJson(value);
   const isArrayText = text.startsWith('[') && text.endsWith(']') && isLiteralList(text.slice(1, -1) || '0');
   return isLiteral(text) || isArrayText ? text : scriptSafeJson(text);
 }

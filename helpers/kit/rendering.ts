@@ -97,7 +97,7 @@ export interface Place {
   filling: { blocks: Map<string, Block>; overrides: ReadonlyMap<string, Block> } | undefined;
 }
 
-export interface OtherPage {
+interface OtherPage {
   type: string;
   /** Renders it as a part of this page, at that position. With none, every value is left to the printer. */
   run: (self: unknown, data: unknown, at: Position | undefined) => string;

@@ -10,7 +10,7 @@ import { convert, countMarks } from './convert.ts';
 const SHORT_TEXT = 2000;
 const FEW_MARKS = 100;
 
-/** Ordinary text takes about half of the first. A text is given up on at the second, beside `ALLOWED_MS`. */
+/** Ordinary text takes about half of the first. Every text is allowed the second, and `ALLOWED_MS`. */
 const ORDINARY_MS_PER_CHARACTER = 0.002;
 const ALLOWED_MS_PER_CHARACTER = 0.005;
 const ALLOWED_MS = 100;
@@ -24,7 +24,7 @@ export function createConverter(render: Render): Converter {
   let lostMs = 0;
 
   /** A render that had to wait for a thread has less time to lose. */
-  const hasLostEnough = (): boolean => lostMs >= Math.min(limits.markdownMs, render.remainingMs() / 4);
+  const mostLostMs = (): number => Math.min(limits.markdownMs, render.remainingMs() / 4);
 
   function withinAllowance(text: string, isTrusted: boolean): string | undefined {
     const key = createHash('sha256')
@@ -32,24 +32,30 @@ export function createConverter(render: Render): Converter {
       .update(text)
       .digest('base64');
     if (render.costlyTexts.has(key)) return undefined;
-    const allowedMs = Math.min(ALLOWED_MS + text.length * ALLOWED_MS_PER_CHARACTER, limits.markdownMs);
-    const before = processorMs();
-    let result = render.tryWithin(allowedMs, () => convert(text, isTrusted, limits));
+    // Spare time lets an ordinary text through on cold code or a slow machine. Each slow text halves it.
+    const spareMs = (mostLostMs() - lostMs) / 2;
+    const allowedMs = Math.min(
+      ALLOWED_MS + text.length * ALLOWED_MS_PER_CHARACTER + spareMs,
+      limits.markdownMs,
+    );
+    // No try may use up the render's own time, which would fail the page.
+    const attempt = (ms: number): { value: string | undefined } | undefined =>
+      render.tryWithin(Math.min(ms, render.remainingMs() / 3), () => convert(text, isTrusted, limits));
+    const usedBefore = processorMs();
+    const startedAt = performance.now();
+    let result = attempt(allowedMs);
     // On a busy machine the time may have gone to other programs, which is no fault of the text.
-    const share = (processorMs() - before) / allowedMs;
-    if (!result && share < 0.5) {
-      result = render.tryWithin(allowedMs / Math.max(share, 0.1), () => convert(text, isTrusted, limits));
-    }
+    const share = (processorMs() - usedBefore) / (performance.now() - startedAt);
+    if (!result && share < 0.5) result = attempt(allowedMs / share);
     if (result?.value === undefined) render.costlyTexts.add(key);
     return result?.value;
   }
 
   return (text, isTrusted) => {
-    if (text.length > limits.markdownBytes || Buffer.byteLength(text) > limits.markdownBytes)
-      return undefined;
+    if (Buffer.byteLength(text) > limits.markdownBytes) return undefined;
     const isQuick = text.length <= SHORT_TEXT && countMarks(text, FEW_MARKS) <= FEW_MARKS;
     // The other half of `renderMs` is left for the rest of the page, so that it is answered.
-    if (spentMs > limits.renderMs / 2 || (!isQuick && hasLostEnough())) return undefined;
+    if (spentMs > limits.renderMs / 2 || (!isQuick && lostMs >= mostLostMs())) return undefined;
     // A module that was interrupted while it loaded would stay broken.
     if (spentMs === 0) [loadMarked, loadSanitizer].forEach((load) => load());
 
@@ -59,11 +65,9 @@ export function createConverter(render: Render): Converter {
     const tookMs = performance.now() - startedAt;
     spentMs += tookMs;
     if (html === undefined) lostMs += tookMs;
-    else if (!isQuick)
-      lostMs += Math.max(
-        0,
-        Math.min(tookMs, processorMs() - usedBefore) - text.length * ORDINARY_MS_PER_CHARACTER,
-      );
+    if (html === undefined || isQuick) return html;
+    const workedMs = Math.min(tookMs, processorMs() - usedBefore);
+    lostMs += Math.max(0, workedMs - text.length * ORDINARY_MS_PER_CHARACTER);
     return html;
   };
 }

@@ -27,7 +27,10 @@ export function blame(error: unknown, failed: FailedQuery, render: Render): unkn
   }
 
   const detail = `#context "${name}": ${error.message}`;
-  if (!render.hasReadRequest || !valuesAreAtFault(failed, render)) return new Error(detail);
+  if (!render.hasReadRequest || !valuesAreAtFault(failed, render)) {
+    const isLimit = error.name === 'LimitError';
+    return isLimit ? new AppError(500, error.message, { name: error.name, detail }) : new Error(detail);
+  }
   const cause = withoutSource(error.message, sentValues(render.request));
   return new AppError(400, `This page cannot use a value in the request: ${cause}`, { detail });
 }

@@ -44,6 +44,8 @@ const MANY_TAGS = 1000;
 
 /** How many texts that are too costly for Markdown a site remembers, so that it does not try them again. */
 const COSTLY_TEXTS = 2000;
+/** A text may have been slow only because the machine was, so it gets another try. */
+const COSTLY_TEXTS_MS = 3_600_000;
 
 const UNRECORDED: Reads = { table: () => undefined, volatile: () => undefined };
 
@@ -58,8 +60,10 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
   const begunBefore = new WeakSet<Page>();
   const slowLastTime = new WeakSet<Page>();
   const costlyTexts = new Set<string>();
+  let forgetCostlyAt = 0;
 
   function noteCostly(digest: string): void {
+    if (costlyTexts.size === 0) forgetCostlyAt = performance.now() + COSTLY_TEXTS_MS;
     const [oldest = ''] = costlyTexts.add(digest);
     if (costlyTexts.size > COSTLY_TEXTS) costlyTexts.delete(oldest);
   }
@@ -70,6 +74,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
       return replyAnswer((await runScript(page, request, codehooks)).reply);
     }
 
+    if (costlyTexts.size > 0 && performance.now() > forgetCostlyAt) costlyTexts.clear();
     const { cause, details, ...visible } = request;
     const subject = { page, pages, config, request: visible, variables, costlyTexts };
     const sources = { config, data, request, reads };

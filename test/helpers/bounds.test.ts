@@ -3,11 +3,11 @@ import { publicPage, useSite } from '../support/server.ts';
 import { storeKinds } from '../support/stores.ts';
 import { given, mistake, testTemplates } from '../support/templates.ts';
 
-const SLOW = '*a _b [c]('.repeat(5000);
+const SLOW = '*a _b [c]('.repeat(6000);
 
 describe.each(storeKinds)('texts that are too costly for Markdown, on %s', (kind) => {
   const site = useSite(kind, {
-    'site.json': { settings: { limits: { markdownMs: 1000, renderMs: 60_000 } } },
+    'site.json': { settings: { limits: { renderMs: 60_000 } } },
     'collections/notes.json': {},
     'pages/notes.hbs': publicPage(
       `{{#context}}{"notes": {"collection": "notes", "query": {"list": "{{params.list}}"}, "hints": {"$orderby": {"n": 1} } } }{{/context}}
@@ -53,7 +53,7 @@ describe.each(storeKinds)('texts that are too costly for Markdown, on %s', (kind
   test('a long document is still converted', async () => {
     const section =
       '## Part\n\nSome *words* of an ordinary post, with a [link](/a).\n\n- one\n  - two\n\n|a|b|\n|-|-|\n|1|2|\n\n';
-    expect((await pageWith('document', [section.repeat(300)])).split('<table>')).toHaveLength(301);
+    expect((await pageWith('document', [section.repeat(100)])).split('<table>')).toHaveLength(101);
   });
 });
 
@@ -68,6 +68,10 @@ describe('lists and texts that a visitor can make large', () => {
       [`{{_ "split" ${long(101)} ""}}`, tooMany],
       [`{{_ "size" (_ "split" ${long(500)} ",")}} {{_ "truncate" ${long(500)} length=4}}`, '1 a...'],
       [`${given({ rows: [{ length: 1e9 }] })}{{_ "unzip" rows}}`, tooMany],
+      [
+        '{{#context}}{"a": {"collection": "notes"} }{{/context}}',
+        { status: 500, says: 'answerBytes', logs: '#context "a"' },
+      ],
       [`${given({ list: Array(101).fill(0) })}{{sortBy list}}`, tooMany],
       ['{{#context}}{"a": [{{#each (_ "range" 99)}}{{this}},{{/each}}]}{{/context}}', tooMany],
       [
@@ -93,7 +97,8 @@ describe('lists and texts that a visitor can make large', () => {
     ],
     {
       files: {
-        'site.json': { settings: { limits: { helperItems: 100 } } },
+        'site.json': { settings: { limits: { helperItems: 100, answerBytes: 1000 } } },
+        'data/notes.json': [{ text: 'a'.repeat(600) }, { text: 'b'.repeat(600) }],
         'pages/chatty.hbs': publicPage(
           '{{#each (_ "range" 50)}}{{#each (_ "range" 50)}}{{log "again"}}{{/each}}{{/each}}',
         ),

@@ -11,7 +11,7 @@ import { escapersFor, riskAt } from './escapers.ts';
 import { startOf } from './html.ts';
 import { nameOf, spotOf, walk, type Start, type Visit, type Walked } from './walk.ts';
 
-export interface EscapingWarning {
+interface EscapingWarning {
   /** In the page's source. */
   line: number;
   message: string;

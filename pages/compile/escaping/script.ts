@@ -2,7 +2,7 @@
 // a value is written there.
 
 import { replaceEach, scriptPrinter, unicodeEscape } from '../../../helpers/kit/printers.ts';
-import { JsonText, plain, PRINTS_AS, textOf } from '../../../helpers/kit/values.ts';
+import { JsonText, Markup, PRINTS_AS, textOf } from '../../../helpers/kit/values.ts';
 import { scriptSafeJson } from '../../../helpers/tojson.ts';
 import { matchAt, spot, type Spot } from './spot.ts';
 
@@ -178,7 +178,8 @@ export function scriptValue(value: unknown, before: readonly string[], following
   if (text === '' && isAlone && isInArray) return '';
   if ((isInArray || isInCall) && isLiteralList(text)) return text;
   if (Array.isArray(value) && isInArray && value.length > 0) return scriptSafeJson(value).slice(1, -1);
-  if (typeof plain(value) === 'object' && !(PRINTS_AS in value)) return scriptSafeJson(value);
+  if (typeof value === 'object' && !(value instanceof Markup || PRINTS_AS in value))
+    return scriptSafeJson(value);
   const isArrayText = text.startsWith('[') && text.endsWith(']') && isLiteralList(text.slice(1, -1) || '0');
   return isLiteral(text) || isArrayText ? text : scriptSafeJson(text);
 }

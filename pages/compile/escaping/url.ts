@@ -12,7 +12,7 @@ export interface UrlState {
   lead: string;
 }
 
-export const INERT_URL = 'about:invalid';
+const INERT_URL = 'about:invalid';
 
 const EARLIER_VALUE = '*';
 /** Stands for any start after which no scheme is risky, and no host is named. */

@@ -9,7 +9,7 @@ import { commonSpot, type Spot } from './spot.ts';
 export type States = readonly HtmlState[];
 
 /** By the name of a block: the states in which a layout shows it. */
-export type Shown = ReadonlyMap<string, States>;
+type Shown = ReadonlyMap<string, States>;
 
 /** Where a template begins. Directly inside `#inherit`, `filling` says where its blocks will be shown. */
 export interface Start {
@@ -39,7 +39,7 @@ const MAX_STATES = 64;
 const MAX_ROUNDS = 12;
 const MAX_REPEATED_STEPS = 20_000;
 
-export function union(...sets: States[]): States {
+function union(...sets: States[]): States {
   const all = sets.flat();
   if (all.length === 1) return all;
   const distinct = [...new Map(all.map((state) => [JSON.stringify(state), state])).values()];

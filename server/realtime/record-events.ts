@@ -45,17 +45,41 @@ export async function tellOfRecords(
   const frame = (data: unknown): string =>
     frameOf(EVENTS[kind], { event: EVENTS[kind], collection: name, data });
   for (const { actor, seesAll, members } of audiences.values()) {
-    let frames: string[];
-    if (kind === 'delete') frames = [frame(ids)];
-    else if (kind === 'update' && seesAll) frames = ids.map(frame);
+    const send = (frames: string[]): void => {
+      const bytes = Buffer.from(frames.join(''));
+      if (bytes.length > 0) for (const { stream } of members) stream.send(bytes);
+    };
+    if (kind === 'delete') send([frame(ids)]);
+    else if (kind === 'update' && seesAll) send(ids.map(frame));
     else {
-      const records = await readAs(site, actor, change);
-      // A record that is already gone was still made.
-      const shown = ids.flatMap((_id): { _id: string } | [] => records.get(_id) ?? (seesAll ? { _id } : []));
-      frames = shown.map((record) => frame(kind === 'insert' ? record : record._id));
+      for await (const [some, records] of readInParts(site, actor, change)) {
+        // A record that is already gone was still made.
+        const shown = some.flatMap(
+          (_id): { _id: string } | [] => records.get(_id) ?? (seesAll ? { _id } : []),
+        );
+        send(shown.map((record) => frame(kind === 'insert' ? record : record._id)));
+      }
     }
-    const bytes = Buffer.from(frames.join(''));
-    if (bytes.length > 0) for (const { stream } of members) stream.send(bytes);
+  }
+}
+
+/** Records that together exceed the limit `answerBytes` are read in halves, so that no event is lost. */
+async function* readInParts(
+  site: Site,
+  actor: Actor,
+  change: RecordChange,
+): AsyncGenerator<[ids: string[], records: Map<string, StoredRecord>]> {
+  const { ids } = change;
+  try {
+    yield [ids, await readAs(site, actor, change)];
+  } catch (error) {
+    if (!(error instanceof AppError) || error.status >= 500) throw error;
+    if (error.name === 'LimitError' && ids.length > 1) {
+      yield* readInParts(site, actor, { ...change, ids: ids.slice(0, ids.length >> 1) });
+      yield* readInParts(site, actor, { ...change, ids: ids.slice(ids.length >> 1) });
+    }
+    // A trigger that refuses the read refuses the event.
+    else yield [ids, new Map()];
   }
 }
 
@@ -64,17 +88,11 @@ async function readAs(
   actor: Actor,
   { collection, ids }: RecordChange,
 ): Promise<Map<string, StoredRecord>> {
-  try {
-    // A trigger may narrow the query, or put another in its place.
-    const { query } = await site.collections.select(actor, collection, {});
-    const filter = allOf(among('_id', ids), query.filter);
-    const records = await site.collections.find(actor, collection, { filter, fields: query.fields });
-    return new Map(records.map((record) => [record._id, record]));
-  } catch (error) {
-    // A trigger that refuses the read refuses the event.
-    if (error instanceof AppError && error.status < 500) return new Map();
-    throw error;
-  }
+  // A trigger may narrow the query, or put another in its place.
+  const { query } = await site.collections.select(actor, collection, {});
+  const filter = allOf(among('_id', ids), query.filter);
+  const records = await site.collections.find(actor, collection, { filter, fields: query.fields });
+  return new Map(records.map((record) => [record._id, record]));
 }
 
 async function ownersOf(site: Site, { collection, ids }: RecordChange): Promise<Set<unknown>> {

@@ -1,5 +1,5 @@
 import { AppError } from '../errors.ts';
-import { isJsonObject, type Json, type JsonObject } from '../json.ts';
+import type { Json, JsonObject } from '../json.ts';
 import { isDateLiteral, resolveDate } from '../query/dates.ts';
 
 export interface Meta {
@@ -61,16 +61,25 @@ export function noSuchRecord(collection: string, id: string): AppError {
   return new AppError(404, `The collection "${collection}" has no record with the id "${id}".`);
 }
 
-/** Turns each `{"$date": …}` into its ISO string. Any other `$` key is refused: a store could misread it. */
+/**
+ * Turns each `{"$date": …}` into its ISO string. Any other `$` key is refused: a store could misread it.
+ * What holds no date is returned as it is, and not copied.
+ */
 export function storable(value: Json, place: string, timezone: string): Json {
   if (typeof value !== 'object' || value === null) return value;
   if (isDateLiteral(value)) return resolveDate(value.$date, timezone);
   const below = (key: string | number): string => (place === '' ? String(key) : `${place}.${key}`);
-  if (!isJsonObject(value)) return value.map((member, index) => storable(member, below(index), timezone));
-  return Object.fromEntries(
-    Object.entries(value).map(([key, member]) => {
-      if (key.startsWith('$')) throw new AppError(400, `A field name may not begin with $: "${below(key)}".`);
-      return [key, storable(member, below(key), timezone)];
-    }),
-  );
+  const members = value as Record<string | number, Json>;
+  let copy: typeof members | undefined;
+  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+    if (typeof key === 'string' && key.startsWith('$')) {
+      throw new AppError(400, `A field name may not begin with $: "${below(key)}".`);
+    }
+    const member = members[key];
+    if (typeof member !== 'object' || member === null) continue;
+    const stored = storable(member, below(key), timezone);
+    if (stored !== member)
+      (copy ??= (Array.isArray(value) ? [...value] : { ...value }) as typeof members)[key] = stored;
+  }
+  return copy ?? value;
 }

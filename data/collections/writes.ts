@@ -1,13 +1,16 @@
 import type { Json } from '../json.ts';
 import { allOf, among, type Filter } from '../query/tree.ts';
 import { documentsOf } from '../store/documents.ts';
+import { createTimeSlicer } from '../time-slices.ts';
 import { requirePermission } from './access.ts';
 import type { Actor } from './actor.ts';
+import { planAttachmentRemoval } from './attachments.ts';
 import { checkParent } from './children.ts';
 import type { OpenCollection, ServiceContext } from './context.ts';
 import { matchOf } from './read/match.ts';
 import { collect } from './read/scan.ts';
 import type { StoredRecord } from './record.ts';
+import { checkUniqueLists } from './visitor-limits.ts';
 import type { WriteOptions } from './write/admit.ts';
 import { createBatch, type Batch } from './write/batch.ts';
 import { openBulk, type Bulk } from './write/bulk.ts';
@@ -37,17 +40,22 @@ export interface CollectionWrites extends CollectionUpdates {
 export function createWrites(context: ServiceContext): CollectionWrites {
   const retry = createRetry();
 
-  /** `filter` names its records by id. They are read first only where something needs to see them. */
+  /** Deletes those of `ids` that meet `condition`. They are read first only where something needs to see them. */
   async function deleteRecords(
     opened: OpenCollection,
-    filter: Filter,
+    ids: readonly string[],
     options: WriteOptions,
+    condition?: Filter,
   ): Promise<string[]> {
+    const filter = condition ? allOf(among('_id', ids), condition) : among('_id', ids);
     const { isWatched, schema, collection, table } = opened;
     const match = await matchOf({ context, opened, view: options }, filter);
     if (!isWatched && schema.children.size === 0 && collection.access?.owner !== true && !match.keeps) {
       const records = documentsOf(context.store, table);
-      return (await records.commit(records.deleting(match.filter))).ids.sort();
+      const removeAttachments = await planAttachmentRemoval(context, collection, ids);
+      const deleted = await records.commit(records.deleting(match.filter));
+      await removeAttachments();
+      return deleted.ids.sort();
     }
     return retry(isWatched || schema.children.size > 0, async () => {
       const records = await collect(scanTargets(context, opened, filter, options));
@@ -62,24 +70,26 @@ export function createWrites(context: ServiceContext): CollectionWrites {
     bulk: (actor, name) => openBulk(context, actor, name),
     async create(actor, name, bodies, options = {}) {
       const opened = await openToWrite(context, actor, name, 'POST', options);
+      checkUniqueLists(opened, bodies);
       const drafts: Draft[] = [];
-      for (const body of bodies) drafts.push(await draftInsert(context, opened, body, options));
+      const yieldIfDue = createTimeSlicer();
+      for (const body of bodies) {
+        drafts.push(await draftInsert(context, opened, body, options));
+        await yieldIfDue();
+      }
       // Checked after the triggers, since the parent may have been deleted while they ran.
       if (options.parent) await checkParent(context, opened, options.parent);
       await retry(opened.isWatched, () => commit(context, drafts, options));
+      await yieldIfDue();
       const records = drafts.map(({ record }) => record as StoredRecord);
       return answerFor(context, opened, records, options);
     },
     remove: async (actor, name, ids, options = {}) =>
-      deleteRecords(await context.open(actor, name, 'DELETE'), among('_id', ids), options),
+      deleteRecords(await context.open(actor, name, 'DELETE'), ids, options),
     async removeWhere(actor, name, filter, options = {}) {
       requirePermission(actor, 'writeInBulk', 'Deleting by a query');
       const opened = await context.open(actor, name, 'DELETE');
-      return deleteRecords(
-        opened,
-        allOf(among('_id', await idsOfTargets(context, opened, filter)), filter),
-        options,
-      );
+      return deleteRecords(opened, await idsOfTargets(context, opened, filter), options, filter);
     },
   };
 }

@@ -55,7 +55,7 @@ export function createSiteData(options: Options): SiteData {
     media,
     broadcasts,
     triggers,
-    ...{ queryResources },
+    queryResources,
   });
   const keys = createSiteKeys(store, id);
   const files = createStaticFiles(store, id);

@@ -5,7 +5,6 @@ import { isJsonObject, type JsonObject } from '../../data/json.ts';
 import { withByteBuffer } from '../../data/spool.ts';
 import { firstChunks, isMultipart, streamedBody, type SizeLimit } from '../http/body-stream.ts';
 import { loadWhenAdmitted, readBody } from '../http/body.ts';
-import { weightOf } from '../http/large-bodies.ts';
 import { parametersOf } from '../http/parameters.ts';
 import { visitOf } from '../http/visit.ts';
 import { holdsFiles, type Form } from './form.ts';
@@ -82,7 +81,7 @@ async function readParts(request: IncomingMessage, form: Form, uploads: Uploads)
     const bounds = { limits, maxParts: 'visitorBodyFields' } as const;
     await readMultipart(request.headers, chunks(), { field, file: uploads.receive }, bounds);
     await save();
-    const bytes = await loadWhenAdmitted(request, text, weightOf(text.size, ends.length), limits);
+    const bytes = await loadWhenAdmitted(request, text, ends.length / 2, limits);
     const textAt = (index: number): string => bytes.toString('utf8', ends[index - 1] ?? 0, ends[index]);
     const values = parametersOf(
       Array.from({ length: ends.length / 2 }, (_, pair) => [textAt(2 * pair), textAt(2 * pair + 1)]),

@@ -2,13 +2,13 @@ import { serialize } from 'node:v8';
 import { serveTasks } from '../../data/threads/serve-tasks.ts';
 import { parseBody, type ParsedBody, type UnparsedBody } from './body-parsers.ts';
 
-/** An array comes in slices, so that the main thread can answer other requests while it rebuilds them. */
+/** A long array comes in slices, so that the main thread can answer other requests while it rebuilds them. */
 type Result = ParsedBody | { slices: Uint8Array[] };
 
 async function parse({ body, sliceCount }: { body: UnparsedBody; sliceCount: number }): Promise<Result> {
   const parsed = await parseBody(body);
   const { value } = parsed;
-  if (!Array.isArray(value)) return parsed;
+  if (!Array.isArray(value) || sliceCount <= 1) return parsed;
   const length = Math.ceil(value.length / sliceCount);
   const slices: Uint8Array[] = [];
   for (let start = 0; start < value.length; start += length) {

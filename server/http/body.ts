@@ -15,7 +15,7 @@ import {
 } from '../../data/value-counter.ts';
 import { asBuffer, parseBody, type BodyFormat, type UnparsedBody } from './body-parsers.ts';
 import { bodyChunks, checkBodyHeaders, mediaTypeOf, type SizeLimit } from './body-stream.ts';
-import { MAX_SMALL_WEIGHT, weightOf } from './large-bodies.ts';
+import { isLarge } from './large-bodies.ts';
 import type { FilePart } from './multipart.ts';
 import { visitOf } from './visit.ts';
 
@@ -78,10 +78,10 @@ export async function readBody(request: IncomingMessage, options: BodyOptions = 
       tally.add(chunk);
       await received.append(chunk);
     }
-    const size = { siteId: site.id, weight: weightOf(received.size, tally.end()) };
-    const raw = await loadWhenAdmitted(request, received, size.weight, limits);
+    const size = { siteId: site.id, bytes: received.size, values: tally.end() };
+    const raw = await loadWhenAdmitted(request, received, size.values, limits);
     const onThread = (body: UnparsedBody): ReturnType<typeof parseBody> => site.largeBodies.parse(size, body);
-    return parse(raw, size.weight > MAX_SMALL_WEIGHT ? onThread : parseBody);
+    return parse(raw, isLarge(size) ? onThread : parseBody);
   });
 }
 
@@ -89,14 +89,13 @@ export async function readBody(request: IncomingMessage, options: BodyOptions = 
 export async function loadWhenAdmitted(
   request: IncomingMessage,
   received: ByteBuffer,
-  weight: number,
+  values: number,
   limits: Limits,
 ): Promise<Buffer> {
   const { site } = visitOf(request);
   const { res: response } = request as Request;
-  if (response && weight > MAX_SMALL_WEIGHT) {
-    await site.largeBodies.admit({ siteId: site.id, weight }, response, limits);
-  }
+  const size = { siteId: site.id, bytes: received.size, values };
+  if (response && isLarge(size)) await site.largeBodies.admit(size, response, limits);
   return received.load();
 }
 

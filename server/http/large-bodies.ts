@@ -1,41 +1,46 @@
 import type { ServerResponse } from 'node:http';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { deserialize } from 'node:v8';
 import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import { limitError, MB, type Limits } from '../../data/limits.ts';
 import { createSemaphore } from '../../data/semaphore.ts';
 import { createWorkers } from '../../data/threads/workers.ts';
+import { createTimeSlicer } from '../../data/time-slices.ts';
 import type { ParsedBody, UnparsedBody } from './body-parsers.ts';
 import type { BodyTasks } from './body-thread.ts';
 
-interface Sized {
+export interface BodySize {
   siteId: string;
-  /** From `weightOf`. */
-  weight: number;
+  bytes: number;
+  values: number;
 }
 
 /** Admission control and parser threads for large request bodies, shared by all sites of a server. */
 export interface LargeBodies {
   /** Waits until there is room for the body in memory. The request keeps that room until it begins to answer. */
-  admit(size: Sized, response: ServerResponse, limits: Limits): Promise<void>;
+  admit(size: BodySize, response: ServerResponse, limits: Limits): Promise<void>;
   /** Parses on a thread, within the limit `parseMs`. */
-  parse(size: Sized, body: UnparsedBody): Promise<ParsedBody>;
+  parse(size: BodySize, body: UnparsedBody): Promise<ParsedBody>;
   close(): Promise<void>;
 }
 
 /** About what an object or a field takes in the heap. */
 const BYTES_PER_VALUE = 64;
 /** A body of this weight is parsed in a few milliseconds. A heavier one counts as large. */
-export const MAX_SMALL_WEIGHT = MB;
+const MAX_SMALL_WEIGHT = MB;
 /** Handling a body takes several times its weight. This is room for one of the heaviest, and some lighter ones. */
 const ROOM = { capacity: 32 * MB, share: 24 * MB };
+const VALUES_PER_SLICE = 20_000;
 const CHECK_EVERY_MS = 50;
 /** A request that is never answered gives up its room after this long. */
 const MAX_HOLD_MS = 120_000;
 
-export function weightOf(bytes: number, values: number): number {
+function weightOf({ bytes, values }: BodySize): number {
   return bytes + values * BYTES_PER_VALUE;
+}
+
+export function isLarge(size: BodySize): boolean {
+  return weightOf(size) > MAX_SMALL_WEIGHT;
 }
 
 export function createLargeBodies(): LargeBodies {
@@ -43,24 +48,25 @@ export function createLargeBodies(): LargeBodies {
   const workers = createWorkers<BodyTasks>({ entry: '#dist/body-thread.js', heapMb: 512, threads: 2 });
 
   return {
-    async admit({ siteId, weight }, response, limits) {
+    async admit(size, response, limits) {
       function error(): AppError {
         const { message, name } = limitError(503, 'The wait for other large bodies', 'bodyQueueMs', limits);
         return new AppError(503, message, { name, headers: { 'Retry-After': '10' } });
       }
       const timeout = { ms: limits.bodyQueueMs, error };
-      whenAnswered(response, await room.acquire({ owner: siteId, weight, timeout }));
+      whenAnswered(response, await room.acquire({ owner: size.siteId, weight: weightOf(size), timeout }));
     },
-    async parse({ siteId, weight }, body) {
+    async parse({ siteId, values }, body) {
       const { limits } = body;
       const tooSlow = (): AppError => limitError(413, 'Parsing the body', 'parseMs', limits);
+      const yieldIfDue = createTimeSlicer();
       const result = await workers.run(
         'parse',
-        { body, sliceCount: Math.ceil(weight / MAX_SMALL_WEIGHT) },
+        { body, sliceCount: Math.ceil(values / VALUES_PER_SLICE) },
         { owner: siteId, timeoutMs: limits.parseMs, tooSlow },
       );
       // Receiving the result, and then using it, each take a while.
-      await nextTurn();
+      await yieldIfDue();
       return 'slices' in result ? { value: await joinSlices(result.slices), files: [] } : result;
     },
     close: workers.close,
@@ -69,9 +75,10 @@ export function createLargeBodies(): LargeBodies {
 
 async function joinSlices(slices: Uint8Array[]): Promise<Json[]> {
   const members: Json[] = [];
+  const yieldIfDue = createTimeSlicer();
   for (const slice of slices) {
     for (const member of deserialize(slice) as Json[]) members.push(member);
-    await nextTurn();
+    await yieldIfDue();
   }
   return members;
 }

@@ -1,10 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import busboy from 'busboy';
 import { AppError, messageOf } from '../../data/errors.ts';
 import { limitError, type LimitName, type Limits } from '../../data/limits.ts';
+import { createTimeSlicer } from '../../data/time-slices.ts';
 
 export interface FilePart {
   field: string;
@@ -70,7 +70,7 @@ export async function readMultipart(
       const part = { field: field ?? '', filename: info.filename ?? '', type: info.mimeType };
       files.push(handlers.file(part, bytes).catch(fail));
     });
-    await pipeline(Readable.from(oneEachTurn(body), { highWaterMark: 1 }), parser);
+    await pipeline(Readable.from(timeSliced(body), { highWaterMark: 1 }), parser);
   } catch (error) {
     if (error instanceof AppError) throw error;
     if (handlerFailures.length === 0) {
@@ -83,9 +83,10 @@ export async function readMultipart(
 }
 
 /** A chunk may hold a thousand parts, so other requests are answered between chunks. */
-async function* oneEachTurn(chunks: AsyncIterable<Buffer> | Iterable<Buffer>): AsyncGenerator<Buffer> {
+async function* timeSliced(chunks: AsyncIterable<Buffer> | Iterable<Buffer>): AsyncGenerator<Buffer> {
+  const yieldIfDue = createTimeSlicer();
   for await (const chunk of chunks) {
     yield chunk;
-    await nextTurn();
+    await yieldIfDue();
   }
 }

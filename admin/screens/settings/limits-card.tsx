@@ -19,7 +19,7 @@ export function LimitsCard({ defaults, limits, onChange }: Props): ReactNode {
     onChange(text === '' ? others : { ...limits, [name]: Number(text) });
   }
   return (
-    <Card title="Limits" about="An error names the limit that was passed. An empty one has its default.">
+    <Card title="Limits" about="An error names the limit that was exceeded. An empty one has its default.">
       <div className="columns">
         {Object.entries(defaults).map(([name, usual]) => (
           <TextField

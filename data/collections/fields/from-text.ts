@@ -1,12 +1,21 @@
 import type { Json, JsonObject } from '../../json.ts';
+import { limitError } from '../../limits.ts';
+import { createJsonCounter, KEY_COUNTS, VISITOR_COUNTS } from '../../value-counter.ts';
+import type { OpenCollection } from '../context.ts';
 import type { Field } from '../definition.ts';
-import type { Schema } from '../schema.ts';
+import { valueAt } from '../record.ts';
+import { isVisitorInput } from '../visitor-limits.ts';
 
 /**
  * Converts what a form sends, which is all text, by the type of each field. An empty box is left out, and named
  * in `emptied`. Text that is not of its type stays as it is, for validation to refuse.
  */
-export function fromText(schema: Schema, body: JsonObject): { fields: JsonObject; emptied: string[] } {
+export function fromText(
+  opened: OpenCollection,
+  body: JsonObject,
+): { fields: JsonObject; emptied: string[] } {
+  const { schema } = opened;
+  countJsonFields(opened, body);
   const fields: JsonObject = {};
   const emptied: string[] = [];
   for (const [name, sent] of Object.entries(body)) {
@@ -17,6 +26,19 @@ export function fromText(schema: Schema, body: JsonObject): { fields: JsonObject
     else if (field?.type !== 'password') emptied.push(name);
   }
   return { fields, emptied };
+}
+
+/** The texts of `json` fields are about to be parsed, so together they are held to a body's limits. */
+function countJsonFields({ schema, actor, limits }: OpenCollection, body: JsonObject): void {
+  const { values, fields } = isVisitorInput(actor) ? VISITOR_COUNTS : KEY_COUNTS;
+  let total = 0;
+  for (const [name, { type }] of schema.fields) {
+    for (const text of type === 'json' ? [valueAt(body, name)].flat() : []) {
+      if (typeof text !== 'string' || !/^\s*[[{]/.test(text)) continue;
+      total += createJsonCounter(`The field "${name}"`, { values, fields }, limits).add(Buffer.from(text));
+      if (total > limits[values]) throw limitError(413, 'The JSON in these fields', values, limits);
+    }
+  }
 }
 
 function converted(field: Field, sent: Json): Json | undefined {

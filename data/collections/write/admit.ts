@@ -8,6 +8,7 @@ import { fromText } from '../fields/from-text.ts';
 import { can } from '../permissions.ts';
 import { PLACE_FIELDS, valueAt, type Parent, type StoredRecord } from '../record.ts';
 import { protectedFieldError } from './member-guards.ts';
+import { checkListLengths } from '../visitor-limits.ts';
 import { kindOf } from './update-target.ts';
 
 export interface WriteOptions {
@@ -33,8 +34,9 @@ export function checkedBody(body: Json, { limits }: OpenCollection): JsonObject 
 export function admitted(opened: OpenCollection, sent: Json, options: WriteOptions): JsonObject {
   const { actor, schema, verb, name } = opened;
   let body = checkedBody(sent, opened);
+  checkListLengths(opened, body);
   if (options.fromText === true || actor.kind === 'form') {
-    const { fields, emptied } = fromText(schema, body);
+    const { fields, emptied } = fromText(opened, body);
     const $unset = Object.fromEntries(emptied.map((field) => [field, '']));
     body = checkedBody(verb === 'POST' || emptied.length === 0 ? fields : { ...fields, $unset }, opened);
   }

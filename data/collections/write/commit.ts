@@ -4,6 +4,7 @@ import { DuplicateId, type StoredDocument, type Write } from '../../store/contra
 import { documentsOf } from '../../store/documents.ts';
 import { siteTable } from '../../store/tables.ts';
 import { ownerFieldOf } from '../access.ts';
+import { planAttachmentRemoval } from '../attachments.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import type { StoredRecord } from '../record.ts';
 import type { WriteEvent } from '../triggers.ts';
@@ -28,7 +29,13 @@ export async function commit(
       await giveNumbers(opened, group.drafts, reserverFor(context, opened));
   }
   const others = alongside ? await alongside(drafts.flatMap(({ record }) => record ?? [])) : [];
+  const cleanUps: (() => Promise<void>)[] = [];
+  for (const group of byCollection(drafts.filter(({ record }) => !record))) {
+    const ids = group.drafts.map(({ id }) => id);
+    cleanUps.push(await planAttachmentRemoval(context, group.opened.collection, ids));
+  }
   await writeDrafts(context, drafts, conditions.concat(others));
+  for (const removeAttachments of cleanUps) await removeAttachments();
   for (const event of eventsOf(drafts)) await context.triggers().afterWrite(event);
 }
 

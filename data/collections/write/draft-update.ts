@@ -99,11 +99,12 @@ export function readUpdate({ schema, timezone }: OpenCollection, body: JsonObjec
 }
 
 function updatedFields(
-  { schema, limits }: OpenCollection,
+  opened: OpenCollection,
   current: StoredRecord,
   update: Update,
   { replace }: ChangeOptions,
 ): JsonObject {
+  const { schema, limits } = opened;
   let base = ownFields(current);
   if (replace) {
     const kept = [...PLACE_FIELDS, ...schema.passwords, ...schema.counters];
@@ -113,7 +114,7 @@ function updatedFields(
   for (const [name = ''] of update.operations.map(({ path }) => path)) {
     if (schema.lookups.has(name) && valueAt(base, name) !== undefined) base[name] = idsIn(base[name]);
   }
-  const fields = applyUpdate(base, update);
+  const fields = applyUpdate(base, update, opened);
   if (update.operations.length > 0) checkJson(fields, 'The updated record', limits);
   return fields;
 }

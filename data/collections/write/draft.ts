@@ -49,7 +49,12 @@ export function finishRecord(
     fields.email = fields.email.trim().toLowerCase();
   }
   const record = assemble(id, fields, meta);
-  if (Buffer.byteLength(JSON.stringify(record)) > limits.recordBytes) {
+  // Text that is too long by itself is refused without the cost of writing it as JSON.
+  const textLength = Object.values(fields).reduce<number>(
+    (sum, value) => sum + (typeof value === 'string' ? value.length : 0),
+    0,
+  );
+  if (textLength > limits.recordBytes || Buffer.byteLength(JSON.stringify(record)) > limits.recordBytes) {
     throw limitError(413, 'The record', 'recordBytes', limits);
   }
   return record;

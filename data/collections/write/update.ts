@@ -2,9 +2,11 @@ import { update as applyOperators } from 'mingo/updater';
 import { AppError, messageOf } from '../../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import { isDateLiteral } from '../../query/dates.ts';
-import { parseFieldPath } from '../../query/field-path.ts';
+import { isPosition, parseFieldPath } from '../../query/field-path.ts';
 import type { FieldPath } from '../../query/tree.ts';
+import type { OpenCollection } from '../context.ts';
 import { isServerField, ownFields, storable } from '../record.ts';
+import { createStepBudget } from '../visitor-limits.ts';
 import { kindOf, updateTarget } from './update-target.ts';
 
 /** The body of a PUT or PATCH: plain fields, which are merged in, and operators on dotted paths. */
@@ -68,9 +70,14 @@ export function parseUpdate(body: JsonObject, timezone: string): Update {
 }
 
 /** Operators apply after the merge, in the order given. `current` is left as it was. */
-export function applyUpdate(current: JsonObject, { merged, operations }: Update): JsonObject {
+export function applyUpdate(
+  current: JsonObject,
+  { merged, operations }: Update,
+  opened?: OpenCollection,
+): JsonObject {
   if (operations.length === 0) return { ...current, ...merged };
   const fields = structuredClone({ ...current, ...merged });
+  const spend = opened && createStepBudget(opened);
   for (const { operator, path, operand } of operations) {
     const { needs, creates }: Operator = operators[operator];
     const field = path.join('.');
@@ -79,6 +86,7 @@ export function applyUpdate(current: JsonObject, { merged, operations }: Update)
     if (target !== undefined && needs && !kindOf(target).startsWith(needs)) {
       throw new AppError(400, `${operator} needs "${field}" to be ${needs}, but it is ${kindOf(target)}.`);
     }
+    spend?.(stepsOf({ operator, path, operand }, fields, target));
     try {
       // On a field that is not there yet, mingo would skip $sort and $slice.
       if (target === undefined && needs === 'an array') applyOperators(fields, { $set: { [field]: [] } });
@@ -88,6 +96,37 @@ export function applyUpdate(current: JsonObject, { merged, operations }: Update)
     }
   }
   return fields;
+}
+
+/** An operation costs about as much as this many comparisons, whatever it does. */
+const STEPS_PER_OPERATION = 50;
+
+/** About how many list items an operation compares or adds. */
+function stepsOf(
+  { operator, path, operand }: Operation,
+  fields: JsonObject,
+  target: Json | undefined,
+): number {
+  const length = Array.isArray(target) ? target.length : 0;
+  const sorts = operator === '$push' && isJsonObject(operand) && '$sort' in operand;
+  if (operator === '$pull') return STEPS_PER_OPERATION + length * countScalars(operand);
+  if (operator === '$addToSet' || sorts)
+    return STEPS_PER_OPERATION + countScalars(target) + countScalars(operand);
+  if (operator === '$push') return STEPS_PER_OPERATION + countScalars(operand);
+  // Setting a position beyond the end of a list pads it.
+  const position = path.findLast(isPosition);
+  const pads = target === undefined && position !== undefined;
+  const list = pads ? updateTarget(fields, path.slice(0, path.lastIndexOf(position)), false) : undefined;
+  return STEPS_PER_OPERATION + (Array.isArray(list) ? Math.max(0, Number(position) - list.length) : 0);
+}
+
+/** An empty array or object counts as one. */
+function countScalars(value: Json | undefined): number {
+  if (typeof value !== 'object' || value === null) return 1;
+  return Math.max(
+    1,
+    Object.values(value).reduce<number>((sum, member) => sum + countScalars(member), 0),
+  );
 }
 
 function readAmount(operand: Json, field: string): number {

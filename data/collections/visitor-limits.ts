@@ -1,0 +1,46 @@
+import { isJsonObject, type Json, type JsonObject } from '../json.ts';
+import { limitError } from '../limits.ts';
+import type { Actor } from './actor.ts';
+import type { OpenCollection } from './context.ts';
+import { valueAt } from './record.ts';
+
+// A write is checked and applied on the main thread, so what anyone may send has limits of its own.
+
+/** Whether what this actor writes comes straight from a visitor or a member. */
+export function isVisitorInput({ kind }: Actor): boolean {
+  return kind === 'visitor' || kind === 'form' || kind === 'auth';
+}
+
+/** Each item of a declared list is converted, validated, and perhaps looked up. */
+export function checkListLengths({ actor, schema, limits }: OpenCollection, body: JsonObject): void {
+  if (!isVisitorInput(actor)) return;
+  for (const [name, { type, many, unique }] of schema.fields) {
+    const isChecked =
+      many === true || unique === true || type === 'lookup' || type === 'image' || type === 'file';
+    const values = [valueAt(body, name), isJsonObject(body.$set) ? valueAt(body.$set, name) : undefined];
+    if (isChecked && values.some((value) => Array.isArray(value) && value.length > limits.visitorListItems)) {
+      throw limitError(413, `The field "${name}"`, 'visitorListItems', limits);
+    }
+  }
+}
+
+/** The values of unique lists are all looked for within one commit, however many records bring them. */
+export function checkUniqueLists({ actor, schema, limits }: OpenCollection, bodies: readonly Json[]): void {
+  if (!isVisitorInput(actor)) return;
+  for (const { field } of schema.uniques) {
+    const lists = bodies.filter(isJsonObject).map((body) => valueAt(body, field));
+    const items = lists.reduce<number>((sum, list) => sum + (Array.isArray(list) ? list.length : 0), 0);
+    if (items > limits.visitorListItems)
+      throw limitError(413, `The field "${field}"`, 'visitorListItems', limits);
+  }
+}
+
+/** Returns the function that counts the work of one update's operators, or undefined where it has no limit. */
+export function createStepBudget({ actor, limits }: OpenCollection): ((steps: number) => void) | undefined {
+  if (!isVisitorInput(actor)) return undefined;
+  let spent = 0;
+  return (steps) => {
+    spent += steps;
+    if (spent > limits.visitorUpdateSteps) throw limitError(413, 'The update', 'visitorUpdateSteps', limits);
+  };
+}

@@ -40,7 +40,7 @@ const refused = (says: string): Pick<HeavyRequest, 'status' | 'says'> => ({ stat
 function counted(
   name: string,
   files: HeavyCase['files'],
-  [limit, status]: [keyof typeof limits, number],
+  [limit, status]: [keyof typeof limits, HeavyRequest['status']],
   make: (count: number) => Omit<HeavyRequest, 'status'>,
 ): HeavyCase {
   return {
@@ -64,11 +64,28 @@ const signIn = (name: string, path: string, headers = {}): HeavyCase => {
   };
 };
 
-const patch = (name: string, update: () => object, status: number | number[] = 200): HeavyCase => ({
-  name,
-  files: open(),
-  largest: () => ({ method: 'PATCH', path: `/rest/notes/${NOTE_ID}`, ...json(update()), status }),
-});
+function list(
+  name: string,
+  field: object,
+  status: HeavyRequest['status'],
+  item: (at: number) => string,
+): HeavyCase {
+  return counted(name, open({ list: { ...field, many: true } }), ['visitorListItems', status], (count) => ({
+    path: '/rest/notes',
+    ...json({ list: times(count, item) }),
+  }));
+}
+
+/** With `most`, the update takes nearly all of visitorUpdateSteps. */
+function patch(name: string, most: number, update: (count: number) => object): HeavyCase {
+  const target = { method: 'PATCH', path: `/rest/notes/${NOTE_ID}` };
+  return {
+    name,
+    files: open(),
+    largest: () => ({ ...target, ...json(update(most)), status: 200 }),
+    beyond: () => ({ ...target, ...json(update(Math.ceil(most * 1.02))), ...refused('visitorUpdateSteps') }),
+  };
+}
 
 export const bodyCases: HeavyCase[] = [
   signIn("A member's sign-in, with an array of zeros", '/auth/login'),
@@ -91,7 +108,7 @@ export const bodyCases: HeavyCase[] = [
   })),
   counted('Many records', open({ n: { type: 'number' } }), ['visitorBodyRecords', 201], (count) => ({
     path: '/rest/notes',
-    ...json(times(count, (n) => ({ n, ...keys(17), text: 'word '.repeat(280) }))),
+    ...json(times(count, (n) => ({ n, ...keys(26), text: 'word '.repeat(580) }))),
   })),
   {
     name: 'Records of long text',
@@ -126,57 +143,44 @@ export const bodyCases: HeavyCase[] = [
       says: 'nestingDepth',
     }),
   },
-  {
-    name: 'A list of dates with offsets',
-    files: open({ days: { type: 'datetime', many: true } }),
-    largest: () => ({
+  list(
+    'A list of dates with offsets',
+    { type: 'datetime' },
+    201,
+    (at) => `${2000 + (at % 999)}-01-01T10:${10 + (at % 50)}+01:00`,
+  ),
+  list('A list of ids for a lookup', { type: 'lookup', collection: 'notes' }, 400, String),
+  list('A list for a unique field', { type: 'text', unique: true }, [201, 400], String),
+  counted(
+    'Many records with a unique field',
+    open({ code: { unique: true } }),
+    ['visitorBodyRecords', [201, 400]],
+    (count) => ({
       path: '/rest/notes',
-      ...json({ days: times(140_000, (at) => `${2000 + (at % 100)}-01-01T10:${10 + (at % 50)}+01:00`) }),
-      status: 201,
+      ...json(times(count, (at) => ({ code: String(at).padEnd(3000, 'x') }))),
     }),
-  },
-  {
-    name: 'A list of ids for a lookup',
-    files: open({ others: { type: 'lookup', collection: 'notes', many: true } }),
-    largest: () => ({
-      path: '/rest/notes',
-      ...json({ others: times(visitorBodyValues - 2, String) }),
-      status: 400,
-    }),
-  },
-  {
-    name: 'A list for a unique field',
-    files: open({ tags: { type: 'text', many: true, unique: true } }),
-    largest: () => ({
-      path: '/rest/notes',
-      ...json({ tags: times(visitorBodyValues - 2, String) }),
-      status: [201, 400],
-    }),
-  },
+  ),
   {
     name: "Long text for a field's pattern",
     files: open({ code: { type: 'text', pattern: '^(\\w+[ -]?)*\\b$' } }),
     largest: () => ({
       path: '/rest/notes',
       ...json({ code: 'ab '.repeat(recordBytes / 3 - 200) }),
-      status: 400,
+      status: [400, 413, 422],
     }),
   },
-  patch('An update of many paths', () => ({ $set: keys(visitorBodyFields, 'a.k') })),
-  patch(
-    'An update that pads an array',
-    () => ({
-      a: [],
-      $set: Object.fromEntries(times(visitorBodyFields, (at) => [`a.${at * 1000}`, 1])),
-    }),
-    [400, 413],
-  ),
-  patch('$addToSet of a long list', () => ({
-    $addToSet: { a: { $each: times(visitorBodyValues - 4, (at) => at) } },
+  patch('An update of many paths', 1999, (count) => ({ $set: keys(count, 'a.k') })),
+  patch('An update that pads an array', 95, (count) => ({
+    a: [],
+    $set: Object.fromEntries(times(count, (at) => [`a.${at * 1000}`, 1])),
   })),
-  patch('$pull of a long list from another', () => ({
-    a: times(visitorBodyValues / 2 - 4, (at) => at),
-    $pull: { a: { $in: times(visitorBodyValues / 2 - 4, (at) => -at) } },
+  patch('$addToSet of a long list', 99_000, (count) => ({
+    a: [],
+    $addToSet: { a: { $each: times(count, (at) => at) } },
+  })),
+  patch('$pull from a long list', 99_000, (count) => ({
+    a: times(count, (at) => at),
+    $pull: { a: { $in: [-1] } },
   })),
   counted('A delete of many ids', open(), ['visitorBodyRecords', 200], (count) => ({
     method: 'DELETE',

@@ -1,4 +1,4 @@
-import { defaultLimits as limits } from '../../data/limits.ts';
+import { defaultLimits as limits, MB } from '../../data/limits.ts';
 import { publicPage, times, type HeavyCase } from './case.ts';
 
 const readable = (fields = {}): object => ({ fields, access: { public: ['GET'] } });
@@ -20,13 +20,14 @@ function shown(name: string, tags: string, texts: () => string[]): HeavyCase {
   };
 }
 
+const SHORT_QUERIES = { settings: { limits: { queryMs: 2000 } } };
 const MARKDOWN = '{{markdown text}}';
 const PARAGRAPH = 'Some *words* of an ordinary post, with a [link](/a) in it, and more words after that.\n\n';
 
 export const readCases: HeavyCase[] = [
   {
     name: 'A costly $regex on 60 records of 150 words',
-    files: { 'collections/notes.json': readable() },
+    files: { 'collections/notes.json': readable(), 'site.json': SHORT_QUERIES },
     seed: (server) =>
       server.call(
         '/rest/notes',
@@ -61,6 +62,55 @@ export const readCases: HeavyCase[] = [
         );
     },
     largest: () => ({ path: '/rest/notes', status: 200 }),
+  },
+  {
+    name: 'A costly $regex on a field of 3 MB',
+    files: { 'collections/notes.json': readable(), 'site.json': SHORT_QUERIES },
+    seed: (server) => server.call('/rest/notes', { text: times(300_000, wordOf).join('') }),
+    largest: () => ({
+      path: query({ text: { $regex: `${'(.?){999}'.repeat(4)}[#%]` } }),
+      status: [200, 504],
+    }),
+  },
+  {
+    name: 'One record with lookups to 30 records of 1 MB',
+    files: {
+      'collections/notes.json': readable({ others: { type: 'lookup', collection: 'notes', many: true } }),
+    },
+    async seed(server) {
+      const others: string[] = [];
+      const text = 'x'.repeat(MB);
+      while (others.length < 34)
+        others.push((await server.call<{ _id: string }>('/rest/notes', { text }))._id);
+      await server.call('/rest/notes', { n: 30, others: others.slice(0, 30) });
+      // It is stored even if it is too large to be sent back.
+      await server.call('/rest/notes', { n: 34, others }).catch(() => undefined);
+    },
+    largest: () => ({ path: query({ n: 30 }), status: 200 }),
+    beyond: () => ({ path: query({ n: 34 }), status: 422, says: 'answerBytes' }),
+  },
+  {
+    name: 'A list of 100 records of 3.9 MB',
+    files: { 'collections/notes.json': readable() },
+    async seed(server) {
+      for (let at = 0; at < 100; at++) await server.call('/rest/notes', { text: 'word '.repeat(780_000) });
+    },
+    largest: () => ({ path: '/rest/notes', status: 200 }),
+  },
+  {
+    name: '99,999 groups',
+    files: { 'collections/notes.json': readable() },
+    seed: (server) =>
+      server.call(
+        '/rest/notes',
+        times(99_999, (at) => ({ s: wordOf(at) })),
+      ),
+    largest: () => ({ path: '/rest/notes?groupby=s&aggregate=COUNT:', status: 200 }),
+  },
+  {
+    name: 'A path of 8,000 slashes, for a route with three wildcards',
+    files: { 'hooks/routes.js': "Cloud.get('/*a/*b/*c/x', (req, res) => res.json({}));" },
+    largest: () => ({ path: `/cloud/routes${'/'.repeat(8000)}`, status: 404 }),
   },
   shown("Markdown of '*a* ' × 990,000", MARKDOWN, () => ['*a* '.repeat(990_000)]),
   shown('Markdown of the longest ordinary text', MARKDOWN, () => [

@@ -11,7 +11,8 @@ import { inScratchFolder, memoryMb, startPagehook, writeSite, type Pagehook } fr
 
 const MAX_WAIT_MS = 250;
 const MAX_GROWTH_MB = 300;
-const AT_ONCE = 10;
+const MAX_CASE_MS = 240_000;
+const AT_ONCE = Number(process.env.BENCH_AT_ONCE ?? 10);
 const HEAP_CAP = ['--max-old-space-size=512'];
 
 const OTHER_SITE = {
@@ -57,6 +58,8 @@ function measure(heavy: HeavyCase, storeFlags: string[]): Promise<Finding> {
       await heavy.seed(seeded).finally(seeded.stop);
     }
     const server = await startPagehook(folder, flags, HEAP_CAP);
+    // A server that hangs is a finding, and must not hold up the other cases.
+    const givingUp = setTimeout(() => void server.stop('SIGKILL'), MAX_CASE_MS);
     try {
       for (let turn = 0; turn < 3; turn++) await send(server.url, CACHED_PAGE);
       const idleMb = (await memoryMb(server.pid)).now;
@@ -65,7 +68,8 @@ function measure(heavy: HeavyCase, storeFlags: string[]): Promise<Finding> {
       const crowd = await effectOf(server, idleMb, crowdOf(heavy));
       return findingOf(heavy, { largest, beyond, crowd });
     } finally {
-      await server.stop();
+      clearTimeout(givingUp);
+      await server.stop('SIGKILL');
     }
   });
 }
@@ -90,7 +94,7 @@ async function effectOf({ url, pid }: Pagehook, idleMb: number, requests: HeavyR
   let [waitMs, busyMs] = [0, 0];
   try {
     // Once more after the last answer, for work that outlasts it.
-    for (let isLast = false; !isLast; await delay(5)) {
+    for (let isLast = false; !isLast; await delay(10)) {
       isLast = state.unanswered === 0;
       const [startedAt, busyBefore] = [performance.now(), mainThreadMs(pid)];
       const { start } = await send(url, CACHED_PAGE);
@@ -120,7 +124,7 @@ function findingOf(
   const isLight = single.every(({ waitMs, growthMb }) => waitMs < MAX_WAIT_MS && growthMb < MAX_GROWTH_MB);
   return {
     what: name,
-    measured: `Largest: ${textOf(largest)}. ${beyond ? `Beyond: ${textOf(beyond)}. ` : ''}Ten: ${textOf(crowd)}`,
+    measured: `Largest: ${textOf(largest)}. ${beyond ? `Beyond: ${textOf(beyond)}. ` : ''}${AT_ONCE} at once: ${textOf(crowd)}`,
     goal: isKeyed ? 'it lives' : `one under ${MAX_WAIT_MS} ms and ${MAX_GROWTH_MB} MB`,
     isMet: (isKeyed ?? isLight) && [...single, crowd].every(({ problems }) => problems.length === 0),
   };

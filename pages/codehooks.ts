@@ -25,6 +25,19 @@ export async function runScript(
   return { sent, reply: checkReply(await codehooks.runCodehook(scriptOf(page), sent), page.path) };
 }
 
+/** The keys and strings of a request that could name an operator, as one text. It is far cheaper than its JSON. */
+export function operatorTextOf(sent: CodehookRequest): string {
+  const texts: string[] = [];
+  function visit(node: unknown): void {
+    if (typeof node === 'string' && (node.includes('$') || node.includes('__proto__'))) texts.push(node);
+    if (typeof node !== 'object' || node === null) return;
+    if (!Array.isArray(node)) Object.keys(node).forEach(visit);
+    Object.values(node).forEach(visit);
+  }
+  visit(sent);
+  return texts.join('\n');
+}
+
 async function requestForHook(request: PageRequest): Promise<CodehookRequest> {
   const { id, method, path, params: query, pathparams } = request;
   return {

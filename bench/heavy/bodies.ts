@@ -157,7 +157,7 @@ export const bodyCases: HeavyCase[] = [
     ['visitorBodyRecords', [201, 400]],
     (count) => ({
       path: '/rest/notes',
-      ...json(times(count, (at) => ({ code: String(at).padEnd(3000, 'x') }))),
+      ...json(times(count, (at) => ({ code: String(at).padEnd(recordBytes / visitorBodyRecords - 5, 'x') }))),
     }),
   ),
   {

@@ -24,14 +24,17 @@ export function checkListLengths({ actor, schema, limits }: OpenCollection, body
   }
 }
 
-/** The values of unique lists are all looked for within one commit, however many records bring them. */
-export function checkUniqueLists({ actor, schema, limits }: OpenCollection, bodies: readonly Json[]): void {
-  if (!isVisitorInput(actor)) return;
+/** The values of a unique field are all looked for within one commit, however many records bring them. */
+export function checkUniqueValues({ actor, schema, limits }: OpenCollection, bodies: readonly Json[]): void {
+  if (!isVisitorInput(actor) || bodies.length < 2) return;
   for (const { field } of schema.uniques) {
-    const lists = bodies.filter(isJsonObject).map((body) => valueAt(body, field));
-    const items = lists.reduce<number>((sum, list) => sum + (Array.isArray(list) ? list.length : 0), 0);
-    if (items > limits.visitorListItems)
-      throw limitError(413, `The field "${field}"`, 'visitorListItems', limits);
+    const subject = `The unique field "${field}", over all of these records,`;
+    const values = bodies.filter(isJsonObject).map((body) => valueAt(body, field));
+    if (values.filter((value) => Array.isArray(value)).flat().length > limits.visitorListItems) {
+      throw limitError(413, subject, 'visitorListItems', limits);
+    }
+    if (JSON.stringify(values).length > limits.recordBytes)
+      throw limitError(413, subject, 'recordBytes', limits);
   }
 }
 

@@ -10,7 +10,7 @@ import type { OpenCollection, ServiceContext } from './context.ts';
 import { matchOf } from './read/match.ts';
 import { collect } from './read/scan.ts';
 import type { StoredRecord } from './record.ts';
-import { checkUniqueLists } from './visitor-limits.ts';
+import { checkUniqueValues } from './visitor-limits.ts';
 import type { WriteOptions } from './write/admit.ts';
 import { createBatch, type Batch } from './write/batch.ts';
 import { openBulk, type Bulk } from './write/bulk.ts';
@@ -70,7 +70,7 @@ export function createWrites(context: ServiceContext): CollectionWrites {
     bulk: (actor, name) => openBulk(context, actor, name),
     async create(actor, name, bodies, options = {}) {
       const opened = await openToWrite(context, actor, name, 'POST', options);
-      checkUniqueLists(opened, bodies);
+      checkUniqueValues(opened, bodies);
       const drafts: Draft[] = [];
       const yieldIfDue = createTimeSlicer();
       for (const body of bodies) {

@@ -37,6 +37,9 @@ export interface CollectionWrites extends CollectionUpdates {
   bulk(actor: Actor, name: string): Promise<Bulk>;
 }
 
+/** An id has at most 128 characters, of one or two code units each. Longer text is not worth a search. */
+const couldBeId = (text: string): boolean => text.length <= 256;
+
 export function createWrites(context: ServiceContext): CollectionWrites {
   const retry = createRetry();
 
@@ -85,7 +88,7 @@ export function createWrites(context: ServiceContext): CollectionWrites {
       return answerFor(context, opened, records, options);
     },
     remove: async (actor, name, ids, options = {}) =>
-      deleteRecords(await context.open(actor, name, 'DELETE'), ids, options),
+      deleteRecords(await context.open(actor, name, 'DELETE'), ids.filter(couldBeId), options),
     async removeWhere(actor, name, filter, options = {}) {
       requirePermission(actor, 'writeInBulk', 'Deleting by a query');
       const opened = await context.open(actor, name, 'DELETE');

@@ -5,15 +5,19 @@ const CONTAINER_BYTES = 24;
 
 /**
  * About how long a value is as JSON, without writing it. `known` has the sizes of objects that stand in many
- * places, as a looked-up record does, so that each is walked only once.
+ * places, as a looked-up record does, so that each is walked only once. The walk stops once it exceeds `most`.
  */
-export function sizeOf(value: Json | undefined, known?: ReadonlyMap<Json, number>): number {
+export function sizeOf(value: Json | undefined, known?: ReadonlyMap<Json, number>, most = Infinity): number {
   if (typeof value === 'string') return value.length + 3;
   if (typeof value !== 'object' || value === null) return 8;
   let size = known?.get(value);
   if (size !== undefined) return size;
   size = CONTAINER_BYTES;
-  if (Array.isArray(value)) for (const member of value) size += sizeOf(member, known);
-  else for (const key in value) size += key.length + 3 + sizeOf(value[key], known);
+  if (Array.isArray(value)) {
+    for (const member of value) if ((size += sizeOf(member, known, most - size)) > most) break;
+  } else {
+    for (const key in value)
+      if ((size += key.length + 3 + sizeOf(value[key], known, most - size)) > most) break;
+  }
   return size;
 }

@@ -1,5 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isLargeJson, jsonChunks } from '../../data/json-text.ts';
+import type { Json } from '../../data/json.ts';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 
@@ -12,7 +14,19 @@ function sendJsonText(response: ServerResponse, status: number, text: string): v
   response.end(text);
 }
 
+/** Sends a query's answer with 200. A large one is encoded a chunk at a time, and waits for its client off the heap. */
+export async function sendAnswer(response: ServerResponse, answer: Json): Promise<void> {
+  if (!isLargeJson(answer)) return sendJson(response, 200, answer);
+  response.writeHead(200, { 'Content-Type': JSON_TYPE });
+  for await (const chunk of jsonChunks(answer)) {
+    if (response.destroyed) return;
+    response.write(Buffer.from(chunk));
+  }
+  response.end();
+}
+
 const FIRST_WRITE_CHARACTERS = 64 * 1024;
+const MAX_WRITE_CHARACTERS = 1024 * 1024;
 
 /**
  * Streams batches of JSON texts as one array, at the client's pace. A short list goes in one write, and a
@@ -31,16 +45,25 @@ export async function sendJsonList(
     if (response.destroyed) return;
     if (pending.length < FIRST_WRITE_CHARACTERS) continue;
     if (!response.headersSent) response.writeHead(200, { 'Content-Type': JSON_TYPE });
-    const hasRoom = response.write(pending);
-    pending = '';
-    if (!hasRoom) await drained(response);
-    // A client that keeps up never makes the list wait, so other requests are given their turn here.
-    await nextTurn();
+    await writeInSlices(response, pending);
     if (response.destroyed) return;
+    pending = '';
   }
   pending += `]${wrap.after(count)}`;
   if (response.headersSent) response.end(pending);
   else sendJsonText(response, 200, pending);
+}
+
+async function writeInSlices(response: ServerResponse, text: string): Promise<void> {
+  for (let start = 0; start < text.length && !response.destroyed;) {
+    let end = start + MAX_WRITE_CHARACTERS;
+    // The two halves of a surrogate pair stay together.
+    if ((text.codePointAt(end - 1) ?? 0) > 0xffff) end++;
+    if (!response.write(text.slice(start, end))) await drained(response);
+    // A client that keeps up never makes the list wait, so other requests are given their turn here.
+    await nextTurn();
+    start = end;
+  }
 }
 
 /** Resolves when the client has caught up, or has gone. */

@@ -1,13 +1,12 @@
-import { sendJson } from '../http/send-json.ts';
+import { sendAnswer } from '../http/send-json.ts';
 import type { Operation } from './call.ts';
 import { viewOf } from './view.ts';
 
 /** `GET /rest/c/<id>` */
 export const getRecord: Operation = async (call) => {
   const { site, actor, collection, recordId, parameters, response } = call;
-  sendJson(
+  await sendAnswer(
     response,
-    200,
     await site.collections.get(actor, collection, recordId, { ...viewOf(call), parameters }),
   );
 };

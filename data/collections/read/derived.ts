@@ -87,7 +87,9 @@ export async function forEachDigest(
   const names = paths.map(([name = '']) => name);
   function isQuick(source: JsonObject): boolean {
     let bytes = 0;
-    return names.every((name) => (bytes += sizeOf(valueAt(source, name))) <= QUICK_DIGEST_BYTES);
+    return names.every(
+      (name) => (bytes += sizeOf(valueAt(source, name), undefined, QUICK_DIGEST_BYTES)) <= QUICK_DIGEST_BYTES,
+    );
   }
 
   for await (const { stored, shown: sources } of withDerived(reading, batches, paths)) {

@@ -1,9 +1,11 @@
+import { jsonChunks } from '../../json-text.ts';
 import type { Json } from '../../json.ts';
 import type { ParsedQuery, RecordQuery } from '../../query/record-query.ts';
 import { sizeOf } from '../../query/size.ts';
 import { pathsOfSummary } from '../../query/summary.ts';
 import type { Collection } from '../definition.ts';
 import { withoutMetaText, type StoredRecord } from '../record.ts';
+import { PART_BYTES } from './bounds.ts';
 import { checkPaths, inOrder, sortsByDerived } from './derived.ts';
 import { collectParts, presentInParts, type Part } from './in-parts.ts';
 import { matchOf } from './match.ts';
@@ -81,7 +83,16 @@ async function* asStored({ reading, match, range }: Plan): AsyncIterable<Omit<Pa
 }
 
 async function* presentedTexts(plan: Plan): AsyncIterable<string[]> {
-  for await (const { shown } of presented(plan)) yield shown.map((record) => JSON.stringify(record));
+  for await (const { shown, bytes } of presented(plan)) {
+    if (bytes <= 2 * PART_BYTES) yield shown.map((record) => JSON.stringify(record));
+    else for (const record of shown) yield [await largeTextOf(record)];
+  }
+}
+
+async function largeTextOf(record: StoredRecord): Promise<string> {
+  let text = '';
+  for await (const chunk of jsonChunks(record)) text += chunk;
+  return text;
 }
 
 async function* textsLessMeta({ reading, match, range }: Plan): AsyncIterable<string[]> {

@@ -11,7 +11,8 @@ export function isLargeJson(value: Json): boolean {
 /** `JSON.stringify` for a large value, in chunks between which other requests get their turn. */
 export async function* jsonChunks(value: Json): AsyncIterable<string> {
   let chunk = '';
-  for (const piece of piecesOf(value)) {
+  await nextTurn();
+  for (const piece of piecesOf(value, true)) {
     chunk += piece;
     if (chunk.length < CHUNK_CHARACTERS) continue;
     yield chunk;
@@ -21,18 +22,20 @@ export async function* jsonChunks(value: Json): AsyncIterable<string> {
   yield chunk;
 }
 
-function* piecesOf(value: Json): Iterable<string> {
-  if (typeof value !== 'object' || value === null || !isLargeJson(value)) {
+function* piecesOf(value: Json, isKnownLarge = false): Iterable<string> {
+  if (typeof value !== 'object' || value === null || !(isKnownLarge || isLargeJson(value))) {
     yield JSON.stringify(value);
   } else if (Array.isArray(value)) {
+    yield '[';
     for (const [index, member] of value.entries()) {
-      yield index === 0 ? '[' : ',';
+      if (index > 0) yield ',';
       yield* piecesOf(member);
     }
     yield ']';
   } else {
+    yield '{';
     for (const [index, key] of Object.keys(value).entries()) {
-      yield `${index === 0 ? '{' : ','}${JSON.stringify(key)}:`;
+      yield `${index > 0 ? ',' : ''}${JSON.stringify(key)}:`;
       yield* piecesOf(value[key] ?? null);
     }
     yield '}';

@@ -4,6 +4,7 @@ import type { Json } from '../../json.ts';
 import type { RawQuery } from '../../query/question.ts';
 import { parseRecordQuery, type ParsedQuery } from '../../query/record-query.ts';
 import { anyOf, fieldFiltersIn, type FieldFilter, type Filter } from '../../query/tree.ts';
+import type { Actor } from '../actor.ts';
 import { can } from '../permissions.ts';
 import { sharedBy, type Reading, type Restriction } from './view.ts';
 
@@ -33,7 +34,8 @@ export async function follow(reading: Reading, name: string): Promise<Reading> {
   const { actor } = reading.opened;
   const opened = await context.openRelated(actor, name);
   view.reads?.table(opened.table);
-  const skipsHooks = reading.skipsHooks === true || can(actor, 'skipRelatedReadTriggers');
+  const skipsHooks =
+    reading.skipsHooks === true || can(actor, 'skipRelatedReadTriggers') || isInReadHook(actor);
   const related = {
     context,
     opened,
@@ -48,6 +50,11 @@ export async function follow(reading: Reading, name: string): Promise<Reading> {
   return restriction
     ? { ...related, restriction }
     : { ...related, opened: { ...opened, reach: 'none', scope: anyOf() } };
+}
+
+/** Two read hooks whose own reads led to each other's collections would otherwise call each other without end. */
+function isInReadHook({ cause = {} }: Actor): boolean {
+  return 'reading' in cause && cause.reading !== undefined;
 }
 
 /** What the hook makes of an empty query, or undefined if it refuses one. Its order and paging hide nothing. */

@@ -1,4 +1,4 @@
-import type { Json } from '../../json.ts';
+import type { Json, JsonObject } from '../../json.ts';
 import { keepsField } from '../../query/projection.ts';
 import type { ParsedQuery } from '../../query/record-query.ts';
 import { sizeOf } from '../../query/size.ts';
@@ -139,12 +139,16 @@ async function grouped(work: Work, { keys, aggregates, hasGrandTotal }: Grouping
   async function answerOf({ below, tallies, records }: Group, depth: number): Promise<Json> {
     const isLast = depth === keys.length;
     if (isLast && listsRecords) return records.map(shown);
-    const entries: [string, Json][] = [];
-    for (const [name, group] of below ?? []) entries.push([name, await answerOf(group, depth + 1)]);
+    const answer: JsonObject = {};
+    for (const [name, group] of below ?? []) {
+      const value = await answerOf(group, depth + 1);
+      // A group may be named `__proto__`, which an assignment would not set.
+      Object.defineProperty(answer, name, { value, enumerable: true, writable: true, configurable: true });
+    }
     for (const tally of isLast || hasGrandTotal ? tallies : [])
-      entries.push([tally.aggregate.label, resultOf(tally, shown)]);
+      answer[tally.aggregate.label] = resultOf(tally, shown);
     await pause(reading);
-    return Object.fromEntries(entries);
+    return answer;
   }
   return answerOf(root, 0);
 }

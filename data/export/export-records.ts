@@ -1,4 +1,6 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fieldsWhere } from '../collections/definition.ts';
+import { PART_BYTES } from '../collections/read/bounds.ts';
 import type { Selected } from '../collections/read/selection.ts';
 import { isJsonObject, type Json, type JsonObject } from '../json.ts';
 import { openSpool } from '../spool.ts';
@@ -7,14 +9,12 @@ import type { ExportFormat } from './formats.ts';
 import { html } from './html.ts';
 import { sheetOf } from './sheet.ts';
 
-type Batches = AsyncIterable<string[]> | Iterable<string[]>;
-
 /** Streams what the collection service selected, as a file. Most failures come before the first chunk. */
 export async function* exportRecords(
   selected: Selected,
   format: ExportFormat,
 ): AsyncGenerator<string | Buffer> {
-  const batches = selected.isPlain ? selected.stream() : [await summaryRows(selected)];
+  const batches = selected.isPlain ? selected.stream() : summaryRows(selected);
   if (format === 'json') {
     yield* jsonArray(batches);
     return;
@@ -40,7 +40,7 @@ export async function* exportRecords(
   }
 }
 
-async function* jsonArray(batches: Batches): AsyncGenerator<string> {
+async function* jsonArray(batches: AsyncIterable<string[]>): AsyncGenerator<string> {
   let before = '[\n';
   for await (const batch of batches) {
     if (batch.length === 0) continue;
@@ -51,17 +51,35 @@ async function* jsonArray(batches: Batches): AsyncGenerator<string> {
 }
 
 /** Groups, aggregates and distinct values as rows, each led by the keys of its groups. */
-async function summaryRows(selected: Selected): Promise<string[]> {
+async function* summaryRows(selected: Selected): AsyncIterable<string[]> {
   const { summary } = selected.query;
   const depth = summary?.kind === 'groups' ? summary.keys.length : 0;
-  function rowsOf(value: Json, level: number): JsonObject[] {
-    if (Array.isArray(value)) return value.flatMap((member) => rowsOf(member, depth));
-    if (!isJsonObject(value)) return [{ value }];
-    if (level === depth) return [value];
-    const heading = level === 0 ? 'group' : `group ${level + 1}`;
-    return Object.entries(value).flatMap(([key, below]) =>
-      rowsOf(below, level + 1).map((row) => ({ [heading]: key, ...row })),
-    );
+  let batch: string[] = [];
+  let characters = 0;
+  for (const row of rowsOf(await selected.answer(), 0, depth)) {
+    const text = JSON.stringify(row);
+    batch.push(text);
+    characters += text.length;
+    if (characters < PART_BYTES) continue;
+    yield batch;
+    batch = [];
+    characters = 0;
+    await nextTurn();
   }
-  return rowsOf(await selected.answer(), 0).map((row) => JSON.stringify(row));
+  yield batch;
+}
+
+function* rowsOf(value: Json, level: number, depth: number): Iterable<JsonObject> {
+  if (Array.isArray(value)) {
+    for (const member of value) yield* rowsOf(member, depth, depth);
+  } else if (!isJsonObject(value)) {
+    yield { value };
+  } else if (level === depth) {
+    yield value;
+  } else {
+    const heading = level === 0 ? 'group' : `group ${level + 1}`;
+    for (const key of Object.keys(value)) {
+      for (const row of rowsOf(value[key] ?? null, level + 1, depth)) yield { [heading]: key, ...row };
+    }
+  }
 }

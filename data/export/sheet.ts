@@ -1,4 +1,7 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import chunk from 'lodash/chunk.js';
 import type { Collection, Field } from '../collections/definition.ts';
+import { checkHeld } from '../collections/read/bounds.ts';
 import { META_FIELDS, valueAt } from '../collections/record.ts';
 import { ID_PATTERN } from '../ids.ts';
 import type { Json, JsonObject } from '../json.ts';
@@ -20,6 +23,8 @@ export interface Sheet {
   rowCount: number;
   rows: () => AsyncGenerator<(Json | undefined)[][]>;
 }
+
+const CELLS_A_BATCH = 50_000;
 
 const SERVER_TYPES: Partial<Record<string, Field['type']>> = { _created: 'datetime', _changed: 'datetime' };
 
@@ -46,7 +51,7 @@ export async function sheetOf(
         holdsOtherThanText: false,
         longest: { length: 0, row: 0 },
       };
-      found.set(field, column);
+      checkHeld(found.set(field, column).size, 'columns');
     }
     return column;
   }
@@ -77,10 +82,14 @@ export async function sheetOf(
     rowCount,
     async *rows() {
       for await (const lines of linesOf(spool)) {
-        yield lines.map((line) => {
-          const record = JSON.parse(line) as JsonObject;
-          return columns.map((column) => cellOf(valueAt(record, column.name), column));
-        });
+        // One record with very many fields makes every row wide.
+        for (const batch of chunk(lines, Math.ceil(CELLS_A_BATCH / columns.length))) {
+          yield batch.map((line) => {
+            const record = JSON.parse(line) as JsonObject;
+            return columns.map((column) => cellOf(valueAt(record, column.name), column));
+          });
+          await nextTurn();
+        }
       }
     },
   };

@@ -62,9 +62,17 @@ function hasUnicodeClass(node: PatternNode): boolean {
 /** An anchored alternative is tried in one place only, so it can afford to repeat one character without end. */
 function pathsFromEachPlace(branch: PatternNode[]): number {
   const isEndless = (node: PatternNode): boolean =>
-    node.kind === 'repeat' && node.max === Infinity && ['literal', 'class'].includes(node.node.kind);
+    node.kind === 'repeat' && node.max === Infinity && isOneStep(node.node);
   const endless = isAnchored(branch) ? branch.findIndex(isEndless) : -1;
   return endless < 0 ? pathsThrough(branch) : MAX_SIMPLE_PATHS * pathsThrough(branch.toSpliced(endless, 1));
+}
+
+/** A class that mixes a negated member with others, as `[\s\S]` does, is a group to MongoDB. */
+function isOneStep(node: PatternNode): boolean {
+  if (node.kind !== 'class') return node.kind === 'literal';
+  return (
+    node.members.length < 2 || node.members.every((member) => member.kind === 'range' || !member.isNegated)
+  );
 }
 
 /** How many ways a backtracking matcher may try. */

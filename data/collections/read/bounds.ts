@@ -28,7 +28,9 @@ export function tooSlow(limits: Limits): AppError {
 }
 
 export function tooLarge(subject: string, limits: Limits): AppError {
-  return limitError(422, subject, 'answerBytes', limits);
+  const error = limitError(422, subject, 'answerBytes', limits);
+  error.message += ' Ask for less, with $fields or $max.';
+  return error;
 }
 
 /** Lets other requests run if this one has had its time slice. Reads of SQLite would not do so by themselves. */

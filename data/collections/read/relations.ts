@@ -23,14 +23,16 @@ export interface Relating {
 
 /** The least that a looked-up record takes. It is counted first, which bounds the query that finds them. */
 const ID_BYTES = 128;
+const MANY_IDS = 16;
 
 /** A record that is gone is left out. One that the actor may not read shows as its id alone. */
 export async function addLookups(relating: Relating, name: string, target: string): Promise<void> {
   const holders = relating.records.filter((record) => valueAt(record, name) !== undefined);
   const ids = new Set<string>();
   for (const record of holders) {
-    for (const id of idsIn(record[name])) ids.add(id);
-    if (holders.length > 1) await pause(relating.reading);
+    const own = idsIn(record[name]);
+    for (const id of own) ids.add(id);
+    if (own.length > MANY_IDS) await pause(relating.reading);
   }
   if (ids.size === 0) return;
   await relating.round.add(ids.size * ID_BYTES);

@@ -1,4 +1,5 @@
 import { storeClosed } from '../failures.ts';
+import { siteIdOf } from '../tables.ts';
 import type { Batch, Scan } from './reader-messages.ts';
 import { startReader, type Reader } from './reader.ts';
 
@@ -15,7 +16,8 @@ export interface ReaderPool {
 
 interface Member {
   reader: Reader;
-  jobs: number;
+  /** For each scan or statement that it has, the site whose it is. */
+  jobs: (string | undefined)[];
   idleTimer?: NodeJS.Timeout;
 }
 
@@ -24,24 +26,30 @@ export function createReaderPool(file: string): ReaderPool {
   let lastId = 0;
   let isClosed = false;
 
-  function acquire(): Member {
+  function acquire(siteId?: string): Member {
     if (isClosed) throw storeClosed();
-    let [member] = [...members].sort((a, b) => a.reader.backlog() - b.reader.backlog() || a.jobs - b.jobs);
-    if (!member || (member.jobs > 0 && members.size < MAX_THREADS)) member = add();
+    // One site's slow scans never have every thread, so that another site's need not wait behind them.
+    const own = [...members].filter(({ jobs }) => siteId !== undefined && jobs.includes(siteId));
+    const mayTakeAnother = own.length < MAX_THREADS - 1;
+    let [member] = (mayTakeAnother ? [...members] : own).sort(
+      (a, b) => a.reader.backlog() - b.reader.backlog() || a.jobs.length - b.jobs.length,
+    );
+    if (!member || (member.jobs.length > 0 && mayTakeAnother && members.size < MAX_THREADS)) member = add();
     clearTimeout(member.idleTimer);
-    member.jobs++;
+    member.jobs.push(siteId);
     return member;
   }
 
   function add(): Member {
-    const member = { reader: startReader(file), jobs: 0 };
+    const member: Member = { reader: startReader(file), jobs: [] };
     members.add(member);
     void member.reader.exited.then(() => members.delete(member));
     return member;
   }
 
-  function release(member: Member): void {
-    if (--member.jobs === 0) member.idleTimer = setTimeout(() => void retire(member), IDLE_MS).unref();
+  function release(member: Member, siteId?: string): void {
+    member.jobs.splice(member.jobs.indexOf(siteId), 1);
+    if (member.jobs.length === 0) member.idleTimer = setTimeout(() => void retire(member), IDLE_MS).unref();
   }
 
   function retire(member: Member): Promise<void> {
@@ -52,7 +60,8 @@ export function createReaderPool(file: string): ReaderPool {
 
   return {
     async *scan<Row>(scan: Scan) {
-      const member = acquire();
+      const siteId = siteIdOf(scan.table);
+      const member = acquire(siteId);
       const id = ++lastId;
       let batch: Batch | undefined;
       try {
@@ -62,7 +71,7 @@ export function createReaderPool(file: string): ReaderPool {
         } while (!batch.isLast);
       } finally {
         if (!batch?.isLast) member.reader.closeScan(id);
-        release(member);
+        release(member, siteId);
       }
     },
     async execute(sql) {

@@ -34,7 +34,7 @@ describe.each(storeKinds)('the memory of a query on %s', (kind) => {
     ],
     'pages/whole.hbs': pageOf({}),
     'pages/narrow.hbs': pageOf({ $fields: { 'parts.n': 1 } }),
-    'hooks/routes.js': `Cloud.get('/count', async () => ({ boxes: (await db.find('boxes')).length }));`,
+    'hooks/routes.js': `Cloud.get('/count', async (req, res) => res.json({ boxes: (await new Cloud.Query('boxes').find()).length }));`,
   });
 
   test('a list is streamed whole and in order, though its lookups do not fit in memory together', async () => {
@@ -117,6 +117,16 @@ describe.each(storeKinds)('large answers on %s', (kind) => {
       nested: { n, list: [[], {}, null, text.slice(0, 4)] },
     })),
     'data/shelves.json': [{ _id: idOf(0), books: times(12, idOf) }],
+  });
+
+  test('an export of groups has every row, however many batches they make', async () => {
+    const lines = await (await fetch(`${site.url}/rest/books.jsonl?groupby=nested.n`)).text();
+    expect(
+      lines
+        .trimEnd()
+        .split('\n')
+        .map((line) => JSON.parse(line).group),
+    ).toEqual(times(12, String));
   });
 
   test('several at once take turns, and each arrives exactly', async () => {

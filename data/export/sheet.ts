@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import chunk from 'lodash/chunk.js';
 import type { Collection, Field } from '../collections/definition.ts';
-import { checkHeld } from '../collections/read/bounds.ts';
 import { META_FIELDS, valueAt } from '../collections/record.ts';
 import { ID_PATTERN } from '../ids.ts';
 import type { Json, JsonObject } from '../json.ts';
+import { checkHeld } from '../query/size.ts';
 import { linesOf, type Spool } from '../spool.ts';
 
 export interface SheetColumn {

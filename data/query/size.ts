@@ -1,3 +1,4 @@
+import { AppError } from '../errors.ts';
 import type { Json } from '../json.ts';
 
 /** What an array or an object costs in memory beyond its text, so that `[{},{},…]` is not taken to be small. */
@@ -20,4 +21,12 @@ export function sizeOf(value: Json | undefined, known?: ReadonlyMap<Json, number
       if ((size += key.length + 3 + sizeOf(value[key], known, most - size)) > most) break;
   }
   return size;
+}
+
+/** The most records, values or groups that one query may hold in memory. */
+export const MAX_HELD = 100_000;
+
+export function checkHeld(count: number, what: string): void {
+  if (count > MAX_HELD)
+    throw new AppError(422, `The query exceeds the limit of ${MAX_HELD} ${what}. Narrow it.`);
 }

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { AppError } from '../../errors.ts';
+import type { AppError } from '../../errors.ts';
 import { limitError, type Limits } from '../../limits.ts';
 import { tooBusy } from '../../threads/pool.ts';
 import type { TaskOptions } from '../../threads/workers.ts';
@@ -7,8 +7,6 @@ import { sharedBy, type Reading } from './view.ts';
 
 // What bounds a read's time and memory.
 
-/** The most records, values or groups that one query may hold in memory. */
-export const MAX_HELD = 100_000;
 /** Records are parsed, written out and sent to a thread about this much at a time. */
 export const PART_BYTES = 256 * 1024;
 /** A read that holds more than this waits for a turn among the large queries. */
@@ -17,11 +15,6 @@ const LARGE_BYTES = 6 * 1024 * 1024;
 const SLICE_MS = 8;
 /** How long a read waits for a thread or a turn, before it fails with 503. */
 const MAX_WAIT_MS = 10_000;
-
-export function checkHeld(count: number, what: string): void {
-  if (count > MAX_HELD)
-    throw new AppError(422, `The query exceeds the limit of ${MAX_HELD} ${what}. Narrow it.`);
-}
 
 export function tooSlow(limits: Limits): AppError {
   return limitError(504, 'The query', 'queryMs', limits);

@@ -1,19 +1,11 @@
 import type { JsonObject } from '../../json.ts';
 import { isPosition } from '../../query/field-path.ts';
 import type { Extra } from '../../query/record-query.ts';
-import { sizeOf } from '../../query/size.ts';
+import { checkHeld, sizeOf } from '../../query/size.ts';
 import { among, type FieldPath, type SortKey } from '../../query/tree.ts';
 import { totalOrder } from '../../store/semantics/order.ts';
 import { valueAt, type StoredRecord } from '../record.ts';
-import {
-  checkHeld,
-  Holding,
-  PART_BYTES,
-  pause,
-  startDeadline,
-  taskOptions,
-  type Deadline,
-} from './bounds.ts';
+import { Holding, PART_BYTES, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
 import { digestOf, pathsOfPlan, type Digest, type DigestPlan } from './digest.ts';
 import { presentInParts, type Part } from './in-parts.ts';
 import { isWordPath } from './keywords.ts';

@@ -1,8 +1,9 @@
 import { AppError } from '../../errors.ts';
+import { checkHeld, MAX_HELD } from '../../query/size.ts';
 import { allOf, among, anyOf, conjuncts, equals, pathsIn, type Filter } from '../../query/tree.ts';
 import { can } from '../permissions.ts';
 import type { Parent, StoredRecord } from '../record.ts';
-import { checkHeld, MAX_HELD, pause, startDeadline, type Deadline } from './bounds.ts';
+import { pause, startDeadline, type Deadline } from './bounds.ts';
 import { dateFilter } from './date-filter.ts';
 import { wordlessFieldsOf, wordsOf } from './keywords.ts';
 import { needsPostFilter, prefilter } from './post-filter.ts';

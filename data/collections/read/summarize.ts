@@ -1,11 +1,11 @@
 import type { Json, JsonObject } from '../../json.ts';
 import { keepsField } from '../../query/projection.ts';
 import type { ParsedQuery } from '../../query/record-query.ts';
-import { sizeOf } from '../../query/size.ts';
+import { checkHeld, sizeOf } from '../../query/size.ts';
 import type { Grouping, Summary } from '../../query/summary.ts';
 import type { FieldPath } from '../../query/tree.ts';
 import { without, type StoredRecord } from '../record.ts';
-import { checkHeld, Holding, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
+import { Holding, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
 import { forEachDigest, inOrder } from './derived.ts';
 import { sortDistinct, type Digest } from './digest.ts';
 import { presentInParts } from './in-parts.ts';

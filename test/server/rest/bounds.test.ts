@@ -86,7 +86,7 @@ describe.each(storeKinds)('the memory of a query on %s', (kind) => {
     },
     { path: urlOf('parts', { n: { $all: times(50, (n) => n) } }), status: 422, present: ['queryConditions'] },
     { path: '/narrow', status: 200, present: ['30'] },
-    { path: '/count', status: 200, json: { boxes: 30 } },
+    { path: '/cloud/routes/count', status: 200, json: { boxes: 30 } },
   ])('%# gets $status', (row) => expectResponse(site, { name: row.path, ...row }).then(() => undefined));
 
   test('a page whose list is too large fails, and the log names the limit', async () => {

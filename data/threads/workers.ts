@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { Worker, type TransferListItem } from 'node:worker_threads';
+import { Worker, type Transferable } from 'node:worker_threads';
 import { AppError } from '../errors.ts';
 import { createThreadPool, type PooledThread } from './pool.ts';
 import type { TaskReply, TaskRequest, Tasks } from './serve-tasks.ts';
@@ -14,7 +14,7 @@ export interface TaskOptions {
   /** Makes the error for a task that ran out of time, which should name the limit. */
   tooSlow: () => Error;
   /** Buffers in the input to move rather than copy. */
-  transfer?: readonly TransferListItem[] | undefined;
+  transfer?: readonly Transferable[] | undefined;
 }
 
 /** Runs costly functions off the main thread, where they can be stopped. A task's `AppError` arrives as one. */

@@ -16,7 +16,10 @@ function sendJsonText(response: ServerResponse, status: number, text: string): v
 
 /** Sends a query's answer with 200. A large one is encoded a chunk at a time, and waits for its client off the heap. */
 export async function sendAnswer(response: ServerResponse, answer: Json): Promise<void> {
-  if (!isLargeJson(answer)) return sendJson(response, 200, answer);
+  if (!isLargeJson(answer)) {
+    sendJson(response, 200, answer);
+    return;
+  }
   response.writeHead(200, { 'Content-Type': JSON_TYPE });
   for await (const chunk of jsonChunks(answer)) {
     if (response.destroyed) return;
@@ -46,7 +49,6 @@ export async function sendJsonList(
     if (pending.length < FIRST_WRITE_CHARACTERS) continue;
     if (!response.headersSent) response.writeHead(200, { 'Content-Type': JSON_TYPE });
     await writeInSlices(response, pending);
-    if (response.destroyed) return;
     pending = '';
   }
   pending += `]${wrap.after(count)}`;

@@ -21,7 +21,9 @@ export function compilePattern(text: string, render: Render): RE2JS | undefined 
     // "/blog/" is a path, and keeps its slashes.
     const [, source = text, flags = ''] = (looksLikePattern(text) && BETWEEN_SLASHES.exec(text)) || [];
     const modes = flags.replace(/[gu]/g, '');
-    const size = patternSize({ op: 'regex', pattern: source, flags: modes });
+    // Only a count, a Unicode class or a range that ignores case makes a pattern larger than its text.
+    const mayGrow = /\{|\\p|\(\?/i.test(source) || modes.includes('i');
+    const size = mayGrow ? patternSize({ op: 'regex', pattern: source, flags: modes }) : source.length;
     const { patternSize: most } = render.config.limits;
     if (size > most) throw new BadValue(text, `A pattern must stay within the limit patternSize (${most})`);
     return runSized(size * STEPS_PER_INSTRUCTION, render, () => {

@@ -74,6 +74,7 @@ export class HookProcess {
       toWire: wireErrorOf,
       fromWire: (error) => new HookError(error),
       onGarbled,
+      largeCalls: { overtakenBy: ['ping'] },
     });
 
     let printed = '';

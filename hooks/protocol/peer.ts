@@ -1,4 +1,6 @@
 import type { Duplex } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { createAssembler, isLarge, piecesOf, type Piece } from './large-calls.ts';
 import type { Place } from './messages.ts';
 
 /** What led to a call. It goes to the log, and stops triggers that set each other off. */
@@ -64,10 +66,12 @@ interface Options<Local extends Calls<Local>> {
   fromWire: (error: WireError) => Error;
   /** The other side sent what is no message, or one too long to hold. */
   onGarbled: (reason: string) => void;
+  /** Set by the host, which sends large calls in pieces. Later calls wait behind one, except those named here. */
+  largeCalls?: { overtakenBy: readonly string[] };
 }
 
 type Message =
-  | { id?: number; call: string; input: unknown; cause?: Cause }
+  | { id?: number; call: string; input: unknown; cause?: Cause | undefined }
   | { id: number; result?: unknown; error?: WireError };
 
 interface Caller {
@@ -83,7 +87,7 @@ const LINES_A_WRITE = 12;
 export function createPeer<Remote extends Calls<Remote>, Local extends Calls<Local>>(
   options: Options<Local>,
 ): Peer<Remote> {
-  const { channel, toWire, fromWire, onGarbled } = options;
+  const { channel, toWire, fromWire, onGarbled, largeCalls } = options;
   const handlers = new Map(Object.entries<(input: never, cause: Cause) => unknown>(options.handlers));
   // Not a Map, which in V8 would keep each call, and its request, alive until the next full collection.
   let waiting: Partial<Record<number, Caller>> = {};
@@ -92,6 +96,9 @@ export function createPeer<Remote extends Calls<Remote>, Local extends Calls<Loc
   let unsent = '';
   let unsentLines = 0;
   let unread = '';
+  /** Settles when the last large call, and those behind it, have been sent. */
+  let backlog: Promise<void> | undefined;
+  const assemble = largeCalls ? undefined : createAssembler();
 
   function flush(): void {
     if (unsent !== '' && channel.writable) channel.write(unsent);
@@ -103,6 +110,32 @@ export function createPeer<Remote extends Calls<Remote>, Local extends Calls<Loc
     if (unsent === '') setImmediate(flush);
     unsent += `${line}\n`;
     if (++unsentLines === LINES_A_WRITE) flush();
+  }
+
+  function enqueue(step: () => void | Promise<void>): void {
+    const queued = (backlog ?? Promise.resolve()).then(step).finally(() => {
+      if (backlog === queued) backlog = undefined;
+    });
+    backlog = queued;
+  }
+
+  async function sendPieces(pieces: Iterable<Piece>): Promise<void> {
+    flush();
+    for (const piece of pieces) {
+      await nextTurn();
+      if (!channel.writable) return;
+      await new Promise((written) => channel.write(`${JSON.stringify(piece)}\n`, written));
+    }
+  }
+
+  function sendCall(message: Extract<Message, { call: string }>): void {
+    if (largeCalls && isLarge(message.input)) {
+      const pieces = piecesOf(message);
+      return enqueue(() => sendPieces(pieces));
+    }
+    const line = JSON.stringify(message);
+    if (backlog && !largeCalls?.overtakenBy.includes(message.call)) enqueue(() => send(line));
+    else send(line);
   }
 
   async function answer({ id, call, input, cause = {} }: Extract<Message, { call: string }>): Promise<void> {
@@ -119,7 +152,11 @@ export function createPeer<Remote extends Calls<Remote>, Local extends Calls<Loc
     }
   }
 
-  function receive(message: Message): void {
+  function receive(message: Message | Piece): void {
+    if ('piece' in message) {
+      const whole = assemble?.(message) as Message | undefined;
+      return whole && receive(whole);
+    }
     if ('call' in message) return void answer(message);
     if (!Object.hasOwn(waiting, message.id)) return;
     const caller = waiting[message.id];
@@ -133,7 +170,7 @@ export function createPeer<Remote extends Calls<Remote>, Local extends Calls<Loc
     lines[0] = unread + (lines[0] ?? '');
     unread = lines.pop() ?? '';
     try {
-      for (const line of lines) receive(JSON.parse(line) as Message);
+      for (const line of lines) receive(JSON.parse(line) as Message | Piece);
     } catch {
       onGarbled('it sent what is no message');
     }
@@ -144,11 +181,11 @@ export function createPeer<Remote extends Calls<Remote>, Local extends Calls<Loc
     call: (name, input, cause) =>
       new Promise((resolve, reject) => {
         if (failure) throw failure;
-        send(JSON.stringify({ id: ++lastId, call: name, input, cause }));
+        sendCall({ id: ++lastId, call: name as string, input, cause });
         waiting[lastId] = { resolve, reject };
       }),
     tell(name, input, cause) {
-      unsent += `${JSON.stringify({ call: name, input, cause })}\n`;
+      sendCall({ call: name as string, input, cause });
       flush();
     },
     fail(error) {

@@ -1,3 +1,4 @@
+/// <reference lib="es2024.string" />
 import { AppError } from './errors.ts';
 import { limitError, type Limits } from './limits.ts';
 
@@ -10,14 +11,14 @@ export function checkJson(value: unknown, subject: string, limits: Limits): void
 
   function visit(node: unknown): void {
     if (typeof node === 'number' && !Number.isFinite(node)) refuse('has a number that is out of range');
-    if (typeof node === 'string' && LONE_SURROGATE.test(node)) refuse('has text that is not valid Unicode');
+    if (typeof node === 'string' && !node.isWellFormed()) refuse('has text that is not valid Unicode');
     if (typeof node !== 'object' || node === null) return;
     if (path.length >= limits.nestingDepth) throw limitError(422, subject, 'nestingDepth', limits);
     // Object.entries would make a string and a pair for each member, which is far slower on a long array.
     if (Array.isArray(node)) return node.forEach(visitMember);
     for (const key of Object.keys(node)) {
       if (key === '__proto__') refuse('may not have the key "__proto__"');
-      if (key.includes('\0') || LONE_SURROGATE.test(key)) refuse('has a key with a NUL or invalid Unicode');
+      if (key.includes('\0') || !key.isWellFormed()) refuse('has a key with a NUL or invalid Unicode');
       visitMember((node as Record<string, unknown>)[key], key);
     }
   }
@@ -30,5 +31,3 @@ export function checkJson(value: unknown, subject: string, limits: Limits): void
 
   visit(value);
 }
-
-const LONE_SURROGATE = /\p{Surrogate}/u;

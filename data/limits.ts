@@ -10,7 +10,7 @@ export const defaultLimits = {
   bodyValues: 3_000_000,
   bodyFields: 250_000,
   bodyRecords: 250_000,
-  visitorBodyValues: 150_000,
+  visitorBodyValues: 120_000,
   visitorBodyFields: 10_000,
   visitorBodyRecords: 5000,
   visitorListItems: 2000,

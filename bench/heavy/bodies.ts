@@ -83,7 +83,7 @@ function patch(name: string, most: number, update: (count: number) => object): H
     name,
     files: open(),
     largest: () => ({ ...target, ...json(update(most)), status: 200 }),
-    beyond: () => ({ ...target, ...json(update(Math.ceil(most * 1.02))), ...refused('visitorUpdateSteps') }),
+    beyond: () => ({ ...target, ...json(update(Math.ceil(most * 1.05))), ...refused('visitorUpdateSteps') }),
   };
 }
 
@@ -108,7 +108,7 @@ export const bodyCases: HeavyCase[] = [
   })),
   counted('Many records', open({ n: { type: 'number' } }), ['visitorBodyRecords', 201], (count) => ({
     path: '/rest/notes',
-    ...json(times(count, (n) => ({ n, ...keys(26), text: 'word '.repeat(580) }))),
+    ...json(times(count, (n) => ({ n, ...keys(20), text: 'word '.repeat(580) }))),
   })),
   {
     name: 'Records of long text',
@@ -170,7 +170,7 @@ export const bodyCases: HeavyCase[] = [
     }),
   },
   patch('An update of many paths', 999, (count) => ({ $set: keys(count, 'a.k') })),
-  patch('An update that pads an array', 91, (count) => ({
+  patch('An update that pads an array', 90, (count) => ({
     a: [],
     $set: Object.fromEntries(times(count, (at) => [`a.${at * 1000}`, 1])),
   })),

@@ -94,7 +94,8 @@ async function effectOf({ url, pid }: Pagehook, idleMb: number, requests: HeavyR
   let [waitMs, busyMs] = [0, 0];
   try {
     // Once more after the last answer, for work that outlasts it.
-    for (let isLast = false; !isLast; await delay(10)) {
+    for (let isLast = false; !isLast;) {
+      await delay(10);
       isLast = state.unanswered === 0;
       const [startedAt, busyBefore] = [performance.now(), mainThreadMs(pid)];
       const { start } = await send(url, CACHED_PAGE);

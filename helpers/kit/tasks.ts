@@ -13,7 +13,7 @@ interface TaskKinds {
   file: { question: string; answer: string };
   /** Whether the request's credentials meet the rule of an `#auth`. */
   login: { question: { rule: JsonObject; page: string }; answer: boolean };
-  /** `sent` is the request that the script was given, as JSON. */
+  /** `sent` holds the parts of the script's request that could name an operator. */
   codehook: { question: string; answer: { reply: CodehookReply; sent: string } };
 }
 

@@ -5,7 +5,7 @@ import { didYouMean } from '../../data/suggest.ts';
 import type { Sources } from '../../helpers/kit/rendering.ts';
 import type { AnswerOf, QuestionOf, Task, TaskKind } from '../../helpers/kit/tasks.ts';
 import { runQuery } from '../../helpers/queries/run.ts';
-import { runScript, type Codehooks } from '../codehooks.ts';
+import { operatorTextOf, runScript, type Codehooks } from '../codehooks.ts';
 import { scriptNamed } from '../named-pages.ts';
 import type { PageSet } from '../page-set.ts';
 import type { LoginCheck } from './logins.ts';
@@ -49,7 +49,7 @@ export function createPerformer(options: Options): (task: Task) => Promise<unkno
       checkLogin(`${request.address} ${page}`, request.credentials, rule),
     async codehook(name) {
       const { reply, sent } = await runScript(scriptNamed(name, pages), request, codehooks);
-      return { reply, sent: JSON.stringify(sent) };
+      return { reply, sent: operatorTextOf(sent) };
     },
   };
 

@@ -3,6 +3,7 @@ import { checkJson } from '../../data/check-json.ts';
 import { AppError } from '../../data/errors.ts';
 import { isJsonObject, type JsonObject } from '../../data/json.ts';
 import { withByteBuffer } from '../../data/spool.ts';
+import { createTimeSlicer } from '../../data/time-slices.ts';
 import { firstChunks, isMultipart, streamedBody, type SizeLimit } from '../http/body-stream.ts';
 import { loadWhenAdmitted, readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';
@@ -81,12 +82,14 @@ async function readParts(request: IncomingMessage, form: Form, uploads: Uploads)
     const bounds = { limits, maxParts: 'visitorBodyFields' } as const;
     await readMultipart(request.headers, chunks(), { field, file: uploads.receive }, bounds);
     await save();
+    const yieldIfDue = createTimeSlicer();
     const bytes = await loadWhenAdmitted(request, text, ends.length / 2, limits);
     const textAt = (index: number): string => bytes.toString('utf8', ends[index - 1] ?? 0, ends[index]);
     const values = parametersOf(
       Array.from({ length: ends.length / 2 }, (_, pair) => [textAt(2 * pair), textAt(2 * pair + 1)]),
     );
     checkJson(values, 'The body', limits);
+    await yieldIfDue();
     return values;
   });
 }

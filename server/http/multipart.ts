@@ -53,7 +53,8 @@ export async function readMultipart(
     if (bounds) {
       parser.on('partsLimit', () => failSoon(limitError(413, 'The body', bounds.maxParts, bounds.limits)));
     }
-    parser.on('field', (name: string | undefined = '', value, { valueTruncated }) => {
+    parser.on('field', (given: string | undefined, value, { valueTruncated }) => {
+      const name = given ?? '';
       try {
         textBytes += name.length + Buffer.byteLength(value);
         if (bounds && (valueTruncated || textBytes > bounds.limits.bodyBytes)) {

@@ -254,7 +254,7 @@ describe.each(storeKinds)('large bodies, on %s', (kind) => {
 
     holder.headersSent = true;
     await site.change({ 'site.json': { settings: { limits: { parseMs: 1 } } } });
-    const many = { a: times(70_000, (at) => ({ [`k${at}`]: 1 })) };
+    const many = { a: times(55_000, (at) => ({ [`k${at}`]: 1 })) };
     await site.visitor
       .post('/rest/notes')
       .send(many)

@@ -18,12 +18,15 @@ export type ClassMember =
 const NAMED = String.raw`\\[dswDSW]|\\[pP](?:\{[^}]*\}|.)`;
 const POSIX = String.raw`\[:\^?[a-z]+:\]`;
 const CHARACTER = String.raw`\\x\{[^}]*\}|\\x..|\\[0-7]{1,3}|\\.|.`;
+const IN_CLASS = String.raw`(?!\])(?:${CHARACTER})`;
+/** In `[!-[:alpha:]]` the second bracket ends a range, and begins no POSIX class. */
+const RANGE_END = `(?:-${IN_CLASS})?`;
 const COUNT = String.raw`(?:0|[1-9]\d*)`;
 
 const TOKEN = new RegExp(
   [
     String.raw`\\Q(?<quoted>.*?)(?:\\E|$)`,
-    String.raw`\[(?<negated>\^?)(?<members>\]?(?:${POSIX}|\\.|[^\]\\])*)\]?`,
+    String.raw`\[(?<negated>\^?)(?<members>(?:\]${RANGE_END})?(?:${POSIX}|${NAMED}|${IN_CLASS}${RANGE_END})*)\]?`,
     String.raw`\(\?(?<flags>[imsU-]*)(?<opens>[:)])`,
     String.raw`(?<group>\((?:\?P?<\w+>)?)`,
     String.raw`(?<repeat>[*+?]|\{${COUNT}(?:,${COUNT}?)?\})\??`,

@@ -1,7 +1,7 @@
 import { AppError } from '../errors.ts';
 import { createSemaphore } from '../semaphore.ts';
 
-export interface Turn {
+interface Turn {
   /** Whose work it is, usually a site's id. */
   owner: string;
   /** Work that has been queued for this long fails with 503. */

@@ -83,7 +83,7 @@ test.skipIf(!hasMongo)(
     await fc.assert(property, {
       seed,
       numRuns: numRuns * 25,
-      examples: [[{ op: 'regex', pattern: '[\\s-_]', flags: '' }]],
+      examples: ['[\\s-_]', '[[-[:punct:]]'].map((pattern) => [{ op: 'regex' as const, pattern, flags: '' }]),
     });
 
     expect(selective).toBeGreaterThan(numRuns * 10);

@@ -1,14 +1,13 @@
 import { setMaxListeners } from 'node:events';
-import { join } from 'node:path';
 import { createQueryResources } from '../data/collections/read/resources.ts';
 import { createIdSource } from '../data/ids.ts';
 import { createKeyValues } from '../data/key-values.ts';
 import { createOperatorKeys } from '../data/keys.ts';
 import { createImageSlots } from '../data/media/image-slots.ts';
+import { defaultBackupFolder, openMigratedStore } from '../data/migrations/open-migrated.ts';
 import { hostNameOf } from '../data/sites/host-name.ts';
 import { createSiteRegistry } from '../data/sites/registry.ts';
 import { createSealer } from '../data/sites/sealer.ts';
-import { openStore } from '../data/store/open.ts';
 import { serverTable } from '../data/store/tables.ts';
 import { createUsers } from '../data/users.ts';
 import { createPlaces } from '../hooks/host/places.ts';
@@ -85,7 +84,12 @@ async function assemble(
   const files = certificateFiles && watchCertificateFiles(certificateFiles.cert, certificateFiles.key, log);
   onClose(() => files?.close());
 
-  const store = await openStore(options, { exclusive: true });
+  const backupFolder = options.backupDir ?? defaultBackupFolder(options);
+  const store = await openMigratedStore(options, {
+    exclusive: true,
+    backupFolder,
+    log: (message) => log.info(message),
+  });
   onClose(() => store.close());
   const sealer = createSealer(options);
   const registry = createSiteRegistry(store, sealer);
@@ -128,7 +132,7 @@ async function assemble(
   });
   onClose(() => certificates.close());
 
-  const backups = createBackups(options, options.backupDir ?? join(options.data, 'backups'), stopping);
+  const backups = createBackups(options, backupFolder, stopping);
   onClose(() => backups.close());
   if (backupSchedule)
     onClose(

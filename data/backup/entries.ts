@@ -1,6 +1,6 @@
 import { text } from 'node:stream/consumers';
 import type { Piece } from '../store/piece.ts';
-import { STORE_FORMAT, type Index, type Table } from '../store/contract.ts';
+import type { Index, Table } from '../store/contract.ts';
 import { refuseNewerFormat } from '../store/failures.ts';
 
 /** One file of an archive. */
@@ -14,9 +14,12 @@ const MANIFEST = 'pagehook-backup.json';
 
 /** A tar entry opens with its size, so a table is cut into many, each small enough to hold in memory. */
 export async function* entriesOf(pieces: AsyncIterable<Piece>): AsyncGenerator<Entry> {
-  yield textEntry(MANIFEST, JSON.stringify({ format: STORE_FORMAT, created: new Date() }));
   let count = 0;
   for await (const piece of pieces) {
+    if (piece.kind === 'format') {
+      yield textEntry(MANIFEST, JSON.stringify({ format: piece.format, created: new Date() }));
+      continue;
+    }
     if (piece.kind === 'blob') {
       yield { name: `blobs/${encodeURIComponent(piece.id)}`, size: piece.size, bytes: piece.bytes };
       continue;
@@ -41,8 +44,10 @@ export async function* piecesOf(
     const [folder, subject = '', file = ''] = name.split('/').map(decodeURIComponent);
     const table = subject as Table;
     if (name === MANIFEST) {
-      refuseNewerFormat((JSON.parse(await text(bytes)) as { format: number }).format);
+      const { format } = JSON.parse(await text(bytes)) as { format: number };
+      refuseNewerFormat(format);
       hasManifest = true;
+      yield { kind: 'format', format };
     } else if (!hasManifest) break;
     else if (folder === 'blobs') yield { kind: 'blob', id: subject, size, bytes };
     else if (folder === 'tables' && file === 'indexes.json')

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { Filter, SortKey } from '../query/tree.ts';
 
-/** The version of everything that a store holds. A store of a newer format is refused. */
+/** The version of everything that a store holds. A newer store is refused, and an older one migrated. */
 export const STORE_FORMAT = 1;
 
 /** Made in `tables.ts`. Case-sensitive. It reads as empty until its first write makes it. */
@@ -93,6 +93,10 @@ export interface Store {
   isReadOnly?(): boolean;
   /** No other server can have it open, so whatever another one held in it is abandoned. */
   readonly isExclusive: boolean;
+  /** The format that the store is marked with. A release that knows only older ones refuses to open it. */
+  format(): Promise<number>;
+  /** Marks the store with a newer format. It never lowers the mark. */
+  raiseFormat(format: number): Promise<void>;
   readonly blobs: Blobs;
   /** Finishes the writes that were accepted. */
   close(): Promise<void>;

@@ -42,9 +42,7 @@ export function storeClosed(): AppError {
   return new AppError(503, 'The store is closed.');
 }
 
-export function refuseNewerFormat(format: number): void {
-  if (format <= STORE_FORMAT) return;
-  throw new Error(
-    `its format is ${format}, and this Pagehook reads up to ${STORE_FORMAT}. Upgrade Pagehook.`,
-  );
+export function refuseNewerFormat(format: number, latest = STORE_FORMAT): void {
+  if (format <= latest) return;
+  throw new Error(`its format is ${format}, and this Pagehook reads up to ${latest}. Upgrade Pagehook.`);
 }

@@ -6,8 +6,19 @@ export interface StoreLocation {
   db?: string | undefined;
 }
 
-/** A server opens it `exclusive`, since only one may use a SQLite folder. Commands may work beside that one. */
-export async function openStore({ data, db }: StoreLocation, { exclusive = false } = {}): Promise<Store> {
-  if (db === undefined) return (await import('./sqlite/store.ts')).openSqliteStore(data, exclusive);
-  return (await import('./mongodb/store.ts')).openMongoStore(db);
+interface OpenOptions {
+  /** A server sets this, since only one may use a SQLite folder. Commands may work beside that one. */
+  exclusive?: boolean;
+  /** A store of a newer format than this is refused. */
+  latestFormat?: number;
+}
+
+/** Opens a store in the format that it has. `openMigratedStore` brings it up to date too. */
+export async function openStore(
+  { data, db }: StoreLocation,
+  { exclusive, latestFormat }: OpenOptions = {},
+): Promise<Store> {
+  if (db === undefined)
+    return (await import('./sqlite/store.ts')).openSqliteStore(data, exclusive, latestFormat);
+  return (await import('./mongodb/store.ts')).openMongoStore(db, latestFormat);
 }

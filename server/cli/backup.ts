@@ -3,9 +3,10 @@ import { dirname, resolve } from 'node:path';
 import { backUpToFile, backUpToStream } from '../../data/backup/back-up.ts';
 import { restore as restoreArchive } from '../../data/backup/restore.ts';
 import type { Summary } from '../../data/backup/summary.ts';
+import { openMigratedStore } from '../../data/migrations/open-migrated.ts';
 import { createSiteRegistry } from '../../data/sites/registry.ts';
 import { createSealer, secretFileIn } from '../../data/sites/sealer.ts';
-import { openStore, type StoreLocation } from '../../data/store/open.ts';
+import type { StoreLocation } from '../../data/store/open.ts';
 import { secretsIn } from './flags.ts';
 
 export interface RestoreFlags extends StoreLocation {
@@ -38,7 +39,7 @@ export async function restore(file: string, { force = false, ...location }: Rest
 }
 
 async function sitesWithLockedEnv(location: StoreLocation): Promise<string[]> {
-  const store = await openStore(location);
+  const store = await openMigratedStore(location, { log: console.log, backupFolder: null });
   try {
     const sealer = createSealer({ ...location, ...secretsIn(process.env) });
     const { byId } = await createSiteRegistry(store, sealer).current();

@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import * as z from 'zod';
 import { checkShape } from '../../data/check-shape.ts';
-import { openStore, type StoreLocation } from '../../data/store/open.ts';
+import { openMigratedStore } from '../../data/migrations/open-migrated.ts';
+import type { StoreLocation } from '../../data/store/open.ts';
 import { createUsers, emailSchema, passwordSchema, ROLES } from '../../data/users.ts';
 
 export interface UserFlags extends StoreLocation {
@@ -21,7 +22,7 @@ export async function user(address: string, flags: UserFlags): Promise<void> {
   if (!flags.db && !existsSync(flags.data))
     console.log(`There was no store in ${flags.data}, so this makes one.`);
 
-  const store = await openStore(flags);
+  const store = await openMigratedStore(flags, { log: console.log });
   try {
     const users = createUsers(store);
     const known = await users.get(email);

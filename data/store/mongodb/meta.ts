@@ -1,4 +1,4 @@
-import type { Collection, Db } from 'mongodb';
+import type { ClientSession, Collection, Db } from 'mongodb';
 import { STORE_FORMAT } from '../contract.ts';
 import { refuseNewerFormat } from '../failures.ts';
 import { OWN_PREFIX } from './rows.ts';
@@ -25,10 +25,18 @@ export async function writeHeartbeat(db: Db): Promise<void> {
 }
 
 /** Marks an empty database as a store of this format. */
-export async function ensureStore(db: Db): Promise<void> {
+export async function ensureStore(db: Db, latestFormat?: number): Promise<void> {
   const fresh = { $setOnInsert: { version: STORE_FORMAT } };
   const meta = await metaOf(db).findOneAndUpdate({ _id: 'format' }, fresh, { upsert: true, writeConcern });
-  if (meta) check(meta);
+  if (meta) check(meta, latestFormat);
+}
+
+export async function formatOf(db: Db, session?: ClientSession): Promise<number> {
+  return (await metaOf(db).findOne({ _id: 'format' }, { session }))?.version ?? STORE_FORMAT;
+}
+
+export async function raiseFormat(db: Db, version: number): Promise<void> {
+  await metaOf(db).updateOne({ _id: 'format' }, { $max: { version } }, { writeConcern });
 }
 
 export async function requireStore(db: Db): Promise<Db> {
@@ -38,7 +46,7 @@ export async function requireStore(db: Db): Promise<Db> {
   return db;
 }
 
-function check({ version, isSwapping }: Meta): void {
-  refuseNewerFormat(version);
+function check({ version, isSwapping }: Meta, latestFormat?: number): void {
+  refuseNewerFormat(version, latestFormat);
   if (isSwapping) throw new Error('a restore into it was cut short. Run that restore again, with --force.');
 }

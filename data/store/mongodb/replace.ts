@@ -31,14 +31,14 @@ export async function replaceStore(url: string, pieces: AsyncIterable<Piece>, fo
       if (await db.collection(name).findOne()) throw notEmpty(db.databaseName);
     }
     await drop(isAside);
-    await fillAside(db, pieces);
+    const version = await fillAside(db, pieces);
 
     const meta = metaOf(db);
-    await meta.replaceOne({ _id: 'format' }, { version: STORE_FORMAT, isSwapping: true }, { upsert: true });
+    await meta.replaceOne({ _id: 'format' }, { version, isSwapping: true }, { upsert: true });
     await drop(isInUse);
     for (const name of await named(isAside))
       await db.renameCollection(name, name.slice(ASIDE.length), { dropTarget: true });
-    await meta.replaceOne({ _id: 'format' }, { version: STORE_FORMAT });
+    await meta.replaceOne({ _id: 'format' }, { version });
   } catch (error) {
     // If this fails too, the next restore does it.
     await drop(isAside).catch(() => undefined);
@@ -48,10 +48,16 @@ export async function replaceStore(url: string, pieces: AsyncIterable<Piece>, fo
   }
 }
 
-async function fillAside(db: Db, pieces: AsyncIterable<Piece>): Promise<void> {
+/** Gives the format of the pieces. */
+async function fillAside(db: Db, pieces: AsyncIterable<Piece>): Promise<number> {
   const bucket = new GridFSBucket(db, { bucketName: ASIDE + BUCKET });
   const { nextRevision } = createIdentity();
+  let format = STORE_FORMAT;
   for await (const piece of pieces) {
+    if (piece.kind === 'format') {
+      format = piece.format;
+      continue;
+    }
     if (piece.kind === 'blob') {
       await pipeline(piece.bytes, bucket.openUploadStream(piece.id));
       continue;
@@ -65,4 +71,5 @@ async function fillAside(db: Db, pieces: AsyncIterable<Piece>): Promise<void> {
       );
     }
   }
+  return format;
 }

@@ -6,7 +6,7 @@ import { inGroups } from '../groups.ts';
 import { BUCKET } from './blobs.ts';
 import { connect } from './connect.ts';
 import { CODES, hasCode } from './errors.ts';
-import { metaOf, requireStore } from './meta.ts';
+import { formatOf, requireStore } from './meta.ts';
 import { collectionOf, isTableName, pathOf, tableOf } from './rows.ts';
 
 /** Every read names one cluster time, for which MongoDB keeps the versions for a while. */
@@ -16,9 +16,10 @@ export async function* readSnapshot(url: string): AsyncGenerator<Piece> {
   try {
     // The list of collections cannot be read as of a time, so it is checked to have stood still.
     const collections = await collectionsIn(db);
-    await metaOf(db).findOne({}, { session });
+    const format = await formatOf(db, session);
     if (!isDeepStrictEqual(await collectionsIn(db), collections)) throw changedMeanwhile();
 
+    yield { kind: 'format', format };
     for (const name of collections.keys()) yield* readTable(db, tableOf(name), session);
     yield* readBlobs(db, session);
 

@@ -12,17 +12,17 @@ import { isAway, rethrow, translate } from './errors.ts';
 import { toMongoFilter } from './filters.ts';
 import { createIdentity } from './identity.ts';
 import { createIndexes } from './indexes.ts';
-import { ensureStore } from './meta.ts';
+import { ensureStore, formatOf, raiseFormat } from './meta.ts';
 import { select } from './reads.ts';
 import { collectionOf, type Row } from './rows.ts';
 import { startWatchdog } from './watchdog.ts';
 
-export function openMongoStore(url: string): Promise<Store> {
-  return connect(url, storeOn);
+export function openMongoStore(url: string, latestFormat?: number): Promise<Store> {
+  return connect(url, (db) => storeOn(db, latestFormat));
 }
 
-async function storeOn(db: Db): Promise<Store> {
-  await ensureStore(db);
+async function storeOn(db: Db, latestFormat: number | undefined): Promise<Store> {
+  await ensureStore(db, latestFormat);
   const feed = createFeed();
   const identity = createIdentity();
   const indexes = createIndexes(db, feed);
@@ -94,6 +94,8 @@ async function storeOn(db: Db): Promise<Store> {
     isAway: () => health() === 'unavailable',
     isReadOnly: () => health() === 'read-only',
     isExclusive: false,
+    format: () => guardRead(() => formatOf(db)).catch(rethrow),
+    raiseFormat: (format) => writing(() => raiseFormat(db, format)),
     blobs,
     async close() {
       isClosed = true;

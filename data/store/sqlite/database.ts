@@ -30,11 +30,11 @@ const SCHEMA = `
 `;
 
 /** Opens the file for writing, making it if need be. */
-export function openDatabase(dataFolder: string): Database {
+export function openDatabase(dataFolder: string, latestFormat?: number): Database {
   let database: Database | undefined;
   try {
     database = new Sqlite(fileIn(dataFolder));
-    prepare(database);
+    prepare(database, latestFormat);
     return database;
   } catch (error) {
     database?.close();
@@ -42,9 +42,17 @@ export function openDatabase(dataFolder: string): Database {
   }
 }
 
-function prepare(database: Database): void {
-  const format = database.pragma('user_version', { simple: true }) as number;
-  refuseNewerFormat(format);
+export function formatOf(database: Database): number {
+  return database.pragma('user_version', { simple: true }) as number;
+}
+
+export function markFormat(database: Database, format: number): void {
+  database.pragma(`user_version = ${Math.trunc(format)}`);
+}
+
+function prepare(database: Database, latestFormat: number | undefined): void {
+  const format = formatOf(database);
+  refuseNewerFormat(format, latestFormat);
   database.pragma('journal_mode = WAL');
   database.pragma('synchronous = FULL');
   database.pragma('foreign_keys = ON');

@@ -3,8 +3,9 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { renameDurably } from '../../rename-durably.ts';
 import type { Piece } from '../piece.ts';
-import type { Store, StoredDocument } from '../contract.ts';
+import { STORE_FORMAT, type Store, type StoredDocument } from '../contract.ts';
 import { diskFull, notEmpty } from '../failures.ts';
+import { markFormat, openDatabase } from './database.ts';
 import { enterFolder, fileIn } from './folder.ts';
 import { readSnapshot } from './snapshot.ts';
 import { openSqliteStore } from './store.ts';
@@ -22,7 +23,11 @@ export async function replaceStore(
     if (!force && existsSync(file) && (await holdsAnything(dataFolder))) throw notEmpty(file);
     await clearAside();
     const store = openSqliteStore(aside);
-    await fill(store, pieces).finally(() => store.close());
+    const format = await fill(store, pieces).finally(() => store.close());
+    // A new database is marked with the latest format, but what it was filled with may be older.
+    const database = openDatabase(aside);
+    markFormat(database, format);
+    database.close();
     // Closing moves the log into the database, and keeps quiet when there is no room for that.
     if (existsSync(`${fileIn(aside)}-wal`)) throw diskFull(undefined);
     // The old log would be played into the new database.
@@ -35,15 +40,16 @@ export async function replaceStore(
 }
 
 async function holdsAnything(dataFolder: string): Promise<boolean> {
-  const pieces = readSnapshot(dataFolder);
-  const { done } = await pieces.next();
-  await pieces.return(undefined);
-  return !done;
+  for await (const { kind } of readSnapshot(dataFolder)) if (kind !== 'format') return true;
+  return false;
 }
 
-async function fill(store: Store, pieces: AsyncIterable<Piece>): Promise<void> {
+/** Gives the format of the pieces. */
+async function fill(store: Store, pieces: AsyncIterable<Piece>): Promise<number> {
+  let format = STORE_FORMAT;
   for await (const piece of pieces) {
-    if (piece.kind === 'blob') await store.blobs.put(piece.id, piece.bytes);
+    if (piece.kind === 'format') format = piece.format;
+    else if (piece.kind === 'blob') await store.blobs.put(piece.id, piece.bytes);
     else if (piece.kind === 'indexes')
       for (const index of piece.indexes) await store.ensureIndex(piece.table, index);
     else {
@@ -51,4 +57,5 @@ async function fill(store: Store, pieces: AsyncIterable<Piece>): Promise<void> {
       await store.write([{ kind: 'insert', table: piece.table, documents }]);
     }
   }
+  return format;
 }

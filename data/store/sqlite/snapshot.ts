@@ -6,6 +6,7 @@ import type { Index, Table } from '../contract.ts';
 import { refuseNewerFormat } from '../failures.ts';
 import { inGroups } from '../groups.ts';
 import { sqlNameOf } from './catalog.ts';
+import { formatOf } from './database.ts';
 import { Sqlite } from './driver.ts';
 import { cannotOpen, fileIn } from './folder.ts';
 
@@ -14,6 +15,7 @@ export async function* readSnapshot(dataFolder: string): AsyncGenerator<Piece> {
   const database = begin(dataFolder);
   const column = <T>(sql: string): Statement<unknown[], T> => database.prepare<unknown[], T>(sql).pluck();
   try {
+    yield { kind: 'format', format: formatOf(database) };
     const tables = database.prepare<[], { id: number; name: Table }>(
       'SELECT id, name FROM tables ORDER BY name',
     );
@@ -47,7 +49,7 @@ function begin(dataFolder: string): Database {
     // Not `readonly`: such a connection cannot clear away the log's files when it is the last to leave.
     database = new Sqlite(fileIn(dataFolder), { fileMustExist: true });
     database.exec('BEGIN');
-    refuseNewerFormat(database.pragma('user_version', { simple: true }) as number);
+    refuseNewerFormat(formatOf(database));
     return database;
   } catch (error) {
     database?.close();

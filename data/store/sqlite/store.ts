@@ -7,17 +7,17 @@ import { createBlobs } from './blobs.ts';
 import { createCatalog } from './catalog.ts';
 import { createCommits } from './commits.ts';
 import { connect } from './connection.ts';
-import { openDatabase } from './database.ts';
+import { formatOf, markFormat, openDatabase } from './database.ts';
 import { enterFolder } from './folder.ts';
 import { createIndexer } from './indexes.ts';
 import { createReaderPool } from './reader-pool.ts';
 import { createReads } from './reads.ts';
 import { createWriter } from './writes.ts';
 
-export function openSqliteStore(dataFolder: string, exclusive = false): Store {
+export function openSqliteStore(dataFolder: string, exclusive = false, latestFormat?: number): Store {
   const leave = enterFolder(dataFolder, exclusive);
   try {
-    const database = openDatabase(dataFolder);
+    const database = openDatabase(dataFolder, latestFormat);
     // Uploads that a crash cut off. Beside a running server they might still be under way.
     if (exclusive) database.exec('DELETE FROM blobs WHERE name IS NULL');
     return { ...storeOn(database, leave), isExclusive: exclusive };
@@ -58,6 +58,8 @@ function storeOn(database: Database, leave: () => void): Omit<Store, 'isExclusiv
     subscribe: feed.subscribe,
     isCurrent: () => true,
     isAway: () => false,
+    format: () => Promise.resolve(formatOf(database)),
+    raiseFormat: (format) => commits.run(() => markFormat(database, Math.max(format, formatOf(database)))),
     blobs: createBlobs(connection, commits),
     async close() {
       await commits.close();

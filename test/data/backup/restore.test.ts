@@ -12,6 +12,7 @@ import { withChecksum } from '../../../data/backup/checksum.ts';
 import { restore } from '../../../data/backup/restore.ts';
 import { orderBy } from '../../../data/query/tree.ts';
 import { readContents } from '../../../data/store/contents.ts';
+import { STORE_FORMAT } from '../../../data/store/contract.ts';
 import type { Piece } from '../../../data/store/piece.ts';
 import { openStore, type StoreLocation } from '../../../data/store/open.ts';
 import { recordsTable } from '../../../data/store/tables.ts';
@@ -42,7 +43,8 @@ async function filled(kind: StoreKind) {
 async function digestOf(pieces: AsyncIterable<Piece>) {
   const digest: Record<string, any> = {};
   for await (const piece of pieces) {
-    if (piece.kind === 'blob') digest[piece.id] = sha256(await buffer(piece.bytes));
+    if (piece.kind === 'format') expect(piece.format).toBe(STORE_FORMAT);
+    else if (piece.kind === 'blob') digest[piece.id] = sha256(await buffer(piece.bytes));
     else if (piece.kind === 'indexes') digest[`${piece.table} indexes`] = piece.indexes;
     else (digest[piece.table] ??= []).push(...piece.texts);
   }
@@ -109,7 +111,10 @@ describe.each(storeKinds)('a backup of %s', (kind) => {
   test('that fails half way through leaves the store as it was', async () => {
     const faulty = newFile();
     const piece = { kind: 'documents', table, texts: ['{"_id":"twice"}'] };
-    await writeArchive(Readable.from([piece, piece]), createWriteStream(faulty));
+    await writeArchive(
+      Readable.from([{ kind: 'format', format: 1 }, piece, piece]),
+      createWriteStream(faulty),
+    );
     await expect(restore(source, faulty, true)).rejects.toThrow('twice');
     expect(await contentsOf(source)).toEqual(original);
   });

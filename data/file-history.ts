@@ -18,7 +18,7 @@ export interface FolderFile {
   sealedEnv?: string | null;
 }
 
-export interface Attribution {
+interface Attribution {
   /** Null for a version that the site held before its history began, or that its own code wrote. */
   author: string | null;
   /**

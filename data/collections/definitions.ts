@@ -11,7 +11,7 @@ import { createSeeder, type Seeder } from './define/seed.ts';
 import type { Collection } from './definition.ts';
 import { forgettingNumbers } from './write/numbers.ts';
 
-export interface PlannedDefinition {
+interface PlannedDefinition {
   writes: Write[];
   /** As it will be stored. */
   collection: Collection;

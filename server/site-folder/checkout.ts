@@ -6,7 +6,7 @@ import { manifestSchema, MAX_BASE_IDS, type Manifest } from './manifest.ts';
 import type { SyncReport } from './report.ts';
 
 /** What belongs to one checkout of a site folder, and stays out of git. */
-export const STATE_FOLDER = '.pagehook';
+const STATE_FOLDER = '.pagehook';
 
 const STATE_FILE = 'sync.json';
 

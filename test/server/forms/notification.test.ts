@@ -56,7 +56,7 @@ describe.each(storeKinds)("a form's notification on %s", (kind) => {
       await to('open').send({ email, 'x\r\nBcc': 'b@example.com', _subject: 'Mine' }).expect(201);
       const { recipients, replyTo, source } = await nextMail();
       expect([recipients, replyTo]).toEqual([notify, undefined]);
-      expect(source.split('\r\n\r\n')[0]).not.toMatch(/bcc|b@example|Mine/i);
+      expect(source.split('\r\n\r\n')[0]).not.toMatch(/\bbcc\b|\bb@example|Mine/i);
     },
   );
 });

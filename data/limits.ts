@@ -16,7 +16,7 @@ export const defaultLimits = {
   visitorListItems: 2000,
   visitorUpdateSteps: 100_000,
   bodyQueueMs: 60_000,
-  parseMs: 10_000,
+  parseMs: 30_000,
   recordBytes: 4 * MB,
   uploadBytes: 256 * MB,
   formStorageMb: 5120,

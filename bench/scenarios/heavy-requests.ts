@@ -74,11 +74,11 @@ function measure(heavy: HeavyCase, storeFlags: string[]): Promise<Finding> {
   });
 }
 
-/** Among ten, a request may also be told that the server is busy. */
+/** Among ten, a request may also be told that the server is busy, or run out of time in its queue. */
 function crowdOf({ largest }: HeavyCase): HeavyRequest[] {
   const first = largest();
   const requests = times(AT_ONCE, (index) => (index === 0 || first.body ? first : largest()));
-  return requests.map((request) => ({ ...request, says: '', status: [request.status, 503].flat() }));
+  return requests.map((request) => ({ ...request, says: '', status: [request.status, 503, 504].flat() }));
 }
 
 async function effectOf({ url, pid }: Pagehook, idleMb: number, requests: HeavyRequest[]): Promise<Effect> {

@@ -54,7 +54,11 @@ export function createLargeBodies(): LargeBodies {
         return new AppError(503, message, { name, headers: { 'Retry-After': '10' } });
       }
       const timeout = { ms: limits.bodyQueueMs, error };
-      whenAnswered(response, await room.acquire({ owner: size.siteId, weight: weightOf(size), timeout }));
+      const release = await room.acquire({ owner: size.siteId, weight: weightOf(size), timeout });
+      if (!response.headersSent) return whenAnswered(response, release);
+      // A page whose render ran out of time meanwhile has no use for its body.
+      release();
+      throw new AppError(503, 'The request was answered while its body waited.');
     },
     async parse({ siteId, values }, body) {
       const { limits } = body;

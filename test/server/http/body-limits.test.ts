@@ -252,6 +252,9 @@ describe.each(storeKinds)('large bodies, on %s', (kind) => {
       .expect('Retry-After', '10');
     expect((await site.visitor.post('/rest/notes').send({ text: 'short' })).status).toBe(201);
 
+    await site.change({ 'site.json': { settings: { limits: { renderMs: 50 } } } });
+    await site.visitor.post('/script').send({ text }).expect(504, /renderMs/);
+
     holder.headersSent = true;
     await site.change({ 'site.json': { settings: { limits: { parseMs: 1 } } } });
     const many = { a: times(55_000, (at) => ({ [`k${at}`]: 1 })) };

@@ -169,8 +169,8 @@ export const bodyCases: HeavyCase[] = [
       status: [400, 413, 422],
     }),
   },
-  patch('An update of many paths', 999, (count) => ({ $set: keys(count, 'a.k') })),
-  patch('An update that pads an array', 90, (count) => ({
+  patch('An update of many paths', 499, (count) => ({ $set: keys(count, 'a.k') })),
+  patch('An update that pads an array', 82, (count) => ({
     a: [],
     $set: Object.fromEntries(times(count, (at) => [`a.${at * 1000}`, 1])),
   })),

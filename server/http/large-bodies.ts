@@ -55,10 +55,12 @@ export function createLargeBodies(): LargeBodies {
       }
       const timeout = { ms: limits.bodyQueueMs, error };
       const release = await room.acquire({ owner: size.siteId, weight: weightOf(size), timeout });
-      if (!response.headersSent) return whenAnswered(response, release);
       // A page whose render ran out of time meanwhile has no use for its body.
-      release();
-      throw new AppError(503, 'The request was answered while its body waited.');
+      if (response.headersSent) {
+        release();
+        throw new AppError(503, 'The request was answered while its body waited.');
+      }
+      whenAnswered(response, release);
     },
     async parse({ siteId, values }, body) {
       const { limits } = body;

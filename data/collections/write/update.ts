@@ -99,7 +99,7 @@ export function applyUpdate(
 }
 
 /** An operation costs about as much as this many comparisons, whatever it does. */
-const STEPS_PER_OPERATION = 100;
+const STEPS_PER_OPERATION = 200;
 
 /** About how many list items an operation compares or adds. */
 function stepsOf(

@@ -51,7 +51,7 @@ function postUnfinished(site: TestSite, path: string, start: string, headers = {
 describe.each(storeKinds)('the limits on what a body holds, on %s', (kind) => {
   const limits = {
     ...{ visitorBodyValues: 50, visitorBodyFields: 10, visitorBodyRecords: 3, visitorListItems: 4 },
-    ...{ bodyValues: 100, bodyFields: 20, bodyRecords: 6, visitorUpdateSteps: 200, nestingDepth: 5 },
+    ...{ bodyValues: 100, bodyFields: 20, bodyRecords: 6, visitorUpdateSteps: 300, nestingDepth: 5 },
   };
   const site = useSite(kind, { ...files, 'site.json': { settings: { limits, signup: true } } });
   const post = (path: string, type: string, body: string, headers = {}) =>
@@ -253,7 +253,10 @@ describe.each(storeKinds)('large bodies, on %s', (kind) => {
     expect((await site.visitor.post('/rest/notes').send({ text: 'short' })).status).toBe(201);
 
     await site.change({ 'site.json': { settings: { limits: { renderMs: 50 } } } });
-    await site.visitor.post('/script').send({ text }).expect(504, /renderMs/);
+    await site.visitor
+      .post('/script')
+      .send({ text })
+      .expect(504, /renderMs/);
 
     holder.headersSent = true;
     await site.change({ 'site.json': { settings: { limits: { parseMs: 1 } } } });

@@ -1,4 +1,4 @@
-import { didYouMean } from '../data/suggest.ts';
+import { didYouMean } from '../data/text/suggest.ts';
 import { checkItems, runSized, type Helper } from './kit/helper.ts';
 import { loadLodash } from './kit/libraries.ts';
 import { BYTES_PER_MEMBER, lengthOf, lodashFunctions, type Offer } from './kit/lodash-functions.ts';

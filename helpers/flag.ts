@@ -1,4 +1,4 @@
-import { isFlagOn } from '../data/flags.ts';
+import { isFlagOn } from '../data/sites/flags.ts';
 import { Output, type Helper } from './kit/helper.ts';
 
 /** `{{#flag "newCheckout"}}…{{else}}…{{/flag}}`, or `(flag "newCheckout")` for true or false. */

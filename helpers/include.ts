@@ -1,7 +1,7 @@
 import { isJsonObject } from '../data/json.ts';
 import { BadValue } from './kit/failures.ts';
 import { Output, type Call, type Helper } from './kit/helper.ts';
-import { htmlPrinter, isJavaScript, isJson, printerFor, scriptPrinter } from './kit/printers.ts';
+import { htmlPrinter, isJavaScript, isJson, printerFor, scriptPrinter } from './kit/escapers.ts';
 import { PENDING, type Pending } from './kit/values.ts';
 
 /**

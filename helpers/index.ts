@@ -1,4 +1,4 @@
-import { didYouMean } from '../data/suggest.ts';
+import { didYouMean } from '../data/text/suggest.ts';
 import { lodash } from './_.ts';
 import { auth } from './auth.ts';
 import { block } from './block.ts';

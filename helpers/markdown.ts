@@ -1,5 +1,5 @@
 import { runSized, type Call, type Helper } from './kit/helper.ts';
-import { htmlPrinter } from './kit/printers.ts';
+import { htmlPrinter } from './kit/escapers.ts';
 import type { Pass } from './kit/rendering.ts';
 import { Markup, PENDING, textOf, type Pending } from './kit/values.ts';
 import { createConverter } from './prose/budget.ts';

@@ -1,5 +1,5 @@
 import { LONG_TEXT, type Helper } from './kit/helper.ts';
-import { replaceEach, unicodeEscape } from './kit/printers.ts';
+import { replaceEach, unicodeEscape } from './kit/escapers.ts';
 import { JsonText } from './kit/values.ts';
 
 /** `{{{tojson posts}}}` prints JSON that is safe inside a `<script>`. */

@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import type { SiteConfig } from '../data/sites/config.ts';
 import type { Store } from '../data/store/contract.ts';
 import type { Lease } from './backend/lease.ts';
-import type { RunKind } from './run.ts';
+import type { RunKind } from './runs/run-record.ts';
 import type { RunTables } from './tables.ts';
 
 /** What does the work of one kind and name: a site's code, or the server itself. */

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { checkShape } from '../data/check-shape.ts';
+import { checkShape } from '../data/validation/check-shape.ts';
 import { AppError } from '../data/errors.ts';
 import type { Write } from '../data/store/contract.ts';
 import type { JobsContext } from './context.ts';
-import { newRun } from './new-runs.ts';
+import { newRun } from './runs/new-runs.ts';
 
 /** A line break is what would add a header, so none gets as far as the mail library. */
 const oneLine = z.string().transform((text) => text.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ').trim());

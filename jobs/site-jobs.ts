@@ -1,15 +1,15 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Table } from '../data/store/contract.ts';
 import type { JobsContext } from './context.ts';
-import { createDispatcher } from './dispatcher.ts';
-import { createEvents, type Events } from './events.ts';
+import { createDispatcher } from './worker/dispatcher.ts';
+import { createEvents, type Events } from './events/events.ts';
 import { createMail, type Mail, type RenderPage } from './mail.ts';
-import { removeOldRuns } from './retention.ts';
-import { createRuns, type Runs } from './runs.ts';
-import { createSchedules, type NewSchedule, type Schedules } from './schedules.ts';
+import { removeOldRuns } from './runs/retention.ts';
+import { createRuns, type Runs } from './runs/run-service.ts';
+import { createSchedules, type NewSchedule, type Schedules } from './schedules/schedules.ts';
 import { createRunTables } from './tables.ts';
-import { summaryOf, type RunSummary } from './view.ts';
-import { createWaker } from './waker.ts';
+import { summaryOf, type RunSummary } from './runs/view.ts';
+import { createWaker } from './worker/waker.ts';
 
 /** One site's background work. Runs can be started at any time, but this node performs them only once it works. */
 export interface SiteJobs {

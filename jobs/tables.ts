@@ -2,7 +2,7 @@ import { orderBy } from '../data/query/tree.ts';
 import type { Store } from '../data/store/contract.ts';
 import { documentsOf, type Documents } from '../data/store/documents.ts';
 import { siteTable } from '../data/store/tables.ts';
-import type { Run, Step } from './run.ts';
+import type { Run, Step } from './runs/run-record.ts';
 
 /** An event that was sent to one run. It is kept until a wait takes it. */
 interface Delivery {

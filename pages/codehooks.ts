@@ -2,7 +2,7 @@ import type { SiteConfig } from '../data/sites/config.ts';
 import type { Table } from '../data/store/contract.ts';
 import type { PageRequest } from '../helpers/kit/rendering.ts';
 import type { CodehookReply, CodehookRequest, CodehookScript } from '../hooks/protocol/messages.ts';
-import { checkReply } from './answer.ts';
+import { checkReply } from './response.ts';
 import { scriptOf, type Page } from './page.ts';
 
 /** What pages need of the hook process. */

@@ -1,4 +1,4 @@
-import { didYouMean } from '../data/suggest.ts';
+import { didYouMean } from '../data/text/suggest.ts';
 import type { PageSet } from './page-set.ts';
 import type { Page } from './page.ts';
 

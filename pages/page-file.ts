@@ -1,6 +1,6 @@
 import { lookup as typeOfExtension } from 'mime-types';
 import { SourceError } from '../data/errors.ts';
-import { didYouMean } from '../data/suggest.ts';
+import { didYouMean } from '../data/text/suggest.ts';
 import { readFrontMatter, splitFrontMatter, type Setting } from './front-matter.ts';
 import type { PageContent } from './page.ts';
 

@@ -1,4 +1,4 @@
-import { isJavaScript } from '../helpers/kit/printers.ts';
+import { isJavaScript } from '../helpers/kit/escapers.ts';
 import { addressOf, type Outline, type Page, type PageContent } from './page.ts';
 import { createRoutes, type Routes } from './routes.ts';
 

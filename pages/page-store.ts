@@ -2,7 +2,7 @@ import { createIdSource } from '../data/ids.ts';
 import { equals, orderBy } from '../data/query/tree.ts';
 import type { Store, Table, Write } from '../data/store/contract.ts';
 import { documentsOf } from '../data/store/documents.ts';
-import { remember } from '../data/store/remembered.ts';
+import { remember } from '../data/store/cached.ts';
 import { siteTable } from '../data/store/tables.ts';
 import { createPageSet, type PageSet } from './page-set.ts';
 import type { Page, Revision } from './page.ts';

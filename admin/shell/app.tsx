@@ -1,6 +1,6 @@
 import { useQueryClient } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
-import type { User } from '../../data/users.ts';
+import type { User } from '../../data/auth/users.ts';
 import { call } from '../api/client.ts';
 import { useAction, useApi } from '../api/hooks.ts';
 import { Dialog } from '../ui/dialog.tsx';

@@ -25,7 +25,7 @@ import {
   type LucideIcon,
 } from 'lucide-react';
 import { lazy, type ComponentType } from 'react';
-import type { Role } from '../../data/users.ts';
+import type { Role } from '../../data/auth/users.ts';
 import { call } from '../api/client.ts';
 import { href } from '../state/use-parameters.ts';
 

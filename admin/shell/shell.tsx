@@ -1,7 +1,7 @@
 import { Compass, Lock, Menu, Search } from 'lucide-react';
 import { Suspense, useState, type ReactNode } from 'react';
 import { Redirect, Router, useLocation } from 'wouter';
-import type { User } from '../../data/users.ts';
+import type { User } from '../../data/auth/users.ts';
 import { useApi } from '../api/hooks.ts';
 import { baseOf, siteIdInUrl } from '../api/place.ts';
 import { createLeaveGuard, LeaveGuardContext } from '../state/leave-guard.ts';

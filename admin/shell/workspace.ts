@@ -1,5 +1,5 @@
 import { createContext, use } from 'react';
-import type { Role, User } from '../../data/users.ts';
+import type { Role, User } from '../../data/auth/users.ts';
 import type { Output } from '../api/client.ts';
 import { baseOf } from '../api/place.ts';
 

@@ -5,7 +5,7 @@ import { rm } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AppError, messageOf } from '../errors.ts';
-import { renameDurably } from '../rename-durably.ts';
+import { renameDurably } from '../io/rename-durably.ts';
 import { readContents } from '../store/contents.ts';
 import { SnapshotLost } from '../store/contract.ts';
 import type { StoreLocation } from '../store/open.ts';

@@ -1,6 +1,6 @@
 import { AppError } from '../errors.ts';
 import { equals, type Filter } from '../query/tree.ts';
-import { didYouMean } from '../suggest.ts';
+import { didYouMean } from '../text/suggest.ts';
 import { MEMBERS, rolesOf, type Actor, type Verb } from './actor.ts';
 import type { Collection } from './definition.ts';
 import { bypassesAccessRules, can, type Permission } from './permissions.ts';

@@ -1,5 +1,5 @@
 import type { JsonObject } from '../json.ts';
-import type { Role, User } from '../users.ts';
+import type { Role, User } from '../auth/users.ts';
 
 /** A record of `customers` that has signed in. */
 export type Member = JsonObject & { _id: string };

@@ -1,6 +1,6 @@
 import type { Store, Table, Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
-import { remember } from '../store/remembered.ts';
+import { remember } from '../store/cached.ts';
 import { siteTable } from '../store/tables.ts';
 import { checkCollectionName, type Collection, type Definition } from './definition.ts';
 

@@ -1,4 +1,4 @@
-import type { Broadcasts } from '../broadcasts.ts';
+import type { Broadcasts } from '../sites/broadcasts.ts';
 import type { Media } from '../media/media.ts';
 import type { QuerySettings } from '../query/record-query.ts';
 import type { Filter } from '../query/tree.ts';

@@ -1,9 +1,9 @@
 import { AppError } from '../errors.ts';
 import type { Json, JsonObject } from '../json.ts';
 import type { Limits } from '../limits.ts';
-import { passwordMatches } from '../passwords.ts';
+import { passwordMatches } from '../auth/passwords.ts';
 import { compileRegex } from '../query/pattern.ts';
-import { envelopeOf, rawQueryOf, type Question } from '../query/question.ts';
+import { envelopeOf, rawQueryOf, type Question } from '../query/query-input.ts';
 import { parseRecordQuery, type ParsedQuery, type RecordQuery } from '../query/record-query.ts';
 import { allOf, among, anyOf, conditionsIn, equals, type Filter } from '../query/tree.ts';
 import { documentsOf } from '../store/documents.ts';

@@ -1,7 +1,7 @@
 // The record routes of the REST API, without their transport. HTTP and the hooks' `db.*` both answer through these.
 import { AppError } from '../errors.ts';
 import { isJsonObject, type Json } from '../json.ts';
-import { rawQueryOf } from '../query/question.ts';
+import { rawQueryOf } from '../query/query-input.ts';
 import { parseRecordQuery, type QuerySettings } from '../query/record-query.ts';
 import type { Actor } from './actor.ts';
 import { noSuchRecord, without, type Parent } from './record.ts';

@@ -7,7 +7,7 @@ import { createCatalog, type Catalog } from './catalog.ts';
 import { childCollectionOf } from './children.ts';
 import type { ServiceContext } from './context.ts';
 import type { Collection } from './definition.ts';
-import { createDefinitions, type CollectionDefinitions } from './definitions.ts';
+import { createDefinitions, type CollectionDefinitions } from './alter/operations.ts';
 import { createIndexes, type Indexes } from './indexes.ts';
 import { createOpeners } from './open.ts';
 import { createReads, type CollectionReads } from './reads.ts';

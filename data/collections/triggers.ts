@@ -1,5 +1,5 @@
 import type { JsonObject } from '../json.ts';
-import type { RawQuery } from '../query/question.ts';
+import type { RawQuery } from '../query/query-input.ts';
 import type { Write } from '../store/contract.ts';
 import type { Actor, Verb } from './actor.ts';
 

@@ -15,12 +15,12 @@ import type { WriteOptions } from './write/admit.ts';
 import { createBatch, type Batch } from './write/batch.ts';
 import { openBulk, type Bulk } from './write/bulk.ts';
 import { commit } from './write/commit.ts';
-import { draftDeletes } from './write/draft-delete.ts';
-import { draftInsert } from './write/draft-insert.ts';
-import type { Draft } from './write/draft.ts';
+import { draftDeletes } from './write/prepare-delete.ts';
+import { draftInsert } from './write/prepare-insert.ts';
+import type { Draft } from './write/pending-write.ts';
 import { createRetry } from './write/retry.ts';
 import { answerFor, idsOfTargets, openToWrite, scanTargets } from './write/targets.ts';
-import { createUpdates, type CollectionUpdates } from './write/updates.ts';
+import { createUpdates, type CollectionUpdates } from './write/update-records.ts';
 
 export interface CollectionWrites extends CollectionUpdates {
   /** All or nothing. With full access it makes the collection, if that is not there. */

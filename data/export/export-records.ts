@@ -3,7 +3,7 @@ import { fieldsWhere } from '../collections/definition.ts';
 import { PART_BYTES } from '../collections/read/bounds.ts';
 import type { Selected } from '../collections/read/selection.ts';
 import { isJsonObject, type Json, type JsonObject } from '../json.ts';
-import { openSpool } from '../spool.ts';
+import { openSpool } from '../io/spool.ts';
 import { delimited } from './delimited.ts';
 import type { ExportFormat } from './formats.ts';
 import { html } from './html.ts';

@@ -5,7 +5,7 @@ import { META_FIELDS, valueAt } from '../collections/record.ts';
 import { ID_PATTERN } from '../ids.ts';
 import type { Json, JsonObject } from '../json.ts';
 import { checkHeld } from '../query/size.ts';
-import { linesOf, type Spool } from '../spool.ts';
+import { linesOf, type Spool } from '../io/spool.ts';
 
 export interface SheetColumn {
   name: string;

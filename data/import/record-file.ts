@@ -2,7 +2,7 @@ import type { Collection } from '../collections/definition.ts';
 import { SourceError } from '../errors.ts';
 import type { Json } from '../json.ts';
 import { defaultLimits } from '../limits.ts';
-import { sourceOf } from '../spool.ts';
+import { sourceOf } from '../io/spool.ts';
 import type { RowProblem } from './problems.ts';
 import { openRecords } from './reader.ts';
 

@@ -1,6 +1,6 @@
 import { AppError, SourceError } from '../errors.ts';
 import type { Field } from '../collections/definition.ts';
-import { didYouMean } from '../suggest.ts';
+import { didYouMean } from '../text/suggest.ts';
 import { loosely, type FieldNames } from './field-names.ts';
 import { optionName } from './options.ts';
 import { textOf, type Cell, type ImportFile, type Row, type Table } from './table.ts';

@@ -1,6 +1,6 @@
 import type { Json } from '../json.ts';
 import type { Limits } from '../limits.ts';
-import type { ByteSource } from '../spool.ts';
+import type { ByteSource } from '../io/spool.ts';
 import type { ReadOptions } from './options.ts';
 
 /** A bare string is text that may stand for anything, and empty for no value. A `value` has its type already. */

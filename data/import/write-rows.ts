@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Bulk, Checked } from '../collections/write/bulk.ts';
 import type { SiteData } from '../sites/site-data.ts';
-import { linesOf, withSpool, type ByteSource } from '../spool.ts';
+import { linesOf, withSpool, type ByteSource } from '../io/spool.ts';
 import type { Store } from '../store/contract.ts';
 import { createJournal } from './journal.ts';
 

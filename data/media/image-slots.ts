@@ -1,5 +1,5 @@
 import { MB } from '../limits.ts';
-import { createSemaphore, type Semaphore } from '../semaphore.ts';
+import { createSemaphore, type Semaphore } from '../async/semaphore.ts';
 
 const CAPACITY_BYTES = 240 * MB;
 

@@ -6,7 +6,7 @@ import { LRUCache } from 'lru-cache';
 import { AppError } from '../errors.ts';
 import type { Limits } from '../limits.ts';
 import { equals } from '../query/tree.ts';
-import type { Semaphore } from '../semaphore.ts';
+import type { Semaphore } from '../async/semaphore.ts';
 import type { Blobs } from '../store/contract.ts';
 import type { Documents } from '../store/documents.ts';
 import { slotWeightOf } from './image-slots.ts';

@@ -1,8 +1,8 @@
-import { checkJson } from '../check-json.ts';
+import { checkJson } from '../validation/check-json.ts';
 import { AppError } from '../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../json.ts';
 import type { Limits } from '../limits.ts';
-import { didYouMean } from '../suggest.ts';
+import { didYouMean } from '../text/suggest.ts';
 import { isDateLiteral, isRelativeDate } from './dates.ts';
 import { parseFieldPath } from './field-path.ts';
 import { parseFilter } from './parse-filter.ts';

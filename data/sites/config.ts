@@ -1,6 +1,6 @@
 import moment from 'moment-timezone';
 import * as z from 'zod';
-import { flagsSchema, type Flags } from '../flags.ts';
+import { flagsSchema, type Flags } from './flags.ts';
 import type { JsonObject } from '../json.ts';
 import { defaultLimits, type LimitName, type Limits } from '../limits.ts';
 import { backgroundSettings } from './background-settings.ts';

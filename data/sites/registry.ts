@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { AppError } from '../errors.ts';
-import type { Flags } from '../flags.ts';
+import type { Flags } from './flags.ts';
 import type { JsonObject } from '../json.ts';
 import { allOf, equals, noneOf, where } from '../query/tree.ts';
 import type { Store, Table, Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
-import { remember } from '../store/remembered.ts';
+import { remember } from '../store/cached.ts';
 import { serverTable } from '../store/tables.ts';
 import { limitsOf, type SiteConfig, type SiteFile } from './config.ts';
 import type { Sealer } from './sealer.ts';

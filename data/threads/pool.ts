@@ -1,5 +1,5 @@
 import { AppError } from '../errors.ts';
-import { createSemaphore } from '../semaphore.ts';
+import { createSemaphore } from '../async/semaphore.ts';
 
 interface Turn {
   /** Whose work it is, usually a site's id. */

@@ -1,5 +1,5 @@
 import { checkItems, remembered, runSized, type Call } from '../kit/helper.ts';
-import type { Printer } from '../kit/printers.ts';
+import type { Printer } from '../kit/escapers.ts';
 import { slotFor } from '../kit/slots.ts';
 import { JsonText, PENDING, plain, type Pending } from '../kit/values.ts';
 import { parseShape, type ObjectShape } from './parse.ts';

@@ -1,4 +1,4 @@
-import type { Printer } from './printers.ts';
+import type { Printer } from './escapers.ts';
 
 /** What escaping by position needs of the pass that is printing. */
 export interface Printing {

@@ -5,7 +5,7 @@ import type { SiteData } from '../../data/sites/site-data.ts';
 import type { Table } from '../../data/store/contract.ts';
 import type { CodehookReply } from '../../hooks/protocol/messages.ts';
 import type { Position, Printing } from './position.ts';
-import type { Printer } from './printers.ts';
+import type { Printer } from './escapers.ts';
 import type { Scope } from './scope.ts';
 import type { Tasks } from './tasks.ts';
 import type { Pending } from './values.ts';

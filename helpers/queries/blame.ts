@@ -6,7 +6,7 @@ import type { ObjectShape, Shape } from '../json-body/parse.ts';
 import type { Render } from '../kit/rendering.ts';
 import { sentValues } from '../kit/sent-values.ts';
 import { readEntry, type QueryEntry } from './entry.ts';
-import { UnknownCollection } from './run.ts';
+import { UnknownCollection } from '../../pages/render/run-query.ts';
 
 interface FailedQuery {
   name: string;

@@ -1,6 +1,6 @@
 import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
 import { EXTRAS } from '../../data/query/record-query.ts';
-import { didYouMean } from '../../data/suggest.ts';
+import { didYouMean } from '../../data/text/suggest.ts';
 import type { ObjectShape, Shape } from '../json-body/parse.ts';
 
 const FORMS = ['list', 'one', 'count', 'page', 'map'] as const;

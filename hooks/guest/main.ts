@@ -5,7 +5,7 @@ import type { HostCalls } from '../protocol/host-calls.ts';
 import { createPeer, type Handlers } from '../protocol/peer.ts';
 import { createConsole } from './console.ts';
 import { describeError, expectType, fromWireError, toWireError } from './errors.ts';
-import { fireTriggers } from './native/triggers.ts';
+import { fireTriggers } from './native/data/triggers.ts';
 import { createRegistry } from './registry.ts';
 import type { Ask } from './runtime.ts';
 import { loadSite, type SiteCalls } from './site.ts';

@@ -2,7 +2,7 @@ import type { Manifest } from '../protocol/messages.ts';
 import type { Bundle, GuestCalls } from '../protocol/guest-calls.ts';
 import type { Handlers } from '../protocol/peer.ts';
 import { createCodehooksDialect } from './codehooks/dialect.ts';
-import { confine } from './confine.ts';
+import { confine } from './sandbox.ts';
 import { evaluate } from './evaluate.ts';
 import { loadBundle } from './load-bundle.ts';
 import { createModules } from './modules.ts';

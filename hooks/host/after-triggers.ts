@@ -4,7 +4,7 @@ import { withoutFields } from '../../data/collections/write/admit.ts';
 import { AppError, messageOf } from '../../data/errors.ts';
 import type { JsonObject } from '../../data/json.ts';
 import { Interrupted, type Performer } from '../../jobs/context.ts';
-import type { Runs } from '../../jobs/runs.ts';
+import type { Runs } from '../../jobs/runs/run-service.ts';
 import type { TriggerCall } from '../protocol/guest-calls.ts';
 import type { Manifest } from '../protocol/messages.ts';
 import type { Cause } from '../protocol/peer.ts';

@@ -3,7 +3,7 @@ import { equals, everything } from '../../data/query/tree.ts';
 import { chunksOf, joinChunks, splitIntoChunks, type Chunk } from '../../data/store/chunks.ts';
 import type { Store, Table, Write } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
-import { remember } from '../../data/store/remembered.ts';
+import { remember } from '../../data/store/cached.ts';
 import { siteTable } from '../../data/store/tables.ts';
 import type { Manifest } from '../protocol/messages.ts';
 import type { Bundle } from '../protocol/guest-calls.ts';

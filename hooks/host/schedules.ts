@@ -1,6 +1,6 @@
 import { messageOf, SourceError } from '../../data/errors.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
-import { checkTimetable } from '../../jobs/timetable.ts';
+import { checkTimetable } from '../../jobs/schedules/timetable.ts';
 import type { Manifest } from '../protocol/messages.ts';
 
 /** Refuses code whose schedules could never run, at the line that sets them. */

@@ -22,7 +22,7 @@ import { backgroundCalls } from './calls/background.ts';
 import { codehooksCalls } from './calls/codehooks.ts';
 import { createCodeStore, type CodeChanges } from './code-store.ts';
 import { HookError, ProcessEnded } from './failures.ts';
-import type { Places } from './places.ts';
+import type { Places } from './process-slots.ts';
 import { createHookRequests, type HookRequests } from './requests.ts';
 import { checkSchedules } from './schedules.ts';
 import { createSupervisor } from './supervisor.ts';

@@ -12,7 +12,7 @@ import type { Cause, Handlers } from '../protocol/peer.ts';
 import type { CodeStore } from './code-store.ts';
 import { createCursors, type Cursors } from './cursors.ts';
 import { HookProcess } from './hook-process.ts';
-import type { Places } from './places.ts';
+import type { Places } from './process-slots.ts';
 
 type Role = 'requests' | 'background';
 

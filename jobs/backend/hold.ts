@@ -1,7 +1,7 @@
 import { AppError } from '../../data/errors.ts';
 import type { Write, WriteResult } from '../../data/store/contract.ts';
 import type { JobsContext } from '../context.ts';
-import { settled, type Run } from '../run.ts';
+import { settled, type Run } from '../runs/run-record.ts';
 
 /** The run was canceled or restarted, or its lease ran out and another node has it. */
 export class LeaseLost extends AppError {

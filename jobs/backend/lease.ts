@@ -1,6 +1,6 @@
 import type { RetryPolicy } from 'openworkflow';
 import type { Backend, WorkflowRun } from 'openworkflow/internal';
-import type { Run } from '../run.ts';
+import type { Run } from '../runs/run-record.ts';
 
 export type StepMethods = Pick<
   Backend,

@@ -1,5 +1,5 @@
 import type { StepAttempt, WorkflowRun } from 'openworkflow/internal';
-import type { Run, Step } from '../run.ts';
+import type { Run, Step } from '../runs/run-record.ts';
 
 // Our documents, as the engine has them. Each site has tables of its own, so one namespace does for all.
 const NAMESPACE = 'default';

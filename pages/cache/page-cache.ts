@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache';
 import type { Change, Table } from '../../data/store/contract.ts';
-import { createUnderWay } from '../../data/under-way.ts';
+import { createUnderWay } from '../../data/async/single-flight.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
-import type { Answer } from '../answer.ts';
+import type { Answer } from '../response.ts';
 import { readyPageOf, type ReadyPage } from './ready-page.ts';
-import { createSightings } from './sightings.ts';
+import { createSightings } from './admission-filter.ts';
 
 export interface PageCache {
   /** Never one that an acknowledged write has outdated. */

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { promisify } from 'node:util';
 import { brotliCompress, constants, gzip } from 'node:zlib';
-import type { Answer } from '../answer.ts';
+import type { Answer } from '../response.ts';
 
 export type Encoding = 'br' | 'gzip' | 'identity';
 

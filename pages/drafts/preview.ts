@@ -1,11 +1,11 @@
 import { AppError, messageOf, SourceError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import type { Credentials, PageRequest } from '../../helpers/kit/rendering.ts';
-import type { Answer } from '../answer.ts';
+import type { Answer } from '../response.ts';
 import type { Page } from '../page.ts';
 import { bareRequest } from '../render/bare-request.ts';
 import { LocatedError } from '../render/locate.ts';
-import type { QueryWatcher } from '../render/perform.ts';
+import type { QueryWatcher } from '../render/run-task.ts';
 import { pagesWith, problemOf, type Draft, type DraftParts, type Problem } from './draft.ts';
 
 /** The GET request that a draft is tried with. */

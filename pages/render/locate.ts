@@ -3,7 +3,7 @@ import { BadValue, MistakeOnLine } from '../../helpers/kit/failures.ts';
 import type { VisibleRequest } from '../../helpers/kit/rendering.ts';
 import { EarlyReply } from '../../helpers/kit/reply.ts';
 import { sentValues } from '../../helpers/kit/sent-values.ts';
-import { authorsMistake } from '../answer.ts';
+import { authorsMistake } from '../response.ts';
 import { lineInFile } from '../compile/template.ts';
 import type { Page } from '../page.ts';
 import { OUTGROWN } from './budget.ts';

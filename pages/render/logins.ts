@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { AppError } from '../../data/errors.ts';
 import type { JsonObject } from '../../data/json.ts';
-import type { RateRule } from '../../data/rate-limit.ts';
+import type { RateRule } from '../../data/auth/rate-limit.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import type { Credentials } from '../../helpers/kit/rendering.ts';
 import { textOf } from '../../helpers/kit/values.ts';

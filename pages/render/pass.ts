@@ -3,7 +3,7 @@ import { AppError } from '../../data/errors.ts';
 import { limitError, type Limits } from '../../data/limits.ts';
 import { runSized } from '../../helpers/kit/helper.ts';
 import type { Positions } from '../../helpers/kit/position.ts';
-import { printerFor } from '../../helpers/kit/printers.ts';
+import { printerFor } from '../../helpers/kit/escapers.ts';
 import type { Place, Render } from '../../helpers/kit/rendering.ts';
 import { sentValues } from '../../helpers/kit/sent-values.ts';
 import { PENDING } from '../../helpers/kit/values.ts';

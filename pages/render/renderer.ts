@@ -2,17 +2,17 @@ import type { Logger } from 'pino';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import type { PageRequest, Reads } from '../../helpers/kit/rendering.ts';
-import { replyAnswer, type Answer } from '../answer.ts';
+import { replyAnswer, type Answer } from '../response.ts';
 import { runScript, type Codehooks } from '../codehooks.ts';
 import { createPositionCache } from '../compile/escaping/positions.ts';
 import { compileTemplate, createTemplateCache } from '../compile/template.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
 import { createBudget, OUTGROWN } from './budget.ts';
-import { createInterrupter } from '../../data/interrupter.ts';
+import { createInterrupter } from '../../data/threads/interrupter.ts';
 import { createLoginCheck } from './logins.ts';
-import { renderInPasses, type Host } from './passes.ts';
-import { createPerformer, type QueryWatcher } from './perform.ts';
+import { renderInPasses, type Host } from './render-loop.ts';
+import { createPerformer, type QueryWatcher } from './run-task.ts';
 import type { ThreadPool } from './threads/pool.ts';
 
 interface RenderJob {

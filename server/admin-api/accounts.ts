@@ -1,8 +1,8 @@
 import { AppError } from '../../data/errors.ts';
 import type { KeyValues } from '../../data/key-values.ts';
-import { createRateLimiter } from '../../data/rate-limit.ts';
-import { hashOfToken, newToken } from '../../data/tokens.ts';
-import type { User, Users } from '../../data/users.ts';
+import { createRateLimiter } from '../../data/auth/rate-limit.ts';
+import { hashOfToken, newToken } from '../../data/auth/tokens.ts';
+import type { User, Users } from '../../data/auth/users.ts';
 
 /** How people get into the admin. Sessions and links are tokens, of which the store keeps only hashes. */
 export interface Accounts {

@@ -2,7 +2,7 @@ import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http
 import type { SiteConfig } from '../../data/sites/config.ts';
 import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
 import type { Identify } from '../auth/api-keys.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import type { AdminParts } from './route.ts';
 import { siteUrlFor } from './site-url.ts';
 

@@ -5,7 +5,7 @@ import type { Actor } from '../../data/collections/actor.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
 import type { Store } from '../../data/store/contract.ts';
-import type { Role, User, Users } from '../../data/users.ts';
+import type { Role, User, Users } from '../../data/auth/users.ts';
 import type { ServerParts } from '../parts.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import type { Site } from '../sites/site.ts';

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 
 interface Whereabouts {
   domain: string | undefined;

@@ -6,7 +6,7 @@ import * as z from 'zod';
 import { AppError, messageOf } from '../../data/errors.ts';
 import { forbidCaching } from '../http/cache-control.ts';
 import { checkPath, splitTarget } from '../http/target.ts';
-import { attachVisit, visitOf } from '../http/visit.ts';
+import { attachVisit, visitOf } from '../http/request-context.ts';
 import type { AdminCall } from './route.ts';
 
 export const trialRequestSchema = z.object({

@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
-import type { OperatorKeys } from '../../data/keys.ts';
-import { visitOf, type Visit } from '../http/visit.ts';
+import type { OperatorKeys } from '../../data/auth/operator-keys.ts';
+import { visitOf, type Visit } from '../http/request-context.ts';
 import { credentialsOf, headersWithout, type Credentials } from './credentials.ts';
 import { limitedKey } from './limited-key.ts';
 import { comesFromSite, refuseOtherSites } from './same-site.ts';

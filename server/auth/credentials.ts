@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parse, serialize } from 'cookie';
-import { SESSION_MS } from '../../data/members.ts';
+import { SESSION_MS } from '../../data/auth/members.ts';
 import { splitTarget } from '../http/target.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 
 const COOKIE = 'pagehook_member';
 

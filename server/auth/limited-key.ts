@@ -2,8 +2,8 @@ import type { IncomingMessage } from 'node:http';
 import picomatch from 'picomatch';
 import type { LimitedKey, Verb } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
-import type { KeyInfo } from '../../data/site-keys.ts';
-import { visitOf } from '../http/visit.ts';
+import type { KeyInfo } from '../../data/auth/site-keys.ts';
+import { visitOf } from '../http/request-context.ts';
 import { callerOf } from './same-site.ts';
 
 const GLOBS = { dot: true, nonegate: true, noextglob: true, nobracket: true };

@@ -1,5 +1,5 @@
 import { Router } from 'express';
-import type { RateRule } from '../../data/rate-limit.ts';
+import type { RateRule } from '../../data/auth/rate-limit.ts';
 import type { ServerParts } from '../parts.ts';
 import { handlerFor, type Operation } from '../rest/call.ts';
 import { allowCrossOrigin } from '../rest/cross-origin.ts';

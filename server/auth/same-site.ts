@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { AppError } from '../../data/errors.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 
 /** The origin of the page that made a request. A browser leaves `Origin` off a GET to the page's own site. */
 export function callerOf({ headers: { origin, referer } }: IncomingMessage): string | undefined {

@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { unescape } from 'node:querystring';
 import * as z from 'zod';
-import { checkShape } from '../../data/check-shape.ts';
+import { checkShape } from '../../data/validation/check-shape.ts';
 import type { Actor } from '../../data/collections/actor.ts';
-import type { NewEvent } from '../../jobs/events.ts';
+import type { NewEvent } from '../../jobs/events/events.ts';
 import { readBody } from '../http/body.ts';
 
 const attribute = z.string().min(1).max(1000);

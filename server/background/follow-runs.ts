@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
-import type { Runs } from '../../jobs/runs.ts';
-import type { RunSummary } from '../../jobs/view.ts';
+import type { Runs } from '../../jobs/runs/run-service.ts';
+import type { RunSummary } from '../../jobs/runs/view.ts';
 import { frameOf, openEventStream } from '../realtime/event-stream.ts';
 
 /** The reader then asks again, and so shows again that its key holds. */

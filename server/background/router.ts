@@ -5,7 +5,7 @@ import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import { parametersOf, type Parameters } from '../http/parameters.ts';
 import { sendJson } from '../http/send-json.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
 import { readOptionalBody } from '../rest/read-json.ts';
 import type { Site } from '../sites/site.ts';

@@ -1,4 +1,4 @@
-import { createWaker } from '../../jobs/waker.ts';
+import { createWaker } from '../../jobs/worker/waker.ts';
 import type { ServerParts } from '../parts.ts';
 
 /** Takes up the background work of every site, and of each that is added. Gives the way to stop looking for more. */

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import type { RunList } from '../../jobs/runs.ts';
-import type { RunSummary, RunView } from '../../jobs/view.ts';
+import type { RunList } from '../../jobs/runs/run-service.ts';
+import type { RunSummary, RunView } from '../../jobs/runs/view.ts';
 import { followLines } from './follow.ts';
 import { askServer, callServer, type RemoteFlags } from './remote.ts';
 

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import * as z from 'zod';
-import { checkShape } from '../../data/check-shape.ts';
+import { checkShape } from '../../data/validation/check-shape.ts';
 import { openMigratedStore } from '../../data/migrations/open-migrated.ts';
 import type { StoreLocation } from '../../data/store/open.ts';
-import { createUsers, emailSchema, passwordSchema, ROLES } from '../../data/users.ts';
+import { createUsers, emailSchema, passwordSchema, ROLES } from '../../data/auth/users.ts';
 
 export interface UserFlags extends StoreLocation {
   role?: string;

@@ -1,9 +1,9 @@
 import type { RequestHandler } from 'express';
 import { requireKey } from '../../data/collections/access.ts';
 import { AppError } from '../../data/errors.ts';
-import { didYouMean } from '../../data/suggest.ts';
+import { didYouMean } from '../../data/text/suggest.ts';
 import { sendJson } from '../http/send-json.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
 import { readOptionalBody } from '../rest/read-json.ts';
 

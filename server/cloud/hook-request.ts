@@ -4,7 +4,7 @@ import type { Actor } from '../../data/collections/actor.ts';
 import type { HookRequest, Surface } from '../../hooks/protocol/messages.ts';
 import { readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 
 /** What a hook may know of a request, which is never one of our keys. */
 export async function hookRequestOf(

@@ -1,7 +1,7 @@
 import { Router, type RequestHandler } from 'express';
 import { createBackgroundRoutes } from '../background/router.ts';
 import { isApiPath } from '../hosting/address.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
 import { createForms } from '../forms/router.ts';
 import { callFunction } from './functions.ts';

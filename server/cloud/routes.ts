@@ -1,7 +1,7 @@
 import type { RequestHandler } from 'express';
 import type { Surface } from '../../hooks/protocol/messages.ts';
 import { createChannels } from '../codehooks/channels.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
 import { hookRequestOf } from './hook-request.ts';
 import { sendReply } from './send-reply.ts';

@@ -1,11 +1,11 @@
 import type { ServerResponse } from 'node:http';
-import type { Broadcast } from '../../data/broadcasts.ts';
+import type { Broadcast } from '../../data/sites/broadcasts.ts';
 import { AppError, messageOf } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import { parseRecordQuery } from '../../data/query/record-query.ts';
 import type { ChannelListener, HookReply } from '../../hooks/protocol/messages.ts';
 import type { ChannelMessage } from '../../hooks/protocol/codehooks-calls.ts';
-import { visitOf, type Visit } from '../http/visit.ts';
+import { visitOf, type Visit } from '../http/request-context.ts';
 import { frameOf, openEventStream } from '../realtime/event-stream.ts';
 import type { Site } from '../sites/site.ts';
 

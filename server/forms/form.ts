@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Collection, Field } from '../../data/collections/definition.ts';
 import { AppError } from '../../data/errors.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 
 /** A collection that takes visitors' posts. */
 export type Form = Collection & { form: NonNullable<Collection['form']> };

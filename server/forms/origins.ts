@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import type { Form } from './form.ts';
 
 /** Refuses a post from a page of another origin, unless `form.origins` lists it. That page may read the answer. */

@@ -1,13 +1,13 @@
 import type { IncomingMessage } from 'node:http';
-import { checkJson } from '../../data/check-json.ts';
+import { checkJson } from '../../data/validation/check-json.ts';
 import { AppError } from '../../data/errors.ts';
 import { isJsonObject, type JsonObject } from '../../data/json.ts';
-import { withByteBuffer } from '../../data/spool.ts';
+import { withByteBuffer } from '../../data/io/spool.ts';
 import { createTimeSlicer } from '../../data/time-slices.ts';
 import { firstChunks, isMultipart, streamedBody, type SizeLimit } from '../http/body-stream.ts';
 import { loadWhenAdmitted, readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import { holdsFiles, type Form } from './form.ts';
 import { drop, type Uploads } from './uploads.ts';
 

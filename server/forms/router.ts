@@ -3,7 +3,7 @@ import type { Actor } from '../../data/collections/actor.ts';
 import { createIdSource } from '../../data/ids.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { readerOf } from '../hosting/page-request.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import { confirm, pageFor, showAgain, type Exchange } from './answers.ts';
 import { formNamed } from './form.ts';
 import { admitOrigin } from './origins.ts';

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import Negotiator from 'negotiator';
 import { encodedBody, type Encoding, type ReadyPage } from '../../pages/cache/ready-page.ts';
 import { CACHE_CONTROL } from '../http/cache-control.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import { isRead } from './address.ts';
 import { clientHas } from './conditional.ts';
 

@@ -7,7 +7,7 @@ import type { Identify } from '../auth/api-keys.ts';
 import { headersWithout } from '../auth/credentials.ts';
 import { readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import { isRead } from './address.ts';
 
 interface Found {

@@ -1,7 +1,7 @@
 import type { Request, RequestHandler, Response } from 'express';
 import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import { addressIn, isApiPath, isRead } from './address.ts';
 import { sendReadyPage } from './cached-pages.ts';
 import { readerOf } from './page-request.ts';

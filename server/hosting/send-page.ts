@@ -1,12 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
-import { didYouMean } from '../../data/suggest.ts';
-import { authorsMistake } from '../../pages/answer.ts';
-import { visitOf } from '../http/visit.ts';
+import { didYouMean } from '../../data/text/suggest.ts';
+import { authorsMistake } from '../../pages/response.ts';
+import { visitOf } from '../http/request-context.ts';
 import { addressIn } from './address.ts';
 import { anonymous, pageRequestOf } from './page-request.ts';
-import { sendAnswer } from './send-answer.ts';
+import { sendAnswer } from './send-response.ts';
 
 interface Options {
   /** Beside the usual ones, and over them. */

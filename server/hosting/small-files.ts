@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import type { StaticFile } from '../../data/static-files.ts';
+import type { StaticFile } from '../../data/sites/static-files.ts';
 import { ownCopyOf, type ReadyPage } from '../../pages/cache/ready-page.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import { addressIn, isStaticPath } from './address.ts';
 import { isShareable } from './cached-pages.ts';
 import { findPage } from './serve-page.ts';

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
-import type { StaticFile } from '../../data/static-files.ts';
+import type { StaticFile } from '../../data/sites/static-files.ts';
 import { CACHE_CONTROL } from '../http/cache-control.ts';
-import { visitOf } from '../http/visit.ts';
+import { visitOf } from '../http/request-context.ts';
 import { isStaticPath } from './address.ts';
 import { sendBytes } from './send-bytes.ts';
 

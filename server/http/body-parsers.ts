@@ -1,10 +1,10 @@
 import { buffer } from 'node:stream/consumers';
-import { checkJson } from '../../data/check-json.ts';
+import { checkJson } from '../../data/validation/check-json.ts';
 import { AppError, messageOf } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import type { Limits } from '../../data/limits.ts';
-import { sourceOf } from '../../data/spool.ts';
-import type { CountLimits } from '../../data/value-counter.ts';
+import { sourceOf } from '../../data/io/spool.ts';
+import type { CountLimits } from '../../data/validation/value-counter.ts';
 import type { FilePart } from './multipart.ts';
 import { parametersOf } from './parameters.ts';
 

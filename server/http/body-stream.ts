@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { AppError } from '../../data/errors.ts';
 import { limitError, type Limits } from '../../data/limits.ts';
-import { withinBytes } from '../../data/within-bytes.ts';
+import { withinBytes } from '../../data/io/within-bytes.ts';
 
 export type SizeLimit = 'authBodyBytes' | 'recordBytes' | 'bodyBytes' | 'uploadBytes' | 'importBytes';
 

@@ -4,7 +4,7 @@ import type { Actor, ActorKind } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import type { Limits } from '../../data/limits.ts';
-import { withByteBuffer, type ByteBuffer } from '../../data/spool.ts';
+import { withByteBuffer, type ByteBuffer } from '../../data/io/spool.ts';
 import {
   createFieldCounter,
   createJsonCounter,
@@ -12,12 +12,12 @@ import {
   VISITOR_COUNTS,
   type CountLimits,
   type ValueCounter,
-} from '../../data/value-counter.ts';
+} from '../../data/validation/value-counter.ts';
 import { asBuffer, parseBody, type BodyFormat, type UnparsedBody } from './body-parsers.ts';
 import { bodyChunks, checkBodyHeaders, mediaTypeOf, type SizeLimit } from './body-stream.ts';
 import { isLarge } from './large-bodies.ts';
 import type { FilePart } from './multipart.ts';
-import { visitOf } from './visit.ts';
+import { visitOf } from './request-context.ts';
 
 export interface Body {
   /** Byte for byte. */

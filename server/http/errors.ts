@@ -4,7 +4,7 @@ import type { Logger } from 'pino';
 import { AppError } from '../../data/errors.ts';
 import { CACHE_CONTROL } from './cache-control.ts';
 import { noticePage } from './notice-page.ts';
-import { visitOf } from './visit.ts';
+import { visitOf } from './request-context.ts';
 
 export const answerFailure: ErrorRequestHandler = (error, request, response, _next) => {
   const { id, path, site } = visitOf(request);

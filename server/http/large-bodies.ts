@@ -3,7 +3,7 @@ import { deserialize } from 'node:v8';
 import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import { limitError, MB, type Limits } from '../../data/limits.ts';
-import { createSemaphore } from '../../data/semaphore.ts';
+import { createSemaphore } from '../../data/async/semaphore.ts';
 import { createWorkers } from '../../data/threads/workers.ts';
 import { createTimeSlicer } from '../../data/time-slices.ts';
 import type { ParsedBody, UnparsedBody } from './body-parsers.ts';

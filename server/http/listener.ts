@@ -8,13 +8,13 @@ import { answerFromCache } from '../hosting/cached-pages.ts';
 import type { RequestTally } from '../metrics/request-tally.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import { forbidCaching } from './cache-control.ts';
-import type { Divert } from './divert.ts';
+import type { Divert } from './system-routes.ts';
 import { sendError } from './errors.ts';
 import type { OriginOf } from './origin.ts';
 import { sendJson } from './send-json.ts';
 import { checkPath, normalizeTarget, splitTarget } from './target.ts';
-import { createGathering } from './gathering.ts';
-import { attachVisit, type Visit } from './visit.ts';
+import { createGathering } from './tick-barrier.ts';
+import { attachVisit, type Visit } from './request-context.ts';
 
 export interface ListenerParts {
   store: Store;

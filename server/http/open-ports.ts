@@ -2,7 +2,7 @@ import type { RequestListener } from 'node:http';
 import { createRelocate } from '../sites/redirects.ts';
 import type { CertificateFiles } from '../tls/certificate-files.ts';
 import type { Certificates } from '../tls/certificates.ts';
-import { createDivert, type DivertParts } from './divert.ts';
+import { createDivert, type DivertParts } from './system-routes.ts';
 import { listen, type HttpServer } from './http-server.ts';
 import { createListener, type ListenerParts } from './listener.ts';
 import { messageClassesFor } from './message-classes.ts';

@@ -1,4 +1,4 @@
-import type { Broadcast } from '../../data/broadcasts.ts';
+import type { Broadcast } from '../../data/sites/broadcasts.ts';
 
 export interface RecordChange {
   kind: 'insert' | 'update' | 'delete';

@@ -1,6 +1,6 @@
 import { hasFullAccess, hasKey } from '../../data/collections/access.ts';
 import type { Actor } from '../../data/collections/actor.ts';
-import type { Broadcast } from '../../data/broadcasts.ts';
+import type { Broadcast } from '../../data/sites/broadcasts.ts';
 import { frameOf, type EventStream } from './event-stream.ts';
 
 export interface Listener {

@@ -1,6 +1,6 @@
 import { Router } from 'express';
 import * as z from 'zod';
-import { checkShape } from '../../data/check-shape.ts';
+import { checkShape } from '../../data/validation/check-shape.ts';
 import { reachOf, requireKey } from '../../data/collections/access.ts';
 import { AppError } from '../../data/errors.ts';
 import { limitError } from '../../data/limits.ts';

@@ -3,7 +3,7 @@ import { VERBS, type Actor, type Verb } from '../../data/collections/actor.ts';
 import type { Parent } from '../../data/collections/record.ts';
 import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
-import { visitOf, type Visit } from '../http/visit.ts';
+import { visitOf, type Visit } from '../http/request-context.ts';
 
 /** A request to the REST API, with what every operation needs of it. */
 export interface Call extends Visit {

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { checkShape } from '../../data/check-shape.ts';
+import { checkShape } from '../../data/validation/check-shape.ts';
 import { AppError } from '../../data/errors.ts';
 import type { KeyOptions } from '../../data/key-values.ts';
 import { sendJson, sendJsonList } from '../http/send-json.ts';

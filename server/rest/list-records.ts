@@ -1,5 +1,5 @@
 import { answerOf } from '../../data/collections/reads.ts';
-import { envelopeOf } from '../../data/query/question.ts';
+import { envelopeOf } from '../../data/query/query-input.ts';
 import { sendAnswer, sendJsonList } from '../http/send-json.ts';
 import type { Operation } from './call.ts';
 import { viewOf } from './view.ts';

@@ -1,5 +1,5 @@
 import qs from 'qs';
-import { checkJson } from '../../data/check-json.ts';
+import { checkJson } from '../../data/validation/check-json.ts';
 import { AppError, messageOf } from '../../data/errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
 import type { Limits } from '../../data/limits.ts';

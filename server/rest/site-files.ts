@@ -1,5 +1,5 @@
 import { pipeline } from 'node:stream/promises';
-import { checkShape } from '../../data/check-shape.ts';
+import { checkShape } from '../../data/validation/check-shape.ts';
 import { AppError } from '../../data/errors.ts';
 import { sendJson } from '../http/send-json.ts';
 import { manifestSchema } from '../site-folder/manifest.ts';

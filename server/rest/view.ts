@@ -1,5 +1,5 @@
 import type { View } from '../../data/collections/read/view.ts';
-import type { Visit } from '../http/visit.ts';
+import type { Visit } from '../http/request-context.ts';
 import type { Call } from './call.ts';
 
 export function viewOf(call: Call): View {

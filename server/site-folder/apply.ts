@@ -1,5 +1,5 @@
 import { SourceError } from '../../data/errors.ts';
-import type { StaticFile } from '../../data/static-files.ts';
+import type { StaticFile } from '../../data/sites/static-files.ts';
 import type { SiteEdit } from '../sites/editor.ts';
 import { definitionPath, formatJson, SETTINGS_FILE } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';

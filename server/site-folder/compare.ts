@@ -1,4 +1,4 @@
-import type { FileHistory } from '../../data/file-history.ts';
+import type { FileHistory } from '../../data/sites/file-history.ts';
 import { isJsonObject, type JsonObject } from '../../data/json.ts';
 import { PACKAGES_FILE } from '../../hooks/host/bundling/packages-file.ts';
 import { SETTINGS_FILE } from '../sites/folder-files.ts';

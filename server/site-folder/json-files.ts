@@ -1,10 +1,10 @@
 import type * as z from 'zod';
-import { checkJson } from '../../data/check-json.ts';
-import { checkShape } from '../../data/check-shape.ts';
+import { checkJson } from '../../data/validation/check-json.ts';
+import { checkShape } from '../../data/validation/check-shape.ts';
 import { AppError, SourceError } from '../../data/errors.ts';
 import { isJsonObject } from '../../data/json.ts';
 import { defaultLimits } from '../../data/limits.ts';
-import { decodeText, parseJsonFile } from '../../data/text.ts';
+import { decodeText, parseJsonFile } from '../../data/text/decode.ts';
 
 /** Reads site.json or a collection's definition. A wrong value is reported at the line of its key. */
 export async function parseShapedFile<T>(schema: z.ZodType<T>, bytes: Buffer, file: string): Promise<T> {

@@ -1,6 +1,6 @@
 import { buffer } from 'node:stream/consumers';
 import { isDeepStrictEqual } from 'node:util';
-import type { FileHistory, FileRevision } from '../../data/file-history.ts';
+import type { FileHistory, FileRevision } from '../../data/sites/file-history.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
 import type { Version } from './bases.ts';
 import { isDocumentPath, parseDocument } from './documents.ts';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { ImportKind, Plugin, PluginBuild } from 'esbuild';
 import { wasmModuleOf } from '../../hooks/host/bundling/modules.ts';
 import { PACKAGES_FILE } from '../../hooks/host/bundling/packages-file.ts';
-import { addStandIns, provided } from '../../hooks/host/bundling/stand-ins.ts';
+import { addStandIns, provided } from '../../hooks/host/bundling/shims.ts';
 import { isProvided } from '../../hooks/protocol/modules.ts';
 
 /** Specifiers, each with whether it is asked for by `require`. */

@@ -1,4 +1,4 @@
-import { decodeText } from '../../data/text.ts';
+import { decodeText } from '../../data/text/decode.ts';
 import { parsePageFile } from '../../pages/page-file.ts';
 import type { PageContent } from '../../pages/page.ts';
 import { routeKeyOf } from '../../pages/routes.ts';

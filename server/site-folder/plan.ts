@@ -1,6 +1,6 @@
 import { siteFileSchema, type SiteConfig } from '../../data/sites/config.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
-import type { StaticFile } from '../../data/static-files.ts';
+import type { StaticFile } from '../../data/sites/static-files.ts';
 import { combineEdits, type SiteEdit } from '../sites/editor.ts';
 import { SETTINGS_FILE } from '../sites/folder-files.ts';
 import { savingConfig } from '../sites/reconfigure.ts';

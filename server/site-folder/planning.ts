@@ -1,5 +1,5 @@
 import type { SiteConfig } from '../../data/sites/config.ts';
-import type { StaticFile } from '../../data/static-files.ts';
+import type { StaticFile } from '../../data/sites/static-files.ts';
 import type { Site } from '../sites/site.ts';
 
 /** Files to write into a site and to remove from it, by their paths in a site folder. */

@@ -4,7 +4,7 @@ import { readdir, readFile, stat } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { SourceError } from '../../data/errors.ts';
 import { siteFileSchema } from '../../data/sites/config.ts';
-import { decodeText } from '../../data/text.ts';
+import { decodeText } from '../../data/text/decode.ts';
 import { PACKAGES_FILE } from '../../hooks/host/bundling/packages-file.ts';
 import { definitionPath, SETTINGS_FILE, sha256Of } from '../sites/folder-files.ts';
 import { readCheckout } from './checkout.ts';

@@ -4,10 +4,10 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { checkShape } from '../../data/check-shape.ts';
+import { checkShape } from '../../data/validation/check-shape.ts';
 import { AppError } from '../../data/errors.ts';
 import { limitError, type Limits } from '../../data/limits.ts';
-import { parseJsonFile } from '../../data/text.ts';
+import { parseJsonFile } from '../../data/text/decode.ts';
 import { manifestSchema, type SiteFolder } from './manifest.ts';
 
 /**

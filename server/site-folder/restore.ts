@@ -1,6 +1,6 @@
 import { buffer } from 'node:stream/consumers';
 import { AppError } from '../../data/errors.ts';
-import type { FileRevision } from '../../data/file-history.ts';
+import type { FileRevision } from '../../data/sites/file-history.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
 import { formatJson, SETTINGS_FILE } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';

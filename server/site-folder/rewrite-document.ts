@@ -1,6 +1,6 @@
 import { applyEdits, modify } from 'jsonc-parser';
 import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
-import { decodeText, parseJsonFile } from '../../data/text.ts';
+import { decodeText, parseJsonFile } from '../../data/text/decode.ts';
 import { formatJson, SETTINGS_FILE } from '../sites/folder-files.ts';
 import { fileJsonOf, parseDocument, withoutEnv } from './documents.ts';
 import { diffJson, valueAt, type KeyPath } from './merge-json.ts';

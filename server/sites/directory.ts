@@ -3,7 +3,7 @@ import { AppError } from '../../data/errors.ts';
 import { siteFileSchema, type SiteConfig } from '../../data/sites/config.ts';
 import { hostNameOf } from '../../data/sites/host-name.ts';
 import { splitFeedBySite } from '../../data/store/site-feeds.ts';
-import { didYouMean } from '../../data/suggest.ts';
+import { didYouMean } from '../../data/text/suggest.ts';
 import { openSite, type Site, type SiteParts } from './site.ts';
 
 /** The running sites. Each is opened when it is first asked for. */

@@ -1,9 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { AppError } from '../../data/errors.ts';
-import type { FileChange, FileHistory, FolderFile } from '../../data/file-history.ts';
+import type { FileChange, FileHistory, FolderFile } from '../../data/sites/file-history.ts';
 import type { Store, Write } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
-import { remember } from '../../data/store/remembered.ts';
+import { remember } from '../../data/store/cached.ts';
 import { siteTable } from '../../data/store/tables.ts';
 import type { FolderFiles } from './folder-files.ts';
 

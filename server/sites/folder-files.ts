@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
 import type { Collection } from '../../data/collections/definition.ts';
-import type { FolderFile } from '../../data/file-history.ts';
+import type { FolderFile } from '../../data/sites/file-history.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
-import type { StaticFile } from '../../data/static-files.ts';
+import type { StaticFile } from '../../data/sites/static-files.ts';
 import type { Blobs } from '../../data/store/contract.ts';
 import type { SiteHooks } from '../../hooks/host/site-hooks.ts';
 import { formatPageFile } from '../../pages/page-file.ts';

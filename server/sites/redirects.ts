@@ -1,5 +1,5 @@
 import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
-import type { Visit } from '../http/visit.ts';
+import type { Visit } from '../http/request-context.ts';
 import type { Certificates } from '../tls/certificates.ts';
 
 /** Gives the scheme and host that a visit should have used. Where none can apply, it does not even promise. */

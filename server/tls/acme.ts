@@ -1,5 +1,5 @@
 import acme from 'acme-client';
-import { retryTimeOf } from '../../data/retry-after.ts';
+import { retryTimeOf } from '../../data/async/retry-after.ts';
 import type { Sealer } from '../../data/sites/sealer.ts';
 import type { Store } from '../../data/store/contract.ts';
 import { accountsIn, RateLimited, type Authority } from './authority.ts';

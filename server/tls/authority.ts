@@ -1,6 +1,6 @@
 import type { Store } from '../../data/store/contract.ts';
 import { documentsOf, type Documents } from '../../data/store/documents.ts';
-import { remember, type Remembered } from '../../data/store/remembered.ts';
+import { remember, type Remembered } from '../../data/store/cached.ts';
 import { serverTable } from '../../data/store/tables.ts';
 
 export interface Authority {

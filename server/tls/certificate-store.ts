@@ -2,7 +2,7 @@ import { AppError } from '../../data/errors.ts';
 import type { Sealer } from '../../data/sites/sealer.ts';
 import type { Store, Table } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
-import { remember } from '../../data/store/remembered.ts';
+import { remember } from '../../data/store/cached.ts';
 import { serverTable } from '../../data/store/tables.ts';
 import type { Origin } from './authority.ts';
 import { identityOf, type Identity, type KeyPair, type Validity } from './key-pair.ts';

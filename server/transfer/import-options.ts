@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
-import { checkShape } from '../../data/check-shape.ts';
+import { checkShape } from '../../data/validation/check-shape.ts';
 import { AppError, messageOf } from '../../data/errors.ts';
 import { importOptionsSchema, type Format, type ImportOptions } from '../../data/import/options.ts';
-import { didYouMean } from '../../data/suggest.ts';
+import { didYouMean } from '../../data/text/suggest.ts';
 import { mediaTypeOf } from '../http/body-stream.ts';
 
 const OTHER_PARAMETERS = ['apikey', 'site', 'filename', 'progress'];

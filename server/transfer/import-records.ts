@@ -4,7 +4,7 @@ import { importRecords, type ImportRequest } from '../../data/import/import-reco
 import { importError, type ImportProgress, type ImportReport } from '../../data/import/report.ts';
 import type { Limits } from '../../data/limits.ts';
 import { fileNameOf } from '../../data/media/names.ts';
-import { withSpool } from '../../data/spool.ts';
+import { withSpool } from '../../data/io/spool.ts';
 import { readMultipart } from '../http/multipart.ts';
 import { sendJson } from '../http/send-json.ts';
 import { isMultipart, streamedBody } from '../http/body-stream.ts';

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createKeyValues } from '../../data/key-values.ts';
-import { createRateLimiter } from '../../data/rate-limit.ts';
+import { createRateLimiter } from '../../data/auth/rate-limit.ts';
 import type { Store } from '../../data/store/contract.ts';
 import { openStore } from '../../data/store/open.ts';
 import { siteTable } from '../../data/store/tables.ts';

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { retryTimeOf } from '../../data/retry-after.ts';
+import { retryTimeOf } from '../../data/async/retry-after.ts';
 
 const NOW = Date.parse('2030-01-01T00:00:00Z');
 const DAY_MS = 86_400_000;

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { createSemaphore } from '../../data/semaphore.ts';
+import { createSemaphore } from '../../data/async/semaphore.ts';
 
 /** Claims are named by their owner's letter and a number. */
 function watched(capacity: number, share: number) {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkTimetable, timetableOf } from '../../jobs/timetable.ts';
+import { checkTimetable, timetableOf } from '../../jobs/schedules/timetable.ts';
 
 function slots(expression: string, from: string, count: number, timezone = 'UTC') {
   const next = timetableOf(expression, timezone);

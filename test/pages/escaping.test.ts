@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import Handlebars from 'handlebars';
 import { expect, test } from 'vitest';
-import { htmlPrinter } from '../../helpers/kit/printers.ts';
+import { htmlPrinter } from '../../helpers/kit/escapers.ts';
 import { testTemplates, type Row } from '../support/templates.ts';
 
 const prints = (type: string, value: string, expected: string, source = '{{params.v}}'): Row => [

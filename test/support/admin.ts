@@ -1,6 +1,6 @@
 import supertest from 'supertest';
 import { beforeAll } from 'vitest';
-import { createUsers, type Role } from '../../data/users.ts';
+import { createUsers, type Role } from '../../data/auth/users.ts';
 import type { AdminRoutes } from '../../server/admin-api/routes.ts';
 import type { TestSite } from './server.ts';
 

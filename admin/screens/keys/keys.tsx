@@ -1,6 +1,6 @@
 import { KeySquare, Plus, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { KeyInfo } from '../../../data/site-keys.ts';
+import type { KeyInfo } from '../../../data/auth/site-keys.ts';
 import { call } from '../../api/client.ts';
 import { useApi } from '../../api/hooks.ts';
 import { useRemoval } from '../../state/use-removal.ts';

@@ -1,6 +1,6 @@
 import { Ban, Pause, Play, RotateCcw, RotateCw, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { RunSummary } from '../../../jobs/view.ts';
+import type { RunSummary } from '../../../jobs/runs/view.ts';
 import { call, type Input } from '../../api/client.ts';
 import { useAction } from '../../api/hooks.ts';
 import { useAsk } from '../../ui/ask.tsx';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { RunView } from '../../../jobs/view.ts';
+import type { RunView } from '../../../jobs/runs/view.ts';
 import { useApi } from '../../api/hooks.ts';
 import { formatDate, formatJson } from '../../ui/format.ts';
 import { Card, Screen, Sheet } from '../../ui/layout.tsx';

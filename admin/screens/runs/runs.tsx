@@ -1,7 +1,7 @@
 import { Activity, Play, SearchX } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import type { RunKind } from '../../../jobs/run.ts';
+import type { RunKind } from '../../../jobs/runs/run-record.ts';
 import { useApi } from '../../api/hooks.ts';
 import { useDebounced } from '../../state/use-debounced.ts';
 import { usePage } from '../../state/use-page.ts';

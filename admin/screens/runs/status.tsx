@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import type { RunKind } from '../../../jobs/run.ts';
-import type { RunSummary, StepView } from '../../../jobs/view.ts';
+import type { RunKind } from '../../../jobs/runs/run-record.ts';
+import type { RunSummary, StepView } from '../../../jobs/runs/view.ts';
 import { formatDuration, formatMs } from '../../ui/format.ts';
 import { Badge, type Tone } from '../../ui/notice.tsx';
 

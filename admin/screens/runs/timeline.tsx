@@ -1,7 +1,7 @@
 import { Check, Clock, LoaderCircle, Minus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { RunView, StepView } from '../../../jobs/view.ts';
+import type { RunView, StepView } from '../../../jobs/runs/view.ts';
 import { formatDate, formatJson } from '../../ui/format.ts';
 import { formatSpan, TONES } from './status.tsx';
 import { WaitActions } from './wait-actions.tsx';

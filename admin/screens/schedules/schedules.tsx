@@ -1,7 +1,7 @@
 import { CalendarClock, Play } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import type { RunSummary } from '../../../jobs/view.ts';
+import type { RunSummary } from '../../../jobs/runs/view.ts';
 import { call, type Output } from '../../api/client.ts';
 import { useAction, useApi } from '../../api/hooks.ts';
 import { href } from '../../state/use-parameters.ts';

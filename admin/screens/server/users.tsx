@@ -1,6 +1,6 @@
 import { Pencil, Plus, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { Role, User } from '../../../data/users.ts';
+import type { Role, User } from '../../../data/auth/users.ts';
 import { call } from '../../api/client.ts';
 import { useApi } from '../../api/hooks.ts';
 import { useWorkspace } from '../../shell/workspace.ts';

@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from '../../json.ts';
 import { limitError } from '../../limits.ts';
-import { createJsonCounter, KEY_COUNTS, VISITOR_COUNTS } from '../../value-counter.ts';
+import { createJsonCounter, KEY_COUNTS, VISITOR_COUNTS } from '../../validation/value-counter.ts';
 import type { OpenCollection } from '../context.ts';
 import type { Field } from '../definition.ts';
 import { valueAt } from '../record.ts';

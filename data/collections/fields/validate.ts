@@ -1,6 +1,6 @@
 import { AppError, type FieldProblem } from '../../errors.ts';
 import type { Json, JsonObject } from '../../json.ts';
-import { hashPassword } from '../../passwords.ts';
+import { hashPassword } from '../../auth/passwords.ts';
 import type { OpenCollection } from '../context.ts';
 import { valueAt } from '../record.ts';
 import { Misfit } from './values.ts';

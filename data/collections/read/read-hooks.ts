@@ -1,7 +1,7 @@
-import { checkJson } from '../../check-json.ts';
+import { checkJson } from '../../validation/check-json.ts';
 import { AppError } from '../../errors.ts';
 import type { Json } from '../../json.ts';
-import type { RawQuery } from '../../query/question.ts';
+import type { RawQuery } from '../../query/query-input.ts';
 import { parseRecordQuery, type ParsedQuery } from '../../query/record-query.ts';
 import { anyOf, fieldFiltersIn, type FieldFilter, type Filter } from '../../query/tree.ts';
 import type { Actor } from '../actor.ts';

@@ -1,4 +1,4 @@
-import { createSemaphore, type Semaphore } from '../../semaphore.ts';
+import { createSemaphore, type Semaphore } from '../../async/semaphore.ts';
 import { createWorkers, type Workers } from '../../threads/workers.ts';
 import type { QueryTasks } from './tasks.ts';
 

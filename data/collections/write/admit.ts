@@ -1,4 +1,4 @@
-import { checkJson } from '../../check-json.ts';
+import { checkJson } from '../../validation/check-json.ts';
 import { AppError } from '../../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import { MEMBERS } from '../actor.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { checkShape } from '../../check-shape.ts';
+import { checkShape } from '../../validation/check-shape.ts';
 import { AppError } from '../../errors.ts';
 import type { Json } from '../../json.ts';
 import { parseRecordQuery } from '../../query/record-query.ts';
@@ -11,10 +11,10 @@ import { matchesRecord } from '../read/match.ts';
 import { noSuchRecord, type StoredRecord } from '../record.ts';
 import { admitted, type WriteOptions } from './admit.ts';
 import { commit } from './commit.ts';
-import { draftDeletes } from './draft-delete.ts';
-import { draftInsert } from './draft-insert.ts';
-import { checkVersion, draftUpdate } from './draft-update.ts';
-import type { Draft } from './draft.ts';
+import { draftDeletes } from './prepare-delete.ts';
+import { draftInsert } from './prepare-insert.ts';
+import { checkVersion, draftUpdate } from './prepare-update.ts';
+import type { Draft } from './pending-write.ts';
 import type { Retry } from './retry.ts';
 import { answerFor, firstTarget, openToWrite } from './targets.ts';
 

@@ -9,7 +9,7 @@ import type { OpenCollection, ServiceContext } from '../context.ts';
 import type { StoredRecord } from '../record.ts';
 import type { WriteEvent } from '../triggers.ts';
 import type { WriteOptions } from './admit.ts';
-import { byCollection, eventOf, type Draft } from './draft.ts';
+import { byCollection, eventOf, type Draft } from './pending-write.ts';
 import { giveNumbers, reserverFor } from './numbers.ts';
 import { checkReferences } from './references.ts';
 import { Overtaken } from './retry.ts';

@@ -4,7 +4,7 @@ import { documentsOf, type Documents } from '../../store/documents.ts';
 import { siteTable } from '../../store/tables.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import { assemble, ownFields, valueAt, type StoredRecord } from '../record.ts';
-import type { Draft } from './draft.ts';
+import type { Draft } from './pending-write.ts';
 
 interface Counters {
   /** The collection. */

@@ -7,7 +7,7 @@ import type { OpenCollection, ServiceContext } from '../context.ts';
 import { validationError } from '../fields/validate.ts';
 import { idsIn } from '../fields/values.ts';
 import { valueAt } from '../record.ts';
-import { byCollection, type Draft } from './draft.ts';
+import { byCollection, type Draft } from './pending-write.ts';
 
 type Stored = Pick<ServiceContext, 'store' | 'siteId'>;
 

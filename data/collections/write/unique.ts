@@ -9,7 +9,7 @@ import type { OpenCollection, ServiceContext } from '../context.ts';
 import { isBlank, validationError } from '../fields/validate.ts';
 import { valueAt, type StoredRecord } from '../record.ts';
 import type { Uniqueness } from '../schema.ts';
-import type { Draft } from './draft.ts';
+import type { Draft } from './pending-write.ts';
 
 // The records themselves are the only account of which values are taken: the batch that writes a value also
 // looks for another record with it, and fails if there is one. So nothing has to be built when a field becomes

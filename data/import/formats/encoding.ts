@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { AppError, SourceError } from '../../errors.ts';
-import { utf16Of } from '../../text.ts';
+import { utf16Of } from '../../text/decode.ts';
 import { optionName } from '../options.ts';
 import type { ImportFile } from '../table.ts';
 

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { TextDecoder } from 'node:util';
 import { SaxesParser } from 'saxes';
-import { utf16Of } from '../../text.ts';
+import { utf16Of } from '../../text/decode.ts';
 
 export type Attributes = Partial<Record<string, string>>;
 

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import yauzl from 'yauzl';
 import { limitError } from '../../limits.ts';
-import type { ByteSource } from '../../spool.ts';
+import type { ByteSource } from '../../io/spool.ts';
 import type { ImportFile } from '../table.ts';
 
 /** Paths are in lower case. */

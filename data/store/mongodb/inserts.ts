@@ -6,7 +6,7 @@ import {
   type Collection,
   type WriteError,
 } from 'mongodb';
-import { createBursts } from '../../bursts.ts';
+import { createBursts } from '../../async/micro-batch.ts';
 import { duplicateId } from '../failures.ts';
 import { CODES, hasCode, tooLarge } from './errors.ts';
 import type { Row } from './rows.ts';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { renameDurably } from '../../rename-durably.ts';
+import { renameDurably } from '../../io/rename-durably.ts';
 import type { Piece } from '../piece.ts';
 import { STORE_FORMAT, type Store, type StoredDocument } from '../contract.ts';
 import { diskFull, notEmpty } from '../failures.ts';

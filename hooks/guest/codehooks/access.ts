@@ -1,5 +1,5 @@
 import type { HookRequest } from '../../protocol/messages.ts';
-import type { Reply } from '../native/reply.ts';
+import type { Reply } from '../native/http/response-writer.ts';
 import { precisionOf } from './patterns.ts';
 import type { AuthHook, Route, RouteHook } from './registrations.ts';
 

@@ -1,6 +1,6 @@
 import type { Fields } from '../../protocol/messages.ts';
 import { library } from '../libraries.ts';
-import { ResultStream } from '../native/result-stream.ts';
+import { ResultStream } from '../native/data/result-stream.ts';
 
 /** Takes records one by one, and keeps only what its result needs. */
 interface Tally {

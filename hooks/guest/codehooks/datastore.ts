@@ -1,8 +1,8 @@
 import type { Fields } from '../../protocol/messages.ts';
-import type { Database } from '../native/db.ts';
-import type { FindOptions } from '../native/find-options.ts';
+import type { Database } from '../native/data/db.ts';
+import type { FindOptions } from '../native/data/find-options.ts';
 import type { Native } from '../native/native.ts';
-import { ResultStream } from '../native/result-stream.ts';
+import { ResultStream } from '../native/data/result-stream.ts';
 import type { Runtime } from '../runtime.ts';
 import { searchOf, translated } from './queries.ts';
 import { createQueueMethods } from './queue.ts';

@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import type { StoredFile } from '../../protocol/codehooks-calls.ts';
 import { expectType } from '../errors.ts';
-import { bytesOf } from '../native/reply.ts';
+import { bytesOf } from '../native/http/response-writer.ts';
 import type { Runtime } from '../runtime.ts';
 
 /** With `source` a path is below hooks/, and otherwise in the site's own file store. */

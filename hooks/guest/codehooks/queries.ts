@@ -1,5 +1,5 @@
 import type { Fields } from '../../protocol/messages.ts';
-import { findArguments, holdsOptions, type FindOptions } from '../native/find-options.ts';
+import { findArguments, holdsOptions, type FindOptions } from '../native/data/find-options.ts';
 
 interface Options extends FindOptions {
   useIndex?: string;

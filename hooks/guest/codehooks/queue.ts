@@ -1,6 +1,6 @@
 import { runOptionsOf, type StartOptions } from '../native/background/start-options.ts';
-import type { Database } from '../native/db.ts';
-import type { FindOptions } from '../native/find-options.ts';
+import type { Database } from '../native/data/db.ts';
+import type { FindOptions } from '../native/data/find-options.ts';
 import type { Runtime } from '../runtime.ts';
 import { searchOf } from './queries.ts';
 

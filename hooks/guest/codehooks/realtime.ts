@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { ChannelListener, Fields } from '../../protocol/messages.ts';
-import type { KeyValueApi } from '../native/kv.ts';
-import { wireQuery } from '../native/wire-query.ts';
+import type { KeyValueApi } from '../native/data/kv.ts';
+import { wireQuery } from '../native/data/wire-query.ts';
 import type { Runtime } from '../runtime.ts';
 import { translated } from './queries.ts';
 

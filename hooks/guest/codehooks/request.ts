@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Fields, HookRequest } from '../../protocol/messages.ts';
-import { filesOf, type UploadedFile } from '../native/request.ts';
+import { filesOf, type UploadedFile } from '../native/http/request.ts';
 
 /** The `req` of codehooks.io. It is also a stream of the body's bytes, as `req.pipe(parser)` needs. */
 export class AppRequest extends Readable {

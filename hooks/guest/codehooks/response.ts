@@ -2,9 +2,9 @@ import { EventEmitter } from 'node:events';
 import { STATUS_CODES } from 'node:http';
 import type { Fields } from '../../protocol/messages.ts';
 import { library } from '../libraries.ts';
-import { bytesOf, type Reply } from '../native/reply.ts';
-import type { ReplyBody } from '../native/reply-body.ts';
-import { withCharset } from '../native/response.ts';
+import { bytesOf, type Reply } from '../native/http/response-writer.ts';
+import type { ReplyBody } from '../native/http/streamed-body.ts';
+import { withCharset } from '../native/http/route-response.ts';
 
 /** The `res` of codehooks.io. Its methods need no `this`, and a stream may be piped into it. */
 export interface AppResponse extends EventEmitter {

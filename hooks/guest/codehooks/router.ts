@@ -1,9 +1,9 @@
 import type { ChannelListener, HookRequest, RouteEntry } from '../../protocol/messages.ts';
 import type { WireError } from '../../protocol/peer.ts';
 import { takesMethod } from '../../protocol/route-pattern.ts';
-import type { Replies } from '../native/replies.ts';
-import type { Reply } from '../native/reply.ts';
-import { messageIn } from '../native/response.ts';
+import type { Replies } from '../native/http/open-responses.ts';
+import type { Reply } from '../native/http/response-writer.ts';
+import { messageIn } from '../native/http/route-response.ts';
 import type { Router } from '../registry.ts';
 import { allowAnyOrigin, answerPreflight, authHooksFor } from './access.ts';
 import { runChain } from './chain.ts';

@@ -1,6 +1,6 @@
 import type { Fields, Place } from '../../protocol/messages.ts';
 import type { JobHandler, Jobs } from '../native/background/jobs.ts';
-import { messageIn } from '../native/response.ts';
+import { messageIn } from '../native/http/route-response.ts';
 import type { Runtime } from '../runtime.ts';
 import { runChain, type Hook } from './chain.ts';
 

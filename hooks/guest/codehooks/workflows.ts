@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Fields } from '../../protocol/messages.ts';
-import type { KeyValueApi } from '../native/kv.ts';
+import type { KeyValueApi } from '../native/data/kv.ts';
 import type { Tasks } from '../tasks.ts';
 
 type Goto = (...args: unknown[]) => Promise<void>;

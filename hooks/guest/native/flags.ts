@@ -1,6 +1,6 @@
 import type { Fields } from '../../protocol/messages.ts';
 import type { SiteFacts } from '../../protocol/guest-calls.ts';
-import { CloudObject } from './object.ts';
+import { CloudObject } from './data/object.ts';
 
 /** `Cloud.flag('beta', req.customer)`. The member may also be a record, an id or an email address. */
 export function isFlagOn(flags: SiteFacts['flags'], name: string, member: unknown): boolean {

@@ -1,15 +1,15 @@
 import type { Fields } from '../../protocol/messages.ts';
 import type { Runtime } from '../runtime.ts';
 import { createBackground, type Background } from './background/background.ts';
-import { createDatabase, type Database } from './db.ts';
+import { createDatabase, type Database } from './data/db.ts';
 import { isFlagOn } from './flags.ts';
-import { createFunctions, type Functions } from './functions.ts';
-import { createGuards } from './guards/guards.ts';
-import { createKeyValueApi, type KeyValueApi } from './kv.ts';
-import { createModels, type Models } from './models.ts';
-import { createReplies, type Replies } from './replies.ts';
-import { createRoutes } from './routes.ts';
-import { createTriggers } from './triggers.ts';
+import { createFunctions, type Functions } from './http/functions.ts';
+import { createGuards } from './middleware/middleware.ts';
+import { createKeyValueApi, type KeyValueApi } from './data/kv.ts';
+import { createModels, type Models } from './data/models.ts';
+import { createReplies, type Replies } from './http/open-responses.ts';
+import { createRoutes } from './http/routes.ts';
+import { createTriggers } from './data/triggers.ts';
 
 /** The one API, which the dialects translate onto. public/hook-api.d.ts describes `Cloud` for authors. */
 export interface Native {

@@ -1,6 +1,6 @@
 import nodeHttp from 'node:http';
 import { moveCredentials } from '../credentials.ts';
-import { bytesOf } from '../native/reply.ts';
+import { bytesOf } from '../native/http/response-writer.ts';
 
 type HeaderFields = Record<string, string>;
 

@@ -1,7 +1,7 @@
 import type { Fields, TriggerEntry } from '../../protocol/messages.ts';
 import type { TriggerCall, TriggerVerdict } from '../../protocol/guest-calls.ts';
-import { messageIn } from '../native/response.ts';
-import { wireQuery } from '../native/wire-query.ts';
+import { messageIn } from '../native/http/route-response.ts';
+import { wireQuery } from '../native/data/wire-query.ts';
 import type { Runtime } from '../runtime.ts';
 
 type Hook = (request: Fields, response: Fields) => unknown;

@@ -1,7 +1,7 @@
 import type { Fields } from '../../protocol/messages.ts';
 import { library } from '../libraries.ts';
 import type { Native } from '../native/native.ts';
-import { wireQuery } from '../native/wire-query.ts';
+import { wireQuery } from '../native/data/wire-query.ts';
 import type { Runtime } from '../runtime.ts';
 import { orCallback } from './callbacks.ts';
 import { createRequest } from './request.ts';

@@ -1,6 +1,6 @@
 import type { Fields } from '../../protocol/messages.ts';
 import { basicAuthorization, moveCredentials } from '../credentials.ts';
-import { bytesOf } from '../native/reply.ts';
+import { bytesOf } from '../native/http/response-writer.ts';
 import type { Callback } from './callbacks.ts';
 
 interface Options {

@@ -2,7 +2,7 @@ import { compileFunction } from 'node:vm';
 import type { CodehookReply, CodehookRequest, CodehookScript, Fields } from '../../protocol/messages.ts';
 import { captureOf, PAGE_HANDLERS } from '../../protocol/handler-names.ts';
 import type { Require } from '../modules.ts';
-import { messageIn } from '../native/response.ts';
+import { messageIn } from '../native/http/route-response.ts';
 import type { Runtime } from '../runtime.ts';
 
 type Handlers = Record<string, ((request: Fields, response: Fields) => unknown) | undefined>;

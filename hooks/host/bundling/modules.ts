@@ -1,6 +1,6 @@
 import type { Loader, OnLoadResult } from 'esbuild';
 import { messageOf, SourceError } from '../../../data/errors.ts';
-import { decodeText, parseJsonFile } from '../../../data/text.ts';
+import { decodeText, parseJsonFile } from '../../../data/text/decode.ts';
 import { captureOf, COLLECTION_HANDLERS, JOB_HANDLERS } from '../../protocol/handler-names.ts';
 import { PACKAGES_FILE } from './packages-file.ts';
 

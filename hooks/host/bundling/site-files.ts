@@ -2,12 +2,12 @@ import { isBuiltin } from 'node:module';
 import { posix } from 'node:path';
 import type { OnResolveArgs, OnResolveResult, Plugin } from 'esbuild';
 import type { Package } from 'resolve.exports';
-import { didYouMean } from '../../../data/suggest.ts';
-import { parseJsonFile } from '../../../data/text.ts';
+import { didYouMean } from '../../../data/text/suggest.ts';
+import { parseJsonFile } from '../../../data/text/decode.ts';
 import { isProvided } from '../../protocol/modules.ts';
 import { moduleOf } from './modules.ts';
 import { PACKAGES_FILE, specifiersIn } from './packages-file.ts';
-import { addStandIns, provided } from './stand-ins.ts';
+import { addStandIns, provided } from './shims.ts';
 
 export type Sources = ReadonlyMap<string, Buffer>;
 

@@ -1,6 +1,6 @@
 // CSS, in a `<style>` or a `style` attribute: where the text has got to, and how a value is written there.
 
-import { hexEscape, replaceEach } from '../../../helpers/kit/printers.ts';
+import { hexEscape, replaceEach } from '../../../helpers/kit/escapers.ts';
 import { matchAt, spot, type Spot } from './spot.ts';
 
 export interface CssState {

@@ -1,6 +1,6 @@
 // What HTML and SVG say that an element or an attribute holds.
 
-import { isJson } from '../../../helpers/kit/printers.ts';
+import { isJson } from '../../../helpers/kit/escapers.ts';
 import type { UrlUse } from './spot.ts';
 
 export type Holds = 'plain' | 'script' | 'css' | 'html' | 'urlList' | 'unknown' | { url: UrlUse };

@@ -3,7 +3,7 @@
 
 import { SourceError } from '../../../data/errors.ts';
 import type { Position, Positions } from '../../../helpers/kit/position.ts';
-import { isJavaScript, isJson } from '../../../helpers/kit/printers.ts';
+import { isJavaScript, isJson } from '../../../helpers/kit/escapers.ts';
 import type { PageSet } from '../../page-set.ts';
 import type { Page } from '../../page.ts';
 import type { TemplateCache } from '../template.ts';

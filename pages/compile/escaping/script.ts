@@ -1,7 +1,7 @@
 // JavaScript and JSON: which of code, a string, a regular expression or a comment the text has reached, and how
 // a value is written there.
 
-import { replaceEach, scriptPrinter, unicodeEscape } from '../../../helpers/kit/printers.ts';
+import { replaceEach, scriptPrinter, unicodeEscape } from '../../../helpers/kit/escapers.ts';
 import { JsonText, Markup, PRINTS_AS, textOf } from '../../../helpers/kit/values.ts';
 import { scriptSafeJson } from '../../../helpers/tojson.ts';
 import { matchAt, spot, type Spot } from './spot.ts';

@@ -4,7 +4,7 @@ import type { Task } from '../../../helpers/kit/tasks.ts';
 import type { PageSet } from '../../page-set.ts';
 import { tooSlow } from '../budget.ts';
 import { locate } from '../locate.ts';
-import type { Host, Subject } from '../passes.ts';
+import type { Host, Subject } from '../render-loop.ts';
 import type { FromThread, Rendered, ToThread } from './messages.ts';
 import { packError, packValue, unpackError } from './packing.ts';
 

@@ -1,7 +1,7 @@
 import type { Task } from '../../../helpers/kit/tasks.ts';
-import type { Answer } from '../../answer.ts';
+import type { Answer } from '../../response.ts';
 import type { Page } from '../../page.ts';
-import type { Subject } from '../passes.ts';
+import type { Subject } from '../render-loop.ts';
 import type { PackedError, PackedValue } from './packing.ts';
 
 export interface Rendered {

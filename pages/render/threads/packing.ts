@@ -2,7 +2,7 @@
 
 import { AppError, messageOf, SourceError } from '../../../data/errors.ts';
 import { PRINTS_AS } from '../../../helpers/kit/values.ts';
-import { UnknownCollection } from '../../../helpers/queries/run.ts';
+import { UnknownCollection } from '../run-query.ts';
 import { LocatedError } from '../locate.ts';
 
 /** Those that a render tells apart, each before the class that it extends. */

@@ -6,8 +6,8 @@ import { createTemplateCache } from '../../compile/template.ts';
 import { templateNamed } from '../../named-pages.ts';
 import { createPageSet } from '../../page-set.ts';
 import { createBudget } from '../budget.ts';
-import { createInterrupter } from '../../../data/interrupter.ts';
-import { renderInPasses, type Host } from '../passes.ts';
+import { createInterrupter } from '../../../data/threads/interrupter.ts';
+import { renderInPasses, type Host } from '../render-loop.ts';
 import type { FromThread, Rendered, RenderOrder, ToThread } from './messages.ts';
 import { packError, unpackError, unpackValue } from './packing.ts';
 

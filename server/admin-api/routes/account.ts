@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
-import { emailSchema, passwordSchema, type User } from '../../../data/users.ts';
-import { visitOf } from '../../http/visit.ts';
+import { emailSchema, passwordSchema, type User } from '../../../data/auth/users.ts';
+import { visitOf } from '../../http/request-context.ts';
 import { sessionTokenOf, setSessionCookie } from '../cookie.ts';
 import { route, type AdminCall } from '../route.ts';
 

@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
 import { limitError } from '../../../data/limits.ts';
-import type { StaticFile } from '../../../data/static-files.ts';
+import type { StaticFile } from '../../../data/sites/static-files.ts';
 import { staticFile } from '../../sites/folder-files.ts';
 import { route, type AdminCall } from '../route.ts';
 import {

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { flagsSchema } from '../../../data/flags.ts';
+import { flagsSchema } from '../../../data/sites/flags.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
 import { route } from '../route.ts';
 

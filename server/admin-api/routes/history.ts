@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers';
 import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
-import type { FileRevision, FolderFile } from '../../../data/file-history.ts';
+import type { FileRevision, FolderFile } from '../../../data/sites/file-history.ts';
 import { restoreRevision } from '../../site-folder/restore.ts';
 import { formatJson, SETTINGS_FILE } from '../../sites/folder-files.ts';
 import { pagingSchema } from '../paging.ts';

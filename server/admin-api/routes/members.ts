@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { MEMBERS, rolesOf } from '../../../data/collections/actor.ts';
-import { emailSchema, passwordSchema } from '../../../data/users.ts';
+import { emailSchema, passwordSchema } from '../../../data/auth/users.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
 import { pagingSchema } from '../paging.ts';
 import { route } from '../route.ts';

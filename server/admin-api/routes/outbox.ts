@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
 import type { Message } from '../../../jobs/mail.ts';
-import { RUN_STATUSES } from '../../../jobs/run.ts';
-import type { RunSummary } from '../../../jobs/view.ts';
+import { RUN_STATUSES } from '../../../jobs/runs/run-record.ts';
+import type { RunSummary } from '../../../jobs/runs/view.ts';
 import type { Recipients, Refusal } from '../../background/mail-recipients.ts';
 import type { Site } from '../../sites/site.ts';
 import { pagingSchema } from '../paging.ts';

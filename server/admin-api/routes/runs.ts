@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { ACTIONS } from '../../../jobs/control.ts';
-import { RUN_KINDS, RUN_STATUSES } from '../../../jobs/run.ts';
+import { ACTIONS } from '../../../jobs/runs/control.ts';
+import { RUN_KINDS, RUN_STATUSES } from '../../../jobs/runs/run-record.ts';
 import { pagingSchema } from '../paging.ts';
 import { route } from '../route.ts';
 

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
 import { siteFileSchema, siteNameSchema } from '../../../data/sites/config.ts';
 import { hostNameOf, isLoopback } from '../../../data/sites/host-name.ts';
-import { visitOf } from '../../http/visit.ts';
+import { visitOf } from '../../http/request-context.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
 import { route, type AdminCall } from '../route.ts';
 

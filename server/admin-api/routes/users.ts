@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { emailSchema, passwordSchema, ROLES } from '../../../data/users.ts';
+import { emailSchema, passwordSchema, ROLES } from '../../../data/auth/users.ts';
 import { route } from '../route.ts';
 
 const userSchema = z.object({ email: emailSchema, password: passwordSchema, role: z.enum(ROLES) });

@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { createBroadcasts } from '../../../data/broadcasts.ts';
+import { createBroadcasts } from '../../../data/sites/broadcasts.ts';
 import { createQueryResources } from '../../../data/collections/read/resources.ts';
 import { createCollections } from '../../../data/collections/service.ts';
 import type { Triggers } from '../../../data/collections/triggers.ts';

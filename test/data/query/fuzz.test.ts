@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { AppError } from '../../../data/errors.ts';
 import type { Json } from '../../../data/json.ts';
 import { defaultLimits } from '../../../data/limits.ts';
-import { rawQueryOf } from '../../../data/query/question.ts';
+import { rawQueryOf } from '../../../data/query/query-input.ts';
 import { parseRecordQuery } from '../../../data/query/record-query.ts';
 import { useSite } from '../../support/server.ts';
 import { storeKinds } from '../../support/stores.ts';

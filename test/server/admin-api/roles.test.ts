@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { ROLES } from '../../../data/users.ts';
+import { ROLES } from '../../../data/auth/users.ts';
 import { adminRoutes } from '../../../server/admin-api/routes.ts';
 import { adminApi, signIn, type AdminApi, type RouteName } from '../../support/admin.ts';
 import { useSite } from '../../support/server.ts';

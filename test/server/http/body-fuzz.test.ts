@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { defaultLimits } from '../../../data/limits.ts';
-import { createFieldCounter, createJsonCounter, KEY_COUNTS } from '../../../data/value-counter.ts';
+import { createFieldCounter, createJsonCounter, KEY_COUNTS } from '../../../data/validation/value-counter.ts';
 import { damaged } from '../../support/damage.ts';
 import { useSite } from '../../support/server.ts';
 

@@ -5,7 +5,7 @@ import type { Cause } from '../../../protocol/peer.ts';
 import { expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { millisecondsOf, type Duration } from '../duration.ts';
-import { messageIn } from '../response.ts';
+import { messageIn } from '../http/route-response.ts';
 import { remoteBackend, runOf } from './remote-backend.ts';
 import { retryPolicyOf, type RetryOptions } from './retry.ts';
 

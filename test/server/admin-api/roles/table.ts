@@ -1,4 +1,4 @@
-import type { Role } from '../../../../data/users.ts';
+import type { Role } from '../../../../data/auth/users.ts';
 import type { RouteName } from '../../../support/admin.ts';
 
 /** The least role that may call each route. It is written apart from the routes, so that a slip in one shows. */

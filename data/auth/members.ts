@@ -1,0 +1,167 @@
+import { MEMBERS, type Actor, type Member } from '../collections/actor.ts';
+import { fieldsWhere } from '../collections/definition.ts';
+import { validationError } from '../collections/fields/validate.ts';
+import { isEmail } from '../collections/fields/values.ts';
+import { without, type StoredRecord } from '../collections/record.ts';
+import { hasPassword } from '../collections/schema.ts';
+import type { Collections } from '../collections/service.ts';
+import { AppError, type FieldProblem } from '../errors.ts';
+import type { Json, JsonObject } from '../json.ts';
+import type { KeyValues } from '../key-values.ts';
+import { passwordMatches } from './passwords.ts';
+import { allOf, containing, equals, orderBy } from '../query/tree.ts';
+import type { Store } from '../store/contract.ts';
+import { documentsOf } from '../store/documents.ts';
+import { hashOfToken, newToken } from './tokens.ts';
+
+export const SESSION_MS = 30 * 24 * 60 * 60_000;
+export const RESET_MS = 60 * 60_000;
+const MIN_PASSWORD_LENGTH = 8;
+const MAX_PASSWORD_LENGTH = 1024;
+
+export interface Session {
+  token: string;
+  member: Member;
+}
+
+/** The people who sign in to one site: the records of `customers` that have a password. */
+export interface Members {
+  /** Of `sent` it keeps the address, the password, and the fields that are marked `signup`. */
+  signUp(sent: JsonObject, options: { fromText: boolean; cause: Actor['cause'] }): Promise<Session>;
+  /** The newest first. `search` is part of an address. */
+  list(page: { search: string; skip: number; max: number }): Promise<{ members: Listed[]; total: number }>;
+  logIn(email: string, password: string): Promise<Session | undefined>;
+  logOut(token: string): Promise<void>;
+  /** As the member is now, without password or hidden fields. */
+  byToken(token: string): Promise<Member | undefined>;
+  /** The token for a new password and where to send it, if there is such a member. */
+  offerReset(email: string): Promise<{ token: string; email: string } | undefined>;
+  /** Ends the member's other sessions, as any change of password does. */
+  reset(token: string, password: Json | undefined, cause: Actor['cause']): Promise<Session>;
+}
+
+type Account = StoredRecord & { password: string; email: string };
+type Listed = Member & Pick<Account, 'email' | '_created'>;
+type Purpose = 'session' | 'reset';
+
+export function createMembers({
+  store,
+  collections,
+  expiring,
+}: {
+  store: Store;
+  collections: Collections;
+  expiring: KeyValues;
+}): Members {
+  const accounts = documentsOf<Account>(store, collections.tableOf(MEMBERS));
+  const fieldsMarked = async (property: 'hidden' | 'signup'): Promise<string[]> => {
+    const collection = (await collections.catalog.current()).get(MEMBERS);
+    return collection
+      ? fieldsWhere(
+          collection,
+          (field) => field[property] ?? (property === 'hidden' && field.type === 'password'),
+        )
+      : [];
+  };
+  const memberOf = async (account: Account): Promise<Member> =>
+    without(account, ['password', ...(await fieldsMarked('hidden'))]);
+
+  // A token is valid only with the password that it was issued under, and a reset link only for the address it went to.
+  function claimOf(purpose: Purpose, { _id, password, email }: Account): string {
+    return `${hashOfToken(purpose === 'reset' ? `${password} ${email}` : password)} ${_id}`;
+  }
+
+  async function issue(purpose: Purpose, account: Account): Promise<string> {
+    const token = newToken();
+    const ttlMs = purpose === 'session' ? SESSION_MS : RESET_MS;
+    await expiring.set(hashOfToken(token), claimOf(purpose, account), {
+      keyspace: `member-${purpose}`,
+      ttlMs,
+    });
+    return token;
+  }
+
+  async function holderOf(purpose: Purpose, token: string): Promise<Account | undefined> {
+    const claim = (await expiring.get(hashOfToken(token), { keyspace: `member-${purpose}` }))?.value;
+    const account = claim === undefined ? undefined : await accounts.get(claim.slice(claim.indexOf(' ') + 1));
+    return typeof account?.password === 'string' && claimOf(purpose, account) === claim ? account : undefined;
+  }
+
+  async function byEmail(email: string): Promise<Account | undefined> {
+    const filter = allOf(equals('email', email.trim().toLowerCase()), hasPassword);
+    return (await accounts.list({ filter, limit: 1 }))[0];
+  }
+
+  async function sessionFor(account: Account | undefined): Promise<Session> {
+    if (typeof account?.password !== 'string')
+      throw new AppError(409, 'The account was changed meanwhile. Sign in.');
+    return { token: await issue('session', account), member: await memberOf(account) };
+  }
+
+  return {
+    async signUp(sent, { fromText, cause }) {
+      const email = typeof sent.email === 'string' ? sent.email.trim() : sent.email;
+      const problems = [...problemsWithEmail(email), ...problemsWithPassword(sent.password)];
+      if (problems.length > 0) throw validationError(problems);
+      const open = ['password', ...(await fieldsMarked('signup'))].filter((name) => name !== 'roles');
+      const body = {
+        email: email ?? null,
+        ...Object.fromEntries(
+          Object.entries(sent).filter(([name]) => open.includes(name) && name !== 'email'),
+        ),
+      };
+      const [record] = await collections.create({ kind: 'auth', cause }, MEMBERS, [body], { fromText });
+      return sessionFor(await accounts.get(record?._id ?? ''));
+    },
+    async list({ search, skip, max }) {
+      const filter = allOf(hasPassword, containing('email', search.trim()));
+      const found = await accounts.list({ filter, sort: [orderBy('_id', -1)], skip, limit: max });
+      const members = (await Promise.all(found.map(memberOf))) as Listed[];
+      return { members, total: await store.count(accounts.table, filter) };
+    },
+    async logIn(email, password) {
+      const account = await byEmail(email);
+      return (await passwordMatches(password, account?.password)) ? sessionFor(account) : undefined;
+    },
+    async logOut(token) {
+      await expiring.delete(hashOfToken(token), { keyspace: 'member-session' });
+    },
+    async byToken(token) {
+      const account = await holderOf('session', token);
+      return account && memberOf(account);
+    },
+    async offerReset(email) {
+      const account = await byEmail(email);
+      return account && { token: await issue('reset', account), email: account.email };
+    },
+    async reset(token, password, cause) {
+      const account = await holderOf('reset', token);
+      if (!account) throw new AppError(400, 'This link has expired, or has been used. Ask for a new one.');
+      const problems = problemsWithPassword(password);
+      if (problems.length > 0) throw validationError(problems);
+      const { _id, _version: ifVersion } = account;
+      await collections.update(
+        { kind: 'auth', cause },
+        MEMBERS,
+        _id,
+        { password: password ?? null },
+        { ifVersion },
+      );
+      return sessionFor(await accounts.get(_id));
+    },
+  };
+}
+
+const MISSING: FieldProblem['message'] = ['Missing required field', 'REQUIRED'];
+
+function problemsWithEmail(email: Json | undefined): FieldProblem[] {
+  if (isEmail(email)) return [];
+  return [{ field: 'email', message: email ? ['Must be an email address', 'TYPE'] : MISSING }];
+}
+
+function problemsWithPassword(password: Json | undefined): FieldProblem[] {
+  const length = typeof password === 'string' ? password.length : 0;
+  if (length >= MIN_PASSWORD_LENGTH && length <= MAX_PASSWORD_LENGTH) return [];
+  const rule = `Must be text of ${MIN_PASSWORD_LENGTH} to ${MAX_PASSWORD_LENGTH} characters`;
+  return [{ field: 'password', message: password ? [rule, 'LENGTH'] : MISSING }];
+}

@@ -1,0 +1,83 @@
+import * as z from 'zod';
+import { checkJson } from '../validation/check-json.ts';
+import { checkShape } from '../validation/check-shape.ts';
+import { VERBS, type Verb } from '../collections/actor.ts';
+import { AppError } from '../errors.ts';
+import { defaultLimits } from '../limits.ts';
+import { equals } from '../query/tree.ts';
+import type { Store } from '../store/contract.ts';
+import { documentsOf } from '../store/documents.ts';
+import { remember } from '../store/cached.ts';
+import { siteTable } from '../store/tables.ts';
+import { hashOfToken, newToken } from './tokens.ts';
+
+export interface KeyInfo {
+  id: string;
+  name: string;
+  created: string;
+  /** It has none of the three limits. */
+  full: boolean;
+  origins?: string[] | undefined;
+  verbs?: Verb[] | undefined;
+  paths?: string[] | undefined;
+}
+
+/** The keys of one site, which open no other. Only their hashes are stored. */
+export interface SiteKeys {
+  list(): Promise<KeyInfo[]>;
+  /** Takes `{name, origins, verbs, paths}`, all optional. This is the only time that the key can be read. */
+  create(request: unknown): Promise<KeyInfo & { key: string }>;
+  /** Fails with 404. */
+  revoke(id: string): Promise<void>;
+  find(key: string): Promise<KeyInfo | undefined>;
+  close(): void;
+}
+
+const listOf = <T extends z.ZodType>(member: T): z.ZodOptional<z.ZodArray<T>> =>
+  z.array(member).min(1, 'Name at least one, or leave it out').max(100).optional();
+
+const requestSchema = z.strictObject({
+  name: z.string().max(100).default(''),
+  origins: listOf(
+    z
+      .string()
+      .max(300)
+      .regex(
+        /^(\*|[a-z][a-z\d+.-]*:\/\/[^/\s?#]+\/?)$/i,
+        'An origin is a scheme and a host, such as https://*.example.com',
+      )
+      .transform((origin) => origin.toLowerCase().replace(/\/$/, '')),
+  ),
+  verbs: listOf(z.enum(VERBS)),
+  paths: listOf(z.string().max(300).startsWith('/', 'A path begins with a slash, such as /rest/posts/**')),
+});
+
+export function createSiteKeys(store: Store, siteId: string): SiteKeys {
+  const keys = documentsOf<{ _id: string; info: KeyInfo }>(store, siteTable(siteId, 'keys'));
+  const byHash = remember(
+    store,
+    [keys.table],
+    async () => new Map((await keys.list()).map(({ _id, info }) => [_id, info])),
+  );
+
+  return {
+    list: async () =>
+      [...(await byHash.current()).values()].sort((a, b) => a.created.localeCompare(b.created)),
+    async create(request) {
+      checkJson(request, 'The key', defaultLimits);
+      const { name, ...limits } = checkShape(requestSchema, request);
+      const key = newToken();
+      const full = (limits.origins ?? limits.verbs ?? limits.paths) === undefined;
+      const made = { id: newToken().slice(0, 24), name, created: new Date().toISOString(), full, ...limits };
+      const info = JSON.parse(JSON.stringify(made)) as KeyInfo;
+      await keys.commit(keys.inserting({ _id: hashOfToken(key), info }));
+      return { ...info, key };
+    },
+    async revoke(id) {
+      const { ids } = await keys.commit(keys.deleting(equals('info.id', id)));
+      if (ids.length === 0) throw new AppError(404, `The site has no key with the id "${id}".`);
+    },
+    find: async (key) => (await byHash.current()).get(hashOfToken(key)),
+    close: byHash.close,
+  };
+}

@@ -1,0 +1,48 @@
+import { checkShape } from '../../validation/check-shape.ts';
+import { AppError, messageOf } from '../../errors.ts';
+import { compileRegex } from '../../query/pattern.ts';
+import { didYouMean } from '../../text/suggest.ts';
+import { definitionSchema, type Definition, type Field } from '../definition.ts';
+import { Misfit, readerOf } from '../fields/values.ts';
+import { storable } from '../record.ts';
+
+/** Refuses a definition that is malformed, or at odds with itself. */
+export function checkDefinition(given: unknown): Definition {
+  const definition = checkShape(definitionSchema, given);
+  for (const [name, field] of Object.entries(definition.fields ?? {})) {
+    const problem = misspelling(field) ?? contradiction(field) ?? misfit(field);
+    if (problem) throw new AppError(400, `fields.${name}: ${problem}`);
+  }
+  return definition;
+}
+
+/** Other keys are the author's own, such as a label, but a slip in one of these would switch a guard off. */
+const GUARDS = ['required', 'unique', 'hidden', 'pattern', 'options', 'autoincrement'];
+
+function misspelling(field: Field): string | undefined {
+  const key = Object.keys(field).find((other) => !GUARDS.includes(other) && didYouMean(other, GUARDS));
+  return key && `"${key}" is not a property.${didYouMean(key, GUARDS)}`;
+}
+
+function contradiction(field: Field): string | undefined {
+  const { type, many, unique, autoincrement } = field;
+  if (type === 'lookup' && !field.collection) return 'A lookup needs the "collection" that it points to.';
+  if (autoincrement && (many === true || field.default !== undefined || (type ?? 'number') !== 'number')) {
+    return 'autoincrement is for a field of the type number, with neither "many" nor "default".';
+  }
+  if ((type === 'password' || type === 'child') && (unique === true || field.default !== undefined)) {
+    return `A ${type} field takes neither "unique" nor "default".`;
+  }
+  return type === 'password' && many ? 'A password field does not take "many".' : undefined;
+}
+
+function misfit(field: Field): string | undefined {
+  try {
+    if (field.pattern !== undefined) compileRegex(field.pattern, '');
+  } catch (error) {
+    return `The pattern is not one that RE2 accepts: ${messageOf(error)}`;
+  }
+  const value =
+    field.default === undefined ? null : readerOf(field)(storable(field.default, 'default', 'UTC'), 'UTC');
+  return value instanceof Misfit ? `The default does not fit: ${value.message[0]}.` : undefined;
+}

@@ -1,0 +1,88 @@
+import { AppError } from '../../errors.ts';
+import type { Json, JsonObject } from '../../json.ts';
+import { isDateLiteral, resolveDate } from '../../query/dates.ts';
+import { MEMBERS, signatureOf } from '../actor.ts';
+import type { OpenCollection, ServiceContext } from '../context.ts';
+import { withCostlyChecks } from '../fields/costly-checks.ts';
+import { withHashedPasswords } from '../fields/validate.ts';
+import { can } from '../permissions.ts';
+import { assemble, ownFields, storable, valueAt, without, type Meta } from '../record.ts';
+import { admitted, checkedBody, type WriteOptions } from './admit.ts';
+import { eventOf, finishRecord, type Draft } from './pending-write.ts';
+import { guardMember } from './member-guards.ts';
+
+interface InsertOptions extends WriteOptions {
+  /** The record comes from elsewhere, and keeps its id, its meta fields and its numbers. */
+  isImported?: boolean;
+}
+
+export async function draftInsert(
+  context: ServiceContext,
+  opened: OpenCollection,
+  sent: Json,
+  options: InsertOptions,
+): Promise<Draft> {
+  const { actor } = opened;
+  let body = admitted(opened, sent, options);
+  if (opened.name === MEMBERS) {
+    const next = newFields(opened, body, options);
+    guardMember(opened, { previous: undefined, next, touched: Object.keys(body) });
+  }
+  const ownId = options.isImported === true || can(actor, 'chooseIds') ? (body._id ?? undefined) : undefined;
+  const id = ownId === undefined ? context.nextId() : checkedId(ownId);
+  const meta = metaOf(signatureOf(actor), options.isImported ? body : {});
+
+  if (opened.isWatched) {
+    const record = assemble(id, newFields(opened, body, options), meta);
+    const event = eventOf({ opened, id, body, previous: undefined, record });
+    body = checkedBody(await context.triggers().beforeWrite(event), opened);
+  }
+  let fields = newFields(opened, body, options);
+  if (opened.schema.passwords.length > 0) fields = await withHashedPasswords(opened, fields);
+  const record = await withCostlyChecks(context, opened, (checked) =>
+    finishRecord(checked, { id, fields: { ...fields }, touched: Object.keys(fields), meta }, options),
+  );
+  return { opened, id, body, previous: undefined, record };
+}
+
+function newFields(
+  opened: OpenCollection,
+  body: JsonObject,
+  { parent, isImported }: InsertOptions,
+): JsonObject {
+  const { schema, timezone, actor, collection } = opened;
+  const given = isImported ? ownFields(body) : without(ownFields(body), schema.counters);
+  for (const [name, field] of schema.defaults) {
+    if (valueAt(given, name) === undefined) given[name] = field.default ?? null;
+  }
+  const fields = storable(given, '', timezone) as JsonObject;
+  if (parent) {
+    Object.assign(fields, {
+      _parent_id: parent.id,
+      _parent_def: parent.collection,
+      _parent_field: parent.field,
+    });
+  }
+  const isOwned = actor.kind === 'visitor' || collection.access?.owner === true;
+  if (actor.member && isOwned && opened.name !== MEMBERS) fields._owner ??= actor.member._id;
+  return fields;
+}
+
+function checkedId(id: Json): string {
+  if (typeof id === 'string' && /^(?!_meta$|\*$)\P{Cc}{1,128}$/u.test(id)) return id;
+  throw new AppError(400, `An _id is text of 1 to 128 characters, not ${JSON.stringify(id)}.`);
+}
+
+function metaOf(by: string, { _created, _changed, _createdby, _changedby, _version }: JsonObject): Meta {
+  const instantOf = (date: Json | undefined): string | undefined =>
+    date ? resolveDate(isDateLiteral(date) ? date.$date : date, 'UTC') : undefined;
+  const nameOf = (name: Json | undefined): string => (typeof name === 'string' && name !== '' ? name : by);
+  const created = instantOf(_created) ?? new Date().toISOString();
+  return {
+    _created: created,
+    _changed: instantOf(_changed) ?? created,
+    _createdby: nameOf(_createdby),
+    _changedby: nameOf(_changedby),
+    _version: typeof _version === 'number' && Number.isSafeInteger(_version) ? Math.max(_version, 0) : 0,
+  };
+}

@@ -1,0 +1,130 @@
+import { checkJson } from '../../validation/check-json.ts';
+import { AppError } from '../../errors.ts';
+import type { JsonObject } from '../../json.ts';
+import { MEMBERS, signatureOf } from '../actor.ts';
+import type { OpenCollection, ServiceContext } from '../context.ts';
+import { withCostlyChecks } from '../fields/costly-checks.ts';
+import { conform, withHashedPasswords } from '../fields/validate.ts';
+import { idsIn } from '../fields/values.ts';
+import {
+  assemble,
+  ownFields,
+  PLACE_FIELDS,
+  valueAt,
+  without,
+  type Meta,
+  type StoredRecord,
+} from '../record.ts';
+import { checkedBody, type WriteOptions } from './admit.ts';
+import { eventOf, finishRecord, type Draft } from './pending-write.ts';
+import { guardMember } from './member-guards.ts';
+import { applyUpdate, parseUpdate, touchedBy, type Update } from './update-operators.ts';
+
+export interface ChangeOptions extends WriteOptions {
+  /** The body takes the place of every field that can be read, in place of being merged. */
+  replace?: boolean | undefined;
+  /** Fails with 412 unless the record has this `_version`. */
+  ifVersion?: number | undefined;
+}
+
+/** `admittedBody` has been through `admitted`. */
+export async function draftUpdate(
+  context: ServiceContext,
+  opened: OpenCollection,
+  { previous, body: admittedBody }: { previous: StoredRecord; body: JsonObject },
+  options: ChangeOptions,
+): Promise<Draft> {
+  checkVersion(previous, options.ifVersion);
+  const id = previous._id;
+  let body = admittedBody;
+  if (opened.isWatched || opened.name === MEMBERS) {
+    const update = readUpdate(opened, body);
+    const touched = touchedBy(update);
+    const fields = await withCostlyChecks(context, opened, (checked) => {
+      const updated = updatedFields(opened, previous, update, options);
+      conform(checked, updated, touched);
+      return updated;
+    });
+    guardMember(opened, { previous, next: fields, touched });
+    const record = assemble(id, fields, nextMeta(opened, previous));
+    const event = eventOf({ opened, id, body, previous, record });
+    if (opened.isWatched) body = checkedBody(await context.triggers().beforeWrite(event), opened);
+  }
+  const update = readUpdate(opened, body);
+  const record = await withCostlyChecks(context, opened, async (checked) =>
+    (await changeOf(checked, update, options))(previous),
+  );
+  return { opened, id, body, previous, record };
+}
+
+/** Gives the pure function from one version of a record to the next, which a store can apply atomically. */
+export async function changeOf(
+  opened: OpenCollection,
+  { merged, operations }: Update,
+  options: ChangeOptions,
+): Promise<(current: StoredRecord) => StoredRecord> {
+  const update = { merged: await withHashedPasswords(opened, merged), operations };
+  const touched = touchedBy(update);
+  return (current) => {
+    checkVersion(current, options.ifVersion);
+    const fields = updatedFields(opened, current, update, options);
+    return finishRecord(
+      opened,
+      { id: current._id, fields, touched, meta: nextMeta(opened, current) },
+      options,
+    );
+  };
+}
+
+/** A record keeps the numbers that it was given. */
+export function readUpdate({ schema, timezone }: OpenCollection, body: JsonObject): Update {
+  const { merged, operations } = parseUpdate(body, timezone);
+  for (const { operator, path } of operations) {
+    const [field = ''] = path;
+    if (operator !== '$unset' && schema.passwords.includes(field)) {
+      throw new AppError(400, `${operator} cannot change the password field "${field}".`);
+    }
+  }
+  return {
+    merged: without(merged, schema.counters),
+    operations: operations
+      .filter(({ path: [field = ''] }) => !schema.counters.includes(field))
+      .map((operation) => {
+        const { operator, path, operand } = operation;
+        const holdsIds = schema.lookups.has(path.join('.')) || schema.media.includes(path.join('.'));
+        const ids = operator === '$pull' && holdsIds ? idsIn(operand) : [];
+        return ids.length > 0 ? { ...operation, operand: { $in: ids } } : operation;
+      }),
+  };
+}
+
+function updatedFields(
+  opened: OpenCollection,
+  current: StoredRecord,
+  update: Update,
+  { replace }: ChangeOptions,
+): JsonObject {
+  const { schema, limits } = opened;
+  let base = ownFields(current);
+  if (replace) {
+    const kept = [...PLACE_FIELDS, ...schema.passwords, ...schema.counters];
+    base = Object.fromEntries(Object.entries(base).filter(([name]) => kept.includes(name)));
+  }
+  // Operators see a lookup as it reads, which is as an array.
+  for (const [name = ''] of update.operations.map(({ path }) => path)) {
+    if (schema.lookups.has(name) && valueAt(base, name) !== undefined) base[name] = idsIn(base[name]);
+  }
+  const fields = applyUpdate(base, update, opened);
+  if (update.operations.length > 0) checkJson(fields, 'The updated record', limits);
+  return fields;
+}
+
+function nextMeta({ actor }: OpenCollection, current: Meta): Meta {
+  const _changed = new Date().toISOString();
+  return { ...current, _changed, _changedby: signatureOf(actor), _version: current._version + 1 };
+}
+
+export function checkVersion({ _version }: StoredRecord, expected: number | undefined): void {
+  if (expected === undefined || expected === _version) return;
+  throw new AppError(412, `The record is at version ${_version}, not ${expected}: read it again.`);
+}

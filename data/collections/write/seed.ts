@@ -1,0 +1,49 @@
+import { AppError } from '../../errors.ts';
+import { ID_PATTERN } from '../../ids.ts';
+import { isJsonObject, type Json } from '../../json.ts';
+import type { OpenCollection, ServiceContext } from '../context.ts';
+import { validationError } from '../fields/validate.ts';
+import type { StoredRecord } from '../record.ts';
+import { draftInsert } from './prepare-insert.ts';
+import type { Draft } from './pending-write.ts';
+import { giveNumbers } from './numbers.ts';
+import { strayReferences } from './references.ts';
+import { heldBy } from './unique.ts';
+
+/** Checks the first records of a new collection, one by one. They run no trigger, and keep their ids and dates. */
+export interface Seeder {
+  add(body: Json): Promise<void>;
+  records(): Promise<StoredRecord[]>;
+}
+
+export function createSeeder(context: ServiceContext, opened: OpenCollection): Seeder {
+  const drafts = new Map<string, Draft>();
+  const held = new Set<string>();
+
+  return {
+    async add(body) {
+      const given = isJsonObject(body) ? body._id : undefined;
+      if (given !== undefined && (typeof given !== 'string' || !ID_PATTERN.test(given))) {
+        throw new AppError(400, `An _id is 24 hex digits, not ${JSON.stringify(given)}.`);
+      }
+      const draft = await draftInsert(context, opened, body, { isImported: true });
+      const [stray] = (await strayReferences(context, opened, [draft])).values();
+      if (stray) throw stray;
+      if (drafts.has(draft.id)) throw new AppError(400, `An earlier record has the _id ${draft.id} too.`);
+      drafts.set(draft.id, draft);
+      opened.schema.uniques.forEach((uniqueness, index) => {
+        for (const value of heldBy(draft.record, uniqueness).keys()) {
+          const mark = `${index} ${value}`;
+          if (held.has(mark))
+            throw validationError([{ field: uniqueness.field, message: ['Already exists', 'UNIQUE'] }]);
+          held.add(mark);
+        }
+      });
+    },
+    async records() {
+      const all = [...drafts.values()];
+      await giveNumbers(opened, all, (_field, _count, floor) => floor);
+      return all.map(({ record }) => record as StoredRecord);
+    },
+  };
+}

@@ -1,0 +1,166 @@
+import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
+import { allOf, among, conjuncts, equals, type Filter } from '../../query/tree.ts';
+import { documentsOf } from '../../store/documents.ts';
+import { requirePermission } from '../access.ts';
+import { MEMBERS, type Actor } from '../actor.ts';
+import type { OpenCollection, ServiceContext } from '../context.ts';
+import { withCostlyChecks } from '../fields/costly-checks.ts';
+import { matchOf } from '../read/match.ts';
+import { collect } from '../read/scan.ts';
+import { noSuchRecord, without, type StoredRecord } from '../record.ts';
+import { admitted } from './admit.ts';
+import { commit, takingTurn } from './commit.ts';
+import { draftInsert } from './prepare-insert.ts';
+import { changeOf, draftUpdate, readUpdate, type ChangeOptions } from './prepare-update.ts';
+import type { Draft } from './pending-write.ts';
+import { Overtaken, type Retry } from './retry.ts';
+import { answerFor, firstTarget, idsOfTargets, openToWrite, scanTargets } from './targets.ts';
+import { applyUpdate, parseUpdate, touchedBy } from './update-operators.ts';
+
+interface UpdateOptions extends ChangeOptions {
+  /** The two mean the same, but are granted apart. */
+  verb?: 'PUT' | 'PATCH' | undefined;
+}
+
+/** A body holds fields to merge, update operators, or both. Each change to a record is atomic. */
+export interface CollectionUpdates {
+  /** These two fail with 404. */
+  update(actor: Actor, name: string, id: string, body: Json, options?: UpdateOptions): Promise<StoredRecord>;
+  replace(actor: Actor, name: string, id: string, body: Json, options?: UpdateOptions): Promise<StoredRecord>;
+  /** With `upsert` and no match, it makes a record of the filter's equalities and the body. */
+  updateFirst(
+    actor: Actor,
+    name: string,
+    filter: Filter,
+    body: Json,
+    options?: UpdateOptions & { upsert?: boolean | undefined },
+  ): Promise<StoredRecord | undefined>;
+  /** Gives the number of records changed. They are committed `CHUNK` at a time. */
+  updateWhere(
+    actor: Actor,
+    name: string,
+    filter: Filter,
+    body: Json,
+    options?: UpdateOptions,
+  ): Promise<number>;
+}
+
+const CHUNK = 1000;
+
+export function createUpdates(context: ServiceContext, retry: Retry): CollectionUpdates {
+  const open = (actor: Actor, name: string, options: UpdateOptions): Promise<OpenCollection> =>
+    openToWrite(context, actor, name, options.verb ?? (options.replace ? 'PUT' : 'PATCH'), options);
+
+  /** Reads, asks the trigger, and writes on condition that nothing has moved. */
+  async function changeRead(
+    opened: OpenCollection,
+    targets: StoredRecord[],
+    body: JsonObject,
+    options: UpdateOptions,
+  ): Promise<StoredRecord[]> {
+    const drafts: Draft[] = [];
+    for (const previous of targets)
+      drafts.push(await draftUpdate(context, opened, { previous, body }, options));
+    await commit(context, drafts, options);
+    return drafts.map(({ record }) => record as StoredRecord);
+  }
+
+  /** `filter` names its records by id. Where nothing has to be looked up first, the store does it in one step. */
+  async function change(
+    opened: OpenCollection,
+    filter: Filter,
+    body: JsonObject,
+    options: UpdateOptions,
+  ): Promise<StoredRecord[]> {
+    const { schema, isWatched, name, table } = opened;
+    const update = readUpdate(opened, body);
+    const isGuarded = (field: string): boolean =>
+      schema.lookups.has(field) || schema.uniques.some((unique) => unique.field === field);
+    const match = await matchOf({ context, opened, view: options }, filter);
+    if (isWatched || name === MEMBERS || match.keeps || touchedBy(update).some(isGuarded)) {
+      return retry(isWatched, async () =>
+        changeRead(opened, await collect(scanTargets(context, opened, filter, options)), body, options),
+      );
+    }
+    const records = documentsOf<StoredRecord>(context.store, table);
+    return withCostlyChecks(context, opened, async (checked) => {
+      const write = records.updating({ filter: match.filter }, await changeOf(checked, update, options));
+      return (await records.commit(write)).documents;
+    });
+  }
+
+  async function insertUnmatched(
+    opened: OpenCollection,
+    filter: Filter,
+    body: JsonObject,
+    options: UpdateOptions,
+  ): Promise<StoredRecord[]> {
+    const draft = await draftInsert(context, opened, upserted(opened, filter, body), options);
+    const match = await matchOf({ context, opened, view: {} }, filter);
+    const noMatch = documentsOf(context.store, opened.table).updating(
+      { filter: match.filter, limit: 1 },
+      () => {
+        throw new Overtaken();
+      },
+    );
+    await commit(context, [draft], {
+      ...options,
+      conditions: match.keeps ? [] : [takingTurn(context, opened), noMatch],
+    });
+    return [draft.record as StoredRecord];
+  }
+
+  const update: CollectionUpdates['update'] = async (actor, name, id, body, options = {}) => {
+    const opened = await open(actor, name, options);
+    const changed = await change(opened, equals('_id', id), admitted(opened, body, options), options);
+    const [record] = await answerFor(context, opened, changed, options);
+    if (record) return record;
+    throw noSuchRecord(name, id);
+  };
+
+  return {
+    update,
+    replace: (actor, name, id, body, options) => update(actor, name, id, body, { ...options, replace: true }),
+    async updateFirst(actor, name, filter, sent, options = {}) {
+      requirePermission(actor, 'writeInBulk', 'Updating by a query');
+      const creating = options.upsert ? await context.open(actor, name, 'POST') : undefined;
+      const opened = await open(actor, name, options);
+      const body = admitted(opened, sent, options);
+      const changed = await retry(opened.isWatched || creating?.isWatched === true, async () => {
+        const previous = await firstTarget(context, opened, filter, options);
+        if (previous) return changeRead(opened, [previous], without(body, ['$setOnInsert']), options);
+        return creating ? insertUnmatched(creating, filter, body, options) : [];
+      });
+      return (await answerFor(context, opened, changed, options))[0];
+    },
+    async updateWhere(actor, name, filter, sent, options = {}) {
+      requirePermission(actor, 'writeInBulk', 'Updating by a query');
+      const opened = await open(actor, name, options);
+      const body = admitted(opened, sent, options);
+      const ids = await idsOfTargets(context, opened, filter);
+      let count = 0;
+      for (let start = 0; start < ids.length; start += CHUNK) {
+        const chunk = allOf(among('_id', ids.slice(start, start + CHUNK)), filter);
+        count += (await change(opened, chunk, body, options)).length;
+      }
+      return count;
+    },
+  };
+}
+
+function upserted(
+  { timezone }: OpenCollection,
+  filter: Filter,
+  { $setOnInsert, ...body }: JsonObject,
+): JsonObject {
+  const equalities = Object.fromEntries(
+    conjuncts(filter).flatMap((part) =>
+      part.kind === 'field' && part.condition.op === 'eq'
+        ? [[part.path.join('.'), part.condition.value]]
+        : [],
+    ),
+  );
+  const $set = { ...equalities, ...(isJsonObject($setOnInsert) ? $setOnInsert : {}) };
+  const fields = applyUpdate(applyUpdate({}, parseUpdate({ $set }, timezone)), parseUpdate(body, timezone));
+  return { ...fields, _id: equalities._id ?? body._id ?? null };
+}

@@ -1,0 +1,80 @@
+import type { Json } from '../json.ts';
+import { among, where } from '../query/tree.ts';
+import type { Store, Write } from '../store/contract.ts';
+import { documentsOf } from '../store/documents.ts';
+import { siteTable } from '../store/tables.ts';
+
+export interface Broadcast {
+  event: string;
+  data: Json;
+  /**
+   * Who hears it on `/realtime`: all, those with a key or a sign-in, those with full access, one owner of
+   * records, or for `channel` no one, so that only the server's own code does.
+   */
+  audience: 'all' | 'known' | 'full' | { member: string; collection: string } | 'channel';
+}
+
+/** Messages to a site's listeners on every node. They travel by the store's change feed. */
+export interface Broadcasts {
+  publish(broadcast: Broadcast): Promise<void>;
+  /** The same as writes, to join a batch. */
+  publishing(broadcasts: readonly Broadcast[]): Write[];
+  /** Tells of broadcasts in order. Gives the way to stop. */
+  subscribe(listener: (broadcast: Broadcast) => void): () => void;
+}
+
+interface Entry {
+  _id: string;
+  at: number;
+  /** JSON text, since data may hold any key. */
+  text: string;
+}
+
+/** Long enough for every node to have read it. */
+const KEPT_MS = 60_000;
+
+export function createBroadcasts(store: Store, siteId: string, nextId: () => string): Broadcasts {
+  const entries = documentsOf<Entry>(store, siteTable(siteId, 'broadcasts'));
+  const listeners = new Set<(broadcast: Broadcast) => void>();
+  let stopFollowing: (() => void) | undefined;
+  let delivered = Promise.resolve();
+  let sweptAt = 0;
+
+  function publishing(broadcasts: readonly Broadcast[]): Write[] {
+    if (broadcasts.length === 0) return [];
+    const at = Date.now();
+    const made = broadcasts.map((broadcast) => ({ _id: nextId(), at, text: JSON.stringify(broadcast) }));
+    const writes = [entries.inserting(...made)];
+    if (at - sweptAt < KEPT_MS) return writes;
+    sweptAt = at;
+    return [...writes, entries.deleting(where('at', { op: 'lt', value: at - KEPT_MS }))];
+  }
+
+  async function deliver(ids: readonly string[]): Promise<void> {
+    for (const { text } of await entries.list({ filter: among('_id', ids) })) {
+      const broadcast = JSON.parse(text) as Broadcast;
+      for (const listener of listeners) listener(broadcast);
+    }
+  }
+
+  return {
+    publishing,
+    async publish(broadcast) {
+      await store.write(publishing([broadcast]));
+    },
+    subscribe(listener) {
+      listeners.add(listener);
+      stopFollowing ??= store.subscribe((change) => {
+        if (change.kind !== 'insert' || change.table !== entries.table) return;
+        // A broadcast is not stored for later, so one that cannot be read now is lost, as on a broken line.
+        delivered = delivered.then(() => deliver(change.ids)).catch(() => undefined);
+      });
+      return () => {
+        listeners.delete(listener);
+        if (listeners.size > 0) return;
+        stopFollowing?.();
+        stopFollowing = undefined;
+      };
+    },
+  };
+}

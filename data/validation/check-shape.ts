@@ -1,0 +1,12 @@
+import type * as z from 'zod';
+import { AppError } from '../errors.ts';
+
+/** Parses by a zod schema, and words its first complaint with the place: `form.perMinute: Too small…`. */
+export function checkShape<T>(schema: z.ZodType<T>, value: unknown): T {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const [issue] = result.error.issues;
+  const place = issue?.path.length ? `${issue.path.join('.')}: ` : '';
+  const cause = issue?.code === 'invalid_key' ? issue.issues[0] : issue;
+  throw new AppError(400, `${place}${cause?.message ?? 'Invalid input'}`);
+}

@@ -1,0 +1,69 @@
+import type { Fields } from '../../../protocol/messages.ts';
+import { wireQuery } from './wire-query.ts';
+
+export interface FindOptions {
+  /** `{name: 1}`, `'-name'` or `['name', '-age']`. */
+  sort?: Fields | string | string[];
+  limit?: number | string;
+  offset?: number | string;
+  skip?: number | string;
+  projection?: Fields;
+  fields?: Fields;
+  reverse?: boolean;
+  hints?: Fields;
+}
+
+const OPTION_NAMES = [
+  'filter',
+  'query',
+  'sort',
+  'limit',
+  'offset',
+  'projection',
+  'hints',
+  'useIndex',
+  'reverse',
+];
+
+/** Reads `(query, options)`, and the older form in which the options come second and hold the query as `filter`. */
+export function findArguments(
+  second: unknown,
+  third: FindOptions | null | undefined,
+): { query: Fields; hints: Fields } {
+  if (third || !holdsOptions(second)) return { query: wireQuery(second), hints: hintsOf(third ?? {}) };
+  return { query: wireQuery(second.filter ?? second.query), hints: hintsOf(second) };
+}
+
+/** A query, or the older `{filter}`. Any other key is a field: read as an option, it would widen a delete to all. */
+export function filterOf(query: unknown): Fields {
+  return wireQuery(holdsOptions(query) && query.filter ? query.filter : query);
+}
+
+/** `{limit: 5}` could be a query too. It is options only if every key is one, with a value that fits. */
+export function holdsOptions(value: unknown): value is FindOptions & { filter?: unknown; query?: unknown } {
+  if (typeof value !== 'object' || value === null) return false;
+  const { filter, query } = value as Fields;
+  if ([filter, query].some((inner) => inner !== undefined && typeof inner !== 'object')) return false;
+  return Object.keys(value).every((name) => OPTION_NAMES.includes(name));
+}
+
+function hintsOf(options: FindOptions): Fields {
+  const { sort, limit, offset, skip, projection, fields, reverse, hints = {} } = options;
+  const { $orderby, $sort, $max, $limit, $skip, $offset, $fields } = hints;
+  const max = limit ?? $limit ?? $max ?? 0;
+  return {
+    $orderby: orderOf(
+      sort ?? ($orderby as FindOptions['sort']) ?? ($sort as FindOptions['sort']) ?? (reverse ? '-_id' : {}),
+    ),
+    $skip: offset ?? skip ?? $offset ?? $skip,
+    // As in MongoDB, a limit of 0 is no limit.
+    $max: Number(max) === 0 ? Number.MAX_SAFE_INTEGER : max,
+    $fields: projection ?? fields ?? $fields,
+  };
+}
+
+function orderOf(sort: NonNullable<FindOptions['sort']>): Fields {
+  if (typeof sort !== 'string' && !Array.isArray(sort)) return sort;
+  const names = typeof sort === 'string' ? sort.split(/\s*,\s*/).filter(Boolean) : sort;
+  return Object.fromEntries(names.map((name) => [name.replace(/^[-+]/, ''), name.startsWith('-') ? -1 : 1]));
+}

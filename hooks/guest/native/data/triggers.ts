@@ -1,0 +1,144 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Fields, TriggerEntry } from '../../../protocol/messages.ts';
+import type { TriggerCall, TriggerVerdict } from '../../../protocol/guest-calls.ts';
+import type { Cause } from '../../../protocol/peer.ts';
+import { expectType } from '../../errors.ts';
+import type { Registry } from '../../registry.ts';
+import type { Runtime } from '../../runtime.ts';
+import { callersPlace } from '../../stack.ts';
+import type { Models } from './models.ts';
+import { customerOf } from '../http/request.ts';
+import { messageIn } from '../http/route-response.ts';
+
+type TriggerHandler = (request: Fields, response: Fields) => unknown;
+type Register = (event: string | string[], ...collectionAndHandler: unknown[]) => void;
+
+const VERBS_BY_EVENT = new Map<string, TriggerEntry['verb'][]>([
+  ['created', ['POST']],
+  ['updated', ['PUT', 'PATCH']],
+  ['deleted', ['DELETE']],
+]);
+
+/** Nimbu names the events of its own resources `customer.created`, with no collection. */
+const RESOURCE_EVENT = /^(customer|product|order|coupon|device)s?\.(.+)/;
+const SHOP_EVENT = /^order\.(paid|canceled|fulfilled|reopened|attachments\.\w+)$/;
+
+/**
+ * Runs the `before` triggers of every dialect in the order they were registered, each on what the last one left, or
+ * the one `after` trigger that the call names.
+ */
+export async function fireTriggers(
+  { triggers }: Registry,
+  first: TriggerCall,
+  cause: Cause,
+): Promise<TriggerVerdict> {
+  const { collection, moment, verb, handler } = first;
+  const matching = triggers.filter(
+    ({ entry }) => entry.collection === collection && entry.moment === moment && entry.verb === verb,
+  );
+  if (handler) {
+    await matching.filter(({ entry }) => entry.file === handler.file)[handler.index]?.fire(first, cause);
+    return { body: {} };
+  }
+
+  let call = first;
+  for (const { fire } of matching) {
+    const verdict = await fire(call, cause);
+    if ('refusal' in verdict) return verdict;
+    call = { ...call, body: verdict.body, record: call.record && recordAfter(call, verdict.body) };
+  }
+  return { body: call.body };
+}
+
+function recordAfter({ record, previous, body: before }: TriggerCall, body: Fields): Fields {
+  const dropped = Object.keys(before).filter((key) => !(key in body));
+  const merged = { ...record, ...Object.fromEntries(dropped.map((key) => [key, previous?.[key]])), ...body };
+  const unset = (body.$unset ?? {}) as Fields;
+  return Object.fromEntries(
+    Object.entries(merged).filter(([key]) => !key.startsWith('$') && !(key in unset)),
+  );
+}
+
+/** `Cloud.before('created', 'posts', fn)` and `Cloud.after`. A handler that does not refuse allows. */
+export function createTriggers(
+  { registry, tasks }: Runtime,
+  models: Models,
+): Record<'before' | 'after', Register> {
+  function fire(handler: TriggerHandler, call: TriggerCall, cause: Cause): Promise<TriggerVerdict> {
+    return tasks.run<TriggerVerdict>(cause, async ({ resolve, quiet }) => {
+      const { collection, previous = {}, record = previous, headers, member, kinds } = call;
+      const object = models.objectOf(collection).adopt(structuredClone(record), { previous, kinds });
+      const customer = customerOf(member, models);
+      const request = {
+        object,
+        changes: changesBetween(previous, record),
+        headers,
+        customer,
+        actor: customer,
+        lastUpdatedAt: typeof previous._changed === 'string' ? new Date(previous._changed) : undefined,
+      };
+      const success = (): void => resolve({ body: withFields(call, object.unsavedFields()) });
+      const error = (first: unknown, second?: unknown): void => {
+        const status = typeof first === 'number' ? first : 400;
+        const field = typeof first === 'string' && second !== undefined ? first : undefined;
+        resolve({ refusal: { status, message: messageIn(second ?? first), ...(field && { field }) } });
+      };
+      await handler(request, { success, error });
+      await quiet();
+      success();
+    });
+  }
+
+  function register(moment: TriggerEntry['moment'], event: string, named: unknown, handler: unknown): void {
+    expectType(event, 'string', "A trigger's event");
+    if (SHOP_EVENT.test(event))
+      return console.warn(`The trigger on "${event}" never fires: there is no shop.`);
+    const [, resource, change = event.replace('channel.entries.', '')] = RESOURCE_EVENT.exec(event) ?? [];
+    const collection = resource === undefined ? named : `${resource}s`;
+    const verbs = VERBS_BY_EVENT.get(change);
+    if (!verbs)
+      throw new TypeError(`"${event}" is not an event of a trigger: use created, updated or deleted.`);
+    expectType(collection, 'string', "A trigger's collection");
+    expectType(handler, 'function', 'A trigger');
+    for (const verb of verbs) {
+      registry.triggers.push({
+        entry: { collection, moment, verb, ...callersPlace() },
+        fire: (call, cause) => fire(handler as TriggerHandler, call, cause),
+      });
+    }
+  }
+
+  const registerFor =
+    (moment: TriggerEntry['moment']): Register =>
+    (events, ...rest) => {
+      const handler = rest.pop();
+      const isEvent = (given: unknown): given is string => typeof given === 'string' && given.includes('.');
+      const collection = rest.find((given) => !isEvent(given));
+      for (const event of [events, rest.filter(isEvent)].flat()) register(moment, event, collection, handler);
+    };
+  return { before: registerFor('before'), after: registerFor('after') };
+}
+
+function changesBetween(previous: Fields, record: Fields): Record<string, [unknown, unknown]> {
+  const changed = Object.keys({ ...previous, ...record }).filter(
+    (key) => !key.startsWith('_') && !isDeepStrictEqual(previous[key], record[key]),
+  );
+  return Object.fromEntries(changed.map((key) => [key, [previous[key] ?? null, record[key] ?? null]]));
+}
+
+/** The body with the fields that a trigger set, over anything that the body or its operators did to them. */
+function withFields({ body, verb }: TriggerCall, fields: Fields): Fields {
+  const untouched = (source: Fields): [string, unknown][] =>
+    Object.entries(source).filter(([path]) => !Object.hasOwn(fields, path.split('.')[0] ?? ''));
+  const result = Object.fromEntries(
+    untouched(body).map(([key, value]) => [
+      key,
+      key.startsWith('$') ? Object.fromEntries(untouched(value as Fields)) : value,
+    ]),
+  );
+  for (const [key, value] of Object.entries(fields)) {
+    if (value !== undefined) result[key] = value;
+    else if (verb !== 'POST') result.$unset = { ...(result.$unset as Fields | undefined), [key]: 1 };
+  }
+  return result;
+}

@@ -1,0 +1,166 @@
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+import { Readable, Stream } from 'node:stream';
+import type { HookReply } from '../../../protocol/messages.ts';
+import type { Ending } from '../../tasks.ts';
+import { ReplyBody } from './streamed-body.ts';
+import { ResultStream } from '../data/result-stream.ts';
+
+/** The reply to one request, below every dialect's `res`. The first reply wins, and a second is ignored. */
+export class Reply {
+  status = 200;
+  readonly headers: HookReply['headers'] = {};
+  /** The session's keys that were set. */
+  session: HookReply['session'];
+  isSent = false;
+  #body: ReplyBody | undefined;
+  /** A list or a stream is the reply, and nothing else may add to it or end it. */
+  #isFed = false;
+  readonly #ending: Ending<HookReply | null>;
+  readonly #open: (body: ReplyBody) => void;
+
+  constructor(ending: Ending<HookReply | null>, open: (body: ReplyBody) => void) {
+    this.#ending = ending;
+    this.#open = open;
+  }
+
+  setStatus(status: unknown): void {
+    const number = Number(status);
+    if (!Number.isInteger(number) || number < 200 || number > 599)
+      throw new TypeError(`${String(status)} is not a status.`);
+    if (!this.#isFed) this.status = number;
+  }
+
+  setHeader(name: string, value: unknown): void {
+    const text = Array.isArray(value) ? value.map(String) : String(value);
+    validateHeaderName(name);
+    for (const line of [text].flat()) validateHeaderValue(name, line);
+    this.headers[name.toLowerCase()] = text;
+  }
+
+  /** Sets the Content-Type, unless the hook has. */
+  defaultType(type: string): void {
+    this.headers['content-type'] ??= type;
+  }
+
+  #send(rest: Partial<HookReply>): void {
+    if (this.isSent) return;
+    this.isSent = true;
+    this.#ending.resolve({
+      status: this.status,
+      headers: { ...this.headers },
+      session: this.session,
+      ...rest,
+    });
+  }
+
+  /** Ends the reply. A string is `textType`, bytes and streams are sent as they are, and all else is JSON. */
+  end(body?: unknown, textType = 'text/html; charset=utf-8'): void {
+    if (this.#isFed) return;
+    if (body === undefined || body === null) return this.#finish(undefined);
+    const whole = typeof body === 'string' ? body : bytesOf(body);
+    const source = whole === undefined ? streamOf(body) : undefined;
+    if (whole === undefined && !source) return this.json(body);
+    this.defaultType(typeof body === 'string' ? textType : 'application/octet-stream');
+    if (source) this.#pipe(source);
+    else this.#finish(whole);
+  }
+
+  #finish(last: string | Buffer | undefined): void {
+    if (this.#body) this.#body.end(last);
+    else if (last && last.length > MAX_WHOLE_BYTES)
+      this.#pipe(Readable.from(slicesOf(last), { objectMode: false }));
+    else this.#send({ body: typeof last === 'object' ? { base64: last.toString('base64') } : last });
+  }
+
+  /** For a refusal that comes after the status was sent: a cut connection is all that can tell of it. */
+  cut(reason: string): void {
+    if (!this.#isFed) this.#body?.cut(new Error(reason));
+  }
+
+  json(value: unknown): void {
+    if (this.#isFed || (this.isSent && !this.#body?.writable)) return;
+    this.defaultType('application/json; charset=utf-8');
+    if (!(value instanceof ResultStream))
+      return this.#finish(value === undefined ? 'null' : JSON.stringify(value));
+    this.#isFed = true;
+    this.#sendList(value).catch((error: unknown) => this.#ending.reject(error));
+  }
+
+  redirect(url: unknown, status: unknown = 302): void {
+    if (typeof url !== 'string') throw new TypeError(`A redirect needs a URL, not ${String(url)}.`);
+    if (this.#isFed) return;
+    this.setStatus(status);
+    this.setHeader(
+      'location',
+      Buffer.from(url)
+        .toString()
+        .replace(/[^!-~]+/g, encodeURIComponent),
+    );
+    this.#send({});
+  }
+
+  render(render: NonNullable<HookReply['render']>): void {
+    if (!this.#isFed) this.#send({ render });
+  }
+
+  /** The body as a Writable. Asking for it sends the status and headers. Undefined after another reply. */
+  stream(): ReplyBody | undefined {
+    if (this.isSent) return this.#body;
+    const body = (this.#body = new ReplyBody());
+    const { task } = this.#ending;
+    this.#open(body);
+    this.defaultType('text/plain; charset=utf-8');
+    this.#send({ isStreamed: true });
+    task.pace = () => body.room();
+    task.fail = (error) => body.cut(error);
+    return body;
+  }
+
+  #pipe(source: Stream): void {
+    const body = this.stream();
+    if (!body) return;
+    this.#isFed = true;
+    source.on('error', (error) => body.cut(error)).pipe(body);
+    body.on('close', () => (source as Partial<ReplyBody>).destroy?.());
+  }
+
+  /** A short list is one message, and a query that is refused can still be an error's reply. */
+  async #sendList(list: ResultStream<unknown>): Promise<void> {
+    let text = '[';
+    let separator = '';
+    for await (const batch of list.batches()) {
+      if (batch.length === 0) continue;
+      text += separator + JSON.stringify(batch).slice(1, -1);
+      separator = ',';
+      if (text.length < SHORT_LIST_CHARACTERS) continue;
+      if (!this.stream()?.writable) return;
+      this.#body?.write(text);
+      text = '';
+    }
+    this.#finish(`${text}]`);
+  }
+}
+
+const SHORT_LIST_CHARACTERS = 64 * 1024;
+/** A longer body goes in slices, since both processes hold a message whole, several times over. */
+const MAX_WHOLE_BYTES = 8 * 1024 * 1024;
+const SLICE_BYTES = 256 * 1024;
+
+function* slicesOf(body: string | Buffer): Generator<Buffer> {
+  const bytes = typeof body === 'string' ? Buffer.from(body) : body;
+  for (let at = 0; at < bytes.length; at += SLICE_BYTES) yield bytes.subarray(at, at + SLICE_BYTES);
+}
+
+/** A stream of Node's, the body of a `fetch`, or an async generator of text and bytes. */
+function streamOf(value: unknown): Stream | undefined {
+  if (value instanceof Stream) return value instanceof ResultStream ? undefined : value;
+  if (typeof value !== 'object' || value === null || !(Symbol.asyncIterator in value)) return undefined;
+  return Readable.from(value as AsyncIterable<unknown>, { objectMode: false });
+}
+
+export function bytesOf(value: unknown): Buffer | undefined {
+  if (value instanceof ArrayBuffer) return Buffer.from(value);
+  return ArrayBuffer.isView(value)
+    ? Buffer.from(value.buffer, value.byteOffset, value.byteLength)
+    : undefined;
+}

@@ -1,0 +1,39 @@
+import { createHash } from 'node:crypto';
+import type { Runtime } from '../../runtime.ts';
+import { expectOptions } from '../../errors.ts';
+import { millisecondsOf, type Duration } from '../duration.ts';
+import type { RouteRequest } from '../http/request.ts';
+import type { Guard } from '../http/routes.ts';
+
+export interface RateLimitOptions {
+  max?: number;
+  limit?: number;
+  window?: Duration;
+  windowMs?: number;
+  /** Who is counted. By default, the client's address. */
+  key?: (request: RouteRequest) => unknown;
+  /** Limits of one name share their counters. By default, each has its own. */
+  name?: string;
+}
+
+/** `Cloud.rateLimit({max: 5, window: '1m'})`, counted in the store so that every node sees one count. */
+export function rateLimitGuard({ ask }: Runtime, options: RateLimitOptions, ownName: string): Guard {
+  expectOptions(options, ['max', 'limit', 'window', 'windowMs', 'key', 'name'], 'Cloud.rateLimit');
+  const { limit = 60, max = limit, key = ({ ip }: RouteRequest) => ip, name = ownName } = options;
+  if (!(max >= 0)) throw new TypeError(`A rate limit's max is a number from 0 up, not ${max}.`);
+  const windowMs = millisecondsOf(options.windowMs ?? options.window ?? '1m', "A rate limit's window");
+
+  return async (request, response, next) => {
+    const who = createHash('sha256')
+      .update(String(await key(request)))
+      .digest('base64url');
+    const { count, resetsAt } = await ask('rate.count', { key: who, keyspace: name, windowMs });
+    if (count <= max) return next();
+    const waitSeconds = Math.max(1, Math.ceil((resetsAt - Date.now()) / 1000));
+    response.setHeader('Retry-After', waitSeconds);
+    response.error(
+      429,
+      `Too many requests: the limit is ${max} in ${windowMs / 1000} s. Try again in ${waitSeconds} s.`,
+    );
+  };
+}

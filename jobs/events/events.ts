@@ -1,0 +1,114 @@
+import type { Verb } from '../../data/collections/actor.ts';
+import type { Triggers } from '../../data/collections/triggers.ts';
+import { AppError } from '../../data/errors.ts';
+import { limitError, type Limits } from '../../data/limits.ts';
+import { DuplicateId, type Write } from '../../data/store/contract.ts';
+import type { JobsContext, Performer } from '../context.ts';
+import { digestOf, newRun, usingKey } from '../runs/new-runs.ts';
+
+/** The attributes of a CloudEvent. Any others are passed on too. */
+export interface NewEvent {
+  type: string;
+  source: string;
+  data?: unknown;
+  /** An event whose source and id have come before is dropped. */
+  id?: string | undefined;
+  time?: string | undefined;
+}
+
+export interface Events extends Pick<Triggers, 'watchedVerbs' | 'accompany'> {
+  emit(event: NewEvent, depth?: number): Promise<{ id: string; isRepeat: boolean }>;
+}
+
+const CHANGES = new Map<Verb, string>([
+  ['POST', 'created'],
+  ['PUT', 'updated'],
+  ['PATCH', 'updated'],
+  ['DELETE', 'deleted'],
+]);
+
+const typeOfChange = (collection: string, verb: Verb): string =>
+  `records.${collection}.${CHANGES.get(verb) ?? ''}`;
+
+const chainTooLong = (type: string, limits: Limits): AppError =>
+  limitError(508, `The chain of events up to ${type}`, 'triggerDepth', limits);
+
+export function createEvents(context: JobsContext): Events {
+  const { store, nextId, performers, config, log } = context;
+
+  return {
+    async emit(event, depth = 0) {
+      if (typeof event.type !== 'string' || event.type === '')
+        throw new AppError(400, 'An event needs a type.');
+      const { limits } = await config();
+      if (depth >= limits.triggerDepth) throw chainTooLong(event.type, limits);
+      const { id = nextId() } = event;
+      const once =
+        event.id === undefined ? [] : [usingKey(context, digestOf('event', event.source, id), null)];
+      const writes = [...once, ...deliveriesOf(context, await performers(), { ...event, id }, depth + 1)];
+      try {
+        if (writes.length > 0) await store.write(writes);
+        return { id, isRepeat: false };
+      } catch (error) {
+        if (error instanceof DuplicateId) return { id, isRepeat: true };
+        throw error;
+      }
+    },
+
+    async watchedVerbs(collection) {
+      const listeners = (await performers()).filter(({ listensTo }) => listensTo);
+      if (listeners.length === 0) return [];
+      return [...CHANGES.keys()].filter((verb) =>
+        listeners.some((listener) => hears(listener, typeOfChange(collection, verb))),
+      );
+    },
+
+    async accompany(changes) {
+      const listeners = await performers();
+      const { limits } = await config();
+      return changes.flatMap(({ actor, collection, verb, id, record, previous }) => {
+        const { depth = 0, request } = actor.cause ?? {};
+        const type = typeOfChange(collection, verb);
+        if (!listeners.some((listener) => hears(listener, type))) return [];
+        if (depth < limits.triggerDepth) {
+          const event = { type, source: 'records', subject: id, data: record ?? previous };
+          return deliveriesOf(context, listeners, event, depth + 1);
+        }
+        log.error({ request }, `${chainTooLong(type, limits).message} It ends here.`);
+        return [];
+      });
+    },
+  };
+}
+
+/** One run for each listener, so that one's failure touches no other. */
+export function deliveriesOf(
+  { tables, nextId }: JobsContext,
+  performers: readonly Performer[],
+  event: NewEvent,
+  depth: number,
+): Write[] {
+  const listeners = performers.filter((performer) => hears(performer, event.type));
+  if (listeners.length === 0) return [];
+  const { id = nextId(), time = new Date().toISOString() } = event;
+  const input = { specversion: '1.0', ...event, id, time };
+  return [
+    tables.runs.inserting(
+      ...listeners.map(({ kind, name }) => newRun(nextId(), { kind, name, input, depth })),
+    ),
+  ];
+}
+
+function hears({ listensTo = [] }: Performer, type: string): boolean {
+  return listensTo.some((pattern) => {
+    const [first = '', ...rest] = pattern.split('*');
+    const last = rest.pop();
+    if (last === undefined || !type.startsWith(first)) return type === pattern;
+    let from = first.length;
+    for (const part of rest) {
+      if (!type.includes(part, from)) return false;
+      from = type.indexOf(part, from) + part.length;
+    }
+    return type.endsWith(last) && type.length - last.length >= from;
+  });
+}

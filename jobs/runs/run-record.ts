@@ -1,0 +1,95 @@
+import { AppError } from '../../data/errors.ts';
+
+export const RUN_KINDS = ['job', 'cron', 'workflow', 'listener', 'trigger', 'mail', 'webhook'] as const;
+export const RUN_STATUSES = ['pending', 'running', 'paused', 'completed', 'failed', 'canceled'] as const;
+export type RunKind = (typeof RUN_KINDS)[number];
+
+/** A piece of background work, as it is stored. Times are milliseconds since 1970. */
+export interface Run {
+  _id: string;
+  kind: RunKind;
+  name: string;
+  /** Kind and name together: runs are claimed by it. */
+  queue: string;
+  status: (typeof RUN_STATUSES)[number];
+  /** These four are JSON text, since they may hold any key. */
+  input: string;
+  output: string;
+  error: string;
+  progress: string;
+  failures: number;
+  /** Grows each time that its process is lost, and is cleared by each step that completes. */
+  strain: number;
+  hasSteps: boolean;
+  /** How many triggers and record events led to it. */
+  depth: number;
+  parent: string | null;
+  /** Who holds it, and until when. Every write of a worker checks this. */
+  workerId: string | null;
+  leaseUntil: number;
+  /** When it wants to go on. */
+  wakeAt: number;
+  /** What it waits for came while a worker held it, so it must not go to sleep. */
+  isWoken: boolean;
+  deadlineAt: number | null;
+  /** When it may next be claimed. `settled` derives it from the rest. */
+  dueAt: number | null;
+  createdAt: number;
+  startedAt: number | null;
+  finishedAt: number | null;
+}
+
+/** One attempt at one step. */
+export interface Step {
+  _id: string;
+  run: string;
+  name: string;
+  kind: 'function' | 'sleep' | 'workflow' | 'signal-send' | 'signal-wait';
+  status: 'running' | 'completed' | 'failed';
+  /** JSON text, all three. */
+  context: string;
+  output: string;
+  error: string;
+  /** The type of event that it waits for. A sleep is a wait for none. */
+  waitsFor: string | null;
+  child: string | null;
+  workerId: string;
+  startedAt: number;
+  finishedAt: number | null;
+  /** Sorts the attempts in the order that they ended, which a replay must keep. Empty until then. */
+  endMark: string;
+}
+
+export const queueOf = ({ kind, name }: { kind: RunKind; name: string }): string => `${kind}:${name}`;
+
+export function hasEnded({ status }: Pick<Run, 'status'>): boolean {
+  return status === 'completed' || status === 'failed' || status === 'canceled';
+}
+
+/** Every change of a run goes through here. */
+export function settled(run: Run, changes: Partial<Run>): Run {
+  const next = { ...run, ...changes };
+  if (hasEnded(next)) return { ...next, workerId: null, dueAt: null };
+  if (next.workerId !== null) return { ...next, dueAt: next.leaseUntil };
+  return { ...next, dueAt: next.status === 'paused' ? null : next.wakeAt };
+}
+
+/** What it waits for has come. One that has not begun keeps its time. */
+export function woken(run: Run, now: number): Run {
+  return run.startedAt === null ? run : settled(run, { isWoken: true, wakeAt: Math.min(run.wakeAt, now) });
+}
+
+const MAX_PAYLOAD_BYTES = 4 * 1024 * 1024;
+
+export function payloadOf(value: unknown, subject: string): string {
+  const text = JSON.stringify(value ?? null);
+  if (Buffer.byteLength(text) <= MAX_PAYLOAD_BYTES) return text;
+  throw new AppError(
+    413,
+    `${subject} exceeds the limit of 4 MB. Keep large things in a collection or in media.`,
+  );
+}
+
+export function noSuchRun(id: string): AppError {
+  return new AppError(404, `There is no run with the id "${id}".`);
+}

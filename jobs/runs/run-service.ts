@@ -1,0 +1,133 @@
+import * as z from 'zod';
+import { checkShape } from '../../data/validation/check-shape.ts';
+import { AppError } from '../../data/errors.ts';
+import { allOf, equals, orderBy, type Filter } from '../../data/query/tree.ts';
+import { didYouMean } from '../../data/text/suggest.ts';
+import type { JobsContext } from '../context.ts';
+import { control } from './control.ts';
+import { deliver } from '../events/deliveries.ts';
+import { newRun, startRun, type NewRun } from './new-runs.ts';
+import { hasEnded, noSuchRun, RUN_KINDS, RUN_STATUSES, type Run, type RunKind } from './run-record.ts';
+import { summaryOf, viewOf, type RunSummary, type RunView } from './view.ts';
+import { nextChange, watchRuns } from './watch.ts';
+
+export interface RunList {
+  data: RunSummary[];
+  totals: { total: number; count: number; skip: number; max: number };
+}
+
+/** Starts, reads and steers a site's runs, for HTTP, hooks and the admin alike. */
+export interface Runs {
+  start(run: NewRun): Promise<RunView>;
+  /** Queues a job for each record, given as JSON text, and gives their number. */
+  startEach(name: string, records: AsyncIterable<string[]>): Promise<number>;
+  get(id: string): Promise<RunView>;
+  /** The run once it has ended, or as it is when the time is up. */
+  untilEnded(id: string, timeoutMs: number): Promise<RunView>;
+  /** The newest first. */
+  list(filter: unknown): Promise<RunList>;
+  /** Tells of each run that changes and then fits the filter. Gives the way to stop. */
+  watch(filter: unknown, listener: (runs: RunSummary[]) => void): () => void;
+  control(id: string, action: string): Promise<RunView>;
+  sendEvent(id: string, event: unknown): Promise<RunView>;
+}
+
+const count = z.coerce.number().int().min(0);
+
+const filterSchema = z.strictObject({
+  status: z.enum(RUN_STATUSES).optional(),
+  kind: z.enum(RUN_KINDS).optional(),
+  name: z.string().optional(),
+  skip: count.optional(),
+  offset: count.optional(),
+  max: count.max(1000).optional(),
+  limit: count.max(1000).optional(),
+});
+
+const eventSchema = z.object({ type: z.string().min(1).max(200), payload: z.unknown().optional() });
+
+const RUNS_A_BATCH = 500;
+
+function selectionOf(given: unknown): { filter: Filter; skip: number; max: number } {
+  const { offset = 0, limit = 50, skip = offset, max = limit, ...fields } = checkShape(filterSchema, given);
+  return {
+    filter: allOf(...Object.entries(fields).map(([field, value]) => equals(field, value))),
+    skip,
+    max,
+  };
+}
+
+export function createRuns(context: JobsContext): Runs {
+  const { store, tables, nextId } = context;
+
+  const view = async (run: Run): Promise<RunView> =>
+    viewOf(run, run.hasSteps ? await tables.steps.list({ filter: equals('run', run._id) }) : []);
+
+  async function get(id: string): Promise<RunView> {
+    const run = await tables.runs.get(id);
+    if (run) return view(run);
+    throw noSuchRun(id);
+  }
+
+  return {
+    get,
+    watch: (filter, listener) => watchRuns(context, selectionOf(filter).filter, listener),
+    control: async (id, action) => view(await control(context, id, action)),
+    sendEvent: async (id, event) => view(await deliver(context, id, checkShape(eventSchema, event))),
+
+    async start(run) {
+      await requirePerformer(context, run.kind, run.name);
+      return view(await startRun(context, run));
+    },
+
+    async startEach(name, records) {
+      await requirePerformer(context, 'job', name);
+      let started = 0;
+      for await (const texts of records) {
+        for (let from = 0; from < texts.length; from += RUNS_A_BATCH) {
+          const runs = texts
+            .slice(from, from + RUNS_A_BATCH)
+            .map((text) => newRun(nextId(), { kind: 'job', name, input: JSON.parse(text) }));
+          await store.write([tables.runs.inserting(...runs)]);
+          started += runs.length;
+        }
+      }
+      return started;
+    },
+
+    async untilEnded(id, timeoutMs) {
+      const endsAt = Date.now() + timeoutMs;
+      for (;;) {
+        // Heard from before the read, so that no change falls between the two.
+        const { changed, stop } = nextChange(context, id, endsAt - Date.now());
+        try {
+          const run = await get(id);
+          if (hasEnded(run) || !(Date.now() < endsAt)) return run;
+          await changed;
+        } finally {
+          stop();
+        }
+      }
+    },
+
+    async list(given) {
+      const { filter, skip, max } = selectionOf(given);
+      const runs =
+        max === 0 ? [] : await tables.runs.list({ filter, sort: [orderBy('_id', -1)], skip, limit: max });
+      const total = await store.count(tables.runs.table, filter);
+      return { data: runs.map(summaryOf), totals: { total, count: runs.length, skip, max } };
+    },
+  };
+}
+
+export async function requirePerformer(
+  { performers }: JobsContext,
+  kind: RunKind,
+  name: string,
+): Promise<void> {
+  const names = (await performers())
+    .filter((performer) => performer.kind === kind)
+    .map((performer) => performer.name);
+  if (!names.includes(name))
+    throw new AppError(404, `There is no ${kind} named "${name}".${didYouMean(name, names)}`);
+}

@@ -1,0 +1,91 @@
+import type { Run, Step } from './run-record.ts';
+
+export interface RunSummary extends Pick<Run, 'name' | 'kind' | 'status' | 'failures' | 'parent'> {
+  id: string;
+  error: { name?: string; message: string; stack?: string } | null;
+  progress: unknown;
+  createdAt: string;
+  startedAt: string | null;
+  finishedAt: string | null;
+  /** When a run that waits will go on by itself. */
+  nextAt: string | null;
+}
+
+export interface StepView extends Pick<Step, 'name' | 'waitsFor' | 'child'> {
+  kind: 'step' | 'sleep' | 'wait' | 'workflow' | 'signal';
+  status: 'running' | 'waiting' | 'completed' | 'failed' | 'interrupted';
+  attempts: number;
+  output: unknown;
+  error: RunSummary['error'];
+  startedAt: string;
+  finishedAt: string | null;
+  /** When a sleep ends, or a wait gives up. */
+  until: string | null;
+}
+
+export interface RunView extends RunSummary {
+  input: unknown;
+  output: unknown;
+  steps: StepView[];
+}
+
+const isoOf = (time: number | null): string | null => (time === null ? null : new Date(time).toISOString());
+
+export function summaryOf(run: Run): RunSummary {
+  const { _id: id, name, kind, status, failures, parent } = run;
+  return {
+    id,
+    name,
+    kind,
+    status,
+    failures,
+    parent,
+    error: JSON.parse(run.error) as RunSummary['error'],
+    progress: JSON.parse(run.progress),
+    createdAt: new Date(run.createdAt).toISOString(),
+    startedAt: isoOf(run.startedAt),
+    finishedAt: isoOf(run.finishedAt),
+    nextAt: run.workerId === null ? isoOf(run.dueAt) : null,
+  };
+}
+
+/** A step shows as its last attempt, at the place of its first. */
+export function viewOf(run: Run, attempts: readonly Step[]): RunView {
+  const steps = new Map<string, StepView>();
+  for (const attempt of attempts) steps.set(attempt.name, stepViewOf(run, attempt, steps.get(attempt.name)));
+  return {
+    ...summaryOf(run),
+    input: JSON.parse(run.input),
+    output: JSON.parse(run.output),
+    steps: [...steps.values()],
+  };
+}
+
+function stepViewOf(run: Run, step: Step, earlier: StepView | undefined): StepView {
+  const { name, waitsFor, child } = step;
+  const kinds = { function: 'step', sleep: 'sleep', workflow: 'workflow', 'signal-send': 'signal' } as const;
+  const kind = step.kind === 'signal-wait' ? (waitsFor === null ? 'sleep' : 'wait') : kinds[step.kind];
+  const output = JSON.parse(step.output) as { data?: unknown } | null;
+  const hasTimedOut = kind === 'wait' && step.status === 'completed' && output === null;
+  return {
+    name,
+    kind,
+    waitsFor,
+    child,
+    status: hasTimedOut ? 'failed' : statusOf(run, step),
+    attempts: (earlier?.attempts ?? 0) + 1,
+    output: kind === 'wait' ? (output?.data ?? null) : output,
+    error: hasTimedOut
+      ? { message: 'No event came in time.' }
+      : (JSON.parse(step.error) as StepView['error']),
+    startedAt: earlier?.startedAt ?? new Date(step.startedAt).toISOString(),
+    finishedAt: isoOf(step.finishedAt),
+    until: step.kind === 'signal-wait' ? (JSON.parse(step.context) as { timeoutAt: string }).timeoutAt : null,
+  };
+}
+
+function statusOf(run: Run, { status, kind, workerId }: Step): StepView['status'] {
+  if (status !== 'running') return status;
+  if (kind === 'function') return workerId === run.workerId ? 'running' : 'interrupted';
+  return run.finishedAt === null ? 'waiting' : 'interrupted';
+}

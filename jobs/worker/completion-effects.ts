@@ -1,0 +1,47 @@
+import { equals } from '../../data/query/tree.ts';
+import type { BackgroundSettings } from '../../data/sites/background-settings.ts';
+import type { Write } from '../../data/store/contract.ts';
+import type { JobsContext } from '../context.ts';
+import { deliveriesOf } from '../events/events.ts';
+import { newRun } from '../runs/new-runs.ts';
+import { woken, type Run } from '../runs/run-record.ts';
+
+const FAILURE_EVENT = 'run.failed';
+
+export function wakingParent({ tables }: JobsContext, { parent }: Run): Write[] {
+  const now = Date.now();
+  return parent === null
+    ? []
+    : [tables.runs.updating({ filter: equals('_id', parent), limit: 1 }, (run) => woken(run, now))];
+}
+
+/** The event and the mail that tell of a run which has failed for good. */
+export async function reportingFailure(
+  context: JobsContext,
+  run: Run,
+  error: { message: string },
+): Promise<Write[]> {
+  const { _id: id, kind, name } = run;
+  // A report that fails is not itself reported, or there would be no end to them.
+  if (kind === 'mail' || (kind !== 'workflow' && run.input.includes(`"type":"${FAILURE_EVENT}"`))) return [];
+
+  const event = {
+    type: FAILURE_EVENT,
+    source: 'runs',
+    subject: id,
+    data: { id, kind, name, error: { message: error.message } },
+  };
+  const writes = deliveriesOf(context, await context.performers(), event, run.depth);
+  const site = await context.config();
+  const { notifyFailures: to = [] } = site.settings as BackgroundSettings;
+  if (to.length === 0) return writes;
+  const input = {
+    to,
+    subject: `${site.name}: the ${kind} "${name}" failed`,
+    text: `${error.message}\n\nThe run is ${id}.\n`,
+  };
+  return [
+    ...writes,
+    context.tables.runs.inserting(newRun(context.nextId(), { kind: 'mail', name: 'mail', input })),
+  ];
+}

@@ -1,0 +1,93 @@
+import { createLease } from '../backend/create-lease.ts';
+import { createClaims } from './claims.ts';
+import type { JobsContext, Performer } from '../context.ts';
+import { createPerform } from './perform.ts';
+import { queueOf, type Run } from '../runs/run-record.ts';
+import { createWaker } from './waker.ts';
+
+/** Claims a site's due runs for this node, and keeps their leases while they are performed. It never polls. */
+export interface Dispatcher {
+  wake(): void;
+  /** It claims no more. */
+  stop(): Promise<void>;
+  /** Resolves once it holds no run. */
+  untilIdle(): Promise<void>;
+}
+
+/** Runs of one name at a time, on each node. */
+const DEFAULT_CONCURRENCY = 32;
+
+export function createDispatcher(context: JobsContext, onProgress: (run: Run) => Promise<void>): Dispatcher {
+  const { tables, config, log } = context;
+  const claims = createClaims(context);
+  const perform = createPerform();
+  const held = new Map<Run, Promise<void>>();
+  const onFailure = (error: unknown): void => log.warn({ err: error }, 'Background work is held up');
+  const recovered = new Set<string>();
+  let hasIndexes = false;
+  let renewal: NodeJS.Timeout | undefined;
+
+  const heldIn = (queue: string): string[] =>
+    [...held.keys()].flatMap((run) => (run.queue === queue ? [run._id] : []));
+
+  function begin(performer: Performer, run: Run): void {
+    const performing = perform(performer, run, createLease(context, run, onProgress)).catch(onFailure);
+    held.set(
+      run,
+      performing.finally(() => {
+        held.delete(run);
+        waker.wake();
+      }),
+    );
+  }
+
+  async function work(performer: Performer): Promise<number | undefined> {
+    const queue = queueOf(performer);
+    if (!recovered.has(queue)) await claims.recover(queue);
+    recovered.add(queue);
+    const except = heldIn(queue);
+    const count = (performer.concurrency ?? DEFAULT_CONCURRENCY) - except.length;
+    if (count <= 0) return undefined;
+    const { runs, nextAt } = await claims.claim({
+      queue,
+      count,
+      except,
+      isExclusive: performer.concurrency !== undefined,
+    });
+    for (const run of runs) begin(performer, run);
+    if (runs.length + except.length === 0) await claims.leave(queue);
+    return nextAt;
+  }
+
+  function renew(): void {
+    if (held.size > 0) return void claims.renew([...held.keys()]).catch(onFailure);
+    clearInterval(renewal);
+    renewal = undefined;
+  }
+
+  const waker = createWaker(async () => {
+    const performers = await context.performers();
+    if (performers.length === 0) return undefined;
+    if (!hasIndexes) await tables.ensureIndexes();
+    hasIndexes = true;
+    const { leaseMs } = (await config()).limits;
+    // All are awaited, even after a failure: a claim that ran on into the next turn could exceed a limit.
+    const outcomes = await Promise.allSettled(performers.map(work));
+    if (held.size > 0) renewal ??= setInterval(renew, leaseMs / 4).unref();
+    const times = outcomes.map((outcome) => {
+      if (outcome.status === 'rejected') throw outcome.reason;
+      return outcome.value ?? Infinity;
+    });
+    return Math.min(...times) === Infinity ? undefined : Math.min(...times);
+  }, onFailure);
+
+  return {
+    ...waker,
+    async untilIdle() {
+      const queues = new Set([...held.keys()].map(({ queue }) => queue));
+      await Promise.all(held.values());
+      renew();
+      for (const queue of queues) await claims.leave(queue).catch(onFailure);
+    },
+  };
+}

@@ -1,0 +1,127 @@
+import { AppError } from '../../data/errors.ts';
+import type { SiteConfig } from '../../data/sites/config.ts';
+import type { Render, VisibleRequest } from '../../helpers/kit/rendering.ts';
+import { EarlyReply } from '../../helpers/kit/reply.ts';
+import type { Task } from '../../helpers/kit/tasks.ts';
+import { pageAnswer, replyAnswer, type Answer } from '../response.ts';
+import type { PositionCache } from '../compile/escaping/positions.ts';
+import type { TemplateCache } from '../compile/template.ts';
+import type { PageSet } from '../page-set.ts';
+import type { Page } from '../page.ts';
+import { OUTGROWN, type Budget } from './budget.ts';
+import { locate } from './locate.ts';
+import { createPass } from './pass.ts';
+import { createTaskList } from './tasks.ts';
+
+/** What is rendered. But for `pages`, it is plain data. */
+export interface Subject {
+  page: Page;
+  pages: PageSet;
+  config: SiteConfig;
+  request: VisibleRequest;
+  variables: Record<string, unknown>;
+  /** Digests of the texts that were too costly for Markdown in earlier renders. */
+  costlyTexts: ReadonlySet<string>;
+}
+
+/** All that passes do to the world outside them. */
+export interface Host {
+  perform: (task: Task) => Promise<unknown>;
+  volatile: () => void;
+  log: (line: string) => void;
+  noteCostly: (digest: string) => void;
+}
+
+interface Tools {
+  host: Host;
+  budget: Budget;
+  templateOf: TemplateCache;
+  positionsOf: PositionCache;
+}
+
+/** Gives nothing when a required query found nothing. */
+export async function renderInPasses(
+  subject: Subject,
+  { host, budget, templateOf, positionsOf }: Tools,
+): Promise<Answer | undefined> {
+  const { page, pages, variables, request } = subject;
+  const tasks = createTaskList((task) => {
+    if (task.kind === 'query') budget.countQuery();
+    return host.perform(task);
+  });
+  const positions = positionsOf(pages);
+  const render = renderOf(subject, host, budget, tasks);
+
+  try {
+    for (;;) {
+      const { pass, run } = createPass({ page, pages, render, variables, templateOf, positions });
+      const outcome = attempt(run);
+      const running = tasks.takeRunning();
+      // Only a pass that started no task saw the page as it is, so only its text or its failure counts.
+      if (running) {
+        await budget.wait(running);
+        continue;
+      }
+
+      for (const line of pass.logLines) host.log(line);
+      if ('text' in outcome) {
+        budget.checkSize(Buffer.byteLength(outcome.text));
+        return pass.isNotFound ? undefined : pageAnswer(page.type, outcome.text, [...pass.replies.values()]);
+      }
+      if (outcome.error instanceof EarlyReply) return replyAnswer(outcome.error.reply);
+      if (pass.isNotFound && !isRefusal(outcome.error)) return undefined;
+      throw outcome.error;
+    }
+  } catch (error) {
+    throw locate(error, page, undefined, request);
+  }
+}
+
+function renderOf(
+  { config, request, costlyTexts }: Subject,
+  host: Host,
+  budget: Budget,
+  tasks: Render['tasks'],
+): Render {
+  const made = new Map<string, unknown>();
+  function once<T>(key: string, make: () => T): T {
+    if (!made.has(key)) made.set(key, make());
+    return made.get(key) as T;
+  }
+  const volatile = (): void => once('volatile', host.volatile);
+
+  return {
+    config,
+    request,
+    tasks,
+    reads: { volatile },
+    authored: new WeakSet(),
+    hasReadRequest: false,
+    checkTime: budget.checkTime,
+    remainingMs: budget.remainingMs,
+    checkSize: budget.checkSize,
+    withinTime: budget.withinTime,
+    needThread: budget.needThread,
+    tryWithin: budget.tryWithin,
+    costlyTexts: { has: (digest) => costlyTexts.has(digest), add: host.noteCostly },
+    once,
+    now() {
+      volatile();
+      return once('now', Date.now);
+    },
+  };
+}
+
+function attempt(run: () => string): { text: string } | { error: unknown } {
+  try {
+    return { text: run() };
+  } catch (error) {
+    if (error === OUTGROWN) throw error;
+    return { error };
+  }
+}
+
+/** Any other failure below a required query that found nothing is likely for want of its record. */
+function isRefusal(error: unknown): boolean {
+  return error instanceof AppError && (error.status === 401 || error.status === 429);
+}

@@ -1,0 +1,63 @@
+import type { Actor } from '../../data/collections/actor.ts';
+import type { StoredRecord } from '../../data/collections/record.ts';
+import { AppError } from '../../data/errors.ts';
+import { isJsonObject } from '../../data/json.ts';
+import { didYouMean } from '../../data/text/suggest.ts';
+import type { Sources } from '../../helpers/kit/rendering.ts';
+import { fieldReader, PRINTS_AS, textOf } from '../../helpers/kit/values.ts';
+import type { QueryEntry } from '../../helpers/queries/entry.ts';
+import { pageOf } from '../../helpers/queries/paging.ts';
+
+export interface QueryResult {
+  value: unknown;
+  isEmpty: boolean;
+}
+
+/** Gives what the page will see under the entry's name. */
+export async function runQuery(entry: QueryEntry, { data, reads, request }: Sources): Promise<QueryResult> {
+  const { collections } = data;
+  const { collection, form } = entry;
+  // A name that a visitor made up must leave no trace in the cache.
+  const known = await collections.catalog.current();
+  if (!known.has(collection)) throw new UnknownCollection(didYouMean(collection, known.keys()));
+  // Only a trigger can tell who asks, and a page that ran one is not cached.
+  const actor: Actor = { kind: 'page', member: request.member as Actor['member'], cause: request.cause };
+  const hints = form === 'one' && isJsonObject(entry.hints) ? { ...entry.hints, $max: 1 } : entry.hints;
+  const selected = await collections.select(actor, collection, { query: entry.query, hints }, { reads });
+
+  if (form === 'count') {
+    const total = await selected.count();
+    return { value: total, isEmpty: total === 0 };
+  }
+  if (!selected.isPlain) {
+    const value = await selected.answer();
+    return { value, isEmpty: Object.keys(value ?? {}).length === 0 };
+  }
+  const [records, total] = await Promise.all([selected.records(), form === 'page' ? selected.count() : 0]);
+  const isEmpty = records.length === 0;
+  if (form === 'page') return { value: pageOf(records, total, selected.query, request), isEmpty };
+  if (form === 'one') return { value: records[0] ?? null, isEmpty };
+  return { value: form === 'map' ? mapOf(records, entry.key) : records, isEmpty };
+}
+
+export class UnknownCollection extends AppError {
+  readonly suggestion: string;
+
+  constructor(suggestion: string) {
+    super(404, 'There is no such collection.');
+    this.suggestion = suggestion;
+  }
+}
+
+/** A record with a field `value` prints as that, so a collection of settings reads as `{{settings.title}}`. */
+function mapOf(records: StoredRecord[], field: string): object {
+  const keyOf = fieldReader(field);
+  return Object.fromEntries(
+    records
+      .filter((record) => keyOf(record) !== undefined)
+      .map((record) => [
+        textOf(keyOf(record)),
+        'value' in record ? { ...record, [PRINTS_AS]: record.value } : record,
+      ]),
+  );
+}

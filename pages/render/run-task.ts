@@ -1,0 +1,74 @@
+import { text as readText } from 'node:stream/consumers';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { limitError } from '../../data/limits.ts';
+import { didYouMean } from '../../data/text/suggest.ts';
+import type { Sources } from '../../helpers/kit/rendering.ts';
+import type { AnswerOf, QuestionOf, Task, TaskKind } from '../../helpers/kit/tasks.ts';
+import { runQuery } from './run-query.ts';
+import { operatorTextOf, runScript, type Codehooks } from '../codehooks.ts';
+import { scriptNamed } from '../named-pages.ts';
+import type { PageSet } from '../page-set.ts';
+import type { LoginCheck } from './logins.ts';
+import { keyOf } from './tasks.ts';
+
+/** Told of each `#context` query as it starts. */
+export type QueryWatcher = (question: QuestionOf<'query'>, answer: Promise<AnswerOf<'query'>>) => void;
+
+interface Options {
+  sources: Sources;
+  pages: PageSet;
+  codehooks: Codehooks;
+  checkLogin: LoginCheck;
+  onQuery: QueryWatcher | undefined;
+}
+
+type Performers = { [K in TaskKind]: (question: QuestionOf<K>) => Promise<AnswerOf<K>> };
+
+/** A store may answer small queries without ever leaving this thread, and a loop may ask a thousand. */
+const QUERIES_PER_TURN = 10;
+
+/** Does the tasks of one request: each once, though a render that moves to a thread asks again. */
+export function createPerformer(options: Options): (task: Task) => Promise<unknown> {
+  const { sources, pages, codehooks, checkLogin, onQuery } = options;
+  const { request } = sources;
+  const started = new Map<string, Promise<unknown>>();
+  let turn: Promise<void> | undefined;
+  let queries = 0;
+
+  const performers: Performers = {
+    async query(question) {
+      if (++queries % QUERIES_PER_TURN === 0) turn = Promise.resolve(turn).then(() => nextTurn());
+      await turn;
+      const answer = runQuery(question.entry, sources);
+      onQuery?.(question, answer);
+      return answer;
+    },
+    file: (name) => staticText(name, sources),
+    login: async ({ rule, page }) =>
+      request.credentials !== undefined &&
+      checkLogin(`${request.address} ${page}`, request.credentials, rule),
+    async codehook(name) {
+      const { reply, sent } = await runScript(scriptNamed(name, pages), request, codehooks);
+      return { reply, sent: operatorTextOf(sent) };
+    },
+  };
+
+  return <K extends TaskKind>(task: Task<K>) => {
+    const key = keyOf(task);
+    const answer = started.get(key) ?? performers[task.kind](task.question);
+    started.set(key, answer);
+    return answer;
+  };
+}
+
+async function staticText(name: string, { data: { files }, config, reads }: Sources): Promise<string> {
+  reads.table(files.table);
+  const known = await files.current();
+  const path = name.replace(/^\/+/, '').normalize();
+  const file = known.get(path);
+  if (!file) throw new Error(`The static file "${name}" does not exist.${didYouMean(path, known.keys())}`);
+  if (file.bytes > config.limits.renderedPageBytes) {
+    throw limitError(500, 'The page', 'renderedPageBytes', config.limits);
+  }
+  return readText(files.read(file));
+}

@@ -1,0 +1,100 @@
+import { messageOf } from '../../data/errors.ts';
+import type { BackgroundSettings } from '../../data/sites/background-settings.ts';
+import type { SiteConfig } from '../../data/sites/config.ts';
+import type { Lease } from '../../jobs/backend/lease.ts';
+import type { Performer } from '../../jobs/context.ts';
+import type { Message } from '../../jobs/mail.ts';
+import {
+  afterAttempt,
+  describeRefusals,
+  isPermanent,
+  refusalOf,
+  type Recipients,
+  type Replies,
+  type SmtpError,
+} from './mail-recipients.ts';
+import { FinalFailure, ownPerformer } from './built-in-handler.ts';
+
+export interface MailServer {
+  url?: string | undefined;
+  from?: string | undefined;
+}
+
+/** No limit on attempts: an outage of any length loses no mail. */
+const retryPolicy = {
+  initialInterval: '1000ms',
+  backoffCoefficient: 2,
+  maximumInterval: '60000ms',
+  maximumAttempts: 0,
+} as const;
+const TIMEOUT_MS = 60_000;
+const THIS_MACHINE = ['localhost', '127.0.0.1', '[::1]'];
+
+export function mailPerformer(url: string, defaultSender: string | undefined, site: SiteConfig): Performer {
+  const { mailFrom = defaultSender ?? `noreply@${site.domains[0] ?? 'localhost'}` } =
+    site.settings as BackgroundSettings;
+  // A relay on this machine seldom has a certificate that names it, and nothing can come between the two.
+  const tls = { rejectUnauthorized: !THIS_MACHINE.includes(new URL(url).hostname) };
+
+  return ownPerformer({ kind: 'mail', name: 'mail', retryPolicy, concurrency: 4 }, async (input, lease) => {
+    const { createTransport } = await import('nodemailer');
+    const { from = mailFrom, sendername, attachments = [], ...message } = input as Message;
+    const mailbox = /<([^<>]+)>\s*$/.exec(from)?.[1] ?? from.trim();
+    const before = (lease.progress ?? {}) as Recipients;
+    const { putOff } = before;
+    // A crash came after the last attempt was recorded, and before the run ended.
+    if (putOff?.length === 0) return resultOf(before);
+
+    const transport = createTransport({ url, tls, connectionTimeout: TIMEOUT_MS, socketTimeout: TIMEOUT_MS });
+    const sending = transport.sendMail({
+      ...message,
+      from: sendername ? { name: sendername, address: mailbox } : from,
+      ...(putOff && { envelope: { from: mailbox, to: putOff } }),
+      attachments: attachments.map((attachment) => ({ ...attachment, encoding: 'base64' })),
+      // The same on each attempt, so that a copy sent after a crash is known as one.
+      messageId: `<${lease.run.id}@${mailbox.split('@').at(-1) ?? ''}>`,
+      disableFileAccess: true,
+      disableUrlAccess: true,
+    });
+    const replies = await sending
+      .then(({ accepted, rejectedErrors = [] }): Replies => ({ accepted, errors: rejectedErrors }), repliesIn)
+      .finally(() => transport.close());
+    return settle(lease, before, replies);
+  });
+}
+
+interface Result {
+  accepted: string[];
+  rejected: string[];
+}
+
+function resultOf({ accepted = [], refused = [] }: Recipients): Result {
+  return { accepted, rejected: refused.map(({ recipient }) => recipient) };
+}
+
+/** Throws where the failure is not about single recipients. */
+function repliesIn(error: unknown): Replies {
+  const { rejectedErrors } = error as SmtpError;
+  if (rejectedErrors?.length) return { accepted: [], errors: rejectedErrors };
+  throw isPermanent(error as SmtpError) ? new FinalFailure(messageOf(error)) : error;
+}
+
+/** Records what became of each recipient, and throws unless the mail is done with and reached someone. */
+async function settle(lease: Lease, before: Recipients, replies: Replies): Promise<Result> {
+  const after = afterAttempt(before, replies);
+  if (after.accepted.length === 0 && after.putOff.length === 0) {
+    // Nobody has the mail, so a retry by hand goes to everybody.
+    await lease.report(null);
+    throw new FinalFailure(`The mail server refused ${describeRefusals(after.refused)}.`);
+  }
+
+  const isTrouble = replies.errors.length > 0 || lease.progress !== null;
+  if (isTrouble) await lease.report(after);
+  const newlyRefused = after.refused.slice(before.refused?.length ?? 0);
+  if (newlyRefused.length > 0)
+    lease.warn(`The mail server refused ${describeRefusals(newlyRefused)}, who will not get this mail.`);
+  if (after.putOff.length === 0) return resultOf(after);
+
+  const deferred = replies.errors.map(refusalOf).filter(({ recipient }) => after.putOff.includes(recipient));
+  throw new Error(`The mail server deferred ${describeRefusals(deferred)}.`);
+}

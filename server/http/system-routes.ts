@@ -1,0 +1,68 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
+import type { Admin } from '../admin-api/admin.ts';
+import type { MetricsEndpoint } from '../metrics/endpoint.ts';
+import type { Relocate } from '../sites/redirects.ts';
+import { CHALLENGE_PATH, type Challenges } from '../tls/challenges.ts';
+import { CACHE_CONTROL } from './cache-control.ts';
+import type { Visit } from './request-context.ts';
+
+export interface DivertParts {
+  admin: Admin;
+  metrics: MetricsEndpoint;
+  challenges: Challenges;
+}
+
+type Handler = (request: IncomingMessage, response: ServerResponse) => void | Promise<void>;
+type Diversion = Handler | undefined;
+
+/** Gives the handler of a request that is the server's to answer, and not its site's. Most need no promise. */
+export type Divert = (request: IncomingMessage, visit: Visit) => Diversion | Promise<Diversion>;
+
+/** In order of precedence: an ACME challenge, the metrics, a redirect, the admin. */
+export function createDivert({ admin, metrics, challenges }: DivertParts, relocate: Relocate): Divert {
+  const toAdmin: Handler = (request, response) => admin.answer(request, response);
+
+  const pastChallenges: Divert = (request, visit) => {
+    if (visit.path === '/metrics' && !isCustomDomain(visit)) {
+      visit.isRoutine = true;
+      return metrics;
+    }
+    const inPlace = admin.claims(request, visit.path, visit.config) ? toAdmin : undefined;
+    if (inPlace) visit.isRoutine = request.method === 'GET';
+    return (
+      relocate(visit)?.then((origin) => (origin === undefined ? inPlace : redirectTo(origin))) ?? inPlace
+    );
+  };
+
+  return (request, visit) => {
+    if (!visit.path.startsWith(CHALLENGE_PATH)) return pastChallenges(request, visit);
+    // A token that is not ours may be a static file, put there by another ACME client.
+    return challenges
+      .answerTo(visit.path.slice(CHALLENGE_PATH.length))
+      .then((proof) => (proof === undefined ? pastChallenges(request, visit) : sendText(proof)));
+  };
+}
+
+function isCustomDomain({ host, config }: Visit): boolean {
+  const name = hostNameOf(host);
+  return config.domains.includes(name) && !isLoopback(name);
+}
+
+function sendText(text: string): Handler {
+  return (_request, response) => void response.setHeader('Content-Type', 'text/plain').end(text);
+}
+
+function redirectTo(origin: string): Handler {
+  return ({ method, url = '/' }, response) => {
+    // 308 keeps the method and the body. Without an age, a browser would follow it long after the setting changed.
+    const status = method === 'GET' || method === 'HEAD' ? 301 : 308;
+    response
+      .writeHead(status, {
+        Location: origin + url,
+        'Cache-Control': CACHE_CONTROL.redirect,
+        'Content-Length': 0,
+      })
+      .end();
+  };
+}

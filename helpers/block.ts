@@ -8,14 +8,14 @@ import { BlockText, PENDING } from './kit/values.ts';
  */
 export const block: Helper = ({ args: [name], self, use, options, pass, position }) => {
   if (typeof name !== 'string') throw new BadValue(name, '#block takes a name');
-  const { filling, blocks, printer } = pass.place;
+  const { filling, blocks, escaper } = pass.place;
   const renderBody = (): string => (use === 'block' ? options.fn(self) : '');
 
   if (!filling || use !== 'block') {
     const filled = blocks.get(name);
     if (!filled) return new Output(renderBody());
     filled.wasShown = true;
-    return filled.text === PENDING ? PENDING : new BlockText(filled.text, printer.name, filled.madeFor);
+    return filled.text === PENDING ? PENDING : new BlockText(filled.text, escaper.name, filled.madeFor);
   }
 
   // In a master that inherits, this body either wraps the block of the page below, or is only its default.

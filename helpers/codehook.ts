@@ -27,5 +27,5 @@ export const codehook: Helper = ({ args, hash, self, use, options, pass }) => {
   for (const [key, value] of Object.entries(reply.context ?? {})) scope.define(key, { value, owner: self });
   const json = reply.json === undefined ? '' : scriptSafeJson(reply.json);
   const direct = (reply.text ?? '') + json;
-  return new Output((direct && place.printer.raw(direct)) + (use === 'block' ? options.fn(self) : ''));
+  return new Output((direct && place.escaper.raw(direct)) + (use === 'block' ? options.fn(self) : ''));
 };

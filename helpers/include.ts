@@ -1,7 +1,7 @@
 import { isJsonObject } from '../data/json.ts';
 import { BadValue } from './kit/failures.ts';
 import { Output, type Call, type Helper } from './kit/helper.ts';
-import { htmlPrinter, isJavaScript, isJson, printerFor, scriptPrinter } from './kit/escapers.ts';
+import { htmlEscaper, isJavaScript, isJson, escaperFor, scriptEscaper } from './kit/escapers.ts';
 import { PENDING, type Pending } from './kit/values.ts';
 
 /**
@@ -23,16 +23,16 @@ function includePage(name: string, call: Call): Output | string | Pending {
   const { type, run, runAlone } = pass.template(name);
 
   if (use === 'argument') {
-    const printer = printerFor(type);
+    const escaper = escaperFor(type);
     const render = (): string => runAlone(selfFor(call), options.data);
-    const text = pass.whole(() => pass.within({ printer, isMaster: false, filling: undefined }, render));
-    return text === PENDING ? text : printer.finish(text);
+    const text = pass.whole(() => pass.within({ escaper, isMaster: false, filling: undefined }, render));
+    return text === PENDING ? text : escaper.finish(text);
   }
   // A fragment becomes part of this page, and is escaped as this page is; but a script in HTML is still a script.
-  const outer = pass.place.printer;
-  const isStrayScript = outer === htmlPrinter && (isJavaScript(type) || isJson(type)) && !position?.isScript;
+  const outer = pass.place.escaper;
+  const isStrayScript = outer === htmlEscaper && (isJavaScript(type) || isJson(type)) && !position?.isScript;
   const render = (): string => run(selfFor(call), options.data, isStrayScript ? undefined : position);
-  return new Output(pass.within({ printer: isStrayScript ? scriptPrinter : outer, isMaster: false }, render));
+  return new Output(pass.within({ escaper: isStrayScript ? scriptEscaper : outer, isMaster: false }, render));
 }
 
 function selfFor({ args, hash: { static: _, ...fields }, self, pass }: Call): unknown {

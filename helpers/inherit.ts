@@ -20,7 +20,7 @@ export const inherit = blockHelper(({ args: [name], self, options, pass, positio
   return scope.enclose(() => {
     for (const [key, block] of blocks) {
       const { text, madeFor } = block;
-      const value = text === PENDING || text === '' ? text : new BlockText(text, place.printer.name, madeFor);
+      const value = text === PENDING || text === '' ? text : new BlockText(text, place.escaper.name, madeFor);
       scope.define(key, { value, owner: self, onRead: () => (block.wasShown = true) });
     }
     return pass.within({ blocks, isMaster: true, filling: undefined }, () =>

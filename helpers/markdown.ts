@@ -1,5 +1,5 @@
 import { runSized, type Call, type Helper } from './kit/helper.ts';
-import { htmlPrinter } from './kit/escapers.ts';
+import { htmlEscaper } from './kit/escapers.ts';
 import type { Pass } from './kit/rendering.ts';
 import { Markup, PENDING, textOf, type Pending } from './kit/values.ts';
 import { createConverter } from './prose/budget.ts';
@@ -22,7 +22,7 @@ export const markdown: Helper = (call) => {
   if (!converted.has(text)) {
     converted.set(text, render.once('markdown', () => createConverter(render))(text, isTrusted));
   }
-  return new Markup(converted.get(text) ?? asEscapedText(text, pass), htmlPrinter.name);
+  return new Markup(converted.get(text) ?? asEscapedText(text, pass), htmlEscaper.name);
 };
 
 /** Such texts get a quarter of `renderedPageBytes` between them, so that a list of them does not fail the page. */
@@ -37,16 +37,16 @@ function asEscapedText(text: string, pass: Pass): string {
   const shown = shownBytes.get(pass) ?? 0;
   const room = render.config.limits.renderedPageBytes / 4 - shown;
   const whole =
-    text.length <= room ? runSized(text.length, render, () => htmlPrinter.escaped(text)) : undefined;
+    text.length <= room ? runSized(text.length, render, () => htmlEscaper.escaped(text)) : undefined;
   const bytes = whole === undefined ? 0 : Buffer.byteLength(whole);
   shownBytes.set(pass, shown + bytes);
   if (whole !== undefined && bytes <= room) return `<p>${whole}</p>`;
-  return `<p>${htmlPrinter.escaped(text.slice(0, EXCERPT))}${text.length > EXCERPT ? '…' : ''}</p>`;
+  return `<p>${htmlEscaper.escaped(text.slice(0, EXCERPT))}${text.length > EXCERPT ? '…' : ''}</p>`;
 }
 
 /** Without the indent of the page around it, which Markdown would take for code. */
 function bodyOf({ self, options, pass }: Call): string | Pending {
-  const text = pass.whole(() => pass.within({ printer: htmlPrinter }, () => options.fn(self)));
+  const text = pass.whole(() => pass.within({ escaper: htmlEscaper }, () => options.fn(self)));
   if (text === PENDING) return text;
   return runSized(text.length, pass.render, () => {
     const lines = text.split('\n');

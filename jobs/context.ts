@@ -7,7 +7,7 @@ import type { RunKind } from './runs/run-record.ts';
 import type { RunTables } from './tables.ts';
 
 /** What does the work of one kind and name: a site's code, or the server itself. */
-export interface Performer {
+export interface JobHandler {
   kind: RunKind;
   name: string;
   /** On all nodes together. Without it, each node takes as many at a time as it takes by default. */
@@ -37,5 +37,5 @@ export interface JobsContext {
   config: () => Promise<SiteConfig>;
   log: Logger;
   /** The same array for as long as nothing has changed. */
-  performers: () => Promise<readonly Performer[]>;
+  jobHandlers: () => Promise<readonly JobHandler[]>;
 }

@@ -71,7 +71,7 @@ export interface Mail {
 }
 
 export function createMail(
-  { store, tables, nextId, performers, log }: JobsContext,
+  { store, tables, nextId, jobHandlers, log }: JobsContext,
   renderPage: RenderPage,
 ): Mail {
   async function sending(given: unknown): Promise<{ id: string; write: Write }> {
@@ -84,7 +84,7 @@ export function createMail(
       throw new AppError(400, 'A mail needs html, text or a template.');
 
     const run = newRun(nextId(), { kind: 'mail', name: 'mail', input: message });
-    if (!(await performers()).some(({ kind }) => kind === 'mail')) {
+    if (!(await jobHandlers()).some(({ kind }) => kind === 'mail')) {
       log.warn(
         { run: run._id },
         'A mail waits in the outbox, since there is no SMTP server. Set PAGEHOOK_SMTP_URL.',

@@ -17,7 +17,7 @@ export interface SiteJobs {
   readonly schedules: Schedules;
   readonly events: Events;
   readonly mail: Mail;
-  readonly performers: JobsContext['performers'];
+  readonly jobHandlers: JobsContext['jobHandlers'];
   /** A change here is a change of a run. */
   readonly table: Table;
   /** A change to one of `sources` may bring new performers or schedules. */
@@ -68,7 +68,7 @@ export function createSiteJobs({
     schedules,
     events: createEvents(context),
     mail: createMail(context, renderPage),
-    performers: parts.performers,
+    jobHandlers: parts.jobHandlers,
     table: tables.runs.table,
 
     startWorking(sources) {

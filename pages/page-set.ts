@@ -17,7 +17,7 @@ export interface PageSet {
   findScript(name: string): Page | undefined;
   roleOf(page: Page): Role;
   /** `outline` together with that of every page that it leads to. */
-  reachOf(outline: Outline): Outline;
+  includesOf(outline: Outline): Outline;
 }
 
 export function createPageSet(pages: readonly Page[]): PageSet {
@@ -38,7 +38,7 @@ export function createPageSet(pages: readonly Page[]): PageSet {
   const served = pages.filter((page) => roles.get(page) !== 'codehook');
   const reaches = new WeakMap<Outline, Outline>();
 
-  function reachOf(outline: Outline): Outline {
+  function includesOf(outline: Outline): Outline {
     // A set's loop visits what is added to it meanwhile, and nothing twice.
     const outlines = new Set([outline]);
     for (const { pages: names } of outlines) {
@@ -57,7 +57,7 @@ export function createPageSet(pages: readonly Page[]): PageSet {
     find,
     findScript,
     roleOf: (page) => roles.get(page) ?? ownRoleOf(page),
-    reachOf: (outline) => reaches.get(outline) ?? reachOf(outline),
+    includesOf: (outline) => reaches.get(outline) ?? includesOf(outline),
   };
 }
 

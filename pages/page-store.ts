@@ -2,7 +2,7 @@ import { createIdSource } from '../data/ids.ts';
 import { equals, orderBy } from '../data/query/tree.ts';
 import type { Store, Table, Write } from '../data/store/contract.ts';
 import { documentsOf } from '../data/store/documents.ts';
-import { remember } from '../data/store/cached.ts';
+import { cacheUntilChanged } from '../data/store/cached.ts';
 import { siteTable } from '../data/store/tables.ts';
 import { createPageSet, type PageSet } from './page-set.ts';
 import type { Page, Revision } from './page.ts';
@@ -28,7 +28,7 @@ export function createPageStore(store: Store, siteId: string): PageStore {
   );
   let byRevision = new Map<string, Page>();
 
-  const set = remember(store, [pages.table], async () => {
+  const set = cacheUntilChanged(store, [pages.table], async () => {
     // A revision stays the same object, by which its compiled template is found.
     const loaded = (await pages.list()).map(({ _id, ...page }) => byRevision.get(page.revision) ?? page);
     byRevision = new Map(loaded.map((page) => [page.revision, page]));

@@ -3,7 +3,7 @@ import { AppError, messageOf } from '../data/errors.ts';
 import type { CodehookReply } from '../hooks/protocol/messages.ts';
 
 /** What a page says to a request. */
-export interface Answer {
+export interface PageResponse {
   status: number;
   /** A whole Content-Type. */
   type: string;
@@ -16,21 +16,21 @@ export interface Answer {
 const NOT_FOR_HOOKS = ['connection', 'content-encoding', 'content-length', 'trailer', 'transfer-encoding'];
 
 /** A rendered page, with what the replies of its codehooks add to it. */
-export function pageAnswer(type: string, body: string, replies: readonly CodehookReply[]): Answer {
+export function pageResponse(type: string, body: string, replies: readonly CodehookReply[]): PageResponse {
   const status = replies.findLast((reply) => reply.status !== undefined)?.status ?? 200;
   return { status, type: `${type}; charset=utf-8`, headers: headersOf(replies), body };
 }
 
 /** A reply that is the whole answer: a route's, a redirect or a refusal. */
-export function replyAnswer(reply: CodehookReply): Answer {
+export function replyResponse(reply: CodehookReply): PageResponse {
   const { status = 200, text, json, message, redirect } = reply;
   if (redirect !== undefined) {
-    const answer = pageAnswer('text/plain', '', [reply]);
+    const answer = pageResponse('text/plain', '', [reply]);
     answer.headers.set('location', [redirect.replace(/[^!-~]+/g, percentEncode)]);
     return { ...answer, status: status >= 300 && status < 400 ? status : 302 };
   }
-  if (json !== undefined) return pageAnswer('application/json', JSON.stringify(json), [reply]);
-  return pageAnswer('text/plain', text ?? message ?? (status >= 400 ? (STATUS_CODES[status] ?? '') : ''), [
+  if (json !== undefined) return pageResponse('application/json', JSON.stringify(json), [reply]);
+  return pageResponse('text/plain', text ?? message ?? (status >= 400 ? (STATUS_CODES[status] ?? '') : ''), [
     reply,
   ]);
 }

@@ -10,7 +10,7 @@ import { createSiteRegistry } from '../data/sites/registry.ts';
 import { createSealer } from '../data/sites/sealer.ts';
 import { serverTable } from '../data/store/tables.ts';
 import { createUsers } from '../data/auth/users.ts';
-import { createPlaces } from '../hooks/host/process-slots.ts';
+import { createProcessSlots } from '../hooks/host/process-slots.ts';
 import { createAccounts } from './admin-api/accounts.ts';
 import { createAdmin } from './admin-api/admin.ts';
 import { createApp } from './app.ts';
@@ -109,7 +109,10 @@ async function assemble(
     operatorKey: options.key,
     mailServer,
   };
-  const sites = createSiteDirectory({ ...siteParts, places: createPlaces(options.backgroundProcesses) });
+  const sites = createSiteDirectory({
+    ...siteParts,
+    processSlots: createProcessSlots(options.backgroundProcesses),
+  });
   onClose(() => sites.close());
   onClose(await recoverImports({ store, registry, sites, log }));
   const folders = createSiteFolders({ store, registry, sites });

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { createUnderWay } from './single-flight.ts';
+import { createSingleFlight } from './single-flight.ts';
 
 /** Adds an item to this turn's burst of that key. The first caller's `send` is given them all. */
 type Join<Item, Result> = (
@@ -9,8 +9,8 @@ type Join<Item, Result> = (
 ) => Promise<{ result: Result; position: number; size: number }>;
 
 /** Lets what comes in one turn of the event loop share a trip to the store. */
-export function createBursts<Item, Result>(): Join<Item, Result> {
-  const open = createUnderWay<{ items: Item[]; sent: Promise<Result> }>();
+export function createMicroBatcher<Item, Result>(): Join<Item, Result> {
+  const open = createSingleFlight<{ items: Item[]; sent: Promise<Result> }>();
 
   return async (key, item, send) => {
     let burst = open.get(key);

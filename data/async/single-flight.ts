@@ -1,11 +1,11 @@
-export interface UnderWay<T> {
+export interface SingleFlight<T> {
   get: (key: string) => T | undefined;
   /** Gives the way to end it, which leaves alone any later work of the same key. */
   begin: (key: string, work: T) => () => void;
 }
 
 /** Work in progress, by key, for those who come meanwhile to share. */
-export function createUnderWay<T>(): UnderWay<T> {
+export function createSingleFlight<T>(): SingleFlight<T> {
   let works = new Map<string, T>();
   return {
     get: (key) => works.get(key),

@@ -1,6 +1,6 @@
 import type { Store } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
-import { remember } from '../store/cached.ts';
+import { cacheUntilChanged } from '../store/cached.ts';
 import { serverTable } from '../store/tables.ts';
 import { hashOfToken, newToken } from './tokens.ts';
 
@@ -20,7 +20,7 @@ interface StoredKey {
 export function createOperatorKeys(store: Store, configuredKey: string | undefined): OperatorKeys {
   const keys = documentsOf<StoredKey>(store, serverTable('keys'));
   const configured = configuredKey === undefined ? [] : [hashOfToken(configuredKey)];
-  const hashes = remember(store, [keys.table], async () => {
+  const hashes = cacheUntilChanged(store, [keys.table], async () => {
     return new Set([...configured, ...(await keys.list()).map(({ _id }) => _id)]);
   });
 

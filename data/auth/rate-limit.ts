@@ -1,4 +1,4 @@
-import { createBursts } from '../async/micro-batch.ts';
+import { createMicroBatcher } from '../async/micro-batch.ts';
 import { AppError } from '../errors.ts';
 import type { KeyValue, KeyValues } from '../key-values.ts';
 
@@ -25,7 +25,7 @@ export function createRateLimiter(counters: KeyValues): RateLimiter {
   const keyspaceOf = (rule: RateRule): string => `rate:${rule.name}`;
   const add = (rule: RateRule, who: string, amount: number): Promise<KeyValue> =>
     counters.increment(who, amount, { keyspace: keyspaceOf(rule), ttlMs: rule.windowMs });
-  const joinBurst = createBursts<null, KeyValue>();
+  const joinBurst = createMicroBatcher<null, KeyValue>();
 
   return {
     async count(rule, who) {

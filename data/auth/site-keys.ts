@@ -7,7 +7,7 @@ import { defaultLimits } from '../limits.ts';
 import { equals } from '../query/tree.ts';
 import type { Store } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
-import { remember } from '../store/cached.ts';
+import { cacheUntilChanged } from '../store/cached.ts';
 import { siteTable } from '../store/tables.ts';
 import { hashOfToken, newToken } from './tokens.ts';
 
@@ -54,7 +54,7 @@ const requestSchema = z.strictObject({
 
 export function createSiteKeys(store: Store, siteId: string): SiteKeys {
   const keys = documentsOf<{ _id: string; info: KeyInfo }>(store, siteTable(siteId, 'keys'));
-  const byHash = remember(
+  const byHash = cacheUntilChanged(
     store,
     [keys.table],
     async () => new Map((await keys.list()).map(({ _id, info }) => [_id, info])),

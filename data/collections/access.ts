@@ -6,7 +6,7 @@ import type { Collection } from './definition.ts';
 import { bypassesAccessRules, can, type Permission } from './permissions.ts';
 
 /** Which of a collection's records an actor may use. */
-export type Reach = 'all' | 'own' | 'none';
+export type AccessScope = 'all' | 'own' | 'none';
 
 /**
  * Gives the collection that `actor` may use with `verb`. A visitor gets the same refusal whether it is closed or
@@ -19,7 +19,7 @@ export function authorize(
   verb: Verb,
 ): Collection {
   const collection = known.get(name);
-  if (reachOf(actor, collection ?? { name }, verb) === 'none') {
+  if (accessScopeOf(actor, collection ?? { name }, verb) === 'none') {
     throw refusal(actor, `${verb} on the collection "${name}"`, 'a key');
   }
   if (collection) return collection;
@@ -28,7 +28,7 @@ export function authorize(
   throw new AppError(404, `The collection "${name}" does not exist.${suggestion}`);
 }
 
-export function reachOf(actor: Actor, { name, access = {} }: Collection, verb: Verb): Reach {
+export function accessScopeOf(actor: Actor, { name, access = {} }: Collection, verb: Verb): AccessScope {
   if (bypassesAccessRules(actor, verb, name)) return 'all';
   if (!can(actor, 'useAccessRules')) return 'none';
   if (actor.key?.covers(verb, name)) return 'all';

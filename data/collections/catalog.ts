@@ -1,6 +1,6 @@
 import type { Store, Table, Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
-import { remember } from '../store/cached.ts';
+import { cacheUntilChanged } from '../store/cached.ts';
 import { siteTable } from '../store/tables.ts';
 import { checkCollectionName, type Collection, type Definition } from './definition.ts';
 
@@ -29,7 +29,11 @@ export function createCatalog(store: Store, siteId: string): Catalog {
   ];
 
   return {
-    ...remember(store, [entries.table], async () => new Map((await entries.list()).map(collectionOf))),
+    ...cacheUntilChanged(
+      store,
+      [entries.table],
+      async () => new Map((await entries.list()).map(collectionOf)),
+    ),
     table: entries.table,
     defining(name, definition) {
       checkCollectionName(name);

@@ -3,7 +3,7 @@ import type { Media } from '../media/media.ts';
 import type { QuerySettings } from '../query/record-query.ts';
 import type { Filter } from '../query/tree.ts';
 import type { Store, Table } from '../store/contract.ts';
-import type { Reach } from './access.ts';
+import type { AccessScope } from './access.ts';
 import type { Actor, Verb } from './actor.ts';
 import type { Catalog } from './catalog.ts';
 import type { Collection } from './definition.ts';
@@ -22,13 +22,13 @@ export interface OpenCollection extends QuerySettings {
   schema: Schema;
   table: Table;
   exists: boolean;
-  reach: Reach;
+  accessScope: AccessScope;
   /** Matches the records within reach. Every read and write goes through it. */
   scope: Filter;
   /** The fields that this actor can neither read nor ask about. */
-  unseen: readonly string[];
+  unreadable: readonly string[];
   /** A trigger listens to this verb. */
-  isWatched: boolean;
+  hasTriggers: boolean;
 }
 
 /** What the parts of the collection service share. */

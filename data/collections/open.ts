@@ -1,7 +1,7 @@
 import type { QuerySettings } from '../query/record-query.ts';
 import { anyOf, everything } from '../query/tree.ts';
 import { recordsTable } from '../store/tables.ts';
-import { authorize, ownedBy, reachOf, seesHiddenFields } from './access.ts';
+import { authorize, ownedBy, accessScopeOf, seesHiddenFields } from './access.ts';
 import type { Actor, Verb } from './actor.ts';
 import type { OpenCollection, ServiceContext } from './context.ts';
 import type { Collection } from './definition.ts';
@@ -19,13 +19,13 @@ export function createOpeners(
     actor: Actor,
     collection: Collection,
     verb: Verb,
-    { exists, isWatched }: { exists: boolean; isWatched: boolean },
+    { exists, hasTriggers }: { exists: boolean; hasTriggers: boolean },
     { limits, timezone }: QuerySettings,
   ): Promise<OpenCollection> {
     let schema = schemas.get(collection);
     if (!schema) schemas.set(collection, (schema = await compileSchema(collection)));
     const { name } = collection;
-    const reach = reachOf(actor, collection, verb);
+    const accessScope = accessScopeOf(actor, collection, verb);
     return {
       actor,
       verb,
@@ -34,34 +34,34 @@ export function createOpeners(
       schema,
       table: recordsTable(siteId, name),
       exists,
-      reach,
-      scope: reach === 'all' ? everything : reach === 'own' ? ownedBy(actor, name) : anyOf(),
-      unseen: seesHiddenFields(actor) ? schema.passwords : schema.concealed,
-      isWatched,
+      accessScope,
+      scope: accessScope === 'all' ? everything : accessScope === 'own' ? ownedBy(actor, name) : anyOf(),
+      unreadable: seesHiddenFields(actor) ? schema.passwords : schema.hiddenFields,
+      hasTriggers,
       limits,
       timezone,
     };
   }
 
-  const isWatched = async (name: string, verb: Verb): Promise<boolean> =>
-    (await triggers().watchedVerbs(name)).includes(verb);
+  const hasTriggers = async (name: string, verb: Verb): Promise<boolean> =>
+    (await triggers().triggeredVerbs(name)).includes(verb);
 
   return {
     async open(actor, name, verb) {
       const known = await catalog.current();
       const collection = authorize(known, actor, name, verb);
-      const state = { exists: known.has(name), isWatched: await isWatched(name, verb) };
+      const state = { exists: known.has(name), hasTriggers: await hasTriggers(name, verb) };
       return opened(actor, collection, verb, state, await settings());
     },
     async openRelated(actor, name, verb = 'GET') {
       const collection = (await catalog.current()).get(name);
       const state = {
         exists: collection !== undefined,
-        isWatched: verb !== 'GET' && (await isWatched(name, verb)),
+        hasTriggers: verb !== 'GET' && (await hasTriggers(name, verb)),
       };
       return opened(actor, collection ?? { name }, verb, state, await settings());
     },
     openPlanned: (actor, collection, planned) =>
-      opened(actor, collection, 'POST', { exists: false, isWatched: false }, planned),
+      opened(actor, collection, 'POST', { exists: false, hasTriggers: false }, planned),
   };
 }

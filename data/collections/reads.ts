@@ -3,7 +3,7 @@ import type { Json, JsonObject } from '../json.ts';
 import type { Limits } from '../limits.ts';
 import { passwordMatches } from '../auth/passwords.ts';
 import { compileRegex } from '../query/pattern.ts';
-import { envelopeOf, rawQueryOf, type Question } from '../query/query-input.ts';
+import { envelopeOf, rawQueryOf, type QueryInput } from '../query/query-input.ts';
 import { parseRecordQuery, type ParsedQuery, type RecordQuery } from '../query/record-query.ts';
 import { allOf, among, anyOf, conditionsIn, equals, type Filter } from '../query/tree.ts';
 import { documentsOf } from '../store/documents.ts';
@@ -21,11 +21,11 @@ import { hasPassword } from './schema.ts';
 
 export interface CollectionReads {
   /** What `GET /rest/c` answers: records, groups, aggregates or distinct values, with totals if asked for. */
-  ask(actor: Actor, name: string, question: Question, view?: View): Promise<Json>;
+  ask(actor: Actor, name: string, question: QueryInput, view?: View): Promise<Json>;
   /** Checks access, runs the `beforeRead` trigger, and reads the query that it leaves. */
-  select(actor: Actor, name: string, question: Question, view?: View): Promise<Selected>;
+  select(actor: Actor, name: string, question: QueryInput, view?: View): Promise<Selected>;
   /** Fails with 404. */
-  get(actor: Actor, name: string, id: string, view?: View & Question): Promise<StoredRecord>;
+  get(actor: Actor, name: string, id: string, view?: View & QueryInput): Promise<StoredRecord>;
   /** These three take a query that is already parsed, so only the collections that relations lead to run a trigger. */
   stream(actor: Actor, name: string, query: RecordQuery, view?: View): AsyncIterable<string[]>;
   find(actor: Actor, name: string, query: RecordQuery, view?: View): Promise<StoredRecord[]>;
@@ -41,15 +41,15 @@ export function createReads(context: ServiceContext): CollectionReads {
     return { context, opened: await context.open(actor, name, 'GET'), view, shared: undefined };
   }
 
-  async function queryOf(reading: Reading, question: Question, added?: JsonObject): Promise<ParsedQuery> {
+  async function queryOf(reading: Reading, question: QueryInput, added?: JsonObject): Promise<ParsedQuery> {
     const { query: asked, hints } = rawQueryOf(question);
     const query = added ? { ...asked, ...added } : asked;
-    return reading.opened.isWatched
+    return reading.opened.hasTriggers
       ? queryAfterHook(reading, { query, hints })
       : parseRecordQuery(query, hints, reading.opened);
   }
 
-  async function select(actor: Actor, name: string, question: Question, view?: View): Promise<Selected> {
+  async function select(actor: Actor, name: string, question: QueryInput, view?: View): Promise<Selected> {
     const reading = await start(actor, name, view);
     return selectionOf(reading, await queryOf(reading, question));
   }
@@ -69,7 +69,7 @@ export function createReads(context: ServiceContext): CollectionReads {
       const reading = await start(actor, name, view);
       const query = await queryOf(reading, view, { _id: id });
       // Again, since a trigger may have put another query in its place.
-      const filter = reading.opened.isWatched ? allOf(equals('_id', id), query.filter) : query.filter;
+      const filter = reading.opened.hasTriggers ? allOf(equals('_id', id), query.filter) : query.filter;
       const [record] = await (
         await selectionOf(reading, { ...query, filter, skip: 0, max: 1, hasMax: true })
       ).records();
@@ -97,13 +97,13 @@ export function createReads(context: ServiceContext): CollectionReads {
       const records = documentsOf<StoredRecord>(context.store, opened.table);
       const [record] = await records.list({ filter: allOf(isNamed, hasPassword), limit: 1 });
       const matches = await passwordMatches(password, record?.password);
-      return matches && record ? bare(opened, record, opened.unseen) : undefined;
+      return matches && record ? bare(opened, record, opened.unreadable) : undefined;
     },
   };
 }
 
 /** The answer, in the envelope that `totals` and `count` ask for. */
-export async function answerOf(selected: Selected, { parameters }: Question): Promise<Json> {
+export async function answerOf(selected: Selected, { parameters }: QueryInput): Promise<Json> {
   const envelope = envelopeOf(parameters);
   if (envelope === 'data') return selected.answer();
   const [data, total] = await Promise.all([envelope === 'count' ? [] : selected.answer(), selected.count()]);

@@ -17,7 +17,7 @@ export interface Schema {
   defaults: [string, Field][];
   passwords: string[];
   /** The passwords and the hidden fields. */
-  concealed: string[];
+  hiddenFields: string[];
   /** From a field to the collection that it leads to. */
   lookups: ReadonlyMap<string, string>;
   children: ReadonlyMap<string, string>;
@@ -48,7 +48,7 @@ export async function compileSchema(defined: Collection): Promise<Schema> {
     required: named((field) => field.required && !field.autoincrement && field.type !== 'child'),
     defaults: entries.filter(([, field]) => field.default !== undefined),
     passwords: named((field) => field.type === 'password'),
-    concealed: named((field) => field.type === 'password' || field.hidden),
+    hiddenFields: named((field) => field.type === 'password' || field.hidden),
     lookups: targetsOf('lookup'),
     children: targetsOf('child'),
     media: named((field) => field.type === 'image' || field.type === 'file'),

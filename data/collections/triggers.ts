@@ -22,13 +22,13 @@ export type { RawQuery };
 /** What the collection service needs of a site's hooks. It holds no lock while it waits for them. */
 export interface Triggers {
   /** The verbs that any code listens to. The service calls nothing below for the others. */
-  watchedVerbs(collection: string): Promise<readonly Verb[]>;
+  triggeredVerbs(collection: string): Promise<readonly Verb[]>;
   /** Gives the query to go on with, or refuses. */
   beforeRead(actor: Actor, collection: string, asked: RawQuery): Promise<RawQuery>;
   /** Gives the body to go on with, which is then validated, or refuses. */
   beforeWrite(event: WriteEvent): Promise<JsonObject>;
   /** Writes that commit in the same batch as the records, so that no crash parts a change from its event. */
-  accompany(events: readonly WriteEvent[]): Promise<Write[]>;
+  outboxWrites(events: readonly WriteEvent[]): Promise<Write[]>;
   /** Called once the write is durable, and before it is answered. It never fails. */
   afterWrite(event: WriteEvent): Promise<void>;
 }

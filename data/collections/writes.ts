@@ -7,7 +7,7 @@ import type { Actor } from './actor.ts';
 import { planAttachmentRemoval } from './attachments.ts';
 import { checkParent } from './children.ts';
 import type { OpenCollection, ServiceContext } from './context.ts';
-import { matchOf } from './read/match.ts';
+import { resolveFilter } from './read/match.ts';
 import { collect } from './read/scan.ts';
 import type { StoredRecord } from './record.ts';
 import { checkUniqueValues } from './visitor-limits.ts';
@@ -15,9 +15,9 @@ import type { WriteOptions } from './write/admit.ts';
 import { createBatch, type Batch } from './write/batch.ts';
 import { openBulk, type Bulk } from './write/bulk.ts';
 import { commit } from './write/commit.ts';
-import { draftDeletes } from './write/prepare-delete.ts';
-import { draftInsert } from './write/prepare-insert.ts';
-import type { Draft } from './write/pending-write.ts';
+import { prepareDeletes } from './write/prepare-delete.ts';
+import { prepareInsert } from './write/prepare-insert.ts';
+import type { PendingWrite } from './write/pending-write.ts';
 import { createRetry } from './write/retry.ts';
 import { answerFor, idsOfTargets, openToWrite, scanTargets } from './write/targets.ts';
 import { createUpdates, type CollectionUpdates } from './write/update-records.ts';
@@ -51,18 +51,18 @@ export function createWrites(context: ServiceContext): CollectionWrites {
     condition?: Filter,
   ): Promise<string[]> {
     const filter = condition ? allOf(among('_id', ids), condition) : among('_id', ids);
-    const { isWatched, schema, collection, table } = opened;
-    const match = await matchOf({ context, opened, view: options }, filter);
-    if (!isWatched && schema.children.size === 0 && collection.access?.owner !== true && !match.keeps) {
+    const { hasTriggers, schema, collection, table } = opened;
+    const match = await resolveFilter({ context, opened, view: options }, filter);
+    if (!hasTriggers && schema.children.size === 0 && collection.access?.owner !== true && !match.keeps) {
       const records = documentsOf(context.store, table);
       const removeAttachments = await planAttachmentRemoval(context, collection, ids);
       const deleted = await records.commit(records.deleting(match.filter));
       await removeAttachments();
       return deleted.ids.sort();
     }
-    return retry(isWatched || schema.children.size > 0, async () => {
+    return retry(hasTriggers || schema.children.size > 0, async () => {
       const records = await collect(scanTargets(context, opened, filter, options));
-      await commit(context, await draftDeletes(context, opened, records), {});
+      await commit(context, await prepareDeletes(context, opened, records), {});
       return records.map(({ _id }) => _id);
     });
   }
@@ -74,17 +74,17 @@ export function createWrites(context: ServiceContext): CollectionWrites {
     async create(actor, name, bodies, options = {}) {
       const opened = await openToWrite(context, actor, name, 'POST', options);
       checkUniqueValues(opened, bodies);
-      const drafts: Draft[] = [];
+      const pendingWrites: PendingWrite[] = [];
       const yieldIfDue = createTimeSlicer();
       for (const body of bodies) {
-        drafts.push(await draftInsert(context, opened, body, options));
+        pendingWrites.push(await prepareInsert(context, opened, body, options));
         await yieldIfDue();
       }
       // Checked after the triggers, since the parent may have been deleted while they ran.
       if (options.parent) await checkParent(context, opened, options.parent);
-      await retry(opened.isWatched, () => commit(context, drafts, options));
+      await retry(opened.hasTriggers, () => commit(context, pendingWrites, options));
       await yieldIfDue();
-      const records = drafts.map(({ record }) => record as StoredRecord);
+      const records = pendingWrites.map(({ record }) => record as StoredRecord);
       return answerFor(context, opened, records, options);
     },
     remove: async (actor, name, ids, options = {}) =>

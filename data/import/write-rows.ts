@@ -27,7 +27,7 @@ export function writeRows(checked: ByteSource, { store, site, bulk, onProgress }
       for await (const batch of batchesOf(checked)) {
         page++;
         const written = await bulk.commit(batch, (numbered) => journal.recording(job, page, numbered));
-        if (bulk.isWatched) await toAnnounce.append(asLines(written));
+        if (bulk.hasTriggers) await toAnnounce.append(asLines(written));
         onProgress((rows += batch.length));
       }
       await journal.complete(job);

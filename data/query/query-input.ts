@@ -4,7 +4,7 @@ import { isJsonObject, type Json, type JsonObject } from '../json.ts';
 import { EXTRAS } from './record-query.ts';
 
 /** A query and hints as they were written, the parameters of a URL, or both, and then the first win. */
-export interface Question {
+export interface QueryInput {
   query?: Json | undefined;
   hints?: Json | undefined;
   parameters?: URLSearchParams | undefined;
@@ -16,7 +16,7 @@ export interface RawQuery {
 }
 
 /** Folds the parameters of `GET /rest/c` into the query and the hints that they stand for. */
-export function rawQueryOf({ query = {}, hints = {}, parameters }: Question): RawQuery {
+export function rawQueryOf({ query = {}, hints = {}, parameters }: QueryInput): RawQuery {
   if (!isJsonObject(query)) throw new AppError(400, `A query is an object, not ${JSON.stringify(query)}.`);
   if (!isJsonObject(hints)) throw new AppError(400, 'Hints are an object, such as {"$max": 10}.');
   if (!parameters) return { query, hints };

@@ -5,7 +5,7 @@ import type { JsonObject } from '../json.ts';
 import { allOf, equals, noneOf, where } from '../query/tree.ts';
 import type { Store, Table, Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
-import { remember } from '../store/cached.ts';
+import { cacheUntilChanged } from '../store/cached.ts';
 import { serverTable } from '../store/tables.ts';
 import { limitsOf, type SiteConfig, type SiteFile } from './config.ts';
 import type { Sealer } from './sealer.ts';
@@ -54,7 +54,7 @@ export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
     serverTable('domains'),
   );
 
-  const list = remember(store, [entries.table, choices.table], async (): Promise<SiteList> => {
+  const list = cacheUntilChanged(store, [entries.table, choices.table], async (): Promise<SiteList> => {
     const sites = (await entries.list()).map(configOf);
     const byId = new Map(sites.map((site) => [site.id, site]));
     return {

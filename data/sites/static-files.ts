@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import { contentType } from 'mime-types';
 import type { Store, Table, Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
-import { remember } from '../store/cached.ts';
+import { cacheUntilChanged } from '../store/cached.ts';
 import { siteTable } from '../store/tables.ts';
 
 export interface StaticFile {
@@ -33,7 +33,7 @@ export interface StaticFiles {
 
 export function createStaticFiles(store: Store, siteId: string): StaticFiles {
   const files = documentsOf<StaticFile>(store, siteTable(siteId, 'files'));
-  const byPath = remember(store, [files.table], async () => {
+  const byPath = cacheUntilChanged(store, [files.table], async () => {
     return new Map((await files.list()).map((file) => [file._id, file]));
   });
 

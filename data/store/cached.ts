@@ -1,13 +1,17 @@
 import type { Store, Table } from './contract.ts';
 
-export interface Remembered<T> {
+export interface Cached<T> {
   /** Never older than a write that has been acknowledged. */
   current: () => Promise<T>;
   close: () => void;
 }
 
 /** Keeps what `load` read from `tables` in memory, until one of them changes. */
-export function remember<T>(store: Store, tables: readonly Table[], load: () => Promise<T>): Remembered<T> {
+export function cacheUntilChanged<T>(
+  store: Store,
+  tables: readonly Table[],
+  load: () => Promise<T>,
+): Cached<T> {
   let loaded: Promise<T> | undefined;
   let isLoading = false;
 

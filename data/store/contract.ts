@@ -88,7 +88,7 @@ export interface Store {
   /** False while the feed is behind other nodes' writes. Nothing kept in memory may be trusted then. */
   isCurrent(): boolean;
   /** True while the database does not answer. Every call fails at once then, with a 503. */
-  isAway(): boolean;
+  isUnavailable(): boolean;
   /** Of a replicated store: true while it answers reads but confirms no writes, which then fail at once with a 503. */
   isReadOnly?(): boolean;
   /** No other server can have it open, so whatever another one held in it is abandoned. */

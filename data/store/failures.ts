@@ -19,7 +19,7 @@ export function diskFull(cause: unknown): AppError {
   return new AppError(507, 'The disk is full, so nothing was stored.', { cause });
 }
 
-export function databaseAway(cause?: unknown): AppError {
+export function databaseUnavailable(cause?: unknown): AppError {
   const headers = { 'Retry-After': '5' };
   return new AppError(503, 'The database is unavailable. Try again shortly.', { cause, headers });
 }

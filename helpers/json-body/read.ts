@@ -1,5 +1,5 @@
 import { checkItems, remembered, runSized, type Call } from '../kit/helper.ts';
-import type { Printer } from '../kit/escapers.ts';
+import type { Escaper } from '../kit/escapers.ts';
 import { slotFor } from '../kit/slots.ts';
 import { JsonText, PENDING, plain, type Pending } from '../kit/values.ts';
 import { parseShape, type ObjectShape } from './parse.ts';
@@ -15,13 +15,13 @@ const ITEMS_PER_VALUE = 5;
 /** Renders the body of `#context` or `#auth` with a slot for each value, and parses what the author wrote. */
 export function readJsonBody({ name, self, options, pass, memo }: Call): JsonBody | Pending {
   const values: unknown[] = [];
-  const printer: Printer = {
+  const escaper: Escaper = {
     name: 'json body',
     escaped: (value) => slotFor(values, plain(value)),
     raw: (value) => slotFor(values, value instanceof JsonText ? value : plain(value)),
     finish: (text) => text,
   };
-  const text = pass.whole(() => pass.within({ printer }, () => options.fn(self)));
+  const text = pass.whole(() => pass.within({ escaper }, () => options.fn(self)));
   if (text === PENDING) return text;
   const parse = (): ObjectShape => runSized(text.length, pass.render, () => parseShape(text, name));
   // A loop in the body may run over a visitor's list, and each of its values becomes several objects.

@@ -3,7 +3,7 @@ import { slotFor } from './slots.ts';
 import { textOf } from './values.ts';
 
 /** How values become text in one kind of page. */
-export interface Printer {
+export interface Escaper {
   readonly name: string;
   /** Whether it writes character references, so that a tag's position in the markup may refine it. */
   readonly isMarkup?: boolean;
@@ -23,14 +23,14 @@ export function isJson(type: string): boolean {
   return /[/+](nd|x-nd)?json$/.test(type);
 }
 
-export function printerFor(type: string): Printer {
-  if (type === 'text/html' || type === 'application/xhtml+xml') return htmlPrinter;
-  if (/[/+]xml$/.test(type)) return xmlPrinter;
-  if (isJson(type)) return jsonPrinter;
-  if (isJavaScript(type)) return scriptPrinter;
-  if (type === 'text/css') return cssPrinter;
-  if (type === 'text/csv' || type === 'text/tab-separated-values') return createCsvPrinter();
-  return textPrinter;
+export function escaperFor(type: string): Escaper {
+  if (type === 'text/html' || type === 'application/xhtml+xml') return htmlEscaper;
+  if (/[/+]xml$/.test(type)) return xmlEscaper;
+  if (isJson(type)) return jsonEscaper;
+  if (isJavaScript(type)) return scriptEscaper;
+  if (type === 'text/css') return cssEscaper;
+  if (type === 'text/csv' || type === 'text/tab-separated-values') return createCsvEscaper();
+  return textEscaper;
 }
 
 const SLICE = 65_536;
@@ -52,7 +52,7 @@ export function replaceEach(
   return slices.join('');
 }
 
-function escapingWith(name: string, escape: (text: string) => string): Printer {
+function escapingWith(name: string, escape: (text: string) => string): Escaper {
   const isMarkup = name === 'html' || name === 'xml';
   return { name, isMarkup, escaped: (value) => escape(textOf(value)), raw: textOf, finish: (text) => text };
 }
@@ -107,28 +107,28 @@ export function unescapeHtml(html: string): string {
   return html.replace(/&#?\w{2,4};/g, (entity) => HTML_CHARACTERS.get(entity) ?? entity);
 }
 
-export const htmlPrinter = escapingWith('html', escapeHtml);
+export const htmlEscaper = escapingWith('html', escapeHtml);
 
 /** Safe between any kind of quotes, and inside a `<script>`. */
-export const scriptPrinter = escapingWith('script', (text) =>
+export const scriptEscaper = escapingWith('script', (text) =>
   replaceEach(insideQuotes(text), /[<>&'`\u2028\u2029]|\$(?=\{|$)/g, unicodeEscape),
 );
 
 // XML has no way to write most control characters, and one of them would spoil a whole feed.
-const xmlPrinter = escapingWith('xml', (text) =>
+const xmlEscaper = escapingWith('xml', (text) =>
   replaceEach(text, /[&<>"']|[^\t\n\r -\ufffd]/g, (character) => XML_ENTITIES[character] ?? ''),
 );
 
-const jsonPrinter = escapingWith('json', insideQuotes);
+const jsonEscaper = escapingWith('json', insideQuotes);
 
-const cssPrinter = escapingWith('css', (text) =>
+const cssEscaper = escapingWith('css', (text) =>
   replaceEach(text, /[\\"'<>{};\n\r\f]/g, hexEscape).replace(/(?<=\/)\*|(?<=\*)\//g, hexEscape),
 );
 
-const textPrinter = escapingWith('text', (text) => text);
+const textEscaper = escapingWith('text', (text) => text);
 
 /** Whether a cell needs quotes depends on all of it, so values wait in slots until the page is whole. */
-function createCsvPrinter(): Printer {
+function createCsvEscaper(): Escaper {
   const values: string[] = [];
   return {
     name: 'csv',

@@ -1,9 +1,9 @@
-import type { Printer } from './escapers.ts';
+import type { Escaper } from './escapers.ts';
 
 /** What escaping by position needs of the pass that is printing. */
 export interface Printing {
   /** Gives the character references of the page's type. */
-  printer: Printer;
+  escaper: Escaper;
   /** What the values of the current URL have begun it with, while that could still become a risky scheme. */
   urlStart: string;
   isFromRequest(text: string): boolean;

@@ -5,7 +5,7 @@ import type { SiteData } from '../../data/sites/site-data.ts';
 import type { Table } from '../../data/store/contract.ts';
 import type { CodehookReply } from '../../hooks/protocol/messages.ts';
 import type { Position, Printing } from './position.ts';
-import type { Printer } from './escapers.ts';
+import type { Escaper } from './escapers.ts';
 import type { Scope } from './scope.ts';
 import type { Tasks } from './tasks.ts';
 import type { Pending } from './values.ts';
@@ -89,7 +89,7 @@ export interface Block {
 
 /** What changes as a pass goes into a block or another page. */
 export interface Place {
-  printer: Printer;
+  escaper: Escaper;
   /** What the pages that inherit this one have filled. */
   blocks: ReadonlyMap<string, Block>;
   isMaster: boolean;

@@ -18,20 +18,20 @@ interface TaskKinds {
 }
 
 export type TaskKind = keyof TaskKinds;
-export type QuestionOf<K extends TaskKind> = TaskKinds[K]['question'];
-export type AnswerOf<K extends TaskKind> = TaskKinds[K]['answer'];
+export type InputOf<K extends TaskKind> = TaskKinds[K]['question'];
+export type ResultOf<K extends TaskKind> = TaskKinds[K]['answer'];
 
 export interface Task<K extends TaskKind = TaskKind> {
   kind: K;
   /** Tasks of one kind and id are done once a request. */
   id: string;
-  question: QuestionOf<K>;
+  question: InputOf<K>;
 }
 
 /** A task's failure is thrown where its answer is asked for. */
 export interface Tasks {
   /** Runs beside the rest, so it must change nothing. */
-  result<K extends TaskKind>(task: Task<K>): AnswerOf<K> | Pending;
+  result<K extends TaskKind>(task: Task<K>): ResultOf<K> | Pending;
   /** Starts once all above it in the page is settled, and holds back all below it. */
-  inTurn<K extends TaskKind>(task: Task<K>): AnswerOf<K>;
+  inTurn<K extends TaskKind>(task: Task<K>): ResultOf<K>;
 }

@@ -10,7 +10,7 @@ import type {
   Surface,
   TriggerEntry,
 } from '../protocol/messages.ts';
-import type { FunctionOutcome, RunOrder, TriggerCall, TriggerVerdict } from '../protocol/guest-calls.ts';
+import type { FunctionOutcome, RunOrder, TriggerCall, TriggerResult } from '../protocol/guest-calls.ts';
 import type { Cause } from '../protocol/peer.ts';
 
 export interface Router {
@@ -31,7 +31,7 @@ export interface Registry {
       call: (params: unknown, member: Fields | undefined, cause: Cause) => Promise<FunctionOutcome>;
     }
   >;
-  triggers: { entry: TriggerEntry; fire: (call: TriggerCall, cause: Cause) => Promise<TriggerVerdict> }[];
+  triggers: { entry: TriggerEntry; fire: (call: TriggerCall, cause: Cause) => Promise<TriggerResult> }[];
   /** By kind and name, as in `job:resize`. */
   jobs: Map<string, { entry: JobEntry; perform: (order: RunOrder, cause: Cause) => Promise<void> }>;
   schedules: ScheduleEntry[];

@@ -4,7 +4,7 @@ import { guardConnection, REFUSED_ADDRESS } from '../protocol/outbound.ts';
 import type { Runtime } from './runtime.ts';
 
 /** What Node's permission model leaves open: the environment, other processes and the network. */
-export function confine(runtime: Runtime): void {
+export function applySandbox(runtime: Runtime): void {
   process.env = { ...runtime.site.env };
   refuseSignals();
   guardSockets(runtime.site.allowHosts);

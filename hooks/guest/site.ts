@@ -2,7 +2,7 @@ import type { Manifest } from '../protocol/messages.ts';
 import type { Bundle, GuestCalls } from '../protocol/guest-calls.ts';
 import type { Handlers } from '../protocol/peer.ts';
 import { createCodehooksDialect } from './codehooks/dialect.ts';
-import { confine } from './sandbox.ts';
+import { applySandbox } from './sandbox.ts';
 import { evaluate } from './evaluate.ts';
 import { loadBundle } from './load-bundle.ts';
 import { createModules } from './modules.ts';
@@ -24,7 +24,7 @@ export async function loadSite(
   onLoading: (file: string) => void,
 ): Promise<{ calls: SiteCalls; manifest: Manifest }> {
   const { registry } = runtime;
-  confine(runtime);
+  applySandbox(runtime);
   trackWaits(runtime);
   mapStacks(bundle?.sourceMap);
 

@@ -3,7 +3,7 @@ import { fieldsWhere, type Collection } from '../../data/collections/definition.
 import { withoutFields } from '../../data/collections/write/admit.ts';
 import { AppError, messageOf } from '../../data/errors.ts';
 import type { JsonObject } from '../../data/json.ts';
-import { Interrupted, type Performer } from '../../jobs/context.ts';
+import { Interrupted, type JobHandler } from '../../jobs/context.ts';
 import type { Runs } from '../../jobs/runs/run-service.ts';
 import type { TriggerCall } from '../protocol/guest-calls.ts';
 import type { Manifest } from '../protocol/messages.ts';
@@ -70,8 +70,8 @@ export function createAfterTriggers({
 }
 
 /** Performs the deferred triggers in the background process. Their runs are named for their collection. */
-export function triggerPerformers(manifest: Manifest, supervisor: Supervisor): Performer[] {
-  const perform: Performer['perform'] = async (lease) => {
+export function triggerHandlers(manifest: Manifest, supervisor: Supervisor): JobHandler[] {
+  const perform: JobHandler['perform'] = async (lease) => {
     const { run, workerId, depth, backend } = lease;
     const call = run.input as unknown as TriggerCall;
     const { file = 'hooks', index } = call.handler ?? {};

@@ -2,9 +2,9 @@ import { AppError } from '../../data/errors.ts';
 import { limitError } from '../../data/limits.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Lease } from '../../jobs/backend/lease.ts';
-import { Interrupted, type Performer } from '../../jobs/context.ts';
+import { Interrupted, type JobHandler } from '../../jobs/context.ts';
 import type { JobEntry, Manifest } from '../protocol/messages.ts';
-import { triggerPerformers } from './after-triggers.ts';
+import { triggerHandlers } from './after-triggers.ts';
 import type { CodeStore } from './code-store.ts';
 import { HookError, ProcessEnded } from './failures.ts';
 import type { Supervisor } from './supervisor.ts';
@@ -15,8 +15,8 @@ interface Options {
   config: () => Promise<SiteConfig>;
 }
 
-export interface HookPerformers {
-  performers: () => Promise<readonly Performer[]>;
+export interface HookJobHandlers {
+  jobHandlers: () => Promise<readonly JobHandler[]>;
   /** The run that a worker holds. Asking gives a workflow's next step a new deadline. */
   leaseOf: (workerId: string) => Lease;
 }
@@ -25,9 +25,9 @@ export interface HookPerformers {
 const FRESH_CLAIM_MS = 20;
 
 /** Hands the runs of a site's code to its background process. */
-export function createHookPerformers({ code, supervisor, config }: Options): HookPerformers {
+export function createHookJobHandlers({ code, supervisor, config }: Options): HookJobHandlers {
   const held = new Map<string, { lease: Lease; deadline: NodeJS.Timeout; isForEachStep: boolean }>();
-  const known = new WeakMap<Manifest, Performer[]>();
+  const known = new WeakMap<Manifest, JobHandler[]>();
 
   async function perform(lease: Lease, { kind, timeoutMs }: JobEntry): Promise<void> {
     const { run, workerId, failures, hasSteps, depth } = lease;
@@ -65,7 +65,7 @@ export function createHookPerformers({ code, supervisor, config }: Options): Hoo
     }
   }
 
-  function performerOf(entry: JobEntry): Performer {
+  function handlerOf(entry: JobEntry): JobHandler {
     const { kind, name, concurrency, listensTo, retryPolicy } = entry;
     return {
       kind,
@@ -87,14 +87,14 @@ export function createHookPerformers({ code, supervisor, config }: Options): Hoo
   }
 
   return {
-    async performers() {
+    async jobHandlers() {
       const { manifest } = await code.current();
-      const performers = known.get(manifest) ?? [
-        ...manifest.jobs.map(performerOf),
-        ...triggerPerformers(manifest, supervisor),
+      const jobHandlers = known.get(manifest) ?? [
+        ...manifest.jobs.map(handlerOf),
+        ...triggerHandlers(manifest, supervisor),
       ];
-      known.set(manifest, performers);
-      return performers;
+      known.set(manifest, jobHandlers);
+      return jobHandlers;
     },
     leaseOf(workerId) {
       const entry = held.get(workerId);

@@ -3,7 +3,7 @@ import { equals, everything } from '../../data/query/tree.ts';
 import { chunksOf, joinChunks, splitIntoChunks, type Chunk } from '../../data/store/chunks.ts';
 import type { Store, Table, Write } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
-import { remember } from '../../data/store/cached.ts';
+import { cacheUntilChanged } from '../../data/store/cached.ts';
 import { siteTable } from '../../data/store/tables.ts';
 import type { Manifest } from '../protocol/messages.ts';
 import type { Bundle } from '../protocol/guest-calls.ts';
@@ -41,7 +41,7 @@ export function createCodeStore(store: Store, siteId: string): CodeStore {
   const files = documentsOf<Chunk>(store, siteTable(siteId, 'hook-files'));
   const bundles = documentsOf<Chunk>(store, siteTable(siteId, 'hook-bundle'));
 
-  const code = remember(store, [heads.table], async (): Promise<Code> => {
+  const code = cacheUntilChanged(store, [heads.table], async (): Promise<Code> => {
     const head = await heads.get('current');
     const stored = JSON.parse(head?.manifest ?? '{}') as Partial<Manifest>;
     return {

@@ -15,7 +15,7 @@ export interface OwnWrites {
 }
 
 export function createOwnWrites(): OwnWrites {
-  const underWay = new Map<number, { event: WriteEvent; version: unknown }>();
+  const inFlight = new Map<number, { event: WriteEvent; version: unknown }>();
   const standing = new WeakMap<Actor, Map<string, JsonObject>>();
   let lastFiring = 0;
 
@@ -31,8 +31,8 @@ export function createOwnWrites(): OwnWrites {
 
       const firing = ++lastFiring;
       const seen = { event, version: previous._version };
-      underWay.set(firing, seen);
-      const body = await fire(firing).finally(() => underWay.delete(firing));
+      inFlight.set(firing, seen);
+      const body = await fire(firing).finally(() => inFlight.delete(firing));
       if (seen.version !== previous._version) {
         const verdicts = standing.get(actor) ?? new Map<string, JsonObject>();
         standing.set(actor, verdicts.set(keyOf(event, seen.version), body));
@@ -41,7 +41,7 @@ export function createOwnWrites(): OwnWrites {
     },
     note({ actor, collection, id, previous, record }) {
       for (const firing of causeOf(actor).firings ?? []) {
-        const seen = underWay.get(firing);
+        const seen = inFlight.get(firing);
         const isSameRecord = seen?.event.collection === collection && seen.event.id === id;
         if (isSameRecord && seen.version === previous?._version) seen.version = record?._version;
       }

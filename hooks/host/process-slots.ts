@@ -3,7 +3,7 @@ import type { HookProcess } from './hook-process.ts';
 type Occupant = Pick<HookProcess, 'ended' | 'isRetired' | 'idleSince' | 'retire'>;
 
 /** The room that a server has for background processes. Its sites take turns at it, in the order in which they came. */
-export interface Places {
+export interface ProcessSlots {
   /** Calls `start` once there is room. The place is taken until that process ends. */
   take<T extends { process: Occupant }>(start: () => T, signal: AbortSignal): Promise<T>;
 }
@@ -12,7 +12,7 @@ const DEFAULT_COUNT = 16;
 const PATIENCE_MS = 5000;
 const LOOK_EVERY_MS = 25;
 
-export function createPlaces(count = DEFAULT_COUNT, patienceMs = PATIENCE_MS): Places {
+export function createProcessSlots(count = DEFAULT_COUNT, patienceMs = PATIENCE_MS): ProcessSlots {
   const occupants = new Set<Occupant>();
   const line = new Set<() => void>();
   let movedAt = 0;

@@ -4,7 +4,7 @@ import type { CodeStore } from './code-store.ts';
 import type { HookProcess } from './hook-process.ts';
 import type { Supervisor } from './supervisor.ts';
 
-export interface HookAnswer extends HookReply {
+export interface HookResponse extends HookReply {
   /** What follows a streamed reply's head. Call `abandon` when done with it, however that came about. */
   rest?: { next(): Promise<Chunk | null>; abandon(): void };
 }
@@ -13,7 +13,7 @@ export interface HookRequests {
   /** Whether a route may take this request. It starts no process. */
   claims(surface: Surface, method: string, path: string): Promise<boolean>;
   /** Undefined where no route took it after all. */
-  answer(request: HookRequest): Promise<HookAnswer | undefined>;
+  answer(request: HookRequest): Promise<HookResponse | undefined>;
 }
 
 type Claim = (surface: Surface, method: string, path: string) => boolean;
@@ -51,7 +51,7 @@ function claimsOf({ routes }: Manifest): Claim[] {
   });
 }
 
-function restOf(process: HookProcess, id: string, { headers }: HookReply): HookAnswer['rest'] {
+function restOf(process: HookProcess, id: string, { headers }: HookReply): HookResponse['rest'] {
   const release = process.hold();
   // A stream of events may be silent for long. Any other must keep coming, however slow its client is.
   const options = String(headers['content-type']).startsWith('text/event-stream') ? { deadlineMs: null } : {};

@@ -5,7 +5,7 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env } from '../../data/sites/registry.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import type { Store, Table, Write } from '../../data/store/contract.ts';
-import type { Performer } from '../../jobs/context.ts';
+import type { JobHandler } from '../../jobs/context.ts';
 import type { SiteJobs } from '../../jobs/site-jobs.ts';
 import type {
   CodehookReply,
@@ -15,14 +15,14 @@ import type {
   Fields,
   Manifest,
 } from '../protocol/messages.ts';
-import { createHookPerformers } from './background.ts';
+import { createHookJobHandlers } from './background.ts';
 import { bundleSources, entryFiles, type Sources } from './bundle.ts';
 import { hostCalls } from './calls/all.ts';
 import { backgroundCalls } from './calls/background.ts';
 import { codehooksCalls } from './calls/codehooks.ts';
 import { createCodeStore, type CodeChanges } from './code-store.ts';
 import { HookError, ProcessEnded } from './failures.ts';
-import type { Places } from './process-slots.ts';
+import type { ProcessSlots } from './process-slots.ts';
 import { createHookRequests, type HookRequests } from './requests.ts';
 import { checkSchedules } from './schedules.ts';
 import { createSupervisor } from './supervisor.ts';
@@ -50,7 +50,7 @@ export interface SiteHooks extends HookRequests {
   ): Promise<unknown>;
   evaluate(code: string): Promise<Evaluation>;
   /** What performs the runs of the code's jobs, workflows, listeners and deferred triggers. */
-  performers(): Promise<readonly Performer[]>;
+  jobHandlers(): Promise<readonly JobHandler[]>;
   close(): Promise<void>;
 }
 
@@ -59,11 +59,11 @@ interface Options {
   data: SiteData;
   jobs: SiteJobs;
   log: Logger;
-  places: Places;
+  processSlots: ProcessSlots;
   envOf: (config: SiteConfig) => Env;
 }
 
-export function createSiteHooks({ store, data, jobs, log, places, envOf }: Options): SiteHooks {
+export function createSiteHooks({ store, data, jobs, log, processSlots, envOf }: Options): SiteHooks {
   const { config } = data;
   const code = createCodeStore(store, data.id);
   const supervisor = createSupervisor({
@@ -71,7 +71,7 @@ export function createSiteHooks({ store, data, jobs, log, places, envOf }: Optio
     config,
     envOf,
     log,
-    places,
+    processSlots,
     handlersFor: (process) =>
       hostCalls({
         data,
@@ -81,7 +81,7 @@ export function createSiteHooks({ store, data, jobs, log, places, envOf }: Optio
         ...process,
       }),
   });
-  const background = createHookPerformers({ code, supervisor, config });
+  const background = createHookJobHandlers({ code, supervisor, config });
 
   return {
     ...createHookRequests(code, supervisor),
@@ -90,7 +90,7 @@ export function createSiteHooks({ store, data, jobs, log, places, envOf }: Optio
     sources: () => code.sources(),
     manifest: async () => (await code.current()).manifest,
     findProblems,
-    performers: background.performers,
+    jobHandlers: background.jobHandlers,
 
     async plan(changes, site) {
       const sources = new Map([...(await code.sources()), ...changes.save]);

@@ -12,7 +12,7 @@ import type { Cause, Handlers } from '../protocol/peer.ts';
 import type { CodeStore } from './code-store.ts';
 import { createCursors, type Cursors } from './cursors.ts';
 import { HookProcess } from './hook-process.ts';
-import type { Places } from './process-slots.ts';
+import type { ProcessSlots } from './process-slots.ts';
 
 type Role = 'requests' | 'background';
 
@@ -36,7 +36,7 @@ interface Options {
   config: () => Promise<SiteConfig>;
   envOf: (config: SiteConfig) => Env;
   log: Logger;
-  places: Places;
+  processSlots: ProcessSlots;
   handlersFor: (process: {
     cursors: Cursors;
     isTrial: boolean;
@@ -48,7 +48,14 @@ interface Options {
 const MIN_LOAD_MS = 5000;
 const CLOSING_GRACE_MS = 2000;
 
-export function createSupervisor({ code, config, envOf, log, places, handlersFor }: Options): Supervisor {
+export function createSupervisor({
+  code,
+  config,
+  envOf,
+  log,
+  processSlots,
+  handlersFor,
+}: Options): Supervisor {
   const current = new Map<Role, { version: string; process: Promise<HookProcess> }>();
   const alive = new Set<HookProcess>();
   const fingerprints = new WeakMap<SiteConfig, string>();
@@ -91,7 +98,9 @@ export function createSupervisor({ code, config, envOf, log, places, handlersFor
   async function startLoaded(site: SiteConfig, role: Role): Promise<HookProcess> {
     const bundle = await code.bundle();
     const { process, load } =
-      role === 'background' ? await places.take(() => start(site, role), closing.signal) : start(site, role);
+      role === 'background'
+        ? await processSlots.take(() => start(site, role), closing.signal)
+        : start(site, role);
     if (role === 'requests') loading = process;
     try {
       await load(bundle);

@@ -81,8 +81,8 @@ export function createTriggers({ code, supervisor, data, envOf, log, jobs }: Opt
   }
 
   return {
-    async watchedVerbs(collection) {
-      const verbs: Verb[] = [...(await events.watchedVerbs(collection))];
+    async triggeredVerbs(collection) {
+      const verbs: Verb[] = [...(await events.triggeredVerbs(collection))];
       for (const trigger of (await code.current()).manifest.triggers) {
         if (trigger.collection !== collection) continue;
         verbs.push(trigger.verb);
@@ -102,7 +102,7 @@ export function createTriggers({ code, supervisor, data, envOf, log, jobs }: Opt
         fireBefore(actor, { moment: 'before', ...write }, number),
       );
     },
-    accompany: (changes) => events.accompany(changes),
+    outboxWrites: (changes) => events.outboxWrites(changes),
     async afterWrite(event) {
       ownWrites.note(event);
       const { actor, ...write } = event;

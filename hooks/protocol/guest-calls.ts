@@ -44,7 +44,7 @@ export interface TriggerCall extends Pick<TriggerEntry, 'collection' | 'moment' 
   handler?: { file: string; index: number };
 }
 
-export type TriggerVerdict =
+export type TriggerResult =
   { body: Fields } | { refusal: { status: number; message: string; field?: string } };
 
 /** A run that this node holds, as the engine has it, with its dates as text. */
@@ -66,7 +66,7 @@ export interface GuestCalls {
   /** The client of a streamed reply has left. */
   abandon(input: { id: string }): void;
   callFunction(input: { name: string; params: unknown; member: Fields | undefined }): FunctionOutcome;
-  trigger(input: TriggerCall): TriggerVerdict;
+  trigger(input: TriggerCall): TriggerResult;
   loadScript(input: CodehookScript): void;
   /** `allow` lists the methods of a script that has no handler for this one. */
   codehook(input: {

@@ -3,7 +3,7 @@ import type { Triggers } from '../../data/collections/triggers.ts';
 import { AppError } from '../../data/errors.ts';
 import { limitError, type Limits } from '../../data/limits.ts';
 import { DuplicateId, type Write } from '../../data/store/contract.ts';
-import type { JobsContext, Performer } from '../context.ts';
+import type { JobsContext, JobHandler } from '../context.ts';
 import { digestOf, newRun, usingKey } from '../runs/new-runs.ts';
 
 /** The attributes of a CloudEvent. Any others are passed on too. */
@@ -16,7 +16,7 @@ export interface NewEvent {
   time?: string | undefined;
 }
 
-export interface Events extends Pick<Triggers, 'watchedVerbs' | 'accompany'> {
+export interface Events extends Pick<Triggers, 'triggeredVerbs' | 'outboxWrites'> {
   emit(event: NewEvent, depth?: number): Promise<{ id: string; isRepeat: boolean }>;
 }
 
@@ -34,7 +34,7 @@ const chainTooLong = (type: string, limits: Limits): AppError =>
   limitError(508, `The chain of events up to ${type}`, 'triggerDepth', limits);
 
 export function createEvents(context: JobsContext): Events {
-  const { store, nextId, performers, config, log } = context;
+  const { store, nextId, jobHandlers, config, log } = context;
 
   return {
     async emit(event, depth = 0) {
@@ -45,7 +45,7 @@ export function createEvents(context: JobsContext): Events {
       const { id = nextId() } = event;
       const once =
         event.id === undefined ? [] : [usingKey(context, digestOf('event', event.source, id), null)];
-      const writes = [...once, ...deliveriesOf(context, await performers(), { ...event, id }, depth + 1)];
+      const writes = [...once, ...deliveriesOf(context, await jobHandlers(), { ...event, id }, depth + 1)];
       try {
         if (writes.length > 0) await store.write(writes);
         return { id, isRepeat: false };
@@ -55,16 +55,16 @@ export function createEvents(context: JobsContext): Events {
       }
     },
 
-    async watchedVerbs(collection) {
-      const listeners = (await performers()).filter(({ listensTo }) => listensTo);
+    async triggeredVerbs(collection) {
+      const listeners = (await jobHandlers()).filter(({ listensTo }) => listensTo);
       if (listeners.length === 0) return [];
       return [...CHANGES.keys()].filter((verb) =>
         listeners.some((listener) => hears(listener, typeOfChange(collection, verb))),
       );
     },
 
-    async accompany(changes) {
-      const listeners = await performers();
+    async outboxWrites(changes) {
+      const listeners = await jobHandlers();
       const { limits } = await config();
       return changes.flatMap(({ actor, collection, verb, id, record, previous }) => {
         const { depth = 0, request } = actor.cause ?? {};
@@ -84,11 +84,11 @@ export function createEvents(context: JobsContext): Events {
 /** One run for each listener, so that one's failure touches no other. */
 export function deliveriesOf(
   { tables, nextId }: JobsContext,
-  performers: readonly Performer[],
+  jobHandlers: readonly JobHandler[],
   event: NewEvent,
   depth: number,
 ): Write[] {
-  const listeners = performers.filter((performer) => hears(performer, event.type));
+  const listeners = jobHandlers.filter((handler) => hears(handler, event.type));
   if (listeners.length === 0) return [];
   const { id = nextId(), time = new Date().toISOString() } = event;
   const input = { specversion: '1.0', ...event, id, time };
@@ -99,7 +99,7 @@ export function deliveriesOf(
   ];
 }
 
-function hears({ listensTo = [] }: Performer, type: string): boolean {
+function hears({ listensTo = [] }: JobHandler, type: string): boolean {
   return listensTo.some((pattern) => {
     const [first = '', ...rest] = pattern.split('*');
     const last = rest.pop();

@@ -76,12 +76,12 @@ export function createRuns(context: JobsContext): Runs {
     sendEvent: async (id, event) => view(await deliver(context, id, checkShape(eventSchema, event))),
 
     async start(run) {
-      await requirePerformer(context, run.kind, run.name);
+      await requireHandler(context, run.kind, run.name);
       return view(await startRun(context, run));
     },
 
     async startEach(name, records) {
-      await requirePerformer(context, 'job', name);
+      await requireHandler(context, 'job', name);
       let started = 0;
       for await (const texts of records) {
         for (let from = 0; from < texts.length; from += RUNS_A_BATCH) {
@@ -120,14 +120,14 @@ export function createRuns(context: JobsContext): Runs {
   };
 }
 
-export async function requirePerformer(
-  { performers }: JobsContext,
+export async function requireHandler(
+  { jobHandlers }: JobsContext,
   kind: RunKind,
   name: string,
 ): Promise<void> {
-  const names = (await performers())
-    .filter((performer) => performer.kind === kind)
-    .map((performer) => performer.name);
+  const names = (await jobHandlers())
+    .filter((handler) => handler.kind === kind)
+    .map((handler) => handler.name);
   if (!names.includes(name))
     throw new AppError(404, `There is no ${kind} named "${name}".${didYouMean(name, names)}`);
 }

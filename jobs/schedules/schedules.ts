@@ -3,7 +3,7 @@ import { DuplicateId, type Write } from '../../data/store/contract.ts';
 import type { JobsContext } from '../context.ts';
 import { digestOf, newRun, usingKey } from '../runs/new-runs.ts';
 import { hasEnded, payloadOf, queueOf, settled } from '../runs/run-record.ts';
-import { requirePerformer } from '../runs/run-service.ts';
+import { requireHandler } from '../runs/run-service.ts';
 import type { Schedule } from '../tables.ts';
 import { checkTimetable, timetableOf } from './timetable.ts';
 
@@ -91,7 +91,7 @@ export function createSchedules(context: JobsContext): Schedules {
   return {
     list: () => schedules.list(),
     async add(schedule) {
-      await requirePerformer(context, 'job', schedule.name);
+      await requireHandler(context, 'job', schedule.name);
       const document = await documentOf(schedule, false);
       checkTimetable(document.expression, document.timezone);
       await store.write([adding(document)]);

@@ -26,7 +26,7 @@ export interface Claims {
 }
 
 /** What a lost lease adds to a run's strain. */
-export const STRAIN_OF_ACCIDENT = 1;
+export const CRASH_SCORE_OF_ACCIDENT = 1;
 
 class QueueTaken extends Error {
   readonly until: number;
@@ -128,7 +128,7 @@ export function createClaims({ store, tables, config }: JobsContext): Claims {
 function claimed(run: Run, workerId: string, now: number, leaseUntil: number): Run {
   // It is due only because the node that held it when it was paused is gone.
   if (run.status === 'paused') return settled(run, { workerId: null });
-  const strain = run.strain + (run.workerId === null ? 0 : STRAIN_OF_ACCIDENT);
+  const strain = run.strain + (run.workerId === null ? 0 : CRASH_SCORE_OF_ACCIDENT);
   return settled(run, {
     status: 'running',
     workerId,

@@ -31,7 +31,7 @@ export async function reportingFailure(
     subject: id,
     data: { id, kind, name, error: { message: error.message } },
   };
-  const writes = deliveriesOf(context, await context.performers(), event, run.depth);
+  const writes = deliveriesOf(context, await context.jobHandlers(), event, run.depth);
   const site = await context.config();
   const { notifyFailures: to = [] } = site.settings as BackgroundSettings;
   if (to.length === 0) return writes;

@@ -1,6 +1,6 @@
 import { createLease } from '../backend/create-lease.ts';
 import { createClaims } from './claims.ts';
-import type { JobsContext, Performer } from '../context.ts';
+import type { JobsContext, JobHandler } from '../context.ts';
 import { createPerform } from './perform.ts';
 import { queueOf, type Run } from '../runs/run-record.ts';
 import { createWaker } from './waker.ts';
@@ -30,8 +30,8 @@ export function createDispatcher(context: JobsContext, onProgress: (run: Run) =>
   const heldIn = (queue: string): string[] =>
     [...held.keys()].flatMap((run) => (run.queue === queue ? [run._id] : []));
 
-  function begin(performer: Performer, run: Run): void {
-    const performing = perform(performer, run, createLease(context, run, onProgress)).catch(onFailure);
+  function begin(handler: JobHandler, run: Run): void {
+    const performing = perform(handler, run, createLease(context, run, onProgress)).catch(onFailure);
     held.set(
       run,
       performing.finally(() => {
@@ -41,20 +41,20 @@ export function createDispatcher(context: JobsContext, onProgress: (run: Run) =>
     );
   }
 
-  async function work(performer: Performer): Promise<number | undefined> {
-    const queue = queueOf(performer);
+  async function work(handler: JobHandler): Promise<number | undefined> {
+    const queue = queueOf(handler);
     if (!recovered.has(queue)) await claims.recover(queue);
     recovered.add(queue);
     const except = heldIn(queue);
-    const count = (performer.concurrency ?? DEFAULT_CONCURRENCY) - except.length;
+    const count = (handler.concurrency ?? DEFAULT_CONCURRENCY) - except.length;
     if (count <= 0) return undefined;
     const { runs, nextAt } = await claims.claim({
       queue,
       count,
       except,
-      isExclusive: performer.concurrency !== undefined,
+      isExclusive: handler.concurrency !== undefined,
     });
-    for (const run of runs) begin(performer, run);
+    for (const run of runs) begin(handler, run);
     if (runs.length + except.length === 0) await claims.leave(queue);
     return nextAt;
   }
@@ -66,13 +66,13 @@ export function createDispatcher(context: JobsContext, onProgress: (run: Run) =>
   }
 
   const waker = createWaker(async () => {
-    const performers = await context.performers();
-    if (performers.length === 0) return undefined;
+    const jobHandlers = await context.jobHandlers();
+    if (jobHandlers.length === 0) return undefined;
     if (!hasIndexes) await tables.ensureIndexes();
     hasIndexes = true;
     const { leaseMs } = (await config()).limits;
     // All are awaited, even after a failure: a claim that ran on into the next turn could exceed a limit.
-    const outcomes = await Promise.allSettled(performers.map(work));
+    const outcomes = await Promise.allSettled(jobHandlers.map(work));
     if (held.size > 0) renewal ??= setInterval(renew, leaseMs / 4).unref();
     const times = outcomes.map((outcome) => {
       if (outcome.status === 'rejected') throw outcome.reason;

@@ -1,7 +1,7 @@
 const SLOTS = 8192;
 
 /** Notes a text, and tells whether it was noted lately. It keeps only hashes, in a fixed room, so it may forget. */
-export function createSightings(): (text: string) => boolean {
+export function createAdmissionFilter(): (text: string) => boolean {
   let hashes: Int32Array | undefined;
   return (text) => {
     hashes ??= new Int32Array(SLOTS);

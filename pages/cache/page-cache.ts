@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache';
 import type { Change, Table } from '../../data/store/contract.ts';
-import { createUnderWay } from '../../data/async/single-flight.ts';
+import { createSingleFlight } from '../../data/async/single-flight.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
-import type { Answer } from '../response.ts';
+import type { PageResponse } from '../response.ts';
 import { readyPageOf, type ReadyPage } from './ready-page.ts';
-import { createSightings } from './admission-filter.ts';
+import { createAdmissionFilter } from './admission-filter.ts';
 
 export interface PageCache {
   /** Never one that an acknowledged write has outdated. */
@@ -15,8 +15,8 @@ export interface PageCache {
    */
   fill(
     url: string,
-    render: (reads: Reads) => Promise<ReadyPage | Answer | undefined>,
-  ): Promise<ReadyPage | Answer | undefined>;
+    render: (reads: Reads) => Promise<ReadyPage | PageResponse | undefined>,
+  ): Promise<ReadyPage | PageResponse | undefined>;
   /** To be told of every change in the store. */
   notice: (change: Change) => void;
 }
@@ -46,9 +46,9 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
     // Twice, to leave room for the compressed forms.
     sizeCalculation: ({ page }, url) => 2 * (page.body.length + url.length) + BOOKKEEPING_BYTES,
   });
-  const underWay = createUnderWay<Entry<Promise<ReadyPage | undefined>>>();
+  const inFlight = createSingleFlight<Entry<Promise<ReadyPage | undefined>>>();
   const versionsByTable = new Map<Table, Version>();
-  const wasSeenLately = createSightings();
+  const wasSeenLately = createAdmissionFilter();
   let siteVersion: Version = { isCurrent: true };
 
   function versionOf(table: Table): Version {
@@ -59,7 +59,7 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
 
   const fill: PageCache['fill'] = async (url, render) => {
     // A render that has read something since changed would show a newcomer the past.
-    const earlier = underWay.get(url);
+    const earlier = inFlight.get(url);
     const shared = earlier && isCurrent(earlier) ? await earlier.page : undefined;
     if (shared) return shared;
 
@@ -67,7 +67,7 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
     const outcome = { isVolatile: false };
     let share: (page?: ReadyPage) => void = () => undefined;
     const flight = { versions, page: new Promise<ReadyPage | undefined>((resolve) => (share = resolve)) };
-    const land = underWay.begin(url, flight);
+    const land = inFlight.begin(url, flight);
     const end = (page?: ReadyPage): void => {
       land();
       share(page);

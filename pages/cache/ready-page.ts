@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { promisify } from 'node:util';
 import { brotliCompress, constants, gzip } from 'node:zlib';
-import type { Answer } from '../response.ts';
+import type { PageResponse } from '../response.ts';
 
 export type Encoding = 'br' | 'gzip' | 'identity';
 
@@ -16,7 +16,7 @@ export interface ReadyPage {
   readonly encoded: Partial<Record<Encoding, Buffer | Promise<Buffer>>> | undefined;
 }
 
-export function readyPageOf({ type, body: text }: Answer): ReadyPage {
+export function readyPageOf({ type, body: text }: PageResponse): ReadyPage {
   // Not from Node's pool, where one small body would keep a whole slab alive.
   const body = Buffer.allocUnsafeSlow(Buffer.byteLength(text));
   body.write(text);

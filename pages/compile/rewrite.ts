@@ -9,7 +9,7 @@ import { outlineOf } from './outline.ts';
 import { asPath, isScoped, pathNode, wordOf } from './syntax.ts';
 import type { Arguments, Block, Expression, Invocation, PartialCall, Path } from './syntax.ts';
 import type { Program, Statement } from './syntax.ts';
-import { TAG_HELPER, type HelperTag, type Reach, type Tag } from './tags.ts';
+import { TAG_HELPER, type HelperTag, type LookupMode, type Tag } from './tags.ts';
 
 /** What the nodes around a node mean for it. */
 interface Setting {
@@ -136,8 +136,8 @@ export function rewrite(page: Program): Rewritten {
   }
 
   function read(path: Path, use: Use, setting: Setting): { path: Path; params: Expression[] } {
-    const { holder, parts, reach } = splitPath(path, setting);
-    return callOf({ kind: 'read', use, parts, reach }, [holder]);
+    const { holder, parts, lookupMode } = splitPath(path, setting);
+    return callOf({ kind: 'read', use, parts, lookupMode }, [holder]);
   }
 
   return { program: program(page, { blockParams: [], isJson: false }), tags, tagOf, outline: wholeOutline };
@@ -154,12 +154,15 @@ function helperTag(
 }
 
 /** Handlebars finds where a path starts: `this`, `..`, an `@` variable or a block parameter. We walk the rest. */
-function splitPath(path: Path, { blockParams }: Setting): { holder: Path; parts: string[]; reach: Reach } {
+function splitPath(
+  path: Path,
+  { blockParams }: Setting,
+): { holder: Path; parts: string[]; lookupMode: LookupMode } {
   const { data, depth, parts } = path;
   const [first, ...rest] = parts;
-  if (first === undefined) return { holder: path, parts, reach: 'value' };
+  if (first === undefined) return { holder: path, parts, lookupMode: 'value' };
   if (data || (!isScoped(path) && blockParams.includes(first))) {
-    return { holder: pathNode(first, [first], { data, depth }), parts: rest, reach: 'value' };
+    return { holder: pathNode(first, [first], { data, depth }), parts: rest, lookupMode: 'value' };
   }
-  return { holder: pathNode('this', [], { depth }), parts, reach: isScoped(path) ? 'own' : 'scope' };
+  return { holder: pathNode('this', [], { depth }), parts, lookupMode: isScoped(path) ? 'own' : 'scope' };
 }

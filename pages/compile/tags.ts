@@ -5,13 +5,13 @@ import type { Outline } from '../page.ts';
 export const TAG_HELPER = '#tag';
 
 /** Where the first part of a path is looked for: `name`, `this.name`, or in a value such as `@root`. */
-export type Reach = 'scope' | 'own' | 'value';
+export type LookupMode = 'scope' | 'own' | 'value';
 
 export interface ReadTag {
   kind: 'read';
   use: Use;
   parts: readonly string[];
-  reach: Reach;
+  lookupMode: LookupMode;
 }
 
 export interface HelperTag {

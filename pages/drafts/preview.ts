@@ -1,7 +1,7 @@
 import { AppError, messageOf, SourceError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import type { Credentials, PageRequest } from '../../helpers/kit/rendering.ts';
-import type { Answer } from '../response.ts';
+import type { PageResponse } from '../response.ts';
 import type { Page } from '../page.ts';
 import { bareRequest } from '../render/bare-request.ts';
 import { LocatedError } from '../render/locate.ts';
@@ -32,7 +32,7 @@ export interface QueryReport {
   ms: number;
 }
 
-type Outcome = { answer: Answer } | { status: number; problem: Problem };
+type Outcome = { answer: PageResponse } | { status: number; problem: Problem };
 
 export type Preview = Outcome & { queries: QueryReport[]; ms: number };
 
@@ -46,7 +46,12 @@ export async function previewDraft(draft: Draft, trial: Trial, parts: DraftParts
   return { ...outcome, queries, ms: msSince(startedAt) };
 }
 
-async function render(draft: Draft, trial: Trial, parts: DraftParts, onQuery: QueryWatcher): Promise<Answer> {
+async function render(
+  draft: Draft,
+  trial: Trial,
+  parts: DraftParts,
+  onQuery: QueryWatcher,
+): Promise<PageResponse> {
   const pages = await pagesWith(draft, parts);
   const name = trial.show ?? draft.content.name;
   const page = pages.find(name);

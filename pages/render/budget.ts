@@ -4,7 +4,7 @@ import type { Render } from '../../helpers/kit/rendering.ts';
 import { isInterruption, type Interrupter } from '../../data/threads/interrupter.ts';
 
 /** Ends a pass that has used up its slice of the event loop. */
-export const OUTGROWN = new Error('The pass needs a thread of its own.');
+export const TIME_SLICE_EXCEEDED = new Error('The pass needs a thread of its own.');
 
 /** Holds one render to its limits of time, size and queries. */
 export interface Budget extends Pick<
@@ -60,7 +60,8 @@ export function createBudget(options: Options): Budget {
       uncountedMs += gapMs - longestGapMs;
       longestUncountedMs = Math.max(longestUncountedMs, gapMs - longestGapMs);
     }
-    if (usedMs > sliceMs || uncountedMs - longestUncountedMs > sliceMs * UNCOUNTED_SLICES) throw OUTGROWN;
+    if (usedMs > sliceMs || uncountedMs - longestUncountedMs > sliceMs * UNCOUNTED_SLICES)
+      throw TIME_SLICE_EXCEEDED;
   }
 
   function tryWithin<T>(allowedMs: number, work: () => T): { value: T } | undefined {
@@ -72,7 +73,7 @@ export function createBudget(options: Options): Budget {
     } catch (error) {
       if (!isInterruption(error)) throw error;
       if (timeoutMs === allowedMs) return undefined;
-      throw timeoutMs === sliceLeftMs ? OUTGROWN : tooSlow(limits);
+      throw timeoutMs === sliceLeftMs ? TIME_SLICE_EXCEEDED : tooSlow(limits);
     } finally {
       // This gap is known to be the page's own work, so all of it counts.
       const now = performance.now();
@@ -86,7 +87,7 @@ export function createBudget(options: Options): Budget {
     remainingMs,
     tryWithin,
     needThread() {
-      if (sliceMs < Infinity) throw OUTGROWN;
+      if (sliceMs < Infinity) throw TIME_SLICE_EXCEEDED;
     },
     withinTime: <T>(work: () => T) => (tryWithin(Infinity, work) as { value: T }).value,
     checkSize(size) {
@@ -102,7 +103,7 @@ export function createBudget(options: Options): Budget {
           clearTimeout(timer);
           checkedAt = performance.now();
           usedMs = uncountedMs = longestUncountedMs = 0;
-          if (isKnownSlow?.()) reject(OUTGROWN);
+          if (isKnownSlow?.()) reject(TIME_SLICE_EXCEEDED);
           else resolve();
         });
       }),

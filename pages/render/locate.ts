@@ -6,7 +6,7 @@ import { sentValues } from '../../helpers/kit/sent-values.ts';
 import { authorsMistake } from '../response.ts';
 import { lineInFile } from '../compile/template.ts';
 import type { Page } from '../page.ts';
-import { OUTGROWN } from './budget.ts';
+import { TIME_SLICE_EXCEEDED } from './budget.ts';
 import { SUSPENDED } from './tasks.ts';
 
 /** A failure whose place is known, so that the tags around it leave it as it is. */
@@ -28,7 +28,7 @@ export function locate(
   tagLine: number | undefined,
   request: VisibleRequest,
 ): Error {
-  if (error === SUSPENDED || error === OUTGROWN) return error as Error;
+  if (error === SUSPENDED || error === TIME_SLICE_EXCEEDED) return error as Error;
   if (error instanceof EarlyReply || error instanceof LocatedError) return error;
   if (error instanceof SourceError) return new LocatedError(authorsMistake(error.message), error);
 

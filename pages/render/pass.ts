@@ -3,7 +3,7 @@ import { AppError } from '../../data/errors.ts';
 import { limitError, type Limits } from '../../data/limits.ts';
 import { runSized } from '../../helpers/kit/helper.ts';
 import type { Positions } from '../../helpers/kit/position.ts';
-import { printerFor } from '../../helpers/kit/escapers.ts';
+import { escaperFor } from '../../helpers/kit/escapers.ts';
 import type { Place, Render } from '../../helpers/kit/rendering.ts';
 import { sentValues } from '../../helpers/kit/sent-values.ts';
 import { PENDING } from '../../helpers/kit/values.ts';
@@ -57,13 +57,13 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
   const runAlone = (page: Page, self: unknown, data: unknown): string =>
     runPage(page, self, data, parts.positions.of(page));
 
-  const printer = printerFor(top.type);
+  const escaper = escaperFor(top.type);
   const pass: RunningPass & { place: Place; pageName: string } = {
     render,
     pages,
     scope: scopeWithVariables(render, parts.variables),
-    place: { printer, blocks: new Map(), isMaster: false, filling: undefined },
-    printing: { printer, urlStart: '', isFromRequest: (text) => sentValues(render.request).includes(text) },
+    place: { escaper, blocks: new Map(), isMaster: false, filling: undefined },
+    printing: { escaper, urlStart: '', isFromRequest: (text) => sentValues(render.request).includes(text) },
     pageName: top.name,
     replies: new Map(),
     logLines: [],
@@ -74,10 +74,10 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
     within(change, renderPart) {
       const outer = pass.place;
       pass.place = { ...outer, ...change };
-      pass.printing.printer = pass.place.printer;
+      pass.printing.escaper = pass.place.escaper;
       const result = renderPart();
       pass.place = outer;
-      pass.printing.printer = outer.printer;
+      pass.printing.escaper = outer.escaper;
       return result;
     },
     whole(renderPart) {
@@ -104,7 +104,7 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
 
   function run(): string {
     const text = runAlone(top, pass.scope.root, undefined);
-    return printer.name === 'csv' ? runSized(pass.printed, render, () => printer.finish(text)) : text;
+    return escaper.name === 'csv' ? runSized(pass.printed, render, () => escaper.finish(text)) : text;
   }
 
   return { pass, run };

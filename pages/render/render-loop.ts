@@ -3,12 +3,12 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Render, VisibleRequest } from '../../helpers/kit/rendering.ts';
 import { EarlyReply } from '../../helpers/kit/reply.ts';
 import type { Task } from '../../helpers/kit/tasks.ts';
-import { pageAnswer, replyAnswer, type Answer } from '../response.ts';
+import { pageResponse, replyResponse, type PageResponse } from '../response.ts';
 import type { PositionCache } from '../compile/escaping/positions.ts';
 import type { TemplateCache } from '../compile/template.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
-import { OUTGROWN, type Budget } from './budget.ts';
+import { TIME_SLICE_EXCEEDED, type Budget } from './budget.ts';
 import { locate } from './locate.ts';
 import { createPass } from './pass.ts';
 import { createTaskList } from './tasks.ts';
@@ -43,7 +43,7 @@ interface Tools {
 export async function renderInPasses(
   subject: Subject,
   { host, budget, templateOf, positionsOf }: Tools,
-): Promise<Answer | undefined> {
+): Promise<PageResponse | undefined> {
   const { page, pages, variables, request } = subject;
   const tasks = createTaskList((task) => {
     if (task.kind === 'query') budget.countQuery();
@@ -66,9 +66,11 @@ export async function renderInPasses(
       for (const line of pass.logLines) host.log(line);
       if ('text' in outcome) {
         budget.checkSize(Buffer.byteLength(outcome.text));
-        return pass.isNotFound ? undefined : pageAnswer(page.type, outcome.text, [...pass.replies.values()]);
+        return pass.isNotFound
+          ? undefined
+          : pageResponse(page.type, outcome.text, [...pass.replies.values()]);
       }
-      if (outcome.error instanceof EarlyReply) return replyAnswer(outcome.error.reply);
+      if (outcome.error instanceof EarlyReply) return replyResponse(outcome.error.reply);
       if (pass.isNotFound && !isRefusal(outcome.error)) return undefined;
       throw outcome.error;
     }
@@ -116,7 +118,7 @@ function attempt(run: () => string): { text: string } | { error: unknown } {
   try {
     return { text: run() };
   } catch (error) {
-    if (error === OUTGROWN) throw error;
+    if (error === TIME_SLICE_EXCEEDED) throw error;
     return { error };
   }
 }

@@ -2,17 +2,17 @@ import type { Logger } from 'pino';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import type { PageRequest, Reads } from '../../helpers/kit/rendering.ts';
-import { replyAnswer, type Answer } from '../response.ts';
+import { replyResponse, type PageResponse } from '../response.ts';
 import { runScript, type Codehooks } from '../codehooks.ts';
 import { createPositionCache } from '../compile/escaping/positions.ts';
 import { compileTemplate, createTemplateCache } from '../compile/template.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
-import { createBudget, OUTGROWN } from './budget.ts';
+import { createBudget, TIME_SLICE_EXCEEDED } from './budget.ts';
 import { createInterrupter } from '../../data/threads/interrupter.ts';
 import { createLoginCheck } from './logins.ts';
 import { renderInPasses, type Host } from './render-loop.ts';
-import { createPerformer, type QueryWatcher } from './run-task.ts';
+import { createTaskRunner, type QueryWatcher } from './run-task.ts';
 import type { ThreadPool } from './threads/pool.ts';
 
 interface RenderJob {
@@ -28,7 +28,7 @@ interface RenderJob {
 }
 
 /** Gives nothing when a required query found nothing. */
-export type Renderer = (job: RenderJob) => Promise<Answer | undefined>;
+export type Renderer = (job: RenderJob) => Promise<PageResponse | undefined>;
 
 interface Options {
   data: SiteData;
@@ -51,7 +51,7 @@ const UNRECORDED: Reads = { table: () => undefined, volatile: () => undefined };
 
 export function createRenderer({ data, log, codehooks, threads }: Options): Renderer {
   const templateOf = createTemplateCache((page) => {
-    if (page.source.split('{{', MANY_TAGS).length === MANY_TAGS) throw OUTGROWN;
+    if (page.source.split('{{', MANY_TAGS).length === MANY_TAGS) throw TIME_SLICE_EXCEEDED;
     return compileTemplate(page);
   });
   const positionsOf = createPositionCache(templateOf);
@@ -71,7 +71,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
   return async ({ page, pages, config, request, variables = {}, reads = UNRECORDED, onQuery }) => {
     if (pages.roleOf(page) === 'route') {
       reads.volatile();
-      return replyAnswer((await runScript(page, request, codehooks)).reply);
+      return replyResponse((await runScript(page, request, codehooks)).reply);
     }
 
     if (costlyTexts.size > 0 && performance.now() > forgetCostlyAt) costlyTexts.clear();
@@ -79,7 +79,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
     const subject = { page, pages, config, request: visible, variables, costlyTexts };
     const sources = { config, data, request, reads };
     const host: Host = {
-      perform: createPerformer({ sources, pages, codehooks, checkLogin, onQuery }),
+      perform: createTaskRunner({ sources, pages, codehooks, checkLogin, onQuery }),
       volatile: () => reads.volatile(),
       log: (line) => log.info({ request: request.id }, line),
       noteCostly,
@@ -97,7 +97,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
         const budget = createBudget({ limits: config.limits, deadline, interruptible, ...slice });
         return await renderInPasses(subject, { host, budget, templateOf, positionsOf });
       } catch (error) {
-        if (error !== OUTGROWN) throw error;
+        if (error !== TIME_SLICE_EXCEEDED) throw error;
         slowLastTime.add(page);
       }
     }

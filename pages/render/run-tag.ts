@@ -17,14 +17,15 @@ export interface RunningPass extends Pass {
 }
 
 export function runRead(
-  { use, parts, reach }: ReadTag,
+  { use, parts, lookupMode }: ReadTag,
   holder: unknown,
   pass: RunningPass,
   position: Position | undefined,
 ): unknown {
-  if (reach === 'value' || holder === PENDING) return deliver(fieldAt(holder, parts), use, pass, position);
+  if (lookupMode === 'value' || holder === PENDING)
+    return deliver(fieldAt(holder, parts), use, pass, position);
   const name = parts[0] as string;
-  const first = reach === 'scope' ? pass.scope.read(holder, name) : pass.scope.readFrom(holder, name);
+  const first = lookupMode === 'scope' ? pass.scope.read(holder, name) : pass.scope.readFrom(holder, name);
   return deliver(fieldAt(first, parts, 1), use, pass, position);
 }
 
@@ -47,7 +48,7 @@ export function runHelper(
   }
   // What this tag would have defined is unknown too, so that no query below runs on an older value.
   if (result === PENDING) {
-    for (const key of pass.pages.reachOf(outline).keys) scope.define(key, { value: PENDING, owner: self });
+    for (const key of pass.pages.includesOf(outline).keys) scope.define(key, { value: PENDING, owner: self });
   }
   return deliver(result, use, pass, position);
 }
@@ -75,7 +76,7 @@ function deliver(value: unknown, use: Use, pass: RunningPass, position: Position
     pass.render.checkSize(value.text.length);
     return value.text;
   }
-  if (value instanceof Markup && value.safeIn === pass.place.printer.name) {
+  if (value instanceof Markup && value.safeIn === pass.place.escaper.name) {
     const text = position ? placeMarkup(value, use, position, pass.printing) : value.text;
     pass.render.checkSize(text.length);
     return text;
@@ -84,12 +85,12 @@ function deliver(value: unknown, use: Use, pass: RunningPass, position: Position
 }
 
 function deliverValue(value: unknown, use: Use, pass: RunningPass, position: Position | undefined): string {
-  const { printer } = pass.place;
+  const { escaper } = pass.place;
   const size = sizeOf(value);
   const text =
     size < LONG_TEXT ? print(value, use, pass, position) : printLarge(value, size, use, pass, position);
   // A sheet holds its values back until the end, and prints only a short mark for each.
-  pass.render.checkSize((pass.printed += printer.name === 'csv' ? Math.max(size, text.length) : text.length));
+  pass.render.checkSize((pass.printed += escaper.name === 'csv' ? Math.max(size, text.length) : text.length));
   return text;
 }
 
@@ -101,9 +102,9 @@ function sizeOf(value: unknown): number {
 }
 
 function print(value: unknown, use: Use, pass: RunningPass, position: Position | undefined): string {
-  const { printer } = pass.place;
-  if (use === 'raw') return printer.raw(value);
-  return position && printer.isMarkup ? position.value(value, pass.printing) : printer.escaped(value);
+  const { escaper } = pass.place;
+  if (use === 'raw') return escaper.raw(value);
+  return position && escaper.isMarkup ? position.value(value, pass.printing) : escaper.escaped(value);
 }
 
 function printLarge(
@@ -113,7 +114,7 @@ function printLarge(
   pass: RunningPass,
   position: Position | undefined,
 ): string {
-  if (use === 'raw' || pass.place.printer.name === 'json body') return print(value, use, pass, position);
+  if (use === 'raw' || pass.place.escaper.name === 'json body') return print(value, use, pass, position);
   pass.render.checkSize(pass.printed + size);
   return pass.render.withinTime(() => print(value, use, pass, position));
 }

@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { limitError } from '../../data/limits.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
 import type { Sources } from '../../helpers/kit/rendering.ts';
-import type { AnswerOf, QuestionOf, Task, TaskKind } from '../../helpers/kit/tasks.ts';
+import type { ResultOf, InputOf, Task, TaskKind } from '../../helpers/kit/tasks.ts';
 import { runQuery } from './run-query.ts';
 import { operatorTextOf, runScript, type Codehooks } from '../codehooks.ts';
 import { scriptNamed } from '../named-pages.ts';
@@ -12,7 +12,7 @@ import type { LoginCheck } from './logins.ts';
 import { keyOf } from './tasks.ts';
 
 /** Told of each `#context` query as it starts. */
-export type QueryWatcher = (question: QuestionOf<'query'>, answer: Promise<AnswerOf<'query'>>) => void;
+export type QueryWatcher = (question: InputOf<'query'>, answer: Promise<ResultOf<'query'>>) => void;
 
 interface Options {
   sources: Sources;
@@ -22,13 +22,13 @@ interface Options {
   onQuery: QueryWatcher | undefined;
 }
 
-type Performers = { [K in TaskKind]: (question: QuestionOf<K>) => Promise<AnswerOf<K>> };
+type Performers = { [K in TaskKind]: (question: InputOf<K>) => Promise<ResultOf<K>> };
 
 /** A store may answer small queries without ever leaving this thread, and a loop may ask a thousand. */
 const QUERIES_PER_TURN = 10;
 
 /** Does the tasks of one request: each once, though a render that moves to a thread asks again. */
-export function createPerformer(options: Options): (task: Task) => Promise<unknown> {
+export function createTaskRunner(options: Options): (task: Task) => Promise<unknown> {
   const { sources, pages, codehooks, checkLogin, onQuery } = options;
   const { request } = sources;
   const started = new Map<string, Promise<unknown>>();

@@ -1,4 +1,4 @@
-import type { AnswerOf, Task, TaskKind, Tasks } from '../../helpers/kit/tasks.ts';
+import type { ResultOf, Task, TaskKind, Tasks } from '../../helpers/kit/tasks.ts';
 import { PENDING, type Pending } from '../../helpers/kit/values.ts';
 
 /** Ends a pass that cannot go on before its tasks have settled. */
@@ -17,11 +17,11 @@ export function createTaskList(start: (task: Task) => Promise<unknown>): TaskLis
   const outcomes = new Map<string, Outcome>();
   const running: Promise<unknown>[] = [];
 
-  function result<K extends TaskKind>(task: Task<K>): AnswerOf<K> | Pending {
+  function result<K extends TaskKind>(task: Task<K>): ResultOf<K> | Pending {
     const key = keyOf(task);
     const outcome = outcomes.get(key);
     if (outcome && 'error' in outcome) throw outcome.error;
-    if (outcome) return outcome.value as AnswerOf<K> | Pending;
+    if (outcome) return outcome.value as ResultOf<K> | Pending;
     running.push(
       start(task).then(
         (value) => outcomes.set(key, { value }),

@@ -2,7 +2,7 @@ import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http
 import type { SiteConfig } from '../../data/sites/config.ts';
 import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
 import type { Identify } from '../auth/api-keys.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import type { AdminParts } from './route.ts';
 import { siteUrlFor } from './site-url.ts';
 
@@ -32,9 +32,9 @@ export function createAdmin({ parts, identify, adminHost }: Options): Admin {
 
   return {
     claims(request, path, site) {
-      if (ownHost !== undefined) return hostNameOf(visitOf(request).host) === ownHost;
+      if (ownHost !== undefined) return hostNameOf(contextOf(request).host) === ownHost;
       if (path !== '/admin' && !path.startsWith('/admin/')) return false;
-      const host = hostNameOf(visitOf(request).host);
+      const host = hostNameOf(contextOf(request).host);
       return isLoopback(host) || !site.domains.includes(host);
     },
     async answer(request, response) {

@@ -10,7 +10,7 @@ import type { Identify } from '../auth/api-keys.ts';
 import { parseJson } from '../http/body-parsers.ts';
 import { readBody } from '../http/body.ts';
 import { sendJson } from '../http/send-json.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import { sessionTokenOf } from './cookie.ts';
 import type { AdminParts, Route } from './route.ts';
 import { adminRoutes } from './routes.ts';
@@ -47,27 +47,27 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
   }
 
   return async (request, response) => {
-    const visit = visitOf(request);
+    const context = contextOf(request);
     const route = routes.get(`${request.method} ${request.path}`);
-    if (!route) throw new AppError(404, `${request.method} ${visit.path} is not part of the admin's API.`);
-    visit.isRoutine = route.isRoutine ?? visit.isRoutine;
+    if (!route) throw new AppError(404, `${request.method} ${context.path} is not part of the admin's API.`);
+    context.isRoutine = route.isRoutine ?? context.isRoutine;
 
     const { actor, user } = await admit(request, route);
-    const parameters = new URLSearchParams(visit.search);
-    const config = await configOf(parameters.get('site'), visit.config);
-    if (route.needs === 'nothing' && route.input) await parts.accounts.countPost(visit.address);
+    const parameters = new URLSearchParams(context.search);
+    const config = await configOf(parameters.get('site'), context.config);
+    if (route.needs === 'nothing' && route.input) await parts.accounts.countPost(context.address);
     const input = await readInput(request, route, parameters, { actor, limits: config.limits });
     const site = parts.sites.siteOf(config);
     const author = user?.email ?? 'api';
 
-    const call = { ...parts, request, response, requestId: visit.id, user, actor, author, site, config };
+    const call = { ...parts, request, response, requestId: context.id, user, actor, author, site, config };
     const output = await route.handle(call, input);
     if (!response.headersSent) sendJson(response, 200, output ?? null);
   };
 }
 
 function checkOrigin(request: Request): void {
-  const { host, isSecure } = visitOf(request);
+  const { host, isSecure } = contextOf(request);
   const { origin = '' } = request.headers;
   // An HTTPS origin counts on plain HTTP too, for a proxy that ends TLS and does not say so.
   const own = (isSecure ? ['https'] : ['https', 'http']).map((scheme) => URL.parse(`${scheme}://${host}`));

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 
 interface Whereabouts {
   domain: string | undefined;
@@ -11,7 +11,7 @@ interface Whereabouts {
 /** By the browser's own word too, for a proxy that ends TLS and does not say so. */
 export function isOnHttps(request: IncomingMessage): boolean {
   const { origin, referer } = request.headers;
-  return visitOf(request).isSecure || (origin ?? referer ?? '').startsWith('https:');
+  return contextOf(request).isSecure || (origin ?? referer ?? '').startsWith('https:');
 }
 
 /** Where the browser that sent this request to the admin finds a site, or null where no known host leads to it. */
@@ -19,7 +19,7 @@ export function siteUrlFor(
   request: IncomingMessage,
   { domain, isDefault, adminHost }: Whereabouts,
 ): string | null {
-  const { host, address } = visitOf(request);
+  const { host, address } = contextOf(request);
   const scheme = isOnHttps(request) ? 'https' : 'http';
   const [port = ''] = /:\d+$/.exec(host) ?? [];
   if (isDefault && adminHost === undefined) return `${scheme}://${host}`;

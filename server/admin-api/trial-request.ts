@@ -6,7 +6,7 @@ import * as z from 'zod';
 import { AppError, messageOf } from '../../data/errors.ts';
 import { forbidCaching } from '../http/cache-control.ts';
 import { checkPath, splitTarget } from '../http/target.ts';
-import { attachVisit, visitOf } from '../http/request-context.ts';
+import { attachContext, contextOf } from '../http/request-context.ts';
 import type { AdminCall } from './route.ts';
 
 export const trialRequestSchema = z.object({
@@ -16,7 +16,7 @@ export const trialRequestSchema = z.object({
   body: z.string().default(''),
 });
 
-interface TrialAnswer {
+interface TrialResponse {
   /** Of the request, by which the log has its output. */
   id: string;
   status: number;
@@ -38,17 +38,17 @@ const GRACE_MS = 2000;
 export async function sendTrialRequest(
   call: AdminCall,
   trial: z.infer<typeof trialRequestSchema>,
-): Promise<TrialAnswer> {
+): Promise<TrialResponse> {
   const { site, config, requestId: id, siteApp } = call;
   const { method, body } = trial;
   const url = new URL(trial.path, (await call.urlOfSite(config, call.request)) ?? 'http://localhost');
   const target = url.pathname + url.search;
-  const visit = { ...visitOf(call.request), site, config, ...splitTarget(target) };
-  checkPath(visit.path);
+  const context = { ...contextOf(call.request), site, config, ...splitTarget(target) };
+  checkPath(context.path);
 
   const [near, far] = duplexPair();
   const server = createServer((request, response) => {
-    attachVisit(request, visit);
+    attachContext(request, context);
     siteApp(request, forbidCaching(response).setHeader('X-Request-Id', id));
   });
   server.emit('connection', far);
@@ -64,7 +64,7 @@ export async function sendTrialRequest(
     const content = await readSome(answer);
     const { statusCode: status = 0, headersDistinct } = answer;
     const ms = Math.round((performance.now() - startedAt) * 10) / 10;
-    site.siteLog.record({ request: id, method, path: visit.path, status, ms, address: visit.address });
+    site.siteLog.record({ request: id, method, path: context.path, status, ms, address: context.address });
     const pairs = Object.entries(headersDistinct).flatMap(([name, values = []]) =>
       values.map((value): [string, string] => [name, value]),
     );
@@ -79,7 +79,7 @@ export async function sendTrialRequest(
   }
 }
 
-async function readSome(answer: IncomingMessage): Promise<Pick<TrialAnswer, 'body' | 'isCut'>> {
+async function readSome(answer: IncomingMessage): Promise<Pick<TrialResponse, 'body' | 'isCut'>> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parse, serialize } from 'cookie';
 import { SESSION_MS } from '../../data/auth/members.ts';
 import { splitTarget } from '../http/target.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 
 const COOKIE = 'pagehook_member';
 
@@ -40,7 +40,7 @@ export function setMemberCookie(response: ServerResponse, token: string | undefi
     httpOnly: true,
     sameSite: 'lax',
     path: '/',
-    secure: visitOf(response.req).isSecure,
+    secure: contextOf(response.req).isSecure,
   } as const;
   const maxAge = token === undefined ? 0 : SESSION_MS / 1000;
   response.appendHeader('Set-Cookie', serialize(COOKIE, token ?? '', { ...options, maxAge }));

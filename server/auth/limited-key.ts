@@ -3,7 +3,7 @@ import picomatch from 'picomatch';
 import type { LimitedKey, Verb } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
 import type { KeyInfo } from '../../data/auth/site-keys.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import { callerOf } from './same-site.ts';
 
 const GLOBS = { dot: true, nonegate: true, noextglob: true, nobracket: true };
@@ -24,7 +24,7 @@ export function limitedKey({ id, origins, verbs, paths }: KeyInfo, request: Inco
     isListed(path) || (path.startsWith('/rest/') && isListed(path.slice('/rest'.length)));
   const allows = (verb: string | undefined): boolean =>
     verbs?.includes((verb === 'HEAD' ? 'GET' : verb) as Verb) ?? true;
-  const { path } = visitOf(request);
+  const { path } = contextOf(request);
 
   return {
     id,

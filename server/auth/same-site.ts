@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { AppError } from '../../data/errors.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 
 /** The origin of the page that made a request. A browser leaves `Origin` off a GET to the page's own site. */
 export function callerOf({ headers: { origin, referer } }: IncomingMessage): string | undefined {
@@ -16,7 +16,7 @@ export function comesFromSite(request: IncomingMessage, isRead: boolean): boolea
   if (origin === undefined) return isRead;
   // A page whose referrer policy is no-referrer posts its forms with the origin "null".
   if (origin === 'null') return request.headers['sec-fetch-site'] === 'same-origin';
-  return URL.parse(origin)?.host === visitOf(request).host.toLowerCase();
+  return URL.parse(origin)?.host === contextOf(request).host.toLowerCase();
 }
 
 export function refuseOtherSites(): never {

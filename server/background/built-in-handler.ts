@@ -1,5 +1,5 @@
 import type { Lease } from '../../jobs/backend/lease.ts';
-import type { Performer } from '../../jobs/context.ts';
+import type { JobHandler } from '../../jobs/context.ts';
 
 /** Trying again cannot mend it. */
 export class FinalFailure extends Error {}
@@ -14,10 +14,10 @@ export class RetryLater extends Error {
 }
 
 /** Work that the server does itself, on the same engine as a site's code. */
-export function ownPerformer(
-  about: Omit<Performer, 'perform'>,
+export function builtInHandler(
+  about: Omit<JobHandler, 'perform'>,
   work: (input: unknown, lease: Lease) => Promise<unknown>,
-): Performer {
+): JobHandler {
   return {
     ...about,
     async perform(lease) {

@@ -1,36 +1,36 @@
 import type { BackgroundSettings } from '../../data/sites/background-settings.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env } from '../../data/sites/registry.ts';
-import type { Performer } from '../../jobs/context.ts';
-import { mailPerformer, type MailServer } from './mail-handler.ts';
-import { webhookPerformer } from './webhook-handler.ts';
+import type { JobHandler } from '../../jobs/context.ts';
+import { mailHandler, type MailServer } from './mail-handler.ts';
+import { webhookHandler } from './webhook-handler.ts';
 
 interface Options {
   config: () => Promise<SiteConfig>;
   envOf: (config: SiteConfig) => Env;
-  inCode: () => Promise<readonly Performer[]>;
+  inCode: () => Promise<readonly JobHandler[]>;
   mailServer: MailServer | undefined;
 }
 
 /** All that performs a site's runs: its code, its webhooks and the mail server. */
-export function createPerformers({
+export function createJobHandlers({
   config,
   envOf,
   inCode,
   mailServer = {},
-}: Options): () => Promise<readonly Performer[]> {
-  let known: { site: SiteConfig; code: readonly Performer[]; all: Performer[] } | undefined;
+}: Options): () => Promise<readonly JobHandler[]> {
+  let known: { site: SiteConfig; code: readonly JobHandler[]; all: JobHandler[] } | undefined;
 
-  function ownOf(site: SiteConfig): Performer[] {
-    const webhooks = new Map<string, Performer>();
+  function ownOf(site: SiteConfig): JobHandler[] {
+    const webhooks = new Map<string, JobHandler>();
     for (const webhook of (site.settings as BackgroundSettings).webhooks ?? []) {
-      const performer = webhookPerformer(webhook, site, () => envOf(site));
-      const listensTo = [...(webhooks.get(performer.name)?.listensTo ?? []), ...webhook.events];
-      webhooks.set(performer.name, { ...performer, listensTo });
+      const handler = webhookHandler(webhook, site, () => envOf(site));
+      const listensTo = [...(webhooks.get(handler.name)?.listensTo ?? []), ...webhook.events];
+      webhooks.set(handler.name, { ...handler, listensTo });
     }
     return [
       ...webhooks.values(),
-      ...(mailServer.url ? [mailPerformer(mailServer.url, mailServer.from, site)] : []),
+      ...(mailServer.url ? [mailHandler(mailServer.url, mailServer.from, site)] : []),
     ];
   }
 

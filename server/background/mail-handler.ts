@@ -2,7 +2,7 @@ import { messageOf } from '../../data/errors.ts';
 import type { BackgroundSettings } from '../../data/sites/background-settings.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Lease } from '../../jobs/backend/lease.ts';
-import type { Performer } from '../../jobs/context.ts';
+import type { JobHandler } from '../../jobs/context.ts';
 import type { Message } from '../../jobs/mail.ts';
 import {
   afterAttempt,
@@ -13,7 +13,7 @@ import {
   type Replies,
   type SmtpError,
 } from './mail-recipients.ts';
-import { FinalFailure, ownPerformer } from './built-in-handler.ts';
+import { FinalFailure, builtInHandler } from './built-in-handler.ts';
 
 export interface MailServer {
   url?: string | undefined;
@@ -30,13 +30,13 @@ const retryPolicy = {
 const TIMEOUT_MS = 60_000;
 const THIS_MACHINE = ['localhost', '127.0.0.1', '[::1]'];
 
-export function mailPerformer(url: string, defaultSender: string | undefined, site: SiteConfig): Performer {
+export function mailHandler(url: string, defaultSender: string | undefined, site: SiteConfig): JobHandler {
   const { mailFrom = defaultSender ?? `noreply@${site.domains[0] ?? 'localhost'}` } =
     site.settings as BackgroundSettings;
   // A relay on this machine seldom has a certificate that names it, and nothing can come between the two.
   const tls = { rejectUnauthorized: !THIS_MACHINE.includes(new URL(url).hostname) };
 
-  return ownPerformer({ kind: 'mail', name: 'mail', retryPolicy, concurrency: 4 }, async (input, lease) => {
+  return builtInHandler({ kind: 'mail', name: 'mail', retryPolicy, concurrency: 4 }, async (input, lease) => {
     const { createTransport } = await import('nodemailer');
     const { from = mailFrom, sendername, attachments = [], ...message } = input as Message;
     const mailbox = /<([^<>]+)>\s*$/.exec(from)?.[1] ?? from.trim();

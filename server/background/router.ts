@@ -5,7 +5,7 @@ import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import { parametersOf, type Parameters } from '../http/parameters.ts';
 import { sendJson } from '../http/send-json.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
 import { readOptionalBody } from '../rest/read-json.ts';
 import type { Site } from '../sites/site.ts';
@@ -24,15 +24,15 @@ interface Call {
 /** Workflows, runs, events and mail over HTTP. All of it needs a key. */
 export function createBackgroundRoutes({ identify, sites, stopping }: ServerParts): Router {
   async function callOf(request: Request): Promise<Call> {
-    const visit = visitOf(request);
+    const context = contextOf(request);
     const actor = await identify(request);
-    requireKey(actor, `${request.method} ${visit.path}`);
-    const { apikey, site: name, ...query } = parametersOf(new URLSearchParams(visit.search));
+    requireKey(actor, `${request.method} ${context.path}`);
+    const { apikey, site: name, ...query } = parametersOf(new URLSearchParams(context.search));
     if (name !== undefined && !actor.isOperator)
       throw new AppError(403, "Only the operator's key may name a site.");
-    const site = name === undefined ? visit.site : sites.siteOf(await sites.named(String(name)));
+    const site = name === undefined ? context.site : sites.siteOf(await sites.named(String(name)));
     const body = async (): Promise<Json | undefined> =>
-      (await readOptionalBody({ request, config: visit.config, actor })).value;
+      (await readOptionalBody({ request, config: context.config, actor })).value;
     return { site, actor, request, params: request.params as Call['params'], query, body };
   }
 

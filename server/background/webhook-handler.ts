@@ -6,9 +6,9 @@ import { retryTimeOf } from '../../data/async/retry-after.ts';
 import type { BackgroundSettings, Webhook } from '../../data/sites/background-settings.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env } from '../../data/sites/registry.ts';
-import type { Performer } from '../../jobs/context.ts';
+import type { JobHandler } from '../../jobs/context.ts';
 import { digestOf } from '../../jobs/runs/new-runs.ts';
-import { FinalFailure, ownPerformer, RetryLater } from './built-in-handler.ts';
+import { FinalFailure, builtInHandler, RetryLater } from './built-in-handler.ts';
 
 /** Twenty attempts reach over about eight hours. */
 const retryPolicy = {
@@ -21,15 +21,15 @@ const MAX_RETRY_AFTER_MS = 24 * 60 * 60 * 1000;
 const SECRET_PREFIX = 'whsec_';
 
 /** Posts each event that a webhook listens to, signed as the Standard Webhooks specification has it. */
-export function webhookPerformer(
+export function webhookHandler(
   { url, events, secretEnv = 'WEBHOOK_SECRET' }: Webhook,
   site: SiteConfig,
   env: () => Env,
-): Performer {
+): JobHandler {
   // The path is left out, since some services put a secret in it.
   const name = `${new URL(url).host} ${digestOf(url, secretEnv).slice(0, 6)}`;
 
-  return ownPerformer({ kind: 'webhook', name, listensTo: events, retryPolicy }, async (event, { run }) => {
+  return builtInHandler({ kind: 'webhook', name, listensTo: events, retryPolicy }, async (event, { run }) => {
     const key = signingKey(secretEnv, env());
     const body = JSON.stringify(event);
     const timestamp = String(Math.floor(Date.now() / 1000));

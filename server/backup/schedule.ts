@@ -16,7 +16,7 @@ interface Options {
   log: Logger;
 }
 
-class Taken extends Error {}
+class AlreadyClaimed extends Error {}
 
 /** Makes a backup at each of the pattern's times, on one node. Gives the way to stop. */
 export function scheduleBackups({ store, backups, pattern, keep, log }: Options): () => void {
@@ -29,7 +29,7 @@ export function scheduleBackups({ store, backups, pattern, keep, log }: Options)
       turns.upserting('last', (last) => {
         // Each node wakes at the same time by its own clock. The first to get here leaves no time that is due.
         const due = last ? cron.nextRun(new Date(last.at)) : now;
-        if (!due || due > now) throw new Taken();
+        if (!due || due > now) throw new AlreadyClaimed();
         return { _id: 'last', at: now.getTime() };
       }),
     );
@@ -42,7 +42,7 @@ export function scheduleBackups({ store, backups, pattern, keep, log }: Options)
 
   cron.schedule(() =>
     backUp(new Date()).catch((error: unknown) => {
-      if (!(error instanceof Taken)) log.error(`The scheduled backup failed: ${messageOf(error)}`);
+      if (!(error instanceof AlreadyClaimed)) log.error(`The scheduled backup failed: ${messageOf(error)}`);
     }),
   );
   return () => cron.stop();

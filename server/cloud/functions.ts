@@ -3,14 +3,14 @@ import { requireKey } from '../../data/collections/access.ts';
 import { AppError } from '../../data/errors.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
 import { sendJson } from '../http/send-json.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
 import { readOptionalBody } from '../rest/read-json.ts';
 
 /** `POST /cloud/functions/:name` runs a `Cloud.define`, with the body as its parameters. */
 export function callFunction({ identify }: ServerParts): RequestHandler<{ name: string }> {
   return async (request, response) => {
-    const { site, config, id } = visitOf(request);
+    const { site, config, id } = contextOf(request);
     const { name } = request.params;
     const actor = await identify(request);
     const { functions } = await site.hooks.manifest();

@@ -4,7 +4,7 @@ import type { Actor } from '../../data/collections/actor.ts';
 import type { HookRequest, Surface } from '../../hooks/protocol/messages.ts';
 import { readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 
 /** What a hook may know of a request, which is never one of our keys. */
 export async function hookRequestOf(
@@ -13,7 +13,7 @@ export async function hookRequestOf(
   path: string,
   actor: Actor,
 ): Promise<HookRequest> {
-  const { id, search, host, address, path: wholePath } = visitOf(request);
+  const { id, search, host, address, path: wholePath } = contextOf(request);
   const parameters = new URLSearchParams(search);
   const headers: Record<string, string> = {};
   for (const [name, value] of Object.entries(request.headers)) headers[name] = String(value);

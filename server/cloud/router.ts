@@ -1,7 +1,7 @@
 import { Router, type RequestHandler } from 'express';
 import { createBackgroundRoutes } from '../background/router.ts';
 import { isApiPath } from '../hosting/address.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
 import { createForms } from '../forms/router.ts';
 import { callFunction } from './functions.ts';
@@ -20,5 +20,5 @@ export function createCloud(parts: ServerParts): Router {
 export function createRootRoutes(parts: ServerParts): RequestHandler {
   const routes = hookRoutes(parts, 'root');
   return (request, response, next) =>
-    isApiPath(visitOf(request).path) ? next() : routes(request, response, next);
+    isApiPath(contextOf(request).path) ? next() : routes(request, response, next);
 }

@@ -1,7 +1,7 @@
 import type { RequestHandler } from 'express';
 import type { Surface } from '../../hooks/protocol/messages.ts';
 import { createChannels } from '../codehooks/channels.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
 import { hookRequestOf } from './hook-request.ts';
 import { sendReply } from './send-reply.ts';
@@ -13,7 +13,7 @@ const PREFIXES: Record<Surface, string> = { cloud: '/cloud/routes', root: '' };
 export function hookRoutes({ identify, stopping }: ServerParts, surface: Surface): RequestHandler {
   const joinChannel = createChannels(stopping);
   return async (request, response, next): Promise<void> => {
-    const { site, path: wholePath } = visitOf(request);
+    const { site, path: wholePath } = contextOf(request);
     const path = wholePath.slice(PREFIXES[surface].length) || '/';
     if (!(await site.hooks.claims(surface, request.method, path))) {
       next();

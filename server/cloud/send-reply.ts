@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Actor } from '../../data/collections/actor.ts';
-import type { HookAnswer } from '../../hooks/host/requests.ts';
+import type { HookResponse } from '../../hooks/host/requests.ts';
 import type { Chunk } from '../../hooks/protocol/messages.ts';
 import { sendPage } from '../hosting/send-page.ts';
 import { drained } from '../http/send-json.ts';
@@ -14,7 +14,7 @@ const bytesOf = (chunk: Chunk): string | Buffer =>
 export async function sendReply(
   request: IncomingMessage,
   response: ServerResponse,
-  answer: HookAnswer,
+  answer: HookResponse,
   { actor, stopping }: { actor: Actor; stopping: AbortSignal },
 ): Promise<void> {
   const { status, headers, body = '', render, rest } = answer;
@@ -38,7 +38,7 @@ export async function sendReply(
 /** A stream of events has no end of its own, so `stopping` ends it. */
 async function sendRest(
   response: ServerResponse,
-  rest: NonNullable<HookAnswer['rest']>,
+  rest: NonNullable<HookResponse['rest']>,
   stopping: AbortSignal | undefined,
 ): Promise<void> {
   const abandon = (): void => rest.abandon();

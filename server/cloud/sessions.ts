@@ -2,7 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parse, serialize } from 'cookie';
 import type { Fields } from '../../hooks/protocol/messages.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 
 const COOKIE = 'pagehook_session';
 /** From its last change. */
@@ -19,7 +19,7 @@ const keyOf = (id: string): string => createHash('sha256').update(id).digest('ba
 export async function readSession(request: IncomingMessage): Promise<Session | undefined> {
   const { cookie = '' } = request.headers;
   const id = cookie.includes(COOKIE) ? parse(cookie)[COOKIE] : undefined;
-  const stored = id && (await visitOf(request).site.expiring.get(keyOf(id), { keyspace: 'sessions' }));
+  const stored = id && (await contextOf(request).site.expiring.get(keyOf(id), { keyspace: 'sessions' }));
   return stored ? { id, values: JSON.parse(stored.value) as Fields } : undefined;
 }
 
@@ -30,7 +30,7 @@ export async function saveSession(
   session: Session | undefined,
   changes: Fields,
 ): Promise<void> {
-  const { site, isSecure } = visitOf(request);
+  const { site, isSecure } = contextOf(request);
   const id = session?.id ?? randomBytes(24).toString('base64url');
   const merged = (text = '{}'): string =>
     JSON.stringify(

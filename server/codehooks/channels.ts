@@ -5,7 +5,7 @@ import type { Json } from '../../data/json.ts';
 import { parseRecordQuery } from '../../data/query/record-query.ts';
 import type { ChannelListener, HookReply } from '../../hooks/protocol/messages.ts';
 import type { ChannelMessage } from '../../hooks/protocol/codehooks-calls.ts';
-import { visitOf, type Visit } from '../http/request-context.ts';
+import { contextOf, type RequestContext } from '../http/request-context.ts';
 import { frameOf, openEventStream } from '../realtime/event-stream.ts';
 import type { Site } from '../sites/site.ts';
 
@@ -30,7 +30,7 @@ export function createChannels(stopping: AbortSignal): JoinChannel {
   const deliveries = new WeakMap<Broadcast, Delivery>();
 
   return (response, { channel, id, interests }, headers) => {
-    const { site, config } = visitOf(response.req);
+    const { site, config } = contextOf(response.req);
     if ((counts.get(site) ?? 0) >= MAX_LISTENERS) {
       throw new AppError(429, `The site has reached the limit of ${MAX_LISTENERS} listeners on this node.`);
     }
@@ -63,7 +63,7 @@ export function createChannels(stopping: AbortSignal): JoinChannel {
   };
 }
 
-function deliveryOf(data: unknown, query: Json, site: Site, config: Visit['config']): Delivery {
+function deliveryOf(data: unknown, query: Json, site: Site, config: RequestContext['config']): Delivery {
   const { filter } = parseRecordQuery(query, {}, config);
   const asked: Json[] = [];
   // Every listener asks in the turn in which the event arrives, so their interests are matched together.

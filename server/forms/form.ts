@@ -1,13 +1,13 @@
 import type { IncomingMessage } from 'node:http';
 import type { Collection, Field } from '../../data/collections/definition.ts';
 import { AppError } from '../../data/errors.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 
 /** A collection that takes visitors' posts. */
 export type Form = Collection & { form: NonNullable<Collection['form']> };
 
 export async function formNamed(request: IncomingMessage, channel: string): Promise<Form> {
-  const collection = (await visitOf(request).site.collections.catalog.current()).get(channel);
+  const collection = (await contextOf(request).site.collections.catalog.current()).get(channel);
   if (!collection?.form) throw new AppError(404, `There is no form named "${channel}".`);
   return collection as Form;
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import type { Form } from './form.ts';
 
 /** Refuses a post from a page of another origin, unless `form.origins` lists it. That page may read the answer. */
@@ -20,7 +20,7 @@ export function admitOrigin(request: IncomingMessage, response: ServerResponse, 
 /** Where `_next` leads, if that is within the site. It is read as a browser would, backslashes and all. */
 export function pathWithinSite(request: IncomingMessage, next: Json | undefined): string | undefined {
   if (typeof next !== 'string' || next.trim() === '') return undefined;
-  const { host, isSecure } = visitOf(request);
+  const { host, isSecure } = contextOf(request);
   const url = URL.parse(next, `${isSecure ? 'https' : 'http'}://${host}/`);
   // A path that opens with two slashes would name a host.
   if (!url || !isOfSite(request, url) || url.pathname.startsWith('//')) return undefined;
@@ -29,6 +29,6 @@ export function pathWithinSite(request: IncomingMessage, next: Json | undefined)
 
 function isOfSite(request: IncomingMessage, url: URL | null): boolean {
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:') return false;
-  const { host, config } = visitOf(request);
+  const { host, config } = contextOf(request);
   return url.host === host.toLowerCase() || config.domains.includes(url.host);
 }

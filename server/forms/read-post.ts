@@ -7,7 +7,7 @@ import { createTimeSlicer } from '../../data/time-slices.ts';
 import { firstChunks, isMultipart, streamedBody, type SizeLimit } from '../http/body-stream.ts';
 import { loadWhenAdmitted, readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import { holdsFiles, type Form } from './form.ts';
 import { drop, type Uploads } from './uploads.ts';
 
@@ -26,7 +26,7 @@ export async function readPost(request: IncomingMessage, form: Form, uploads: Up
 export async function peekAtPost(request: IncomingMessage): Promise<Post | undefined> {
   if (!isMultipart(request)) return readWhole(request, 'authBodyBytes').catch(() => undefined);
   const { readMultipart } = await import('../http/multipart.ts');
-  const { limits } = visitOf(request).config;
+  const { limits } = contextOf(request).config;
   const pairs: [string, string][] = [];
   await readMultipart(
     request.headers,
@@ -55,7 +55,7 @@ function textPost(sent: JsonObject): Post {
 /** Files go to the store as they come. Long text waits on disk meanwhile, since the files may take any time. */
 async function readParts(request: IncomingMessage, form: Form, uploads: Uploads): Promise<JsonObject> {
   const { readMultipart } = await import('../http/multipart.ts');
-  const { limits } = visitOf(request).config;
+  const { limits } = contextOf(request).config;
   // Anyone may post, so only a form that asks for files takes large ones.
   const limit = Object.values(form.fields ?? {}).some(holdsFiles) ? 'uploadBytes' : 'bodyBytes';
 

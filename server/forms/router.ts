@@ -3,7 +3,7 @@ import type { Actor } from '../../data/collections/actor.ts';
 import { createIdSource } from '../../data/ids.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { readerOf } from '../hosting/page-request.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import { confirm, pageFor, showAgain, type Exchange } from './answers.ts';
 import { formNamed } from './form.ts';
 import { admitOrigin } from './origins.ts';
@@ -21,8 +21,8 @@ export function createForms({ identify }: { identify: Identify }): Router {
 
   async function takePost(exchange: Exchange): Promise<void> {
     const { request, form, reader } = exchange;
-    const visit = visitOf(request);
-    const uploads = createUploads(form, visit.site.media);
+    const context = contextOf(request);
+    const uploads = createUploads(form, context.site.media);
     let post: Post | undefined;
     try {
       post = await readPost(request, form, uploads);
@@ -31,7 +31,7 @@ export function createForms({ identify }: { identify: Identify }): Router {
       const { id, isNew } = post.values._gotcha
         ? { id: nextDecoyId(), isNew: false }
         : await storePost({
-            visit,
+            context,
             browser: request.headers['user-agent'],
             form,
             actor,
@@ -67,7 +67,7 @@ export function createForms({ identify }: { identify: Identify }): Router {
 /** Counts the post. One that is over the limit is answered here, and its visitor keeps what they typed, if that is short. */
 async function isWithinRate(exchange: Exchange): Promise<boolean> {
   const { request, form } = exchange;
-  const { site, address } = visitOf(request);
+  const { site, address } = contextOf(request);
   const max = form.form.perMinute ?? DEFAULT_PER_MINUTE;
   const rule = { name: `form:${form.name}`, counts: 'posts to this form', max, windowMs: 60_000 };
   try {

@@ -3,14 +3,14 @@ import type { Actor } from '../../data/collections/actor.ts';
 import type { StoredRecord } from '../../data/collections/record.ts';
 import type { JsonObject } from '../../data/json.ts';
 import type { Write } from '../../data/store/contract.ts';
-import { createUnderWay } from '../../data/async/single-flight.ts';
-import type { Visit } from '../http/request-context.ts';
+import { createSingleFlight } from '../../data/async/single-flight.ts';
+import type { RequestContext } from '../http/request-context.ts';
 import type { Form } from './form.ts';
 import { notificationOf } from './notification.ts';
 import type { Uploaded } from './uploads.ts';
 
 interface Submission {
-  visit: Visit;
+  context: RequestContext;
   /** Tells apart most people who share an address. */
   browser: string | undefined;
   form: Form;
@@ -33,18 +33,18 @@ class StoredMeanwhile extends Error {}
 /** Stores a post once, however often it is sent, in one commit with its notification. */
 export function createPostStore(): (submission: Submission) => Promise<Stored> {
   // The second click mostly comes while the first is under way, and should run no trigger.
-  const underWay = createUnderWay<Promise<Stored>>();
+  const inFlight = createSingleFlight<Promise<Stored>>();
 
   return async (submission) => {
     const ttlMs = (submission.form.form.repeatSeconds ?? DEFAULT_REPEAT_SECONDS) * 1000;
     if (ttlMs === 0) return create(submission, () => []);
     const sender = senderOf(submission);
     const fingerprint = fingerprintOf(sender, submission);
-    const first = underWay.get(fingerprint);
+    const first = inFlight.get(fingerprint);
     if (first) return { id: (await first).id, isNew: false };
 
     const storing = createOnce(submission, { sender, fingerprint, ttlMs });
-    return storing.finally(underWay.begin(fingerprint, storing));
+    return storing.finally(inFlight.begin(fingerprint, storing));
   };
 }
 
@@ -54,7 +54,7 @@ async function createOnce(
   memory: { sender: string; fingerprint: string; ttlMs: number },
 ): Promise<Stored> {
   const { sender, fingerprint, ttlMs } = memory;
-  const { expiring } = submission.visit.site;
+  const { expiring } = submission.context.site;
   const last = await expiring.get(sender, { keyspace });
   if (last?.value.startsWith(fingerprint)) return { id: last.value.slice(fingerprint.length), isNew: false };
 
@@ -74,25 +74,25 @@ async function createOnce(
 }
 
 async function create(submission: Submission, claims: (id: string) => Write[]): Promise<Stored> {
-  const { visit, form, actor, fields, files } = submission;
+  const { context, form, actor, fields, files } = submission;
   const fileIds = files.map(({ file }) => file._id);
   let id = '';
   async function alongside([record]: StoredRecord[]): Promise<Write[]> {
     id = record?._id ?? '';
-    const message = record && notificationOf(visit.config.name, form, record, files);
+    const message = record && notificationOf(context.config.name, form, record, files);
     const writes = claims(id);
-    if (fileIds.length > 0) writes.push(visit.site.media.linking(fileIds, id));
-    if (message) writes.push((await visit.site.mail.sending(message)).write);
+    if (fileIds.length > 0) writes.push(context.site.media.linking(fileIds, id));
+    if (message) writes.push((await context.site.mail.sending(message)).write);
     return writes;
   }
-  await visit.site.collections.create(actor, form.name, [fields], { alongside, lookups: 'ids' });
+  await context.site.collections.create(actor, form.name, [fields], { alongside, lookups: 'ids' });
   return { id, isNew: true };
 }
 
-function senderOf({ visit, form, actor, browser }: Submission): string {
+function senderOf({ context, form, actor, browser }: Submission): string {
   return hash(
     'sha256',
-    JSON.stringify([visit.site.id, form.name, visit.address, browser, actor.member?._id]),
+    JSON.stringify([context.site.id, form.name, context.address, browser, actor.member?._id]),
     'base64url',
   );
 }

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import Negotiator from 'negotiator';
 import { encodedBody, type Encoding, type ReadyPage } from '../../pages/cache/ready-page.ts';
 import { CACHE_CONTROL } from '../http/cache-control.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import { isRead } from './address.ts';
 import { clientHas } from './conditional.ts';
 
@@ -18,14 +18,14 @@ export function answerFromCache(
   response: ServerResponse,
   headers: string[] = [],
 ): boolean {
-  const page = readsWhole(request) ? visitOf(request).site.pages.cache.get(request.url ?? '') : undefined;
+  const page = readsWhole(request) ? contextOf(request).site.pages.cache.get(request.url ?? '') : undefined;
   if (page) sendReadyPage(request, response, page, encodingFor(request, page), headers);
   return page !== undefined;
 }
 
 /** Whether the answer may be stored at the request's URL, which must then hold no key. */
 export function isShareable(request: IncomingMessage): boolean {
-  const { search } = visitOf(request);
+  const { search } = contextOf(request);
   return readsWhole(request) && !(search !== '' && new URLSearchParams(search).has('apikey'));
 }
 

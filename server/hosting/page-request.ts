@@ -7,7 +7,7 @@ import type { Identify } from '../auth/api-keys.ts';
 import { headersWithout } from '../auth/credentials.ts';
 import { readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import { isRead } from './address.ts';
 
 interface Found {
@@ -30,14 +30,14 @@ export async function readerOf(request: IncomingMessage, identify: Identify): Pr
 export function anonymous(request: IncomingMessage): Actor {
   return {
     kind: 'visitor',
-    cause: { request: visitOf(request).id, headers: () => headersWithout(request, true) },
+    cause: { request: contextOf(request).id, headers: () => headersWithout(request, true) },
   };
 }
 
 /** What a page and its codehooks may know of a request, which is never its key. */
 export function pageRequestOf(request: IncomingMessage, found: Found): PageRequest {
   const { root, pathparams, actor, method = request.method ?? 'GET' } = found;
-  const { id, path, search, address } = visitOf(request);
+  const { id, path, search, address } = contextOf(request);
   const { apikey, ...params } = search === '' ? {} : parametersOf(new URLSearchParams(search));
   const login = basicAuth(request);
   let details: ReturnType<PageRequest['details']> | undefined;

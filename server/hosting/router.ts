@@ -1,7 +1,7 @@
 import type { Request, RequestHandler, Response } from 'express';
 import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import { addressIn, isApiPath, isRead } from './address.ts';
 import { sendReadyPage } from './cached-pages.ts';
 import { readerOf } from './page-request.ts';
@@ -14,7 +14,7 @@ import { findFile, sendFile } from './static-files.ts';
 export function createHosting({ identify }: { identify: Identify }): RequestHandler {
   return async (request, response, next) => {
     const isServed =
-      !isApiPath(visitOf(request).path) &&
+      !isApiPath(contextOf(request).path) &&
       ((await servePage(request, response, identify)) || (await serveFile(request, response)));
     if (isServed) return;
     response.locals.identify = identify;
@@ -34,7 +34,7 @@ async function serveFile(request: Request, response: Response): Promise<boolean>
 
 /** The relative links of a folder's index.html work only below its last slash. */
 async function redirectToFolder(request: Request, response: Response): Promise<boolean> {
-  const { path, search } = visitOf(request);
+  const { path, search } = contextOf(request);
   if (path.endsWith('/') || !(await findFile(request, `${path}/`))) return false;
   response.redirect(`${path}/${search && `?${search}`}`);
   return true;
@@ -42,7 +42,7 @@ async function redirectToFolder(request: Request, response: Response): Promise<b
 
 /** The last handler, below `createHosting`: the site's page `404`, or 405 where only the method is wrong. */
 export const answerMiss: RequestHandler = async (request, response) => {
-  const { site, config, path } = visitOf(request);
+  const { site, config, path } = contextOf(request);
   if (isApiPath(path)) throw nothingHere();
   const pages = await site.pages.currentSet();
 

@@ -3,10 +3,10 @@ import type { Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
 import { authorsMistake } from '../../pages/response.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import { addressIn } from './address.ts';
 import { anonymous, pageRequestOf } from './page-request.ts';
-import { sendAnswer } from './send-response.ts';
+import { sendResponse } from './send-response.ts';
 
 interface Options {
   /** Beside the usual ones, and over them. */
@@ -24,7 +24,7 @@ export async function sendPage(
   name: string,
   { variables, actor = anonymous(request), status = 200 }: Options = {},
 ): Promise<void> {
-  const { site, config, path } = visitOf(request);
+  const { site, config, path } = contextOf(request);
   const pages = await site.pages.currentSet();
   const page = pages.find(name);
   if (!page)
@@ -41,7 +41,7 @@ export async function sendPage(
     variables,
   });
   if (!answer) throw nothingHere();
-  sendAnswer(response, answer.status === 200 ? { ...answer, status } : answer);
+  sendResponse(response, answer.status === 200 ? { ...answer, status } : answer);
 }
 
 export function nothingHere(): AppError {

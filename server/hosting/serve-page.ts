@@ -2,16 +2,16 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { hasKey } from '../../data/collections/access.ts';
 import { AppError } from '../../data/errors.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
-import type { Answer } from '../../pages/response.ts';
+import type { PageResponse } from '../../pages/response.ts';
 import type { PageSet } from '../../pages/page-set.ts';
 import { addressOf, type Page } from '../../pages/page.ts';
 import type { Match } from '../../pages/routes.ts';
 import type { Identify } from '../auth/api-keys.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import { addressIn, isRead, isStaticPath, type Address } from './address.ts';
 import { isShareable, sendReadyPage } from './cached-pages.ts';
 import { pageRequestOf, readerOf } from './page-request.ts';
-import { sendAnswer } from './send-response.ts';
+import { sendResponse } from './send-response.ts';
 import { findFile } from './static-files.ts';
 
 const HOOK_METHODS = ['POST', 'PUT', 'PATCH', 'DELETE'];
@@ -22,11 +22,11 @@ export async function servePage(
   response: ServerResponse,
   identify: Identify,
 ): Promise<boolean> {
-  const { site, path } = visitOf(request);
+  const { site, path } = contextOf(request);
   const address = addressIn(path);
 
   // The settings and pages are read here, where the cache sees any change that follows.
-  async function render(reads?: Reads): Promise<Answer | undefined> {
+  async function render(reads?: Reads): Promise<PageResponse | undefined> {
     if (isStaticPath(path)) {
       // Here a file comes first, and so a new one must evict the page.
       reads?.table(site.files.table);
@@ -51,7 +51,7 @@ export async function servePage(
   if (!answer) return false;
   // Compression waits for a second request, so a URL that never repeats pays for none.
   if ('etag' in answer) sendReadyPage(request, response, answer, 'identity');
-  else sendAnswer(response, answer);
+  else sendResponse(response, answer);
   return true;
 }
 
@@ -66,6 +66,6 @@ export function findPage({ root, segments }: Address, pages: PageSet, home: stri
 /** Any page can be read. Other methods need a codehook to take them. */
 export function takesMethod(page: Page, pages: PageSet, method: string): boolean {
   if (isRead(method)) return true;
-  const runsHook = pages.roleOf(page) === 'route' || pages.reachOf(page.outline).codehooks.length > 0;
+  const runsHook = pages.roleOf(page) === 'route' || pages.includesOf(page.outline).codehooks.length > 0;
   return runsHook && HOOK_METHODS.includes(method);
 }

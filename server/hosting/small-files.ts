@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import type { StaticFile } from '../../data/sites/static-files.ts';
 import { ownCopyOf, type ReadyPage } from '../../pages/cache/ready-page.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import { addressIn, isStaticPath } from './address.ts';
 import { isShareable } from './cached-pages.ts';
 import { findPage } from './serve-page.ts';
@@ -17,7 +17,7 @@ export async function cacheSmallFile(
   seen: StaticFile,
 ): Promise<ReadyPage | undefined> {
   if (seen.bytes > MAX_BYTES || !isShareable(request)) return undefined;
-  const { site, path } = visitOf(request);
+  const { site, path } = contextOf(request);
 
   // All is looked up again here, where the cache sees any change that follows.
   const ready = await site.pages.cache.fill(request.url ?? '', async (reads) => {

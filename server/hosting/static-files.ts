@@ -2,16 +2,16 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { StaticFile } from '../../data/sites/static-files.ts';
 import { CACHE_CONTROL } from '../http/cache-control.ts';
-import { visitOf } from '../http/request-context.ts';
+import { contextOf } from '../http/request-context.ts';
 import { isStaticPath } from './address.ts';
 import { sendBytes } from './send-bytes.ts';
 
 /** The file for `/a.css` or `/static/a.css`. A folder's path, with its last slash, finds its index.html. */
 export async function findFile(
   request: IncomingMessage,
-  path = visitOf(request).path,
+  path = contextOf(request).path,
 ): Promise<StaticFile | undefined> {
-  const files = await visitOf(request).site.files.current();
+  const files = await contextOf(request).site.files.current();
   const name = decodeURIComponent(path).slice(1).normalize() + (path.endsWith('/') ? 'index.html' : '');
   return (isStaticPath(path) ? files.get(name.slice('static/'.length)) : undefined) ?? files.get(name);
 }
@@ -25,7 +25,7 @@ export function sendFile(
   response: ServerResponse,
   file: StaticFile,
 ): Promise<void> {
-  const { files } = visitOf(request).site;
+  const { files } = contextOf(request).site;
   const read = (range?: { start: number; end: number }): Readable => files.read(file, range);
   const sendable = { ...file, etag: validatorsOf(file).etag, read };
   return sendBytes(request, response, sendable, {

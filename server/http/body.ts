@@ -17,7 +17,7 @@ import { asBuffer, parseBody, type BodyFormat, type UnparsedBody } from './body-
 import { bodyChunks, checkBodyHeaders, mediaTypeOf, type SizeLimit } from './body-stream.ts';
 import { isLarge } from './large-bodies.ts';
 import type { FilePart } from './multipart.ts';
-import { visitOf } from './request-context.ts';
+import { contextOf } from './request-context.ts';
 
 export interface Body {
   /** Byte for byte. */
@@ -51,7 +51,7 @@ const TRUSTED: readonly ActorKind[] = ['key', 'editor', 'admin'];
  * Values are counted as they arrive. A large body waits on disk until there is room for it, and is parsed on a thread.
  */
 export async function readBody(request: IncomingMessage, options: BodyOptions = {}): Promise<Body> {
-  const { site, config } = visitOf(request);
+  const { site, config } = contextOf(request);
   const { limits = config.limits, maxBytes = 'bodyBytes', holdsRecords = false } = options;
   const { values, fields, records } = countLimitsOf(request, options.actor);
   const counts = { values, fields, records: holdsRecords ? records : undefined };
@@ -92,7 +92,7 @@ export async function loadWhenAdmitted(
   values: number,
   limits: Limits,
 ): Promise<Buffer> {
-  const { site } = visitOf(request);
+  const { site } = contextOf(request);
   const { res: response } = request as Request;
   const size = { siteId: site.id, bytes: received.size, values };
   if (response && isLarge(size)) await site.largeBodies.admit(size, response, limits);

@@ -4,10 +4,10 @@ import type { Logger } from 'pino';
 import { AppError } from '../../data/errors.ts';
 import { CACHE_CONTROL } from './cache-control.ts';
 import { noticePage } from './notice-page.ts';
-import { visitOf } from './request-context.ts';
+import { contextOf } from './request-context.ts';
 
 export const answerFailure: ErrorRequestHandler = (error, request, response, _next) => {
-  const { id, path, site } = visitOf(request);
+  const { id, path, site } = contextOf(request);
   sendError(request, response, error, { id, path, log: site.log });
 };
 

@@ -8,13 +8,13 @@ import { answerFromCache } from '../hosting/cached-pages.ts';
 import type { RequestTally } from '../metrics/request-tally.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import { forbidCaching } from './cache-control.ts';
-import type { Divert } from './system-routes.ts';
+import type { SystemRoutes } from './system-routes.ts';
 import { sendError } from './errors.ts';
 import type { OriginOf } from './origin.ts';
 import { sendJson } from './send-json.ts';
 import { checkPath, normalizeTarget, splitTarget } from './target.ts';
-import { createGathering } from './tick-barrier.ts';
-import { attachVisit, type Visit } from './request-context.ts';
+import { createTickBarrier } from './tick-barrier.ts';
+import { attachContext, type RequestContext } from './request-context.ts';
 
 export interface ListenerParts {
   store: Store;
@@ -29,11 +29,11 @@ export interface ListenerParts {
 const CLIENT_LEFT = 499;
 
 /** What every request passes first: its id, its site, the log, and the page cache, which is ahead of Express. */
-export function createListener(parts: ListenerParts, divert: Divert): RequestListener {
+export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes): RequestListener {
   const { store, sites, app, tally, originOf, log } = parts;
   const idPrefix = randomBytes(4).toString('hex');
   let requests = 0;
-  const together = createGathering();
+  const together = createTickBarrier();
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const startedAt = performance.now();
@@ -47,9 +47,9 @@ export function createListener(parts: ListenerParts, divert: Divert): RequestLis
 
     const { method = 'GET' } = request;
     const { address, host, isSecure } = originOf(request);
-    let visit: Visit | undefined;
+    let context: RequestContext | undefined;
     /** Unset where the server itself answers. */
-    let answering: Visit | undefined;
+    let answering: RequestContext | undefined;
     tally.begin();
     // The query is left out of the log: it may hold a key.
     response.on('close', () => {
@@ -58,23 +58,23 @@ export function createListener(parts: ListenerParts, divert: Divert): RequestLis
       const answered = { request: id, method, path, status, ms, address };
       tally.end(answering?.config.name ?? '', status, ms);
       if (answering) answering.site.siteLog.record(answered);
-      else log[levelOf(visit, status)](answered, `${method} ${path} ${status}`);
+      else log[levelOf(context, status)](answered, `${method} ${path} ${status}`);
     });
 
     try {
       const config = await sites.forHost(host);
       const site = sites.siteOf(config);
-      visit = { id, site, config, path, search, address, host, isSecure };
-      attachVisit(request, visit);
+      context = { id, site, config, path, search, address, host, isSecure };
+      attachContext(request, context);
       checkPath(path);
-      const diverting = divert(request, visit);
+      const diverting = systemRoutes(request, context);
       const handler = diverting instanceof Promise ? await diverting : diverting;
       if (handler) {
         await handler(request, withDefaultHeaders(response, id));
         return;
       }
 
-      answering = visit;
+      answering = context;
       hideSessionCookie(request);
       await together();
       // A cached page sends all of its headers in one call, which is much quicker than setting any beforehand.
@@ -93,8 +93,8 @@ export function createListener(parts: ListenerParts, divert: Divert): RequestLis
   return (request, response) => void answer(request, response);
 }
 
-function levelOf(visit: Visit | undefined, status: number): 'debug' | 'info' {
-  return visit?.isRoutine && (status < 400 || status === CLIENT_LEFT) ? 'debug' : 'info';
+function levelOf(context: RequestContext | undefined, status: number): 'debug' | 'info' {
+  return context?.isRoutine && (status < 400 || status === CLIENT_LEFT) ? 'debug' : 'info';
 }
 
 /** The headers of every response but a cached page. A handler or a hook may replace them. */
@@ -104,7 +104,7 @@ function withDefaultHeaders(response: ServerResponse, id: string): ServerRespons
 }
 
 function sendHealth(response: ServerResponse, store: Store): void {
-  if (store.isAway()) sendJson(response, 503, { status: 'the database is unavailable' });
+  if (store.isUnavailable()) sendJson(response, 503, { status: 'the database is unavailable' });
   else if (store.isReadOnly?.()) sendJson(response, 503, { status: 'the database cannot store changes' });
   else sendJson(response, 200, { status: 'ok' });
 }

@@ -1,8 +1,8 @@
 import type { RequestListener } from 'node:http';
-import { createRelocate } from '../sites/redirects.ts';
+import { createCanonicalRedirect } from '../sites/redirects.ts';
 import type { CertificateFiles } from '../tls/certificate-files.ts';
 import type { Certificates } from '../tls/certificates.ts';
-import { createDivert, type DivertParts } from './system-routes.ts';
+import { createSystemRoutes, type SystemRouteParts } from './system-routes.ts';
 import { listen, type HttpServer } from './http-server.ts';
 import { createListener, type ListenerParts } from './listener.ts';
 import { messageClassesFor } from './message-classes.ts';
@@ -24,7 +24,7 @@ export interface OpenPorts {
 }
 
 type Parts = ListenerParts &
-  DivertParts & { certificates: Certificates; files: CertificateFiles | undefined };
+  SystemRouteParts & { certificates: Certificates; files: CertificateFiles | undefined };
 
 const DEFAULT_CLIENT_TIMEOUT_MS = 30_000;
 
@@ -32,7 +32,7 @@ export async function openPorts(parts: Parts, options: PortOptions): Promise<Ope
   const { host, port, httpsPort, keepAliveMs, clientTimeoutMs = DEFAULT_CLIENT_TIMEOUT_MS } = options;
   const { certificates, files } = parts;
   const listenerFor = (upgradePort: number | undefined): RequestListener =>
-    createListener(parts, createDivert(parts, createRelocate(certificates, upgradePort)));
+    createListener(parts, createSystemRoutes(parts, createCanonicalRedirect(certificates, upgradePort)));
 
   const classes = messageClassesFor(parts.app);
   let https: HttpServer | undefined;

@@ -4,7 +4,7 @@ import type { Site } from '../sites/site.ts';
 import type { Origin } from './origin.ts';
 
 /** What is settled about a request before it is routed. */
-export interface Visit extends Origin {
+export interface RequestContext extends Origin {
   /** Sent as `X-Request-Id`, shown on error pages, and logged as `request`. */
   id: string;
   site: Site;
@@ -17,14 +17,14 @@ export interface Visit extends Origin {
   isRoutine?: boolean;
 }
 
-const VISIT = Symbol('visit');
+const CONTEXT = Symbol('visit');
 
-type Visited = IncomingMessage & { [VISIT]: Visit };
+type WithContext = IncomingMessage & { [CONTEXT]: RequestContext };
 
-export function attachVisit(request: IncomingMessage, visit: Visit): void {
-  (request as Visited)[VISIT] = visit;
+export function attachContext(request: IncomingMessage, context: RequestContext): void {
+  (request as WithContext)[CONTEXT] = context;
 }
 
-export function visitOf(request: IncomingMessage): Visit {
-  return (request as Visited)[VISIT];
+export function contextOf(request: IncomingMessage): RequestContext {
+  return (request as WithContext)[CONTEXT];
 }

@@ -15,7 +15,7 @@ function sendJsonText(response: ServerResponse, status: number, text: string): v
 }
 
 /** Sends a query's answer with 200. A large one is encoded a chunk at a time, and waits for its client off the heap. */
-export async function sendAnswer(response: ServerResponse, answer: Json): Promise<void> {
+export async function sendResponse(response: ServerResponse, answer: Json): Promise<void> {
   if (!isLargeJson(answer)) {
     sendJson(response, 200, answer);
     return;

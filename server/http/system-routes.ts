@@ -2,12 +2,12 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
 import type { Admin } from '../admin-api/admin.ts';
 import type { MetricsEndpoint } from '../metrics/endpoint.ts';
-import type { Relocate } from '../sites/redirects.ts';
+import type { CanonicalRedirect } from '../sites/redirects.ts';
 import { CHALLENGE_PATH, type Challenges } from '../tls/challenges.ts';
 import { CACHE_CONTROL } from './cache-control.ts';
-import type { Visit } from './request-context.ts';
+import type { RequestContext } from './request-context.ts';
 
-export interface DivertParts {
+export interface SystemRouteParts {
   admin: Admin;
   metrics: MetricsEndpoint;
   challenges: Challenges;
@@ -17,34 +17,41 @@ type Handler = (request: IncomingMessage, response: ServerResponse) => void | Pr
 type Diversion = Handler | undefined;
 
 /** Gives the handler of a request that is the server's to answer, and not its site's. Most need no promise. */
-export type Divert = (request: IncomingMessage, visit: Visit) => Diversion | Promise<Diversion>;
+export type SystemRoutes = (
+  request: IncomingMessage,
+  context: RequestContext,
+) => Diversion | Promise<Diversion>;
 
 /** In order of precedence: an ACME challenge, the metrics, a redirect, the admin. */
-export function createDivert({ admin, metrics, challenges }: DivertParts, relocate: Relocate): Divert {
+export function createSystemRoutes(
+  { admin, metrics, challenges }: SystemRouteParts,
+  canonicalRedirect: CanonicalRedirect,
+): SystemRoutes {
   const toAdmin: Handler = (request, response) => admin.answer(request, response);
 
-  const pastChallenges: Divert = (request, visit) => {
-    if (visit.path === '/metrics' && !isCustomDomain(visit)) {
-      visit.isRoutine = true;
+  const pastChallenges: SystemRoutes = (request, context) => {
+    if (context.path === '/metrics' && !isCustomDomain(context)) {
+      context.isRoutine = true;
       return metrics;
     }
-    const inPlace = admin.claims(request, visit.path, visit.config) ? toAdmin : undefined;
-    if (inPlace) visit.isRoutine = request.method === 'GET';
+    const inPlace = admin.claims(request, context.path, context.config) ? toAdmin : undefined;
+    if (inPlace) context.isRoutine = request.method === 'GET';
     return (
-      relocate(visit)?.then((origin) => (origin === undefined ? inPlace : redirectTo(origin))) ?? inPlace
+      canonicalRedirect(context)?.then((origin) => (origin === undefined ? inPlace : redirectTo(origin))) ??
+      inPlace
     );
   };
 
-  return (request, visit) => {
-    if (!visit.path.startsWith(CHALLENGE_PATH)) return pastChallenges(request, visit);
+  return (request, context) => {
+    if (!context.path.startsWith(CHALLENGE_PATH)) return pastChallenges(request, context);
     // A token that is not ours may be a static file, put there by another ACME client.
     return challenges
-      .answerTo(visit.path.slice(CHALLENGE_PATH.length))
-      .then((proof) => (proof === undefined ? pastChallenges(request, visit) : sendText(proof)));
+      .answerTo(context.path.slice(CHALLENGE_PATH.length))
+      .then((proof) => (proof === undefined ? pastChallenges(request, context) : sendText(proof)));
   };
 }
 
-function isCustomDomain({ host, config }: Visit): boolean {
+function isCustomDomain({ host, config }: RequestContext): boolean {
   const name = hostNameOf(host);
   return config.domains.includes(name) && !isLoopback(name);
 }

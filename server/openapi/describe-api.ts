@@ -1,4 +1,4 @@
-import { reachOf, requireKey } from '../../data/collections/access.ts';
+import { accessScopeOf, requireKey } from '../../data/collections/access.ts';
 import { sendJson } from '../http/send-json.ts';
 import type { Operation } from '../rest/call.ts';
 import { originOf } from '../rest/view.ts';
@@ -9,7 +9,7 @@ export const describeApi: Operation = async (call) => {
   requireKey(actor, "The API's description");
   const { openApiDocument } = await import('./document.ts');
   const collections = [...(await site.collections.catalog.current()).values()].filter((collection) =>
-    (['GET', 'POST'] as const).some((verb) => reachOf(actor, collection, verb) !== 'none'),
+    (['GET', 'POST'] as const).some((verb) => accessScopeOf(actor, collection, verb) !== 'none'),
   );
   sendJson(
     response,

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { reachOf } from '../../data/collections/access.ts';
+import { accessScopeOf } from '../../data/collections/access.ts';
 import { MEMBERS } from '../../data/collections/actor.ts';
 import type { Change, Store } from '../../data/store/contract.ts';
 import { siteTable } from '../../data/store/tables.ts';
@@ -75,7 +75,7 @@ export function createHub(store: Store, site: Site): Hub {
       const known = await site.collections.catalog.current();
       const { frame, isFor } = addressed(
         news.broadcast,
-        (actor, name) => reachOf(actor, known.get(name) ?? { name }, 'GET') === 'own',
+        (actor, name) => accessScopeOf(actor, known.get(name) ?? { name }, 'GET') === 'own',
       );
       const bytes = Buffer.from(frame);
       for (const listener of listeners) if (isFor(listener)) listener.stream.send(bytes);

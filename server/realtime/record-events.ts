@@ -1,4 +1,4 @@
-import { hasFullAccess, ownerFieldOf, reachOf } from '../../data/collections/access.ts';
+import { hasFullAccess, ownerFieldOf, accessScopeOf } from '../../data/collections/access.ts';
 import { rolesOf, type Actor } from '../../data/collections/actor.ts';
 import { fieldsWhere } from '../../data/collections/definition.ts';
 import type { StoredRecord } from '../../data/collections/record.ts';
@@ -20,7 +20,7 @@ export async function tellOfRecords(
   const { kind, collection: name, ids } = change;
   const collection = (await site.collections.catalog.current()).get(name);
   if (!collection || ids.length === 0) return;
-  const isWatched = (await site.hooks.triggers.watchedVerbs(name)).includes('GET');
+  const hasTriggers = (await site.hooks.triggers.triggeredVerbs(name)).includes('GET');
   const hasLookups = fieldsWhere(collection, ({ type }) => type === 'lookup').length > 0;
 
   // Listeners who must be shown the same share one read and one buffer.
@@ -28,16 +28,20 @@ export async function tellOfRecords(
   let owners: Set<unknown> | undefined;
   for (const listener of listeners) {
     const { actor } = listener;
-    const reach = wants(listener, name) ? reachOf(actor, collection, 'GET') : 'none';
+    const accessScope = wants(listener, name) ? accessScopeOf(actor, collection, 'GET') : 'none';
     // An owner hears of a delete by a broadcast, since the record can no longer say whose it was.
-    if (reach === 'none' || (reach === 'own' && kind === 'delete')) continue;
-    if (reach === 'own' && !(owners ??= await ownersOf(site, change)).has(actor.member?._id)) continue;
-    const isPersonal = reach === 'own' || hasLookups || isWatched;
+    if (accessScope === 'none' || (accessScope === 'own' && kind === 'delete')) continue;
+    if (accessScope === 'own' && !(owners ??= await ownersOf(site, change)).has(actor.member?._id)) continue;
+    const isPersonal = accessScope === 'own' || hasLookups || hasTriggers;
     const mark = JSON.stringify([
       hasFullAccess(actor),
       isPersonal && [actor.key?.id, actor.member?._id, rolesOf(actor.member)],
     ]);
-    const audience = audiences.get(mark) ?? { actor, seesAll: reach === 'all' && !isWatched, members: [] };
+    const audience = audiences.get(mark) ?? {
+      actor,
+      seesAll: accessScope === 'all' && !hasTriggers,
+      members: [],
+    };
     audiences.set(mark, audience);
     audience.members.push(listener);
   }

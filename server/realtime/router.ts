@@ -1,7 +1,7 @@
 import { Router } from 'express';
 import * as z from 'zod';
 import { checkShape } from '../../data/validation/check-shape.ts';
-import { reachOf, requireKey } from '../../data/collections/access.ts';
+import { accessScopeOf, requireKey } from '../../data/collections/access.ts';
 import { AppError } from '../../data/errors.ts';
 import { limitError } from '../../data/limits.ts';
 import { allowCaching } from '../http/cache-control.ts';
@@ -54,7 +54,7 @@ async function collectionsAskedFor({ site, actor, parameters }: Call): Promise<s
   for (const name of names) await site.collections.authorize(actor, name, 'GET');
   if (names.length > 0) return names;
   const known = [...(await site.collections.catalog.current()).values()];
-  if (!actor.member && known.every((collection) => reachOf(actor, collection, 'GET') === 'none')) {
+  if (!actor.member && known.every((collection) => accessScopeOf(actor, collection, 'GET') === 'none')) {
     requireKey(actor, 'Listening to this site');
   }
   return undefined;

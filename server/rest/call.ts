@@ -3,10 +3,10 @@ import { VERBS, type Actor, type Verb } from '../../data/collections/actor.ts';
 import type { Parent } from '../../data/collections/record.ts';
 import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
-import { visitOf, type Visit } from '../http/request-context.ts';
+import { contextOf, type RequestContext } from '../http/request-context.ts';
 
 /** A request to the REST API, with what every operation needs of it. */
-export interface Call extends Visit {
+export interface Call extends RequestContext {
   request: Request;
   response: Response;
   actor: Actor;
@@ -23,12 +23,12 @@ export type Operations = Partial<Record<Verb, Operation>>;
 
 export function handlerFor(identify: Identify, operation: Operation): RequestHandler {
   return async (request, response) => {
-    const visit = visitOf(request);
+    const context = contextOf(request);
     const actor = await identify(request);
     const { collection = '', recordId = '' } = request.params as Partial<Record<string, string>>;
-    const parameters = new URLSearchParams(visit.search);
+    const parameters = new URLSearchParams(context.search);
     // The spread comes last: V8 is slow to add fields after one.
-    await operation({ request, response, actor, parameters, collection, recordId, ...visit });
+    await operation({ request, response, actor, parameters, collection, recordId, ...context });
   };
 }
 

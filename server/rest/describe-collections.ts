@@ -1,4 +1,4 @@
-import { reachOf, requireKey } from '../../data/collections/access.ts';
+import { accessScopeOf, requireKey } from '../../data/collections/access.ts';
 import type { Collection } from '../../data/collections/definition.ts';
 import { sendJson } from '../http/send-json.ts';
 import type { Operation } from './call.ts';
@@ -9,7 +9,7 @@ export const describeCollections: Operation = async ({ site, actor, response }) 
   const collections = [...(await site.collections.catalog.current()).values()];
   sendJson(response, 200, {
     collections: collections
-      .filter((collection) => reachOf(actor, collection, 'GET') !== 'none')
+      .filter((collection) => accessScopeOf(actor, collection, 'GET') !== 'none')
       .map(describe),
   });
 };

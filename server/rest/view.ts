@@ -1,5 +1,5 @@
 import type { View } from '../../data/collections/read/view.ts';
-import type { Visit } from '../http/request-context.ts';
+import type { RequestContext } from '../http/request-context.ts';
 import type { Call } from './call.ts';
 
 export function viewOf(call: Call): View {
@@ -7,6 +7,6 @@ export function viewOf(call: Call): View {
 }
 
 /** The site's own, as the client addressed it. */
-export function originOf({ isSecure, host }: Visit): string {
+export function originOf({ isSecure, host }: RequestContext): string {
   return `${isSecure ? 'https' : 'http'}://${host}`;
 }

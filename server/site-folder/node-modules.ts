@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { ImportKind, Plugin, PluginBuild } from 'esbuild';
 import { wasmModuleOf } from '../../hooks/host/bundling/modules.ts';
 import { PACKAGES_FILE } from '../../hooks/host/bundling/packages-file.ts';
-import { addStandIns, provided } from '../../hooks/host/bundling/shims.ts';
+import { addShims, provided } from '../../hooks/host/bundling/shims.ts';
 import { isProvided } from '../../hooks/protocol/modules.ts';
 
 /** Specifiers, each with whether it is asked for by `require`. */
@@ -27,17 +27,17 @@ export function nodeModules(options: Options): Plugin {
   return {
     name: 'node-modules',
     setup(build) {
-      const standIn = addStandIns(build);
+      const shim = addShims(build);
       build.onResolve({ filter: /./ }, async (wanted) => {
         const { path, kind, resolveDir } = wanted;
         if (kind === 'entry-point') return { path, namespace: 'entry' };
         if (wanted.pluginData === 'plainly' || wanted.namespace === 'entry' || /^[./#]/.test(path))
           return undefined;
-        if (isBuiltin(path)) return standIn(provided(path.replace(/^(node:)?/, 'node:')), wanted);
-        if (SHARED.test(path)) return standIn(provided(path), wanted);
+        if (isBuiltin(path)) return shim(provided(path.replace(/^(node:)?/, 'node:')), wanted);
+        if (SHARED.test(path)) return shim(provided(path), wanted);
         if ((await find(build, path, kind, resolveDir)) !== undefined) return undefined;
         // Packages try for optional ones, so a missing one fails only if it is loaded.
-        return kind !== 'import-statement' || isProvided(path) ? standIn(provided(path), wanted) : undefined;
+        return kind !== 'import-statement' || isProvided(path) ? shim(provided(path), wanted) : undefined;
       });
       build.onLoad({ filter: /./, namespace: 'entry' }, async () => ({
         contents: await entryOf(build, options),

@@ -3,7 +3,7 @@ import { AppError } from '../../data/errors.ts';
 import type { FileChange, FileHistory, FolderFile } from '../../data/sites/file-history.ts';
 import type { Store, Write } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
-import { remember } from '../../data/store/cached.ts';
+import { cacheUntilChanged } from '../../data/store/cached.ts';
 import { siteTable } from '../../data/store/tables.ts';
 import type { FolderFiles } from './folder-files.ts';
 
@@ -54,7 +54,11 @@ const PAUSE_MS = 100;
 export function createSiteEditor({ store, siteId, folderFiles, history }: Options): SiteEditor {
   const editions = documentsOf<Edition>(store, siteTable(siteId, 'edition'));
   // It is cached like all else that a plan reads, so that it is never newer than what the plan saw.
-  const edition = remember(store, [editions.table], async () => (await editions.get('edition'))?.number ?? 0);
+  const edition = cacheUntilChanged(
+    store,
+    [editions.table],
+    async () => (await editions.get('edition'))?.number ?? 0,
+  );
   let lastInLine: Promise<unknown> = Promise.resolve();
 
   async function fileChanges(author: string, edit: SiteEdit): Promise<FileChange[]> {

@@ -1,13 +1,16 @@
 import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
-import type { Visit } from '../http/request-context.ts';
+import type { RequestContext } from '../http/request-context.ts';
 import type { Certificates } from '../tls/certificates.ts';
 
 /** Gives the scheme and host that a visit should have used. Where none can apply, it does not even promise. */
-export type Relocate = (visit: Visit) => Promise<string | undefined> | undefined;
+export type CanonicalRedirect = (context: RequestContext) => Promise<string | undefined> | undefined;
 
 /** Leads to a site's canonical domain, and to HTTPS once there is a certificate, in one step. */
-export function createRelocate(certificates: Certificates, httpsPort: number | undefined): Relocate {
-  async function upgraded({ host }: Visit, name: string): Promise<string | undefined> {
+export function createCanonicalRedirect(
+  certificates: Certificates,
+  httpsPort: number | undefined,
+): CanonicalRedirect {
+  async function upgraded({ host }: RequestContext, name: string): Promise<string | undefined> {
     const held = await certificates.heldFor(name);
     if (!held || held.validTo <= Date.now()) return undefined;
     // A client on the usual port came from outside, where HTTPS is on its usual port too, whatever ours is.
@@ -15,15 +18,15 @@ export function createRelocate(certificates: Certificates, httpsPort: number | u
     return `https://${name}${isUsual ? '' : `:${String(httpsPort)}`}`;
   }
 
-  return (visit) => {
-    const { host, isSecure, config } = visit;
+  return (context) => {
+    const { host, isSecure, config } = context;
     const mayUpgrade = !isSecure && httpsPort !== undefined;
     if (!mayUpgrade && config.canonical === undefined) return undefined;
     const asked = hostNameOf(host);
     if (isLoopback(asked)) return undefined;
     const name = config.domains.includes(asked) ? (config.canonical ?? asked) : asked;
     const moved = name === asked ? undefined : `${isSecure ? 'https' : 'http'}://${name}${portIn(host)}`;
-    if (mayUpgrade) return upgraded(visit, name).then((origin) => origin ?? moved);
+    if (mayUpgrade) return upgraded(context, name).then((origin) => origin ?? moved);
     return moved === undefined ? undefined : Promise.resolve(moved);
   };
 }

@@ -7,13 +7,13 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env, SiteRegistry } from '../../data/sites/registry.ts';
 import { createSiteData, type SiteData } from '../../data/sites/site-data.ts';
 import type { Store } from '../../data/store/contract.ts';
-import type { Places } from '../../hooks/host/process-slots.ts';
+import type { ProcessSlots } from '../../hooks/host/process-slots.ts';
 import { createSiteHooks, type SiteHooks } from '../../hooks/host/site-hooks.ts';
 import type { Mail } from '../../jobs/mail.ts';
 import { createSiteJobs, type SiteJobs } from '../../jobs/site-jobs.ts';
 import { createSitePages, type SitePages } from '../../pages/site-pages.ts';
 import type { MailServer } from '../background/mail-handler.ts';
-import { createPerformers } from '../background/job-handlers.ts';
+import { createJobHandlers } from '../background/job-handlers.ts';
 import type { LargeBodies } from '../http/large-bodies.ts';
 import { createSiteLog, type SiteLog } from '../site-log/site-log.ts';
 import { createSiteEditor, type SiteEditor } from './editor.ts';
@@ -42,7 +42,7 @@ export interface SiteParts {
   /** So that the log can leave it out. */
   operatorKey?: string | undefined;
   mailServer?: MailServer;
-  places: Places;
+  processSlots: ProcessSlots;
   queryResources: QueryResources;
   largeBodies: LargeBodies;
   imageSlots: Semaphore;
@@ -50,7 +50,7 @@ export interface SiteParts {
 
 /** Wires a site together. It reads nothing until it is used; `first` stands in until the site is saved. */
 export function openSite(parts: SiteParts, first: SiteConfig): Site {
-  const { store, registry, nextId, operatorKey, mailServer, places } = parts;
+  const { store, registry, nextId, operatorKey, mailServer, processSlots } = parts;
   const config = async (): Promise<SiteConfig> => (await registry.current()).byId.get(first.id) ?? first;
   const envOf = (site: SiteConfig): Env => registry.envOf(site);
   const siteLog = createSiteLog({ store, registry, site: first, serverLog: parts.log, operatorKey });
@@ -60,7 +60,7 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
   const data = createSiteData({ ...parts, id: first.id, config, triggers: () => hooks.triggers });
   const jobs: SiteJobs = createSiteJobs({
     ...{ store, siteId: first.id, nextId, config, log },
-    performers: createPerformers({ config, envOf, mailServer, inCode: () => hooks.performers() }),
+    jobHandlers: createJobHandlers({ config, envOf, mailServer, inCode: () => hooks.jobHandlers() }),
     schedulesInCode: async () => (await hooks.manifest()).schedules,
     renderPage: (name, variables) => pages.renderNamed(name, variables),
     onProgress: ({ id, name, status, progress }) =>
@@ -70,7 +70,7 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
         audience: 'full',
       }),
   });
-  const hooks: SiteHooks = createSiteHooks({ store, data, jobs, log, places, envOf });
+  const hooks: SiteHooks = createSiteHooks({ store, data, jobs, log, processSlots, envOf });
   const pages: SitePages = createSitePages({
     store,
     data,

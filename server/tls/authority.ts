@@ -1,6 +1,6 @@
 import type { Store } from '../../data/store/contract.ts';
 import { documentsOf, type Documents } from '../../data/store/documents.ts';
-import { remember, type Remembered } from '../../data/store/cached.ts';
+import { cacheUntilChanged, type Cached } from '../../data/store/cached.ts';
 import { serverTable } from '../../data/store/tables.ts';
 
 export interface Authority {
@@ -35,10 +35,10 @@ export function accountsIn(store: Store): Documents<{ _id: string; sealedKey: st
  * Only what was done before this node started can be superseded. While nodes are restarted one by one with a new
  * directory, they would otherwise keep replacing each other's certificates.
  */
-export function watchAuthority(store: Store, authority: Authority | undefined): Remembered<IsSuperseded> {
+export function watchAuthority(store: Store, authority: Authority | undefined): Cached<IsSuperseded> {
   const startedAt = Date.now();
   const accounts = accountsIn(store);
-  return remember<IsSuperseded>(store, [accounts.table], async () => {
+  return cacheUntilChanged<IsSuperseded>(store, [accounts.table], async () => {
     if (!authority) return () => false;
     const hasUsedAnother = (await accounts.list()).some(({ _id }) => _id !== authority.directory);
     return (origin) =>

@@ -2,7 +2,7 @@ import { AppError } from '../../data/errors.ts';
 import type { Sealer } from '../../data/sites/sealer.ts';
 import type { Store, Table } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
-import { remember } from '../../data/store/cached.ts';
+import { cacheUntilChanged } from '../../data/store/cached.ts';
 import { serverTable } from '../../data/store/tables.ts';
 import type { Origin } from './authority.ts';
 import { identityOf, type Identity, type KeyPair, type Validity } from './key-pair.ts';
@@ -35,7 +35,7 @@ export interface CertificateStore {
 
 export function createCertificateStore(store: Store, sealer: Sealer): CertificateStore {
   const certificates = documentsOf<StoredCertificate>(store, serverTable('certificates'));
-  const byDomain = remember(store, [certificates.table], async () => {
+  const byDomain = cacheUntilChanged(store, [certificates.table], async () => {
     return new Map((await certificates.list()).map((certificate) => [certificate._id, certificate]));
   });
   const opened = new Map<string, { sealedKey: string; identity: Identity | undefined }>();

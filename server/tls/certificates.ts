@@ -118,7 +118,7 @@ export function createCertificates(parts: CertificateParts): Certificates {
         const dueAt = await dueTimeOf(domain, held);
         const order = dueAt !== undefined && dueAt <= Date.now() ? known.get(domain) : undefined;
         const nextAt = dueAt === undefined ? undefined : Math.max(dueAt, order?.notBefore ?? 0);
-        const isOrdering = nextAt !== undefined && (order?.isUnderWay ?? nextAt <= Date.now());
+        const isOrdering = nextAt !== undefined && (order?.isInFlight ?? nextAt <= Date.now());
         const lastError = order?.error ?? (!held && entries.has(domain) ? LOCKED : undefined);
         const error = isOrdering ? undefined : lastError;
         const renewsAt = isOrdering || nextAt === undefined ? undefined : iso(nextAt);

@@ -8,7 +8,7 @@ interface Order {
   _id: string;
   /** No node may order before this. */
   notBefore: number;
-  isUnderWay?: true;
+  isInFlight?: true;
   /** In a row. */
   failures: number;
   error?: string;
@@ -38,7 +38,7 @@ const LAST_RETRY_MS = 6 * 60 * MINUTE_MS;
 /** Nodes with different secrets would otherwise replace each other's certificates without end. */
 const AFTER_SUCCESS_MS = 24 * 60 * MINUTE_MS;
 
-class Taken extends Error {}
+class AlreadyClaimed extends Error {}
 
 /** Waits and failures at an authority that has been superseded are forgotten. */
 export function createOrders(
@@ -68,12 +68,12 @@ export function createOrders(
     async claim(domain) {
       try {
         await change(domain, (order) => {
-          if (order.notBefore > Date.now()) throw new Taken();
-          return { ...order, notBefore: Date.now() + LEASE_MS, isUnderWay: true };
+          if (order.notBefore > Date.now()) throw new AlreadyClaimed();
+          return { ...order, notBefore: Date.now() + LEASE_MS, isInFlight: true };
         });
         return true;
       } catch (error) {
-        if (error instanceof Taken) return false;
+        if (error instanceof AlreadyClaimed) return false;
         throw error;
       }
     },
@@ -85,7 +85,7 @@ export function createOrders(
         failures: failures + 1,
         error,
       })),
-    release: (domain) => change(domain, ({ isUnderWay, ...order }) => ({ ...order, notBefore: 0 })),
-    hurry: (domain) => change(domain, (order) => (order.isUnderWay ? order : { ...order, notBefore: 0 })),
+    release: (domain) => change(domain, ({ isInFlight, ...order }) => ({ ...order, notBefore: 0 })),
+    hurry: (domain) => change(domain, (order) => (order.isInFlight ? order : { ...order, notBefore: 0 })),
   };
 }

@@ -1,12 +1,12 @@
 import supertest from 'supertest';
 import { expect, onTestFinished, test } from 'vitest';
-import { createPlaces } from '../../hooks/host/process-slots.ts';
+import { createProcessSlots } from '../../hooks/host/process-slots.ts';
 import { key, startSite, writeFiles } from '../support/server.ts';
 import { control, ended, marksOf, once, open, startWorkflow, withCode } from './support.ts';
 
 /** Sites whose processes are busy until the test says otherwise. */
 function crowd(count: number, patienceMs: number) {
-  const places = createPlaces(count, patienceMs);
+  const processSlots = createProcessSlots(count, patienceMs);
   const started: string[] = [];
   async function come(name: string, signal = new AbortController().signal) {
     let end = () => {};
@@ -19,7 +19,7 @@ function crowd(count: number, patienceMs: number) {
         end();
       },
     };
-    await places.take(() => ({ process, order: started.push(name) }), signal);
+    await processSlots.take(() => ({ process, order: started.push(name) }), signal);
     return process;
   }
   return { started, come };

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import Handlebars from 'handlebars';
 import { expect, test } from 'vitest';
-import { htmlPrinter } from '../../helpers/kit/escapers.ts';
+import { htmlEscaper } from '../../helpers/kit/escapers.ts';
 import { testTemplates, type Row } from '../support/templates.ts';
 
 const prints = (type: string, value: string, expected: string, source = '{{params.v}}'): Row => [
@@ -36,7 +36,7 @@ test('HTML is escaped exactly as Handlebars does it', () => {
   fc.assert(
     fc.property(
       texts,
-      (text) => void expect(htmlPrinter.escaped(text)).toBe(Handlebars.escapeExpression(text)),
+      (text) => void expect(htmlEscaper.escaped(text)).toBe(Handlebars.escapeExpression(text)),
     ),
     { seed: 1 },
   );

@@ -32,9 +32,9 @@ export async function planRecords(
   const uniques = schema.uniques.filter(({ field }) => changed.includes(field));
   const holders = uniques.map((uniqueness) => ({ uniqueness, ids: new Map<string, string>() }));
   const refusals = createRefusals();
-  const mendings = new Map<string, { ids: string[]; fields: JsonObject }>();
+  const backfills = new Map<string, { ids: string[]; fields: JsonObject }>();
 
-  async function mendingOf(record: StoredRecord): Promise<JsonObject> {
+  async function backfillOf(record: StoredRecord): Promise<JsonObject> {
     const fields: JsonObject = {};
     for (const name of changed) {
       const { required, default: fallback, type } = schema.fields.get(name) ?? {};
@@ -54,9 +54,9 @@ export async function planRecords(
     for (const text of batch) {
       const record = JSON.parse(text) as StoredRecord;
       const { _id } = record;
-      const fields = await mendingOf(record);
+      const fields = await backfillOf(record);
       const key = JSON.stringify(fields);
-      if (key !== '{}' && !mendings.get(key)?.ids.push(_id)) mendings.set(key, { ids: [_id], fields });
+      if (key !== '{}' && !backfills.get(key)?.ids.push(_id)) backfills.set(key, { ids: [_id], fields });
 
       for (const { field, message } of conform(after, Object.assign(record, fields), changed)) {
         if (changed.includes(field)) refusals.add(`"${field}": ${message[0]}`, _id);
@@ -80,7 +80,7 @@ export async function planRecords(
   refusals.throwIfAny(after.name);
 
   const records = documentsOf<StoredRecord>(store, table);
-  return [...mendings.values()].map(({ ids, fields }) =>
+  return [...backfills.values()].map(({ ids, fields }) =>
     records.updating({ filter: among('_id', ids) }, (record) =>
       assemble(record._id, { ...ownFields(record), ...fields }, { ...record, _version: record._version + 1 }),
     ),

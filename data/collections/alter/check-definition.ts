@@ -3,7 +3,7 @@ import { AppError, messageOf } from '../../errors.ts';
 import { compileRegex } from '../../query/pattern.ts';
 import { didYouMean } from '../../text/suggest.ts';
 import { definitionSchema, type Definition, type Field } from '../definition.ts';
-import { Misfit, readerOf } from '../fields/values.ts';
+import { FieldError, readerOf } from '../fields/values.ts';
 import { storable } from '../record.ts';
 
 /** Refuses a definition that is malformed, or at odds with itself. */
@@ -44,5 +44,5 @@ function misfit(field: Field): string | undefined {
   }
   const value =
     field.default === undefined ? null : readerOf(field)(storable(field.default, 'default', 'UTC'), 'UTC');
-  return value instanceof Misfit ? `The default does not fit: ${value.message[0]}.` : undefined;
+  return value instanceof FieldError ? `The default does not fit: ${value.message[0]}.` : undefined;
 }

@@ -4,26 +4,26 @@ import type { FieldProblem } from '../../errors.ts';
 import type { Json, JsonObject } from '../../json.ts';
 import type { Field } from '../definition.ts';
 import { compileJsonSchema, SchemaError, type JsonSchemaCheck } from './json-schema.ts';
-import { Misfit, readerOf } from './values.ts';
+import { FieldError, readerOf } from './values.ts';
 
 /** One step of validation as plain data, for a thread: a field's value, or a record against its JSON Schema. */
 export type Check =
   { field: Field; value: Json; timezone: string } | { jsonSchema: JsonObject; fields: JsonObject };
 
-export interface Verdict {
+export interface CheckResult {
   /** The value as its field stores it. */
   stored?: Json;
   problem?: FieldProblem['message'];
   schemaErrors?: ErrorObject[];
 }
 
-export function createChecker(): (check: Check) => Promise<Verdict> {
+export function createChecker(): (check: Check) => Promise<CheckResult> {
   const compiled = new LRUCache<string, JsonSchemaCheck>({ max: 16 });
 
   return async (check) => {
     if ('field' in check) {
       const stored = readerOf(check.field)(check.value, check.timezone);
-      return stored instanceof Misfit ? { problem: stored.message } : { stored };
+      return stored instanceof FieldError ? { problem: stored.message } : { stored };
     }
     const key = JSON.stringify(check.jsonSchema);
     const checkSchema = compiled.get(key) ?? (await compileJsonSchema(check.jsonSchema));

@@ -6,9 +6,9 @@ import { sizeOf } from '../../query/size.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import type { Field } from '../definition.ts';
 import type { Schema } from '../schema.ts';
-import type { Check, Verdict } from './check.ts';
+import type { Check, CheckResult } from './check.ts';
 import { SchemaError, type JsonSchemaCheck } from './json-schema.ts';
-import { Misfit, type ValueReader } from './values.ts';
+import { FieldError, type ValueReader } from './values.ts';
 
 // Validation is synchronous, since a store runs it inside an update. So a check that could be slow throws instead,
 // a thread makes it, and the work starts again with the verdict at hand.
@@ -36,11 +36,11 @@ export async function withCostlyChecks<Result>(
   const { schema, limits } = opened;
   if (!schema.checkJsonSchema && ![...schema.fields.values()].some(mayBeCostly)) return work(opened);
 
-  const verdicts = new Map<string, Verdict>();
+  const results = new Map<string, CheckResult>();
   const deferring = {
     ...opened,
     schema: deferringSchema(opened, (check) => {
-      const verdict = verdicts.get(JSON.stringify(check));
+      const verdict = results.get(JSON.stringify(check));
       if (verdict) return verdict;
       throw new NeedsThread(check);
     }),
@@ -63,7 +63,7 @@ export async function withCostlyChecks<Result>(
         tooSlow,
       };
       if (options.timeoutMs <= 0) throw tooSlow();
-      verdicts.set(
+      results.set(
         JSON.stringify(error.check),
         await queryResources.workers.run('check', error.check, options),
       );
@@ -79,7 +79,7 @@ function mayBeCostly({ type, pattern, many }: Field): boolean {
 
 function deferringSchema(
   { schema, collection }: OpenCollection,
-  verdictOn: (check: Check) => Verdict,
+  verdictOn: (check: Check) => CheckResult,
 ): Schema {
   function readerOf({ read, ...field }: Field & { read: ValueReader }): ValueReader {
     return (value: Json, timezone) => {
@@ -87,7 +87,7 @@ function deferringSchema(
         field.pattern === undefined ? 0 : patternSize({ op: 'regex', pattern: field.pattern, flags: '' });
       if (sizeOf(value) * Math.max(size, LEAST_COST) <= MAX_QUICK_COST) return read(value, timezone);
       const { problem, stored = value } = verdictOn({ field, value, timezone });
-      return problem ? new Misfit(...problem) : stored;
+      return problem ? new FieldError(...problem) : stored;
     };
   }
 

@@ -3,7 +3,7 @@ import type { Json, JsonObject } from '../../json.ts';
 import { hashPassword } from '../../auth/passwords.ts';
 import type { OpenCollection } from '../context.ts';
 import { valueAt } from '../record.ts';
-import { Misfit } from './values.ts';
+import { FieldError } from './values.ts';
 
 type Target = Pick<OpenCollection, 'schema' | 'timezone'>;
 
@@ -15,14 +15,14 @@ export function conform({ schema, timezone }: Target, fields: JsonObject, touche
   const problems: FieldProblem[] = [];
   for (const [name, field] of schema.fields) {
     const given = valueAt(fields, name);
-    let value: Json | Misfit | undefined = given;
+    let value: Json | FieldError | undefined = given;
     if (given !== undefined && field.type !== 'password' && touched.includes(name)) {
       value = field.read(given, timezone);
-      if (!(value instanceof Misfit)) fields[name] = value;
+      if (!(value instanceof FieldError)) fields[name] = value;
     }
-    if (schema.required.includes(name) && isBlank(value instanceof Misfit ? given : value)) {
+    if (schema.required.includes(name) && isBlank(value instanceof FieldError ? given : value)) {
       problems.push({ field: name, message: ['Missing required field', 'REQUIRED'] });
-    } else if (value instanceof Misfit) problems.push({ field: name, message: value.message });
+    } else if (value instanceof FieldError) problems.push({ field: name, message: value.message });
   }
   return problems;
 }
@@ -37,7 +37,7 @@ export async function withHashedPasswords(
     const { [name]: password = null, ...others } = fields;
     if (password === null) continue;
     const checked = schema.fields.get(name)?.read(password, timezone);
-    if (checked instanceof Misfit) throw validationError([{ field: name, message: checked.message }]);
+    if (checked instanceof FieldError) throw validationError([{ field: name, message: checked.message }]);
     fields = password === '' ? others : { ...fields, [name]: await hashPassword(password as string) };
   }
   return fields;

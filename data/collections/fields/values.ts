@@ -5,7 +5,7 @@ import { compileRegex } from '../../query/pattern.ts';
 import type { Field, FieldType } from '../definition.ts';
 
 /** Why a field cannot take a value. */
-export class Misfit {
+export class FieldError {
   readonly message: FieldProblem['message'];
 
   constructor(sentence: string, code = 'TYPE') {
@@ -14,14 +14,15 @@ export class Misfit {
 }
 
 /** Gives a value as its field stores it. */
-export type ValueReader = (value: Json, timezone: string) => Json | Misfit;
+export type ValueReader = (value: Json, timezone: string) => Json | FieldError;
 
 const EMAIL = /^[^\s\p{Cc}@<>,;"]{1,64}@(?:[\p{L}\p{N}-]{1,63}\.){1,10}[\p{L}\p{N}-]{2,63}$/u;
 
 export const isEmail = (value: unknown): value is string => typeof value === 'string' && EMAIL.test(value);
 
-const text: ValueReader = (value) => (typeof value === 'string' ? value : new Misfit('Must be text'));
-const number: ValueReader = (value) => (typeof value === 'number' ? value : new Misfit('Must be a number'));
+const text: ValueReader = (value) => (typeof value === 'string' ? value : new FieldError('Must be text'));
+const number: ValueReader = (value) =>
+  typeof value === 'number' ? value : new FieldError('Must be a number');
 
 /** The spellings that programs write, which need no slow parser. */
 export function plainInstantOf(value: string): string | undefined {
@@ -40,14 +41,14 @@ const instant: ValueReader = (value, timezone) => {
     const parsed = moment.tz(value, moment.ISO_8601, true, value.length === 10 ? 'UTC' : timezone);
     if (parsed.isValid()) return parsed.toISOString();
   }
-  return new Misfit('Must be an ISO date, such as 2026-04-03 or 2026-04-03T10:00:00Z');
+  return new FieldError('Must be an ISO date, such as 2026-04-03 or 2026-04-03T10:00:00Z');
 };
 
 const id: ValueReader = (value) => {
   const given = isJsonObject(value) ? value._id : value;
   return typeof given === 'string' && given !== ''
     ? given
-    : new Misfit('Must be an id, or an object with an _id');
+    : new FieldError('Must be an id, or an object with an _id');
 };
 
 const readers: Record<FieldType, ValueReader> = {
@@ -55,23 +56,23 @@ const readers: Record<FieldType, ValueReader> = {
   markdown: text,
   richtext: text,
   password: text,
-  email: (value) => (value === '' || isEmail(value) ? value : new Misfit('Must be an email address')),
-  option: (value) => (typeof value === 'object' ? new Misfit('Must be one option') : value),
+  email: (value) => (value === '' || isEmail(value) ? value : new FieldError('Must be an email address')),
+  option: (value) => (typeof value === 'object' ? new FieldError('Must be one option') : value),
   json: (value) => value,
   number,
   float_number: number,
   money: number,
-  bool: (value) => (typeof value === 'boolean' ? value : new Misfit('Must be true or false')),
+  bool: (value) => (typeof value === 'boolean' ? value : new FieldError('Must be true or false')),
   date: instant,
   datetime: instant,
   time: (value) =>
     typeof value === 'string' && /^(([01]\d|2[0-3]):[0-5]\d(:[0-5]\d)?)?$/.test(value)
       ? value
-      : new Misfit('Must be a time, such as 09:30'),
+      : new FieldError('Must be a time, such as 09:30'),
   image: id,
   file: id,
   lookup: id,
-  child: () => new Misfit('Children are posted to their own address, below the record'),
+  child: () => new FieldError('Children are posted to their own address, below the record'),
 };
 
 export function readerOf(field: Field): ValueReader {
@@ -84,10 +85,10 @@ export function readerOf(field: Field): ValueReader {
   return (value, timezone) => {
     const given = value === null || value === '' ? [] : [value].flat();
     const members = given.map((member) => readOne(member, timezone));
-    const misfit = members.find((member) => member instanceof Misfit);
+    const misfit = members.find((member) => member instanceof FieldError);
     if (misfit) return misfit;
     const values = (holdsIds ? [...new Set(members)] : members) as Json[];
-    if (takesOne && values.length > 1) return new Misfit('Takes one, not several', 'MANY');
+    if (takesOne && values.length > 1) return new FieldError('Takes one, not several', 'MANY');
     // A select-one lookup is stored bare, since an index serves only fields that never hold an array.
     return takesOne && type === 'lookup' ? (values[0] ?? null) : values;
   };
@@ -98,12 +99,12 @@ function withRules({ pattern, options }: Field, readType: ValueReader): ValueRea
   const matches = pattern === undefined ? undefined : compileRegex(pattern, '');
   return (given, timezone) => {
     const value = readType(given, timezone);
-    if (value instanceof Misfit || value === '' || value === null) return value;
+    if (value instanceof FieldError || value === '' || value === null) return value;
     if (options && !options.includes(value as string)) {
-      return new Misfit(`Must be one of ${options.join(', ')}`, 'OPTION');
+      return new FieldError(`Must be one of ${options.join(', ')}`, 'OPTION');
     }
     const fits = !matches || (typeof value !== 'object' && matches(String(value)));
-    return fits ? value : new Misfit(`Must match the pattern ${pattern ?? ''}`, 'PATTERN');
+    return fits ? value : new FieldError(`Must match the pattern ${pattern ?? ''}`, 'PATTERN');
   };
 }
 

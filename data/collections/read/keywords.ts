@@ -30,9 +30,9 @@ function folded(text: string): string {
 }
 
 /** The fields that have no part in a record's words. Concealed fields are among them, whoever asks. */
-export function wordlessFieldsOf({ concealed, fields }: Schema): string[] {
+export function wordlessFieldsOf({ hiddenFields, fields }: Schema): string[] {
   return [
-    ...concealed,
+    ...hiddenFields,
     ...[...fields].filter(([, { type }]) => WORDLESS.includes(type)).map(([name]) => name),
   ];
 }

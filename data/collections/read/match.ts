@@ -27,7 +27,12 @@ interface Spent {
 const REWRITTEN: unknown[] = ['lookup', 'child', 'date', 'datetime'];
 
 /** Turns a filter on records as they read into one on records as they are stored, within the actor's reach. */
-export async function matchOf(reading: Reading, asked: Filter, search = '', spent?: Spent): Promise<Match> {
+export async function resolveFilter(
+  reading: Reading,
+  asked: Filter,
+  search = '',
+  spent?: Spent,
+): Promise<Match> {
   const { opened, view, restriction } = reading;
   const { schema } = opened;
   refuseUnseen(reading, pathsIn(asked));
@@ -61,7 +66,10 @@ export async function matchOf(reading: Reading, asked: Filter, search = '', spen
 
 /** Whether a record that is in memory meets a filter. */
 export async function matchesRecord(reading: Reading, asked: Filter, record: StoredRecord): Promise<boolean> {
-  const { filter, keeps = { filter: allOf(), words: [], wordless: [] } } = await matchOf(reading, asked);
+  const { filter, keeps = { filter: allOf(), words: [], wordless: [] } } = await resolveFilter(
+    reading,
+    asked,
+  );
   const whole = { ...keeps, filter: allOf(filter, keeps.filter) };
   const { kept } = await postFilter(reading, whole, [JSON.stringify(record)], reading.opened.limits.queryMs);
   return kept.length > 0;
@@ -85,7 +93,7 @@ async function rewrite(reading: Reading, whole: Filter, spent: Spent): Promise<F
     const related = await follow(from, name);
     refuseClosed(related);
     const values = new Set<string>();
-    for await (const records of scanRecords(related, await matchOf(related, filter, '', spent))) {
+    for await (const records of scanRecords(related, await resolveFilter(related, filter, '', spent))) {
       for (const record of records as (StoredRecord & Record<string, string>)[])
         values.add(record[field] ?? '');
       checkHeld(values.size, 'related records');

@@ -30,16 +30,16 @@ const MAX_DEPTH = 2;
 
 /** Whether the stored text, less its meta fields at most, is already the answer. */
 export function showsAsStored({ opened }: Reading, { fields, extras }: Showing): boolean {
-  return !fields && !extras?.size && opened.unseen.length === 0 && opened.schema.lookups.size === 0;
+  return !fields && !extras?.size && opened.unreadable.length === 0 && opened.schema.lookups.size === 0;
 }
 
-/** A copy without `unseen` fields, in which each lookup is an array of ids. */
+/** A copy without `unreadable` fields, in which each lookup is an array of ids. */
 export function bare<T extends JsonObject>(
   { schema }: OpenCollection,
   record: T,
-  unseen: readonly string[],
+  unreadable: readonly string[],
 ): T {
-  const copy: JsonObject = { ...without(record, unseen) };
+  const copy: JsonObject = { ...without(record, unreadable) };
   for (const name of schema.lookups.keys()) if (Object.hasOwn(copy, name)) copy[name] = idsIn(copy[name]);
   return copy as T;
 }
@@ -75,7 +75,7 @@ export async function expand(
 ): Promise<StoredRecord[]> {
   const { opened, view, restriction } = reading;
   const { schema } = opened;
-  const records = stored.map((record) => bare(opened, record, opened.unseen));
+  const records = stored.map((record) => bare(opened, record, opened.unreadable));
   const isWanted = (name: string): boolean => keepsField(kept, name) && keepsField(restriction?.fields, name);
 
   // Asking for a meta field by name shows it.
@@ -83,7 +83,7 @@ export async function expand(
   const showsMeta = view.metaFields !== false || asksForMeta || fields?.mode === 'only';
   if (fields?.mode === 'only' ? fields.paths.some(isWordPath) : asksForMeta && view.keywords !== false) {
     // The fields that a hook leaves out must not show as words.
-    const hooked = opened.isWatched && fields?.mode === 'without' ? fields : restriction?.fields;
+    const hooked = opened.hasTriggers && fields?.mode === 'without' ? fields : restriction?.fields;
     await addWords(reading, records, hooked, round);
   }
 
@@ -104,7 +104,8 @@ export async function expand(
   }
   if (extras?.has('fetchchildren') && depth < MAX_DEPTH) {
     for (const [name, target] of schema.children) {
-      if (isWanted(name) && !opened.unseen.includes(name)) await addChildren(relating(name), name, target);
+      if (isWanted(name) && !opened.unreadable.includes(name))
+        await addChildren(relating(name), name, target);
     }
   }
   if (extras?.has('fetchmediadata')) await addMedia(relating(), 'records');

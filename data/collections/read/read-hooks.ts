@@ -43,13 +43,13 @@ export async function follow(reading: Reading, name: string): Promise<Reading> {
     skipsHooks,
     shared: sharedBy(reading),
   };
-  if (skipsHooks || opened.reach === 'none') return related;
-  if (!(await context.triggers().watchedVerbs(name)).includes('GET')) return related;
+  if (skipsHooks || opened.accessScope === 'none') return related;
+  if (!(await context.triggers().triggeredVerbs(name)).includes('GET')) return related;
 
   const restriction = await restrictionOf(related);
   return restriction
     ? { ...related, restriction }
-    : { ...related, opened: { ...opened, reach: 'none', scope: anyOf() } };
+    : { ...related, opened: { ...opened, accessScope: 'none', scope: anyOf() } };
 }
 
 /** Two read hooks whose own reads led to each other's collections would otherwise call each other without end. */

@@ -7,15 +7,16 @@ import type { Reading } from './view.ts';
 // A filter, a sort or a grouping would give away the values of what its asker may not read.
 
 export function refuseUnseen(reading: Reading, paths: readonly FieldPath[]): void {
-  const { unseen, schema } = reading.opened;
-  const [name] = paths.find((path) => unseen.includes(path[0] ?? '') || isHiddenByHook(reading, path)) ?? [];
+  const { unreadable, schema } = reading.opened;
+  const [name] =
+    paths.find((path) => unreadable.includes(path[0] ?? '') || isHiddenByHook(reading, path)) ?? [];
   if (name === undefined) return;
   const kind = schema.passwords.includes(name) ? 'password' : 'hidden';
   throw new AppError(400, `"${name}" is a ${kind} field, which cannot be filtered, sorted or grouped.`);
 }
 
 export function refuseClosed({ opened }: Reading): void {
-  if (opened.reach !== 'none') return;
+  if (opened.accessScope !== 'none') return;
   const status = (opened.actor.key ?? opened.actor.member) ? 403 : 401;
   throw new AppError(
     status,

@@ -6,7 +6,7 @@ import { idsIn } from '../fields/values.ts';
 import { can } from '../permissions.ts';
 import { valueAt, type StoredRecord } from '../record.ts';
 import { pause } from './bounds.ts';
-import { matchOf } from './match.ts';
+import { resolveFilter } from './match.ts';
 import { follow } from './read-hooks.ts';
 import { isHiddenByHook } from './refusals.ts';
 import type { Round } from './round.ts';
@@ -39,7 +39,7 @@ export async function addLookups(relating: Relating, name: string, target: strin
   const related = await follow(relating.reading, target);
   const found = await findRelated(relating, related, among('_id', [...ids]));
   const byId = new Map(found.map(({ stored, shown }) => [stored._id, shown]));
-  const seesAll = related.opened.reach === 'all' && !hidesRecords(related);
+  const seesAll = related.opened.accessScope === 'all' && !hidesRecords(related);
   for (const record of holders) {
     record[name] = idsIn(record[name]).flatMap(
       (_id): JsonObject | [] => byId.get(_id) ?? (seesAll ? [] : { _id }),
@@ -54,7 +54,7 @@ function hidesRecords({ restriction }: Reading): boolean {
 export async function addChildren(relating: Relating, name: string, target: string): Promise<void> {
   const { reading, records } = relating;
   const related = await follow(reading, target);
-  if (related.opened.reach === 'none') return;
+  if (related.opened.accessScope === 'none') return;
   if (related.opened.exists) await reading.context.indexes.ensureOn(target, '_parent_id');
   const children = new Map(
     records.map((record): [Json | undefined, Json[]] => [record._id, (record[name] = [])]),
@@ -76,11 +76,14 @@ export async function addReferrers(relating: Relating): Promise<void> {
     records.map((record): [string, Record<string, Json[]>] => [record._id, (record._referencedby = {})]),
   );
   for (const collection of (await reading.context.catalog.current()).keys()) {
-    const { schema, unseen, reach } = await reading.context.openRelated(reading.opened.actor, collection);
+    const { schema, unreadable, accessScope } = await reading.context.openRelated(
+      reading.opened.actor,
+      collection,
+    );
     const pointing = [...schema.lookups]
-      .filter(([name, target]) => target === reading.opened.name && !unseen.includes(name))
+      .filter(([name, target]) => target === reading.opened.name && !unreadable.includes(name))
       .map(([name]) => name);
-    if (pointing.length === 0 || reach === 'none') continue;
+    if (pointing.length === 0 || accessScope === 'none') continue;
 
     const view = { ...reading.view, lookups: 'ids' } as const;
     const related = await follow({ ...reading, view, shared: sharedBy(reading) }, collection);
@@ -123,8 +126,8 @@ async function findRelated(
   related: Reading,
   filter: Filter,
 ): Promise<{ stored: StoredRecord; shown: JsonObject }[]> {
-  if (related.opened.reach === 'none') return [];
-  const readable = await matchOf(related, everything);
+  if (related.opened.accessScope === 'none') return [];
+  const readable = await resolveFilter(related, everything);
   const found: StoredRecord[] = [];
   for await (const batch of scanRecords(related, { ...readable, filter: allOf(filter, readable.filter) })) {
     await round.add(sizeOf(batch));

@@ -8,7 +8,7 @@ import { withoutMetaText, type StoredRecord } from '../record.ts';
 import { PART_BYTES } from './bounds.ts';
 import { checkPaths, inOrder, sortsByDerived } from './derived.ts';
 import { collectParts, presentInParts, type Part } from './in-parts.ts';
-import { matchOf } from './match.ts';
+import { resolveFilter } from './match.ts';
 import { showsAsStored } from './present.ts';
 import { countMatches, scanRecords, scanTexts, type Match, type Range } from './scan.ts';
 import { summarize } from './summarize.ts';
@@ -38,7 +38,7 @@ export async function selectionOf(reading: Reading, query: ParsedQuery): Promise
   const paths = [...sort.map(({ path }) => path), ...pathsOfSummary(summary)];
   if (paths.length > 0) await checkPaths(reading, paths);
 
-  const match = await matchOf(reading, query.filter, query.search);
+  const match = await resolveFilter(reading, query.filter, query.search);
   const range = { sort, skip, limit: query.hasMax || !view.unlimited ? query.max : undefined };
   const isSortedHere = sortsByDerived(reading, sort);
   const isAsStored = !isSortedHere && showsAsStored(reading, query);

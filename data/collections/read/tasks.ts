@@ -2,7 +2,7 @@ import type { Json, JsonObject } from '../../json.ts';
 import { createRegexCompiler } from '../../query/pattern.ts';
 import type { Filter } from '../../query/tree.ts';
 import { matcherOf } from '../../store/semantics/matcher.ts';
-import { createChecker, type Check, type Verdict } from '../fields/check.ts';
+import { createChecker, type Check, type CheckResult } from '../fields/check.ts';
 import { digestOf, sortDistinct, type Digest, type DigestPlan } from './digest.ts';
 import { wordFieldsOf, type WordFields } from './keywords.ts';
 import { applyPostFilter, type PostFilter } from './post-filter.ts';
@@ -13,7 +13,7 @@ export type QueryTasks = {
   digest: (input: { plan: DigestPlan; sources: Json[] }) => Digest[];
   wordFields: (input: { wordless: string[]; record: JsonObject }) => WordFields;
   sortDistinct: typeof sortDistinct;
-  check: (check: Check) => Promise<Verdict>;
+  check: (check: Check) => Promise<CheckResult>;
 };
 
 /** What a match thread can be asked to do. */

@@ -46,7 +46,7 @@ export function admitted(opened: OpenCollection, sent: Json, options: WriteOptio
 
   if (!can(actor, 'writeProtectedFields')) {
     ignored.push(...PLACE_FIELDS);
-    const closed = schema.concealed.filter((field) => schema.fields.get(field)?.hidden);
+    const closed = schema.hiddenFields.filter((field) => schema.fields.get(field)?.hidden);
     if (name === MEMBERS) closed.push('password', ...(verb === 'POST' ? ['roles'] : []));
     // A form drops such fields, so that the rest of what its visitor typed is kept.
     const named = actor.kind !== 'form' && fieldsNamedIn(body).find((field) => closed.includes(field));

@@ -11,10 +11,10 @@ import { matchesRecord } from '../read/match.ts';
 import { noSuchRecord, type StoredRecord } from '../record.ts';
 import { admitted, type WriteOptions } from './admit.ts';
 import { commit } from './commit.ts';
-import { draftDeletes } from './prepare-delete.ts';
-import { draftInsert } from './prepare-insert.ts';
-import { checkVersion, draftUpdate } from './prepare-update.ts';
-import type { Draft } from './pending-write.ts';
+import { prepareDeletes } from './prepare-delete.ts';
+import { prepareInsert } from './prepare-insert.ts';
+import { checkVersion, prepareUpdate } from './prepare-update.ts';
+import type { PendingWrite } from './pending-write.ts';
 import type { Retry } from './retry.ts';
 import { answerFor, firstTarget, openToWrite } from './targets.ts';
 
@@ -53,13 +53,13 @@ export function createBatch(context: ServiceContext, retry: Retry): Batch {
   async function draftsOf(
     opened: OpenCollection,
     operation: Operation,
-    earlier: Draft[],
+    earlier: PendingWrite[],
     options: WriteOptions,
-  ): Promise<Draft[]> {
+  ): Promise<PendingWrite[]> {
     if (operation.op === 'insert') {
       const body = admitted(opened, operation.data, options);
       return [
-        await draftInsert(
+        await prepareInsert(
           context,
           opened,
           operation.id === undefined ? body : { ...body, _id: operation.id },
@@ -68,7 +68,7 @@ export function createBatch(context: ServiceContext, retry: Retry): Batch {
       ];
     }
     const { id, if: condition, ifVersion } = operation;
-    const latest = earlier.findLast((draft) => draft.id === id && draft.opened.name === opened.name);
+    const latest = earlier.findLast((pending) => pending.id === id && pending.opened.name === opened.name);
     const previous = latest ? latest.record : await firstTarget(context, opened, equals('_id', id), {});
     if (!previous) {
       const missing = noSuchRecord(opened.name, id);
@@ -80,7 +80,7 @@ export function createBatch(context: ServiceContext, retry: Retry): Batch {
     }
     if (operation.op === 'update') {
       return [
-        await draftUpdate(
+        await prepareUpdate(
           context,
           opened,
           { previous, body: admitted(opened, operation.data, options) },
@@ -88,8 +88,10 @@ export function createBatch(context: ServiceContext, retry: Retry): Batch {
         ),
       ];
     }
-    const gone = earlier.filter(({ record }) => !record).map((draft) => `${draft.opened.name}/${draft.id}`);
-    return draftDeletes(context, opened, [previous], new Set(gone));
+    const gone = earlier
+      .filter(({ record }) => !record)
+      .map((pending) => `${pending.opened.name}/${pending.id}`);
+    return prepareDeletes(context, opened, [previous], new Set(gone));
   }
 
   return async (actor, given, options = {}) => {
@@ -104,15 +106,15 @@ export function createBatch(context: ServiceContext, retry: Retry): Batch {
         opened: await openToWrite(context, actor, operation.collection, VERB_OF[operation.op], options),
       };
     });
-    const runsHooks = steps.some(({ opened }) => opened.isWatched || opened.schema.children.size > 0);
+    const runsHooks = steps.some(({ opened }) => opened.hasTriggers || opened.schema.children.size > 0);
     const own = await retry(runsHooks, async () => {
-      const drafts: Draft[] = [];
+      const pendingWrites: PendingWrite[] = [];
       const firsts = await inOrder(steps, async ({ opened, operation }) => {
-        const made = await draftsOf(opened, operation, drafts, options);
-        for (const draft of made) drafts.push(draft);
-        return made[0] as Draft;
+        const made = await draftsOf(opened, operation, pendingWrites, options);
+        for (const pending of made) pendingWrites.push(pending);
+        return made[0] as PendingWrite;
       });
-      await commit(context, drafts, options);
+      await commit(context, pendingWrites, options);
       return firsts;
     });
     const answers = own.map(({ opened, record, previous }) =>

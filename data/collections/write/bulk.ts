@@ -10,12 +10,12 @@ import { checkCollectionName, type Collection } from '../definition.ts';
 import { bare } from '../read/present.ts';
 import { ownFields, type StoredRecord } from '../record.ts';
 import { admitted } from './admit.ts';
-import { eventsOf, writeDrafts } from './commit.ts';
-import { draftInsert } from './prepare-insert.ts';
-import { draftUpdate } from './prepare-update.ts';
-import type { Draft } from './pending-write.ts';
+import { eventsOf, storeWrites } from './commit.ts';
+import { prepareInsert } from './prepare-insert.ts';
+import { prepareUpdate } from './prepare-update.ts';
+import type { PendingWrite } from './pending-write.ts';
 import { giveNumbers, highestIn, reserverFor } from './numbers.ts';
-import { Overtaken } from './retry.ts';
+import { WriteConflict } from './retry.ts';
 import { strayReferences } from './references.ts';
 import { uniqueErrors } from './unique.ts';
 
@@ -29,7 +29,7 @@ export interface Checked {
 export interface Bulk {
   collection: Collection;
   exists: boolean;
-  isWatched: boolean;
+  hasTriggers: boolean;
   /** Commits nothing. A new record keeps its id, meta fields and numbers; with `previous`, the body is merged. */
   check(
     items: readonly { body: Json; previous?: StoredRecord | undefined }[],
@@ -57,44 +57,49 @@ export async function openBulk(context: ServiceContext, actor: Actor, name: stri
   const highest = new Map<string, number>();
   let exists = creating.exists;
 
-  function draftsOf(checked: readonly Checked[]): Draft[] {
+  function draftsOf(checked: readonly Checked[]): PendingWrite[] {
     const [forNew, forOld] = [
       { ...creating, exists },
       { ...updating, exists },
     ];
     return checked.map(({ record, previous }) => {
       const opened = previous ? forOld : forNew;
-      const body = opened.isWatched ? ownFields(bare(opened, record, opened.unseen)) : {};
+      const body = opened.hasTriggers ? ownFields(bare(opened, record, opened.unreadable)) : {};
       return { opened, id: record._id, body, previous, record };
     });
   }
-  const checkedOf = ({ record, previous }: Draft): Checked => ({ record: record as StoredRecord, previous });
+  const checkedOf = ({ record, previous }: PendingWrite): Checked => ({
+    record: record as StoredRecord,
+    previous,
+  });
 
   return {
     collection: creating.collection,
     exists,
-    isWatched: creating.isWatched || updating.isWatched,
+    hasTriggers: creating.hasTriggers || updating.hasTriggers,
     async check(items) {
-      const outcomes: (Draft | AppError)[] = [];
+      const outcomes: (PendingWrite | AppError)[] = [];
       for (const { body, previous } of items) {
         try {
           outcomes.push(
             await (previous
-              ? draftUpdate(context, updating, { previous, body: admitted(updating, body, {}) }, {})
-              : draftInsert(context, creating, body, { isImported: true })),
+              ? prepareUpdate(context, updating, { previous, body: admitted(updating, body, {}) }, {})
+              : prepareInsert(context, creating, body, { isImported: true })),
           );
         } catch (error) {
           if (!(error instanceof AppError) || error.status >= 500) throw error;
           outcomes.push(error);
         }
       }
-      const drafts = outcomes.filter((outcome): outcome is Draft => !(outcome instanceof AppError));
+      const pendingWrites = outcomes.filter(
+        (outcome): outcome is PendingWrite => !(outcome instanceof AppError),
+      );
       for (const field of creating.schema.counters) {
-        highest.set(field, Math.max(highest.get(field) ?? 0, highestIn(drafts, field)));
+        highest.set(field, Math.max(highest.get(field) ?? 0, highestIn(pendingWrites, field)));
       }
       const errors = new Map([
-        ...(await strayReferences(context, creating, drafts)),
-        ...(await uniqueErrors(context, creating, drafts)),
+        ...(await strayReferences(context, creating, pendingWrites)),
+        ...(await uniqueErrors(context, creating, pendingWrites)),
       ]);
       return outcomes.map((outcome) =>
         outcome instanceof AppError ? outcome : (errors.get(outcome) ?? checkedOf(outcome)),
@@ -105,15 +110,17 @@ export async function openBulk(context: ServiceContext, actor: Actor, name: stri
       return records.list({ filter: among(field, values) });
     },
     async commit(checked, alongside) {
-      const drafts = draftsOf(checked);
-      await giveNumbers(creating, drafts, (field, count) => reserve(field, count, highest.get(field) ?? 0));
-      const written = drafts.map(checkedOf);
-      await writeDrafts(context, drafts, alongside(written)).catch((error: unknown) => {
-        throw error instanceof Overtaken
+      const pendingWrites = draftsOf(checked);
+      await giveNumbers(creating, pendingWrites, (field, count) =>
+        reserve(field, count, highest.get(field) ?? 0),
+      );
+      const written = pendingWrites.map(checkedOf);
+      await storeWrites(context, pendingWrites, alongside(written)).catch((error: unknown) => {
+        throw error instanceof WriteConflict
           ? new AppError(409, 'A record was changed during the import.')
           : error;
       });
-      exists ||= drafts.length > 0;
+      exists ||= pendingWrites.length > 0;
       return written;
     },
     undoing(entries) {

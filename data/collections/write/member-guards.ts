@@ -20,7 +20,7 @@ interface MemberChange {
  * the record before and after, so it holds for every update operator, and a value that is sent back unchanged passes.
  */
 export function guardMember(opened: OpenCollection, { previous, next, touched }: MemberChange): void {
-  const { name, actor, schema, reach } = opened;
+  const { name, actor, schema, accessScope } = opened;
   if (name !== MEMBERS) return;
   const isChanged = (field: string): boolean => {
     const before = previous ? valueAt(previous, field) : schema.fields.get(field)?.default;
@@ -42,7 +42,7 @@ export function guardMember(opened: OpenCollection, { previous, next, touched }:
   }
   if (!can(actor, 'setMemberRoles') && isChanged('roles')) throw protectedFieldError(actor, 'roles');
 
-  if (previous && reach === 'own') {
+  if (previous && accessScope === 'own') {
     const fields = Object.keys(ownFields({ ...previous, ...next }));
     const closed = fields.find(
       (field) => !isSelfService(field) && !isDeepStrictEqual(valueAt(previous, field), valueAt(next, field)),

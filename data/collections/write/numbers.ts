@@ -4,7 +4,7 @@ import { documentsOf, type Documents } from '../../store/documents.ts';
 import { siteTable } from '../../store/tables.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import { assemble, ownFields, valueAt, type StoredRecord } from '../record.ts';
-import type { Draft } from './pending-write.ts';
+import type { PendingWrite } from './pending-write.ts';
 
 interface Counters {
   /** The collection. */
@@ -19,24 +19,24 @@ type Reserve = (field: string, count: number, floor: number) => Promise<number> 
 /** Gives each new record the `autoincrement` values that it lacks, in place. */
 export async function giveNumbers(
   opened: OpenCollection,
-  drafts: readonly Draft[],
+  pendingWrites: readonly PendingWrite[],
   reserve: Reserve,
 ): Promise<void> {
   for (const field of opened.schema.counters) {
-    const isLacking = ({ previous, record }: Draft): boolean =>
+    const isLacking = ({ previous, record }: PendingWrite): boolean =>
       !previous && (valueAt(record, field) ?? null) === null;
-    const lacking = drafts.filter(isLacking);
+    const lacking = pendingWrites.filter(isLacking);
     if (lacking.length === 0) continue;
-    let last = await reserve(field, lacking.length, highestIn(drafts, field));
-    for (const draft of lacking) {
-      const record = draft.record as StoredRecord;
-      draft.record = assemble(draft.id, { ...ownFields(record), [field]: ++last }, record);
+    let last = await reserve(field, lacking.length, highestIn(pendingWrites, field));
+    for (const pending of lacking) {
+      const record = pending.record as StoredRecord;
+      pending.record = assemble(pending.id, { ...ownFields(record), [field]: ++last }, record);
     }
   }
 }
 
-export function highestIn(drafts: readonly Pick<Draft, 'record'>[], field: string): number {
-  return drafts.reduce((highest, { record }) => {
+export function highestIn(pendingWrites: readonly Pick<PendingWrite, 'record'>[], field: string): number {
+  return pendingWrites.reduce((highest, { record }) => {
     const value = valueAt(record, field);
     return typeof value === 'number' ? Math.max(highest, Math.floor(value)) : highest;
   }, 0);

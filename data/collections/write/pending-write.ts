@@ -9,7 +9,7 @@ import type { WriteEvent } from '../triggers.ts';
 import type { WriteOptions } from './admit.ts';
 
 /** A change to one record that has passed its trigger and its schema, and is not yet committed. */
-export interface Draft {
+export interface PendingWrite {
   opened: OpenCollection;
   id: string;
   body: JsonObject;
@@ -19,7 +19,7 @@ export interface Draft {
   record: StoredRecord | undefined;
 }
 
-export function eventOf({ opened, id, body, previous, record }: Draft): WriteEvent {
+export function eventOf({ opened, id, body, previous, record }: PendingWrite): WriteEvent {
   const { actor, name, verb, schema } = opened;
   return {
     actor,
@@ -61,13 +61,15 @@ export function finishRecord(
 }
 
 /** Drafts by collection, in their order. */
-export function byCollection(drafts: readonly Draft[]): { opened: OpenCollection; drafts: Draft[] }[] {
-  const groups = new Map<string, { opened: OpenCollection; drafts: Draft[] }>();
-  for (const draft of drafts) {
-    const { opened } = draft;
-    const group = groups.get(opened.name) ?? { opened, drafts: [] };
+export function byCollection(
+  pendingWrites: readonly PendingWrite[],
+): { opened: OpenCollection; pendingWrites: PendingWrite[] }[] {
+  const groups = new Map<string, { opened: OpenCollection; pendingWrites: PendingWrite[] }>();
+  for (const pending of pendingWrites) {
+    const { opened } = pending;
+    const group = groups.get(opened.name) ?? { opened, pendingWrites: [] };
     groups.set(opened.name, group);
-    group.drafts.push(draft);
+    group.pendingWrites.push(pending);
   }
   return [...groups.values()];
 }

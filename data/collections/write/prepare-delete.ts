@@ -2,26 +2,26 @@ import { allOf, among, equals } from '../../query/tree.ts';
 import { documentsOf } from '../../store/documents.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import type { StoredRecord } from '../record.ts';
-import { eventOf, type Draft } from './pending-write.ts';
+import { eventOf, type PendingWrite } from './pending-write.ts';
 
 /** The drafts that delete these records, and then their children and theirs. */
-export async function draftDeletes(
+export async function prepareDeletes(
   context: ServiceContext,
   opened: OpenCollection,
   records: readonly StoredRecord[],
   seen = new Set<string>(),
-): Promise<Draft[]> {
-  let drafts: Draft[] = [];
+): Promise<PendingWrite[]> {
+  let pendingWrites: PendingWrite[] = [];
   for (const previous of records) {
     const mark = `${opened.name}/${previous._id}`;
     if (seen.has(mark)) continue;
     seen.add(mark);
-    const draft = { opened, id: previous._id, body: {}, previous, record: undefined };
-    if (opened.isWatched) await context.triggers().beforeWrite(eventOf(draft));
-    drafts.push(draft);
+    const pending = { opened, id: previous._id, body: {}, previous, record: undefined };
+    if (opened.hasTriggers) await context.triggers().beforeWrite(eventOf(pending));
+    pendingWrites.push(pending);
   }
 
-  const ids = drafts.map(({ id }) => id);
+  const ids = pendingWrites.map(({ id }) => id);
   for (const [field, target] of ids.length > 0 ? opened.schema.children : []) {
     // Leave to delete a record is leave to delete all that is part of it.
     const related = await context.openRelated(opened.actor, target, 'DELETE');
@@ -33,7 +33,7 @@ export async function draftDeletes(
       equals('_parent_field', field),
     );
     const children = await documentsOf<StoredRecord>(context.store, related.table).list({ filter });
-    drafts = drafts.concat(await draftDeletes(context, related, children, seen));
+    pendingWrites = pendingWrites.concat(await prepareDeletes(context, related, children, seen));
   }
-  return drafts;
+  return pendingWrites;
 }

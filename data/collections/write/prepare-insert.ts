@@ -8,7 +8,7 @@ import { withHashedPasswords } from '../fields/validate.ts';
 import { can } from '../permissions.ts';
 import { assemble, ownFields, storable, valueAt, without, type Meta } from '../record.ts';
 import { admitted, checkedBody, type WriteOptions } from './admit.ts';
-import { eventOf, finishRecord, type Draft } from './pending-write.ts';
+import { eventOf, finishRecord, type PendingWrite } from './pending-write.ts';
 import { guardMember } from './member-guards.ts';
 
 interface InsertOptions extends WriteOptions {
@@ -16,12 +16,12 @@ interface InsertOptions extends WriteOptions {
   isImported?: boolean;
 }
 
-export async function draftInsert(
+export async function prepareInsert(
   context: ServiceContext,
   opened: OpenCollection,
   sent: Json,
   options: InsertOptions,
-): Promise<Draft> {
+): Promise<PendingWrite> {
   const { actor } = opened;
   let body = admitted(opened, sent, options);
   if (opened.name === MEMBERS) {
@@ -32,7 +32,7 @@ export async function draftInsert(
   const id = ownId === undefined ? context.nextId() : checkedId(ownId);
   const meta = metaOf(signatureOf(actor), options.isImported ? body : {});
 
-  if (opened.isWatched) {
+  if (opened.hasTriggers) {
     const record = assemble(id, newFields(opened, body, options), meta);
     const event = eventOf({ opened, id, body, previous: undefined, record });
     body = checkedBody(await context.triggers().beforeWrite(event), opened);

@@ -16,7 +16,7 @@ import {
   type StoredRecord,
 } from '../record.ts';
 import { checkedBody, type WriteOptions } from './admit.ts';
-import { eventOf, finishRecord, type Draft } from './pending-write.ts';
+import { eventOf, finishRecord, type PendingWrite } from './pending-write.ts';
 import { guardMember } from './member-guards.ts';
 import { applyUpdate, parseUpdate, touchedBy, type Update } from './update-operators.ts';
 
@@ -28,16 +28,16 @@ export interface ChangeOptions extends WriteOptions {
 }
 
 /** `admittedBody` has been through `admitted`. */
-export async function draftUpdate(
+export async function prepareUpdate(
   context: ServiceContext,
   opened: OpenCollection,
   { previous, body: admittedBody }: { previous: StoredRecord; body: JsonObject },
   options: ChangeOptions,
-): Promise<Draft> {
+): Promise<PendingWrite> {
   checkVersion(previous, options.ifVersion);
   const id = previous._id;
   let body = admittedBody;
-  if (opened.isWatched || opened.name === MEMBERS) {
+  if (opened.hasTriggers || opened.name === MEMBERS) {
     const update = readUpdate(opened, body);
     const touched = touchedBy(update);
     const fields = await withCostlyChecks(context, opened, (checked) => {
@@ -48,7 +48,7 @@ export async function draftUpdate(
     guardMember(opened, { previous, next: fields, touched });
     const record = assemble(id, fields, nextMeta(opened, previous));
     const event = eventOf({ opened, id, body, previous, record });
-    if (opened.isWatched) body = checkedBody(await context.triggers().beforeWrite(event), opened);
+    if (opened.hasTriggers) body = checkedBody(await context.triggers().beforeWrite(event), opened);
   }
   const update = readUpdate(opened, body);
   const record = await withCostlyChecks(context, opened, async (checked) =>

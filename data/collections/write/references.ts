@@ -7,16 +7,17 @@ import type { OpenCollection, ServiceContext } from '../context.ts';
 import { validationError } from '../fields/validate.ts';
 import { idsIn } from '../fields/values.ts';
 import { valueAt } from '../record.ts';
-import { byCollection, type Draft } from './pending-write.ts';
+import { byCollection, type PendingWrite } from './pending-write.ts';
 
 type Stored = Pick<ServiceContext, 'store' | 'siteId'>;
 
 /** Refuses a lookup that is newly pointed at a record which is neither stored nor among the drafts. */
-export async function checkReferences(context: Stored, all: readonly Draft[]): Promise<void> {
-  for (const { opened, drafts } of byCollection(all)) {
+export async function checkReferences(context: Stored, all: readonly PendingWrite[]): Promise<void> {
+  for (const { opened, pendingWrites } of byCollection(all)) {
     for (const [field, target] of opened.schema.lookups) {
-      const asked = new Set(drafts.flatMap((draft) => newIdsIn(draft, field)));
-      for (const draft of all) if (draft.opened.name === target && draft.record) asked.delete(draft.id);
+      const asked = new Set(pendingWrites.flatMap((pending) => newIdsIn(pending, field)));
+      for (const pending of all)
+        if (pending.opened.name === target && pending.record) asked.delete(pending.id);
       const [id] = await notStored(context, target, asked);
       if (id !== undefined) throw referenceError(field, target, id);
     }
@@ -30,23 +31,23 @@ export async function checkReferences(context: Stored, all: readonly Draft[]): P
 export async function strayReferences(
   context: Stored,
   { name, schema }: OpenCollection,
-  drafts: readonly Draft[],
-): Promise<Map<Draft, AppError>> {
-  const errors = new Map<Draft, AppError>();
+  pendingWrites: readonly PendingWrite[],
+): Promise<Map<PendingWrite, AppError>> {
+  const errors = new Map<PendingWrite, AppError>();
   for (const [field, target] of schema.lookups) {
     // Records that bring ids of their own kind may point to one another.
-    const checked = target === name ? drafts.filter(({ id }) => ID_PATTERN.test(id)) : drafts;
-    const odd = checked.flatMap((draft) => newIdsIn(draft, field)).filter((id) => !ID_PATTERN.test(id));
+    const checked = target === name ? pendingWrites.filter(({ id }) => ID_PATTERN.test(id)) : pendingWrites;
+    const odd = checked.flatMap((pending) => newIdsIn(pending, field)).filter((id) => !ID_PATTERN.test(id));
     const missing = await notStored(context, target, new Set(odd));
-    for (const draft of missing.size > 0 ? checked : []) {
-      const id = newIdsIn(draft, field).find((own) => missing.has(own));
-      if (id !== undefined) errors.set(draft, referenceError(field, target, id));
+    for (const pending of missing.size > 0 ? checked : []) {
+      const id = newIdsIn(pending, field).find((own) => missing.has(own));
+      if (id !== undefined) errors.set(pending, referenceError(field, target, id));
     }
   }
   return errors;
 }
 
-function newIdsIn({ previous, record }: Draft, field: string): string[] {
+function newIdsIn({ previous, record }: PendingWrite, field: string): string[] {
   const before = new Set(idsIn(valueAt(previous, field)));
   return idsIn(valueAt(record, field)).filter((id) => !before.has(id));
 }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { AppError } from '../../errors.ts';
 
 /** Another write came between a read and the write that rested on it. */
-export class Overtaken extends Error {}
+export class WriteConflict extends Error {}
 
 /** Runs `attempt`, which reads and then writes, until nothing comes between the two. */
 export type Retry = <T>(runsHooks: boolean, attempt: () => Promise<T>) => Promise<T>;
@@ -25,7 +25,7 @@ export function createRetry(): Retry {
         // Those who lost once take turns, so that a crowd costs two tries each. No hook may run in a turn.
         return await (tries === 1 || runsHooks ? attempt() : inTurn(attempt));
       } catch (error) {
-        if (!(error instanceof Overtaken)) throw error;
+        if (!(error instanceof WriteConflict)) throw error;
       }
       if (runsHooks || tries > 1) await sleep(Math.random() * Math.min(2 ** (tries + 1), MAX_PAUSE_MS));
     }

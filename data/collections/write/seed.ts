@@ -4,8 +4,8 @@ import { isJsonObject, type Json } from '../../json.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import { validationError } from '../fields/validate.ts';
 import type { StoredRecord } from '../record.ts';
-import { draftInsert } from './prepare-insert.ts';
-import type { Draft } from './pending-write.ts';
+import { prepareInsert } from './prepare-insert.ts';
+import type { PendingWrite } from './pending-write.ts';
 import { giveNumbers } from './numbers.ts';
 import { strayReferences } from './references.ts';
 import { heldBy } from './unique.ts';
@@ -17,7 +17,7 @@ export interface Seeder {
 }
 
 export function createSeeder(context: ServiceContext, opened: OpenCollection): Seeder {
-  const drafts = new Map<string, Draft>();
+  const pendingWrites = new Map<string, PendingWrite>();
   const held = new Set<string>();
 
   return {
@@ -26,13 +26,14 @@ export function createSeeder(context: ServiceContext, opened: OpenCollection): S
       if (given !== undefined && (typeof given !== 'string' || !ID_PATTERN.test(given))) {
         throw new AppError(400, `An _id is 24 hex digits, not ${JSON.stringify(given)}.`);
       }
-      const draft = await draftInsert(context, opened, body, { isImported: true });
-      const [stray] = (await strayReferences(context, opened, [draft])).values();
+      const pending = await prepareInsert(context, opened, body, { isImported: true });
+      const [stray] = (await strayReferences(context, opened, [pending])).values();
       if (stray) throw stray;
-      if (drafts.has(draft.id)) throw new AppError(400, `An earlier record has the _id ${draft.id} too.`);
-      drafts.set(draft.id, draft);
+      if (pendingWrites.has(pending.id))
+        throw new AppError(400, `An earlier record has the _id ${pending.id} too.`);
+      pendingWrites.set(pending.id, pending);
       opened.schema.uniques.forEach((uniqueness, index) => {
-        for (const value of heldBy(draft.record, uniqueness).keys()) {
+        for (const value of heldBy(pending.record, uniqueness).keys()) {
           const mark = `${index} ${value}`;
           if (held.has(mark))
             throw validationError([{ field: uniqueness.field, message: ['Already exists', 'UNIQUE'] }]);
@@ -41,7 +42,7 @@ export function createSeeder(context: ServiceContext, opened: OpenCollection): S
       });
     },
     async records() {
-      const all = [...drafts.values()];
+      const all = [...pendingWrites.values()];
       await giveNumbers(opened, all, (_field, _count, floor) => floor);
       return all.map(({ record }) => record as StoredRecord);
     },

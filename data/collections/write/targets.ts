@@ -3,7 +3,7 @@ import { ownerFieldOf, requirePermission } from '../access.ts';
 import type { Actor, Verb } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import { bypassesAccessRules } from '../permissions.ts';
-import { matchOf } from '../read/match.ts';
+import { resolveFilter } from '../read/match.ts';
 import { present } from '../read/present.ts';
 import { collect, scanRecords } from '../read/scan.ts';
 import { assemble, type StoredRecord } from '../record.ts';
@@ -28,7 +28,7 @@ export async function* scanTargets(
   { parent, limit }: WriteOptions & { limit?: number },
 ): AsyncIterable<StoredRecord[]> {
   const reading = { context, opened, view: { parent } };
-  yield* scanRecords(reading, await matchOf(reading, filter), { limit });
+  yield* scanRecords(reading, await resolveFilter(reading, filter), { limit });
 }
 
 export async function firstTarget(
@@ -58,15 +58,15 @@ export async function answerFor(
   records: StoredRecord[],
   { lookups }: WriteOptions,
 ): Promise<StoredRecord[]> {
-  const { actor, name, schema, unseen, verb } = opened;
+  const { actor, name, schema, unreadable, verb } = opened;
   let readable = records;
   if (verb !== 'POST' && !bypassesAccessRules(actor, 'GET', name)) {
     // Permission to change a record is not permission to read it.
-    const { reach } = await context.openRelated(actor, name);
+    const { accessScope } = await context.openRelated(actor, name);
     const mayRead = (record: StoredRecord): boolean =>
-      reach === 'all' || (reach === 'own' && record[ownerFieldOf(name)] === actor.member?._id);
+      accessScope === 'all' || (accessScope === 'own' && record[ownerFieldOf(name)] === actor.member?._id);
     readable = records.map((record) => (mayRead(record) ? record : assemble(record._id, {}, record)));
   }
-  if (unseen.length === 0 && schema.lookups.size === 0) return readable;
+  if (unreadable.length === 0 && schema.lookups.size === 0) return readable;
   return present({ context, opened, view: { lookups } }, readable);
 }

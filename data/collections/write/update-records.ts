@@ -5,15 +5,15 @@ import { requirePermission } from '../access.ts';
 import { MEMBERS, type Actor } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import { withCostlyChecks } from '../fields/costly-checks.ts';
-import { matchOf } from '../read/match.ts';
+import { resolveFilter } from '../read/match.ts';
 import { collect } from '../read/scan.ts';
 import { noSuchRecord, without, type StoredRecord } from '../record.ts';
 import { admitted } from './admit.ts';
-import { commit, takingTurn } from './commit.ts';
-import { draftInsert } from './prepare-insert.ts';
-import { changeOf, draftUpdate, readUpdate, type ChangeOptions } from './prepare-update.ts';
-import type { Draft } from './pending-write.ts';
-import { Overtaken, type Retry } from './retry.ts';
+import { commit, lockingCollection } from './commit.ts';
+import { prepareInsert } from './prepare-insert.ts';
+import { changeOf, prepareUpdate, readUpdate, type ChangeOptions } from './prepare-update.ts';
+import type { PendingWrite } from './pending-write.ts';
+import { WriteConflict, type Retry } from './retry.ts';
 import { answerFor, firstTarget, idsOfTargets, openToWrite, scanTargets } from './targets.ts';
 import { applyUpdate, parseUpdate, touchedBy } from './update-operators.ts';
 
@@ -58,11 +58,11 @@ export function createUpdates(context: ServiceContext, retry: Retry): Collection
     body: JsonObject,
     options: UpdateOptions,
   ): Promise<StoredRecord[]> {
-    const drafts: Draft[] = [];
+    const pendingWrites: PendingWrite[] = [];
     for (const previous of targets)
-      drafts.push(await draftUpdate(context, opened, { previous, body }, options));
-    await commit(context, drafts, options);
-    return drafts.map(({ record }) => record as StoredRecord);
+      pendingWrites.push(await prepareUpdate(context, opened, { previous, body }, options));
+    await commit(context, pendingWrites, options);
+    return pendingWrites.map(({ record }) => record as StoredRecord);
   }
 
   /** `filter` names its records by id. Where nothing has to be looked up first, the store does it in one step. */
@@ -72,13 +72,13 @@ export function createUpdates(context: ServiceContext, retry: Retry): Collection
     body: JsonObject,
     options: UpdateOptions,
   ): Promise<StoredRecord[]> {
-    const { schema, isWatched, name, table } = opened;
+    const { schema, hasTriggers, name, table } = opened;
     const update = readUpdate(opened, body);
     const isGuarded = (field: string): boolean =>
       schema.lookups.has(field) || schema.uniques.some((unique) => unique.field === field);
-    const match = await matchOf({ context, opened, view: options }, filter);
-    if (isWatched || name === MEMBERS || match.keeps || touchedBy(update).some(isGuarded)) {
-      return retry(isWatched, async () =>
+    const match = await resolveFilter({ context, opened, view: options }, filter);
+    if (hasTriggers || name === MEMBERS || match.keeps || touchedBy(update).some(isGuarded)) {
+      return retry(hasTriggers, async () =>
         changeRead(opened, await collect(scanTargets(context, opened, filter, options)), body, options),
       );
     }
@@ -95,19 +95,19 @@ export function createUpdates(context: ServiceContext, retry: Retry): Collection
     body: JsonObject,
     options: UpdateOptions,
   ): Promise<StoredRecord[]> {
-    const draft = await draftInsert(context, opened, upserted(opened, filter, body), options);
-    const match = await matchOf({ context, opened, view: {} }, filter);
+    const pending = await prepareInsert(context, opened, upserted(opened, filter, body), options);
+    const match = await resolveFilter({ context, opened, view: {} }, filter);
     const noMatch = documentsOf(context.store, opened.table).updating(
       { filter: match.filter, limit: 1 },
       () => {
-        throw new Overtaken();
+        throw new WriteConflict();
       },
     );
-    await commit(context, [draft], {
+    await commit(context, [pending], {
       ...options,
-      conditions: match.keeps ? [] : [takingTurn(context, opened), noMatch],
+      conditions: match.keeps ? [] : [lockingCollection(context, opened), noMatch],
     });
-    return [draft.record as StoredRecord];
+    return [pending.record as StoredRecord];
   }
 
   const update: CollectionUpdates['update'] = async (actor, name, id, body, options = {}) => {
@@ -126,7 +126,7 @@ export function createUpdates(context: ServiceContext, retry: Retry): Collection
       const creating = options.upsert ? await context.open(actor, name, 'POST') : undefined;
       const opened = await open(actor, name, options);
       const body = admitted(opened, sent, options);
-      const changed = await retry(opened.isWatched || creating?.isWatched === true, async () => {
+      const changed = await retry(opened.hasTriggers || creating?.hasTriggers === true, async () => {
         const previous = await firstTarget(context, opened, filter, options);
         if (previous) return changeRead(opened, [previous], without(body, ['$setOnInsert']), options);
         return creating ? insertUnmatched(creating, filter, body, options) : [];

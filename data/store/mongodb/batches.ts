@@ -4,7 +4,7 @@ import { AppError } from '../../errors.ts';
 import type { Write } from '../contract.ts';
 import { writesUnconfirmed } from '../failures.ts';
 import type { Outcome } from '../outcome.ts';
-import { CODES, exceedsLifetime, hasCode, isAway } from './errors.ts';
+import { CODES, exceedsLifetime, hasCode, isUnavailable } from './errors.ts';
 import type { Identity } from './identity.ts';
 import type { Indexes } from './indexes.ts';
 import { watchLargeTransactions } from './large-transaction.ts';
@@ -74,7 +74,7 @@ export function createBatches(db: Db, identity: Identity, indexes: Indexes, watc
 
 function mayHaveLanded(error: unknown): boolean {
   return (
-    isAway(error) ||
+    isUnavailable(error) ||
     (error instanceof MongoError && error.hasErrorLabel(MongoErrorLabel.UnknownTransactionCommitResult))
   );
 }
@@ -85,7 +85,7 @@ function isWorthRetrying(error: unknown): boolean {
   return (
     error instanceof MongoError &&
     error.hasErrorLabel(MongoErrorLabel.TransientTransactionError) &&
-    !isAway(error)
+    !isUnavailable(error)
   );
 }
 

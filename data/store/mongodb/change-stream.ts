@@ -12,7 +12,7 @@ import {
 } from 'mongodb';
 import type { Change } from '../contract.ts';
 import type { Feed } from '../feed.ts';
-import { isAway } from './errors.ts';
+import { isUnavailable } from './errors.ts';
 import type { Identity } from './identity.ts';
 import { OWN_PREFIX, tableOf } from './rows.ts';
 
@@ -81,7 +81,7 @@ export async function followChanges(db: Db, identity: Identity, feed: Feed): Pro
   async function follow(from: ChangeStreamOptions | undefined): Promise<void> {
     while (!isStopped()) {
       if (from) {
-        const canResume = await relay(from).then(() => false, isAway);
+        const canResume = await relay(from).then(() => false, isUnavailable);
         const resumeAfter = stream?.resumeToken;
         from = canResume && resumeAfter ? { resumeAfter } : undefined;
         heardUpTo = -Infinity;

@@ -7,7 +7,7 @@ import {
   MongoWriteConcernError,
 } from 'mongodb';
 import { AppError } from '../../errors.ts';
-import { databaseAway, diskFull, storeClosed, timedOut, writesUnconfirmed } from '../failures.ts';
+import { databaseUnavailable, diskFull, storeClosed, timedOut, writesUnconfirmed } from '../failures.ts';
 
 export const CODES = {
   badValue: [2],
@@ -41,14 +41,16 @@ export function hasCode(error: unknown, ...codes: number[][]): error is MongoSer
 }
 
 /** A write that fails this way may still have been applied. */
-export function isAway(error: unknown): boolean {
+export function isUnavailable(error: unknown): boolean {
   return (
     error instanceof MongoNetworkError ||
     error instanceof MongoServerSelectionError ||
     error instanceof MongoWriteConcernError ||
     hasCode(error, CODES.away, CODES.noMajority) ||
     // A bulk write wraps what went wrong.
-    (error instanceof MongoServerError && error.errorResponse instanceof Error && isAway(error.errorResponse))
+    (error instanceof MongoServerError &&
+      error.errorResponse instanceof Error &&
+      isUnavailable(error.errorResponse))
   );
 }
 
@@ -85,7 +87,7 @@ function batchTooLarge(reason: string, cause: unknown): AppError {
 /** The contract's name for a failure of the driver. Any other error is given back as it is. */
 export function translate(error: unknown, timeoutMs?: number): unknown {
   if (hasCode(error, CODES.noMajority)) return writesUnconfirmed(error);
-  if (isAway(error) || hasCode(error, CODES.temporarilyUnavailable)) return databaseAway(error);
+  if (isUnavailable(error) || hasCode(error, CODES.temporarilyUnavailable)) return databaseUnavailable(error);
   if (error instanceof MongoNotConnectedError || error instanceof MongoTopologyClosedError)
     return storeClosed();
   if (hasCode(error, CODES.timeout)) return timedOut(timeoutMs);

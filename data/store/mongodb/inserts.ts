@@ -6,7 +6,7 @@ import {
   type Collection,
   type WriteError,
 } from 'mongodb';
-import { createBursts } from '../../async/micro-batch.ts';
+import { createMicroBatcher } from '../../async/micro-batch.ts';
 import { duplicateId } from '../failures.ts';
 import { CODES, hasCode, tooLarge } from './errors.ts';
 import type { Row } from './rows.ts';
@@ -23,7 +23,7 @@ export function withinSizeLimit(row: Row): Row {
 
 /** Outside a transaction, the inserts of one tick share a round trip, and each still fails alone. */
 export function createInserter(): Insert {
-  const joinBurst = createBursts<Row, Map<number, Error>>();
+  const joinBurst = createMicroBatcher<Row, Map<number, Error>>();
 
   async function insertShared(collection: Collection<Row>, row: Row): Promise<Error | undefined> {
     const { result, position } = await joinBurst(collection.collectionName, row, (rows) =>

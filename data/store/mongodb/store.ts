@@ -8,7 +8,7 @@ import { createBatches } from './batches.ts';
 import { openBlobs } from './blobs.ts';
 import { followChanges } from './change-stream.ts';
 import { connect } from './connect.ts';
-import { isAway, rethrow, translate } from './errors.ts';
+import { isUnavailable, rethrow, translate } from './errors.ts';
 import { toMongoFilter } from './filters.ts';
 import { createIdentity } from './identity.ts';
 import { createIndexes } from './indexes.ts';
@@ -47,7 +47,7 @@ async function storeOn(db: Db, latestFormat: number | undefined): Promise<Store>
   }
 
   function failWrite(error: unknown): never {
-    if (isAway(error)) {
+    if (isUnavailable(error)) {
       // The write may have landed, or may yet.
       identity.renew();
       feed.publish({ kind: 'reset' });
@@ -91,7 +91,7 @@ async function storeOn(db: Db, latestFormat: number | undefined): Promise<Store>
       }),
     subscribe: feed.subscribe,
     isCurrent: follower.isCurrent,
-    isAway: () => health() === 'unavailable',
+    isUnavailable: () => health() === 'unavailable',
     isReadOnly: () => health() === 'read-only',
     isExclusive: false,
     format: () => guardRead(() => formatOf(db)).catch(rethrow),

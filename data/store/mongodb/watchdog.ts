@@ -1,6 +1,6 @@
 import type { Db, TopologyDescription } from 'mongodb';
-import { databaseAway, writesUnconfirmed } from '../failures.ts';
-import { isAway } from './errors.ts';
+import { databaseUnavailable, writesUnconfirmed } from '../failures.ts';
+import { isUnavailable } from './errors.ts';
 import { writeHeartbeat } from './meta.ts';
 
 // Waits are counted in ticks, not by the clock, so that a pause of this process is not blamed on the database.
@@ -46,10 +46,10 @@ export function startWatchdog(db: Db, isFeedCurrent: () => boolean): Watchdog {
     return ticksSinceHeartbeat > HEARTBEAT_TICKS + patience ? 'read-only' : 'ok';
   }
 
-  const reads = createBreaker(() => (health() === 'unavailable' ? databaseAway() : undefined));
+  const reads = createBreaker(() => (health() === 'unavailable' ? databaseUnavailable() : undefined));
   const writes = createBreaker(() => {
     if (health() === 'ok') return undefined;
-    return health() === 'read-only' ? writesUnconfirmed() : databaseAway();
+    return health() === 'read-only' ? writesUnconfirmed() : databaseUnavailable();
   });
 
   const ping = oneAtATime(async () => {
@@ -59,7 +59,7 @@ export function startWatchdog(db: Db, isFeedCurrent: () => boolean): Watchdog {
   const heartbeat = oneAtATime(async () => {
     await writeHeartbeat(db).catch((error: unknown) => {
       // A prompt refusal, as from a full disk, blocks nothing: each write gets its own answer, and deletes may work.
-      if (isAway(error)) throw error;
+      if (isUnavailable(error)) throw error;
     });
     ticksSinceHeartbeat = 0;
   });

@@ -57,7 +57,7 @@ function storeOn(database: Database, leave: () => void): Omit<Store, 'isExclusiv
       ),
     subscribe: feed.subscribe,
     isCurrent: () => true,
-    isAway: () => false,
+    isUnavailable: () => false,
     format: () => Promise.resolve(formatOf(database)),
     raiseFormat: (format) => commits.run(() => markFormat(database, Math.max(format, formatOf(database)))),
     blobs: createBlobs(connection, commits),

@@ -1,7 +1,7 @@
 import type { ChannelListener, HookRequest, RouteEntry } from '../../protocol/messages.ts';
 import type { WireError } from '../../protocol/peer.ts';
 import { takesMethod } from '../../protocol/route-pattern.ts';
-import type { Replies } from '../native/http/open-responses.ts';
+import type { OpenResponses } from '../native/http/open-responses.ts';
 import type { Reply } from '../native/http/response-writer.ts';
 import { messageIn } from '../native/http/route-response.ts';
 import type { Router } from '../registry.ts';
@@ -14,7 +14,7 @@ import { createResponse, type RenderView } from './response.ts';
 import type { TokenCheck } from './tokens.ts';
 
 interface Parts {
-  replies: Replies;
+  replies: OpenResponses;
   realtime: Realtime;
   renderView: RenderView;
   started: () => Promise<void>;

@@ -7,7 +7,7 @@ import { createFunctions, type Functions } from './http/functions.ts';
 import { createGuards } from './middleware/middleware.ts';
 import { createKeyValueApi, type KeyValueApi } from './data/kv.ts';
 import { createModels, type Models } from './data/models.ts';
-import { createReplies, type Replies } from './http/open-responses.ts';
+import { createOpenResponses, type OpenResponses } from './http/open-responses.ts';
 import { createRoutes } from './http/routes.ts';
 import { createTriggers } from './data/triggers.ts';
 
@@ -17,7 +17,7 @@ export interface Native {
   models: Models;
   db: Database;
   kv: KeyValueApi;
-  replies: Replies;
+  replies: OpenResponses;
   background: Background;
   sendMail: (message: unknown) => Promise<{ id: string }>;
   callFunction: Functions['call'];
@@ -29,7 +29,7 @@ export function createNative(runtime: Runtime): Native {
   const db = createDatabase(runtime);
   const kv = createKeyValueApi(runtime);
   const models = createModels(runtime, db);
-  const replies = createReplies(runtime);
+  const replies = createOpenResponses(runtime);
   const routes = createRoutes(runtime, replies, models);
   const { define, run, call } = createFunctions(runtime, models);
   const background = createBackground(runtime);

@@ -1,5 +1,5 @@
 import type { Fields, TriggerEntry } from '../../protocol/messages.ts';
-import type { TriggerCall, TriggerVerdict } from '../../protocol/guest-calls.ts';
+import type { TriggerCall, TriggerResult } from '../../protocol/guest-calls.ts';
 import { messageIn } from '../native/http/route-response.ts';
 import { wireQuery } from '../native/data/wire-query.ts';
 import type { Runtime } from '../runtime.ts';
@@ -26,7 +26,7 @@ export function addCollectionHooks(
     registry.triggers.push({
       entry: { collection, moment, verb: name.slice(moment.length) as TriggerEntry['verb'], file },
       fire: (call, cause) =>
-        tasks.run<TriggerVerdict>(cause, async ({ resolve, quiet }) => {
+        tasks.run<TriggerResult>(cause, async ({ resolve, quiet }) => {
           const request = requestOf(call);
           const end = (outcome?: Outcome | null): void => resolve(verdictOf(call, request, outcome ?? {}));
           await (hook as Hook)(request, { end, send: end });
@@ -57,7 +57,7 @@ function verdictOf(
   { verb }: TriggerCall,
   request: Fields,
   { data, query, hint, error }: Outcome,
-): TriggerVerdict {
+): TriggerResult {
   if (error) {
     const { statuscode, statusCode = statuscode, status = statusCode } = error as Fields;
     return { refusal: { status: Number(status ?? 400), message: messageIn(error) } };

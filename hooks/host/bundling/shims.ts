@@ -1,6 +1,6 @@
 import type { OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
 
-type StandIn = (expression: string, wanted: OnResolveArgs) => OnResolveResult;
+type Shim = (expression: string, wanted: OnResolveArgs) => OnResolveResult;
 
 /** An expression that gives one of Node's modules, or of the hook process's own. */
 export function provided(specifier: string): string {
@@ -8,7 +8,7 @@ export function provided(specifier: string): string {
 }
 
 /** Gives the way to resolve an import to a module whose exports are the value of an expression. */
-export function addStandIns(build: PluginBuild): StandIn {
+export function addShims(build: PluginBuild): Shim {
   build.onResolve({ filter: /./, namespace: 'as-module' }, ({ importer }) => ({
     path: importer,
     namespace: 'value',

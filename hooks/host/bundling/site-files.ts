@@ -7,7 +7,7 @@ import { parseJsonFile } from '../../../data/text/decode.ts';
 import { isProvided } from '../../protocol/modules.ts';
 import { moduleOf } from './modules.ts';
 import { PACKAGES_FILE, specifiersIn } from './packages-file.ts';
-import { addStandIns, provided } from './shims.ts';
+import { addShims, provided } from './shims.ts';
 
 export type Sources = ReadonlyMap<string, Buffer>;
 
@@ -21,20 +21,20 @@ export function siteFiles(sources: Sources, onPackage?: (wanted: OnResolveArgs) 
   return {
     name: 'site',
     setup(build) {
-      const standIn = addStandIns(build);
+      const shim = addShims(build);
       build.onResolve({ filter: /./ }, async (wanted) => {
         const { path, importer } = wanted;
         // What is left to import there was optional to its package, or is in a later Node: it fails only if it is loaded.
-        if (importer === PACKAGES_FILE) return standIn(provided(path), wanted);
+        if (importer === PACKAGES_FILE) return shim(provided(path), wanted);
         if (path.startsWith('#')) return resolveAlias(sources, path);
         if (/^[./]/.test(path)) return resolveFile(sources, path, importer);
         // Beside Node's `http` there is Nimbu's, which is why that is not made `node:http`.
-        if (isBuiltin(path)) return standIn(provided(path), wanted);
+        if (isBuiltin(path)) return shim(provided(path), wanted);
         onPackage?.(wanted);
         if (onPackage) return { external: true };
         if (packages.includes(path))
-          return standIn(`require("/${PACKAGES_FILE}")[${JSON.stringify(path)}]()`, wanted);
-        if (isProvided(path)) return standIn(provided(path), wanted);
+          return shim(`require("/${PACKAGES_FILE}")[${JSON.stringify(path)}]()`, wanted);
+        if (isProvided(path)) return shim(provided(path), wanted);
         const advice = 'Run npm install there, then push or serve the folder again.';
         return failure(`The package "${path}" is not in the site folder's node_modules. ${advice}`);
       });

@@ -18,13 +18,13 @@ const REFUSED_NAME = 'unsafe';
 const numericReference = (character: string): string => `&#${character.charCodeAt(0)};`;
 
 const LAYERS: Record<Layer, (text: string, printing: Printing) => string> = {
-  entities: (text, { printer }) => printer.escaped(text),
-  unquoted: (text, { printer }) => replaceEach(printer.escaped(text), /[\t\n\f\r ]/g, numericReference),
+  entities: (text, { escaper }) => escaper.escaped(text),
+  unquoted: (text, { escaper }) => replaceEach(escaper.escaped(text), /[\t\n\f\r ]/g, numericReference),
   xmlStyle: (text) => replaceEach(text, /&/g, hexEscape),
   percent: (text) => replaceEach(text, /[%#]/g, encodeURIComponent),
 };
 
-const escapeOrdinary: Escape = (value, { printer }) => printer.escaped(value);
+const escapeOrdinary: Escape = (value, { escaper }) => escaper.escaped(value);
 const asItIs = (html: string): string => html;
 
 /** `following` is the author's text after the tag. */
@@ -56,8 +56,8 @@ function valueEscaper(spot: Spot, following: string): Escape {
   if ((kind === 'text' || kind === 'plain') && layers.join() === 'entities') return escapeOrdinary;
   if (kind === 'comment') {
     // With a `>` of the author's after them, dashes would end the comment.
-    const inComment: Escape = (value, { printer }) =>
-      printer.escaped(value).replace(/-(?=!?$)/, numericReference);
+    const inComment: Escape = (value, { escaper }) =>
+      escaper.escaped(value).replace(/-(?=!?$)/, numericReference);
     return withLayers(inComment, layers.slice(1));
   }
   const thorough = withLayers(innermostEscaper(spot, following), layers);

@@ -1,7 +1,7 @@
 // JavaScript and JSON: which of code, a string, a regular expression or a comment the text has reached, and how
 // a value is written there.
 
-import { replaceEach, scriptPrinter, unicodeEscape } from '../../../helpers/kit/escapers.ts';
+import { replaceEach, scriptEscaper, unicodeEscape } from '../../../helpers/kit/escapers.ts';
 import { JsonText, Markup, PRINTS_AS, textOf } from '../../../helpers/kit/values.ts';
 import { scriptSafeJson } from '../../../helpers/tojson.ts';
 import { matchAt, spot, type Spot } from './spot.ts';
@@ -126,8 +126,8 @@ export function scriptAfterValue(state: ScriptState, following: string): ScriptS
 export function scriptString(text: string, before: readonly string[]): string {
   const joins = text.startsWith('{') || (before.includes('tagOpen') && /^[\w/!-]/.test(text));
   const escaped = joins
-    ? unicodeEscape(text) + scriptPrinter.escaped(text.slice(1))
-    : scriptPrinter.escaped(text);
+    ? unicodeEscape(text) + scriptEscaper.escaped(text.slice(1))
+    : scriptEscaper.escaped(text);
   return completingBackslash(before) + escaped;
 }
 

@@ -1,11 +1,11 @@
 import type { Task } from '../../../helpers/kit/tasks.ts';
-import type { Answer } from '../../response.ts';
+import type { PageResponse } from '../../response.ts';
 import type { Page } from '../../page.ts';
 import type { Subject } from '../render-loop.ts';
 import type { PackedError, PackedValue } from './packing.ts';
 
 export interface Rendered {
-  answer: Answer | undefined;
+  answer: PageResponse | undefined;
   /** The time that the thread spent working, and not waiting for tasks. */
   busyMs: number;
 }

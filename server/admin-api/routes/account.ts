@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
 import { emailSchema, passwordSchema, type User } from '../../../data/auth/users.ts';
-import { visitOf } from '../../http/request-context.ts';
+import { contextOf } from '../../http/request-context.ts';
 import { sessionTokenOf, setSessionCookie } from '../cookie.ts';
 import { route, type AdminCall } from '../route.ts';
 
@@ -52,7 +52,7 @@ export const accountRoutes = {
 };
 
 function checkPassword({ accounts, request }: AdminCall, email: string, password: string): Promise<User> {
-  return accounts.checkPassword(email, password, visitOf(request).address);
+  return accounts.checkPassword(email, password, contextOf(request).address);
 }
 
 async function signIn({ accounts, response }: AdminCall, user: User): Promise<User> {

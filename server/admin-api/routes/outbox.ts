@@ -22,7 +22,7 @@ export const outboxRoutes = {
         const { run, to, subject, refused } = await openMail(site, id);
         mails.push({ run, to, subject, refused });
       }
-      const canSend = (await site.jobs.performers()).some(({ kind }) => kind === 'mail');
+      const canSend = (await site.jobs.jobHandlers()).some(({ kind }) => kind === 'mail');
       return { mails, total: totals.total, canSend };
     },
   }),

@@ -23,9 +23,9 @@ export const runRoutes = {
   'GET /runs/startable': route({
     needs: 'developer',
     async handle({ site }) {
-      const performers = await site.jobs.performers();
+      const jobHandlers = await site.jobs.jobHandlers();
       return STARTABLE.flatMap((kind) =>
-        performers.filter((performer) => performer.kind === kind).map(({ name }) => ({ kind, name })),
+        jobHandlers.filter((handler) => handler.kind === kind).map(({ name }) => ({ kind, name })),
       );
     },
   }),

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
 import { siteFileSchema, siteNameSchema } from '../../../data/sites/config.ts';
 import { hostNameOf, isLoopback } from '../../../data/sites/host-name.ts';
-import { visitOf } from '../../http/request-context.ts';
+import { contextOf } from '../../http/request-context.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
 import { route, type AdminCall } from '../route.ts';
 
@@ -40,7 +40,7 @@ export const siteRoutes = {
 };
 
 export function refuseLockOut({ request }: AdminCall, domains: string[]): void {
-  const host = hostNameOf(visitOf(request).host);
+  const host = hostNameOf(contextOf(request).host);
   if (isLoopback(host) || !domains.includes(host)) return;
   throw new AppError(409, `domains: You are using the admin at ${host}, and a site's domain never serves it`);
 }

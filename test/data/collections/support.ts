@@ -20,10 +20,10 @@ export async function openService(kind: StoreKind, given: Partial<Triggers> = {}
   const reads: string[] = [];
   const store: Store = { ...real, find: (table, ...rest) => (reads.push(table), real.find(table, ...rest)) };
   const triggers: Triggers = {
-    watchedVerbs: async () => [],
+    triggeredVerbs: async () => [],
     beforeRead: async (_actor, _collection, asked) => asked,
     beforeWrite: async ({ body }) => body,
-    accompany: async () => [],
+    outboxWrites: async () => [],
     afterWrite: async () => undefined,
     ...given,
   };

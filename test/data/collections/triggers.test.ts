@@ -6,13 +6,13 @@ import { siteTable } from '../../../data/store/tables.ts';
 import { storeKinds } from '../../support/stores.ts';
 import { filterOf, hook, openService } from './support.ts';
 
-const watchedVerbs = async () => ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
+const triggeredVerbs = async () => ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 
 describe.each(storeKinds)('triggers in the collection service on %s', (kind) => {
   test('each write is told before and after, with no password, and what a trigger leaves is validated', async () => {
     const told: WriteEvent[] = [];
     const { collections } = await openService(kind, {
-      watchedVerbs,
+      triggeredVerbs,
       beforeWrite: async ({ body }) => ({ ...body, slug: body.title ?? 'kept' }),
       afterWrite: async (event) => void told.push(event),
     });
@@ -36,7 +36,7 @@ describe.each(storeKinds)('triggers in the collection service on %s', (kind) => 
   test('a trigger holds no lock, and is asked again when the record moved meanwhile', async () => {
     const seen: unknown[] = [];
     const { collections, all } = await openService(kind, {
-      watchedVerbs: async () => ['PUT'],
+      triggeredVerbs: async () => ['PUT'],
       async beforeWrite({ body, previous, id }) {
         if (seen.push(previous?.n) === 1) await collections.update(hook, 'c', id, { $inc: { n: 10 } });
         return body;
@@ -50,12 +50,12 @@ describe.each(storeKinds)('triggers in the collection service on %s', (kind) => 
   test('what accompanies a write is stored with it, or not at all', async () => {
     const table = siteTable('site', 'outbox');
     const { collections, store } = await openService(kind, {
-      watchedVerbs,
+      triggeredVerbs,
       async beforeWrite({ body, verb }) {
         if (verb === 'DELETE') throw new AppError(400, 'It stays.');
         return body;
       },
-      accompany: async (events) => [
+      outboxWrites: async (events) => [
         { kind: 'insert', table, documents: events.map(({ id }) => ({ _id: id })) },
       ],
     });
@@ -70,7 +70,7 @@ describe.each(storeKinds)('triggers in the collection service on %s', (kind) => 
 
   test('a read goes on with the query that its trigger gives, and is not fit for a cache', async () => {
     const { collections } = await openService(kind, {
-      watchedVerbs: async () => ['GET'],
+      triggeredVerbs: async () => ['GET'],
       beforeRead: async (_actor, _collection, { hints }) => ({ query: { live: true }, hints }),
     });
     const [draft] = await collections.create(hook, 'c', [{ n: 1 }, { n: 2, live: true }]);

@@ -12,11 +12,11 @@ describe.each(storeKinds)('hosting in the admin, on %s', (kind) => {
     { publicAddress: ['203.0.113.7'] },
   );
   const { api, read } = useAdminApi(site);
-  const visit = (host: string) => site.visitor.get('/').set('host', host);
+  const context = (host: string) => site.visitor.get('/').set('host', host);
 
   test('a new site answers at its domain, which no other can take', async () => {
     await read('POST /site', { name: 'Shop', domains: ['shop.test'] });
-    await visit('shop.test').expect(404);
+    await context('shop.test').expect(404);
     expect((await api('POST /domain', { domain: 'SHOP.test' }).expect(409)).body.message).toContain('"Shop"');
     await api('POST /site', { name: 'Shop' }).expect(409);
   });
@@ -37,9 +37,9 @@ describe.each(storeKinds)('hosting in the admin, on %s', (kind) => {
       () => read('DELETE /domain', { domain: 'two.test' }),
     ]) {
       await read('PUT /domain/canonical', { domain: 'two.test' });
-      expect((await visit('one.test')).headers.location).toBe('http://two.test/');
+      expect((await context('one.test')).headers.location).toBe('http://two.test/');
       await end();
-      await visit('one.test').expect('The first site');
+      await context('one.test').expect('The first site');
     }
   });
 

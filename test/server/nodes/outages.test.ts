@@ -46,7 +46,7 @@ describe.skipIf(!hasMongo)('a node', () => {
     const { relay, healthy, troubled, textAt, store } = await twoNodes();
     relay[fault]();
     await troubled.operator.get('/rest/notes').expect(503).expect('Retry-After', '5');
-    await expect.poll(store.isAway).toBe(true);
+    await expect.poll(store.isUnavailable).toBe(true);
     for (const path of ['/', '/about', '/healthz']) await troubled.visitor.get(path).expect(503);
     await troubled.operator.post('/rest/notes').send({ text: 'refused' }).expect(503);
     await healthy.operator.post('/rest/notes').send({ text: 'two' }).expect(201);

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Fields, TriggerEntry } from '../../../protocol/messages.ts';
-import type { TriggerCall, TriggerVerdict } from '../../../protocol/guest-calls.ts';
+import type { TriggerCall, TriggerResult } from '../../../protocol/guest-calls.ts';
 import type { Cause } from '../../../protocol/peer.ts';
 import { expectType } from '../../errors.ts';
 import type { Registry } from '../../registry.ts';
@@ -31,7 +31,7 @@ export async function fireTriggers(
   { triggers }: Registry,
   first: TriggerCall,
   cause: Cause,
-): Promise<TriggerVerdict> {
+): Promise<TriggerResult> {
   const { collection, moment, verb, handler } = first;
   const matching = triggers.filter(
     ({ entry }) => entry.collection === collection && entry.moment === moment && entry.verb === verb,
@@ -64,8 +64,8 @@ export function createTriggers(
   { registry, tasks }: Runtime,
   models: Models,
 ): Record<'before' | 'after', Register> {
-  function fire(handler: TriggerHandler, call: TriggerCall, cause: Cause): Promise<TriggerVerdict> {
-    return tasks.run<TriggerVerdict>(cause, async ({ resolve, quiet }) => {
+  function fire(handler: TriggerHandler, call: TriggerCall, cause: Cause): Promise<TriggerResult> {
+    return tasks.run<TriggerResult>(cause, async ({ resolve, quiet }) => {
       const { collection, previous = {}, record = previous, headers, member, kinds } = call;
       const object = models.objectOf(collection).adopt(structuredClone(record), { previous, kinds });
       const customer = customerOf(member, models);

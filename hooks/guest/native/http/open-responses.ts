@@ -3,7 +3,7 @@ import type { Runtime } from '../../runtime.ts';
 import { Reply } from './response-writer.ts';
 import type { ReplyBody } from './streamed-body.ts';
 
-export interface Replies {
+export interface OpenResponses {
   /** Runs `handle` as the task of a request. `decline` hands the request back to the host unanswered. */
   answer(
     request: HookRequest,
@@ -13,7 +13,7 @@ export interface Replies {
   abandon(id: string): void;
 }
 
-export function createReplies({ tasks }: Runtime): Replies {
+export function createOpenResponses({ tasks }: Runtime): OpenResponses {
   const streamed = new Map<string, ReplyBody>();
 
   return {

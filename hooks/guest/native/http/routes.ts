@@ -4,7 +4,7 @@ import { expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { callersPlace } from '../../stack.ts';
 import type { Models } from '../data/models.ts';
-import type { Replies } from './open-responses.ts';
+import type { OpenResponses } from './open-responses.ts';
 import type { Reply } from './response-writer.ts';
 import { RouteRequest } from './request.ts';
 import { createResponse, type RouteResponse } from './route-response.ts';
@@ -46,7 +46,7 @@ interface Found {
 }
 
 /** `Cloud.get` and its kin. The first route that matches answers, unless it calls `next`. */
-export function createRoutes({ registry, site }: Runtime, replies: Replies, models: Models): Routes {
+export function createRoutes({ registry, site }: Runtime, replies: OpenResponses, models: Models): Routes {
   const routes: Route[] = [];
   let siteWide: { guard: Guard; match: PathMatcher; isOffer: boolean }[] = [];
 

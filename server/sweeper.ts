@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { createMutex } from '../data/async/mutex.ts';
 import { sweepAttachments } from '../data/collections/attachments.ts';
 import type { KeyValues } from '../data/key-values.ts';
 import type { Store } from '../data/store/contract.ts';
@@ -15,9 +16,9 @@ interface Options {
 const EVERY_MS = 60_000;
 const ROUNDS_AN_HOUR = 60;
 
-/** Removes expired keys each minute, and form uploads that have no submission each hour. Gives the way to stop. */
+/** Removes expired keys each minute, and form uploads that have no submission each hour. Returns a function that stops it. */
 export function startSweeping({ store, sites, expiring, log }: Options): () => Promise<void> {
-  let sweeping = Promise.resolve();
+  const sweeping = createMutex();
   let rounds = 0;
 
   async function sweep(): Promise<void> {
@@ -34,9 +35,9 @@ export function startSweeping({ store, sites, expiring, log }: Options): () => P
     }
   }
 
-  const timer = setInterval(() => void (sweeping = sweeping.then(sweep)), EVERY_MS).unref();
+  const timer = setInterval(() => void sweeping.run(sweep), EVERY_MS).unref();
   return () => {
     clearInterval(timer);
-    return sweeping;
+    return sweeping.idle();
   };
 }

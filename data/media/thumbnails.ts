@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { LRUCache } from 'lru-cache';
+import { createMutex } from '../async/mutex.ts';
 import { AppError } from '../errors.ts';
 import type { Limits } from '../limits.ts';
 import { equals } from '../query/tree.ts';
@@ -34,7 +35,7 @@ export function createThumbnails(
 ): (file: StoredMedia, size: ThumbnailSize) => Promise<Rendition | undefined> {
   const { siteId, files, blobs, blobOf, config, imageSlots } = options;
   // One at a time for each site: a gallery's first visitor asks for all at once.
-  let queue: Promise<unknown> = Promise.resolve();
+  const making = createMutex();
   // Anyone may ask for a thumbnail again and again, so a failure is not paid for twice.
   let failures: LRUCache<string, AppError> | undefined;
 
@@ -83,9 +84,7 @@ export function createThumbnails(
 
   return async (file, size) => {
     if (file.thumbnails[size] || !RASTER_IMAGE.test(file.mediatype)) return file.thumbnails[size];
-    const made = queue.then(() => make(file, size));
-    queue = made.catch(() => undefined);
-    return made;
+    return making.run(() => make(file, size));
   };
 }
 

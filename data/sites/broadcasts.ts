@@ -1,3 +1,4 @@
+import { createMutex } from '../async/mutex.ts';
 import type { Json } from '../json.ts';
 import { among, where } from '../query/tree.ts';
 import type { Store, Write } from '../store/contract.ts';
@@ -37,7 +38,7 @@ export function createBroadcasts(store: Store, siteId: string, nextId: () => str
   const entries = documentsOf<Entry>(store, siteTable(siteId, 'broadcasts'));
   const listeners = new Set<(broadcast: Broadcast) => void>();
   let stopFollowing: (() => void) | undefined;
-  let delivered = Promise.resolve();
+  const delivering = createMutex();
   let sweptAt = 0;
 
   function publishing(broadcasts: readonly Broadcast[]): Write[] {
@@ -66,8 +67,8 @@ export function createBroadcasts(store: Store, siteId: string, nextId: () => str
       listeners.add(listener);
       stopFollowing ??= store.subscribe((change) => {
         if (change.kind !== 'insert' || change.table !== entries.table) return;
-        // A broadcast is not stored for later, so one that cannot be read now is lost, as on a broken line.
-        delivered = delivered.then(() => deliver(change.ids)).catch(() => undefined);
+        // A broadcast is not stored for later, so one that cannot be read now is lost, as it would be on a broken connection.
+        delivering.run(() => deliver(change.ids)).catch(() => undefined);
       });
       return () => {
         listeners.delete(listener);

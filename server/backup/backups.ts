@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs';
 import { mkdir, readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
+import { createMutex } from '../../data/async/mutex.ts';
 import { AppError } from '../../data/errors.ts';
 import type { StoreLocation } from '../../data/store/open.ts';
 
@@ -33,7 +34,7 @@ const NAME = /^pagehook-(\d{4}-\d\d-\d\dT\d\d)-(\d\d)-(\d\d\.\d{3}Z)-(manual|sch
 const ABANDONED_AFTER_MS = 60 * 60_000;
 
 export function createBackups(location: StoreLocation, folder: string, stopping: AbortSignal): Backups {
-  let lastInLine: Promise<unknown> = Promise.resolve();
+  const making = createMutex();
 
   async function describe(name: string): Promise<Backup | undefined> {
     const [, dayAndHour, minute, second, kind] = NAME.exec(name) ?? [];
@@ -64,14 +65,10 @@ export function createBackups(location: StoreLocation, folder: string, stopping:
       const backups = await Promise.all(names.sort().reverse().map(describe));
       return backups.filter((backup) => backup !== undefined);
     },
-    make(kind = 'manual') {
-      const turn = lastInLine.then(() => make(kind));
-      lastInLine = turn.catch(() => undefined);
-      return turn;
-    },
+    make: (kind = 'manual') => making.run(() => make(kind)),
     read: async (name) => ({ ...(await find(name)), stream: createReadStream(join(folder, name)) }),
     remove: async (name) => rm(join(folder, (await find(name)).name), { force: true }),
-    close: () => lastInLine,
+    close: making.idle,
   };
 }
 

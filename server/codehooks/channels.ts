@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { createMutex } from '../../data/async/mutex.ts';
 import type { Broadcast } from '../../data/sites/broadcasts.ts';
 import { AppError, messageOf } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
@@ -38,20 +39,20 @@ export function createChannels(stopping: AbortSignal): JoinChannel {
     for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
     const stream = openEventStream(response, stopping);
 
-    // An event whose query takes long to match is not overtaken by the next.
-    let delivered = Promise.resolve();
+    // An event whose query takes long to match is still sent before the next.
+    const sending = createMutex();
     const leave = site.broadcasts.subscribe((broadcast) => {
       if (broadcast.audience !== 'channel' || broadcast.event !== channel) return;
       const message = broadcast.data as ChannelMessage;
       if ('removed' in message) {
-        if (message.removed === id) delivered = delivered.then(() => stream.close());
+        if (message.removed === id) void sending.run(() => stream.close());
         return;
       }
       const delivery =
         deliveries.get(broadcast) ?? deliveryOf(message.data, message.query as Json, site, config);
       deliveries.set(broadcast, delivery);
       const isWanted = delivery.isFor(interests as Json);
-      delivered = delivered.then(async () => {
+      void sending.run(async () => {
         if (await isWanted) stream.send(delivery.frame);
       });
     });

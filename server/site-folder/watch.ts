@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { relative, sep } from 'node:path';
 import { watch } from 'chokidar';
 import type { Logger } from 'pino';
+import { createMutex } from '../../data/async/mutex.ts';
 import { messageOf } from '../../data/errors.ts';
 import type { Applied } from './apply.ts';
 import { isClutter } from './manifest.ts';
@@ -20,7 +21,7 @@ export async function watchFolder(
   log: Logger,
 ): Promise<() => Promise<void>> {
   let timer: NodeJS.Timeout | undefined;
-  let applying = Promise.resolve();
+  const applying = createMutex();
 
   async function applyAndReport(): Promise<void> {
     try {
@@ -33,7 +34,7 @@ export async function watchFolder(
   }
   function schedule(): void {
     clearTimeout(timer);
-    timer = setTimeout(() => void (applying = applying.then(applyAndReport)), SETTLE_MS);
+    timer = setTimeout(() => void applying.run(applyAndReport), SETTLE_MS);
   }
 
   const watcher = watch(root, {
@@ -51,6 +52,6 @@ export async function watchFolder(
   return async () => {
     await watcher.close();
     clearTimeout(timer);
-    await applying;
+    await applying.idle();
   };
 }

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { createMutex } from '../../data/async/mutex.ts';
 import { AppError } from '../../data/errors.ts';
 import type { FileChange, FileHistory, FolderFile } from '../../data/sites/file-history.ts';
 import type { Store, Write } from '../../data/store/contract.ts';
@@ -59,7 +60,7 @@ export function createSiteEditor({ store, siteId, folderFiles, history }: Option
     [editions.table],
     async () => (await editions.get('edition'))?.number ?? 0,
   );
-  let lastInLine: Promise<unknown> = Promise.resolve();
+  const edits = createMutex();
 
   async function fileChanges(author: string, edit: SiteEdit): Promise<FileChange[]> {
     const { saved, removed, folderHashes } = edit;
@@ -100,11 +101,7 @@ export function createSiteEditor({ store, siteId, folderFiles, history }: Option
   }
 
   return {
-    edit(author, plan) {
-      const turn = lastInLine.then(() => commit(author, plan));
-      lastInLine = turn.catch(() => undefined);
-      return turn;
-    },
+    edit: (author, plan) => edits.run(() => commit(author, plan)),
     close: edition.close,
   };
 }

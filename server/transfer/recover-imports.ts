@@ -1,9 +1,10 @@
+import { createMutex } from '../../data/async/mutex.ts';
 import { createJournal } from '../../data/import/journal.ts';
 import type { ServerParts } from '../parts.ts';
 
 const EVERY_MS = 15_000;
 
-/** Takes back the imports whose server died midway: now, and from time to time. Gives the way to stop. */
+/** Rolls back the imports whose server died midway, now and periodically. Returns a function that stops it. */
 export async function recoverImports({
   store,
   registry,
@@ -25,11 +26,11 @@ export async function recoverImports({
     }
   }
 
-  let recovering = recover();
-  await recovering;
-  const timer = setInterval(() => void (recovering = recovering.then(recover)), EVERY_MS).unref();
+  await recover();
+  const recovering = createMutex();
+  const timer = setInterval(() => void recovering.run(recover), EVERY_MS).unref();
   return () => {
     clearInterval(timer);
-    return recovering;
+    return recovering.idle();
   };
 }

@@ -1,3 +1,4 @@
+import { createMutex } from '../../async/mutex.ts';
 import { diskFull, storeClosed } from '../failures.ts';
 import type { Connection } from './connection.ts';
 import { Sqlite } from './driver.ts';
@@ -21,7 +22,7 @@ const MAX_GATHERING_MS = 8;
 
 export function createCommits({ database, statement }: Connection, onRollback: () => void): Commits {
   let waiting: Job[] = [];
-  let loans = Promise.resolve();
+  const loans = createMutex();
   let isLent = false;
   let isClosed = false;
 
@@ -83,7 +84,7 @@ export function createCommits({ database, statement }: Connection, onRollback: (
       }),
     lend(work) {
       if (isClosed) return Promise.reject(storeClosed());
-      const loan = loans.then(async () => {
+      return loans.run(async () => {
         isLent = true;
         try {
           await work();
@@ -92,12 +93,10 @@ export function createCommits({ database, statement }: Connection, onRollback: (
           flush();
         }
       });
-      loans = loan.catch(() => undefined);
-      return loan;
     },
     async close() {
       isClosed = true;
-      await loans;
+      await loans.idle();
       flush();
     },
   };

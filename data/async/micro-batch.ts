@@ -1,7 +1,7 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTick } from 'node:timers/promises';
 import { createSingleFlight } from './single-flight.ts';
 
-/** Adds an item to this turn's burst of that key. The first caller's `send` is given them all. */
+/** Adds an item to this turn's batch of that key. The first caller's `send` is given them all. */
 type Join<Item, Result> = (
   key: string,
   item: Item,
@@ -13,16 +13,16 @@ export function createMicroBatcher<Item, Result>(): Join<Item, Result> {
   const open = createSingleFlight<{ items: Item[]; sent: Promise<Result> }>();
 
   return async (key, item, send) => {
-    let burst = open.get(key);
-    if (!burst) {
+    let batch = open.get(key);
+    if (!batch) {
       const items: Item[] = [];
-      const sent = nextTurn().then(() => {
+      const sent = nextTick().then(() => {
         close();
         return send(items);
       });
-      const close = open.begin(key, (burst = { items, sent }));
+      const close = open.begin(key, (batch = { items, sent }));
     }
-    const position = burst.items.push(item) - 1;
-    return { result: await burst.sent, position, size: burst.items.length };
+    const position = batch.items.push(item) - 1;
+    return { result: await batch.sent, position, size: batch.items.length };
   };
 }

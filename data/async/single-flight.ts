@@ -6,15 +6,15 @@ export interface SingleFlight<T> {
 
 /** Work in progress, by key, for those who come meanwhile to share. */
 export function createSingleFlight<T>(): SingleFlight<T> {
-  let works = new Map<string, T>();
+  let inFlight = new Map<string, T>();
   return {
-    get: (key) => works.get(key),
+    get: (key) => inFlight.get(key),
     begin(key, work) {
-      works.set(key, work);
+      inFlight.set(key, work);
       return () => {
-        if (works.get(key) === work) works.delete(key);
+        if (inFlight.get(key) === work) inFlight.delete(key);
         // In V8 a long-lived Map keeps all that passes through it alive until the next full collection.
-        if (works.size === 0) works = new Map();
+        if (inFlight.size === 0) inFlight = new Map();
       };
     },
   };

@@ -10,7 +10,7 @@ import type { Indexes } from './indexes.ts';
 import { watchLargeTransactions } from './large-transaction.ts';
 import { isRefusedSort } from './reads.ts';
 import { soleId } from './targets.ts';
-import { createTurns, type Commit } from './turns.ts';
+import { createWriteQueue, type Commit } from './write-queue.ts';
 import type { Watchdog } from './watchdog.ts';
 import { Conflict, createWriter } from './writes.ts';
 
@@ -69,7 +69,7 @@ export function createBatches(db: Db, identity: Identity, indexes: Indexes, watc
     }
   }
 
-  return createTurns(persist, (error) => error instanceof TooBusy || mayHaveLanded(error));
+  return createWriteQueue(persist, (error) => error instanceof TooBusy || mayHaveLanded(error));
 }
 
 function mayHaveLanded(error: unknown): boolean {

@@ -2,9 +2,9 @@ import type { ClientSession, Db } from 'mongodb';
 import { exceedsCache, isEvicted } from './errors.ts';
 
 const LARGE_ROWS = 2000;
-const LOOK_MS = 500;
+const CHECK_EVERY_MS = 500;
 /** A transaction that is younger than this is not the cause of a stall. */
-const YOUNG_LOOKS = 6;
+const MIN_CHECKS = 6;
 
 /** Runs a transaction's statements, which tell `countRows` how many rows they are about to write. */
 export type RunStatements = <T>(
@@ -18,11 +18,11 @@ export type RunStatements = <T>(
  */
 export function watchLargeTransactions(db: Db, areWritesStalled: () => boolean): RunStatements {
   return async (session, statements) => {
-    const state = { rows: 0, looks: 0, isKilled: false };
+    const state = { rows: 0, checks: 0, isKilled: false };
     let timer: NodeJS.Timeout | undefined;
 
-    function look(): void {
-      if (++state.looks < YOUNG_LOOKS || !areWritesStalled()) return;
+    function check(): void {
+      if (++state.checks < MIN_CHECKS || !areWritesStalled()) return;
       clearInterval(timer);
       state.isKilled = true;
       // If this fails, the transaction is still never committed.
@@ -34,7 +34,7 @@ export function watchLargeTransactions(db: Db, areWritesStalled: () => boolean):
     try {
       const result = await statements((rows) => {
         state.rows += rows;
-        if (state.rows >= LARGE_ROWS) timer ??= setInterval(look, LOOK_MS).unref();
+        if (state.rows >= LARGE_ROWS) timer ??= setInterval(check, CHECK_EVERY_MS).unref();
       });
       if (!state.isKilled) return result;
     } catch (error) {

@@ -2,7 +2,7 @@ import type { Write } from '../contract.ts';
 import { isIdPath } from '../semantics/order.ts';
 
 /** Writes that pick their documents by a query, as claims do, share one turn for the table. */
-export function contestedBy(write: Write): string[] {
+export function lockKeysOf(write: Write): string[] {
   return write.kind === 'insert' ? [] : [JSON.stringify([write.table, soleId(write)])];
 }
 

@@ -18,7 +18,7 @@ interface Job {
 }
 
 /** A sync costs as much for one write as for fifty, so a commit waits this long for writes that keep coming. */
-const MAX_GATHERING_MS = 8;
+const MAX_BATCH_DELAY_MS = 8;
 
 export function createCommits({ database, statement }: Connection, onRollback: () => void): Commits {
   let waiting: Job[] = [];
@@ -80,7 +80,7 @@ export function createCommits({ database, statement }: Connection, onRollback: (
           },
           fail: (error) => reject(translate(error)),
         };
-        if (waiting.push(job) === 1) flushWhenQuiet(performance.now() + MAX_GATHERING_MS);
+        if (waiting.push(job) === 1) flushWhenQuiet(performance.now() + MAX_BATCH_DELAY_MS);
       }),
     lend(work) {
       if (isClosed) return Promise.reject(storeClosed());

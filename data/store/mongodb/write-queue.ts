@@ -1,11 +1,11 @@
 import type { Write } from '../contract.ts';
 import type { Outcome } from '../outcome.ts';
-import { contestedBy, soleId } from './targets.ts';
+import { lockKeysOf, soleId } from './targets.ts';
 
 export type Commit = (writes: readonly Write[]) => Promise<Outcome[]>;
 
 /** The batches that wait for the same documents, and will share a transaction. */
-interface Turn {
+interface Group {
   keys: string;
   batches: (readonly Write[])[];
   /** How many more documents may join. None, once it has begun. */
@@ -21,10 +21,10 @@ const MAX_SHARED_DOCUMENTS = 64;
  * Commits a batch once all earlier ones that write one of its documents have ended. `failsAll` tells the
  * failures that are no one batch's fault, and after which none may be tried again.
  */
-export function createTurns(commit: Commit, failsAll: (error: unknown) => boolean): Commit {
-  const lastByKey = new Map<string, Turn>();
+export function createWriteQueue(commit: Commit, failsAll: (error: unknown) => boolean): Commit {
+  const lastByKey = new Map<string, Group>();
 
-  async function take({ batches }: Turn): Turn['results'] {
+  async function commitGroup({ batches }: Group): Group['results'] {
     if (batches.length > 1) {
       try {
         const outcomes = await commit(batches.flat());
@@ -38,30 +38,30 @@ export function createTurns(commit: Commit, failsAll: (error: unknown) => boolea
     return results;
   }
 
-  function queue(keys: string[]): Turn {
+  function queue(keys: string[]): Group {
     // All keys are queued for at once, so no two turns can wait for each other.
     const earlier = Promise.all(keys.flatMap((key) => lastByKey.get(key)?.results ?? []));
     const results = earlier.then(async () => {
-      turn.room = 0;
-      const settled = await take(turn);
-      for (const key of keys) if (lastByKey.get(key) === turn) lastByKey.delete(key);
+      group.room = 0;
+      const settled = await commitGroup(group);
+      for (const key of keys) if (lastByKey.get(key) === group) lastByKey.delete(key);
       return settled;
     });
-    const turn: Turn = { keys: keys.join(), batches: [], room: MAX_SHARED_DOCUMENTS, results };
-    for (const key of keys) lastByKey.set(key, turn);
-    return turn;
+    const group: Group = { keys: keys.join(), batches: [], room: MAX_SHARED_DOCUMENTS, results };
+    for (const key of keys) lastByKey.set(key, group);
+    return group;
   }
 
   return async (writes) => {
-    const keys = writes.flatMap(contestedBy);
+    const keys = writes.flatMap(lockKeysOf);
     const size = writes.reduce((sum, write) => sum + documentsIn(write), 0);
     const last = lastByKey.get(keys[0] ?? '');
     const canJoin =
       last?.keys === keys.join() && size <= last.room && keys.every((key) => lastByKey.get(key) === last);
-    const turn = canJoin ? last : queue(keys);
-    turn.room -= size;
-    const position = turn.batches.push(writes) - 1;
-    const result = (await turn.results)[position] as PromiseSettledResult<Outcome[]>;
+    const group = canJoin ? last : queue(keys);
+    group.room -= size;
+    const position = group.batches.push(writes) - 1;
+    const result = (await group.results)[position] as PromiseSettledResult<Outcome[]>;
     if (result.status === 'rejected') throw result.reason;
     return result.value;
   };

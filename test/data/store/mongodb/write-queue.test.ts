@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
 import type { Write } from '../../../../data/store/contract.ts';
-import { createTurns } from '../../../../data/store/mongodb/turns.ts';
+import { createWriteQueue } from '../../../../data/store/mongodb/write-queue.ts';
 import { table } from '../support.ts';
 
 /** Sends the batches at once, each a text with a letter for each of its documents, and tells what was committed. */
 async function commitsOf(batches: string[], failure?: Error) {
   const commits: string[] = [];
-  const commit = createTurns(
+  const commit = createWriteQueue(
     async (writes) => {
       commits.push(writes.map((write) => (write as { id: string }).id).join(''));
       if (failure) throw failure;

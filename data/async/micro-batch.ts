@@ -1,14 +1,14 @@
 import { setImmediate as nextTick } from 'node:timers/promises';
 import { createSingleFlight } from './single-flight.ts';
 
-/** Adds an item to this turn's batch of that key. The first caller's `send` is given them all. */
+/** Adds an item to this tick's batch for the key. The first caller's `send` is called with the whole batch. */
 type Join<Item, Result> = (
   key: string,
   item: Item,
   send: (items: Item[]) => Promise<Result>,
 ) => Promise<{ result: Result; position: number; size: number }>;
 
-/** Lets what comes in one turn of the event loop share a trip to the store. */
+/** Micro-batching: calls made in one tick of the event loop share one round trip to the store. */
 export function createMicroBatcher<Item, Result>(): Join<Item, Result> {
   const open = createSingleFlight<{ items: Item[]; sent: Promise<Result> }>();
 

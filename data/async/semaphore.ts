@@ -1,7 +1,7 @@
 interface Claim {
   /** Whose work it is, usually a site's id. */
   owner: string;
-  /** One that exceeds an owner's share counts as that share, so it runs alone rather than never. */
+  /** A weight above an owner's share counts as that share, so the claim runs alone rather than never. */
   weight: number;
   /** Without it, the claim waits for as long as it takes. */
   timeout?: { ms: number; error: () => Error };

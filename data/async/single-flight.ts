@@ -1,10 +1,10 @@
 export interface SingleFlight<T> {
   get: (key: string) => T | undefined;
-  /** Gives the way to end it, which leaves alone any later work of the same key. */
+  /** Returns a function that removes the entry, unless later work has taken its key. */
   begin: (key: string, work: T) => () => void;
 }
 
-/** Work in progress, by key, for those who come meanwhile to share. */
+/** Single-flight: holds work in progress by key, so that concurrent callers can share it. */
 export function createSingleFlight<T>(): SingleFlight<T> {
   let inFlight = new Map<string, T>();
   return {

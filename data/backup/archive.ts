@@ -19,7 +19,7 @@ export async function writeArchive(pieces: AsyncIterable<Piece>, destination: Wr
     tar.finalize();
   }
 
-  // The quickest level: MongoDB keeps a snapshot for minutes only.
+  // The fastest compression level is used, because MongoDB keeps a snapshot for only minutes.
   const written = pipeline(
     tar as AsyncIterable<Buffer>,
     createGzip({ level: 1, chunkSize: 256 * 1024 }),
@@ -39,7 +39,7 @@ export function readArchive(source: Readable): AsyncGenerator<Piece> {
   async function* entries(): AsyncGenerator<Entry & { bytes: AsyncIterable<Uint8Array> }> {
     const tar = extract();
     const unpacked = pipeline(source, createGunzip(), tar as unknown as Writable);
-    // The loop below meets the same failure.
+    // The loop below throws the same error.
     unpacked.catch(() => undefined);
     for await (const entry of tar) {
       yield { name: entry.header.name, size: entry.header.size, bytes: entry as AsyncIterable<Uint8Array> };

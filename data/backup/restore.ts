@@ -7,13 +7,13 @@ import { readArchive } from './archive.ts';
 import { isWhole } from './checksum.ts';
 import { summarizing, type Summary } from './summary.ts';
 
-/** Checks the whole archive, and only then makes it all that the store holds. */
+/** Verifies the whole archive, and only then replaces the store's contents with it. */
 export async function restore(location: StoreLocation, path: string, force: boolean): Promise<Summary> {
   const refusal = (reason: string, cause?: unknown): Error =>
     new Error(`Cannot restore ${path}: ${reason} Nothing was changed.`, { cause });
   if (!(await stat(path).catch(() => undefined))?.isFile()) throw refusal('there is no such file.');
 
-  // One handle for both readings, so that what was checked is what is restored.
+  // Both passes use one file handle, so that the bytes that were verified are the ones restored.
   const file = await open(path);
   async function* contents(): AsyncGenerator<Piece> {
     try {

@@ -1,12 +1,12 @@
 import type { Store, Table } from './contract.ts';
 
 export interface Cached<T> {
-  /** Never older than a write that has been acknowledged. */
+  /** The value reflects every write that has been acknowledged. */
   current: () => Promise<T>;
   close: () => void;
 }
 
-/** Keeps what `load` read from `tables` in memory, until one of them changes. */
+/** Caches the result of `load` until one of `tables` changes. */
 export function cacheUntilChanged<T>(
   store: Store,
   tables: readonly Table[],
@@ -30,7 +30,7 @@ export function cacheUntilChanged<T>(
 
   return {
     current() {
-      // While the feed is behind, nothing would tell of a change: callers share only a read that is under way.
+      // While the change feed lags, nothing would invalidate the cache, so callers share only a load in progress.
       if (!isLoading && !store.isCurrent()) loaded = undefined;
       return (loaded ??= reload());
     },

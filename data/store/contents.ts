@@ -8,8 +8,8 @@ export async function* readContents({ data, db }: StoreLocation): AsyncGenerator
 }
 
 /**
- * Makes `pieces` all that a store holds. They are put aside until the last is in, so a failure leaves the store
- * as it was. Unless `force` is set, a store that holds anything is refused.
+ * Replaces a store's contents with `pieces`. They are staged until the last has arrived, so a failure leaves the store
+ * as it was. Unless `force` is set, a store that is not empty is refused.
  */
 export async function replaceContents(
   { data, db }: StoreLocation,

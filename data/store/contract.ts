@@ -4,7 +4,7 @@ import type { Filter, SortKey } from '../query/tree.ts';
 /** The version of everything that a store holds. A newer store is refused, and an older one migrated. */
 export const STORE_FORMAT = 1;
 
-/** Made in `tables.ts`. Case-sensitive. It reads as empty until its first write makes it. */
+/** A table's name, as `tables.ts` builds it. Names are case-sensitive. A table reads as empty until its first write. */
 export type Table = string & { readonly brand: 'Table' };
 
 /**
@@ -17,7 +17,7 @@ export interface StoredDocument {
 
 export interface Selection {
   filter: Filter;
-  /** Ties, and a selection with no sort, go by `_id`, in the direction of the last key. */
+  /** Ties are broken by `_id`, in the direction of the last key. With no sort, the order is by `_id`. */
   sort?: readonly SortKey[];
   skip?: number;
   limit?: number;
@@ -50,9 +50,9 @@ export type Write =
   | { kind: 'delete'; table: Table; filter: Filter };
 
 export interface WriteResult {
-  /** Of the documents that were written or deleted. */
+  /** The ids of the documents that were written or deleted. */
   ids: string[];
-  /** As they were written; empty for a delete. */
+  /** The documents as they were written. It is empty for a delete. */
   documents: StoredDocument[];
 }
 
@@ -66,7 +66,7 @@ export type Change =
   | { kind: 'reset' };
 
 export interface Blobs {
-  /** Streams the bytes in, and gives their number. A failed or unfinished put leaves nothing to read. */
+  /** Stores a stream and returns its size. A failed or unfinished put leaves nothing to read. */
   put(id: string, bytes: AsyncIterable<Uint8Array>): Promise<number>;
   /** `end` is inclusive, as in HTTP. The stream fails when there is no such blob. */
   read(id: string, range?: { start: number; end: number }): Readable;
@@ -74,31 +74,36 @@ export interface Blobs {
 }
 
 export interface Store {
-  /** Streams the matches as JSON text, in non-empty batches, at the pace of its reader. */
+  /** Streams the matching documents as JSON text, in non-empty batches, with backpressure. */
   find(table: Table, selection: Selection, options?: ReadOptions): AsyncIterable<string[]>;
   count(table: Table, filter: Filter, options?: ReadOptions): Promise<number>;
-  /** All or nothing, in order, and durable once it resolves. One result a write. */
+  /**
+   * Applies the writes in order as one transaction, which is durable once it resolves. Returns a result for each write.
+   */
   write(writes: readonly Write[]): Promise<WriteResult[]>;
-  /** Changes speed alone, never a result. Asking again for an index that exists is cheap. */
+  /** Creates an index unless it exists, which is cheap to check. An index changes speed, never a result. */
   ensureIndex(table: Table, index: Index): Promise<void>;
-  /** Removes the documents and the indexes. The feed tells of it as a reset. */
+  /** Removes the documents and the indexes. Subscribers get a `reset`. */
   dropTable(table: Table): Promise<void>;
-  /** Tells of this node's writes before they resolve, and of other nodes' soon after. Gives the way to stop. */
+  /**
+   * Subscribes to the change feed, and returns a function that unsubscribes. This node's writes are reported before
+   * they resolve, and other nodes' soon after.
+   */
   subscribe(listener: (change: Change) => void): () => void;
-  /** False while the feed is behind other nodes' writes. Nothing kept in memory may be trusted then. */
+  /** False while the change feed lags behind other nodes' writes. No cached data may be trusted then. */
   isCurrent(): boolean;
   /** True while the database does not answer. Every call fails at once then, with a 503. */
   isUnavailable(): boolean;
-  /** Of a replicated store: true while it answers reads but confirms no writes, which then fail at once with a 503. */
+  /** True while a replicated store answers reads but confirms no writes, which then fail at once with a 503. */
   isReadOnly?(): boolean;
-  /** No other server can have it open, so whatever another one held in it is abandoned. */
+  /** True when no other server can have the store open, so any lease that another server holds is abandoned. */
   readonly isExclusive: boolean;
   /** The format that the store is marked with. A release that knows only older ones refuses to open it. */
   format(): Promise<number>;
   /** Marks the store with a newer format. It never lowers the mark. */
   raiseFormat(format: number): Promise<void>;
   readonly blobs: Blobs;
-  /** Finishes the writes that were accepted. */
+  /** Waits for the writes that were accepted, and closes the store. */
   close(): Promise<void>;
 }
 
@@ -106,5 +111,5 @@ export class StoreTimeout extends Error {}
 
 export class DuplicateId extends Error {}
 
-/** A read of a whole store could not keep to one moment. Reading it again may. */
+/** A read of the whole store could not keep a consistent snapshot. A retry may succeed. */
 export class SnapshotLost extends Error {}

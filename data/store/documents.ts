@@ -1,10 +1,10 @@
 import { allOf, equals, everything, orderBy, where, type Filter } from '../query/tree.ts';
 import type { ReadOptions, Selection, Store, StoredDocument, Table, Write } from './contract.ts';
 
-/** Fits in the smallest cache of MongoDB, and holds SQLite's thread for a few milliseconds. */
+/** A batch of this size fits in MongoDB's smallest cache, and holds SQLite's thread for a few milliseconds. */
 const DELETE_BATCH = 1000;
 
-/** One table, typed. Methods named for a write only describe it, so that it can join a batch. */
+/** Typed access to one table. A method such as `inserting` only describes a write, so that it can join a batch. */
 export interface Documents<T extends StoredDocument> {
   readonly table: Table;
   list(selection?: Selection, options?: ReadOptions): Promise<T[]>;

@@ -1,7 +1,7 @@
 import { AppError } from '../errors.ts';
 import { DuplicateId, STORE_FORMAT, StoreTimeout } from './contract.ts';
 
-// Both stores fail in the same words.
+// The errors that both stores share, so that their messages are the same.
 
 export function timedOut(timeoutMs: number | undefined): StoreTimeout {
   return new StoreTimeout(`The query ran for more than its limit of ${String(timeoutMs)} ms.`);

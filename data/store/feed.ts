@@ -19,7 +19,7 @@ export function createFeed(): Feed {
         try {
           listener(change);
         } catch (error) {
-          // The write is durable by now: its writer and the other listeners must still hear of it.
+          // The write is already durable, so one listener's error must not fail the writer or skip other listeners.
           process.emitWarning(error instanceof Error ? error : String(error));
         }
       }

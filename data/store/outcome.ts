@@ -22,7 +22,7 @@ export function changed<T>(id: string, current: T, change: (current: T) => Store
   return next;
 }
 
-/** Tells the feed of a committed batch, and gives the results for its writer. */
+/** Publishes a committed batch to the change feed, and returns its results. */
 export function announce(feed: Feed, outcomes: readonly Outcome[]): WriteResult[] {
   return outcomes.map(({ kind, table, ids, documents }) => {
     feed.publish({ kind, table, ids });

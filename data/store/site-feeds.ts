@@ -3,8 +3,8 @@ import { createFeed, type Feed } from './feed.ts';
 import { siteIdOf } from './tables.ts';
 
 /**
- * Gives each site a view of the store whose feed tells only of its own tables and the server's. So a site never
- * hears of another's writes, and a write costs the same however many sites there are.
+ * Gives each site a view of the store whose change feed covers only its own tables and the server's. A site thus never
+ * sees another's writes, and a write costs the same however many sites there are.
  */
 export function splitFeedBySite(store: Store): (siteId: string) => Store {
   const feeds = new Map<string, Feed>();

@@ -1,6 +1,6 @@
 import type { Table } from './contract.ts';
 
-// The first segment keeps the three apart, so no collection name that a visitor sends can reach the other two.
+// The first segment separates three namespaces, so no collection name that a visitor sends can reach a system table.
 
 export function recordsTable(siteId: string, collection: string): Table {
   return `records.${siteId}.${collection}` as Table;
@@ -14,7 +14,7 @@ export function serverTable(name: string): Table {
   return `server.${name}` as Table;
 }
 
-/** Undefined for a table of the server's. */
+/** Returns undefined for one of the server's own tables. */
 export function siteIdOf(table: Table): string | undefined {
   const [namespace, siteId] = table.split('.', 2);
   return namespace === 'server' ? undefined : siteId;

@@ -1,7 +1,9 @@
 import type { Db, UUID } from 'mongodb';
 
 const LOOK_MS = 1000;
-/** A transaction that has not moved for this many looks is taken to be a dead node's. A live node just tries again. */
+/**
+ * A transaction that makes no progress over this many checks is assumed to be a dead node's. A live node just retries.
+ */
 const STILL_LOOKS = 4;
 
 interface IdleSession {
@@ -10,8 +12,8 @@ interface IdleSession {
 }
 
 /**
- * MongoDB keeps a dead node's open transaction for a minute or more, and every write to the same documents waits
- * for it. So while a write of this node's is held up, it ends such transactions. Gives the way to stop.
+ * MongoDB keeps a dead node's open transaction for a minute or more, and every write to the same documents waits for
+ * it. So while one of this node's writes is blocked, this kills such transactions. Returns a function that stops it.
  */
 export function endAbandonedTransactions(db: Db, writesInFlight: ReadonlySet<unknown>): () => void {
   const admin = db.client.db('admin');
@@ -35,7 +37,7 @@ export function endAbandonedTransactions(db: Db, writesInFlight: ReadonlySet<unk
     earlierWrites = [...writesInFlight];
     if (!isHeldUp || isLooking) return;
     isLooking = true;
-    // Where the database refuses this, its own limit still ends them.
+    // If the database refuses this, its own time limit still ends those transactions.
     void look()
       .catch(() => undefined)
       .finally(() => (isLooking = false));
@@ -44,7 +46,7 @@ export function endAbandonedTransactions(db: Db, writesInFlight: ReadonlySet<unk
   return () => clearInterval(timer);
 }
 
-/** It changes with each operation of the transaction. */
+/** This value changes with each operation of the transaction. */
 function stateOf({ lsid, transaction }: IdleSession): string {
   return [lsid.id.toHexString(), transaction.parameters.txnNumber, transaction.timeActiveMicros].join();
 }

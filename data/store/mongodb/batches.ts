@@ -19,7 +19,7 @@ const GIVE_UP_MS = 60_000;
 
 class TooBusy extends AppError {}
 
-/** Gives the function that commits a batch. Rivals take turns on one node, and back off across nodes. */
+/** Returns the function that commits a batch. Conflicting batches queue on one node, and back off across nodes. */
 export function createBatches(db: Db, identity: Identity, indexes: Indexes, watchdog: Watchdog): Commit {
   const apply = createWriter(db, identity);
   const runStatements = watchLargeTransactions(db, watchdog.areWritesStalled);
@@ -28,7 +28,7 @@ export function createBatches(db: Db, identity: Identity, indexes: Indexes, watc
     if (writes.length <= 1 && writes.every(needsNoTransaction)) {
       return Promise.all(writes.map((write) => apply(write, {})));
     }
-    // Not `withTransaction`, which would go on trying for two minutes while the database is away.
+    // The driver's `withTransaction` is not used, since it retries for two minutes while the database is unavailable.
     const session = db.client.startSession();
     try {
       session.startTransaction({ readConcern: 'local' });
@@ -40,7 +40,7 @@ export function createBatches(db: Db, identity: Identity, indexes: Indexes, watc
       await session.commitTransaction();
       return outcomes;
     } finally {
-      // Aborts what was not committed.
+      // Ending the session aborts an uncommitted transaction.
       await session.endSession();
     }
   }
@@ -49,7 +49,7 @@ export function createBatches(db: Db, identity: Identity, indexes: Indexes, watc
     const giveUpAt = Date.now() + GIVE_UP_MS;
     let sortHere = false;
     for (let tries = 1; ; tries++) {
-      // Its caller has had a 503 by now, so a batch that was still waiting its turn is not begun.
+      // The caller has had a 503 by now, so a batch that was still queued is not started.
       if (watchdog.health() !== 'ok') throw writesUnconfirmed();
       try {
         return await attempt(writes, sortHere);
@@ -89,7 +89,7 @@ function isWorthRetrying(error: unknown): boolean {
   );
 }
 
-/** A delete always has one: its session is the only sign in the change stream of who made it. */
+/** A delete always needs a transaction: in the change stream, only its session shows which node made it. */
 function needsNoTransaction(write: Write): boolean {
   if (write.kind === 'insert') return write.documents.length <= 1;
   if (write.kind === 'update') return write.selection.limit === 1 || soleId(write) !== undefined;

@@ -9,7 +9,7 @@ import { OWN_PREFIX } from './rows.ts';
 import type { Watchdog } from './watchdog.ts';
 
 export const BUCKET = `${OWN_PREFIX}blobs`;
-/** A younger upload may be under way on another node. */
+/** Orphaned chunks that are younger than this may belong to an upload in progress on another node. */
 const ABANDONED_AFTER_S = 24 * 60 * 60;
 
 /** A blob's id is its GridFS file name. A file appears only once all of its chunks are in. */

@@ -16,11 +16,11 @@ import { isUnavailable } from './errors.ts';
 import type { Identity } from './identity.ts';
 import { OWN_PREFIX, tableOf } from './rows.ts';
 
-/** A write on one node is in effect on the others within this, or else they stop trusting their memory. */
+/** Other nodes see a write within this time, or else they stop trusting their caches. */
 const MAX_LAG_MS = 900;
-/** A quiet stream answers this often, which is how it is told from a stalled one. */
+/** An idle stream answers this often, which distinguishes it from a stalled one. */
 const POLL_MS = 200;
-/** A connection that has died without a word is given up after this. */
+/** A connection that has died silently is abandoned after this long. */
 const STALLED_MS = 10_000;
 const RETRY_MS = 250;
 const BATCH_EVENTS = 5000;
@@ -52,12 +52,12 @@ export interface Follower {
   stop: () => Promise<void>;
 }
 
-/** Tells the feed of every write that other nodes make from now on. */
+/** Publishes to the change feed every write that other nodes make from now on. */
 export async function followChanges(db: Db, identity: Identity, feed: Feed): Promise<Follower> {
   const stopping = new AbortController();
   const isStopped = (): boolean => stopping.signal.aborted;
   let stream: ChangeStream<Document, StreamEvent> | undefined;
-  /** The feed has told of every write made before this. */
+  /** Every write made before this time has been published. */
   let heardUpTo = performance.now();
 
   async function relay(from: ChangeStreamOptions): Promise<void> {
@@ -77,7 +77,7 @@ export async function followChanges(db: Db, identity: Identity, feed: Feed): Pro
     }
   }
 
-  // After an outage the stream goes on from where it was. Where it cannot, subscribers hear that they missed some.
+  // After an outage the stream resumes from its last position. If it cannot, subscribers get a `reset`.
   async function follow(from: ChangeStreamOptions | undefined): Promise<void> {
     while (!isStopped()) {
       if (from) {
@@ -98,7 +98,7 @@ export async function followChanges(db: Db, identity: Identity, feed: Feed): Pro
     const [before, now] = [primaryIn(previousDescription), primaryIn(newDescription)];
     if (before === now) return;
     heardUpTo = -Infinity;
-    // What was read from the last primary may since have been rolled back, and no event tells of that.
+    // Data read from the previous primary may have been rolled back, and no change event reports that.
     if (now !== undefined) feed.publish({ kind: 'reset' });
   });
 

@@ -2,7 +2,7 @@ import { MongoClient, type Db } from 'mongodb';
 import { messageOf } from '../../errors.ts';
 import { CODES, hasCode } from './errors.ts';
 
-/** The driver's own take 30 seconds or more to give up on a member, and wait for a majority without end. */
+/** The driver's default timeouts take 30 seconds or more to give up on a member, and wait for a majority for ever. */
 const TIMINGS = {
   serverSelectionTimeoutMS: 5000,
   connectTimeoutMS: 10_000,
@@ -15,8 +15,8 @@ const NO_MAJORITY =
   'a majority of its members did not confirm a write. Start the members that are down: an arbiter confirms nothing.';
 
 /**
- * Any failure, in `setUp` too, closes the client and is told in one line without the password.
- * Timings in the URL come before `timings`, and those before the defaults.
+ * Any failure, in `setUp` too, closes the client and is reported in one line without the password. Timeouts in the URL
+ * take precedence over `timings`, and those over the defaults.
  */
 export async function connect<T>(
   url: string,

@@ -17,14 +17,17 @@ export const CODES = {
   noMajority: [64],
   tooManyIndexes: [67],
   parallelArrays: [171],
-  /** Made, dropped or renamed since a snapshot began. */
+  /** A collection was created, dropped or renamed since the snapshot began. */
   collectionChanged: [175, 246],
   snapshotTooOld: [239, 286],
   duplicateKey: [11000],
   ambiguousPosition: [16746],
   badRegex: [51091, 51156],
   tooLarge: [10334, 17419, 17420],
-  /** For the oplog, or for the storage engine's cache, which holds all of a transaction until it commits. */
+  /**
+   * The transaction is too large for the oplog, or for the storage engine's cache, which holds all of it until it
+   * commits.
+   */
   transactionTooLarge: [257, 388],
   transactionTooLong: [290],
   /** The cache is full of other writes. */
@@ -32,7 +35,7 @@ export const CODES = {
   noSuchTransaction: [251],
   writeConflict: [112],
   diskFull: [14031],
-  /** Shutting down, stepping down, interrupted, or not the primary. */
+  /** The member is shutting down, stepping down, was interrupted, or is not the primary. */
   away: [6, 7, 89, 91, 189, 9001, 10107, 11600, 11601, 11602, 13435, 13436],
 };
 
@@ -84,7 +87,7 @@ function batchTooLarge(reason: string, cause: unknown): AppError {
   });
 }
 
-/** The contract's name for a failure of the driver. Any other error is given back as it is. */
+/** Translates a driver error into the store contract's. Any other error is returned as it is. */
 export function translate(error: unknown, timeoutMs?: number): unknown {
   if (hasCode(error, CODES.noMajority)) return writesUnconfirmed(error);
   if (isUnavailable(error) || hasCode(error, CODES.temporarilyUnavailable)) return databaseUnavailable(error);

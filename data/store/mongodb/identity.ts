@@ -2,12 +2,12 @@ import { randomBytes } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { ClientSession, ServerSessionId } from 'mongodb';
 
-/** How a node knows its own writes when the change stream tells of them: by revision, or by session. */
+/** Lets a node recognize its own writes in the change stream, by their revision or their session. */
 export interface Identity {
   nextRevision: () => string;
   claim: (session: ClientSession) => void;
   wrote: (revision: string | undefined, session: ServerSessionId | undefined) => boolean;
-  /** Disowns every write so far, so that one whose outcome is unknown is heard of if it lands. */
+  /** Takes a new identity, so that an earlier write whose outcome is unknown is published if it does commit. */
   renew: () => void;
 }
 

@@ -6,9 +6,9 @@ import { totalOrder } from '../semantics/order.ts';
 import { CODES, hasCode } from './errors.ts';
 import { collectionOf, fieldOf, type Row } from './rows.ts';
 
-/** An index changes speed alone. Where MongoDB would have one refuse a document, we do without it. */
+/** An index must never change a result, so one that would make MongoDB refuse a document is left out. */
 export interface Indexes {
-  /** Only reads, so it works while writes do not. */
+  /** This only reads, so it works while writes are unavailable. */
   exists: (table: Table, index: Index) => Promise<boolean>;
   create: (table: Table, index: Index) => Promise<void>;
   /** Drops the indexes that a "cannot index parallel arrays [a] [b]" may have come from. */

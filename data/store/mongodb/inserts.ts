@@ -15,7 +15,7 @@ const MAX_ROW_BYTES = 16 * 1024 * 1024 - 1024;
 
 export type Insert = (collection: Collection<Row>, rows: Row[], session?: ClientSession) => Promise<void>;
 
-/** Checked ahead, because the driver would fail the rows that travel with it too. */
+/** The size is checked first, because the driver would also fail the other rows of the same bulk insert. */
 export function withinSizeLimit(row: Row): Row {
   if (BSON.calculateObjectSize(row) > MAX_ROW_BYTES) throw tooLarge();
   return row;

@@ -4,22 +4,24 @@ import type { FieldPath } from '../../query/tree.ts';
 import type { StoredDocument, Table } from '../contract.ts';
 import { isIdPath } from '../semantics/order.ts';
 
-/** The document sits a level down, so that none of its fields can meet ours, and `_id` keeps its place in it. */
+/**
+ * The document is nested in the row, so that its fields cannot collide with the row's, and its keys keep their order.
+ */
 export interface Row {
   _id: string;
-  /** Never repeats, and tells which node wrote the row. */
+  /** It is unique, and identifies the node that wrote the row. */
   revision: string;
   document: StoredDocument;
 }
 
-/** No table's name begins with it. */
+/** The prefix of the store's internal collections. No table's name begins with it. */
 export const OWN_PREFIX = 'pagehook.';
 
 export function collectionOf(db: Db, table: Table): Collection<Row> {
   return db.collection(table.replace(/[%$\0]|\.(?=\.|$)/g, percentEncode));
 }
 
-/** As `tables.ts` names them: the database may hold other collections too. */
+/** Recognizes the names that `tables.ts` builds, since the database may hold other collections too. */
 export function isTableName(collectionName: string): boolean {
   return /^(records|site|server)\./.test(collectionName);
 }
@@ -37,7 +39,7 @@ export function pathOf(field: string): FieldPath | undefined {
   return field.startsWith('document.') ? field.split('.').slice(1) : undefined;
 }
 
-/** By way of its JSON text, so that it holds just what SQLite would. */
+/** The document passes through JSON text, so that the row holds exactly what SQLite would. */
 export function rowOf(document: StoredDocument, revision: string): Row {
   const plain = JSON.parse(JSON.stringify(document)) as Json;
   return { _id: document._id, revision, document: toBson(plain) as StoredDocument };

@@ -14,7 +14,7 @@ export async function* readSnapshot(url: string): AsyncGenerator<Piece> {
   const db = await connect(url, requireStore);
   const session = db.client.startSession({ snapshot: true });
   try {
-    // The list of collections cannot be read as of a time, so it is checked to have stood still.
+    // The list of collections cannot be read from a snapshot, so it is checked for changes instead.
     const collections = await collectionsIn(db);
     const format = await formatOf(db, session);
     if (!isDeepStrictEqual(await collectionsIn(db), collections)) throw changedMeanwhile();
@@ -40,7 +40,7 @@ function changedMeanwhile(): SnapshotLost {
   return new SnapshotLost('Collections kept being made or dropped while the store was read. Try again.');
 }
 
-/** Each one's UUID, by name. */
+/** Each collection's UUID, by its name. */
 async function collectionsIn(db: Db): Promise<Map<string, string>> {
   const all = await db.listCollections({}, { nameOnly: false }).toArray();
   const tables = all.filter(({ name }) => isTableName(name)).sort((a, b) => (a.name < b.name ? -1 : 1));

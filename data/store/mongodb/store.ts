@@ -48,7 +48,7 @@ async function storeOn(db: Db, latestFormat: number | undefined): Promise<Store>
 
   function failWrite(error: unknown): never {
     if (isUnavailable(error)) {
-      // The write may have landed, or may yet.
+      // The write may have been committed, or may be yet.
       identity.renew();
       feed.publish({ kind: 'reset' });
     }

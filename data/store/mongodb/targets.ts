@@ -1,7 +1,10 @@
 import type { Write } from '../contract.ts';
 import { isIdPath } from '../semantics/order.ts';
 
-/** Writes that pick their documents by a query, as claims do, share one turn for the table. */
+/**
+ * The keys by which a write is queued. Writes that select documents by a query, as claims do, share one key for the
+ * table.
+ */
 export function lockKeysOf(write: Write): string[] {
   return write.kind === 'insert' ? [] : [JSON.stringify([write.table, soleId(write)])];
 }

@@ -4,13 +4,13 @@ import { lockKeysOf, soleId } from './targets.ts';
 
 export type Commit = (writes: readonly Write[]) => Promise<Outcome[]>;
 
-/** The batches that wait for the same documents, and will share a transaction. */
+/** Group commit: batches that wait for the same documents, and will share a transaction. */
 interface Group {
   keys: string;
   batches: (readonly Write[])[];
-  /** How many more documents may join. None, once it has begun. */
+  /** How many more documents may join. It is zero once the commit has begun. */
   room: number;
-  /** One for each batch. */
+  /** One result for each batch. */
   results: Promise<PromiseSettledResult<Outcome[]>[]>;
 }
 
@@ -18,8 +18,8 @@ interface Group {
 const MAX_SHARED_DOCUMENTS = 64;
 
 /**
- * Commits a batch once all earlier ones that write one of its documents have ended. `failsAll` tells the
- * failures that are no one batch's fault, and after which none may be tried again.
+ * Commits a batch once all earlier batches that write one of its documents have ended. `failsAll` recognizes errors
+ * that no single batch caused, after which none may be retried.
  */
 export function createWriteQueue(commit: Commit, failsAll: (error: unknown) => boolean): Commit {
   const lastByKey = new Map<string, Group>();
@@ -39,7 +39,7 @@ export function createWriteQueue(commit: Commit, failsAll: (error: unknown) => b
   }
 
   function queue(keys: string[]): Group {
-    // All keys are queued for at once, so no two turns can wait for each other.
+    // All keys are queued at once, so two groups cannot deadlock.
     const earlier = Promise.all(keys.flatMap((key) => lastByKey.get(key)?.results ?? []));
     const results = earlier.then(async () => {
       group.room = 0;

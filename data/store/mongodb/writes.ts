@@ -10,14 +10,14 @@ import { collectionOf, rowOf, type Row } from './rows.ts';
 
 const DELETE_BATCH = 5000;
 
-/** Another writer got there between the read and the write. */
+/** Another writer changed the document between the read and the write. */
 export class Conflict extends Error {}
 
 export interface Attempt {
-  /** Without one, the write may touch one document at most. */
+  /** Without a session, the write may touch one document at most. */
   session?: ClientSession;
   sortHere?: boolean;
-  /** Is told of rows before they are written. */
+  /** Called with the number of rows before they are written. */
   countRows?: (rows: number) => void;
 }
 

@@ -4,20 +4,20 @@ import { learnShapes, type Shapes } from './shapes.ts';
 
 export interface TableInfo {
   id: number;
-  /** Numbered, because SQLite's names ignore case and ours do not. */
+  /** Tables are numbered in SQL, because SQLite's names ignore case and ours do not. */
   sqlName: string;
   shapes: Shapes;
 }
 
-/** Which tables exist, and the shapes of their fields. What changes it must run in a transaction. */
+/** Tracks which tables exist, and the shapes of their fields. Methods that change it must run in a transaction. */
 export interface Catalog {
   find: (table: Table) => TableInfo | undefined;
   ensure: (table: Table) => TableInfo;
   learn: (info: TableInfo, document: StoredDocument) => void;
-  /** At least the number of its documents, found without counting them. */
+  /** An upper bound on the number of a table's documents, found without counting them. */
   sizeBound: (info: TableInfo) => number;
   drop: (table: Table) => void;
-  /** After a rollback, memory may hold what the database does not. */
+  /** Clears the cache, which after a rollback may hold what the database does not. */
   forget: () => void;
 }
 

@@ -4,7 +4,10 @@ import type { Connection } from './connection.ts';
 import { Sqlite } from './driver.ts';
 
 export interface Commits {
-  /** Runs `work`, all or nothing, in a commit that it shares with other writes. `committed` gives the result. */
+  /**
+   * Group commit: runs `work` atomically, in a transaction that it shares with other writes. `committed` returns the
+   * result.
+   */
   run: <T, R = T>(work: () => T, committed?: (value: T) => R) => Promise<R>;
   /** Lends the write lock to another connection: commits wait until `work` ends. */
   lend: (work: () => Promise<void>) => Promise<void>;
@@ -12,7 +15,7 @@ export interface Commits {
 }
 
 interface Job {
-  /** Gives what to do once the work is durable. */
+  /** Returns the callback to run once the work is durable. */
   work: () => () => void;
   fail: (error: unknown) => void;
 }

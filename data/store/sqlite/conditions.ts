@@ -8,8 +8,8 @@ type Bind = (value: string | number) => string;
 const OPERATORS = { gt: '>', gte: '>=', lt: '<', lte: '<=' };
 
 /**
- * A condition on a path that never held an array, in SQL that an index can serve. NULL stands for false.
- * `undefined`, with nothing bound, when SQL cannot say it.
+ * Compiles a condition on a path that never held an array into SQL that an index can serve. NULL stands for false.
+ * Returns undefined, with nothing bound, when SQL cannot express the condition.
  */
 export function plainCondition(path: FieldPath, condition: Condition, bind: Bind): string | undefined {
   switch (condition.op) {

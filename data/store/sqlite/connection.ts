@@ -4,13 +4,13 @@ import { LRUCache } from 'lru-cache';
 export interface Query {
   sql: string;
   parameters: (string | number)[];
-  /** What `evaluate(n, json)` calls, for the parts of a query that SQL cannot say. */
+  /** The callbacks of `evaluate(n, json)`, for the parts of a query that SQL cannot express. */
   callbacks: ((json: string | null) => number | Buffer)[];
   /** SQLite counts a whole table page by page, which is far quicker, but never calls `in_time`. */
   countsWholeTable?: boolean;
 }
 
-/** Follows a query as it runs, and ends it by throwing. */
+/** Monitors a running query, and aborts it by throwing. */
 interface Watcher {
   /** Called for each row that is looked at. */
   onRow: () => void;
@@ -21,7 +21,7 @@ interface Watcher {
 /** A database with the SQL functions that compiled queries call. It runs one query at a time. */
 export interface Connection {
   readonly database: Database;
-  /** Prepared once. A statement with one column gives bare values. */
+  /** Returns a cached prepared statement. A statement with one column yields bare values. */
   statement: <Row = unknown>(sql: string) => Statement<unknown[], Row>;
   start: <Row>(query: Query, watcher?: Watcher) => Statement<unknown[], Row>;
 }

@@ -15,7 +15,7 @@ export interface Cursor {
   close: () => void;
 }
 
-/** Gives the way to open cursors. Each has a connection to itself, and so a snapshot of its own. */
+/** Returns a function that opens cursors. Each cursor has its own connection, and so its own snapshot. */
 export function createCursors(
   { file, stopping }: ReaderSetup,
   compileRegex: CompileRegex,

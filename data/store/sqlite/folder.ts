@@ -7,7 +7,10 @@ export function fileIn(dataFolder: string): string {
   return resolve(dataFolder, 'pagehook.db');
 }
 
-/** Makes the private folder if need be. With `exclusive` it locks it, and gives the way to let go. */
+/**
+ * Creates the private data folder if need be. With `exclusive` it locks the folder, and returns a function that unlocks
+ * it.
+ */
 export function enterFolder(dataFolder: string, exclusive: boolean): () => void {
   try {
     mkdirSync(dataFolder, { recursive: true, mode: 0o700 });

@@ -7,7 +7,7 @@ import type { Connection } from './connection.ts';
 import { orderTerm } from './expressions.ts';
 import type { ReaderPool } from './reader-pool.ts';
 
-/** Above this, a thread builds the index: writes wait for it, but reads go on. */
+/** Above this many rows, a thread builds the index: writes wait for it, but reads go on. */
 const MAX_ROWS_ON_MAIN_THREAD = 5000;
 
 export function createIndexer(

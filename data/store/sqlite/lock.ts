@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { Sqlite } from './driver.ts';
 
-/** Time for a server that was just killed to be gone. */
+/** How long to wait for a server that was just killed to exit. */
 const WAIT_MS = 1000;
 
-/** Keeps every other server out of the folder, and gives the way to let go. The system lets go when we die. */
+/** Locks the folder against other servers, and returns a function that unlocks it. The lock ends with the process. */
 export function lockFolder(dataFolder: string): () => void {
   // Node has no file locks, but SQLite holds one for as long as a transaction is open.
   const lock = new Sqlite(join(dataFolder, 'pagehook.lock'), { timeout: WAIT_MS });

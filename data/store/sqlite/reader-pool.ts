@@ -16,7 +16,7 @@ export interface ReaderPool {
 
 interface Member {
   reader: Reader;
-  /** For each scan or statement that it has, the site whose it is. */
+  /** The site of each scan or statement that the thread is running. */
   jobs: (string | undefined)[];
   idleTimer?: NodeJS.Timeout;
 }

@@ -13,9 +13,9 @@ const BUDGET_MS = 4;
 /** A read that has looked at so few rows is late because the process was paused, and gets longer. */
 const FEW_ROWS = 32;
 const FEW_ROWS_BUDGET_MS = 40;
-/** Reading the clock costs a good part of what a row does. */
+/** The clock is read only every so many rows, since that costs a good part of what a row does. */
 const ROWS_A_LOOK = 4;
-/** A short page and a whole export share their SQL, but not their fate. */
+/** A short page and a whole export share their SQL, but only one of them may be slow. */
 const SHORT_PAGE = 200;
 /** The count of a whole table cannot be interrupted, so it goes by the table's size. */
 const MAX_ROWS_TO_COUNT = 100_000;
@@ -29,7 +29,7 @@ const MAX_RESULT_CHARACTERS = 2 * 1024 * 1024;
 
 class NeedsThread extends Error {}
 
-/** One match can outlast the whole budget, and cannot be interrupted. */
+/** One pattern match can outlast the whole time budget, and cannot be interrupted. */
 function refuseRegex(): never {
   throw new NeedsThread();
 }
@@ -44,7 +44,7 @@ function charactersIn(values: readonly unknown[]): number {
 
 export type Reads = <Row>(table: Table, read: Read, options?: ReadOptions) => AsyncGenerator<Row[]>;
 
-/** Quick reads are answered on the spot; the others, and those that were slow last time, by a thread. */
+/** Quick reads run on the main thread. The others, and those that were slow last time, run on a reader thread. */
 export function createReads(connection: Connection, catalog: Catalog, pool: ReaderPool): Reads {
   const slow = new LRUCache<string, true>({
     max: 500,

@@ -28,9 +28,9 @@ export async function replaceStore(
     const database = openDatabase(aside);
     markFormat(database, format);
     database.close();
-    // Closing moves the log into the database, and keeps quiet when there is no room for that.
+    // Closing checkpoints the write-ahead log, and fails silently when the disk is full.
     if (existsSync(`${fileIn(aside)}-wal`)) throw diskFull(undefined);
-    // The old log would be played into the new database.
+    // The old write-ahead log would be replayed into the new database.
     for (const suffix of ['-wal', '-shm']) await rm(file + suffix, { force: true });
     await renameDurably(fileIn(aside), file);
   } finally {

@@ -1,11 +1,11 @@
 import type { FieldPath } from '../../query/tree.ts';
 
-/** From the easiest for SQL to the hardest. A field keeps the hardest shape that it ever had. */
+/** The shapes, from the easiest for SQL to the hardest. A field keeps the hardest shape that it ever had. */
 export const SHAPE = { scalar: 0, object: 1, array: 2 } as const;
 
 type Shape = (typeof SHAPE)[keyof typeof SHAPE];
 
-/** By dotted path. Paths inside arrays are left out. */
+/** Each field's shape, by dotted path. Paths inside arrays are left out. */
 export type Shapes = Map<string, Shape>;
 
 const MAX_PATHS = 1024;
@@ -26,7 +26,7 @@ export function shapeAt(shapes: Shapes, path: FieldPath): Shape {
   return shape;
 }
 
-/** Adds what is new in a document to `shapes`, and tells `save` of it. */
+/** Adds a document's new or harder shapes to `shapes`, and calls `save` with each. */
 export function learnShapes(
   shapes: Shapes,
   object: object,

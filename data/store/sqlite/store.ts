@@ -18,7 +18,7 @@ export function openSqliteStore(dataFolder: string, exclusive = false, latestFor
   const leave = enterFolder(dataFolder, exclusive);
   try {
     const database = openDatabase(dataFolder, latestFormat);
-    // Uploads that a crash cut off. Beside a running server they might still be under way.
+    // Remove uploads that a crash cut off. Beside a running server, they might still be in progress.
     if (exclusive) database.exec('DELETE FROM blobs WHERE name IS NULL');
     return { ...storeOn(database, leave), isExclusive: exclusive };
   } catch (error) {

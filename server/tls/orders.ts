@@ -1,3 +1,4 @@
+import { backoffMs, type Backoff } from '../../data/async/backoff.ts';
 import type { Store } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
 import { serverTable } from '../../data/store/tables.ts';
@@ -33,8 +34,7 @@ const MINUTE_MS = 60_000;
 /** Longer than an order can take. After it, another node takes over from one that died. */
 const LEASE_MS = 10 * MINUTE_MS;
 /** Doubling from here makes five tries in the first hour, which is as many failures as Let's Encrypt allows. */
-const FIRST_RETRY_MS = 2 * MINUTE_MS;
-const LAST_RETRY_MS = 6 * 60 * MINUTE_MS;
+const BACKOFF: Backoff = { initialMs: 2 * MINUTE_MS, maxMs: 6 * 60 * MINUTE_MS };
 /** Nodes with different secrets would otherwise replace each other's certificates without end. */
 const AFTER_SUCCESS_MS = 24 * 60 * MINUTE_MS;
 
@@ -81,7 +81,7 @@ export function createOrders(
       change(domain, () => ({ notBefore: Math.min(renewAt, Date.now() + AFTER_SUCCESS_MS), failures: 0 })),
     failed: (domain, error, retryAt = 0) =>
       change(domain, ({ failures }) => ({
-        notBefore: Math.max(Date.now() + Math.min(FIRST_RETRY_MS * 2 ** failures, LAST_RETRY_MS), retryAt),
+        notBefore: Math.max(Date.now() + backoffMs(BACKOFF, failures + 1), retryAt),
         failures: failures + 1,
         error,
       })),

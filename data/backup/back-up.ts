@@ -4,6 +4,7 @@ import { createWriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { backoffMs, type Backoff } from '../async/backoff.ts';
 import { AppError, messageOf } from '../errors.ts';
 import { renameDurably } from '../io/rename-durably.ts';
 import { readContents } from '../store/contents.ts';
@@ -13,7 +14,7 @@ import { writeArchive } from './archive.ts';
 import { summarizing, type Summary } from './summary.ts';
 
 const MAX_ATTEMPTS = 5;
-const PAUSE_MS = 200;
+const BACKOFF: Backoff = { initialMs: 200, growth: 'linear' };
 
 export async function backUpToStream(location: StoreLocation, destination: Writable): Promise<Summary> {
   const { pieces, summary } = summarizing(readContents(location));
@@ -40,7 +41,7 @@ export async function backUpToFile(
     } catch (error) {
       await rm(partial, { force: true }).catch(() => undefined);
       if (!(error instanceof SnapshotLost) || attempt === MAX_ATTEMPTS) throw explain(error, file);
-      await sleep(attempt * PAUSE_MS);
+      await sleep(backoffMs(BACKOFF, attempt));
     }
   }
 }

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { backoffMs, type Backoff } from '../../data/async/backoff.ts';
 import { createMutex } from '../../data/async/mutex.ts';
 import { AppError } from '../../data/errors.ts';
 import type { FileChange, FileHistory, FolderFile } from '../../data/sites/file-history.ts';
@@ -50,7 +51,7 @@ interface Edition {
 class WriteConflict extends Error {}
 
 const MAX_ATTEMPTS = 10;
-const PAUSE_MS = 100;
+const BACKOFF: Backoff = { initialMs: 100, growth: 'linear' };
 
 export function createSiteEditor({ store, siteId, folderFiles, history }: Options): SiteEditor {
   const editions = documentsOf<Edition>(store, siteTable(siteId, 'edition'));
@@ -90,7 +91,7 @@ export function createSiteEditor({ store, siteId, folderFiles, history }: Option
         await store.write([guard, ...planned.writes, ...revisions.writes]);
       } catch (error) {
         if (!(error instanceof WriteConflict)) throw error;
-        await delay(attempt * PAUSE_MS);
+        await delay(backoffMs(BACKOFF, attempt));
         continue;
       }
       // The edit is committed, so a blob that cannot be deleted must not make it look failed.

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MongoError, MongoErrorLabel, type Db } from 'mongodb';
+import { backoffMs, type Backoff } from '../../async/backoff.ts';
 import { AppError } from '../../errors.ts';
 import type { Write } from '../contract.ts';
 import { writesUnconfirmed } from '../failures.ts';
@@ -14,7 +15,7 @@ import { createWriteQueue, type Commit } from './write-queue.ts';
 import type { Watchdog } from './watchdog.ts';
 import { Conflict, createWriter } from './writes.ts';
 
-const MAX_BACKOFF_MS = 50;
+const BACKOFF: Backoff = { initialMs: 2, maxMs: 50, jitter: true };
 const GIVE_UP_MS = 60_000;
 
 class TooBusy extends AppError {}
@@ -65,7 +66,7 @@ export function createBatches(db: Db, identity: Identity, indexes: Indexes, watc
           throw new TooBusy(503, 'The record is too busy to be written.', { cause: error });
         }
       }
-      await sleep(Math.random() * Math.min(2 ** tries, MAX_BACKOFF_MS));
+      await sleep(backoffMs(BACKOFF, tries));
     }
   }
 

@@ -10,12 +10,12 @@ interface AppErrorOptions {
   name?: string;
   list?: FieldProblem[];
   headers?: Record<string, string>;
-  /** For the log and the site's authors, never for a visitor: it may quote source. */
+  /** Shown in the log and to the site's authors, but never to a visitor, since it may quote source code. */
   detail?: string;
   cause?: unknown;
 }
 
-/** A failure that we expect. Its `message` and `list` are public; `detail` and `cause` are not. */
+/** An expected error, with an HTTP status. Its `message` and `list` are public; `detail` and `cause` are not. */
 export class AppError extends Error {
   readonly status: number;
   readonly list: FieldProblem[] | undefined;

@@ -3,8 +3,8 @@ import { randomBytes } from 'node:crypto';
 export const ID_PATTERN = /^[0-9a-f]{24}$/;
 
 /**
- * Makes ids of 24 hex digits that sort in the order they were made. Like MongoDB's they open with the time in
- * seconds, so that imported ids fall into line; then come milliseconds, a counter and this source's own mark.
+ * Generates ids of 24 hex digits that sort in order of creation. Like MongoDB's ObjectIds, they begin with the time in
+ * seconds, so imported ids sort among them. Milliseconds, a counter and a random suffix follow.
  */
 export function createIdSource(): () => string {
   const mark = randomBytes(4).toString('hex');

@@ -6,7 +6,7 @@ import { documentsOf } from './store/documents.ts';
 export interface KeyValue {
   key: string;
   value: string;
-  /** In milliseconds since 1970, or null for a key that stays. */
+  /** The expiry time in milliseconds since 1970, or null for a key that never expires. */
   expiresAt: number | null;
 }
 
@@ -18,11 +18,14 @@ interface ExpiringKeyOptions extends KeyOptions {
   ttlMs?: number | undefined;
 }
 
-/** Text by key. An expired key is never seen, swept or not. */
+/** A key-value store of text. An expired key is never returned, whether or not it has been swept yet. */
 export interface KeyValues {
   get(key: string, options?: KeyOptions): Promise<KeyValue | undefined>;
   set(key: string, value: string, options?: ExpiringKeyOptions): Promise<void>;
-  /** Atomic, as is `increment`. `change` must be pure: it may be called again after a conflict. */
+  /**
+   * Updates a value atomically, as `increment` does. `change` must be pure, since it may be called again after a
+   * conflict.
+   */
   update(
     key: string,
     change: (value: string | undefined) => string,
@@ -32,12 +35,12 @@ export interface KeyValues {
   updating(key: string, change: (value: string | undefined) => string, options?: ExpiringKeyOptions): Write;
   /** The time to live counts from the key's creation. */
   increment(key: string, amount: number, options?: ExpiringKeyOptions): Promise<KeyValue>;
-  /** In batches, in key order. */
+  /** Streams the matching entries in batches, in key order. */
   list(prefix: string, options?: KeyOptions & { after?: string | undefined }): AsyncIterable<KeyValue[]>;
-  /** These two give the number of keys removed. */
+  /** Both of these return the number of keys removed. */
   delete(key: string, options?: KeyOptions): Promise<number>;
   deleteAll(prefix: string, options?: KeyOptions): Promise<number>;
-  /** Frees the room of expired keys. */
+  /** Deletes expired keys, to free their space. */
   sweep(): Promise<void>;
 }
 

@@ -18,7 +18,7 @@ export function createApp(parts: ServerParts): Express {
   return app.use(answerMiss, answerFailure);
 }
 
-/** To pass through a router unanswered costs a turn of the event loop, so other URLs go round it. */
+/** Passing through a router unanswered costs a tick of the event loop, so other URLs bypass it. */
 function only(urls: RegExp, router: RequestHandler): RequestHandler {
   return (request, response, next) => (urls.test(request.url) ? router(request, response, next) : next());
 }

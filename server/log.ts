@@ -2,7 +2,7 @@ import { pino, type DestinationStream, type Logger } from 'pino';
 
 const MAX_UNWRITTEN_BYTES = 16 * 1024 * 1024;
 
-/** Lines for people on a terminal, and JSON lines everywhere else. */
+/** Logs readable lines on a terminal, and JSON lines everywhere else. */
 export async function createLog(level: string): Promise<Logger> {
   const options = { level, base: undefined };
   if (!process.stdout.isTTY) return pino(options, standardOutput());
@@ -12,7 +12,7 @@ export async function createLog(level: string): Promise<Logger> {
     ignore: 'site,request,method,path,status,ms,address',
     messageFormat: '{if site}{site}: {end}{msg}{if ms} in {ms} ms{end}{if request} [{request}]{end}',
   });
-  // A visitor's text must not steer the terminal; pino has written each control character as an escape.
+  // A visitor's text must not inject terminal escape sequences. Pino has already escaped each control character.
   const defused = (line: string): string => line.replace(/\\u001b|[\u0080-\u009f]/g, '?');
   return pino(options, { write: (line) => void process.stdout.write(format(defused(line))) });
 }
@@ -23,7 +23,7 @@ function standardOutput(): DestinationStream {
   let isFailing = false;
   destination.on('error', () => (isFailing = true)).on('write', () => (isFailing = false));
 
-  // Lines go in together, since each write measures all that is waiting before it.
+  // Lines are written in batches, since each write measures the whole backlog.
   let lines = '';
   function handOver(): void {
     if (lines !== '') destination.write(lines);

@@ -2,7 +2,7 @@
 import { messageOf } from '../data/errors.ts';
 import { createProgram } from './cli/program.ts';
 
-// A reader such as `head` has left: there is nobody to print to, and a server should carry on.
+// A reader such as `head` may close the pipe. Output is then dropped, and a server carries on.
 process.stdout.on('error', () => undefined);
 
 try {

@@ -9,15 +9,17 @@ export interface ServerOptions extends StoreLocation, PortOptions {
   sites: readonly string[];
   /** The operator's key. */
   key?: string | undefined;
-  /** What encrypts the sites' `env` and the keys of certificates; otherwise it is kept in the data folder. */
+  /**
+   * The secret that encrypts environment variables and certificate keys. Without it, one is kept in the data folder.
+   */
   secret?: string | undefined;
   /** The one host that serves the admin, and nothing else. */
   adminHost?: string | undefined;
-  /** The addresses and ranges whose X-Forwarded headers count. */
+  /** The addresses and ranges of trusted reverse proxies, whose X-Forwarded headers are believed. */
   trustProxy?: readonly string[] | undefined;
   /** What a domain's DNS record should point at. */
   publicAddress?: readonly string[] | undefined;
-  /** Where certificates are ordered. Without it, none are. */
+  /** The ACME certificate authority. Without one, no certificates are ordered. */
   authority?: Authority | undefined;
   certificateFiles?: { cert: string; key: string } | undefined;
   backupDir?: string | undefined;

@@ -8,7 +8,7 @@ import type { SiteDirectory } from './sites/directory.ts';
 import type { DnsRecord } from './sites/dns-record.ts';
 import type { Certificates } from './tls/certificates.ts';
 
-/** What `start.ts` makes once. A router picks from it what it needs. */
+/** The server's shared dependencies, which `start.ts` creates once. */
 export interface ServerParts {
   store: Store;
   registry: SiteRegistry;

@@ -38,16 +38,16 @@ export type { ServerOptions };
 
 export interface RunningServer {
   url: string;
-  /** Where it speaks HTTPS, if it does. */
+  /** The HTTPS address, if the server has one. */
   secureUrl: string | undefined;
   /** The key that this start made, because the server had none. It cannot be read again. */
   firstKey: string | undefined;
-  /** While there is no administrator, it ends in the token that makes the first. */
+  /** While there is no administrator, this URL ends in the setup token that creates the first one. */
   adminUrl: string;
   parts: ServerParts;
   /** Applies what has changed in one of the site folders. */
   applyFolder: (folder: string) => Promise<Applied>;
-  /** Finishes the requests in flight, and then lets go of everything. */
+  /** Finishes the requests in flight, and then releases every resource. */
   close(): Promise<void>;
 }
 
@@ -175,6 +175,6 @@ async function assemble(
 
   const { url, secureUrl } = ports;
   const adminUrl = admin.urlFrom(url, await accounts.offerSetup());
-  // Last, so that a start that fails does not use up the one showing of the key.
+  // The first API key is created last, so that a start that fails does not use up its only showing.
   return { url, secureUrl, adminUrl, parts, firstKey: await keys.createFirst(), applyFolder: folders.serve };
 }

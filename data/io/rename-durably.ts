@@ -1,7 +1,7 @@
 import { open, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
 
-/** A rename outlasts a power cut only once its folder has been synced. */
+/** A rename survives a power cut only once its folder has been synced. */
 export async function renameDurably(from: string, to: string): Promise<void> {
   await rename(from, to);
   // Windows cannot open a folder.

@@ -7,13 +7,13 @@ import { AppError } from '../errors.ts';
 /** Small enough that whoever parses one chunk holds the event loop for a few milliseconds at most. */
 const CHUNK_BYTES = 32 * 1024;
 
-/** Bytes that can be read many times, from any place. `end` is exclusive. */
+/** Bytes that can be read repeatedly, from any offset. `end` is exclusive. */
 export interface ByteSource {
   readonly size: number;
   read(start?: number, end?: number): AsyncIterable<Buffer> | Iterable<Buffer>;
 }
 
-/** A temporary file, for what is too large to hold in memory and must be gone through twice. */
+/** A temporary file, for data that is too large to hold in memory and must be read twice. */
 export interface Spool extends ByteSource {
   append(bytes: Uint8Array | string): Promise<void>;
   close(): Promise<void>;
@@ -31,7 +31,7 @@ export async function withSpool<T>(use: (spool: Spool) => Promise<T>): Promise<T
 export async function openSpool(): Promise<Spool> {
   const path = join(tmpdir(), `pagehook-${randomUUID()}`);
   const file = await open(path, 'ax+', 0o600).catch(refuse);
-  // With no name, it goes when the process does, however that ends.
+  // The file is unlinked at once, so it disappears when the process ends, even in a crash.
   await unlink(path);
   let size = 0;
 

@@ -18,11 +18,11 @@ interface Upload {
   name: string;
   type: string;
   bytes: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
-  /** Served only to a full-access key, as a file posted to a form is. */
+  /** A private file, such as one posted to a form, is served only to a full-access API key. */
   isPrivate?: boolean;
   /** Shared by the files of one request. */
   uploadId?: string;
-  /** The form that it is posted to, which holds it to the limit `formStorageMb`. */
+  /** The form that the file is posted to, which subjects it to the limit `formStorageMb`. */
   form?: string;
 }
 
@@ -42,7 +42,7 @@ export interface Media {
   add(upload: Upload): Promise<MediaRecord>;
   /** The records of those ids that exist. */
   describe(ids: readonly string[]): Promise<Map<string, MediaRecord>>;
-  /** A name finds the newest public file that has it. */
+  /** Finds a file by id or name. A name finds the newest public file that has it. */
   find(idOrName: string): Promise<MediaRecord | undefined>;
   /** Newest first. */
   list(page: MediaPage): Promise<{ records: MediaRecord[]; total: number }>;

@@ -17,7 +17,7 @@ interface Description extends Rendition {
 export type MediaRecord = JsonObject & Description;
 
 export interface StoredMedia extends Description {
-  /** Those made so far, by size. */
+  /** The thumbnails made so far, by size. */
   thumbnails: Partial<Record<string, Rendition>>;
   /** The form that it was posted to. Such a file counts towards the limit `formStorageMb`. */
   form?: string | undefined;

@@ -4,7 +4,10 @@ import { limitError, type Limits } from '../limits.ts';
 /** WebP's limit, the lowest of the formats that we write. */
 const MAX_HEIGHT = 16_383;
 
-/** By what the bytes are, whatever the upload claimed. SVG is left out: it is a program, and may be a slow one. */
+/**
+ * Formats are detected from the bytes, whatever the upload claimed. SVG is left out, since it can be very slow to
+ * render.
+ */
 const OUTPUT_FORMATS: Partial<Record<string, 'jpeg' | 'png' | 'webp' | 'gif'>> = {
   jpeg: 'jpeg',
   png: 'png',
@@ -25,7 +28,7 @@ export interface Resized {
 interface Image {
   /** About how much memory resizing it takes. */
   decodedBytes: number;
-  /** Upright, no wider than `width`, and without the camera's metadata. */
+  /** Returns the image upright, no wider than `width`, and without the camera's metadata. */
   resize(width: number): Promise<Resized>;
 }
 

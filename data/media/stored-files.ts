@@ -28,7 +28,7 @@ export function storedFilesOf(store: Store, siteId: string): StoredFiles {
   const changingFormBytes: StoredFiles['changingFormBytes'] = (change) =>
     usage.upserting(FORM_UPLOADS, (current) => ({ _id: FORM_UPLOADS, bytes: change(current?.bytes ?? 0) }));
 
-  /** Fails if one of the files is gone, since two who remove it at once would both subtract its size. */
+  /** Fails if one of the files is gone, since two concurrent removals would both subtract its size. */
   function subtracting(uploads: StoredMedia[]): Write[] {
     if (uploads.length === 0) return [];
     const freed = uploads.reduce((sum, { size }) => sum + size, 0);

@@ -34,9 +34,9 @@ export function createThumbnails(
   options: Options,
 ): (file: StoredMedia, size: ThumbnailSize) => Promise<Rendition | undefined> {
   const { siteId, files, blobs, blobOf, config, imageSlots } = options;
-  // One at a time for each site: a gallery's first visitor asks for all at once.
+  // Each site makes one thumbnail at a time, since a gallery's first visitor requests them all at once.
   const making = createMutex();
-  // Anyone may ask for a thumbnail again and again, so a failure is not paid for twice.
+  // Anyone may request a thumbnail repeatedly, so a failure is cached rather than repeated.
   let failures: LRUCache<string, AppError> | undefined;
 
   async function resize(path: string, name: string, width: number, limits: Limits): Promise<Resized> {

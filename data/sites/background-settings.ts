@@ -4,16 +4,16 @@ const webhook = z.strictObject({
   url: z.url({ protocol: /^https?$/ }),
   /** Event types, in which `*` stands for any text. */
   events: z.array(z.string().min(1)).min(1),
-  /** Settings are no secret, so this only names the variable of `env` that signs. */
+  /** The name of the environment variable that holds the signing secret, since settings themselves are not secret. */
   secretEnv: z.string().min(1).optional(),
 });
 
-/** The keys of `settings` that hooks and background work go by. */
+/** The keys of `settings` that configure hooks and background work. */
 export const backgroundSettings = {
   allowHosts: z.array(z.string().min(1)).optional(),
   webhooks: z.array(webhook).optional(),
   mailFrom: z.string().min(1).optional(),
-  /** Who is sent a mail when a run fails for good. */
+  /** The addresses that are mailed when a run fails for good. */
   notifyFailures: z.array(z.email()).optional(),
 };
 

@@ -9,18 +9,18 @@ export interface Broadcast {
   event: string;
   data: Json;
   /**
-   * Who hears it on `/realtime`: all, those with a key or a sign-in, those with full access, one owner of
-   * records, or for `channel` no one, so that only the server's own code does.
+   * Who receives it on `/realtime`: everyone, callers with an API key or a session, callers with full access, or one
+   * owner of records. No client receives a `channel` message; only the server's own code does.
    */
   audience: 'all' | 'known' | 'full' | { member: string; collection: string } | 'channel';
 }
 
-/** Messages to a site's listeners on every node. They travel by the store's change feed. */
+/** Publish and subscribe for a site's listeners on every node, carried by the store's change feed. */
 export interface Broadcasts {
   publish(broadcast: Broadcast): Promise<void>;
-  /** The same as writes, to join a batch. */
+  /** Returns the writes that publish these broadcasts, so that they can join a batch. */
   publishing(broadcasts: readonly Broadcast[]): Write[];
-  /** Tells of broadcasts in order. Gives the way to stop. */
+  /** Delivers broadcasts in order. Returns a function that unsubscribes. */
   subscribe(listener: (broadcast: Broadcast) => void): () => void;
 }
 
@@ -31,7 +31,7 @@ interface Entry {
   text: string;
 }
 
-/** Long enough for every node to have read it. */
+/** A broadcast is kept long enough for every node to have read it. */
 const KEPT_MS = 60_000;
 
 export function createBroadcasts(store: Store, siteId: string, nextId: () => string): Broadcasts {

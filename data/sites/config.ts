@@ -15,7 +15,7 @@ const domain = z
   })
   .transform(hostNameOf);
 
-/** Whose signed tokens open the routes of `codehooks-js`. */
+/** The JSON Web Key Set that verifies tokens for `codehooks-js` routes. */
 const keySet = z.strictObject({
   url: z.url({ protocol: /^https?$/ }),
   issuer: z.string().min(1).optional(),
@@ -82,7 +82,7 @@ export interface SiteConfig {
   locale: string;
   /** The defaults, with `settings.limits` over them. */
   limits: Limits;
-  /** Encrypted: `SiteRegistry.envOf` opens it. It changes only when the variables do. */
+  /** The environment variables, encrypted. `SiteRegistry.envOf` decrypts them. It changes only when they do. */
   sealedEnv: string | null;
 }
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { domainToASCII } from 'node:url';
 
-/** Most hosts are already in their final form, and every request asks. */
+/** A fast path: this runs for every request, and most hosts are already normalized. */
 const PLAIN = /^((?:[a-z\d-]+\.)*[a-z]+|127\.0\.0\.1)(?::\d+)?$/;
 
 /** `Bücher.example.:8080` is `xn--bcher-kva.example`. What cannot be a host name gives an empty string. */

@@ -14,7 +14,7 @@ interface SiteList {
   byId: ReadonlyMap<string, SiteConfig>;
   byName: ReadonlyMap<string, SiteConfig>;
   byDomain: ReadonlyMap<string, SiteConfig>;
-  /** It answers every host that no site claims. */
+  /** The default site, which answers every host that no site claims. */
   fallback: SiteConfig | undefined;
 }
 
@@ -22,13 +22,13 @@ export type Env = Readonly<Record<string, string>>;
 
 /** The sites of this server, and how each is set up. */
 export interface SiteRegistry {
-  /** A change here bears the id of its site. */
+  /** A change in this table has its site's id as the document id. */
   readonly table: Table;
   current(): Promise<SiteList>;
-  /** What `file` would make of a site. One with no `env` keeps the variables there are. */
+  /** Returns the config that `file` gives a site. A file with no `env` keeps the current environment variables. */
   configure(site: { id: string; name: string }, file: SiteFile): Promise<SiteConfig>;
   saving(config: SiteConfig): Write;
-  /** Goes in the batch of `saving`, and fails it if another site has taken one of the domains meanwhile. */
+  /** These writes join the batch of `saving`, and fail it if another site has taken one of the domains meanwhile. */
   claimingDomains(config: SiteConfig): Write[];
   makeDefault(siteId: string): Promise<void>;
   envOf(sealed: Pick<SiteConfig, 'sealedEnv'>): Env;

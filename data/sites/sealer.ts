@@ -25,8 +25,9 @@ export function secretFileIn(dataFolder: string): string {
 }
 
 /**
- * A `secret` is used alone. Without one, a text is sealed with a file's secret, made when first needed, and again
- * with the operator's key. Either opens it: the key serves other nodes, and the file outlives a change of key.
+ * If `secret` is given, it is the only encryption key. Otherwise a text is encrypted twice over: with a secret file,
+ * created when first needed, and with the operator's API key. Either one decrypts it, so the API key serves other
+ * nodes, and the file survives a change of API key.
  */
 export function createSealer({ data, secret, key }: SecretSources): Sealer {
   const file = secretFileIn(data);
@@ -77,7 +78,7 @@ function encrypt(text: string, cipherKey: Buffer): string {
   return Buffer.concat([nonce, cipher.getAuthTag(), body]).toString('base64');
 }
 
-/** Undefined for another key than the one that encrypted it. */
+/** Returns undefined if the text was encrypted with another key. */
 function decrypt(encrypted: string, cipherKey: Buffer): string | undefined {
   const bytes = Buffer.from(encrypted, 'base64');
   try {

@@ -19,9 +19,9 @@ export interface SiteData {
   readonly config: () => Promise<SiteConfig>;
   readonly collections: Collections;
   readonly files: StaticFiles;
-  /** The site's own, which hooks and `pagehook kv` use. */
+  /** The site's own key-values, which hooks and `pagehook kv` use. */
   readonly keyValues: KeyValues;
-  /** The server's, for sessions and counters, out of the reach of hooks. */
+  /** The server's key-values for sessions and counters, which hooks cannot reach. */
   readonly expiring: KeyValues;
   readonly rateLimiter: RateLimiter;
   readonly media: Media;
@@ -38,7 +38,7 @@ interface Options {
   nextId: () => string;
   queryResources: QueryResources;
   imageSlots: Semaphore;
-  /** Asked for late, since hooks are made from this. */
+  /** A function, because the site's hooks are created after its data. */
   triggers: () => Triggers;
 }
 

@@ -14,14 +14,14 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   }
 }
 
-/** By the byte-order mark, or by the NUL half of a first character, which no UTF-8 text opens with. */
+/** Detects UTF-16 by its byte-order mark, or by a NUL byte in the first character, which UTF-8 text never has. */
 export function utf16Of([first, second]: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
   return undefined;
 }
 
-/** JSON as people write it by hand: comments and trailing commas pass, and a mistake names its line. */
+/** Parses JSON as people write it by hand, with comments and trailing commas. A syntax error names its line. */
 export async function parseJsonFile(bytes: Uint8Array, file: string): Promise<unknown> {
   const text = decodeText(bytes, file);
   try {

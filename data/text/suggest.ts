@@ -1,4 +1,4 @@
-/** ` Did you mean "posts"?` when one of `known` is a slip away from `name`, and otherwise nothing. */
+/** Returns ` Did you mean "posts"?` when `name` looks like a typo of one of `known`, and otherwise an empty string. */
 export function didYouMean(name: string, known: Iterable<string>): string {
   const [closest] = [...known]
     .filter((candidate) => Math.abs(candidate.length - name.length) <= MAX_SLIPS)

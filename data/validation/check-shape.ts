@@ -1,7 +1,9 @@
 import type * as z from 'zod';
 import { AppError } from '../errors.ts';
 
-/** Parses by a zod schema, and words its first complaint with the place: `form.perMinute: Too small…`. */
+/**
+ * Parses a value with a zod schema. The first issue becomes a 400 that names its path: `form.perMinute: Too small…`.
+ */
 export function checkShape<T>(schema: z.ZodType<T>, value: unknown): T {
   const result = schema.safeParse(value);
   if (result.success) return result.data;

@@ -7,9 +7,9 @@ import { AppError } from '../../data/errors.ts';
 import type { StoreLocation } from '../../data/store/open.ts';
 
 interface Backup {
-  /** Of its file. */
+  /** The name of its file. */
   name: string;
-  /** Retention removes scheduled ones alone. */
+  /** Only scheduled backups are removed by retention. */
   kind: 'manual' | 'scheduled';
   created: string;
   bytes: number;
@@ -20,17 +20,17 @@ export interface Backups {
   readonly folder: string;
   /** The newest first. */
   list(): Promise<Backup[]>;
-  /** Waits for any that is being made. */
+  /** Makes a backup, after any that is in progress. */
   make(kind?: Backup['kind']): Promise<Backup>;
   /** These two fail with 404 for a name that `list` does not give. */
   read(name: string): Promise<Backup & { stream: Readable }>;
   remove(name: string): Promise<void>;
-  /** Waits for the one being made, which `stopping` cuts short. */
+  /** Waits for the backup in progress, which `stopping` aborts. */
   close(): Promise<unknown>;
 }
 
 const NAME = /^pagehook-(\d{4}-\d\d-\d\dT\d\d)-(\d\d)-(\d\d\.\d{3}Z)-(manual|scheduled)\.tar\.gz$/;
-/** A younger one may be in the making by another node that shares the folder. */
+/** A partial file younger than this may still be being written by another node that shares the folder. */
 const ABANDONED_AFTER_MS = 60 * 60_000;
 
 export function createBackups(location: StoreLocation, folder: string, stopping: AbortSignal): Backups {
@@ -72,7 +72,7 @@ export function createBackups(location: StoreLocation, folder: string, stopping:
   };
 }
 
-/** What a crash left half written. */
+/** Removes partial files that a crash left behind. */
 async function removeAbandoned(folder: string): Promise<void> {
   for (const name of await readdir(folder)) {
     if (!/^pagehook-.*\.partial$/.test(name)) continue;

@@ -18,7 +18,7 @@ interface Options {
 
 class AlreadyClaimed extends Error {}
 
-/** Makes a backup at each of the pattern's times, on one node. Gives the way to stop. */
+/** Makes a backup at each of the pattern's times, on one node. Returns a function that stops the schedule. */
 export function scheduleBackups({ store, backups, pattern, keep, log }: Options): () => void {
   const cron = parse(pattern);
   requireWritable(backups.folder);
@@ -27,14 +27,15 @@ export function scheduleBackups({ store, backups, pattern, keep, log }: Options)
   async function backUp(now: Date): Promise<void> {
     await turns.commit(
       turns.upserting('last', (last) => {
-        // Each node wakes at the same time by its own clock. The first to get here leaves no time that is due.
+        // Every node wakes at the same time by its own clock. The first one claims the backup by moving the due time
+        // on.
         const due = last ? cron.nextRun(new Date(last.at)) : now;
         if (!due || due > now) throw new AlreadyClaimed();
         return { _id: 'last', at: now.getTime() };
       }),
     );
     const { name } = await backups.make('scheduled');
-    // Only after a success, so that a run of failures cannot use up the good ones.
+    // Old backups are removed only after a success, so that repeated failures cannot delete the good ones.
     const scheduled = (await backups.list()).filter(({ kind }) => kind === 'scheduled');
     for (const old of scheduled.slice(keep)) await backups.remove(old.name);
     log.info(`Backed up to ${name}`);
@@ -59,7 +60,7 @@ function parse(pattern: string): Cron {
   }
 }
 
-/** Better known at the start than on the first night. */
+/** Fails at start-up if the folder cannot be written, rather than at the first scheduled backup. */
 function requireWritable(folder: string): void {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });

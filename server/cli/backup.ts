@@ -24,7 +24,7 @@ export async function backup(file: string, location: StoreLocation): Promise<voi
   if (dirname(resolve(file)) === resolve(location.data) && /(pagehook\.(db.*|lock)|secret\.key)$/.test(file))
     throw new Error(`${file} is a part of the store. Name another file, such as backup.tar.gz.`);
 
-  // Ctrl-C then takes the unfinished file away with it.
+  // On Ctrl-C, the unfinished file is removed.
   const interrupted = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interrupted.abort());
   console.log(`Backed up ${describe(await backUpToFile(location, file, interrupted.signal))} to ${file}.`);

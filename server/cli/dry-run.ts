@@ -59,7 +59,7 @@ async function textOf(content: Blob): Promise<string | undefined> {
   return isUtf8(bytes) && !bytes.includes(0) ? bytes.toString() : undefined;
 }
 
-/** A file's control characters must not steer the terminal. */
+/** Replaces control characters, so that a file cannot inject terminal escape sequences. */
 function printable(text: string): string {
   return text.replace(/\r(?=\n|$)/g, '').replace(/[^\P{Cc}\n\t]/gu, '\ufffd');
 }

@@ -19,7 +19,7 @@ export async function exportCollection(collection: string, flags: ExportFlags): 
     await pipeline(body ?? [], process.stdout, { end: false });
   } catch (error) {
     const { code, syscall } = error as NodeJS.ErrnoException;
-    // A reader such as `head` has what it wants.
+    // A reader such as `head` has closed the pipe, which is no error.
     if (code === 'EPIPE') return;
     const cause =
       syscall === 'write'

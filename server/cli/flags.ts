@@ -1,13 +1,16 @@
 import { delimiter } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 
-/** Every flag is also a variable: `--dry-run` is `PAGEHOOK_DRY_RUN`. */
+/** Every flag is also an environment variable: `--dry-run` is `PAGEHOOK_DRY_RUN`. */
 export function flag(syntax: string, description: string): Option {
   const option = new Option(syntax, description);
   return option.env(`PAGEHOOK_${option.name().toUpperCase().replaceAll('-', '_')}`);
 }
 
-/** An empty variable is an absent one, and `false` or `0` turns a switch off. Commander would take both as given. */
+/**
+ * An empty environment variable counts as unset, and `false` or `0` turns a switch off. Commander would treat both as
+ * set.
+ */
 export function forgetUnsetVariables(command: Command): void {
   for (const option of command.options) {
     const value = option.envVar === undefined ? undefined : process.env[option.envVar];
@@ -16,7 +19,7 @@ export function forgetUnsetVariables(command: Command): void {
   }
 }
 
-/** These two have no flag on a store, since other users of the machine can read a command line. */
+/** These secrets come only from environment variables, since other users of the machine can read a command line. */
 export function secretsIn(env: NodeJS.ProcessEnv): { key: string | undefined; secret: string | undefined } {
   return { key: env.PAGEHOOK_KEY || undefined, secret: env.PAGEHOOK_SECRET || undefined };
 }

@@ -5,7 +5,10 @@ import { AppError, messageOf } from '../../data/errors.ts';
 
 const RETRY_MS = 1000;
 
-/** Reads an answer line by line, and asks again when it ends. Once it has reached the server, it outlasts a restart. */
+/**
+ * Reads a streamed response line by line, and reconnects when it ends. After the first connection it survives a
+ * restart.
+ */
 export async function followLines(
   ask: () => Promise<Response>,
   onLine: (line: string) => void,

@@ -58,7 +58,7 @@ async function bytesOf(path: string): Promise<Readable> {
   return file.createReadStream();
 }
 
-/** Shows the progress, and gives how the import ended. */
+/** Shows the progress, and returns the import's report. */
 async function follow(answer: Readable): Promise<Line> {
   const ending: Line = {};
   const { stdout } = process;
@@ -76,7 +76,7 @@ async function follow(answer: Readable): Promise<Line> {
       }
     }
   } catch {
-    // The missing report says that the answer was cut off.
+    // A response that was cut off is detected by its missing report.
   }
   if (stdout.isTTY) stdout.write('\r\x1b[K');
   return ending;

@@ -36,7 +36,7 @@ function parametersOf({ search, lines }: LogsFlags, after?: string): Record<stri
 function format({ time, level, text, status, ms, request, run }: LogLine): string {
   const answer = status === undefined ? '' : ` ${status} in ${ms ?? 0} ms`;
   const id = request ?? run;
-  // A visitor's text must not steer the terminal, nor pass for a line of its own.
+  // A visitor's text must not inject terminal escape sequences or forge a log line.
   const defused = text.replace(/[^\P{Cc}\n\t]/gu, '?').replaceAll('\n', '\n    ');
   return `${new Date(time).toISOString()} ${level.padEnd(5)} ${id ? `[${id}] ` : ''}${defused}${answer}`;
 }

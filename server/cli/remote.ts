@@ -3,7 +3,7 @@ import { AppError, messageOf } from '../../data/errors.ts';
 export interface RemoteFlags {
   url: string;
   key?: string;
-  /** The site. */
+  /** The site's name. */
   name?: string | undefined;
 }
 

@@ -91,7 +91,7 @@ function lineOf({ id, createdAt, status, kind, name, progress, error }: RunSumma
   return columns(id, createdAt, status.padEnd(9), kind.padEnd(8), name, reported, error?.message);
 }
 
-/** A visitor's text must not steer the terminal, nor pass for a line of its own. */
+/** A visitor's text must not inject terminal escape sequences or forge a line. */
 function columns(...texts: (string | false | undefined)[]): string {
   return texts
     .filter(Boolean)

@@ -30,7 +30,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
   setTimeout(() => process.exit(), EXIT_MS).unref();
 }
 
-/** The handlers stay: npm passes on a Ctrl-C that the terminal has already sent us. */
+/** The signal handlers stay installed, because npm forwards a Ctrl-C that the terminal has already sent us. */
 function untilSignal(): Promise<string> {
   return new Promise((resolve) => {
     for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => resolve(signal));

@@ -52,7 +52,7 @@ export async function writeTypes(
   await refresh();
   while (flags.watch) {
     await sleep(WATCH_EVERY_MS);
-    // A file may be half saved, or the server restarting. Each failure is told once.
+    // A file may be half saved, or the server restarting. Each distinct error is printed once.
     await refresh().catch((error: unknown) => {
       if (last !== messageOf(error)) console.error(`pagehook: ${(last = messageOf(error))}`);
     });

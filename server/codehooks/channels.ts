@@ -27,7 +27,7 @@ const MAX_LISTENERS = 10_000;
 export function createChannels(stopping: AbortSignal): JoinChannel {
   const counts = new WeakMap<Site, number>();
   const count = (site: Site, change: number): void => void counts.set(site, (counts.get(site) ?? 0) + change);
-  // Made once for an event, however many listen.
+  // Each event is prepared once, however many listeners it has.
   const deliveries = new WeakMap<Broadcast, Delivery>();
 
   return (response, { channel, id, interests }, headers) => {
@@ -67,7 +67,7 @@ export function createChannels(stopping: AbortSignal): JoinChannel {
 function deliveryOf(data: unknown, query: Json, site: Site, config: RequestContext['config']): Delivery {
   const { filter } = parseRecordQuery(query, {}, config);
   const asked: Json[] = [];
-  // Every listener asks in the turn in which the event arrives, so their interests are matched together.
+  // Every listener asks in the tick in which the event arrives, so their interests are matched in one batch.
   const answers = Promise.resolve()
     .then(() => site.collections.matchEach(filter, asked, config.limits))
     .catch((error: unknown): boolean[] => {

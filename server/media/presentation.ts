@@ -3,11 +3,11 @@ import { create as contentDisposition } from 'content-disposition';
 import { contentType } from 'mime-types';
 import type { MediaRecord } from '../../data/media/media.ts';
 
-/** What a browser shows without running anything. No XML is among them: it can hold HTML. */
+/** The types that a browser shows without running script. No XML type is listed, since XML can hold HTML. */
 const PASSIVE = /^((image|audio|video|font)\/[\w.-]+|application\/(pdf|json)|text\/plain)$/;
 const SANDBOX = "sandbox; default-src 'none'; img-src data:; font-src data:; style-src 'unsafe-inline'";
 
-/** How an upload is sent so that it cannot act as the site: whoever uploaded it may not be its author. */
+/** The headers that stop an upload from running script in the site's origin, since its uploader may be a visitor. */
 export function presentationOf(
   { origname }: MediaRecord,
   mediatype: string,

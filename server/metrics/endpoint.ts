@@ -5,7 +5,7 @@ import type { MetricSources } from './exposition.ts';
 
 export type MetricsEndpoint = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 
-/** `GET /metrics`, for the operator's key alone. The library is loaded by the first scrape. */
+/** `GET /metrics`, which needs the operator's API key. The library is loaded by the first scrape. */
 export function createMetricsEndpoint(sources: MetricSources, identify: Identify): MetricsEndpoint {
   let exposition: Promise<() => Promise<string>> | undefined;
 

@@ -77,7 +77,7 @@ export function createExposition({
 
 const secondsOf = (time: string): number => Date.parse(time) / 1000;
 
-/** By hand, because the library's histogram takes single observations, and no counts. */
+/** The histogram is written by hand, because the library's takes single observations rather than counts. */
 function durationHistogram({ durations, totalMs }: RequestTally): string {
   const name = 'pagehook_http_request_duration_seconds';
   const lines = [

@@ -1,9 +1,9 @@
 /** Upper bounds, in milliseconds. */
 export const DURATION_BUCKETS = [1, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, Infinity];
 
-/** Every request adds to this, so it is plain numbers, and becomes metrics only when they are asked for. */
+/** Every request updates these counters, so they are plain numbers that become metrics only when scraped. */
 export class RequestTally {
-  /** By site, then by status. The server's own answers are under the empty name. */
+  /** Counts by site, then by status. The server's own responses are under the empty name. */
   readonly counts = new Map<string, Map<number, number>>();
   readonly durations = new Float64Array(DURATION_BUCKETS.length);
   totalMs = 0;

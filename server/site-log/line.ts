@@ -2,7 +2,7 @@ type Level = 'info' | 'warn' | 'error';
 
 /** A line of a site's log: an answered request, or something that the site's code or the server said. */
 export interface LogLine {
-  /** Lines sort by it. */
+  /** Lines are ordered by their id. */
   _id: string;
   /** In milliseconds since 1970. */
   time: number;
@@ -35,7 +35,7 @@ export function lineOfRequest(answered: AnsweredRequest, path: string, time: num
   return { time, level, text: `${method} ${path}`, request, status, ms, address };
 }
 
-/** What pino makes of a call to the logger. */
+/** A log entry as pino writes it. */
 export interface Entry {
   level: number;
   time: number;

@@ -14,7 +14,10 @@ import { documentsOf, type Documents } from '../../data/store/documents.ts';
 import { siteTable } from '../../data/store/tables.ts';
 import type { LogLine, NewLine } from './line.ts';
 
-/** Kept apart, so that a flood of requests cannot push an error out. A request that failed counts as output. */
+/**
+ * Requests and output are stored apart, so that a flood of requests cannot evict an error. A failed request counts as
+ * output.
+ */
 const KINDS = ['requests', 'output'] as const;
 type Kind = (typeof KINDS)[number];
 
@@ -25,19 +28,19 @@ export interface LineSearch {
   before?: string | undefined;
   after?: string | undefined;
   ids?: readonly string[];
-  /** The newest so many. */
+  /** How many of the newest lines to return. */
   max: number;
 }
 
 export interface Lines {
-  /** `make` is not called once this second's room is used up. */
+  /** `make` is not called once this second's quota of lines is used up. */
   add(kind: Kind, make: () => NewLine): void;
   /** The writes that store what was added since the last time. */
   saving(): Write[];
   pruning(): Promise<Write[]>;
   /** The oldest first. */
   find(search: LineSearch): Promise<LogLine[]>;
-  /** Tells of the lines that any node stores. Gives the way to stop. */
+  /** Subscribes to the lines that any node stores. Returns a function that unsubscribes. */
   subscribe(listener: (ids: readonly string[]) => void): () => void;
 }
 
@@ -116,7 +119,7 @@ export function createLines(store: Store, siteId: string, keptLines = KEPT_LINES
   };
 }
 
-/** An id opens with its time in seconds. */
+/** An id begins with its time in seconds. */
 function oldestId(): string {
   return Math.floor((Date.now() - KEPT_MS) / 1000)
     .toString(16)

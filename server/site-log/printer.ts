@@ -9,7 +9,7 @@ export interface Printer {
 
 const NEEDS_ESCAPING = /[^ !#-[\]-~]/;
 
-/** It writes to pino's stream by itself, since pino's general formatting would be much of a cached page's cost. */
+/** Writes to pino's stream directly, since pino's general formatting would be much of a cached page's cost. */
 export function createPrinter(serverLog: Logger, siteName: string): Printer {
   const stream = Reflect.get(serverLog, symbols.streamSym) as DestinationStream;
   const site = JSON.stringify(siteName);

@@ -39,7 +39,7 @@ export function createSaver(store: Store, lines: Lines, traffic: Traffic, server
   return {
     now,
     soon() {
-      // On the second, so that all the busy sites of a server share one commit.
+      // Saves are aligned to whole seconds, so that all the busy sites of a server share one commit.
       timer ??= setTimeout(() => void now(), EVERY_MS - (Date.now() % EVERY_MS)).unref();
     },
   };

@@ -9,17 +9,17 @@ import { createRedactor } from './redact.ts';
 import { createSaver } from './saver.ts';
 import { createTraffic, type Traffic } from './traffic.ts';
 
-/** What happens in one site. Each line goes, less any secret, to the server's log and to the store. */
+/** One site's log. Each line is redacted, and then goes to the server's log and to the store. */
 export interface SiteLog {
   /** For errors and hook output. A line names its request in `request`, and its run in `run`. */
   readonly logger: Logger;
-  /** Every request pays for this, so it only takes a note: the rest is done in batches. */
+  /** This runs for every request, so it only queues the entry. The rest is done in batches. */
   record(answered: AnsweredRequest): void;
   /** Stores what is still in memory, so that `lines` and `traffic` have it. */
   flush(): Promise<void>;
   readonly lines: Pick<Lines, 'find' | 'subscribe'>;
   readonly traffic: Pick<Traffic, 'report'>;
-  /** Gives the function that takes the site's secrets, and any key, out of a text. */
+  /** Returns a function that redacts the site's secrets, and any API key, from a text. */
   redactor(): Promise<(text: string) => string>;
   close(): Promise<void>;
 }
@@ -53,7 +53,7 @@ export function createSiteLog({ store, registry, site, serverLog, operatorKey = 
       const config = (await registry.current()).byId.get(site.id) ?? site;
       if (config !== learnedFrom) secrets.learn(Object.values(registry.envOf((learnedFrom = config))));
     } catch {
-      // What cannot be read here has not reached a hook either, and the line may be the one that says why.
+      // Secrets that cannot be decrypted have not reached a hook either, and this line may be the one that says why.
     }
     return secrets.redact;
   }

@@ -1,9 +1,9 @@
 import type { AnsweredRequest } from './line.ts';
 
-/** The requests of some stretch of time. Tallies can be added up, which percentiles cannot. */
+/** Request counts for a period. Unlike percentiles, these can be added up. */
 export interface Tally {
   requests: number;
-  /** Answered with 4xx, and with 5xx. */
+  /** The numbers of 4xx and of 5xx responses. */
   refused: number;
   failed: number;
   /** A histogram, in which each bucket ends a fifth later than the one before. */
@@ -27,7 +27,7 @@ export function tallyRequest(tally: Tally, { status, ms, path }: AnsweredRequest
   tally.requests++;
   if (status >= 500) tally.failed++;
   else if (status >= 400) tally.refused++;
-  // A stream of events lasts as long as its reader likes.
+  // An event stream lasts as long as its client stays, so its duration is no latency.
   if (path === '/realtime') return;
   const doublings = Math.log2(Math.max(1, ms / FIRST_BUCKET_MS));
   const bucket = Math.min(BUCKETS - 1, Math.round(doublings * BUCKETS_PER_DOUBLING));

@@ -20,7 +20,7 @@ export interface TrafficReport {
   steps: (Figures & { time: number })[];
 }
 
-/** Counts every request, also those for which the log had no room. Each node adds its counts to the same tallies. */
+/** Counts every request, even those that the log dropped. All nodes add to the same totals. */
 export interface Traffic {
   count(answered: AnsweredRequest): void;
   /** The writes that add what was counted since the last time. */

@@ -49,7 +49,8 @@ export function createSiteDirectory(parts: SiteParts): SiteDirectory {
       const { byName, byId } = await registry.current();
       const known = byName.get(name);
       if (known) return siteOf(known);
-      // From the name, so that nodes that start together with the same folder make one site, not two.
+      // The id is derived from the name, so that nodes that start together with the same folder create one site, not
+      // two.
       const derived = createHash('sha256').update(name).digest('hex').slice(0, 12);
       const id = byId.has(derived) ? randomBytes(6).toString('hex') : derived;
       return siteOf(await registry.configure({ id, name }, siteFileSchema.parse({})));

@@ -9,7 +9,7 @@ export interface DnsRecord {
   value: string | null;
 }
 
-/** Gives the function that says which records lead a domain to this server. */
+/** Returns a function that lists the DNS records which point a domain at this server. */
 export function createDnsRecords(
   publicAddresses: readonly string[],
 ): (domain: string) => Promise<DnsRecord[]> {

@@ -2,10 +2,13 @@ import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
 import type { RequestContext } from '../http/request-context.ts';
 import type { Certificates } from '../tls/certificates.ts';
 
-/** Gives the scheme and host that a visit should have used. Where none can apply, it does not even promise. */
+/**
+ * Returns the scheme and host to redirect a request to, if any. It returns synchronously when no redirect can apply, to
+ * keep cached pages fast.
+ */
 export type CanonicalRedirect = (context: RequestContext) => Promise<string | undefined> | undefined;
 
-/** Leads to a site's canonical domain, and to HTTPS once there is a certificate, in one step. */
+/** Redirects to a site's canonical domain, and to HTTPS once there is a certificate, in one step. */
 export function createCanonicalRedirect(
   certificates: Certificates,
   httpsPort: number | undefined,

@@ -39,7 +39,7 @@ export interface SiteParts {
   registry: SiteRegistry;
   nextId: () => string;
   log: Logger;
-  /** So that the log can leave it out. */
+  /** The operator's API key, so that the log can redact it. */
   operatorKey?: string | undefined;
   mailServer?: MailServer;
   processSlots: ProcessSlots;
@@ -56,7 +56,7 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
   const siteLog = createSiteLog({ store, registry, site: first, serverLog: parts.log, operatorKey });
   const log = siteLog.logger;
 
-  // A lower part that needs a higher one is given a function, which it calls only once all are made.
+  // A lower layer that needs a higher one is given a function, which it calls only after all are created.
   const data = createSiteData({ ...parts, id: first.id, config, triggers: () => hooks.triggers });
   const jobs: SiteJobs = createSiteJobs({
     ...{ store, siteId: first.id, nextId, config, log },

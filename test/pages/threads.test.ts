@@ -1,4 +1,6 @@
-import { describe, expect, test } from 'vitest';
+import { Worker } from 'node:worker_threads';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import type { FromThread } from '../../pages/render/threads/messages.ts';
 import { publicPage } from '../support/server.ts';
 import { storeKinds } from '../support/stores.ts';
 import { mistake, testTemplates } from '../support/templates.ts';
@@ -9,7 +11,25 @@ const ask = (rest: string, collection = 'notes') =>
   `{{#context}}{"n": {"collection": "${collection}", ${rest} } }{{/context}}`;
 const guard = '{{#auth}}{"user": "a", "password": "b"}{{/auth}}';
 
+/** Counts the renders that threads finish from now on, by the last message that a thread sends for each. */
+function countThreadRenders(): () => number {
+  const { mock } = vi.spyOn(Worker.prototype, 'emit');
+  const isLast = (message?: FromThread) => message?.kind === 'rendered' || message?.kind === 'failed';
+  return () => mock.calls.filter(([event, message]) => event === 'message' && isLast(message)).length;
+}
+
 describe.each(storeKinds)('a render on a thread, on %s', (kind) => {
+  let threadRenders: () => number;
+  beforeEach(() => {
+    threadRenders = countThreadRenders();
+  });
+  // The main thread would give the same responses, so every test must also show that a thread ran.
+  afterEach(() => {
+    const renders = threadRenders();
+    vi.restoreAllMocks();
+    expect(renders, 'renders on a thread').toBeGreaterThan(0);
+  });
+
   const site = testTemplates(
     [
       [
@@ -45,19 +65,23 @@ describe.each(storeKinds)('a render on a thread, on %s', (kind) => {
     await site.visitor.get('/count').expect('1 old');
     await site.visitor.get('/count').expect('1 old');
     expect(site.log.filter(({ msg }) => msg === 'counted')).toHaveLength(1);
+    expect(threadRenders()).toBe(1);
     await site.operator.post('/rest/notes').send({ name: 'more' });
     await site.visitor.get('/count').expect('2 old');
     await site.change({ 'pages/part.hbs': 'new' });
     await site.visitor.get('/count').expect('2 new');
+    expect(threadRenders()).toBe(3);
   });
 
   test('is not shared between visitors, however many wait for a thread', async () => {
     const names = ['a', 'b', 'c', 'd', 'e', 'f'];
-    const answers = await Promise.all(names.map((name) => site.visitor.get('/who').auth(name, '')));
-    expect(answers.map(({ text }) => text)).toEqual(names);
+    const responses = await Promise.all(names.map((name) => site.visitor.get('/who').auth(name, '')));
+    expect(responses.map(({ text }) => text)).toEqual(names);
+    expect(threadRenders()).toBe(names.length);
   });
 
   test('does not run a codehook again when it moves', async () => {
     for (const runs of ['1', '2']) expect((await site.visitor.get('/hooked')).text).toBe(runs);
+    expect(threadRenders()).toBe(2);
   });
 });

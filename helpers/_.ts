@@ -1,7 +1,7 @@
 import { didYouMean } from '../data/text/suggest.ts';
 import { checkItems, runSized, type Helper } from './kit/helper.ts';
 import { loadLodash } from './kit/libraries.ts';
-import { BYTES_PER_MEMBER, lengthOf, lodashFunctions, type Offer } from './kit/lodash-functions.ts';
+import { BYTES_PER_MEMBER, lengthOf, lodashFunctions, type LodashSpec } from './kit/lodash-functions.ts';
 import { textOf } from './kit/values.ts';
 
 /**
@@ -10,20 +10,20 @@ import { textOf } from './kit/values.ts';
  */
 export const lodash: Helper = ({ args: [chosen, ...given], hash, pass }) => {
   const name = textOf(chosen);
-  const offer = lodashFunctions.get(name);
-  if (!offer) throw new Error(`_ does not offer "${name}".${didYouMean(name, lodashFunctions.keys())}`);
+  const spec = lodashFunctions.get(name);
+  if (!spec) throw new Error(`_ does not offer "${name}".${didYouMean(name, lodashFunctions.keys())}`);
 
   const withOptions = Object.keys(hash).length > 0 ? [...given, hash] : given;
-  const args = offer.prepare?.(withOptions) ?? withOptions;
-  const size = Math.max(0, offer.sizeOf?.(args) || 0, ...args.map(sizeOf));
+  const args = spec.prepare?.(withOptions) ?? withOptions;
+  const size = Math.max(0, spec.sizeOf?.(args) || 0, ...args.map(sizeOf));
   pass.render.checkSize(size);
-  checkItems(Math.max(offer.itemsOf?.(args) || 0, ...args.map((arg) => itemsIn(arg, offer))), pass.render);
-  const steps = Math.max(size, offer.stepsOf?.(args) ?? 0);
+  checkItems(Math.max(spec.itemsOf?.(args) || 0, ...args.map((arg) => itemsIn(arg, spec))), pass.render);
+  const steps = Math.max(size, spec.stepsOf?.(args) ?? 0);
 
   const library = loadLodash() as unknown as Record<string, (...args: unknown[]) => unknown>;
   const run = (): unknown =>
-    runSized(steps, pass.render, () => (offer.replacement ?? library[name])?.(...args));
-  const result = offer.isRandom ? pass.draw(JSON.stringify([name, args]), run) : run();
+    runSized(steps, pass.render, () => (spec.replacement ?? library[name])?.(...args));
+  const result = spec.isRandom ? pass.draw(JSON.stringify([name, args]), run) : run();
   pass.render.checkSize(sizeOf(result));
   return result;
 };
@@ -33,6 +33,6 @@ function sizeOf(value: unknown): number {
 }
 
 /** A function for lists takes a text for the list of its characters. */
-function itemsIn(value: unknown, { takesText }: Offer): number {
+function itemsIn(value: unknown, { takesText }: LodashSpec): number {
   return typeof value === 'string' && takesText ? 0 : lengthOf(value);
 }

@@ -14,9 +14,9 @@ export const auth = blockHelper((call) => {
   const body = readJsonBody(call);
   if (body === PENDING) return body;
 
-  const rule = fill(body.shape, body.values, render.authored);
-  const task = { kind: 'login', id: JSON.stringify(rule), question: { rule, page } } as const;
-  if (render.request.credentials && render.tasks.inTurn(task)) return '';
+  const rule = fill(body.shape, body.values, render.trusted);
+  const task = { kind: 'login', id: JSON.stringify(rule), input: { rule, page } } as const;
+  if (render.request.credentials && render.tasks.resultInOrder(task)) return '';
 
   const realm = textOf(rule.realm ?? render.config.name).replace(/[^ -~]|["\\]/g, '');
   throw new AppError(401, 'This page needs a user name and a password.', {

@@ -1,4 +1,4 @@
-import { vouchFor } from './json-body/fill.ts';
+import { trustOperators } from './json-body/fill.ts';
 import { BadValue } from './kit/failures.ts';
 import { Output, type Helper } from './kit/helper.ts';
 import { EarlyReply } from './kit/reply.ts';
@@ -16,12 +16,16 @@ export const codehook: Helper = ({ args, hash, self, use, options, pass }) => {
   render.reads.volatile();
   if (pass.isNotFound) return '';
 
-  const { reply, sent } = render.tasks.inTurn({ kind: 'codehook', id: script.name, question: script.name });
+  const { reply, sent } = render.tasks.resultInOrder({
+    kind: 'codehook',
+    id: script.name,
+    input: script.name,
+  });
   if (reply.redirect !== undefined || (reply.status ?? 200) >= 300) throw new EarlyReply(reply);
   replies.set(script.name, reply);
   // A hook may build a filter for the page, but not pass on an operator that it was sent.
   render.once(`vouch ${script.name}`, () =>
-    vouchFor(reply.context, render.authored, (key) => sent.includes(key)),
+    trustOperators(reply.context, render.trusted, (key) => sent.includes(key)),
   );
 
   for (const [key, value] of Object.entries(reply.context ?? {})) scope.define(key, { value, owner: self });

@@ -5,7 +5,7 @@ import { readJsonBody } from './json-body/read.ts';
 import { blockHelper } from './kit/helper.ts';
 import type { Pass } from './kit/rendering.ts';
 import { PENDING } from './kit/values.ts';
-import { blame } from './queries/blame.ts';
+import { queryError } from './queries/blame.ts';
 import { isQuery, readEntry } from './queries/entry.ts';
 
 /**
@@ -18,17 +18,17 @@ export const context = blockHelper((call) => {
   if (body === PENDING) return body;
 
   for (const member of body.shape.members) {
-    const filled = fill({ kind: 'object', members: [member] }, body.values, pass.render.authored);
+    const filled = fill({ kind: 'object', members: [member] }, body.values, pass.render.trusted);
     for (const [name, data] of Object.entries(filled)) {
       const shape = member.value;
-      const value = isQuery(shape) ? resultOf(name, data as JsonObject, shape, body.values, pass) : data;
+      const value = isQuery(shape) ? queryResult(name, data as JsonObject, shape, body.values, pass) : data;
       pass.scope.define(name, { value, owner: self });
     }
   }
   return '';
 });
 
-function resultOf(
+function queryResult(
   name: string,
   filled: JsonObject,
   shape: ObjectShape,
@@ -37,17 +37,17 @@ function resultOf(
 ): unknown {
   const { render } = pass;
   const entry = readEntry(name, filled);
-  const { isRequired, ...question } = entry;
+  const { isRequired, ...input } = entry;
   try {
     const result = render.tasks.result({
       kind: 'query',
-      id: JSON.stringify(question),
-      question: { entry, key: name, page: pass.pageName },
+      id: JSON.stringify(input),
+      input: { entry, key: name, page: pass.pageName },
     });
     if (result === PENDING) return result;
     if (isRequired && result.isEmpty) pass.isNotFound = true;
     return result.value;
   } catch (error) {
-    throw blame(error, { name, entry, shape, values }, render);
+    throw queryError(error, { name, entry, shape, values }, render);
   }
 }

@@ -1,5 +1,5 @@
 import { blockHelper } from './kit/helper.ts';
-import { callStock } from './stock.ts';
+import { callBuiltIn } from './stock.ts';
 
 /** `{{#each posts}}…{{else}}…{{/each}}` is Handlebars' own, held to the limits of time and size. */
 export const each = blockHelper((call) => {
@@ -14,6 +14,6 @@ export const each = blockHelper((call) => {
       pass.render.checkSize((size += text.length));
       return text;
     };
-    return callStock('each', { ...call, options: { ...options, fn } });
+    return callBuiltIn('each', { ...call, options: { ...options, fn } });
   });
 });

@@ -14,7 +14,7 @@ export const include: Helper = (call) => {
   if (typeof name !== 'string' || name === '') throw new BadValue(name, 'include takes the name of a page');
   if (hash.static !== true && hash.static !== 'true') return includePage(name, call);
 
-  const text = pass.render.tasks.result({ kind: 'file', id: name, question: name });
+  const text = pass.render.tasks.result({ kind: 'file', id: name, input: name });
   return text === PENDING || use === 'argument' ? text : new Output(text.replaceAll('\0', ''));
 };
 
@@ -25,14 +25,14 @@ function includePage(name: string, call: Call): Output | string | Pending {
   if (use === 'argument') {
     const escaper = escaperFor(type);
     const render = (): string => runAlone(selfFor(call), options.data);
-    const text = pass.whole(() => pass.within({ escaper, isMaster: false, filling: undefined }, render));
+    const text = pass.whole(() => pass.within({ escaper, isLayout: false, filling: undefined }, render));
     return text === PENDING ? text : escaper.finish(text);
   }
   // A fragment becomes part of this page, and is escaped as this page is; but a script in HTML is still a script.
   const outer = pass.place.escaper;
   const isStrayScript = outer === htmlEscaper && (isJavaScript(type) || isJson(type)) && !position?.isScript;
   const render = (): string => run(selfFor(call), options.data, isStrayScript ? undefined : position);
-  return new Output(pass.within({ escaper: isStrayScript ? scriptEscaper : outer, isMaster: false }, render));
+  return new Output(pass.within({ escaper: isStrayScript ? scriptEscaper : outer, isLayout: false }, render));
 }
 
 function selfFor({ args, hash: { static: _, ...fields }, self, pass }: Call): unknown {

@@ -22,7 +22,7 @@ import { rawjson } from './rawjson.ts';
 import { replaceAll } from './replaceAll.ts';
 import { sortBy } from './sortBy.ts';
 import { sortByDesc } from './sortByDesc.ts';
-import { stockHelper } from './stock.ts';
+import { builtInHelper } from './stock.ts';
 import { switchOn } from './switch.ts';
 import { tojson } from './tojson.ts';
 import { trimString } from './trimString.ts';
@@ -40,7 +40,7 @@ const helpers: ReadonlyMap<string, Helper> = new Map(
     each,
     fixedNumber,
     flag,
-    if: stockHelper('if'),
+    if: builtInHelper('if'),
     ifCond,
     include,
     inherit,
@@ -56,8 +56,8 @@ const helpers: ReadonlyMap<string, Helper> = new Map(
     switch: switchOn,
     tojson,
     trimString,
-    unless: stockHelper('unless'),
-    with: stockHelper('with'),
+    unless: builtInHelper('unless'),
+    with: builtInHelper('with'),
   }),
 );
 

@@ -9,11 +9,11 @@ import { BlockText, PENDING } from './kit/values.ts';
  */
 export const inherit = blockHelper(({ args: [name], self, options, pass, position }) => {
   if (typeof name !== 'string' || name === '') throw new BadValue(name, '#inherit takes the name of a page');
-  const master = pass.template(name);
+  const layout = pass.template(name);
   const { scope, place } = pass;
 
   // A fragment that a master includes may have a layout of its own, which has nothing to do with the page's.
-  const overrides = place.isMaster ? place.blocks : new Map<string, Block>();
+  const overrides = place.isLayout ? place.blocks : new Map<string, Block>();
   const blocks = new Map(overrides);
   pass.within({ filling: { blocks, overrides } }, () => options.fn(self));
 
@@ -23,8 +23,8 @@ export const inherit = blockHelper(({ args: [name], self, options, pass, positio
       const value = text === PENDING || text === '' ? text : new BlockText(text, place.escaper.name, madeFor);
       scope.define(key, { value, owner: self, onRead: () => (block.wasShown = true) });
     }
-    return pass.within({ blocks, isMaster: true, filling: undefined }, () =>
-      master.run(self, options.data, position),
+    return pass.within({ blocks, isLayout: true, filling: undefined }, () =>
+      layout.run(self, options.data, position),
     );
   });
 });

@@ -1,7 +1,7 @@
 import momentTz, { type Duration, type Moment, type unitOfTime } from 'moment-timezone';
 import { dateOf } from './kit/dates.ts';
 import { BadValue } from './kit/failures.ts';
-import { remembered, type Helper } from './kit/helper.ts';
+import { memoized, type Helper } from './kit/helper.ts';
 import { textOf, toFiniteNumber } from './kit/values.ts';
 
 /**
@@ -21,12 +21,12 @@ export const moment: Helper = ({ args, hash, self, memo, pass: { render, scope }
     throw new BadValue(locale, 'moment takes a locale such as en or nl-BE');
   }
 
-  const known = remembered(memo, 'moment', () => new Set<string>());
+  const known = memoized(memo, 'moment', () => new Set<string>());
   const pattern = hash.unix === true ? 'X' : formatOf(hash.input);
   const read = (value: unknown): Moment =>
     value === 'now' ? dateOf(render.now(), zone) : dateOf(value, zone, pattern);
   const date = read(args.length > 0 ? args[0] : 'date' in hash ? hash.date : 'now').locale(
-    isFamiliar(locale, known) ? locale : locale.replace(/[-_].*/, '').toLowerCase(),
+    mayCache(locale, known) ? locale : locale.replace(/[-_].*/, '').toLowerCase(),
   );
   if (hash.add !== undefined) date.add(durationOf(hash.add, hash));
   if (hash.subtract !== undefined) date.subtract(durationOf(hash.subtract, hash));
@@ -39,26 +39,26 @@ export const moment: Helper = ({ args, hash, self, memo, pass: { render, scope }
   if (isAsked('calendar')) return date.calendar(read('now'));
   if (isAsked('fromNow')) return date.from(read('now'));
   if (!('from' in hash) && !('diff' in hash)) {
-    return isFamiliar(format, known) ? date.format(format || undefined) : formatByToken(date, format);
+    return mayCache(format, known) ? date.format(format || undefined) : formatByToken(date, format);
   }
   const other = read(hash.from ?? hash.diff);
   if (!other.isValid()) return '';
   return 'from' in hash ? date.from(other) : date.diff(other, unitOf(hash.unit ?? 'ms'));
 };
 
-const LONGEST_FORMAT = 500;
-const MOST_FAMILIAR = 500;
+const MAX_FORMAT_LENGTH = 500;
+const MAX_CACHED_NAMES = 500;
 
 function formatOf(value: unknown): string {
   const format = textOf(value);
-  if (format.length > LONGEST_FORMAT)
-    throw new BadValue(value, `moment takes a format of up to ${LONGEST_FORMAT} characters`);
+  if (format.length > MAX_FORMAT_LENGTH)
+    throw new BadValue(value, `moment takes a format of up to ${MAX_FORMAT_LENGTH} characters`);
   return format;
 }
 
 /** Moment keeps each format and locale name that it is given for good, so a tag passes on only so many. */
-function isFamiliar(name: string, known: Set<string>): boolean {
-  if (known.size < MOST_FAMILIAR) known.add(name);
+function mayCache(name: string, known: Set<string>): boolean {
+  if (known.size < MAX_CACHED_NAMES) known.add(name);
   return known.has(name);
 }
 

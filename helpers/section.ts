@@ -1,7 +1,7 @@
 import { each } from './each.ts';
 import { Output, type Helper } from './kit/helper.ts';
-import { callStock } from './stock.ts';
+import { callBuiltIn } from './stock.ts';
 
 /** `{{#posts}}…{{/posts}}` names a value and no helper: it loops over a list, and enters anything else. */
 export const section: Helper = (call) =>
-  Array.isArray(call.args[0]) ? each(call) : new Output(callStock('blockHelperMissing', call));
+  Array.isArray(call.args[0]) ? each(call) : new Output(callBuiltIn('blockHelperMissing', call));

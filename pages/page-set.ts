@@ -36,7 +36,7 @@ export function createPageSet(pages: readonly Page[]): PageSet {
     }),
   );
   const served = pages.filter((page) => roles.get(page) !== 'codehook');
-  const reaches = new WeakMap<Outline, Outline>();
+  const closures = new WeakMap<Outline, Outline>();
 
   function includesOf(outline: Outline): Outline {
     // A set's loop visits what is added to it meanwhile, and nothing twice.
@@ -45,9 +45,9 @@ export function createPageSet(pages: readonly Page[]): PageSet {
       for (const name of names) outlines.add(find(name)?.outline ?? outline);
     }
     const all = (part: keyof Outline): string[] => [...new Set([...outlines].flatMap((each) => each[part]))];
-    const reach = { keys: all('keys'), pages: all('pages'), codehooks: all('codehooks') };
-    reaches.set(outline, reach);
-    return reach;
+    const closure = { keys: all('keys'), pages: all('pages'), codehooks: all('codehooks') };
+    closures.set(outline, closure);
+    return closure;
   }
 
   return {
@@ -57,7 +57,7 @@ export function createPageSet(pages: readonly Page[]): PageSet {
     find,
     findScript,
     roleOf: (page) => roles.get(page) ?? ownRoleOf(page),
-    includesOf: (outline) => reaches.get(outline) ?? includesOf(outline),
+    includesOf: (outline) => closures.get(outline) ?? includesOf(outline),
   };
 }
 

@@ -65,7 +65,7 @@ export async function checkedResult(
   );
   checkClashes([...kept, ...save]);
 
-  const mistakes = new Map<PageContent, unknown>();
+  const compileErrors = new Map<PageContent, unknown>();
   const saved = save.map((content): Page => {
     const current = before.byName.get(content.name);
     if (current && isSame(current, content)) return current;
@@ -73,15 +73,15 @@ export async function checkedResult(
     // Whether a script is a template depends on the other pages, so its mistakes count only later.
     try {
       page.outline = outlineOf(content);
-    } catch (mistake) {
-      mistakes.set(page, mistake);
+    } catch (sourceError) {
+      compileErrors.set(page, sourceError);
     }
     return page;
   });
 
   const after = createPageSet([...kept, ...saved]);
   for (const page of after.byName.values()) {
-    if (after.roleOf(page) === 'template' && mistakes.has(page)) throw mistakes.get(page);
+    if (after.roleOf(page) === 'template' && compileErrors.has(page)) throw compileErrors.get(page);
     if (isNewScript(page, before, after)) await codehooks.checkScript(scriptOf(page), config);
   }
   return after;

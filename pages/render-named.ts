@@ -3,7 +3,7 @@ import type { DraftParts } from './drafts/draft.ts';
 import { templateNamed } from './named-pages.ts';
 import type { PageSet } from './page-set.ts';
 import type { Page } from './page.ts';
-import { bareRequest } from './render/bare-request.ts';
+import { syntheticRequest } from './render/bare-request.ts';
 
 /** Renders any page, a private one too, with no request. `type` is a MIME type with no parameters. */
 export async function renderNamed(
@@ -12,17 +12,17 @@ export async function renderNamed(
   { pages: store, data, render }: DraftParts,
 ): Promise<{ type: string; body: string }> {
   const pages = await store.current();
-  const page = askedPage(name, pages);
-  const request = bareRequest('no request', { path: `/${page.name.replace(/^\//, '')}` });
-  const answer = await render({ page, pages, config: await data.config(), request, variables });
-  if (!answer) throw new AppError(404, `A required query of the page "${name}" found nothing.`);
-  if (answer.status >= 300) {
-    throw new AppError(422, `A codehook of the page "${name}" answered ${answer.status} in its place.`);
+  const page = requireTemplate(name, pages);
+  const request = syntheticRequest('no request', { path: `/${page.name.replace(/^\//, '')}` });
+  const response = await render({ page, pages, config: await data.config(), request, variables });
+  if (!response) throw new AppError(404, `A required query of the page "${name}" found nothing.`);
+  if (response.status >= 300) {
+    throw new AppError(422, `A codehook of the page "${name}" answered ${response.status} in its place.`);
   }
-  return { type: page.type, body: answer.body };
+  return { type: page.type, body: response.body };
 }
 
-function askedPage(name: string, pages: PageSet): Page {
+function requireTemplate(name: string, pages: PageSet): Page {
   try {
     return templateNamed(name, pages);
   } catch (error) {

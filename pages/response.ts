@@ -25,9 +25,9 @@ export function pageResponse(type: string, body: string, replies: readonly Codeh
 export function replyResponse(reply: CodehookReply): PageResponse {
   const { status = 200, text, json, message, redirect } = reply;
   if (redirect !== undefined) {
-    const answer = pageResponse('text/plain', '', [reply]);
-    answer.headers.set('location', [redirect.replace(/[^!-~]+/g, percentEncode)]);
-    return { ...answer, status: status >= 300 && status < 400 ? status : 302 };
+    const response = pageResponse('text/plain', '', [reply]);
+    response.headers.set('location', [redirect.replace(/[^!-~]+/g, percentEncode)]);
+    return { ...response, status: status >= 300 && status < 400 ? status : 302 };
   }
   if (json !== undefined) return pageResponse('application/json', JSON.stringify(json), [reply]);
   return pageResponse('text/plain', text ?? message ?? (status >= 400 ? (STATUS_CODES[status] ?? '') : ''), [
@@ -47,12 +47,12 @@ export function checkReply(reply: CodehookReply, file: string): CodehookReply {
     }
     return reply;
   } catch (error) {
-    throw authorsMistake(`${file}: The reply cannot be sent: ${messageOf(error)}.`);
+    throw templateError(`${file}: The reply cannot be sent: ${messageOf(error)}.`);
   }
 }
 
 /** All that a visitor learns of a mistake in a page. `detail` goes to the log. */
-export function authorsMistake(detail: string, cause?: unknown): AppError {
+export function templateError(detail: string, cause?: unknown): AppError {
   return new AppError(500, "This page has an error. The site's log has its cause.", { detail, cause });
 }
 

@@ -24,7 +24,7 @@ export function createRoutes<P extends PageContent>(pages: readonly P[]): Routes
     if (pattern) patterns.push({ page, pattern });
     else exact.set(addressOf(page.name), page);
   }
-  patterns.sort((a, b) => byPrecision(a.pattern, b.pattern));
+  patterns.sort((a, b) => bySpecificity(a.pattern, b.pattern));
 
   return (segments) => {
     // An escaped slash belongs to its segment, and so can only be part of a parameter.
@@ -58,12 +58,12 @@ function patternOf(name: string): Segment[] | undefined {
     });
 }
 
-function byPrecision(a: Segment[], b: Segment[]): number {
-  const precisionOf = ({ before, parameter, after }: Segment): number =>
+function bySpecificity(a: Segment[], b: Segment[]): number {
+  const specificityOf = ({ before, parameter, after }: Segment): number =>
     parameter === undefined ? Number.MAX_SAFE_INTEGER : before.length + after.length;
   if (a.length !== b.length) return a.length - b.length;
   return (
-    a.map((segment, index) => precisionOf(b[index] as Segment) - precisionOf(segment)).find(Boolean) ?? 0
+    a.map((segment, index) => specificityOf(b[index] as Segment) - specificityOf(segment)).find(Boolean) ?? 0
   );
 }
 

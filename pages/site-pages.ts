@@ -6,7 +6,7 @@ import { createPageCache, type PageCache } from './cache/page-cache.ts';
 import type { Codehooks } from './codehooks.ts';
 import { dependentsOf, type Dependent } from './dependents.ts';
 import type { Draft, Problem } from './drafts/draft.ts';
-import { previewDraft, type Preview, type Trial } from './drafts/preview.ts';
+import { previewDraft, type Preview, type PreviewRequest } from './drafts/preview.ts';
 import { problemsIn, warningsFor } from './drafts/problems.ts';
 import type { PageSet } from './page-set.ts';
 import { createPageStore } from './page-store.ts';
@@ -26,7 +26,7 @@ export interface SitePages {
   /** The newest first, of a page that has been removed too. */
   revisions(name: string): Promise<Revision[]>;
   /** Renders a draft as if it were saved. Nothing is stored or cached, but its codehooks do run. */
-  preview(draft: Draft, trial?: Trial): Promise<Preview>;
+  preview(draft: Draft, previewRequest?: PreviewRequest): Promise<Preview>;
   problemsIn(draft: Draft): Promise<Problem[]>;
   /** The escaping warnings of the saved pages that have these file paths. */
   warningsFor(paths: readonly string[]): Promise<Problem[]>;
@@ -60,7 +60,7 @@ export function createSitePages({ store, data, log, configTable, codehooks }: Op
       table === data.collections.catalog.table ||
       (table === configTable && ids.includes(data.id)),
   });
-  const unsubscribe = store.subscribe(cache.notice);
+  const unsubscribe = store.subscribe(cache.invalidate);
   const threads = createThreadPool();
   const render = createRenderer({ data, log, codehooks, threads });
   const parts = { pages, codehooks, data, render };
@@ -70,7 +70,7 @@ export function createSitePages({ store, data, log, configTable, codehooks }: Op
     currentSet: pages.current,
     plan: (changes, options) => planPages(changes, options, parts),
     revisions: pages.revisions,
-    preview: (draft, trial = {}) => previewDraft(draft, trial, parts),
+    preview: (draft, previewRequest = {}) => previewDraft(draft, previewRequest, parts),
     problemsIn: (draft) => problemsIn(draft, parts),
     warningsFor: (paths) => warningsFor(paths, parts),
     dependentsOf: async (name) => dependentsOf(name, await pages.current()),

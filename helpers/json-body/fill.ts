@@ -3,8 +3,8 @@ import type { Json, JsonObject } from '../../data/json.ts';
 import { JsonText, textOf } from '../kit/values.ts';
 import type { ObjectShape, Pieces, Shape } from './parse.ts';
 
-/** Puts the values into their slots. `authored` gains the objects made here, and vouches for inserted ones. */
-export function fill(shape: ObjectShape, values: readonly unknown[], authored: WeakSet<object>): JsonObject {
+/** Puts the values into their slots. `trusted` gains the objects made here, and vouches for inserted ones. */
+export function fill(shape: ObjectShape, values: readonly unknown[], trusted: WeakSet<object>): JsonObject {
   const join = (pieces: Pieces): string =>
     pieces.map((piece) => (typeof piece === 'string' ? piece : textOf(values[piece]))).join('');
 
@@ -31,25 +31,25 @@ export function fill(shape: ObjectShape, values: readonly unknown[], authored: W
     for (const [index, { key: pieces }] of members.entries()) {
       const key = keys[index] as string;
       // A value may name a field, but may neither be an operator nor push out a condition beside it.
-      if (pieces.length > 1 && (isReserved(key) || repeated?.has(key))) refuse(key);
+      if (pieces.length > 1 && (isReserved(key) || repeated?.has(key))) rejectKey(key);
     }
-    return vouched(members.map(({ value }, index) => [keys[index] as string, valueOf(value)]));
+    return trustedObject(members.map(({ value }, index) => [keys[index] as string, valueOf(value)]));
   }
 
   function structureOf(value: unknown): Json {
     if (Array.isArray(value)) return value.map(structureOf);
     if (typeof value !== 'object' || value === null) return (value ?? null) as Json;
     const members = Object.entries(value);
-    const reserved = authored.has(value) ? undefined : members.find(([key]) => isReserved(key));
-    if (reserved) refuse(reserved[0]);
-    return vouched(members.map(([key, member]) => [key, structureOf(member)]));
+    const reserved = trusted.has(value) ? undefined : members.find(([key]) => isReserved(key));
+    if (reserved) rejectKey(reserved[0]);
+    return trustedObject(members.map(([key, member]) => [key, structureOf(member)]));
   }
 
-  function vouched(members: [string, Json][]): JsonObject {
+  function trustedObject(members: [string, Json][]): JsonObject {
     const object: JsonObject = {};
     for (const [key, value] of members) {
       // Only such a key needs vouching for, or could be the prototype.
-      if (isReserved(key)) authored.add(object);
+      if (isReserved(key)) trusted.add(object);
       if (key === '__proto__')
         Object.defineProperty(object, key, { value, enumerable: true, writable: true });
       else object[key] = value;
@@ -67,16 +67,16 @@ export function insertedBy(pieces: Pieces, values: readonly unknown[]): JsonText
   return value instanceof JsonText ? value : undefined;
 }
 
-/** Lets the `$` keys within `value` be inserted, but for those of which `isSuspect` holds. */
-export function vouchFor(
+/** Lets the `$` keys within `value` be inserted, but for those of which `isUntrusted` holds. */
+export function trustOperators(
   value: unknown,
-  authored: WeakSet<object>,
-  isSuspect: (key: string) => boolean = () => false,
+  trusted: WeakSet<object>,
+  isUntrusted: (key: string) => boolean = () => false,
 ): void {
   if (typeof value !== 'object' || value === null) return;
   const reserved = Object.keys(value).filter(isReserved);
-  if (reserved.length > 0 && !reserved.some(isSuspect)) authored.add(value);
-  for (const member of Object.values(value)) vouchFor(member, authored, isSuspect);
+  if (reserved.length > 0 && !reserved.some(isUntrusted)) trusted.add(value);
+  for (const member of Object.values(value)) trustOperators(member, trusted, isUntrusted);
 }
 
 function repeatedIn(keys: readonly string[]): Set<string> {
@@ -90,7 +90,7 @@ function isReserved(key: string): boolean {
   return key.startsWith('$') || key === '__proto__';
 }
 
-function refuse(key: string): never {
+function rejectKey(key: string): never {
   throw new AppError(400, `${JSON.stringify(key)} cannot be used as the name of a field here.`);
 }
 

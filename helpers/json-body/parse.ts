@@ -1,5 +1,5 @@
 import type { JsonScalar } from '../../data/json.ts';
-import { MistakeOnLine } from '../kit/failures.ts';
+import { ErrorOnLine } from '../kit/failures.ts';
 import { splitAtSlots } from '../kit/slots.ts';
 
 /** The author's text and the numbers of slots, in order. */
@@ -34,7 +34,7 @@ export function parseShape(marked: string, helper: string): ObjectShape {
     const token = tokens[position]?.replace(/\0\d+\0/g, '{{…}}').slice(0, 40);
     const offset = [...text.matchAll(TOKEN)][Math.min(position, tokens.length - 1)]?.index ?? 0;
     const reason = `#${helper} is not valid JSON: expected ${expected}, but found ${token ?? 'its end'}.`;
-    throw new MistakeOnLine(lineAt(marked, offset), reason);
+    throw new ErrorOnLine(lineAt(marked, offset), reason);
   }
 
   function take(token: string): boolean {

@@ -1,4 +1,4 @@
-import { checkItems, remembered, runSized, type Call } from '../kit/helper.ts';
+import { checkItems, memoized, runSized, type Call } from '../kit/helper.ts';
 import type { Escaper } from '../kit/escapers.ts';
 import { slotFor } from '../kit/slots.ts';
 import { JsonText, PENDING, plain, type Pending } from '../kit/values.ts';
@@ -26,5 +26,5 @@ export function readJsonBody({ name, self, options, pass, memo }: Call): JsonBod
   const parse = (): ObjectShape => runSized(text.length, pass.render, () => parseShape(text, name));
   // A loop in the body may run over a visitor's list, and each of its values becomes several objects.
   checkItems(values.length * ITEMS_PER_VALUE, pass.render);
-  return { shape: remembered(memo, text, parse), values };
+  return { shape: memoized(memo, text, parse), values };
 }

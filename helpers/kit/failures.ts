@@ -1,7 +1,7 @@
 // A helper throws a plain Error for its author's mistake. The renderer adds the page and the line.
 
 /** A mistake that lies on another line than its tag. */
-export class MistakeOnLine extends Error {
+export class ErrorOnLine extends Error {
   readonly line: number | undefined;
 
   constructor(line: number | undefined, reason: string) {
@@ -10,11 +10,11 @@ export class MistakeOnLine extends Error {
   }
 }
 
-const LONGEST_EXCERPT = 200;
+const MAX_EXCERPT_LENGTH = 200;
 
 function excerptOf(value: unknown): string {
   const json = JSON.stringify(value);
-  return json.length > LONGEST_EXCERPT ? `${json.slice(0, LONGEST_EXCERPT)}…` : json;
+  return json.length > MAX_EXCERPT_LENGTH ? `${json.slice(0, MAX_EXCERPT_LENGTH)}…` : json;
 }
 
 /** An argument that cannot be used: the visitor's fault if the request sent it, and otherwise the author's. */

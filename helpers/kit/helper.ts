@@ -16,7 +16,7 @@ export interface Call {
   pass: Pass;
   /** Absent where the page's type is not escaped by position, and for an argument. */
   position: Position | undefined;
-  /** Outlives the render: the last value that this tag made, by `remembered`. */
+  /** Outlives the render: the last value that this tag made, by `memoized`. */
   memo: Memo;
 }
 
@@ -26,7 +26,7 @@ export interface Memo {
 }
 
 /** For what depends on `key` alone. */
-export function remembered<T>(memo: Memo, key: string, make: () => T): T {
+export function memoized<T>(memo: Memo, key: string, make: () => T): T {
   if (memo.key !== key) Object.assign(memo, { value: make(), key });
   return memo.value as T;
 }

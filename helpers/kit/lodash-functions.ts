@@ -1,7 +1,7 @@
 import { fieldAt, fieldReader, textOf } from './values.ts';
 
 /** How a lodash function is offered. One that is not listed here cannot be called. */
-export interface Offer {
+export interface LodashSpec {
   /** Keeps lodash from following a path into a prototype, or compiling a pattern. */
   prepare?: (args: unknown[]) => unknown[];
   /** At least the bytes that a call would build, for those that can build far more than they are given. */
@@ -39,8 +39,8 @@ const WHOLE_TEXT =
 
 export const BYTES_PER_MEMBER = 8;
 
-const offering = (names: string, offer: Offer = {}): [string, Offer][] =>
-  names.split(/\s+/).map((name) => [name, { ...offer, takesText: WHOLE_TEXT.includes(name) }]);
+const specsFor = (names: string, spec: LodashSpec = {}): [string, LodashSpec][] =>
+  names.split(/\s+/).map((name) => [name, { ...spec, takesText: WHOLE_TEXT.includes(name) }]);
 
 /** A name reads that field, `["name", value]` compares it, and an object is left to lodash to match. */
 function iterateeOf(given: unknown): unknown {
@@ -83,42 +83,42 @@ function sizeOfReplace([text, , replacement]: unknown[]): number {
 
 const fieldsIn = (names: unknown[]): unknown[] => names.flat();
 
-export const lodashFunctions: ReadonlyMap<string, Offer> = new Map([
-  ...[STRINGS, NUMBERS, ARRAYS, LOOKUPS].flatMap((names) => offering(names)),
-  ...offering('random sample sampleSize shuffle', { isRandom: true }),
-  ...offering(BY_FIELD, { prepare: ([list, by, ...rest]) => [list, iterateeOf(by), ...rest] }),
-  ...offering('sortBy', { prepare: ([list, ...by]) => [list, fieldsIn(by).map(fieldReader)] }),
-  ...offering('orderBy', { prepare: ([list, by, order]) => [list, fieldsIn([by]).map(fieldReader), order] }),
-  ...offering('words', { prepare: ([text]) => [text] }),
-  ...offering('pad padEnd padStart', { sizeOf: ([, length]) => Number(length) }),
-  ...offering('repeat', { sizeOf: ([text, times]) => textOf(text).length * Number(times) }),
-  ...offering('range rangeRight', {
+export const lodashFunctions: ReadonlyMap<string, LodashSpec> = new Map([
+  ...[STRINGS, NUMBERS, ARRAYS, LOOKUPS].flatMap((names) => specsFor(names)),
+  ...specsFor('random sample sampleSize shuffle', { isRandom: true }),
+  ...specsFor(BY_FIELD, { prepare: ([list, by, ...rest]) => [list, iterateeOf(by), ...rest] }),
+  ...specsFor('sortBy', { prepare: ([list, ...by]) => [list, fieldsIn(by).map(fieldReader)] }),
+  ...specsFor('orderBy', { prepare: ([list, by, order]) => [list, fieldsIn([by]).map(fieldReader), order] }),
+  ...specsFor('words', { prepare: ([text]) => [text] }),
+  ...specsFor('pad padEnd padStart', { sizeOf: ([, length]) => Number(length) }),
+  ...specsFor('repeat', { sizeOf: ([text, times]) => textOf(text).length * Number(times) }),
+  ...specsFor('range rangeRight', {
     prepare: (args) => args.map((end) => Number(end) || 0),
     sizeOf: (args) => itemsOfRange(args) * BYTES_PER_MEMBER,
     itemsOf: itemsOfRange,
   }),
-  ...offering('zip', { itemsOf: cellsOf, stepsOf: cellsOf }),
-  ...offering('unzip', { itemsOf: ([rows]) => cellsOf(rows), stepsOf: ([rows]) => cellsOf(rows) }),
-  ...offering('split', {
+  ...specsFor('zip', { itemsOf: cellsOf, stepsOf: cellsOf }),
+  ...specsFor('unzip', { itemsOf: ([rows]) => cellsOf(rows), stepsOf: ([rows]) => cellsOf(rows) }),
+  ...specsFor('split', {
     itemsOf: ([text, separator, most]) =>
       Math.min(
         Number(most ?? Infinity),
         separator === undefined ? 1 : countPieces(textOf(text), textOf(separator)),
       ),
   }),
-  ...offering('trim trimEnd trimStart', {
+  ...specsFor('trim trimEnd trimStart', {
     stepsOf: ([text, characters]) => lengthOf(text) * lengthOf(characters),
   }),
-  ...offering('join', {
+  ...specsFor('join', {
     sizeOf: ([list, glue]) => (Array.isArray(list) ? list.length * textOf(glue).length : 0),
   }),
-  ...offering('replace', { sizeOf: sizeOfReplace }),
-  ...offering('get', { replacement: (holder, path, fallback) => fieldReader(path)(holder) ?? fallback }),
-  ...offering('at', {
+  ...specsFor('replace', { sizeOf: sizeOfReplace }),
+  ...specsFor('get', { replacement: (holder, path, fallback) => fieldReader(path)(holder) ?? fallback }),
+  ...specsFor('at', {
     replacement: (holder, ...paths) => fieldsIn(paths).map((path) => fieldReader(path)(holder)),
   }),
-  ...offering('pick', { replacement: (holder, ...names) => membersWhere(holder, names, true) }),
-  ...offering('omit', { replacement: (holder, ...names) => membersWhere(holder, names, false) }),
+  ...specsFor('pick', { replacement: (holder, ...names) => membersWhere(holder, names, true) }),
+  ...specsFor('omit', { replacement: (holder, ...names) => membersWhere(holder, names, false) }),
 ]);
 
 function membersWhere(holder: unknown, names: unknown[], isNamed: boolean): object {

@@ -24,8 +24,8 @@ export function compilePattern(text: string, render: Render): RE2JS | undefined 
     // Only a count, a Unicode class or a range that ignores case makes a pattern larger than its text.
     const mayGrow = /\{|\\p|\(\?/i.test(source) || modes.includes('i');
     const size = mayGrow ? patternSize({ op: 'regex', pattern: source, flags: modes }) : source.length;
-    const { patternSize: most } = render.config.limits;
-    if (size > most) throw new BadValue(text, `A pattern must stay within the limit patternSize (${most})`);
+    const { patternSize: max } = render.config.limits;
+    if (size > max) throw new BadValue(text, `A pattern must stay within the limit patternSize (${max})`);
     return runSized(size * STEPS_PER_INSTRUCTION, render, () => {
       try {
         return RE2JS.compile((modes && `(?${modes})`) + RE2JS.translateRegExp(source));

@@ -62,7 +62,7 @@ export interface Render {
   readonly reads: Pick<Reads, 'volatile'>;
   readonly tasks: Tasks;
   /** Objects whose `$` keys are the author's own. */
-  readonly authored: WeakSet<object>;
+  readonly trusted: WeakSet<object>;
   /** Whether the page has looked at anything that the visitor sent. */
   hasReadRequest: boolean;
   /** The same in every pass. */
@@ -92,7 +92,7 @@ export interface Place {
   escaper: Escaper;
   /** What the pages that inherit this one have filled. */
   blocks: ReadonlyMap<string, Block>;
-  isMaster: boolean;
+  isLayout: boolean;
   /** Directly inside `#inherit`: where `#block` puts its text, and the blocks that outrank it. */
   filling: { blocks: Map<string, Block>; overrides: ReadonlyMap<string, Block> } | undefined;
 }

@@ -4,7 +4,7 @@ import { fieldReader, textOf, toFiniteNumber } from './values.ts';
 type SortKey = number | string | undefined;
 
 /** Roughly what sorting costs, beside reading one character. */
-const STEPS_PER_MEMBER = 20;
+const STEPS_PER_ITEM = 20;
 
 /** Stable in both directions. Numbers, and text that is one, come before other text; missing fields go last. */
 export function sortingHelper(direction: 1 | -1): Helper {
@@ -21,7 +21,7 @@ export function sortingHelper(direction: 1 | -1): Helper {
       ? list
       : Object.values(typeof list === 'object' ? (list ?? []) : []);
     checkItems(members.length, render);
-    const sorted = runSized(members.length * STEPS_PER_MEMBER, render, () =>
+    const sorted = runSized(members.length * STEPS_PER_ITEM, render, () =>
       members
         .map((member) => ({ member, key: sortKeyOf(read(member)) }))
         .sort((a, b) => compare(a.key, b.key))

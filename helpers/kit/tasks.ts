@@ -6,26 +6,26 @@ import type { Pending } from './values.ts';
 /** All that a page can wait for. Questions and answers are plain data, so that a pass can run on any thread. */
 interface TaskKinds {
   query: {
-    question: { entry: QueryEntry; key: string; page: string };
-    answer: { value: unknown; isEmpty: boolean };
+    input: { entry: QueryEntry; key: string; page: string };
+    result: { value: unknown; isEmpty: boolean };
   };
   /** The text of a static file. */
-  file: { question: string; answer: string };
+  file: { input: string; result: string };
   /** Whether the request's credentials meet the rule of an `#auth`. */
-  login: { question: { rule: JsonObject; page: string }; answer: boolean };
+  login: { input: { rule: JsonObject; page: string }; result: boolean };
   /** `sent` holds the parts of the script's request that could name an operator. */
-  codehook: { question: string; answer: { reply: CodehookReply; sent: string } };
+  codehook: { input: string; result: { reply: CodehookReply; sent: string } };
 }
 
 export type TaskKind = keyof TaskKinds;
-export type InputOf<K extends TaskKind> = TaskKinds[K]['question'];
-export type ResultOf<K extends TaskKind> = TaskKinds[K]['answer'];
+export type InputOf<K extends TaskKind> = TaskKinds[K]['input'];
+export type ResultOf<K extends TaskKind> = TaskKinds[K]['result'];
 
 export interface Task<K extends TaskKind = TaskKind> {
   kind: K;
   /** Tasks of one kind and id are done once a request. */
   id: string;
-  question: InputOf<K>;
+  input: InputOf<K>;
 }
 
 /** A task's failure is thrown where its answer is asked for. */
@@ -33,5 +33,5 @@ export interface Tasks {
   /** Runs beside the rest, so it must change nothing. */
   result<K extends TaskKind>(task: Task<K>): ResultOf<K> | Pending;
   /** Starts once all above it in the page is settled, and holds back all below it. */
-  inTurn<K extends TaskKind>(task: Task<K>): ResultOf<K>;
+  resultInOrder<K extends TaskKind>(task: Task<K>): ResultOf<K>;
 }

@@ -24,7 +24,7 @@ export function createConverter(render: Render): Converter {
   let lostMs = 0;
 
   /** A render that had to wait for a thread has less time to lose. */
-  const mostLostMs = (): number => Math.min(limits.markdownMs, render.remainingMs() / 4);
+  const maxLostMs = (): number => Math.min(limits.markdownMs, render.remainingMs() / 4);
 
   function withinAllowance(text: string, isTrusted: boolean): string | undefined {
     const key = createHash('sha256')
@@ -33,7 +33,7 @@ export function createConverter(render: Render): Converter {
       .digest('base64');
     if (render.costlyTexts.has(key)) return undefined;
     // Spare time lets an ordinary text through on cold code or a slow machine. Each slow text halves it.
-    const spareMs = (mostLostMs() - lostMs) / 2;
+    const spareMs = (maxLostMs() - lostMs) / 2;
     const allowedMs = Math.min(
       ALLOWED_MS + text.length * ALLOWED_MS_PER_CHARACTER + spareMs,
       limits.markdownMs,
@@ -41,11 +41,11 @@ export function createConverter(render: Render): Converter {
     // No try may use up the render's own time, which would fail the page.
     const attempt = (ms: number): { value: string | undefined } | undefined =>
       render.tryWithin(Math.min(ms, render.remainingMs() / 3), () => convert(text, isTrusted, limits));
-    const usedBefore = processorMs();
+    const usedBefore = cpuMs();
     const startedAt = performance.now();
     let result = attempt(allowedMs);
     // On a busy machine the time may have gone to other programs, which is no fault of the text.
-    const share = (processorMs() - usedBefore) / (performance.now() - startedAt);
+    const share = (cpuMs() - usedBefore) / (performance.now() - startedAt);
     if (!result && share < 0.5) result = attempt(allowedMs / share);
     if (result?.value === undefined) render.costlyTexts.add(key);
     return result?.value;
@@ -55,24 +55,24 @@ export function createConverter(render: Render): Converter {
     if (Buffer.byteLength(text) > limits.markdownBytes) return undefined;
     const isQuick = text.length <= SHORT_TEXT && countMarks(text, FEW_MARKS) <= FEW_MARKS;
     // The other half of `renderMs` is left for the rest of the page, so that it is answered.
-    if (spentMs > limits.renderMs / 2 || (!isQuick && lostMs >= mostLostMs())) return undefined;
+    if (spentMs > limits.renderMs / 2 || (!isQuick && lostMs >= maxLostMs())) return undefined;
     // A module that was interrupted while it loaded would stay broken.
     if (spentMs === 0) [loadMarked, loadSanitizer].forEach((load) => load());
 
-    const usedBefore = isQuick ? 0 : processorMs();
+    const usedBefore = isQuick ? 0 : cpuMs();
     const startedAt = performance.now();
     const html = isQuick ? convert(text, isTrusted, limits) : withinAllowance(text, isTrusted);
     const tookMs = performance.now() - startedAt;
     spentMs += tookMs;
     if (html === undefined) lostMs += tookMs;
     if (html === undefined || isQuick) return html;
-    const workedMs = Math.min(tookMs, processorMs() - usedBefore);
+    const workedMs = Math.min(tookMs, cpuMs() - usedBefore);
     lostMs += Math.max(0, workedMs - text.length * ORDINARY_MS_PER_CHARACTER);
     return html;
   };
 }
 
-function processorMs(): number {
+function cpuMs(): number {
   const { user, system } = process.cpuUsage();
   return (user + system) / 1000;
 }

@@ -13,19 +13,19 @@ const MARKS_PER_PARAGRAPH = 20_000;
 /** The parser copies a text at each level of nesting, and a link's address at each reference to it. */
 const COPIES = 16;
 
-/** Counts no further than just past `most`. */
-export function countMarks(text: string, most: number): number {
+/** Counts no further than just past `max`. */
+export function countMarks(text: string, max: number): number {
   const marks = new RegExp(MARK);
   let count = 0;
-  while (count <= most && marks.test(text)) count++;
+  while (count <= max && marks.test(text)) count++;
   return count;
 }
 
 /** Gives nothing for a text that is too long, too dense or too deeply nested. */
 export function convert(text: string, isTrusted: boolean, limits: Limits): string | undefined {
-  const mostMarks = limits.markdownBytes / BYTES_PER_MARK;
-  if (text.length > mostMarks && countMarks(text, mostMarks) > mostMarks) return undefined;
-  if (countTableCells(text) > Math.max(mostMarks, text.length)) return undefined;
+  const maxMarks = limits.markdownBytes / BYTES_PER_MARK;
+  if (text.length > maxMarks && countMarks(text, maxMarks) > maxMarks) return undefined;
+  if (countTableCells(text) > Math.max(maxMarks, text.length)) return undefined;
   try {
     const html = loadMarked().parser(tokensOf(text, limits));
     return isTrusted ? html : sanitize(html);

@@ -16,7 +16,7 @@ interface FailedQuery {
 }
 
 /** Words a query's failure for whoever caused it: a 400 for the visitor, or a mistake of the author's. */
-export function blame(error: unknown, failed: FailedQuery, render: Render): unknown {
+export function queryError(error: unknown, failed: FailedQuery, render: Render): unknown {
   if (!(error instanceof AppError) || error.status >= 500) return error;
   const { name, entry } = failed;
 
@@ -37,7 +37,7 @@ export function blame(error: unknown, failed: FailedQuery, render: Render): unkn
 
 /** They are if the query is sound with harmless values in their place. */
 function valuesAreAtFault({ name, entry, shape, values }: FailedQuery, render: Render): boolean {
-  const isSound = ({ query, hints }: QueryEntry): boolean => {
+  const isValid = ({ query, hints }: QueryEntry): boolean => {
     try {
       parseRecordQuery(query, hints, render.config);
       return true;
@@ -46,27 +46,27 @@ function valuesAreAtFault({ name, entry, shape, values }: FailedQuery, render: R
     }
   };
   // One that reads well was refused for a field that it names, such as a password.
-  if (isSound(entry)) return namesFieldByValue(shape);
+  if (isValid(entry)) return namesFieldByValue(shape);
   const members = shape.members.map(({ key, value }) => {
     const [word] = key;
-    const isQuestion = word === 'query' || word === 'hints' || word === 'hint';
-    return { key, value: isQuestion ? withStandIns(value, word, values) : value };
+    const isQueryPart = word === 'query' || word === 'hints' || word === 'hint';
+    return { key, value: isQueryPart ? withPlaceholders(value, word, values) : value };
   });
-  return isSound(readEntry(name, fill({ kind: 'object', members }, values, render.authored)));
+  return isValid(readEntry(name, fill({ kind: 'object', members }, values, render.trusted)));
 }
 
 const SCALARS: Record<string, Json> = { $date: '2000-01-01', $options: '', $regex: 'a' };
 
-function withStandIns(shape: Shape, key: string, values: readonly unknown[]): Shape {
+function withPlaceholders(shape: Shape, key: string, values: readonly unknown[]): Shape {
   switch (shape.kind) {
     case 'constant':
       return shape;
     case 'array':
-      return { kind: 'array', members: shape.members.map((member) => withStandIns(member, '', values)) };
+      return { kind: 'array', members: shape.members.map((member) => withPlaceholders(member, '', values)) };
     case 'object': {
       const members = shape.members.map(({ key: pieces, value }) => ({
         key: [pieces.join('_')],
-        value: withStandIns(value, pieces.join('_'), values),
+        value: withPlaceholders(value, pieces.join('_'), values),
       }));
       return { kind: 'object', members };
     }

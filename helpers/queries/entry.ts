@@ -49,16 +49,16 @@ export function readEntry(name: string, entry: JsonObject): QueryEntry {
   const given = hints ?? hint ?? {};
   const parameters = Object.entries(others).filter(([other]) => PARAMETERS.includes(other));
   const asHints = Object.fromEntries(parameters.map(([parameter, value]) => [`$${parameter}`, value]));
-  const question = {
+  const queryInput = {
     query: query === undefined ? {} : query,
     hints: isJsonObject(given) ? { ...asHints, ...given } : given,
   };
-  if (form !== 'list' && form !== 'count' && isSummary(question)) {
+  if (form !== 'list' && form !== 'count' && isSummary(queryInput)) {
     fail(`gives groups, aggregates or distinct values, so it cannot be read "as": "${form}".`);
   }
   return {
     collection,
-    ...question,
+    ...queryInput,
     form,
     key,
     isRequired: (required ?? options.required) === true,

@@ -3,22 +3,22 @@ import type { Change, Table } from '../../data/store/contract.ts';
 import { createSingleFlight } from '../../data/async/single-flight.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
 import type { PageResponse } from '../response.ts';
-import { readyPageOf, type ReadyPage } from './ready-page.ts';
+import { cachedPageOf, type CachedPage } from './ready-page.ts';
 import { createAdmissionFilter } from './admission-filter.ts';
 
 export interface PageCache {
   /** Never one that an acknowledged write has outdated. */
-  get(url: string): ReadyPage | undefined;
+  get(url: string): CachedPage | undefined;
   /**
    * Renders and stores a page, or waits for the render of it that is under way. `render` must read all that it
    * uses after it is called. What it gives is shared unless `reads` heard of something volatile.
    */
   fill(
     url: string,
-    render: (reads: Reads) => Promise<ReadyPage | PageResponse | undefined>,
-  ): Promise<ReadyPage | PageResponse | undefined>;
+    render: (reads: Reads) => Promise<CachedPage | PageResponse | undefined>,
+  ): Promise<CachedPage | PageResponse | undefined>;
   /** To be told of every change in the store. */
-  notice: (change: Change) => void;
+  invalidate: (change: Change) => void;
 }
 
 interface Options {
@@ -40,13 +40,13 @@ interface Entry<T> {
 const BOOKKEEPING_BYTES = 1024;
 
 export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
-  const stored = new LRUCache<string, Entry<ReadyPage>>({
+  const stored = new LRUCache<string, Entry<CachedPage>>({
     maxSize: maxBytes,
     maxEntrySize: Math.floor(maxBytes / 2),
     // Twice, to leave room for the compressed forms.
     sizeCalculation: ({ page }, url) => 2 * (page.body.length + url.length) + BOOKKEEPING_BYTES,
   });
-  const inFlight = createSingleFlight<Entry<Promise<ReadyPage | undefined>>>();
+  const inFlight = createSingleFlight<Entry<Promise<CachedPage | undefined>>>();
   const versionsByTable = new Map<Table, Version>();
   const wasSeenLately = createAdmissionFilter();
   let siteVersion: Version = { isCurrent: true };
@@ -65,16 +65,16 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
 
     const versions = [siteVersion];
     const outcome = { isVolatile: false };
-    let share: (page?: ReadyPage) => void = () => undefined;
-    const flight = { versions, page: new Promise<ReadyPage | undefined>((resolve) => (share = resolve)) };
-    const land = inFlight.begin(url, flight);
-    const end = (page?: ReadyPage): void => {
-      land();
+    let share: (page?: CachedPage) => void = () => undefined;
+    const flight = { versions, page: new Promise<CachedPage | undefined>((resolve) => (share = resolve)) };
+    const endFlight = inFlight.begin(url, flight);
+    const end = (page?: CachedPage): void => {
+      endFlight();
       share(page);
     };
 
     try {
-      const answer = await render({
+      const response = await render({
         table(table) {
           const version = versionOf(table);
           if (!versions.includes(version)) versions.push(version);
@@ -85,8 +85,8 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
           end();
         },
       });
-      if (!answer || outcome.isVolatile) return answer;
-      const page = 'etag' in answer ? answer : readyPageOf(answer);
+      if (!response || outcome.isVolatile) return response;
+      const page = 'etag' in response ? response : cachedPageOf(response);
       // URLs that never come again, as with tracking codes, must not push out those that do.
       if (isCurrent(flight) && (stored.calculatedSize < maxBytes / 8 || wasSeenLately(url)))
         stored.set(url, { versions, page });
@@ -105,7 +105,7 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
       stored.delete(url);
       return undefined;
     },
-    notice(change) {
+    invalidate(change) {
       if (change.kind === 'reset' || affectsAll(change)) {
         siteVersion.isCurrent = false;
         siteVersion = { isCurrent: true };

@@ -6,7 +6,7 @@ import type { PageResponse } from '../response.ts';
 export type Encoding = 'br' | 'gzip' | 'identity';
 
 /** A page or a small file as bytes, which any visitor may be sent. */
-export interface ReadyPage {
+export interface CachedPage {
   readonly type: string;
   readonly body: Buffer;
   readonly etag: string;
@@ -16,7 +16,7 @@ export interface ReadyPage {
   readonly encoded: Partial<Record<Encoding, Buffer | Promise<Buffer>>> | undefined;
 }
 
-export function readyPageOf({ type, body: text }: PageResponse): ReadyPage {
+export function cachedPageOf({ type, body: text }: PageResponse): CachedPage {
   // Not from Node's pool, where one small body would keep a whole slab alive.
   const body = Buffer.allocUnsafeSlow(Buffer.byteLength(text));
   body.write(text);
@@ -24,7 +24,7 @@ export function readyPageOf({ type, body: text }: PageResponse): ReadyPage {
   return { type, body, etag: `W/"${hash('sha1', body, 'base64url')}"`, encoded: {} };
 }
 
-export function encodedBody({ body, encoded }: ReadyPage, encoding: Encoding): Buffer | Promise<Buffer> {
+export function encodedBody({ body, encoded }: CachedPage, encoding: Encoding): Buffer | Promise<Buffer> {
   if (encoding === 'identity' || !encoded) return body;
   return (encoded[encoding] ??= compress(body, encoding).then(
     (bytes) => (encoded[encoding] = ownCopyOf(bytes)),

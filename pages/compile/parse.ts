@@ -1,16 +1,16 @@
 import Handlebars from 'handlebars';
 import { messageOf } from '../../data/errors.ts';
-import { MistakeOnLine } from '../../helpers/kit/failures.ts';
+import { ErrorOnLine } from '../../helpers/kit/failures.ts';
 import type { Program } from './syntax.ts';
 
-/** Fails with a `MistakeOnLine`. */
+/** Fails with a `ErrorOnLine`. */
 export function parseTemplate(source: string): Program {
   const parse = (text: string): Program => Handlebars.parse(text) as unknown as Program;
   try {
     return parse(source);
   } catch {
     try {
-      return parse(withBracesParted(source));
+      return parse(withBracesSeparated(source));
     } catch (error) {
       throw explain(error, source);
     }
@@ -20,7 +20,7 @@ export function parseTemplate(source: string): Program {
 const JSON_BODY = /(?<=\{\{~?#(context|auth)\s*~?\}\})[^]*?\{\{~?\/\1/g;
 
 /** In `{"$max": {{n}}}` Handlebars takes JSON's brace for its own. An empty comment parts the two. */
-function withBracesParted(source: string): string {
+function withBracesSeparated(source: string): string {
   return source.replace(JSON_BODY, (body) =>
     body
       .replace(/\{\{\{(?=[#/])/g, '{ {{')
@@ -28,12 +28,12 @@ function withBracesParted(source: string): string {
   );
 }
 
-function explain(error: unknown, source: string): MistakeOnLine {
+function explain(error: unknown, source: string): ErrorOnLine {
   const message = messageOf(error);
   const mismatch = /^(.*) doesn't match (.*) - (\d+):\d+$/.exec(message);
   if (mismatch) {
     const [, opener = '', closer = '', line] = mismatch;
-    return new MistakeOnLine(Number(line), `{{#${opener}}} is closed by {{/${closer}}}.`);
+    return new ErrorOnLine(Number(line), `{{#${opener}}} is closed by {{/${closer}}}.`);
   }
 
   const unclosed = message.endsWith("got 'EOF'") ? lastUnclosed(source) : undefined;
@@ -44,11 +44,11 @@ function explain(error: unknown, source: string): MistakeOnLine {
   const line = /on line (\d+)| - (\d+):\d+$/.exec(heading);
   const problem = excerpt === undefined ? heading : `Handlebars cannot read this, near: ${excerpt}`;
   const found = /got '(.*)'$/.exec(expectation ?? '')?.[1];
-  const surprise = found ? ` (unexpected ${SURPRISES[found] ?? found})` : '';
-  return new MistakeOnLine(line ? Number(line[1] ?? line[2]) : undefined, problem + surprise);
+  const unexpected = found ? ` (unexpected ${TOKEN_NAMES[found] ?? found})` : '';
+  return new ErrorOnLine(line ? Number(line[1] ?? line[2]) : undefined, problem + unexpected);
 }
 
-const SURPRISES: Record<string, string> = {
+const TOKEN_NAMES: Record<string, string> = {
   CLOSE: '}}',
   CLOSE_UNESCAPED: '}}}',
   CLOSE_SEXPR: ')',
@@ -60,7 +60,7 @@ const SURPRISES: Record<string, string> = {
 };
 
 /** The parser notices at the end of the page, but the line to look at is where the block opened. */
-function lastUnclosed(source: string): MistakeOnLine | undefined {
+function lastUnclosed(source: string): ErrorOnLine | undefined {
   const open: RegExpExecArray[] = [];
   for (const tag of source.matchAll(/\{\{~?!--[^]*?--~?\}\}|(?<!\\)\{\{~?([#/])[>*]?\s*([^\s~}]+)/g)) {
     if (tag[1] === '#') open.push(tag);
@@ -69,8 +69,5 @@ function lastUnclosed(source: string): MistakeOnLine | undefined {
   const last = open.at(-1);
   if (!last) return undefined;
   const name = last[2] ?? '';
-  return new MistakeOnLine(
-    source.slice(0, last.index).split('\n').length,
-    `{{#${name}}} has no {{/${name}}}.`,
-  );
+  return new ErrorOnLine(source.slice(0, last.index).split('\n').length, `{{#${name}}} has no {{/${name}}}.`);
 }

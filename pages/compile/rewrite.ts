@@ -1,5 +1,5 @@
 import { helperNamed, JSON_BODIED, needsNoArguments } from '../../helpers/index.ts';
-import { MistakeOnLine } from '../../helpers/kit/failures.ts';
+import { ErrorOnLine } from '../../helpers/kit/failures.ts';
 import type { Use } from '../../helpers/kit/helper.ts';
 import { partial } from '../../helpers/partial.ts';
 import { section } from '../../helpers/section.ts';
@@ -12,7 +12,7 @@ import type { Program, Statement } from './syntax.ts';
 import { TAG_HELPER, type HelperTag, type LookupMode, type Tag } from './tags.ts';
 
 /** What the nodes around a node mean for it. */
-interface Setting {
+interface Enclosing {
   blockParams: readonly string[];
   isJson: boolean;
 }
@@ -28,7 +28,7 @@ interface Rewritten {
 const THIS = pathNode('this', []);
 // White space was stripped by the parser, and must not be again.
 const KEEP = { open: false, close: false };
-const AS_IT_STANDS = { strip: KEEP, openStrip: KEEP, inverseStrip: KEEP, closeStrip: KEEP };
+const NO_STRIPPING = { strip: KEEP, openStrip: KEEP, inverseStrip: KEEP, closeStrip: KEEP };
 
 /**
  * Turns every tag and path into a call of one helper, and lists what each call means. The nesting stays, so
@@ -45,98 +45,102 @@ export function rewrite(page: Program): Rewritten {
     return { path: pathNode(TAG_HELPER, [TAG_HELPER]), params: [first, ...params] };
   }
 
-  function program(node: Program, outer: Setting): Program {
-    const setting = { ...outer, blockParams: [...outer.blockParams, ...(node.blockParams ?? [])] };
-    const body = node.body.map((child) => statement(child, setting));
+  function program(node: Program, outer: Enclosing): Program {
+    const enclosing = { ...outer, blockParams: [...outer.blockParams, ...(node.blockParams ?? [])] };
+    const body = node.body.map((child) => statement(child, enclosing));
     return { type: 'Program', blockParams: node.blockParams, body };
   }
 
-  function statement(node: Statement, setting: Setting): Statement {
+  function statement(node: Statement, enclosing: Enclosing): Statement {
     switch (node.type) {
       case 'ContentStatement':
-        return setting.isJson ? withLineMark(node) : node;
+        return enclosing.isJson ? withLineMark(node) : node;
       case 'CommentStatement':
-        return { ...node, ...AS_IT_STANDS };
+        return { ...node, ...NO_STRIPPING };
       case 'MustacheStatement': {
-        const call = invocation(node, node.escaped ? 'escaped' : 'raw', setting);
+        const call = invocation(node, node.escaped ? 'escaped' : 'raw', enclosing);
         tagOf.set(node, tags.length - 1);
-        return { ...node, ...AS_IT_STANDS, ...call, escaped: false };
+        return { ...node, ...NO_STRIPPING, ...call, escaped: false };
       }
       case 'BlockStatement':
-        return block(node, setting);
+        return block(node, enclosing);
       case 'PartialStatement':
       case 'PartialBlockStatement':
-        return partialCall(node, setting);
+        return partialCall(node, enclosing);
       default:
         if (asPath(node.path).original === 'inline' && node.program) {
-          return { ...node, ...AS_IT_STANDS, program: program(node.program, setting) };
+          return { ...node, ...NO_STRIPPING, program: program(node.program, enclosing) };
         }
-        throw new MistakeOnLine(
-          node.loc.start.line,
-          'The only decorator is {{#*inline "name"}}…{{/inline}}.',
-        );
+        throw new ErrorOnLine(node.loc.start.line, 'The only decorator is {{#*inline "name"}}…{{/inline}}.');
     }
   }
 
-  function block(node: Block, setting: Setting): Block {
+  function block(node: Block, enclosing: Enclosing): Block {
     const word = wordOf(node) ?? '';
     if (JSON_BODIED.includes(word)) checkJsonBody(node, word);
     const inner = {
-      ...setting,
-      isJson: JSON_BODIED.includes(word) || (setting.isJson && word !== 'markdown'),
+      ...enclosing,
+      isJson: JSON_BODIED.includes(word) || (enclosing.isJson && word !== 'markdown'),
     };
     const bodies = {
       program: node.program && program(node.program, inner),
       inverse: node.inverse && program(node.inverse, inner),
     };
-    const call = invocation(node, 'block', setting);
+    const call = invocation(node, 'block', enclosing);
     tagOf.set(node, tags.length - 1);
-    return { ...node, ...AS_IT_STANDS, ...call, ...bodies };
+    return { ...node, ...NO_STRIPPING, ...call, ...bodies };
   }
 
   /** A block around the partial holds it back until its arguments are settled. */
-  function partialCall(node: PartialCall, setting: Setting): Block {
-    const name = node.name.type === 'SubExpression' ? expression(node.name, setting, node) : node.name;
-    const { params, hash } = argumentsOf(node, setting);
-    const body = node.program && program(node.program, setting);
-    const inner = { ...node, ...AS_IT_STANDS, name, params, hash, program: body };
+  function partialCall(node: PartialCall, enclosing: Enclosing): Block {
+    const name = node.name.type === 'SubExpression' ? expression(node.name, enclosing, node) : node.name;
+    const { params, hash } = argumentsOf(node, enclosing);
+    const body = node.program && program(node.program, enclosing);
+    const inner = { ...node, ...NO_STRIPPING, name, params, hash, program: body };
     const awaited = [THIS, ...(name === node.name ? [] : [name]), ...params];
     const call = callOf(helperTag(node, '>', partial, 'block', wholeOutline), awaited);
     const around: Program = { type: 'Program', body: [inner] };
-    return { type: 'BlockStatement', loc: node.loc, ...AS_IT_STANDS, ...call, hash, program: around };
+    return { type: 'BlockStatement', loc: node.loc, ...NO_STRIPPING, ...call, hash, program: around };
   }
 
-  function invocation(node: Invocation, use: Use, setting: Setting): Omit<Arguments, 'loc'> & { path: Path } {
+  function invocation(
+    node: Invocation,
+    use: Use,
+    enclosing: Enclosing,
+  ): Omit<Arguments, 'loc'> & { path: Path } {
     const path = asPath(node.path);
     const word = wordOf(node);
     const isCall = node.params.length > 0 || node.hash !== undefined;
     const isBareHelper = needsNoArguments(word ?? '', use);
-    if (isCall || (isBareHelper && !setting.blockParams.includes(path.original))) {
-      const { params, hash } = argumentsOf(node, setting);
+    if (isCall || (isBareHelper && !enclosing.blockParams.includes(path.original))) {
+      const { params, hash } = argumentsOf(node, enclosing);
       const name = word ?? path.original;
       return { ...callOf(helperTag(node, name, helperNamed(name), use, outlineOf(node)), params), hash };
     }
-    if (use !== 'block') return read(path, use, setting);
-    const value = expression(path, setting, node);
+    if (use !== 'block') return read(path, use, enclosing);
+    const value = expression(path, enclosing, node);
     return callOf(helperTag(node, path.original, section, use, outlineOf(node)), [value]);
   }
 
-  function argumentsOf(node: Arguments, setting: Setting): Omit<Arguments, 'loc'> {
-    const pairs = node.hash?.pairs.map((pair) => ({ ...pair, value: expression(pair.value, setting, node) }));
+  function argumentsOf(node: Arguments, enclosing: Enclosing): Omit<Arguments, 'loc'> {
+    const pairs = node.hash?.pairs.map((pair) => ({
+      ...pair,
+      value: expression(pair.value, enclosing, node),
+    }));
     return {
-      params: node.params.map((param) => expression(param, setting, node)),
+      params: node.params.map((param) => expression(param, enclosing, node)),
       hash: pairs && { type: 'Hash', pairs },
     };
   }
 
-  function expression(node: Expression, setting: Setting, { loc }: Arguments): Expression {
-    if (node.type === 'SubExpression') return { ...node, ...invocation(node, 'argument', setting) };
+  function expression(node: Expression, enclosing: Enclosing, { loc }: Arguments): Expression {
+    if (node.type === 'SubExpression') return { ...node, ...invocation(node, 'argument', enclosing) };
     if (node.type !== 'PathExpression' || node.parts.length === 0) return node;
-    return { type: 'SubExpression', loc, ...read(node, 'argument', setting) };
+    return { type: 'SubExpression', loc, ...read(node, 'argument', enclosing) };
   }
 
-  function read(path: Path, use: Use, setting: Setting): { path: Path; params: Expression[] } {
-    const { holder, parts, lookupMode } = splitPath(path, setting);
+  function read(path: Path, use: Use, enclosing: Enclosing): { path: Path; params: Expression[] } {
+    const { holder, parts, lookupMode } = splitPath(path, enclosing);
     return callOf({ kind: 'read', use, parts, lookupMode }, [holder]);
   }
 
@@ -156,7 +160,7 @@ function helperTag(
 /** Handlebars finds where a path starts: `this`, `..`, an `@` variable or a block parameter. We walk the rest. */
 function splitPath(
   path: Path,
-  { blockParams }: Setting,
+  { blockParams }: Enclosing,
 ): { holder: Path; parts: string[]; lookupMode: LookupMode } {
   const { data, depth, parts } = path;
   const [first, ...rest] = parts;

@@ -1,7 +1,7 @@
 import { runInThisContext } from 'node:vm';
 import Handlebars from 'handlebars';
 import { messageOf, SourceError } from '../../data/errors.ts';
-import { MistakeOnLine } from '../../helpers/kit/failures.ts';
+import { ErrorOnLine } from '../../helpers/kit/failures.ts';
 import { firstLineOf, type Outline, type PageContent } from '../page.ts';
 import { flowOf, type TemplateFlow } from './escaping/flow.ts';
 import { parseTemplate } from './parse.ts';
@@ -36,7 +36,7 @@ export function compileTemplate(page: PageContent): Template {
   try {
     return compile(page.source);
   } catch (error) {
-    const line = error instanceof MistakeOnLine ? error.line : (error as { lineNumber?: number }).lineNumber;
+    const line = error instanceof ErrorOnLine ? error.line : (error as { lineNumber?: number }).lineNumber;
     throw new SourceError(page.path, line && lineInFile(page, line), messageOf(error));
   }
 }

@@ -31,6 +31,6 @@ export async function pagesWith({ content, replaces }: Draft, parts: DraftParts)
   return checkedResult(await parts.pages.current(), changes, { limits }, parts);
 }
 
-export function problemOf({ file, line, reason }: LocatedError['mistake']): Problem {
+export function problemOf({ file, line, reason }: LocatedError['sourceError']): Problem {
   return { severity: 'error', file, line, message: reason };
 }

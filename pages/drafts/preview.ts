@@ -3,13 +3,13 @@ import type { Json } from '../../data/json.ts';
 import type { Credentials, PageRequest } from '../../helpers/kit/rendering.ts';
 import type { PageResponse } from '../response.ts';
 import type { Page } from '../page.ts';
-import { bareRequest } from '../render/bare-request.ts';
+import { syntheticRequest } from '../render/bare-request.ts';
 import { LocatedError } from '../render/locate.ts';
 import type { QueryWatcher } from '../render/run-task.ts';
 import { pagesWith, problemOf, type Draft, type DraftParts, type Problem } from './draft.ts';
 
 /** The GET request that a draft is tried with. */
-export interface Trial {
+export interface PreviewRequest {
   /** The page to render, such as one that inherits the draft. By default the draft itself. */
   show?: string | undefined;
   /** By default the page's name, with `pathparams` filled in. */
@@ -32,15 +32,19 @@ export interface QueryReport {
   ms: number;
 }
 
-type Outcome = { answer: PageResponse } | { status: number; problem: Problem };
+type Outcome = { response: PageResponse } | { status: number; problem: Problem };
 
 export type Preview = Outcome & { queries: QueryReport[]; ms: number };
 
-export async function previewDraft(draft: Draft, trial: Trial, parts: DraftParts): Promise<Preview> {
+export async function previewDraft(
+  draft: Draft,
+  previewRequest: PreviewRequest,
+  parts: DraftParts,
+): Promise<Preview> {
   const startedAt = performance.now();
   const queries: QueryReport[] = [];
-  const outcome = await render(draft, trial, parts, reportingTo(queries)).then(
-    (answer): Outcome => ({ answer }),
+  const outcome = await render(draft, previewRequest, parts, reportingTo(queries)).then(
+    (response): Outcome => ({ response }),
     (error: unknown) => failureOf(error, draft),
   );
   return { ...outcome, queries, ms: msSince(startedAt) };
@@ -48,28 +52,37 @@ export async function previewDraft(draft: Draft, trial: Trial, parts: DraftParts
 
 async function render(
   draft: Draft,
-  trial: Trial,
+  previewRequest: PreviewRequest,
   parts: DraftParts,
   onQuery: QueryWatcher,
 ): Promise<PageResponse> {
   const pages = await pagesWith(draft, parts);
-  const name = trial.show ?? draft.content.name;
+  const name = previewRequest.show ?? draft.content.name;
   const page = pages.find(name);
   if (!page) throw new AppError(404, `The page "${name}" does not exist.`);
   if (pages.roleOf(page) === 'codehook') {
     throw new AppError(422, `"${name}" is a codehook. Preview it through a page that runs it.`);
   }
   const config = await parts.data.config();
-  const answer = await parts.render({ page, pages, config, request: requestFor(page, trial), onQuery });
-  if (!answer) throw new AppError(404, 'A required query found nothing, so a visitor gets the page 404.');
-  return answer;
+  const response = await parts.render({
+    page,
+    pages,
+    config,
+    request: requestFor(page, previewRequest),
+    onQuery,
+  });
+  if (!response) throw new AppError(404, 'A required query found nothing, so a visitor gets the page 404.');
+  return response;
 }
 
-function requestFor({ name }: Page, { path, query = {}, pathparams = {}, credentials }: Trial): PageRequest {
+function requestFor(
+  { name }: Page,
+  { path, query = {}, pathparams = {}, credentials }: PreviewRequest,
+): PageRequest {
   const filled = name.replace(/:([a-z_]\w*)/gi, (pattern, parameter: string) =>
     Object.hasOwn(pathparams, parameter) ? encodeURIComponent(pathparams[parameter] ?? '') : pattern,
   );
-  return bareRequest('preview', {
+  return syntheticRequest('preview', {
     path: path ?? `/${filled.replace(/^\//, '')}`,
     params: query,
     pathparams,
@@ -78,13 +91,13 @@ function requestFor({ name }: Page, { path, query = {}, pathparams = {}, credent
 }
 
 function reportingTo(queries: QueryReport[]): QueryWatcher {
-  return ({ key, page, entry: { collection, query, hints } }, answer) => {
+  return ({ key, page, entry: { collection, query, hints } }, result) => {
     const startedAt = performance.now();
     const report: QueryReport = { key, page, collection, query, hints, ms: 0 };
     const end = (outcome: Partial<QueryReport>): unknown =>
       Object.assign(report, outcome, { ms: msSince(startedAt) });
     queries.push(report);
-    answer.then(
+    result.then(
       ({ value }) => end({ result: value }),
       (error: unknown) => end({ error: messageOf(error) }),
     );
@@ -94,10 +107,10 @@ function reportingTo(queries: QueryReport[]): QueryWatcher {
 function failureOf(error: unknown, { content }: Draft): Outcome {
   if (!(error instanceof AppError)) throw error;
   const { status, detail, message } = error;
-  if (error instanceof LocatedError) return { status, problem: problemOf(error.mistake) };
-  const mistake =
+  if (error instanceof LocatedError) return { status, problem: problemOf(error.sourceError) };
+  const sourceError =
     error instanceof SourceError ? error : new SourceError(content.path, undefined, detail ?? message);
-  return { status, problem: problemOf(mistake) };
+  return { status, problem: problemOf(sourceError) };
 }
 
 function msSince(start: number): number {

@@ -23,7 +23,7 @@ export async function problemsIn(draft: Draft, parts: DraftParts): Promise<Probl
   const page = pages.byName.get(draft.content.name);
   if (!page || pages.roleOf(page) !== 'template') return [];
   const missing = mentionsIn(parseTemplate(page.source)).flatMap((mention): Problem[] => {
-    const message = faultIn(mention, pages);
+    const message = missingReferenceIn(mention, pages);
     if (message === undefined) return [];
     return [{ severity: 'warning', file: page.path, line: lineInFile(page, mention.line), message }];
   });
@@ -46,17 +46,15 @@ export async function warningsFor(paths: readonly string[], parts: DraftParts): 
 }
 
 function escapingWarnings(page: Page, positions: SitePositions): Problem[] {
-  return positions
-    .warningsIn(page)
-    .map(({ line, message }) => ({
-      severity: 'warning',
-      file: page.path,
-      line: lineInFile(page, line),
-      message,
-    }));
+  return positions.warningsIn(page).map(({ line, message }) => ({
+    severity: 'warning',
+    file: page.path,
+    line: lineInFile(page, line),
+    message,
+  }));
 }
 
-function faultIn({ helper, page }: Mention, pages: PageSet): string | undefined {
+function missingReferenceIn({ helper, page }: Mention, pages: PageSet): string | undefined {
   if (!helperNames.includes(helper)) return missingHelper(helper).message;
   try {
     if (page !== undefined) (helper === 'codehook' ? scriptNamed : templateNamed)(page, pages);

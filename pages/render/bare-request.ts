@@ -1,7 +1,7 @@
 import type { Credentials, PageRequest } from '../../helpers/kit/rendering.ts';
 
 /** A GET that no visitor sent, for a preview or a mail. `purpose` stands in for its id and its address. */
-export function bareRequest(
+export function syntheticRequest(
   purpose: string,
   given: Pick<PageRequest, 'path'> & Partial<Pick<PageRequest, 'params' | 'pathparams' | 'credentials'>>,
 ): PageRequest {

@@ -22,7 +22,7 @@ const LONGEST_COUNTED_GAP_MS = 6;
 const LONGEST_COUNTED_FIRST_GAP_MS = 1;
 
 /** But long gaps that add up to this many slices, beside the longest, are the page's own. */
-const UNCOUNTED_SLICES = 3;
+const MAX_UNCOUNTED_SLICES = 3;
 
 export function tooSlow(limits: Limits): AppError {
   return limitError(504, 'The page', 'renderMs', limits);
@@ -60,7 +60,7 @@ export function createBudget(options: Options): Budget {
       uncountedMs += gapMs - longestGapMs;
       longestUncountedMs = Math.max(longestUncountedMs, gapMs - longestGapMs);
     }
-    if (usedMs > sliceMs || uncountedMs - longestUncountedMs > sliceMs * UNCOUNTED_SLICES)
+    if (usedMs > sliceMs || uncountedMs - longestUncountedMs > sliceMs * MAX_UNCOUNTED_SLICES)
       throw TIME_SLICE_EXCEEDED;
   }
 

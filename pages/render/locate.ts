@@ -1,9 +1,9 @@
 import { AppError, messageOf, SourceError } from '../../data/errors.ts';
-import { BadValue, MistakeOnLine } from '../../helpers/kit/failures.ts';
+import { BadValue, ErrorOnLine } from '../../helpers/kit/failures.ts';
 import type { VisibleRequest } from '../../helpers/kit/rendering.ts';
 import { EarlyReply } from '../../helpers/kit/reply.ts';
 import { sentValues } from '../../helpers/kit/sent-values.ts';
-import { authorsMistake } from '../response.ts';
+import { templateError } from '../response.ts';
 import { lineInFile } from '../compile/template.ts';
 import type { Page } from '../page.ts';
 import { TIME_SLICE_EXCEEDED } from './budget.ts';
@@ -12,12 +12,17 @@ import { SUSPENDED } from './tasks.ts';
 /** A failure whose place is known, so that the tags around it leave it as it is. */
 export class LocatedError extends AppError {
   /** As its author is told it. */
-  readonly mistake: Pick<SourceError, 'file' | 'line' | 'reason'>;
+  readonly sourceError: Pick<SourceError, 'file' | 'line' | 'reason'>;
 
-  constructor({ status, message, name, headers, cause }: AppError, mistake: SourceError) {
+  constructor({ status, message, name, headers, cause }: AppError, sourceError: SourceError) {
     // Asking for a password is a page's ordinary work, and no news for the log.
-    super(status, message, { name, headers, cause, detail: status === 401 ? undefined : mistake.message });
-    this.mistake = { file: mistake.file, line: mistake.line, reason: mistake.reason };
+    super(status, message, {
+      name,
+      headers,
+      cause,
+      detail: status === 401 ? undefined : sourceError.message,
+    });
+    this.sourceError = { file: sourceError.file, line: sourceError.line, reason: sourceError.reason };
   }
 }
 
@@ -30,15 +35,15 @@ export function locate(
 ): Error {
   if (error === SUSPENDED || error === TIME_SLICE_EXCEEDED) return error as Error;
   if (error instanceof EarlyReply || error instanceof LocatedError) return error;
-  if (error instanceof SourceError) return new LocatedError(authorsMistake(error.message), error);
+  if (error instanceof SourceError) return new LocatedError(templateError(error.message), error);
 
-  const line = (error instanceof MistakeOnLine ? error.line : undefined) ?? tagLine;
+  const line = (error instanceof ErrorOnLine ? error.line : undefined) ?? tagLine;
   const reason = (error instanceof AppError ? error.detail : undefined) ?? messageOf(error);
-  const mistake = new SourceError(page.path, line && lineInFile(page, line), reason);
-  if (error instanceof AppError) return new LocatedError(error, mistake);
+  const sourceError = new SourceError(page.path, line && lineInFile(page, line), reason);
+  if (error instanceof AppError) return new LocatedError(error, sourceError);
   if (error instanceof BadValue && sentValues(request).includes(error.value as string)) {
-    const refusal = new AppError(400, `This page cannot use a value in the request: ${reason}`);
-    return new LocatedError(refusal, mistake);
+    const badRequest = new AppError(400, `This page cannot use a value in the request: ${reason}`);
+    return new LocatedError(badRequest, sourceError);
   }
-  return new LocatedError(authorsMistake(mistake.message, error), mistake);
+  return new LocatedError(templateError(sourceError.message, error), sourceError);
 }

@@ -62,7 +62,7 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
     render,
     pages,
     scope: scopeWithVariables(render, parts.variables),
-    place: { escaper, blocks: new Map(), isMaster: false, filling: undefined },
+    place: { escaper, blocks: new Map(), isLayout: false, filling: undefined },
     printing: { escaper, urlStart: '', isFromRequest: (text) => sentValues(render.request).includes(text) },
     pageName: top.name,
     replies: new Map(),

@@ -14,7 +14,7 @@ import { createPass } from './pass.ts';
 import { createTaskList } from './tasks.ts';
 
 /** What is rendered. But for `pages`, it is plain data. */
-export interface Subject {
+export interface RenderInput {
   page: Page;
   pages: PageSet;
   config: SiteConfig;
@@ -26,7 +26,7 @@ export interface Subject {
 
 /** All that passes do to the world outside them. */
 export interface Host {
-  perform: (task: Task) => Promise<unknown>;
+  runTask: (task: Task) => Promise<unknown>;
   volatile: () => void;
   log: (line: string) => void;
   noteCostly: (digest: string) => void;
@@ -41,13 +41,13 @@ interface Tools {
 
 /** Gives nothing when a required query found nothing. */
 export async function renderInPasses(
-  subject: Subject,
+  subject: RenderInput,
   { host, budget, templateOf, positionsOf }: Tools,
 ): Promise<PageResponse | undefined> {
   const { page, pages, variables, request } = subject;
   const tasks = createTaskList((task) => {
     if (task.kind === 'query') budget.countQuery();
-    return host.perform(task);
+    return host.runTask(task);
   });
   const positions = positionsOf(pages);
   const render = renderOf(subject, host, budget, tasks);
@@ -71,7 +71,7 @@ export async function renderInPasses(
           : pageResponse(page.type, outcome.text, [...pass.replies.values()]);
       }
       if (outcome.error instanceof EarlyReply) return replyResponse(outcome.error.reply);
-      if (pass.isNotFound && !isRefusal(outcome.error)) return undefined;
+      if (pass.isNotFound && !isAuthFailure(outcome.error)) return undefined;
       throw outcome.error;
     }
   } catch (error) {
@@ -80,15 +80,15 @@ export async function renderInPasses(
 }
 
 function renderOf(
-  { config, request, costlyTexts }: Subject,
+  { config, request, costlyTexts }: RenderInput,
   host: Host,
   budget: Budget,
   tasks: Render['tasks'],
 ): Render {
-  const made = new Map<string, unknown>();
+  const memo = new Map<string, unknown>();
   function once<T>(key: string, make: () => T): T {
-    if (!made.has(key)) made.set(key, make());
-    return made.get(key) as T;
+    if (!memo.has(key)) memo.set(key, make());
+    return memo.get(key) as T;
   }
   const volatile = (): void => once('volatile', host.volatile);
 
@@ -97,7 +97,7 @@ function renderOf(
     request,
     tasks,
     reads: { volatile },
-    authored: new WeakSet(),
+    trusted: new WeakSet(),
     hasReadRequest: false,
     checkTime: budget.checkTime,
     remainingMs: budget.remainingMs,
@@ -124,6 +124,6 @@ function attempt(run: () => string): { text: string } | { error: unknown } {
 }
 
 /** Any other failure below a required query that found nothing is likely for want of its record. */
-function isRefusal(error: unknown): boolean {
+function isAuthFailure(error: unknown): boolean {
   return error instanceof AppError && (error.status === 401 || error.status === 429);
 }

@@ -57,7 +57,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
   const positionsOf = createPositionCache(templateOf);
   const interruptible = createInterrupter();
   const checkLogin = createLoginCheck(data);
-  const begunBefore = new WeakSet<Page>();
+  const renderedBefore = new WeakSet<Page>();
   const slowLastTime = new WeakSet<Page>();
   const costlyTexts = new Set<string>();
   let forgetCostlyAt = 0;
@@ -79,7 +79,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
     const subject = { page, pages, config, request: visible, variables, costlyTexts };
     const sources = { config, data, request, reads };
     const host: Host = {
-      perform: createTaskRunner({ sources, pages, codehooks, checkLogin, onQuery }),
+      runTask: createTaskRunner({ sources, pages, codehooks, checkLogin, onQuery }),
       volatile: () => reads.volatile(),
       log: (line) => log.info({ request: request.id }, line),
       noteCostly,
@@ -89,10 +89,10 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
     if (!slowLastTime.has(page)) {
       const slice = {
         sliceMs: SLICE_MS,
-        isFirst: !begunBefore.has(page),
+        isFirst: !renderedBefore.has(page),
         isKnownSlow: () => slowLastTime.has(page),
       };
-      begunBefore.add(page);
+      renderedBefore.add(page);
       try {
         const budget = createBudget({ limits: config.limits, deadline, interruptible, ...slice });
         return await renderInPasses(subject, { host, budget, templateOf, positionsOf });
@@ -101,8 +101,8 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
         slowLastTime.add(page);
       }
     }
-    const { answer, busyMs } = await threads.render(subject, host, deadline);
+    const { response, busyMs } = await threads.render(subject, host, deadline);
     if (busyMs < SLICE_MS) slowLastTime.delete(page);
-    return answer;
+    return response;
   };
 }

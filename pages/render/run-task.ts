@@ -12,7 +12,7 @@ import type { LoginCheck } from './logins.ts';
 import { keyOf } from './tasks.ts';
 
 /** Told of each `#context` query as it starts. */
-export type QueryWatcher = (question: InputOf<'query'>, answer: Promise<ResultOf<'query'>>) => void;
+export type QueryWatcher = (input: InputOf<'query'>, result: Promise<ResultOf<'query'>>) => void;
 
 interface Options {
   sources: Sources;
@@ -22,7 +22,7 @@ interface Options {
   onQuery: QueryWatcher | undefined;
 }
 
-type Performers = { [K in TaskKind]: (question: InputOf<K>) => Promise<ResultOf<K>> };
+type TaskHandlers = { [K in TaskKind]: (input: InputOf<K>) => Promise<ResultOf<K>> };
 
 /** A store may answer small queries without ever leaving this thread, and a loop may ask a thousand. */
 const QUERIES_PER_TURN = 10;
@@ -35,13 +35,13 @@ export function createTaskRunner(options: Options): (task: Task) => Promise<unkn
   let turn: Promise<void> | undefined;
   let queries = 0;
 
-  const performers: Performers = {
-    async query(question) {
+  const handlers: TaskHandlers = {
+    async query(input) {
       if (++queries % QUERIES_PER_TURN === 0) turn = Promise.resolve(turn).then(() => nextTurn());
       await turn;
-      const answer = runQuery(question.entry, sources);
-      onQuery?.(question, answer);
-      return answer;
+      const result = runQuery(input.entry, sources);
+      onQuery?.(input, result);
+      return result;
     },
     file: (name) => staticText(name, sources),
     login: async ({ rule, page }) =>
@@ -55,9 +55,9 @@ export function createTaskRunner(options: Options): (task: Task) => Promise<unkn
 
   return <K extends TaskKind>(task: Task<K>) => {
     const key = keyOf(task);
-    const answer = started.get(key) ?? performers[task.kind](task.question);
-    started.set(key, answer);
-    return answer;
+    const result = started.get(key) ?? handlers[task.kind](task.input);
+    started.set(key, result);
+    return result;
   };
 }
 

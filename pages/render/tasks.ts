@@ -34,7 +34,7 @@ export function createTaskList(start: (task: Task) => Promise<unknown>): TaskLis
 
   return {
     result,
-    inTurn(task) {
+    resultInOrder(task) {
       const value = running.length === 0 || outcomes.has(keyOf(task)) ? result(task) : PENDING;
       if (value === PENDING) throw SUSPENDED;
       return value;

@@ -1,10 +1,10 @@
-import { vouchFor } from '../../helpers/json-body/fill.ts';
+import { trustOperators } from '../../helpers/json-body/fill.ts';
 import type { Render } from '../../helpers/kit/rendering.ts';
 import { createScope, type Scope } from '../../helpers/kit/scope.ts';
 
 /** A scope with the variables that every page has, and `extra` over them. */
 export function scopeWithVariables(render: Render, extra: Record<string, unknown>): Scope {
-  const { config, request, reads, authored } = render;
+  const { config, request, reads, trusted } = render;
   const { params, pathparams, path, member } = request;
   const scope = createScope();
   const owner = scope.root;
@@ -17,7 +17,7 @@ export function scopeWithVariables(render: Render, extra: Record<string, unknown
     noteRequest();
     reads.volatile();
   };
-  const trustSettings = (): void => render.once('settings', () => vouchFor(config.settings, authored));
+  const trustSettings = (): void => render.once('settings', () => trustOperators(config.settings, trusted));
 
   scope.define('root', { owner, value: request.root });
   scope.define('db', { owner, value: config.name });

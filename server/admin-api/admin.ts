@@ -10,7 +10,7 @@ import { siteUrlFor } from './site-url.ts';
 export interface Admin {
   /** `site` is the one that would answer otherwise. */
   claims(request: IncomingMessage, path: string, site: SiteConfig): boolean;
-  answer(request: IncomingMessage, response: ServerResponse): Promise<void>;
+  handle(request: IncomingMessage, response: ServerResponse): Promise<void>;
   urlFrom(serverUrl: string, setupToken: string | undefined): string;
 }
 
@@ -37,7 +37,7 @@ export function createAdmin({ parts, identify, adminHost }: Options): Admin {
       const host = hostNameOf(contextOf(request).host);
       return isLoopback(host) || !site.domains.includes(host);
     },
-    async answer(request, response) {
+    async handle(request, response) {
       app ??= import('./app.ts').then(({ createAdminApp }) =>
         createAdminApp({ ...parts, urlOfSite }, identify),
       );

@@ -19,7 +19,7 @@ import { adminRoutes } from './routes.ts';
 export function createDispatch(parts: AdminParts, identify: Identify): RequestHandler {
   const routes = new Map<string, Route>(Object.entries(adminRoutes));
 
-  async function admit(
+  async function authorize(
     request: Request,
     { needs }: Route,
   ): Promise<{ actor: Actor; user: User | undefined }> {
@@ -52,7 +52,7 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
     if (!route) throw new AppError(404, `${request.method} ${context.path} is not part of the admin's API.`);
     context.isRoutine = route.isRoutine ?? context.isRoutine;
 
-    const { actor, user } = await admit(request, route);
+    const { actor, user } = await authorize(request, route);
     const parameters = new URLSearchParams(context.search);
     const config = await configOf(parameters.get('site'), context.config);
     if (route.needs === 'nothing' && route.input) await parts.accounts.countPost(context.address);

@@ -4,9 +4,9 @@ import type { LineSearch } from '../site-log/lines.ts';
 import type { AdminCall } from './route.ts';
 
 /** The reader then asks again, and so shows again that it may. It is also less than a proxy's idle timeout. */
-const LASTS_MS = 50_000;
+const MAX_STREAM_MS = 50_000;
 /** Requests and output are stored together but announced apart, and must be sent in the order they happened. */
-const GATHER_MS = 50;
+const BATCH_MS = 50;
 const MAX_BACKLOG_BYTES = 8 * 1024 * 1024;
 
 /** Streams the last lines and then each new one, from every node. Each line of the answer is a JSON array of them. */
@@ -17,13 +17,13 @@ export async function followLog({ site, response, stopping }: AdminCall, search:
 
   const feed = new EventEmitter();
   const arrivals = on(feed, 'stored') as NodeJS.AsyncIterator<[string[]]>;
-  const gathered: string[] = [];
+  const pendingIds: string[] = [];
   const unsubscribe = lines.subscribe((ids) => {
-    if (gathered.length === 0) setTimeout(() => feed.emit('stored', gathered.splice(0)), GATHER_MS);
-    gathered.push(...ids);
+    if (pendingIds.length === 0) setTimeout(() => feed.emit('stored', pendingIds.splice(0)), BATCH_MS);
+    pendingIds.push(...ids);
   });
   const end = (): void => void arrivals.return?.();
-  const timer = setTimeout(end, stopping.aborted ? 0 : LASTS_MS);
+  const timer = setTimeout(end, stopping.aborted ? 0 : MAX_STREAM_MS);
   stopping.addEventListener('abort', end);
   response.on('close', end);
   const send = (batch: LogLine[]): boolean => response.write(`${JSON.stringify(batch)}\n`);

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { contextOf } from '../http/request-context.ts';
 
-interface Whereabouts {
+interface SiteLocation {
   domain: string | undefined;
   /** It answers every host that no site claims. */
   isDefault: boolean;
@@ -17,7 +17,7 @@ export function isOnHttps(request: IncomingMessage): boolean {
 /** Where the browser that sent this request to the admin finds a site, or null where no known host leads to it. */
 export function siteUrlFor(
   request: IncomingMessage,
-  { domain, isDefault, adminHost }: Whereabouts,
+  { domain, isDefault, adminHost }: SiteLocation,
 ): string | null {
   const { host, address } = contextOf(request);
   const scheme = isOnHttps(request) ? 'https' : 'http';

@@ -46,23 +46,23 @@ export async function sendTrialRequest(
   const context = { ...contextOf(call.request), site, config, ...splitTarget(target) };
   checkPath(context.path);
 
-  const [near, far] = duplexPair();
+  const [clientSide, serverSide] = duplexPair();
   const server = createServer((request, response) => {
     attachContext(request, context);
     siteApp(request, forbidCaching(response).setHeader('X-Request-Id', id));
   });
-  server.emit('connection', far);
+  server.emit('connection', serverSide);
 
   const startedAt = performance.now();
   const signal = AbortSignal.any([AbortSignal.timeout(config.limits.hookMs + GRACE_MS), call.stopping]);
   try {
     const headers = { host: url.host, ...trial.headers, 'content-length': Buffer.byteLength(body) };
-    const sent = httpRequest({ method, path: target, headers, signal, createConnection: () => near });
-    const [answer] = (await once(sent.on('error', () => undefined).end(body), 'response')) as [
+    const sent = httpRequest({ method, path: target, headers, signal, createConnection: () => clientSide });
+    const [response] = (await once(sent.on('error', () => undefined).end(body), 'response')) as [
       IncomingMessage,
     ];
-    const content = await readSome(answer);
-    const { statusCode: status = 0, headersDistinct } = answer;
+    const content = await readSome(response);
+    const { statusCode: status = 0, headersDistinct } = response;
     const ms = Math.round((performance.now() - startedAt) * 10) / 10;
     site.siteLog.record({ request: id, method, path: context.path, status, ms, address: context.address });
     const pairs = Object.entries(headersDistinct).flatMap(([name, values = []]) =>
@@ -74,16 +74,16 @@ export async function sendTrialRequest(
       ? new AppError(504, 'The site gave no answer in time.')
       : new AppError(400, `The request failed: ${messageOf(error)}.`);
   } finally {
-    near.destroy();
-    far.destroy();
+    clientSide.destroy();
+    serverSide.destroy();
   }
 }
 
-async function readSome(answer: IncomingMessage): Promise<Pick<TrialResponse, 'body' | 'isCut'>> {
+async function readSome(response: IncomingMessage): Promise<Pick<TrialResponse, 'body' | 'isCut'>> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {
-    for await (const chunk of answer as AsyncIterable<Buffer>) {
+    for await (const chunk of response as AsyncIterable<Buffer>) {
       chunks.push(chunk);
       if ((size += chunk.length) > MAX_BODY_BYTES) break;
     }
@@ -91,7 +91,7 @@ async function readSome(answer: IncomingMessage): Promise<Pick<TrialResponse, 'b
     // A stream with no end is cut off at the deadline, and what came until then is the answer.
   }
   const bytes = Buffer.concat(chunks).subarray(0, MAX_BODY_BYTES);
-  const isCut = size > MAX_BODY_BYTES || !answer.complete;
+  const isCut = size > MAX_BODY_BYTES || !response.complete;
   const isText = !bytes.includes(0) && (isCut || isUtf8(bytes));
   return { body: isText ? bytes.toString() : null, isCut };
 }

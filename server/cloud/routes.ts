@@ -22,19 +22,19 @@ export function hookRoutes({ identify, stopping }: ServerParts, surface: Surface
 
     const actor = await identify(request, { lenient: true });
     const session = await readSession(request);
-    const answer = await site.hooks.answer({
+    const reply = await site.hooks.reply({
       session: session?.values,
       ...(await hookRequestOf(request, surface, path, actor)),
     });
     // Its body has been read, so no later route of this router could take it.
-    if (!answer) next(surface === 'cloud' ? 'router' : undefined);
-    else if (answer.channel) joinChannel(response, answer.channel, answer.headers);
+    if (!reply) next(surface === 'cloud' ? 'router' : undefined);
+    else if (reply.channel) joinChannel(response, reply.channel, reply.headers);
     else {
       try {
-        if (answer.session) await saveSession(request, response, session, answer.session);
-        await sendReply(request, response, answer, { actor, stopping });
+        if (reply.session) await saveSession(request, response, session, reply.session);
+        await sendReply(request, response, reply, { actor, stopping });
       } finally {
-        answer.rest?.abandon();
+        reply.rest?.abandon();
       }
     }
   };

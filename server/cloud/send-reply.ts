@@ -14,10 +14,10 @@ const bytesOf = (chunk: Chunk): string | Buffer =>
 export async function sendReply(
   request: IncomingMessage,
   response: ServerResponse,
-  answer: HookResponse,
+  reply: HookResponse,
   { actor, stopping }: { actor: Actor; stopping: AbortSignal },
 ): Promise<void> {
-  const { status, headers, body = '', render, rest } = answer;
+  const { status, headers, body = '', render, rest } = reply;
   for (const [name, value] of Object.entries(headers)) {
     if (name === 'set-cookie') response.appendHeader(name, value);
     else if (!NOT_FOR_HOOKS.has(name)) response.setHeader(name, value);
@@ -26,7 +26,7 @@ export async function sendReply(
   if (status === 204 || status === 304 || (rest && request.method === 'HEAD'))
     return void response.writeHead(status).end();
   if (rest)
-    return sendRest(
+    return streamBody(
       response.writeHead(status),
       rest,
       String(headers['content-type']).includes('event-stream') ? stopping : undefined,
@@ -36,7 +36,7 @@ export async function sendReply(
 }
 
 /** A stream of events has no end of its own, so `stopping` ends it. */
-async function sendRest(
+async function streamBody(
   response: ServerResponse,
   rest: NonNullable<HookResponse['rest']>,
   stopping: AbortSignal | undefined,

@@ -1,10 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import Negotiator from 'negotiator';
-import { encodedBody, type Encoding, type ReadyPage } from '../../pages/cache/ready-page.ts';
+import { encodedBody, type Encoding, type CachedPage } from '../../pages/cache/ready-page.ts';
 import { CACHE_CONTROL } from '../http/cache-control.ts';
 import { contextOf } from '../http/request-context.ts';
 import { isRead } from './address.ts';
-import { clientHas } from './conditional.ts';
+import { isFresh } from './conditional.ts';
 
 /** Below this a page fits one packet anyway. */
 const MIN_COMPRESSED_BYTES = 1024;
@@ -13,30 +13,30 @@ const MIN_COMPRESSED_BYTES = 1024;
  * Answers a request for a page or file that the cache holds, and says whether it did. `headers` are names and
  * values in turn, which cost less this way than through `setHeader`.
  */
-export function answerFromCache(
+export function serveFromCache(
   request: IncomingMessage,
   response: ServerResponse,
   headers: string[] = [],
 ): boolean {
-  const page = readsWhole(request) ? contextOf(request).site.pages.cache.get(request.url ?? '') : undefined;
-  if (page) sendReadyPage(request, response, page, encodingFor(request, page), headers);
+  const page = isFullRead(request) ? contextOf(request).site.pages.cache.get(request.url ?? '') : undefined;
+  if (page) sendCachedPage(request, response, page, encodingFor(request, page), headers);
   return page !== undefined;
 }
 
 /** Whether the answer may be stored at the request's URL, which must then hold no key. */
 export function isShareable(request: IncomingMessage): boolean {
   const { search } = contextOf(request);
-  return readsWhole(request) && !(search !== '' && new URLSearchParams(search).has('apikey'));
+  return isFullRead(request) && !(search !== '' && new URLSearchParams(search).has('apikey'));
 }
 
-function readsWhole({ method, headers }: IncomingMessage): boolean {
+function isFullRead({ method, headers }: IncomingMessage): boolean {
   return isRead(method) && headers.range === undefined;
 }
 
-export function sendReadyPage(
+export function sendCachedPage(
   request: IncomingMessage,
   response: ServerResponse,
-  page: ReadyPage,
+  page: CachedPage,
   encoding = encodingFor(request, page),
   headers: string[] = [],
 ): void {
@@ -47,7 +47,7 @@ export function sendReadyPage(
   // Files are public, and the admin's preview, which has no origin, needs this to load fonts and modules.
   if (lastModified)
     headers.push('Last-Modified', lastModified, 'Accept-Ranges', 'bytes', 'Access-Control-Allow-Origin', '*');
-  if (clientHas(request, etag, lastModified)) return void response.writeHead(304, headers).end();
+  if (isFresh(request, etag, lastModified)) return void response.writeHead(304, headers).end();
 
   function send(body: Buffer): void {
     headers.push('Content-Type', page.type, 'Content-Length', String(body.length));
@@ -60,7 +60,7 @@ export function sendReadyPage(
   else send(body);
 }
 
-function encodingFor(request: IncomingMessage, { body, encoded }: ReadyPage): Encoding {
+function encodingFor(request: IncomingMessage, { body, encoded }: CachedPage): Encoding {
   const accepted = request.headers['accept-encoding'];
   if (accepted === undefined || !encoded || body.length < MIN_COMPRESSED_BYTES) return 'identity';
   // Browsers send a plain list, which needs no parsing.

@@ -3,9 +3,9 @@ import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
 import { addressIn, isApiPath, isRead } from './address.ts';
-import { sendReadyPage } from './cached-pages.ts';
-import { readerOf } from './page-request.ts';
-import { nothingHere, sendPage } from './send-page.ts';
+import { sendCachedPage } from './cached-pages.ts';
+import { optionalActorOf } from './page-request.ts';
+import { notFound, sendPage } from './send-page.ts';
 import { findPage, servePage, takesMethod } from './serve-page.ts';
 import { cacheSmallFile } from './small-files.ts';
 import { findFile, sendFile } from './static-files.ts';
@@ -26,8 +26,8 @@ async function serveFile(request: Request, response: Response): Promise<boolean>
   if (!isRead(request.method)) return false;
   const file = await findFile(request);
   if (!file) return redirectToFolder(request, response);
-  const ready = await cacheSmallFile(request, file);
-  if (ready) sendReadyPage(request, response, ready);
+  const cached = await cacheSmallFile(request, file);
+  if (cached) sendCachedPage(request, response, cached);
   else await sendFile(request, response, file);
   return true;
 }
@@ -43,7 +43,7 @@ async function redirectToFolder(request: Request, response: Response): Promise<b
 /** The last handler, below `createHosting`: the site's page `404`, or 405 where only the method is wrong. */
 export const answerMiss: RequestHandler = async (request, response) => {
   const { site, config, path } = contextOf(request);
-  if (isApiPath(path)) throw nothingHere();
+  if (isApiPath(path)) throw notFound();
   const pages = await site.pages.currentSet();
 
   if (!isRead(request.method)) {
@@ -55,7 +55,7 @@ export const answerMiss: RequestHandler = async (request, response) => {
       });
     }
   }
-  if (!pages.find('404')) throw nothingHere();
-  const actor = await readerOf(request, response.locals.identify as Identify);
+  if (!pages.find('404')) throw notFound();
+  const actor = await optionalActorOf(request, response.locals.identify as Identify);
   await sendPage(request, response, '404', { actor, status: 404 });
 };

@@ -4,7 +4,7 @@ import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import parseRange from 'range-parser';
 import { AppError } from '../../data/errors.ts';
-import { clientHas } from './conditional.ts';
+import { isFresh } from './conditional.ts';
 
 interface Sendable {
   type: string;
@@ -25,7 +25,7 @@ export async function sendBytes(
   const { etag } = file;
   const lastModified = new Date(file.changed).toUTCString();
   const validators = { ETag: etag, 'Last-Modified': lastModified, ...headers };
-  if (clientHas(request, etag, lastModified)) return void response.writeHead(304, validators).end();
+  if (isFresh(request, etag, lastModified)) return void response.writeHead(304, validators).end();
 
   const range = rangeOf(request, file, [etag, lastModified]);
   const writeHead = (): ServerResponse =>

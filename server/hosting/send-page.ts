@@ -2,11 +2,11 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
-import { authorsMistake } from '../../pages/response.ts';
+import { templateError } from '../../pages/response.ts';
 import { contextOf } from '../http/request-context.ts';
 import { addressIn } from './address.ts';
 import { anonymous, pageRequestOf } from './page-request.ts';
-import { sendResponse } from './send-response.ts';
+import { sendPageResponse } from './send-response.ts';
 
 interface Options {
   /** Beside the usual ones, and over them. */
@@ -28,22 +28,21 @@ export async function sendPage(
   const pages = await site.pages.currentSet();
   const page = pages.find(name);
   if (!page)
-    throw authorsMistake(`The page "${name}" does not exist.${didYouMean(name, pages.byName.keys())}`);
-  if (pages.roleOf(page) === 'codehook')
-    throw authorsMistake(`"${name}" is a codehook, and cannot be shown.`);
+    throw templateError(`The page "${name}" does not exist.${didYouMean(name, pages.byName.keys())}`);
+  if (pages.roleOf(page) === 'codehook') throw templateError(`"${name}" is a codehook, and cannot be shown.`);
 
   const found = { root: addressIn(path).root, pathparams: {}, actor, method: 'GET' };
-  const answer = await site.pages.render({
+  const rendered = await site.pages.render({
     page,
     pages,
     config,
     request: pageRequestOf(request, found),
     variables,
   });
-  if (!answer) throw nothingHere();
-  sendResponse(response, answer.status === 200 ? { ...answer, status } : answer);
+  if (!rendered) throw notFound();
+  sendPageResponse(response, rendered.status === 200 ? { ...rendered, status } : rendered);
 }
 
-export function nothingHere(): AppError {
+export function notFound(): AppError {
   return new AppError(404, 'There is nothing at this address.');
 }

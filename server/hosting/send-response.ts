@@ -2,7 +2,10 @@ import type { ServerResponse } from 'node:http';
 import type { PageResponse } from '../../pages/response.ts';
 
 /** Sends an answer that is for this visitor alone. A header that is set already stays. */
-export function sendResponse(response: ServerResponse, { status, type, headers, body }: PageResponse): void {
+export function sendPageResponse(
+  response: ServerResponse,
+  { status, type, headers, body }: PageResponse,
+): void {
   for (const [name, values] of headers) {
     if (name === 'set-cookie') response.appendHeader(name, values);
     else response.setHeader(name, values);

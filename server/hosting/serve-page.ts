@@ -9,9 +9,9 @@ import type { Match } from '../../pages/routes.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
 import { addressIn, isRead, isStaticPath, type Address } from './address.ts';
-import { isShareable, sendReadyPage } from './cached-pages.ts';
-import { pageRequestOf, readerOf } from './page-request.ts';
-import { sendResponse } from './send-response.ts';
+import { isShareable, sendCachedPage } from './cached-pages.ts';
+import { pageRequestOf, optionalActorOf } from './page-request.ts';
+import { sendPageResponse } from './send-response.ts';
 import { findFile } from './static-files.ts';
 
 const HOOK_METHODS = ['POST', 'PUT', 'PATCH', 'DELETE'];
@@ -39,19 +39,19 @@ export async function servePage(
 
     const { page, pathparams } = match;
     if (!page.public) reads?.volatile();
-    const actor = await (page.public ? readerOf(request, identify) : identify(request));
+    const actor = await (page.public ? optionalActorOf(request, identify) : identify(request));
     if (!page.public && !hasKey(actor)) throw new AppError(401, 'This page is private, and needs a key.');
     const pageRequest = pageRequestOf(request, { root: address.root, pathparams, actor });
     return site.pages.render({ page, pages, config, request: pageRequest, reads });
   }
 
-  const answer = isShareable(request)
+  const rendered = isShareable(request)
     ? await site.pages.cache.fill(request.url ?? '', render)
     : await render();
-  if (!answer) return false;
+  if (!rendered) return false;
   // Compression waits for a second request, so a URL that never repeats pays for none.
-  if ('etag' in answer) sendReadyPage(request, response, answer, 'identity');
-  else sendResponse(response, answer);
+  if ('etag' in rendered) sendCachedPage(request, response, rendered, 'identity');
+  else sendPageResponse(response, rendered);
   return true;
 }
 

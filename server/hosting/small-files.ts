@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import type { StaticFile } from '../../data/sites/static-files.ts';
-import { ownCopyOf, type ReadyPage } from '../../pages/cache/ready-page.ts';
+import { ownCopyOf, type CachedPage } from '../../pages/cache/ready-page.ts';
 import { contextOf } from '../http/request-context.ts';
 import { addressIn, isStaticPath } from './address.ts';
 import { isShareable } from './cached-pages.ts';
@@ -15,12 +15,12 @@ const TEXT = /^text\/|[/+](json|xml|javascript|wasm)\b/;
 export async function cacheSmallFile(
   request: IncomingMessage,
   seen: StaticFile,
-): Promise<ReadyPage | undefined> {
+): Promise<CachedPage | undefined> {
   if (seen.bytes > MAX_BYTES || !isShareable(request)) return undefined;
   const { site, path } = contextOf(request);
 
   // All is looked up again here, where the cache sees any change that follows.
-  const ready = await site.pages.cache.fill(request.url ?? '', async (reads) => {
+  const cached = await site.pages.cache.fill(request.url ?? '', async (reads) => {
     reads.table(site.files.table);
     const file = await findFile(request);
     const page = findPage(addressIn(path), await site.pages.currentSet(), (await site.config()).home);
@@ -29,5 +29,5 @@ export async function cacheSmallFile(
     const body = ownCopyOf(await buffer(site.files.read(file)));
     return { type: file.type, body, ...validatorsOf(file), encoded: TEXT.test(file.type) ? {} : undefined };
   });
-  return ready && 'etag' in ready ? ready : undefined;
+  return cached && 'etag' in cached ? cached : undefined;
 }

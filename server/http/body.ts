@@ -55,10 +55,14 @@ export async function readBody(request: IncomingMessage, options: BodyOptions = 
   const { limits = config.limits, maxBytes = 'bodyBytes', holdsRecords = false } = options;
   const { values, fields, records } = countLimitsOf(request, options.actor);
   const counts = { values, fields, records: holdsRecords ? records : undefined };
-  const tally = createTally(options.formatOf ?? (() => declaredFormatOf(request)), counts, limits);
+  const bodyCounter = createBodyCounter(
+    options.formatOf ?? (() => declaredFormatOf(request)),
+    counts,
+    limits,
+  );
 
   async function parse(raw: Buffer, parser: typeof parseBody): Promise<Body> {
-    const { format } = tally;
+    const { format } = bodyCounter;
     if (raw.length === 0 || !format) return { raw, format: undefined, value: undefined, files: [] };
     const contentType = request.headers['content-type'] ?? '';
     const { value, files } = await parser({ bytes: raw, format, contentType, counts, limits });
@@ -68,17 +72,17 @@ export async function readBody(request: IncomingMessage, options: BodyOptions = 
   if (declaredLengthOf(request) <= SHORT_BYTES) {
     checkBodyHeaders(request, maxBytes, limits);
     const raw = await collect(request);
-    tally.add(raw);
-    tally.end();
+    bodyCounter.add(raw);
+    bodyCounter.end();
     return parse(raw, parseBody);
   }
 
   return withByteBuffer(async (received) => {
     for await (const chunk of bodyChunks(request, maxBytes, limits)) {
-      tally.add(chunk);
+      bodyCounter.add(chunk);
       await received.append(chunk);
     }
-    const size = { siteId: site.id, bytes: received.size, values: tally.end() };
+    const size = { siteId: site.id, bytes: received.size, values: bodyCounter.end() };
     const raw = await loadWhenAdmitted(request, received, size.values, limits);
     const onThread = (body: UnparsedBody): ReturnType<typeof parseBody> => site.largeBodies.parse(size, body);
     return parse(raw, isLarge(size) ? onThread : parseBody);
@@ -129,7 +133,7 @@ function collect(request: IncomingMessage): Promise<Buffer> {
   });
 }
 
-interface Tally {
+interface BodyCounter {
   /** Settled once the body's start has arrived. */
   format: BodyFormat | undefined;
   add(chunk: Buffer): void;
@@ -137,24 +141,24 @@ interface Tally {
   end(): number;
 }
 
-function createTally(
+function createBodyCounter(
   formatOf: NonNullable<BodyOptions['formatOf']>,
   counts: CountLimits,
   limits: Limits,
-): Tally {
+): BodyCounter {
   let start: Buffer | undefined = Buffer.alloc(0);
   let counter: ValueCounter | undefined;
   let values = 0;
 
   function begin(bytes: Buffer): void {
     start = undefined;
-    tally.format = formatOf(bytes.subarray(0, START_BYTES));
-    if (tally.format === 'json') counter = createJsonCounter('The body', counts, limits);
-    if (tally.format === 'urlencoded') counter = createFieldCounter('The body', counts, limits);
+    bodyCounter.format = formatOf(bytes.subarray(0, START_BYTES));
+    if (bodyCounter.format === 'json') counter = createJsonCounter('The body', counts, limits);
+    if (bodyCounter.format === 'urlencoded') counter = createFieldCounter('The body', counts, limits);
     values = counter?.add(bytes) ?? 0;
   }
 
-  const tally: Tally = {
+  const bodyCounter: BodyCounter = {
     format: undefined,
     add(chunk) {
       if (!start) {
@@ -169,5 +173,5 @@ function createTally(
       return values;
     },
   };
-  return tally;
+  return bodyCounter;
 }

@@ -28,7 +28,7 @@ export function sendError(
   // Too late for a status. Cutting the connection keeps the client from taking a part for the whole.
   if (response.headersSent) return void response.destroy();
 
-  for (const header of DESCRIBES_ANOTHER_BODY) response.removeHeader(header);
+  for (const header of BODY_HEADERS) response.removeHeader(header);
   const asPage = acceptsHtml(request) && !/^\/(rest|admin\/api)(\/|$)/.test(path);
   const problems = list?.map(({ field, message: [text] }) => ({ field, text }));
   const body = asPage
@@ -53,13 +53,7 @@ export function acceptsHtml(request: IncomingMessage): boolean {
   return /(^|,)\s*text\/html(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(request.headers.accept ?? '');
 }
 
-const DESCRIBES_ANOTHER_BODY = [
-  'Content-Encoding',
-  'Content-Disposition',
-  'Content-Range',
-  'ETag',
-  'Location',
-];
+const BODY_HEADERS = ['Content-Encoding', 'Content-Disposition', 'Content-Range', 'ETag', 'Location'];
 
 function asAppError(failure: unknown): AppError {
   if (failure instanceof AppError) return failure;

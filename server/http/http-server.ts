@@ -4,8 +4,8 @@ import { isIPv6, type AddressInfo, type Socket } from 'node:net';
 import { messageOf } from '../../data/errors.ts';
 import type { MessageClasses } from './message-classes.ts';
 import { withEscapedTarget, type ParseError } from './raw-target.ts';
-import { notHttp, refuse, tooSlow } from './refuse.ts';
-import { LOOKS_PER_PERIOD, watchSlowClients, type HttpSocket } from './slow-clients.ts';
+import { notHttp, rejectConnection, tooSlow } from './refuse.ts';
+import { CHECKS_PER_PERIOD, watchSlowClients, type HttpSocket } from './slow-clients.ts';
 
 export interface HttpServer {
   url: string;
@@ -38,26 +38,26 @@ export async function listen(listener: RequestListener, options: Options): Promi
     // A large upload takes as long as it takes. `watchSlowClients` sees that it moves.
     requestTimeout: 0,
     keepAliveTimeout: keepAliveMs,
-    connectionsCheckingInterval: Math.ceil(clientTimeoutMs / LOOKS_PER_PERIOD),
+    connectionsCheckingInterval: Math.ceil(clientTimeoutMs / CHECKS_PER_PERIOD),
   }).on('request', listener);
 
   const connected = createSecure ? 'secureConnection' : 'connection';
   const sockets = socketsOf(server, connected);
-  const beneath = createSecure ? socketsOf(server, 'connection') : sockets;
+  const tcpSockets = createSecure ? socketsOf(server, 'connection') : sockets;
   const handedOver = new WeakSet<Socket>();
   server.on('clientError', (error: ParseError, socket: HttpSocket) => {
     if (handedOver.has(socket)) return;
     // A handshake that failed has nobody to read an answer.
     if (!sockets.has(socket)) return void socket.destroy();
-    const second = socket._httpMessage ? undefined : withEscapedTarget(error, socket);
-    if (!second)
-      return refuse(
+    const reparsed = socket._httpMessage ? undefined : withEscapedTarget(error, socket);
+    if (!reparsed)
+      return rejectConnection(
         socket,
         error.code === 'ERR_HTTP_REQUEST_TIMEOUT' ? tooSlow(clientTimeoutMs) : notHttp(error),
       );
     handedOver.add(socket);
     sockets.delete(socket);
-    server.emit(connected, second);
+    server.emit(connected, reparsed);
   });
 
   await once(server.listen(options.port, host), 'listening').catch((error: unknown) => {
@@ -65,14 +65,14 @@ export async function listen(listener: RequestListener, options: Options): Promi
     throw new Error(`Cannot listen on ${host}:${options.port}: ${explain(error, flag)}`);
   });
   const stopWatching = watchSlowClients(sockets, clientTimeoutMs, (socket) =>
-    refuse(socket, tooSlow(clientTimeoutMs)),
+    rejectConnection(socket, tooSlow(clientTimeoutMs)),
   );
 
   const { port } = server.address() as AddressInfo;
   return {
     url: `${createSecure ? 'https' : 'http'}://${isIPv6(host) ? `[${host}]` : host}:${port}`,
     port,
-    close: () => drain(server, new Set([...sockets, ...beneath])).finally(stopWatching),
+    close: () => drain(server, new Set([...sockets, ...tcpSockets])).finally(stopWatching),
   };
 }
 
@@ -85,15 +85,15 @@ function socketsOf(server: Server, event: string): Set<Socket> {
 async function drain(server: Server, sockets: ReadonlySet<Socket>): Promise<void> {
   // A client that keeps its connection busy would otherwise never let go of it.
   server.prependListener('request', (_request, response) => response.setHeader('Connection', 'close'));
-  const closing = setInterval(() => {
+  const idleSweep = setInterval(() => {
     server.closeIdleConnections();
     // Browsers open connections ahead of need, which Node does not count as idle.
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
   }, 50);
-  const givingUp = setTimeout(() => sockets.forEach((socket) => socket.destroy()), DRAIN_MS);
+  const drainTimeout = setTimeout(() => sockets.forEach((socket) => socket.destroy()), DRAIN_MS);
   await once(server.close(), 'close');
-  clearInterval(closing);
-  clearTimeout(givingUp);
+  clearInterval(idleSweep);
+  clearTimeout(drainTimeout);
 }
 
 function explain(error: unknown, portFlag: string): string {

@@ -29,7 +29,7 @@ const BYTES_PER_VALUE = 64;
 /** A body of this weight is parsed in a few milliseconds. A heavier one counts as large. */
 const MAX_SMALL_WEIGHT = MB;
 /** Handling a body takes several times its weight. This is room for one of the heaviest, and some lighter ones. */
-const ROOM = { capacity: 32 * MB, share: 24 * MB };
+const MEMORY_BUDGET = { capacity: 32 * MB, share: 24 * MB };
 const VALUES_PER_SLICE = 20_000;
 const CHECK_EVERY_MS = 50;
 /** A request that is never answered gives up its room after this long. */
@@ -44,7 +44,7 @@ export function isLarge(size: BodySize): boolean {
 }
 
 export function createLargeBodies(): LargeBodies {
-  const room = createSemaphore(ROOM);
+  const memory = createSemaphore(MEMORY_BUDGET);
   const workers = createWorkers<BodyTasks>({ entry: '#dist/body-thread.js', heapMb: 512, threads: 2 });
 
   return {
@@ -54,13 +54,13 @@ export function createLargeBodies(): LargeBodies {
         return new AppError(503, message, { name, headers: { 'Retry-After': '10' } });
       }
       const timeout = { ms: limits.bodyQueueMs, error };
-      const release = await room.acquire({ owner: size.siteId, weight: weightOf(size), timeout });
+      const release = await memory.acquire({ owner: size.siteId, weight: weightOf(size), timeout });
       // A page whose render ran out of time meanwhile has no use for its body.
       if (response.headersSent) {
         release();
         throw new AppError(503, 'The request was answered while its body waited.');
       }
-      whenAnswered(response, release);
+      whenResponding(response, release);
     },
     async parse({ siteId, values }, body) {
       const { limits } = body;
@@ -90,7 +90,7 @@ async function joinSlices(slices: Uint8Array[]): Promise<Json[]> {
 }
 
 /** It polls, because `close` comes too early when the client leaves, and too late when the answer is a stream. */
-function whenAnswered(response: ServerResponse, done: () => void): void {
+function whenResponding(response: ServerResponse, done: () => void): void {
   const deadline = performance.now() + MAX_HOLD_MS;
   function check(): void {
     if (!response.headersSent && performance.now() < deadline) return;

@@ -4,7 +4,7 @@ import type { Express } from 'express';
 import type { Logger } from 'pino';
 import type { Store } from '../../data/store/contract.ts';
 import { hideSessionCookie } from '../admin-api/cookie.ts';
-import { answerFromCache } from '../hosting/cached-pages.ts';
+import { serveFromCache } from '../hosting/cached-pages.ts';
 import type { RequestTally } from '../metrics/request-tally.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import { forbidCaching } from './cache-control.ts';
@@ -33,9 +33,9 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
   const { store, sites, app, tally, originOf, log } = parts;
   const idPrefix = randomBytes(4).toString('hex');
   let requests = 0;
-  const together = createTickBarrier();
+  const tickBarrier = createTickBarrier();
 
-  async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const startedAt = performance.now();
     const id = idPrefix + (++requests).toString(36);
     request.url = normalizeTarget(request.url ?? '/');
@@ -49,16 +49,16 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
     const { address, host, isSecure } = originOf(request);
     let context: RequestContext | undefined;
     /** Unset where the server itself answers. */
-    let answering: RequestContext | undefined;
+    let siteContext: RequestContext | undefined;
     tally.begin();
     // The query is left out of the log: it may hold a key.
     response.on('close', () => {
       const status = response.headersSent ? response.statusCode : CLIENT_LEFT;
       const ms = Math.round((performance.now() - startedAt) * 10) / 10;
-      const answered = { request: id, method, path, status, ms, address };
-      tally.end(answering?.config.name ?? '', status, ms);
-      if (answering) answering.site.siteLog.record(answered);
-      else log[levelOf(context, status)](answered, `${method} ${path} ${status}`);
+      const logEntry = { request: id, method, path, status, ms, address };
+      tally.end(siteContext?.config.name ?? '', status, ms);
+      if (siteContext) siteContext.site.siteLog.record(logEntry);
+      else log[levelOf(context, status)](logEntry, `${method} ${path} ${status}`);
     });
 
     try {
@@ -67,30 +67,30 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
       context = { id, site, config, path, search, address, host, isSecure };
       attachContext(request, context);
       checkPath(path);
-      const diverting = systemRoutes(request, context);
-      const handler = diverting instanceof Promise ? await diverting : diverting;
+      const matched = systemRoutes(request, context);
+      const handler = matched instanceof Promise ? await matched : matched;
       if (handler) {
         await handler(request, withDefaultHeaders(response, id));
         return;
       }
 
-      answering = context;
+      siteContext = context;
       hideSessionCookie(request);
-      await together();
+      await tickBarrier();
       // A cached page sends all of its headers in one call, which is much quicker than setting any beforehand.
       const headers = ['X-Request-Id', id, 'X-Content-Type-Options', 'nosniff'];
-      if (store.isCurrent() && answerFromCache(request, response, headers)) return;
+      if (store.isCurrent() && serveFromCache(request, response, headers)) return;
       app(request, withDefaultHeaders(response, id));
     } catch (error) {
       sendError(request, withDefaultHeaders(response, id), error, {
         id,
         path,
-        log: answering?.site.log ?? log,
+        log: siteContext?.site.log ?? log,
       });
     }
   }
 
-  return (request, response) => void answer(request, response);
+  return (request, response) => void handle(request, response);
 }
 
 function levelOf(context: RequestContext | undefined, status: number): 'debug' | 'info' {

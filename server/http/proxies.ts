@@ -36,8 +36,8 @@ function createTrust(ranges: readonly string[]): (address: string) => boolean {
   try {
     const matches = proxyAddr.compile([...ranges]);
     // Parsing an address costs more than the rest of a cached page's request.
-    const verdicts = new LRUCache<string, boolean>({ max: 10_000, memoMethod: (key) => matches(key, 0) });
-    return (address) => verdicts.get(address) ?? verdicts.memo(address);
+    const results = new LRUCache<string, boolean>({ max: 10_000, memoMethod: (key) => matches(key, 0) });
+    return (address) => results.get(address) ?? results.memo(address);
   } catch (cause) {
     const forms = 'addresses, ranges such as 10.0.0.0/8, "loopback" or "uniquelocal"';
     throw new Error(`--trust-proxy takes ${forms} (${messageOf(cause)}).`, { cause });

@@ -4,7 +4,7 @@ import { CACHE_CONTROL } from './cache-control.ts';
 import type { HttpSocket } from './slow-clients.ts';
 
 /** Answers what never became a whole request, and hangs up. Node's own answer has no body; ours names the cause. */
-export function refuse(socket: HttpSocket, { message, name, status }: AppError): void {
+export function rejectConnection(socket: HttpSocket, { message, name, status }: AppError): void {
   if (!socket.writable || socket._httpMessage?.headersSent) return void socket.destroy();
   const body = JSON.stringify({ message, name, status });
   const headers = [

@@ -17,7 +17,7 @@ export interface RequestContext extends Origin {
   isRoutine?: boolean;
 }
 
-const CONTEXT = Symbol('visit');
+const CONTEXT = Symbol('request context');
 
 type WithContext = IncomingMessage & { [CONTEXT]: RequestContext };
 

@@ -15,13 +15,13 @@ function sendJsonText(response: ServerResponse, status: number, text: string): v
 }
 
 /** Sends a query's answer with 200. A large one is encoded a chunk at a time, and waits for its client off the heap. */
-export async function sendResponse(response: ServerResponse, answer: Json): Promise<void> {
-  if (!isLargeJson(answer)) {
-    sendJson(response, 200, answer);
+export async function sendQueryResult(response: ServerResponse, result: Json): Promise<void> {
+  if (!isLargeJson(result)) {
+    sendJson(response, 200, result);
     return;
   }
   response.writeHead(200, { 'Content-Type': JSON_TYPE });
-  for await (const chunk of jsonChunks(answer)) {
+  for await (const chunk of jsonChunks(result)) {
     if (response.destroyed) return;
     response.write(Buffer.from(chunk));
   }

@@ -10,14 +10,14 @@ export type HttpSocket = Socket & {
 
 /** A body must bring this much in each period. A byte now and then would pass a mere idle timeout. */
 const MIN_BYTES = 1024;
-export const LOOKS_PER_PERIOD = 4;
+export const CHECKS_PER_PERIOD = 4;
 
 interface Progress {
   read: number;
   unsent: string;
   /** How many looks in a row found it stuck. */
-  lateSending: number;
-  lateTaking: number;
+  stalledReads: number;
+  stalledWrites: number;
 }
 
 /**
@@ -27,28 +27,28 @@ interface Progress {
 export function watchSlowClients(
   sockets: ReadonlySet<HttpSocket>,
   periodMs: number,
-  onLateBody: (socket: HttpSocket) => void,
+  onStalledBody: (socket: HttpSocket) => void,
 ): () => void {
   const seen = new WeakMap<HttpSocket, Progress>();
 
-  function look(socket: HttpSocket): void {
+  function check(socket: HttpSocket): void {
     const { bytesRead, writableLength } = socket;
-    const last = seen.get(socket) ?? { read: bytesRead, unsent: '', lateSending: -1, lateTaking: 0 };
+    const last = seen.get(socket) ?? { read: bytesRead, unsent: '', stalledReads: -1, stalledWrites: 0 };
     const awaitsBody = socket.parser?.incoming?.complete === false && !socket.isPaused();
-    const isLate = awaitsBody && bytesRead - last.read < MIN_BYTES;
+    const isStalled = awaitsBody && bytesRead - last.read < MIN_BYTES;
     // One large write stays in `writableLength` to its end, while the system's queue shrinks.
     const unsent = `${socket.bytesWritten - writableLength} ${String(socket._handle?.writeQueueSize)}`;
     const now = {
-      read: isLate ? last.read : bytesRead,
+      read: isStalled ? last.read : bytesRead,
       unsent,
-      lateSending: isLate ? last.lateSending + 1 : 0,
-      lateTaking: writableLength > 0 && unsent === last.unsent ? last.lateTaking + 1 : 0,
+      stalledReads: isStalled ? last.stalledReads + 1 : 0,
+      stalledWrites: writableLength > 0 && unsent === last.unsent ? last.stalledWrites + 1 : 0,
     };
     seen.set(socket, now);
-    if (now.lateTaking >= LOOKS_PER_PERIOD) socket.destroy();
-    else if (now.lateSending >= LOOKS_PER_PERIOD) onLateBody(socket);
+    if (now.stalledWrites >= CHECKS_PER_PERIOD) socket.destroy();
+    else if (now.stalledReads >= CHECKS_PER_PERIOD) onStalledBody(socket);
   }
 
-  const timer = setInterval(() => sockets.forEach(look), periodMs / LOOKS_PER_PERIOD).unref();
+  const timer = setInterval(() => sockets.forEach(check), periodMs / CHECKS_PER_PERIOD).unref();
   return () => clearInterval(timer);
 }

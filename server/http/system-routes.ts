@@ -14,40 +14,40 @@ export interface SystemRouteParts {
 }
 
 type Handler = (request: IncomingMessage, response: ServerResponse) => void | Promise<void>;
-type Diversion = Handler | undefined;
+type Match = Handler | undefined;
 
 /** Gives the handler of a request that is the server's to answer, and not its site's. Most need no promise. */
-export type SystemRoutes = (
-  request: IncomingMessage,
-  context: RequestContext,
-) => Diversion | Promise<Diversion>;
+export type SystemRoutes = (request: IncomingMessage, context: RequestContext) => Match | Promise<Match>;
 
 /** In order of precedence: an ACME challenge, the metrics, a redirect, the admin. */
 export function createSystemRoutes(
   { admin, metrics, challenges }: SystemRouteParts,
   canonicalRedirect: CanonicalRedirect,
 ): SystemRoutes {
-  const toAdmin: Handler = (request, response) => admin.answer(request, response);
+  const toAdmin: Handler = (request, response) => admin.handle(request, response);
 
-  const pastChallenges: SystemRoutes = (request, context) => {
+  const matchOtherRoutes: SystemRoutes = (request, context) => {
     if (context.path === '/metrics' && !isCustomDomain(context)) {
       context.isRoutine = true;
       return metrics;
     }
-    const inPlace = admin.claims(request, context.path, context.config) ? toAdmin : undefined;
-    if (inPlace) context.isRoutine = request.method === 'GET';
+    const adminHandler = admin.claims(request, context.path, context.config) ? toAdmin : undefined;
+    if (adminHandler) context.isRoutine = request.method === 'GET';
     return (
-      canonicalRedirect(context)?.then((origin) => (origin === undefined ? inPlace : redirectTo(origin))) ??
-      inPlace
+      canonicalRedirect(context)?.then((origin) =>
+        origin === undefined ? adminHandler : redirectTo(origin),
+      ) ?? adminHandler
     );
   };
 
   return (request, context) => {
-    if (!context.path.startsWith(CHALLENGE_PATH)) return pastChallenges(request, context);
+    if (!context.path.startsWith(CHALLENGE_PATH)) return matchOtherRoutes(request, context);
     // A token that is not ours may be a static file, put there by another ACME client.
     return challenges
       .answerTo(context.path.slice(CHALLENGE_PATH.length))
-      .then((proof) => (proof === undefined ? pastChallenges(request, context) : sendText(proof)));
+      .then((keyAuthorization) =>
+        keyAuthorization === undefined ? matchOtherRoutes(request, context) : sendText(keyAuthorization),
+      );
   };
 }
 

@@ -1,14 +1,14 @@
 /**
  * Gives one promise to all who ask within a turn of the event loop. Requests that came together then take each step
- * together, while its code is in the processor's cache, and their answers leave in a burst.
+ * together, while its code is in the processor's cache, and their answers resolve in a burst.
  */
 export function createTickBarrier(): () => Promise<void> {
-  let gathering: Promise<void> | undefined;
+  let barrier: Promise<void> | undefined;
   return () =>
-    (gathering ??= new Promise((leave) => {
+    (barrier ??= new Promise((resolve) => {
       setImmediate(() => {
-        gathering = undefined;
-        leave();
+        barrier = undefined;
+        resolve();
       });
     }));
 }

@@ -4,7 +4,7 @@ const HEADERS = 'authorization, cache-control, content-type, if-match, x-apikey,
 
 /** Lets pages on any origin call the API. That is safe because a member's cookie counts only on the site's own. */
 export const allowCrossOrigin: RequestHandler = (request, response, next) => {
-  const { origin, 'access-control-request-headers': asked } = request.headers;
+  const { origin, 'access-control-request-headers': requested } = request.headers;
   response.setHeader('Vary', 'Origin');
   if (origin !== undefined) {
     response.setHeader('Access-Control-Allow-Origin', origin);
@@ -16,7 +16,7 @@ export const allowCrossOrigin: RequestHandler = (request, response, next) => {
   }
   response.writeHead(204, {
     'Access-Control-Allow-Methods': 'GET, POST, PUT, PATCH, DELETE',
-    'Access-Control-Allow-Headers': asked ?? HEADERS,
+    'Access-Control-Allow-Headers': requested ?? HEADERS,
     'Access-Control-Max-Age': '7200',
   });
   response.end();

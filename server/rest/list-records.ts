@@ -1,6 +1,6 @@
 import { answerOf } from '../../data/collections/reads.ts';
 import { envelopeOf } from '../../data/query/query-input.ts';
-import { sendResponse, sendJsonList } from '../http/send-json.ts';
+import { sendQueryResult, sendJsonList } from '../http/send-json.ts';
 import type { Operation } from './call.ts';
 import { viewOf } from './view.ts';
 
@@ -10,7 +10,7 @@ export const listRecords: Operation = async (call) => {
   const selected = await site.collections.select(actor, collection, { parameters }, viewOf(call));
   const envelope = envelopeOf(parameters);
   if (!selected.isPlain || envelope === 'count') {
-    return sendResponse(response, await answerOf(selected, { parameters }));
+    return sendQueryResult(response, await answerOf(selected, { parameters }));
   }
   if (envelope === 'data') return sendJsonList(response, selected.stream());
 

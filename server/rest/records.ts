@@ -8,7 +8,7 @@ import { withNestedFields } from './nested-fields.ts';
 import { readOptionalBody } from './read-json.ts';
 
 /** Every method on `/rest/<collection>`, on its records, and on their children. */
-export const answerRecords: Operation = async (call) => {
+export const handleRecords: Operation = async (call) => {
   const { site, config, actor, parameters, request, response } = call;
   const method = request.method === 'HEAD' ? 'GET' : request.method;
   const path = request.params as unknown as RecordPath;
@@ -20,14 +20,14 @@ export const answerRecords: Operation = async (call) => {
   }
 
   const isUpdate = action === 'put' || action === 'patch';
-  const answer = await writeRecords(site.collections, route, {
+  const result = await writeRecords(site.collections, route, {
     actor,
     parameters,
     settings: config,
     ifVersion: isUpdate ? expectedVersion(request.headers['if-match']) : undefined,
     readBody: () => readBody(call),
   });
-  sendJson(response, action === 'create' ? 201 : 200, answer);
+  sendJson(response, action === 'create' ? 201 : 200, result);
 };
 
 async function readBody(call: Call): ReturnType<typeof readOptionalBody> {

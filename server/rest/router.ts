@@ -9,7 +9,7 @@ import { describeCollection, describeCollections } from './describe-collections.
 import { deleteKeyValues, getKeyValues, setKeyValue } from './key-values.ts';
 import { createKey, listKeys, revokeKey } from './keys.ts';
 import { operatorOnly } from './operator.ts';
-import { answerRecords } from './records.ts';
+import { handleRecords } from './records.ts';
 import { getSiteFile, listSiteFiles, planPush, receivePush } from './site-files.ts';
 
 interface Options {
@@ -47,7 +47,7 @@ export function createRest({ identify, sites, folders }: Options): Router {
   const router = Router({ caseSensitive: true }).use(allowCrossOrigin, overrideMethod);
   for (const [path, operations] of Object.entries(routes))
     router.all(path, handlerFor(identify, byMethod(operations)));
-  for (const path of RECORD_PATHS) router.all(path, handlerFor(identify, answerRecords));
+  for (const path of RECORD_PATHS) router.all(path, handlerFor(identify, handleRecords));
   return router.use(
     handlerFor(identify, ({ path }) => {
       throw new AppError(404, `${path} is not part of the REST API.`);

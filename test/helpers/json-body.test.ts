@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { AppError } from '../../data/errors.ts';
 import { fill } from '../../helpers/json-body/fill.ts';
 import { lineMark, parseShape } from '../../helpers/json-body/parse.ts';
-import { MistakeOnLine } from '../../helpers/kit/failures.ts';
+import { ErrorOnLine } from '../../helpers/kit/failures.ts';
 import { JsonText } from '../../helpers/kit/values.ts';
 
 const RUNS = { seed: 1, numRuns: 2000 };
@@ -53,7 +53,7 @@ test('any body gives an object, or a refusal that says what is wrong', () => {
         outcomes.add('result');
       } catch (error) {
         if (error instanceof AppError) return void expect(error.status).toBe(400);
-        if (!(error instanceof MistakeOnLine)) throw error;
+        if (!(error instanceof ErrorOnLine)) throw error;
         expect(error.message).toMatch(/^#context is not valid JSON: expected .+, but found [^]{1,40}\.$/);
         outcomes.add('refusal');
       }

@@ -33,7 +33,7 @@ describe.each(storeKinds)("a site's pages on %s", (kind) => {
       query: { a: 'b' },
     });
     expect(preview).toMatchObject({
-      answer: { status: 200, body: '\n1 /tea/Mate b' },
+      response: { status: 200, body: '\n1 /tea/Mate b' },
       queries: [{ key: 't', page: '/tea/:name', collection: 'teas', query: { name: 'Mate' }, result: 1 }],
     });
     expect((await pages().current()).has('/tea/:name')).toBe(false);
@@ -41,7 +41,7 @@ describe.each(storeKinds)("a site's pages on %s", (kind) => {
 
   test('a draft of a master shows through a page that inherits it, and to no visitor', async () => {
     const preview = await pages().preview(draft('frame', '<{{{body}}}>'), { show: 'home' });
-    expect(preview).toMatchObject({ answer: { body: '<home>' } });
+    expect(preview).toMatchObject({ response: { body: '<home>' } });
     await site.visitor.get('/home').expect('[home]');
   });
 

@@ -25,16 +25,16 @@ const LAYERS: Record<Layer, (text: string, printing: Printing) => string> = {
 };
 
 const escapeOrdinary: Escape = (value, { escaper }) => escaper.escaped(value);
-const asItIs = (html: string): string => html;
+const unchanged = (html: string): string => html;
 
 /** `following` is the author's text after the tag. */
 export function escapersFor(spot: Spot, following: string): Pick<Position, 'value' | 'markup' | 'block'> {
   const { kind, layers, before } = spot;
   const value = valueEscaper(spot, following);
-  if (kind === 'unknown') return { value: escapeOrdinary, markup: asItIs, block: asItIs };
+  if (kind === 'unknown') return { value: escapeOrdinary, markup: unchanged, block: unchanged };
   if (kind === 'text' || kind === 'comment') {
     // Markup is at home here, but for the attribute around it in a `srcdoc`.
-    const markup = layers.length === 1 ? asItIs : withLayers(textOf, layers.slice(1));
+    const markup = layers.length === 1 ? unchanged : withLayers(textOf, layers.slice(1));
     return { value, markup, block: markup };
   }
   if (kind === 'plain' && layers.join() === 'entities') {
@@ -43,7 +43,7 @@ export function escapersFor(spot: Spot, following: string): Pick<Position, 'valu
     return { value, markup, block: markup };
   }
   const block: Position['block'] = (html, printing) => value(unescapeHtml(html), printing);
-  return { value, markup: value, block: takesCode(spot) ? asItIs : block };
+  return { value, markup: value, block: takesCode(spot) ? unchanged : block };
 }
 
 /** Here a block holds the author's code, and so cannot be escaped as a whole. */

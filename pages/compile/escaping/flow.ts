@@ -20,7 +20,7 @@ export interface Printed {
 export type Step =
   | { kind: 'text'; text: string; following: string }
   /** `name` is that of the block which it would show, if there is one. */
-  | ({ kind: 'value'; isRaw: boolean; name: string | undefined; isAuthors: boolean } & Printed)
+  | ({ kind: 'value'; isRaw: boolean; name: string | undefined; isTrusted: boolean } & Printed)
   /** Two choices with one `condition` take the same branch. */
   | { kind: 'choice'; branches: Flow[]; condition?: string }
   | { kind: 'loop'; body: Flow }
@@ -116,7 +116,7 @@ export function flowOf(page: Program, tagOf: ReadonlyMap<object, number>): Templ
       kind: 'value',
       isRaw: isRaw || word === 'include' || word === 'codehook',
       name: word === undefined && path.length === 1 ? path[0] : undefined,
-      isAuthors: path[0] === 'root' || path[0] === 'settings',
+      isTrusted: path[0] === 'root' || path[0] === 'settings',
       ...printed(node),
     };
   }

@@ -129,7 +129,7 @@ export function analyseSite(pages: PageSet, templateOf: TemplateCache): SitePosi
       const { step, states } = visit;
       if (step.kind === 'value' && !step.isRaw) {
         const spot = spotOf(states, step.following);
-        const risk = step.isAuthors ? undefined : riskAt(spot, step.following);
+        const risk = step.isTrusted ? undefined : riskAt(spot, step.following);
         const problem = spot.kind === 'unknown' ? UNKNOWN_POSITION : risk;
         if (problem) found.push({ line: step.line, message: `${step.label} ${problem}` });
       }

@@ -4,14 +4,14 @@ import type { Task } from '../../../helpers/kit/tasks.ts';
 import type { PageSet } from '../../page-set.ts';
 import { tooSlow } from '../budget.ts';
 import { locate } from '../locate.ts';
-import type { Host, Subject } from '../render-loop.ts';
+import type { Host, RenderInput } from '../render-loop.ts';
 import type { FromThread, Rendered, ToThread } from './messages.ts';
 import { packError, packValue, unpackError } from './packing.ts';
 
 /** The main thread's hold on a render thread. */
 export interface ThreadHandle {
   /** One at a time. */
-  render: (subject: Subject, host: Host, deadline: number) => Promise<Rendered>;
+  render: (subject: RenderInput, host: Host, deadline: number) => Promise<Rendered>;
   isAlive: () => boolean;
   stop: () => Promise<unknown>;
 }
@@ -37,18 +37,18 @@ export function startThread(): ThreadHandle {
   }
   worker.on('error', (error) => void stop(error));
 
-  function answer(ticket: number, task: Task, host: Host): void {
+  function serveTask(taskId: number, task: Task, host: Host): void {
     host
-      .perform(task)
-      .then((value) => send({ kind: 'answer', ticket, answer: packValue(value) }))
-      .catch((error: unknown) => send({ kind: 'failure', ticket, error: packError(error) }));
+      .runTask(task)
+      .then((value) => send({ kind: 'result', taskId, result: packValue(value) }))
+      .catch((error: unknown) => send({ kind: 'failure', taskId, error: packError(error) }));
   }
 
-  function run({ page, pages, ...rest }: Subject, host: Host, remainingMs: number): Promise<Rendered> {
+  function run({ page, pages, ...rest }: RenderInput, host: Host, remainingMs: number): Promise<Rendered> {
     return new Promise((resolve, reject) => {
       abort = (cause) => reject(locate(cause, page, undefined, rest.request));
       worker.on('message', (message: FromThread) => {
-        if (message.kind === 'task') answer(message.ticket, message.task, host);
+        if (message.kind === 'task') serveTask(message.taskId, message.task, host);
         else if (message.kind === 'volatile') host.volatile();
         else if (message.kind === 'log') host.log(message.line);
         else if (message.kind === 'costly') host.noteCostly(message.digest);

@@ -1,16 +1,16 @@
 import type { Task } from '../../../helpers/kit/tasks.ts';
 import type { PageResponse } from '../../response.ts';
 import type { Page } from '../../page.ts';
-import type { Subject } from '../render-loop.ts';
+import type { RenderInput } from '../render-loop.ts';
 import type { PackedError, PackedValue } from './packing.ts';
 
 export interface Rendered {
-  answer: PageResponse | undefined;
+  response: PageResponse | undefined;
   /** The time that the thread spent working, and not waiting for tasks. */
   busyMs: number;
 }
 
-export interface RenderOrder extends Omit<Subject, 'page' | 'pages'> {
+export interface RenderMessage extends Omit<RenderInput, 'page' | 'pages'> {
   kind: 'render';
   pageName: string;
   /** Left out when they are those of the render before. */
@@ -19,12 +19,12 @@ export interface RenderOrder extends Omit<Subject, 'page' | 'pages'> {
 }
 
 export type ToThread =
-  | RenderOrder
-  | { kind: 'answer'; ticket: number; answer: PackedValue }
-  | { kind: 'failure'; ticket: number; error: PackedError };
+  | RenderMessage
+  | { kind: 'result'; taskId: number; result: PackedValue }
+  | { kind: 'failure'; taskId: number; error: PackedError };
 
 export type FromThread =
-  | { kind: 'task'; ticket: number; task: Task }
+  | { kind: 'task'; taskId: number; task: Task }
   | { kind: 'volatile' }
   | { kind: 'log'; line: string }
   | { kind: 'costly'; digest: string }

@@ -8,46 +8,46 @@ import { createPageSet } from '../../page-set.ts';
 import { createBudget } from '../budget.ts';
 import { createInterrupter } from '../../../data/threads/interrupter.ts';
 import { renderInPasses, type Host } from '../render-loop.ts';
-import type { FromThread, Rendered, RenderOrder, ToThread } from './messages.ts';
+import type { FromThread, Rendered, RenderMessage, ToThread } from './messages.ts';
 import { packError, unpackError, unpackValue } from './packing.ts';
 
 function serveRenders(port: NonNullable<typeof parentPort>): void {
   const send = (message: FromThread): void => port.postMessage(message);
-  const asked = new Map<number, { resolve: (answer: unknown) => void; reject: (error: Error) => void }>();
+  const pending = new Map<number, { resolve: (result: unknown) => void; reject: (error: Error) => void }>();
   const templateOf = createTemplateCache();
   const positionsOf = createPositionCache(templateOf);
   const interruptible = createInterrupter();
   let pages = createPageSet([]);
-  let lastTicket = 0;
+  let lastTaskId = 0;
 
   const host: Host = {
-    perform: (task) =>
+    runTask: (task) =>
       new Promise((resolve, reject) => {
-        asked.set(++lastTicket, { resolve, reject });
-        send({ kind: 'task', ticket: lastTicket, task });
+        pending.set(++lastTaskId, { resolve, reject });
+        send({ kind: 'task', taskId: lastTaskId, task });
       }),
     volatile: () => send({ kind: 'volatile' }),
     log: (line) => send({ kind: 'log', line }),
     noteCostly: (digest) => send({ kind: 'costly', digest }),
   };
 
-  async function render(order: RenderOrder): Promise<Rendered> {
+  async function render(message: RenderMessage): Promise<Rendered> {
     const before = performance.eventLoopUtilization();
-    if (order.pages) pages = createPageSet(order.pages);
-    const subject = { ...order, pages, page: templateNamed(order.pageName, pages) };
-    const deadline = performance.now() + order.remainingMs;
-    const budget = createBudget({ limits: order.config.limits, deadline, interruptible });
+    if (message.pages) pages = createPageSet(message.pages);
+    const subject = { ...message, pages, page: templateNamed(message.pageName, pages) };
+    const deadline = performance.now() + message.remainingMs;
+    const budget = createBudget({ limits: message.config.limits, deadline, interruptible });
     try {
-      const answer = await renderInPasses(subject, { host, budget, templateOf, positionsOf });
-      return { answer, busyMs: performance.eventLoopUtilization(before).active };
+      const response = await renderInPasses(subject, { host, budget, templateOf, positionsOf });
+      return { response, busyMs: performance.eventLoopUtilization(before).active };
     } finally {
-      asked.clear();
+      pending.clear();
     }
   }
 
   port.on('message', (message: ToThread) => {
-    if (message.kind === 'answer') asked.get(message.ticket)?.resolve(unpackValue(message.answer));
-    else if (message.kind === 'failure') asked.get(message.ticket)?.reject(unpackError(message.error));
+    if (message.kind === 'result') pending.get(message.taskId)?.resolve(unpackValue(message.result));
+    else if (message.kind === 'failure') pending.get(message.taskId)?.reject(unpackError(message.error));
     else {
       render(message).then(
         (rendered) => send({ kind: 'rendered', rendered }),

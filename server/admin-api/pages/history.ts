@@ -14,14 +14,14 @@ function formerNamesIn(store: Store, siteId: string): Documents<FormerNames> {
   return documentsOf(store, siteTable(siteId, 'page-renames'));
 }
 
-export async function renaming({ store, site }: AdminCall, page: Page, newName: string): Promise<Write> {
+export async function renameWrite({ store, site }: AdminCall, page: Page, newName: string): Promise<Write> {
   const former = formerNamesIn(store, site.id);
   const earlier = (await former.get(page.name))?.names ?? [];
   return former.putting({ _id: newName, names: [...earlier, { name: page.name, until: page.revision }] });
 }
 
 /** The newest first. */
-export async function historyOf({ store, site }: AdminCall, name: string): Promise<Revision[]> {
+export async function loadHistory({ store, site }: AdminCall, name: string): Promise<Revision[]> {
   const revisions = await site.pages.revisions(name);
   for (const former of (await formerNamesIn(store, site.id).get(name))?.names ?? []) {
     revisions.push(...(await site.pages.revisions(former.name)).filter(({ id }) => id <= former.until));

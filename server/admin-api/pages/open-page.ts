@@ -22,14 +22,14 @@ export interface PageState {
   version: string;
 }
 
-export async function stateOf({ store, site }: AdminCall, name: string | null): Promise<PageState> {
+export async function loadPageState({ store, site }: AdminCall, name: string | null): Promise<PageState> {
   const page = name === null ? undefined : (await site.pages.current()).get(name);
   const draft = name === null ? undefined : await draftsOf(store, site.id).get(name);
   return { page, draft, version: page || draft ? versionOf(JSON.stringify([page?.revision, draft])) : NEW };
 }
 
 export async function openPage(call: AdminCall, name: string): Promise<OpenPage | null> {
-  const { page, draft, version } = await stateOf(call, name);
+  const { page, draft, version } = await loadPageState(call, name);
   const published = page ? fieldsOf(page) : null;
   const fields = draft?.fields ?? published;
   if (!fields) return null;

@@ -10,8 +10,8 @@ import type { AdminCall } from '../route.ts';
 import { checkVersion, staleError } from '../versions.ts';
 import { draftsOf } from './drafts.ts';
 import { contentOf, pageFieldsSchema, pageNameSchema, type PageFields } from './fields.ts';
-import { renaming } from './history.ts';
-import { openPage, stateOf, type OpenPage, type PageState } from './open-page.ts';
+import { renameWrite } from './history.ts';
+import { openPage, loadPageState, type OpenPage, type PageState } from './open-page.ts';
 
 export const saveSchema = z.object({
   /** The name under which the page was opened, or null for a new one. */
@@ -24,19 +24,19 @@ export const saveSchema = z.object({
 export async function savePage(call: AdminCall, save: z.infer<typeof saveSchema>): Promise<OpenPage> {
   const { at, fields } = save;
   const { name } = await call.site.edit(call.author, async () => {
-    const state = await stateOf(call, at);
+    const state = await loadPageState(call, at);
     checkVersion('The page', save.version, state.version);
-    const other = fields.name === at ? undefined : await stateOf(call, fields.name);
+    const other = fields.name === at ? undefined : await loadPageState(call, fields.name);
     if (other?.page ?? other?.draft)
       throw new AppError(409, `There is a page named "${fields.name}" already.`);
 
-    const clearing = state.draft ? [draftsOf(call.store, call.site.id).deleting(state.draft._id)] : [];
+    const draftRemoval = state.draft ? [draftsOf(call.store, call.site.id).deleting(state.draft._id)] : [];
     if (save.as === 'published') {
-      const edit = await publishing(call, fields, state);
-      return { ...edit, name: fields.name, writes: [...clearing, ...edit.writes] };
+      const edit = await planPublish(call, fields, state);
+      return { ...edit, name: fields.name, writes: [...draftRemoval, ...edit.writes] };
     }
     const draftName = state.page?.name ?? fields.name;
-    const writes = [...clearing, drafting(call, draftName, fields, state)];
+    const writes = [...draftRemoval, draftWrite(call, draftName, fields, state)];
     return { name: draftName, writes, saved: [], removed: [] };
   });
   const saved = await openPage(call, name);
@@ -44,7 +44,7 @@ export async function savePage(call: AdminCall, save: z.infer<typeof saveSchema>
   throw staleError('The page');
 }
 
-function drafting(call: AdminCall, name: string, fields: PageFields, { page, draft }: PageState): Write {
+function draftWrite(call: AdminCall, name: string, fields: PageFields, { page, draft }: PageState): Write {
   const { store, site, config, author } = call;
   if (Buffer.byteLength(fields.source) > config.limits.pageSourceBytes) {
     throw limitError(422, 'The page', 'pageSourceBytes', config.limits);
@@ -59,7 +59,7 @@ function drafting(call: AdminCall, name: string, fields: PageFields, { page, dra
   });
 }
 
-async function publishing(call: AdminCall, fields: PageFields, { page }: PageState): Promise<SiteEdit> {
+async function planPublish(call: AdminCall, fields: PageFields, { page }: PageState): Promise<SiteEdit> {
   const { site, registry, author } = call;
   const [config, pages] = await Promise.all([site.config(), site.pages.currentSet()]);
   const content = contentOf(fields, page?.name ?? null, pages.byName);
@@ -72,7 +72,7 @@ async function publishing(call: AdminCall, fields: PageFields, { page }: PageSta
   const edit = { writes, saved: [pageFile(content)], removed: page ? [page.path] : [] };
   if (!page || page.name === fields.name) return edit;
 
-  writes.push(await renaming(call, page, fields.name));
+  writes.push(await renameWrite(call, page, fields.name));
   if (pages.find(config.home) !== page) return edit;
   return combineEdits(edit, savingConfig(registry, { ...config, home: fields.name }));
 }

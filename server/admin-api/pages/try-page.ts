@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Draft, Problem } from '../../../pages/drafts/draft.ts';
-import type { Preview, QueryReport, Trial } from '../../../pages/drafts/preview.ts';
+import type { Preview, QueryReport, PreviewRequest } from '../../../pages/drafts/preview.ts';
 import { createPageSet } from '../../../pages/page-set.ts';
 import { emptyOutline } from '../../../pages/page.ts';
 import { addressIn } from '../../hosting/address.ts';
@@ -46,22 +46,25 @@ export async function previewPage(
   input: z.infer<typeof previewSchema>,
 ): Promise<PagePreview> {
   const draft = await draftOf(call, input);
-  const trial = { ...(await trialAt(call, draft, input.address)), credentials: input.credentials };
-  const preview = await call.site.pages.preview(draft, trial);
+  const previewRequest = {
+    ...(await previewRequestFor(call, draft, input.address)),
+    credentials: input.credentials,
+  };
+  const preview = await call.site.pages.preview(draft, previewRequest);
   const queries = preview.queries.map(({ result = null, ...query }) => ({
     ...query,
     count: Array.isArray(result) ? result.length : undefined,
     result: clipped(JSON.stringify(result, null, 2)),
   }));
-  return { shown: trial.show ?? draft.content.name, ms: preview.ms, queries, ...outcomeOf(preview) };
+  return { shown: previewRequest.show ?? draft.content.name, ms: preview.ms, queries, ...outcomeOf(preview) };
 }
 
 /** Routes the address as the site would, but among private pages too. Where nothing answers, the draft does. */
-async function trialAt(
+async function previewRequestFor(
   { site, config }: AdminCall,
   { content, replaces }: Draft,
   address: string,
-): Promise<Trial> {
+): Promise<PreviewRequest> {
   const { path, search } = splitTarget(address);
   checkPath(path);
   const others = [...(await site.pages.current()).values()].filter(({ name }) => name !== replaces);
@@ -79,7 +82,7 @@ function outcomeOf(preview: Preview): Omit<PagePreview, 'shown' | 'ms' | 'querie
   if ('problem' in preview) {
     return { status: preview.status, problem: preview.problem, type: '', body: '', redirect: undefined };
   }
-  const { status, type, body, headers } = preview.answer;
+  const { status, type, body, headers } = preview.response;
   return { status, type, body, redirect: headers.get('location')?.[0], problem: undefined };
 }
 

@@ -3,8 +3,8 @@ import { AppError } from '../../../data/errors.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
 import { draftsOf } from '../pages/drafts.ts';
 import { fieldsOf, pageNameSchema } from '../pages/fields.ts';
-import { historyOf } from '../pages/history.ts';
-import { openPage, stateOf } from '../pages/open-page.ts';
+import { loadHistory } from '../pages/history.ts';
+import { openPage, loadPageState } from '../pages/open-page.ts';
 import { savePage, saveSchema } from '../pages/save-page.ts';
 import { draftOf, previewPage, previewSchema, unsavedSchema } from '../pages/try-page.ts';
 import { route } from '../route.ts';
@@ -45,7 +45,7 @@ export const pageRoutes = {
     async handle(call, { name, version }) {
       const { site, store, author, config } = call;
       await site.edit(author, async () => {
-        const { page, version: current } = await stateOf(call, name);
+        const { page, version: current } = await loadPageState(call, name);
         checkVersion('The page', version, current);
         const writes = await site.pages.plan({ save: [], remove: [name] }, { author, limits: config.limits });
         writes.push(draftsOf(store, site.id).deleting(name));
@@ -59,7 +59,7 @@ export const pageRoutes = {
     input: versioned,
     async handle(call, { name, version }) {
       await call.site.edit(call.author, async () => {
-        checkVersion('The draft', version, (await stateOf(call, name)).version);
+        checkVersion('The draft', version, (await loadPageState(call, name)).version);
         return { writes: [draftsOf(call.store, call.site.id).deleting(name)], saved: [], removed: [] };
       });
     },
@@ -86,14 +86,14 @@ export const pageRoutes = {
     needs: 'developer',
     input: named,
     handle: async (call, { name }) =>
-      (await historyOf(call, name)).map(({ id, author, created }) => ({ id, author, created })),
+      (await loadHistory(call, name)).map(({ id, author, created }) => ({ id, author, created })),
   }),
 
   'GET /page/revision': route({
     needs: 'developer',
     input: named.extend({ id: z.string() }),
     async handle(call, { name, id }) {
-      const revision = (await historyOf(call, name)).find((each) => each.id === id);
+      const revision = (await loadHistory(call, name)).find((each) => each.id === id);
       if (revision) return fieldsOf(revision);
       throw new AppError(404, `The page "${name}" has no revision ${id}.`);
     },

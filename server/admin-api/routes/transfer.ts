@@ -28,8 +28,8 @@ export const transferRoutes = {
     needs: 'editor',
     input: viewSchema.extend({ format: z.enum(EXPORT_FORMATS) }),
     async handle({ site, actor, response }, { collection, query, search, format }) {
-      const question = { query, hints: hintsOf(search) };
-      const selected = await site.collections.select(actor, collection, question, WHOLE_RECORDS);
+      const queryInput = { query, hints: hintsOf(search) };
+      const selected = await site.collections.select(actor, collection, queryInput, WHOLE_RECORDS);
       await sendExport(response, selected, format);
     },
   }),

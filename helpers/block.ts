@@ -1,4 +1,4 @@
-import { BadValue } from './kit/failures.ts';
+import { BadValue } from './kit/errors.ts';
 import { Output, type Helper } from './kit/helper.ts';
 import { BlockText, PENDING } from './kit/values.ts';
 

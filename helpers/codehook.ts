@@ -1,7 +1,6 @@
 import { trustOperators } from './json-body/fill.ts';
-import { BadValue } from './kit/failures.ts';
+import { BadValue, EarlyReply } from './kit/errors.ts';
 import { Output, type Helper } from './kit/helper.ts';
-import { EarlyReply } from './kit/reply.ts';
 import { scriptSafeJson } from './tojson.ts';
 
 /**

@@ -5,8 +5,8 @@ import { readJsonBody } from './json-body/read.ts';
 import { blockHelper } from './kit/helper.ts';
 import type { Pass } from './kit/rendering.ts';
 import { PENDING } from './kit/values.ts';
-import { queryError } from './queries/blame.ts';
 import { isQuery, readEntry } from './queries/entry.ts';
+import { queryError } from './queries/query-error.ts';
 
 /**
  * `{{#context}}{"posts": {"collection": "posts", "query": {"tag": "{{params.tag}}"}}}{{/context}}` gives the

@@ -1,5 +1,5 @@
+import { callBuiltIn } from './kit/built-in.ts';
 import { blockHelper } from './kit/helper.ts';
-import { callBuiltIn } from './stock.ts';
 
 /** `{{#each posts}}…{{else}}…{{/each}}` is Handlebars' own, held to the limits of time and size. */
 export const each = blockHelper((call) => {

@@ -1,4 +1,4 @@
-import { BadValue } from './kit/failures.ts';
+import { BadValue } from './kit/errors.ts';
 import { inlineHelper } from './kit/helper.ts';
 import { toFiniteNumber } from './kit/values.ts';
 

@@ -1,7 +1,7 @@
 import { isJsonObject } from '../data/json.ts';
-import { BadValue } from './kit/failures.ts';
-import { Output, type Call, type Helper } from './kit/helper.ts';
+import { BadValue } from './kit/errors.ts';
 import { htmlEscaper, isJavaScript, isJson, escaperFor, scriptEscaper } from './kit/escapers.ts';
+import { Output, type Call, type Helper } from './kit/helper.ts';
 import { PENDING, type Pending } from './kit/values.ts';
 
 /**

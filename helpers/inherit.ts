@@ -1,4 +1,4 @@
-import { BadValue } from './kit/failures.ts';
+import { BadValue } from './kit/errors.ts';
 import { blockHelper } from './kit/helper.ts';
 import type { Block } from './kit/rendering.ts';
 import { BlockText, PENDING } from './kit/values.ts';

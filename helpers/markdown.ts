@@ -1,8 +1,8 @@
-import { runSized, type Call, type Helper } from './kit/helper.ts';
 import { htmlEscaper } from './kit/escapers.ts';
+import { runSized, type Call, type Helper } from './kit/helper.ts';
 import type { Pass } from './kit/rendering.ts';
 import { Markup, PENDING, textOf, type Pending } from './kit/values.ts';
-import { createConverter } from './prose/budget.ts';
+import { createConverter } from './prose/time-limit.ts';
 
 /** How much of a costly text is shown once such texts have filled their share of the page. */
 const EXCERPT = 1000;

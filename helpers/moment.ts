@@ -1,6 +1,6 @@
 import momentTz, { type Duration, type Moment, type unitOfTime } from 'moment-timezone';
 import { dateOf } from './kit/dates.ts';
-import { BadValue } from './kit/failures.ts';
+import { BadValue } from './kit/errors.ts';
 import { memoized, type Helper } from './kit/helper.ts';
 import { textOf, toFiniteNumber } from './kit/values.ts';
 

@@ -1,5 +1,5 @@
 import type { RE2JS } from 're2js';
-import { BadValue } from './kit/failures.ts';
+import { BadValue } from './kit/errors.ts';
 import { runSized, type Helper } from './kit/helper.ts';
 import { compilePattern, looksLikePattern, runSearch } from './kit/patterns.ts';
 import type { Render } from './kit/rendering.ts';

@@ -1,6 +1,6 @@
 import { each } from './each.ts';
+import { callBuiltIn } from './kit/built-in.ts';
 import { Output, type Helper } from './kit/helper.ts';
-import { callBuiltIn } from './stock.ts';
 
 /** `{{#posts}}…{{/posts}}` names a value and no helper: it loops over a list, and enters anything else. */
 export const section: Helper = (call) =>

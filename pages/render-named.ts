@@ -1,9 +1,9 @@
 import { AppError, messageOf } from '../data/errors.ts';
 import type { DraftParts } from './drafts/draft.ts';
-import { templateNamed } from './named-pages.ts';
+import { templateNamed } from './page-lookup.ts';
 import type { PageSet } from './page-set.ts';
 import type { Page } from './page.ts';
-import { syntheticRequest } from './render/bare-request.ts';
+import { syntheticRequest } from './render/synthetic-request.ts';
 
 /** Renders any page, a private one too, with no request. `type` is a MIME type with no parameters. */
 export async function renderNamed(

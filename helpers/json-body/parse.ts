@@ -1,5 +1,5 @@
 import type { JsonScalar } from '../../data/json.ts';
-import { ErrorOnLine } from '../kit/failures.ts';
+import { ErrorOnLine } from '../kit/errors.ts';
 import { splitAtSlots } from '../kit/slots.ts';
 
 /** The author's text and the numbers of slots, in order. */

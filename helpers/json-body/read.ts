@@ -1,5 +1,5 @@
-import { checkItems, memoized, runSized, type Call } from '../kit/helper.ts';
 import type { Escaper } from '../kit/escapers.ts';
+import { checkItems, memoized, runSized, type Call } from '../kit/helper.ts';
 import { slotFor } from '../kit/slots.ts';
 import { JsonText, PENDING, plain, type Pending } from '../kit/values.ts';
 import { parseShape, type ObjectShape } from './parse.ts';

@@ -1,6 +1,6 @@
 import { RE2JS } from 're2js';
 import { patternSize } from '../../data/query/pattern-cost.ts';
-import { BadValue } from './failures.ts';
+import { BadValue } from './errors.ts';
 import { runSized } from './helper.ts';
 import type { Render } from './rendering.ts';
 

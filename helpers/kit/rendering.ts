@@ -4,8 +4,8 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import type { Table } from '../../data/store/contract.ts';
 import type { CodehookReply } from '../../hooks/protocol/messages.ts';
-import type { Position, Printing } from './position.ts';
 import type { Escaper } from './escapers.ts';
+import type { Position, Printing } from './position.ts';
 import type { Scope } from './scope.ts';
 import type { Tasks } from './tasks.ts';
 import type { Pending } from './values.ts';
@@ -126,4 +126,10 @@ export interface Pass {
   /** These two fail when the site has no such page. */
   template(name: string): OtherPage;
   script(name: string): { name: string };
+}
+
+/** Every value that the visitor chose and a page can read. */
+export function sentValues({ params, pathparams, credentials }: VisibleRequest): string[] {
+  const sent = [...Object.values(params), ...Object.values(pathparams), credentials?.name, credentials?.pass];
+  return sent.flatMap((value) => (Array.isArray(value) ? [...value, value.join(',')] : (value ?? [])));
 }

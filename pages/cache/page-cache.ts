@@ -1,10 +1,9 @@
 import { LRUCache } from 'lru-cache';
-import type { Change, Table } from '../../data/store/contract.ts';
 import { createSingleFlight } from '../../data/async/single-flight.ts';
+import type { Change, Table } from '../../data/store/contract.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
 import type { PageResponse } from '../response.ts';
-import { cachedPageOf, type CachedPage } from './ready-page.ts';
-import { createAdmissionFilter } from './admission-filter.ts';
+import { cachedPageOf, type CachedPage } from './cached-page.ts';
 
 export interface PageCache {
   /** Never one that an acknowledged write has outdated. */
@@ -121,4 +120,25 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
 
 function isCurrent({ versions }: Entry<unknown>): boolean {
   return versions.every((version) => version.isCurrent);
+}
+
+const SLOTS = 8192;
+
+/** Notes a text, and tells whether it was noted lately. It keeps only hashes, in a fixed room, so it may forget. */
+function createAdmissionFilter(): (text: string) => boolean {
+  let hashes: Int32Array | undefined;
+  return (text) => {
+    hashes ??= new Int32Array(SLOTS);
+    const hash = fnv1a(text);
+    const slot = (hash >>> 0) % SLOTS;
+    const wasSeen = hashes[slot] === hash;
+    hashes[slot] = hash;
+    return wasSeen;
+  };
+}
+
+function fnv1a(text: string): number {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return hash;
 }

@@ -1,6 +1,6 @@
 import Handlebars from 'handlebars';
 import { messageOf } from '../../data/errors.ts';
-import { ErrorOnLine } from '../../helpers/kit/failures.ts';
+import { ErrorOnLine } from '../../helpers/kit/errors.ts';
 import type { Program } from './syntax.ts';
 
 /** Fails with a `ErrorOnLine`. */

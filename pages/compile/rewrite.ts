@@ -1,14 +1,27 @@
 import { helperNamed, JSON_BODIED, needsNoArguments } from '../../helpers/index.ts';
-import { ErrorOnLine } from '../../helpers/kit/failures.ts';
+import { lineMark, parseShape } from '../../helpers/json-body/parse.ts';
+import { ErrorOnLine } from '../../helpers/kit/errors.ts';
 import type { Use } from '../../helpers/kit/helper.ts';
+import { slotFor } from '../../helpers/kit/slots.ts';
 import { partial } from '../../helpers/partial.ts';
 import { section } from '../../helpers/section.ts';
 import type { Outline } from '../page.ts';
-import { checkJsonBody, withLineMark } from './json-bodies.ts';
 import { outlineOf } from './outline.ts';
-import { asPath, isScoped, pathNode, wordOf } from './syntax.ts';
-import type { Arguments, Block, Expression, Invocation, PartialCall, Path } from './syntax.ts';
-import type { Program, Statement } from './syntax.ts';
+import {
+  asPath,
+  isScoped,
+  pathNode,
+  wordOf,
+  type Arguments,
+  type Block,
+  type Content,
+  type Expression,
+  type Invocation,
+  type PartialCall,
+  type Path,
+  type Program,
+  type Statement,
+} from './syntax.ts';
 import { TAG_HELPER, type HelperTag, type LookupMode, type Tag } from './tags.ts';
 
 /** What the nodes around a node mean for it. */
@@ -169,4 +182,21 @@ function splitPath(
     return { holder: pathNode(first, [first], { data, depth }), parts: rest, lookupMode: 'value' };
   }
   return { holder: pathNode('this', [], { depth }), parts, lookupMode: isScoped(path) ? 'own' : 'scope' };
+}
+
+/** Parses the body of a `#context` or `#auth` now, if its structure is the same for every request. */
+function checkJsonBody({ program }: Block, helper: string): void {
+  let text = '';
+  for (const node of program?.body ?? []) {
+    if (node.type === 'ContentStatement') text += withLineMark(node).value;
+    else if (node.type === 'MustacheStatement' && wordOf(node) !== 'include') text += slotFor([], undefined);
+    else if (node.type !== 'CommentStatement') return;
+  }
+  parseShape(text, helper);
+}
+
+function withLineMark(node: Content): Content {
+  const { value, original, loc } = node;
+  const strippedLines = original.slice(0, original.indexOf(value)).split('\n').length - 1;
+  return { ...node, value: value && lineMark(loc.start.line + strippedLines) + value };
 }

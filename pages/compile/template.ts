@@ -1,7 +1,7 @@
 import { runInThisContext } from 'node:vm';
 import Handlebars from 'handlebars';
 import { messageOf, SourceError } from '../../data/errors.ts';
-import { ErrorOnLine } from '../../helpers/kit/failures.ts';
+import { ErrorOnLine } from '../../helpers/kit/errors.ts';
 import { firstLineOf, type Outline, type PageContent } from '../page.ts';
 import { flowOf, type TemplateFlow } from './escaping/flow.ts';
 import { parseTemplate } from './parse.ts';

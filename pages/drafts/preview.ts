@@ -1,11 +1,11 @@
 import { AppError, messageOf, SourceError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import type { Credentials, PageRequest } from '../../helpers/kit/rendering.ts';
-import type { PageResponse } from '../response.ts';
 import type { Page } from '../page.ts';
-import { syntheticRequest } from '../render/bare-request.ts';
 import { LocatedError } from '../render/locate.ts';
 import type { QueryWatcher } from '../render/run-task.ts';
+import { syntheticRequest } from '../render/synthetic-request.ts';
+import type { PageResponse } from '../response.ts';
 import { pagesWith, problemOf, type Draft, type DraftParts, type Problem } from './draft.ts';
 
 /** The GET request that a draft is tried with. */

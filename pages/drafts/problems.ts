@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf, SourceError } from '../../data/errors.ts';
 import { helperNames, missingHelper } from '../../helpers/index.ts';
-import { analyseSite, type SitePositions } from '../compile/escaping/positions.ts';
+import { analyseSite, type SitePositions } from '../compile/escaping/site-analysis.ts';
 import { mentionsIn, type Mention } from '../compile/outline.ts';
 import { parseTemplate } from '../compile/parse.ts';
 import { createTemplateCache, lineInFile } from '../compile/template.ts';
-import { scriptNamed, templateNamed } from '../named-pages.ts';
+import { scriptNamed, templateNamed } from '../page-lookup.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
 import { pagesWith, problemOf, type Draft, type DraftParts, type Problem } from './draft.ts';

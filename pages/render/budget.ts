@@ -1,7 +1,7 @@
 import type { AppError } from '../../data/errors.ts';
 import { limitError, type Limits } from '../../data/limits.ts';
-import type { Render } from '../../helpers/kit/rendering.ts';
 import { isInterruption, type Interrupter } from '../../data/threads/interrupter.ts';
+import type { Render } from '../../helpers/kit/rendering.ts';
 
 /** Ends a pass that has used up its slice of the event loop. */
 export const TIME_SLICE_EXCEEDED = new Error('The pass needs a thread of its own.');

@@ -1,13 +1,11 @@
 import { AppError, messageOf, SourceError } from '../../data/errors.ts';
-import { BadValue, ErrorOnLine } from '../../helpers/kit/failures.ts';
-import type { VisibleRequest } from '../../helpers/kit/rendering.ts';
-import { EarlyReply } from '../../helpers/kit/reply.ts';
-import { sentValues } from '../../helpers/kit/sent-values.ts';
-import { templateError } from '../response.ts';
+import { BadValue, EarlyReply, ErrorOnLine } from '../../helpers/kit/errors.ts';
+import { sentValues, type VisibleRequest } from '../../helpers/kit/rendering.ts';
 import { lineInFile } from '../compile/template.ts';
 import type { Page } from '../page.ts';
+import { templateError } from '../response.ts';
 import { TIME_SLICE_EXCEEDED } from './budget.ts';
-import { SUSPENDED } from './tasks.ts';
+import { SUSPENDED } from './task-list.ts';
 
 /** A failure whose place is known, so that the tags around it leave it as it is. */
 export class LocatedError extends AppError {

@@ -1,17 +1,17 @@
 import { AppError } from '../../data/errors.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
+import { EarlyReply } from '../../helpers/kit/errors.ts';
 import type { Render, VisibleRequest } from '../../helpers/kit/rendering.ts';
-import { EarlyReply } from '../../helpers/kit/reply.ts';
 import type { Task } from '../../helpers/kit/tasks.ts';
-import { pageResponse, replyResponse, type PageResponse } from '../response.ts';
-import type { PositionCache } from '../compile/escaping/positions.ts';
+import type { PositionCache } from '../compile/escaping/site-analysis.ts';
 import type { TemplateCache } from '../compile/template.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
+import { pageResponse, replyResponse, type PageResponse } from '../response.ts';
 import { TIME_SLICE_EXCEEDED, type Budget } from './budget.ts';
 import { locate } from './locate.ts';
 import { createPass } from './pass.ts';
-import { createTaskList } from './tasks.ts';
+import { createTaskList } from './task-list.ts';
 
 /** What is rendered. But for `pages`, it is plain data. */
 export interface RenderInput {

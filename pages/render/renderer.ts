@@ -1,15 +1,15 @@
 import type { Logger } from 'pino';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
+import { createInterrupter } from '../../data/threads/interrupter.ts';
 import type { PageRequest, Reads } from '../../helpers/kit/rendering.ts';
-import { replyResponse, type PageResponse } from '../response.ts';
 import { runScript, type Codehooks } from '../codehooks.ts';
-import { createPositionCache } from '../compile/escaping/positions.ts';
+import { createPositionCache } from '../compile/escaping/site-analysis.ts';
 import { compileTemplate, createTemplateCache } from '../compile/template.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
+import { replyResponse, type PageResponse } from '../response.ts';
 import { createBudget, TIME_SLICE_EXCEEDED } from './budget.ts';
-import { createInterrupter } from '../../data/threads/interrupter.ts';
 import { createLoginCheck } from './logins.ts';
 import { renderInPasses, type Host } from './render-loop.ts';
 import { createTaskRunner, type QueryWatcher } from './run-task.ts';

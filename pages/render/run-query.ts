@@ -2,11 +2,11 @@ import type { Actor } from '../../data/collections/actor.ts';
 import type { StoredRecord } from '../../data/collections/record.ts';
 import { AppError } from '../../data/errors.ts';
 import { isJsonObject } from '../../data/json.ts';
+import type { ParsedQuery } from '../../data/query/record-query.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
-import type { Sources } from '../../helpers/kit/rendering.ts';
+import type { PageRequest, Sources } from '../../helpers/kit/rendering.ts';
 import { fieldReader, PRINTS_AS, textOf } from '../../helpers/kit/values.ts';
 import type { QueryEntry } from '../../helpers/queries/entry.ts';
-import { pageOf } from '../../helpers/queries/paging.ts';
 
 export interface QueryResult {
   value: unknown;
@@ -60,4 +60,22 @@ function mapOf(records: StoredRecord[], field: string): object {
         'value' in record ? { ...record, [PRINTS_AS]: record.value } : record,
       ]),
   );
+}
+
+/** What `"as": "page"` gives. `next` and `previous` print as links, which differ from this URL in `skip` alone. */
+function pageOf(data: object[], total: number, { skip, max }: ParsedQuery, request: PageRequest): object {
+  function neighbourAt(start: number): object {
+    const parameters = Object.entries({ ...request.params, skip: String(start) }).flatMap(([name, values]) =>
+      [values].flat().map((value): [string, string] => [name, value]),
+    );
+    const url = `?${new URLSearchParams(parameters).toString()}`;
+    return { url, skip: start, page: Math.floor(start / max) + 1, [PRINTS_AS]: url };
+  }
+
+  return {
+    data,
+    totals: { total, count: data.length, skip, max },
+    next: max > 0 && skip + max < total ? neighbourAt(skip + max) : null,
+    previous: max > 0 && skip > 0 ? neighbourAt(Math.max(0, skip - max)) : null,
+  };
 }

@@ -4,12 +4,12 @@ import { limitError } from '../../data/limits.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
 import type { Sources } from '../../helpers/kit/rendering.ts';
 import type { ResultOf, InputOf, Task, TaskKind } from '../../helpers/kit/tasks.ts';
-import { runQuery } from './run-query.ts';
 import { operatorTextOf, runScript, type Codehooks } from '../codehooks.ts';
-import { scriptNamed } from '../named-pages.ts';
+import { scriptNamed } from '../page-lookup.ts';
 import type { PageSet } from '../page-set.ts';
 import type { LoginCheck } from './logins.ts';
-import { keyOf } from './tasks.ts';
+import { runQuery } from './run-query.ts';
+import { keyOf } from './task-list.ts';
 
 /** Told of each `#context` query as it starts. */
 export type QueryWatcher = (input: InputOf<'query'>, result: Promise<ResultOf<'query'>>) => void;

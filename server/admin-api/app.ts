@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import type { ServerResponse } from 'node:http';
+import { extname, join } from 'node:path';
 import express, { type Express, type RequestHandler, type Response } from 'express';
 import helmet from 'helmet';
 import { AppError } from '../../data/errors.ts';
@@ -8,7 +10,6 @@ import type { Identify } from '../auth/api-keys.ts';
 import { allowCaching } from '../http/cache-control.ts';
 import { answerFailure } from '../http/errors.ts';
 import { packagePath } from '../package-folder.ts';
-import { sendAsset } from './assets.ts';
 import { createDispatch } from './dispatch.ts';
 import type { AdminParts } from './route.ts';
 
@@ -72,4 +73,18 @@ const sendFrame: RequestHandler = async (_request, response) => {
   response.set('X-Frame-Options', 'SAMEORIGIN');
   allowCaching(response, 'builtIn');
   response.send(await readFile(packagePath('dist', 'admin', 'frame.html'), 'utf8'));
+};
+
+/** A built file of the admin. Its name holds its hash, so it may be kept for good; the build has compressed it. */
+const sendAsset: RequestHandler<{ name: string }> = (request, response) => {
+  const { name } = request.params;
+  const root = packagePath('dist', 'admin', 'assets');
+  if (!/^\w[\w.-]*$/.test(name) || !existsSync(join(root, name)))
+    throw new AppError(404, 'There is no such file.');
+
+  const isCompressed = request.acceptsEncodings('gzip') !== false && existsSync(join(root, `${name}.gz`));
+  if (isCompressed) response.set('Content-Encoding', 'gzip');
+  response.type(extname(name)).vary('Accept-Encoding');
+  allowCaching(response, 'immutable');
+  response.sendFile(isCompressed ? `${name}.gz` : name, { root, acceptRanges: false });
 };

@@ -5,8 +5,8 @@ import { duplexPair } from 'node:stream';
 import * as z from 'zod';
 import { AppError, messageOf } from '../../data/errors.ts';
 import { forbidCaching } from '../http/cache-control.ts';
-import { checkPath, splitTarget } from '../http/target.ts';
 import { attachContext, contextOf } from '../http/request-context.ts';
+import { checkPath, splitTarget } from '../http/target.ts';
 import type { AdminCall } from './route.ts';
 
 export const trialRequestSchema = z.object({

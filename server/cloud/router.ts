@@ -1,11 +1,11 @@
 import { Router, type RequestHandler } from 'express';
 import { createBackgroundRoutes } from '../background/router.ts';
+import { createForms } from '../forms/router.ts';
 import { isApiPath } from '../hosting/address.ts';
 import { contextOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
-import { createForms } from '../forms/router.ts';
 import { callFunction } from './functions.ts';
-import { hookRoutes } from './routes.ts';
+import { hookRoutes } from './hook-routes.ts';
 
 /** All below /cloud, and /mail. A site's own route wins over the built-in form route. */
 export function createCloud(parts: ServerParts): Router {

@@ -18,7 +18,7 @@ interface Found {
 }
 
 /** Who reads a public page. A wrong key is passed over, as it is when the cache answers. */
-export async function optionalActorOf(request: IncomingMessage, identify: Identify): Promise<Actor> {
+export async function readerOf(request: IncomingMessage, identify: Identify): Promise<Actor> {
   try {
     return await identify(request, { lenient: true });
   } catch (error) {

@@ -3,9 +3,9 @@ import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
 import { addressIn, isApiPath, isRead } from './address.ts';
-import { sendCachedPage } from './cached-pages.ts';
-import { optionalActorOf } from './page-request.ts';
+import { readerOf } from './page-request.ts';
 import { notFound, sendPage } from './send-page.ts';
+import { sendCachedPage } from './serve-from-cache.ts';
 import { findPage, servePage, takesMethod } from './serve-page.ts';
 import { cacheSmallFile } from './small-files.ts';
 import { findFile, sendFile } from './static-files.ts';
@@ -56,6 +56,6 @@ export const answerMiss: RequestHandler = async (request, response) => {
     }
   }
   if (!pages.find('404')) throw notFound();
-  const actor = await optionalActorOf(request, response.locals.identify as Identify);
+  const actor = await readerOf(request, response.locals.identify as Identify);
   await sendPage(request, response, '404', { actor, status: 404 });
 };

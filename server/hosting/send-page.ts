@@ -2,11 +2,10 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
-import { templateError } from '../../pages/response.ts';
+import { templateError, type PageResponse } from '../../pages/response.ts';
 import { contextOf } from '../http/request-context.ts';
 import { addressIn } from './address.ts';
 import { anonymous, pageRequestOf } from './page-request.ts';
-import { sendPageResponse } from './send-response.ts';
 
 interface Options {
   /** Beside the usual ones, and over them. */
@@ -45,4 +44,19 @@ export async function sendPage(
 
 export function notFound(): AppError {
   return new AppError(404, 'There is nothing at this address.');
+}
+
+/** Sends an answer that is for this visitor alone. A header that is set already stays. */
+export function sendPageResponse(
+  response: ServerResponse,
+  { status, type, headers, body }: PageResponse,
+): void {
+  for (const [name, values] of headers) {
+    if (name === 'set-cookie') response.appendHeader(name, values);
+    else response.setHeader(name, values);
+  }
+  if (status === 204 || status === 304) return void response.writeHead(status).end();
+
+  if (!response.hasHeader('Content-Type')) response.setHeader('Content-Type', type);
+  response.writeHead(status, { 'Content-Length': Buffer.byteLength(body) }).end(body);
 }

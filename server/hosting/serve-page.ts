@@ -2,16 +2,16 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { hasKey } from '../../data/collections/access.ts';
 import { AppError } from '../../data/errors.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
-import type { PageResponse } from '../../pages/response.ts';
 import type { PageSet } from '../../pages/page-set.ts';
 import { addressOf, type Page } from '../../pages/page.ts';
+import type { PageResponse } from '../../pages/response.ts';
 import type { Match } from '../../pages/routes.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
 import { addressIn, isRead, isStaticPath, type Address } from './address.ts';
-import { isShareable, sendCachedPage } from './cached-pages.ts';
-import { pageRequestOf, optionalActorOf } from './page-request.ts';
-import { sendPageResponse } from './send-response.ts';
+import { pageRequestOf, readerOf } from './page-request.ts';
+import { sendPageResponse } from './send-page.ts';
+import { isShareable, sendCachedPage } from './serve-from-cache.ts';
 import { findFile } from './static-files.ts';
 
 const HOOK_METHODS = ['POST', 'PUT', 'PATCH', 'DELETE'];
@@ -39,7 +39,7 @@ export async function servePage(
 
     const { page, pathparams } = match;
     if (!page.public) reads?.volatile();
-    const actor = await (page.public ? optionalActorOf(request, identify) : identify(request));
+    const actor = await (page.public ? readerOf(request, identify) : identify(request));
     if (!page.public && !hasKey(actor)) throw new AppError(401, 'This page is private, and needs a key.');
     const pageRequest = pageRequestOf(request, { root: address.root, pathparams, actor });
     return site.pages.render({ page, pages, config, request: pageRequest, reads });

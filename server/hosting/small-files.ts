@@ -1,10 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import type { StaticFile } from '../../data/sites/static-files.ts';
-import { ownCopyOf, type CachedPage } from '../../pages/cache/ready-page.ts';
+import { ownCopyOf, type CachedPage } from '../../pages/cache/cached-page.ts';
 import { contextOf } from '../http/request-context.ts';
 import { addressIn, isStaticPath } from './address.ts';
-import { isShareable } from './cached-pages.ts';
+import { isShareable } from './serve-from-cache.ts';
 import { findPage } from './serve-page.ts';
 import { findFile, validatorsOf } from './static-files.ts';
 

@@ -2,9 +2,9 @@ import type { IncomingMessage } from 'node:http';
 import type { Request } from 'express';
 import type { Actor, ActorKind } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
+import { withByteBuffer, type ByteBuffer } from '../../data/io/spool.ts';
 import type { Json } from '../../data/json.ts';
 import type { Limits } from '../../data/limits.ts';
-import { withByteBuffer, type ByteBuffer } from '../../data/io/spool.ts';
 import {
   createFieldCounter,
   createJsonCounter,

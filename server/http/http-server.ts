@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { createServer, type RequestListener, type Server, type ServerOptions } from 'node:http';
 import { isIPv6, type AddressInfo, type Socket } from 'node:net';
 import { messageOf } from '../../data/errors.ts';
+import { notHttp, rejectConnection, tooSlow } from './client-errors.ts';
 import type { MessageClasses } from './message-classes.ts';
-import { withEscapedTarget, type ParseError } from './raw-target.ts';
-import { notHttp, rejectConnection, tooSlow } from './refuse.ts';
 import { CHECKS_PER_PERIOD, watchSlowClients, type HttpSocket } from './slow-clients.ts';
+import { withEscapedTarget, type ParseError } from './unescaped-target.ts';
 
 export interface HttpServer {
   url: string;

@@ -1,9 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import { deserialize } from 'node:v8';
+import { createSemaphore } from '../../data/async/semaphore.ts';
 import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import { limitError, MB, type Limits } from '../../data/limits.ts';
-import { createSemaphore } from '../../data/async/semaphore.ts';
 import { createWorkers } from '../../data/threads/workers.ts';
 import { createTimeSlicer } from '../../data/time-slices.ts';
 import type { ParsedBody, UnparsedBody } from './body-parsers.ts';

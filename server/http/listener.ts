@@ -4,17 +4,16 @@ import type { Express } from 'express';
 import type { Logger } from 'pino';
 import type { Store } from '../../data/store/contract.ts';
 import { hideSessionCookie } from '../admin-api/cookie.ts';
-import { serveFromCache } from '../hosting/cached-pages.ts';
+import { serveFromCache } from '../hosting/serve-from-cache.ts';
 import type { RequestTally } from '../metrics/request-tally.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import { forbidCaching } from './cache-control.ts';
-import type { SystemRoutes } from './system-routes.ts';
 import { sendError } from './errors.ts';
 import type { OriginOf } from './origin.ts';
-import { sendJson } from './send-json.ts';
-import { checkPath, normalizeTarget, splitTarget } from './target.ts';
-import { createTickBarrier } from './tick-barrier.ts';
 import { attachContext, type RequestContext } from './request-context.ts';
+import { sendJson } from './send-json.ts';
+import type { SystemRoutes } from './system-routes.ts';
+import { checkPath, normalizeTarget, splitTarget } from './target.ts';
 
 export interface ListenerParts {
   store: Store;
@@ -107,4 +106,19 @@ function sendHealth(response: ServerResponse, store: Store): void {
   if (store.isUnavailable()) sendJson(response, 503, { status: 'the database is unavailable' });
   else if (store.isReadOnly?.()) sendJson(response, 503, { status: 'the database cannot store changes' });
   else sendJson(response, 200, { status: 'ok' });
+}
+
+/**
+ * Gives one promise to all who ask within a turn of the event loop. Requests that came together then take each step
+ * together, while its code is in the processor's cache, and their answers resolve in a burst.
+ */
+function createTickBarrier(): () => Promise<void> {
+  let barrier: Promise<void> | undefined;
+  return () =>
+    (barrier ??= new Promise((resolve) => {
+      setImmediate(() => {
+        barrier = undefined;
+        resolve();
+      });
+    }));
 }

@@ -1,11 +1,11 @@
 import { resolveRecordRoute, writeRecords, type RecordPath } from '../../data/collections/rest.ts';
 import { AppError } from '../../data/errors.ts';
-import { sendJson } from '../http/send-json.ts';
+import { sendJson, sendQueryResult } from '../http/send-json.ts';
 import type { Call, Operation } from './call.ts';
-import { getRecord } from './get-record.ts';
 import { listRecords } from './list-records.ts';
 import { withNestedFields } from './nested-fields.ts';
 import { readOptionalBody } from './read-json.ts';
+import { viewOf } from './view.ts';
 
 /** Every method on `/rest/<collection>`, on its records, and on their children. */
 export const handleRecords: Operation = async (call) => {
@@ -42,3 +42,12 @@ function expectedVersion(ifMatch: string | undefined): number | undefined {
   if (version === undefined) throw new AppError(400, `If-Match takes a record's _version, not ${ifMatch}.`);
   return Number(version);
 }
+
+/** `GET /rest/c/<id>` */
+const getRecord: Operation = async (call) => {
+  const { site, actor, collection, recordId, parameters, response } = call;
+  await sendQueryResult(
+    response,
+    await site.collections.get(actor, collection, recordId, { ...viewOf(call), parameters }),
+  );
+};

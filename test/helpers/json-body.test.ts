@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { AppError } from '../../data/errors.ts';
 import { fill } from '../../helpers/json-body/fill.ts';
 import { lineMark, parseShape } from '../../helpers/json-body/parse.ts';
-import { ErrorOnLine } from '../../helpers/kit/failures.ts';
+import { ErrorOnLine } from '../../helpers/kit/errors.ts';
 import { JsonText } from '../../helpers/kit/values.ts';
 
 const RUNS = { seed: 1, numRuns: 2000 };

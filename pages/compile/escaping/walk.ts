@@ -3,7 +3,7 @@
 
 import type { Flow, Printed, Step, TemplateFlow } from './flow.ts';
 import { afterValue, LOST, scanHtml, spotIn, startOf, type HtmlState } from './html.ts';
-import { takesCode } from './escapers.ts';
+import { takesCode } from './spot-escapers.ts';
 import { commonSpot, type Spot } from './spot.ts';
 
 export type States = readonly HtmlState[];

@@ -1,6 +1,6 @@
 import type { Task } from '../../../helpers/kit/tasks.ts';
-import type { PageResponse } from '../../response.ts';
 import type { Page } from '../../page.ts';
+import type { PageResponse } from '../../response.ts';
 import type { RenderInput } from '../render-loop.ts';
 import type { PackedError, PackedValue } from './packing.ts';
 

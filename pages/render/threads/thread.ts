@@ -1,12 +1,12 @@
 // The entry of a render thread. It runs the passes of one page at a time, and asks the main thread for each task.
 
 import { parentPort } from 'node:worker_threads';
-import { createPositionCache } from '../../compile/escaping/positions.ts';
+import { createInterrupter } from '../../../data/threads/interrupter.ts';
+import { createPositionCache } from '../../compile/escaping/site-analysis.ts';
 import { createTemplateCache } from '../../compile/template.ts';
-import { templateNamed } from '../../named-pages.ts';
+import { templateNamed } from '../../page-lookup.ts';
 import { createPageSet } from '../../page-set.ts';
 import { createBudget } from '../budget.ts';
-import { createInterrupter } from '../../../data/threads/interrupter.ts';
 import { renderInPasses, type Host } from '../render-loop.ts';
 import type { FromThread, Rendered, RenderMessage, ToThread } from './messages.ts';
 import { packError, unpackError, unpackValue } from './packing.ts';

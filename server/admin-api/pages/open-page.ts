@@ -1,8 +1,8 @@
 import type { Page } from '../../../pages/page.ts';
 import type { AdminCall } from '../route.ts';
 import { NEW, versionOf } from '../versions.ts';
-import { draftsOf, type SavedDraft } from './drafts.ts';
 import { fieldsOf, type PageFields } from './fields.ts';
+import { draftsOf, type SavedDraft } from './saved-drafts.ts';
 
 /** A page as its editor opens it. */
 export interface OpenPage {

@@ -8,10 +8,10 @@ import { pageFile } from '../../sites/folder-files.ts';
 import { savingConfig } from '../../sites/reconfigure.ts';
 import type { AdminCall } from '../route.ts';
 import { checkVersion, staleError } from '../versions.ts';
-import { draftsOf } from './drafts.ts';
 import { contentOf, pageFieldsSchema, pageNameSchema, type PageFields } from './fields.ts';
 import { renameWrite } from './history.ts';
 import { openPage, loadPageState, type OpenPage, type PageState } from './open-page.ts';
+import { draftsOf } from './saved-drafts.ts';
 
 export const saveSchema = z.object({
   /** The name under which the page was opened, or null for a new one. */

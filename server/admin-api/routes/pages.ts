@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
-import { draftsOf } from '../pages/drafts.ts';
 import { fieldsOf, pageNameSchema } from '../pages/fields.ts';
 import { loadHistory } from '../pages/history.ts';
 import { openPage, loadPageState } from '../pages/open-page.ts';
 import { savePage, saveSchema } from '../pages/save-page.ts';
+import { draftsOf } from '../pages/saved-drafts.ts';
 import { draftOf, previewPage, previewSchema, unsavedSchema } from '../pages/try-page.ts';
 import { route } from '../route.ts';
 import { checkVersion } from '../versions.ts';

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import Negotiator from 'negotiator';
-import { encodedBody, type Encoding, type CachedPage } from '../../pages/cache/ready-page.ts';
+import { encodedBody, type Encoding, type CachedPage } from '../../pages/cache/cached-page.ts';
 import { CACHE_CONTROL } from '../http/cache-control.ts';
 import { contextOf } from '../http/request-context.ts';
 import { isRead } from './address.ts';

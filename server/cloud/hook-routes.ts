@@ -22,7 +22,7 @@ export function hookRoutes({ identify, stopping }: ServerParts, surface: Surface
 
     const actor = await identify(request, { lenient: true });
     const session = await readSession(request);
-    const reply = await site.hooks.reply({
+    const reply = await site.hooks.answer({
       session: session?.values,
       ...(await hookRequestOf(request, surface, path, actor)),
     });

@@ -1,12 +1,11 @@
 import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import { parseRecordQuery } from '../../data/query/record-query.ts';
+import { UnknownCollection } from '../../pages/render/run-query.ts';
 import { fill, insertedBy } from '../json-body/fill.ts';
 import type { ObjectShape, Shape } from '../json-body/parse.ts';
-import type { Render } from '../kit/rendering.ts';
-import { sentValues } from '../kit/sent-values.ts';
+import { sentValues, type Render } from '../kit/rendering.ts';
 import { readEntry, type QueryEntry } from './entry.ts';
-import { UnknownCollection } from '../../pages/render/run-query.ts';
 
 interface FailedQuery {
   name: string;

@@ -2,13 +2,13 @@
 // included at, and a render only looks up the result.
 
 import { SourceError } from '../../../data/errors.ts';
-import type { Position, Positions } from '../../../helpers/kit/position.ts';
 import { isJavaScript, isJson } from '../../../helpers/kit/escapers.ts';
+import type { Position, Positions } from '../../../helpers/kit/position.ts';
 import type { PageSet } from '../../page-set.ts';
 import type { Page } from '../../page.ts';
 import type { TemplateCache } from '../template.ts';
-import { escapersFor, riskAt } from './escapers.ts';
 import { startOf } from './html.ts';
+import { escapersFor, riskAt } from './spot-escapers.ts';
 import { nameOf, spotOf, walk, type Start, type Visit, type Walked } from './walk.ts';
 
 interface EscapingWarning {

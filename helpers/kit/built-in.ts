@@ -1,5 +1,5 @@
 import Handlebars from 'handlebars';
-import { blockHelper, type Call, type Helper } from './kit/helper.ts';
+import { blockHelper, type Call, type Helper } from './helper.ts';
 
 /** `#if`, `#unless` and `#with` are Handlebars' own. */
 export function builtInHelper(name: 'if' | 'unless' | 'with'): Helper {

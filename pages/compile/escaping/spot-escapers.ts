@@ -1,7 +1,7 @@
 // Turns a spot into the functions that print there.
 
-import type { Position, Printing } from '../../../helpers/kit/position.ts';
 import { hexEscape, replaceEach, unescapeHtml } from '../../../helpers/kit/escapers.ts';
+import type { Position, Printing } from '../../../helpers/kit/position.ts';
 import { textOf } from '../../../helpers/kit/values.ts';
 import { cssString, cssUrl, cssValue } from './css.ts';
 import { ACTIVE_ELEMENTS, isActiveAttribute } from './elements.ts';

@@ -1,4 +1,5 @@
-// A helper throws a plain Error for its author's mistake. The renderer adds the page and the line.
+// A helper throws a plain Error when the template is at fault. The renderer adds the page and the line.
+import type { CodehookReply } from '../../hooks/protocol/messages.ts';
 
 /** A mistake that lies on another line than its tag. */
 export class ErrorOnLine extends Error {
@@ -24,5 +25,15 @@ export class BadValue extends Error {
   constructor(value: unknown, expectation: string) {
     super(`${expectation}, not ${value === undefined ? 'nothing' : excerptOf(value)}.`);
     this.value = value;
+  }
+}
+
+/** Thrown to end a render: this reply is the whole answer. */
+export class EarlyReply extends Error {
+  readonly reply: CodehookReply;
+
+  constructor(reply: CodehookReply) {
+    super('A codehook answered the request.');
+    this.reply = reply;
   }
 }

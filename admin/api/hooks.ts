@@ -50,7 +50,7 @@ export function useAction<Argument = void>(
   const toast = useToast();
   const { mutate, isPending, error, reset } = useMutation({
     mutationFn: change,
-    onSuccess: (news) => typeof news === 'string' && toast(news),
+    onSuccess: (successMessage) => typeof successMessage === 'string' && toast(successMessage),
     onError: ({ message }) => showsError || toast(message, 'danger'),
     onSettled: () => void client.invalidateQueries(),
   });

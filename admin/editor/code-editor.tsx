@@ -20,7 +20,7 @@ import {
 import { CircleAlert, TriangleAlert } from 'lucide-react';
 import { useEffect, useEffectEvent, useLayoutEffect, useRef, useState, type ReactNode } from 'react';
 import { extensionFor, type Language } from './languages.ts';
-import { labelled, look } from './look.ts';
+import { labelled, appearance } from './appearance.ts';
 import { replaceSelection } from './replace-selection.ts';
 
 export interface Problem {
@@ -42,7 +42,7 @@ interface Props {
   hint?: string;
 }
 
-const fromOutside = Annotation.define<true>();
+const externalChange = Annotation.define<true>();
 
 export function CodeEditor({
   label,
@@ -56,7 +56,7 @@ export function CodeEditor({
 }: Props): ReactNode {
   const parent = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView>(undefined);
-  const [changeable] = useState(() => new Compartment());
+  const [reconfigurable] = useState(() => new Compartment());
 
   // The editor knows only \n, and a file with other line ends must keep them.
   const textOf = useEffectEvent((doc: Text) =>
@@ -67,18 +67,18 @@ export function CodeEditor({
 
   useEffect(() => {
     const listener = EditorView.updateListener.of(({ docChanged, transactions, state }) => {
-      if (docChanged && !transactions.some((each) => each.annotation(fromOutside))) report(state.doc);
+      if (docChanged && !transactions.some((each) => each.annotation(externalChange))) report(state.doc);
     });
-    const extensions = [look, basics(), listener, changeable.of([])];
+    const extensions = [appearance, basics(), listener, reconfigurable.of([])];
     const made = new EditorView({ parent: parent.current ?? undefined, doc: firstValue(), extensions });
     view.current = made;
     return () => made.destroy();
-  }, [changeable]);
+  }, [reconfigurable]);
 
   useEffect(() => {
     const parts = [labelled(label), placeholder(hint), extensionFor(language), extension ?? []];
-    view.current?.dispatch({ effects: changeable.reconfigure(parts) });
-  }, [changeable, label, hint, language, extension]);
+    view.current?.dispatch({ effects: reconfigurable.reconfigure(parts) });
+  }, [reconfigurable, label, hint, language, extension]);
 
   // Not in a later effect: a key pressed meanwhile would look like a change from outside, and be undone.
   useLayoutEffect(() => {
@@ -86,7 +86,7 @@ export function CodeEditor({
     if (!doc || textOf(doc) === value) return;
     view.current?.dispatch({
       changes: { from: 0, to: doc.length, insert: value },
-      annotations: fromOutside.of(true),
+      annotations: externalChange.of(true),
     });
   }, [value]);
 

@@ -4,7 +4,7 @@ import { lineNumbers } from '@codemirror/view';
 import { useEffect, useRef, type ReactNode } from 'react';
 import { handlebarsColours } from './handlebars-colours.ts';
 import { extensionFor, type Language } from './languages.ts';
-import { labelled, look } from './look.ts';
+import { labelled, appearance } from './appearance.ts';
 
 type Side = readonly [title: string, text: string];
 
@@ -21,7 +21,7 @@ export function Diff({ before: [titleA, a], after: [titleB, b], language = 'text
     const colours = [extensionFor(language), language === 'html' ? handlebarsColours : []];
     const side = (label: string, doc: string): EditorStateConfig => ({
       doc,
-      extensions: [look, labelled(label), colours, lineNumbers(), EditorState.readOnly.of(true)],
+      extensions: [appearance, labelled(label), colours, lineNumbers(), EditorState.readOnly.of(true)],
     });
     const view = new MergeView({
       parent: parent.current ?? undefined,

@@ -2,7 +2,7 @@ import type { Completion, CompletionContext, CompletionResult } from '@codemirro
 import { EditorState, type Extension } from '@codemirror/state';
 
 /** What a page can name. */
-export interface Vocabulary {
+export interface CompletionNames {
   helpers: readonly string[];
   pages: readonly string[];
   /** The fields of each collection. */
@@ -34,16 +34,16 @@ const QUERY_WORDS = [
 const META_FIELDS = ['_id', '_created', '_changed'];
 const LOOK_BACK = 2000;
 
-export function handlebarsCompletion(vocabulary: Vocabulary): Extension {
-  const data = [{ autocomplete: (context: CompletionContext) => complete(context, vocabulary) }];
+export function handlebarsCompletion(known: CompletionNames): Extension {
+  const data = [{ autocomplete: (context: CompletionContext) => complete(context, known) }];
   return EditorState.languageData.of(() => data);
 }
 
 function complete(
   { state, pos, explicit }: CompletionContext,
-  vocabulary: Vocabulary,
+  known: CompletionNames,
 ): CompletionResult | null {
-  const { helpers, pages, collections } = vocabulary;
+  const { helpers, pages, collections } = known;
   const before = state.sliceDoc(Math.max(0, pos - LOOK_BACK), pos);
   const offer = (typed: string, ...options: Completion[][]): CompletionResult => ({
     from: pos - typed.length,

@@ -8,7 +8,7 @@ import { hasRole, switchTo, useWorkspace } from './workspace.ts';
 export interface Command {
   title: string;
   /** Where it belongs. It is searched too, so that "pages blog" tells the page from the collection. */
-  place: string;
+  category: string;
   icon: LucideIcon;
   run: () => void;
 }
@@ -25,25 +25,27 @@ export function useCommands(): Command[] {
     })),
   });
 
-  const goingTo = (destinations: Destination[], place: string, icon: LucideIcon): Command[] =>
+  const navigationCommands = (destinations: Destination[], category: string, icon: LucideIcon): Command[] =>
     destinations
       .filter(({ needs }) => !needs || hasRole(user, needs))
-      .map(({ title, href }) => ({ title, place, icon, run: () => navigate(href) }));
+      .map(({ title, href }) => ({ title, category, icon, run: () => navigate(href) }));
 
   return [
-    ...allowed.flatMap(({ title, path, icon }) => goingTo([{ title, href: path }], '', icon)),
-    ...allowed.flatMap(({ title, icon, actions = [] }) => goingTo(actions, title, icon)),
-    ...allowed.flatMap(({ title, icon }, index) => goingTo(contents[index]?.data ?? [], title, icon)),
+    ...allowed.flatMap(({ title, path, icon }) => navigationCommands([{ title, href: path }], '', icon)),
+    ...allowed.flatMap(({ title, icon, actions = [] }) => navigationCommands(actions, title, icon)),
+    ...allowed.flatMap(({ title, icon }, index) =>
+      navigationCommands(contents[index]?.data ?? [], title, icon),
+    ),
     ...sites
       .filter((other) => other !== site)
       .map((other) => ({
         title: `Switch to ${other.name}`,
-        place: 'Sites',
+        category: 'Sites',
         icon: Globe,
         run: () => switchTo(other),
       })),
-    { title: 'Switch between light and dark', place: 'Theme', icon: SunMoon, run: toggleTheme },
-    { title: 'Sign out', place: '', icon: LogOut, run: signOut },
+    { title: 'Switch between light and dark', category: 'Theme', icon: SunMoon, run: toggleTheme },
+    { title: 'Sign out', category: '', icon: LogOut, run: signOut },
   ];
 }
 
@@ -55,8 +57,8 @@ export function matching(commands: Command[], search: string): Command[] {
     return [text === wanted, text.startsWith(wanted), text.includes(wanted), true].indexOf(true);
   };
   return commands
-    .filter(({ title, place }) =>
-      wanted.split(/\s+/).every((word) => `${title} ${place}`.toLowerCase().includes(word)),
+    .filter(({ title, category }) =>
+      wanted.split(/\s+/).every((word) => `${title} ${category}`.toLowerCase().includes(word)),
     )
     .sort((a, b) => distance(a) - distance(b));
 }

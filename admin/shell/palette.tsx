@@ -28,7 +28,7 @@ export function Palette({ onClose }: { onClose: () => void }): ReactNode {
   }
 
   return (
-    <Modal className="dialog palette" aria-label="Command palette" isLight onDismiss={onClose}>
+    <Modal className="dialog palette" aria-label="Command palette" closesOnBackdropClick onDismiss={onClose}>
       <div className="search">
         <Search />
         <input
@@ -49,7 +49,7 @@ export function Palette({ onClose }: { onClose: () => void }): ReactNode {
       <ul id={id} role="listbox" aria-label="Matches" hidden={found.length === 0}>
         {found.map((command, index) => (
           <li
-            key={`${command.place}/${command.title}`}
+            key={`${command.category}/${command.title}`}
             id={`${id}${index}`}
             className="item"
             role="option"
@@ -59,7 +59,7 @@ export function Palette({ onClose }: { onClose: () => void }): ReactNode {
           >
             <command.icon />
             <span className="grow clipped">{command.title}</span>
-            <span className="note">{command.place}</span>
+            <span className="note">{command.category}</span>
           </li>
         ))}
       </ul>

@@ -9,7 +9,7 @@ import { useShortcut } from '../state/use-shortcut.ts';
 import { useAsk } from '../ui/ask.tsx';
 import { IconButton, LinkButton } from '../ui/button.tsx';
 import { Modal } from '../ui/modal.tsx';
-import { Boundary, Empty, Loaded, Loading } from '../ui/states.tsx';
+import { ErrorBoundary, Empty, Loaded, Loading } from '../ui/states.tsx';
 import { Palette } from './palette.tsx';
 import { sections } from './sections.ts';
 import { Sidebar } from './sidebar.tsx';
@@ -43,14 +43,14 @@ export function Shell({ user, signOut }: { user: User; signOut: () => void }): R
 }
 
 function NoSuchSite(): ReactNode {
-  const wayOut = (
+  const homeLink = (
     <a className="button plain" href={baseOf(undefined)}>
       Go to the default site
     </a>
   );
   return (
     <main>
-      <Empty icon={Compass} title="There is no such site" action={wayOut} />
+      <Empty icon={Compass} title="There is no such site" action={homeLink} />
     </main>
   );
 }
@@ -78,7 +78,7 @@ function Frame(): ReactNode {
       </main>
       {overlay === 'palette' && <Palette onClose={close} />}
       {overlay === 'menu' && (
-        <Modal className="menu" aria-label="Menu" isLight onDismiss={close}>
+        <Modal className="menu" aria-label="Menu" closesOnBackdropClick onDismiss={close}>
           <Sidebar onSearch={search} onChoice={close} />
         </Modal>
       )}
@@ -91,18 +91,18 @@ function CurrentScreen(): ReactNode {
   const [path] = useLocation();
   const first = sections.find(({ needs }) => hasRole(user, needs))?.path ?? '/account';
   const section = sections.find((each) => `${path}/`.startsWith(`${each.path}/`));
-  const wayOut = <LinkButton href={first}>Go to the start</LinkButton>;
+  const homeLink = <LinkButton href={first}>Go to the start</LinkButton>;
 
   if (path === '/' || path === '/setup') return <Redirect to={first} replace />;
-  if (!section) return <Empty icon={Compass} title="There is nothing at this address" action={wayOut} />;
+  if (!section) return <Empty icon={Compass} title="There is nothing at this address" action={homeLink} />;
   if (!hasRole(user, section.needs)) {
-    return <Empty icon={Lock} title={`This needs the role ${section.needs}`} action={wayOut} />;
+    return <Empty icon={Lock} title={`This needs the role ${section.needs}`} action={homeLink} />;
   }
   return (
-    <Boundary key={section.path}>
+    <ErrorBoundary key={section.path}>
       <Suspense fallback={<Loading />}>
         <section.Screen />
       </Suspense>
-    </Boundary>
+    </ErrorBoundary>
   );
 }

@@ -3,7 +3,7 @@ import { useRef, useState } from 'react';
 import { useAction } from '../api/hooks.ts';
 import { useLeaveWarning } from './leave-guard.ts';
 import { readStored } from './storage.ts';
-import { useKept, useStorageKey } from './use-kept.ts';
+import { useStoredState, useStorageKey } from './use-stored-state.ts';
 
 export interface Versioned<T> {
   value: T;
@@ -41,14 +41,14 @@ export function useEdit<T, How = void>({
   forStorage,
 }: Options<T, How>): Edit<T, How> {
   const client = useQueryClient();
-  const [mine, setMine] = useKept<Versioned<T> | undefined>(`unsaved/${name}`, undefined, (kept) =>
-    kept && forStorage ? { ...kept, value: forStorage(kept.value) } : kept,
+  const [mine, setMine] = useStoredState<Versioned<T> | undefined>(`unsaved/${name}`, undefined, (stored) =>
+    stored && forStorage ? { ...stored, value: forStorage(stored.value) } : stored,
   );
-  const [written, setWritten] = useState<{ over: string; result: Versioned<T> }>();
-  const [refused, setRefused] = useState<{ how: How }>();
+  const [written, setWritten] = useState<{ replacedVersion: string; result: Versioned<T> }>();
+  const [conflicted, setConflicted] = useState<{ how: How }>();
 
   // The answer to a save stands in until the screen has read it again.
-  if (written && written.over !== read.version) setWritten(undefined);
+  if (written && written.replacedVersion !== read.version) setWritten(undefined);
   const saved = written?.result ?? read;
   const isSame = (value: T): boolean => JSON.stringify(value) === JSON.stringify(saved.value);
   const current = mine && !isSame(mine.value) ? mine : saved;
@@ -60,14 +60,14 @@ export function useEdit<T, How = void>({
       latest.current = sent;
       try {
         const { after, ...result } = await write({ value: sent, version }, how, saved.value);
-        setWritten({ over: read.version, result });
+        setWritten({ replacedVersion: read.version, result });
         // What was typed while the save was on its way is still unsaved.
         setMine(latest.current === sent ? undefined : { value: latest.current, version: result.version });
         return after?.();
       } catch (error) {
         if (!(error instanceof Error) || error.name !== 'StaleError') throw error;
         await client.invalidateQueries();
-        setRefused({ how });
+        setConflicted({ how });
         return undefined;
       }
     },
@@ -76,7 +76,7 @@ export function useEdit<T, How = void>({
 
   function discard(): void {
     setMine(undefined);
-    setRefused(undefined);
+    setConflicted(undefined);
     saving.clearError();
   }
   useLeaveWarning(current === mine, discard);
@@ -93,12 +93,12 @@ export function useEdit<T, How = void>({
     save: (how) => saving.run({ how, version: current.version }),
     isSaving: saving.isBusy,
     error: saving.error,
-    conflict: refused && {
+    conflict: conflicted && {
       theirs: saved.value,
-      close: () => setRefused(undefined),
+      close: () => setConflicted(undefined),
       overwrite() {
-        setRefused(undefined);
-        saving.run({ how: refused.how, version: saved.version });
+        setConflicted(undefined);
+        saving.run({ how: conflicted.how, version: saved.version });
       },
     },
   };

@@ -2,12 +2,12 @@ import { LoaderCircle, type LucideIcon } from 'lucide-react';
 import type { ComponentProps, ReactNode } from 'react';
 import { Link } from 'wouter';
 
-interface Look {
+interface Appearance {
   variant?: 'primary' | 'plain' | 'quiet' | 'danger';
   icon?: LucideIcon;
 }
 
-type ButtonProps = ComponentProps<'button'> & Look & { isBusy?: boolean };
+type ButtonProps = ComponentProps<'button'> & Appearance & { isBusy?: boolean };
 
 export function Button({
   variant = 'plain',
@@ -31,7 +31,7 @@ export function IconButton({
   return <Button className="button quiet square" aria-label={label} title={label} {...props} />;
 }
 
-type LinkProps = Look & { href: string; children?: ReactNode; label?: string };
+type LinkProps = Appearance & { href: string; children?: ReactNode; label?: string };
 
 /** With a `label`, it is its icon alone. An `href` that is a whole URL opens in a new tab. */
 export function LinkButton({ variant = 'plain', icon: Icon, href, label, children }: LinkProps): ReactNode {

@@ -9,7 +9,7 @@ export interface Labelled {
   hidesLabel?: boolean;
 }
 
-interface Wiring {
+interface ControlAttributes {
   id: string;
   'aria-describedby': string | undefined;
   'aria-invalid': boolean;
@@ -22,12 +22,12 @@ export function Field({
   error,
   hidesLabel,
   children,
-}: Labelled & { children: (wiring: Wiring) => ReactNode }): ReactNode {
+}: Labelled & { children: (attributes: ControlAttributes) => ReactNode }): ReactNode {
   const id = useId();
   const note = error ?? hint;
   return (
     <div className="field">
-      <label htmlFor={id} className={hidesLabel ? 'unseen' : undefined}>
+      <label htmlFor={id} className={hidesLabel ? 'visually-hidden' : undefined}>
         {label}
       </label>
       {children({
@@ -50,8 +50,13 @@ type Props<Tag extends 'input' | 'textarea' | 'select', Value = string> = Labell
 export function TextField({ label, hint, error, hidesLabel, onChange, ...props }: Props<'input'>): ReactNode {
   return (
     <Field {...{ label, hint, error, hidesLabel }}>
-      {(wiring) => (
-        <input autoComplete="off" {...wiring} {...props} onChange={({ target }) => onChange(target.value)} />
+      {(attributes) => (
+        <input
+          autoComplete="off"
+          {...attributes}
+          {...props}
+          onChange={({ target }) => onChange(target.value)}
+        />
       )}
     </Field>
   );
@@ -67,7 +72,9 @@ export function TextArea({
 }: Props<'textarea'>): ReactNode {
   return (
     <Field {...{ label, hint, error, hidesLabel }}>
-      {(wiring) => <textarea {...wiring} {...props} onChange={({ target }) => onChange(target.value)} />}
+      {(attributes) => (
+        <textarea {...attributes} {...props} onChange={({ target }) => onChange(target.value)} />
+      )}
     </Field>
   );
 }
@@ -83,8 +90,8 @@ export function SelectField<Value extends string>(all: SelectProps<Value>): Reac
   if (!pairs.some(([value]) => value === props.value)) pairs.unshift([props.value, props.value]);
   return (
     <Field {...{ label, hint, error, hidesLabel }}>
-      {(wiring) => (
-        <select {...wiring} {...props} onChange={({ target }) => onChange(target.value as Value)}>
+      {(attributes) => (
+        <select {...attributes} {...props} onChange={({ target }) => onChange(target.value as Value)}>
           {pairs.map(([value, text]) => (
             <option key={value} value={value}>
               {text}
@@ -112,7 +119,7 @@ export function Checkbox({
         disabled={disabled}
         onChange={({ target }) => onChange(target.checked)}
       />
-      <span className={hidesLabel ? 'unseen' : undefined}>{label}</span>
+      <span className={hidesLabel ? 'visually-hidden' : undefined}>{label}</span>
     </label>
   );
 }

@@ -18,9 +18,9 @@ export function FormDialog({ title, submit, onSubmit, onClose, children }: Props
   const id = useId();
   const action = useAction(
     async () => {
-      const news = await onSubmit();
+      const successMessage = await onSubmit();
       onClose();
-      return news;
+      return successMessage;
     },
     { showsError: true },
   );

@@ -3,11 +3,11 @@ import { useLayoutEffect, useRef, type ComponentProps, type ReactNode } from 're
 type Props = ComponentProps<'dialog'> & {
   onDismiss: (() => void) | undefined;
   /** For one that holds no work: a click beside it dismisses it too. */
-  isLight?: boolean;
+  closesOnBackdropClick?: boolean;
 };
 
 /** Open for as long as it is mounted. The browser keeps the focus inside, and gives it back afterwards. */
-export function Modal({ onDismiss, isLight, ...props }: Props): ReactNode {
+export function Modal({ onDismiss, closesOnBackdropClick, ...props }: Props): ReactNode {
   const ref = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => {
     const dialog = ref.current;
@@ -31,7 +31,9 @@ export function Modal({ onDismiss, isLight, ...props }: Props): ReactNode {
       onClose={({ currentTarget }) =>
         currentTarget.isConnected && !currentTarget.open && currentTarget.showModal()
       }
-      onMouseDown={({ target, currentTarget }) => isLight && target === currentTarget && onDismiss?.()}
+      onMouseDown={({ target, currentTarget }) =>
+        closesOnBackdropClick && target === currentTarget && onDismiss?.()
+      }
     />
   );
 }

@@ -17,7 +17,7 @@ export function Pager({ shown = 0, total, hasMore }: Props): ReactNode {
   const parameters = useParameters();
   const { skip } = usePage();
   const isLast = !(hasMore ?? skip + shown < (total ?? 0));
-  const turn = (by: number) => (): void => parameters.set({ page: String(skip / PAGE_SIZE + 1 + by) });
+  const movePage = (by: number) => (): void => parameters.set({ page: String(skip / PAGE_SIZE + 1 + by) });
   if (shown === 0 && skip === 0) return null;
   return (
     <div className="row tight at-end">
@@ -25,8 +25,8 @@ export function Pager({ shown = 0, total, hasMore }: Props): ReactNode {
         {shown > 0 && `${formatCount(skip + 1)}–${formatCount(skip + shown)}`}
         {shown > 0 && total !== undefined && ` of ${formatCount(total)}`}
       </span>
-      <IconButton label="Previous page" icon={ChevronLeft} disabled={skip === 0} onClick={turn(-1)} />
-      <IconButton label="Next page" icon={ChevronRight} disabled={isLast} onClick={turn(1)} />
+      <IconButton label="Previous page" icon={ChevronLeft} disabled={skip === 0} onClick={movePage(-1)} />
+      <IconButton label="Next page" icon={ChevronRight} disabled={isLast} onClick={movePage(1)} />
     </div>
   );
 }

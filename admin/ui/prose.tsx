@@ -4,27 +4,27 @@ import { urlOf } from '../api/client.ts';
 
 type HtmlNode = ReturnType<typeof parseDocument>['children'][number];
 
-const KEPT =
+const ALLOWED_TAGS =
   /^(p|div|[uod]l|li|d[td]|blockquote|pre|code|strong|em|[bius]|del|su[bp]|table|thead|tbody|t[rhd]|[bh]r)$/;
-const DROPPED = /^(template|title|iframe|object|svg|math)$/;
+const DROPPED_TAGS = /^(template|title|iframe|object|svg|math)$/;
 
 /** The text and structure of someone else's HTML. It is rebuilt without attributes, so nothing in it can run or load. */
 export function Prose({ html }: { html: string }): ReactNode {
   // The browser's own parser would report each inline style as a breach of the Content-Security-Policy.
-  return <div className="prose">{parseDocument(html).children.map(rebuilt)}</div>;
+  return <div className="prose">{parseDocument(html).children.map(sanitize)}</div>;
 }
 
-function rebuilt(node: HtmlNode, key: number): ReactNode {
+function sanitize(node: HtmlNode, key: number): ReactNode {
   if (node.type === ElementType.Text) return node.data;
-  if (node.type !== ElementType.Tag || DROPPED.test(node.name)) return null;
+  if (node.type !== ElementType.Tag || DROPPED_TAGS.test(node.name)) return null;
   const { name, attribs } = node;
-  const children = node.children.length > 0 ? node.children.map(rebuilt) : undefined;
+  const children = node.children.length > 0 ? node.children.map(sanitize) : undefined;
 
   if (name === 'img') return <Picture key={key} source={attribs.src ?? ''} alt={attribs.alt ?? ''} />;
   if (name === 'a') return createElement('u', { key, title: attribs.href }, children);
   // Not headings of the admin's own outline.
   if (/^h[1-6]$/.test(name)) return createElement('p', { key, className: `heading ${name}` }, children);
-  return createElement(KEPT.test(name) ? name : Fragment, { key }, children);
+  return createElement(ALLOWED_TAGS.test(name) ? name : Fragment, { key }, children);
 }
 
 /** Only the site's own media are loaded. */

@@ -52,7 +52,7 @@ export function Loaded<T>({
 }
 
 /** Catches a screen that fails to load or to draw, as one does when the server has been upgraded meanwhile. */
-export class Boundary extends Component<{ children: ReactNode }, { error?: Error }> {
+export class ErrorBoundary extends Component<{ children: ReactNode }, { error?: Error }> {
   override state: { error?: Error } = {};
 
   static getDerivedStateFromError(error: Error): { error: Error } {

@@ -15,7 +15,7 @@ export function Table({ label, headings, children }: Props): ReactNode {
         <thead>
           <tr>
             {headings.map((heading) => (
-              <th key={heading}>{heading || <span className="unseen">Actions</span>}</th>
+              <th key={heading}>{heading || <span className="visually-hidden">Actions</span>}</th>
             ))}
           </tr>
         </thead>

@@ -17,11 +17,11 @@ interface Props {
 export function Chart({ title, report: { total, steps }, series, isStacked, format }: Props): ReactNode {
   const [pointed, setPointed] = useState<number>();
   const step = pointed === undefined ? undefined : steps[pointed];
-  const topsOf = (figures: Figures): number[] =>
+  const barHeightsOf = (figures: Figures): number[] =>
     series.map((_, last) =>
       series.slice(isStacked ? 0 : last, last + 1).reduce((sum, { key }) => sum + (figures[key] ?? 0), 0),
     );
-  const ceiling = roundedUp(Math.max(...steps.flatMap(topsOf)));
+  const ceiling = roundedUp(Math.max(...steps.flatMap(barHeightsOf)));
 
   function move({ key }: KeyboardEvent): void {
     const by = { ArrowLeft: -1, ArrowRight: 1 }[key];
@@ -57,7 +57,7 @@ export function Chart({ title, report: { total, steps }, series, isStacked, form
       >
         {steps.map((figures, index) => (
           <div key={figures.time} data-pointed={index === pointed} onPointerEnter={() => setPointed(index)}>
-            {topsOf(figures)
+            {barHeightsOf(figures)
               .map(
                 (top, layer) =>
                   top > 0 && (

@@ -20,7 +20,7 @@ const STATES: Record<CertificateState['state'], [Tone, string]> = {
 export function Certificate({ certificate }: { certificate: CertificateState }): ReactNode {
   const { domain, state, source, error, renewsAt } = certificate;
   const [tone, title] = STATES[state];
-  const [isSupplying, setIsSupplying] = useState(false);
+  const [isUploading, setIsUploading] = useState(false);
   const retry = useAction(() => call('POST /certificate/retry', { domain }).then(() => 'Trying again'));
   const remove = useRemoval(() => ({
     title: 'Remove this certificate?',
@@ -37,7 +37,7 @@ export function Certificate({ certificate }: { certificate: CertificateState }):
         <p className="note">{detailsOf(certificate)}</p>
         {error && renewsAt && <Button onClick={() => retry.run()}>Try again</Button>}
         {source === 'supplied' && <Button onClick={() => remove.run()}>Remove it</Button>}
-        <Button onClick={() => setIsSupplying(true)}>Use your own</Button>
+        <Button onClick={() => setIsUploading(true)}>Use your own</Button>
       </div>
       {error && (
         <Notice tone="warn">
@@ -47,7 +47,7 @@ export function Certificate({ certificate }: { certificate: CertificateState }):
           <p>{error}</p>
         </Notice>
       )}
-      {isSupplying && <SupplyDialog domain={domain} onClose={() => setIsSupplying(false)} />}
+      {isUploading && <UploadDialog domain={domain} onClose={() => setIsUploading(false)} />}
     </>
   );
 }
@@ -55,11 +55,11 @@ export function Certificate({ certificate }: { certificate: CertificateState }):
 function detailsOf({ state, issuer, expiresAt, renewsAt }: CertificateState): string {
   if (state === 'none') return 'The server orders none for this name. Behind a proxy, none is needed.';
   if (state === 'pending') return 'This takes a moment, if the DNS record leads here.';
-  const held = expiresAt ? `From ${issuer ?? 'an unknown issuer'}, until ${formatDate(expiresAt)}. ` : '';
-  return `${held}${renewsAt ? `The next order is on ${formatDate(renewsAt)}.` : ''}`;
+  const validity = expiresAt ? `From ${issuer ?? 'an unknown issuer'}, until ${formatDate(expiresAt)}. ` : '';
+  return `${validity}${renewsAt ? `The next order is on ${formatDate(renewsAt)}.` : ''}`;
 }
 
-function SupplyDialog({ domain, onClose }: { domain: string; onClose: () => void }): ReactNode {
+function UploadDialog({ domain, onClose }: { domain: string; onClose: () => void }): ReactNode {
   const [cert, setCert] = useState('');
   const [key, setKey] = useState('');
   const save = (): Promise<string> =>

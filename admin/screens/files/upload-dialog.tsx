@@ -28,9 +28,9 @@ export function UploadDialog({ taken, onClose }: { taken: string[]; onClose: () 
       onClose={onClose}
     >
       <Field label="Files">
-        {(wiring) => (
+        {(attributes) => (
           <input
-            {...wiring}
+            {...attributes}
             type="file"
             multiple
             required

@@ -48,7 +48,7 @@ export function Flags(): ReactNode {
 
 function FlagRow({ flag, onEdit }: { flag: Flag; onEdit: (flag: Flag) => void }): ReactNode {
   const { name, value } = flag;
-  const turn = useAction(async (isOn: boolean) => {
+  const toggle = useAction(async (isOn: boolean) => {
     await call('PUT /flag', { name, value: isOn });
     return `${name} is ${isOn ? 'on' : 'off'}`;
   });
@@ -71,7 +71,7 @@ function FlagRow({ flag, onEdit }: { flag: Flag; onEdit: (flag: Flag) => void })
           tabs={STATES}
           value={stateOf(flag)}
           onChange={(state) =>
-            state === 'some' ? onEdit({ name, value: chosen }) : turn.run(state === 'on')
+            state === 'some' ? onEdit({ name, value: chosen }) : toggle.run(state === 'on')
           }
         />
       </td>

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { call, type Output } from '../../api/client.ts';
 import { useAction } from '../../api/hooks.ts';
 import { CodeEditor } from '../../editor/code-editor.tsx';
-import { useKept } from '../../state/use-kept.ts';
+import { useStoredState } from '../../state/use-stored-state.ts';
 import { MOD, useShortcut } from '../../state/use-shortcut.ts';
 import { Button } from '../../ui/button.tsx';
 import { formatDate } from '../../ui/format.ts';
@@ -15,8 +15,8 @@ type Run = Output<'POST /console'> & { code: string; time: number };
 const KEPT_RUNS = 20;
 
 export function Console(): ReactNode {
-  const [code, setCode] = useKept('console/code', '');
-  const [runs, setRuns] = useKept<Run[]>('console/runs', []);
+  const [code, setCode] = useStoredState('console/code', '');
+  const [runs, setRuns] = useStoredState<Run[]>('console/runs', []);
   const { run, isBusy } = useAction(async () => {
     if (code.trim() === '') return;
     const outcome = await call('POST /console', { code });

@@ -14,7 +14,7 @@ import { Empty, Loaded } from '../../ui/states.tsx';
 import { Console } from './console.tsx';
 import { RegisteredBy } from './registrations.tsx';
 import { Tester } from './tester.tsx';
-import type { Trial } from './trial.ts';
+import type { TestRequest } from './test-request.ts';
 import { useHookCompletion } from './use-hook-completion.ts';
 
 const EXAMPLE = "Cloud.get('/hello', (req, res) => res.json({ hello: 'world' }));";
@@ -47,11 +47,11 @@ export function HookEditor({
   openedAs: string | undefined;
 }): ReactNode {
   const parameters = useParameters();
-  const [trial, setTrial] = useState<Trial>();
+  const [testRequest, setTestRequest] = useState<TestRequest>();
   const panel = parameters.get('panel') ?? 'registered';
 
-  function tryOut(route: Trial): void {
-    setTrial(route);
+  function openInTester(route: TestRequest): void {
+    setTestRequest(route);
     parameters.set({ panel: 'tester' });
   }
 
@@ -76,11 +76,11 @@ export function HookEditor({
               />
             </div>
             {panel === 'tester' ? (
-              <Tester start={trial} />
+              <Tester start={testRequest} />
             ) : panel === 'console' ? (
               <Console />
             ) : (
-              <RegisteredBy path={openedAs} onTry={tryOut} />
+              <RegisteredBy path={openedAs} onTry={openInTester} />
             )}
           </section>
         </div>
@@ -100,7 +100,7 @@ function HookSource({ edit }: { edit: SourceEdit }): ReactNode {
   const completion = useHookCompletion();
   const { error } = edit;
   const shown = useMemo(
-    () => (problems.data?.length ? problems.data : refusalIn(path, error)),
+    () => (problems.data?.length ? problems.data : problemsFromSaveError(path, error)),
     [problems.data, path, error],
   );
   return (
@@ -121,7 +121,7 @@ function HookSource({ edit }: { edit: SourceEdit }): ReactNode {
 }
 
 /** What only loading the code can find, such as a missing import, comes with a refused save. */
-function refusalIn(path: string, error: Error | null): Problem[] {
+function problemsFromSaveError(path: string, error: Error | null): Problem[] {
   const [, file, line, message = ''] = /^hooks\/(.+?):(\d+): (.*)$/s.exec(error?.message ?? '') ?? [];
   return file === path ? [{ line: Number(line), message }] : [];
 }

@@ -1,12 +1,12 @@
 import type { Manifest, Place } from '../../../hooks/protocol/messages.ts';
-import { methodOf, type Trial } from './trial.ts';
+import { methodOf, type TestRequest } from './test-request.ts';
 
 export interface Registration extends Place {
   /** In a badge. */
   kind: string;
   name: string;
   detail?: string | undefined;
-  trial?: Trial | undefined;
+  testRequest?: TestRequest | undefined;
 }
 
 /** All that the code registered, under headings, less those with nothing under them. */
@@ -18,13 +18,13 @@ export function groupsOf(manifest: Manifest, only?: string): [title: string, Reg
         ...place,
         kind: method === '*' ? 'ALL' : method,
         name,
-        trial: isRegExp ? undefined : { method: methodOf(method), path: name },
+        testRequest: isRegExp ? undefined : { method: methodOf(method), path: name },
       };
     }),
     Functions: manifest.functions.map((entry) => ({
       ...entry,
       kind: entry.access,
-      trial: { method: 'POST', path: `/cloud/functions/${entry.name}` },
+      testRequest: { method: 'POST', path: `/cloud/functions/${entry.name}` },
     })),
     Triggers: manifest.triggers.map((entry) => ({
       ...entry,

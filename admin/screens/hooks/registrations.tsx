@@ -9,14 +9,14 @@ import { Badge } from '../../ui/notice.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { groupsOf, type Registration } from './manifest.ts';
 import { RoutePages } from './route-pages.tsx';
-import type { Trial } from './trial.ts';
+import type { TestRequest } from './test-request.ts';
 
-type OnTry = (trial: Trial) => void;
+type OnTry = (testRequest: TestRequest) => void;
 
 /** Of the whole site. */
 export function Overview(): ReactNode {
   const [, navigate] = useLocation();
-  const tryOut: OnTry = ({ method, path }) => navigate(href('/hooks/tester', { method, path }));
+  const openInTester: OnTry = ({ method, path }) => navigate(href('/hooks/tester', { method, path }));
   const routePages = useApi('GET /pages').data?.pages.filter(({ isRoute }) => isRoute) ?? [];
   const create = (
     <LinkButton href="/hooks?new" variant="primary" icon={Plus}>
@@ -34,10 +34,10 @@ export function Overview(): ReactNode {
           <Sheet>
             {groupsOf(manifest).map(([title, entries]) => (
               <Card key={title} title={title}>
-                <List entries={entries} onTry={tryOut} />
+                <List entries={entries} onTry={openInTester} />
               </Card>
             ))}
-            {routePages.length > 0 && <RoutePages pages={routePages} onTry={tryOut} />}
+            {routePages.length > 0 && <RoutePages pages={routePages} onTry={openInTester} />}
           </Sheet>
         )
       }
@@ -83,7 +83,7 @@ function List({
 }): ReactNode {
   return (
     <ul>
-      {entries.map(({ kind, name, detail, file, line = 1, trial }, index) => {
+      {entries.map(({ kind, name, detail, file, line = 1, testRequest }, index) => {
         const path = file.replace(/^hooks\//, '');
         return (
           <li key={index} className="registration">
@@ -94,11 +94,11 @@ function List({
             <Link className="note" href={href('/hooks', { path, line: String(line) })} replace={isOpen}>
               {isOpen ? `line ${line}` : `${path}:${line}`}
             </Link>
-            {trial && (
+            {testRequest && (
               <IconButton
-                label={`Try ${trial.method} ${trial.path}`}
+                label={`Try ${testRequest.method} ${testRequest.path}`}
                 icon={Send}
-                onClick={() => onTry(trial)}
+                onClick={() => onTry(testRequest)}
               />
             )}
           </li>

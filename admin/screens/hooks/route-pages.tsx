@@ -5,12 +5,12 @@ import { href } from '../../state/use-parameters.ts';
 import { IconButton } from '../../ui/button.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { Badge } from '../../ui/notice.tsx';
-import { addressOf } from '../pages/address.ts';
-import type { Trial } from './trial.ts';
+import { addressOf } from '../pages/preview-url.ts';
+import type { TestRequest } from './test-request.ts';
 
 interface Props {
   pages: { name: string; public: boolean }[];
-  onTry: (trial: Trial) => void;
+  onTry: (testRequest: TestRequest) => void;
 }
 
 /** restdb.io's routes are pages of JavaScript, so no hook file registers them. */

@@ -2,7 +2,7 @@ import { Send } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { call, type Output } from '../../api/client.ts';
 import { useAction, useApi } from '../../api/hooks.ts';
-import { useKept } from '../../state/use-kept.ts';
+import { useStoredState } from '../../state/use-stored-state.ts';
 import { useParameters } from '../../state/use-parameters.ts';
 import { Button } from '../../ui/button.tsx';
 import { SelectField, TextArea, TextField } from '../../ui/fields.tsx';
@@ -10,17 +10,21 @@ import { Form } from '../../ui/form.tsx';
 import { formatJson, formatMs } from '../../ui/format.ts';
 import { ErrorNotice, StatusBadge } from '../../ui/notice.tsx';
 import { Snippet } from '../../ui/snippet.tsx';
-import { headersOf, methodOf, METHODS, type Trial } from './trial.ts';
+import { headersOf, methodOf, METHODS, type TestRequest } from './test-request.ts';
 
 type Answer = Output<'POST /request'>;
 
-export function Tester({ start }: { start?: Trial | undefined }): ReactNode {
+export function Tester({ start }: { start?: TestRequest | undefined }): ReactNode {
   const parameters = useParameters();
   const linked =
     parameters.get('method') === null
       ? undefined
       : { method: methodOf(parameters.get('method')), path: parameters.get('path') ?? '' };
-  const [last, keep] = useKept('tester', { method: methodOf('GET'), path: '/cloud/routes/', body: '' });
+  const [last, keep] = useStoredState('tester', {
+    method: methodOf('GET'),
+    path: '/cloud/routes/',
+    body: '',
+  });
   const [request, setRequest] = useState({ ...last, ...linked, ...start });
   // Not kept, since they may hold a key.
   const [headers, setHeaders] = useState('');

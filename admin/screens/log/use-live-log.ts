@@ -24,8 +24,8 @@ export function useLiveLog({ text, only }: Search, isLive: boolean): LiveLog {
   const [error, setError] = useState<Error | null>(null);
   const [hasAll, setHasAll] = useState(false);
   // A browser has six connections for a host, and tabs in the background must not hold them.
-  const isSeen = useSyncExternalStore(onVisibilityChange, () => !document.hidden);
-  const follows = isSeen && (isLive || lines === undefined);
+  const isVisible = useSyncExternalStore(onVisibilityChange, () => !document.hidden);
+  const follows = isVisible && (isLive || lines === undefined);
 
   useEffect(() => {
     if (!follows) return;

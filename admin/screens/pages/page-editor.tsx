@@ -4,7 +4,7 @@ import type { OpenPage } from '../../../server/admin-api/pages/open-page.ts';
 import { useApi } from '../../api/hooks.ts';
 import { languageOf } from '../../editor/languages.ts';
 import { useWorkspace } from '../../shell/workspace.ts';
-import { useKept } from '../../state/use-kept.ts';
+import { useStoredState } from '../../state/use-stored-state.ts';
 import { useParameters } from '../../state/use-parameters.ts';
 import { MOD, useShortcut } from '../../state/use-shortcut.ts';
 import { Button, IconButton, LinkButton } from '../../ui/button.tsx';
@@ -12,7 +12,7 @@ import { EditStatus } from '../../ui/edit-status.tsx';
 import { formatDate } from '../../ui/format.ts';
 import { Screen } from '../../ui/layout.tsx';
 import { Badge, ErrorNotice, Notice } from '../../ui/notice.tsx';
-import { addressOf } from './address.ts';
+import { addressOf } from './preview-url.ts';
 import { PageHistory } from './page-history.tsx';
 import { PageSettings } from './page-settings.tsx';
 import { PageSource } from './page-source.tsx';
@@ -24,7 +24,7 @@ export function PageEditor({ page, name }: { page: OpenPage | null; name?: strin
   const parameters = useParameters();
   const edit = usePageEdit(page, name);
   const isHome = useApi('GET /pages').data?.pages.some((each) => each.isHome && each.name === name) ?? false;
-  const [showsPreview, setShowsPreview] = useKept('shows-preview', true);
+  const [showsPreview, setShowsPreview] = useStoredState('shows-preview', true);
   const at = page?.at ?? null;
   const showsHistory = at !== null && parameters.get('history') !== null;
   const canPublish = edit.isUnsaved || page?.draft !== null;
@@ -63,7 +63,7 @@ export function PageEditor({ page, name }: { page: OpenPage | null; name?: strin
           aria-pressed={showsHistory}
           onClick={() => parameters.set({ history: showsHistory ? null : '' })}
         >
-          <span className="unseen-when-narrow">History</span>
+          <span className="visually-hidden-when-narrow">History</span>
         </Button>
       )}
       <Button title={`${MOD} S`} disabled={!edit.isUnsaved} onClick={() => edit.save('draft')}>

@@ -6,7 +6,7 @@ import { handlebarsColours } from '../../editor/handlebars-colours.ts';
 import { handlebarsCompletion } from '../../editor/handlebars-completion.ts';
 import { languageOf } from '../../editor/languages.ts';
 import { useDebounced } from '../../state/use-debounced.ts';
-import { UNNAMED } from './address.ts';
+import { UNNAMED } from './preview-url.ts';
 
 interface Props {
   at: string | null;
@@ -20,8 +20,8 @@ const ROUTE_PAGE = /^\s*\/\/ *#!\/javascript\b/;
 export function PageSource({ at, fields, onChange }: Props): ReactNode {
   const site = useApi('GET /pages').data;
   const collections = useApi('GET /collections').data;
-  const settled = useDebounced(fields);
-  const unsaved = { at, fields: { ...settled, name: settled.name || UNNAMED } };
+  const debounced = useDebounced(fields);
+  const unsaved = { at, fields: { ...debounced, name: debounced.name || UNNAMED } };
   const problems = useApi('POST /page/problems', unsaved, { keepsPrevious: true, gcTime: 0 });
 
   const extension = useMemo(() => {

@@ -16,7 +16,7 @@ interface Message {
 }
 
 const DESKTOP_WIDTH = 1200;
-const PATIENCE_MS = 1000;
+const LOAD_TIMEOUT_MS = 1000;
 
 /** Each version of the page loads in a new frame behind the last, which it replaces when ready: nothing flickers. */
 export function PreviewFrame({ html, base, isWide, onLink }: Props): ReactNode {
@@ -42,19 +42,19 @@ export function PreviewFrame({ html, base, isWide, onLink }: Props): ReactNode {
       frame.hidden = false;
       while (frame.previousSibling) frame.previousSibling.remove();
     }
-    function hear({ source, data }: MessageEvent<Message | null>): void {
+    function onMessage({ source, data }: MessageEvent<Message | null>): void {
       if (source !== frame.contentWindow) return;
       if (data?.isShown) show();
       if (typeof data?.scroll === 'number') scrolled.current = { base, to: data.scroll };
       if (typeof data?.link === 'string' && navigator.userActivation.isActive) follow(data.link);
     }
 
-    const timer = setTimeout(show, PATIENCE_MS);
-    addEventListener('message', hear);
+    const timer = setTimeout(show, LOAD_TIMEOUT_MS);
+    addEventListener('message', onMessage);
     stage.current?.append(frame);
     return () => {
       clearTimeout(timer);
-      removeEventListener('message', hear);
+      removeEventListener('message', onMessage);
       if (frame.hidden) frame.remove();
     };
   }, [html, base]);

@@ -4,29 +4,31 @@ import type { PageFields } from '../../../server/admin-api/pages/fields.ts';
 import type { PagePreview } from '../../../server/admin-api/pages/try-page.ts';
 import { useApi } from '../../api/hooks.ts';
 import { useDebounced } from '../../state/use-debounced.ts';
-import { useKept } from '../../state/use-kept.ts';
+import { useStoredState } from '../../state/use-stored-state.ts';
 import { IconButton } from '../../ui/button.tsx';
 import { TextField } from '../../ui/fields.tsx';
 import { formatMs } from '../../ui/format.ts';
 import { ErrorNotice, Notice, StatusBadge } from '../../ui/notice.tsx';
 import { Loading } from '../../ui/states.tsx';
-import { UNNAMED, useUsualAddress } from './address.ts';
+import { UNNAMED, useDefaultPreviewUrl } from './preview-url.ts';
 import { Inspector } from './inspector.tsx';
 import { PreviewResult, textOfProblem, type Login } from './preview-result.tsx';
 
 /** The unsaved text as a visitor would get it, at an address of the author's choice. */
 export function Preview({ at, fields }: { at: string | null; fields: PageFields }): ReactNode {
-  const [typed, setTyped] = useKept(`preview/${at ?? ''}`, '');
-  const [isWide, setIsWide] = useKept('preview-is-wide', false);
+  const [typed, setTyped] = useStoredState(`preview/${at ?? ''}`, '');
+  const [isWide, setIsWide] = useStoredState('preview-is-wide', false);
   const [credentials, setCredentials] = useState<Login>();
   const [isEmptied, setIsEmptied] = useState(false);
-  const settled = useDebounced(fields);
-  const usual = useUsualAddress(at, settled.name);
-  const address = (useDebounced(typed) || usual)?.replace(/^(?=\?)/, usual ?? '').replace(/^\/?/, '/');
+  const debounced = useDebounced(fields);
+  const defaultUrl = useDefaultPreviewUrl(at, debounced.name);
+  const address = (useDebounced(typed) || defaultUrl)
+    ?.replace(/^(?=\?)/, defaultUrl ?? '')
+    .replace(/^\/?/, '/');
 
   const input = {
     at,
-    fields: { ...settled, name: settled.name || UNNAMED },
+    fields: { ...debounced, name: debounced.name || UNNAMED },
     address: address ?? '',
     credentials,
   };
@@ -47,8 +49,8 @@ export function Preview({ at, fields }: { at: string | null; fields: PageFields 
           label="Address to preview, with its parameters"
           hidesLabel
           className="code"
-          placeholder={usual}
-          value={typed || (isEmptied ? '' : (usual ?? ''))}
+          placeholder={defaultUrl}
+          value={typed || (isEmptied ? '' : (defaultUrl ?? ''))}
           onChange={(text) => {
             setTyped(text);
             setIsEmptied(text === '');

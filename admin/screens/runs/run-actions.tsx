@@ -7,7 +7,7 @@ import { useAsk } from '../../ui/ask.tsx';
 import { Button } from '../../ui/button.tsx';
 import type { RunStatus } from './status.tsx';
 
-interface Offer {
+interface RunAction {
   action: Input<'POST /run/control'>['action'];
   title: string;
   icon: LucideIcon;
@@ -16,7 +16,7 @@ interface Offer {
   warning?: string;
 }
 
-const OFFERS: Offer[] = [
+const RUN_ACTIONS: RunAction[] = [
   { action: 'pause', title: 'Pause', icon: Pause, from: ['pending', 'running'] },
   { action: 'resume', title: 'Resume', icon: Play, from: ['paused'] },
   {
@@ -36,29 +36,29 @@ const OFFERS: Offer[] = [
   { action: 'retry', title: 'Retry', icon: RotateCw, from: ['failed', 'canceled'] },
 ];
 
-const FOR_MAIL: Partial<Record<Offer['action'], Partial<Offer>>> = {
+const MAIL_WORDING: Partial<Record<RunAction['action'], Partial<RunAction>>> = {
   cancel: { title: 'Do not send', warning: 'It stays in the outbox, and can be retried.' },
   restart: { title: 'Send again', warning: 'If it has arrived before, it arrives twice.' },
 };
 
 export function RunActions({ run: { id, status, kind } }: { run: RunSummary }): ReactNode {
   const ask = useAsk();
-  const control = useAction(async ({ action, title, warning }: Offer) => {
+  const control = useAction(async ({ action, title, warning }: RunAction) => {
     const question = { title: `${title}?`, confirm: title, cancel: 'Leave it', isDangerous: true };
     if (warning && !(await ask({ ...question, body: warning }))) return;
     await call('POST /run/control', { id, action });
   });
-  const offers = OFFERS.filter(({ from }) => from.includes(status)).map((offer) =>
-    kind === 'mail' ? { ...offer, ...FOR_MAIL[offer.action] } : offer,
+  const available = RUN_ACTIONS.filter(({ from }) => from.includes(status)).map((item) =>
+    kind === 'mail' ? { ...item, ...MAIL_WORDING[item.action] } : item,
   );
-  return offers.map((offer) => (
+  return available.map((item) => (
     <Button
-      key={offer.action}
-      variant={offer.action === 'retry' ? 'primary' : 'plain'}
-      icon={offer.icon}
-      onClick={() => control.run(offer)}
+      key={item.action}
+      variant={item.action === 'retry' ? 'primary' : 'plain'}
+      icon={item.icon}
+      onClick={() => control.run(item)}
     >
-      {offer.title}
+      {item.title}
     </Button>
   ));
 }

@@ -16,9 +16,9 @@ export function StartDialog(): ReactNode {
   const parameters = useParameters();
   const [, navigate] = useLocation();
   const startable = useApi('GET /runs/startable');
-  const [place, setPlace] = useState('0');
+  const [selected, setSelected] = useState('0');
   const [input, setInput] = useState('');
-  const chosen = startable.data?.[Number(place)];
+  const chosen = startable.data?.[Number(selected)];
   // After a start, the run's own screen has taken this one's place.
   const close = (): void => {
     if (location.pathname.endsWith('/runs')) parameters.set({ new: null });
@@ -48,7 +48,7 @@ export function StartDialog(): ReactNode {
   );
   return (
     <FormDialog title="Run now" submit="Start" onSubmit={() => start(chosen)} onClose={close}>
-      <SelectField label="What to run" options={options} value={place} onChange={setPlace} />
+      <SelectField label="What to run" options={options} value={selected} onChange={setSelected} />
       <PayloadField label="Input" value={input} onChange={setInput} />
     </FormDialog>
   );

@@ -16,10 +16,10 @@ export function WaitActions({ id, type }: { id: string; type: string }): ReactNo
   const [isSent, setIsSent] = useState(false);
   const close = (): void => setDialog(undefined);
 
-  async function send(payload: unknown, news: string): Promise<string> {
+  async function send(payload: unknown, successMessage: string): Promise<string> {
     await call('POST /run/event', { id, type, payload });
     setIsSent(true);
-    return news;
+    return successMessage;
   }
   const approve = useAction(() => send({ approved: true, by }, 'Approved'));
   const reject = (): Promise<string> => send({ approved: false, by, reason: text || undefined }, 'Rejected');

@@ -21,14 +21,14 @@ export function LimitsCard({ defaults, limits, onChange }: Props): ReactNode {
   return (
     <Card title="Limits" about="An error names the limit that was exceeded. An empty one has its default.">
       <div className="columns">
-        {Object.entries(defaults).map(([name, usual]) => (
+        {Object.entries(defaults).map(([name, defaultValue]) => (
           <TextField
             key={name}
             label={name}
             type="number"
             min={1}
-            placeholder={String(usual)}
-            hint={inPlainUnits(name, limits[name] ?? usual)}
+            placeholder={String(defaultValue)}
+            hint={formatLimit(name, limits[name] ?? defaultValue)}
             value={String(limits[name] ?? '')}
             onChange={(text) => set(name, text)}
           />
@@ -38,7 +38,7 @@ export function LimitsCard({ defaults, limits, onChange }: Props): ReactNode {
   );
 }
 
-function inPlainUnits(name: string, value: number): string | undefined {
+function formatLimit(name: string, value: number): string | undefined {
   if (name.endsWith('Bytes')) return `${formatCount(value / MB)} MB`;
   return name.endsWith('Ms') && value >= 1000 ? formatDuration(value) : undefined;
 }

@@ -5,7 +5,7 @@ type Method = Input<'POST /request'>['method'];
 export const METHODS: Method[] = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
 
 /** A request for the tester to begin with. */
-export interface Trial {
+export interface TestRequest {
   method: Method;
   path: string;
 }

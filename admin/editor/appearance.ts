@@ -8,7 +8,7 @@ import { hangingIndent } from './hanging-indent.ts';
  * Tokens get classes, and their colours come from styles/editor.css, so that they follow the theme.
  * An editor needs this from its first state on, since it writes its style sheet at once, under the nonce.
  */
-export const look: Extension = [
+export const appearance: Extension = [
   EditorView.cspNonce.of(document.querySelector<HTMLMetaElement>('meta[property=csp-nonce]')?.nonce ?? ''),
   EditorView.lineWrapping,
   hangingIndent,

@@ -6,7 +6,7 @@ import { readStored, writeStored } from './storage.ts';
  * State that outlives a reload, in this browser, for this user and site. `name` must not change while it is mounted.
  * `forStorage` takes out what must not be written down.
  */
-export function useKept<T>(
+export function useStoredState<T>(
   name: string,
   first: T,
   forStorage = (value: T): T => value,

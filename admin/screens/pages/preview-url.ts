@@ -8,7 +8,7 @@ export function addressOf(name: string): string {
 }
 
 /** Where a page is best previewed: at its own address, or for a layout or a part, at a page that shows it. */
-export function useUsualAddress(at: string | null, name: string): string | undefined {
+export function useDefaultPreviewUrl(at: string | null, name: string): string | undefined {
   const pages = useApi('GET /pages').data?.pages;
   const page = pages?.find((each) => each.name === at);
   const isPart = page !== undefined && (!page.public || page.isScript);

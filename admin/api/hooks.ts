@@ -11,9 +11,9 @@ import { call, type Arguments, type Output, type RouteName } from './client.ts';
 interface ReadOptions<Data> {
   enabled?: boolean;
   refetchInterval?: number | ((data: Data | undefined) => number);
-  /** 0 forgets the answer as soon as it is off the screen. */
+  /** How long an unused response stays cached. 0 drops it as soon as the component unmounts. */
   gcTime?: number;
-  /** Goes on showing the last answer while the one for a new input is on its way. */
+  /** Keeps showing the previous response while the response for a new input loads. */
   keepsPrevious?: boolean;
 }
 
@@ -39,8 +39,8 @@ export interface Action<Argument = void> {
 }
 
 /**
- * A change, after which everything on the screen is read again. If `change` gives text, that is announced. So is
- * a failure, unless the caller `showsError` in a place of its own.
+ * A mutation, after which every query on the screen is refetched. If `change` returns text, it is shown as a toast. So
+ * is an error, unless the caller sets `showsError` and displays the error itself.
  */
 export function useAction<Argument = void>(
   change: (argument: Argument) => Promise<unknown>,

@@ -1,4 +1,4 @@
-/** The default site is at /admin, and any other at /admin/sites/ID. Switching between them loads the page anew. */
+/** The default site is at /admin, and any other at /admin/sites/ID. Switching sites reloads the page. */
 export const siteIdInUrl = /^\/admin\/sites\/(\w+)/.exec(location.pathname)?.[1];
 
 export function baseOf(siteId: string | undefined): string {

@@ -2,7 +2,7 @@ import { MutationCache, QueryCache, QueryClient } from '@tanstack/react-query';
 import { ApiError } from './client.ts';
 
 export function createQueryClient(): QueryClient {
-  // Asking for the session again is what brings up the sign-in, over whatever is on the screen.
+  // Refetching the session opens the sign-in dialog over the current screen.
   const onError = (error: Error): void => {
     if (error instanceof ApiError && error.status === 401)
       void client.invalidateQueries({ queryKey: ['GET /session'] });
@@ -10,7 +10,7 @@ export function createQueryClient(): QueryClient {
   const client: QueryClient = new QueryClient({
     queryCache: new QueryCache({ onError }),
     mutationCache: new MutationCache({ onError }),
-    // A server on this machine is there when the network is not.
+    // A server on localhost is reachable even when the browser is offline.
     defaultOptions: {
       queries: { retry: false, networkMode: 'always' },
       mutations: { networkMode: 'always' },

@@ -5,8 +5,8 @@ import { classHighlighter } from '@lezer/highlight';
 import { hangingIndent } from './hanging-indent.ts';
 
 /**
- * Tokens get classes, and their colours come from styles/editor.css, so that they follow the theme.
- * An editor needs this from its first state on, since it writes its style sheet at once, under the nonce.
+ * Tokens get CSS classes, and styles/editor.css colours them to match the theme. This extension must be in the editor's
+ * initial state, because CodeMirror writes its style sheet immediately and needs the CSP nonce.
  */
 export const appearance: Extension = [
   EditorView.cspNonce.of(document.querySelector<HTMLMetaElement>('meta[property=csp-nonce]')?.nonce ?? ''),

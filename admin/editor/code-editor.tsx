@@ -37,7 +37,7 @@ interface Props {
   /** Must be the same object from one render to the next, unless it is meant to change. */
   extension?: Extension | undefined;
   problems?: readonly Problem[] | undefined;
-  /** Moves the cursor there whenever it changes. */
+  /** The cursor moves to this line whenever it changes. */
   line?: number | undefined;
   hint?: string;
 }
@@ -58,7 +58,7 @@ export function CodeEditor({
   const view = useRef<EditorView>(undefined);
   const [reconfigurable] = useState(() => new Compartment());
 
-  // The editor knows only \n, and a file with other line ends must keep them.
+  // CodeMirror uses only \n, so a file's own line endings must be restored.
   const textOf = useEffectEvent((doc: Text) =>
     doc.sliceString(0, doc.length, value.includes('\r\n') ? '\r\n' : '\n'),
   );
@@ -80,7 +80,8 @@ export function CodeEditor({
     view.current?.dispatch({ effects: reconfigurable.reconfigure(parts) });
   }, [reconfigurable, label, hint, language, extension]);
 
-  // Not in a later effect: a key pressed meanwhile would look like a change from outside, and be undone.
+  // This must be a layout effect. Otherwise a key pressed before it runs would look like an external change, and be
+  // undone.
   useLayoutEffect(() => {
     const doc = view.current?.state.doc;
     if (!doc || textOf(doc) === value) return;

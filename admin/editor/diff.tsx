@@ -14,7 +14,7 @@ interface Props {
   language?: Language | undefined;
 }
 
-/** Two texts side by side, with what is the same folded away. */
+/** A side-by-side diff, with unchanged lines collapsed. */
 export function Diff({ before: [titleA, a], after: [titleB, b], language = 'text' }: Props): ReactNode {
   const parent = useRef<HTMLDivElement>(null);
   useEffect(() => {
@@ -37,7 +37,7 @@ export function Diff({ before: [titleA, a], after: [titleB, b], language = 'text
       <div className="diff-head">
         <span>{titleA}</span>
         <span>
-          {titleB} {a === b && '(the same)'}
+          {titleB} {a === b && '(unchanged)'}
         </span>
       </div>
       <div ref={parent} className="scrolls" />

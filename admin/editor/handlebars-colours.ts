@@ -7,10 +7,10 @@ const IN_TAG =
 const JSON_BODY = /(?<=\{\{~?#(?:context|auth)\s*~?\}\})[\s\S]*?(?=\{\{~?\/(?:context|auth))/g;
 const IN_JSON =
   /(?<key>"[^"\n]*"(?=\s*:))|(?<string>"[^"\n]*")|(?<number>-?\b\d[\d.]*\b|\b(?:true|false|null)\b)/g;
-/** How far beyond the window to look for a tag that reaches into it. */
+/** How many characters beyond the viewport to search for a tag that extends into it. */
 const MARGIN = 5000;
 
-/** Colours Handlebars over whatever language the page is in, and the JSON inside `#context`. */
+/** Highlights Handlebars tags on top of the page's own language, and the JSON inside `#context`. */
 export const handlebarsColours: Extension = Prec.highest(
   ViewPlugin.define(
     (view) => ({

@@ -1,7 +1,7 @@
 import type { Completion, CompletionContext, CompletionResult } from '@codemirror/autocomplete';
 import { EditorState, type Extension } from '@codemirror/state';
 
-/** What a page can name. */
+/** The names that autocomplete offers in a page. */
 export interface CompletionNames {
   helpers: readonly string[];
   pages: readonly string[];
@@ -57,7 +57,7 @@ function complete(
   if (collection !== undefined) return offer(collection, labelled([...collections.keys()], 'collection'));
 
   const queries = [...state.doc.toString().matchAll(/"([^"\n]+)"\s*:\s*\{\s*"collection"\s*:\s*"([\w-]+)"/g)];
-  // A page with no query of its own may be included by one that has any.
+  // A page with no query of its own may be included by any other page, so every collection's fields are offered.
   const named = queries.length > 0 ? new Set(queries.map((match) => match[2] ?? '')) : collections.keys();
   const fields = [...named].flatMap((name) => labelled(collections.get(name) ?? [], `field of ${name}`));
   const allFields = [...fields, ...labelled(META_FIELDS, 'field')];

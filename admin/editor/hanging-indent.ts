@@ -2,7 +2,7 @@ import type { Extension } from '@codemirror/state';
 import { Decoration, MatchDecorator, ViewPlugin, type EditorView, type ViewUpdate } from '@codemirror/view';
 
 const EXTRA_COLUMNS = 2;
-/** Any deeper, and a narrow editor would have no room left for the text. */
+/** A deeper indent would leave no room for the text in a narrow editor. */
 const MAX_COLUMNS = 20;
 
 const indents = new MatchDecorator({
@@ -14,7 +14,7 @@ const indents = new MatchDecorator({
   },
 });
 
-/** A line that wraps goes on below its own beginning, so that the code keeps its shape in a narrow pane. */
+/** Indents the continuation of a wrapped line, so that code keeps its shape in a narrow pane. */
 export const hangingIndent: Extension = ViewPlugin.define(
   (view: EditorView) => ({
     lines: indents.createDeco(view),

@@ -4,7 +4,7 @@ import { EditorState, type Extension } from '@codemirror/state';
 const ROUTE = "('/${path}', async (req, res) => {\n\t${}\n});";
 const TRIGGER = "('${created}', '${collection}', async (req, res) => {\n\t${}\n});";
 
-/** What follows each name. `${…}` is a place that Tab moves to. */
+/** The snippet that follows each member's name. `${…}` is a tab stop. */
 const MEMBERS: Partial<Record<keyof Pagehook.Cloud, string>> = {
   get: ROUTE,
   post: ROUTE,
@@ -39,7 +39,7 @@ const MEMBERS: Partial<Record<keyof Pagehook.Cloud, string>> = {
 const MEMBER = /\bCloud\.(\w*)$/;
 const COLLECTION = /\bCloud\.(?:Query\(|Object\(|db\.\w+\(|(?:before|after)\([^,]+,)\s*['"`]([\w-]*)$/;
 
-/** Completes `Cloud` and its members, and the name of a collection where one is taken. */
+/** Autocompletes `Cloud` and its members, and collection names in the arguments that take one. */
 export function hookCompletion(collections: readonly string[]): Extension {
   const members = Object.entries(MEMBERS).map(([label, rest]) => snippetCompletion(label + rest, { label }));
   const names = collections.map((label) => ({ label, detail: 'collection' }));

@@ -6,13 +6,13 @@ import { CodeEditor } from './code-editor.tsx';
 interface Props {
   label: string;
   value: JsonObject;
-  /** Text that is not a JSON object yet. It is part of the edit, so that it is kept, and stops a save. */
+  /** Text that does not parse as a JSON object. It is part of the edit, so it survives a reload and blocks saving. */
   broken: string | undefined;
   onChange: (value: JsonObject, broken: string | undefined) => void;
 }
 
 export function JsonEditor({ label, value, broken, onChange }: Props): ReactNode {
-  // As it was typed, for as long as it means the same as `value`.
+  // Keeps the user's own formatting for as long as the text parses to `value`.
   const [typed, setTyped] = useState({ text: '', json: '' });
   const text = broken ?? (typed.json === JSON.stringify(value) ? typed.text : formatJson(value));
   const problems = useMemo(() => {

@@ -21,7 +21,7 @@ export function extensionFor(language: Language): Extension {
   return languages[language]();
 }
 
-/** By a file's name, or by a MIME type. */
+/** Chooses the language by a file name or a MIME type. */
 export function languageOf(nameOrType: string): Language {
   const ending = /[a-z]*$/.exec(nameOrType.toLowerCase())?.[0] ?? '';
   if (/^(html?|xml|svg)$/.test(ending)) return 'html';

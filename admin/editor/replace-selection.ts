@@ -2,8 +2,8 @@ import type { Extension, Transaction } from '@codemirror/state';
 import { EditorView } from '@codemirror/view';
 
 /**
- * Typing over a selection is taken out of the browser's hands. Chromium would carry the old text's colour over in
- * a `style` attribute, which the Content-Security-Policy refuses with an error.
+ * Handles typing over a selection in place of the browser. Chromium would keep the old text's colour in a `style`
+ * attribute, which violates the Content-Security-Policy.
  */
 export const replaceSelection: Extension = EditorView.domEventHandlers({
   beforeinput({ inputType, data, isComposing }, view) {

@@ -43,7 +43,7 @@ export function SourceScreen({ kind, file, openedAs, actions, children }: Props)
 
   const remove = useRemoval((path: string) => ({
     title: `Delete “${path}”?`,
-    body: 'It goes off the site at once. You can bring it back from History.',
+    body: 'It is removed from the site immediately. You can restore it from History.',
     confirm: 'Delete file',
     async remove() {
       await call(`DELETE /${kind}`, { path });

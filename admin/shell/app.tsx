@@ -11,7 +11,7 @@ import { SignInForm, Welcome } from './sign-in.tsx';
 export function App(): ReactNode {
   const client = useQueryClient();
   const session = useApi('GET /session');
-  // When a session ends by itself the screen stays, with its unsaved work, under a new sign-in.
+  // When a session expires, the screen and its unsaved work stay mounted below the sign-in dialog.
   const [lastUser, setLastUser] = useState<User>();
   if (session.data?.user && session.data.user !== lastUser) setLastUser(session.data.user);
 

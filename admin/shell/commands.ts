@@ -7,13 +7,13 @@ import { hasRole, switchTo, useWorkspace } from './workspace.ts';
 
 export interface Command {
   title: string;
-  /** Where it belongs. It is searched too, so that "pages blog" tells the page from the collection. */
+  /** The command's section. It is searched too, so "pages blog" finds the page rather than the collection. */
   category: string;
   icon: LucideIcon;
   run: () => void;
 }
 
-/** All that the palette offers this user. */
+/** Returns every command that the palette offers this user. */
 export function useCommands(): Command[] {
   const { user, site, sites, signOut } = useWorkspace();
   const [, navigate] = useLocation();
@@ -49,7 +49,7 @@ export function useCommands(): Command[] {
   ];
 }
 
-/** Those that hold every word, the closest first. */
+/** Returns the commands that contain every search word, best match first. */
 export function matching(commands: Command[], search: string): Command[] {
   const wanted = search.trim().toLowerCase();
   const distance = ({ title }: Command): number => {

@@ -34,22 +34,22 @@ export const GROUPS = ['', 'Build', 'Data', 'Background', 'Site', 'Server'] as c
 export interface Destination {
   title: string;
   href: string;
-  /** The least role, where that is more than the section's. */
+  /** The minimum role, if it is higher than the section's. */
   needs?: Role;
 }
 
-/** One entry gives a part of the admin its URLs, its place in the sidebar, and its lines in the palette. */
+/** One entry defines a section's URLs, its sidebar link and its commands in the palette. */
 interface Section {
-  /** It answers every URL below this one too. */
+  /** The section also handles every URL below this path. */
   path: string;
   title: string;
   icon: LucideIcon;
   needs: Role;
-  /** Without one, it is not in the sidebar. */
+  /** A section without a group is not shown in the sidebar. */
   group?: (typeof GROUPS)[number];
-  /** Loaded when it is first shown. */
+  /** The screen is lazily loaded. */
   Screen: ComponentType;
-  /** For the palette: what can be done here, and the things that are here. */
+  /** For the command palette: the section's actions, and the items that it contains. */
   actions?: Destination[];
   contents?: () => Promise<Destination[]>;
 }

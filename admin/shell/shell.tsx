@@ -91,10 +91,10 @@ function CurrentScreen(): ReactNode {
   const [path] = useLocation();
   const first = sections.find(({ needs }) => hasRole(user, needs))?.path ?? '/account';
   const section = sections.find((each) => `${path}/`.startsWith(`${each.path}/`));
-  const homeLink = <LinkButton href={first}>Go to the start</LinkButton>;
+  const homeLink = <LinkButton href={first}>Go to the first screen</LinkButton>;
 
   if (path === '/' || path === '/setup') return <Redirect to={first} replace />;
-  if (!section) return <Empty icon={Compass} title="There is nothing at this address" action={homeLink} />;
+  if (!section) return <Empty icon={Compass} title="There is nothing at this URL" action={homeLink} />;
   if (!hasRole(user, section.needs)) {
     return <Empty icon={Lock} title={`This needs the role ${section.needs}`} action={homeLink} />;
   }

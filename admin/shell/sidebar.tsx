@@ -13,7 +13,7 @@ export function Sidebar({ onSearch, onChoice }: { onSearch: () => void; onChoice
   const [path] = useLocation();
   const allowed = sections.filter(({ needs }) => hasRole(user, needs));
   const list = useRef<HTMLDivElement>(null);
-  // In a low window the list scrolls, and the palette may lead to a screen that is out of sight.
+  // In a short window the list scrolls, so the current link may need to be scrolled into view.
   useEffect(() => {
     list.current?.querySelector('[aria-current]')?.scrollIntoView({ block: 'nearest' });
   }, [path]);

@@ -7,7 +7,7 @@ import { TextField } from '../ui/fields.tsx';
 import { Form } from '../ui/form.tsx';
 import { ErrorNotice } from '../ui/notice.tsx';
 
-/** All that is shown to someone who is not signed in. */
+/** The only screen that a user sees before signing in. */
 export function Welcome({ needsSetup }: { needsSetup: boolean }): ReactNode {
   const [token] = useState(() => (location.pathname === '/admin/setup' ? location.hash.slice(1) : ''));
   const setupToken = needsSetup && token ? token : undefined;
@@ -17,7 +17,7 @@ export function Welcome({ needsSetup }: { needsSetup: boolean }): ReactNode {
         <img src={logo} alt="" width="40" height="40" />
         <div>
           <h1>{needsSetup ? 'Welcome to Pagehook' : 'Sign in to Pagehook'}</h1>
-          {setupToken && <p className="muted">Make the first administrator.</p>}
+          {setupToken && <p className="muted">Create the first administrator.</p>}
         </div>
         {needsSetup && !setupToken && (
           <p className="muted">
@@ -29,7 +29,7 @@ export function Welcome({ needsSetup }: { needsSetup: boolean }): ReactNode {
       </div>
       {!needsSetup && (
         <p className="note">
-          Lost your password? <code>pagehook user EMAIL</code> makes a new one.
+          Lost your password? <code>pagehook user EMAIL</code> resets it.
         </p>
       )}
     </main>

@@ -19,7 +19,7 @@ export const useWorkspace = (): Workspace => use(WorkspaceContext) as Workspace;
 
 const RANKS: Record<Role, number> = { editor: 0, developer: 1, administrator: 2 };
 
-/** Only for what to show: the server decides what is allowed. */
+/** Decides only what the admin displays. The server enforces authorization. */
 export function hasRole({ role }: User, needs: Role): boolean {
   return RANKS[role] >= RANKS[needs];
 }

@@ -1,9 +1,9 @@
 import { createContext, use, useEffect, useEffectEvent } from 'react';
 import type { Ask } from '../ui/ask.tsx';
 
-/** Knows of the unsaved work on the screen, and asks before it is left. */
+/** Tracks the unsaved work on the screen, and asks for confirmation before navigating away. */
 export interface LeaveGuard {
-  /** Gives the way to take it back. */
+  /** Registers unsaved work, and returns a function that unregisters it. */
   add(discard: () => void): () => void;
   beforeLeaving(leave: () => void): void;
 }

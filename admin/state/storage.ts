@@ -1,4 +1,4 @@
-// A browser may refuse storage, or run out of it. The admin then works on without it.
+// Local storage may be disabled or full. The admin then works without it.
 
 export function readStored(key: string): unknown {
   try {
@@ -8,10 +8,10 @@ export function readStored(key: string): unknown {
   }
 }
 
-/** Undefined removes it. */
+/** Writing undefined removes the key. */
 export function writeStored(key: string, value: unknown): void {
   try {
-    // First, so that an older value cannot outlive a newer one that does not fit.
+    // Remove the old value first, so that it does not remain if the new value exceeds the quota.
     localStorage.removeItem(`pagehook/${key}`);
     if (value !== undefined) localStorage.setItem(`pagehook/${key}`, JSON.stringify(value));
   } catch {

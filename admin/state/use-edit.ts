@@ -11,13 +11,13 @@ export interface Versioned<T> {
 }
 
 interface Options<T, How> {
-  /** Under which unsaved text is kept. Give the component a `key` that changes with it. */
+  /** The storage key for the unsaved value. Give the component a `key` that changes with it. */
   name: string;
-  /** What the server has now. */
+  /** The server's current version. */
   saved: Versioned<T>;
   /** Fails with the server's `StaleError` if `version` is out of date. `after` runs once the edit counts as saved. */
   write: (mine: Versioned<T>, how: How, saved: T) => Promise<Versioned<T> & { after?: () => unknown }>;
-  /** Takes out what must not be kept in the browser, such as a password. */
+  /** Removes what must not be stored in the browser, such as a password. */
   forStorage?: (value: T) => T;
 }
 
@@ -29,11 +29,11 @@ export interface Edit<T, How = void> {
   save: (how: How) => void;
   isSaving: boolean;
   error: Error | null;
-  /** After a save that came second. `<Conflict>` shows it. */
+  /** Set when someone else saved first. `<EditStatus>` shows the conflict. */
   conflict: { theirs: T; overwrite: () => void; close: () => void } | undefined;
 }
 
-/** Everything that is edited goes through this, so that nothing is lost to a reload, a link or a second author. */
+/** The state of an edit. Every editor uses it, so that no work is lost to a reload, navigation or a concurrent edit. */
 export function useEdit<T, How = void>({
   name,
   saved: read,
@@ -47,7 +47,7 @@ export function useEdit<T, How = void>({
   const [written, setWritten] = useState<{ replacedVersion: string; result: Versioned<T> }>();
   const [conflicted, setConflicted] = useState<{ how: How }>();
 
-  // The answer to a save stands in until the screen has read it again.
+  // The response to a save is used until the screen has refetched the saved value.
   if (written && written.replacedVersion !== read.version) setWritten(undefined);
   const saved = written?.result ?? read;
   const isSame = (value: T): boolean => JSON.stringify(value) === JSON.stringify(saved.value);
@@ -61,7 +61,7 @@ export function useEdit<T, How = void>({
       try {
         const { after, ...result } = await write({ value: sent, version }, how, saved.value);
         setWritten({ replacedVersion: read.version, result });
-        // What was typed while the save was on its way is still unsaved.
+        // Anything typed while the save was in flight is still unsaved.
         setMine(latest.current === sent ? undefined : { value: latest.current, version: result.version });
         return after?.();
       } catch (error) {
@@ -104,7 +104,9 @@ export function useEdit<T, How = void>({
   };
 }
 
-/** Whether this browser holds unsaved work under `name`. What was deleted meanwhile must then still open. */
+/**
+ * Whether this browser has unsaved work under `name`. If so, its editor must open even if the item has been deleted.
+ */
 export function useHasUnsaved(name: string): () => boolean {
   const key = useStorageKey(`unsaved/${name}`);
   return () => readStored(key) !== undefined;

@@ -7,16 +7,16 @@ interface Parameters {
   get: (name: string) => string | null;
   /** This screen's URL with these changes. Null removes a parameter. */
   hrefWith: (changes: Changes) => string;
-  /** Goes there, as a link would. */
+  /** Navigates to that URL, as a link would. */
   go: (changes: Changes) => void;
-  /** For a change of view: it adds nothing to the history, and unsaved work does not stop it. */
+  /** Replaces the URL without adding a history entry, and without asking about unsaved work. */
   set: (changes: Changes) => void;
 }
 
-/** The query of the URL, which is where a screen keeps what it shows. */
+/** The URL's query parameters, in which a screen keeps its view state. */
 export function useParameters(): Parameters {
   const [path, navigate] = useLocation();
-  // The router's own `useSearch` decodes it once too often.
+  // The router's `useSearch` would decode the query string twice.
   const current = new URLSearchParams(useSearch());
   const hrefWith = (changes: Changes): string => href(path, { ...Object.fromEntries(current), ...changes });
   return {

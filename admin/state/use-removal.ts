@@ -4,14 +4,14 @@ import { useAsk } from '../ui/ask.tsx';
 interface Removal {
   title: string;
   body?: string;
-  /** The words on the button. */
+  /** The label of the confirmation button. */
   confirm: string;
   remove: () => Promise<unknown>;
-  /** What is announced afterwards. */
+  /** The toast that is shown after the removal. */
   news: string;
 }
 
-/** Asks before something is taken away for good. */
+/** Asks for confirmation before deleting something. */
 export function useRemoval<Argument = void>(describe: (argument: Argument) => Removal): Action<Argument> {
   const ask = useAsk();
   return useAction(async (argument: Argument) => {

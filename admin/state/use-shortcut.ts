@@ -13,7 +13,7 @@ export function useShortcut(key: string, act: () => void): void {
     act();
   });
   useEffect(() => {
-    // While capturing, so that the code editor does not take the keys first.
+    // Listen in the capture phase, so that the code editor does not consume the keys first.
     addEventListener('keydown', onKey, true);
     return () => removeEventListener('keydown', onKey, true);
   }, []);

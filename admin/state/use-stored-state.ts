@@ -3,8 +3,8 @@ import { useWorkspace } from '../shell/workspace.ts';
 import { readStored, writeStored } from './storage.ts';
 
 /**
- * State that outlives a reload, in this browser, for this user and site. `name` must not change while it is mounted.
- * `forStorage` takes out what must not be written down.
+ * Like `useState`, but persisted in local storage per user and site. `name` must not change while the component is
+ * mounted. `forStorage` removes what must not be stored.
  */
 export function useStoredState<T>(
   name: string,

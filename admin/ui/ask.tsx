@@ -5,7 +5,7 @@ import { Dialog } from './dialog.tsx';
 interface Question {
   title: string;
   body: ReactNode;
-  /** The words on each button. */
+  /** The labels of the buttons. */
   confirm: string;
   other?: string;
   cancel?: string;
@@ -13,7 +13,7 @@ interface Question {
 }
 
 type Choice = 'confirm' | 'other' | undefined;
-/** `if (await ask({…}))`: cancelling gives undefined. */
+/** Shows a confirmation dialog, as in `if (await ask({…}))`. Resolves to undefined if the user cancels. */
 export type Ask = (question: Question) => Promise<Choice>;
 
 const AskContext = createContext<Ask>(() => Promise.resolve(undefined));

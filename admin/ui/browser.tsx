@@ -10,14 +10,14 @@ interface Props<T> {
   itemsOf: (data: T) => TreeItem[];
   /** The `path` of the item that is open. */
   current: string | null;
-  /** A narrow window shows the list or what is open, never both. */
+  /** A narrow window shows either the list or the open item. */
   isOpen: boolean;
   actions?: ReactNode;
   footer?: ReactNode;
   children: ReactNode;
 }
 
-/** A searchable tree beside the thing that is open. */
+/** A master-detail view: a searchable tree next to the open item. */
 export function Browser<T>({
   title,
   query,

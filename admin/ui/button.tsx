@@ -33,7 +33,7 @@ export function IconButton({
 
 type LinkProps = Appearance & { href: string; children?: ReactNode; label?: string };
 
-/** With a `label`, it is its icon alone. An `href` that is a whole URL opens in a new tab. */
+/** With a `label`, the button shows only its icon. An absolute `href` opens in a new tab. */
 export function LinkButton({ variant = 'plain', icon: Icon, href, label, children }: LinkProps): ReactNode {
   const props = {
     href,

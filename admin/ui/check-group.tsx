@@ -11,7 +11,7 @@ interface Props<Value> {
   onChange: (value: Value[]) => void;
 }
 
-/** Any number of the options. A value from elsewhere is shown among them, and stays until it is unchecked. */
+/** A group of checkboxes. A value that is not among the options is shown too, until it is unchecked. */
 export function CheckGroup<Value extends string | number>(props: Props<Value>): ReactNode {
   const { options, value, onChange, ...labelled } = props;
   return (

@@ -5,7 +5,7 @@ import { Modal } from './modal.tsx';
 
 interface Props {
   title: string;
-  /** Without it, the dialog cannot be dismissed. */
+  /** If this is omitted, the dialog cannot be dismissed. */
   onClose?: () => void;
   size?: 'small' | 'wide' | 'drawer';
   footer?: ReactNode;

@@ -14,7 +14,7 @@ const Diff = lazy(async () => ({ default: (await import('../editor/diff.tsx')).D
 
 interface Props<T, How> {
   edit: Edit<T, How>;
-  /** How a value reads in a comparison. JSON, unless said otherwise. */
+  /** Converts a value to text for the diff. The default is JSON. */
   textOf?: (value: T) => string;
   language?: Language;
 }
@@ -29,7 +29,7 @@ export function EditStatus<T, How>({
   const { conflict } = edit;
 
   async function discard(): Promise<void> {
-    const question = { title: 'Discard your changes?', body: 'This goes back to what was last saved.' };
+    const question = { title: 'Discard your changes?', body: 'This reverts to the last saved version.' };
     if (await ask({ ...question, confirm: 'Discard changes', isDangerous: true })) edit.discard();
   }
 
@@ -53,7 +53,7 @@ export function EditStatus<T, How>({
       {conflict && (
         <Dialog title="Someone else saved this first" size="wide" onClose={conflict.close} footer={choices}>
           <p className="muted">
-            It was changed or deleted while you were editing. Nothing of yours is saved yet.
+            It was changed or deleted while you were editing. Your changes are not saved yet.
           </p>
           <Suspense fallback={<Loading />}>
             <Diff
@@ -68,7 +68,7 @@ export function EditStatus<T, How>({
   );
 }
 
-/** It also answers to Ctrl+S. */
+/** A save button that also handles Ctrl+S. */
 export function SaveButton<T>({
   edit,
   isNew = false,

@@ -1,7 +1,7 @@
 import { useId, type ReactNode } from 'react';
 import type { Labelled } from './fields.tsx';
 
-/** As `Field`, around several controls. */
+/** Like `Field`, but for several controls. */
 export function FieldGroup({ label, hint, error, children }: Labelled & { children: ReactNode }): ReactNode {
   const id = useId();
   const note = error ?? hint;

@@ -5,7 +5,7 @@ export interface Labelled {
   label: string;
   hint?: ReactNode;
   error?: string | undefined;
-  /** For a row whose column headings say it already. */
+  /** Hides the label visually, for a table row whose column heading already shows it. */
   hidesLabel?: boolean;
 }
 
@@ -86,7 +86,7 @@ type SelectProps<Value> = Props<'select', Value> & {
 export function SelectField<Value extends string>(all: SelectProps<Value>): ReactNode {
   const { label, hint, error, hidesLabel, onChange, options, ...props } = all;
   const pairs = options.map((option) => (typeof option === 'string' ? ([option, option] as const) : option));
-  // A value from elsewhere stays what it is, rather than look like the first option.
+  // A value that is not among the options is added, so that the select does not appear to have the first option.
   if (!pairs.some(([value]) => value === props.value)) pairs.unshift([props.value, props.value]);
   return (
     <Field {...{ label, hint, error, hidesLabel }}>

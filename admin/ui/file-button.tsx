@@ -15,7 +15,7 @@ export function FileButton({ accept, multiple, onFiles, ...props }: Props): Reac
         {...{ ref: input, type: 'file', hidden: true, accept, multiple }}
         onChange={({ target }) => {
           if (target.files?.length) onFiles([...target.files]);
-          // So that choosing the same file again counts.
+          // Reset the input, so that choosing the same file again fires another change event.
           target.value = '';
         }}
       />

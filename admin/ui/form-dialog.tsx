@@ -8,7 +8,7 @@ import { ErrorNotice } from './notice.tsx';
 interface Props {
   title: string;
   submit: string;
-  /** The dialog closes when this succeeds, and shows its failure. If it gives text, that is announced. */
+  /** The dialog closes when this succeeds, and shows the error when it fails. Returned text is shown as a toast. */
   onSubmit: () => unknown;
   onClose: () => void;
   children: ReactNode;

@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from '../../data/json.ts';
 
-// The admin speaks English, and shows times in the browser's own zone.
+// The admin is in English, and shows times in the browser's time zone.
 const LOCALE = 'en-GB';
 
 export function formatCount(count: number): string {
@@ -21,7 +21,7 @@ export function formatMs(ms: number): string {
   return `${ms < 10 ? ms.toFixed(1) : Math.round(ms)} ms`;
 }
 
-/** In its two largest units: `2 h 5 min`. */
+/** Formats a duration in its two largest units, such as `2 h 5 min`. */
 export function formatDuration(ms: number): string {
   const seconds = Math.max(0, Math.round(ms / 1000));
   const amounts = [seconds / 86_400, (seconds / 3600) % 24, (seconds / 60) % 60, seconds % 60].map(
@@ -46,7 +46,7 @@ export function formatJson(value: unknown): string {
   return JSON.stringify(value, null, 2);
 }
 
-/** The object that the text is, or else what is wrong with it. */
+/** Parses a JSON object, and returns either the value or an error message. */
 export function readJsonObject(text: string): { value: JsonObject } | { problem: string } {
   try {
     const value = JSON.parse(text) as Json;

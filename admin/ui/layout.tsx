@@ -5,15 +5,15 @@ import { LinkButton } from './button.tsx';
 
 interface ScreenProps {
   title: string;
-  /** Beside the title, such as a badge or a count. */
+  /** Shown next to the title, such as a badge or a count. */
   status?: ReactNode;
   actions?: ReactNode;
-  /** Where the list is, which a narrow window hides. */
+  /** The URL of the list, for the back link in a narrow window, which hides the list. */
   back?: string;
   children: ReactNode;
 }
 
-/** A title bar, over whatever fills the rest. */
+/** A title bar above the screen's content. */
 export function Screen({ title, status, actions, back, children }: ScreenProps): ReactNode {
   useEffect(() => void (document.title = `${title} · Pagehook`), [title]);
   return (
@@ -70,7 +70,7 @@ interface TabsProps<Value> {
   value: Value;
 }
 
-/** Switches between views of one thing. */
+/** A segmented control that switches between views. */
 export function Segments<Value extends string>(
   props: TabsProps<Value> & { onChange: (value: Value) => void },
 ): ReactNode {
@@ -90,7 +90,7 @@ export function Segments<Value extends string>(
   );
 }
 
-/** Links to the screens of one thing. Each tab's value is its `href`. */
+/** Tabs that link to related screens. Each tab's value is its `href`. */
 export function Tabs({ label, tabs, value }: TabsProps<string>): ReactNode {
   return (
     <nav className="tabs" aria-label={label}>

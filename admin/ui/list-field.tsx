@@ -7,7 +7,7 @@ type Props = Labelled & {
   placeholder?: string;
 };
 
-/** A list, typed with commas between its members. */
+/** A text field for a comma-separated list. */
 export function ListField({ value, onChange, ...props }: Props): ReactNode {
   const [typed, setTyped] = useState('');
   const text = membersOf(typed).join() === value.join() ? typed : value.join(', ');

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { Screen } from './layout.tsx';
 import { Empty } from './states.tsx';
 
-/** For a URL that names what is not there. */
+/** The not-found screen for a URL that names a missing item. */
 export function Missing({ noun, name, back }: { noun: string; name: string; back: string }): ReactNode {
   return (
     <Screen title={name} back={back}>

@@ -2,11 +2,11 @@ import { useLayoutEffect, useRef, type ComponentProps, type ReactNode } from 're
 
 type Props = ComponentProps<'dialog'> & {
   onDismiss: (() => void) | undefined;
-  /** For one that holds no work: a click beside it dismisses it too. */
+  /** Set this only for a modal that holds no unsaved work. */
   closesOnBackdropClick?: boolean;
 };
 
-/** Open for as long as it is mounted. The browser keeps the focus inside, and gives it back afterwards. */
+/** The modal is open for as long as it is mounted. The browser traps the focus inside, and restores it afterwards. */
 export function Modal({ onDismiss, closesOnBackdropClick, ...props }: Props): ReactNode {
   const ref = useRef<HTMLDialogElement>(null);
   useLayoutEffect(() => {
@@ -22,12 +22,12 @@ export function Modal({ onDismiss, closesOnBackdropClick, ...props }: Props): Re
       ref={ref}
       {...props}
       onCancel={(event) => {
-        // A file input tells of its own cancelling by the same event.
+        // A file input inside the dialog fires the same event when its chooser is cancelled.
         if (event.target !== event.currentTarget) return;
         event.preventDefault();
         onDismiss?.();
       }}
-      // A second Escape closes it whatever we say.
+      // The browser closes a dialog on a second Escape, even if the cancel event was prevented.
       onClose={({ currentTarget }) =>
         currentTarget.isConnected && !currentTarget.open && currentTarget.showModal()
       }

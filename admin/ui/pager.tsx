@@ -6,10 +6,10 @@ import { IconButton } from './button.tsx';
 import { formatCount } from './format.ts';
 
 interface Props {
-  /** How many are on this page. */
+  /** The number of items on this page. */
   shown: number | undefined;
   total: number | undefined;
-  /** For a list whose total comes late. */
+  /** Whether there is a next page, for a list whose total is still loading. */
   hasMore?: boolean | undefined;
 }
 

@@ -8,9 +8,9 @@ const ALLOWED_TAGS =
   /^(p|div|[uod]l|li|d[td]|blockquote|pre|code|strong|em|[bius]|del|su[bp]|table|thead|tbody|t[rhd]|[bh]r)$/;
 const DROPPED_TAGS = /^(template|title|iframe|object|svg|math)$/;
 
-/** The text and structure of someone else's HTML. It is rebuilt without attributes, so nothing in it can run or load. */
+/** Shows untrusted HTML. It is rebuilt without attributes, so nothing in it can run script or load a resource. */
 export function Prose({ html }: { html: string }): ReactNode {
-  // The browser's own parser would report each inline style as a breach of the Content-Security-Policy.
+  // DOMParser is not used, because it reports each inline style as a Content-Security-Policy violation.
   return <div className="prose">{parseDocument(html).children.map(sanitize)}</div>;
 }
 
@@ -22,7 +22,7 @@ function sanitize(node: HtmlNode, key: number): ReactNode {
 
   if (name === 'img') return <Picture key={key} source={attribs.src ?? ''} alt={attribs.alt ?? ''} />;
   if (name === 'a') return createElement('u', { key, title: attribs.href }, children);
-  // Not headings of the admin's own outline.
+  // These must not become headings in the admin's own document outline.
   if (/^h[1-6]$/.test(name)) return createElement('p', { key, className: `heading ${name}` }, children);
   return createElement(ALLOWED_TAGS.test(name) ? name : Fragment, { key }, children);
 }

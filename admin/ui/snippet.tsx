@@ -3,7 +3,7 @@ import { useRef, type ReactNode } from 'react';
 import { Button } from './button.tsx';
 import { useToast } from './toast.tsx';
 
-/** Text to paste elsewhere. */
+/** A block of text with a copy button. */
 export function Snippet({ title, text }: { title: string; text: string }): ReactNode {
   const toast = useToast();
   const block = useRef<HTMLPreElement>(null);
@@ -13,7 +13,7 @@ export function Snippet({ title, text }: { title: string; text: string }): React
       await navigator.clipboard.writeText(text);
       toast('Copied');
     } catch {
-      // There is no clipboard on plain HTTP, but for localhost.
+      // The Clipboard API is unavailable on plain HTTP, except on localhost.
       if (block.current) getSelection()?.selectAllChildren(block.current);
       toast('Selected: copy it with the keyboard');
     }

@@ -21,7 +21,7 @@ export function Empty({ icon: Icon, title, action, children }: EmptyProps): Reac
   );
 }
 
-/** It fades in late, so that a quick answer shows no spinner at all. */
+/** The spinner fades in after a delay, so that a fast response shows none. */
 export function Loading(): ReactNode {
   return (
     <div className="loading" role="progressbar" aria-label="Loading">
@@ -30,7 +30,7 @@ export function Loading(): ReactNode {
   );
 }
 
-/** Shows a query's loading and error states, and then its data. Data that is there stays through a later failure. */
+/** Shows a query's loading and error states, and then its data. Loaded data stays visible if a refetch fails. */
 export function Loaded<T>({
   query,
   children,
@@ -51,7 +51,7 @@ export function Loaded<T>({
   );
 }
 
-/** Catches a screen that fails to load or to draw, as one does when the server has been upgraded meanwhile. */
+/** Catches a screen that fails to load or render, which happens when the server is upgraded while the admin is open. */
 export class ErrorBoundary extends Component<{ children: ReactNode }, { error?: Error }> {
   override state: { error?: Error } = {};
 

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 
 interface Props {
   label: string;
-  /** An empty heading stands over a row's buttons. */
+  /** An empty heading marks the column of action buttons. */
   headings: readonly string[];
   /** The rows. */
   children: ReactNode;

@@ -3,11 +3,11 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 
 export interface TreeItem {
-  /** Slashes make folders. */
+  /** Slashes in the path separate folders. */
   path: string;
   href: string;
   icon: LucideIcon;
-  /** After the name, such as a badge. */
+  /** Shown after the name, such as a badge. */
   mark?: ReactNode;
 }
 

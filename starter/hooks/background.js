@@ -1,4 +1,4 @@
-// Background work goes on after a restart or a crash. Watch it in the admin, or with `pagehook runs --follow`.
+// Background work continues after a restart or a crash. Watch it in the admin, or with `pagehook runs --follow`.
 const DAY_MS = 24 * 60 * 60 * 1000;
 
 // Each night, remove the messages that were answered, once they are 90 days old.
@@ -7,7 +7,7 @@ Cloud.cron('nightly-clean-up', '0 3 * * *', () => {
   return Cloud.db.removeMany('contact', { answered: true, _created: { $lt: cutOff } });
 });
 
-// Two days after a message has come, remind the team of it, unless someone has set `answered` on it by then.
+// Two days after a message arrives, remind the team of it, unless someone has set `answered` on it by then.
 const followUp = Cloud.workflow({ name: 'follow-up' }, async ({ input, step }) => {
   await step.sleep('give the team time', process.env.FOLLOW_UP_AFTER ?? '2 days');
   const message = await step.do('read it again', () => Cloud.db.findOneOrNull('contact', input.id));
@@ -24,7 +24,7 @@ const followUp = Cloud.workflow({ name: 'follow-up' }, async ({ input, step }) =
   return 'reminded';
 });
 
-// The key sees to it that a message has one follow-up, even if this listener is run again.
+// The idempotency key ensures that a message has one follow-up, even if this listener runs again.
 Cloud.on('records.contact.created', ({ data }) =>
   followUp.run({ id: data._id }, { idempotencyKey: data._id }),
 );

@@ -1,4 +1,4 @@
-// Routes answer below /cloud/routes. This one sends the visitor to a post picked by chance.
+// Routes are served below /cloud/routes. This one redirects the visitor to a random post.
 Cloud.get('/surprise', async (req, res) => {
   const count = await new Cloud.Query('posts').count();
   const post = await new Cloud.Query('posts').skip(Math.floor(Math.random() * count)).first();

@@ -24,7 +24,7 @@ describe.runIf(hasChromium)("a domain's certificate in the browser", () => {
     const screen = tab.getByRole('main');
     await expectText(screen.getByRole('heading'), 'bücher.test');
     await expectText(tab.locator('.dns-record'), 'xn--bcher-kva.test');
-    await expectText(screen, 'Certificate on order');
+    await expectText(screen, 'Certificate pending');
 
     await expect.poll(() => waiting.length).toBe(1);
     waiting[0]!.writeHead(503).end();
@@ -36,7 +36,7 @@ describe.runIf(hasChromium)("a domain's certificate in the browser", () => {
 
     await button(tab, 'Try again').click();
     await expect.poll(() => waiting.length).toBe(2);
-    await expectText(screen, 'Certificate on order');
+    await expectText(screen, 'Certificate pending');
     expect(await screen.innerText()).not.toMatch(/503|Try again/);
   });
 });

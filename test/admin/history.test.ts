@@ -30,7 +30,7 @@ describe.runIf(hasChromium)('history in the browser', () => {
   test('a deleted file is brought back', async () => {
     await usersOf(site.url).saveFile('site.css');
     const tab = await open('/history');
-    await button(tab, 'Bring it back').click();
+    await button(tab, 'Restore deleted file').click();
     await button(tab.getByRole('dialog'), 'Restore').click();
     await expect.poll(async () => (await site.visitor.get('/site.css')).text).toBe('p { margin: 0 }');
   });

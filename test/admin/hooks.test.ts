@@ -78,7 +78,7 @@ describe.runIf(hasChromium)('hooks in the browser', () => {
     const say = '<img src=x onerror=alert(1)>';
     await expectText(tab.locator('h1'), 'Log');
     await site.visitor.get('/cloud/routes/greet').query({ say });
-    await expectText(tab.getByRole('list', { name: 'Lines of the log' }), say);
+    await expectText(tab.getByRole('list', { name: 'Log lines' }), say);
     expect(await tab.locator('main img').count()).toBe(0);
   });
 });

@@ -12,7 +12,7 @@ describe.runIf(hasChromium)('running a site', () => {
 
   test('a key is made, a member is added, and a flag is switched on', async () => {
     const tab = await open('/keys');
-    await button(tab, 'New key').click();
+    await button(tab, 'New API key').click();
     await tab.getByLabel('Name').fill('Shop front');
     await expectAccessible(tab);
     await button(tab, 'Create').click();

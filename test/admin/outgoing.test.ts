@@ -46,7 +46,7 @@ describe.runIf(hasChromium)('in the admin', () => {
     await expectText(tab.getByRole('table'), 'Partly sent');
     await expectText(tab.getByRole('table'), 'unknown@example.com was refused: 550');
     await tab.getByRole('link', { name: 'Minutes' }).click();
-    await expectText(tab.getByRole('dialog'), 'unknown@example.com did not get this mail');
+    await expectText(tab.getByRole('dialog'), 'unknown@example.com did not get this email');
     await expectAccessible(tab);
   });
 });

@@ -46,7 +46,7 @@ describe.runIf(hasChromium)('pages in the browser', () => {
     await tab.getByRole('option', { name: /headline/ }).click();
     await tab.keyboard.press('ControlOrMeta+End');
     await tab.keyboard.insertText('{{/each}}</h1>');
-    await tab.getByLabel('Address to preview').fill('/news?who=Ann');
+    await tab.getByLabel('URL to preview').fill('/news?who=Ann');
     await expectText(previewOf(tab), 'Ann Tides');
     await expectText(tab.getByRole('region', { name: 'Queries' }), '1 record');
     await expectAccessible(tab);

@@ -88,17 +88,17 @@ describe.runIf(hasChromium)("the admin's shell", () => {
     await tab.getByRole('link', { name: 'Key-values' }).click();
     await button(tab, 'New key').click();
     await tab.getByLabel('Key', { exact: true }).fill('cart');
-    await tab.getByLabel('Seconds to live').fill('9000');
+    await tab.getByLabel('Time to live (seconds)').fill('9000');
     await button(tab, 'Save').click();
     await expectText(tab.getByRole('table'), '2 h');
   });
 
   test('settings that have controls are saved beside the values for pages', async () => {
     const tab = await open('/settings');
-    await tab.getByLabel('Mail is from').fill('shop@example.com');
+    await tab.getByLabel('Sender address').fill('shop@example.com');
     await tab.getByLabel('renderMs').fill('5000');
-    await tab.getByLabel('Tell of failed runs').fill('team@example.com');
-    await tab.getByLabel('Tell of failed runs').fill('');
+    await tab.getByLabel('Notify of failed runs').fill('team@example.com');
+    await tab.getByLabel('Notify of failed runs').fill('');
     await button(tab, 'Save').click();
     await expectText(tab.getByRole('status'), 'Settings saved');
     expect((await site.parts.registry.current()).fallback?.settings).toEqual({

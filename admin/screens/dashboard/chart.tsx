@@ -6,14 +6,16 @@ import { formatDate } from '../../ui/format.ts';
 interface Props {
   title: string;
   report: TrafficReport;
-  /** From the bottom up. */
+  /** The series, from the bottom of the chart to the top. */
   series: { key: keyof Figures; tone: string; label: string }[];
-  /** Otherwise each series stands behind the one before. */
+  /** Stacks the series. Otherwise each series is drawn behind the previous one. */
   isStacked?: boolean;
   format: (value: number) => string;
 }
 
-/** Bars over time. Pointing at one, or the arrow keys, puts its figures in the place of the totals. */
+/**
+ * A time-series bar chart. Selecting a bar with the pointer or the arrow keys shows its values in place of the totals.
+ */
 export function Chart({ title, report: { total, steps }, series, isStacked, format }: Props): ReactNode {
   const [pointed, setPointed] = useState<number>();
   const step = pointed === undefined ? undefined : steps[pointed];
@@ -79,7 +81,7 @@ export function Chart({ title, report: { total, steps }, series, isStacked, form
   );
 }
 
-/** To 1, 2 or 5 times a power of ten. */
+/** Rounds up to 1, 2 or 5 times a power of ten. */
 function roundedUp(value: number): number {
   const power = 10 ** Math.floor(Math.log10(Math.max(1, value)));
   return power * ([1, 2, 5].find((factor) => factor * power >= value) ?? 10);

@@ -28,7 +28,7 @@ export function Dashboard(): ReactNode {
       title="Dashboard"
       actions={
         <Segments
-          label="The last"
+          label="Time range"
           tabs={RANGES}
           value={range}
           onChange={(chosen) => parameters.set({ range: chosen })}
@@ -61,7 +61,7 @@ function Charts({ report }: { report: TrafficReport }): ReactNode {
         title="Requests"
         report={report}
         format={formatCount}
-        series={[{ key: 'requests', tone: 'accent', label: 'in all' }]}
+        series={[{ key: 'requests', tone: 'accent', label: 'in total' }]}
       />
       <Chart
         title="Errors"

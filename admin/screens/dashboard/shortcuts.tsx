@@ -4,7 +4,7 @@ import { Link } from 'wouter';
 import { useApi } from '../../api/hooks.ts';
 import { counted } from '../../ui/format.ts';
 
-/** What the site is made of, and the way to each part. */
+/** Counts of the site's pages, hooks and other contents, each with a link to its screen. */
 export function Shortcuts(): ReactNode {
   const parts = [
     { href: '/pages', Icon: FileText, noun: 'page', all: useApi('GET /pages').data?.pages },
@@ -13,7 +13,7 @@ export function Shortcuts(): ReactNode {
     { href: '/files', Icon: FolderOpen, noun: 'static file', all: useApi('GET /files').data },
   ];
   return (
-    <nav className="shortcuts" aria-label="Parts of the site">
+    <nav className="shortcuts" aria-label="Site overview">
       {parts.map(({ href, Icon, noun, all }) => (
         <Link key={href} className="card" href={all?.length === 0 ? `${href}?new` : href}>
           <Icon />

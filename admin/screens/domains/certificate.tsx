@@ -11,7 +11,7 @@ import { Badge, Notice, type Tone } from '../../ui/notice.tsx';
 
 const STATES: Record<CertificateState['state'], [Tone, string]> = {
   none: ['neutral', 'No certificate'],
-  pending: ['accent', 'Certificate on order'],
+  pending: ['accent', 'Certificate pending'],
   failed: ['danger', 'Certificate failed'],
   valid: ['good', 'Certificate valid'],
   expired: ['danger', 'Certificate expired'],
@@ -24,7 +24,7 @@ export function Certificate({ certificate }: { certificate: CertificateState }):
   const retry = useAction(() => call('POST /certificate/retry', { domain }).then(() => 'Trying again'));
   const remove = useRemoval(() => ({
     title: 'Remove this certificate?',
-    body: `Until there is another, ${domain} cannot be reached by HTTPS.`,
+    body: `${domain} cannot be reached over HTTPS until it has another certificate.`,
     confirm: 'Remove certificate',
     remove: () => call('DELETE /certificate', { domain }),
     news: 'Certificate removed',
@@ -36,13 +36,16 @@ export function Certificate({ certificate }: { certificate: CertificateState }):
         <Badge tone={tone}>{title}</Badge>
         <p className="note">{detailsOf(certificate)}</p>
         {error && renewsAt && <Button onClick={() => retry.run()}>Try again</Button>}
-        {source === 'supplied' && <Button onClick={() => remove.run()}>Remove it</Button>}
+        {source === 'supplied' && <Button onClick={() => remove.run()}>Remove certificate</Button>}
         <Button onClick={() => setIsUploading(true)}>Use your own</Button>
       </div>
       {error && (
         <Notice tone="warn">
           {renewsAt && (
-            <p>An order needs the DNS record above, and port 80 to reach this server. The last one said:</p>
+            <p>
+              To issue a certificate, the DNS record above must be set and port 80 must reach this server. The
+              last attempt failed with:
+            </p>
           )}
           <p>{error}</p>
         </Notice>
@@ -53,10 +56,13 @@ export function Certificate({ certificate }: { certificate: CertificateState }):
 }
 
 function detailsOf({ state, issuer, expiresAt, renewsAt }: CertificateState): string {
-  if (state === 'none') return 'The server orders none for this name. Behind a proxy, none is needed.';
-  if (state === 'pending') return 'This takes a moment, if the DNS record leads here.';
-  const validity = expiresAt ? `From ${issuer ?? 'an unknown issuer'}, until ${formatDate(expiresAt)}. ` : '';
-  return `${validity}${renewsAt ? `The next order is on ${formatDate(renewsAt)}.` : ''}`;
+  if (state === 'none')
+    return 'The server does not order a certificate for this domain. Behind a reverse proxy, none is needed.';
+  if (state === 'pending') return 'This takes a moment, if the DNS record points to this server.';
+  const validity = expiresAt
+    ? `Issued by ${issuer ?? 'an unknown issuer'}, valid until ${formatDate(expiresAt)}. `
+    : '';
+  return `${validity}${renewsAt ? `The next certificate will be ordered on ${formatDate(renewsAt)}.` : ''}`;
 }
 
 function UploadDialog({ domain, onClose }: { domain: string; onClose: () => void }): ReactNode {
@@ -70,7 +76,7 @@ function UploadDialog({ domain, onClose }: { domain: string; onClose: () => void
       <TextArea
         {...pem}
         label="Certificate"
-        hint="In PEM form, followed by its intermediates."
+        hint="In PEM format, followed by its intermediate certificates."
         value={cert}
         onChange={setCert}
       />

@@ -15,7 +15,7 @@ export function DomainCard({ entry, all }: { entry: Entry; all: Entry[] }): Reac
   const choose = useAction(() => call('PUT /domain/canonical', { domain: isCanonical ? null : domain }));
   const remove = useRemoval(() => ({
     title: `Remove ${title}?`,
-    body: 'This site stops answering there.',
+    body: 'This site will no longer be served on that domain.',
     confirm: 'Remove domain',
     remove: () => call('DELETE /domain', { domain }),
     news: 'Domain removed',
@@ -54,7 +54,8 @@ export function DomainCard({ entry, all }: { entry: Entry; all: Entry[] }): Reac
       ))}
       {records.some(({ value }) => value === null) && (
         <p className="note">
-          The server cannot tell that address. Start it with <code>--public-address</code> to show it here.
+          The server cannot detect its public address. Start it with <code>--public-address</code> to show it
+          here.
         </p>
       )}
       <Certificate certificate={certificate} />

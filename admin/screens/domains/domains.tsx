@@ -22,7 +22,7 @@ export function Domains(): ReactNode {
         {(domains) =>
           domains.length === 0 ? (
             <Empty icon={Link2} title="No domains yet">
-              Add one to see the DNS record that leads it here, and the state of its certificate.
+              Add one to see the DNS record that points it to this server, and the status of its certificate.
             </Empty>
           ) : (
             <Sheet>
@@ -48,7 +48,7 @@ function NewDomain({ onClose }: { onClose: () => void }): ReactNode {
         label="Domain"
         required
         placeholder="www.example.com"
-        hint="The site answers there at once. The admin never does."
+        hint="The site is served on this domain immediately. The admin is never served there."
         value={domain}
         onChange={setDomain}
       />

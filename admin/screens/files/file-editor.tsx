@@ -79,7 +79,7 @@ export function FileEditor({
           )}
           {!isImage && file?.source === null && (
             <Empty icon={File} title="This file cannot be edited here" action={download}>
-              It is not text, or is too long. Upload a file of the same name to replace it.
+              It is not a text file, or is too large. Upload a file of the same name to replace it.
             </Empty>
           )}
         </div>

@@ -17,7 +17,7 @@ export function stateOf({ value }: Flag): (typeof STATES)[number][0] {
 }
 
 interface Props {
-  /** A new one has no name yet. */
+  /** The flag to edit. A new flag has an empty name. */
   flag: Flag;
   taken: string[];
   onClose: () => void;
@@ -32,7 +32,7 @@ export function FlagDialog({ flag, taken, onClose }: Props): ReactNode {
   const [roles, setRoles] = useState(chosen.roles ?? []);
 
   async function save(): Promise<string> {
-    if (isNew && taken.includes(name)) throw new Error(`There is a flag "${name}" already.`);
+    if (isNew && taken.includes(name)) throw new Error(`The flag "${name}" already exists.`);
     await call('PUT /flag', { name, value: state === 'some' ? { members, roles } : state === 'on' });
     return 'Flag saved';
   }
@@ -45,7 +45,7 @@ export function FlagDialog({ flag, taken, onClose }: Props): ReactNode {
         <>
           <ListField
             label="Members"
-            hint="Addresses or ids, with commas between them."
+            hint="Email addresses or ids, separated by commas."
             value={members}
             onChange={setMembers}
           />

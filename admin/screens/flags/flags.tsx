@@ -23,7 +23,7 @@ export function Flags(): ReactNode {
         {(all) =>
           all.length === 0 ? (
             <Empty icon={FlagIcon} title="No flags yet">
-              A flag switches a feature for everyone, or for some members. A page asks with{' '}
+              A feature flag turns a feature on for everyone, or for some members. A page checks it with{' '}
               <code>{'{{#flag "name"}}'}</code>, and a hook with <code>Cloud.flag</code>.
             </Empty>
           ) : (
@@ -54,7 +54,7 @@ function FlagRow({ flag, onEdit }: { flag: Flag; onEdit: (flag: Flag) => void })
   });
   const remove = useRemoval(() => ({
     title: `Delete “${name}”?`,
-    body: 'Pages and hooks that ask for it will find it off.',
+    body: 'Pages and hooks will treat this flag as off.',
     confirm: 'Delete flag',
     remove: () => call('DELETE /flag', { name }),
     news: 'Flag deleted',

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { href } from '../../state/use-parameters.ts';
 import { LinkButton } from '../../ui/button.tsx';
 
-/** Leads to the revisions of one file. `path` is as in a site folder: `hooks/routes.js`. */
+/** Links to the revisions of one file. `path` is its path in a site folder, such as `hooks/routes.js`. */
 export function HistoryLink({ path }: { path: string }): ReactNode {
   return <LinkButton href={href('/history', { path })} icon={History} label="History" />;
 }

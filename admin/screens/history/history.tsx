@@ -31,7 +31,7 @@ export function History(): ReactNode {
           if (chosen === undefined) {
             return (
               <Empty icon={HistoryIcon} title="No history yet">
-                Each time that a file is saved, pushed or removed, a revision is kept.
+                A revision is kept each time a file is saved, pushed or removed.
               </Empty>
             );
           }

@@ -58,7 +58,7 @@ function Toolbar({ revision, children }: { revision: Shown; children: ReactNode 
   const parameters = useParameters();
   const ask = useAsk();
   const { user } = useWorkspace();
-  // What a removal took away is in the revision before it.
+  // A deleted file's content is in the revision before the deletion.
   const restorable = isRemoval ? previous : revision;
 
   const restore = useAction(
@@ -78,8 +78,8 @@ function Toolbar({ revision, children }: { revision: Shown; children: ReactNode 
   );
   const erase = useRemoval((id: string) => ({
     title: `Erase this version of ${path}?`,
-    body: 'It is taken out of the history, and cannot be brought back.',
-    confirm: 'Erase for good',
+    body: 'It is removed from the history, and cannot be restored.',
+    confirm: 'Erase permanently',
     async remove() {
       await call('DELETE /history/revision', { id });
       parameters.set({ revision: null });
@@ -97,7 +97,7 @@ function Toolbar({ revision, children }: { revision: Shown; children: ReactNode 
           )}
           {restorable && (
             <Button icon={RotateCcw} isBusy={restore.isBusy} onClick={() => restore.run(restorable.id)}>
-              {isRemoval ? 'Bring it back' : 'Restore'}
+              {isRemoval ? 'Restore deleted file' : 'Restore'}
             </Button>
           )}
         </div>
@@ -108,15 +108,15 @@ function Toolbar({ revision, children }: { revision: Shown; children: ReactNode 
 }
 
 function restoreEffects(path: string): string {
-  const effects = 'It goes live at once, and the version that it replaces stays in the history.';
-  if (path === 'site.json') return `${effects} Domains and flags go back too.`;
-  return path.startsWith('collections/') ? `${effects} Records that were deleted do not come back.` : effects;
+  const effects = 'It goes live immediately, and the version that it replaces stays in the history.';
+  if (path === 'site.json') return `${effects} Domains and feature flags are restored too.`;
+  return path.startsWith('collections/') ? `${effects} Deleted records are not restored.` : effects;
 }
 
 function Comparison({ path, sides }: { path: string; sides: [Side, Side] }): ReactNode {
   if (sides.some(([, version]) => version?.text === null)) {
     return (
-      <Empty icon={File} title="This file is not text, or is too long to compare">
+      <Empty icon={File} title="This file is not text, or is too large to compare">
         {sides
           .map(([title, version]) => `${title}: ${version ? formatBytes(version.bytes) : 'no file'}.`)
           .join(' ')}

@@ -57,7 +57,7 @@ export function Console(): ReactNode {
               <button
                 type="button"
                 className="row tight muted"
-                title="Put it back in the editor"
+                title="Load into the editor"
                 onClick={() => setCode(ran)}
               >
                 <code className="grow clipped">{ran}</code>

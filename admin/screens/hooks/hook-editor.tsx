@@ -61,7 +61,7 @@ export function HookEditor({
         <div className="split">
           {file?.source === null ? (
             <Empty icon={File} title="This file cannot be edited here">
-              It is not text, or is too long. Push the site's folder to replace it.
+              It is not a text file, or is too large. Push the site's folder to replace it.
             </Empty>
           ) : (
             <HookSource edit={edit} />
@@ -120,7 +120,7 @@ function HookSource({ edit }: { edit: SourceEdit }): ReactNode {
   );
 }
 
-/** What only loading the code can find, such as a missing import, comes with a refused save. */
+/** Some errors, such as a missing import, appear only when the code is loaded, so they come from a failed save. */
 function problemsFromSaveError(path: string, error: Error | null): Problem[] {
   const [, file, line, message = ''] = /^hooks\/(.+?):(\d+): (.*)$/s.exec(error?.message ?? '') ?? [];
   return file === path ? [{ line: Number(line), message }] : [];

@@ -2,14 +2,14 @@ import type { Manifest, Place } from '../../../hooks/protocol/messages.ts';
 import { methodOf, type TestRequest } from './test-request.ts';
 
 export interface Registration extends Place {
-  /** In a badge. */
+  /** The text of the badge. */
   kind: string;
   name: string;
   detail?: string | undefined;
   testRequest?: TestRequest | undefined;
 }
 
-/** All that the code registered, under headings, less those with nothing under them. */
+/** Groups everything that the code registered under headings, and omits empty groups. */
 export function groupsOf(manifest: Manifest, only?: string): [title: string, Registration[]][] {
   const groups: Record<string, Registration[]> = {
     Routes: manifest.routes.map(({ surface, method, path, isRegExp, ...place }) => {
@@ -32,7 +32,7 @@ export function groupsOf(manifest: Manifest, only?: string): [title: string, Reg
       name: entry.collection,
     })),
     'Background work': manifest.jobs
-      // A cron is nothing but its schedule, which is listed below.
+      // Cron jobs are listed under the schedules instead.
       .filter(({ kind }) => kind !== 'cron')
       .map((entry) => ({ ...entry, detail: entry.listensTo === entry.name ? undefined : entry.listensTo })),
     Schedules: manifest.schedules.map((entry) => ({ ...entry, detail: entry.expression })),

@@ -13,7 +13,7 @@ import type { TestRequest } from './test-request.ts';
 
 type OnTry = (testRequest: TestRequest) => void;
 
-/** Of the whole site. */
+/** Lists the registrations of the whole site. */
 export function Overview(): ReactNode {
   const [, navigate] = useLocation();
   const openInTester: OnTry = ({ method, path }) => navigate(href('/hooks/tester', { method, path }));
@@ -45,7 +45,7 @@ export function Overview(): ReactNode {
   );
 }
 
-/** Of the file that is open. */
+/** Lists the registrations of the open file. */
 export function RegisteredBy({ path = '', onTry }: { path: string | undefined; onTry: OnTry }): ReactNode {
   return (
     <Loaded query={useApi('GET /hooks/manifest')}>

@@ -26,7 +26,7 @@ export function Tester({ start }: { start?: TestRequest | undefined }): ReactNod
     body: '',
   });
   const [request, setRequest] = useState({ ...last, ...linked, ...start });
-  // Not kept, since they may hold a key.
+  // Headers are not saved in the browser, since they may contain an API key.
   const [headers, setHeaders] = useState('');
   const [answer, setAnswer] = useState<Answer>();
   const takesBody = !['GET', 'HEAD'].includes(request.method);
@@ -84,7 +84,7 @@ export function Tester({ start }: { start?: TestRequest | undefined }): ReactNod
           <Button type="submit" variant="primary" icon={Send} isBusy={send.isBusy}>
             Send
           </Button>
-          <p className="note grow">A real request to the saved code, as a visitor.</p>
+          <p className="note grow">Sends a real request to the saved code, as a visitor.</p>
         </div>
       </Form>
       <ErrorNotice error={send.error} />

@@ -20,7 +20,7 @@ export function KeyValueDialog({
 
   async function save(): Promise<string> {
     if (!entry && (await call('GET /key-value', { key, keyspace })))
-      throw new Error(`There is a key "${key}" already.`);
+      throw new Error(`The key "${key}" already exists.`);
     await call('PUT /key-value', {
       key,
       keyspace,
@@ -42,10 +42,10 @@ export function KeyValueDialog({
       />
       <TextArea label="Value" className="code tall" value={value} onChange={setValue} />
       <TextField
-        label="Seconds to live"
+        label="Time to live (seconds)"
         type="number"
         min={1}
-        hint="Leave it empty for a key that stays."
+        hint="Leave it empty for a key that never expires."
         value={seconds}
         onChange={setSeconds}
       />

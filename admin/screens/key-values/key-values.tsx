@@ -52,9 +52,7 @@ export function KeyValues(): ReactNode {
           onChange={(text) => parameters.set({ keyspace: text || null, after: null })}
         />
         <div className="row at-end">
-          {after !== undefined && (
-            <Button onClick={() => parameters.set({ after: null })}>From the start</Button>
-          )}
+          {after !== undefined && <Button onClick={() => parameters.set({ after: null })}>First keys</Button>}
           {listing.data?.hasMore && (
             <Button onClick={() => parameters.set({ after: listing.data.entries.at(-1)?.key ?? null })}>
               Next keys
@@ -74,7 +72,9 @@ export function KeyValues(): ReactNode {
                 <tr key={key}>
                   <td className="code">{key}</td>
                   <td className="code muted">{value}</td>
-                  <td>{msLeft === null ? <span className="muted">Stays</span> : formatDuration(msLeft)}</td>
+                  <td>
+                    {msLeft === null ? <span className="muted">Never expires</span> : formatDuration(msLeft)}
+                  </td>
                   <td className="actions">
                     <IconButton label={`Edit ${key}`} icon={Pencil} onClick={() => open.run(key)} />
                     <IconButton label={`Delete ${key}`} icon={Trash2} onClick={() => remove.run(key)} />

@@ -22,31 +22,31 @@ export function KeyDialog({ onMade, onClose }: Props): ReactNode {
   const [origins, setOrigins] = useState<string[]>([]);
 
   async function make(): Promise<void> {
-    if (!isFull && verbs.length === 0) throw new Error('Choose at least one verb.');
+    if (!isFull && verbs.length === 0) throw new Error('Choose at least one HTTP method.');
     const limits = { verbs, ...(paths.length > 0 && { paths }), ...(origins.length > 0 && { origins }) };
     onMade((await call('POST /key', { name, ...(!isFull && limits) })).key);
   }
 
   return (
-    <FormDialog title="New key" submit="Create" onSubmit={make} onClose={onClose}>
+    <FormDialog title="New API key" submit="Create" onSubmit={make} onClose={onClose}>
       <TextField label="Name" required placeholder="What will use it" value={name} onChange={setName} />
       <Checkbox label="Full access to this site" value={isFull} onChange={setIsFull} />
       {isFull ? (
         <Notice tone="warn">Keep it on a server. It must never reach a browser.</Notice>
       ) : (
         <>
-          <CheckGroup label="Verbs" options={VERBS} value={verbs} onChange={setVerbs} />
+          <CheckGroup label="HTTP methods" options={VERBS} value={verbs} onChange={setVerbs} />
           <ListField
             label="Paths"
             placeholder="/rest/posts/**"
-            hint="With commas between them. None means every path."
+            hint="Separated by commas. Leave it empty to allow every path."
             value={paths}
             onChange={setPaths}
           />
           <ListField
             label="Origins"
             placeholder="https://*.example.com"
-            hint="Where a browser may use it from. None means anywhere."
+            hint="The origins from which a browser may use the key. Leave it empty to allow any origin."
             value={origins}
             onChange={setOrigins}
           />

@@ -20,7 +20,7 @@ export function Keys(): ReactNode {
   const forget = (): void => setMade(undefined);
   const add = (
     <Button variant="primary" icon={Plus} onClick={() => setIsAdding(true)}>
-      New key
+      New API key
     </Button>
   );
 
@@ -29,12 +29,12 @@ export function Keys(): ReactNode {
       <Loaded query={useApi('GET /keys')}>
         {(keys) =>
           keys.length === 0 ? (
-            <Empty icon={KeySquare} title="No keys yet">
-              A key lets a program use this site's API: all of it, or only the verbs and paths that you
-              choose.
+            <Empty icon={KeySquare} title="No API keys yet">
+              An API key lets a program use this site's API: all of it, or only the HTTP methods and paths
+              that you choose.
             </Empty>
           ) : (
-            <Table label="Keys" headings={['Name', 'Access', 'Verbs', 'Paths', 'Origins', 'Created', '']}>
+            <Table label="Keys" headings={['Name', 'Access', 'Methods', 'Paths', 'Origins', 'Created', '']}>
               {keys.map((info) => (
                 <KeyRow key={info.id} info={info} />
               ))}
@@ -67,7 +67,7 @@ function KeyRow({ info: { id, name, full, verbs, paths, origins, created } }: { 
   const title = name || id;
   const revoke = useRemoval(() => ({
     title: `Revoke “${title}”?`,
-    body: 'Whatever uses it is refused from now on.',
+    body: 'Requests that use this API key will be refused.',
     confirm: 'Revoke key',
     remove: () => call('DELETE /key', { id }),
     news: 'Key revoked',

@@ -11,7 +11,7 @@ export function LogLines({ lines }: { lines: LogLine[] }): ReactNode {
   const [today] = useState(() => Date.now());
   const dayOf = (line: LogLine | undefined): string => new Date(line?.time ?? today).toDateString();
   return (
-    <ol className="log" aria-label="Lines of the log">
+    <ol className="log" aria-label="Log lines">
       {lines.map((line, index) => {
         const { _id, time, level, text, status, ms, address, request, run } = line;
         const id = request ?? run;
@@ -30,7 +30,7 @@ export function LogLines({ lines }: { lines: LogLine[] }): ReactNode {
             <pre title={address}>{text}</pre>
             <span className="muted">{ms !== undefined && formatMs(ms)}</span>
             {id && (
-              <Link href={href('/log', { search: id })} title="Show all that belongs to it">
+              <Link href={href('/log', { search: id })} title="Show related lines">
                 {id}
               </Link>
             )}

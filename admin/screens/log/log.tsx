@@ -63,7 +63,7 @@ function Found({ text, kind, isLive }: { text: string; kind: Kind; isLive: boole
       {!lines && !error && <Loading />}
       {lines?.length === 0 && (
         <Empty icon={ScrollText} title={text || kind ? 'No line matches' : 'Nothing has happened yet'}>
-          Requests, errors and what hooks print appear here as they happen.
+          Requests, errors and the console output of hooks appear here as they happen.
         </Empty>
       )}
       {lines && lines.length > 0 && (

@@ -6,7 +6,7 @@ import { ApiError, call, send, type Input } from '../../api/client.ts';
 type Search = Pick<Input<'GET /log'>, 'text' | 'only'>;
 
 interface LiveLog {
-  /** The newest first. Undefined until the first have come. */
+  /** The lines, newest first. Undefined until the first batch has loaded. */
   lines: LogLine[] | undefined;
   error: Error | null;
   hasOlder: boolean;
@@ -23,7 +23,7 @@ export function useLiveLog({ text, only }: Search, isLive: boolean): LiveLog {
   const [lines, setLines] = useState<LogLine[]>();
   const [error, setError] = useState<Error | null>(null);
   const [hasAll, setHasAll] = useState(false);
-  // A browser has six connections for a host, and tabs in the background must not hold them.
+  // A browser allows six connections per host, so background tabs must release theirs.
   const isVisible = useSyncExternalStore(onVisibilityChange, () => !document.hidden);
   const follows = isVisible && (isLive || lines === undefined);
 

@@ -57,10 +57,10 @@ function Details({ file }: { file: MediaFile }): ReactNode {
       </dl>
       {file.isPrivate ? (
         <Notice tone="accent">
-          This file is private: only the admin and a full-access key can fetch it.
+          This file is private: only the admin and a full-access API key can fetch it.
         </Notice>
       ) : (
-        <Snippet title="Its address" text={path} />
+        <Snippet title="URL" text={path} />
       )}
       {!file.isPrivate && file.mediatype.startsWith('image/') && (
         <Snippet title="In a page, 640 px wide" text={`<img src="${path}?s=w" alt="">`} />

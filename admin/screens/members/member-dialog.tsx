@@ -30,7 +30,7 @@ export function MemberDialog({
       <ListField
         label="Roles"
         placeholder="staff, premium"
-        hint="Access rules and flags can name them."
+        hint="Access rules and feature flags can refer to these roles."
         value={roles}
         onChange={setRoles}
       />
@@ -39,7 +39,7 @@ export function MemberDialog({
         type="password"
         autoComplete="new-password"
         required={!member}
-        hint={member ? 'Setting one ends all their sessions.' : 'At least 8 characters.'}
+        hint={member ? 'Setting a new password signs the member out everywhere.' : 'At least 8 characters.'}
         value={password}
         onChange={setPassword}
       />

@@ -91,7 +91,7 @@ function MemberRow({
 }): ReactNode {
   const remove = useRemoval(() => ({
     title: `Delete ${email}?`,
-    body: 'They are signed out at once, and their record is deleted.',
+    body: 'They are signed out immediately, and their record is deleted.',
     confirm: 'Delete member',
     remove: () => call('DELETE /records', { collection: MEMBERS, ids: [id] }),
     news: 'Member deleted',

@@ -34,7 +34,7 @@ export function MailDrawer({ id, onClose }: { id: string; onClose: () => void })
               {run.error && <Notice tone={run.finishedAt ? 'danger' : 'warn'}>{run.error.message}</Notice>}
               {refused.map(({ recipient, reason }) => (
                 <Notice key={recipient} tone="danger">
-                  {recipient} did not get this mail. The mail server said: {reason}
+                  {recipient} did not get this email. The mail server said: {reason}
                 </Notice>
               ))}
               <dl className="facts">

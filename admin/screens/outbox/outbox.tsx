@@ -30,15 +30,15 @@ export function Outbox(): ReactNode {
     <Screen title="Outbox">
       {outbox.data?.canSend === false && (
         <Notice tone="warn">
-          There is no mail server, so mail waits here. It is sent once the server is started with{' '}
+          There is no mail server, so email waits here. It is sent once the server is started with{' '}
           <code>PAGEHOOK_SMTP_URL</code>.
         </Notice>
       )}
       <div className="toolbar">
         <SelectField
-          label="State"
+          label="Status"
           hidesLabel
-          options={[['', 'Any state'], ...Object.entries(STATES)]}
+          options={[['', 'Any status'], ...Object.entries(STATES)]}
           value={status ?? ''}
           onChange={(next) => parameters.set({ status: next || null, page: null })}
         />
@@ -47,8 +47,8 @@ export function Outbox(): ReactNode {
       <Loaded query={outbox}>
         {({ mails }) =>
           mails.length === 0 ? (
-            <Empty icon={Send} title={status ? 'No mail is in that state' : 'No mail yet'}>
-              What forms, hooks and password resets send is kept here.
+            <Empty icon={Send} title={status ? 'No email has that status' : 'No email yet'}>
+              Email from forms, hooks and password resets is kept here.
             </Empty>
           ) : (
             <Table label="Mail" headings={['Subject', 'To', 'State', 'Created', 'Error']}>

@@ -91,7 +91,7 @@ export function PageEditor({ page, name }: { page: OpenPage | null; name?: strin
         >
           A draft by {page.draft.author}, {formatDate(page.draft.saved)}.{' '}
           {page.draft.isBehind
-            ? 'The published page has changed since it was begun: compare them in History.'
+            ? 'The published page has changed since this draft was started: compare them in History.'
             : 'Visitors see the published page.'}
         </Notice>
       )}

@@ -15,7 +15,7 @@ import { textOfPage, type PageEdit } from './use-page-edit.tsx';
 interface Props {
   at: string;
   edit: PageEdit;
-  /** Then the editor differs from what is published. */
+  /** With a draft, the editor's text differs from the published page. */
   hasDraft: boolean;
 }
 
@@ -29,7 +29,7 @@ export function PageHistory({ at, edit, hasDraft }: Props): ReactNode {
         if (!chosen)
           return (
             <Empty icon={History} title="No history yet">
-              Each time that a page is published, a revision is kept.
+              A revision is kept each time a page is published.
             </Empty>
           );
         return (
@@ -80,11 +80,11 @@ function Revision({
   async function restore(): Promise<void> {
     const question = {
       title: 'Replace your unsaved changes?',
-      body: `${title} will take their place.`,
+      body: `${title} will replace them.`,
       confirm: 'Replace',
     };
     if (!revision.data || (edit.isUnsaved && !(await ask(question)))) return;
-    // Its old name may be another page's by now, and links lead to the new one.
+    // The page keeps its current name: another page may have taken the old one, and links point to the new one.
     edit.set({ ...revision.data, name: edit.value.name });
     parameters.set({ history: null });
     toast(`${title} is in the editor. Publish to make it live.`);

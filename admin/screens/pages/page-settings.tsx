@@ -37,7 +37,7 @@ export function PageSettings({
   const makeHome = useAction(async () => {
     const question = {
       title: 'Make this the home page?',
-      body: 'It will answer at / from now on.',
+      body: 'It will be served at / from now on.',
       confirm: 'Make it home',
     };
     if (!page || !(await ask(question))) return;
@@ -79,7 +79,7 @@ export function PageSettings({
       />
       <Checkbox
         label="Home"
-        title="A published, public page can answer at /"
+        title="A published, public page can be the home page at /"
         value={isHome}
         disabled={isHome || !page?.published?.public}
         onChange={() => makeHome.run()}

@@ -14,7 +14,7 @@ interface Props {
   onChange: (source: string) => void;
 }
 
-/** The first line by which a page of any type is a route in JavaScript. */
+/** The first line that makes a page of any type a JavaScript route. */
 const ROUTE_PAGE = /^\s*\/\/ *#!\/javascript\b/;
 
 export function PageSource({ at, fields, onChange }: Props): ReactNode {

@@ -64,7 +64,7 @@ function NoPage(): ReactNode {
   return (
     <Screen title="Pages">
       <Empty icon={FileText} title="Choose a page, or write one" action={create}>
-        A page is a Handlebars template. A public one has a URL; the others are layouts and parts.
+        A page is a Handlebars template. A public one has a URL; the others are layouts and partials.
       </Empty>
     </Screen>
   );

@@ -8,7 +8,7 @@ interface Props {
   onLink: (url: string) => void;
 }
 
-/** What public/frame.html says. The page's own scripts can say the same, so none of it is trusted. */
+/** A message from public/frame.html. The previewed page's scripts can forge one, so it is untrusted. */
 interface Message {
   isShown?: unknown;
   scroll?: unknown;
@@ -18,7 +18,9 @@ interface Message {
 const DESKTOP_WIDTH = 1200;
 const LOAD_TIMEOUT_MS = 1000;
 
-/** Each version of the page loads in a new frame behind the last, which it replaces when ready: nothing flickers. */
+/**
+ * Double buffering: each version loads in a hidden frame that replaces the visible one when ready, to avoid flicker.
+ */
 export function PreviewFrame({ html, base, isWide, onLink }: Props): ReactNode {
   const stage = useRef<HTMLDivElement>(null);
   const scrolled = useRef({ base, to: 0 });
@@ -33,7 +35,7 @@ export function PreviewFrame({ html, base, isWide, onLink }: Props): ReactNode {
     });
     frame.sandbox.add('allow-scripts');
     const scroll = scrolled.current.base === base ? scrolled.current.to : 0;
-    // A sandboxed frame has no origin to name.
+    // A sandboxed frame has an opaque origin, so the target origin must be `*`.
     frame.addEventListener('load', () => frame.contentWindow?.postMessage({ html, base, scroll }, '*'), {
       once: true,
     });

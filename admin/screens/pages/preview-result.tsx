@@ -32,21 +32,21 @@ export function PreviewResult({ preview, address, isWide, onAddress, onLogin }: 
   }
   if (status === 404 && parameter) {
     return (
-      <Empty icon={Signpost} title="Give it an address">
-        Above, put a value in the place of <code>{parameter}</code>.
+      <Empty icon={Signpost} title="Enter a URL to preview">
+        In the URL above, enter a value for <code>{parameter}</code>.
       </Empty>
     );
   }
   if (problem) {
     return (
-      <Empty icon={CircleAlert} title={status === 404 ? 'Not found' : 'This does not render yet'}>
+      <Empty icon={CircleAlert} title={status === 404 ? 'Not found' : 'This page does not render yet'}>
         {textOfProblem(problem)}
       </Empty>
     );
   }
   if (redirect !== undefined) {
     return (
-      <Empty icon={CornerUpRight} title="It redirects">
+      <Empty icon={CornerUpRight} title="This page redirects">
         {redirect}
       </Empty>
     );

@@ -1,13 +1,13 @@
 import { useApi } from '../../api/hooks.ts';
 
-/** What an unnamed page is called while it is checked and previewed. */
+/** The name that an unnamed page gets while it is checked and previewed. */
 export const UNNAMED = 'untitled';
 
 export function addressOf(name: string): string {
   return `/${name.replace(/^\//, '').replace(/[%?#]/g, encodeURIComponent)}`;
 }
 
-/** Where a page is best previewed: at its own address, or for a layout or a part, at a page that shows it. */
+/** The default preview URL: the page's own, or for a layout or a partial, the URL of a page that uses it. */
 export function useDefaultPreviewUrl(at: string | null, name: string): string | undefined {
   const pages = useApi('GET /pages').data?.pages;
   const page = pages?.find((each) => each.name === at);

@@ -14,7 +14,7 @@ import { UNNAMED, useDefaultPreviewUrl } from './preview-url.ts';
 import { Inspector } from './inspector.tsx';
 import { PreviewResult, textOfProblem, type Login } from './preview-result.tsx';
 
-/** The unsaved text as a visitor would get it, at an address of the author's choice. */
+/** Renders the unsaved text as a visitor would see it, at a URL that the author chooses. */
 export function Preview({ at, fields }: { at: string | null; fields: PageFields }): ReactNode {
   const [typed, setTyped] = useStoredState(`preview/${at ?? ''}`, '');
   const [isWide, setIsWide] = useStoredState('preview-is-wide', false);
@@ -37,7 +37,7 @@ export function Preview({ at, fields }: { at: string | null; fields: PageFields 
     keepsPrevious: true,
     gcTime: 0,
   });
-  // Half-typed text seldom renders, and the page must not vanish at every other key.
+  // Half-typed text often fails to render, so the last successful render stays on the screen.
   const [lastGood, setLastGood] = useState<PagePreview>();
   if (data && !data.problem && data !== lastGood) setLastGood(data);
   const shown = data?.problem && data.status > 404 ? (lastGood ?? data) : data;
@@ -46,7 +46,7 @@ export function Preview({ at, fields }: { at: string | null; fields: PageFields 
     <section className="pane" aria-label="Preview">
       <div className="toolbar preview-bar">
         <TextField
-          label="Address to preview, with its parameters"
+          label="URL to preview, with its parameters"
           hidesLabel
           className="code"
           placeholder={defaultUrl}
@@ -59,7 +59,7 @@ export function Preview({ at, fields }: { at: string | null; fields: PageFields 
         {data && <StatusBadge status={data.status} />}
         {data && <span className="note">{formatMs(data.ms)}</span>}
         <IconButton
-          label="Show at a desktop's width"
+          label="Show at desktop width"
           icon={Monitor}
           aria-pressed={isWide}
           onClick={() => setIsWide(!isWide)}
@@ -76,7 +76,7 @@ export function Preview({ at, fields }: { at: string | null; fields: PageFields 
             onLogin={setCredentials}
           />
           {data?.problem && shown !== data && (
-            <Notice tone="warn">This is the last text that rendered. {textOfProblem(data.problem)}</Notice>
+            <Notice tone="warn">This is the last version that rendered. {textOfProblem(data.problem)}</Notice>
           )}
           <Inspector queries={data?.queries.length ? data.queries : shown.queries} />
         </>

@@ -11,7 +11,7 @@ import { Notice } from '../../ui/notice.tsx';
 type SaveAs = 'draft' | 'published';
 
 export interface PageEdit extends Edit<PageFields, SaveAs> {
-  /** Warns first, if the page is being renamed from under others. */
+  /** Asks for confirmation first if it would rename a page that other pages use. */
   publish: () => void;
   remove: () => void;
   discardDraft: () => void;
@@ -49,7 +49,7 @@ export function usePageEdit(page: OpenPage | null, openedAs = ''): PageEdit {
         {await warningFor(page.at)}
         <p>
           {page.published
-            ? 'It goes off the site at once. A new page of this name gets its history back.'
+            ? 'It is removed from the site immediately. A new page of this name gets its history back.'
             : 'It was never published, so it has no history.'}
         </p>
       </>
@@ -90,7 +90,7 @@ async function warningFor(name: string): Promise<ReactNode> {
   );
 }
 
-/** A page as it reads in a comparison, with its settings, so that a change of those shows too. */
+/** The text of a page for a diff. It includes the page's settings, so that their changes show too. */
 export function textOfPage({ name, type, public: isPublic, source }: PageFields): string {
   return `---\nname: ${name}\ntype: ${type}\npublic: ${String(isPublic)}\n---\n${source}`;
 }

@@ -15,6 +15,6 @@ export function payloadOf(text: string): unknown {
   try {
     return JSON.parse(text.trim() || '{}');
   } catch (cause) {
-    throw new Error(`This is not JSON: ${(cause as Error).message}`, { cause });
+    throw new Error(`This is not valid JSON: ${(cause as Error).message}`, { cause });
   }
 }

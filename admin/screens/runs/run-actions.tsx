@@ -12,7 +12,7 @@ interface RunAction {
   title: string;
   icon: LucideIcon;
   from: RunStatus[];
-  /** With one, it asks first. */
+  /** If set, the action asks for confirmation with this text. */
   warning?: string;
 }
 
@@ -31,20 +31,20 @@ const RUN_ACTIONS: RunAction[] = [
     title: 'Restart',
     icon: RotateCcw,
     from: ['completed', 'failed', 'canceled'],
-    warning: 'All of it happens again from the beginning, the steps that completed too.',
+    warning: 'The run starts again from the beginning, including the steps that completed.',
   },
   { action: 'retry', title: 'Retry', icon: RotateCw, from: ['failed', 'canceled'] },
 ];
 
 const MAIL_WORDING: Partial<Record<RunAction['action'], Partial<RunAction>>> = {
   cancel: { title: 'Do not send', warning: 'It stays in the outbox, and can be retried.' },
-  restart: { title: 'Send again', warning: 'If it has arrived before, it arrives twice.' },
+  restart: { title: 'Send again', warning: 'Recipients who already got this email will get it again.' },
 };
 
 export function RunActions({ run: { id, status, kind } }: { run: RunSummary }): ReactNode {
   const ask = useAsk();
   const control = useAction(async ({ action, title, warning }: RunAction) => {
-    const question = { title: `${title}?`, confirm: title, cancel: 'Leave it', isDangerous: true };
+    const question = { title: `${title}?`, confirm: title, cancel: 'Go back', isDangerous: true };
     if (warning && !(await ask({ ...question, body: warning }))) return;
     await call('POST /run/control', { id, action });
   });

@@ -49,14 +49,14 @@ function Figures({ run }: { run: RunView }): ReactNode {
   const figures: [string, ReactNode][] = [
     ['Kind', KINDS[run.kind]],
     ['Created', formatDate(run.createdAt)],
-    ['Took', run.finishedAt && formatSpan(durationMsOf(run))],
+    ['Duration', run.finishedAt && formatSpan(durationMsOf(run))],
     [
-      'Goes on by',
+      'Resumes by',
       run.steps.every(({ status }) => status !== 'waiting') && run.nextAt && formatDate(run.nextAt),
     ],
     ['Failed attempts', run.failures],
     ['Progress', run.progress !== null && JSON.stringify(run.progress)],
-    ['Started by', run.parent && <Link href={`/runs/${run.parent}`}>Its parent run</Link>],
+    ['Started by', run.parent && <Link href={`/runs/${run.parent}`}>Parent run</Link>],
     ['Id', <code>{run.id}</code>],
   ];
   return (

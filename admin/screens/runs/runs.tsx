@@ -65,7 +65,7 @@ function RunList(): ReactNode {
       <Loaded query={runs}>
         {({ data }) =>
           data.length > 0 ? (
-            <Table label="Runs" headings={['Name', 'Status', 'Kind', 'Created', 'Took', 'Error']}>
+            <Table label="Runs" headings={['Name', 'Status', 'Kind', 'Created', 'Duration', 'Error']}>
               {data.map((run) => (
                 <tr key={run.id} className="linked">
                   <td>

@@ -19,7 +19,7 @@ export function StartDialog(): ReactNode {
   const [selected, setSelected] = useState('0');
   const [input, setInput] = useState('');
   const chosen = startable.data?.[Number(selected)];
-  // After a start, the run's own screen has taken this one's place.
+  // Once a run has started, its own screen has replaced this one.
   const close = (): void => {
     if (location.pathname.endsWith('/runs')) parameters.set({ new: null });
   };

@@ -40,7 +40,7 @@ export function RunBadge({ status }: { status: RunStatus }): ReactNode {
   return <Badge tone={TONES[status]}>{STATUSES[status]}</Badge>;
 }
 
-/** Undefined until it has ended. */
+/** Returns undefined until the run has ended. */
 export function durationMsOf(run: Pick<RunSummary, 'startedAt' | 'finishedAt'>): number | undefined {
   return run.startedAt && run.finishedAt ? Date.parse(run.finishedAt) - Date.parse(run.startedAt) : undefined;
 }

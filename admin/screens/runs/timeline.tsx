@@ -8,7 +8,7 @@ import { WaitActions } from './wait-actions.tsx';
 
 const ICONS = { running: LoaderCircle, waiting: Clock, completed: Check, failed: X, interrupted: Minus };
 
-/** Each step, with a bar for its place in the run's time. */
+/** Lists the steps, each with a bar that shows when it ran. */
 export function Timeline({ run, now }: { run: RunView; now: number }): ReactNode {
   const endOf = (step: StepView): number => {
     const end = step.finishedAt ?? run.finishedAt;
@@ -58,7 +58,7 @@ function StepDetails({ runId, step }: { runId: string; step: StepView }): ReactN
       {status === 'waiting' && waitsFor !== null && <WaitActions id={runId} type={waitsFor} />}
       {attempts > 1 && <p className="note">Attempt {attempts}</p>}
       {error && <p className="error">{error.message}</p>}
-      {child && <Link href={`/runs/${child}`}>Open its run</Link>}
+      {child && <Link href={`/runs/${child}`}>Open the child run</Link>}
       {output !== null && (
         <details>
           <summary className="note">Output</summary>

@@ -7,12 +7,12 @@ import { TextField } from '../../ui/fields.tsx';
 import { FormDialog } from '../../ui/form-dialog.tsx';
 import { PayloadField, payloadOf } from './payload-field.tsx';
 
-/** Answers a step that waits for an event of this `type`. */
+/** Buttons that send the event of this `type` for which a step is waiting. */
 export function WaitActions({ id, type }: { id: string; type: string }): ReactNode {
   const by = useWorkspace().user.email;
   const [dialog, setDialog] = useState<'reject' | 'event'>();
   const [text, setText] = useState('');
-  // An event is kept for a later wait, so a second click could approve the next step unseen.
+  // An extra event is buffered for a later wait, so a second click could approve the next step by accident.
   const [isSent, setIsSent] = useState(false);
   const close = (): void => setDialog(undefined);
 
@@ -24,7 +24,7 @@ export function WaitActions({ id, type }: { id: string; type: string }): ReactNo
   const approve = useAction(() => send({ approved: true, by }, 'Approved'));
   const reject = (): Promise<string> => send({ approved: false, by, reason: text || undefined }, 'Rejected');
 
-  if (isSent) return <p className="note">Your answer is on its way.</p>;
+  if (isSent) return <p className="note">Your response was sent.</p>;
   return (
     <div className="row">
       {type === 'approval' ? (
@@ -39,7 +39,12 @@ export function WaitActions({ id, type }: { id: string; type: string }): ReactNo
       )}
       {dialog === 'reject' && (
         <FormDialog title="Reject this step" submit="Reject" onSubmit={reject} onClose={close}>
-          <TextField label="Reason" hint="The workflow is told of it." value={text} onChange={setText} />
+          <TextField
+            label="Reason"
+            hint="The workflow receives this reason."
+            value={text}
+            onChange={setText}
+          />
         </FormDialog>
       )}
       {dialog === 'event' && (

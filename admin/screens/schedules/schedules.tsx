@@ -21,7 +21,7 @@ export function Schedules(): ReactNode {
         {(schedules) =>
           schedules.length === 0 ? (
             <Empty icon={CalendarClock} title="No schedules yet">
-              A hook makes one with <code>Cloud.cron('tidy', '0 3 * * *', fn)</code>.
+              A hook creates a schedule with <code>Cloud.cron('tidy', '0 3 * * *', fn)</code>.
             </Empty>
           ) : (
             <Table label="Schedules" headings={['Name', 'When', 'Next', 'Last run', 'Past durations', '']}>

@@ -19,7 +19,7 @@ const KEYS = [
   [`${MOD} K`, 'Go to a screen, page, hook or collection'],
   [`${MOD} S`, 'Save. A page is saved as a draft'],
   [`${MOD} Enter`, 'Publish the page, or run the snippet'],
-  ['Ctrl Space', 'Complete, in an editor'],
+  ['Ctrl Space', 'Autocomplete, in an editor'],
   ['Esc, then Tab', 'Leave an editor'],
 ];
 
@@ -39,7 +39,7 @@ export function Account(): ReactNode {
           actions={<Segments label="Theme" tabs={THEMES} value={theme} onChange={choose} />}
         />
         <PasswordCard />
-        <Card title="Keyboard">
+        <Card title="Keyboard shortcuts">
           <dl className="facts">
             {KEYS.flatMap(([keys = '', does]) => [<dt key={keys}>{keys}</dt>, <dd key={does}>{does}</dd>])}
           </dl>

@@ -12,7 +12,7 @@ import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
 
 export function Backups(): ReactNode {
-  const make = useAction(() => call('POST /backup').then(() => 'Backup made'));
+  const make = useAction(() => call('POST /backup').then(() => 'Backup created'));
   const remove = useRemoval((name: string) => ({
     title: 'Delete this backup?',
     confirm: 'Delete backup',
@@ -32,11 +32,11 @@ export function Backups(): ReactNode {
           backups.length === 0 ? (
             <Empty icon={Archive} title="No backups yet">
               A backup is one archive of every site, made while the server runs. Start the server with{' '}
-              <code>--backup-schedule</code> to have them made for you.
+              <code>--backup-schedule</code> for automatic backups.
             </Empty>
           ) : (
             <>
-              <Table label="Backups" headings={['Made', 'Kind', 'Size', '']}>
+              <Table label="Backups" headings={['Created', 'Kind', 'Size', '']}>
                 {backups.map(({ name, kind, created, bytes }) => (
                   <tr key={name}>
                     <td title={name}>{formatDate(created)}</td>
@@ -53,8 +53,9 @@ export function Backups(): ReactNode {
               </Table>
               <div className="toolbar below">
                 <p className="note grow">
-                  Kept in <code>{folder}</code>, and put back by <code>pagehook restore FILE</code>. The
-                  server's secret is not in them: keep a copy of that too.
+                  Backups are stored in <code>{folder}</code>, and restored with{' '}
+                  <code>pagehook restore FILE</code>. They do not contain the server's encryption secret: keep
+                  a copy of that too.
                 </p>
               </div>
             </>

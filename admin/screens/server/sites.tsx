@@ -23,7 +23,7 @@ export function Sites(): ReactNode {
         </Button>
       }
     >
-      <Table label="Sites" headings={['Name', 'Address', '']}>
+      <Table label="Sites" headings={['Name', 'URL', '']}>
         {sites.map((site) => (
           <tr key={site.id}>
             <td>

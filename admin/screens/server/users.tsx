@@ -16,8 +16,8 @@ import { Table } from '../../ui/table.tsx';
 
 const ROLES: Record<Role, string> = {
   editor: 'Records and media only.',
-  developer: 'Pages, hooks, files, schemas and the log, and all that an editor may.',
-  administrator: 'Everything, with settings, secrets, sites and users.',
+  developer: 'Pages, hooks, files, schemas and the log, and everything that an editor can do.',
+  administrator: 'Everything, including settings, secrets, sites and users.',
 };
 
 export function Users(): ReactNode {
@@ -25,7 +25,7 @@ export function Users(): ReactNode {
   const [editing, setEditing] = useState<User | 'new'>();
   const remove = useRemoval((email: string) => ({
     title: `Remove ${email}?`,
-    body: 'They are signed out at once. Their work stays.',
+    body: 'They are signed out immediately. Their work is kept.',
     confirm: 'Remove user',
     remove: () => call('DELETE /user', { email }),
     news: 'User removed',
@@ -42,7 +42,7 @@ export function Users(): ReactNode {
     >
       <Loaded query={useApi('GET /users')}>
         {(users) => (
-          <Table label="Users" headings={['Email', 'Role', 'Since', '']}>
+          <Table label="Users" headings={['Email', 'Role', 'Created', '']}>
             {users.map((user) => (
               <tr key={user.email}>
                 <td>
@@ -106,7 +106,9 @@ function UserDialog({ user, onClose }: { user: User | undefined; onClose: () => 
         minLength={8}
         required={!user}
         hint={
-          user ? 'Leave it empty to keep it. A new one signs them out everywhere.' : 'At least 8 characters.'
+          user
+            ? 'Leave it empty to keep the current password. A new password signs them out everywhere.'
+            : 'At least 8 characters.'
         }
         value={password}
         onChange={setPassword}

@@ -19,7 +19,10 @@ export function LimitsCard({ defaults, limits, onChange }: Props): ReactNode {
     onChange(text === '' ? others : { ...limits, [name]: Number(text) });
   }
   return (
-    <Card title="Limits" about="An error names the limit that was exceeded. An empty one has its default.">
+    <Card
+      title="Limits"
+      about="An error names the limit that was exceeded. Leave a limit empty to use its default."
+    >
       <div className="columns">
         {Object.entries(defaults).map(([name, defaultValue]) => (
           <TextField

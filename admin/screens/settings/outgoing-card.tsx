@@ -12,27 +12,27 @@ interface Props {
 export function OutgoingCard({ settings, onChange }: Props): ReactNode {
   const { mailFrom = '', notifyFailures = [], allowHosts = [] } = settings;
   return (
-    <Card title="Mail and outgoing requests">
+    <Card title="Email and outgoing requests">
       <div className="columns">
         <TextField
-          label="Mail is from"
+          label="Sender address"
           placeholder="Shop <shop@example.com>"
-          hint="Empty for the server's own sender."
+          hint="Leave it empty to use the server's default sender."
           value={mailFrom}
           onChange={(text) => onChange({ mailFrom: text })}
         />
         <ListField
-          label="Tell of failed runs"
+          label="Notify of failed runs"
           placeholder="team@example.com"
-          hint="Each gets a mail when background work fails for good."
+          hint="These addresses get an email when a background run fails permanently."
           value={notifyFailures}
           onChange={(addresses) => onChange({ notifyFailures: addresses })}
         />
       </div>
       <ListField
-        label="Private hosts that may be called"
+        label="Allowed private hosts"
         placeholder="search.internal, localhost:8080"
-        hint="Hooks and webhooks reach public addresses, and these."
+        hint="Hooks and webhooks can connect only to public IP addresses and to these hosts."
         value={allowHosts}
         onChange={(hosts) => onChange({ allowHosts: hosts })}
       />

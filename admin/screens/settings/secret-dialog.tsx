@@ -14,7 +14,7 @@ interface Props {
   onClose: () => void;
 }
 
-/** In the form that Standard Webhooks libraries take. */
+/** Generates a secret in the format that Standard Webhooks libraries expect. */
 export function generateWebhookSecret(): string {
   return `whsec_${btoa(String.fromCharCode(...crypto.getRandomValues(new Uint8Array(32))))}`;
 }

@@ -14,7 +14,7 @@ export function Secrets(): ReactNode {
   const [editing, setEditing] = useState<string>();
   const remove = useRemoval((name: string) => ({
     title: `Delete ${name}?`,
-    body: 'Hooks that read it will find nothing there.',
+    body: 'This environment variable will be undefined in hooks.',
     confirm: 'Delete secret',
     remove: () => call('DELETE /secret', { name }),
     news: 'Secret deleted',
@@ -33,8 +33,8 @@ export function Secrets(): ReactNode {
         {(names) =>
           names.length === 0 ? (
             <Empty icon={KeyRound} title="No secrets yet">
-              Hooks read them from <code>process.env</code>. They are stored encrypted, never shown again, and
-              masked in the log.
+              Secrets are environment variables, which hooks read from <code>process.env</code>. They are
+              stored encrypted, never shown again, and masked in the log.
             </Empty>
           ) : (
             <Table label="Secrets" headings={['Name', 'Value', '']}>

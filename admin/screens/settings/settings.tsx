@@ -74,8 +74,7 @@ function SettingsEditor({ saved }: { saved: Saved }): ReactNode {
           title="Values for pages"
           about={
             <>
-              A page reads them as <code>{'{{settings.title}}'}</code>. What must stay hidden belongs in
-              Secrets.
+              A page reads them as <code>{'{{settings.title}}'}</code>. Put confidential values in Secrets.
             </>
           }
         >

@@ -1,7 +1,7 @@
 import type { JsonObject } from '../../../data/json.ts';
 import type { BackgroundSettings } from '../../../data/sites/background-settings.ts';
 
-/** The keys of `settings` that the server goes by. Each has a control of its own. */
+/** The keys of `settings` that configure the server. Each has its own control. */
 export type ServerSettings = BackgroundSettings & { limits?: Record<string, number> };
 
 const SERVER_KEYS: Record<keyof ServerSettings, true> = {
@@ -12,7 +12,7 @@ const SERVER_KEYS: Record<keyof ServerSettings, true> = {
   limits: true,
 };
 
-/** What the author put there for pages to read, and what the server goes by. */
+/** Separates the author's own values for pages from the settings that configure the server. */
 export function splitSettings(settings: JsonObject): [own: JsonObject, server: ServerSettings] {
   const part = (isServers: boolean): JsonObject =>
     Object.fromEntries(
@@ -21,7 +21,7 @@ export function splitSettings(settings: JsonObject): [own: JsonObject, server: S
   return [part(false), part(true)];
 }
 
-/** A control that is emptied takes its key out, so that the default holds again. */
+/** Merges the two again. An emptied control's key is removed, so that its default applies. */
 export function joinSettings(own: JsonObject, server: ServerSettings): JsonObject {
   const filled = Object.entries(server).filter(([, value]) => Object.keys(value).length > 0);
   return { ...own, ...(Object.fromEntries(filled) as JsonObject) };

@@ -81,7 +81,7 @@ export function WebhooksCard({ webhooks, onChange }: Props): ReactNode {
   );
 }
 
-/** So that a new secret does not replace one that another receiver relies on. */
+/** Finds an unused name, so that a new secret does not replace one that another receiver relies on. */
 function unusedName(taken: string[]): string {
   let name = DEFAULT_SECRET;
   for (let number = 2; taken.includes(name); number++) name = `${DEFAULT_SECRET}_${number}`;

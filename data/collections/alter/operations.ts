@@ -9,7 +9,7 @@ import { findOrphanedHiddenFields, withHiddenFields } from './hidden-fields.ts';
 import { planRecords } from './backfill.ts';
 import { createSeeder, type Seeder } from '../write/seed.ts';
 import type { Collection } from '../definition.ts';
-import { forgettingNumbers } from '../write/numbers.ts';
+import { forgettingNumbers } from '../write/participants/counters.ts';
 
 interface PlannedDefinition {
   writes: Write[];

@@ -7,9 +7,9 @@ import type { OpenCollection } from '../context.ts';
 import { fromText } from '../fields/from-text.ts';
 import { can } from '../permissions.ts';
 import { PLACE_FIELDS, valueAt, type Parent, type StoredRecord } from '../record.ts';
-import { protectedFieldError } from './member-guards.ts';
+import { protectedFieldError } from './participants/members.ts';
 import { checkListLengths } from '../visitor-limits.ts';
-import { kindOf } from './update-target.ts';
+import { kindOf } from './update-operators.ts';
 
 export interface WriteOptions {
   /** False skips the schema, but for `unique`. It takes full access. */

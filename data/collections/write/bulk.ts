@@ -14,9 +14,9 @@ import { eventsOf, storeWrites } from './commit.ts';
 import { prepareInsert } from './prepare-insert.ts';
 import { prepareUpdate } from './prepare-update.ts';
 import type { PendingWrite } from './pending-write.ts';
-import { giveNumbers, highestIn, reserverFor } from './numbers.ts';
+import { giveNumbers, highestIn, reserverFor } from './participants/counters.ts';
 import { WriteConflict } from './retry.ts';
-import { strayReferences } from './references.ts';
+import { strayReferences } from './participants/references.ts';
 import { uniqueErrors } from './unique.ts';
 
 /** A record that is fit to be stored, as plain JSON, so that it can wait in a file. */

@@ -10,8 +10,8 @@ import type { StoredRecord } from '../record.ts';
 import type { WriteEvent } from '../triggers.ts';
 import type { WriteOptions } from './admit.ts';
 import { byCollection, eventOf, type PendingWrite } from './pending-write.ts';
-import { giveNumbers, reserverFor } from './numbers.ts';
-import { checkReferences } from './references.ts';
+import { giveNumbers, reserverFor } from './participants/counters.ts';
+import { checkReferences } from './participants/references.ts';
 import { WriteConflict } from './retry.ts';
 import { UniqueViolation, uniqueErrors, uniqueGuards } from './unique.ts';
 

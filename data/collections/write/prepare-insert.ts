@@ -9,7 +9,7 @@ import { can } from '../permissions.ts';
 import { assemble, ownFields, storable, valueAt, without, type Meta } from '../record.ts';
 import { admitted, checkedBody, type WriteOptions } from './admit.ts';
 import { eventOf, finishRecord, type PendingWrite } from './pending-write.ts';
-import { guardMember } from './member-guards.ts';
+import { guardMember } from './participants/members.ts';
 
 interface InsertOptions extends WriteOptions {
   /** The record comes from elsewhere, and keeps its id, its meta fields and its numbers. */

@@ -17,7 +17,7 @@ import {
 } from '../record.ts';
 import { checkedBody, type WriteOptions } from './admit.ts';
 import { eventOf, finishRecord, type PendingWrite } from './pending-write.ts';
-import { guardMember } from './member-guards.ts';
+import { guardMember } from './participants/members.ts';
 import { applyUpdate, parseUpdate, touchedBy, type Update } from './update-operators.ts';
 
 export interface ChangeOptions extends WriteOptions {

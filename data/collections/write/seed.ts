@@ -6,8 +6,8 @@ import { validationError } from '../fields/validate.ts';
 import type { StoredRecord } from '../record.ts';
 import { prepareInsert } from './prepare-insert.ts';
 import type { PendingWrite } from './pending-write.ts';
-import { giveNumbers } from './numbers.ts';
-import { strayReferences } from './references.ts';
+import { giveNumbers } from './participants/counters.ts';
+import { strayReferences } from './participants/references.ts';
 import { heldBy } from './unique.ts';
 
 /** Checks the first records of a new collection, one by one. They run no trigger, and keep their ids and dates. */

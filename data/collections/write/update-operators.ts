@@ -7,7 +7,6 @@ import type { FieldPath } from '../../query/tree.ts';
 import type { OpenCollection } from '../context.ts';
 import { isServerField, ownFields, storable } from '../record.ts';
 import { createStepBudget } from '../visitor-limits.ts';
-import { kindOf, updateTarget } from './update-target.ts';
 
 /** The body of a PUT or PATCH: plain fields, which are merged in, and operators on dotted paths. */
 export interface Update {
@@ -96,6 +95,33 @@ export function applyUpdate(
     }
   }
   return fields;
+}
+
+const MAX_PADDING = 1000;
+
+/**
+ * The value at `path`, or undefined where there is none yet. With `creates`, a path that cannot be made is
+ * refused, as MongoDB does: mingo would pass over it in silence.
+ */
+function updateTarget(fields: JsonObject, path: FieldPath, creates: boolean): Json | undefined {
+  let value: Json | undefined = fields;
+  for (const [depth, segment] of path.entries()) {
+    if (value === undefined) return undefined;
+    if (isJsonObject(value)) value = value[segment];
+    else if (Array.isArray(value) && isPosition(segment) && Number(segment) <= value.length + MAX_PADDING) {
+      value = value[Number(segment)];
+    } else if (creates) {
+      const holder = `"${path.slice(0, depth).join('.')}" is ${kindOf(value)}`;
+      throw new AppError(400, `The update cannot reach "${path.join('.')}": ${holder}.`);
+    } else return undefined;
+  }
+  return value;
+}
+
+export function kindOf(value: Json): string {
+  if (value === null) return 'null';
+  if (Array.isArray(value)) return `an array of ${value.length}`;
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
 
 /** An operation costs about as much as this many comparisons, whatever it does. */

@@ -1,13 +1,13 @@
-import type { AppError } from '../../errors.ts';
-import { ID_PATTERN } from '../../ids.ts';
-import { among } from '../../query/tree.ts';
-import { documentsOf } from '../../store/documents.ts';
-import { recordsTable } from '../../store/tables.ts';
-import type { OpenCollection, ServiceContext } from '../context.ts';
-import { validationError } from '../fields/validate.ts';
-import { idsIn } from '../fields/values.ts';
-import { valueAt } from '../record.ts';
-import { byCollection, type PendingWrite } from './pending-write.ts';
+import type { AppError } from '../../../errors.ts';
+import { ID_PATTERN } from '../../../ids.ts';
+import { among } from '../../../query/tree.ts';
+import { documentsOf } from '../../../store/documents.ts';
+import { recordsTable } from '../../../store/tables.ts';
+import type { OpenCollection, ServiceContext } from '../../context.ts';
+import { validationError } from '../../fields/validate.ts';
+import { idsIn } from '../../fields/values.ts';
+import { valueAt } from '../../record.ts';
+import { byCollection, type PendingWrite } from '../pending-write.ts';
 
 type Stored = Pick<ServiceContext, 'store' | 'siteId'>;
 

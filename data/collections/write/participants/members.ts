@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import { AppError } from '../../errors.ts';
-import type { Json, JsonObject } from '../../json.ts';
-import { MEMBERS, type Actor } from '../actor.ts';
-import type { OpenCollection } from '../context.ts';
-import { can } from '../permissions.ts';
-import { ownFields, valueAt } from '../record.ts';
+import { AppError } from '../../../errors.ts';
+import type { Json, JsonObject } from '../../../json.ts';
+import { MEMBERS, type Actor } from '../../actor.ts';
+import type { OpenCollection } from '../../context.ts';
+import { can } from '../../permissions.ts';
+import { ownFields, valueAt } from '../../record.ts';
 
 interface MemberChange {
   /** Undefined for a new record. */

@@ -1,10 +1,10 @@
-import { orderBy, where } from '../../query/tree.ts';
-import type { Write } from '../../store/contract.ts';
-import { documentsOf, type Documents } from '../../store/documents.ts';
-import { siteTable } from '../../store/tables.ts';
-import type { OpenCollection, ServiceContext } from '../context.ts';
-import { assemble, ownFields, valueAt, type StoredRecord } from '../record.ts';
-import type { PendingWrite } from './pending-write.ts';
+import { orderBy, where } from '../../../query/tree.ts';
+import type { Write } from '../../../store/contract.ts';
+import { documentsOf, type Documents } from '../../../store/documents.ts';
+import { siteTable } from '../../../store/tables.ts';
+import type { OpenCollection, ServiceContext } from '../../context.ts';
+import { assemble, ownFields, valueAt, type StoredRecord } from '../../record.ts';
+import type { PendingWrite } from '../pending-write.ts';
 
 interface Counters {
   /** The collection. */

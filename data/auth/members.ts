@@ -1,18 +1,17 @@
-import { MEMBERS, type Actor, type Member } from '../collections/actor.ts';
+import type { Actor, Member } from '../collections/actor.ts';
+import { authenticate, hasPassword, MEMBERS } from '../collections/auth.ts';
 import { fieldsWhere } from '../collections/definition.ts';
 import { validationError } from '../collections/fields/validate.ts';
 import { isEmail } from '../collections/fields/values.ts';
 import { without, type StoredRecord } from '../collections/record.ts';
-import { hasPassword } from '../collections/schema.ts';
 import type { Collections } from '../collections/service.ts';
 import { AppError, type FieldProblem } from '../errors.ts';
 import type { Json, JsonObject } from '../json.ts';
 import type { KeyValues } from '../key-values.ts';
-import { passwordMatches } from './passwords.ts';
-import { allOf, containing, equals, orderBy } from '../query/tree.ts';
+import { allOf, containing, equals, orderBy, type Filter } from '../query/tree.ts';
 import type { Store } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
-import { hashOfToken, newToken } from './tokens.ts';
+import { createTokenStore, hashOfToken } from './tokens.ts';
 
 export const SESSION_MS = 30 * 24 * 60 * 60_000;
 export const RESET_MS = 60 * 60_000;
@@ -54,6 +53,10 @@ export function createMembers({
   expiring: KeyValues;
 }): Members {
   const accounts = documentsOf<Account>(store, collections.tableOf(MEMBERS));
+  const tokens = {
+    session: createTokenStore(expiring, { keyspace: 'member-session', ttlMs: SESSION_MS }),
+    reset: createTokenStore(expiring, { keyspace: 'member-reset', ttlMs: RESET_MS }),
+  };
   const fieldsMarked = async (property: 'hidden' | 'signup'): Promise<string[]> => {
     const collection = (await collections.catalog.current()).get(MEMBERS);
     return collection
@@ -71,26 +74,14 @@ export function createMembers({
     return `${hashOfToken(purpose === 'reset' ? `${password} ${email}` : password)} ${_id}`;
   }
 
-  async function issue(purpose: Purpose, account: Account): Promise<string> {
-    const token = newToken();
-    const ttlMs = purpose === 'session' ? SESSION_MS : RESET_MS;
-    await expiring.set(hashOfToken(token), claimOf(purpose, account), {
-      keyspace: `member-${purpose}`,
-      ttlMs,
-    });
-    return token;
-  }
-
   async function holderOf(purpose: Purpose, token: string): Promise<Account | undefined> {
-    const claim = (await expiring.get(hashOfToken(token), { keyspace: `member-${purpose}` }))?.value;
+    const claim = await tokens[purpose].read(token);
     const account = claim === undefined ? undefined : await accounts.get(claim.slice(claim.indexOf(' ') + 1));
     return typeof account?.password === 'string' && claimOf(purpose, account) === claim ? account : undefined;
   }
 
-  async function byEmail(email: string): Promise<Account | undefined> {
-    const filter = allOf(equals('email', email.trim().toLowerCase()), hasPassword);
-    return (await accounts.list({ filter, limit: 1 }))[0];
-  }
+  const issue = (purpose: Purpose, account: Account): Promise<string> =>
+    tokens[purpose].issue(claimOf(purpose, account));
 
   async function sessionFor(account: Account | undefined): Promise<Session> {
     if (typeof account?.password !== 'string')
@@ -103,11 +94,11 @@ export function createMembers({
       const email = typeof sent.email === 'string' ? sent.email.trim() : sent.email;
       const problems = [...problemsWithEmail(email), ...problemsWithPassword(sent.password)];
       if (problems.length > 0) throw validationError(problems);
-      const open = ['password', ...(await fieldsMarked('signup'))].filter((name) => name !== 'roles');
+      const allowed = ['password', ...(await fieldsMarked('signup'))].filter((name) => name !== 'roles');
       const body = {
         email: email ?? null,
         ...Object.fromEntries(
-          Object.entries(sent).filter(([name]) => open.includes(name) && name !== 'email'),
+          Object.entries(sent).filter(([name]) => allowed.includes(name) && name !== 'email'),
         ),
       };
       const [record] = await collections.create({ kind: 'auth', cause }, MEMBERS, [body], { fromText });
@@ -120,18 +111,18 @@ export function createMembers({
       return { members, total: await store.count(accounts.table, filter) };
     },
     async logIn(email, password) {
-      const account = await byEmail(email);
-      return (await passwordMatches(password, account?.password)) ? sessionFor(account) : undefined;
+      const account = await authenticate(accounts, hasEmail(email), password);
+      return account && sessionFor(account);
     },
     async logOut(token) {
-      await expiring.delete(hashOfToken(token), { keyspace: 'member-session' });
+      await tokens.session.revoke(token);
     },
     async byToken(token) {
       const account = await holderOf('session', token);
       return account && memberOf(account);
     },
     async offerReset(email) {
-      const account = await byEmail(email);
+      const [account] = await accounts.list({ filter: allOf(hasEmail(email), hasPassword), limit: 1 });
       return account && { token: await issue('reset', account), email: account.email };
     },
     async reset(token, password, cause) {
@@ -150,6 +141,10 @@ export function createMembers({
       return sessionFor(await accounts.get(_id));
     },
   };
+}
+
+function hasEmail(email: string): Filter {
+  return equals('email', email.trim().toLowerCase());
 }
 
 const MISSING: FieldProblem['message'] = ['Missing required field', 'REQUIRED'];

@@ -1,7 +1,6 @@
 import { AppError } from '../errors.ts';
 import type { Json, JsonObject } from '../json.ts';
 import type { Limits } from '../limits.ts';
-import { passwordMatches } from '../auth/passwords.ts';
 import { compileRegex } from '../query/pattern.ts';
 import { envelopeOf, rawQueryOf, type QueryInput } from '../query/query-input.ts';
 import { parseRecordQuery, type ParsedQuery, type RecordQuery } from '../query/record-query.ts';
@@ -10,6 +9,7 @@ import { documentsOf } from '../store/documents.ts';
 import { matcherOf } from '../store/semantics/matcher.ts';
 import { requirePermission } from './access.ts';
 import type { Actor } from './actor.ts';
+import { authenticate } from './auth.ts';
 import type { ServiceContext } from './context.ts';
 import { tooSlow } from './read/bounds.ts';
 import { bare } from './read/present.ts';
@@ -17,7 +17,6 @@ import { queryAfterHook } from './read/read-hooks.ts';
 import { asParsed, selectionOf, type Selected } from './read/selection.ts';
 import type { Reading, View } from './read/view.ts';
 import { noSuchRecord, type StoredRecord } from './record.ts';
-import { hasPassword } from './schema.ts';
 
 export interface CollectionReads {
   /** What `GET /rest/c` answers: records, groups, aggregates or distinct values, with totals if asked for. */
@@ -95,9 +94,8 @@ export function createReads(context: ServiceContext): CollectionReads {
       }
       const isNamed = anyOf(equals('username', login), among('email', [login, login.toLowerCase()]));
       const records = documentsOf<StoredRecord>(context.store, opened.table);
-      const [record] = await records.list({ filter: allOf(isNamed, hasPassword), limit: 1 });
-      const matches = await passwordMatches(password, record?.password);
-      return matches && record ? bare(opened, record, opened.unreadable) : undefined;
+      const record = await authenticate(records, isNamed, password);
+      return record && bare(opened, record, opened.unreadable);
     },
   };
 }

@@ -12,28 +12,10 @@ const FAILURES: RateRule = { name: 'page-login', counts: 'wrong passwords', max:
 export type LoginCheck = (who: string, sent: Credentials, rule: JsonObject) => Promise<boolean>;
 
 export function createLoginCheck(data: SiteData): LoginCheck {
-  const lastInLine = new Map<string, Promise<unknown>>();
-
-  return async (who, sent, rule) => {
-    async function attempt(): Promise<boolean> {
-      await data.rateLimiter.check(FAILURES, who);
-      const matches =
-        rule.collection === undefined
-          ? equalsRule(sent, rule)
-          : await isMember(sent, textOf(rule.collection), data);
-      if (!matches) await data.rateLimiter.count(FAILURES, who);
-      return matches;
-    }
-
-    // One visitor's attempts run one after another, so that none slips past the count.
-    const turn = (lastInLine.get(who) ?? Promise.resolve()).then(attempt, attempt);
-    lastInLine.set(who, turn);
-    try {
-      return await turn;
-    } finally {
-      if (lastInLine.get(who) === turn) lastInLine.delete(who);
-    }
-  };
+  return (who, sent, rule) =>
+    data.rateLimiter.throttleEveryRequest([FAILURES, who], async () =>
+      rule.collection === undefined ? equalsRule(sent, rule) : isMember(sent, textOf(rule.collection), data),
+    );
 }
 
 function equalsRule({ name, pass }: Credentials, { user, password }: JsonObject): boolean {
@@ -53,7 +35,7 @@ async function isMember({ name, pass }: Credentials, collection: string, data: S
     const record = await data.collections.checkLogin({ kind: 'page' }, collection, name, pass);
     return record !== undefined && name !== '' && pass !== '';
   } catch (error) {
-    const isAuthors = error instanceof AppError && error.status < 500;
-    throw isAuthors ? new Error(`#auth: ${error.message}`, { cause: error }) : error;
+    const isTemplateError = error instanceof AppError && error.status < 500;
+    throw isTemplateError ? new Error(`#auth: ${error.message}`, { cause: error }) : error;
   }
 }

@@ -1,4 +1,4 @@
-import { MEMBERS } from '../../data/collections/actor.ts';
+import { MEMBERS } from '../../data/collections/auth.ts';
 import { META_FIELDS, without } from '../../data/collections/record.ts';
 import { AppError } from '../../data/errors.ts';
 import { isJsonObject, type JsonObject } from '../../data/json.ts';
@@ -36,23 +36,24 @@ export const signUp: Operation = async (call) => {
 /** `POST /auth/login` */
 export const logIn: Operation = async (call) => {
   const { site, address } = call;
-  // Counted first and taken back on success, so that guesses sent together cannot slip past the count.
-  await site.rateLimiter.count(ON_ANY_ACCOUNT, address);
-  const { fields } = await readFields(call);
-  const { email, password } = fields;
+  // The limit for any account applies before the body is read.
+  const { fields, session } = await site.rateLimiter.throttleSignIn([[ON_ANY_ACCOUNT, address]], async () => {
+    const { fields } = await readFields(call);
+    return { fields, session: await checkPassword(call, fields) };
+  });
+  answerWith(call, fields, session);
+};
+
+function checkPassword({ site, address }: Call, { email, password }: JsonObject): Promise<Session> {
   if (typeof email !== 'string' || typeof password !== 'string') {
     throw new AppError(400, 'Send "email" and "password", both as text.');
   }
-  const attempt = `${address} ${markOf(email)}`;
-  await site.rateLimiter.count(ON_ONE_ACCOUNT, attempt);
-  const session = await site.members.logIn(email, password);
-  if (!session) throw new AppError(401, 'That email address and password do not match.');
-  await Promise.all([
-    site.rateLimiter.uncount(ON_ANY_ACCOUNT, address),
-    site.rateLimiter.uncount(ON_ONE_ACCOUNT, attempt),
-  ]);
-  answerWith(call, fields, session);
-};
+  return site.rateLimiter.throttleSignIn([[ON_ONE_ACCOUNT, `${address} ${markOf(email)}`]], async () => {
+    const session = await site.members.logIn(email, password);
+    if (!session) throw new AppError(401, 'That email address and password do not match.');
+    return session;
+  });
+}
 
 /** `POST /auth/logout` */
 export const logOut: Operation = async (call) => {

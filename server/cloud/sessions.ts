@@ -1,6 +1,6 @@
-import { createHash, randomBytes } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parse, serialize } from 'cookie';
+import { createTokenStore, type TokenStore } from '../../data/auth/tokens.ts';
 import type { Fields } from '../../hooks/protocol/messages.ts';
 import { contextOf } from '../http/request-context.ts';
 
@@ -13,14 +13,17 @@ export interface Session {
   values: Fields;
 }
 
-const keyOf = (id: string): string => createHash('sha256').update(id).digest('base64url');
+function sessionsOf(request: IncomingMessage): TokenStore {
+  const { expiring } = contextOf(request).site;
+  return createTokenStore(expiring, { keyspace: 'sessions', ttlMs: TTL_MS, encoding: 'base64url' });
+}
 
 /** An id that we did not give out names no session, and is never adopted. */
 export async function readSession(request: IncomingMessage): Promise<Session | undefined> {
   const { cookie = '' } = request.headers;
   const id = cookie.includes(COOKIE) ? parse(cookie)[COOKIE] : undefined;
-  const stored = id && (await contextOf(request).site.expiring.get(keyOf(id), { keyspace: 'sessions' }));
-  return stored ? { id, values: JSON.parse(stored.value) as Fields } : undefined;
+  const stored = id && (await sessionsOf(request).read(id));
+  return stored ? { id, values: JSON.parse(stored) as Fields } : undefined;
 }
 
 /** Writes only the keys that changed, so that two requests at once do not undo each other. */
@@ -30,15 +33,16 @@ export async function saveSession(
   session: Session | undefined,
   changes: Fields,
 ): Promise<void> {
-  const { site, isSecure } = contextOf(request);
-  const id = session?.id ?? randomBytes(24).toString('base64url');
+  const { isSecure } = contextOf(request);
   const merged = (text = '{}'): string =>
     JSON.stringify(
       Object.fromEntries(
         Object.entries({ ...(JSON.parse(text) as Fields), ...changes }).filter(([, value]) => value !== null),
       ),
     );
-  await site.expiring.update(keyOf(id), merged, { keyspace: 'sessions', ttlMs: TTL_MS });
+  const sessions = sessionsOf(request);
+  if (session) await sessions.update(session.id, merged);
+  const id = session?.id ?? (await sessions.issue(merged()));
   const attributes = {
     path: '/',
     httpOnly: true,

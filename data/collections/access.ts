@@ -1,7 +1,8 @@
 import { AppError } from '../errors.ts';
 import { equals, type Filter } from '../query/tree.ts';
 import { didYouMean } from '../text/suggest.ts';
-import { MEMBERS, rolesOf, type Actor, type Verb } from './actor.ts';
+import { rolesOf, type Actor, type Verb } from './actor.ts';
+import { isAuthCollection } from './auth.ts';
 import type { Collection } from './definition.ts';
 import { bypassesAccessRules, can, type Permission } from './permissions.ts';
 
@@ -48,11 +49,11 @@ export function accessScopeOf(actor: Actor, { name, access = {} }: Collection, v
 }
 
 /** The field that holds the id of a record's owner. Members own their own record. */
-export function ownerFieldOf(collection: string): string {
-  return collection === MEMBERS ? '_id' : '_owner';
+export function ownerFieldOf(collection: Pick<Collection, 'name'>): string {
+  return isAuthCollection(collection) ? '_id' : '_owner';
 }
 
-export function ownedBy({ member }: Actor, collection: string): Filter {
+export function ownedBy({ member }: Actor, collection: Collection): Filter {
   return equals(ownerFieldOf(collection), member?._id ?? '');
 }
 

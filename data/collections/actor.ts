@@ -50,8 +50,7 @@ export interface Actor {
 export const VERBS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 export type Verb = (typeof VERBS)[number];
 
-/** The collection whose records, once they have a password, are the site's members. */
-export const MEMBERS = 'customers';
+export { MEMBERS } from './auth.ts';
 
 const KIND_BY_ROLE: Record<Role, ActorKind> = {
   editor: 'editor',

@@ -13,15 +13,21 @@ import type { Schema } from './schema.ts';
 import type { SlowQueries } from './slow-queries.ts';
 import type { Triggers } from './triggers.ts';
 
+/** Where a write comes from. Whatever a client, a form or a hook asks for directly is a `request`. */
+type WriteOrigin = 'request' | 'import' | 'undo' | 'seed' | 'backfill' | 'drop';
+
 /** A collection as one actor may use it with one verb. */
 export interface OpenCollection extends QuerySettings {
   actor: Actor;
   verb: Verb;
+  origin: WriteOrigin;
   name: string;
   collection: Collection;
   schema: Schema;
   table: Table;
   exists: boolean;
+  /** Its records can sign in as members. */
+  isAuth: boolean;
   accessScope: AccessScope;
   /** Matches the records within reach. Every read and write goes through it. */
   scope: Filter;

@@ -83,7 +83,7 @@ export function createIndexes(store: Store, siteId: string): Indexes {
 export function indexedFieldsOf(collection: Collection): string[] {
   const isIndexed = ({ index, unique, autoincrement, type, many }: Field): boolean =>
     index ?? (unique === true || autoincrement === true || (type === 'lookup' && !many));
-  const owner = collection.access?.owner === true ? [ownerFieldOf(collection.name)] : [];
+  const owner = collection.access?.owner === true ? [ownerFieldOf(collection)] : [];
   return [...fieldsWhere(collection, isIndexed), ...owner];
 }
 

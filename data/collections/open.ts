@@ -3,6 +3,7 @@ import { anyOf, everything } from '../query/tree.ts';
 import { recordsTable } from '../store/tables.ts';
 import { authorize, ownedBy, accessScopeOf, seesHiddenFields } from './access.ts';
 import type { Actor, Verb } from './actor.ts';
+import { isAuthCollection } from './auth.ts';
 import type { OpenCollection, ServiceContext } from './context.ts';
 import type { Collection } from './definition.ts';
 import { compileSchema, type Schema } from './schema.ts';
@@ -29,13 +30,16 @@ export function createOpeners(
     return {
       actor,
       verb,
+      origin: 'request',
       name,
       collection,
       schema,
       table: recordsTable(siteId, name),
       exists,
+      isAuth: isAuthCollection(collection),
       accessScope,
-      scope: accessScope === 'all' ? everything : accessScope === 'own' ? ownedBy(actor, name) : anyOf(),
+      scope:
+        accessScope === 'all' ? everything : accessScope === 'own' ? ownedBy(actor, collection) : anyOf(),
       unreadable: seesHiddenFields(actor) ? schema.passwords : schema.hiddenFields,
       hasTriggers,
       limits,

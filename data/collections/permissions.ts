@@ -1,4 +1,5 @@
-import { MEMBERS, VERBS, type Actor, type ActorKind, type Verb } from './actor.ts';
+import { VERBS, type Actor, type ActorKind, type Verb } from './actor.ts';
+import { isAuthCollection } from './auth.ts';
 
 export type Permission =
   /** Use the methods that a collection's `access` rules or a limited key grant. */
@@ -29,8 +30,8 @@ export type Permission =
 interface Grants {
   /** The methods that it may use whatever the `access` rules say. */
   verbs: readonly Verb[];
-  /** The only collection that `verbs` applies to. */
-  collection?: string;
+  /** `verbs` applies only to the auth collection. */
+  isAuthOnly?: boolean;
   permissions: readonly Permission[];
 }
 
@@ -61,7 +62,7 @@ const GRANTS: Partial<Record<ActorKind, Grants>> = {
   form: { verbs: ['POST'], permissions: [] },
   auth: {
     verbs: ['POST', 'PATCH'],
-    collection: MEMBERS,
+    isAuthOnly: true,
     permissions: ['writeProtectedFields', 'createCollections', 'setMemberLogins'],
   },
   editor: { verbs: VERBS, permissions: [...EDITING, 'skipRelatedReadTriggers'] },
@@ -76,8 +77,8 @@ export function can({ kind }: Actor, permission: Permission): boolean {
 }
 
 /** Whether the actor may use `verb` on every record of the collection, whatever its `access` rules say. */
-export function bypassesAccessRules({ kind }: Actor, verb: Verb, collection: string): boolean {
+export function bypassesAccessRules({ kind }: Actor, verb: Verb, name: string): boolean {
   const grants = GRANTS[kind];
   if (!grants) return false;
-  return grants.verbs.includes(verb) && (grants.collection ?? collection) === collection;
+  return grants.verbs.includes(verb) && (!grants.isAuthOnly || isAuthCollection({ name }));
 }

@@ -4,7 +4,6 @@ import { recordsTable } from '../store/tables.ts';
 import { authorize } from './access.ts';
 import type { Actor, Verb } from './actor.ts';
 import { createCatalog, type Catalog } from './catalog.ts';
-import { childCollectionOf } from './children.ts';
 import type { ServiceContext } from './context.ts';
 import type { Collection } from './definition.ts';
 import { createDefinitions, type CollectionDefinitions } from './alter/operations.ts';
@@ -13,6 +12,10 @@ import { createOpeners } from './open.ts';
 import { createReads, type CollectionReads } from './reads.ts';
 import type { Parent } from './record.ts';
 import { createSlowQueries, type SlowQueries } from './slow-queries.ts';
+import { WRITE_PARTICIPANTS } from './write/participants/built-in.ts';
+import { childCollectionOf } from './write/participants/children.ts';
+import type { WriteParticipant } from './write/participants/contract.ts';
+import { createRetry } from './write/retry.ts';
 import { createWrites, type CollectionWrites } from './writes.ts';
 
 /** The one door to a site's records: access, triggers, validation and meta fields are decided here alone. */
@@ -34,9 +37,14 @@ interface Options extends Pick<
   'store' | 'siteId' | 'nextId' | 'media' | 'broadcasts' | 'triggers' | 'queryResources'
 > {
   settings: () => Promise<QuerySettings>;
+  participants?: readonly WriteParticipant[];
 }
 
-export function createCollections({ settings, ...given }: Options): Collections {
+export function createCollections({
+  settings,
+  participants = WRITE_PARTICIPANTS,
+  ...given
+}: Options): Collections {
   const { store, siteId, triggers } = given;
   const catalog = createCatalog(store, siteId);
   const indexes = createIndexes(store, siteId);
@@ -46,15 +54,17 @@ export function createCollections({ settings, ...given }: Options): Collections 
     catalog,
     indexes,
     slowQueries,
+    participants,
     ...createOpeners({ siteId, catalog, triggers }, settings),
   };
 
   const reads = createReads(context);
+  const retry = createRetry();
 
   return {
     ...reads,
-    ...createWrites(context),
-    ...createDefinitions(context),
+    ...createWrites(context, retry),
+    ...createDefinitions(context, retry),
     catalog,
     indexes,
     slowQueries,

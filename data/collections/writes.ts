@@ -4,21 +4,19 @@ import { documentsOf } from '../store/documents.ts';
 import { createTimeSlicer } from '../time-slices.ts';
 import { requirePermission } from './access.ts';
 import type { Actor } from './actor.ts';
-import { planAttachmentRemoval } from './attachments.ts';
-import { checkParent } from './children.ts';
-import type { OpenCollection, ServiceContext } from './context.ts';
+import type { OpenCollection } from './context.ts';
+import { needsRecords, type WriteContext } from './write/participants/contract.ts';
 import { resolveFilter } from './read/match.ts';
 import { collect } from './read/scan.ts';
 import type { StoredRecord } from './record.ts';
 import { checkUniqueValues } from './visitor-limits.ts';
-import type { WriteOptions } from './write/admit.ts';
 import { createBatch, type Batch } from './write/batch.ts';
 import { openBulk, type Bulk } from './write/bulk.ts';
-import { commit } from './write/commit.ts';
+import { commit, planDeleteByIds } from './write/commit.ts';
 import { prepareDeletes } from './write/prepare-delete.ts';
 import { prepareInsert } from './write/prepare-insert.ts';
-import type { PendingWrite } from './write/pending-write.ts';
-import { createRetry } from './write/retry.ts';
+import type { PendingWrite, WriteOptions } from './write/pending-write.ts';
+import type { Retry } from './write/retry.ts';
 import { answerFor, idsOfTargets, openToWrite, scanTargets } from './write/targets.ts';
 import { createUpdates, type CollectionUpdates } from './write/update-records.ts';
 
@@ -40,9 +38,7 @@ export interface CollectionWrites extends CollectionUpdates {
 /** An id has at most 128 characters, of one or two code units each. Longer text is not worth a search. */
 const couldBeId = (text: string): boolean => text.length <= 256;
 
-export function createWrites(context: ServiceContext): CollectionWrites {
-  const retry = createRetry();
-
+export function createWrites(context: WriteContext, retry: Retry): CollectionWrites {
   /** Deletes those of `ids` that meet `condition`. They are read first only where something needs to see them. */
   async function deleteRecords(
     opened: OpenCollection,
@@ -51,14 +47,19 @@ export function createWrites(context: ServiceContext): CollectionWrites {
     condition?: Filter,
   ): Promise<string[]> {
     const filter = condition ? allOf(among('_id', ids), condition) : among('_id', ids);
-    const { hasTriggers, schema, collection, table } = opened;
+    const { hasTriggers, schema, table } = opened;
     const match = await resolveFilter({ context, opened, view: options }, filter);
-    if (!hasTriggers && schema.children.size === 0 && collection.access?.owner !== true && !match.keeps) {
-      const records = documentsOf(context.store, table);
-      const removeAttachments = await planAttachmentRemoval(context, collection, ids);
-      const deleted = await records.commit(records.deleting(match.filter));
-      await removeAttachments();
-      return deleted.ids.sort();
+    if (!match.keeps && !needsRecords(context, opened, options)) {
+      const deleting = documentsOf(context.store, table).deleting(match.filter);
+      const { writes, afterCommit } = await planDeleteByIds(
+        context,
+        opened,
+        { ids, deletes: [deleting] },
+        options,
+      );
+      const results = await context.store.write(writes);
+      await afterCommit();
+      return results[writes.indexOf(deleting)]?.ids.sort() ?? [];
     }
     return retry(hasTriggers || schema.children.size > 0, async () => {
       const records = await collect(scanTargets(context, opened, filter, options));
@@ -70,7 +71,7 @@ export function createWrites(context: ServiceContext): CollectionWrites {
   return {
     ...createUpdates(context, retry),
     batch: createBatch(context, retry),
-    bulk: (actor, name) => openBulk(context, actor, name),
+    bulk: (actor, name) => openBulk(context, retry, actor, name),
     async create(actor, name, bodies, options = {}) {
       const opened = await openToWrite(context, actor, name, 'POST', options);
       checkUniqueValues(opened, bodies);
@@ -80,8 +81,6 @@ export function createWrites(context: ServiceContext): CollectionWrites {
         pendingWrites.push(await prepareInsert(context, opened, body, options));
         await yieldIfDue();
       }
-      // Checked after the triggers, since the parent may have been deleted while they ran.
-      if (options.parent) await checkParent(context, opened, options.parent);
       await retry(opened.hasTriggers, () => commit(context, pendingWrites, options));
       await yieldIfDue();
       const records = pendingWrites.map(({ record }) => record as StoredRecord);

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Collections } from '../collections/service.ts';
-import type { Bulk, Checked } from '../collections/write/bulk.ts';
+import type { Bulk, Checked, UndoEntry } from '../collections/write/bulk.ts';
 import { AppError } from '../errors.ts';
 import { equals, everything } from '../query/tree.ts';
 import type { Store, Write } from '../store/contract.ts';
@@ -108,13 +108,12 @@ export function createJournal(store: Store): Journal {
       for (let last = job.pages; last > 0; last -= pagesAtOnce) {
         const left = Math.max(0, last - pagesAtOnce);
         const page = bulk && (await pages.get(pageId(job, last)));
-        const undoing = page
-          ? await bulk.undoing(JSON.parse(page.entries) as Parameters<Bulk['undoing']>[0])
-          : [];
         const forgetting = Array.from({ length: last - left }, (_, back) =>
           pages.deleting(pageId(job, last - back)),
         );
-        await store.write([...undoing, ...forgetting, changing(job, () => ({ pages: left }))]);
+        const progress = [...forgetting, changing(job, () => ({ pages: left }))];
+        if (page) await bulk.undo(JSON.parse(page.entries) as UndoEntry[], progress);
+        else await store.write(progress);
       }
       if (
         collections &&

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { accessScopeOf } from '../../data/collections/access.ts';
-import { MEMBERS } from '../../data/collections/actor.ts';
+import { isAuthCollection } from '../../data/collections/auth.ts';
 import type { Change, Store } from '../../data/store/contract.ts';
 import { siteTable } from '../../data/store/tables.ts';
 import type { Site } from '../sites/site.ts';
@@ -35,7 +35,7 @@ export function createHub(store: Store, site: Site): Hub {
       doubt(({ actor }) => actor.member !== undefined);
     if (!table.startsWith(recordsPrefix)) return;
     const collection = table.slice(recordsPrefix.length);
-    if (collection === MEMBERS && kind !== 'insert')
+    if (isAuthCollection({ name: collection }) && kind !== 'insert')
       doubt(({ actor }) => ids.includes(actor.member?._id ?? ''));
     add({ kind, collection, ids: [...ids] });
   }

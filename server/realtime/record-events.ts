@@ -100,11 +100,12 @@ async function readAs(
 }
 
 async function ownersOf(site: Site, { collection, ids }: RecordChange): Promise<Set<unknown>> {
+  const ownerField = ownerFieldOf({ name: collection });
   const records = await site.collections.find(
     { kind: 'key' },
     collection,
-    { filter: among('_id', ids), fields: { mode: 'only', paths: [[ownerFieldOf(collection)]] } },
+    { filter: among('_id', ids), fields: { mode: 'only', paths: [[ownerField]] } },
     { lookups: 'ids' },
   );
-  return new Set(records.map((record) => record[ownerFieldOf(collection)]));
+  return new Set(records.map((record) => record[ownerField]));
 }

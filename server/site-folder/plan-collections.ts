@@ -6,8 +6,7 @@ import {
   type Field,
 } from '../../data/collections/definition.ts';
 import { SourceError } from '../../data/errors.ts';
-import type { StoredDocument } from '../../data/store/contract.ts';
-import type { SiteEdit } from '../sites/editor.ts';
+import { combineEdits, type SiteEdit } from '../sites/editor.ts';
 import { definitionFile } from '../sites/folder-files.ts';
 import { atSource, parseShapedFile } from './json-files.ts';
 import { collectionNameOf, readBytes } from './manifest.ts';
@@ -19,14 +18,14 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
   const { catalog } = site.collections;
   const { saved, removed } = below('collections/');
   const defined = new Map<string, Collection>();
-  const edit: SiteEdit = { writes: [], saved: [], removed: [] };
+  const edits: SiteEdit[] = [];
 
   async function define(path: string, definition: Definition): Promise<void> {
     const name = collectionNameOf(path);
     const planned = await atSource(path, undefined, () => site.collections.planDefinition(name, definition));
-    edit.writes.push(...planned.writes);
-    edit.saved.push(definitionFile(planned.collection));
-    defined.set(name, planned.collection);
+    const { writes, afterCommit, collection } = planned;
+    edits.push({ writes, afterCommit, saved: [definitionFile(collection)], removed: [] });
+    defined.set(name, collection);
     for (const field of planned.keptHidden) {
       warn(`${path}: The hidden field "${field}" stays defined, since records still hold values in it.`);
     }
@@ -34,7 +33,7 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
 
   for (const path of removed) {
     const collection = (await catalog.current()).get(collectionNameOf(path));
-    if (collection) await define(path, whatOutlivesItsFile(collection));
+    if (collection) await define(path, definitionAfterRemoval(collection));
   }
   for (const path of saved) {
     await define(path, await parseShapedFile(definitionSchema, await readBytes(planning, path), path));
@@ -44,18 +43,17 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
   for (const path of seeds) {
     const name = collectionNameOf(path);
     await atSource(path, undefined, () => checkCollectionName(name));
-    const twin = seeds.find((other) => other !== path && collectionNameOf(other) === name);
-    if (twin) throw new SourceError(path, undefined, `${twin} holds seed data for "${name}" too. Keep one.`);
-    if (!defined.has(name)) edit.writes.push(catalog.making(name));
-    const documents = await readSeeds(path, defined.get(name) ?? { name }, planning);
-    if (documents.length > 0)
-      edit.writes.push({ kind: 'insert', table: site.collections.tableOf(name), documents });
+    const duplicate = seeds.find((other) => other !== path && collectionNameOf(other) === name);
+    if (duplicate)
+      throw new SourceError(path, undefined, `${duplicate} holds seed data for "${name}" too. Keep one.`);
+    if (!defined.has(name)) edits.push({ writes: [catalog.making(name)], saved: [], removed: [] });
+    edits.push(await planSeeds(path, defined.get(name) ?? { name }, planning));
   }
-  return edit;
+  return combineEdits(...edits);
 }
 
 /** Its records stay, closed to visitors, and what was hidden stays so. */
-function whatOutlivesItsFile({ fields = {} }: Collection): Definition {
+function definitionAfterRemoval({ fields = {} }: Collection): Definition {
   const hiddenFields = Object.entries(fields).flatMap(([name, { type, hidden }]): [string, Field][] => {
     if (type === 'password') return [[name, { type }]];
     return hidden ? [[name, { hidden }]] : [];
@@ -63,15 +61,12 @@ function whatOutlivesItsFile({ fields = {} }: Collection): Definition {
   return { fields: Object.fromEntries(hiddenFields) };
 }
 
-async function readSeeds(
-  path: string,
-  collection: Collection,
-  planning: Planning,
-): Promise<StoredDocument[]> {
+async function planSeeds(path: string, collection: Collection, planning: Planning): Promise<SiteEdit> {
   const { readRecordFile } = await import('../../data/import/record-file.ts');
   const seeder = await planning.site.collections.seederFor(collection, planning.config);
   for (const { line, body } of await readRecordFile(await readBytes(planning, path), path, collection)) {
     await atSource(path, line, () => seeder.add(body));
   }
-  return seeder.records();
+  const { writes, afterCommit } = await seeder.plan();
+  return { writes, afterCommit, saved: [], removed: [] };
 }

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { backoffMs, type Backoff } from '../../data/async/backoff.ts';
 import { createMutex } from '../../data/async/mutex.ts';
+import { WriteConflict } from '../../data/collections/write/retry.ts';
 import { AppError } from '../../data/errors.ts';
 import type { FileChange, FileHistory, FolderFile } from '../../data/sites/file-history.ts';
 import type { Store, Write } from '../../data/store/contract.ts';
@@ -17,6 +18,8 @@ export interface SiteEdit {
   removed: string[];
   /** Set when a site folder makes the edit: the hashes of that folder's files, by path. */
   folderHashes?: ReadonlyMap<string, string>;
+  /** Runs once the writes are committed. It must not fail. */
+  afterCommit?: () => Promise<void>;
 }
 
 export function combineEdits(...edits: SiteEdit[]): SiteEdit {
@@ -24,6 +27,9 @@ export function combineEdits(...edits: SiteEdit[]): SiteEdit {
     writes: edits.flatMap(({ writes }) => writes),
     saved: edits.flatMap(({ saved }) => saved),
     removed: edits.flatMap(({ removed }) => removed),
+    async afterCommit() {
+      for (const edit of edits) await edit.afterCommit?.();
+    },
   };
 }
 
@@ -47,8 +53,6 @@ interface Edition {
   _id: 'edition';
   number: number;
 }
-
-class WriteConflict extends Error {}
 
 const MAX_ATTEMPTS = 10;
 const BACKOFF: Backoff = { initialMs: 100, growth: 'linear' };
@@ -96,6 +100,7 @@ export function createSiteEditor({ store, siteId, folderFiles, history }: Option
       }
       // The edit is committed, so a blob that cannot be deleted must not make it look failed.
       await Promise.allSettled(revisions.expiredBlobs.map((blob) => store.blobs.delete(blob)));
+      await planned.afterCommit?.();
       return planned;
     }
     throw new AppError(409, 'The site keeps being changed from elsewhere. Nothing was saved: try again.');

@@ -3,36 +3,45 @@ import { AppError } from '../../errors.ts';
 import type { JsonObject } from '../../json.ts';
 import { hashPassword, isPasswordHash } from '../../auth/passwords.ts';
 import { among, everything } from '../../query/tree.ts';
-import type { Write } from '../../store/contract.ts';
 import { documentsOf } from '../../store/documents.ts';
-import type { OpenCollection, ServiceContext } from '../context.ts';
+import type { OpenCollection } from '../context.ts';
+import { needsRecords, type WriteContext } from '../write/participants/contract.ts';
 import type { Field } from '../definition.ts';
 import { conform, isBlank } from '../fields/validate.ts';
 import { assemble, ownFields, storable, valueAt, type StoredRecord } from '../record.ts';
+import { planWrites, withoutParticipants, type PlannedWrites } from '../write/commit.ts';
+import type { PendingWrite } from '../write/pending-write.ts';
 import { heldBy } from '../write/unique.ts';
 
 const MAX_NAMED = 10;
 
+/** The records that get the same values. */
+interface Backfill {
+  ids: string[];
+  fields: JsonObject;
+}
+
 /**
- * Checks the stored records against the fields whose rules change, and refuses naming those that break them.
+ * Checks the stored records against the fields wherese rules change, and refuses naming those that break them.
  * Gives the writes that the others need: the default of a field that becomes required, and hashes for passwords.
  */
-export async function planRecords(
-  { store }: ServiceContext,
+export async function planBackfill(
+  context: WriteContext,
   before: OpenCollection,
   after: OpenCollection,
-): Promise<Write[]> {
+): Promise<PlannedWrites> {
+  const { store } = context;
   const { schema, table, timezone } = after;
   const changed = [...schema.fields.keys()].filter(
     (name) => !isDeepStrictEqual(rulesOf(before.schema.fields.get(name)), rulesOf(schema.fields.get(name))),
   );
   const revealed = before.schema.passwords.filter((name) => !schema.passwords.includes(name));
-  if (changed.length + revealed.length === 0) return [];
+  if (!before.exists || changed.length + revealed.length === 0) return withoutParticipants([]);
 
   const uniques = schema.uniques.filter(({ field }) => changed.includes(field));
   const holders = uniques.map((uniqueness) => ({ uniqueness, ids: new Map<string, string>() }));
-  const refusals = createRefusals();
-  const backfills = new Map<string, { ids: string[]; fields: JsonObject }>();
+  const violations = createViolations();
+  const backfills = new Map<string, Backfill>();
 
   async function backfillOf(record: StoredRecord): Promise<JsonObject> {
     const fields: JsonObject = {};
@@ -43,7 +52,7 @@ export async function planRecords(
         if (required && fallback !== undefined) fields[name] = storable(fallback, name, timezone);
       } else if (type === 'password' && !isPasswordHash(value)) {
         if (typeof value === 'string') fields[name] = await hashPassword(value);
-        else refusals.add(`"${name}": Must be text`, record._id);
+        else violations.add(`"${name}": Must be text`, record._id);
       }
     }
     conform(after, fields, Object.keys(fields));
@@ -56,20 +65,24 @@ export async function planRecords(
       const { _id } = record;
       const fields = await backfillOf(record);
       const key = JSON.stringify(fields);
-      if (key !== '{}' && !backfills.get(key)?.ids.push(_id)) backfills.set(key, { ids: [_id], fields });
+      if (key !== '{}') {
+        const backfill = backfills.get(key) ?? { ids: [], fields };
+        backfill.ids.push(_id);
+        backfills.set(key, backfill);
+      }
 
       for (const { field, message } of conform(after, Object.assign(record, fields), changed)) {
-        if (changed.includes(field)) refusals.add(`"${field}": ${message[0]}`, _id);
+        if (changed.includes(field)) violations.add(`"${field}": ${message[0]}`, _id);
       }
       for (const name of revealed.filter((field) => !isBlank(valueAt(record, field)))) {
-        refusals.add(`"${name}": Holds a password's hash, which only a password field hides`, _id);
+        violations.add(`"${name}": Holds a password's hash, which only a password field hides`, _id);
       }
       for (const { uniqueness, ids } of holders) {
         for (const value of heldBy(record, uniqueness).keys()) {
           const first = ids.get(value);
           if (first === undefined) ids.set(value, _id);
           else
-            refusals.add(
+            violations.add(
               `"${uniqueness.field}": Must be unique`,
               `${first} and ${_id} (both ${value.slice(0, 80)})`,
             );
@@ -77,26 +90,50 @@ export async function planRecords(
       }
     }
   }
-  refusals.throwIfAny(after.name);
+  violations.throwIfAny(after.name);
+  return planUpdates(context, { ...after, verb: 'PATCH', origin: 'backfill', exists: true }, [
+    ...backfills.values(),
+  ]);
+}
 
-  const records = documentsOf<StoredRecord>(store, table);
-  return [...backfills.values()].map(({ ids, fields }) =>
-    records.updating({ filter: among('_id', ids) }, (record) =>
-      assemble(record._id, { ...ownFields(record), ...fields }, { ...record, _version: record._version + 1 }),
-    ),
-  );
+async function planUpdates(
+  context: WriteContext,
+  opened: OpenCollection,
+  backfills: Backfill[],
+): Promise<PlannedWrites> {
+  const records = documentsOf<StoredRecord>(context.store, opened.table);
+  const updated = (record: StoredRecord, fields: JsonObject): StoredRecord =>
+    assemble(record._id, { ...ownFields(record), ...fields }, { ...record, _version: record._version + 1 });
+
+  const touched = [...new Set(backfills.flatMap(({ fields }) => Object.keys(fields)))];
+  if (!needsRecords(context, opened, {}, touched)) {
+    return withoutParticipants(
+      backfills.map(({ ids, fields }) =>
+        records.updating({ filter: among('_id', ids) }, (record) => updated(record, fields)),
+      ),
+    );
+  }
+  const pendingWrites: PendingWrite[] = [];
+  for (const { ids, fields } of backfills) {
+    for (const previous of await records.list({ filter: among('_id', ids) }))
+      pendingWrites.push({ opened, id: previous._id, body: {}, previous, record: updated(previous, fields) });
+  }
+  return planWrites(context, pendingWrites, {});
 }
 
 function rulesOf({ type, required, unique, autoincrement, pattern, options, many }: Field = {}): unknown[] {
   return [type, pattern, options, many, ...[required, unique, autoincrement].map(Boolean)];
 }
 
-function createRefusals(): { add(reason: string, who: string): void; throwIfAny(collection: string): void } {
+function createViolations(): {
+  add(reason: string, where: string): void;
+  throwIfAny(collection: string): void;
+} {
   const reasons = new Map<string, { named: string[]; count: number }>();
   return {
-    add(reason, who) {
+    add(reason, where) {
       const entry = reasons.get(reason) ?? { named: [], count: 0 };
-      if (++entry.count <= MAX_NAMED) entry.named.push(who);
+      if (++entry.count <= MAX_NAMED) entry.named.push(where);
       reasons.set(reason, entry);
     },
     throwIfAny(collection) {

@@ -2,17 +2,19 @@ import type { QuerySettings } from '../../query/record-query.ts';
 import type { Write } from '../../store/contract.ts';
 import { requirePermission } from '../access.ts';
 import type { Actor } from '../actor.ts';
-import { planAttachmentRemoval } from '../attachments.ts';
-import type { ServiceContext } from '../context.ts';
+import type { WriteContext } from '../write/participants/contract.ts';
 import { checkDefinition } from './check-definition.ts';
 import { findOrphanedHiddenFields, withHiddenFields } from './hidden-fields.ts';
-import { planRecords } from './backfill.ts';
+import { planBackfill } from './backfill.ts';
 import { createSeeder, type Seeder } from '../write/seed.ts';
 import type { Collection } from '../definition.ts';
-import { forgettingNumbers } from '../write/participants/counters.ts';
+import { planDrop } from '../write/commit.ts';
+import type { Retry } from '../write/retry.ts';
 
 interface PlannedDefinition {
   writes: Write[];
+  /** Whoever commits `writes` must call this afterwards. */
+  afterCommit: () => Promise<void>;
   /** As it will be stored. */
   collection: Collection;
   /** The hidden fields that the definition left out, and that stay because records hold values in them. */
@@ -34,7 +36,7 @@ export interface CollectionDefinitions {
 
 const seedActor: Actor = { kind: 'seed' };
 
-export function createDefinitions(context: ServiceContext): CollectionDefinitions {
+export function createDefinitions(context: WriteContext, retry: Retry): CollectionDefinitions {
   const { store, catalog, indexes } = context;
 
   async function planDefinition(name: string, given: unknown): Promise<PlannedDefinition> {
@@ -45,24 +47,28 @@ export function createDefinitions(context: ServiceContext): CollectionDefinition
     const saving = catalog.defining(name, definition);
     const collection = { ...definition, name };
     const after = await context.openPlanned(seedActor, collection, before);
-    const backfills = before.exists ? await planRecords(context, before, after) : [];
-    return { writes: [saving, ...backfills], collection, keptHidden };
+    const { writes, afterCommit } = await planBackfill(context, before, after);
+    return { writes: [saving, ...writes], afterCommit, collection, keptHidden };
   }
 
   async function dropRecords(actor: Actor, name: string): Promise<Write[]> {
     requirePermission(actor, 'dropCollections', 'Removing a collection');
     const opened = await context.open(actor, name, 'DELETE');
-    const removeAttachments = await planAttachmentRemoval(context, opened.collection);
+    const { writes, afterCommit } = await planDrop(context, { ...opened, origin: 'drop' });
     // The records go first: without their definition, their passwords could be read.
     await store.dropTable(opened.table);
-    await removeAttachments();
-    return [catalog.removing(name), forgettingNumbers(context, name)];
+    await afterCommit();
+    return writes;
   }
 
   return {
     planDefinition,
     async define(name, definition) {
-      await store.write((await planDefinition(name, definition)).writes);
+      await retry(false, async () => {
+        const { writes, afterCommit } = await planDefinition(name, definition);
+        await store.write(writes);
+        await afterCommit();
+      });
       await indexes.ensureDeclared((await catalog.current()).get(name) ?? { name });
     },
     dropRecords,

@@ -1,28 +1,14 @@
 import { checkJson } from '../../validation/check-json.ts';
 import { AppError } from '../../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
-import { MEMBERS } from '../actor.ts';
-import type { Write } from '../../store/contract.ts';
 import type { OpenCollection } from '../context.ts';
 import { fromText } from '../fields/from-text.ts';
 import { can } from '../permissions.ts';
-import { PLACE_FIELDS, valueAt, type Parent, type StoredRecord } from '../record.ts';
+import { PLACE_FIELDS, valueAt } from '../record.ts';
 import { protectedFieldError } from './participants/members.ts';
+import type { WriteOptions } from './pending-write.ts';
 import { checkListLengths } from '../visitor-limits.ts';
 import { kindOf } from './update-operators.ts';
-
-export interface WriteOptions {
-  /** False skips the schema, but for `unique`. It takes full access. */
-  validate?: boolean | undefined;
-  /** The values are a form's text, to be converted by type. Always so for the actor `form`. */
-  fromText?: boolean | undefined;
-  /** How the lookups of the answer read. */
-  lookups?: 'records' | 'ids' | undefined;
-  /** The record is, or becomes, a child of this one. */
-  parent?: Parent | undefined;
-  /** Gives writes that commit with the new records, ahead of them, or not at all. */
-  alongside?: ((records: StoredRecord[]) => Promise<Write[]>) | undefined;
-}
 
 export function checkedBody(body: Json, { limits }: OpenCollection): JsonObject {
   if (!isJsonObject(body)) throw new AppError(400, `A record is a JSON object, not ${kindOf(body)}.`);
@@ -32,7 +18,7 @@ export function checkedBody(body: Json, { limits }: OpenCollection): JsonObject 
 
 /** What was sent, less what this actor has no say in. A trigger comes after this, and may set any field. */
 export function admitted(opened: OpenCollection, sent: Json, options: WriteOptions): JsonObject {
-  const { actor, schema, verb, name } = opened;
+  const { actor, schema, verb, isAuth } = opened;
   let body = checkedBody(sent, opened);
   checkListLengths(opened, body);
   if (options.fromText === true || actor.kind === 'form') {
@@ -46,12 +32,12 @@ export function admitted(opened: OpenCollection, sent: Json, options: WriteOptio
 
   if (!can(actor, 'writeProtectedFields')) {
     ignored.push(...PLACE_FIELDS);
-    const closed = schema.hiddenFields.filter((field) => schema.fields.get(field)?.hidden);
-    if (name === MEMBERS) closed.push('password', ...(verb === 'POST' ? ['roles'] : []));
+    const readOnly = schema.hiddenFields.filter((field) => schema.fields.get(field)?.hidden);
+    if (isAuth) readOnly.push('password', ...(verb === 'POST' ? ['roles'] : []));
     // A form drops such fields, so that the rest of what its visitor typed is kept.
-    const named = actor.kind !== 'form' && fieldsNamedIn(body).find((field) => closed.includes(field));
+    const named = actor.kind !== 'form' && fieldsNamedIn(body).find((field) => readOnly.includes(field));
     if (named) throw protectedFieldError(actor, named);
-    ignored.push(...closed);
+    ignored.push(...readOnly);
   }
   return ignored.length > 0 ? withoutFields(body, ignored) : body;
 }

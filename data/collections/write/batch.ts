@@ -6,15 +6,16 @@ import { parseRecordQuery } from '../../query/record-query.ts';
 import { equals } from '../../query/tree.ts';
 import { requirePermission } from '../access.ts';
 import type { Actor } from '../actor.ts';
-import type { OpenCollection, ServiceContext } from '../context.ts';
+import type { OpenCollection } from '../context.ts';
+import type { WriteContext } from './participants/contract.ts';
 import { matchesRecord } from '../read/match.ts';
 import { noSuchRecord, type StoredRecord } from '../record.ts';
-import { admitted, type WriteOptions } from './admit.ts';
+import { admitted } from './admit.ts';
 import { commit } from './commit.ts';
 import { prepareDeletes } from './prepare-delete.ts';
 import { prepareInsert } from './prepare-insert.ts';
 import { checkVersion, prepareUpdate } from './prepare-update.ts';
-import type { PendingWrite } from './pending-write.ts';
+import type { PendingWrite, WriteOptions } from './pending-write.ts';
 import type { Retry } from './retry.ts';
 import { answerFor, firstTarget, openToWrite } from './targets.ts';
 
@@ -22,7 +23,7 @@ const MAX_OPERATIONS = 1000;
 const VERB_OF = { insert: 'POST', update: 'PATCH', delete: 'DELETE' } as const;
 
 const object = z.custom<Json>((value) => value !== undefined, 'Expected an object');
-const aimed = {
+const target = {
   collection: z.string(),
   id: z.string(),
   if: object.optional(),
@@ -35,8 +36,8 @@ const operationSchema = z.discriminatedUnion('op', [
     id: z.string().optional(),
     data: object,
   }),
-  z.strictObject({ op: z.literal('update'), ...aimed, data: object }),
-  z.strictObject({ op: z.literal('delete'), ...aimed }),
+  z.strictObject({ op: z.literal('update'), ...target, data: object }),
+  z.strictObject({ op: z.literal('delete'), ...target }),
 ]);
 
 type Operation = z.infer<typeof operationSchema>;
@@ -44,13 +45,17 @@ type Operation = z.infer<typeof operationSchema>;
 /** All or nothing. Each operation sees those before it, and gives its record: a delete, the one that it removed. */
 export type Batch = (actor: Actor, operations: unknown, options?: WriteOptions) => Promise<StoredRecord[]>;
 
-export function createBatch(context: ServiceContext, retry: Retry): Batch {
-  async function holds(opened: OpenCollection, record: StoredRecord, condition: Json): Promise<boolean> {
-    const asked = parseRecordQuery(condition, {}, opened).filter;
-    return matchesRecord({ context, opened, view: {} }, asked, record);
+export function createBatch(context: WriteContext, retry: Retry): Batch {
+  async function meetsCondition(
+    opened: OpenCollection,
+    record: StoredRecord,
+    condition: Json,
+  ): Promise<boolean> {
+    const filter = parseRecordQuery(condition, {}, opened).filter;
+    return matchesRecord({ context, opened, view: {} }, filter, record);
   }
 
-  async function draftsOf(
+  async function prepareOperation(
     opened: OpenCollection,
     operation: Operation,
     earlier: PendingWrite[],
@@ -75,7 +80,7 @@ export function createBatch(context: ServiceContext, retry: Retry): Batch {
       throw condition === undefined && ifVersion === undefined ? missing : new AppError(412, missing.message);
     }
     checkVersion(previous, ifVersion);
-    if (condition !== undefined && !(await holds(opened, previous, condition))) {
+    if (condition !== undefined && !(await meetsCondition(opened, previous, condition))) {
       throw new AppError(412, `The record "${id}" of "${opened.name}" does not meet the condition.`);
     }
     if (operation.op === 'update') {
@@ -88,10 +93,10 @@ export function createBatch(context: ServiceContext, retry: Retry): Batch {
         ),
       ];
     }
-    const gone = earlier
+    const deleted = earlier
       .filter(({ record }) => !record)
       .map((pending) => `${pending.opened.name}/${pending.id}`);
-    return prepareDeletes(context, opened, [previous], new Set(gone));
+    return prepareDeletes(context, opened, [previous], new Set(deleted));
   }
 
   return async (actor, given, options = {}) => {
@@ -99,28 +104,28 @@ export function createBatch(context: ServiceContext, retry: Retry): Batch {
     if (!Array.isArray(given) || given.length > MAX_OPERATIONS) {
       throw new AppError(400, `A batch is an array of up to ${MAX_OPERATIONS} operations.`);
     }
-    const steps = await inOrder(given, async (member) => {
-      const operation = checkShape(operationSchema, member);
+    const steps = await inOrder(given, async (item) => {
+      const operation = checkShape(operationSchema, item);
       return {
         operation,
         opened: await openToWrite(context, actor, operation.collection, VERB_OF[operation.op], options),
       };
     });
     const runsHooks = steps.some(({ opened }) => opened.hasTriggers || opened.schema.children.size > 0);
-    const own = await retry(runsHooks, async () => {
+    const results = await retry(runsHooks, async () => {
       const pendingWrites: PendingWrite[] = [];
       const firsts = await inOrder(steps, async ({ opened, operation }) => {
-        const made = await draftsOf(opened, operation, pendingWrites, options);
-        for (const pending of made) pendingWrites.push(pending);
-        return made[0] as PendingWrite;
+        const prepared = await prepareOperation(opened, operation, pendingWrites, options);
+        for (const pending of prepared) pendingWrites.push(pending);
+        return prepared[0] as PendingWrite;
       });
       await commit(context, pendingWrites, options);
       return firsts;
     });
-    const answers = own.map(({ opened, record, previous }) =>
+    const responses = results.map(({ opened, record, previous }) =>
       answerFor(context, opened, [(record ?? previous) as StoredRecord], options),
     );
-    return (await Promise.all(answers)).flat();
+    return (await Promise.all(responses)).flat();
   };
 }
 

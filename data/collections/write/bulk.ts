@@ -5,23 +5,30 @@ import type { Write } from '../../store/contract.ts';
 import { documentsOf } from '../../store/documents.ts';
 import { requirePermission } from '../access.ts';
 import type { Actor } from '../actor.ts';
-import type { ServiceContext } from '../context.ts';
+import type { OpenCollection } from '../context.ts';
 import { checkCollectionName, type Collection } from '../definition.ts';
 import { bare } from '../read/present.ts';
 import { ownFields, type StoredRecord } from '../record.ts';
 import { admitted } from './admit.ts';
-import { eventsOf, storeWrites } from './commit.ts';
+import { commit, planDeleteByIds, planWrites, type PlannedWrites } from './commit.ts';
+import { needsRecords, type WriteContext } from './participants/contract.ts';
+import { highestIn } from './participants/counters.ts';
+import { eventOf, type PendingWrite } from './pending-write.ts';
+import { checkRows } from './prepare.ts';
 import { prepareInsert } from './prepare-insert.ts';
 import { prepareUpdate } from './prepare-update.ts';
-import type { PendingWrite } from './pending-write.ts';
-import { giveNumbers, highestIn, reserverFor } from './participants/counters.ts';
-import { WriteConflict } from './retry.ts';
-import { strayReferences } from './participants/references.ts';
-import { uniqueErrors } from './unique.ts';
+import { WriteConflict, type Retry } from './retry.ts';
 
 /** A record that is fit to be stored, as plain JSON, so that it can wait in a file. */
 export interface Checked {
   record: StoredRecord;
+  previous?: StoredRecord | undefined;
+}
+
+/** One committed row of an import: the version that it wrote, and the record that it replaced, if any. */
+export interface UndoEntry {
+  id: string;
+  version: number;
   previous?: StoredRecord | undefined;
 }
 
@@ -38,26 +45,28 @@ export interface Bulk {
   matching(field: string, values: readonly Json[]): Promise<StoredRecord[]>;
   /** One batch, with the writes of `alongside`. It gives the records with their numbers. */
   commit(checked: readonly Checked[], alongside: (written: Checked[]) => Write[]): Promise<Checked[]>;
-  /** Takes back what was committed, where a record is still at `version`. It runs no trigger. */
-  undoing(
-    entries: readonly { id: string; version: number; previous?: StoredRecord | undefined }[],
-  ): Promise<Write[]>;
+  /** Undoes what was committed, in one batch with `alongside`. It skips records that changed since, and runs no trigger. */
+  undo(entries: readonly UndoEntry[], alongside: Write[]): Promise<void>;
   /** Runs the after-triggers. */
   after(written: readonly Checked[]): Promise<void>;
 }
 
-export async function openBulk(context: ServiceContext, actor: Actor, name: string): Promise<Bulk> {
+export async function openBulk(
+  context: WriteContext,
+  retry: Retry,
+  actor: Actor,
+  name: string,
+): Promise<Bulk> {
   requirePermission(actor, 'import', 'An import');
   checkCollectionName(name);
-  const creating = await context.open(actor, name, 'POST');
-  const updating = await context.openRelated(actor, name, 'PATCH');
+  const creating: OpenCollection = { ...(await context.open(actor, name, 'POST')), origin: 'import' };
+  const updating: OpenCollection = { ...(await context.openRelated(actor, name, 'PATCH')), origin: 'import' };
   const records = documentsOf<StoredRecord>(context.store, creating.table);
-  const reserve = reserverFor(context, creating);
   // A row that has no number must not get one that a later row brings.
   const highest = new Map<string, number>();
   let exists = creating.exists;
 
-  function draftsOf(checked: readonly Checked[]): PendingWrite[] {
+  function pendingWritesOf(checked: readonly Checked[]): PendingWrite[] {
     const [forNew, forOld] = [
       { ...creating, exists },
       { ...updating, exists },
@@ -84,7 +93,7 @@ export async function openBulk(context: ServiceContext, actor: Actor, name: stri
           outcomes.push(
             await (previous
               ? prepareUpdate(context, updating, { previous, body: admitted(updating, body, {}) }, {})
-              : prepareInsert(context, creating, body, { isImported: true })),
+              : prepareInsert(context, creating, body, {})),
           );
         } catch (error) {
           if (!(error instanceof AppError) || error.status >= 500) throw error;
@@ -97,10 +106,7 @@ export async function openBulk(context: ServiceContext, actor: Actor, name: stri
       for (const field of creating.schema.counters) {
         highest.set(field, Math.max(highest.get(field) ?? 0, highestIn(pendingWrites, field)));
       }
-      const errors = new Map([
-        ...(await strayReferences(context, creating, pendingWrites)),
-        ...(await uniqueErrors(context, creating, pendingWrites)),
-      ]);
+      const errors = await checkRows(context, creating, pendingWrites);
       return outcomes.map((outcome) =>
         outcome instanceof AppError ? outcome : (errors.get(outcome) ?? checkedOf(outcome)),
       );
@@ -110,37 +116,70 @@ export async function openBulk(context: ServiceContext, actor: Actor, name: stri
       return records.list({ filter: among(field, values) });
     },
     async commit(checked, alongside) {
-      const pendingWrites = draftsOf(checked);
-      await giveNumbers(creating, pendingWrites, (field, count) =>
-        reserve(field, count, highest.get(field) ?? 0),
-      );
-      const written = pendingWrites.map(checkedOf);
-      await storeWrites(context, pendingWrites, alongside(written)).catch((error: unknown) => {
+      const pendingWrites = pendingWritesOf(checked);
+      const options = { highestNumbers: highest, alongside: () => alongside(pendingWrites.map(checkedOf)) };
+      await commit(context, pendingWrites, options).catch((error: unknown) => {
         throw error instanceof WriteConflict
           ? new AppError(409, 'A record was changed during the import.')
           : error;
       });
       exists ||= pendingWrites.length > 0;
-      return written;
+      return pendingWrites.map(checkedOf);
     },
-    undoing(entries) {
-      const made = new Map<number, string[]>();
-      const restorations = entries.flatMap(({ id, version, previous }) => {
-        if (previous)
-          return records.updating(
-            { filter: allOf(equals('_id', id), equals('_version', version)) },
-            () => previous,
-          );
-        if (!made.get(version)?.push(id)) made.set(version, [id]);
-        return [];
-      });
-      const removals = [...made].map(([version, ids]) =>
-        records.deleting(allOf(among('_id', ids), equals('_version', version))),
-      );
-      return Promise.resolve([...restorations, ...removals]);
-    },
+    undo: (entries, alongside) =>
+      retry(false, async () => {
+        const { writes, afterCommit } = await planUndo(context, updating, entries);
+        await context.store.write(writes.concat(alongside));
+        await afterCommit();
+      }),
     async after(written) {
-      for (const event of eventsOf(draftsOf(written))) await context.triggers().afterWrite(event);
+      for (const pending of pendingWritesOf(written))
+        if (pending.opened.hasTriggers) await context.triggers().afterWrite(eventOf(pending));
     },
   };
+}
+
+/** Restores the records that an import updated, and deletes those that it inserted. */
+async function planUndo(
+  context: WriteContext,
+  opened: OpenCollection,
+  entries: readonly UndoEntry[],
+): Promise<PlannedWrites> {
+  const restoring: OpenCollection = { ...opened, origin: 'undo', verb: 'PATCH', exists: true };
+  const deleting: OpenCollection = { ...restoring, verb: 'DELETE' };
+  const records = documentsOf<StoredRecord>(context.store, opened.table);
+
+  if (needsRecords(context, restoring, {}) || needsRecords(context, deleting, {})) {
+    const stored = await records.list({
+      filter: among(
+        '_id',
+        entries.map(({ id }) => id),
+      ),
+    });
+    const byId = new Map(stored.map((record) => [record._id, record]));
+    const pendingWrites = entries.flatMap(({ id, version, previous: original }) => {
+      const current = byId.get(id);
+      if (current?._version !== version) return [];
+      return { opened: original ? restoring : deleting, id, body: {}, previous: current, record: original };
+    });
+    return planWrites(context, pendingWrites, {});
+  }
+
+  const restores = entries.flatMap(({ id, version, previous }) =>
+    previous
+      ? records.updating({ filter: allOf(equals('_id', id), equals('_version', version)) }, () => previous)
+      : [],
+  );
+  const inserted = entries.filter(({ previous }) => !previous);
+  const deletes = [...new Set(inserted.map(({ version }) => version))].map((version) => {
+    const ids = inserted.filter((entry) => entry.version === version).map(({ id }) => id);
+    return records.deleting(allOf(among('_id', ids), equals('_version', version)));
+  });
+  const planned = await planDeleteByIds(
+    context,
+    deleting,
+    { ids: inserted.map(({ id }) => id), deletes },
+    {},
+  );
+  return { ...planned, writes: [...restores, ...planned.writes] };
 }

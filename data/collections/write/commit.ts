@@ -1,90 +1,111 @@
 import { AppError } from '../../errors.ts';
 import { among } from '../../query/tree.ts';
 import { DuplicateId, type StoredDocument, type Write } from '../../store/contract.ts';
-import { documentsOf } from '../../store/documents.ts';
-import { siteTable } from '../../store/tables.ts';
-import { ownerFieldOf } from '../access.ts';
-import { planAttachmentRemoval } from '../attachments.ts';
-import type { OpenCollection, ServiceContext } from '../context.ts';
+import type { OpenCollection } from '../context.ts';
 import type { StoredRecord } from '../record.ts';
-import type { WriteEvent } from '../triggers.ts';
-import type { WriteOptions } from './admit.ts';
-import { byCollection, eventOf, type PendingWrite } from './pending-write.ts';
-import { giveNumbers, reserverFor } from './participants/counters.ts';
-import { checkReferences } from './participants/references.ts';
+import type { Plan, WriteContext } from './participants/contract.ts';
+import { byCollection, type PendingWrite, type WriteOptions } from './pending-write.ts';
 import { WriteConflict } from './retry.ts';
-import { UniqueViolation, uniqueErrors, uniqueGuards } from './unique.ts';
 
-/** Commits drafts, all or nothing, and then runs their after-triggers. `conditions` go first in the batch. */
+/** One batch for the store: the records' own writes, and those of every participant. */
+export interface PlannedWrites {
+  writes: Write[];
+  /** Whoever commits `writes` must call this afterwards. */
+  afterCommit: () => Promise<void>;
+  /** May throw a clearer error than the one that the batch failed with. */
+  onFailure: (error: unknown) => Promise<void>;
+}
+
+/** Commits pending writes, all or nothing. Fails with `WriteConflict` if a record has changed since it was read. */
 export async function commit(
-  context: ServiceContext,
+  context: WriteContext,
   pendingWrites: readonly PendingWrite[],
-  { validate = true, conditions = [], alongside }: WriteOptions & { conditions?: Write[] },
-): Promise<void> {
-  if (validate && pendingWrites.some(({ opened }) => opened.schema.lookups.size > 0))
-    await checkReferences(context, pendingWrites);
-  for (const group of byCollection(pendingWrites)) {
-    const { opened } = group;
-    if (opened.schema.counters.length > 0)
-      await giveNumbers(opened, group.pendingWrites, reserverFor(context, opened));
-  }
-  const others = alongside ? await alongside(pendingWrites.flatMap(({ record }) => record ?? [])) : [];
-  const cleanUps: (() => Promise<void>)[] = [];
-  for (const group of byCollection(pendingWrites.filter(({ record }) => !record))) {
-    const ids = group.pendingWrites.map(({ id }) => id);
-    cleanUps.push(await planAttachmentRemoval(context, group.opened.collection, ids));
-  }
-  await storeWrites(context, pendingWrites, conditions.concat(others));
-  for (const removeAttachments of cleanUps) await removeAttachments();
-  for (const event of eventsOf(pendingWrites)) await context.triggers().afterWrite(event);
-}
-
-export function eventsOf(pendingWrites: readonly PendingWrite[]): WriteEvent[] {
-  return pendingWrites.filter(({ opened }) => opened.hasTriggers).map(eventOf);
-}
-
-/** Fails with `WriteConflict` if a record is no longer as its draft found it. */
-export async function storeWrites(
-  context: ServiceContext,
-  pendingWrites: readonly PendingWrite[],
-  first: Write[],
+  options: WriteOptions,
 ): Promise<void> {
   if (pendingWrites.length === 0) return;
-  const groups = byCollection(pendingWrites);
+  const { writes, afterCommit, onFailure } = await planWrites(context, pendingWrites, options);
+  const first = await options.alongside?.(pendingWrites.flatMap(({ record }) => record ?? []));
   try {
-    let writes = first;
-    for (const group of groups) {
-      const { opened } = group;
-      const guards =
-        opened.schema.uniques.length > 0 ? await uniqueGuards(context, opened, group.pendingWrites) : [];
-      writes = writes.concat(
-        opened.exists ? [] : context.catalog.making(opened.name),
-        guards.length > 0 ? lockingCollection(context, opened) : [],
-        recordWrites(opened, group.pendingWrites),
-        guards,
-        tellingOwners(context, opened, group.pendingWrites),
-      );
-    }
-    const events = eventsOf(pendingWrites);
-    await context.store.write(
-      events.length > 0 ? writes.concat(await context.triggers().outboxWrites(events)) : writes,
-    );
+    await context.store.write(first ? first.concat(writes) : writes);
   } catch (error) {
     if (error instanceof DuplicateId) throw new AppError(409, error.message.replace('document', 'record'));
-    if (!(error instanceof UniqueViolation)) throw error;
-    for (const group of groups) {
-      const [refusal] = (await uniqueErrors(context, group.opened, group.pendingWrites)).values();
-      if (refusal) throw refusal;
-    }
-    // The rival has gone since.
-    throw new WriteConflict();
+    await onFailure(error);
+    throw error;
   }
+  await afterCommit();
 }
 
-/** Two batches that write this cannot run side by side, so the searches of the later one see the earlier. */
-export function lockingCollection({ store, siteId }: ServiceContext, { name }: OpenCollection): Write {
-  const turns = documentsOf<{ _id: string; turn: number }>(store, siteTable(siteId, 'turns'));
-  return turns.upserting(name, (current) => ({ _id: name, turn: (current?.turn ?? 0) + 1 }));
+/** Asks each participant for its part, and returns the batch without committing it, so that it can join a larger one. */
+export async function planWrites(
+  context: WriteContext,
+  all: readonly PendingWrite[],
+  options: WriteOptions,
+): Promise<PlannedWrites> {
+  const plans: Plan[] = [];
+  for (const participant of context.participants) {
+    if (!participant.plan && !participant.planDelete) continue;
+    const pendingWrites = all.filter(({ opened }) => participant.appliesTo(opened, options));
+    if (pendingWrites.length === 0) continue;
+    if (participant.plan) plans.push(await participant.plan(context, { pendingWrites, all, options }));
+    if (!participant.planDelete) continue;
+    for (const group of byCollection(pendingWrites.filter(({ record }) => !record))) {
+      const ids = group.pendingWrites.map(({ id }) => id);
+      plans.push(await participant.planDelete(context, group.opened, ids));
+    }
+  }
+  let writes: Write[] = [];
+  for (const { opened, pendingWrites } of byCollection(all)) {
+    if (!opened.exists) writes.push(context.catalog.making(opened.name));
+    writes = writes.concat(recordWrites(opened, pendingWrites));
+  }
+  return combinePlans(plans, writes);
+}
+
+/** The fast path of a delete: the batch around `deletes`, which remove the records with these ids without reading them. */
+export async function planDeleteByIds(
+  context: WriteContext,
+  opened: OpenCollection,
+  { ids, deletes }: { ids: readonly string[]; deletes: Write[] },
+  options: WriteOptions,
+): Promise<PlannedWrites> {
+  const plans: Plan[] = [];
+  for (const participant of context.participants) {
+    if (participant.planDelete && participant.appliesTo(opened, options))
+      plans.push(await participant.planDelete(context, opened, ids));
+  }
+  return combinePlans(plans, deletes);
+}
+
+/** The batch that removes a collection's definition. */
+export async function planDrop(context: WriteContext, opened: OpenCollection): Promise<PlannedWrites> {
+  const plans: Plan[] = [];
+  for (const participant of context.participants) {
+    if (participant.planDrop && participant.appliesTo(opened, {}))
+      plans.push(await participant.planDrop(context, opened));
+  }
+  return combinePlans(plans, [context.catalog.removing(opened.name)]);
+}
+
+/** A batch that no participant has a part in. */
+export function withoutParticipants(writes: Write[]): PlannedWrites {
+  return combinePlans([], writes);
+}
+
+function combinePlans(plans: readonly Plan[], writes: Write[]): PlannedWrites {
+  return {
+    writes: plans
+      .flatMap(({ before = [] }) => before)
+      .concat(
+        writes,
+        plans.flatMap(({ after = [] }) => after),
+      ),
+    async afterCommit() {
+      for (const plan of plans) await plan.afterCommit?.();
+    },
+    async onFailure(error) {
+      for (const plan of plans) await plan.onFailure?.(error);
+    },
+  };
 }
 
 function recordWrites({ table }: OpenCollection, pendingWrites: readonly PendingWrite[]): Write[] {
@@ -107,22 +128,4 @@ function recordWrites({ table }: OpenCollection, pendingWrites: readonly Pending
     if (!record) writes.push({ kind: 'delete', table, filter: among('_id', [id]) });
   }
   return writes;
-}
-
-/** The change feed tells only the id of a deleted record, which does not say whose it was. */
-function tellingOwners(
-  { broadcasts }: ServiceContext,
-  opened: OpenCollection,
-  pendingWrites: readonly PendingWrite[],
-): Write[] {
-  const { name: collection } = opened;
-  if (opened.collection.access?.owner !== true) return [];
-  const byOwner = new Map<string, string[]>();
-  for (const { id, previous, record } of pendingWrites) {
-    const owner = record ? undefined : previous?.[ownerFieldOf(collection)];
-    if (typeof owner === 'string' && !byOwner.get(owner)?.push(id)) byOwner.set(owner, [id]);
-  }
-  return broadcasts.publishing(
-    [...byOwner].map(([member, data]) => ({ event: 'delete', data, audience: { member, collection } })),
-  );
 }

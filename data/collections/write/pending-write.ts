@@ -1,12 +1,24 @@
 import type { JsonObject } from '../../json.ts';
-import { limitError } from '../../limits.ts';
-import { MEMBERS } from '../actor.ts';
+import type { Write } from '../../store/contract.ts';
 import type { OpenCollection } from '../context.ts';
-import { conform, validationError } from '../fields/validate.ts';
 import { bare } from '../read/present.ts';
-import { assemble, PLACE_FIELDS, without, type Meta, type StoredRecord } from '../record.ts';
+import type { Parent, StoredRecord } from '../record.ts';
 import type { WriteEvent } from '../triggers.ts';
-import type { WriteOptions } from './admit.ts';
+
+export interface WriteOptions {
+  /** False skips validation, except for `unique`. It needs full access. */
+  validate?: boolean | undefined;
+  /** The values are a form's text, to be converted by field type. This is always so for the actor `form`. */
+  fromText?: boolean | undefined;
+  /** Whether lookups in the response are expanded to records, or left as ids. */
+  lookups?: 'records' | 'ids' | undefined;
+  /** The record is, or becomes, a child of this one. */
+  parent?: Parent | undefined;
+  /** Returns writes that commit in the same batch as the records, ahead of them. */
+  alongside?: ((records: StoredRecord[]) => Promise<Write[]> | Write[]) | undefined;
+  /** For an import: by `autoincrement` field, the highest number in the whole file. New numbers go above it. */
+  highestNumbers?: ReadonlyMap<string, number> | undefined;
+}
 
 /** A change to one record that has passed its trigger and its schema, and is not yet committed. */
 export interface PendingWrite {
@@ -30,34 +42,6 @@ export function eventOf({ opened, id, body, previous, record }: PendingWrite): W
     previous: previous && bare(opened, previous, schema.passwords),
     record: record && bare(opened, record, schema.passwords),
   };
-}
-
-/** The last step of every record that is written. It takes `fields` for its own. */
-export function finishRecord(
-  opened: OpenCollection,
-  { id, fields, touched, meta }: { id: string; fields: JsonObject; touched: string[]; meta: Meta },
-  options: WriteOptions,
-): StoredRecord {
-  const { schema, limits } = opened;
-  const problems = conform(opened, fields, touched);
-  if (options.validate !== false) {
-    if (problems.length > 0) throw validationError(problems);
-    schema.checkJsonSchema?.(without(fields, PLACE_FIELDS));
-  }
-  // Members sign in by their address, however they type it.
-  if (opened.name === MEMBERS && fields.password && typeof fields.email === 'string') {
-    fields.email = fields.email.trim().toLowerCase();
-  }
-  const record = assemble(id, fields, meta);
-  // Text that is too long by itself is refused without the cost of writing it as JSON.
-  const textLength = Object.values(fields).reduce<number>(
-    (sum, value) => sum + (typeof value === 'string' ? value.length : 0),
-    0,
-  );
-  if (textLength > limits.recordBytes || Buffer.byteLength(JSON.stringify(record)) > limits.recordBytes) {
-    throw limitError(413, 'The record', 'recordBytes', limits);
-  }
-  return record;
 }
 
 /** Drafts by collection, in their order. */

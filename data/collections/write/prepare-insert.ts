@@ -1,57 +1,58 @@
 import { AppError } from '../../errors.ts';
 import type { Json, JsonObject } from '../../json.ts';
 import { isDateLiteral, resolveDate } from '../../query/dates.ts';
-import { MEMBERS, signatureOf } from '../actor.ts';
-import type { OpenCollection, ServiceContext } from '../context.ts';
+import { signatureOf } from '../actor.ts';
+import type { OpenCollection } from '../context.ts';
+import type { WriteContext } from './participants/contract.ts';
 import { withCostlyChecks } from '../fields/costly-checks.ts';
 import { withHashedPasswords } from '../fields/validate.ts';
 import { can } from '../permissions.ts';
 import { assemble, ownFields, storable, valueAt, without, type Meta } from '../record.ts';
-import { admitted, checkedBody, type WriteOptions } from './admit.ts';
-import { eventOf, finishRecord, type PendingWrite } from './pending-write.ts';
-import { guardMember } from './participants/members.ts';
-
-interface InsertOptions extends WriteOptions {
-  /** The record comes from elsewhere, and keeps its id, its meta fields and its numbers. */
-  isImported?: boolean;
-}
+import { admitted } from './admit.ts';
+import type { PendingWrite, WriteOptions } from './pending-write.ts';
+import { finishRecord, hasBeforeWrite, runBeforeWrite } from './prepare.ts';
 
 export async function prepareInsert(
-  context: ServiceContext,
+  context: WriteContext,
   opened: OpenCollection,
   sent: Json,
-  options: InsertOptions,
+  options: WriteOptions,
 ): Promise<PendingWrite> {
   const { actor } = opened;
   let body = admitted(opened, sent, options);
-  if (opened.name === MEMBERS) {
-    const next = newFields(opened, body, options);
-    guardMember(opened, { previous: undefined, next, touched: Object.keys(body) });
-  }
-  const ownId = options.isImported === true || can(actor, 'chooseIds') ? (body._id ?? undefined) : undefined;
+  const isImported = keepsServerFields(opened);
+  const ownId = isImported || can(actor, 'chooseIds') ? (body._id ?? undefined) : undefined;
   const id = ownId === undefined ? context.nextId() : checkedId(ownId);
-  const meta = metaOf(signatureOf(actor), options.isImported ? body : {});
+  const meta = metaOf(signatureOf(actor), isImported ? body : {});
 
-  if (opened.hasTriggers) {
-    const record = assemble(id, newFields(opened, body, options), meta);
-    const event = eventOf({ opened, id, body, previous: undefined, record });
-    body = checkedBody(await context.triggers().beforeWrite(event), opened);
+  if (hasBeforeWrite(context, opened, options)) {
+    const propose = (proposed: JsonObject): PendingWrite => {
+      const record = assemble(id, newFields(opened, proposed, options), meta);
+      return { opened, id, body: proposed, previous: undefined, record };
+    };
+    body = await runBeforeWrite(context, opened, { body, propose }, options);
   }
   let fields = newFields(opened, body, options);
   if (opened.schema.passwords.length > 0) fields = await withHashedPasswords(opened, fields);
   const record = await withCostlyChecks(context, opened, (checked) =>
-    finishRecord(checked, { id, fields: { ...fields }, touched: Object.keys(fields), meta }, options),
+    finishRecord(
+      context,
+      checked,
+      { id, fields: { ...fields }, touched: Object.keys(fields), meta },
+      options,
+    ),
   );
   return { opened, id, body, previous: undefined, record };
 }
 
-function newFields(
-  opened: OpenCollection,
-  body: JsonObject,
-  { parent, isImported }: InsertOptions,
-): JsonObject {
+/** A record that comes from a file keeps its id, its meta fields and its `autoincrement` values. */
+function keepsServerFields({ origin }: OpenCollection): boolean {
+  return origin === 'import' || origin === 'seed';
+}
+
+function newFields(opened: OpenCollection, body: JsonObject, { parent }: WriteOptions): JsonObject {
   const { schema, timezone, actor, collection } = opened;
-  const given = isImported ? ownFields(body) : without(ownFields(body), schema.counters);
+  const given = keepsServerFields(opened) ? ownFields(body) : without(ownFields(body), schema.counters);
   for (const [name, field] of schema.defaults) {
     if (valueAt(given, name) === undefined) given[name] = field.default ?? null;
   }
@@ -64,7 +65,7 @@ function newFields(
     });
   }
   const isOwned = actor.kind === 'visitor' || collection.access?.owner === true;
-  if (actor.member && isOwned && opened.name !== MEMBERS) fields._owner ??= actor.member._id;
+  if (actor.member && isOwned && !opened.isAuth) fields._owner ??= actor.member._id;
   return fields;
 }
 

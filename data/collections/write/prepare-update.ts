@@ -1,8 +1,9 @@
 import { checkJson } from '../../validation/check-json.ts';
 import { AppError } from '../../errors.ts';
 import type { JsonObject } from '../../json.ts';
-import { MEMBERS, signatureOf } from '../actor.ts';
-import type { OpenCollection, ServiceContext } from '../context.ts';
+import { signatureOf } from '../actor.ts';
+import type { OpenCollection } from '../context.ts';
+import type { WriteContext } from './participants/contract.ts';
 import { withCostlyChecks } from '../fields/costly-checks.ts';
 import { conform, withHashedPasswords } from '../fields/validate.ts';
 import { idsIn } from '../fields/values.ts';
@@ -15,9 +16,8 @@ import {
   type Meta,
   type StoredRecord,
 } from '../record.ts';
-import { checkedBody, type WriteOptions } from './admit.ts';
-import { eventOf, finishRecord, type PendingWrite } from './pending-write.ts';
-import { guardMember } from './participants/members.ts';
+import type { PendingWrite, WriteOptions } from './pending-write.ts';
+import { finishRecord, hasBeforeWrite, runBeforeWrite } from './prepare.ts';
 import { applyUpdate, parseUpdate, touchedBy, type Update } from './update-operators.ts';
 
 export interface ChangeOptions extends WriteOptions {
@@ -29,7 +29,7 @@ export interface ChangeOptions extends WriteOptions {
 
 /** `admittedBody` has been through `admitted`. */
 export async function prepareUpdate(
-  context: ServiceContext,
+  context: WriteContext,
   opened: OpenCollection,
   { previous, body: admittedBody }: { previous: StoredRecord; body: JsonObject },
   options: ChangeOptions,
@@ -37,28 +37,34 @@ export async function prepareUpdate(
   checkVersion(previous, options.ifVersion);
   const id = previous._id;
   let body = admittedBody;
-  if (opened.hasTriggers || opened.name === MEMBERS) {
-    const update = readUpdate(opened, body);
-    const touched = touchedBy(update);
-    const fields = await withCostlyChecks(context, opened, (checked) => {
-      const updated = updatedFields(opened, previous, update, options);
-      conform(checked, updated, touched);
-      return updated;
-    });
-    guardMember(opened, { previous, next: fields, touched });
-    const record = assemble(id, fields, nextMeta(opened, previous));
-    const event = eventOf({ opened, id, body, previous, record });
-    if (opened.hasTriggers) body = checkedBody(await context.triggers().beforeWrite(event), opened);
+  if (hasBeforeWrite(context, opened, options)) {
+    const propose = async (proposed: JsonObject): Promise<PendingWrite> => {
+      const update = readUpdate(opened, proposed);
+      const fields = await withCostlyChecks(context, opened, (checked) => {
+        const updated = updatedFields(opened, previous, update, options);
+        conform(checked, updated, touchedBy(update));
+        return updated;
+      });
+      return {
+        opened,
+        id,
+        body: proposed,
+        previous,
+        record: assemble(id, fields, nextMeta(opened, previous)),
+      };
+    };
+    body = await runBeforeWrite(context, opened, { body, propose }, options);
   }
   const update = readUpdate(opened, body);
   const record = await withCostlyChecks(context, opened, async (checked) =>
-    (await changeOf(checked, update, options))(previous),
+    (await changeOf(context, checked, update, options))(previous),
   );
   return { opened, id, body, previous, record };
 }
 
 /** Gives the pure function from one version of a record to the next, which a store can apply atomically. */
 export async function changeOf(
+  context: WriteContext,
   opened: OpenCollection,
   { merged, operations }: Update,
   options: ChangeOptions,
@@ -69,6 +75,7 @@ export async function changeOf(
     checkVersion(current, options.ifVersion);
     const fields = updatedFields(opened, current, update, options);
     return finishRecord(
+      context,
       opened,
       { id: current._id, fields, touched, meta: nextMeta(opened, current) },
       options,

@@ -1,24 +1,27 @@
 import { AppError } from '../../errors.ts';
 import { ID_PATTERN } from '../../ids.ts';
 import { isJsonObject, type Json } from '../../json.ts';
-import type { OpenCollection, ServiceContext } from '../context.ts';
+import type { OpenCollection } from '../context.ts';
+import type { WriteContext } from './participants/contract.ts';
 import { validationError } from '../fields/validate.ts';
-import type { StoredRecord } from '../record.ts';
+import { planWrites, type PlannedWrites } from './commit.ts';
+import { checkRows } from './prepare.ts';
 import { prepareInsert } from './prepare-insert.ts';
 import type { PendingWrite } from './pending-write.ts';
-import { giveNumbers } from './participants/counters.ts';
-import { strayReferences } from './participants/references.ts';
 import { heldBy } from './unique.ts';
 
 /** Checks the first records of a new collection, one by one. They run no trigger, and keep their ids and dates. */
 export interface Seeder {
   add(body: Json): Promise<void>;
-  records(): Promise<StoredRecord[]>;
+  /** The writes that store the records, for the batch that creates their collection. */
+  plan(): Promise<PlannedWrites>;
 }
 
-export function createSeeder(context: ServiceContext, opened: OpenCollection): Seeder {
+export function createSeeder(context: WriteContext, planned: OpenCollection): Seeder {
+  // The caller creates the collection, in the same batch.
+  const opened: OpenCollection = { ...planned, origin: 'seed', exists: true };
   const pendingWrites = new Map<string, PendingWrite>();
-  const held = new Set<string>();
+  const taken = new Set<string>();
 
   return {
     async add(body) {
@@ -26,25 +29,21 @@ export function createSeeder(context: ServiceContext, opened: OpenCollection): S
       if (given !== undefined && (typeof given !== 'string' || !ID_PATTERN.test(given))) {
         throw new AppError(400, `An _id is 24 hex digits, not ${JSON.stringify(given)}.`);
       }
-      const pending = await prepareInsert(context, opened, body, { isImported: true });
-      const [stray] = (await strayReferences(context, opened, [pending])).values();
-      if (stray) throw stray;
+      const pending = await prepareInsert(context, opened, body, {});
+      const [error] = (await checkRows(context, opened, [pending])).values();
+      if (error) throw error;
       if (pendingWrites.has(pending.id))
         throw new AppError(400, `An earlier record has the _id ${pending.id} too.`);
       pendingWrites.set(pending.id, pending);
       opened.schema.uniques.forEach((uniqueness, index) => {
         for (const value of heldBy(pending.record, uniqueness).keys()) {
-          const mark = `${index} ${value}`;
-          if (held.has(mark))
+          const key = `${index} ${value}`;
+          if (taken.has(key))
             throw validationError([{ field: uniqueness.field, message: ['Already exists', 'UNIQUE'] }]);
-          held.add(mark);
+          taken.add(key);
         }
       });
     },
-    async records() {
-      const all = [...pendingWrites.values()];
-      await giveNumbers(opened, all, (_field, _count, floor) => floor);
-      return all.map(({ record }) => record as StoredRecord);
-    },
+    plan: () => planWrites(context, [...pendingWrites.values()], {}),
   };
 }

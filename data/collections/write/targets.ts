@@ -7,7 +7,7 @@ import { resolveFilter } from '../read/match.ts';
 import { present } from '../read/present.ts';
 import { collect, scanRecords } from '../read/scan.ts';
 import { assemble, type StoredRecord } from '../record.ts';
-import type { WriteOptions } from './admit.ts';
+import type { WriteOptions } from './pending-write.ts';
 
 export function openToWrite(
   context: ServiceContext,
@@ -64,7 +64,7 @@ export async function answerFor(
     // Permission to change a record is not permission to read it.
     const { accessScope } = await context.openRelated(actor, name);
     const mayRead = (record: StoredRecord): boolean =>
-      accessScope === 'all' || (accessScope === 'own' && record[ownerFieldOf(name)] === actor.member?._id);
+      accessScope === 'all' || (accessScope === 'own' && record[ownerFieldOf(opened)] === actor.member?._id);
     readable = records.map((record) => (mayRead(record) ? record : assemble(record._id, {}, record)));
   }
   if (unreadable.length === 0 && schema.lookups.size === 0) return readable;

@@ -1,19 +1,21 @@
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import { allOf, among, conjuncts, equals, type Filter } from '../../query/tree.ts';
+import type { Write } from '../../store/contract.ts';
 import { documentsOf } from '../../store/documents.ts';
 import { requirePermission } from '../access.ts';
-import { MEMBERS, type Actor } from '../actor.ts';
-import type { OpenCollection, ServiceContext } from '../context.ts';
+import type { Actor } from '../actor.ts';
+import type { OpenCollection } from '../context.ts';
+import { needsRecords, type WriteContext } from './participants/contract.ts';
 import { withCostlyChecks } from '../fields/costly-checks.ts';
 import { resolveFilter } from '../read/match.ts';
 import { collect } from '../read/scan.ts';
 import { noSuchRecord, without, type StoredRecord } from '../record.ts';
 import { admitted } from './admit.ts';
-import { commit, lockingCollection } from './commit.ts';
+import { commit } from './commit.ts';
 import { prepareInsert } from './prepare-insert.ts';
 import { changeOf, prepareUpdate, readUpdate, type ChangeOptions } from './prepare-update.ts';
 import type { PendingWrite } from './pending-write.ts';
-import { WriteConflict, type Retry } from './retry.ts';
+import { conflictIfAny, lockingCollection, type Retry } from './retry.ts';
 import { answerFor, firstTarget, idsOfTargets, openToWrite, scanTargets } from './targets.ts';
 import { applyUpdate, parseUpdate, touchedBy } from './update-operators.ts';
 
@@ -47,12 +49,12 @@ export interface CollectionUpdates {
 
 const CHUNK = 1000;
 
-export function createUpdates(context: ServiceContext, retry: Retry): CollectionUpdates {
+export function createUpdates(context: WriteContext, retry: Retry): CollectionUpdates {
   const open = (actor: Actor, name: string, options: UpdateOptions): Promise<OpenCollection> =>
     openToWrite(context, actor, name, options.verb ?? (options.replace ? 'PUT' : 'PATCH'), options);
 
   /** Reads, asks the trigger, and writes on condition that nothing has moved. */
-  async function changeRead(
+  async function updateRecords(
     opened: OpenCollection,
     targets: StoredRecord[],
     body: JsonObject,
@@ -72,19 +74,20 @@ export function createUpdates(context: ServiceContext, retry: Retry): Collection
     body: JsonObject,
     options: UpdateOptions,
   ): Promise<StoredRecord[]> {
-    const { schema, hasTriggers, name, table } = opened;
+    const { hasTriggers, table } = opened;
     const update = readUpdate(opened, body);
-    const isGuarded = (field: string): boolean =>
-      schema.lookups.has(field) || schema.uniques.some((unique) => unique.field === field);
     const match = await resolveFilter({ context, opened, view: options }, filter);
-    if (hasTriggers || name === MEMBERS || match.keeps || touchedBy(update).some(isGuarded)) {
+    if (match.keeps || needsRecords(context, opened, options, touchedBy(update))) {
       return retry(hasTriggers, async () =>
-        changeRead(opened, await collect(scanTargets(context, opened, filter, options)), body, options),
+        updateRecords(opened, await collect(scanTargets(context, opened, filter, options)), body, options),
       );
     }
     const records = documentsOf<StoredRecord>(context.store, table);
     return withCostlyChecks(context, opened, async (checked) => {
-      const write = records.updating({ filter: match.filter }, await changeOf(checked, update, options));
+      const write = records.updating(
+        { filter: match.filter },
+        await changeOf(context, checked, update, options),
+      );
       return (await records.commit(write)).documents;
     });
   }
@@ -97,16 +100,10 @@ export function createUpdates(context: ServiceContext, retry: Retry): Collection
   ): Promise<StoredRecord[]> {
     const pending = await prepareInsert(context, opened, upserted(opened, filter, body), options);
     const match = await resolveFilter({ context, opened, view: {} }, filter);
-    const noMatch = documentsOf(context.store, opened.table).updating(
-      { filter: match.filter, limit: 1 },
-      () => {
-        throw new WriteConflict();
-      },
-    );
-    await commit(context, [pending], {
-      ...options,
-      conditions: match.keeps ? [] : [lockingCollection(context, opened), noMatch],
-    });
+    // If a matching record appears meanwhile, the write is retried as an update.
+    const alongside = (): Write[] =>
+      match.keeps ? [] : [lockingCollection(context, opened), conflictIfAny(opened.table, match.filter)];
+    await commit(context, [pending], { ...options, alongside });
     return [pending.record as StoredRecord];
   }
 
@@ -128,7 +125,7 @@ export function createUpdates(context: ServiceContext, retry: Retry): Collection
       const body = admitted(opened, sent, options);
       const changed = await retry(opened.hasTriggers || creating?.hasTriggers === true, async () => {
         const previous = await firstTarget(context, opened, filter, options);
-        if (previous) return changeRead(opened, [previous], without(body, ['$setOnInsert']), options);
+        if (previous) return updateRecords(opened, [previous], without(body, ['$setOnInsert']), options);
         return creating ? insertUnmatched(creating, filter, body, options) : [];
       });
       return (await answerFor(context, opened, changed, options))[0];

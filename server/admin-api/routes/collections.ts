@@ -33,8 +33,8 @@ export const collectionRoutes = {
         const current = await definitionOf(site, name);
         if (current && version === NEW) throw new AppError(409, `There is a collection "${name}" already.`);
         checkVersion('The collection', version, current?.version ?? NEW);
-        const { writes, collection } = await site.collections.planDefinition(name, definition);
-        return { writes, saved: [definitionFile(collection)], removed: [] };
+        const { writes, afterCommit, collection } = await site.collections.planDefinition(name, definition);
+        return { writes, afterCommit, saved: [definitionFile(collection)], removed: [] };
       });
       const collection = (await site.collections.catalog.current()).get(name);
       if (collection) await site.collections.indexes.ensureDeclared(collection);

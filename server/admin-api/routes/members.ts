@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { MEMBERS, rolesOf } from '../../../data/collections/actor.ts';
+import { rolesOf } from '../../../data/collections/actor.ts';
+import { MEMBERS } from '../../../data/collections/auth.ts';
 import { emailSchema, passwordSchema } from '../../../data/auth/users.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
 import { pagingSchema } from '../paging.ts';

@@ -3,6 +3,7 @@ import { createBroadcasts } from '../../../data/sites/broadcasts.ts';
 import { createQueryResources } from '../../../data/collections/read/resources.ts';
 import { createCollections } from '../../../data/collections/service.ts';
 import type { Triggers } from '../../../data/collections/triggers.ts';
+import { WRITE_PARTICIPANTS } from '../../../data/collections/write/participants/built-in.ts';
 import { createIdSource } from '../../../data/ids.ts';
 import { defaultLimits } from '../../../data/limits.ts';
 import { parseFilter } from '../../../data/query/parse-filter.ts';
@@ -14,7 +15,11 @@ export const hook = { kind: 'hook' } as const;
 export const filterOf = (query: any) => parseFilter(query, 'UTC');
 
 /** The service on a real store, with these functions where the hook process would be. `reads` has each table read. */
-export async function openService(kind: StoreKind, given: Partial<Triggers> = {}) {
+export async function openService(
+  kind: StoreKind,
+  given: Partial<Triggers> = {},
+  participants = WRITE_PARTICIPANTS,
+) {
   const real = await openStore(freshLocation(kind));
   onTestFinished(() => real.close());
   const reads: string[] = [];
@@ -39,6 +44,7 @@ export async function openService(kind: StoreKind, given: Partial<Triggers> = {}
     media: { describe: async () => new Map() },
     broadcasts: createBroadcasts(store, 'site', nextId),
     triggers: () => triggers,
+    participants,
   });
   return {
     collections,

@@ -1,27 +1,35 @@
 import { isDeepStrictEqual } from 'node:util';
 import { AppError } from '../../../errors.ts';
-import type { Json, JsonObject } from '../../../json.ts';
-import { MEMBERS, type Actor } from '../../actor.ts';
-import type { OpenCollection } from '../../context.ts';
+import type { Json } from '../../../json.ts';
+import type { Actor } from '../../actor.ts';
 import { can } from '../../permissions.ts';
 import { ownFields, valueAt } from '../../record.ts';
+import type { PendingWrite } from '../pending-write.ts';
+import { parseUpdate, touchedBy } from '../update-operators.ts';
+import type { WriteParticipant } from './contract.ts';
 
-interface MemberChange {
-  /** Undefined for a new record. */
-  previous: JsonObject | undefined;
-  /** The fields as the request would leave them, before any trigger runs and before a password is hashed. */
-  next: JsonObject;
-  /** The fields that the request names. */
-  touched: readonly string[];
-}
+/** Protects the logins and roles of an auth collection's records. */
+export const members: WriteParticipant = {
+  appliesTo: ({ isAuth, verb, origin }) =>
+    isAuth && verb !== 'DELETE' && origin !== 'undo' && origin !== 'backfill',
+  beforeWrite(_context, proposed) {
+    guardMember(proposed);
+    return undefined;
+  },
+  validate(_opened, fields) {
+    // Members sign in by their email address, however they type it.
+    if (fields.password && typeof fields.email === 'string') fields.email = fields.email.trim().toLowerCase();
+  },
+};
 
 /**
  * Refuses a change to how a member signs in, or to their roles, from an actor that may not make it. It compares
  * the record before and after, so it holds for every update operator, and a value that is sent back unchanged passes.
  */
-export function guardMember(opened: OpenCollection, { previous, next, touched }: MemberChange): void {
-  const { name, actor, schema, accessScope } = opened;
-  if (name !== MEMBERS) return;
+function guardMember({ opened, body, previous, record }: PendingWrite): void {
+  const { actor, schema, accessScope, timezone } = opened;
+  const next = ownFields(record ?? {});
+  const touched = previous ? touchedBy(parseUpdate(body, timezone)) : Object.keys(body);
   const isChanged = (field: string): boolean => {
     const before = previous ? valueAt(previous, field) : schema.fields.get(field)?.default;
     const after = valueAt(next, field);
@@ -44,10 +52,10 @@ export function guardMember(opened: OpenCollection, { previous, next, touched }:
 
   if (previous && accessScope === 'own') {
     const fields = Object.keys(ownFields({ ...previous, ...next }));
-    const closed = fields.find(
+    const readOnly = fields.find(
       (field) => !isSelfService(field) && !isDeepStrictEqual(valueAt(previous, field), valueAt(next, field)),
     );
-    if (closed !== undefined) throw protectedFieldError(actor, closed);
+    if (readOnly !== undefined) throw protectedFieldError(actor, readOnly);
   }
 }
 

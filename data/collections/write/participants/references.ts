@@ -8,17 +8,36 @@ import { validationError } from '../../fields/validate.ts';
 import { idsIn } from '../../fields/values.ts';
 import { valueAt } from '../../record.ts';
 import { byCollection, type PendingWrite } from '../pending-write.ts';
+import type { Changes, WriteParticipant } from './contract.ts';
 
 type Stored = Pick<ServiceContext, 'store' | 'siteId'>;
 
-/** Refuses a lookup that is newly pointed at a record which is neither stored nor among the drafts. */
-export async function checkReferences(context: Stored, all: readonly PendingWrite[]): Promise<void> {
-  for (const { opened, pendingWrites } of byCollection(all)) {
+/** Refuses a lookup that points to a record that does not exist. */
+export const references: WriteParticipant = {
+  appliesTo: ({ schema: { lookups }, verb, origin }, { validate }, touched) =>
+    lookups.size > 0 &&
+    verb !== 'DELETE' &&
+    origin !== 'undo' &&
+    origin !== 'backfill' &&
+    validate !== false &&
+    (touched?.some((field) => lookups.has(field)) ?? true),
+  checkRows: findBrokenReferences,
+  async plan(context, changes) {
+    await checkReferences(context, changes);
+    return {};
+  },
+};
+
+/** Each id that a request adds to a lookup must be stored already, or be written in the same batch. */
+async function checkReferences(context: Stored, { pendingWrites: own, all }: Changes): Promise<void> {
+  for (const { opened, pendingWrites } of byCollection(
+    own.filter(({ opened }) => opened.origin === 'request'),
+  )) {
     for (const [field, target] of opened.schema.lookups) {
-      const asked = new Set(pendingWrites.flatMap((pending) => newIdsIn(pending, field)));
+      const added = new Set(pendingWrites.flatMap((pending) => newIdsIn(pending, field)));
       for (const pending of all)
-        if (pending.opened.name === target && pending.record) asked.delete(pending.id);
-      const [id] = await notStored(context, target, asked);
+        if (pending.opened.name === target && pending.record) added.delete(pending.id);
+      const [id] = await notStored(context, target, added);
       if (id !== undefined) throw referenceError(field, target, id);
     }
   }
@@ -28,7 +47,7 @@ export async function checkReferences(context: Stored, all: readonly PendingWrit
  * For imported records, whose targets may come in a later file. So only what does not even look like an id must be
  * stored already: a name in its place would read as no record at all.
  */
-export async function strayReferences(
+async function findBrokenReferences(
   context: Stored,
   { name, schema }: OpenCollection,
   pendingWrites: readonly PendingWrite[],
@@ -37,8 +56,10 @@ export async function strayReferences(
   for (const [field, target] of schema.lookups) {
     // Records that bring ids of their own kind may point to one another.
     const checked = target === name ? pendingWrites.filter(({ id }) => ID_PATTERN.test(id)) : pendingWrites;
-    const odd = checked.flatMap((pending) => newIdsIn(pending, field)).filter((id) => !ID_PATTERN.test(id));
-    const missing = await notStored(context, target, new Set(odd));
+    const malformed = checked
+      .flatMap((pending) => newIdsIn(pending, field))
+      .filter((id) => !ID_PATTERN.test(id));
+    const missing = await notStored(context, target, new Set(malformed));
     for (const pending of missing.size > 0 ? checked : []) {
       const id = newIdsIn(pending, field).find((own) => missing.has(own));
       if (id !== undefined) errors.set(pending, referenceError(field, target, id));

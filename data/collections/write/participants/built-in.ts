@@ -1,0 +1,49 @@
+import { planAttachmentRemoval } from '../../attachments.ts';
+import { conform, validationError } from '../../fields/validate.ts';
+import { PLACE_FIELDS, without } from '../../record.ts';
+import { children } from './children.ts';
+import type { WriteParticipant } from './contract.ts';
+import { counters } from './counters.ts';
+import { members } from './members.ts';
+import { references } from './references.ts';
+import { ownerEvents, triggers } from './events.ts';
+import { uniqueness } from './uniqueness.ts';
+
+/** Converts each field to its stored form, and checks it against the collection's definition. */
+const validation: WriteParticipant = {
+  appliesTo: ({ verb }) => verb !== 'DELETE',
+  validate(opened, fields, touched, options) {
+    const problems = conform(opened, fields, touched);
+    if (options.validate === false) return;
+    if (problems.length > 0) throw validationError(problems);
+    opened.schema.checkJsonSchema?.(without(fields, PLACE_FIELDS));
+  },
+};
+
+/** Deletes a form submission's uploaded files with it. */
+const attachments: WriteParticipant = {
+  appliesTo: ({ verb, collection, origin }) =>
+    verb === 'DELETE' && collection.form !== undefined && origin !== 'undo',
+  planDelete: async (context, { collection }, ids) => ({
+    afterCommit: await planAttachmentRemoval(context, collection, ids),
+  }),
+  planDrop: async (context, { collection }) => ({
+    afterCommit: await planAttachmentRemoval(context, collection),
+  }),
+};
+
+/**
+ * Everything that takes part in a write of records, in order. `counters` completes new records, so it comes before
+ * all that read them, and `triggers` is last, so that a site's code sees the finished write.
+ */
+export const WRITE_PARTICIPANTS: readonly WriteParticipant[] = [
+  validation,
+  members,
+  children,
+  references,
+  counters,
+  uniqueness,
+  attachments,
+  ownerEvents,
+  triggers,
+];

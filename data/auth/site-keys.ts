@@ -33,8 +33,8 @@ export interface SiteKeys {
   close(): void;
 }
 
-const listOf = <T extends z.ZodType>(member: T): z.ZodOptional<z.ZodArray<T>> =>
-  z.array(member).min(1, 'Name at least one, or leave it out').max(100).optional();
+const listOf = <T extends z.ZodType>(item: T): z.ZodOptional<z.ZodArray<T>> =>
+  z.array(item).min(1, 'Name at least one, or leave it out').max(100).optional();
 
 const requestSchema = z.strictObject({
   name: z.string().max(100).default(''),
@@ -68,8 +68,14 @@ export function createSiteKeys(store: Store, siteId: string): SiteKeys {
       const { name, ...limits } = checkShape(requestSchema, request);
       const key = newToken();
       const full = (limits.origins ?? limits.verbs ?? limits.paths) === undefined;
-      const made = { id: newToken().slice(0, 24), name, created: new Date().toISOString(), full, ...limits };
-      const info = JSON.parse(JSON.stringify(made)) as KeyInfo;
+      const fields = {
+        id: newToken().slice(0, 24),
+        name,
+        created: new Date().toISOString(),
+        full,
+        ...limits,
+      };
+      const info = JSON.parse(JSON.stringify(fields)) as KeyInfo;
       await keys.commit(keys.inserting({ _id: hashOfToken(key), info }));
       return { ...info, key };
     },

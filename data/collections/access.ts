@@ -21,7 +21,7 @@ export function authorize(
 ): Collection {
   const collection = known.get(name);
   if (accessScopeOf(actor, collection ?? { name }, verb) === 'none') {
-    throw refusal(actor, `${verb} on the collection "${name}"`, 'a key');
+    throw accessDenied(actor, `${verb} on the collection "${name}"`, 'a key');
   }
   if (collection) return collection;
   if (can(actor, verb === 'POST' ? 'createCollections' : 'readMissingCollections')) return { name };
@@ -67,7 +67,7 @@ export function seesHiddenFields(actor: Actor): boolean {
 
 /** `action` begins the sentence of the refusal, as in "Skipping validation". */
 export function requirePermission(actor: Actor, permission: Permission, action: string): void {
-  if (!can(actor, permission)) throw refusal(actor, action, 'a full-access key');
+  if (!can(actor, permission)) throw accessDenied(actor, action, 'a full-access key');
 }
 
 export function requireFullAccess(actor: Actor, action: string): void {
@@ -80,10 +80,10 @@ export function hasKey(actor: Actor): boolean {
 }
 
 export function requireKey(actor: Actor, action: string): void {
-  if (!hasKey(actor)) throw refusal(actor, action, 'a key');
+  if (!hasKey(actor)) throw accessDenied(actor, action, 'a key');
 }
 
-function refusal({ kind, key, member }: Actor, action: string, needed: string): AppError {
+function accessDenied({ kind, key, member }: Actor, action: string, needed: string): AppError {
   if (kind !== 'visitor') return new AppError(403, `${action} is not open to this ${kind}.`);
   if (key) return new AppError(403, `${action} is not open to this key.`);
   if (member) return new AppError(403, `${action} is not open to this member.`);

@@ -20,9 +20,9 @@ import { noSuchRecord, type StoredRecord } from './record.ts';
 
 export interface CollectionReads {
   /** What `GET /rest/c` answers: records, groups, aggregates or distinct values, with totals if asked for. */
-  ask(actor: Actor, name: string, question: QueryInput, view?: View): Promise<Json>;
+  ask(actor: Actor, name: string, input: QueryInput, view?: View): Promise<Json>;
   /** Checks access, runs the `beforeRead` trigger, and reads the query that it leaves. */
-  select(actor: Actor, name: string, question: QueryInput, view?: View): Promise<Selected>;
+  select(actor: Actor, name: string, input: QueryInput, view?: View): Promise<Selected>;
   /** Fails with 404. */
   get(actor: Actor, name: string, id: string, view?: View & QueryInput): Promise<StoredRecord>;
   /** These three take a query that is already parsed, so only the collections that relations lead to run a trigger. */
@@ -40,17 +40,17 @@ export function createReads(context: ServiceContext): CollectionReads {
     return { context, opened: await context.open(actor, name, 'GET'), view, shared: undefined };
   }
 
-  async function queryOf(reading: Reading, question: QueryInput, added?: JsonObject): Promise<ParsedQuery> {
-    const { query: asked, hints } = rawQueryOf(question);
+  async function queryOf(reading: Reading, input: QueryInput, added?: JsonObject): Promise<ParsedQuery> {
+    const { query: asked, hints } = rawQueryOf(input);
     const query = added ? { ...asked, ...added } : asked;
     return reading.opened.hasTriggers
       ? queryAfterHook(reading, { query, hints })
       : parseRecordQuery(query, hints, reading.opened);
   }
 
-  async function select(actor: Actor, name: string, question: QueryInput, view?: View): Promise<Selected> {
+  async function select(actor: Actor, name: string, input: QueryInput, view?: View): Promise<Selected> {
     const reading = await start(actor, name, view);
-    return selectionOf(reading, await queryOf(reading, question));
+    return selectionOf(reading, await queryOf(reading, input));
   }
 
   const selectParsed = async (
@@ -63,7 +63,7 @@ export function createReads(context: ServiceContext): CollectionReads {
 
   return {
     select,
-    ask: async (actor, name, question, view) => answerOf(await select(actor, name, question, view), question),
+    ask: async (actor, name, input, view) => answerOf(await select(actor, name, input, view), input),
     async get(actor, name, id, view = {}) {
       const reading = await start(actor, name, view);
       const query = await queryOf(reading, view, { _id: id });

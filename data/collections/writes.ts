@@ -17,7 +17,7 @@ import { prepareDeletes } from './write/prepare-delete.ts';
 import { prepareInsert } from './write/prepare-insert.ts';
 import type { PendingWrite, WriteOptions } from './write/pending-write.ts';
 import type { Retry } from './write/retry.ts';
-import { answerFor, idsOfTargets, openToWrite, scanTargets } from './write/targets.ts';
+import { presentWritten, idsOfTargets, openToWrite, scanTargets } from './write/targets.ts';
 import { createUpdates, type CollectionUpdates } from './write/update-records.ts';
 
 export interface CollectionWrites extends CollectionUpdates {
@@ -84,7 +84,7 @@ export function createWrites(context: WriteContext, retry: Retry): CollectionWri
       await retry(opened.hasTriggers, () => commit(context, pendingWrites, options));
       await yieldIfDue();
       const records = pendingWrites.map(({ record }) => record as StoredRecord);
-      return answerFor(context, opened, records, options);
+      return presentWritten(context, opened, records, options);
     },
     remove: async (actor, name, ids, options = {}) =>
       deleteRecords(await context.open(actor, name, 'DELETE'), ids.filter(couldBeId), options),

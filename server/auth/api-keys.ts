@@ -5,7 +5,7 @@ import type { OperatorKeys } from '../../data/auth/operator-keys.ts';
 import { contextOf, type RequestContext } from '../http/request-context.ts';
 import { credentialsOf, headersWithout, type Credentials } from './credentials.ts';
 import { limitedKey } from './limited-key.ts';
-import { comesFromSite, refuseOtherSites } from './same-site.ts';
+import { comesFromSite, refuseCrossSiteWrite } from './same-site.ts';
 
 interface IdentifyOptions {
   /**
@@ -59,7 +59,7 @@ export function createIdentify(operatorKeys: OperatorKeys): Identify {
       cookie === undefined || actor.kind === 'key' ? undefined : await context.site.members.byToken(cookie);
     if (!member) return [actor, false];
     if (comesFromSite(request, READS.includes(request.method ?? ''))) return [{ ...actor, member }, false];
-    if (!lenient && !actor.key && !READS.includes(request.method ?? '')) refuseOtherSites();
+    if (!lenient && !actor.key && !READS.includes(request.method ?? '')) refuseCrossSiteWrite();
     return [actor, false];
   }
 

@@ -19,7 +19,7 @@ export function comesFromSite(request: IncomingMessage, isRead: boolean): boolea
   return URL.parse(origin)?.host === contextOf(request).host.toLowerCase();
 }
 
-export function refuseOtherSites(): never {
+export function refuseCrossSiteWrite(): never {
   const remedy = 'From elsewhere, send the token as Authorization: Bearer.';
   throw new AppError(403, `A write that is signed by a cookie needs the Origin of this site. ${remedy}`);
 }

@@ -29,18 +29,18 @@ export function openEventStream(response: ServerResponse, stopping: AbortSignal)
   }
 
   const pinging = setInterval(() => send(`event: ping\ndata: ${new Date().toISOString()}\n\n`), PING_MS);
-  const forget = (): void => {
+  const cleanUp = (): void => {
     clearInterval(pinging);
     stopping.removeEventListener('abort', close);
   };
   stopping.addEventListener('abort', close);
-  response.on('close', forget).writeHead(200, {
+  response.on('close', cleanUp).writeHead(200, {
     'Content-Type': 'text/event-stream; charset=utf-8',
     // Keeps nginx from holding events back.
     'X-Accel-Buffering': 'no',
   });
   send('retry: 2000\n\n');
-  if (response.destroyed) forget();
+  if (response.destroyed) cleanUp();
   else if (stopping.aborted || response.req.method === 'HEAD') response.end();
   return { send, close };
 }

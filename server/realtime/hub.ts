@@ -4,10 +4,10 @@ import { isAuthCollection } from '../../data/collections/auth.ts';
 import type { Change, Store } from '../../data/store/contract.ts';
 import { siteTable } from '../../data/store/tables.ts';
 import type { Site } from '../sites/site.ts';
-import { createBacklog, type News } from './backlog.ts';
+import { createBacklog, type HubEvent } from './backlog.ts';
 import { frameOf } from './event-stream.ts';
-import { addressed, type Listener } from './listener.ts';
-import { tellOfRecords } from './record-events.ts';
+import { routeBroadcast, type Listener } from './listener.ts';
+import { sendRecordEvents } from './record-events.ts';
 
 /** One site's listeners on this node. It follows the change feed only while there are any. */
 export interface Hub {
@@ -20,70 +20,70 @@ export function createHub(store: Store, site: Site): Hub {
   const listeners = new Set<Listener>();
   const recordsPrefix = site.collections.tableOf('');
   const backlog = createBacklog();
-  let stoppers: (() => void)[] = [];
-  let isTelling = false;
+  let unsubscribers: (() => void)[] = [];
+  let isDraining = false;
 
   function onChange(change: Change): void {
     if (change.kind === 'reset') {
-      doubt(() => true);
+      expireActors(() => true);
       return add({ kind: 'reset' });
     }
     const { kind, table, ids } = change;
-    if (table === siteTable(site.id, 'keys')) doubt(() => true);
+    if (table === siteTable(site.id, 'keys')) expireActors(() => true);
     // Sessions are kept there.
     if (table === siteTable(site.id, 'expiring') && kind === 'delete')
-      doubt(({ actor }) => actor.member !== undefined);
+      expireActors(({ actor }) => actor.member !== undefined);
     if (!table.startsWith(recordsPrefix)) return;
     const collection = table.slice(recordsPrefix.length);
     if (isAuthCollection({ name: collection }) && kind !== 'insert')
-      doubt(({ actor }) => ids.includes(actor.member?._id ?? ''));
+      expireActors(({ actor }) => ids.includes(actor.member?._id ?? ''));
     add({ kind, collection, ids: [...ids] });
   }
 
-  function doubt(isTouched: (listener: Listener) => boolean): void {
-    for (const listener of listeners) listener.isInDoubt ||= isTouched(listener);
+  function expireActors(isAffected: (listener: Listener) => boolean): void {
+    for (const listener of listeners) listener.needsReauthentication ||= isAffected(listener);
   }
 
-  function add(news: News): void {
-    backlog.add(news);
-    if (!isTelling) void tellAll();
+  function add(event: HubEvent): void {
+    backlog.add(event);
+    if (!isDraining) void drain();
   }
 
-  async function tellAll(): Promise<void> {
-    isTelling = true;
+  async function drain(): Promise<void> {
+    isDraining = true;
     // Each turn lets sockets drain, and lets the writes of one commit gather.
-    for (let news = await nextNews(); news; news = await nextNews()) {
-      await tell(news).catch((error: unknown) => {
+    for (let event = await nextEvent(); event; event = await nextEvent()) {
+      await deliver(event).catch((error: unknown) => {
         site.log.error({ err: error }, 'A realtime event could not be sent');
-        return tell({ kind: 'reset' });
+        return deliver({ kind: 'reset' });
       });
     }
   }
 
-  async function nextNews(): Promise<News | undefined> {
+  async function nextEvent(): Promise<HubEvent | undefined> {
     await nextTurn();
-    const news = backlog.take();
-    isTelling = news !== undefined;
-    return news;
+    const event = backlog.take();
+    isDraining = event !== undefined;
+    return event;
   }
 
-  async function tell(news: News): Promise<void> {
-    for (const listener of listeners) if (listener.isInDoubt) await settle(listener);
-    if (news.kind === 'reset') {
+  async function deliver(event: HubEvent): Promise<void> {
+    for (const listener of listeners) if (listener.needsReauthentication) await reauthenticate(listener);
+    if (event.kind === 'reset') {
       for (const { stream } of listeners) stream.send(frameOf('reset', { event: 'reset' }));
-    } else if (news.kind === 'broadcast') {
+    } else if (event.kind === 'broadcast') {
       const known = await site.collections.catalog.current();
-      const { frame, isFor } = addressed(
-        news.broadcast,
+      const { frame, isFor } = routeBroadcast(
+        event.broadcast,
         (actor, name) => accessScopeOf(actor, known.get(name) ?? { name }, 'GET') === 'own',
       );
       const bytes = Buffer.from(frame);
       for (const listener of listeners) if (isFor(listener)) listener.stream.send(bytes);
-    } else await tellOfRecords(site, news, listeners);
+    } else await sendRecordEvents(site, event, listeners);
   }
 
-  async function settle(listener: Listener): Promise<void> {
-    listener.isInDoubt = false;
+  async function reauthenticate(listener: Listener): Promise<void> {
+    listener.needsReauthentication = false;
     try {
       listener.actor = await listener.identify();
     } catch {
@@ -96,15 +96,15 @@ export function createHub(store: Store, site: Site): Hub {
     size: () => listeners.size,
     join(listener) {
       listeners.add(listener);
-      if (stoppers.length === 0) {
-        stoppers = [
+      if (unsubscribers.length === 0) {
+        unsubscribers = [
           store.subscribe(onChange),
           site.broadcasts.subscribe((broadcast) => add({ kind: 'broadcast', broadcast })),
         ];
       }
       return () => {
         listeners.delete(listener);
-        if (listeners.size === 0) for (const stop of stoppers.splice(0)) stop();
+        if (listeners.size === 0) for (const stop of unsubscribers.splice(0)) stop();
       };
     },
   };

@@ -9,16 +9,16 @@ export interface Listener {
   /** The collections that it asked for. Without them, all that it may read. */
   collections: readonly string[] | undefined;
   /** Its key may have been revoked, or its member changed, since `actor` was settled. */
-  isInDoubt: boolean;
+  needsReauthentication: boolean;
   identify: () => Promise<Actor>;
 }
 
-export function wants({ collections }: Listener, collection: string): boolean {
+export function subscribesTo({ collections }: Listener, collection: string): boolean {
   return collections?.includes(collection) ?? true;
 }
 
 /** A broadcast's frame, and who among listeners is to have it. `isOwn` says whether `owner` limits an actor. */
-export function addressed(
+export function routeBroadcast(
   { event, data, audience }: Broadcast,
   isOwn: (actor: Actor, collection: string) => boolean,
 ): { frame: string; isFor: (listener: Listener) => boolean } {
@@ -28,11 +28,11 @@ export function addressed(
       frame: frameOf(event, { event, collection, data }),
       isFor: (listener) =>
         listener.actor.member?._id === member &&
-        wants(listener, collection) &&
+        subscribesTo(listener, collection) &&
         isOwn(listener.actor, collection),
     };
   }
-  const hears = {
+  const isInAudience = {
     all: () => true,
     known: (actor: Actor) => hasKey(actor) || actor.member !== undefined,
     full: hasFullAccess,
@@ -40,6 +40,6 @@ export function addressed(
   }[audience];
   return {
     frame: frameOf(audience === 'full' ? event : 'publish', { event, data }),
-    isFor: ({ actor }) => hears(actor),
+    isFor: ({ actor }) => isInAudience(actor),
   };
 }

@@ -7,12 +7,12 @@ import { allOf, among } from '../../data/query/tree.ts';
 import type { Site } from '../sites/site.ts';
 import type { RecordChange } from './backlog.ts';
 import { frameOf } from './event-stream.ts';
-import { wants, type Listener } from './listener.ts';
+import { subscribesTo, type Listener } from './listener.ts';
 
 const EVENTS = { insert: 'post', update: 'put', delete: 'delete' };
 
 /** Tells each listener of the changed records that it could read over REST, as it would read them. */
-export async function tellOfRecords(
+export async function sendRecordEvents(
   site: Site,
   change: RecordChange,
   listeners: Iterable<Listener>,
@@ -24,34 +24,34 @@ export async function tellOfRecords(
   const hasLookups = fieldsWhere(collection, ({ type }) => type === 'lookup').length > 0;
 
   // Listeners who must be shown the same share one read and one buffer.
-  const audiences = new Map<string, { actor: Actor; seesAll: boolean; members: Listener[] }>();
+  const audiences = new Map<string, { actor: Actor; seesAll: boolean; recipients: Listener[] }>();
   let owners: Set<unknown> | undefined;
   for (const listener of listeners) {
     const { actor } = listener;
-    const accessScope = wants(listener, name) ? accessScopeOf(actor, collection, 'GET') : 'none';
+    const accessScope = subscribesTo(listener, name) ? accessScopeOf(actor, collection, 'GET') : 'none';
     // An owner hears of a delete by a broadcast, since the record can no longer say whose it was.
     if (accessScope === 'none' || (accessScope === 'own' && kind === 'delete')) continue;
     if (accessScope === 'own' && !(owners ??= await ownersOf(site, change)).has(actor.member?._id)) continue;
     const isPersonal = accessScope === 'own' || hasLookups || hasTriggers;
-    const mark = JSON.stringify([
+    const key = JSON.stringify([
       hasFullAccess(actor),
       isPersonal && [actor.key?.id, actor.member?._id, rolesOf(actor.member)],
     ]);
-    const audience = audiences.get(mark) ?? {
+    const audience = audiences.get(key) ?? {
       actor,
       seesAll: accessScope === 'all' && !hasTriggers,
-      members: [],
+      recipients: [],
     };
-    audiences.set(mark, audience);
-    audience.members.push(listener);
+    audiences.set(key, audience);
+    audience.recipients.push(listener);
   }
 
   const frame = (data: unknown): string =>
     frameOf(EVENTS[kind], { event: EVENTS[kind], collection: name, data });
-  for (const { actor, seesAll, members } of audiences.values()) {
+  for (const { actor, seesAll, recipients } of audiences.values()) {
     const send = (frames: string[]): void => {
       const bytes = Buffer.from(frames.join(''));
-      if (bytes.length > 0) for (const { stream } of members) stream.send(bytes);
+      if (bytes.length > 0) for (const { stream } of recipients) stream.send(bytes);
     };
     if (kind === 'delete') send([frame(ids)]);
     else if (kind === 'update' && seesAll) send(ids.map(frame));

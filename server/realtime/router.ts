@@ -23,7 +23,7 @@ export function createRealtime({ store, identify, stopping }: ServerParts): Rout
   /** `GET /realtime` */
   const listen: Operation = async (call) => {
     const { site, actor, request, response } = call;
-    const collections = await collectionsAskedFor(call);
+    const collections = await requestedCollections(call);
     const hub = hubs.get(site) ?? createHub(store, site);
     hubs.set(site, hub);
     if (hub.size() >= MAX_LISTENERS) {
@@ -33,7 +33,13 @@ export function createRealtime({ store, identify, stopping }: ServerParts): Rout
     const stream = openEventStream(response, stopping);
     response.on(
       'close',
-      hub.join({ stream, actor, collections, isInDoubt: false, identify: () => identify(request) }),
+      hub.join({
+        stream,
+        actor,
+        collections,
+        needsReauthentication: false,
+        identify: () => identify(request),
+      }),
     );
   };
 
@@ -46,7 +52,7 @@ export function createRealtime({ store, identify, stopping }: ServerParts): Rout
 }
 
 /** Refuses a listener that could never hear anything. */
-async function collectionsAskedFor({ site, actor, parameters }: Call): Promise<string[] | undefined> {
+async function requestedCollections({ site, actor, parameters }: Call): Promise<string[] | undefined> {
   const names = parameters
     .getAll('collections')
     .flatMap((list) => list.split(','))

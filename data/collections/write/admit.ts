@@ -17,7 +17,7 @@ export function checkedBody(body: Json, { limits }: OpenCollection): JsonObject 
 }
 
 /** What was sent, less what this actor has no say in. A trigger comes after this, and may set any field. */
-export function admitted(opened: OpenCollection, sent: Json, options: WriteOptions): JsonObject {
+export function acceptBody(opened: OpenCollection, sent: Json, options: WriteOptions): JsonObject {
   const { actor, schema, verb, isAuth } = opened;
   let body = checkedBody(sent, opened);
   checkListLengths(opened, body);

@@ -10,14 +10,14 @@ import type { OpenCollection } from '../context.ts';
 import type { WriteContext } from './participants/contract.ts';
 import { matchesRecord } from '../read/match.ts';
 import { noSuchRecord, type StoredRecord } from '../record.ts';
-import { admitted } from './admit.ts';
+import { acceptBody } from './admit.ts';
 import { commit } from './commit.ts';
 import { prepareDeletes } from './prepare-delete.ts';
 import { prepareInsert } from './prepare-insert.ts';
 import { checkVersion, prepareUpdate } from './prepare-update.ts';
 import type { PendingWrite, WriteOptions } from './pending-write.ts';
 import type { Retry } from './retry.ts';
-import { answerFor, firstTarget, openToWrite } from './targets.ts';
+import { presentWritten, firstTarget, openToWrite } from './targets.ts';
 
 const MAX_OPERATIONS = 1000;
 const VERB_OF = { insert: 'POST', update: 'PATCH', delete: 'DELETE' } as const;
@@ -62,7 +62,7 @@ export function createBatch(context: WriteContext, retry: Retry): Batch {
     options: WriteOptions,
   ): Promise<PendingWrite[]> {
     if (operation.op === 'insert') {
-      const body = admitted(opened, operation.data, options);
+      const body = acceptBody(opened, operation.data, options);
       return [
         await prepareInsert(
           context,
@@ -88,7 +88,7 @@ export function createBatch(context: WriteContext, retry: Retry): Batch {
         await prepareUpdate(
           context,
           opened,
-          { previous, body: admitted(opened, operation.data, options) },
+          { previous, body: acceptBody(opened, operation.data, options) },
           options,
         ),
       ];
@@ -104,7 +104,7 @@ export function createBatch(context: WriteContext, retry: Retry): Batch {
     if (!Array.isArray(given) || given.length > MAX_OPERATIONS) {
       throw new AppError(400, `A batch is an array of up to ${MAX_OPERATIONS} operations.`);
     }
-    const steps = await inOrder(given, async (item) => {
+    const steps = await mapInOrder(given, async (item) => {
       const operation = checkShape(operationSchema, item);
       return {
         operation,
@@ -114,7 +114,7 @@ export function createBatch(context: WriteContext, retry: Retry): Batch {
     const runsHooks = steps.some(({ opened }) => opened.hasTriggers || opened.schema.children.size > 0);
     const results = await retry(runsHooks, async () => {
       const pendingWrites: PendingWrite[] = [];
-      const firsts = await inOrder(steps, async ({ opened, operation }) => {
+      const firsts = await mapInOrder(steps, async ({ opened, operation }) => {
         const prepared = await prepareOperation(opened, operation, pendingWrites, options);
         for (const pending of prepared) pendingWrites.push(pending);
         return prepared[0] as PendingWrite;
@@ -123,14 +123,14 @@ export function createBatch(context: WriteContext, retry: Retry): Batch {
       return firsts;
     });
     const responses = results.map(({ opened, record, previous }) =>
-      answerFor(context, opened, [(record ?? previous) as StoredRecord], options),
+      presentWritten(context, opened, [(record ?? previous) as StoredRecord], options),
     );
     return (await Promise.all(responses)).flat();
   };
 }
 
 /** A failure names its place in the batch. */
-async function inOrder<T, R>(items: readonly T[], step: (item: T) => Promise<R>): Promise<R[]> {
+async function mapInOrder<T, R>(items: readonly T[], step: (item: T) => Promise<R>): Promise<R[]> {
   const results: R[] = [];
   try {
     for (const item of items) results.push(await step(item));

@@ -9,7 +9,7 @@ import type { OpenCollection } from '../context.ts';
 import { checkCollectionName, type Collection } from '../definition.ts';
 import { bare } from '../read/present.ts';
 import { ownFields, type StoredRecord } from '../record.ts';
-import { admitted } from './admit.ts';
+import { acceptBody } from './admit.ts';
 import { commit, planDeleteByIds, planWrites, type PlannedWrites } from './commit.ts';
 import { needsRecords, type WriteContext } from './participants/contract.ts';
 import { highestIn } from './participants/counters.ts';
@@ -92,7 +92,7 @@ export async function openBulk(
         try {
           outcomes.push(
             await (previous
-              ? prepareUpdate(context, updating, { previous, body: admitted(updating, body, {}) }, {})
+              ? prepareUpdate(context, updating, { previous, body: acceptBody(updating, body, {}) }, {})
               : prepareInsert(context, creating, body, {})),
           );
         } catch (error) {

@@ -8,7 +8,7 @@ import { withCostlyChecks } from '../fields/costly-checks.ts';
 import { withHashedPasswords } from '../fields/validate.ts';
 import { can } from '../permissions.ts';
 import { assemble, ownFields, storable, valueAt, without, type Meta } from '../record.ts';
-import { admitted } from './admit.ts';
+import { acceptBody } from './admit.ts';
 import type { PendingWrite, WriteOptions } from './pending-write.ts';
 import { finishRecord, hasBeforeWrite, runBeforeWrite } from './prepare.ts';
 
@@ -19,7 +19,7 @@ export async function prepareInsert(
   options: WriteOptions,
 ): Promise<PendingWrite> {
   const { actor } = opened;
-  let body = admitted(opened, sent, options);
+  let body = acceptBody(opened, sent, options);
   const isImported = keepsServerFields(opened);
   const ownId = isImported || can(actor, 'chooseIds') ? (body._id ?? undefined) : undefined;
   const id = ownId === undefined ? context.nextId() : checkedId(ownId);

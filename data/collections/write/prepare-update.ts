@@ -31,12 +31,12 @@ export interface ChangeOptions extends WriteOptions {
 export async function prepareUpdate(
   context: WriteContext,
   opened: OpenCollection,
-  { previous, body: admittedBody }: { previous: StoredRecord; body: JsonObject },
+  { previous, body: accepted }: { previous: StoredRecord; body: JsonObject },
   options: ChangeOptions,
 ): Promise<PendingWrite> {
   checkVersion(previous, options.ifVersion);
   const id = previous._id;
-  let body = admittedBody;
+  let body = accepted;
   if (hasBeforeWrite(context, opened, options)) {
     const propose = async (proposed: JsonObject): Promise<PendingWrite> => {
       const update = readUpdate(opened, proposed);

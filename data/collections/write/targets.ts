@@ -52,7 +52,7 @@ export async function idsOfTargets(
 }
 
 /** Written records as their writer is shown them. */
-export async function answerFor(
+export async function presentWritten(
   context: ServiceContext,
   opened: OpenCollection,
   records: StoredRecord[],

@@ -27,13 +27,13 @@ interface Claims {
 
 /** The unique values that a batch's writes newly take, by field. */
 export function claimsOf({ schema }: OpenCollection, pendingWrites: readonly PendingWrite[]): Claims[] {
-  const firsts = new Map(pendingWrites.toReversed().map((pending) => [pending.id, pending.previous]));
-  const lasts = [...new Map(pendingWrites.map((pending) => [pending.id, pending])).values()];
+  const originals = new Map(pendingWrites.toReversed().map((pending) => [pending.id, pending.previous]));
+  const latest = [...new Map(pendingWrites.map((pending) => [pending.id, pending])).values()];
   return schema.uniques.flatMap((uniqueness) => {
-    const held = lasts.map((pending) => {
+    const held = latest.map((pending) => {
       return {
         pending,
-        before: heldBy(firsts.get(pending.id), uniqueness),
+        before: heldBy(originals.get(pending.id), uniqueness),
         now: heldBy(pending.record, uniqueness),
       };
     });
@@ -56,7 +56,7 @@ export function claimsOf({ schema }: OpenCollection, pendingWrites: readonly Pen
     if (values.length + duplicates.length === 0) return [];
     const { field } = uniqueness;
     const holds = values.length === 1 ? equals(field, values[0] ?? null) : among(field, values);
-    const conflicts = allOf(holds, uniqueness.among, noneOf(among('_id', [...firsts.keys()])));
+    const conflicts = allOf(holds, uniqueness.among, noneOf(among('_id', [...originals.keys()])));
     return { uniqueness, claimants, duplicates, conflicts };
   });
 }

@@ -32,8 +32,8 @@ const operators = {
   $set: { read: storable, creates: true },
   $unset: { read: () => '', creates: false },
   $inc: { read: readAmount, needs: 'a number', creates: true },
-  $push: { read: readMembers, needs: 'an array', creates: true },
-  $addToSet: { read: readMembers, needs: 'an array', creates: true },
+  $push: { read: readItems, needs: 'an array', creates: true },
+  $addToSet: { read: readItems, needs: 'an array', creates: true },
   $pull: { read: readPullCondition, needs: 'an array', creates: false },
 } satisfies Record<string, Operator>;
 
@@ -151,7 +151,7 @@ function countScalars(value: Json | undefined): number {
   if (typeof value !== 'object' || value === null) return 1;
   return Math.max(
     1,
-    Object.values(value).reduce<number>((sum, member) => sum + countScalars(member), 0),
+    Object.values(value).reduce<number>((sum, item) => sum + countScalars(item), 0),
   );
 }
 
@@ -161,10 +161,12 @@ function readAmount(operand: Json, field: string): number {
   throw new AppError(400, `$inc takes a number for "${field}", not ${JSON.stringify(operand)}.`);
 }
 
-function readMembers(operand: Json, field: string, timezone: string): Json {
+function readItems(operand: Json, field: string, timezone: string): Json {
   if (!isJsonObject(operand) || !('$each' in operand)) return { $each: [storable(operand, field, timezone)] };
-  const stray = Object.keys(operand).find((key) => !['$each', '$position', '$slice', '$sort'].includes(key));
-  if (stray) throw new AppError(400, `"${stray}" cannot stand beside $each.`);
+  const unknown = Object.keys(operand).find(
+    (key) => !['$each', '$position', '$slice', '$sort'].includes(key),
+  );
+  if (unknown) throw new AppError(400, `"${unknown}" cannot stand beside $each.`);
   if (!Array.isArray(operand.$each)) throw new AppError(400, `$each takes an array for "${field}".`);
   return { ...operand, $each: storable(operand.$each, field, timezone) };
 }

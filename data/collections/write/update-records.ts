@@ -10,13 +10,13 @@ import { withCostlyChecks } from '../fields/costly-checks.ts';
 import { resolveFilter } from '../read/match.ts';
 import { collect } from '../read/scan.ts';
 import { noSuchRecord, without, type StoredRecord } from '../record.ts';
-import { admitted } from './admit.ts';
+import { acceptBody } from './admit.ts';
 import { commit } from './commit.ts';
 import { prepareInsert } from './prepare-insert.ts';
 import { changeOf, prepareUpdate, readUpdate, type ChangeOptions } from './prepare-update.ts';
 import type { PendingWrite } from './pending-write.ts';
 import { conflictIfAny, lockingCollection, type Retry } from './retry.ts';
-import { answerFor, firstTarget, idsOfTargets, openToWrite, scanTargets } from './targets.ts';
+import { presentWritten, firstTarget, idsOfTargets, openToWrite, scanTargets } from './targets.ts';
 import { applyUpdate, parseUpdate, touchedBy } from './update-operators.ts';
 
 interface UpdateOptions extends ChangeOptions {
@@ -98,7 +98,7 @@ export function createUpdates(context: WriteContext, retry: Retry): CollectionUp
     body: JsonObject,
     options: UpdateOptions,
   ): Promise<StoredRecord[]> {
-    const pending = await prepareInsert(context, opened, upserted(opened, filter, body), options);
+    const pending = await prepareInsert(context, opened, bodyOfUpsert(opened, filter, body), options);
     const match = await resolveFilter({ context, opened, view: {} }, filter);
     // If a matching record appears meanwhile, the write is retried as an update.
     const alongside = (): Write[] =>
@@ -109,8 +109,8 @@ export function createUpdates(context: WriteContext, retry: Retry): CollectionUp
 
   const update: CollectionUpdates['update'] = async (actor, name, id, body, options = {}) => {
     const opened = await open(actor, name, options);
-    const changed = await change(opened, equals('_id', id), admitted(opened, body, options), options);
-    const [record] = await answerFor(context, opened, changed, options);
+    const changed = await change(opened, equals('_id', id), acceptBody(opened, body, options), options);
+    const [record] = await presentWritten(context, opened, changed, options);
     if (record) return record;
     throw noSuchRecord(name, id);
   };
@@ -122,18 +122,18 @@ export function createUpdates(context: WriteContext, retry: Retry): CollectionUp
       requirePermission(actor, 'writeInBulk', 'Updating by a query');
       const creating = options.upsert ? await context.open(actor, name, 'POST') : undefined;
       const opened = await open(actor, name, options);
-      const body = admitted(opened, sent, options);
+      const body = acceptBody(opened, sent, options);
       const changed = await retry(opened.hasTriggers || creating?.hasTriggers === true, async () => {
         const previous = await firstTarget(context, opened, filter, options);
         if (previous) return updateRecords(opened, [previous], without(body, ['$setOnInsert']), options);
         return creating ? insertUnmatched(creating, filter, body, options) : [];
       });
-      return (await answerFor(context, opened, changed, options))[0];
+      return (await presentWritten(context, opened, changed, options))[0];
     },
     async updateWhere(actor, name, filter, sent, options = {}) {
       requirePermission(actor, 'writeInBulk', 'Updating by a query');
       const opened = await open(actor, name, options);
-      const body = admitted(opened, sent, options);
+      const body = acceptBody(opened, sent, options);
       const ids = await idsOfTargets(context, opened, filter);
       let count = 0;
       for (let start = 0; start < ids.length; start += CHUNK) {
@@ -145,7 +145,7 @@ export function createUpdates(context: WriteContext, retry: Retry): CollectionUp
   };
 }
 
-function upserted(
+function bodyOfUpsert(
   { timezone }: OpenCollection,
   filter: Filter,
   { $setOnInsert, ...body }: JsonObject,

@@ -37,7 +37,7 @@ async function checkReferences(context: Stored, { pendingWrites: own, all }: Cha
       const added = new Set(pendingWrites.flatMap((pending) => newIdsIn(pending, field)));
       for (const pending of all)
         if (pending.opened.name === target && pending.record) added.delete(pending.id);
-      const [id] = await notStored(context, target, added);
+      const [id] = await findMissingIds(context, target, added);
       if (id !== undefined) throw referenceError(field, target, id);
     }
   }
@@ -59,7 +59,7 @@ async function findBrokenReferences(
     const malformed = checked
       .flatMap((pending) => newIdsIn(pending, field))
       .filter((id) => !ID_PATTERN.test(id));
-    const missing = await notStored(context, target, new Set(malformed));
+    const missing = await findMissingIds(context, target, new Set(malformed));
     for (const pending of missing.size > 0 ? checked : []) {
       const id = newIdsIn(pending, field).find((own) => missing.has(own));
       if (id !== undefined) errors.set(pending, referenceError(field, target, id));
@@ -73,7 +73,11 @@ function newIdsIn({ previous, record }: PendingWrite, field: string): string[] {
   return idsIn(valueAt(record, field)).filter((id) => !before.has(id));
 }
 
-async function notStored({ store, siteId }: Stored, target: string, ids: Set<string>): Promise<Set<string>> {
+async function findMissingIds(
+  { store, siteId }: Stored,
+  target: string,
+  ids: Set<string>,
+): Promise<Set<string>> {
   const records = documentsOf(store, recordsTable(siteId, target));
   const filter = among('_id', [...ids]);
   if (ids.size === 0 || (await store.count(records.table, filter)) === ids.size) return new Set();

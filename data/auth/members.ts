@@ -23,17 +23,17 @@ export interface Session {
   member: Member;
 }
 
-/** The people who sign in to one site: the records of `customers` that have a password. */
+/** The people who sign in to one site: the records of its auth collection that have a password. */
 export interface Members {
-  /** Of `sent` it keeps the address, the password, and the fields that are marked `signup`. */
+  /** Keeps only the email address, the password, and the fields that are marked `signup`. */
   signUp(sent: JsonObject, options: { fromText: boolean; cause: Actor['cause'] }): Promise<Session>;
-  /** The newest first. `search` is part of an address. */
+  /** Lists the newest members first. `search` is part of an email address. */
   list(page: { search: string; skip: number; max: number }): Promise<{ members: Listed[]; total: number }>;
   logIn(email: string, password: string): Promise<Session | undefined>;
   logOut(token: string): Promise<void>;
-  /** As the member is now, without password or hidden fields. */
+  /** Returns the member's current record, without the password or hidden fields. */
   byToken(token: string): Promise<Member | undefined>;
-  /** The token for a new password and where to send it, if there is such a member. */
+  /** Returns a password reset token and the address to send it to, if there is such a member. */
   offerReset(email: string): Promise<{ token: string; email: string } | undefined>;
   /** Ends the member's other sessions, as any change of password does. */
   reset(token: string, password: Json | undefined, cause: Actor['cause']): Promise<Session>;
@@ -85,7 +85,7 @@ export function createMembers({
 
   async function sessionFor(account: Account | undefined): Promise<Session> {
     if (typeof account?.password !== 'string')
-      throw new AppError(409, 'The account was changed meanwhile. Sign in.');
+      throw new AppError(409, 'The account was changed during this request. Sign in again.');
     return { token: await issue('session', account), member: await memberOf(account) };
   }
 

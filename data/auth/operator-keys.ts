@@ -4,10 +4,10 @@ import { cacheUntilChanged } from '../store/cached.ts';
 import { serverTable } from '../store/tables.ts';
 import { hashOfToken, newToken } from './tokens.ts';
 
-/** The keys with full access to every site. */
+/** The API keys with full access to every site. */
 export interface OperatorKeys {
   accepts(key: string): Promise<boolean>;
-  /** Makes a key when the server has none at all, and gives it: the only time that it can be read. */
+  /** Creates and returns a key if the server has none. This is the only time that it can be read. */
   createFirst(): Promise<string | undefined>;
 }
 

@@ -2,7 +2,7 @@ import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 
 const COST = { N: 16_384, r: 8, p: 1 };
 
-/** Gives `scrypt$N$r$p$salt$hash`. The cost travels with the hash, so that it can be raised later. */
+/** Returns `scrypt$N$r$p$salt$hash`. The cost is stored with the hash, so that it can be raised later. */
 export async function hashPassword(password: string): Promise<string> {
   const salt = randomBytes(16).toString('base64url');
   const hash = await derive(password, salt, COST);

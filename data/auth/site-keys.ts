@@ -15,14 +15,14 @@ export interface KeyInfo {
   id: string;
   name: string;
   created: string;
-  /** It has none of the three limits. */
+  /** The key has full access: it is not limited by origins, methods or paths. */
   full: boolean;
   origins?: string[] | undefined;
   verbs?: Verb[] | undefined;
   paths?: string[] | undefined;
 }
 
-/** The keys of one site, which open no other. Only their hashes are stored. */
+/** The API keys of one site. Only their hashes are stored. */
 export interface SiteKeys {
   list(): Promise<KeyInfo[]>;
   /** Takes `{name, origins, verbs, paths}`, all optional. This is the only time that the key can be read. */

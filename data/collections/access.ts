@@ -10,8 +10,8 @@ import { bypassesAccessRules, can, type Permission } from './permissions.ts';
 export type AccessScope = 'all' | 'own' | 'none';
 
 /**
- * Gives the collection that `actor` may use with `verb`. A visitor gets the same refusal whether it is closed or
- * absent. To hooks, and to whoever may create in it, an absent collection is an empty one.
+ * Returns the collection if `actor` may use it with `verb`. A visitor gets the same error whether it is private or does
+ * not exist. For hooks, and for actors that may create it, a missing collection is an empty one.
  */
 export function authorize(
   known: ReadonlyMap<string, Collection>,
@@ -41,7 +41,7 @@ export function accessScopeOf(actor: Actor, { name, access = {} }: Collection, v
   if (!actor.member) return 'none';
 
   const limited = access.owner === true ? 'own' : 'all';
-  // Roles are for staff, who see past `owner`, unless there is no one else whom it could mean.
+  // A role is not limited by `owner`, unless there is no `member` rule: then `owner` can only be meant for the roles.
   if (rolesOf(actor.member).some((role) => role !== 'member' && grants(role))) {
     return access.member ? 'all' : limited;
   }
@@ -65,7 +65,7 @@ export function seesHiddenFields(actor: Actor): boolean {
   return can(actor, 'readHiddenFields');
 }
 
-/** `action` begins the sentence of the refusal, as in "Skipping validation". */
+/** `action` is the subject of the error message, as in "Skipping validation". */
 export function requirePermission(actor: Actor, permission: Permission, action: string): void {
   if (!can(actor, permission)) throw accessDenied(actor, action, 'a full-access key');
 }
@@ -84,8 +84,8 @@ export function requireKey(actor: Actor, action: string): void {
 }
 
 function accessDenied({ kind, key, member }: Actor, action: string, needed: string): AppError {
-  if (kind !== 'visitor') return new AppError(403, `${action} is not open to this ${kind}.`);
-  if (key) return new AppError(403, `${action} is not open to this key.`);
-  if (member) return new AppError(403, `${action} is not open to this member.`);
+  if (kind !== 'visitor') return new AppError(403, `${action} is not allowed for this ${kind}.`);
+  if (key) return new AppError(403, `${action} is not allowed for this key.`);
+  if (member) return new AppError(403, `${action} is not allowed for this member.`);
   return new AppError(401, `${action} needs ${needed}.`);
 }

@@ -1,10 +1,10 @@
 import type { JsonObject } from '../json.ts';
 import type { Role, User } from '../auth/users.ts';
 
-/** A record of `customers` that has signed in. */
+/** A record of the auth collection that has signed in. */
 export type Member = JsonObject & { _id: string };
 
-/** What a key that is limited by verbs and paths opens, in the request that showed it. */
+/** What an API key that is limited by methods and paths allows, in the request that sent it. */
 export interface LimitedKey {
   id: string;
   coversRequest: boolean;
@@ -28,15 +28,15 @@ export type ActorKind =
   /** The server, as it signs a member up or resets a password. */
   | 'auth';
 
-/** Who asks. `permissions.ts` lists what each kind may do. */
+/** Whoever makes a request. `permissions.ts` lists what each kind may do. */
 export interface Actor {
   kind: ActorKind;
   /** The email address of a user of the admin. */
   name?: string;
-  /** The key opens every site and the server itself. A site's own full key does not. */
+  /** The API key is valid for every site and for the server itself. A site's own full-access key is not. */
   isOperator?: boolean;
   key?: LimitedKey;
-  /** The signed-in member on whose behalf it asks. */
+  /** The signed-in member on whose behalf the request is made. */
   member?: Member | undefined;
   /** For triggers: the request that led here, its headers without any key, and how many triggers deep it is. */
   cause?: {
@@ -66,7 +66,7 @@ export function rolesOf(member: JsonObject | undefined): string[] {
   return [member?.roles].flat().filter((role) => typeof role === 'string');
 }
 
-/** What `_createdby` and `_changedby` record. A member goes by id, since the public may read these. */
+/** The value of `_createdby` and `_changedby`. A member is recorded by id, since the public may read these. */
 export function signatureOf({ kind, name, key, member }: Actor): string {
   if (kind === 'visitor' && member) return member._id;
   return name ?? (kind === 'key' || key ? 'api' : kind);

@@ -9,7 +9,7 @@ export interface Catalog {
   readonly table: Table;
   current(): Promise<ReadonlyMap<string, Collection>>;
   defining(name: string, definition: Definition): Write;
-  /** Makes the collection with no definition, unless it is there by then. */
+  /** Creates the collection with an empty definition, unless it exists by then. */
   making(name: string): Write;
   removing(name: string): Write;
   close(): void;

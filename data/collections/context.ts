@@ -29,11 +29,11 @@ export interface OpenCollection extends QuerySettings {
   /** Its records can sign in as members. */
   isAuth: boolean;
   accessScope: AccessScope;
-  /** Matches the records within reach. Every read and write goes through it. */
+  /** Matches the records that the actor may use. Every read and write is filtered by it. */
   scope: Filter;
-  /** The fields that this actor can neither read nor ask about. */
+  /** The fields that this actor can neither read nor query. */
   unreadable: readonly string[];
-  /** A trigger listens to this verb. */
+  /** Whether any trigger listens to this verb. */
   hasTriggers: boolean;
 }
 
@@ -49,10 +49,13 @@ export interface ServiceContext {
   broadcasts: Broadcasts;
   triggers: () => Triggers;
   nextId: () => string;
-  /** Fails unless the actor is let in. */
+  /** Fails unless the actor is authorized. */
   open: (actor: Actor, name: string, verb: Verb) => Promise<OpenCollection>;
-  /** For a collection that a relation leads to. Closed or absent, it matches nothing. Reads use it through `follow`. */
+  /**
+   * Opens a collection that a relation leads to. If it is private or missing, it matches nothing. Reads use it through
+   * `follow`.
+   */
   openRelated: (actor: Actor, name: string, verb?: Verb) => Promise<OpenCollection>;
-  /** For a definition that is not saved yet. */
+  /** Opens a collection whose definition is not saved yet. */
   openPlanned: (actor: Actor, collection: Collection, settings: QuerySettings) => Promise<OpenCollection>;
 }

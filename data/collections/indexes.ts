@@ -10,7 +10,7 @@ import { fieldsWhere, type Collection, type Field } from './definition.ts';
 export interface Indexes {
   /** Builds the indexes that the definition calls for. */
   ensureDeclared(collection: Collection): Promise<void>;
-  /** Cheap after the first time. */
+  /** Builds an index on one field. Later calls are cheap. */
   ensureOn(collection: string, field: string): Promise<void>;
   /** Builds the index that suits a page's query, once, while the collection has room for one more. */
   ensureFor(collection: string, query: RecordQuery): Promise<void>;

@@ -19,9 +19,9 @@ import type { Reading, View } from './read/view.ts';
 import { noSuchRecord, type StoredRecord } from './record.ts';
 
 export interface CollectionReads {
-  /** What `GET /rest/c` answers: records, groups, aggregates or distinct values, with totals if asked for. */
+  /** Returns the body of `GET /rest/c`: records, groups, aggregates or distinct values, with totals if requested. */
   ask(actor: Actor, name: string, input: QueryInput, view?: View): Promise<Json>;
-  /** Checks access, runs the `beforeRead` trigger, and reads the query that it leaves. */
+  /** Checks access, runs the `beforeRead` trigger, and parses the resulting query. */
   select(actor: Actor, name: string, input: QueryInput, view?: View): Promise<Selected>;
   /** Fails with 404. */
   get(actor: Actor, name: string, id: string, view?: View & QueryInput): Promise<StoredRecord>;
@@ -67,7 +67,7 @@ export function createReads(context: ServiceContext): CollectionReads {
     async get(actor, name, id, view = {}) {
       const reading = await start(actor, name, view);
       const query = await queryOf(reading, view, { _id: id });
-      // Again, since a trigger may have put another query in its place.
+      // The id is applied again, since a trigger may have replaced the query.
       const filter = reading.opened.hasTriggers ? allOf(equals('_id', id), query.filter) : query.filter;
       const [record] = await (
         await selectionOf(reading, { ...query, filter, skip: 0, max: 1, hasMax: true })
@@ -100,7 +100,7 @@ export function createReads(context: ServiceContext): CollectionReads {
   };
 }
 
-/** The answer, in the envelope that `totals` and `count` ask for. */
+/** Returns the response body, in the envelope that `totals` and `count` ask for. */
 export async function answerOf(selected: Selected, { parameters }: QueryInput): Promise<Json> {
   const envelope = envelopeOf(parameters);
   if (envelope === 'data') return selected.answer();

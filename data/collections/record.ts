@@ -12,7 +12,7 @@ export interface Meta {
 
 export type StoredRecord = JsonObject & Meta & { _id: string };
 
-/** Where a child lives. */
+/** Identifies a child record's parent, and the field that holds the child. */
 export interface Parent {
   collection: string;
   id: string;
@@ -20,9 +20,9 @@ export interface Parent {
 }
 
 export const META_FIELDS = ['_created', '_changed', '_createdby', '_changedby', '_version'];
-/** Worked out when they are asked for, and never stored. */
+/** These fields are computed on request, and never stored. */
 export const WORD_FIELDS = ['_keywords', '_tags'];
-/** Whose a record is, and where it lives. Only full access can set these by hand. */
+/** A record's owner and parent. Setting these directly needs the permission `writeProtectedFields`. */
 export const PLACE_FIELDS = ['_owner', '_parent_id', '_parent_def', '_parent_field'];
 
 const SERVER_FIELDS = new Set(['_id', ...META_FIELDS, ...WORD_FIELDS, '_referencedby']);
@@ -42,12 +42,12 @@ export function withoutMetaText(text: string): string {
   return `${text.slice(0, text.lastIndexOf(',"_created":'))}}`;
 }
 
-/** A record less what the server sets. Clients often send those back, and they are ignored. */
+/** Returns a record without the fields that the server sets. Clients often send those back, and they are ignored. */
 export function ownFields(record: JsonObject): JsonObject {
   return Object.fromEntries(Object.entries(record).filter(([name]) => !isServerField(name)));
 }
 
-/** Never what every object inherits: a field may be named `constructor`. */
+/** Reads only own properties, since a field may be named `constructor`. */
 export function valueAt(record: JsonObject | undefined, field: string): Json | undefined {
   return record && Object.hasOwn(record, field) ? record[field] : undefined;
 }

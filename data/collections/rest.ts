@@ -57,7 +57,7 @@ export async function resolveRecordRoute(
   return { action, collection: await collections.openChildren(actor, parent), recordId, parent };
 }
 
-/** Performs a POST, PUT, PATCH or DELETE, and gives the body of its response. */
+/** Performs a POST, PUT, PATCH or DELETE, and returns the body of its response. */
 export async function writeRecords(
   collections: Collections,
   route: RecordRoute,

@@ -18,16 +18,16 @@ import type { WriteParticipant } from './write/participants/contract.ts';
 import { createRetry } from './write/retry.ts';
 import { createWrites, type CollectionWrites } from './writes.ts';
 
-/** The one door to a site's records: access, triggers, validation and meta fields are decided here alone. */
+/** The only way to a site's records. Authorization, triggers, validation and meta fields are all decided here. */
 export interface Collections extends CollectionReads, CollectionWrites, CollectionDefinitions {
   readonly catalog: Catalog;
   readonly indexes: Indexes;
   readonly slowQueries: SlowQueries;
   /** Fails as the operation itself would, so that a caller can refuse before it reads a body. */
   authorize(actor: Actor, name: string, verb: Verb): Promise<Collection>;
-  /** Gives the collection of a record's children. Fails as reading that record would. */
+  /** Returns the collection that holds a record's children. Fails as reading that record would. */
   openChildren(actor: Actor, parent: Parent): Promise<string>;
-  /** Where the change feed tells of this collection's records. */
+  /** The table under which the change feed reports this collection's records. */
   tableOf(name: string): Table;
   close(): void;
 }

@@ -6,7 +6,7 @@ import type { Actor } from './actor.ts';
 interface SlowQuery {
   /** Its fields, operators and sort. Values are left out, since they may be a visitor's. */
   query: string;
-  /** The kind of actor that asked last: a page, a hook, a key. */
+  /** The kind of actor that last ran it, such as a page, a hook or an API key. */
   source: string;
   /** When it was last slow, and how slow. */
   at: string;
@@ -14,9 +14,9 @@ interface SlowQuery {
   count: number;
 }
 
-/** What this node has seen since it started. */
+/** The slow queries that this node has seen since it started. */
 export interface SlowQueries {
-  /** Call it when the store first answers. A quick query costs one comparison. */
+  /** Call it when the store returns its first results. A fast query costs one comparison. */
   note(asker: { name: string; actor: Actor }, selection: Selection, startedAt: number): void;
   /** The latest first. */
   list(collection: string): SlowQuery[];

@@ -9,11 +9,11 @@ export interface WriteEvent {
   collection: string;
   verb: Exclude<Verb, 'GET'>;
   id: string;
-  /** What was sent, update operators included. Empty for a delete. */
+  /** The request body, including update operators. It is empty for a delete. */
   body: JsonObject;
-  /** As it is stored; undefined for a new record. */
+  /** The stored record, or undefined for an insert. */
   previous: JsonObject | undefined;
-  /** As `body` makes it, with its id and meta fields; undefined for a delete. */
+  /** The record as `body` leaves it, with its id and meta fields, or undefined for a delete. */
   record: JsonObject | undefined;
 }
 
@@ -23,11 +23,11 @@ export type { RawQuery };
 export interface Triggers {
   /** The verbs that any code listens to. The service calls nothing below for the others. */
   triggeredVerbs(collection: string): Promise<readonly Verb[]>;
-  /** Gives the query to go on with, or refuses. */
+  /** Returns the query to run, or throws to refuse the read. */
   beforeRead(actor: Actor, collection: string, asked: RawQuery): Promise<RawQuery>;
-  /** Gives the body to go on with, which is then validated, or refuses. */
+  /** Returns the body to validate and store, or throws to refuse the write. */
   beforeWrite(event: WriteEvent): Promise<JsonObject>;
-  /** Writes that commit in the same batch as the records, so that no crash parts a change from its event. */
+  /** Returns writes that commit in the same batch as the records, so that a crash cannot lose a change's event. */
   outboxWrites(events: readonly WriteEvent[]): Promise<Write[]>;
   /** Called once the write is durable, and before it is answered. It never fails. */
   afterWrite(event: WriteEvent): Promise<void>;

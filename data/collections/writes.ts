@@ -21,14 +21,14 @@ import { presentWritten, idsOfTargets, openToWrite, scanTargets } from './write/
 import { createUpdates, type CollectionUpdates } from './write/update-records.ts';
 
 export interface CollectionWrites extends CollectionUpdates {
-  /** All or nothing. With full access it makes the collection, if that is not there. */
+  /** Inserts all of the records or none. With full access, it creates the collection if it does not exist. */
   create(
     actor: Actor,
     name: string,
     bodies: readonly Json[],
     options?: WriteOptions,
   ): Promise<StoredRecord[]>;
-  /** These two give the ids of the records that they removed. Children go with their parents. */
+  /** Both of these return the ids of the deleted records. Children are deleted with their parents. */
   remove(actor: Actor, name: string, ids: readonly string[], options?: WriteOptions): Promise<string[]>;
   removeWhere(actor: Actor, name: string, filter: Filter, options?: WriteOptions): Promise<string[]>;
   batch: Batch;
@@ -39,7 +39,7 @@ export interface CollectionWrites extends CollectionUpdates {
 const couldBeId = (text: string): boolean => text.length <= 256;
 
 export function createWrites(context: WriteContext, retry: Retry): CollectionWrites {
-  /** Deletes those of `ids` that meet `condition`. They are read first only where something needs to see them. */
+  /** Deletes those of `ids` that meet `condition`. The records are read first only if something needs to see them. */
   async function deleteRecords(
     opened: OpenCollection,
     ids: readonly string[],

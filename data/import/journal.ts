@@ -8,7 +8,7 @@ import type { Store, Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
 import { serverTable } from '../store/tables.ts';
 
-/** An import that has begun to write. It stands once it is `done`, and until then can be taken back. */
+/** An import that has begun to write. It is final once it is `done`, and until then can be undone. */
 interface Job {
   _id: string;
   siteId: string;
@@ -28,7 +28,7 @@ interface Worker {
   startedAt: number;
 }
 
-/** How to take back one batch. It commits with that batch. */
+/** An undo log entry for one batch. It commits with that batch. */
 interface Page {
   _id: string;
   /** JSON text. */
@@ -37,10 +37,10 @@ interface Page {
 
 export interface Journal {
   begin(siteId: string, bulk: Bulk): Promise<Job>;
-  /** These two fail if the job has been given up for dead meanwhile. */
+  /** Both of these fail if the job has been treated as abandoned in the meantime. */
   recording(job: Job, page: number, written: readonly Checked[]): Write[];
   complete(job: Job): Promise<void>;
-  /** Takes back a job that is not done, and forgets it. Safe to repeat, and for two nodes at once. */
+  /** Undoes a job that is not done, and removes it. It is safe to repeat, and to run on two nodes at once. */
   settle(job: Job, collections: Collections | undefined): Promise<void>;
   /** The jobs whose process has died, or has been silent for too long. */
   abandoned(): Promise<Job[]>;
@@ -57,7 +57,7 @@ export function createJournal(store: Store): Journal {
 
   const advancing = ({ _id }: Job, change: Partial<Job>): Write =>
     jobs.upserting(_id, (current) => {
-      if (current?.state !== 'writing') throw new AppError(409, 'The import stalled, and was taken back.');
+      if (current?.state !== 'writing') throw new AppError(409, 'The import stalled, and was undone.');
       return { ...current, ...change, seenAt: Date.now() };
     });
   const changing = ({ _id }: Job, change: (current: Job) => Partial<Job>): Write =>

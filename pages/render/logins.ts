@@ -8,7 +8,7 @@ import { textOf } from '../../helpers/kit/values.ts';
 
 const FAILURES: RateRule = { name: 'page-login', counts: 'wrong passwords', max: 20, windowMs: 60_000 };
 
-/** Whether credentials meet the rule of an `#auth`. Fails with 429 once `who` has been wrong too often. */
+/** Checks credentials against the rule of an `#auth`. Fails with 429 once `who` has failed too often. */
 export type LoginCheck = (who: string, sent: Credentials, rule: JsonObject) => Promise<boolean>;
 
 export function createLoginCheck(data: SiteData): LoginCheck {
@@ -19,7 +19,7 @@ export function createLoginCheck(data: SiteData): LoginCheck {
 }
 
 function equalsRule({ name, pass }: Credentials, { user, password }: JsonObject): boolean {
-  // Both are compared before either is judged, so that time does not tell which was wrong.
+  // Both are always compared, so that timing does not reveal which was wrong.
   return [isExpected(name, user), isExpected(pass, password)].every(Boolean);
 }
 

@@ -4,9 +4,9 @@ import { createRateLimiter } from '../../data/auth/rate-limit.ts';
 import { createTokenStore } from '../../data/auth/tokens.ts';
 import type { User, Users } from '../../data/auth/users.ts';
 
-/** How people get into the admin. Sessions and links are tokens, of which the store keeps only hashes. */
+/** Authentication for the admin. Sessions and setup links are tokens, of which the store keeps only hashes. */
 export interface Accounts {
-  /** A token that makes the first administrator, or undefined when there is one. */
+  /** Returns a token for creating the first administrator, or undefined if there is one already. */
   offerSetup(): Promise<string | undefined>;
   /** Counts a request to sign in or to set up, before its body is read. Fails with 429 after too many. */
   countPost(address: string): Promise<void>;
@@ -22,7 +22,7 @@ const DAY_MS = 24 * 60 * 60 * 1000;
 export const SESSION_MS = 14 * DAY_MS;
 
 const attempts = { counts: 'attempts to sign in', windowMs: 5 * 60 * 1000 };
-/** The tightest is for one address, so that a stranger's guesses do not readily lock the user out. */
+/** The tightest limit is for one IP address and one account, so that an attacker cannot easily lock a user out. */
 const PER_PAIR = { ...attempts, name: 'sign-in-pair', max: 10 };
 const PER_ADDRESS = { ...attempts, name: 'sign-in-address', max: 50 };
 const PER_ACCOUNT = { ...attempts, name: 'sign-in-account', max: 100 };
@@ -37,11 +37,11 @@ export function createAccounts(users: Users, expiring: KeyValues): Accounts {
     offerSetup: async () => ((await users.hasAdministrator()) ? undefined : setupLinks.issue('')),
     countPost: (address) => limiter.count(POSTS, address),
     async setUp(token, email, password) {
-      // Deleting is the check, so that of two who race with one link, only one gets in.
+      // Revoking the token is the check, so that only one of two concurrent requests with the same link succeeds.
       if ((await users.hasAdministrator()) || !(await setupLinks.revoke(token))) {
         throw new AppError(
           403,
-          'This link is used or out of date. Restart the server, or run "pagehook user".',
+          'This link has expired, or has been used. Restart the server, or run "pagehook user".',
         );
       }
       const role = 'administrator';

@@ -9,13 +9,13 @@ import { comesFromSite, refuseCrossSiteWrite } from './same-site.ts';
 
 interface IdentifyOptions {
   /**
-   * For hooks and pages, which may be sent tokens of their own, and posts from anywhere: an unknown Bearer token,
-   * or a cookie on another site's write, makes a visitor and not a refusal.
+   * For hooks and pages, which may receive tokens of their own, and posts from anywhere: a request with an unknown
+   * Bearer token, or a cross-site write with a cookie, is treated as a visitor's instead of being refused.
    */
   lenient?: boolean;
 }
 
-/** Who a request is from, by its key and its member's token. A wrong key is 401, even where none is needed. */
+/** Authenticates a request by its API key and its member token. A wrong key is a 401, even where none is needed. */
 export type Identify = (request: IncomingMessage, options?: IdentifyOptions) => Promise<Actor>;
 
 const READS = ['GET', 'HEAD', 'OPTIONS'];
@@ -41,7 +41,7 @@ export function createIdentify(operatorKeys: OperatorKeys): Identify {
     const { key, bearer, cookie } = sent;
     let actor = key === undefined ? undefined : await byKey(key, request, context);
     if (key !== undefined && !actor) {
-      // An EventSource can send no header, so a member's token may stand where a key does.
+      // An EventSource cannot send headers, so a member's token is also accepted in place of an API key.
       const member = await context.site.members.byToken(key);
       if (!member) throw new AppError(401, 'That key is not known here.');
       return [{ kind: 'visitor', member }, false];

@@ -6,7 +6,7 @@ import { contextOf } from '../http/request-context.ts';
 
 const COOKIE = 'pagehook_member';
 
-/** What a request shows, none of it checked yet. */
+/** The credentials that a request carries, not yet verified. */
 export interface Credentials {
   key: string | undefined;
   bearer: string | undefined;
@@ -34,7 +34,7 @@ export function headersWithout(request: IncomingMessage, isBearerOurs: boolean):
   return Object.fromEntries(cookies.length > 0 ? [...texts, ['cookie', cookies.join('; ')]] : texts);
 }
 
-/** With no token, it clears the cookie. */
+/** Sets the member's session cookie, or clears it if there is no token. */
 export function setMemberCookie(response: ServerResponse, token: string | undefined): void {
   const options = {
     httpOnly: true,

@@ -8,13 +8,15 @@ import { callerOf } from './same-site.ts';
 
 const GLOBS = { dot: true, nonegate: true, noextglob: true, nobracket: true };
 
-/** What a limited key opens in this request. From an origin that it does not name, it is refused. */
+/**
+ * Works out what a limited API key allows in this request. Fails with 403 from an origin that the key does not list.
+ */
 export function limitedKey({ id, origins, verbs, paths }: KeyInfo, request: IncomingMessage): LimitedKey {
   const caller = callerOf(request);
   if (origins && !origins.includes('*') && !(caller && picomatch.isMatch(caller, origins, GLOBS))) {
     throw new AppError(
       403,
-      `This key is not open to ${caller ? `the origin ${caller}` : 'a request with no Origin'}.`,
+      `This API key does not allow ${caller ? `the origin ${caller}` : 'a request with no Origin'}.`,
     );
   }
 
@@ -31,7 +33,7 @@ export function limitedKey({ id, origins, verbs, paths }: KeyInfo, request: Inco
     coversRequest: allows(request.method) && isOpen(path),
     covers(verb, collection) {
       const root = `/rest/${collection}`;
-      // A key for the records `/rest/c/*` does not open the list, nor `*` in place of an id.
+      // A key for the records `/rest/c/*` allows neither the list, nor `*` in place of an id.
       const isOnRecord = path.startsWith(`${root}/`) && !/\/(\*|%2a)\/?$/i.test(path) && path !== `${root}/`;
       return allows(verb) && (isOpen(root) || (isOnRecord && isOpen(path)));
     },

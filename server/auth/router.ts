@@ -18,7 +18,7 @@ const limitedReset: Operation = async (call) => {
 
 /** Any other request goes on to the site's pages, so that `/auth/login` can be one. */
 export function createAuth({ identify }: ServerParts): Router {
-  // Whoever signs in may still be sending a token that has expired.
+  // A client that signs in may still be sending a token that has expired.
   const anyone: Identify = (request) => identify(request, { lenient: true });
 
   return Router({ caseSensitive: true })

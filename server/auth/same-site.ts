@@ -8,8 +8,9 @@ export function callerOf({ headers: { origin, referer } }: IncomingMessage): str
 }
 
 /**
- * Whether a cookie may speak for this request. Every origin may read the API's answers, so it counts for no
- * script of another origin, and for a write only where the browser says that it came from this site.
+ * CSRF protection: whether a cookie may authenticate this request. Every origin may read the API's responses, so a
+ * cookie never counts for another origin's script, and counts for a write only if the browser says that it came from
+ * this site.
  */
 export function comesFromSite(request: IncomingMessage, isRead: boolean): boolean {
   const { origin } = request.headers;
@@ -21,5 +22,8 @@ export function comesFromSite(request: IncomingMessage, isRead: boolean): boolea
 
 export function refuseCrossSiteWrite(): never {
   const remedy = 'From elsewhere, send the token as Authorization: Bearer.';
-  throw new AppError(403, `A write that is signed by a cookie needs the Origin of this site. ${remedy}`);
+  throw new AppError(
+    403,
+    `A write that is authenticated by a cookie needs this site's Origin header. ${remedy}`,
+  );
 }

@@ -15,7 +15,7 @@ import { comesFromSite } from './same-site.ts';
 
 const MINUTE = 60_000;
 const SIGN_UPS: RateRule = { name: 'signup', counts: 'sign-ups', max: 120, windowMs: MINUTE };
-/** Both count by the client's address, so that no stranger can lock a member out. */
+/** Both limits count by IP address, so that an attacker cannot lock a member out. */
 const ON_ONE_ACCOUNT: RateRule = { name: 'login', counts: 'wrong passwords', max: 10, windowMs: 5 * MINUTE };
 const ON_ANY_ACCOUNT: RateRule = { ...ON_ONE_ACCOUNT, name: 'logins', max: 100 };
 
@@ -70,7 +70,7 @@ export const showMember: Operation = ({ actor, response }) => {
   return Promise.resolve();
 };
 
-/** An address as a counter's key: of one length, however it was typed. */
+/** An email address as a rate limit's key: it has a fixed length, and ignores case and surrounding spaces. */
 export function markOf(email: string): string {
   return hashOfToken(email.trim().toLowerCase());
 }
@@ -84,7 +84,10 @@ export async function readFields(
   throw new AppError(400, 'The body is a JSON object, or a form.');
 }
 
-/** Sets the cookie, or with no session clears it. A browser's form goes on to its `redirect`, or the home page. */
+/**
+ * Sets the session cookie, or clears it if there is no session. A browser's form is redirected to its `redirect`, or to
+ * the home page.
+ */
 export function answerWith(
   { request, response }: Call,
   { redirect }: JsonObject,

@@ -5,7 +5,7 @@ import type { Fields } from '../../hooks/protocol/messages.ts';
 import { contextOf } from '../http/request-context.ts';
 
 const COOKIE = 'pagehook_session';
-/** From its last change. */
+/** A session's lifetime, counted from its last change. */
 const TTL_MS = 14 * 86_400_000;
 
 export interface Session {
@@ -18,7 +18,7 @@ function sessionsOf(request: IncomingMessage): TokenStore {
   return createTokenStore(expiring, { keyspace: 'sessions', ttlMs: TTL_MS, encoding: 'base64url' });
 }
 
-/** An id that we did not give out names no session, and is never adopted. */
+/** An id that the server did not issue is never adopted, which prevents session fixation. */
 export async function readSession(request: IncomingMessage): Promise<Session | undefined> {
   const { cookie = '' } = request.headers;
   const id = cookie.includes(COOKIE) ? parse(cookie)[COOKIE] : undefined;

@@ -8,15 +8,15 @@ export interface RecordChange {
 
 export type HubEvent = RecordChange | { kind: 'broadcast'; broadcast: Broadcast } | { kind: 'reset' };
 
-/** What listeners have yet to be told, in order. */
+/** The queue of events that have yet to be sent to listeners. */
 export interface Backlog {
   add(event: HubEvent): void;
   take(): HubEvent | undefined;
 }
 
-/** Records that are read and sent together. */
+/** The most records that are read and sent together. */
 const MAX_IDS_AT_ONCE = 200;
-/** Past this, as in a large import, listeners are told to read afresh in place of being told each change. */
+/** Beyond this, as in a large import, listeners get one `reset` event instead of each change. */
 const MAX_WAITING = 100_000;
 
 const sizeOf = (event: HubEvent): number => ('ids' in event ? event.ids.length : 1);
@@ -36,7 +36,7 @@ export function createBacklog(): Backlog {
       if (!('ids' in event && last && 'ids' in last && last.collection === event.collection)) {
         waiting.push(event);
       } else if (last.kind === 'update' && event.kind === 'delete' && last.ids.at(-1) === event.ids[0]) {
-        // A conditional delete first writes the record as it is, which is no news.
+        // A conditional delete first rewrites the record unchanged, which is not worth an event.
         last.ids.pop();
         size--;
         waiting.push(event);

@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 
 /** A response that stays open, for server-sent events. */
 export interface EventStream {
-  /** Takes whole frames. Bytes can be shared by all listeners, where text would be copied for each. */
+  /** Sends whole frames. A buffer can be shared by all listeners, whereas a string would be copied for each. */
   send(frames: string | Buffer): void;
   close(): void;
 }
@@ -11,7 +11,7 @@ const PING_MS = 15_000;
 /** A listener that falls this far behind is dropped. Its browser connects again. */
 const MAX_UNSENT_BYTES = 8 * 1024 * 1024;
 
-/** With no `event`, a browser hears it as `message`. */
+/** Formats one server-sent event. Without `event`, a browser receives it as `message`. */
 export function frameOf(event: string | undefined, data: unknown): string {
   const name = event === undefined ? '' : `event: ${event.replace(/[\r\n]/g, ' ')}\n`;
   return `${name}data: ${JSON.stringify(data ?? null)}\n\n`;
@@ -23,7 +23,7 @@ export function openEventStream(response: ServerResponse, stopping: AbortSignal)
     else if (!response.writableEnded) response.write(frames);
   }
   function close(): void {
-    // One that is behind would hold the connection open for as long as it reads nothing.
+    // A client that is behind would hold the connection open for as long as it reads nothing.
     if (response.writableLength > 0) response.destroy();
     else response.end();
   }

@@ -12,7 +12,7 @@ import { sendRecordEvents } from './record-events.ts';
 /** One site's listeners on this node. It follows the change feed only while there are any. */
 export interface Hub {
   size(): number;
-  /** Gives the way to leave. */
+  /** Adds a listener, and returns the function that removes it. */
   join(listener: Listener): () => void;
 }
 
@@ -30,7 +30,7 @@ export function createHub(store: Store, site: Site): Hub {
     }
     const { kind, table, ids } = change;
     if (table === siteTable(site.id, 'keys')) expireActors(() => true);
-    // Sessions are kept there.
+    // That table holds the sessions, so a member may have signed out.
     if (table === siteTable(site.id, 'expiring') && kind === 'delete')
       expireActors(({ actor }) => actor.member !== undefined);
     if (!table.startsWith(recordsPrefix)) return;
@@ -51,7 +51,7 @@ export function createHub(store: Store, site: Site): Hub {
 
   async function drain(): Promise<void> {
     isDraining = true;
-    // Each turn lets sockets drain, and lets the writes of one commit gather.
+    // Waiting for the next event-loop turn lets sockets drain, and lets the changes of one commit be merged.
     for (let event = await nextEvent(); event; event = await nextEvent()) {
       await deliver(event).catch((error: unknown) => {
         site.log.error({ err: error }, 'A realtime event could not be sent');

@@ -6,9 +6,9 @@ import { frameOf, type EventStream } from './event-stream.ts';
 export interface Listener {
   stream: EventStream;
   actor: Actor;
-  /** The collections that it asked for. Without them, all that it may read. */
+  /** The collections that it subscribed to, or undefined for all that it may read. */
   collections: readonly string[] | undefined;
-  /** Its key may have been revoked, or its member changed, since `actor` was settled. */
+  /** Its API key may have been revoked, or its member changed, since `actor` was authenticated. */
   needsReauthentication: boolean;
   identify: () => Promise<Actor>;
 }
@@ -17,7 +17,9 @@ export function subscribesTo({ collections }: Listener, collection: string): boo
   return collections?.includes(collection) ?? true;
 }
 
-/** A broadcast's frame, and who among listeners is to have it. `isOwn` says whether `owner` limits an actor. */
+/**
+ * Returns a broadcast's frame, and a test for the listeners that get it. `isOwn` says whether `owner` limits an actor.
+ */
 export function routeBroadcast(
   { event, data, audience }: Broadcast,
   isOwn: (actor: Actor, collection: string) => boolean,

@@ -11,7 +11,7 @@ import { subscribesTo, type Listener } from './listener.ts';
 
 const EVENTS = { insert: 'post', update: 'put', delete: 'delete' };
 
-/** Tells each listener of the changed records that it could read over REST, as it would read them. */
+/** Sends each listener the changed records that it could read over REST, as it would read them. */
 export async function sendRecordEvents(
   site: Site,
   change: RecordChange,
@@ -29,7 +29,7 @@ export async function sendRecordEvents(
   for (const listener of listeners) {
     const { actor } = listener;
     const accessScope = subscribesTo(listener, name) ? accessScopeOf(actor, collection, 'GET') : 'none';
-    // An owner hears of a delete by a broadcast, since the record can no longer say whose it was.
+    // An owner learns of a delete from a broadcast, since the change feed does not say who owned the record.
     if (accessScope === 'none' || (accessScope === 'own' && kind === 'delete')) continue;
     if (accessScope === 'own' && !(owners ??= await ownersOf(site, change)).has(actor.member?._id)) continue;
     const isPersonal = accessScope === 'own' || hasLookups || hasTriggers;
@@ -57,7 +57,7 @@ export async function sendRecordEvents(
     else if (kind === 'update' && seesAll) send(ids.map(frame));
     else {
       for await (const [some, records] of readInParts(site, actor, change)) {
-        // A record that is already gone was still made.
+        // A record that has been deleted since still gets its insert event.
         const shown = some.flatMap(
           (_id): { _id: string } | [] => records.get(_id) ?? (seesAll ? { _id } : []),
         );

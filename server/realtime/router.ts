@@ -51,7 +51,7 @@ export function createRealtime({ store, identify, stopping }: ServerParts): Rout
     });
 }
 
-/** Refuses a listener that could never hear anything. */
+/** Returns the collections that a listener asks for, and refuses one that could never receive an event. */
 async function requestedCollections({ site, actor, parameters }: Call): Promise<string[] | undefined> {
   const names = parameters
     .getAll('collections')

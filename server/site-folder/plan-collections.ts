@@ -52,7 +52,7 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
   return combineEdits(...edits);
 }
 
-/** Its records stay, closed to visitors, and what was hidden stays so. */
+/** When a definition's file is removed, the records stay, visitors lose access, and hidden fields stay hidden. */
 function definitionAfterRemoval({ fields = {} }: Collection): Definition {
   const hiddenFields = Object.entries(fields).flatMap(([name, { type, hidden }]): [string, Field][] => {
     if (type === 'password') return [[name, { type }]];

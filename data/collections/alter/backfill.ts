@@ -22,8 +22,8 @@ interface Backfill {
 }
 
 /**
- * Checks the stored records against the fields wherese rules change, and refuses naming those that break them.
- * Gives the writes that the others need: the default of a field that becomes required, and hashes for passwords.
+ * Checks the stored records against the fields whose rules change, and fails with a list of those that break them.
+ * Returns the backfill that the others need: the default of a field that becomes required, and hashes for passwords.
  */
 export async function planBackfill(
   context: WriteContext,

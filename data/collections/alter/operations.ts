@@ -15,22 +15,22 @@ interface PlannedDefinition {
   writes: Write[];
   /** Whoever commits `writes` must call this afterwards. */
   afterCommit: () => Promise<void>;
-  /** As it will be stored. */
+  /** The collection as it will be stored. */
   collection: Collection;
   /** The hidden fields that the definition left out, and that stay because records hold values in them. */
   keptHidden: string[];
 }
 
 export interface CollectionDefinitions {
-  /** The writes that save a definition. Fails with 400 if it is unsound, and with 409 if records break it. */
+  /** Returns the writes that save a definition. Fails with 400 if it is invalid, and with 409 if records break it. */
   planDefinition(name: string, definition: unknown): Promise<PlannedDefinition>;
   /** Plans, commits, and builds the indexes. */
   define(name: string, definition: unknown): Promise<void>;
   /** Removes the definition and every record, and runs no trigger. */
   drop(actor: Actor, name: string): Promise<void>;
-  /** The first half of `drop`: removes every record at once, and gives the writes that remove the definition. */
+  /** The first half of `drop`: removes every record at once, and returns the writes that remove the definition. */
   dropRecords(actor: Actor, name: string): Promise<Write[]>;
-  /** For a collection and settings that are not saved yet. */
+  /** Returns a seeder for a collection and settings that are not saved yet. */
   seederFor(collection: Collection, settings: QuerySettings): Promise<Seeder>;
 }
 

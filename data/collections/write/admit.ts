@@ -16,7 +16,9 @@ export function checkedBody(body: Json, { limits }: OpenCollection): JsonObject 
   return body;
 }
 
-/** What was sent, less what this actor has no say in. A trigger comes after this, and may set any field. */
+/**
+ * Returns the request body without the fields that this actor may not set. Triggers run later, and may set any field.
+ */
 export function acceptBody(opened: OpenCollection, sent: Json, options: WriteOptions): JsonObject {
   const { actor, schema, verb, isAuth } = opened;
   let body = checkedBody(sent, opened);

@@ -42,7 +42,10 @@ const operationSchema = z.discriminatedUnion('op', [
 
 type Operation = z.infer<typeof operationSchema>;
 
-/** All or nothing. Each operation sees those before it, and gives its record: a delete, the one that it removed. */
+/**
+ * Runs all operations or none. Each sees those before it, and returns its record; a delete returns the one that it
+ * removed.
+ */
 export type Batch = (actor: Actor, operations: unknown, options?: WriteOptions) => Promise<StoredRecord[]>;
 
 export function createBatch(context: WriteContext, retry: Retry): Batch {
@@ -129,7 +132,7 @@ export function createBatch(context: WriteContext, retry: Retry): Batch {
   };
 }
 
-/** A failure names its place in the batch. */
+/** Runs the steps one at a time, and adds the index of a failed one to its error message. */
 async function mapInOrder<T, R>(items: readonly T[], step: (item: T) => Promise<R>): Promise<R[]> {
   const results: R[] = [];
   try {

@@ -19,7 +19,7 @@ import { prepareInsert } from './prepare-insert.ts';
 import { prepareUpdate } from './prepare-update.ts';
 import { WriteConflict, type Retry } from './retry.ts';
 
-/** A record that is fit to be stored, as plain JSON, so that it can wait in a file. */
+/** A validated record, as plain JSON, so that it can wait in a temporary file. */
 export interface Checked {
   record: StoredRecord;
   previous?: StoredRecord | undefined;
@@ -32,7 +32,7 @@ export interface UndoEntry {
   previous?: StoredRecord | undefined;
 }
 
-/** The steps of a write, taken apart for an import, which checks every row before it commits any. */
+/** The steps of a write, separated for an import, which checks every row before it commits any. */
 export interface Bulk {
   collection: Collection;
   exists: boolean;
@@ -41,13 +41,13 @@ export interface Bulk {
   check(
     items: readonly { body: Json; previous?: StoredRecord | undefined }[],
   ): Promise<(Checked | AppError)[]>;
-  /** As they are stored, with their hashes. */
+  /** Returns the records with one of these values as they are stored, including password hashes. */
   matching(field: string, values: readonly Json[]): Promise<StoredRecord[]>;
-  /** One batch, with the writes of `alongside`. It gives the records with their numbers. */
+  /** Commits one batch, with the writes of `alongside`, and returns the records with their `autoincrement` values. */
   commit(checked: readonly Checked[], alongside: (written: Checked[]) => Write[]): Promise<Checked[]>;
   /** Undoes what was committed, in one batch with `alongside`. It skips records that changed since, and runs no trigger. */
   undo(entries: readonly UndoEntry[], alongside: Write[]): Promise<void>;
-  /** Runs the after-triggers. */
+  /** Runs the `after` triggers. */
   after(written: readonly Checked[]): Promise<void>;
 }
 

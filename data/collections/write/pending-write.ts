@@ -20,7 +20,7 @@ export interface WriteOptions {
   highestNumbers?: ReadonlyMap<string, number> | undefined;
 }
 
-/** A change to one record that has passed its trigger and its schema, and is not yet committed. */
+/** A change to one record that is not yet committed. */
 export interface PendingWrite {
   opened: OpenCollection;
   id: string;
@@ -44,7 +44,7 @@ export function eventOf({ opened, id, body, previous, record }: PendingWrite): W
   };
 }
 
-/** Drafts by collection, in their order. */
+/** Groups pending writes by collection, keeping their order. */
 export function byCollection(
   pendingWrites: readonly PendingWrite[],
 ): { opened: OpenCollection; pendingWrites: PendingWrite[] }[] {

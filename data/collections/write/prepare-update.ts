@@ -21,13 +21,13 @@ import { finishRecord, hasBeforeWrite, runBeforeWrite } from './prepare.ts';
 import { applyUpdate, parseUpdate, touchedBy, type Update } from './update-operators.ts';
 
 export interface ChangeOptions extends WriteOptions {
-  /** The body takes the place of every field that can be read, in place of being merged. */
+  /** The body replaces every readable field, instead of being merged. */
   replace?: boolean | undefined;
   /** Fails with 412 unless the record has this `_version`. */
   ifVersion?: number | undefined;
 }
 
-/** `admittedBody` has been through `admitted`. */
+/** The body must already have been through `acceptBody`. */
 export async function prepareUpdate(
   context: WriteContext,
   opened: OpenCollection,
@@ -62,7 +62,7 @@ export async function prepareUpdate(
   return { opened, id, body, previous, record };
 }
 
-/** Gives the pure function from one version of a record to the next, which a store can apply atomically. */
+/** Returns the pure function from one version of a record to the next, which a store can apply atomically. */
 export async function changeOf(
   context: WriteContext,
   opened: OpenCollection,
@@ -83,7 +83,7 @@ export async function changeOf(
   };
 }
 
-/** A record keeps the numbers that it was given. */
+/** Parses an update, leaving out `autoincrement` fields, which never change. */
 export function readUpdate({ schema, timezone }: OpenCollection, body: JsonObject): Update {
   const { merged, operations } = parseUpdate(body, timezone);
   for (const { operator, path } of operations) {
@@ -117,7 +117,7 @@ function updatedFields(
     const kept = [...PLACE_FIELDS, ...schema.passwords, ...schema.counters];
     base = Object.fromEntries(Object.entries(base).filter(([name]) => kept.includes(name)));
   }
-  // Operators see a lookup as it reads, which is as an array.
+  // Operators see a lookup as an array, which is also how it is read.
   for (const [name = ''] of update.operations.map(({ path }) => path)) {
     if (schema.lookups.has(name) && valueAt(base, name) !== undefined) base[name] = idsIn(base[name]);
   }

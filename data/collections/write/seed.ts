@@ -10,7 +10,9 @@ import { prepareInsert } from './prepare-insert.ts';
 import type { PendingWrite } from './pending-write.ts';
 import { heldBy } from './unique.ts';
 
-/** Checks the first records of a new collection, one by one. They run no trigger, and keep their ids and dates. */
+/**
+ * Checks a new collection's seed data, one record at a time. The records run no trigger, and keep their ids and dates.
+ */
 export interface Seeder {
   add(body: Json): Promise<void>;
   /** The writes that store the records, for the batch that creates their collection. */

@@ -20,7 +20,7 @@ export function openToWrite(
   return context.open(actor, name, verb);
 }
 
-/** The stored records that a write is aimed at. It is a read, with a deadline, so it holds up no other writer. */
+/** Streams the stored records that a write targets. It is a read, with a deadline, so it blocks no other writer. */
 export async function* scanTargets(
   context: ServiceContext,
   opened: OpenCollection,
@@ -51,7 +51,7 @@ export async function idsOfTargets(
   return ids;
 }
 
-/** Written records as their writer is shown them. */
+/** Returns written records as the actor that wrote them may see them. */
 export async function presentWritten(
   context: ServiceContext,
   opened: OpenCollection,

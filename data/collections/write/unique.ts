@@ -8,7 +8,7 @@ import { valueAt, type StoredRecord } from '../record.ts';
 import type { Uniqueness } from '../schema.ts';
 import type { PendingWrite } from './pending-write.ts';
 
-/** The values that a record keeps from all others, by their JSON text. Each member of an array is one. */
+/** The unique values that a record holds, keyed by their JSON text. Each item of an array counts as one. */
 export function heldBy(record: StoredRecord | undefined, { field, among }: Uniqueness): Map<string, Json> {
   const applies = record && (among === everything || matcherOf(among, compileRegex)(record));
   const values = applies ? [valueAt(record, field) ?? null].flat().filter((value) => !isBlank(value)) : [];
@@ -17,9 +17,9 @@ export function heldBy(record: StoredRecord | undefined, { field, among }: Uniqu
 
 interface Claims {
   uniqueness: Uniqueness;
-  /** Who asks for each value that it did not hold before. */
+  /** For each value that is newly taken, the write that takes it. */
   claimants: Map<string, PendingWrite>;
-  /** Drafts that ask for a value which another of the same batch has. */
+  /** The writes that ask for a value which another write of the same batch has. */
   duplicates: PendingWrite[];
   /** Matches the records outside the batch that hold a claimed value. */
   conflicts: Filter;

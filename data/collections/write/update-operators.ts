@@ -21,7 +21,7 @@ interface Operation {
 }
 
 interface Operator {
-  /** Checks what follows the field's name. */
+  /** Checks and converts the operand of one field. */
   read: (operand: Json, field: string, timezone: string) => Json;
   /** What the field must hold, if it is there. */
   needs?: 'a number' | 'an array';
@@ -58,7 +58,7 @@ export function parseUpdate(body: JsonObject, timezone: string): Update {
       const path = parseFieldPath(field);
       if (isServerField(path[0] ?? '')) continue;
       if (path.some((segment) => segment in Object.prototype)) {
-        throw new AppError(400, `${key} cannot reach "${field}": that name is reserved.`);
+        throw new AppError(400, `${key} cannot change "${field}": that name is reserved.`);
       }
       const operand = operators[operator].read(given, field, timezone);
       if (operator === '$set' && path.length === 1) update.merged[field] = operand;
@@ -100,8 +100,8 @@ export function applyUpdate(
 const MAX_PADDING = 1000;
 
 /**
- * The value at `path`, or undefined where there is none yet. With `creates`, a path that cannot be made is
- * refused, as MongoDB does: mingo would pass over it in silence.
+ * Returns the value at `path`, or undefined if there is none yet. With `creates`, a path that cannot be created is an
+ * error, as in MongoDB; mingo would silently ignore it.
  */
 function updateTarget(fields: JsonObject, path: FieldPath, creates: boolean): Json | undefined {
   let value: Json | undefined = fields;
@@ -166,7 +166,7 @@ function readItems(operand: Json, field: string, timezone: string): Json {
   const unknown = Object.keys(operand).find(
     (key) => !['$each', '$position', '$slice', '$sort'].includes(key),
   );
-  if (unknown) throw new AppError(400, `"${unknown}" cannot stand beside $each.`);
+  if (unknown) throw new AppError(400, `"${unknown}" cannot be used with $each.`);
   if (!Array.isArray(operand.$each)) throw new AppError(400, `$each takes an array for "${field}".`);
   return { ...operand, $each: storable(operand.$each, field, timezone) };
 }

@@ -20,16 +20,16 @@ import { presentWritten, firstTarget, idsOfTargets, openToWrite, scanTargets } f
 import { applyUpdate, parseUpdate, touchedBy } from './update-operators.ts';
 
 interface UpdateOptions extends ChangeOptions {
-  /** The two mean the same, but are granted apart. */
+  /** The two methods do the same, but access rules grant them separately. */
   verb?: 'PUT' | 'PATCH' | undefined;
 }
 
 /** A body holds fields to merge, update operators, or both. Each change to a record is atomic. */
 export interface CollectionUpdates {
-  /** These two fail with 404. */
+  /** Both of these fail with 404 if there is no such record. */
   update(actor: Actor, name: string, id: string, body: Json, options?: UpdateOptions): Promise<StoredRecord>;
   replace(actor: Actor, name: string, id: string, body: Json, options?: UpdateOptions): Promise<StoredRecord>;
-  /** With `upsert` and no match, it makes a record of the filter's equalities and the body. */
+  /** With `upsert` and no match, it inserts a record made of the filter's equalities and the body. */
   updateFirst(
     actor: Actor,
     name: string,
@@ -37,7 +37,7 @@ export interface CollectionUpdates {
     body: Json,
     options?: UpdateOptions & { upsert?: boolean | undefined },
   ): Promise<StoredRecord | undefined>;
-  /** Gives the number of records changed. They are committed `CHUNK` at a time. */
+  /** Returns the number of records changed. They are committed `CHUNK` at a time. */
   updateWhere(
     actor: Actor,
     name: string,
@@ -53,7 +53,7 @@ export function createUpdates(context: WriteContext, retry: Retry): CollectionUp
   const open = (actor: Actor, name: string, options: UpdateOptions): Promise<OpenCollection> =>
     openToWrite(context, actor, name, options.verb ?? (options.replace ? 'PUT' : 'PATCH'), options);
 
-  /** Reads, asks the trigger, and writes on condition that nothing has moved. */
+  /** Updates records that were read, on condition that they have not changed since. */
   async function updateRecords(
     opened: OpenCollection,
     targets: StoredRecord[],
@@ -67,7 +67,9 @@ export function createUpdates(context: WriteContext, retry: Retry): CollectionUp
     return pendingWrites.map(({ record }) => record as StoredRecord);
   }
 
-  /** `filter` names its records by id. Where nothing has to be looked up first, the store does it in one step. */
+  /**
+   * `filter` names its records by id. The fast path updates them in one atomic statement, without reading them first.
+   */
   async function change(
     opened: OpenCollection,
     filter: Filter,

@@ -8,7 +8,7 @@ import { route } from '../route.ts';
 
 const roles = z.array(z.string());
 
-/** A member is a record of `customers`, and is deleted as one. */
+/** A member is a record of the auth collection, and is deleted through the record routes. */
 export const memberRoutes = {
   'GET /members': route({
     needs: 'developer',

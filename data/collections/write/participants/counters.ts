@@ -9,7 +9,7 @@ import type { WriteParticipant } from './contract.ts';
 interface Counters {
   /** The collection. */
   _id: string;
-  /** The last number given, by field. Pairs, since a field may have any name. */
+  /** The last number used, by field. These are pairs, since a field may have any name. */
   last: [string, number][];
 }
 

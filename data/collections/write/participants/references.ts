@@ -44,8 +44,8 @@ async function checkReferences(context: Stored, { pendingWrites: own, all }: Cha
 }
 
 /**
- * For imported records, whose targets may come in a later file. So only what does not even look like an id must be
- * stored already: a name in its place would read as no record at all.
+ * The targets of an imported record may come in a later file. So only a value that does not look like an id must be
+ * stored already, which catches a name that was given in place of an id.
  */
 async function findBrokenReferences(
   context: Stored,
@@ -54,7 +54,7 @@ async function findBrokenReferences(
 ): Promise<Map<PendingWrite, AppError>> {
   const errors = new Map<PendingWrite, AppError>();
   for (const [field, target] of schema.lookups) {
-    // Records that bring ids of their own kind may point to one another.
+    // Records that bring ids in another format may point to one another.
     const checked = target === name ? pendingWrites.filter(({ id }) => ID_PATTERN.test(id)) : pendingWrites;
     const malformed = checked
       .flatMap((pending) => newIdsIn(pending, field))

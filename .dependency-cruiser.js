@@ -1,5 +1,10 @@
 const layers = ['server', 'pages', 'helpers', 'hooks', 'jobs', 'data'];
 
+/** Pure functions that both the server and the hook process need. */
+const pureModules = '^data/(pure/|async/backoff\\.ts$)';
+
+const openWorkflowAdapter = '^hooks/guest/native/background/openworkflow/';
+
 const importsPointDown = layers.slice(1).map((layer, index) => ({
   name: `${layer}-imports-downwards`,
   comment: `Imports point one way: ${layers.join(' → ')}.`,
@@ -16,7 +21,28 @@ export default {
       comment: 'The hook process reaches the host by messages alone.',
       severity: 'error',
       from: { path: '^hooks/(guest|protocol)/' },
-      to: { path: `^(${layers.join('|')})/`, pathNot: '^hooks/(guest|protocol)/' },
+      to: { path: `^(${layers.join('|')})/`, pathNot: ['^hooks/(guest|protocol)/', pureModules] },
+    },
+    {
+      name: 'pure-modules-stay-pure',
+      comment: 'These are bundled into the hook process, and must bring nothing of the server with them.',
+      severity: 'error',
+      from: { path: pureModules },
+      to: { pathNot: pureModules },
+    },
+    {
+      name: 'openworkflow-stays-behind-its-adapter',
+      comment: 'One folder knows the workflow engine, its types included.',
+      severity: 'error',
+      from: { pathNot: openWorkflowAdapter },
+      to: { path: 'node_modules/openworkflow/|^openworkflow(/|$)' },
+    },
+    {
+      name: 'openworkflow-adapter-has-two-entry-points',
+      comment: 'Other code uses only execute.ts and replay.ts.',
+      severity: 'error',
+      from: { pathNot: openWorkflowAdapter },
+      to: { path: openWorkflowAdapter, pathNot: '/(execute|replay)\\.ts$' },
     },
     {
       name: 'stores-stay-behind-the-contract',

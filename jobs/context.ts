@@ -1,8 +1,7 @@
-import type { RetryPolicy } from 'openworkflow';
 import type { Logger } from 'pino';
 import type { SiteConfig } from '../data/sites/config.ts';
 import type { Store } from '../data/store/contract.ts';
-import type { Lease } from './backend/lease.ts';
+import type { Lease, RetryPolicy } from './lease/lease.ts';
 import type { RunKind } from './runs/run-record.ts';
 import type { RunTables } from './tables.ts';
 
@@ -14,10 +13,22 @@ export interface JobHandler {
   concurrency?: number | undefined;
   /** Event types, in which `*` stands for any text. Each event that matches is the input of a run. */
   listensTo?: readonly string[] | undefined;
-  /** For a failure that the engine does not see, such as a timeout. */
-  retryPolicy: RetryPolicy;
-  /** Resolves once the run has ended or waits. */
+  /** Applies when `perform` throws. Without it, such a failure is permanent. */
+  retryPolicy?: RetryPolicy;
+  /** Does the work, and then completes, fails or releases the lease. */
   perform(lease: Lease): Promise<void>;
+}
+
+/** A failure that no retry can fix. */
+export class PermanentFailure extends Error {}
+
+/** A failure for which the other side may have said when to try again. */
+export class RetryLater extends Error {
+  readonly retryAt: number | undefined;
+  constructor(message: string, retryAt: number | undefined) {
+    super(message);
+    this.retryAt = retryAt;
+  }
 }
 
 /** The process that performed a run was lost. The run goes on elsewhere, and this is not one of its attempts. */

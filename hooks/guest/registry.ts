@@ -10,8 +10,9 @@ import type {
   Surface,
   TriggerEntry,
 } from '../protocol/messages.ts';
-import type { FunctionOutcome, RunOrder, TriggerCall, TriggerResult } from '../protocol/guest-calls.ts';
+import type { FunctionOutcome, TriggerCall, TriggerResult } from '../protocol/guest-calls.ts';
 import type { Cause } from '../protocol/peer.ts';
+import type { ClaimedRun, RunOutcome } from '../protocol/run-calls.ts';
 
 export interface Router {
   routes(): RouteEntry[];
@@ -33,7 +34,7 @@ export interface Registry {
   >;
   triggers: { entry: TriggerEntry; fire: (call: TriggerCall, cause: Cause) => Promise<TriggerResult> }[];
   /** By kind and name, as in `job:resize`. */
-  jobs: Map<string, { entry: JobEntry; perform: (order: RunOrder, cause: Cause) => Promise<void> }>;
+  jobs: Map<string, { entry: JobEntry; perform: (claimed: ClaimedRun, cause: Cause) => Promise<RunOutcome> }>;
   schedules: ScheduleEntry[];
 }
 

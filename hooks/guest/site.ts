@@ -64,10 +64,11 @@ export async function loadSite(
     loadScript: scripts.load,
     codehook: ({ script, request }) => scripts.run(script, request),
     evaluate: ({ code }) => evaluate(runtime, require, code),
-    perform(order, cause) {
-      const job = registry.jobs.get(order.run.workflowName);
-      if (!job) throw new Error(`The code no longer defines ${order.run.workflowName}.`);
-      return job.perform(order, cause);
+    perform(claimed, cause) {
+      const key = `${claimed.run.kind}:${claimed.run.name}`;
+      const job = registry.jobs.get(key);
+      if (!job) throw new Error(`The code no longer defines ${key}.`);
+      return job.perform(claimed, cause);
     },
   };
   return { calls, manifest: manifestOf(registry) };

@@ -26,14 +26,6 @@ interface Options {
   log: Logger;
 }
 
-/** A trigger's own error is final. The engine tries an interrupted run again without counting an attempt. */
-const NO_RETRIES = {
-  maximumAttempts: 1,
-  initialInterval: '1000ms',
-  maximumInterval: '1000ms',
-  backoffCoefficient: 1,
-} as const;
-
 const SECRET_HEADER = /auth|cookie|key|password|secret|session|signature|token/;
 
 /**
@@ -69,11 +61,14 @@ export function createAfterTriggers({
   };
 }
 
-/** Performs the deferred triggers in the background process. Their runs are named for their collection. */
+/**
+ * Performs the deferred triggers in the background process. Their runs are named for their collection. They have no
+ * retry policy: a trigger's own error is final, and an interrupted run is repeated without counting as an attempt.
+ */
 export function triggerHandlers(manifest: Manifest, supervisor: Supervisor): JobHandler[] {
   const perform: JobHandler['perform'] = async (lease) => {
-    const { run, workerId, depth, backend } = lease;
-    const call = run.input as unknown as TriggerCall;
+    const { run, depth } = lease;
+    const call = run.input as TriggerCall;
     const { file = 'hooks', index } = call.handler ?? {};
     if (!handlersOf(manifest, call).some((handler) => handler.file === file && handler.index === index)) {
       throw new Error(`${file} no longer has this trigger.`);
@@ -83,12 +78,12 @@ export function triggerHandlers(manifest: Manifest, supervisor: Supervisor): Job
     } catch (error) {
       throw error instanceof AppError ? new Error(detailOf(error)) : error;
     }
-    await backend.completeWorkflowRun({ workflowRunId: run.id, workerId, output: null });
+    await lease.complete(null);
   };
 
   const after = manifest.triggers.filter(({ moment }) => moment === 'after');
   const names = new Set(after.map(({ collection }) => collection));
-  return [...names].map((name) => ({ kind: 'trigger', name, retryPolicy: NO_RETRIES, perform }));
+  return [...names].map((name) => ({ kind: 'trigger', name, perform }));
 }
 
 export function logFailure(

@@ -1,9 +1,10 @@
-import { AppError } from '../../data/errors.ts';
+import { AppError, messageOf } from '../../data/errors.ts';
 import { limitError } from '../../data/limits.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
-import type { Lease } from '../../jobs/backend/lease.ts';
+import type { Lease } from '../../jobs/lease/lease.ts';
 import { Interrupted, type JobHandler } from '../../jobs/context.ts';
 import type { JobEntry, Manifest } from '../protocol/messages.ts';
+import type { RunOutcome } from '../protocol/run-calls.ts';
 import { triggerHandlers } from './after-triggers.ts';
 import type { CodeStore } from './code-store.ts';
 import { HookError, ProcessEnded } from './failures.ts';
@@ -30,7 +31,7 @@ export function createHookJobHandlers({ code, supervisor, config }: Options): Ho
   const known = new WeakMap<Manifest, JobHandler[]>();
 
   async function perform(lease: Lease, { kind, timeoutMs }: JobEntry): Promise<void> {
-    const { run, workerId, failures, hasSteps, depth } = lease;
+    const { run, workerId, depth } = lease;
     const { limits } = await config();
     const askedAt = performance.now();
     const process = await supervisor.processFor('background');
@@ -40,13 +41,13 @@ export function createHookJobHandlers({ code, supervisor, config }: Options): Ho
         await lease.release(Date.now());
         return;
       }
-      await new Promise<void>((resolve, reject) => {
+      const outcome = await new Promise<RunOutcome>((resolve, reject) => {
         const giveUp = (): void => {
           process.abort();
           reject(
             timeoutMs === undefined
               ? limitError(504, 'The run', 'backgroundMs', limits)
-              : new Error(`The run passed its timeout of ${timeoutMs} ms.`),
+              : new Error(`The run exceeded its timeout of ${timeoutMs} ms.`),
           );
         };
         held.set(workerId, {
@@ -54,13 +55,13 @@ export function createHookJobHandlers({ code, supervisor, config }: Options): Ho
           isForEachStep: kind === 'workflow',
           deadline: setTimeout(giveUp, Math.min(timeoutMs ?? limits.backgroundMs, 2 ** 31 - 1)),
         });
-        process
-          .callUnheld('perform', { run: { ...run }, workerId, failures, hasSteps }, { run: run.id, depth })
-          .then(resolve, reject);
+        process.callUnheld('perform', { run, workerId }, { run: run.id, depth }).then(resolve, reject);
+      }).finally(() => {
+        clearTimeout(held.get(workerId)?.deadline);
+        held.delete(workerId);
       });
+      await record(lease, outcome);
     } finally {
-      clearTimeout(held.get(workerId)?.deadline);
-      held.delete(workerId);
       release();
     }
   }
@@ -103,4 +104,15 @@ export function createHookJobHandlers({ code, supervisor, config }: Options): Ho
       return entry.lease;
     },
   };
+}
+
+async function record(lease: Lease, outcome: RunOutcome): Promise<void> {
+  try {
+    if (outcome.status === 'completed') await lease.complete(outcome.output);
+    else if (outcome.status === 'failed') await lease.fail(outcome.error, outcome.retryPolicy);
+    else await lease.release(outcome.wakeAt);
+  } catch (error) {
+    // A failure to store the outcome must not use up one of the run's attempts.
+    throw new Interrupted(messageOf(error), error instanceof AppError && error.status === 503);
+  }
 }

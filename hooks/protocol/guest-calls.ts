@@ -11,6 +11,7 @@ import type {
   TriggerEntry,
 } from './messages.ts';
 import type { FieldKinds } from './host-calls.ts';
+import type { ClaimedRun, RunOutcome } from './run-calls.ts';
 
 /** All that a hook process is told of its site. A change of any of it starts a new process. */
 export interface SiteFacts {
@@ -47,15 +48,6 @@ export interface TriggerCall extends Pick<TriggerEntry, 'collection' | 'moment' 
 export type TriggerResult =
   { body: Fields } | { refusal: { status: number; message: string; field?: string } };
 
-/** A run that this node holds, as the engine has it, with its dates as text. */
-export interface RunOrder {
-  run: Fields & { id: string; workflowName: string };
-  workerId: string;
-  /** How often it has failed so far. */
-  failures: number;
-  hasSteps: boolean;
-}
-
 /** What the host may ask of a hook process. */
 export interface GuestCalls {
   load(input: { site: SiteFacts; bundle: Bundle | undefined }): Manifest;
@@ -74,7 +66,7 @@ export interface GuestCalls {
     request: CodehookRequest;
   }): { reply: CodehookReply } | { allow: string[] };
   evaluate(input: { code: string }): Evaluation;
-  perform(input: RunOrder): void;
+  perform(input: ClaimedRun): RunOutcome;
   ping(input: null): void;
   /** Answers once the work that outlived its reply is done. It does not wait for calls that never replied. */
   finish(input: null): void;

@@ -1,5 +1,6 @@
 import type { Fields, LogLevel } from './messages.ts';
 import type { CodehooksCalls } from './codehooks-calls.ts';
+import type { StepCalls } from './run-calls.ts';
 
 /** A part of a long list. With a `cursor` there may be more. */
 export interface Batch<T> {
@@ -80,7 +81,7 @@ export interface RunView {
   error: { message: string } | null;
 }
 
-export interface BackgroundCalls {
+export interface BackgroundCalls extends StepCalls {
   'runs.start'(input: RunOptions & { kind: 'job' | 'workflow'; name: string; input: unknown }): RunView;
   /** Queues the job once for each record, and gives their number. */
   'runs.startEach'(input: { name: string; collection: string; query: Fields }): number;
@@ -91,8 +92,6 @@ export interface BackgroundCalls {
   'runs.control'(input: { id: string; action: string }): RunView;
   'runs.sendEvent'(input: { id: string; type: string; payload: unknown }): RunView;
   'runs.progress'(input: { workerId: string; progress: unknown }): void;
-  /** A method of the engine's Backend, for the run that this worker holds. */
-  'runs.backend'(input: { workerId: string; method: string; params: unknown }): unknown;
   'schedules.add'(input: {
     name: string;
     expression: string;

@@ -1,4 +1,4 @@
-import type { RetryPolicy } from 'openworkflow';
+import type { RetryPolicy } from './run-calls.ts';
 
 /** A JavaScript page that `#codehook` runs. */
 export interface CodehookScript {

@@ -60,6 +60,61 @@ export interface Step {
   endMark: string;
 }
 
+export interface RunError {
+  name?: string;
+  message: string;
+  stack?: string;
+}
+
+type Parsed<Field extends string> = { id: string } & Record<Field, unknown>;
+
+/** A run and a step as their handler sees them, with their JSON parsed. */
+export type RunState = Parsed<'input' | 'output' | 'error'> &
+  Pick<
+    Run,
+    | 'kind'
+    | 'name'
+    | 'status'
+    | 'failures'
+    | 'hasSteps'
+    | 'deadlineAt'
+    | 'createdAt'
+    | 'startedAt'
+    | 'finishedAt'
+  >;
+export type StepState = Parsed<'context' | 'output' | 'error'> &
+  Pick<Step, 'name' | 'kind' | 'status' | 'child' | 'startedAt' | 'finishedAt'>;
+
+export function runStateOf(run: Run): RunState {
+  const {
+    _id: id,
+    kind,
+    name,
+    status,
+    failures,
+    hasSteps,
+    deadlineAt,
+    createdAt,
+    startedAt,
+    finishedAt,
+  } = run;
+  return {
+    id,
+    kind,
+    name,
+    status,
+    failures,
+    hasSteps,
+    deadlineAt,
+    createdAt,
+    startedAt,
+    finishedAt,
+    input: JSON.parse(run.input),
+    output: JSON.parse(run.output),
+    error: JSON.parse(run.error),
+  };
+}
+
 export const queueOf = ({ kind, name }: { kind: RunKind; name: string }): string => `${kind}:${name}`;
 
 export function hasEnded({ status }: Pick<Run, 'status'>): boolean {
@@ -88,6 +143,17 @@ export function payloadOf(value: unknown, subject: string): string {
     413,
     `${subject} exceeds the limit of 4 MB. Keep large things in a collection or in media.`,
   );
+}
+
+const MAX_ERROR_CHARACTERS = 8000;
+
+/** Truncates the error, since a failure that is too large to store could not be recorded at all. */
+export function errorTextOf({ name, message, stack }: RunError): string {
+  return JSON.stringify({
+    name,
+    message: message.slice(0, MAX_ERROR_CHARACTERS),
+    stack: stack?.slice(0, MAX_ERROR_CHARACTERS),
+  });
 }
 
 export function noSuchRun(id: string): AppError {

@@ -1,4 +1,4 @@
-import { createLease } from '../backend/create-lease.ts';
+import { createLease } from '../lease/create-lease.ts';
 import { createClaims } from './claims.ts';
 import type { JobsContext, JobHandler } from '../context.ts';
 import { createPerform } from './perform.ts';

@@ -1,49 +1,53 @@
+import { createMutex } from '../../data/async/mutex.ts';
 import { messageOf } from '../../data/errors.ts';
-import { LeaseLost } from '../backend/hold.ts';
-import type { Lease } from '../backend/lease.ts';
-import { CRASH_SCORE_OF_ACCIDENT } from './claims.ts';
-import { Interrupted, type JobHandler } from '../context.ts';
+import { Interrupted, PermanentFailure, RetryLater, type JobHandler } from '../context.ts';
+import { LeaseLost } from '../lease/fenced-write.ts';
+import type { Lease } from '../lease/lease.ts';
 import type { Run } from '../runs/run-record.ts';
+import { CRASH_SCORE_OF_ACCIDENT } from './claims.ts';
 
-// A run that ends its own process gives up after five tries in a row, and one that is only unlucky after twenty.
-const STRAIN_OF_CRASH = 4;
-const MAX_STRAIN = 20;
-const STRAIN_OF_SUSPECT = 2 * STRAIN_OF_CRASH;
+// A run that crashes its own process fails after five attempts in a row, and one that is only unlucky after twenty.
+const CRASH_SCORE_OF_CRASH = 4;
+const MAX_CRASH_SCORE = 20;
+const CRASH_SCORE_OF_POISON_JOB = 2 * CRASH_SCORE_OF_CRASH;
 
 type Perform = (handler: JobHandler, run: Run, lease: Lease) => Promise<void>;
 
-/** Gives the function that has a claimed run performed, and sees that it is let go of whatever happens. */
+/** Returns the function that passes a claimed run to its handler, and ends the lease if the handler throws. */
 export function createPerform(): Perform {
-  let poisonJobs: Promise<unknown> = Promise.resolve();
+  const poisonJobs = createMutex();
 
   return async (handler, run, lease) => {
-    const perform = (): Promise<unknown> => attempt(handler, run, lease);
-    // A crash takes every run of the process with it. Those that were in two take turns, so that only the culprit fails.
-    const isSuspect = run.strain >= STRAIN_OF_SUSPECT;
-    const performing = isSuspect ? poisonJobs.then(perform) : perform();
-    if (isSuspect) poisonJobs = performing.catch(() => undefined);
+    const perform = (): Promise<void> => attempt(handler, run, lease);
     try {
-      await performing;
+      // A crash ends every run in the process. Runs that were in two crashes go one at a time, so only the cause fails.
+      await (run.strain >= CRASH_SCORE_OF_POISON_JOB ? poisonJobs.run(perform) : perform());
     } catch (error) {
       if (!(error instanceof LeaseLost)) throw error;
     }
   };
 }
 
-async function attempt(handler: JobHandler, run: Run, lease: Lease): Promise<unknown> {
-  const giveUp = (message: string): Promise<unknown> => lease.fail({ message }, 'for good');
-  if (run.strain >= MAX_STRAIN) return giveUp('Its process was lost each time that it was tried.');
-  // A workflow sees to its own deadline, since it may have steps to undo.
+async function attempt(handler: JobHandler, run: Run, lease: Lease): Promise<void> {
+  const giveUp = (message: string): Promise<void> => lease.fail({ message });
+  if (run.strain >= MAX_CRASH_SCORE) return giveUp("The run's process was lost on every attempt.");
+  // A workflow handles its own deadline, since it may have steps to undo.
   if (run.kind !== 'workflow' && (run.deadlineAt ?? Infinity) <= Date.now())
-    return giveUp('The run passed its deadline.');
+    return giveUp('The run exceeded its deadline.');
 
   try {
     await handler.perform(lease);
-    return undefined;
   } catch (error) {
+    // Only the message is kept: the server's stack would tell a site's authors nothing.
+    const message = messageOf(error);
+    if (error instanceof PermanentFailure) return giveUp(message);
     if (!(error instanceof Interrupted))
-      return lease.fail({ message: messageOf(error) }, handler.retryPolicy);
-    const strain = lease.strain() + (error.isBlameless ? CRASH_SCORE_OF_ACCIDENT : STRAIN_OF_CRASH);
-    return strain >= MAX_STRAIN ? giveUp(error.message) : lease.release(run.wakeAt, { strain });
+      return lease.fail(
+        { message },
+        handler.retryPolicy,
+        error instanceof RetryLater ? error.retryAt : undefined,
+      );
+    const score = lease.crashScore() + (error.isBlameless ? CRASH_SCORE_OF_ACCIDENT : CRASH_SCORE_OF_CRASH);
+    return score >= MAX_CRASH_SCORE ? giveUp(message) : lease.release(run.wakeAt, { strain: score });
   }
 }

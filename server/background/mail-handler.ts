@@ -1,8 +1,8 @@
 import { messageOf } from '../../data/errors.ts';
 import type { BackgroundSettings } from '../../data/sites/background-settings.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
-import type { Lease } from '../../jobs/backend/lease.ts';
-import type { JobHandler } from '../../jobs/context.ts';
+import type { Lease } from '../../jobs/lease/lease.ts';
+import { PermanentFailure, type JobHandler } from '../../jobs/context.ts';
 import type { Message } from '../../jobs/mail.ts';
 import {
   afterAttempt,
@@ -13,7 +13,6 @@ import {
   type Replies,
   type SmtpError,
 } from './mail-recipients.ts';
-import { FinalFailure, builtInHandler } from './built-in-handler.ts';
 
 export interface MailServer {
   url?: string | undefined;
@@ -36,9 +35,9 @@ export function mailHandler(url: string, defaultSender: string | undefined, site
   // A relay on this machine seldom has a certificate that names it, and nothing can come between the two.
   const tls = { rejectUnauthorized: !THIS_MACHINE.includes(new URL(url).hostname) };
 
-  return builtInHandler({ kind: 'mail', name: 'mail', retryPolicy, concurrency: 4 }, async (input, lease) => {
+  async function send(lease: Lease): Promise<Result> {
     const { createTransport } = await import('nodemailer');
-    const { from = mailFrom, sendername, attachments = [], ...message } = input as Message;
+    const { from = mailFrom, sendername, attachments = [], ...message } = lease.run.input as Message;
     const mailbox = /<([^<>]+)>\s*$/.exec(from)?.[1] ?? from.trim();
     const before = (lease.progress ?? {}) as Recipients;
     const { putOff } = before;
@@ -60,7 +59,15 @@ export function mailHandler(url: string, defaultSender: string | undefined, site
       .then(({ accepted, rejectedErrors = [] }): Replies => ({ accepted, errors: rejectedErrors }), repliesIn)
       .finally(() => transport.close());
     return settle(lease, before, replies);
-  });
+  }
+
+  return {
+    kind: 'mail',
+    name: 'mail',
+    retryPolicy,
+    concurrency: 4,
+    perform: async (lease) => lease.complete(await send(lease)),
+  };
 }
 
 interface Result {
@@ -76,7 +83,7 @@ function resultOf({ accepted = [], refused = [] }: Recipients): Result {
 function repliesIn(error: unknown): Replies {
   const { rejectedErrors } = error as SmtpError;
   if (rejectedErrors?.length) return { accepted: [], errors: rejectedErrors };
-  throw isPermanent(error as SmtpError) ? new FinalFailure(messageOf(error)) : error;
+  throw isPermanent(error as SmtpError) ? new PermanentFailure(messageOf(error)) : error;
 }
 
 /** Records what became of each recipient, and throws unless the mail is done with and reached someone. */
@@ -85,7 +92,7 @@ async function settle(lease: Lease, before: Recipients, replies: Replies): Promi
   if (after.accepted.length === 0 && after.putOff.length === 0) {
     // Nobody has the mail, so a retry by hand goes to everybody.
     await lease.report(null);
-    throw new FinalFailure(`The mail server refused ${describeRefusals(after.refused)}.`);
+    throw new PermanentFailure(`The mail server refused ${describeRefusals(after.refused)}.`);
   }
 
   const isTrouble = replies.errors.length > 0 || lease.progress !== null;

@@ -6,9 +6,9 @@ import { retryTimeOf } from '../../data/async/retry-after.ts';
 import type { BackgroundSettings, Webhook } from '../../data/sites/background-settings.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env } from '../../data/sites/registry.ts';
-import type { JobHandler } from '../../jobs/context.ts';
+import { PermanentFailure, RetryLater, type JobHandler } from '../../jobs/context.ts';
 import { digestOf } from '../../jobs/runs/new-runs.ts';
-import { FinalFailure, builtInHandler, RetryLater } from './built-in-handler.ts';
+import type { RunState } from '../../jobs/runs/run-record.ts';
 
 /** Twenty attempts reach over about eight hours. */
 const retryPolicy = {
@@ -29,9 +29,9 @@ export function webhookHandler(
   // The path is left out, since some services put a secret in it.
   const name = `${new URL(url).host} ${digestOf(url, secretEnv).slice(0, 6)}`;
 
-  return builtInHandler({ kind: 'webhook', name, listensTo: events, retryPolicy }, async (event, { run }) => {
+  async function send(run: RunState): Promise<{ status: number }> {
     const key = signingKey(secretEnv, env());
-    const body = JSON.stringify(event);
+    const body = JSON.stringify(run.input);
     const timestamp = String(Math.floor(Date.now() / 1000));
     const signature = createHmac('sha256', key).update(`${run.id}.${timestamp}.${body}`).digest('base64');
     const headers = {
@@ -48,9 +48,17 @@ export function webhookHandler(
     );
     if (status >= 200 && status < 300) return { status };
     const message = `The receiver answered ${status}.`;
-    if (status === 410) throw new FinalFailure(message);
+    if (status === 410) throw new PermanentFailure(message);
     throw new RetryLater(message, retryTimeOf(answered['retry-after'], MAX_RETRY_AFTER_MS));
-  });
+  }
+
+  return {
+    kind: 'webhook',
+    name,
+    listensTo: events,
+    retryPolicy,
+    perform: async (lease) => lease.complete(await send(lease.run)),
+  };
 }
 
 /** A secret in the specification's form holds its key in base64. Any other text is the key itself. */
@@ -91,7 +99,7 @@ async function post(
   } catch (error) {
     if (signal.aborted) throw limitError(504, 'The webhook', 'fetchMs', limits);
     throw (error as NodeJS.ErrnoException).code === REFUSED_ADDRESS
-      ? new FinalFailure(messageOf(error))
+      ? new PermanentFailure(messageOf(error))
       : error;
   }
 }

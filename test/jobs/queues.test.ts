@@ -100,7 +100,7 @@ describe.each(storeKinds)('queues on %s', (kind) => {
 
   test('fails a job that could not start before its deadline', async () => {
     const id = await queueJob(site, 'double', {}, { in: '1h', deadlineAt: Date.now() + 100 });
-    expect((await ended(site, id)).error.message).toBe('The run passed its deadline.');
+    expect((await ended(site, id)).error.message).toBe('The run exceeded its deadline.');
   });
 
   test.each([
@@ -117,7 +117,7 @@ describe.each(storeKinds)('queues on %s', (kind) => {
   test('ends a job that never yields, while routes answer and later jobs run', async () => {
     const id = await queueJob(site, 'spinning');
     expect(await valueOf(site, 'return 1')).toBe(1);
-    expect((await ended(site, id)).error.message).toBe('The run passed its timeout of 200 ms.');
+    expect((await ended(site, id)).error.message).toBe('The run exceeded its timeout of 200 ms.');
     await once(site, await queueJob(site, 'double', { n: 1 }), { output: 2 });
   });
 });

@@ -119,7 +119,7 @@ describe.each(storeKinds)('workflows on %s', (kind) => {
     { name: 'outside', run: { output: 'late' } },
     { name: 'swallowing', run: { status: 'completed' } },
     { name: 'impatient', run: { output: 'TimeoutError' } },
-    { name: 'slow', run: { error: { message: 'The step "hang" passed its timeout of 30 ms.' } } },
+    { name: 'slow', run: { error: { message: 'The step "hang" exceeded its timeout of 30 ms.' } } },
     { name: 'circular', run: { error: { message: expect.stringContaining('circular') } } },
     { name: 'retried', run: { status: 'failed', failures: 2 }, marks: ['once', 'body', 'body'] },
     {
@@ -192,7 +192,7 @@ describe.each(storeKinds)('workflows on %s', (kind) => {
       site,
       `return Cloud.runs.start('trip', { waits: true }, { deadlineAt: new Date(Date.now() + 500) })`,
     );
-    await once(site, id, { status: 'failed', error: { message: 'The run passed its deadline.' } });
+    await once(site, id, { status: 'failed', error: { message: 'The run exceeded its deadline.' } });
     const marks = await marksOf(site, id);
     const booked = marks.filter((what) => !what.startsWith('undo'));
     expect(marks).toEqual([...booked, ...booked.toReversed().map((part) => `undo ${part}`)]);

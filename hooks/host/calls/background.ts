@@ -1,9 +1,7 @@
-import { AppError } from '../../../data/errors.ts';
 import type { Json } from '../../../data/json.ts';
 import type { SiteData } from '../../../data/sites/site-data.ts';
-import type { Lease } from '../../../jobs/backend/lease.ts';
+import type { Lease } from '../../../jobs/lease/lease.ts';
 import type { SiteJobs } from '../../../jobs/site-jobs.ts';
-import { RUN_METHODS } from '../../protocol/run-methods.ts';
 import type { BackgroundCalls } from '../../protocol/host-calls.ts';
 import type { Handlers } from '../../protocol/peer.ts';
 import { actorOf } from './records.ts';
@@ -33,11 +31,16 @@ export function backgroundCalls(
     'runs.control': ({ id, action }) => runs.control(id, action),
     'runs.sendEvent': ({ id, ...event }) => runs.sendEvent(id, event),
     'runs.progress': ({ workerId, progress }) => leaseOf(workerId).report(progress),
-    'runs.backend'({ workerId, method, params }) {
-      const name = RUN_METHODS.find((known) => known === method);
-      if (!name) throw new AppError(400, `The Backend has no method "${method}".`);
-      return leaseOf(workerId).backend[name](params as never);
-    },
+    'steps.list': ({ workerId }) => leaseOf(workerId).steps.list(),
+    'steps.start': ({ workerId, ...step }) => leaseOf(workerId).steps.start(step),
+    'steps.complete': ({ workerId, id, output }) => leaseOf(workerId).steps.complete(id, output),
+    'steps.fail': ({ workerId, id, error }) => leaseOf(workerId).steps.fail(id, error),
+    'steps.takeEvent': ({ workerId, id }) => leaseOf(workerId).steps.takeEvent(id),
+    'steps.broadcast': ({ workerId, type, payload }) => leaseOf(workerId).steps.broadcast(type, payload),
+    'steps.startChild': ({ workerId, name, input, idempotencyKey }) =>
+      leaseOf(workerId).steps.startChild(name, input, idempotencyKey),
+    'steps.linkChild': ({ workerId, id, child }) => leaseOf(workerId).steps.linkChild(id, child),
+    'steps.getChild': ({ workerId, child }) => leaseOf(workerId).steps.getChild(child),
     'schedules.add': (schedule) => schedules.add(schedule),
     'schedules.remove': ({ name }) => schedules.remove(name),
     'events.emit': (event, { depth }) => events.emit({ ...event, source: 'hook' }, depth),

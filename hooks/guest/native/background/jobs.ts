@@ -1,13 +1,11 @@
 import type { Fields, JobEntry } from '../../../protocol/messages.ts';
-import { executeRun } from '../../../protocol/engine.ts';
-import type { RunOrder } from '../../../protocol/guest-calls.ts';
 import type { Cause } from '../../../protocol/peer.ts';
+import type { ClaimedRun, RunOutcome } from '../../../protocol/run-calls.ts';
 import { expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { millisecondsOf, type Duration } from '../duration.ts';
 import { messageIn } from '../http/route-response.ts';
-import { remoteBackend, runOf } from './remote-backend.ts';
-import { retryPolicyOf, type RetryOptions } from './retry.ts';
+import { DEFAULT_MAX_DELAY_MS, failureOf, retryPolicyOf, type RetryOptions } from './retry.ts';
 
 interface JobRequest {
   params: unknown;
@@ -38,7 +36,7 @@ export interface Jobs {
   register: (
     entry: NewEntry & Pick<JobEntry, 'retryPolicy'>,
     options: JobOptions,
-    perform: (order: RunOrder, cause: Cause) => Promise<void>,
+    perform: (claimed: ClaimedRun, cause: Cause) => Promise<RunOutcome>,
   ) => void;
 }
 
@@ -58,13 +56,13 @@ export function createJobs(runtime: Runtime): Jobs {
     registry.jobs.set(`${kind}:${name}`, { entry: { ...entry, concurrency, timeoutMs }, perform });
   };
 
-  function work(handler: JobHandler, { run, workerId, failures }: RunOrder, cause: Cause): Promise<unknown> {
+  function work(handler: JobHandler, { run, workerId }: ClaimedRun, cause: Cause): Promise<unknown> {
     return tasks.run(cause, async ({ task, resolve, reject, quiet }) => {
       // One that takes `res` may mean to call it from a timer, however long.
       task.awaitsLongTimers = handler.length > 1;
       const progress = async (value: unknown): Promise<void> =>
         ask('runs.progress', { workerId, progress: value });
-      const request = { params: run.input ?? {}, run: { id: run.id, attempt: failures + 1, progress } };
+      const request = { params: run.input ?? {}, run: { id: run.id, attempt: run.failures + 1, progress } };
       const error = (reason: unknown): void =>
         reject(reason instanceof Error ? reason : new Error(messageIn(reason)));
       const returned = await handler(request, { success: resolve, error, message: console.log });
@@ -77,12 +75,13 @@ export function createJobs(runtime: Runtime): Jobs {
     register,
     add(entry, handler, options) {
       expectType(handler, 'function', `The ${entry.kind} "${entry.name}"`);
-      const spec = { name: entry.name, retryPolicy: retryPolicyOf(options, options.attempts) };
-      register({ ...entry, ...spec }, options, (order, cause) =>
-        executeRun(
-          runOf(order),
-          { spec, fn: () => work(handler, order, cause) },
-          remoteBackend(runtime, order),
+      const retryPolicy = retryPolicyOf(options, options.attempts);
+      // A job takes a maximum of 0 to mean the default, so that it never retries in a tight loop.
+      if (retryPolicy.maximumInterval === '0ms') retryPolicy.maximumInterval = `${DEFAULT_MAX_DELAY_MS}ms`;
+      register({ ...entry, retryPolicy }, options, (claimed, cause) =>
+        work(handler, claimed, cause).then(
+          (output): RunOutcome => ({ status: 'completed', output }),
+          (error: unknown) => failureOf(error, retryPolicy),
         ),
       );
     },

@@ -1,4 +1,6 @@
-import type { RetryPolicy } from 'openworkflow';
+import { backoffMs } from '../../../../data/async/backoff.ts';
+import type { RetryPolicy, RunOutcome } from '../../../protocol/run-calls.ts';
+import { toWireError } from '../../errors.ts';
 import { millisecondsOf, type Duration } from '../duration.ts';
 
 type GivenPolicy = Partial<
@@ -15,7 +17,7 @@ export interface RetryOptions {
   retryPolicy?: GivenPolicy | undefined;
 }
 
-const LONGEST_WAIT_MS = 100_000;
+export const DEFAULT_MAX_DELAY_MS = 100_000;
 
 export function retryPolicyOf(
   { retries, backoff, retryPolicy = {} }: RetryOptions,
@@ -33,7 +35,10 @@ export function retryPolicyOf(
   }
   if (!(backoffCoefficient > 0)) throw new TypeError('backoffCoefficient is a number above 0.');
   const firstMs = Math.max(1, millisecondsOf(initialInterval, 'The wait before a retry'));
-  const longestMs = millisecondsOf(maximumInterval ?? Math.max(firstMs, LONGEST_WAIT_MS), 'maximumInterval');
+  const longestMs = millisecondsOf(
+    maximumInterval ?? Math.max(firstMs, DEFAULT_MAX_DELAY_MS),
+    'maximumInterval',
+  );
   return {
     maximumAttempts,
     backoffCoefficient,
@@ -42,17 +47,24 @@ export function retryPolicyOf(
   };
 }
 
-/** For the engine, 0 attempts means no limit. */
 export function isExhausted({ maximumAttempts }: RetryPolicy, failures: number): boolean {
   return maximumAttempts > 0 && failures >= maximumAttempts;
 }
 
-export function backoffMs(
-  { initialInterval, maximumInterval, backoffCoefficient }: RetryPolicy,
+export function retryDelayMs(
+  { initialInterval, maximumInterval, backoffCoefficient: growth }: RetryPolicy,
   failures: number,
 ): number {
-  return Math.min(
-    parseFloat(initialInterval) * backoffCoefficient ** (failures - 1),
-    parseFloat(maximumInterval),
+  return backoffMs(
+    { initialMs: parseFloat(initialInterval), maxMs: parseFloat(maximumInterval), growth },
+    failures,
   );
+}
+
+/** The outcome of an attempt that threw. Without a policy, the failure is permanent. */
+export function failureOf(thrown: unknown, retryPolicy?: RetryPolicy): RunOutcome {
+  if (!(thrown instanceof Error))
+    return { status: 'failed', error: { message: String(thrown) }, retryPolicy };
+  const { name, message, stack } = toWireError(thrown);
+  return { status: 'failed', error: { name, message, ...(stack && { stack }) }, retryPolicy };
 }

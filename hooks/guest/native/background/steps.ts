@@ -2,7 +2,7 @@ import type { Fields } from '../../../protocol/messages.ts';
 import { expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { instantOf, millisecondsOf, type Duration } from '../duration.ts';
-import type { EngineSteps, Replay } from './replay.ts';
+import type { Replay } from './openworkflow/replay.ts';
 import { retryPolicyOf, type RetryOptions } from './retry.ts';
 
 type Work = () => unknown;
@@ -27,14 +27,13 @@ export const STEP_ATTEMPTS = 10;
 
 interface Parts {
   runtime: Runtime;
-  engine: EngineSteps;
   replay: Replay;
   /** Filled in the order that the steps completed. */
   compensations: Compensation[];
 }
 
-/** The `step` that a workflow is given: the engine's steps, and ours on top of them. */
-export function createSteps({ runtime, engine, replay, compensations }: Parts): Fields {
+/** The `step` that a workflow's function is given. */
+export function createSteps({ runtime, replay, compensations }: Parts): Fields {
   async function run(base: string, options: StepOptions, work: Work): Promise<unknown> {
     expectType(base, 'string', "A step's name");
     expectType(work, 'function', `The step "${base}"`);
@@ -42,17 +41,19 @@ export function createSteps({ runtime, engine, replay, compensations }: Parts): 
     const name = replay.uniqueName(base);
     const retryPolicy = retryPolicyOf(options, STEP_ATTEMPTS);
     const timeoutMs = timeout === undefined ? undefined : millisecondsOf(timeout, 'timeout');
-    const result = await replay.step(name, retryPolicy, () =>
-      engine.run({ name, retryPolicy }, () => asTask(runtime, name, work, timeoutMs)),
-    );
+    const result = await replay.run(name, retryPolicy, () => asTask(runtime, name, work, timeoutMs));
     if (compensate) compensations.push({ name, undo: () => compensate(result) });
     return result;
   }
 
-  /** Sleeps are waits too: while one of the engine's own sleeps lasts, no parallel step may go on. */
+  function sleep(base: string, until: number | Date): Promise<void> {
+    expectType(base, 'string', "A step's name");
+    return replay.sleep(replay.uniqueName(base), until);
+  }
+
   async function wait(
     base: string,
-    type: string | null,
+    type: string,
     timeout: WaitOptions['timeout'],
   ): Promise<{ data: unknown } | null> {
     expectType(base, 'string', "A step's name");
@@ -61,9 +62,7 @@ export function createSteps({ runtime, engine, replay, compensations }: Parts): 
       timeout === undefined || timeout instanceof Date
         ? timeout
         : millisecondsOf(timeout, `The time of "${base}"`);
-    return replay.step(name, undefined, () =>
-      engine.waitForSignal({ name, signal: JSON.stringify([type, name]), timeout: until }),
-    );
+    return replay.waitForEvent(name, type, until);
   }
 
   async function waitForEvent(name: string, { type = name, timeout }: WaitOptions = {}): Promise<unknown> {
@@ -86,10 +85,10 @@ export function createSteps({ runtime, engine, replay, compensations }: Parts): 
         ? run(name, (third ?? {}) as StepOptions, second)
         : run(name, second, third as Work),
     async sleep(name: string, duration: Duration) {
-      await wait(name, null, millisecondsOf(duration, `The sleep "${name}"`));
+      await sleep(name, millisecondsOf(duration, `The sleep "${name}"`));
     },
     async sleepUntil(name: string, time: unknown) {
-      await wait(name, null, new Date(instantOf(time, `The end of "${name}"`)));
+      await sleep(name, new Date(instantOf(time, `The end of "${name}"`)));
     },
     waitForEvent,
     async waitForApproval(first: string | WaitOptions = 'approval', second: WaitOptions = {}) {
@@ -101,10 +100,8 @@ export function createSteps({ runtime, engine, replay, compensations }: Parts): 
     },
     waitForSignal: ({ signal, name = signal, timeout }: WaitOptions & { signal: string; name?: string }) =>
       wait(name, signal, timeout),
-    sendSignal(options: Parameters<EngineSteps['sendSignal']>[0]) {
-      const name = replay.uniqueName(options.name ?? options.signal);
-      return replay.step(name, undefined, () => engine.sendSignal({ ...options, name }));
-    },
+    sendSignal: ({ name, signal, data }: { name?: string; signal: string; data?: unknown }) =>
+      replay.sendSignal(replay.uniqueName(name ?? signal), signal, data),
     async runWorkflow(
       child: string | { name: string; spec?: { name: string } },
       input?: unknown,
@@ -114,9 +111,7 @@ export function createSteps({ runtime, engine, replay, compensations }: Parts): 
       if (!runtime.registry.jobs.has(`workflow:${workflow}`))
         throw new Error(`There is no workflow named "${workflow}".`);
       const name = replay.uniqueName(options.name ?? workflow);
-      return replay.step(name, undefined, () =>
-        engine.runWorkflow({ name: workflow }, input, { name, timeout: options.timeout }),
-      );
+      return replay.runWorkflow(name, workflow, input, options.timeout);
     },
   };
 }
@@ -125,7 +120,7 @@ export function createSteps({ runtime, engine, replay, compensations }: Parts): 
 export function asTask({ tasks }: Runtime, name: string, work: Work, timeoutMs?: number): Promise<unknown> {
   return tasks.run(tasks.current()?.cause ?? {}, async ({ resolve, reject }) => {
     const giveUp = (): void =>
-      reject(new Error(`The step "${name}" passed its timeout of ${timeoutMs ?? 0} ms.`));
+      reject(new Error(`The step "${name}" exceeded its timeout of ${timeoutMs ?? 0} ms.`));
     const timer = timeoutMs === undefined ? undefined : setTimeout(giveUp, timeoutMs);
     try {
       resolve(await work());

@@ -39,7 +39,7 @@ export function createWorkflows(runtime: Runtime, jobs: Jobs): DefineWorkflow {
     jobs.register(
       { kind: 'workflow', name, retryPolicy: definition.retryPolicy, ...callersPlace() },
       spec,
-      (order, cause) => performWorkflow(runtime, definition, order, cause),
+      (claimed, cause) => performWorkflow(runtime, definition, claimed, cause),
     );
 
     return {

@@ -53,7 +53,8 @@ export function createBackground(runtime: Runtime): Background {
     if (options.every !== undefined) expectType(options.every, 'string', `The schedule of "${name}"`);
     if (!registry.isLoading) return scheduleNow(name, input, options);
 
-    // As the code loads, it is part of the code: checked on save, and not queued again by each process that starts.
+    // A schedule made while the code loads belongs to the code: it is checked on save, and is not queued again by each
+    // process that starts.
     const { every, timezone } = options;
     const timing =
       every === undefined ? { expression: 'once', once: startOf(options) } : { expression: every };

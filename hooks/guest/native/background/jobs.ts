@@ -19,7 +19,7 @@ interface JobResponse {
   message: (text: unknown) => void;
 }
 
-/** It ends by `res`, or by returning once all that it waits for has come. */
+/** A job ends when it calls `res.success` or `res.error`, or when it has returned and has nothing pending. */
 export type JobHandler = (request: JobRequest, response: JobResponse) => unknown;
 
 export interface JobOptions extends RetryOptions {
@@ -30,9 +30,9 @@ export interface JobOptions extends RetryOptions {
 type NewEntry = Omit<JobEntry, 'concurrency' | 'timeoutMs' | 'retryPolicy'>;
 
 export interface Jobs {
-  /** Registers a run with no steps. `attempts` holds where the options say nothing of retries. */
+  /** Registers a plain job, which has no steps. `attempts` applies when the options do not mention retries. */
   add: (entry: NewEntry, handler: JobHandler, options: JobOptions & { attempts: number }) => void;
-  /** Registers what performs the runs of one kind and name. */
+  /** Registers the handler for the runs of one kind and name. */
   register: (
     entry: NewEntry & Pick<JobEntry, 'retryPolicy'>,
     options: JobOptions,
@@ -58,7 +58,7 @@ export function createJobs(runtime: Runtime): Jobs {
 
   function work(handler: JobHandler, { run, workerId }: ClaimedRun, cause: Cause): Promise<unknown> {
     return tasks.run(cause, async ({ task, resolve, reject, quiet }) => {
-      // One that takes `res` may mean to call it from a timer, however long.
+      // A handler that takes `res` may call it from a timer of any length.
       task.awaitsLongTimers = handler.length > 1;
       const progress = async (value: unknown): Promise<void> =>
         ask('runs.progress', { workerId, progress: value });
@@ -88,7 +88,7 @@ export function createJobs(runtime: Runtime): Jobs {
   };
 }
 
-/** A short arrow function returns whatever it called last, such as a timer. */
+/** A concise arrow function may return something that is not meant as a result, such as a timer. */
 function isStorable(value: unknown): value is Fields {
   try {
     JSON.stringify(value);

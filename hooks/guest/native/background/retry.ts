@@ -8,7 +8,7 @@ type GivenPolicy = Partial<
     Record<'backoffCoefficient' | 'maximumAttempts', number>
 >;
 
-/** The short way to say how something is retried, or the engine's own `retryPolicy`. */
+/** The shorthand retry options, or the full `retryPolicy`. */
 export interface RetryOptions {
   /** How many more tries follow the first. */
   retries?: number | { limit?: number; delay?: Duration; backoff?: 'constant' | 'exponential' };

@@ -6,11 +6,11 @@ export interface StartOptions {
   deadlineAt?: unknown;
   at?: unknown;
   in?: Duration;
-  /** openworkflow's name for either. */
+  /** OpenWorkflow's name for both `at` and `in`. */
   availableAt?: Date | Duration;
 }
 
-/** At a time, after a delay, or with neither, now. */
+/** When a run starts: at a time, after a delay, or now if neither is given. */
 export function startOf({ availableAt, ...options }: StartOptions): { at?: number; inMs?: number } {
   const at = options.at ?? (availableAt instanceof Date ? availableAt : undefined);
   if (at !== undefined) return { at: instantOf(at, 'The time of a run') };

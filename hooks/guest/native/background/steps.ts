@@ -28,7 +28,7 @@ export const STEP_ATTEMPTS = 10;
 interface Parts {
   runtime: Runtime;
   replay: Replay;
-  /** Filled in the order that the steps completed. */
+  /** The steps add their compensations here, in the order in which they complete. */
   compensations: Compensation[];
 }
 

@@ -31,7 +31,8 @@ export function createWorkflows(runtime: Runtime, jobs: Jobs): DefineWorkflow {
     const spec = typeof named === 'string' ? { name: named } : named;
     const { name, schema } = spec;
     expectType(given, 'function', `The workflow "${name}"`);
-    // On each pass, since a run may be started over HTTP, and a schema may turn text into a Date.
+    // The input is validated on each replay, since a run may be started over HTTP, and a schema may turn text into a
+    // Date.
     const body: Definition['body'] = schema
       ? async (params) => given({ ...params, input: await validated(schema, params.input) })
       : given;
@@ -64,7 +65,7 @@ async function validated(schema: StandardSchema, input: unknown): Promise<unknow
   return value;
 }
 
-/** It prints as `{id, status}`. */
+/** The handle of a run that was started. It serializes to JSON as `{id, status}`. */
 export function handleOf({ ask }: Runtime, view: RunView): Fields {
   const { id, status } = view;
   async function result({ timeoutMs = 300_000 } = {}): Promise<unknown> {

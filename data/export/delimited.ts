@@ -1,4 +1,4 @@
-import { guardFormula, guardJson } from '../text/formula-guard.ts';
+import { guardFormula, guardJson } from '../pure/formula-guard.ts';
 import { createDateReader } from '../import/values/dates.ts';
 import { apparentKind, declaredKind } from '../import/values/kinds.ts';
 import type { Json } from '../json.ts';

@@ -1,7 +1,7 @@
 import { PassThrough, Readable } from 'node:stream';
 import escape from 'lodash/escape.js';
 import { ZipFile } from 'yazl';
-import { guardFormula, guardJson } from '../text/formula-guard.ts';
+import { guardFormula, guardJson } from '../pure/formula-guard.ts';
 import { AppError } from '../errors.ts';
 import type { Json } from '../json.ts';
 import { numberText, type Sheet, type SheetColumn } from './sheet.ts';

@@ -1,5 +1,5 @@
 import type { Options } from 'csv-parse';
-import { isJsonText, unguardFormula, unguardJson } from '../../text/formula-guard.ts';
+import { isJsonText, unguardFormula, unguardJson } from '../../pure/formula-guard.ts';
 import type { Cell, Place, Row } from '../table.ts';
 
 export interface ParsedRecord {

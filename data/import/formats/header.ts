@@ -1,4 +1,4 @@
-import { unguardFormula } from '../../text/formula-guard.ts';
+import { unguardFormula } from '../../pure/formula-guard.ts';
 import { SourceError } from '../../errors.ts';
 import { optionName } from '../options.ts';
 import { textOf, type ImportFile, type Row, type Table } from '../table.ts';

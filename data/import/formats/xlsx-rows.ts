@@ -1,4 +1,4 @@
-import { unguardJson, isJsonText } from '../../text/formula-guard.ts';
+import { unguardJson, isJsonText } from '../../pure/formula-guard.ts';
 import { isFilled, type Cell, type Row } from '../table.ts';
 import { createDateReader } from '../values/dates.ts';
 import { apparentKind } from '../values/kinds.ts';

@@ -1,4 +1,4 @@
-import { isJsonText } from '../../text/formula-guard.ts';
+import { isJsonText } from '../../pure/formula-guard.ts';
 import type { Field } from '../../collections/definition.ts';
 import type { DateReader } from './dates.ts';
 import { isPlainNumber } from './numbers.ts';

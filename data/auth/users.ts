@@ -10,12 +10,7 @@ import { serverTable } from '../store/tables.ts';
 export const ROLES = ['editor', 'developer', 'administrator'] as const;
 export type Role = (typeof ROLES)[number];
 
-export const emailSchema = z
-  .string()
-  .trim()
-  .toLowerCase()
-  .max(254)
-  .regex(/^[^\s@\p{C}]+@[^\s@\p{C}]+$/u, 'Not an email address');
+export { accountEmailSchema as emailSchema } from '../text/email.ts';
 
 export const passwordSchema = z.string().min(8, 'Use at least 8 characters').max(1024);
 

@@ -16,6 +16,7 @@ import { documentsOf } from '../store/documents.ts';
 import { recordsTable } from '../store/tables.ts';
 import type { ServiceContext } from './context.ts';
 import { fieldsWhere, type Collection } from './definition.ts';
+import { holdsFiles } from './fields/registry.ts';
 import { idsIn } from './fields/values.ts';
 import { ownFields, valueAt, type StoredRecord } from './record.ts';
 
@@ -147,7 +148,7 @@ async function findHeld({ store, siteId, catalog }: Context, fileIds: string[]):
 }
 
 function fileFieldsOf(collection: Collection): string[] {
-  return fieldsWhere(collection, ({ type }) => type === 'file' || type === 'image');
+  return fieldsWhere(collection, holdsFiles);
 }
 
 function fileIdsIn(record: StoredRecord, fields: string[]): string[] {

@@ -1,38 +1,19 @@
 import * as z from 'zod';
 import { AppError } from '../errors.ts';
+import { notificationEmailSchema } from '../text/email.ts';
 import { VERBS, type Verb } from './actor.ts';
+import { FIELD_TYPE_REGISTRY, type FieldTypeName } from './fields/registry.ts';
+import { COLLECTION_NAME, COLLECTION_NAME_RULE, fieldSettingsSchema } from './fields/settings.ts';
 import { isServerField } from './record.ts';
 
-export const FIELD_TYPES = [
-  ...(['text', 'markdown', 'richtext', 'email', 'password', 'option', 'json'] as const),
-  ...(['number', 'float_number', 'money', 'bool', 'date', 'datetime', 'time'] as const),
-  ...(['image', 'file', 'lookup', 'child'] as const),
-] as const;
-
-const COLLECTION_NAME = /^[a-z0-9][\w-]{0,63}$/i;
-const NAME_RULE = 'up to 64 letters, digits, hyphens and underscores, the first a letter or digit';
+export const FIELD_TYPES = Object.keys(FIELD_TYPE_REGISTRY) as FieldTypeName[];
 
 const fieldName = z
   .string()
   .regex(/^(?!\$|__proto__$)[^.\0]+$/, 'A field name holds no dot, and does not begin with $')
   .refine((name) => !isServerField(name), 'The server sets this field');
 
-const fieldSchema = z.looseObject({
-  type: z.enum(FIELD_TYPES).optional(),
-  required: z.boolean().optional(),
-  unique: z.boolean().optional(),
-  default: z.json().optional(),
-  pattern: z.string().optional(),
-  options: z.array(z.union([z.string(), z.number()])).optional(),
-  many: z.boolean().optional(),
-  autoincrement: z.boolean().optional(),
-  index: z.boolean().optional(),
-  hidden: z.boolean().optional(),
-  /** In `customers`: members may set it themselves. */
-  signup: z.boolean().optional(),
-  /** Where a lookup points, or where children live. */
-  collection: z.string().regex(COLLECTION_NAME, `A collection's name is ${NAME_RULE}`).optional(),
-});
+const fieldSchema = z.looseObject({ type: z.enum(FIELD_TYPES).optional(), ...fieldSettingsSchema.shape });
 
 /** The verbs of `public`, of `member` and of each role. */
 interface Access {
@@ -52,7 +33,7 @@ const formSchema = z.looseObject({
   redirect: z.string().min(1).optional(),
   perMinute: z.int().min(1).optional(),
   /** Who is mailed each post. */
-  notify: z.union([z.email(), z.array(z.email())]).optional(),
+  notify: z.union([notificationEmailSchema, z.array(notificationEmailSchema)]).optional(),
   /** Shown again when a browser's post is refused. */
   page: z.string().min(1).optional(),
   origins: z
@@ -72,7 +53,6 @@ export const definitionSchema = z.strictObject({
 
 export type Definition = z.infer<typeof definitionSchema>;
 export type Field = z.infer<typeof fieldSchema>;
-export type FieldType = (typeof FIELD_TYPES)[number];
 
 export interface Collection extends Definition {
   name: string;
@@ -80,7 +60,7 @@ export interface Collection extends Definition {
 
 export function checkCollectionName(name: string): void {
   if (COLLECTION_NAME.test(name)) return;
-  throw new AppError(400, `"${name}" cannot name a collection: use ${NAME_RULE}.`);
+  throw new AppError(400, `"${name}" cannot name a collection: use ${COLLECTION_NAME_RULE}.`);
 }
 
 export function fieldsWhere(collection: Collection, test: (field: Field) => boolean | undefined): string[] {

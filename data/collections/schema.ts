@@ -1,8 +1,11 @@
-import { everything, where, type Filter } from '../query/tree.ts';
-import { MEMBERS } from './actor.ts';
+import { everything, type Filter } from '../query/tree.ts';
+import { hasPassword, isAuthCollection } from './auth.ts';
 import { fieldsWhere, type Collection, type Field } from './definition.ts';
 import { compileJsonSchema, type JsonSchemaCheck } from './fields/json-schema.ts';
+import { fieldTypeOf, holdsFiles, isLookup, isSecret } from './fields/registry.ts';
 import { readerOf, type ValueReader } from './fields/values.ts';
+
+export { hasPassword };
 
 /** No two of the records that `among` matches hold the same value in `field`. */
 export interface Uniqueness {
@@ -28,37 +31,33 @@ export interface Schema {
 }
 
 export async function compileSchema(defined: Collection): Promise<Schema> {
-  const collection = defined.name === MEMBERS ? withMemberFields(defined) : defined;
+  const collection = isAuthCollection(defined) ? withMemberFields(defined) : defined;
   const entries = Object.entries(collection.fields ?? {});
   const named = (test: (field: Field) => boolean | undefined): string[] => fieldsWhere(collection, test);
-  const targetsOf = (type: Field['type']): Map<string, string> =>
-    new Map(
-      entries.flatMap(([name, field]) => (field.type === type ? [[name, field.collection ?? name]] : [])),
-    );
+  const targetsOf = (test: (field: Field) => boolean | undefined): Map<string, string> =>
+    new Map(entries.flatMap(([name, field]) => (test(field) ? [[name, field.collection ?? name]] : [])));
 
   const uniques = named((field) => field.unique ?? field.autoincrement).map((field) => ({
     field,
     among: everything,
   }));
   // Customers who cannot sign in may share an address, or have none.
-  if (defined.name === MEMBERS) uniques.push({ field: 'email', among: hasPassword });
+  if (isAuthCollection(defined)) uniques.push({ field: 'email', among: hasPassword });
 
   return {
     fields: new Map(entries.map(([name, field]) => [name, { ...field, read: readerOf(field) }])),
-    required: named((field) => field.required && !field.autoincrement && field.type !== 'child'),
+    required: named((field) => field.required && !field.autoincrement && !fieldTypeOf(field).hasChildren),
     defaults: entries.filter(([, field]) => field.default !== undefined),
-    passwords: named((field) => field.type === 'password'),
-    hiddenFields: named((field) => field.type === 'password' || field.hidden),
-    lookups: targetsOf('lookup'),
-    children: targetsOf('child'),
-    media: named((field) => field.type === 'image' || field.type === 'file'),
+    passwords: named(isSecret),
+    hiddenFields: named((field) => isSecret(field) || field.hidden),
+    lookups: targetsOf(isLookup),
+    children: targetsOf((field) => fieldTypeOf(field).hasChildren),
+    media: named(holdsFiles),
     counters: named((field) => field.autoincrement),
     uniques,
     checkJsonSchema: collection.jsonSchema && (await compileJsonSchema(collection.jsonSchema)),
   };
 }
-
-export const hasPassword: Filter = where('password', { op: 'gt', value: '' });
 
 function withMemberFields(collection: Collection): Collection {
   const { fields = {} } = collection;

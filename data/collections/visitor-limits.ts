@@ -2,6 +2,7 @@ import { isJsonObject, type Json, type JsonObject } from '../json.ts';
 import { limitError } from '../limits.ts';
 import type { Actor } from './actor.ts';
 import type { OpenCollection } from './context.ts';
+import { fieldTypeOf } from './fields/registry.ts';
 import { valueAt } from './record.ts';
 
 // A write is checked and applied on the main thread, so what anyone may send has limits of its own.
@@ -14,9 +15,9 @@ export function isVisitorInput({ kind }: Actor): boolean {
 /** Each item of a declared list is converted, validated, and perhaps looked up. */
 export function checkListLengths({ actor, schema, limits }: OpenCollection, body: JsonObject): void {
   if (!isVisitorInput(actor)) return;
-  for (const [name, { type, many, unique }] of schema.fields) {
+  for (const [name, field] of schema.fields) {
     const isChecked =
-      many === true || unique === true || type === 'lookup' || type === 'image' || type === 'file';
+      field.many === true || field.unique === true || fieldTypeOf(field).references !== undefined;
     const values = [valueAt(body, name), isJsonObject(body.$set) ? valueAt(body.$set, name) : undefined];
     if (isChecked && values.some((value) => Array.isArray(value) && value.length > limits.visitorListItems)) {
       throw limitError(413, `The field "${name}"`, 'visitorListItems', limits);

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fieldsWhere } from '../collections/definition.ts';
+import { fieldTypeOf, isSecret } from '../collections/fields/registry.ts';
 import { PART_BYTES } from '../collections/read/bounds.ts';
 import type { Selected } from '../collections/read/selection.ts';
 import { isJsonObject, type Json, type JsonObject } from '../json.ts';
@@ -27,7 +28,7 @@ export async function* exportRecords(
   const { collection } = selected;
   const shown = fieldsWhere(
     collection,
-    ({ type, hidden }) => !hidden && type !== 'password' && type !== 'child',
+    (field) => !field.hidden && !isSecret(field) && !fieldTypeOf(field).hasChildren,
   );
   const spool = await openSpool();
   try {

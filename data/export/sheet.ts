@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import chunk from 'lodash/chunk.js';
 import type { Collection, Field } from '../collections/definition.ts';
+import { fieldTypeOf } from '../collections/fields/registry.ts';
 import { META_FIELDS, valueAt } from '../collections/record.ts';
-import { ID_PATTERN } from '../ids.ts';
 import type { Json, JsonObject } from '../json.ts';
 import { checkHeld } from '../query/size.ts';
 import { linesOf, type Spool } from '../io/spool.ts';
@@ -95,13 +95,10 @@ export async function sheetOf(
   };
 }
 
-/** The ids of a lookup, image or file field are a plain list, which people can read and edit. */
-function cellOf(value: Json | undefined, { type }: SheetColumn): Json | undefined {
-  if (value === null) return undefined;
-  if (!Array.isArray(value) || (type !== 'lookup' && type !== 'image' && type !== 'file')) return value;
-  if (value.length === 0) return type === 'lookup' ? undefined : value;
-  const ids = value.filter((id): id is string => typeof id === 'string' && ID_PATTERN.test(id));
-  return ids.length === value.length ? ids.join(',') : value;
+function cellOf(value: Json | undefined, column: SheetColumn): Json | undefined {
+  if (value === undefined || value === null) return undefined;
+  const { toCell } = fieldTypeOf(column);
+  return toCell ? toCell(value) : value;
 }
 
 /** A whole number of over 15 digits would be read back as an id, and so as text. */

@@ -1,6 +1,7 @@
 import { PassThrough, Readable } from 'node:stream';
 import escape from 'lodash/escape.js';
 import { ZipFile } from 'yazl';
+import { fieldTypeOf } from '../collections/fields/registry.ts';
 import { guardFormula, guardJson } from '../pure/formula-guard.ts';
 import { AppError } from '../errors.ts';
 import type { Json } from '../json.ts';
@@ -72,14 +73,15 @@ async function* sheetXml({ columns, rows }: Sheet): AsyncGenerator<string> {
 }
 
 /** What follows a cell's reference. */
-function cellXml(value: Json | undefined, { type }: SheetColumn): string | undefined {
+function cellXml(value: Json | undefined, column: SheetColumn): string | undefined {
   if (value === undefined) return undefined;
   if (typeof value === 'number') return `><v>${numberText(value)}</v>`;
   if (typeof value === 'boolean') return ` t="b"><v>${Number(value)}</v>`;
   if (typeof value === 'object') return textCell(JSON.stringify(value), STYLES.text);
-  const time = (type === 'date' || type === 'datetime') && SAFE_DATE.test(value) ? Date.parse(value) : NaN;
+  const { temporal } = fieldTypeOf(column);
+  const time = temporal && SAFE_DATE.test(value) ? Date.parse(value) : NaN;
   if (Number.isNaN(time)) return textCell(guardJson(value), STYLES.text);
-  const style = type === 'date' && time % DAY_MS === 0 ? STYLES.day : STYLES.instant;
+  const style = temporal === 'day' && time % DAY_MS === 0 ? STYLES.day : STYLES.instant;
   return ` s="${style}"><v>${time / DAY_MS + UNIX_EPOCH_DAY}</v>`;
 }
 

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Actor } from '../collections/actor.ts';
 import { fieldsWhere } from '../collections/definition.ts';
+import { isSecret } from '../collections/fields/registry.ts';
 import { without } from '../collections/record.ts';
 import type { JsonObject } from '../json.ts';
 import { limitError } from '../limits.ts';
@@ -65,7 +66,7 @@ export async function importRecords(store: Store, site: Site, request: ImportReq
     const counts = { dryRun: options.dryRun ?? false, rows, created: 0, updated: 0 };
     const report = { ...counts, columns, notes, sample: [] as JsonObject[], problems: [...doubts] };
     const checkRows = await createRowChecker(bulk, columns, options.upsert);
-    const passwords = ['password', ...fieldsWhere(bulk.collection, ({ type }) => type === 'password')];
+    const passwords = ['password', ...fieldsWhere(bulk.collection, isSecret)];
     let seen = 0;
     for await (const records of doubts.length > 0 ? [] : reader.records()) {
       for (let from = 0; from < records.length; from += CHECKED_AT_ONCE) {

@@ -1,4 +1,6 @@
 import type { Collection } from '../collections/definition.ts';
+import type { CellKind } from '../collections/fields/field-type.ts';
+import { fieldTypeOf } from '../collections/fields/registry.ts';
 import type { JsonObject } from '../json.ts';
 import { createConventions } from './conventions.ts';
 import { createFieldNames } from './field-names.ts';
@@ -9,7 +11,6 @@ import { createSurvey, type SurveyedColumn } from './survey.ts';
 import { textOf, type ImportFile, type Place, type Row } from './table.ts';
 import { cellReader, shortened, Unreadable, type CellReader } from './values/cells.ts';
 import { createDateReader, YEARS_AHEAD } from './values/dates.ts';
-import type { Kind } from './values/kinds.ts';
 
 export interface ReadRecord extends Place {
   /** Of the cells that could be read. */
@@ -22,7 +23,7 @@ export interface ColumnReport {
   /** Empty for a column that is left out. */
   field: string;
   /** Null where the file gives each value its type. */
-  readAs: Kind | null;
+  readAs: CellKind | null;
   examples: string[];
 }
 
@@ -117,7 +118,7 @@ function noteOnText({ heading, kind, numerals }: SurveyedColumn): string[] {
 }
 
 function noteOnChildren({ heading, field, declared }: SurveyedColumn): string[] {
-  if (declared?.type !== 'child') return [];
+  if (!declared || !fieldTypeOf(declared).hasChildren) return [];
   return [`The children in "${heading}" were left out. Import them into "${declared.collection ?? field}".`];
 }
 

@@ -1,3 +1,4 @@
+import type { CellKind } from '../collections/fields/field-type.ts';
 import { AppError, SourceError } from '../errors.ts';
 import type { Field } from '../collections/definition.ts';
 import { didYouMean } from '../text/suggest.ts';
@@ -7,7 +8,7 @@ import { textOf, type Cell, type ImportFile, type Row, type Table } from './tabl
 import { shortened } from './values/cells.ts';
 import type { DateOrder, DateReader } from './values/dates.ts';
 import { weigh, type Evidence, type Sighting } from './values/evidence.ts';
-import { apparentKind, commonKind, declaredKind, type Kind } from './values/kinds.ts';
+import { apparentKind, commonKind, declaredKind } from './values/kinds.ts';
 import { readNumber, type Decimal } from './values/numbers.ts';
 
 /** What a first pass through the file learns of a column. */
@@ -17,7 +18,7 @@ export interface SurveyedColumn {
   field: string;
   declared: Field | undefined;
   /** Undefined while no cell has needed reading. */
-  kind: Kind | undefined;
+  kind: CellKind | undefined;
   examples: string[];
   decimals: Evidence<Decimal>;
   orders: Evidence<DateOrder>;

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { notificationEmailSchema } from '../text/email.ts';
 
 const webhook = z.strictObject({
   url: z.url({ protocol: /^https?$/ }),
@@ -14,7 +15,7 @@ export const backgroundSettings = {
   webhooks: z.array(webhook).optional(),
   mailFrom: z.string().min(1).optional(),
   /** The addresses that are mailed when a run fails for good. */
-  notifyFailures: z.array(z.email()).optional(),
+  notifyFailures: z.array(notificationEmailSchema).optional(),
 };
 
 export type Webhook = z.infer<typeof webhook>;

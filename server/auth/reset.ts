@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import Handlebars from 'handlebars';
-import { isEmail } from '../../data/collections/fields/values.ts';
 import { AppError } from '../../data/errors.ts';
 import { RESET_MS } from '../../data/auth/members.ts';
 import type { RateRule } from '../../data/auth/rate-limit.ts';
 import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
+import { isEmail } from '../../data/text/email.ts';
 import { acceptsHtml } from '../http/errors.ts';
 import { noticePage } from '../http/notice-page.ts';
 import { sendJson } from '../http/send-json.ts';

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import encodeUrl from 'encodeurl';
 import type { Actor } from '../../data/collections/actor.ts';
+import { isSecret } from '../../data/collections/fields/registry.ts';
 import { AppError } from '../../data/errors.ts';
 import { sendPage } from '../hosting/send-page.ts';
 import { acceptsHtml } from '../http/errors.ts';
@@ -43,9 +44,7 @@ export async function showAgain(exchange: Exchange, post: Post | undefined, fail
     list.length > 0
       ? Object.fromEntries(list.map(({ field, message: [text] }) => [field, text]))
       : { _form: message };
-  const typed = Object.entries(post?.values ?? {}).filter(
-    ([name]) => fieldOf(form, name)?.type !== 'password',
-  );
+  const typed = Object.entries(post?.values ?? {}).filter(([name]) => !isSecret(fieldOf(form, name)));
   // A page can then treat a group of boxes alike, however many were ticked.
   const values = Object.fromEntries(
     typed.map(([name, value]) => [name, fieldOf(form, name)?.many ? [value].flat() : value]),

@@ -26,7 +26,3 @@ export function keeps(form: Form, name: string): boolean {
   const field = fieldOf(form, name);
   return field !== undefined && !field.hidden;
 }
-
-export function holdsFiles(field: Field | undefined): boolean {
-  return field?.type === 'file' || field?.type === 'image';
-}

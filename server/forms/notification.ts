@@ -1,7 +1,8 @@
-import * as z from 'zod';
 import { fieldsWhere } from '../../data/collections/definition.ts';
+import { fieldTypeOf, isSecret } from '../../data/collections/fields/registry.ts';
+import { displayText } from '../../data/collections/fields/values.ts';
 import { valueAt, type StoredRecord } from '../../data/collections/record.ts';
-import type { Json } from '../../data/json.ts';
+import { notificationEmailSchema } from '../../data/text/email.ts';
 import { fieldOf, keeps, type Form } from './form.ts';
 import type { Uploaded } from './uploads.ts';
 
@@ -22,18 +23,19 @@ export function notificationOf(
   const to = [form.form.notify ?? []].flat();
   if (to.length === 0) return undefined;
 
-  function textOf(value: Json): string {
-    if (Array.isArray(value)) return value.map(textOf).join(', ');
-    if (typeof value !== 'string') return JSON.stringify(value);
-    const { file } = files.find((upload) => upload.file._id === value) ?? {};
-    return file ? `${file.origname} (${file.size} bytes)` : value;
+  function describeFile(id: string): string | undefined {
+    const { file } = files.find((upload) => upload.file._id === id) ?? {};
+    return file && `${file.origname} (${file.size} bytes)`;
   }
 
   const lines = Object.entries(record)
-    .filter(([name]) => keeps(form, name) && fieldOf(form, name)?.type !== 'password')
-    .map(([name, value]) => `${name}: ${textOf(value).replace(/\r\n?|\n/g, '\n  ')}`);
-  const replyTo = [...fieldsWhere(form, ({ type }) => type === 'email'), 'email']
-    .map((name) => z.email().max(254).safeParse(valueAt(record, name)).data)
+    .filter(([name]) => keeps(form, name) && !isSecret(fieldOf(form, name)))
+    .map(
+      ([name, value]) =>
+        `${name}: ${displayText(fieldOf(form, name), value, { describeFile }).replace(/\r\n?|\n/g, '\n  ')}`,
+    );
+  const replyTo = [...fieldsWhere(form, (field) => fieldTypeOf(field).isReplyAddress), 'email']
+    .map((name) => notificationEmailSchema.max(254).safeParse(valueAt(record, name)).data)
     .find((address) => address !== undefined);
 
   return {

@@ -1,7 +1,8 @@
+import { fieldTypeOf, holdsFiles } from '../../data/collections/fields/registry.ts';
 import { isBlank, validationError } from '../../data/collections/fields/validate.ts';
 import { AppError, type FieldProblem } from '../../data/errors.ts';
 import type { JsonObject } from '../../data/json.ts';
-import { fieldOf, holdsFiles, keeps, type Form } from './form.ts';
+import { fieldOf, keeps, type Form } from './form.ts';
 import type { Post } from './read-post.ts';
 import type { Uploads } from './uploads.ts';
 
@@ -25,9 +26,10 @@ export function fieldsOf(form: Form, { values, isText }: Post, uploads: Uploads)
   if (fields.size === 0 && !declared.some(([, field]) => field.required)) {
     throw new AppError(400, 'The post holds none of the fields of this form.');
   }
-  for (const [name, { type, many, required, default: preset }] of isText ? declared : []) {
+  for (const [name, field] of isText ? declared : []) {
     // A required box that is not ticked must stay missing, so that it is refused.
-    const isPlainBox = type === 'bool' && !many && !required && preset === undefined;
+    const isPlainBox =
+      fieldTypeOf(field).isCheckbox && !field.many && !field.required && field.default === undefined;
     if (isPlainBox && !fields.has(name)) fields.set(name, false);
   }
   return Object.fromEntries(fields);

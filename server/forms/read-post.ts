@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { holdsFiles } from '../../data/collections/fields/registry.ts';
 import { checkJson } from '../../data/validation/check-json.ts';
 import { AppError } from '../../data/errors.ts';
 import { isJsonObject, type JsonObject } from '../../data/json.ts';
@@ -8,7 +9,7 @@ import { firstChunks, isMultipart, streamedBody, type SizeLimit } from '../http/
 import { loadWhenAdmitted, readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';
 import { contextOf } from '../http/request-context.ts';
-import { holdsFiles, type Form } from './form.ts';
+import type { Form } from './form.ts';
 import { drop, type Uploads } from './uploads.ts';
 
 /** All that a visitor sent, but for the files. */

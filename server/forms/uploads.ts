@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
+import { fieldTypeOf, holdsFiles } from '../../data/collections/fields/registry.ts';
 import { AppError, type FieldProblem } from '../../data/errors.ts';
 import type { Media, MediaRecord } from '../../data/media/media.ts';
 import { mediaTypeOf } from '../../data/media/names.ts';
 import type { FilePart } from '../http/multipart.ts';
-import { fieldOf, holdsFiles, keeps, type Form } from './form.ts';
+import { fieldOf, keeps, type Form } from './form.ts';
 
 export interface Uploaded {
   field: string;
@@ -31,8 +32,7 @@ export function createUploads(form: Form, media: Media): Uploads {
   function objectionTo(name: string, { type, filename }: FilePart): string | undefined {
     const field = fieldOf(form, name);
     if (field && !holdsFiles(field)) return 'Takes no file';
-    const isWrongKind = field?.type === 'image' && !mediaTypeOf(type, filename).startsWith('image/');
-    return isWrongKind ? 'Must be an image' : undefined;
+    return fieldTypeOf(field).checkUpload?.(mediaTypeOf(type, filename));
   }
 
   async function receive(part: FilePart, bytes: AsyncIterable<Buffer>): Promise<void> {

@@ -1,5 +1,6 @@
 import type { Verb } from '../../data/collections/actor.ts';
 import type { Collection } from '../../data/collections/definition.ts';
+import { fieldTypeOf } from '../../data/collections/fields/registry.ts';
 import { EXPORT_FORMATS, EXPORT_TYPES } from '../../data/export/formats.ts';
 import type { JsonObject } from '../../data/json.ts';
 import {
@@ -53,8 +54,10 @@ export function collectionPaths(
   described: ReadonlyMap<string, Collection>,
 ): JsonObject {
   const { name, fields = {} } = collection;
-  const children = Object.entries(fields).flatMap(([field, { type, collection: target = field }]) => {
-    const child = type === 'child' ? described.get(target) : undefined;
+  const children = Object.entries(fields).flatMap(([field, definition]) => {
+    const child = fieldTypeOf(definition).hasChildren
+      ? described.get(definition.collection ?? field)
+      : undefined;
     if (!child) return [];
     const root = `/rest/${name}/{id}/${encodeURIComponent(field)}`;
     return Object.entries(

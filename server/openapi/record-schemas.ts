@@ -1,29 +1,9 @@
-import type { Collection, Field, FieldType } from '../../data/collections/definition.ts';
+import type { Collection, Field } from '../../data/collections/definition.ts';
+import { fieldTypeOf, holdsFiles, isLookup, isSecret } from '../../data/collections/fields/registry.ts';
 import type { JsonObject } from '../../data/json.ts';
-import { listOf, objectOf, reference, TEXT } from './pieces.ts';
+import { listOf, reference, TEXT } from './pieces.ts';
 
 const DATE_TIME = { type: 'string', format: 'date-time' };
-
-const VALUES: Record<FieldType, JsonObject> = {
-  text: TEXT,
-  markdown: { type: 'string', contentMediaType: 'text/markdown' },
-  richtext: { type: 'string', contentMediaType: 'text/html' },
-  email: { type: 'string', format: 'email' },
-  password: { type: 'string', format: 'password', writeOnly: true },
-  option: { type: ['string', 'number', 'boolean'] },
-  json: {},
-  number: { type: 'number' },
-  float_number: { type: 'number' },
-  money: { type: 'number' },
-  bool: { type: 'boolean' },
-  date: DATE_TIME,
-  datetime: DATE_TIME,
-  time: { type: 'string', examples: ['09:30'] },
-  image: TEXT,
-  file: TEXT,
-  lookup: { anyOf: [TEXT, objectOf({ _id: TEXT })] },
-  child: { type: 'object' },
-};
 
 const META = {
   _created: DATE_TIME,
@@ -44,8 +24,8 @@ export const schemaNames = (name: string): Record<'record' | 'input' | 'changes'
 /** How a collection's records are read, made and changed. `described` are the collections that a lookup may name. */
 export function recordSchemas({ name, fields = {} }: Collection, described: ReadonlySet<string>): JsonObject {
   const entries = Object.entries(fields);
-  const readable = entries.filter(([, { type }]) => type !== 'password');
-  const writable = entries.filter(([, { type, autoincrement }]) => type !== 'child' && !autoincrement);
+  const readable = entries.filter(([, field]) => !isSecret(field));
+  const writable = entries.filter(([, field]) => !fieldTypeOf(field).hasChildren && !field.autoincrement);
   const properties = Object.fromEntries(
     writable.map(([field, definition]) => [field, writtenSchema(definition)]),
   );
@@ -77,21 +57,20 @@ export function recordSchemas({ name, fields = {} }: Collection, described: Read
 }
 
 function readSchema(name: string, field: Field, described: ReadonlySet<string>): JsonObject {
-  const { type, many, required, collection: target = name } = field;
-  if (type === 'lookup' || type === 'child') {
+  const { many, required, collection: target = name } = field;
+  if (isLookup(field) || fieldTypeOf(field).hasChildren) {
     return listOf(described.has(target) ? reference(schemaNames(target).record) : { type: 'object' });
   }
   const value = valueSchema(field);
-  if (many || type === 'image' || type === 'file') return listOf(value);
+  if (many || holdsFiles(field)) return listOf(value);
   return required || Object.keys(value).length === 0 ? value : orNull(value);
 }
 
 function writtenSchema(field: Field): JsonObject {
-  const { type, many, required, pattern } = field;
-  let value = { ...valueSchema(field), ...(pattern !== undefined && { pattern }) } as JsonObject;
-  if (type === 'date' || type === 'datetime')
-    value = { type: 'string', anyOf: [{ format: 'date' }, { format: 'date-time' }] };
-  if (type === 'lookup' || type === 'image' || type === 'file') value = { anyOf: [value, listOf(value)] };
+  const { many, required, pattern } = field;
+  const { inputJsonSchema, references } = fieldTypeOf(field);
+  let value = inputJsonSchema ?? { ...valueSchema(field), ...(pattern !== undefined && { pattern }) };
+  if (references) value = { anyOf: [value, listOf(value)] };
   else if (many) value = listOf(value);
   else if (!required) value = orNull(value);
   // An object may be a date such as {"$date": "$now"}, which is not the value that it stands for.
@@ -100,9 +79,10 @@ function writtenSchema(field: Field): JsonObject {
     : { ...value, default: field.default };
 }
 
-function valueSchema({ type, autoincrement, options }: Field): JsonObject {
+function valueSchema(field: Field): JsonObject {
+  const { autoincrement, options } = field;
   if (autoincrement) return { type: 'integer', readOnly: true };
-  return { ...VALUES[type ?? 'json'], ...(options?.length ? { enum: [...new Set(options)] } : {}) };
+  return { ...fieldTypeOf(field).jsonSchema, ...(options?.length ? { enum: [...new Set(options)] } : {}) };
 }
 
 function orNull(schema: JsonObject): JsonObject {

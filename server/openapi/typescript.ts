@@ -1,10 +1,5 @@
-import type { Collection, Field, FieldType } from '../../data/collections/definition.ts';
-
-const TYPES: Record<Exclude<FieldType, 'lookup' | 'child' | 'password'>, string> = {
-  ...{ text: 'string', markdown: 'string', richtext: 'string', email: 'string', option: 'string | number' },
-  ...{ number: 'number', float_number: 'number', money: 'number', bool: 'boolean', json: 'unknown' },
-  ...{ date: 'string', datetime: 'string', time: 'string', image: 'string[]', file: 'string[]' },
-};
+import type { Collection, Field } from '../../data/collections/definition.ts';
+import { fieldTypeOf, holdsFiles, isLookup } from '../../data/collections/fields/registry.ts';
 
 const STORED_RECORD = `/** What the server adds to every record. Dates are ISO strings. */
 interface PagehookStoredFields {
@@ -43,16 +38,16 @@ export function collectionTypes(unsorted: readonly Collection[]): string {
 }
 
 function memberOf(name: string, field: Field, typeNames: ReadonlyMap<string, string>): string[] {
-  const { type = field.autoincrement ? 'number' : 'json', many, options, collection: target = name } = field;
-  if (type === 'password') return [];
+  const { many, options, collection: target = name } = field;
+  const { isSecret, hasChildren, typescript } = fieldTypeOf(field);
+  if (isSecret) return [];
   const isPresent =
-    (field.required === true || field.autoincrement === true) && type !== 'child' && !field.hidden;
+    (field.required === true || field.autoincrement === true) && !hasChildren && !field.hidden;
   const member = (value: string): string[] => [`${keyOf(name)}${isPresent ? '' : '?'}: ${value};`];
-  if (type === 'lookup' || type === 'child')
-    return member(`${typeNames.get(target) ?? 'PagehookStoredFields'}[]`);
-  if (type === 'image' || type === 'file') return member(TYPES[type]);
+  if (isLookup(field) || hasChildren) return member(`${typeNames.get(target) ?? 'PagehookStoredFields'}[]`);
+  if (holdsFiles(field)) return member(`${typescript}[]`);
 
-  const value = options?.length ? options.map((option) => JSON.stringify(option)).join(' | ') : TYPES[type];
+  const value = options?.length ? options.map((option) => JSON.stringify(option)).join(' | ') : typescript;
   if (many) return member(value.includes('|') ? `(${value})[]` : `${value}[]`);
   return member(isPresent || value === 'unknown' ? value : `${value} | null`);
 }

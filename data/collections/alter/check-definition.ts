@@ -3,14 +3,16 @@ import { AppError, messageOf } from '../../errors.ts';
 import { compileRegex } from '../../query/pattern.ts';
 import { didYouMean } from '../../text/suggest.ts';
 import { definitionSchema, type Definition, type Field } from '../definition.ts';
-import { FieldError, readerOf } from '../fields/values.ts';
+import { FieldError } from '../fields/field-type.ts';
+import { fieldTypeOf } from '../fields/registry.ts';
+import { readerOf } from '../fields/values.ts';
 import { storable } from '../record.ts';
 
 /** Refuses a definition that is malformed, or at odds with itself. */
 export function checkDefinition(given: unknown): Definition {
   const definition = checkShape(definitionSchema, given);
   for (const [name, field] of Object.entries(definition.fields ?? {})) {
-    const problem = misspelling(field) ?? contradiction(field) ?? misfit(field);
+    const problem = misspelling(field) ?? contradiction(field) ?? invalidPatternOrDefault(field);
     if (problem) throw new AppError(400, `fields.${name}: ${problem}`);
   }
   return definition;
@@ -25,18 +27,14 @@ function misspelling(field: Field): string | undefined {
 }
 
 function contradiction(field: Field): string | undefined {
-  const { type, many, unique, autoincrement } = field;
-  if (type === 'lookup' && !field.collection) return 'A lookup needs the "collection" that it points to.';
-  if (autoincrement && (many === true || field.default !== undefined || (type ?? 'number') !== 'number')) {
+  const { canAutoincrement, checkSettings } = fieldTypeOf(field);
+  if (field.autoincrement && (!canAutoincrement || field.many === true || field.default !== undefined)) {
     return 'autoincrement is for a field of the type number, with neither "many" nor "default".';
   }
-  if ((type === 'password' || type === 'child') && (unique === true || field.default !== undefined)) {
-    return `A ${type} field takes neither "unique" nor "default".`;
-  }
-  return type === 'password' && many ? 'A password field does not take "many".' : undefined;
+  return checkSettings?.(field);
 }
 
-function misfit(field: Field): string | undefined {
+function invalidPatternOrDefault(field: Field): string | undefined {
   try {
     if (field.pattern !== undefined) compileRegex(field.pattern, '');
   } catch (error) {

@@ -3,8 +3,9 @@ import { LRUCache } from 'lru-cache';
 import type { FieldProblem } from '../../errors.ts';
 import type { Json, JsonObject } from '../../json.ts';
 import type { Field } from '../definition.ts';
+import { FieldError } from './field-type.ts';
 import { compileJsonSchema, SchemaError, type JsonSchemaCheck } from './json-schema.ts';
-import { FieldError, readerOf } from './values.ts';
+import { readerOf } from './values.ts';
 
 /** One step of validation as plain data, for a thread: a field's value, or a record against its JSON Schema. */
 export type Check =

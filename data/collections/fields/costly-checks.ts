@@ -7,8 +7,10 @@ import type { OpenCollection, ServiceContext } from '../context.ts';
 import type { Field } from '../definition.ts';
 import type { Schema } from '../schema.ts';
 import type { Check, CheckResult } from './check.ts';
+import { FieldError } from './field-type.ts';
 import { SchemaError, type JsonSchemaCheck } from './json-schema.ts';
-import { FieldError, type ValueReader } from './values.ts';
+import { fieldTypeOf } from './registry.ts';
+import type { ValueReader } from './values.ts';
 
 // Validation is synchronous, since a store runs it inside an update. So a check that could be slow throws instead,
 // a thread makes it, and the work starts again with the verdict at hand.
@@ -72,9 +74,9 @@ export async function withCostlyChecks<Result>(
 }
 
 /** A password is checked before it is hashed, which is not done inside the work. */
-function mayBeCostly({ type, pattern, many }: Field): boolean {
-  if (type === 'password') return false;
-  return pattern !== undefined || (many === true && (type === 'date' || type === 'datetime'));
+function mayBeCostly(field: Field): boolean {
+  const { isSecret, isSlowToRead = false } = fieldTypeOf(field);
+  return !isSecret && (field.pattern !== undefined || (field.many === true && isSlowToRead));
 }
 
 function deferringSchema(

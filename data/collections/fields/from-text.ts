@@ -5,6 +5,7 @@ import type { OpenCollection } from '../context.ts';
 import type { Field } from '../definition.ts';
 import { valueAt } from '../record.ts';
 import { isVisitorInput } from '../visitor-limits.ts';
+import { fieldTypeOf, isSecret } from './registry.ts';
 
 /**
  * Converts what a form sends, which is all text, by the type of each field. An empty box is left out, and named
@@ -23,7 +24,7 @@ export function fromText(
     const isTyped = field && (field.type ?? field.many ?? field.options) !== undefined;
     const value = isTyped ? converted(field, sent) : sent;
     if (value !== undefined) fields[name] = value;
-    else if (field?.type !== 'password') emptied.push(name);
+    else if (!isSecret(field)) emptied.push(name);
   }
   return { fields, emptied };
 }
@@ -32,8 +33,8 @@ export function fromText(
 function countJsonFields({ schema, actor, limits }: OpenCollection, body: JsonObject): void {
   const { values, fields } = isVisitorInput(actor) ? VISITOR_COUNTS : KEY_COUNTS;
   let total = 0;
-  for (const [name, { type }] of schema.fields) {
-    for (const text of type === 'json' ? [valueAt(body, name)].flat() : []) {
+  for (const [name, field] of schema.fields) {
+    for (const text of fieldTypeOf(field).parsesJson ? [valueAt(body, name)].flat() : []) {
       if (typeof text !== 'string' || !/^\s*[[{]/.test(text)) continue;
       total += createJsonCounter(`The field "${name}"`, { values, fields }, limits).add(Buffer.from(text));
       if (total > limits[values]) throw limitError(413, 'The JSON in these fields', values, limits);
@@ -45,35 +46,13 @@ function converted(field: Field, sent: Json): Json | undefined {
   if (!Array.isArray(sent)) return sent === '' ? undefined : valueOf(field, sent);
   const values = sent.filter((member) => member !== '').map((member) => valueOf(field, member));
   // A checkbox often follows a hidden input of the same name, which speaks for it when it is not ticked.
-  return field.type === 'bool' && !field.many ? values.at(-1) : values;
+  return fieldTypeOf(field).isCheckbox && !field.many ? values.at(-1) : values;
 }
 
-function valueOf({ type, options }: Field, sent: Json): Json {
+function valueOf(field: Field, sent: Json): Json {
   if (typeof sent !== 'string') return sent;
-  const text = sent.trim();
-  switch (type) {
-    case 'number':
-    case 'float_number':
-    case 'money':
-      return /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d{1,2})?$/i.test(text) && text.length < 100
-        ? Number(text)
-        : sent;
-    case 'bool':
-      if (/^(on|true|yes|1)$/i.test(text)) return true;
-      return /^(off|false|no|0)$/i.test(text) ? false : sent;
-    case 'json':
-      return parsedOr(sent);
-    case 'email':
-      return text;
-    default:
-      return options?.find((option) => String(option) === sent) ?? sent;
-  }
-}
-
-function parsedOr(text: string): Json {
-  try {
-    return JSON.parse(text) as Json;
-  } catch {
-    return text;
-  }
+  const type = fieldTypeOf(field);
+  if (type.fromText) return type.fromText(sent, field);
+  // An option may be a number, which a form can only send as text.
+  return field.options?.find((option) => String(option) === sent) ?? sent;
 }

@@ -3,7 +3,8 @@ import type { Json, JsonObject } from '../../json.ts';
 import { hashPassword } from '../../auth/passwords.ts';
 import type { OpenCollection } from '../context.ts';
 import { valueAt } from '../record.ts';
-import { FieldError } from './values.ts';
+import { FieldError } from './field-type.ts';
+import { isSecret } from './registry.ts';
 
 type Target = Pick<OpenCollection, 'schema' | 'timezone'>;
 
@@ -16,7 +17,7 @@ export function conform({ schema, timezone }: Target, fields: JsonObject, touche
   for (const [name, field] of schema.fields) {
     const given = valueAt(fields, name);
     let value: Json | FieldError | undefined = given;
-    if (given !== undefined && field.type !== 'password' && touched.includes(name)) {
+    if (given !== undefined && touched.includes(name) && !isSecret(field)) {
       value = field.read(given, timezone);
       if (!(value instanceof FieldError)) fields[name] = value;
     }

@@ -3,7 +3,7 @@ import { isJsonObject, type Json } from '../../json.ts';
 import { checkHeld } from '../../query/size.ts';
 import type { Aggregate, GroupKey } from '../../query/summary.ts';
 import type { FieldPath, SortKey } from '../../query/tree.ts';
-import { plainInstantOf } from '../fields/values.ts';
+import { plainInstantOf } from '../fields/types/datetime.ts';
 import { orderKeyOf, shareOf, valueKeyOf, valuesAt, type Share } from './tally.ts';
 
 // A digest is what one record brings to a sort, a grouping or a list of distinct values. It is plain data made by

@@ -1,13 +1,12 @@
 import type { Json, JsonObject } from '../../json.ts';
 import type { FieldPath } from '../../query/tree.ts';
-import type { FieldType } from '../definition.ts';
+import { fieldTypeOf } from '../fields/registry.ts';
 import { WORD_FIELDS } from '../record.ts';
 import type { Schema } from '../schema.ts';
 
 const WORD = /[\p{L}\p{N}\p{M}]+(?:[-_'’][\p{L}\p{N}\p{M}]+)*/gu;
 /** In a field with no type. Its pieces would be found by a search for any small number. */
 const TIMESTAMP = /^\d{4}-\d\d-\d\dT[\d:.]+Z$/;
-const WORDLESS: (FieldType | undefined)[] = ['lookup', 'image', 'file', 'date', 'datetime'];
 
 export type WordFields = { _keywords: string[]; _tags: string };
 
@@ -33,7 +32,7 @@ function folded(text: string): string {
 export function wordlessFieldsOf({ hiddenFields, fields }: Schema): string[] {
   return [
     ...hiddenFields,
-    ...[...fields].filter(([, { type }]) => WORDLESS.includes(type)).map(([name]) => name),
+    ...[...fields].filter(([, field]) => fieldTypeOf(field).isUnsearchable).map(([name]) => name),
   ];
 }
 

@@ -1,10 +1,12 @@
 import { AppError } from '../../errors.ts';
 import { checkHeld, MAX_HELD } from '../../query/size.ts';
 import { allOf, among, anyOf, conjuncts, equals, pathsIn, type Filter } from '../../query/tree.ts';
+import { fieldTypeOf, isLookup } from '../fields/registry.ts';
 import { can } from '../permissions.ts';
 import type { Parent, StoredRecord } from '../record.ts';
+import type { Schema } from '../schema.ts';
 import { pause, startDeadline, type Deadline } from './bounds.ts';
-import { dateFilter } from './date-filter.ts';
+import { comparisonFilter } from './comparison-filter.ts';
 import { wordlessFieldsOf, wordsOf } from './keywords.ts';
 import { needsPostFilter, prefilter } from './post-filter.ts';
 import { follow } from './read-hooks.ts';
@@ -24,8 +26,6 @@ interface Spent {
   deadline: Deadline;
 }
 
-const REWRITTEN: unknown[] = ['lookup', 'child', 'date', 'datetime'];
-
 /** Turns a filter on records as they read into one on records as they are stored, within the actor's reach. */
 export async function resolveFilter(
   reading: Reading,
@@ -41,7 +41,7 @@ export async function resolveFilter(
 
   const whole = restriction ? allOf(restriction.filter, asked) : asked;
   const paths = pathsIn(whole);
-  const isRewritten = paths.some(([name = '']) => REWRITTEN.includes(schema.fields.get(name)?.type));
+  const isRewritten = paths.some(([name = '']) => needsRewrite(schema, name));
   const filter = isRewritten
     ? await rewrite(reading, whole, spent ?? { queries: 0, ids: 0, deadline: startDeadline(reading) })
     : whole;
@@ -73,6 +73,10 @@ export async function matchesRecord(reading: Reading, asked: Filter, record: Sto
   const whole = { ...keeps, filter: allOf(filter, keeps.filter) };
   const { kept } = await postFilter(reading, whole, [JSON.stringify(record)], reading.opened.limits.queryMs);
   return kept.length > 0;
+}
+
+function needsRewrite({ fields, lookups, children }: Schema, name: string): boolean {
+  return lookups.has(name) || children.has(name) || fieldTypeOf(fields.get(name)).comparison !== undefined;
 }
 
 function childrenOf({ collection, id, field }: Parent): Filter {
@@ -120,10 +124,11 @@ async function rewrite(reading: Reading, whole: Filter, spent: Spent): Promise<F
     const [name = '', ...below] = filter.path;
     const field = schema.fields.get(name);
     const target = schema.lookups.get(name) ?? schema.children.get(name);
-    if (field?.type === 'date' || field?.type === 'datetime') return dateFilter(reading, filter);
+    const { comparison } = fieldTypeOf(field);
+    if (comparison) return comparisonFilter(reading, filter, comparison);
     if (!field || target === undefined) return filter;
     const from = filter.isFromHook ? seesAll : asker;
-    if (field.type === 'lookup') {
+    if (isLookup(field)) {
       return relationFilter(filter, field.many === true, (inner) => valuesWhere(from, target, inner, '_id'));
     }
 

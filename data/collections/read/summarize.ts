@@ -4,6 +4,7 @@ import type { ParsedQuery } from '../../query/record-query.ts';
 import { checkHeld, sizeOf } from '../../query/size.ts';
 import type { Grouping, Summary } from '../../query/summary.ts';
 import type { FieldPath } from '../../query/tree.ts';
+import { fieldTypeOf } from '../fields/registry.ts';
 import { without, type StoredRecord } from '../record.ts';
 import { Holding, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
 import { forEachDigest, inOrder } from './derived.ts';
@@ -128,7 +129,7 @@ async function grouped(work: Work, { keys, aggregates, hasGrandTotal }: Grouping
   const limit = query.hasMax || (listsRecords && !reading.view.unlimited) ? query.max : undefined;
   const matches = inOrder(reading, match, { sort: query.sort, skip: query.skip, limit });
   const zoneOf = (path: FieldPath): string =>
-    schema.fields.get(path.join('.'))?.type === 'date' ? 'UTC' : timezone;
+    fieldTypeOf(schema.fields.get(path.join('.'))).temporal === 'day' ? 'UTC' : timezone;
   const plan = { keys: keys.map((key) => ({ ...key, timezone: zoneOf(key.path) })), aggregates };
   await forEachDigest(reading, matches, { plan, deadline, holding }, (digest, record) => {
     let kept: Kept | undefined;

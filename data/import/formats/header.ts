@@ -1,5 +1,6 @@
 import { unguardFormula } from '../../pure/formula-guard.ts';
 import { SourceError } from '../../errors.ts';
+import { isEmail } from '../../text/email.ts';
 import { optionName } from '../options.ts';
 import { textOf, type ImportFile, type Row, type Table } from '../table.ts';
 
@@ -70,7 +71,7 @@ function isPlainlyData(text: string): boolean {
 }
 
 function isEmailOrDate(text: string): boolean {
-  return /^[^\s@]+@[^\s@]+\.\w+$|^\d{4}-\d\d-\d\dT/.test(text);
+  return isEmail(text) || /^\d{4}-\d\d-\d\dT/.test(text);
 }
 
 /** Our own exports open so, and mark their text in ways that mean nothing in other files. */

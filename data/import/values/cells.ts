@@ -1,10 +1,12 @@
+import type { CellKind } from '../../collections/fields/field-type.ts';
+import { fieldTypeOf } from '../../collections/fields/registry.ts';
 import { isJsonText } from '../../pure/formula-guard.ts';
 import type { Field } from '../../collections/definition.ts';
 import type { Json } from '../../json.ts';
 import { parseJson } from '../formats/json.ts';
 import type { Cell } from '../table.ts';
 import { readTime, type DateOrder, type DateReader } from './dates.ts';
-import { NO_VALUE, type Kind } from './kinds.ts';
+import { NO_VALUE } from './kinds.ts';
 import { isPlainNumber, readNumber, type Decimal } from './numbers.ts';
 
 /** Why a cell cannot be read. */
@@ -21,7 +23,7 @@ export type CellReader = (cell: Cell) => Json | undefined | Unreadable;
 
 /** All that was settled about a column. */
 export interface Reading {
-  kind: Kind;
+  kind: CellKind;
   /** Undefined where the kind comes from the cells alone. */
   declared: Field | undefined;
   decimal: Decimal;
@@ -38,11 +40,12 @@ const DAY_NUMBER = /^\d{5}([.,]\d+)?$/;
 export function cellReader(reading: Reading): CellReader {
   const { kind, declared } = reading;
   const { expects, read } = textReader(reading);
+  const { fromCell } = fieldTypeOf(declared);
 
   function fromText(text: string): ReturnType<CellReader> {
     if (kind !== 'text' && kind !== 'literal' && NO_VALUE.test(text.trim())) return undefined;
     const value = read(text);
-    if (value !== undefined) return value;
+    if (value !== undefined) return fromCell ? fromCell(value) : value;
     const advice =
       kind === 'date' && DAY_NUMBER.test(text) ? ' In the spreadsheet, format the column as dates.' : '';
     return new Unreadable(`"${shortened(text)}" is not ${expects}.${advice}`);
@@ -93,10 +96,7 @@ function textReader(reading: Reading): { expects: string; read: (text: string) =
     case 'date':
       return {
         expects: `a date such as 2026-12-31 or ${order === 'dmy' ? '31/12/2026' : '12/31/2026'}`,
-        read: (text) =>
-          !declared && /^\d{4}-\d\d-\d\d(T|$)/.test(text)
-            ? text
-            : inStoredForm(readDate(text, order), declared),
+        read: (text) => (!declared && /^\d{4}-\d\d-\d\d(T|$)/.test(text) ? text : readDate(text, order)),
       };
     case 'time':
       return { expects: 'a time such as 14:30', read: readTime };
@@ -108,12 +108,6 @@ function textReader(reading: Reading): { expects: string; read: (text: string) =
         read: (text) => (declared?.options ? optionOf(text, declared.options) : text),
       };
   }
-}
-
-/** A field of days takes the day that was written, whatever the site's time zone. */
-function inStoredForm(date: string | undefined, declared: Field | undefined): string | undefined {
-  const day = declared?.type === 'date' ? date?.replace(/T00:00:00(\.000)?$/, '') : date;
-  return declared && day?.length === 10 ? `${day}T00:00:00.000Z` : day;
 }
 
 function literalOf(text: string, decimal: Decimal): Json {

@@ -1,0 +1,11 @@
+import { isEmail } from '../../../text/email.ts';
+import { FieldError, type FieldType } from '../field-type.ts';
+import { text } from './text.ts';
+
+export const email: FieldType = {
+  ...text,
+  read: (value) => (value === '' || isEmail(value) ? value : new FieldError('Must be an email address')),
+  fromText: (sent) => sent.trim(),
+  isReplyAddress: true,
+  jsonSchema: { type: 'string', format: 'email' },
+};

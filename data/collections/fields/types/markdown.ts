@@ -1,0 +1,7 @@
+import type { FieldType } from '../field-type.ts';
+import { text } from './text.ts';
+
+export const markdown: FieldType = {
+  ...text,
+  jsonSchema: { type: 'string', contentMediaType: 'text/markdown' },
+};

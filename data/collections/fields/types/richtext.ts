@@ -1,0 +1,8 @@
+import type { FieldType } from '../field-type.ts';
+import { text } from './text.ts';
+
+/** HTML. */
+export const richtext: FieldType = {
+  ...text,
+  jsonSchema: { type: 'string', contentMediaType: 'text/html' },
+};

@@ -1,5 +1,6 @@
 import type { Json } from '../../../data/json.ts';
 import { readJsonObject } from '../../ui/format.ts';
+import type { AdminFieldType } from './field-types/field-type.ts';
 
 export const COMPARISONS = {
   is: (value) => value,
@@ -15,7 +16,7 @@ export type Comparison = keyof typeof COMPARISONS;
 
 interface Condition {
   field: string;
-  type: string | undefined;
+  type: AdminFieldType;
   comparison: Comparison;
   text: string;
 }
@@ -29,9 +30,8 @@ export function withCondition(filter: string, { field, type, comparison, text }:
 }
 
 /** In a field of text, 42 is text. In one with no declared type, it is what it looks like. */
-function valueOf(text: string, type = 'json'): Json {
-  const mayBeLiteral = ['json', 'bool', 'number', 'float_number', 'money'].includes(type);
-  return mayBeLiteral && /^(true|false|-?(0|[1-9]\d{0,14})(\.\d+)?)$/.test(text.trim())
+function valueOf(text: string, { filtersByLiteral }: AdminFieldType): Json {
+  return filtersByLiteral && /^(true|false|-?(0|[1-9]\d{0,14})(\.\d+)?)$/.test(text.trim())
     ? (JSON.parse(text) as Json)
     : text;
 }

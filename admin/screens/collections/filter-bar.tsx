@@ -7,6 +7,7 @@ import { FormDialog } from '../../ui/form-dialog.tsx';
 import { Notice } from '../../ui/notice.tsx';
 import type { Collection } from './collection.ts';
 import { COMPARISONS, withCondition, type Comparison } from './conditions.ts';
+import { fieldTypeOf } from './field-types/registry.ts';
 
 interface Props {
   collection: Collection;
@@ -69,8 +70,8 @@ function ConditionDialog({ collection, columns, filter, onFilter, onClose }: Dia
   const [field, setField] = useState(columns[0] ?? '_id');
   const [comparison, setComparison] = useState<Comparison>('is');
   const [text, setText] = useState('');
-  const type = field === '_created' || field === '_changed' ? 'datetime' : collection.fields[field]?.type;
-  const hint = type === 'date' || type === 'datetime' ? 'Write a date as 2025-12-31.' : undefined;
+  const isTimestamp = field === '_created' || field === '_changed';
+  const type = fieldTypeOf(isTimestamp ? { type: 'datetime' } : collection.fields[field]);
   const apply = (): void => onFilter(withCondition(filter, { field, type, comparison, text }));
 
   return (
@@ -85,7 +86,7 @@ function ConditionDialog({ collection, columns, filter, onFilter, onClose }: Dia
         />
       </div>
       {!comparison.endsWith('empty') && (
-        <TextField label="Value" hint={hint} value={text} onChange={setText} />
+        <TextField label="Value" hint={type.filterHint} value={text} onChange={setText} />
       )}
     </FormDialog>
   );

@@ -8,6 +8,7 @@ import { formatDate } from '../../ui/format.ts';
 import type { Selection } from './bulk-actions.tsx';
 import { RecordCells } from './cell.tsx';
 import type { Collection } from './collection.ts';
+import { fieldTypeOf } from './field-types/registry.ts';
 import type { View } from './use-view.ts';
 
 interface Props {
@@ -25,7 +26,10 @@ const MAX_COLUMNS = 30;
 export function columnsOf({ fields }: Collection, records: StoredRecord[]): string[] {
   const found = records.flatMap((record) => Object.keys(record)).filter((name) => !name.startsWith('_'));
   return [...new Set([...Object.keys(fields), ...found])]
-    .filter((name) => !['password', 'child'].includes(fields[name]?.type ?? ''))
+    .filter((name) => {
+      const { isSecret, hasChildren } = fieldTypeOf(fields[name]);
+      return !isSecret && !hasChildren;
+    })
     .slice(0, MAX_COLUMNS);
 }
 

@@ -1,27 +1,14 @@
-import type { Field, FieldType } from '../../../data/collections/definition.ts';
+import type { Field } from '../../../data/collections/definition.ts';
 import type { Collection } from '../collections/collection.ts';
-
-const INPUTS: Partial<Record<FieldType, string>> = {
-  email: 'type="email"',
-  password: 'type="password"',
-  number: 'type="number"',
-  float_number: 'type="number" step="any"',
-  money: 'type="number" step="0.01"',
-  bool: 'type="checkbox" value="true"',
-  date: 'type="date"',
-  datetime: 'type="datetime-local"',
-  time: 'type="time"',
-  image: 'type="file" accept="image/*"',
-  file: 'type="file"',
-};
+import { fieldTypeOf } from '../collections/field-types/registry.ts';
 
 export function formHtml({ name, fields: declared }: Collection): string {
   const fields = Object.entries<Field>(Object.keys(declared).length > 0 ? declared : { message: {} });
-  const hasFiles = fields.some(([, { type }]) => type === 'image' || type === 'file');
+  const hasFiles = fields.some(([, field]) => fieldTypeOf(field).holdsFiles);
   return [
     `<form method="post" action="/cloud/routes/forms/${name}"${hasFiles ? ' enctype="multipart/form-data"' : ''}>`,
     ...fields
-      .filter(([, { autoincrement, hidden, type }]) => !autoincrement && !hidden && type !== 'child')
+      .filter(([, field]) => !field.autoincrement && !field.hidden && !fieldTypeOf(field).hasChildren)
       .map(
         ([key, field]) =>
           `  <label>${escaped(key.charAt(0).toUpperCase() + key.slice(1))} ${controlOf(key, field)}</label>`,
@@ -33,15 +20,16 @@ export function formHtml({ name, fields: declared }: Collection): string {
   ].join('\n');
 }
 
-function controlOf(name: string, { type = 'text', required, many, options = [] }: Field): string {
+function controlOf(name: string, field: Field): string {
+  const { required, many, options = [] } = field;
+  const { formControl = { input: 'type="text"' } } = fieldTypeOf(field);
   const attributes = `name="${escaped(name)}"${required ? ' required' : ''}${many ? ' multiple' : ''}`;
-  if (type === 'option') {
+  if (formControl === 'select') {
     return `<select ${attributes}>${options.map((option) => `<option>${escaped(String(option))}</option>`).join('')}</select>`;
   }
-  const isLong = type === 'markdown' || type === 'richtext' || /message|comment|body/i.test(name);
-  return isLong
+  return formControl === 'textarea' || /message|comment|body/i.test(name)
     ? `<textarea ${attributes}></textarea>`
-    : `<input ${INPUTS[type] ?? 'type="text"'} ${attributes}>`;
+    : `<input ${formControl.input} ${attributes}>`;
 }
 
 /** Braces too, since it is pasted into a template. */

@@ -9,6 +9,7 @@ import { formatDate } from '../../ui/format.ts';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Cell } from '../collections/cell.tsx';
 import type { Collection } from '../collections/collection.ts';
+import { fieldTypeOf } from '../collections/field-types/registry.ts';
 import { idsOf } from '../collections/label.ts';
 import { FileChip } from '../media/file-chip.tsx';
 
@@ -65,7 +66,7 @@ export function Post({ form, id }: { form: Collection; id: string }): ReactNode 
 }
 
 function Value({ value, field }: ComponentProps<typeof Cell>): ReactNode {
-  const ids = field?.type === 'image' || field?.type === 'file' ? idsOf(value) : [];
+  const ids = fieldTypeOf(field).holdsFiles ? idsOf(value) : [];
   if (ids.length === 0) return <Cell value={value} field={field} />;
   return (
     <ul className="chips">

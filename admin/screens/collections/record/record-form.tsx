@@ -3,6 +3,7 @@ import type { Field } from '../../../../data/collections/definition.ts';
 import { ApiError } from '../../../api/client.ts';
 import { Form } from '../../../ui/form.tsx';
 import type { Collection } from '../collection.ts';
+import { fieldTypeOf } from '../field-types/registry.ts';
 import { Children } from './children.tsx';
 import { FieldControl } from './controls/field-control.tsx';
 import { isComplete, type RecordEdit } from './use-record-edit.ts';
@@ -21,7 +22,7 @@ export function RecordForm({ collection, id, edit }: Props): ReactNode {
   const names = Object.keys({ ...collection.fields, ...first, ...fields });
 
   function controlFor(name: string, field: Field = {}): ReactNode {
-    if (field.type === 'child') {
+    if (fieldTypeOf(field).hasChildren) {
       const parent = { collection: collection.name, id, field: name };
       return <Children key={name} parent={parent} collection={field.collection ?? name} />;
     }

@@ -4,6 +4,7 @@ import { useEdit, type Edit } from '../../../state/use-edit.ts';
 import { useParameters } from '../../../state/use-parameters.ts';
 import { useRemoval } from '../../../state/use-removal.ts';
 import type { Collection } from '../collection.ts';
+import { fieldTypeOf } from '../field-types/registry.ts';
 
 export type OpenRecord = Output<'POST /record'>;
 export type RecordEdit = Edit<{
@@ -53,7 +54,9 @@ export function useRecordEdit(
     },
     forStorage: ({ fields, ...texts }) => ({
       fields: Object.fromEntries(
-        Object.entries(fields).filter(([name]) => name !== 'password' && declared[name]?.type !== 'password'),
+        Object.entries(fields).filter(
+          ([name]) => name !== 'password' && !fieldTypeOf(declared[name]).isSecret,
+        ),
       ),
       ...texts,
     }),

@@ -3,12 +3,9 @@ import { useApi } from '../../../api/hooks.ts';
 import { Checkbox, SelectField, TextField } from '../../../ui/fields.tsx';
 import { ListField } from '../../../ui/list-field.tsx';
 import { MEMBERS, usePlace } from '../collection.ts';
+import { fieldTypeOf } from '../field-types/registry.ts';
 import { FieldControl } from '../record/controls/field-control.tsx';
 import type { NamedField } from './definition-screen.tsx';
-
-const TEXTS = ['text', 'markdown', 'richtext', 'email'];
-const TAKE_ONE = ['password', 'json', 'child', 'bool'];
-const TAKE_NO_DEFAULT = ['password', 'json', 'lookup', 'child', 'image', 'file'];
 
 /** The settings that only some types have. */
 export function FieldDetails({
@@ -19,7 +16,7 @@ export function FieldDetails({
   onChange: (changes: Partial<NamedField>) => void;
 }): ReactNode {
   const collections = useApi('GET /collections').data?.map(({ name }) => name) ?? [];
-  const { type = 'text' } = field;
+  const { settings, holdsFiles } = fieldTypeOf(field);
   const isMembers = usePlace().name === MEMBERS;
   // Images and files take many unless they are told not to.
   const toggle = (
@@ -40,7 +37,7 @@ export function FieldDetails({
   return (
     <div className="field-details stack">
       <div className="columns">
-        {type === 'option' && (
+        {settings.includes('options') && (
           <ListField
             label="Choices"
             placeholder="small, medium, large"
@@ -48,7 +45,7 @@ export function FieldDetails({
             onChange={setOptions}
           />
         )}
-        {(type === 'lookup' || type === 'child') && (
+        {settings.includes('collection') && (
           <SelectField
             label="Collection"
             options={collections}
@@ -56,7 +53,7 @@ export function FieldDetails({
             onChange={(collection) => onChange({ collection })}
           />
         )}
-        {TEXTS.includes(type) && (
+        {settings.includes('pattern') && (
           <TextField
             label="Pattern"
             className="code"
@@ -65,9 +62,9 @@ export function FieldDetails({
             onChange={(pattern) => onChange({ pattern: pattern || undefined })}
           />
         )}
-        {!TAKE_NO_DEFAULT.includes(type) && !field.many && (
+        {settings.includes('default') && !field.many && (
           <FieldControl
-            key={type}
+            key={field.type ?? 'text'}
             label="Default"
             field={{ type: field.type, options: field.options }}
             value={field.default}
@@ -77,8 +74,8 @@ export function FieldDetails({
         )}
       </div>
       <div className="row">
-        {!TAKE_ONE.includes(type) && toggle('many', 'Takes many', type === 'image' || type === 'file')}
-        {type === 'number' && toggle('autoincrement', 'Counts up by itself')}
+        {settings.includes('many') && toggle('many', 'Takes many', holdsFiles)}
+        {settings.includes('autoincrement') && toggle('autoincrement', 'Counts up by itself')}
         {toggle('hidden', 'Hidden from visitors')}
         {isMembers && toggle('signup', 'Members may set it')}
       </div>

@@ -1,35 +1,19 @@
 import { ArrowUp, Plus, SlidersHorizontal, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { FieldType } from '../../../../data/collections/definition.ts';
+import type { FieldTypeName } from '../../../../data/collections/fields/registry.ts';
 import { Button, IconButton } from '../../../ui/button.tsx';
 import { Checkbox, SelectField, TextField } from '../../../ui/fields.tsx';
 import { Card } from '../../../ui/layout.tsx';
+import { FIELD_TYPE_REGISTRY, fieldTypeOf } from '../field-types/registry.ts';
 import type { DefinitionEdit, NamedField } from './definition-screen.tsx';
 import { FieldDetails } from './field-details.tsx';
 
-const TYPES: Record<FieldType, string> = {
-  text: 'Text',
-  markdown: 'Markdown',
-  richtext: 'Rich text',
-  email: 'Email',
-  password: 'Password',
-  number: 'Number',
-  float_number: 'Decimal number',
-  money: 'Money',
-  bool: 'Yes or no',
-  option: 'Choice',
-  date: 'Date',
-  datetime: 'Date and time',
-  time: 'Time',
-  image: 'Image',
-  file: 'File',
-  lookup: 'Lookup',
-  child: 'Children',
-  json: 'JSON',
-};
-const TYPE_OPTIONS = [['', 'Any'], ...Object.entries(TYPES)] as [FieldType | '', string][];
-/** The new type may have no control for these, and they would go on refusing values unseen. */
-const OF_THE_OLD_TYPE = Object.fromEntries(
+const TYPE_OPTIONS = [
+  ['', fieldTypeOf(undefined).label],
+  ...Object.entries(FIELD_TYPE_REGISTRY).map(([name, { label }]) => [name, label]),
+] as [FieldTypeName | '', string][];
+/** Cleared when the type changes: the new type may not show them, and they would still refuse values. */
+const CLEARED_SETTINGS = Object.fromEntries(
   ['options', 'collection', 'pattern', 'default', 'many', 'autoincrement'].map((key) => [key, undefined]),
 );
 const SWITCHES = [
@@ -64,7 +48,6 @@ export function FieldsCard({ edit }: { edit: DefinitionEdit }): ReactNode {
           {fields.map((field, index) => {
             const change = (changes: Partial<NamedField>): void =>
               set(fields.with(index, { ...field, ...changes }));
-            const needsDetails = ['option', 'lookup', 'child'];
             return (
               <li key={index} className="field-row">
                 <div className="row" role="group" aria-label={`Field ${index + 1}`}>
@@ -83,8 +66,10 @@ export function FieldsCard({ edit }: { edit: DefinitionEdit }): ReactNode {
                     options={TYPE_OPTIONS}
                     value={field.type ?? ''}
                     onChange={(type) => {
-                      change({ ...(field.type && OF_THE_OLD_TYPE), type: type || undefined });
-                      if (needsDetails.includes(type)) setOpened(index);
+                      change({ ...(field.type && CLEARED_SETTINGS), type: type || undefined });
+                      const { settings } = fieldTypeOf({ type: type || undefined });
+                      // A field is of no use until these are filled in.
+                      if (settings.includes('options') || settings.includes('collection')) setOpened(index);
                     }}
                   />
                   {SWITCHES.map(([key, label]) => (

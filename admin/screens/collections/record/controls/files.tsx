@@ -13,8 +13,16 @@ import type { ControlProps } from './control.ts';
 import { Picker } from './picker.tsx';
 
 /** The files of an image or file field: uploaded, or chosen from the media. */
-export function Files({ label, field, value, error, onChange, isPrivate }: ControlProps): ReactNode {
-  const { many = true, type } = field;
+export function Files({
+  label,
+  field,
+  value,
+  error,
+  onChange,
+  isPrivate,
+  accept,
+}: ControlProps & { accept?: string }): ReactNode {
+  const { many = true } = field;
   const [isChoosing, setIsChoosing] = useState(false);
   const ids = idsOf(value);
   const add = (added: string[]): void => onChange(many ? [...new Set([...ids, ...added])] : added.slice(-1));
@@ -46,12 +54,7 @@ export function Files({ label, field, value, error, onChange, isPrivate }: Contr
         ))}
       </ul>
       <div className="row">
-        <FileButton
-          accept={type === 'image' ? 'image/*' : undefined}
-          multiple={many}
-          isBusy={uploading.isBusy}
-          onFiles={uploading.run}
-        >
+        <FileButton accept={accept} multiple={many} isBusy={uploading.isBusy} onFiles={uploading.run}>
           Upload
         </FileButton>
         <Button icon={Image} onClick={() => setIsChoosing(true)}>

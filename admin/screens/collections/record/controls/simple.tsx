@@ -4,23 +4,28 @@ import { CheckGroup } from '../../../../ui/check-group.tsx';
 import { Checkbox, SelectField, TextArea, TextField } from '../../../../ui/fields.tsx';
 import { textOf, type Control, type ControlProps } from './control.ts';
 
-/** An `<input>` of that type. `read` turns its text into the value, and `show` back. */
-export function input(
-  type: string,
-  read = (text: string): Json => text,
-  show = (text: string): string => text,
-): Control {
+interface InputOptions {
+  type: string;
+  step?: string;
+  autoComplete?: string;
+  hint?: string;
+  /** Turns the input's text into the field's value. */
+  parse?: (text: string) => Json;
+  /** Turns the field's value into the input's text. */
+  format?: (stored: string) => string;
+}
+
+/** A control that is a single `<input>`. */
+export function input({ parse = String, format = String, ...attributes }: InputOptions): Control {
   return function Input({ label, field, value, error, onChange }) {
     return (
       <TextField
-        {...{ label, error, type }}
+        autoComplete="off"
+        {...{ label, error, ...attributes }}
         required={field.required && !field.autoincrement}
-        step={type === 'number' ? 'any' : undefined}
         placeholder={field.autoincrement ? 'Counts up by itself' : undefined}
-        autoComplete={type === 'password' ? 'new-password' : 'off'}
-        hint={type === 'password' ? 'Leave it empty to keep the password that is set.' : undefined}
-        value={textOf(value) && show(textOf(value))}
-        onChange={(text) => onChange(text === '' ? undefined : read(text))}
+        value={textOf(value) && format(textOf(value))}
+        onChange={(text) => onChange(text === '' ? undefined : parse(text))}
       />
     );
   };

@@ -1,0 +1,42 @@
+import type { ComponentType } from 'react';
+import type { Field } from '../../../../data/collections/definition.ts';
+import type { Json } from '../../../../data/json.ts';
+import type { Control } from '../record/controls/control.ts';
+
+/** All that the admin knows about one type of field. Each module in `types/` exports one. */
+export interface AdminFieldType {
+  /** The type's name in the schema editor. */
+  label: string;
+  /** The settings that the schema editor offers for this type. */
+  settings: readonly ('options' | 'collection' | 'pattern' | 'default' | 'many' | 'autoincrement')[];
+
+  /** Edits the value in a record's form. */
+  Control: Control;
+  /** Whether the control can edit an array or an object. If not, such a value is edited as JSON. */
+  editsStructures?: (field: Field) => boolean;
+
+  /** Shows the whole value in a table. It is never given an empty one. */
+  Cell?: ComponentType<CellProps>;
+  /** Formats a single string or number in a table, for a type with no `Cell`. */
+  format?: (value: string | number) => string | number;
+
+  /** In a filter, `42` and `true` mean a number and a boolean, and not text. */
+  filtersByLiteral?: boolean;
+  /** Shown below the value in the filter dialog. */
+  filterHint?: string;
+
+  /** The control in the HTML that is offered for a public form: an element, or the attributes of an `<input>`. */
+  formControl?: 'select' | 'textarea' | { input: string };
+
+  /** The server never returns the value, and the browser never keeps it in an unsaved edit. */
+  isSecret?: boolean;
+  /** The value is the ids of uploaded files. */
+  holdsFiles?: boolean;
+  /** The field has no value, and stands for the records that have this record as their parent. */
+  hasChildren?: boolean;
+}
+
+export interface CellProps {
+  /** The value as a list, even if the field takes only one. */
+  values: Json[];
+}

@@ -1,0 +1,11 @@
+import { Lookup } from '../../record/controls/lookup.tsx';
+import { badges } from '../badges.tsx';
+import type { AdminFieldType } from '../field-type.ts';
+
+export const lookup: AdminFieldType = {
+  label: 'Lookup',
+  settings: ['collection', 'many'],
+  Control: Lookup,
+  editsStructures: () => true,
+  Cell: badges('accent'),
+};

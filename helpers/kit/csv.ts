@@ -1,3 +1,4 @@
+import { looksLikeFormula } from '../../data/pure/formula-guard.ts';
 import { splitAtSlots } from './slots.ts';
 
 /** Fills the slots of a rendered sheet, so that a cell stays one cell and never becomes a formula. */
@@ -10,7 +11,7 @@ export function finishCsv(text: string, values: readonly string[]): string {
     const pieces = splitAtSlots(betweenQuotes?.replaceAll('""', '"') ?? cell);
     const filled = pieces.map((piece) => (typeof piece === 'string' ? piece : values[piece])).join('');
     const opensWithValue = String(pieces[0]).trim() === '';
-    const safe = opensWithValue && looksLikeFormula(filled) ? `'${filled}` : filled;
+    const safe = opensWithValue && needsGuard(filled) ? `'${filled}` : filled;
     return betweenQuotes !== undefined || /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
   });
 }
@@ -22,6 +23,7 @@ function separatorOf(text: string): string {
   return [';', '\t'].reduce((best, other) => (countOf(other) > countOf(best) ? other : best), ',');
 }
 
-function looksLikeFormula(cell: string): boolean {
-  return /^(\s*[=+\-@]|[\t\r])/.test(cell) && !/^\s*-\d+(\.\d+)?$/.test(cell);
+/** A negative number is left alone, so that a spreadsheet still reads it as a number. */
+function needsGuard(cell: string): boolean {
+  return looksLikeFormula(cell) && !/^\s*-\d+(\.\d+)?$/.test(cell);
 }

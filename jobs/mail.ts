@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { addressListSchema } from '../data/text/email.ts';
 import { checkShape } from '../data/validation/check-shape.ts';
 import { AppError } from '../data/errors.ts';
 import type { Write } from '../data/store/contract.ts';
@@ -8,17 +9,9 @@ import { newRun } from './runs/new-runs.ts';
 /** A line break is what would add a header, so none gets as far as the mail library. */
 const oneLine = z.string().transform((text) => text.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ').trim());
 
-const MAILBOX = String.raw`[^\s@<>,;:"\p{Cc}]+@[^\s@<>,;:"\p{Cc}]+`;
-// A name never begins with a space, so that a list matches in one way only, and in linear time.
-const NAME = String.raw`"[^"\p{Cc}]*" *|(?! )[^@<>,;:"\p{Cc}]*`;
-const ADDRESS = ` *(${MAILBOX}|(${NAME})<${MAILBOX}>) *`;
-const address = z
-  .string()
-  .max(2000)
-  .regex(new RegExp(`^${ADDRESS}(,${ADDRESS})*$`, 'u'), 'Not a mail address, such as ann@example.com');
 const addresses = z.preprocess(
   (given) => (typeof given === 'string' ? [given].filter(Boolean) : (given ?? [])),
-  z.array(address).max(100),
+  z.array(addressListSchema).max(100),
 );
 
 const attachment = z
@@ -42,7 +35,7 @@ const messageSchema = z.object({
   cc: addresses.optional(),
   bcc: addresses.optional(),
   replyTo: addresses.optional(),
-  from: address.optional(),
+  from: addressListSchema.optional(),
   sendername: oneLine.optional(),
   subject: oneLine,
   html: z.string().optional(),

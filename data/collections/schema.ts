@@ -5,8 +5,6 @@ import { compileJsonSchema, type JsonSchemaCheck } from './fields/json-schema.ts
 import { fieldTypeOf, holdsFiles, isLookup, isSecret } from './fields/registry.ts';
 import { readerOf, type ValueReader } from './fields/values.ts';
 
-export { hasPassword };
-
 /** No two of the records that `among` matches hold the same value in `field`. */
 export interface Uniqueness {
   field: string;

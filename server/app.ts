@@ -1,9 +1,11 @@
-import express, { type Express, type RequestHandler } from 'express';
+import express, { Router, type Express, type RequestHandler } from 'express';
+import { createAuth } from './auth/router.ts';
 import { createCloud, createRootRoutes } from './cloud/router.ts';
-import { answerMiss, createHosting } from './hosting/router.ts';
-import { answerFailure } from './http/errors.ts';
+import { notFoundHandler, createHosting } from './hosting/router.ts';
+import { errorHandler } from './http/errors.ts';
 import type { ServerParts } from './parts.ts';
-import { createDataApi } from './rest/data-api.ts';
+import { createRealtime } from './realtime/router.ts';
+import { createRest } from './rest/router.ts';
 import { createTransfer } from './transfer/router.ts';
 
 /** Every URL of a site, in order of precedence. */
@@ -15,10 +17,17 @@ export function createApp(parts: ServerParts): Express {
     only(/^\/(cloud|mail)/, createCloud(parts)),
   );
   app.use(createHosting(parts), createRootRoutes(parts));
-  return app.use(answerMiss, answerFailure);
+  return app.use(notFoundHandler, errorHandler);
 }
 
 /** Passing through a router unanswered costs a tick of the event loop, so other URLs bypass it. */
 function only(urls: RegExp, router: RequestHandler): RequestHandler {
   return (request, response, next) => (urls.test(request.url) ? router(request, response, next) : next());
+}
+
+function createDataApi(parts: ServerParts): Router {
+  return Router({ caseSensitive: true })
+    .use('/rest', createRest(parts))
+    .use('/auth', createAuth(parts))
+    .use('/realtime', createRealtime(parts));
 }

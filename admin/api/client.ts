@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import type { FieldProblem } from '../../data/errors.ts';
-import type { AdminRoutes } from '../../server/admin-api/routes.ts';
+import type { AdminRoutes } from '../../server/admin-api/routes/index.ts';
 import { siteIdInUrl } from './place.ts';
 
 export type RouteName = keyof AdminRoutes;

@@ -8,7 +8,7 @@ import helmet from 'helmet';
 import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { allowCaching } from '../http/cache-control.ts';
-import { answerFailure } from '../http/errors.ts';
+import { errorHandler } from '../http/errors.ts';
 import { packagePath } from '../package-folder.ts';
 import { createDispatch } from './dispatch.ts';
 import type { AdminParts } from './route.ts';
@@ -24,7 +24,7 @@ export function createAdminApp(parts: AdminParts, identify: Identify): Express {
   app.use(() => {
     throw new AppError(404, 'There is only the admin here.');
   });
-  return app.use(answerFailure);
+  return app.use(errorHandler);
 }
 
 /** The editor writes its own style sheet, which the policy lets in by this nonce. */

@@ -13,7 +13,7 @@ import { contextOf } from '../http/request-context.ts';
 import { sendJson } from '../http/send-json.ts';
 import { sessionTokenOf } from './cookie.ts';
 import type { AdminParts, Route } from './route.ts';
-import { adminRoutes } from './routes.ts';
+import { adminRoutes } from './routes/index.ts';
 
 /** Answers `/admin/api/*`. No route runs before its caller, its origin and its input have been checked here. */
 export function createDispatch(parts: AdminParts, identify: Identify): RequestHandler {

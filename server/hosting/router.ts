@@ -41,7 +41,7 @@ async function redirectToFolder(request: Request, response: Response): Promise<b
 }
 
 /** The last handler, below `createHosting`: the site's page `404`, or 405 where only the method is wrong. */
-export const answerMiss: RequestHandler = async (request, response) => {
+export const notFoundHandler: RequestHandler = async (request, response) => {
   const { site, config, path } = contextOf(request);
   if (isApiPath(path)) throw notFound();
   const pages = await site.pages.currentSet();

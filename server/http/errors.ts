@@ -6,7 +6,7 @@ import { CACHE_CONTROL } from './cache-control.ts';
 import { noticePage } from './notice-page.ts';
 import { contextOf } from './request-context.ts';
 
-export const answerFailure: ErrorRequestHandler = (error, request, response, _next) => {
+export const errorHandler: ErrorRequestHandler = (error, request, response, _next) => {
   const { id, path, site } = contextOf(request);
   sendError(request, response, error, { id, path, log: site.log });
 };

@@ -1,7 +1,7 @@
 import supertest from 'supertest';
 import { beforeAll } from 'vitest';
 import { createUsers, type Role } from '../../data/auth/users.ts';
-import type { AdminRoutes } from '../../server/admin-api/routes.ts';
+import type { AdminRoutes } from '../../server/admin-api/routes/index.ts';
 import type { TestSite } from './server.ts';
 
 export type RouteName = keyof AdminRoutes;

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ROLES } from '../../../data/auth/users.ts';
-import { adminRoutes } from '../../../server/admin-api/routes.ts';
+import { adminRoutes } from '../../../server/admin-api/routes/index.ts';
 import { adminApi, signIn, type AdminApi, type RouteName } from '../../support/admin.ts';
 import { useSite } from '../../support/server.ts';
 import { building } from './roles/building.ts';

@@ -4,7 +4,7 @@ import express from 'express';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { EXPORT_FORMATS } from '../../../data/export/formats.ts';
 import { createUsers } from '../../../data/auth/users.ts';
-import { adminRoutes } from '../../../server/admin-api/routes.ts';
+import { adminRoutes } from '../../../server/admin-api/routes/index.ts';
 import { packagePath } from '../../../server/package-folder.ts';
 import { adminApi, cookieOf } from '../../support/admin.ts';
 import { newMember, password } from '../../support/members.ts';

@@ -1,0 +1,48 @@
+import { accountRoutes } from './account.ts';
+import { backupRoutes } from './backups.ts';
+import { collectionRoutes } from './collections.ts';
+import { domainRoutes } from './domains.ts';
+import { fileRoutes } from './files.ts';
+import { flagRoutes } from './flags.ts';
+import { historyRoutes } from './history.ts';
+import { hookRoutes } from './hooks.ts';
+import { keyValueRoutes } from './key-values.ts';
+import { keyRoutes } from './keys.ts';
+import { logRoutes } from './logs.ts';
+import { mediaRoutes } from './media.ts';
+import { memberRoutes } from './members.ts';
+import { outboxRoutes } from './outbox.ts';
+import { pageRoutes } from './pages.ts';
+import { recordRoutes } from './records.ts';
+import { runRoutes } from './runs.ts';
+import { settingsRoutes } from './settings.ts';
+import { siteRoutes } from './sites.ts';
+import { transferRoutes } from './transfer.ts';
+import { userRoutes } from './users.ts';
+
+/** Every route below /admin/api, by its method and path. */
+export const adminRoutes = {
+  ...accountRoutes,
+  ...userRoutes,
+  ...siteRoutes,
+  ...settingsRoutes,
+  ...pageRoutes,
+  ...hookRoutes,
+  ...collectionRoutes,
+  ...recordRoutes,
+  ...fileRoutes,
+  ...historyRoutes,
+  ...keyValueRoutes,
+  ...logRoutes,
+  ...runRoutes,
+  ...outboxRoutes,
+  ...mediaRoutes,
+  ...transferRoutes,
+  ...keyRoutes,
+  ...flagRoutes,
+  ...memberRoutes,
+  ...domainRoutes,
+  ...backupRoutes,
+};
+
+export type AdminRoutes = typeof adminRoutes;

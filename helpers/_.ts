@@ -32,7 +32,7 @@ function sizeOf(value: unknown): number {
   return typeof value === 'string' ? value.length : lengthOf(value) * BYTES_PER_MEMBER;
 }
 
-/** A function for lists takes a text for the list of its characters. */
+/** Lodash's list functions treat a string as a list of its characters. */
 function itemsIn(value: unknown, { takesText }: LodashSpec): number {
   return typeof value === 'string' && takesText ? 0 : lengthOf(value);
 }

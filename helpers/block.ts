@@ -3,7 +3,7 @@ import { Output, type Helper } from './kit/helper.ts';
 import { BlockText, PENDING } from './kit/values.ts';
 
 /**
- * Inside `#inherit`, `{{#block "title"}}Home{{/block}}` fills a block of the master. Anywhere else it shows
+ * Inside `#inherit`, `{{#block "title"}}Home{{/block}}` fills a block of the layout. Anywhere else it shows
  * that block, or its own body if no page has filled it.
  */
 export const block: Helper = ({ args: [name], self, use, options, pass, position }) => {
@@ -18,7 +18,7 @@ export const block: Helper = ({ args: [name], self, use, options, pass, position
     return filled.text === PENDING ? PENDING : new BlockText(filled.text, escaper.name, filled.madeFor);
   }
 
-  // In a master that inherits, this body either wraps the block of the page below, or is only its default.
+  // In a layout that itself inherits, this body either wraps the child page's block or is only its default.
   const override = filling.overrides.get(name);
   if (override) override.wasShown = false;
   // The layout may show this block in a URL, after values that are not known yet.
@@ -29,7 +29,7 @@ export const block: Helper = ({ args: [name], self, use, options, pass, position
   return '';
 };
 
-/** A single line between two tags is meant without its indent and its line break, as a title is. */
+/** Trims a block that is a single line, such as a title, of its indent and its line break. */
 function asOneLine(text: string): string {
   return text.indexOf('\n') === text.length - 1 ? text.trim() : text;
 }

@@ -1,7 +1,7 @@
 import { callBuiltIn } from './kit/built-in.ts';
 import { blockHelper } from './kit/helper.ts';
 
-/** `{{#each posts}}…{{else}}…{{/each}}` is Handlebars' own, held to the limits of time and size. */
+/** `{{#each posts}}…{{else}}…{{/each}}` is Handlebars' built-in helper, with the limits on time and size enforced. */
 export const each = blockHelper((call) => {
   const { args, options, pass } = call;
   if (args.length !== 1) throw new Error('#each takes exactly one argument.');

@@ -6,7 +6,7 @@ import { textOf } from './kit/values.ts';
 
 type Test = (left: unknown, right: unknown, render: Render) => boolean;
 
-/** JavaScript would ask an object to convert itself, and a record can have a field named `valueOf`. */
+/** Avoids JavaScript's own coercion, which calls `valueOf`: a record can have a field of that name. */
 const primitive = (value: unknown): number =>
   (typeof value === 'object' && value ? textOf(value) : value) as number;
 

@@ -63,7 +63,7 @@ const helpers: ReadonlyMap<string, Helper> = new Map(
 
 export const helperNames: readonly string[] = [...helpers.keys()];
 
-/** For an unknown name, one that fails when it is reached, as Handlebars' own would. */
+/** For an unknown name, returns a helper that throws when it is called, as Handlebars does. */
 export function helperNamed(name: string): Helper {
   const missing: Helper = () => {
     throw missingHelper(name);
@@ -75,7 +75,10 @@ export function missingHelper(name: string): Error {
   return new Error(`Missing helper: "${name}".${didYouMean(name, helperNames)}`);
 }
 
-/** Any other name with no argument is a field's: `{{#context}}` is the helper, and `{{context}}` is not. */
+/**
+ * Whether a name without arguments calls a helper or reads a field: `{{#context}}` is the helper, and `{{context}}` is
+ * a field.
+ */
 export function needsNoArguments(name: string, use: Use): boolean {
   return use === 'block' ? ['auth', 'context', 'default', 'markdown'].includes(name) : name === 'moment';
 }

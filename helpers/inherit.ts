@@ -5,14 +5,14 @@ import { BlockText, PENDING } from './kit/values.ts';
 
 /**
  * `{{#inherit "layout"}}{{#block "title"}}Home{{/block}}{{/inherit}}` renders the page `layout`, in which
- * `{{{title}}}` is that block. Text between the blocks is dropped. A master may inherit in its turn.
+ * `{{{title}}}` is that block. Text between the blocks is dropped. A layout may itself inherit.
  */
 export const inherit = blockHelper(({ args: [name], self, options, pass, position }) => {
   if (typeof name !== 'string' || name === '') throw new BadValue(name, '#inherit takes the name of a page');
   const layout = pass.template(name);
   const { scope, place } = pass;
 
-  // A fragment that a master includes may have a layout of its own, which has nothing to do with the page's.
+  // A fragment that a layout includes may have its own layout, which is unrelated to the page's.
   const overrides = place.isLayout ? place.blocks : new Map<string, Block>();
   const blocks = new Map(overrides);
   pass.within({ filling: { blocks, overrides } }, () => options.fn(self));

@@ -25,7 +25,10 @@ export const markdown: Helper = (call) => {
   return new Markup(converted.get(text) ?? asEscapedText(text, pass), htmlEscaper.name);
 };
 
-/** Such texts get a quarter of `renderedPageBytes` between them, so that a list of them does not fail the page. */
+/**
+ * Shows a text that is too costly to convert. Such texts share a quarter of `renderedPageBytes`, so that a list of them
+ * does not fail the page.
+ */
 function asEscapedText(text: string, pass: Pass): string {
   const { render } = pass;
   const shownBytes = render.once('markdown as text', () => new WeakMap<Pass, number>());
@@ -44,7 +47,7 @@ function asEscapedText(text: string, pass: Pass): string {
   return `<p>${htmlEscaper.escaped(text.slice(0, EXCERPT))}${text.length > EXCERPT ? '…' : ''}</p>`;
 }
 
-/** Without the indent of the page around it, which Markdown would take for code. */
+/** Renders the block's body without the page's indentation, which Markdown would treat as a code block. */
 function bodyOf({ self, options, pass }: Call): string | Pending {
   const text = pass.whole(() => pass.within({ escaper: htmlEscaper }, () => options.fn(self)));
   if (text === PENDING) return text;

@@ -56,7 +56,7 @@ function formatOf(value: unknown): string {
   return format;
 }
 
-/** Moment keeps each format and locale name that it is given for good, so a tag passes on only so many. */
+/** Moment caches every format and locale name forever, so each tag may add only a limited number of them. */
 function mayCache(name: string, known: Set<string>): boolean {
   if (known.size < MAX_CACHED_NAMES) known.add(name);
   return known.has(name);

@@ -7,7 +7,7 @@ import { textOf } from './kit/values.ts';
 
 /**
  * `{{replaceAll title " " "-"}}` replaces text, and `{{replaceAll phone "[^0-9]+" ""}}` a regular expression.
- * `regex=true` or `regex=false` says which is meant, where its looks would mislead.
+ * `regex=true` or `regex=false` says which is meant, where the guess would be wrong.
  */
 export const replaceAll: Helper = ({ args, hash: { regex }, pass: { render } }) => {
   const [text = '', sought = '', replacement = ''] = args.map(textOf);
@@ -44,7 +44,7 @@ function replaceMatches(text: string, pattern: RE2JS, replacement: string, rende
     return group > matcher.groupCount() ? `$${name}` : (matcher.group(group) ?? '');
   }
 
-  // Text and the names of references take turns.
+  // The parts alternate between literal text and the names of group references.
   const parts = replacement.split(/\$([$&1-9])/);
   let position = 0;
   while (matcher.find()) {

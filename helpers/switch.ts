@@ -11,7 +11,7 @@ export const switchOn = blockHelper(({ args: [value], self, options }) => {
   return options.fn(self, { data: { ...(options.data as object), switch: choice } });
 });
 
-/** Of the nearest `#switch` around the call. */
+/** Returns the state of the nearest enclosing `#switch`. */
 export function choiceAround({ options }: Call): Choice | undefined {
   return (options.data as { switch?: Choice }).switch;
 }

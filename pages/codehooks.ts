@@ -7,7 +7,9 @@ import { scriptOf, type Page } from './page.ts';
 
 /** What pages need of the hook process. */
 export interface Codehooks {
-  /** A change here is new code, whose triggers may change what a page reads. */
+  /**
+   * The table of the hooks' code. A change to it invalidates all pages, since triggers may change what a page reads.
+   */
   readonly table: Table;
   /** Fails with a `SourceError` for a script that does not compile or, given a `config` to try, does not load. */
   checkScript(script: CodehookScript, config?: SiteConfig): Promise<void>;
@@ -15,7 +17,7 @@ export interface Codehooks {
   runCodehook(script: CodehookScript, request: CodehookRequest): Promise<CodehookReply>;
 }
 
-/** Runs a JavaScript page for a request. `sent` is what the script was told of it. */
+/** Runs a JavaScript page for a request. `sent` is the request as the script received it. */
 export async function runScript(
   page: Page,
   request: PageRequest,
@@ -25,7 +27,7 @@ export async function runScript(
   return { sent, reply: checkReply(await codehooks.runCodehook(scriptOf(page), sent), page.path) };
 }
 
-/** The keys and strings of a request that could name an operator, as one text. It is far cheaper than its JSON. */
+/** Joins the keys and strings of a request that could name a query operator. This is far smaller than its JSON. */
 export function operatorTextOf(sent: CodehookRequest): string {
   const texts: string[] = [];
   function visit(node: unknown): void {

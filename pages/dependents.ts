@@ -3,14 +3,14 @@ import { parseTemplate } from './compile/parse.ts';
 import { lineInFile } from './compile/template.ts';
 import type { PageSet } from './page-set.ts';
 
-/** A tag, in the page `name`, that leads to another page. */
+/** A tag in the page `name` that refers to another page. */
 export interface Dependent {
   name: string;
   line: number;
   how: 'include' | 'inherit' | 'codehook';
 }
 
-/** The tags that name a page outright. One that works the name out while it renders is not seen. */
+/** Finds the tags that refer to a page by a literal name. A name that is computed while rendering is not found. */
 export function dependentsOf(name: string, pages: PageSet): Dependent[] {
   const target = pages.find(name);
   if (!target) return [];

@@ -5,17 +5,17 @@ import { SourceError } from '../data/errors.ts';
 export interface Setting {
   key: string;
   value: unknown;
-  /** As it was written, so that `name: 007` keeps its zeros. Empty for a list, a map or nothing. */
+  /** The value's source text, so that `name: 007` keeps its zeros. Empty for a list, a map or null. */
   text: string;
   line: number;
 }
 
-// A start that finds no file changed has no use for the parser.
+// The YAML parser is loaded on first use, since a start with no changed files does not need it.
 const require = createRequire(import.meta.url);
 
 export function splitFrontMatter(path: string, text: string): { frontMatter: string; source: string } {
   if (!/^---[ \t]*\r?\n/.test(text)) {
-    // Taken for text, it would leave the page private with no word of why.
+    // If this were treated as content, the page would silently stay private.
     if (/^\s*---\s+(name|type|public) *:/.test(text)) {
       throw new SourceError(
         path,
@@ -34,7 +34,7 @@ export function splitFrontMatter(path: string, text: string): { frontMatter: str
 export function readFrontMatter(path: string, frontMatter: string): Setting[] {
   if (frontMatter === '') return [];
   const { isMap, isScalar, parseDocument } = require('yaml') as typeof Yaml;
-  // The opening fence is YAML's own, and keeps the lines counting as the file's do.
+  // The opening `---` is valid YAML, and keeping it makes the parser's line numbers match the file's.
   const text = frontMatter.slice(0, frontMatter.lastIndexOf('---')).trimEnd();
   const lineAt = (offset: number): number => text.slice(0, offset).split('\n').length;
   const { contents, errors } = parseDocument(text, { prettyErrors: false });

@@ -7,7 +7,7 @@ import type { PageContent } from './page.ts';
 const SETTINGS = ['name', 'type', 'public'];
 const SHORT_TYPES = new Map([['javascript', 'text/javascript']]);
 
-/** Reads `pages/blog/post.hbs`. What its front matter leaves unsaid follows from its path. */
+/** Parses a file such as `pages/blog/post.hbs`. Settings that its front matter omits are derived from its path. */
 export function parsePageFile(path: string, text: string): PageContent {
   const { frontMatter, source } = splitFrontMatter(path, text);
   const page = { ...defaultsFor(path), path, source, frontMatter };
@@ -15,7 +15,7 @@ export function parsePageFile(path: string, text: string): PageContent {
   return page;
 }
 
-/** Gives the file back byte for byte, unless the page's name, type or visibility has changed since. */
+/** Reproduces the page's file byte for byte, unless its name, type or visibility has changed since it was parsed. */
 export function formatPageFile(page: PageContent): string {
   const asItWas = page.frontMatter + page.source;
   if (describes(asItWas, page)) return asItWas;

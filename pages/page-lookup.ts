@@ -2,7 +2,7 @@ import { didYouMean } from '../data/text/suggest.ts';
 import type { PageSet } from './page-set.ts';
 import type { Page } from './page.ts';
 
-/** The page that `include` or `#inherit` names, or an error for its author. */
+/** Finds the page that `include` or `#inherit` names, or throws an error for the template's author. */
 export function templateNamed(name: string, pages: PageSet): Page {
   const page = pages.find(name);
   if (!page) throw noSuchPage(name, pages);
@@ -10,7 +10,7 @@ export function templateNamed(name: string, pages: PageSet): Page {
   return page;
 }
 
-/** The page that `#codehook` names, or an error for its author. */
+/** Finds the page that `#codehook` names, or throws an error for the template's author. */
 export function scriptNamed(name: string, pages: PageSet): Page {
   const page = pages.findScript(name);
   if (page) return page;

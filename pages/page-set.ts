@@ -2,21 +2,21 @@ import { isJavaScript } from '../helpers/kit/escapers.ts';
 import { addressOf, type Outline, type Page, type PageContent } from './page.ts';
 import { createRoutes, type Routes } from './routes.ts';
 
-/** A `route` is a script that answers requests by itself; a `codehook` runs only for the pages that name it. */
+/** A `route` is a script that handles requests by itself. A `codehook` runs only for the pages that name it. */
 export type Role = 'template' | 'codehook' | 'route';
 
-/** A site's pages at one moment, and what follows from them together. */
+/** An immutable snapshot of a site's pages, with the routes and roles derived from them. */
 export interface PageSet {
   readonly byName: ReadonlyMap<string, Page>;
   readonly publicRoutes: Routes<Page>;
-  /** Private pages too. */
+  /** The routes of both public and private pages. */
   readonly allRoutes: Routes<Page>;
-  /** As a template names it, with or without a slash in front. */
+  /** Finds a page by the name that a template uses, with or without a leading slash. */
   find(name: string): Page | undefined;
   /** `code="guard"` finds `guard.js` too. */
   findScript(name: string): Page | undefined;
   roleOf(page: Page): Role;
-  /** `outline` together with that of every page that it leads to. */
+  /** Merges `outline` with those of all the pages that it includes or inherits, transitively. */
   includesOf(outline: Outline): Outline;
 }
 
@@ -39,7 +39,7 @@ export function createPageSet(pages: readonly Page[]): PageSet {
   const closures = new WeakMap<Outline, Outline>();
 
   function includesOf(outline: Outline): Outline {
-    // A set's loop visits what is added to it meanwhile, and nothing twice.
+    // Iterating over a Set also visits the items added meanwhile, so this is a breadth-first search.
     const outlines = new Set([outline]);
     for (const { pages: names } of outlines) {
       for (const name of names) outlines.add(find(name)?.outline ?? outline);
@@ -64,7 +64,7 @@ export function createPageSet(pages: readonly Page[]): PageSet {
 const HANDLER =
   /\bfunction\s+on(GET|POST|PUT|PATCH|DELETE)\b|(?<![.\w$])on(GET|POST|PUT|PATCH|DELETE)\s*=(?!=)/;
 
-/** A script that declares a handler is kept from visitors even while no page names it. */
+/** A page's role, ignoring other pages. A script that declares a handler is never served, even if no page names it. */
 export function ownRoleOf({ type, source }: PageContent): Role {
   if (/^\s*\/\/ *#!\/javascript\b/.test(source)) return 'route';
   return isJavaScript(type) && HANDLER.test(source) ? 'codehook' : 'template';

@@ -11,11 +11,11 @@ export interface PageStore {
   readonly table: Table;
   current: () => Promise<PageSet>;
   nextRevision: () => string;
-  /** The page and its revision. */
+  /** The writes that store the page and add its revision to the history. */
   saving(page: Page, author: string): Write[];
-  /** Its revisions stay. */
+  /** The write that removes the page. Its revisions are kept. */
   removing(name: string): Write;
-  /** The newest first. */
+  /** Lists a page's revisions, newest first. */
   revisions: (name: string) => Promise<Revision[]>;
   close(): void;
 }
@@ -29,7 +29,7 @@ export function createPageStore(store: Store, siteId: string): PageStore {
   let byRevision = new Map<string, Page>();
 
   const set = cacheUntilChanged(store, [pages.table], async () => {
-    // A revision stays the same object, by which its compiled template is found.
+    // An unchanged page keeps its object identity, which is the key of the template cache.
     const loaded = (await pages.list()).map(({ _id, ...page }) => byRevision.get(page.revision) ?? page);
     byRevision = new Map(loaded.map((page) => [page.revision, page]));
     return createPageSet(loaded);

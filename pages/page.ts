@@ -8,21 +8,21 @@ export interface PageContent {
   type: string;
   public: boolean;
   source: string;
-  /** As it stood in the file, with its fences and comments, so that a pull gives back the same bytes. */
+  /** The front matter verbatim, with its fences and comments, so that a pull reproduces the same bytes. */
   frontMatter: string;
 }
 
-/** What a template, or a part of one, names outright. */
+/** The literal names in a template, or in a part of one. They are known without rendering it. */
 export interface Outline {
-  /** Of its `#context`s. */
+  /** The keys that its `#context` blocks define. */
   keys: string[];
-  /** That it includes or inherits. */
+  /** The pages that it includes or inherits. */
   pages: string[];
   codehooks: string[];
 }
 
 export interface Page extends PageContent {
-  /** The id of the revision that this is. */
+  /** The id of the page's current revision. */
   revision: string;
   outline: Outline;
 }
@@ -44,7 +44,7 @@ export function scriptOf(page: PageContent): CodehookScript {
   return { file: page.path, source: page.source, firstLine: firstLineOf(page) };
 }
 
-/** `/about/` and `about` are one address, however their letters are composed. */
+/** Normalizes a page's name, so that outer slashes and Unicode composition make no difference. */
 export function addressOf(name: string): string {
   return name.replace(/^\/|\/$/g, '').normalize();
 }

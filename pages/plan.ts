@@ -12,14 +12,14 @@ import { routeKeyOf } from './routes.ts';
 
 export interface PageChanges {
   save: readonly PageContent[];
-  /** By name. A page that moves to another file is both removed and saved. */
+  /** The names of the pages to remove. A page that moves to another file is both removed and saved. */
   remove: readonly string[];
 }
 
 export interface PlanOptions {
   author: string;
   limits: Limits;
-  /** As the same edit will leave it, if that changes it. */
+  /** The site's new settings, if the same edit changes them. */
   config?: SiteConfig;
 }
 
@@ -29,7 +29,7 @@ export interface PlanParts {
   data: SiteData;
 }
 
-/** Gives the writes that make the changes, or fails with a `SourceError`. */
+/** Returns the writes that apply the changes, or throws a `SourceError`. */
 export async function planPages(
   changes: PageChanges,
   { author, limits, config }: PlanOptions,
@@ -51,7 +51,10 @@ export async function planPages(
   ];
 }
 
-/** The site's pages as the changes would leave them, or a `SourceError`. With no `config`, no script is run. */
+/**
+ * Validates the changes and returns the resulting pages, or throws a `SourceError`. Without `config`, scripts are
+ * compiled but not run.
+ */
 export async function checkedResult(
   before: PageSet,
   { save, remove }: PageChanges,
@@ -70,7 +73,8 @@ export async function checkedResult(
     const current = before.byName.get(content.name);
     if (current && isSame(current, content)) return current;
     const page = { ...content, revision: pages.nextRevision(), outline: emptyOutline() };
-    // Whether a script is a template depends on the other pages, so its mistakes count only later.
+    // Whether a JavaScript page is a template depends on the other pages, so compile errors are held until that is
+    // known.
     try {
       page.outline = outlineOf(content);
     } catch (sourceError) {

@@ -5,7 +5,7 @@ import type { PageSet } from './page-set.ts';
 import type { Page } from './page.ts';
 import { syntheticRequest } from './render/synthetic-request.ts';
 
-/** Renders any page, a private one too, with no request. `type` is a MIME type with no parameters. */
+/** Renders a page by name, even a private one, outside any request. `type` is a MIME type with no parameters. */
 export async function renderNamed(
   name: string,
   variables: Record<string, unknown>,

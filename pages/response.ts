@@ -2,26 +2,26 @@ import { STATUS_CODES, validateHeaderName, validateHeaderValue } from 'node:http
 import { AppError, messageOf } from '../data/errors.ts';
 import type { CodehookReply } from '../hooks/protocol/messages.ts';
 
-/** What a page says to a request. */
+/** The HTTP response that a page produces. */
 export interface PageResponse {
   status: number;
-  /** A whole Content-Type. */
+  /** The Content-Type header, including its charset. */
   type: string;
-  /** From codehooks, by lower-case name. */
+  /** The headers that codehooks set, by lower-case name. */
   headers: Map<string, string[]>;
   body: string;
 }
 
-/** These describe the connection and the bytes on it, which are the server's business. */
+/** The server controls the connection and the framing of the body, so a codehook may not set these headers. */
 const NOT_FOR_HOOKS = ['connection', 'content-encoding', 'content-length', 'trailer', 'transfer-encoding'];
 
-/** A rendered page, with what the replies of its codehooks add to it. */
+/** The response for a rendered page, with the status and headers that its codehooks set. */
 export function pageResponse(type: string, body: string, replies: readonly CodehookReply[]): PageResponse {
   const status = replies.findLast((reply) => reply.status !== undefined)?.status ?? 200;
   return { status, type: `${type}; charset=utf-8`, headers: headersOf(replies), body };
 }
 
-/** A reply that is the whole answer: a route's, a redirect or a refusal. */
+/** The response for a reply that replaces the page: a route's reply, a redirect or an error. */
 export function replyResponse(reply: CodehookReply): PageResponse {
   const { status = 200, text, json, message, redirect } = reply;
   if (redirect !== undefined) {
@@ -35,7 +35,7 @@ export function replyResponse(reply: CodehookReply): PageResponse {
   ]);
 }
 
-/** Refuses a reply that HTTP could not carry. */
+/** Rejects a reply whose status or headers are not valid HTTP. */
 export function checkReply(reply: CodehookReply, file: string): CodehookReply {
   const { status = 200, headers = {} } = reply;
   try {
@@ -51,7 +51,7 @@ export function checkReply(reply: CodehookReply, file: string): CodehookReply {
   }
 }
 
-/** All that a visitor learns of a mistake in a page. `detail` goes to the log. */
+/** The generic 500 that a visitor gets for an error in a page. `detail` goes only to the log. */
 export function templateError(detail: string, cause?: unknown): AppError {
   return new AppError(500, "This page has an error. The site's log has its cause.", { detail, cause });
 }

@@ -15,7 +15,7 @@ interface Segment {
   after: string;
 }
 
-/** Exact names come first. Of two patterns, the one that says more at the first place where they differ wins. */
+/** Exact names win over patterns. Of two patterns, the more specific at the first segment where they differ wins. */
 export function createRoutes<P extends PageContent>(pages: readonly P[]): Routes<P> {
   const exact = new Map<string, P>();
   const patterns: { page: P; pattern: Segment[] }[] = [];
@@ -40,7 +40,7 @@ export function createRoutes<P extends PageContent>(pages: readonly P[]): Routes
   };
 }
 
-/** Equal for two names that would answer the same URLs. */
+/** Returns the same key for two page names that would match the same URLs. */
 export function routeKeyOf(name: string): string {
   const segments = patternOf(name)?.map(
     ({ before, parameter, after }) => before + (parameter ? '\0' : '') + after,

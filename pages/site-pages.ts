@@ -18,12 +18,12 @@ import { createThreadPool } from './render/threads/pool.ts';
 
 /** One site's pages: stored, rendered and cached. */
 export interface SitePages {
-  /** By name. */
+  /** The current pages, by name. */
   current(): Promise<ReadonlyMap<string, Page>>;
   currentSet(): Promise<PageSet>;
-  /** Gives the writes that make these changes, each save a revision, or fails with a `SourceError`. */
+  /** Returns the writes that apply these changes, with a revision for each saved page, or throws a `SourceError`. */
   plan(changes: PageChanges, options: PlanOptions): Promise<Write[]>;
-  /** The newest first, of a page that has been removed too. */
+  /** Lists a page's revisions, newest first, even if the page has been removed. */
   revisions(name: string): Promise<Revision[]>;
   /** Renders a draft as if it were saved. Nothing is stored or cached, but its codehooks do run. */
   preview(draft: Draft, previewRequest?: PreviewRequest): Promise<Preview>;
@@ -31,7 +31,7 @@ export interface SitePages {
   /** The escaping warnings of the saved pages that have these file paths. */
   warningsFor(paths: readonly string[]): Promise<Problem[]>;
   dependentsOf(name: string): Promise<Dependent[]>;
-  /** For a mail. `variables` are plain data. */
+  /** Renders a page outside any request, as for a mail. `variables` must be plain data. */
   renderNamed(name: string, variables: Record<string, unknown>): Promise<{ type: string; body: string }>;
   readonly helperNames: readonly string[];
   readonly render: Renderer;
@@ -43,7 +43,7 @@ interface Options {
   store: Store;
   data: SiteData;
   log: Logger;
-  /** A change here that bears the site's id is a change of its settings. */
+  /** The table of sites. A change to this site's row invalidates all of its cached pages. */
   configTable: Table;
   codehooks: Codehooks;
 }

@@ -1,7 +1,7 @@
 import express, { Router, type Express, type RequestHandler } from 'express';
 import { createAuth } from './auth/router.ts';
 import { createCloud, createRootRoutes } from './cloud/router.ts';
-import { notFoundHandler, createHosting } from './hosting/router.ts';
+import { createHosting, notFoundHandler } from './hosting/router.ts';
 import { errorHandler } from './http/errors.ts';
 import type { ServerParts } from './parts.ts';
 import { createRealtime } from './realtime/router.ts';
@@ -20,7 +20,7 @@ export function createApp(parts: ServerParts): Express {
   return app.use(notFoundHandler, errorHandler);
 }
 
-/** Passing through a router unanswered costs a tick of the event loop, so other URLs bypass it. */
+/** Passing through a router without a match costs a tick of the event loop, so other URLs bypass it. */
 function only(urls: RegExp, router: RequestHandler): RequestHandler {
   return (request, response, next) => (urls.test(request.url) ? router(request, response, next) : next());
 }

@@ -21,10 +21,10 @@ interface Failure {
   list?: FieldProblem[];
 }
 
-/** These lead into the admin. They must work with no session, and at the address of a site that is not there. */
+/** The sign-in routes. They must work without a session, and at the URL of a site that does not exist. */
 const ENTRANCE: readonly RouteName[] = ['GET /session', 'POST /session', 'POST /setup', 'GET /sites'];
 
-/** It stays on the screen after the new sign-in, where "Sign in first" would be untrue. */
+/** This message is still on the screen after the user signs in again, so it must not say "Sign in first". */
 const SESSION_ENDED = 'This was not done, because your session had ended.';
 
 export class ApiError extends Error {
@@ -48,7 +48,7 @@ export async function call<R extends RouteName>(
   return (await send(route, ...rest)).json() as Promise<Output<R>>;
 }
 
-/** As `call`, for an answer that is not one JSON value. */
+/** Like `call`, for a response that is not a single JSON value. */
 export async function send<R extends RouteName>(
   route: R,
   ...[input, { signal, file } = {}]: Arguments<R, CallOptions>

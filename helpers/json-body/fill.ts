@@ -3,7 +3,10 @@ import type { Json, JsonObject } from '../../data/json.ts';
 import { JsonText, textOf } from '../kit/values.ts';
 import type { ObjectShape, Pieces, Shape } from './parse.ts';
 
-/** Puts the values into their slots. `trusted` gains the objects made here, and vouches for inserted ones. */
+/**
+ * Puts the values into their slots, and prevents operator injection: an inserted object may have `$` keys only if it is
+ * in `trusted`. The objects made here are added to `trusted`.
+ */
 export function fill(shape: ObjectShape, values: readonly unknown[], trusted: WeakSet<object>): JsonObject {
   const join = (pieces: Pieces): string =>
     pieces.map((piece) => (typeof piece === 'string' ? piece : textOf(values[piece]))).join('');
@@ -30,7 +33,7 @@ export function fill(shape: ObjectShape, values: readonly unknown[], trusted: We
     const repeated = members.some(({ key }) => key.length > 1) ? repeatedIn(keys) : undefined;
     for (const [index, { key: pieces }] of members.entries()) {
       const key = keys[index] as string;
-      // A value may name a field, but may neither be an operator nor push out a condition beside it.
+      // An inserted key may name a field, but may not be an operator or overwrite another condition.
       if (pieces.length > 1 && (isReserved(key) || repeated?.has(key))) rejectKey(key);
     }
     return trustedObject(members.map(({ value }, index) => [keys[index] as string, valueOf(value)]));
@@ -48,7 +51,7 @@ export function fill(shape: ObjectShape, values: readonly unknown[], trusted: We
   function trustedObject(members: [string, Json][]): JsonObject {
     const object: JsonObject = {};
     for (const [key, value] of members) {
-      // Only such a key needs vouching for, or could be the prototype.
+      // Only an object with a reserved key needs to be marked as trusted.
       if (isReserved(key)) trusted.add(object);
       if (key === '__proto__')
         Object.defineProperty(object, key, { value, enumerable: true, writable: true });
@@ -67,7 +70,7 @@ export function insertedBy(pieces: Pieces, values: readonly unknown[]): JsonText
   return value instanceof JsonText ? value : undefined;
 }
 
-/** Lets the `$` keys within `value` be inserted, but for those of which `isUntrusted` holds. */
+/** Allows the objects within `value` to be inserted with their `$` keys, unless `isUntrusted` is true of such a key. */
 export function trustOperators(
   value: unknown,
   trusted: WeakSet<object>,

@@ -5,7 +5,7 @@ import { splitAtSlots } from '../kit/slots.ts';
 /** The author's text and the numbers of slots, in order. */
 export type Pieces = readonly (string | number)[];
 
-/** The structure of a JSON body. It is settled before any value is looked at, so no value can change it. */
+/** The structure of a JSON body. It is parsed before any value is inserted, so no value can change it. */
 export type Shape =
   | { kind: 'constant'; value: JsonScalar }
   | { kind: 'quoted' | 'bare'; pieces: Pieces }
@@ -24,7 +24,7 @@ const LINE_MARK = /\0@(\d+);/g;
 const TOKEN = /"(?:[^"\\\n]|\\.)*"?|[{}[\]:,]|[^\s{}[\]:,"]+/g;
 const MAX_DEPTH = 200;
 
-/** Reads one JSON object with slots in it. It forgives trailing commas, and one `}` too many at the end. */
+/** Parses one JSON object with slots in it. It tolerates trailing commas, and one extra `}` at the end. */
 export function parseShape(marked: string, helper: string): ObjectShape {
   const text = marked.replace(LINE_MARK, '');
   const tokens = text.match(TOKEN) ?? [];
@@ -101,7 +101,7 @@ function scalarOf(token: string): JsonScalar | undefined {
   }
 }
 
-/** `offset` counts in the text without its marks. */
+/** Finds the line of `offset`, which is an offset into the text without its line marks. */
 function lineAt(marked: string, offset: number): number | undefined {
   let line: number | undefined;
   let remaining = offset;

@@ -6,7 +6,7 @@ import { parseShape, type ObjectShape } from './parse.ts';
 
 export interface JsonBody {
   shape: ObjectShape;
-  /** By slot. Only `{{{tojson x}}}` and `{{{rawjson x}}}` leave a `JsonText` here. */
+  /** The values, by slot number. Only `{{{tojson x}}}` and `{{{rawjson x}}}` leave a `JsonText` here. */
   values: readonly unknown[];
 }
 

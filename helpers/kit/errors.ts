@@ -1,7 +1,7 @@
 // A helper throws a plain Error when the template is at fault. The renderer adds the page and the line.
 import type { CodehookReply } from '../../hooks/protocol/messages.ts';
 
-/** A mistake that lies on another line than its tag. */
+/** An error on a different line from the tag that throws it. */
 export class ErrorOnLine extends Error {
   readonly line: number | undefined;
 
@@ -18,7 +18,7 @@ function excerptOf(value: unknown): string {
   return json.length > MAX_EXCERPT_LENGTH ? `${json.slice(0, MAX_EXCERPT_LENGTH)}…` : json;
 }
 
-/** An argument that cannot be used: the visitor's fault if the request sent it, and otherwise the author's. */
+/** An invalid argument. It becomes a 400 if the value came from the request, and otherwise a template error. */
 export class BadValue extends Error {
   readonly value: unknown;
 
@@ -28,7 +28,7 @@ export class BadValue extends Error {
   }
 }
 
-/** Thrown to end a render: this reply is the whole answer. */
+/** Thrown to end a render when a codehook's reply replaces the page. */
 export class EarlyReply extends Error {
   readonly reply: CodehookReply;
 

@@ -2,16 +2,16 @@ import { finishCsv } from './csv.ts';
 import { slotFor } from './slots.ts';
 import { textOf } from './values.ts';
 
-/** How values become text in one kind of page. */
+/** Escapes values for one content type. */
 export interface Escaper {
   readonly name: string;
-  /** Whether it writes character references, so that a tag's position in the markup may refine it. */
+  /** Whether the type is HTML or XML, where escaping also depends on a tag's position. */
   readonly isMarkup?: boolean;
   /** `{{x}}` */
   escaped(value: unknown): string;
   /** `{{{x}}}` */
   raw(value: unknown): string;
-  /** The last step, given all that was rendered. */
+  /** Post-processes the whole rendered text. */
   finish(text: string): string;
 }
 
@@ -61,7 +61,7 @@ export function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
-/** As CSS writes a character. */
+/** Returns the CSS escape sequence of a character. */
 export function hexEscape(character: string): string {
   return `\\${character.charCodeAt(0).toString(16)} `;
 }
@@ -83,7 +83,7 @@ const HTML_ENTITIES: Record<string, string> = {
   '=': '&#x3D;',
 };
 
-/** What Handlebars' `escapeExpression` gives, without its callback for each match. */
+/** Equivalent to Handlebars' `escapeExpression`, but faster, as it needs no callback for each match. */
 function escapeHtml(text: string): string {
   if (!/[&<>"'`=]/.test(text)) return text;
   const special = /[&<>"'`=]/g;
@@ -102,19 +102,19 @@ const HTML_CHARACTERS = new Map(
   Object.entries(HTML_ENTITIES).map(([character, entity]) => [entity, character]),
 );
 
-/** Undoes the escaping of an HTML page, and no more. */
+/** Reverses `escapeHtml`. Other character references are left as they are. */
 export function unescapeHtml(html: string): string {
   return html.replace(/&#?\w{2,4};/g, (entity) => HTML_CHARACTERS.get(entity) ?? entity);
 }
 
 export const htmlEscaper = escapingWith('html', escapeHtml);
 
-/** Safe between any kind of quotes, and inside a `<script>`. */
+/** Its output is safe in any JavaScript string literal, and inside a `<script>`. */
 export const scriptEscaper = escapingWith('script', (text) =>
   replaceEach(insideQuotes(text), /[<>&'`\u2028\u2029]|\$(?=\{|$)/g, unicodeEscape),
 );
 
-// XML has no way to write most control characters, and one of them would spoil a whole feed.
+// XML cannot represent most control characters, and one would invalidate a whole feed, so they are dropped.
 const xmlEscaper = escapingWith('xml', (text) =>
   replaceEach(text, /[&<>"']|[^\t\n\r -\ufffd]/g, (character) => XML_ENTITIES[character] ?? ''),
 );
@@ -127,7 +127,7 @@ const cssEscaper = escapingWith('css', (text) =>
 
 const textEscaper = escapingWith('text', (text) => text);
 
-/** Whether a cell needs quotes depends on all of it, so values wait in slots until the page is whole. */
+/** Quoting depends on the whole cell, so values are held in slots until the page has been rendered. */
 function createCsvEscaper(): Escaper {
   const values: string[] = [];
   return {

@@ -11,12 +11,12 @@ export interface Call {
   /** `this` in the template. */
   self: unknown;
   use: Use;
-  /** As Handlebars made them. Only a block has `fn` and `inverse`. */
+  /** Handlebars' own options. Only a block has `fn` and `inverse`. */
   options: HelperOptions;
   pass: Pass;
   /** Absent where the page's type is not escaped by position, and for an argument. */
   position: Position | undefined;
-  /** Outlives the render: the last value that this tag made, by `memoized`. */
+  /** This tag's one-entry cache, which lasts across renders. See `memoized`. */
   memo: Memo;
 }
 
@@ -25,7 +25,7 @@ export interface Memo {
   value?: unknown;
 }
 
-/** For what depends on `key` alone. */
+/** Caches the last result of `make`, which must depend on `key` alone. */
 export function memoized<T>(memo: Memo, key: string, make: () => T): T {
   if (memo.key !== key) Object.assign(memo, { value: make(), key });
   return memo.value as T;
@@ -34,10 +34,10 @@ export function memoized<T>(memo: Memo, key: string, make: () => T): T {
 /** In order: `{{x}}`, `{{{x}}}`, `{{#x}}…{{/x}}` and `(x)`. */
 export type Use = 'escaped' | 'raw' | 'block' | 'argument';
 
-/** Gives a value, which is printed as the page's type demands, or `Output`, or `PENDING`. */
+/** Returns a value, which is then escaped for the page's type, or an `Output`, or `PENDING`. */
 export type Helper = (call: Call) => unknown;
 
-/** What a part of a template rendered. Its values are printed already, so it joins the page as it is. */
+/** The rendered text of a part of a template. Its values are already escaped, so it is inserted unchanged. */
 export class Output {
   readonly text: string;
 
@@ -63,19 +63,19 @@ export function blockHelper(render: (call: Call) => string | symbol): Helper {
 
 /** Below this many characters or bytes, no call in linear time is slow enough to need interrupting. */
 const LARGE_INPUT = 50_000;
-/** Likewise for escaping, which is quicker than most. */
+/** The same threshold for escaping, which is quicker than most calls. */
 export const LONG_TEXT = 250_000;
 
 /** V8 cannot be interrupted while it lists the keys of this many items, or copies them. */
 const MANY_ITEMS = 50_000;
 
-/** Refuses a list that is too long to work on. An item takes far more memory than a character does. */
+/** Enforces the limit on a list's length. An item takes far more memory than a character does. */
 export function checkItems(count: number, { config: { limits }, needThread }: Render): void {
   if (count > limits.helperItems) throw limitError(500, 'A list', 'helperItems', limits);
   if (count > MANY_ITEMS) needThread();
 }
 
-/** Runs a call that cannot look at the clock itself, and whose time grows with `size`. */
+/** Runs a call whose time grows with `size` and that cannot check the deadline itself. A large one is interruptible. */
 export function runSized<T>(size: number, render: Render, work: () => T): T {
   return size < LARGE_INPUT ? work() : render.withinTime(work);
 }

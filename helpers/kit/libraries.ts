@@ -4,7 +4,7 @@ import type * as Marked from 'marked';
 import type * as Parse5 from 'parse5';
 import type SanitizeHtml from 'sanitize-html';
 
-// A helper cannot await an import, and a site that uses none of these should not wait for them at start.
+// These libraries are loaded on first use, to keep startup fast. Helpers are synchronous, so they need `require`.
 const require = createRequire(import.meta.url);
 
 export const loadLodash = (): LoDashStatic => require('lodash') as LoDashStatic;

@@ -1,19 +1,19 @@
 import { fieldAt, fieldReader, textOf } from './values.ts';
 
-/** How a lodash function is offered. One that is not listed here cannot be called. */
+/** How a page may call a lodash function. `lodashFunctions` is an allowlist: no other function can be called. */
 export interface LodashSpec {
   /** Keeps lodash from following a path into a prototype, or compiling a pattern. */
   prepare?: (args: unknown[]) => unknown[];
-  /** At least the bytes that a call would build, for those that can build far more than they are given. */
+  /** A lower bound on the result's bytes, for functions whose result can be far larger than their arguments. */
   sizeOf?: (args: unknown[]) => number;
-  /** At most how many items a call would build, for those that make more than the lists they are given have. */
+  /** An upper bound on the result's items, for functions that can return more items than they receive. */
   itemsOf?: (args: unknown[]) => number;
-  /** For those whose time grows faster than their size. */
+  /** An estimate of the work, for functions whose time grows faster than their input. */
   stepsOf?: (args: unknown[]) => number;
-  /** It does not take a text apart into a list, so the text may be of any length. */
+  /** The function does not split a string into a list, so the limit on items does not apply to strings. */
   takesText?: boolean;
   isRandom?: boolean;
-  /** Stands in for a function that reads inherited properties. */
+  /** Replaces a function that would read inherited properties. */
   replacement?: (...args: unknown[]) => unknown;
 }
 

@@ -5,16 +5,16 @@ import { runSized } from './helper.ts';
 import type { Render } from './rendering.ts';
 
 const MAX_PATTERN_LENGTH = 2000;
-/** Roughly what compiling costs, beside reading one character. */
+/** The approximate cost of compiling one instruction, relative to reading one character. */
 const STEPS_PER_INSTRUCTION = 100;
 const BETWEEN_SLASHES = /^\/(.+)\/([gimsu]*)$/s;
 
-/** Whether `text` holds a sign that only a regular expression would. A dot is too common to count. */
+/** Whether `text` has a regular expression's metacharacter. A dot is too common in plain text to count. */
 export function looksLikePattern(text: string): boolean {
   return text.length > 1 && (/[\\^$*+?()[\]{}|]/.test(text) || /^\/.+\/(g|i|gi|ig)$/s.test(text));
 }
 
-/** Compiles `a+` or `/a+/i` with RE2, which matches in linear time. Gives nothing for what RE2 refuses. */
+/** Compiles `a+` or `/a+/i` with RE2, which matches in linear time. Returns undefined if RE2 rejects the pattern. */
 export function compilePattern(text: string, render: Render): RE2JS | undefined {
   if (text.length > MAX_PATTERN_LENGTH) return undefined;
   return render.once(`pattern ${text}`, () => {

@@ -1,15 +1,15 @@
 import type { Escaper } from './escapers.ts';
 
-/** What escaping by position needs of the pass that is printing. */
+/** The state of the current pass that contextual escaping needs. */
 export interface Printing {
-  /** Gives the character references of the page's type. */
+  /** The escaper of the page's content type. */
   escaper: Escaper;
-  /** What the values of the current URL have begun it with, while that could still become a risky scheme. */
+  /** The start of the current URL, as long as further values could turn it into a dangerous scheme. */
   urlStart: string;
   isFromRequest(text: string): boolean;
 }
 
-/** Where a tag stands in an HTML or SVG page: in text, in a URL, in a string of a script, and so on. */
+/** The escaping context of a tag in an HTML or SVG page: text, a URL, a string in a script, and so on. */
 export interface Position {
   /** Text that was rendered for one position is right in any other of the same name. */
   readonly name: string;
@@ -26,5 +26,5 @@ export interface Position {
   positionsIn(page: object): Positions;
 }
 
-/** By the position of each tag in its template's list. */
+/** A template's positions, indexed like its list of tags. */
 export type Positions = readonly (Position | undefined)[];

@@ -10,9 +10,9 @@ import type { Scope } from './scope.ts';
 import type { Tasks } from './tasks.ts';
 import type { Pending } from './values.ts';
 
-// What a helper may ask of the renderer. Handlebars cannot wait, so a page is rendered in passes: each starts
-// the work that it lacks and leaves out what needs that work, and the first that lacks nothing is the answer.
-// A helper may so run several times in a request, and does all that has an effect through `tasks`.
+// The interface between helpers and the renderer. Handlebars is synchronous, so a page is rendered in passes. Each pass
+// starts the tasks whose results it lacks, and leaves out what depends on them. The first pass that lacks nothing is
+// the response. A helper may therefore run several times in one request, so all of its side effects go through `tasks`.
 
 export interface Credentials {
   name: string;
@@ -23,27 +23,27 @@ export interface PageRequest {
   id: string;
   method: string;
   path: string;
-  /** `/views` under /views, and otherwise empty. */
+  /** `/views` if the path begins with that prefix, and otherwise empty. */
   root: string;
   params: Record<string, string | string[]>;
   pathparams: Record<string, string>;
   address: string;
   credentials: Credentials | undefined;
   member: JsonObject | undefined;
-  /** For the triggers of its queries. */
+  /** Passed on to the triggers of the page's queries. */
   cause?: Actor['cause'];
-  /** What only a codehook sees, so it is read only for one. */
+  /** Reads the headers and the body. Only a codehook sees them, so they are read on demand. */
   details: () => Promise<{ headers: Record<string, string>; body: unknown }>;
 }
 
 /** What a pass sees of a request, which is plain data. */
 export type VisibleRequest = Omit<PageRequest, 'cause' | 'details'>;
 
-/** Where a render notes what its result depends on. */
+/** Records a render's dependencies for the page cache. */
 export interface Reads {
-  /** To be called before the table is read. */
+  /** Must be called before the table is read. */
   table(table: Table): void;
-  /** The result may differ with no write: it touched the visitor, a hook, the clock or chance. */
+  /** Marks the render as uncacheable: it used the visitor's identity, a hook, the current time or a random number. */
   volatile(): void;
 }
 
@@ -55,17 +55,17 @@ export interface Sources {
   readonly reads: Reads;
 }
 
-/** What lasts through all the passes of one request. */
+/** The state that all the passes of one request share. */
 export interface Render {
   readonly config: SiteConfig;
   readonly request: VisibleRequest;
   readonly reads: Pick<Reads, 'volatile'>;
   readonly tasks: Tasks;
-  /** Objects whose `$` keys are the author's own. */
+  /** Objects whose `$` keys come from the site's author, and so may be used as query operators. */
   readonly trusted: WeakSet<object>;
   /** Whether the page has looked at anything that the visitor sent. */
   hasReadRequest: boolean;
-  /** The same in every pass. */
+  /** The current time, which is the same in every pass. */
   now(): number;
   once<T>(key: string, make: () => T): T;
   checkTime: () => void;
@@ -75,7 +75,7 @@ export interface Render {
   withinTime: <T>(work: () => T) => T;
   /** Moves the render off the main thread, before work that would be slow and could not be interrupted. */
   needThread: () => void;
-  /** Like `withinTime`, but gives nothing, and lets the render go on, if `work` needs more than `allowedMs`. */
+  /** Like `withinTime`, but if `work` exceeds `allowedMs` it returns undefined, and the render continues. */
   tryWithin: <T>(allowedMs: number, work: () => T) => { value: T } | undefined;
   /** Digests of the texts that this site's renders have found too costly for Markdown. */
   readonly costlyTexts: { has(digest: string): boolean; add(digest: string): void };
@@ -87,19 +87,19 @@ export interface Block {
   wasShown: boolean;
 }
 
-/** What changes as a pass goes into a block or another page. */
+/** The state that changes when a pass enters a block or another page. */
 export interface Place {
   escaper: Escaper;
-  /** What the pages that inherit this one have filled. */
+  /** The blocks filled by the pages that inherit this one. */
   blocks: ReadonlyMap<string, Block>;
   isLayout: boolean;
-  /** Directly inside `#inherit`: where `#block` puts its text, and the blocks that outrank it. */
+  /** Set directly inside `#inherit`: where `#block` puts its text, and the child page's blocks that override it. */
   filling: { blocks: Map<string, Block>; overrides: ReadonlyMap<string, Block> } | undefined;
 }
 
 interface OtherPage {
   type: string;
-  /** Renders it as a part of this page, at that position. With none, every value is left to the printer. */
+  /** Renders it as a part of this page, at that position. Without a position, only the type's escaper applies. */
   run: (self: unknown, data: unknown, at: Position | undefined) => string;
   /** Renders it as a document of its own. */
   runAlone: (self: unknown, data: unknown) => string;
@@ -111,24 +111,24 @@ export interface Pass {
   readonly scope: Scope;
   readonly place: Place;
   readonly printing: Printing;
-  /** Of the page whose tag is running. */
+  /** The name of the page whose tag is running. */
   readonly pageName: string;
-  /** By script. Their statuses and headers go on the response. */
+  /** The codehooks' replies, by script name. Their statuses and headers are applied to the response. */
   readonly replies: Map<string, CodehookReply>;
   readonly logLines: string[];
-  /** A required query found nothing. The pass goes on, since an `#auth` below still guards that fact. */
+  /** A required query found nothing. The pass continues, because a later `#auth` must hide even that fact. */
   isNotFound: boolean;
   within<T>(change: Partial<Place>, render: () => T): T;
-  /** Gives `PENDING` if a part of the text had to be left out. */
+  /** Returns the rendered text, or `PENDING` if any part of it had to be left out. */
   whole(render: () => string): string | Pending;
-  /** A random result, which later passes draw again. */
+  /** Makes a random result once, and returns the same result in later passes. */
   draw(key: string, make: () => unknown): unknown;
-  /** These two fail when the site has no such page. */
+  /** `template` and `script` throw if the site has no such page. */
   template(name: string): OtherPage;
   script(name: string): { name: string };
 }
 
-/** Every value that the visitor chose and a page can read. */
+/** Lists every value that the visitor sent and that a page can read. */
 export function sentValues({ params, pathparams, credentials }: VisibleRequest): string[] {
   const sent = [...Object.values(params), ...Object.values(pathparams), credentials?.name, credentials?.pass];
   return sent.flatMap((value) => (Array.isArray(value) ? [...value, value.join(',')] : (value ?? [])));

@@ -2,7 +2,7 @@ import { hasField, PENDING } from './values.ts';
 
 interface Binding {
   value: unknown;
-  /** The `this` where it was defined. There, and only there, it wins over a field of the same name. */
+  /** The `this` where the name was defined. Only for that `this` does it shadow a field of the same name. */
   owner: unknown;
   onRead?: (() => void) | undefined;
   /** Left out when the root is listed, as by `{{{tojson this}}}`. */
@@ -19,9 +19,9 @@ export interface Scope {
   /** `{{this.name}}` and `{{../name}}`: only what belongs to `holder`. */
   readFrom(holder: unknown, name: string): unknown;
   hasPending(): boolean;
-  /** What `render` defines ends with it. */
+  /** Runs `render` in a nested scope. */
   enclose<T>(render: () => T): T;
-  /** Each round of a loop has names of its own. Those that hide no other outlive the loop. */
+  /** Gives each iteration its own scope. Names that shadow no outer name remain visible after the loop. */
   loop<T>(render: (round: (renderRound: () => string) => string) => T): T;
 }
 

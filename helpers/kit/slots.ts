@@ -1,5 +1,5 @@
-// A slot marks the place of a value in rendered text, while the value itself waits in a list. No template can
-// hold a NUL and no value is let into the text, so nobody can forge one.
+// A slot is a placeholder for a value in rendered text, like a parameter in a prepared statement. A template cannot
+// contain a NUL and values never enter the text, so a slot cannot be forged.
 
 const SLOT = /\0(\d+)\0/;
 
@@ -7,7 +7,7 @@ export function slotFor<T>(values: T[], value: T): string {
   return `\0${values.push(value) - 1}\0`;
 }
 
-/** The author's text, and between its pieces the numbers of the slots. */
+/** Splits rendered text into the template's own pieces and the slot numbers between them. */
 export function splitAtSlots(text: string): (string | number)[] {
   return text.split(SLOT).map((piece, index) => (index % 2 === 0 ? piece : Number(piece)));
 }

@@ -3,10 +3,12 @@ import { fieldReader, textOf, toFiniteNumber } from './values.ts';
 
 type SortKey = number | string | undefined;
 
-/** Roughly what sorting costs, beside reading one character. */
+/** The approximate cost of sorting one item, relative to reading one character. */
 const STEPS_PER_ITEM = 20;
 
-/** Stable in both directions. Numbers, and text that is one, come before other text; missing fields go last. */
+/**
+ * The sort is stable in both directions. Numbers and numeric strings come before other text; missing fields go last.
+ */
 export function sortingHelper(direction: 1 | -1): Helper {
   function compare(a: SortKey, b: SortKey): number {
     if (a === b) return 0;

@@ -3,7 +3,9 @@ import type { CodehookReply } from '../../hooks/protocol/messages.ts';
 import type { QueryEntry } from '../queries/entry.ts';
 import type { Pending } from './values.ts';
 
-/** All that a page can wait for. Questions and answers are plain data, so that a pass can run on any thread. */
+/**
+ * The asynchronous work that a page can wait for. Inputs and results are plain data, so a pass can run on any thread.
+ */
 interface TaskKinds {
   query: {
     input: { entry: QueryEntry; key: string; page: string };
@@ -23,15 +25,15 @@ export type ResultOf<K extends TaskKind> = TaskKinds[K]['result'];
 
 export interface Task<K extends TaskKind = TaskKind> {
   kind: K;
-  /** Tasks of one kind and id are done once a request. */
+  /** Tasks with the same kind and id run once per request. */
   id: string;
   input: InputOf<K>;
 }
 
-/** A task's failure is thrown where its answer is asked for. */
+/** A failed task throws its error where its result is requested. */
 export interface Tasks {
-  /** Runs beside the rest, so it must change nothing. */
+  /** Starts the task concurrently with the others, so it must have no side effects. */
   result<K extends TaskKind>(task: Task<K>): ResultOf<K> | Pending;
-  /** Starts once all above it in the page is settled, and holds back all below it. */
+  /** Starts the task once all earlier tasks have settled, and suspends the rest of the page until it has finished. */
   resultInOrder<K extends TaskKind>(task: Task<K>): ResultOf<K>;
 }

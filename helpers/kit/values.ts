@@ -2,13 +2,13 @@
 export const PENDING = Symbol('pending');
 export type Pending = typeof PENDING;
 
-/** An object with a member under this key prints as that member. No record or request can hold a symbol. */
+/** An object with a property under this key prints as that property. No record or request can contain a symbol. */
 export const PRINTS_AS = Symbol('prints as');
 
 /** Text that needs no escaping in one kind of page. To another helper it is a plain string. */
 export class Markup {
   readonly text: string;
-  /** The name of a printer. */
+  /** The name of the escaper under which the text is safe. */
   readonly safeIn: string | undefined;
 
   constructor(text: string, safeIn?: string) {
@@ -17,9 +17,9 @@ export class Markup {
   }
 }
 
-/** What a page has filled a block of its layout with. */
+/** The text with which a page has filled a block of its layout. */
 export class BlockText extends Markup {
-  /** The name of the position that its values were escaped for. With none, it is printed as it is anywhere. */
+  /** The name of the position that its values were escaped for. If undefined, it is printed unchanged anywhere. */
   readonly madeFor: string | undefined;
 
   constructor(text: string, safeIn: string, madeFor: string | undefined) {
@@ -28,7 +28,7 @@ export class BlockText extends Markup {
   }
 }
 
-/** What `tojson` and `rawjson` give. A `#context` takes the value itself, and never parses the text. */
+/** The result of `tojson` and `rawjson`. A `#context` uses the value itself, and never parses the text. */
 export class JsonText extends Markup {
   readonly value: unknown;
 
@@ -61,7 +61,7 @@ export function hasField(holder: unknown, name: string): holder is Record<string
   return holder !== null && holder !== undefined && Object.hasOwn(holder, name);
 }
 
-/** Own fields only, so that no page can reach a prototype. */
+/** Follows a path through own properties only, so that no page can reach a prototype. */
 export function fieldAt(holder: unknown, path: readonly string[], from = 0): unknown {
   let value = holder;
   for (let index = from; index < path.length && value !== PENDING; index++) {

@@ -13,7 +13,7 @@ const MARKS_PER_PARAGRAPH = 20_000;
 /** The parser copies a text at each level of nesting, and a link's address at each reference to it. */
 const COPIES = 16;
 
-/** Counts no further than just past `max`. */
+/** Counts the marks in a text, and stops as soon as the count exceeds `max`. */
 export function countMarks(text: string, max: number): number {
   const marks = new RegExp(MARK);
   let count = 0;
@@ -21,7 +21,7 @@ export function countMarks(text: string, max: number): number {
   return count;
 }
 
-/** Gives nothing for a text that is too long, too dense or too deeply nested. */
+/** Returns undefined for a text that is too long, too dense or too deeply nested. */
 export function convert(text: string, isTrusted: boolean, limits: Limits): string | undefined {
   const maxMarks = limits.markdownBytes / BYTES_PER_MARK;
   if (text.length > maxMarks && countMarks(text, maxMarks) > maxMarks) return undefined;

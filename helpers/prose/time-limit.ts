@@ -1,21 +1,21 @@
-// Some texts take a Markdown parser quadratic time, and no count tells them from ordinary ones. So each conversion
-// gets a time in proportion to its length, and a render gets a total for the time that slow texts make it lose.
+// Some texts take a Markdown parser quadratic time, and no simple count identifies them. So each conversion has a time
+// limit in proportion to its length, and each render has a limit on the total time lost to slow texts.
 
 import { createHash } from 'node:crypto';
 import { loadMarked, loadSanitizer } from '../kit/libraries.ts';
 import type { Render } from '../kit/rendering.ts';
 import { convert, countMarks } from './convert.ts';
 
-/** A text this short and plain is quick whatever it holds, and is spared the cost of a timer. */
+/** A text this short, with this few marks, is always quick, so it is converted without the overhead of a timer. */
 const SHORT_TEXT = 2000;
 const FEW_MARKS = 100;
 
-/** Ordinary text takes about half of the first. Every text is allowed the second, and `ALLOWED_MS`. */
+/** Ordinary text takes about half of the ordinary rate. Every text gets the allowed rate, plus `ALLOWED_MS`. */
 const ORDINARY_MS_PER_CHARACTER = 0.002;
 const ALLOWED_MS_PER_CHARACTER = 0.005;
 const ALLOWED_MS = 100;
 
-/** Gives the HTML of a text, or nothing if it is too costly. */
+/** Returns the HTML of a text, or undefined if it is too costly to convert. */
 export type Converter = (text: string, isTrusted: boolean) => string | undefined;
 
 export function createConverter(render: Render): Converter {
@@ -32,19 +32,19 @@ export function createConverter(render: Render): Converter {
       .update(text)
       .digest('base64');
     if (render.costlyTexts.has(key)) return undefined;
-    // Spare time lets an ordinary text through on cold code or a slow machine. Each slow text halves it.
+    // The extra time lets an ordinary text finish on cold code or a slow machine. Each slow text halves it.
     const spareMs = (maxLostMs() - lostMs) / 2;
     const allowedMs = Math.min(
       ALLOWED_MS + text.length * ALLOWED_MS_PER_CHARACTER + spareMs,
       limits.markdownMs,
     );
-    // No try may use up the render's own time, which would fail the page.
+    // An attempt must not use up the render's remaining time, which would fail the whole page.
     const attempt = (ms: number): { value: string | undefined } | undefined =>
       render.tryWithin(Math.min(ms, render.remainingMs() / 3), () => convert(text, isTrusted, limits));
     const usedBefore = cpuMs();
     const startedAt = performance.now();
     let result = attempt(allowedMs);
-    // On a busy machine the time may have gone to other programs, which is no fault of the text.
+    // On a busy machine the time may have gone to other processes, so the text gets a second, longer attempt.
     const share = (cpuMs() - usedBefore) / (performance.now() - startedAt);
     if (!result && share < 0.5) result = attempt(allowedMs / share);
     if (result?.value === undefined) render.costlyTexts.add(key);
@@ -54,7 +54,7 @@ export function createConverter(render: Render): Converter {
   return (text, isTrusted) => {
     if (Buffer.byteLength(text) > limits.markdownBytes) return undefined;
     const isQuick = text.length <= SHORT_TEXT && countMarks(text, FEW_MARKS) <= FEW_MARKS;
-    // The other half of `renderMs` is left for the rest of the page, so that it is answered.
+    // Half of `renderMs` is reserved for the rest of the page, so that the page can still be served.
     if (spentMs > limits.renderMs / 2 || (!isQuick && lostMs >= maxLostMs())) return undefined;
     // A module that was interrupted while it loaded would stay broken.
     if (spentMs === 0) [loadMarked, loadSanitizer].forEach((load) => load());

@@ -14,12 +14,12 @@ export interface QueryEntry {
   query: Json;
   hints: Json;
   form: (typeof FORMS)[number];
-  /** The field that a `map` goes by. */
+  /** The field whose values are the keys of a `map`. */
   key: string;
   isRequired: boolean;
 }
 
-/** Only its author makes an entry a query: inserted data that has a field `collection` is still data. */
+/** Only the template's own text can make an entry a query. Inserted data with a `collection` field is still data. */
 export function isQuery(shape: Shape): shape is ObjectShape {
   return (
     shape.kind === 'object' && shape.members.some(({ key }) => key.length === 1 && key[0] === 'collection')
@@ -32,7 +32,8 @@ export function readEntry(name: string, entry: JsonObject): QueryEntry {
   }
 
   const { collection, query, hints, hint, as = 'list', required, ...others } = entry;
-  // Pages from elsewhere carry keys that mean nothing here, but a misspelt "query" would show every record.
+  // Unknown keys are allowed, since pages from other platforms have them. But a misspelt "query" would show every
+  // record.
   for (const other of Object.keys(others)) {
     const suggestion = didYouMean(other, ['query', 'hints', 'required']);
     if (suggestion) fail(`has the unknown key "${other}".${suggestion}`);

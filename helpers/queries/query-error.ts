@@ -14,7 +14,10 @@ interface FailedQuery {
   values: readonly unknown[];
 }
 
-/** Words a query's failure for whoever caused it: a 400 for the visitor, or a mistake of the author's. */
+/**
+ * Attributes a query's error to whoever caused it: it becomes a 400 for the visitor, or a template error for the
+ * author.
+ */
 export function queryError(error: unknown, failed: FailedQuery, render: Render): unknown {
   if (!(error instanceof AppError) || error.status >= 500) return error;
   const { name, entry } = failed;
@@ -34,7 +37,7 @@ export function queryError(error: unknown, failed: FailedQuery, render: Render):
   return new AppError(400, `This page cannot use a value in the request: ${cause}`, { detail });
 }
 
-/** They are if the query is sound with harmless values in their place. */
+/** The visitor's values are at fault if the query is valid with harmless placeholders instead. */
 function valuesAreAtFault({ name, entry, shape, values }: FailedQuery, render: Render): boolean {
   const isValid = ({ query, hints }: QueryEntry): boolean => {
     try {
@@ -44,7 +47,7 @@ function valuesAreAtFault({ name, entry, shape, values }: FailedQuery, render: R
       return false;
     }
   };
-  // One that reads well was refused for a field that it names, such as a password.
+  // A query that parses was rejected because of a field that it names, such as a password.
   if (isValid(entry)) return namesFieldByValue(shape);
   const members = shape.members.map(({ key, value }) => {
     const [word] = key;
@@ -89,7 +92,9 @@ function namesFieldByValue(shape: Shape): boolean {
   );
 }
 
-/** A message may quote the page's own text or a record's. From the first such quote on, it is cut. */
+/**
+ * Truncates a message at the first quotation that the visitor did not send, as it may be from the template or a record.
+ */
 function withoutSource(message: string, sent: string[]): string {
   const harmless = new Set(['', ...sent].map((value) => JSON.stringify(value)));
   const quote = [...message.matchAll(/"(?:[^"\\]|\\.)*"/g)].find(([found]) => !harmless.has(found));

@@ -5,22 +5,22 @@ import type { PageResponse } from '../response.ts';
 
 export type Encoding = 'br' | 'gzip' | 'identity';
 
-/** A page or a small file as bytes, which any visitor may be sent. */
+/** A rendered page or a small static file, which may be sent to any visitor. */
 export interface CachedPage {
   readonly type: string;
   readonly body: Buffer;
   readonly etag: string;
-  /** Only a file has one. */
+  /** Only a static file has this. */
   readonly lastModified?: string;
-  /** Each is made when it is first asked for. Undefined for what compression would not shrink. */
+  /** The compressed bodies, each made on first use. Undefined for a type that does not compress. */
   readonly encoded: Partial<Record<Encoding, Buffer | Promise<Buffer>>> | undefined;
 }
 
 export function cachedPageOf({ type, body: text }: PageResponse): CachedPage {
-  // Not from Node's pool, where one small body would keep a whole slab alive.
+  // This avoids Node's buffer pool, where one small body would keep a whole slab alive.
   const body = Buffer.allocUnsafeSlow(Buffer.byteLength(text));
   body.write(text);
-  // Weak, so that one tag serves every encoding.
+  // The ETag is weak, so that it is valid for every encoding.
   return { type, body, etag: `W/"${hash('sha1', body, 'base64url')}"`, encoded: {} };
 }
 
@@ -31,7 +31,7 @@ export function encodedBody({ body, encoded }: CachedPage, encoding: Encoding): 
   ));
 }
 
-/** What a stream or zlib gives may be a part of a far larger buffer, all of which it keeps alive. */
+/** Copies a buffer from a stream or zlib, which may be a view that keeps a far larger buffer alive. */
 export function ownCopyOf(bytes: Buffer): Buffer {
   const copy = Buffer.allocUnsafeSlow(bytes.length);
   bytes.copy(copy);

@@ -6,17 +6,17 @@ import type { PageResponse } from '../response.ts';
 import { cachedPageOf, type CachedPage } from './cached-page.ts';
 
 export interface PageCache {
-  /** Never one that an acknowledged write has outdated. */
+  /** Never returns a page that an acknowledged write has made stale. */
   get(url: string): CachedPage | undefined;
   /**
-   * Renders and stores a page, or waits for the render of it that is under way. `render` must read all that it
-   * uses after it is called. What it gives is shared unless `reads` heard of something volatile.
+   * Renders and caches a page. Single-flight: concurrent misses share one render. `render` must read all that it uses
+   * after it is called. Its result is neither shared nor cached if it calls `reads.volatile()`.
    */
   fill(
     url: string,
     render: (reads: Reads) => Promise<CachedPage | PageResponse | undefined>,
   ): Promise<CachedPage | PageResponse | undefined>;
-  /** To be told of every change in the store. */
+  /** Must be called for every change in the store. */
   invalidate: (change: Change) => void;
 }
 
@@ -26,7 +26,7 @@ interface Options {
   affectsAll: (change: Exclude<Change, { kind: 'reset' }>) => boolean;
 }
 
-/** Stands for one state of a table. A write spends it, which outdates at once every page that holds it. */
+/** One version of a table. A write marks it as outdated, which invalidates every page that read it in constant time. */
 interface Version {
   isCurrent: boolean;
 }
@@ -42,7 +42,7 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
   const stored = new LRUCache<string, Entry<CachedPage>>({
     maxSize: maxBytes,
     maxEntrySize: Math.floor(maxBytes / 2),
-    // Twice, to leave room for the compressed forms.
+    // The size is doubled to allow for the compressed copies.
     sizeCalculation: ({ page }, url) => 2 * (page.body.length + url.length) + BOOKKEEPING_BYTES,
   });
   const inFlight = createSingleFlight<Entry<Promise<CachedPage | undefined>>>();
@@ -57,7 +57,7 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
   }
 
   const fill: PageCache['fill'] = async (url, render) => {
-    // A render that has read something since changed would show a newcomer the past.
+    // A render in flight is not joined if it has read something that has changed since.
     const earlier = inFlight.get(url);
     const shared = earlier && isCurrent(earlier) ? await earlier.page : undefined;
     if (shared) return shared;
@@ -78,7 +78,7 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
           const version = versionOf(table);
           if (!versions.includes(version)) versions.push(version);
         },
-        // Those who wait are let go at once: they must render for themselves.
+        // The result cannot be shared, so waiting requests are released at once to render for themselves.
         volatile() {
           outcome.isVolatile = true;
           end();
@@ -86,7 +86,7 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
       });
       if (!response || outcome.isVolatile) return response;
       const page = 'etag' in response ? response : cachedPageOf(response);
-      // URLs that never come again, as with tracking codes, must not push out those that do.
+      // One-off URLs, such as those with tracking codes, must not evict popular ones.
       if (isCurrent(flight) && (stored.calculatedSize < maxBytes / 8 || wasSeenLately(url)))
         stored.set(url, { versions, page });
       end(page);
@@ -124,7 +124,10 @@ function isCurrent({ versions }: Entry<unknown>): boolean {
 
 const SLOTS = 8192;
 
-/** Notes a text, and tells whether it was noted lately. It keeps only hashes, in a fixed room, so it may forget. */
+/**
+ * An admission filter: it records a URL, and returns whether it was seen recently. It keeps only hashes in a table of
+ * fixed size, so it may forget.
+ */
 function createAdmissionFilter(): (text: string) => boolean {
   let hashes: Int32Array | undefined;
   return (text) => {

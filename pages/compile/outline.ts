@@ -3,14 +3,14 @@ import { asPath, wordOf, type Expression, type Invocation, type Program, type St
 
 type Node = Program | Statement | Expression;
 
-/** A helper that a tag calls, and the page that it names outright, if it takes one. */
+/** A call of a helper, with the literal name of the page that it refers to, if any. */
 export interface Mention {
   helper: string;
   page: string | undefined;
   line: number;
 }
 
-/** What `start` names outright. A name that is worked out while the page renders is not seen. */
+/** Collects the literal names under `start`. A name that is computed while rendering is not found. */
 export function outlineOf(start: Node): Outline {
   const outline = emptyOutline();
   for (const node of invocationsIn(start)) {
@@ -66,7 +66,7 @@ export function literal(node: Expression | undefined): string | undefined {
   return node?.type === 'StringLiteral' ? (node.value as string) : undefined;
 }
 
-/** The outermost keys in the text of all its branches. */
+/** Finds the top-level JSON keys of a `#context`, in all of its branches. */
 function keysOf(context: Node): string[] {
   const text = [...nodesIn(context)]
     .map((node) => (node.type === 'ContentStatement' ? node.value : ''))

@@ -19,7 +19,7 @@ export function parseTemplate(source: string): Program {
 
 const JSON_BODY = /(?<=\{\{~?#(context|auth)\s*~?\}\})[^]*?\{\{~?\/\1/g;
 
-/** In `{"$max": {{n}}}` Handlebars takes JSON's brace for its own. An empty comment parts the two. */
+/** In `{"$max": {{n}}}` Handlebars reads JSON's closing brace as its own. An empty comment separates the two. */
 function withBracesSeparated(source: string): string {
   return source.replace(JSON_BODY, (body) =>
     body
@@ -39,7 +39,7 @@ function explain(error: unknown, source: string): ErrorOnLine {
   const unclosed = message.endsWith("got 'EOF'") ? lastUnclosed(source) : undefined;
   if (unclosed) return unclosed;
 
-  // The parser's message is a heading, the text before the mistake, a pointer, and what it expected.
+  // The parser's message has four lines: a heading, the text before the error, a pointer, and what it expected.
   const [heading = '', excerpt, , expectation] = message.split('\n');
   const line = /on line (\d+)| - (\d+):\d+$/.exec(heading);
   const problem = excerpt === undefined ? heading : `Handlebars cannot read this, near: ${excerpt}`;
@@ -59,7 +59,7 @@ const TOKEN_NAMES: Record<string, string> = {
   OPEN_ENDBLOCK: 'closing tag',
 };
 
-/** The parser notices at the end of the page, but the line to look at is where the block opened. */
+/** The parser reports an unclosed block at the end of the page. This finds the line where the block opened. */
 function lastUnclosed(source: string): ErrorOnLine | undefined {
   const open: RegExpExecArray[] = [];
   for (const tag of source.matchAll(/\{\{~?!--[^]*?--~?\}\}|(?<!\\)\{\{~?([#/])[>*]?\s*([^\s~}]+)/g)) {

@@ -24,7 +24,7 @@ import {
 } from './syntax.ts';
 import { TAG_HELPER, type HelperTag, type LookupMode, type Tag } from './tags.ts';
 
-/** What the nodes around a node mean for it. */
+/** What a node inherits from the blocks that enclose it. */
 interface Enclosing {
   blockParams: readonly string[];
   isJson: boolean;
@@ -33,7 +33,7 @@ interface Enclosing {
 interface Rewritten {
   program: Program;
   tags: Tag[];
-  /** For each statement of the page that prints, the position of its tag in `tags`. */
+  /** For each statement that prints, the index of its tag in `tags`. */
   tagOf: ReadonlyMap<Statement, number>;
   outline: Outline;
 }
@@ -44,8 +44,8 @@ const KEEP = { open: false, close: false };
 const NO_STRIPPING = { strip: KEEP, openStrip: KEEP, inverseStrip: KEEP, closeStrip: KEEP };
 
 /**
- * Turns every tag and path into a call of one helper, and lists what each call means. The nesting stays, so
- * `../`, `@index`, block parameters and partials remain the work of Handlebars.
+ * Rewrites every tag and path into a call of one helper, and lists what each call means. The nesting is kept, so
+ * Handlebars still handles `../`, `@index`, block parameters and partials.
  */
 export function rewrite(page: Program): Rewritten {
   const tags: Tag[] = [];
@@ -104,7 +104,7 @@ export function rewrite(page: Program): Rewritten {
     return { ...node, ...NO_STRIPPING, ...call, ...bodies };
   }
 
-  /** A block around the partial holds it back until its arguments are settled. */
+  /** Wraps a partial in a block, which delays it until none of its arguments is pending. */
   function partialCall(node: PartialCall, enclosing: Enclosing): Block {
     const name = node.name.type === 'SubExpression' ? expression(node.name, enclosing, node) : node.name;
     const { params, hash } = argumentsOf(node, enclosing);

@@ -1,4 +1,4 @@
-// The nodes of Handlebars' syntax tree as they are: its own typings omit what may be absent.
+// The nodes of Handlebars' syntax tree. Its own typings do not say which fields are optional.
 
 interface Located {
   loc: { start: { line: number } };
@@ -79,12 +79,12 @@ export function asPath(node: Path | Literal): Path {
   return node.type === 'PathExpression' ? node : pathNode(String(node.original), [String(node.original)]);
 }
 
-/** Begins with `this`, `./` or `../`. */
+/** Whether the path begins with `this`, `./` or `../`. */
 export function isScoped({ original, depth }: Path): boolean {
   return depth > 0 || /^(\.|this([./]|$))/.test(original);
 }
 
-/** The one plain word that a tag opens with, which alone can name a helper. */
+/** The tag's first word, if it is a plain identifier. Only such a word can name a helper. */
 export function wordOf(node: Invocation): string | undefined {
   const path = asPath(node.path);
   return path.parts.length === 1 && !path.data && !isScoped(path) ? path.parts[0] : undefined;

@@ -1,7 +1,7 @@
 import type { Helper, Memo, Use } from '../../helpers/kit/helper.ts';
 import type { Outline } from '../page.ts';
 
-/** The one helper that compiled pages call. Its first argument is a position in the page's list of tags. */
+/** The only helper that compiled pages call. Its first argument is an index into the page's list of tags. */
 export const TAG_HELPER = '#tag';
 
 /** Where the first part of a path is looked for: `name`, `this.name`, or in a value such as `@root`. */
@@ -20,7 +20,7 @@ export interface HelperTag {
   name: string;
   helper: Helper;
   line: number;
-  /** What the page goes without while this tag waits for a query. */
+  /** The names within this tag, which stay pending while it waits for a query. */
   outline: Outline;
   memo: Memo;
 }

@@ -12,16 +12,16 @@ interface Template {
   readonly tags: readonly Tag[];
   readonly outline: Outline;
   readonly flow: TemplateFlow;
-  /** `runTag` is given a position in `tags`, the tag's arguments, and Handlebars' options. */
+  /** `runTag` receives an index into `tags`, the tag's arguments, and Handlebars' options. */
   run(self: unknown, data: unknown, runTag: (this: unknown, ...args: unknown[]) => unknown): string;
 }
 
-/** Pages call no helper but ours, and Handlebars would wrap each of its own anew for every run of a template. */
+/** A runtime without built-in helpers. Pages call only ours, and Handlebars would wrap each built-in on every run. */
 const runtime = Object.assign(Handlebars.create(), { helpers: {} });
 
 export type TemplateCache = (page: PageContent) => Template;
 
-/** Compiles each revision once, and forgets it with the revision. */
+/** Compiles each revision once. The template is garbage-collected with its revision. */
 export function createTemplateCache(compilePage = compileTemplate): TemplateCache {
   const templates = new WeakMap<PageContent, Template>();
   return (page) => {

@@ -4,7 +4,7 @@ import { checkedResult, type PlanParts } from '../plan.ts';
 import type { LocatedError } from '../render/locate.ts';
 import type { Renderer } from '../render/renderer.ts';
 
-/** A page as it stands in an editor. */
+/** An unsaved page in the editor. */
 export interface Draft {
   content: PageContent;
   /** The name under which it is saved, if it is being renamed. */
@@ -15,7 +15,7 @@ export interface Draft {
 export interface Problem {
   severity: 'error' | 'warning';
   file: string;
-  /** Counted in the file, front matter and all. */
+  /** The line in the file, counting its front matter. */
   line: number | undefined;
   message: string;
 }
@@ -24,7 +24,7 @@ export interface DraftParts extends PlanParts {
   render: Renderer;
 }
 
-/** The site's pages as they would be with the draft saved, or the `SourceError` that a save would meet. */
+/** Returns the site's pages as they would be with the draft saved. Throws the `SourceError` that saving would throw. */
 export async function pagesWith({ content, replaces }: Draft, parts: DraftParts): Promise<PageSet> {
   const { limits } = await parts.data.config();
   const changes = { save: [content], remove: [replaces ?? content.name] };

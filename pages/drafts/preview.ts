@@ -8,7 +8,7 @@ import { syntheticRequest } from '../render/synthetic-request.ts';
 import type { PageResponse } from '../response.ts';
 import { pagesWith, problemOf, type Draft, type DraftParts, type Problem } from './draft.ts';
 
-/** The GET request that a draft is tried with. */
+/** The GET request that a preview simulates. */
 export interface PreviewRequest {
   /** The page to render, such as one that inherits the draft. By default the draft itself. */
   show?: string | undefined;
@@ -16,13 +16,13 @@ export interface PreviewRequest {
   path?: string | undefined;
   query?: Record<string, string | string[]> | undefined;
   pathparams?: Record<string, string> | undefined;
-  /** For `#auth`. */
+  /** Basic authentication credentials, for `#auth`. */
   credentials?: Credentials | undefined;
 }
 
 export interface QueryReport {
   key: string;
-  /** The name of the page whose `#context` asked. */
+  /** The name of the page whose `#context` ran the query. */
   page: string;
   collection: string;
   query: Json;

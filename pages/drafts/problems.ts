@@ -10,7 +10,10 @@ import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
 import { pagesWith, problemOf, type Draft, type DraftParts, type Problem } from './draft.ts';
 
-/** What would stop a draft from being saved, or else its missing helpers and pages, and its escaping warnings. */
+/**
+ * Lints a draft. Returns the error that would prevent saving it, or else warnings about missing helpers, missing pages
+ * and escaping.
+ */
 export async function problemsIn(draft: Draft, parts: DraftParts): Promise<Problem[]> {
   let pages: PageSet;
   try {
@@ -39,7 +42,7 @@ export async function warningsFor(paths: readonly string[], parts: DraftParts): 
   for (const page of pages.byName.values()) {
     if (!wanted.has(page.path) || pages.roleOf(page) !== 'template') continue;
     warnings.push(...escapingWarnings(page, positions));
-    // A push may bring hundreds of pages, and visitors are served between them.
+    // A push may have hundreds of pages, so other requests are served between them.
     await nextTurn();
   }
   return warnings;

@@ -3,25 +3,30 @@ import { limitError, type Limits } from '../../data/limits.ts';
 import { isInterruption, type Interrupter } from '../../data/threads/interrupter.ts';
 import type { Render } from '../../helpers/kit/rendering.ts';
 
-/** Ends a pass that has used up its slice of the event loop. */
+/** Thrown when a pass has used up its time slice on the main thread. The render then restarts on a thread. */
 export const TIME_SLICE_EXCEEDED = new Error('The pass needs a thread of its own.');
 
-/** Holds one render to its limits of time, size and queries. */
+/** Enforces one render's limits on time, size and queries. */
 export interface Budget extends Pick<
   Render,
   'checkTime' | 'remainingMs' | 'checkSize' | 'withinTime' | 'tryWithin' | 'needThread'
 > {
   countQuery(): void;
-  /** Fails at the deadline, if `work` has not settled by then. The next pass has a new slice. */
+  /** Waits for `work`, or fails at the deadline. The next pass gets a new time slice. */
   wait(work: Promise<unknown>): Promise<void>;
 }
 
-/** A single long gap is a library loading or a pause of the machine, and no sign of a slow page. */
+/**
+ * A gap between two time checks counts up to this. One long gap is more likely a library loading or a busy machine than
+ * a slow page.
+ */
 const LONGEST_COUNTED_GAP_MS = 6;
-/** A page's first render has many, as it compiles its parts and runs cold code. A new thread would have them too. */
+/**
+ * A page's first render has many long gaps, as it compiles templates and runs cold code. A thread would not avoid them.
+ */
 const LONGEST_COUNTED_FIRST_GAP_MS = 1;
 
-/** But long gaps that add up to this many slices, beside the longest, are the page's own. */
+/** When the uncounted time, less the longest gap, exceeds this many slices, the page itself is slow. */
 const MAX_UNCOUNTED_SLICES = 3;
 
 export function tooSlow(limits: Limits): AppError {
@@ -31,11 +36,11 @@ export function tooSlow(limits: Limits): AppError {
 interface Options {
   limits: Limits;
   deadline: number;
-  /** For a render that shares its thread. */
+  /** The time slice of a render on the main thread. A render on its own thread has none. */
   sliceMs?: number;
   /** The page has not been rendered before. */
   isFirst?: boolean;
-  /** Whether another render of the page has outgrown its slice, which spares the event loop this one. */
+  /** Whether a concurrent render of this page has exceeded its slice. If so, this one moves to a thread too. */
   isKnownSlow?: () => boolean;
   interruptible: Interrupter;
 }

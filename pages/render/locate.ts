@@ -7,13 +7,13 @@ import { templateError } from '../response.ts';
 import { TIME_SLICE_EXCEEDED } from './budget.ts';
 import { SUSPENDED } from './task-list.ts';
 
-/** A failure whose place is known, so that the tags around it leave it as it is. */
+/** An error that already has its file and line, so the enclosing tags rethrow it unchanged. */
 export class LocatedError extends AppError {
-  /** As its author is told it. */
+  /** What the page's author is told. */
   readonly sourceError: Pick<SourceError, 'file' | 'line' | 'reason'>;
 
   constructor({ status, message, name, headers, cause }: AppError, sourceError: SourceError) {
-    // Asking for a password is a page's ordinary work, and no news for the log.
+    // A 401 from `#auth` is normal, so it is not logged.
     super(status, message, {
       name,
       headers,
@@ -24,7 +24,7 @@ export class LocatedError extends AppError {
   }
 }
 
-/** Gives a failure its page and line for the log, and a message with no source in it for the visitor. */
+/** Adds the page and line to an error for the log. The visitor gets a message that reveals no template source. */
 export function locate(
   error: unknown,
   page: Page,

@@ -69,7 +69,7 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
     isNotFound: false,
     gaps: 0,
     printed: 0,
-    // A failure ends the pass, so nothing here needs to be put back after one.
+    // An error ends the whole pass, so this state need not be restored after one.
     within(change, renderPart) {
       const outer = pass.place;
       pass.place = { ...outer, ...change };
@@ -109,7 +109,7 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
   return { pass, run };
 }
 
-/** A page may include itself, as a menu does for each level, so only depth tells of a cycle with no end. */
+/** A page may include itself, as a nested menu does, so endless recursion can be detected only by its depth. */
 function tooDeep(stack: readonly Page[], limits: Limits): AppError {
   const error = limitError(500, 'The page', 'includeDepth', limits);
   const start = stack.lastIndexOf(stack.at(-1) as Page, -2);

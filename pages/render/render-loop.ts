@@ -13,7 +13,7 @@ import { locate } from './locate.ts';
 import { createPass } from './pass.ts';
 import { createTaskList } from './task-list.ts';
 
-/** What is rendered. But for `pages`, it is plain data. */
+/** The input of a render. All but `pages` is plain data, which can be sent to a thread. */
 export interface RenderInput {
   page: Page;
   pages: PageSet;
@@ -24,7 +24,7 @@ export interface RenderInput {
   costlyTexts: ReadonlySet<string>;
 }
 
-/** All that passes do to the world outside them. */
+/** Every side effect of a render goes through this interface, so that a thread can forward it to the main thread. */
 export interface Host {
   runTask: (task: Task) => Promise<unknown>;
   volatile: () => void;
@@ -39,7 +39,7 @@ interface Tools {
   positionsOf: PositionCache;
 }
 
-/** Gives nothing when a required query found nothing. */
+/** Runs passes until one has the result of every task. Resolves to undefined when a required query found nothing. */
 export async function renderInPasses(
   subject: RenderInput,
   { host, budget, templateOf, positionsOf }: Tools,
@@ -57,7 +57,7 @@ export async function renderInPasses(
       const { pass, run } = createPass({ page, pages, render, variables, templateOf, positions });
       const outcome = attempt(run);
       const running = tasks.takeRunning();
-      // Only a pass that started no task saw the page as it is, so only its text or its failure counts.
+      // A pass that started a task left something out, so its text or its error is discarded.
       if (running) {
         await budget.wait(running);
         continue;
@@ -123,7 +123,7 @@ function attempt(run: () => string): { text: string } | { error: unknown } {
   }
 }
 
-/** Any other failure below a required query that found nothing is likely for want of its record. */
+/** These errors win over the 404 of a required query. Any other error is probably caused by the missing record. */
 function isAuthFailure(error: unknown): boolean {
   return error instanceof AppError && (error.status === 401 || error.status === 429);
 }

@@ -16,18 +16,18 @@ import { createTaskRunner, type QueryWatcher } from './run-task.ts';
 import type { ThreadPool } from './threads/pool.ts';
 
 interface RenderJob {
-  /** One of `pages`, which need not be saved. */
+  /** One of `pages`. It may be an unsaved draft. */
   page: Page;
   pages: PageSet;
   config: SiteConfig;
   request: PageRequest;
-  /** Plain data, beside the usual ones and over them. */
+  /** Extra template variables, which override the standard ones. They must be plain data, to reach a thread. */
   variables?: Record<string, unknown> | undefined;
   reads?: Reads | undefined;
   onQuery?: QueryWatcher | undefined;
 }
 
-/** Gives nothing when a required query found nothing. */
+/** Resolves to undefined when a required query found nothing. */
 export type Renderer = (job: RenderJob) => Promise<PageResponse | undefined>;
 
 interface Options {
@@ -37,14 +37,14 @@ interface Options {
   threads: ThreadPool;
 }
 
-/** How long a pass may hold the event loop. One that needs more starts again on a thread. */
+/** The time slice: how long a pass may block the event loop. A render that exceeds it restarts on a thread. */
 const SLICE_MS = 25;
-/** To compile a page with this many takes more than a slice, and cannot be interrupted. */
+/** Compiling a page with this many tags exceeds the time slice, and cannot be interrupted. */
 const MANY_TAGS = 1000;
 
 /** How many texts that are too costly for Markdown a site remembers, so that it does not try them again. */
 const COSTLY_TEXTS = 2000;
-/** A text may have been slow only because the machine was, so it gets another try. */
+/** That list expires, because a text may have been slow only while the machine was busy. */
 const COSTLY_TEXTS_MS = 3_600_000;
 
 const UNRECORDED: Reads = { table: () => undefined, volatile: () => undefined };

@@ -13,14 +13,14 @@ export interface QueryResult {
   isEmpty: boolean;
 }
 
-/** Gives what the page will see under the entry's name. */
+/** Runs a `#context` query, and returns the value that the page sees under the entry's name. */
 export async function runQuery(entry: QueryEntry, { data, reads, request }: Sources): Promise<QueryResult> {
   const { collections } = data;
   const { collection, form } = entry;
-  // A name that a visitor made up must leave no trace in the cache.
+  // The name is checked before the read is recorded, so that made-up names cannot grow the cache's list of tables.
   const known = await collections.catalog.current();
   if (!known.has(collection)) throw new UnknownCollection(didYouMean(collection, known.keys()));
-  // Only a trigger can tell who asks, and a page that ran one is not cached.
+  // Only a trigger can see the member, and a page that ran a trigger is not cached.
   const actor: Actor = { kind: 'page', member: request.member as Actor['member'], cause: request.cause };
   const hints = form === 'one' && isJsonObject(entry.hints) ? { ...entry.hints, $max: 1 } : entry.hints;
   const selected = await collections.select(actor, collection, { query: entry.query, hints }, { reads });
@@ -49,7 +49,10 @@ export class UnknownCollection extends AppError {
   }
 }
 
-/** A record with a field `value` prints as that, so a collection of settings reads as `{{settings.title}}`. */
+/**
+ * Indexes records by a field. A record with a `value` field prints as that value, so a collection of settings can be
+ * read as `{{settings.title}}`.
+ */
 function mapOf(records: StoredRecord[], field: string): object {
   const keyOf = fieldReader(field);
   return Object.fromEntries(
@@ -62,7 +65,7 @@ function mapOf(records: StoredRecord[], field: string): object {
   );
 }
 
-/** What `"as": "page"` gives. `next` and `previous` print as links, which differ from this URL in `skip` alone. */
+/** The pagination object of `"as": "page"`. `next` and `previous` print as this URL with a different `skip`. */
 function pageOf(data: object[], total: number, { skip, max }: ParsedQuery, request: PageRequest): object {
   function neighbourAt(start: number): object {
     const parameters = Object.entries({ ...request.params, skip: String(start) }).flatMap(([name, values]) =>

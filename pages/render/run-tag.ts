@@ -10,7 +10,7 @@ import type { PageSet } from '../page-set.ts';
 /** A pass as the renderer sees it. */
 export interface RunningPass extends Pass {
   readonly pages: PageSet;
-  /** How often something was left out for want of a result. */
+  /** How many values were left out because their task was still running. */
   gaps: number;
   /** The characters of all the values printed so far. */
   printed: number;
@@ -46,7 +46,7 @@ export function runHelper(
     for (const key in hash) hash[key] = plain(hash[key]);
     result = helper({ name, args: given.map(plain), hash, self, use, options, pass, position, memo });
   }
-  // What this tag would have defined is unknown too, so that no query below runs on an older value.
+  // The names that this tag would define become pending too, so that no later query runs with an outdated value.
   if (result === PENDING) {
     for (const key of pass.pages.includesOf(outline).keys) scope.define(key, { value: PENDING, owner: self });
   }
@@ -63,7 +63,7 @@ function isPending(value: unknown, scope: Scope): boolean {
   return value === PENDING || (value === scope.root && scope.hasPending());
 }
 
-/** An argument stays a value. Anything else becomes the text that joins the page. */
+/** Returns an argument as a value, and anything else as the escaped text to insert in the page. */
 function deliver(value: unknown, use: Use, pass: RunningPass, position: Position | undefined): unknown {
   if (use === 'argument') return value instanceof Output ? value.text : value;
   if (typeof value === 'string') return deliverValue(value, use, pass, position);
@@ -89,12 +89,12 @@ function deliverValue(value: unknown, use: Use, pass: RunningPass, position: Pos
   const size = sizeOf(value);
   const text =
     size < LONG_TEXT ? print(value, use, pass, position) : printLarge(value, size, use, pass, position);
-  // A sheet holds its values back until the end, and prints only a short mark for each.
+  // The CSV escaper prints a short slot and inserts the value at the end, so the value's own size is counted.
   pass.render.checkSize((pass.printed += escaper.name === 'csv' ? Math.max(size, text.length) : text.length));
   return text;
 }
 
-/** About how many characters a value prints as, where that is quick to tell. */
+/** Estimates a value's printed length, where that is cheap. */
 function sizeOf(value: unknown): number {
   if (typeof value === 'string') return value.length;
   if (value instanceof Markup) return value.text.length;
@@ -119,7 +119,7 @@ function printLarge(
   return pass.render.withinTime(() => print(value, use, pass, position));
 }
 
-/** Three braces are how a layout shows a block, so they do not make the values within it raw. */
+/** A layout shows a block with triple braces, so those must not turn off the escaping of the values in the block. */
 function placeMarkup(markup: Markup, use: Use, position: Position, printing: Printing): string {
   const { text } = markup;
   if (!(markup instanceof BlockText)) return use === 'raw' ? text : position.markup(text, printing);

@@ -11,7 +11,7 @@ import type { LoginCheck } from './logins.ts';
 import { runQuery } from './run-query.ts';
 import { keyOf } from './task-list.ts';
 
-/** Told of each `#context` query as it starts. */
+/** Called for each `#context` query as it starts. */
 export type QueryWatcher = (input: InputOf<'query'>, result: Promise<ResultOf<'query'>>) => void;
 
 interface Options {
@@ -24,10 +24,14 @@ interface Options {
 
 type TaskHandlers = { [K in TaskKind]: (input: InputOf<K>) => Promise<ResultOf<K>> };
 
-/** A store may answer small queries without ever leaving this thread, and a loop may ask a thousand. */
+/**
+ * SQLite runs small queries synchronously, and a loop may start a thousand, so they yield to the event loop this often.
+ */
 const QUERIES_PER_TURN = 10;
 
-/** Does the tasks of one request: each once, though a render that moves to a thread asks again. */
+/**
+ * Runs the tasks of one request. Results are memoized, because a render that restarts on a thread asks for them again.
+ */
 export function createTaskRunner(options: Options): (task: Task) => Promise<unknown> {
   const { sources, pages, codehooks, checkLogin, onQuery } = options;
   const { request } = sources;

@@ -1,6 +1,6 @@
 import type { Credentials, PageRequest } from '../../helpers/kit/rendering.ts';
 
-/** A GET that no visitor sent, for a preview or a mail. `purpose` stands in for its id and its address. */
+/** A GET request that no visitor sent, for a preview or a mail. `purpose` is used as its id and its IP address. */
 export function syntheticRequest(
   purpose: string,
   given: Pick<PageRequest, 'path'> & Partial<Pick<PageRequest, 'params' | 'pathparams' | 'credentials'>>,

@@ -1,11 +1,13 @@
 import type { ResultOf, Task, TaskKind, Tasks } from '../../helpers/kit/tasks.ts';
 import { PENDING, type Pending } from '../../helpers/kit/values.ts';
 
-/** Ends a pass that cannot go on before its tasks have settled. */
+/** Thrown to end a pass that cannot continue until its tasks have settled. */
 export const SUSPENDED = new Error('The pass waits for its tasks.');
 
 export interface TaskList extends Tasks {
-  /** Settles, and never fails, when the tasks begun since the last call have. Undefined if there are none. */
+  /**
+   * Resolves when the tasks started since the last call have settled, and never rejects. Undefined if there are none.
+   */
   takeRunning(): Promise<unknown> | undefined;
 }
 

@@ -2,7 +2,7 @@ import { trustOperators } from '../../helpers/json-body/fill.ts';
 import type { Render } from '../../helpers/kit/rendering.ts';
 import { createScope, type Scope } from '../../helpers/kit/scope.ts';
 
-/** A scope with the variables that every page has, and `extra` over them. */
+/** Creates a scope with the variables that every page has. `extra` overrides them. */
 export function scopeWithVariables(render: Render, extra: Record<string, unknown>): Scope {
   const { config, request, reads, trusted } = render;
   const { params, pathparams, path, member } = request;
@@ -12,7 +12,7 @@ export function scopeWithVariables(render: Render, extra: Record<string, unknown
   const noteRequest = (): void => {
     render.hasReadRequest = true;
   };
-  // Even when it is empty: the next visitor's may not be.
+  // Reading these makes the page uncacheable even if they are empty, since the next visitor's may not be.
   const noteVisitor = (): void => {
     noteRequest();
     reads.volatile();

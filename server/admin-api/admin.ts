@@ -6,9 +6,9 @@ import { contextOf } from '../http/request-context.ts';
 import type { AdminParts } from './route.ts';
 import { siteUrlFor } from './site-url.ts';
 
-/** Where the admin answers. Its code is loaded when it is first asked for. */
+/** Decides which requests are for the admin, and handles them. The admin's code is loaded on first use. */
 export interface Admin {
-  /** `site` is the one that would answer otherwise. */
+  /** Whether the request is for the admin. `site` is the site that would handle it otherwise. */
   claims(request: IncomingMessage, path: string, site: SiteConfig): boolean;
   handle(request: IncomingMessage, response: ServerResponse): Promise<void>;
   urlFrom(serverUrl: string, setupToken: string | undefined): string;

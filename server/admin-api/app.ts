@@ -27,7 +27,7 @@ export function createAdminApp(parts: AdminParts, identify: Identify): Express {
   return app.use(errorHandler);
 }
 
-/** The editor writes its own style sheet, which the policy lets in by this nonce. */
+/** The code editor injects a style sheet, which the Content-Security-Policy allows by this nonce. */
 const makeNonce: RequestHandler = (_request, response, next) => {
   response.locals.nonce = randomBytes(16).toString('base64');
   next();
@@ -53,7 +53,7 @@ const securityHeaders = helmet({
   },
   referrerPolicy: { policy: 'same-origin' },
   xFrameOptions: { action: 'deny' },
-  // Both would bind every site on the host, which is not the admin's to decide.
+  // Both headers would affect every site on the host, which is not for the admin to decide.
   strictTransportSecurity: false,
   originAgentCluster: false,
 });
@@ -65,8 +65,8 @@ const sendShell: RequestHandler = async (_request, response) => {
 };
 
 /**
- * Where a preview is shown. The sandbox gives it an origin of its own, even when it is opened by itself, so a page's
- * scripts run there, and have neither the admin's cookie nor its window.
+ * The iframe for previews. The sandbox gives it an opaque origin, even when it is opened directly, so a page's scripts
+ * can run there without access to the admin's cookie or window.
  */
 const sendFrame: RequestHandler = async (_request, response) => {
   response.set('Content-Security-Policy', "sandbox allow-scripts; frame-ancestors 'self'");
@@ -75,7 +75,9 @@ const sendFrame: RequestHandler = async (_request, response) => {
   response.send(await readFile(packagePath('dist', 'admin', 'frame.html'), 'utf8'));
 };
 
-/** A built file of the admin. Its name holds its hash, so it may be kept for good; the build has compressed it. */
+/**
+ * Serves a built asset. Its name contains its hash, so it can be cached forever. The build has already compressed it.
+ */
 const sendAsset: RequestHandler<{ name: string }> = (request, response) => {
   const { name } = request.params;
   const root = packagePath('dist', 'admin', 'assets');

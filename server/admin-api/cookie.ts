@@ -9,7 +9,7 @@ export function sessionTokenOf(request: IncomingMessage): string | undefined {
   return parse(request.headers.cookie ?? '')[NAME];
 }
 
-/** Without a token, it removes the cookie. */
+/** Sets the session cookie, or removes it if there is no token. */
 export function setSessionCookie(response: ServerResponse, token?: string): void {
   const cookie = serialize(NAME, token ?? '', {
     path: '/admin',
@@ -21,7 +21,9 @@ export function setSessionCookie(response: ServerResponse, token?: string): void
   response.setHeader('Set-Cookie', cookie);
 }
 
-/** A browser sends the cookie below /admin alone. This makes sure of it for every request that a site gets. */
+/**
+ * Strips the admin's cookie from a request to a site. Browsers send it only below /admin, so this is defence in depth.
+ */
 export function hideSessionCookie({ headers }: IncomingMessage): void {
   if (!headers.cookie?.includes(NAME)) return;
   const others = headers.cookie.split(/;\s*/).filter((pair) => pair.split('=')[0]?.trim() !== NAME);

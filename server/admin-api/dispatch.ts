@@ -15,7 +15,7 @@ import { sessionTokenOf } from './cookie.ts';
 import type { AdminParts, Route } from './route.ts';
 import { adminRoutes } from './routes/index.ts';
 
-/** Answers `/admin/api/*`. No route runs before its caller, its origin and its input have been checked here. */
+/** Dispatches `/admin/api/*`. No route runs before its caller, its origin and its input have been checked here. */
 export function createDispatch(parts: AdminParts, identify: Identify): RequestHandler {
   const routes = new Map<string, Route>(Object.entries(adminRoutes));
 
@@ -24,7 +24,7 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
     { needs }: Route,
   ): Promise<{ actor: Actor; user: User | undefined }> {
     const keyed = await identify(request, { lenient: true });
-    // Another site cannot make a browser send a key, so a key needs no Origin.
+    // Another site cannot make a browser send an API key, so these requests need no CSRF check.
     if (keyed.isOperator) return { actor: keyed, user: undefined };
     if (keyed.kind === 'key' || keyed.key)
       throw new AppError(403, "This key is a site's own. The admin's API takes the operator's key.");
@@ -40,7 +40,7 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
     return { actor: user ? actorOfUser(user) : { kind: 'visitor' }, user };
   }
 
-  /** The admin names a site by its id, and the commands by its name. */
+  /** The admin identifies a site by its id, and the command line by its name. */
   async function configOf(site: string | null, fallback: SiteConfig): Promise<SiteConfig> {
     if (site === null) return fallback;
     return (await parts.registry.current()).byId.get(site) ?? parts.sites.named(site);
@@ -69,7 +69,7 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
 function checkOrigin(request: Request): void {
   const { host, isSecure } = contextOf(request);
   const { origin = '' } = request.headers;
-  // An HTTPS origin counts on plain HTTP too, for a proxy that ends TLS and does not say so.
+  // An HTTPS origin is accepted over plain HTTP too, for a reverse proxy that terminates TLS without saying so.
   const own = (isSecure ? ['https'] : ['https', 'http']).map((scheme) => URL.parse(`${scheme}://${host}`));
   if (own.some((url) => url?.origin === origin)) return;
   throw new AppError(403, "A change must come from the admin's own origin.");
@@ -82,7 +82,7 @@ async function readInput(
   { actor, limits: siteLimits }: { actor: Actor; limits: Limits },
 ): Promise<unknown> {
   if (!route.input) return undefined;
-  // The input wraps what it carries, such as a record, which is then held to the limit itself.
+  // The input adds levels around its payload, such as a record, whose own depth is checked later.
   const limits = { ...siteLimits, nestingDepth: siteLimits.nestingDepth + 2 };
   if (request.method !== 'GET' && !route.upload) {
     const maxBytes = route.needs === 'nothing' ? 'authBodyBytes' : 'bodyBytes';

@@ -3,13 +3,13 @@ import type { LogLine } from '../site-log/line.ts';
 import type { LineSearch } from '../site-log/lines.ts';
 import type { AdminCall } from './route.ts';
 
-/** The reader then asks again, and so shows again that it may. It is also less than a proxy's idle timeout. */
+/** The client then reconnects, and so is authorized again. This is also shorter than a typical proxy's idle timeout. */
 const MAX_STREAM_MS = 50_000;
-/** Requests and output are stored together but announced apart, and must be sent in the order they happened. */
+/** Request lines and output lines are announced separately, so they are batched to be sent in order. */
 const BATCH_MS = 50;
 const MAX_BACKLOG_BYTES = 8 * 1024 * 1024;
 
-/** Streams the last lines and then each new one, from every node. Each line of the answer is a JSON array of them. */
+/** Streams the latest log lines and then each new one, from every node. Each line of the response is a JSON array. */
 export async function followLog({ site, response, stopping }: AdminCall, search: LineSearch): Promise<void> {
   const { lines } = site.siteLog;
   await site.siteLog.flush();

@@ -18,9 +18,9 @@ export interface AdminParts extends Pick<ServerParts, 'certificates' | 'dnsRecor
   sites: SiteDirectory;
   users: Users;
   accounts: Accounts;
-  /** Answers a request to a site. */
+  /** The request listener that serves the sites. */
   siteApp: RequestListener;
-  /** Where a browser that is on the admin finds a site, or null where no host leads to it. */
+  /** A site's URL for the browser that is using the admin, or null if no host leads to the site. */
   urlOfSite: (config: SiteConfig, request: Request) => Promise<string | null>;
   /** Aborted when the server begins to stop: a response that streams must end then. */
   stopping: AbortSignal;
@@ -30,7 +30,7 @@ export interface AdminCall extends AdminParts {
   request: Request;
   response: Response;
   requestId: string;
-  /** Undefined on a route that needs nothing, and for a caller with the operator's key. */
+  /** Undefined on a route that needs no sign-in, and for a caller with the operator's key. */
   user: User | undefined;
   actor: Actor;
   /** Who a revision is credited to. */
@@ -45,14 +45,14 @@ export interface AdminCall extends AdminParts {
  * The input is the JSON body, or for a GET and an upload, JSON in the parameter `input`.
  */
 export interface Route<Schema extends z.ZodType = z.ZodType, Output = unknown> {
-  /** The least role that may call it. */
+  /** The lowest role that may call the route. */
   needs: Role | 'nothing';
   input?: Schema;
   /** The body is left for `handle` to stream. */
   upload?: true;
-  /** Whether a call is left out of the server's log at info level. Without it, a GET is and a write is not. */
+  /** Whether a call is logged at debug level instead of info. The default is true for a GET and false for a write. */
   isRoutine?: boolean;
-  /** What it gives is sent as JSON, unless it has begun to answer by itself. */
+  /** The result is sent as JSON, unless the handler has already begun the response. */
   handle(call: AdminCall, input: z.output<Schema>): Promise<Output>;
 }
 

@@ -3,18 +3,18 @@ import { contextOf } from '../http/request-context.ts';
 
 interface SiteLocation {
   domain: string | undefined;
-  /** It answers every host that no site claims. */
+  /** The default site serves every host that no other site claims. */
   isDefault: boolean;
   adminHost: string | undefined;
 }
 
-/** By the browser's own word too, for a proxy that ends TLS and does not say so. */
+/** Also checks Origin and Referer, for a reverse proxy that terminates TLS without saying so. */
 export function isOnHttps(request: IncomingMessage): boolean {
   const { origin, referer } = request.headers;
   return contextOf(request).isSecure || (origin ?? referer ?? '').startsWith('https:');
 }
 
-/** Where the browser that sent this request to the admin finds a site, or null where no known host leads to it. */
+/** A site's URL for the browser that sent this request to the admin, or null if no known host leads to the site. */
 export function siteUrlFor(
   request: IncomingMessage,
   { domain, isDefault, adminHost }: SiteLocation,

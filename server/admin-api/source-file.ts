@@ -13,7 +13,7 @@ export interface SourceFile {
 
 export const MAX_EDITED_BYTES = 2 * 1024 * 1024;
 
-/** One that a pull can write, and that a push would not pass over as hidden. */
+/** A path that a pull can write, and that a push would not skip as hidden. */
 export const filePathSchema = z
   .string()
   .max(500)

@@ -17,13 +17,13 @@ export const trialRequestSchema = z.object({
 });
 
 interface TrialResponse {
-  /** Of the request, by which the log has its output. */
+  /** The request id, by which its output is found in the log. */
   id: string;
   status: number;
   headers: [name: string, value: string][];
-  /** Null where it is not text. */
+  /** Null if the body is not text. */
   body: string | null;
-  /** It was longer than the tester shows, or had not ended in time. */
+  /** The body was truncated, because it was too long or did not end in time. */
   isCut: boolean;
   ms: number;
 }
@@ -32,8 +32,8 @@ const MAX_BODY_BYTES = 256 * 1024;
 const GRACE_MS = 2000;
 
 /**
- * Sends a request as a visitor of this site. It goes over a pair of streams to a server that listens nowhere, so
- * that it is real HTTP, and yet can reach nothing but the site.
+ * Sends a request from the admin's route tester, as a visitor of this site. It goes over in-memory streams to a server
+ * that has no port, so it is real HTTP and yet can reach nothing but the site.
  */
 export async function sendTrialRequest(
   call: AdminCall,
@@ -88,7 +88,7 @@ async function readSome(response: IncomingMessage): Promise<Pick<TrialResponse, 
       if ((size += chunk.length) > MAX_BODY_BYTES) break;
     }
   } catch {
-    // A stream with no end is cut off at the deadline, and what came until then is the answer.
+    // An endless stream is aborted at the deadline, and what has arrived by then is the body.
   }
   const bytes = Buffer.concat(chunks).subarray(0, MAX_BODY_BYTES);
   const isCut = size > MAX_BODY_BYTES || !response.complete;

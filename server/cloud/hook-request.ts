@@ -6,7 +6,7 @@ import { readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';
 import { contextOf } from '../http/request-context.ts';
 
-/** What a hook may know of a request, which is never one of our keys. */
+/** The request as a hook sees it. Pagehook's own API keys are removed from it. */
 export async function hookRequestOf(
   request: IncomingMessage,
   surface: Surface,
@@ -17,7 +17,7 @@ export async function hookRequestOf(
   const parameters = new URLSearchParams(search);
   const headers: Record<string, string> = {};
   for (const [name, value] of Object.entries(request.headers)) headers[name] = String(value);
-  // The vendors' proxies always set it, and hooks count their callers by it.
+  // The hosted platforms always set this header, and hooks written for them rate-limit by it.
   headers['x-forwarded-for'] ??= address;
 
   let shownSearch = search;

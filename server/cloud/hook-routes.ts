@@ -9,7 +9,7 @@ import { readSession, saveSession } from './sessions.ts';
 
 const PREFIXES: Record<Surface, string> = { cloud: '/cloud/routes', root: '' };
 
-/** Hands a request to the route that the site's code has for it. Any other goes on, with its body unread. */
+/** Forwards a request to the matching route in the site's hooks. Any other request goes on, with its body unread. */
 export function hookRoutes({ identify, stopping }: ServerParts, surface: Surface): RequestHandler {
   const joinChannel = createChannels(stopping);
   return async (request, response, next): Promise<void> => {
@@ -26,7 +26,7 @@ export function hookRoutes({ identify, stopping }: ServerParts, surface: Surface
       session: session?.values,
       ...(await hookRequestOf(request, surface, path, actor)),
     });
-    // Its body has been read, so no later route of this router could take it.
+    // The body has been consumed, so no later route of this router could handle the request.
     if (!reply) next(surface === 'cloud' ? 'router' : undefined);
     else if (reply.channel) joinChannel(response, reply.channel, reply.headers);
     else {

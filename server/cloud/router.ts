@@ -7,7 +7,7 @@ import type { ServerParts } from '../parts.ts';
 import { callFunction } from './functions.ts';
 import { hookRoutes } from './hook-routes.ts';
 
-/** All below /cloud, and /mail. A site's own route wins over the built-in form route. */
+/** Routes /cloud and /mail. A site's own route wins over the built-in form route. */
 export function createCloud(parts: ServerParts): Router {
   return Router({ caseSensitive: true })
     .use('/cloud/routes', hookRoutes(parts, 'cloud'))
@@ -16,7 +16,7 @@ export function createCloud(parts: ServerParts): Router {
     .use(createBackgroundRoutes(parts));
 }
 
-/** The routes of codehooks.io, which stand at the site's root. */
+/** Routes written for codehooks.io, which are mounted at the site's root. */
 export function createRootRoutes(parts: ServerParts): RequestHandler {
   const routes = hookRoutes(parts, 'root');
   return (request, response, next) =>

@@ -5,7 +5,7 @@ import type { Chunk } from '../../hooks/protocol/messages.ts';
 import { sendPage } from '../hosting/send-page.ts';
 import { drained } from '../http/send-json.ts';
 
-/** These describe the connection and the bytes on it, which are the server's business. */
+/** The server controls the connection and the framing of the body, so a hook may not set these headers. */
 const NOT_FOR_HOOKS = new Set(['connection', 'content-length', 'keep-alive', 'trailer', 'transfer-encoding']);
 
 const bytesOf = (chunk: Chunk): string | Buffer =>
@@ -35,7 +35,7 @@ export async function sendReply(
   response.writeHead(status, { 'Content-Length': Buffer.byteLength(bytes) }).end(bytes);
 }
 
-/** A stream of events has no end of its own, so `stopping` ends it. */
+/** Streams a hook's response body. An event stream never ends by itself, so `stopping` ends it at shutdown. */
 async function streamBody(
   response: ServerResponse,
   rest: NonNullable<HookResponse['rest']>,

@@ -1,8 +1,8 @@
-/** What a path asks hosting for. */
+/** A URL path, split for routing to a page. */
 export interface Address {
-  /** `/views` under /views, and otherwise empty. */
+  /** `/views` if the path begins with that prefix, and otherwise empty. */
   root: string;
-  /** Decoded, below `root`, and without the empty one after a last slash. */
+  /** The decoded segments after `root`. A trailing slash is ignored. */
   segments: string[];
 }
 
@@ -12,7 +12,7 @@ export function addressIn(path: string): Address {
   return segments[0] === 'views' ? { root: '/views', segments: segments.slice(1) } : { root: '', segments };
 }
 
-/** No page answers for an API, so none can be cached at a URL that a new route would take. */
+/** Pages are never served at API paths, so a cached page cannot hide a route that is added later. */
 export function isApiPath(path: string): boolean {
   return path.startsWith('/rest/') || path.startsWith('/cloud/');
 }

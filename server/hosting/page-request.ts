@@ -17,7 +17,7 @@ interface Found {
   method?: string;
 }
 
-/** Who reads a public page. A wrong key is passed over, as it is when the cache answers. */
+/** Identifies the visitor of a public page. An invalid API key is ignored, as it is on a cache hit. */
 export async function readerOf(request: IncomingMessage, identify: Identify): Promise<Actor> {
   try {
     return await identify(request, { lenient: true });
@@ -34,7 +34,7 @@ export function anonymous(request: IncomingMessage): Actor {
   };
 }
 
-/** What a page and its codehooks may know of a request, which is never its key. */
+/** The request as a page and its codehooks see it. The API key is left out. */
 export function pageRequestOf(request: IncomingMessage, found: Found): PageRequest {
   const { root, pathparams, actor, method = request.method ?? 'GET' } = found;
   const { id, path, search, address } = contextOf(request);

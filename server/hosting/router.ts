@@ -10,7 +10,7 @@ import { findPage, servePage, takesMethod } from './serve-page.ts';
 import { cacheSmallFile } from './small-files.ts';
 import { findFile, sendFile } from './static-files.ts';
 
-/** A site's pages and static files, in order of precedence. What is neither goes on to the next handler. */
+/** Serves a site's pages, and then its static files. Any other request goes on to the next handler. */
 export function createHosting({ identify }: { identify: Identify }): RequestHandler {
   return async (request, response, next) => {
     const isServed =
@@ -32,7 +32,7 @@ async function serveFile(request: Request, response: Response): Promise<boolean>
   return true;
 }
 
-/** The relative links of a folder's index.html work only below its last slash. */
+/** Adds the trailing slash to a folder's URL, without which the relative links in its index.html would break. */
 async function redirectToFolder(request: Request, response: Response): Promise<boolean> {
   const { path, search } = contextOf(request);
   if (path.endsWith('/') || !(await findFile(request, `${path}/`))) return false;
@@ -40,7 +40,10 @@ async function redirectToFolder(request: Request, response: Response): Promise<b
   return true;
 }
 
-/** The last handler, below `createHosting`: the site's page `404`, or 405 where only the method is wrong. */
+/**
+ * The last handler, which must follow `createHosting`. It sends the site's `404` page, or 405 if only the method is
+ * wrong.
+ */
 export const notFoundHandler: RequestHandler = async (request, response) => {
   const { site, config, path } = contextOf(request);
   if (isApiPath(path)) throw notFound();

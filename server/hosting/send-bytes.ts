@@ -9,13 +9,13 @@ import { isFresh } from './conditional.ts';
 interface Sendable {
   type: string;
   bytes: number;
-  /** With its quotes. */
+  /** The ETag, including its quotes. */
   etag: string;
   changed: string;
   read: (range?: { start: number; end: number }) => Readable;
 }
 
-/** Answers a GET or HEAD, with validators and ranges. `headers` go with a 304 too. */
+/** Serves a file for a GET or HEAD, with conditional and range requests. `headers` are sent with a 304 too. */
 export async function sendBytes(
   request: IncomingMessage,
   response: ServerResponse,
@@ -38,7 +38,7 @@ export async function sendBytes(
     });
   if (request.method === 'HEAD' || file.bytes === 0) return void writeHead().end();
 
-  // The head waits for the first bytes, so that a file which cannot be read still gets an error's status.
+  // The headers wait for the first bytes, so that an unreadable file can still get an error status.
   const bytes = file.read(range);
   await once(bytes, 'readable');
   try {
@@ -52,7 +52,7 @@ export async function sendBytes(
   }
 }
 
-/** The one range that is asked for. Several, a malformed one, or one of another version get the whole file. */
+/** The requested byte range. Multiple ranges, a malformed range and a stale If-Range all get the whole file. */
 function rangeOf(
   { method, headers }: IncomingMessage,
   file: Sendable,
@@ -61,7 +61,7 @@ function rangeOf(
   const { range: header = '', 'if-range': version } = headers;
   if (method !== 'GET' || !/^bytes=\s*(\d+-\d*|-\d+)(\s*,\s*(\d+-\d*|-\d+))*$/.test(header)) return undefined;
   if (version !== undefined && !validators.includes(version)) return undefined;
-  // The last 500 bytes of a shorter file are all of it.
+  // A suffix range that is longer than the file means the whole file.
   if (Number(/^bytes=\s*-(\d+)$/.exec(header)?.[1]) > file.bytes) return undefined;
 
   const ranges = parseRange(file.bytes, header, { combine: true });

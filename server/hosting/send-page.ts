@@ -8,15 +8,15 @@ import { addressIn } from './address.ts';
 import { anonymous, pageRequestOf } from './page-request.ts';
 
 interface Options {
-  /** Beside the usual ones, and over them. */
+  /** Extra template variables, which override the standard ones. */
   variables?: Record<string, unknown> | undefined;
-  /** Who reads it, for `member` and `user`. */
+  /** The visitor, for the variables `member` and `user`. */
   actor?: Actor | undefined;
-  /** In place of 200. */
+  /** The status to send in place of 200. */
   status?: number | undefined;
 }
 
-/** Shows any page of the site, a private one too, whatever the request's path and method. */
+/** Renders and sends a page by name, even a private one, whatever the request's path and method. */
 export async function sendPage(
   request: IncomingMessage,
   response: ServerResponse,
@@ -46,7 +46,7 @@ export function notFound(): AppError {
   return new AppError(404, 'There is nothing at this address.');
 }
 
-/** Sends an answer that is for this visitor alone. A header that is set already stays. */
+/** Sends a rendered page that is not cached. A Content-Type that is already set is kept. */
 export function sendPageResponse(
   response: ServerResponse,
   { status, type, headers, body }: PageResponse,

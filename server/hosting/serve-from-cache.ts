@@ -6,12 +6,12 @@ import { contextOf } from '../http/request-context.ts';
 import { isRead } from './address.ts';
 import { isFresh } from './conditional.ts';
 
-/** Below this a page fits one packet anyway. */
+/** A smaller page fits in one packet, so compressing it gains nothing. */
 const MIN_COMPRESSED_BYTES = 1024;
 
 /**
- * Answers a request for a page or file that the cache holds, and says whether it did. `headers` are names and
- * values in turn, which cost less this way than through `setHeader`.
+ * Serves a page or file from the cache, and returns whether it was a hit. `headers` is a flat list of names and values,
+ * which is quicker than calling `setHeader`.
  */
 export function serveFromCache(
   request: IncomingMessage,
@@ -23,7 +23,7 @@ export function serveFromCache(
   return page !== undefined;
 }
 
-/** Whether the answer may be stored at the request's URL, which must then hold no key. */
+/** Whether the response may be cached under the request's URL. A URL with an API key in it is never cached. */
 export function isShareable(request: IncomingMessage): boolean {
   const { search } = contextOf(request);
   return isFullRead(request) && !(search !== '' && new URLSearchParams(search).has('apikey'));
@@ -41,10 +41,10 @@ export function sendCachedPage(
   headers: string[] = [],
 ): void {
   const { etag, lastModified } = page;
-  // A strong tag promises the very bytes, which compression changes.
+  // A strong ETag identifies the exact bytes, so a compressed response gets a weak one.
   const tag = encoding === 'identity' || etag.startsWith('W/') ? etag : `W/${etag}`;
   headers.push('ETag', tag, 'Cache-Control', CACHE_CONTROL.revalidate, 'Vary', 'Accept-Encoding');
-  // Files are public, and the admin's preview, which has no origin, needs this to load fonts and modules.
+  // Static files are public. The admin's preview has an opaque origin, and needs CORS to load fonts and modules.
   if (lastModified)
     headers.push('Last-Modified', lastModified, 'Accept-Ranges', 'bytes', 'Access-Control-Allow-Origin', '*');
   if (isFresh(request, etag, lastModified)) return void response.writeHead(304, headers).end();

@@ -16,7 +16,7 @@ import { findFile } from './static-files.ts';
 
 const HOOK_METHODS = ['POST', 'PUT', 'PATCH', 'DELETE'];
 
-/** Answers with the page at the request's path, and says whether there was one. */
+/** Serves the page whose route matches the request's path, and returns whether there was one. */
 export async function servePage(
   request: IncomingMessage,
   response: ServerResponse,
@@ -25,10 +25,10 @@ export async function servePage(
   const { site, path } = contextOf(request);
   const address = addressIn(path);
 
-  // The settings and pages are read here, where the cache sees any change that follows.
+  // The settings and pages are read inside this function, so that the cache notices any later change to them.
   async function render(reads?: Reads): Promise<PageResponse | undefined> {
     if (isStaticPath(path)) {
-      // Here a file comes first, and so a new one must evict the page.
+      // Under /static a file wins over a page, so a new file must evict the cached page.
       reads?.table(site.files.table);
       if (await findFile(request)) return undefined;
     }
@@ -58,12 +58,12 @@ export async function servePage(
 export function findPage({ root, segments }: Address, pages: PageSet, home: string): Match<Page> | undefined {
   const routes = root === '' ? pages.publicRoutes : pages.allRoutes;
   if (segments.length > 0) return routes(segments);
-  // The home page goes by its name, which no pattern may answer to.
+  // The home page is found by its exact name. Another page's pattern that matches that name does not count.
   const match = routes(addressOf(home).split('/'));
   return match && match.page === pages.find(home) ? match : routes([]);
 }
 
-/** Any page can be read. Other methods need a codehook to take them. */
+/** Every page accepts GET and HEAD. Other methods need a codehook to handle them. */
 export function takesMethod(page: Page, pages: PageSet, method: string): boolean {
   if (isRead(method)) return true;
   const runsHook = pages.roleOf(page) === 'route' || pages.includesOf(page.outline).codehooks.length > 0;

@@ -11,7 +11,7 @@ import { findFile, validatorsOf } from './static-files.ts';
 const MAX_BYTES = 512 * 1024;
 const TEXT = /^text\/|[/+](json|xml|javascript|wasm)\b/;
 
-/** Puts a small file into the page cache, from which the next request gets it ahead of Express. */
+/** Puts a small file into the page cache, so that later requests are served without Express. */
 export async function cacheSmallFile(
   request: IncomingMessage,
   seen: StaticFile,
@@ -19,12 +19,12 @@ export async function cacheSmallFile(
   if (seen.bytes > MAX_BYTES || !isShareable(request)) return undefined;
   const { site, path } = contextOf(request);
 
-  // All is looked up again here, where the cache sees any change that follows.
+  // The file is looked up again inside this function, so that the cache notices any later change to it.
   const cached = await site.pages.cache.fill(request.url ?? '', async (reads) => {
     reads.table(site.files.table);
     const file = await findFile(request);
     const page = findPage(addressIn(path), await site.pages.currentSet(), (await site.config()).home);
-    // A page that found nothing for this address today may find something tomorrow.
+    // A page that also matches this URL may begin to serve it when its required query finds a record.
     if (file !== seen || (page && !isStaticPath(path))) return undefined;
     const body = ownCopyOf(await buffer(site.files.read(file)));
     return { type: file.type, body, ...validatorsOf(file), encoded: TEXT.test(file.type) ? {} : undefined };

@@ -6,7 +6,7 @@ import { contextOf } from '../http/request-context.ts';
 import { isStaticPath } from './address.ts';
 import { sendBytes } from './send-bytes.ts';
 
-/** The file for `/a.css` or `/static/a.css`. A folder's path, with its last slash, finds its index.html. */
+/** Finds the static file for `/a.css` or `/static/a.css`. A path with a trailing slash finds its index.html. */
 export async function findFile(
   request: IncomingMessage,
   path = contextOf(request).path,

@@ -14,7 +14,7 @@ export type BodyFormat = 'json' | 'urlencoded' | 'multipart';
 export interface UnparsedBody {
   bytes: Uint8Array;
   format: BodyFormat;
-  /** The header, which names the boundary of a multipart body. */
+  /** The Content-Type header, which names the boundary of a multipart body. */
   contentType: string;
   counts: CountLimits;
   limits: Limits;
@@ -35,12 +35,12 @@ export async function parseBody(body: UnparsedBody): Promise<ParsedBody> {
   return parsed;
 }
 
-/** The same memory, not a copy. A Buffer arrives from another thread as a plain Uint8Array. */
+/** Wraps the bytes without copying them. A Buffer arrives from another thread as a plain Uint8Array. */
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-// It drops a byte-order mark, and refuses bytes that it could only guess at.
+// This decoder drops a byte-order mark, and throws on invalid UTF-8 instead of replacing it.
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
 export function parseJson(bytes: Uint8Array): Json {

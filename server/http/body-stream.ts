@@ -16,7 +16,7 @@ export function isMultipart(request: IncomingMessage): boolean {
   return mediaTypeOf(request) === 'multipart/form-data';
 }
 
-/** Refuses a body by its headers, before any of it is read. */
+/** Rejects a body by its Content-Length or Content-Encoding, before any of it is read. */
 export function checkBodyHeaders(
   request: IncomingMessage,
   limit: SizeLimit,
@@ -28,7 +28,7 @@ export function checkBodyHeaders(
   if (encoding !== 'identity') throw new AppError(415, `Send the body as it is, not encoded as ${encoding}.`);
 }
 
-/** A body, chunk by chunk, within one of the limits. */
+/** Streams a request body, and fails with 413 once it exceeds the limit. */
 export async function* bodyChunks(
   request: IncomingMessage,
   limit: SizeLimit,
@@ -43,7 +43,7 @@ export async function* bodyChunks(
   } catch (cause) {
     throw cause instanceof AppError ? cause : new AppError(400, 'The body was cut off.', { cause });
   } finally {
-    // The rest is read and dropped: closing at once could lose the client our answer.
+    // Drain the rest of the body. If we closed the connection now, the client might never read our response.
     request.resume();
   }
 }
@@ -57,7 +57,7 @@ export function streamedBody(
   return bodyChunks(request, limit, limits, isMultipart(request) ? FRAMING_BYTES : 0);
 }
 
-/** The start of a body. The rest is dropped. */
+/** Streams the first `maxBytes` of a request body, and discards the rest. */
 export async function* firstChunks(request: IncomingMessage, maxBytes: number): AsyncGenerator<Buffer> {
   let room = maxBytes;
   try {

@@ -2,7 +2,7 @@ import { serialize } from 'node:v8';
 import { serveTasks } from '../../data/threads/serve-tasks.ts';
 import { parseBody, type ParsedBody, type UnparsedBody } from './body-parsers.ts';
 
-/** A long array comes in slices, so that the main thread can answer other requests while it rebuilds them. */
+/** A long array is sent in slices, so that the main thread can serve other requests while it deserializes them. */
 type Result = ParsedBody | { slices: Uint8Array[] };
 
 async function parse({ body, sliceCount }: { body: UnparsedBody; sliceCount: number }): Promise<Result> {

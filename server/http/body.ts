@@ -20,35 +20,35 @@ import type { FilePart } from './multipart.ts';
 import { contextOf } from './request-context.ts';
 
 export interface Body {
-  /** Byte for byte. */
+  /** The bytes exactly as they were received. */
   raw: Buffer;
-  /** Both are undefined when the body is empty, or is neither JSON, urlencoded nor multipart. */
+  /** `format` and `value` are undefined when the body is empty, or is not JSON, urlencoded or multipart. */
   format: BodyFormat | undefined;
   value: Json | undefined;
   files: (FilePart & { bytes: Buffer })[];
 }
 
 export interface BodyOptions {
-  /** Who sends it. Without one, a visitor's limits apply. */
+  /** The sender, who decides which count limits apply. The default is an anonymous visitor. */
   actor?: Actor | undefined;
-  /** By default, `bodyBytes`. */
+  /** The size limit to apply. The default is `bodyBytes`. */
   maxBytes?: SizeLimit | undefined;
-  /** By default, those of the site that the request's host names. */
+  /** The default is the limits of the site that the request's Host header names. */
   limits?: Limits;
-  /** An array is a list of records, and is held to the limit on their number. */
+  /** Treats a top-level array as a list of records, and applies the limit on their number. */
   holdsRecords?: boolean;
   /** Chooses the format by the body's first bytes, in place of its Content-Type. */
   formatOf?: (start: Buffer) => BodyFormat | undefined;
 }
 
-/** A body that is declared to be no longer is collected whole before it is counted, which is quicker. */
+/** A body whose Content-Length is at most this is buffered before its values are counted, which is quicker. */
 const SHORT_BYTES = 16 * 1024;
 const START_BYTES = 64;
 const TRUSTED: readonly ActorKind[] = ['key', 'editor', 'admin'];
 
 /**
- * Reads and parses the whole body, within the site's limits. A request's body can be read once.
- * Values are counted as they arrive. A large body waits on disk until there is room for it, and is parsed on a thread.
+ * Reads and parses the whole body, within the site's limits. A request's body can be read only once. Values are counted
+ * as they arrive. A large body is spooled to disk until there is memory for it, and is parsed on a thread.
  */
 export async function readBody(request: IncomingMessage, options: BodyOptions = {}): Promise<Body> {
   const { site, config } = contextOf(request);
@@ -89,7 +89,7 @@ export async function readBody(request: IncomingMessage, options: BodyOptions = 
   });
 }
 
-/** Brings what was received into memory. If it is large, it first waits for its turn. */
+/** Loads a spooled body into memory. A large one first waits for admission. */
 export async function loadWhenAdmitted(
   request: IncomingMessage,
   received: ByteBuffer,
@@ -103,7 +103,10 @@ export async function loadWhenAdmitted(
   return received.load();
 }
 
-/** A limited key that a browser sends is written in a page, where any visitor can read it. */
+/**
+ * Chooses the limits on a body's values. A limited API key that comes from a browser gets a visitor's limits, because
+ * it is embedded in a page, where anyone can read it.
+ */
 export function countLimitsOf({ headers }: IncomingMessage, actor: Actor | undefined): CountLimits {
   const isFromPage = headers.origin !== undefined || headers.referer !== undefined;
   const isTrusted = (actor && TRUSTED.includes(actor.kind)) || (actor?.key && !isFromPage);
@@ -134,7 +137,7 @@ function collect(request: IncomingMessage): Promise<Buffer> {
 }
 
 interface BodyCounter {
-  /** Settled once the body's start has arrived. */
+  /** Known once the first bytes of the body have arrived. */
   format: BodyFormat | undefined;
   add(chunk: Buffer): void;
   /** Returns the number of values. The parts of a multipart body are counted later, by its parser. */

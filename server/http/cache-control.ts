@@ -10,7 +10,7 @@ export const CACHE_CONTROL = {
   private: 'private, no-store',
   /** Pages and static files that are the same for everyone. A cache must ask each time, so they are never stale. */
   revalidate: 'no-cache',
-  /** A redirect depends on forwarded headers, which a shared cache does not store it by. */
+  /** A redirect depends on X-Forwarded headers, which are not part of a shared cache's key. */
   redirect: 'private, max-age=3600',
   media: 'public, max-age=86400',
   /** The server's own files, at addresses that stay the same from one version to the next. */
@@ -25,8 +25,8 @@ export function forbidCaching(response: ServerResponse): ServerResponse {
 }
 
 /**
- * For a response that is the same for everyone. It stays private if the request has an API key or a token, which a
- * cache would otherwise keep with it. Cookies do not count, since a browser sends them for every image.
+ * Makes a response cacheable that is the same for everyone. It stays private if the request has an API key or a token,
+ * which a cache would otherwise store with it. Cookies do not count, since a browser sends them for every image.
  */
 export function allowCaching(response: ServerResponse, policy: 'media' | 'builtIn' | 'immutable'): void {
   const { key, bearer } = credentialsOf(response.req);

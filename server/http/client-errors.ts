@@ -3,7 +3,10 @@ import { AppError } from '../../data/errors.ts';
 import { CACHE_CONTROL } from './cache-control.ts';
 import type { HttpSocket } from './slow-clients.ts';
 
-/** Answers what never became a whole request, and hangs up. Node's own answer has no body; ours names the cause. */
+/**
+ * Responds to a malformed or stalled request, and closes the connection. Node's own response has no body; this one
+ * names the cause.
+ */
 export function rejectConnection(socket: HttpSocket, { message, name, status }: AppError): void {
   if (!socket.writable || socket._httpMessage?.headersSent) return void socket.destroy();
   const body = JSON.stringify({ message, name, status });

@@ -11,7 +11,7 @@ export const errorHandler: ErrorRequestHandler = (error, request, response, _nex
   sendError(request, response, error, { id, path, log: site.log });
 };
 
-/** The one place where a failure becomes a response, and a line in the log. */
+/** The only place where an error becomes a response and a log line. */
 export function sendError(
   request: IncomingMessage,
   response: ServerResponse,
@@ -25,7 +25,7 @@ export function sendError(
     log[status >= 500 ? 'error' : 'warn']({ request: id }, detail ?? message);
   }
 
-  // Too late for a status. Cutting the connection keeps the client from taking a part for the whole.
+  // It is too late to send a status. Closing the connection tells the client that the body is incomplete.
   if (response.headersSent) return void response.destroy();
 
   for (const header of BODY_HEADERS) response.removeHeader(header);
@@ -48,7 +48,7 @@ export function sendError(
   response.end(body);
 }
 
-/** True only where HTML is asked for by name, as browsers do: a wildcard does not count. */
+/** Whether Accept names text/html explicitly, as a browser's does. A wildcard does not count. */
 export function acceptsHtml(request: IncomingMessage): boolean {
   return /(^|,)\s*text\/html(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(request.headers.accept ?? '');
 }

@@ -10,19 +10,19 @@ import { withEscapedTarget, type ParseError } from './unescaped-target.ts';
 export interface HttpServer {
   url: string;
   port: number;
-  /** Takes no more requests, and waits for those in flight. */
+  /** Stops accepting requests, and waits for those in flight. */
   close: () => Promise<void>;
 }
 
 interface Options {
   host: string;
   port: number;
-  /** How long a client may take over its headers, or stall in its body or our answer. */
+  /** How long a client may take to send its headers, or stall while sending its body or reading the response. */
   clientTimeoutMs: number;
   /** How long an idle connection is kept open. */
   keepAliveMs?: number | undefined;
   classes: MessageClasses;
-  /** Makes it an HTTPS server. */
+  /** Given to create an HTTPS server in place of a plain one. */
   createSecure?: (options: ServerOptions) => Server;
 }
 
@@ -35,7 +35,7 @@ export async function listen(listener: RequestListener, options: Options): Promi
   const server = (createSecure ?? createServer)({
     ...options.classes,
     headersTimeout: clientTimeoutMs,
-    // A large upload takes as long as it takes. `watchSlowClients` sees that it moves.
+    // A large upload has no deadline. `watchSlowClients` checks that it makes progress.
     requestTimeout: 0,
     keepAliveTimeout: keepAliveMs,
     connectionsCheckingInterval: Math.ceil(clientTimeoutMs / CHECKS_PER_PERIOD),
@@ -47,7 +47,7 @@ export async function listen(listener: RequestListener, options: Options): Promi
   const handedOver = new WeakSet<Socket>();
   server.on('clientError', (error: ParseError, socket: HttpSocket) => {
     if (handedOver.has(socket)) return;
-    // A handshake that failed has nobody to read an answer.
+    // After a failed TLS handshake there is no way to send a response.
     if (!sockets.has(socket)) return void socket.destroy();
     const reparsed = socket._httpMessage ? undefined : withEscapedTarget(error, socket);
     if (!reparsed)
@@ -83,11 +83,11 @@ function socketsOf(server: Server, event: string): Set<Socket> {
 }
 
 async function drain(server: Server, sockets: ReadonlySet<Socket>): Promise<void> {
-  // A client that keeps its connection busy would otherwise never let go of it.
+  // Without this, a busy keep-alive connection would never close.
   server.prependListener('request', (_request, response) => response.setHeader('Connection', 'close'));
   const idleSweep = setInterval(() => {
     server.closeIdleConnections();
-    // Browsers open connections ahead of need, which Node does not count as idle.
+    // Browsers preconnect, and Node does not count such unused connections as idle.
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
   }, 50);
   const drainTimeout = setTimeout(() => sockets.forEach((socket) => socket.destroy()), DRAIN_MS);

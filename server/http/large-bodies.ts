@@ -17,22 +17,25 @@ export interface BodySize {
 
 /** Admission control and parser threads for large request bodies, shared by all sites of a server. */
 export interface LargeBodies {
-  /** Waits until there is room for the body in memory. The request keeps that room until it begins to answer. */
+  /** Waits until there is memory for the body, and reserves it until the response begins. */
   admit(size: BodySize, response: ServerResponse, limits: Limits): Promise<void>;
   /** Parses on a thread, within the limit `parseMs`. */
   parse(size: BodySize, body: UnparsedBody): Promise<ParsedBody>;
   close(): Promise<void>;
 }
 
-/** About what an object or a field takes in the heap. */
+/** The approximate heap size of one object or field. */
 const BYTES_PER_VALUE = 64;
 /** A body of this weight is parsed in a few milliseconds. A heavier one counts as large. */
 const MAX_SMALL_WEIGHT = MB;
-/** Handling a body takes several times its weight. This is room for one of the heaviest, and some lighter ones. */
+/**
+ * The total weight of the bodies in memory, and one site's share of it. Handling a body takes several times its weight,
+ * so this allows one of the heaviest and a few lighter ones.
+ */
 const MEMORY_BUDGET = { capacity: 32 * MB, share: 24 * MB };
 const VALUES_PER_SLICE = 20_000;
 const CHECK_EVERY_MS = 50;
-/** A request that is never answered gives up its room after this long. */
+/** A request that never gets a response releases its memory after this long. */
 const MAX_HOLD_MS = 120_000;
 
 function weightOf({ bytes, values }: BodySize): number {
@@ -55,7 +58,7 @@ export function createLargeBodies(): LargeBodies {
       }
       const timeout = { ms: limits.bodyQueueMs, error };
       const release = await memory.acquire({ owner: size.siteId, weight: weightOf(size), timeout });
-      // A page whose render ran out of time meanwhile has no use for its body.
+      // The request no longer needs its body, as when its page timed out during the wait.
       if (response.headersSent) {
         release();
         throw new AppError(503, 'The request was answered while its body waited.');
@@ -71,7 +74,7 @@ export function createLargeBodies(): LargeBodies {
         { body, sliceCount: Math.ceil(values / VALUES_PER_SLICE) },
         { owner: siteId, timeoutMs: limits.parseMs, tooSlow },
       );
-      // Receiving the result, and then using it, each take a while.
+      // Receiving the result and using it are both slow, so let other requests run in between.
       await yieldIfDue();
       return 'slices' in result ? { value: await joinSlices(result.slices), files: [] } : result;
     },
@@ -89,7 +92,10 @@ async function joinSlices(slices: Uint8Array[]): Promise<Json[]> {
   return members;
 }
 
-/** It polls, because `close` comes too early when the client leaves, and too late when the answer is a stream. */
+/**
+ * Calls `done` once the response has begun. It polls, because `close` comes too early when the client disconnects, and
+ * too late when the response is a stream.
+ */
 function whenResponding(response: ServerResponse, done: () => void): void {
   const deadline = performance.now() + MAX_HOLD_MS;
   function check(): void {

@@ -24,10 +24,13 @@ export interface ListenerParts {
   log: Logger;
 }
 
-/** As nginx logs a request whose client left before the answer. */
+/** The status that nginx logs when a client disconnects before the response. */
 const CLIENT_LEFT = 499;
 
-/** What every request passes first: its id, its site, the log, and the page cache, which is ahead of Express. */
+/**
+ * The entry point of every request. It assigns the request id, finds the site, logs the response, and tries the system
+ * routes and the page cache before Express.
+ */
 export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes): RequestListener {
   const { store, sites, app, tally, originOf, log } = parts;
   const idPrefix = randomBytes(4).toString('hex');
@@ -47,7 +50,7 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
     const { method = 'GET' } = request;
     const { address, host, isSecure } = originOf(request);
     let context: RequestContext | undefined;
-    /** Unset where the server itself answers. */
+    /** Stays undefined when a system route handles the request, which then goes in the server's log. */
     let siteContext: RequestContext | undefined;
     tally.begin();
     // The query is left out of the log: it may hold a key.
@@ -109,8 +112,8 @@ function sendHealth(response: ServerResponse, store: Store): void {
 }
 
 /**
- * Gives one promise to all who ask within a turn of the event loop. Requests that came together then take each step
- * together, while its code is in the processor's cache, and their answers resolve in a burst.
+ * A barrier that opens once per turn of the event loop. Requests that arrive together then run each step back to back,
+ * while its code is in the CPU cache, and their responses are written together.
  */
 function createTickBarrier(): () => Promise<void> {
   let barrier: Promise<void> | undefined;

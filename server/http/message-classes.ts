@@ -4,8 +4,8 @@ import type { Express } from 'express';
 export type MessageClasses = Pick<ServerOptions, 'IncomingMessage' | 'ServerResponse'>;
 
 /**
- * Express changes the prototype of each request and response, which slows all of Node's code that then touches
- * them. Those made from these classes have the app's prototypes from the start, so nothing changes.
+ * Express changes the prototype of each request and response, which deoptimizes all of Node's code that then touches
+ * them. Instances of these classes have the app's prototypes from the start, so Express has nothing to change.
  */
 export function messageClassesFor(app: Express): MessageClasses {
   class Request extends IncomingMessage {}

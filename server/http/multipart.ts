@@ -19,7 +19,7 @@ interface PartHandlers {
 }
 
 interface PartLimits {
-  /** The names and values of all text fields are held to its `bodyBytes`. */
+  /** The text fields' names and values together may not exceed `limits.bodyBytes`. */
   limits: Limits;
   /** The limit on the number of fields and files. */
   maxParts: LimitName;
@@ -66,7 +66,7 @@ export async function readMultipart(
       }
     });
     parser.on('file', (field: string | undefined, bytes, info: { filename?: string; mimeType: string }) => {
-      // The parser reports the same failure.
+      // The parser emits the same error, so it is handled there.
       bytes.on('error', () => undefined);
       const part = { field: field ?? '', filename: info.filename ?? '', type: info.mimeType };
       files.push(handlers.file(part, bytes).catch(fail));
@@ -83,7 +83,7 @@ export async function readMultipart(
   if (handlerFailures.length > 0) throw handlerFailures[0];
 }
 
-/** A chunk may hold a thousand parts, so other requests are answered between chunks. */
+/** A chunk may hold a thousand parts, so this yields to the event loop between chunks. */
 async function* timeSliced(chunks: AsyncIterable<Buffer> | Iterable<Buffer>): AsyncGenerator<Buffer> {
   const yieldIfDue = createTimeSlicer();
   for await (const chunk of chunks) {

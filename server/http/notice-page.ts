@@ -9,7 +9,7 @@ interface Notice {
   footnote?: string;
 }
 
-/** The plain page that a browser gets where the site has none of its own. */
+/** The built-in HTML page for errors and confirmations, shown when the site has none of its own. */
 export const noticePage = Handlebars.compile<Notice>(
   readFileSync(packagePath('public', 'notice.hbs'), 'utf8'),
 );

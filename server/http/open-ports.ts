@@ -10,7 +10,7 @@ import { messageClassesFor } from './message-classes.ts';
 export interface PortOptions {
   host: string;
   port: number;
-  /** Without it, the server speaks plain HTTP alone. */
+  /** Without this port, the server serves only plain HTTP. */
   httpsPort?: number | undefined;
   clientTimeoutMs?: number | undefined;
   keepAliveMs?: number | undefined;
@@ -19,7 +19,7 @@ export interface PortOptions {
 export interface OpenPorts {
   url: string;
   secureUrl: string | undefined;
-  /** Takes no more requests, and waits for those in flight. */
+  /** Stops accepting requests, and waits for those in flight. */
   close: () => Promise<unknown>;
 }
 

@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import type { TLSSocket } from 'node:tls';
 
-/** Who sent a request, and to where, as the client saw it. */
+/** The client's address, host and scheme, as they were before any trusted reverse proxy. */
 export interface Origin {
-  /** The client's. */
+  /** The client's IP address. */
   address: string;
   /** As in a Host header: with its port, in any letter case. */
   host: string;

@@ -1,6 +1,9 @@
 import { AppError } from '../../data/errors.ts';
 
-/** A repeated name gives an array. Brackets mean nothing, so a parameter can never become an object. */
+/**
+ * Query or form parameters. A repeated name gives an array. Brackets are not parsed, so a parameter can never become an
+ * object.
+ */
 export type Parameters = Record<string, string | string[]>;
 
 export function parametersOf(pairs: Iterable<[string, string]>): Parameters {

@@ -4,7 +4,7 @@ import proxyAddr from 'proxy-addr';
 import { messageOf } from '../../data/errors.ts';
 import { directOriginOf, withoutIpv6Prefix, type OriginOf } from './origin.ts';
 
-/** Believes the X-Forwarded headers that came from these addresses and ranges, and no others. */
+/** Trusts the X-Forwarded headers of reverse proxies at these addresses and ranges, and ignores all others. */
 export function behindProxies(ranges: readonly string[]): OriginOf {
   const isTrusted = createTrust(ranges);
 
@@ -13,7 +13,8 @@ export function behindProxies(ranges: readonly string[]): OriginOf {
     if (!isTrusted(origin.address)) return origin;
     const { headers } = request;
 
-    // Each proxy appends, so the list is read from its end: all before the first stranger is that stranger's word.
+    // Each proxy appends, so the list is read from its end. Whatever precedes the first untrusted address may be
+    // forged.
     const senders = listIn(headers['x-forwarded-for']).map(addressIn);
     let proxies = 0;
     do {
@@ -35,7 +36,7 @@ export function behindProxies(ranges: readonly string[]): OriginOf {
 function createTrust(ranges: readonly string[]): (address: string) => boolean {
   try {
     const matches = proxyAddr.compile([...ranges]);
-    // Parsing an address costs more than the rest of a cached page's request.
+    // Results are cached, because parsing an address costs more than serving a cached page.
     const results = new LRUCache<string, boolean>({ max: 10_000, memoMethod: (key) => matches(key, 0) });
     return (address) => results.get(address) ?? results.memo(address);
   } catch (cause) {

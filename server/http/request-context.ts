@@ -3,17 +3,17 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Site } from '../sites/site.ts';
 import type { Origin } from './origin.ts';
 
-/** What is settled about a request before it is routed. */
+/** What is known about a request before it is routed. */
 export interface RequestContext extends Origin {
   /** Sent as `X-Request-Id`, shown on error pages, and logged as `request`. */
   id: string;
   site: Site;
   config: SiteConfig;
-  /** As it was sent, not yet decoded. */
+  /** The path as it was sent, still percent-encoded. */
   path: string;
-  /** What follows the `?`. */
+  /** The query string, without its `?`. */
   search: string;
-  /** Set by the server's own handlers on a poll or the like, which is logged at debug level unless it fails. */
+  /** System routes set this on polls and similar requests, which are logged at debug level unless they fail. */
   isRoutine?: boolean;
 }
 

@@ -14,7 +14,7 @@ function sendJsonText(response: ServerResponse, status: number, text: string): v
   response.end(text);
 }
 
-/** Sends a query's answer with 200. A large one is encoded a chunk at a time, and waits for its client off the heap. */
+/** Sends a query's result with 200. A large one is encoded in chunks, which wait for the client outside the heap. */
 export async function sendQueryResult(response: ServerResponse, result: Json): Promise<void> {
   if (!isLargeJson(result)) {
     sendJson(response, 200, result);
@@ -32,8 +32,8 @@ const FIRST_WRITE_CHARACTERS = 64 * 1024;
 const MAX_WRITE_CHARACTERS = 1024 * 1024;
 
 /**
- * Streams batches of JSON texts as one array, at the client's pace. A short list goes in one write, and a
- * failure before the first write can still become an error response. `wrap` gives what follows the array.
+ * Streams batches of JSON texts as one array, with backpressure. A short list is sent in one write, and an error before
+ * the first write can still become an error response. `wrap` gives the text around the array.
  */
 export async function sendJsonList(
   response: ServerResponse,
@@ -62,13 +62,13 @@ async function writeInSlices(response: ServerResponse, text: string): Promise<vo
     // The two halves of a surrogate pair stay together.
     if ((text.codePointAt(end - 1) ?? 0) > 0xffff) end++;
     if (!response.write(text.slice(start, end))) await drained(response);
-    // A client that keeps up never makes the list wait, so other requests are given their turn here.
+    // A fast client never causes backpressure, so yield to other requests explicitly.
     await nextTurn();
     start = end;
   }
 }
 
-/** Resolves when the client has caught up, or has gone. */
+/** Resolves when the response's buffer has drained, or the client has disconnected. */
 export function drained(response: ServerResponse): Promise<void> {
   return new Promise((resolve) => {
     if (response.destroyed) return resolve();

@@ -1,28 +1,28 @@
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 
-/** What Node keeps on the socket of an HTTP server, and offers no other way to read. */
+/** Node's internal fields on an HTTP server's socket. There is no public way to read them. */
 export type HttpSocket = Socket & {
   parser?: { incoming?: IncomingMessage | null } | null;
   _httpMessage?: { headersSent: boolean } | null;
   _handle?: { writeQueueSize?: number } | null;
 };
 
-/** A body must bring this much in each period. A byte now and then would pass a mere idle timeout. */
+/** A client must send this much of its body in each period. An idle timeout alone would not stop a slowloris. */
 const MIN_BYTES = 1024;
 export const CHECKS_PER_PERIOD = 4;
 
 interface Progress {
   read: number;
   unsent: string;
-  /** How many looks in a row found it stuck. */
+  /** How many consecutive checks found no progress in the request body, and in the response. */
   stalledReads: number;
   stalledWrites: number;
 }
 
 /**
- * Gives up on clients that stop sending their body or taking their answer. A large upload, a slow handler and a
- * quiet event stream may all take as long as they like. It looks from time to time, so requests pay nothing.
+ * Disconnects clients that stop sending their body or reading their response. A large upload, a slow handler and a
+ * quiet event stream may all take as long as they need. It polls the sockets, so it adds no cost to a request.
  */
 export function watchSlowClients(
   sockets: ReadonlySet<HttpSocket>,
@@ -36,7 +36,7 @@ export function watchSlowClients(
     const last = seen.get(socket) ?? { read: bytesRead, unsent: '', stalledReads: -1, stalledWrites: 0 };
     const awaitsBody = socket.parser?.incoming?.complete === false && !socket.isPaused();
     const isStalled = awaitsBody && bytesRead - last.read < MIN_BYTES;
-    // One large write stays in `writableLength` to its end, while the system's queue shrinks.
+    // A large write counts in `writableLength` until it ends, so its progress shows only in the handle's queue.
     const unsent = `${socket.bytesWritten - writableLength} ${String(socket._handle?.writeQueueSize)}`;
     const now = {
       read: isStalled ? last.read : bytesRead,

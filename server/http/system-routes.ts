@@ -16,7 +16,10 @@ export interface SystemRouteParts {
 type Handler = (request: IncomingMessage, response: ServerResponse) => void | Promise<void>;
 type Match = Handler | undefined;
 
-/** Gives the handler of a request that is the server's to answer, and not its site's. Most need no promise. */
+/**
+ * Finds the handler of a request that belongs to the server and not to a site. It returns synchronously for most
+ * requests, to keep cached pages fast.
+ */
 export type SystemRoutes = (request: IncomingMessage, context: RequestContext) => Match | Promise<Match>;
 
 /** In order of precedence: an ACME challenge, the metrics, a redirect, the admin. */
@@ -62,7 +65,7 @@ function sendText(text: string): Handler {
 
 function redirectTo(origin: string): Handler {
   return ({ method, url = '/' }, response) => {
-    // 308 keeps the method and the body. Without an age, a browser would follow it long after the setting changed.
+    // 308 keeps the method and the body. Without a max-age, browsers would cache the redirect indefinitely.
     const status = method === 'GET' || method === 'HEAD' ? 301 : 308;
     response
       .writeHead(status, {

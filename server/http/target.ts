@@ -1,6 +1,9 @@
 import { AppError } from '../../data/errors.ts';
 
-/** A request's target as an ASCII path and query. Some clients send UTF-8 unescaped, and proxies a whole URL. */
+/**
+ * Turns a request target into an ASCII path and query. Some clients send unescaped UTF-8, and proxies send an absolute
+ * URL.
+ */
 export function normalizeTarget(target: string): string {
   const relative = target.startsWith('/') ? target : target.replace(/^https?:\/\/[^/?]*\/?/i, '/');
   return relative.replace(/[\u0080-\u00ff#]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);

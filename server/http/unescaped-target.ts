@@ -11,9 +11,9 @@ export interface ParseError extends NodeJS.ErrnoException {
 const REQUEST_LINE = /^([A-Z]+ )([!-~]*[\u0080-\u00ff][!-~\u0080-\u00ff]*)( HTTP\/1\.[01]\r\n)/;
 
 /**
- * curl and others send `?q={"town":"Tromsø"}` unescaped, which Node's parser refuses and cannot recover from. This
- * gives a connection to parse afresh, on which that one line is escaped. All else meets the same strict parser, and
- * the connection closes after one request.
+ * curl and other clients send `?q={"town":"Tromsø"}` unescaped, which Node's parser rejects and cannot recover from.
+ * This returns a new connection that replays the request with its request line escaped. The rest goes through the same
+ * strict parser, and the connection closes after one request.
  */
 export function withEscapedTarget(
   { code, rawPacket, bytesParsed = 0 }: ParseError,
@@ -22,7 +22,7 @@ export function withEscapedTarget(
   if (code !== 'HPE_INVALID_URL' || !rawPacket) return undefined;
   const [line, method = '', target = '', version = ''] =
     REQUEST_LINE.exec(rawPacket.toString('latin1')) ?? [];
-  // A fault further on is in another request: this line would be the end of some body.
+  // An error past this line belongs to a later request, so the line is really the end of an earlier body.
   if (line === undefined || bytesParsed >= line.length) return undefined;
 
   const connection = new Duplex({

@@ -7,7 +7,7 @@ export const listKeys: Operation = async ({ site, response }) => {
   sendJson(response, 200, await site.keys.list());
 };
 
-/** `POST /rest/_keys`, whose answer is the only showing of the key. */
+/** `POST /rest/_keys`. Its response is the only time that the API key is shown. */
 export const createKey: Operation = async (call) => {
   const { value = {} } = await readOptionalBody(call);
   sendJson(call.response, 201, await call.site.keys.create(value));

@@ -11,10 +11,10 @@ export interface Call extends RequestContext {
   response: Response;
   actor: Actor;
   parameters: URLSearchParams;
-  /** From the path; empty where the route has none. */
+  /** The collection in the path, or empty if the route has none. */
   collection: string;
   recordId: string;
-  /** Where the path leads to a record's children. `collection` and `recordId` are then theirs. */
+  /** Set when the path leads to a record's children. `collection` and `recordId` then refer to the children. */
   parent?: Parent | undefined;
 }
 

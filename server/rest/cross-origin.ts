@@ -2,7 +2,10 @@ import type { RequestHandler } from 'express';
 
 const HEADERS = 'authorization, cache-control, content-type, if-match, x-apikey, x-http-method-override';
 
-/** Lets pages on any origin call the API. That is safe because a member's cookie counts only on the site's own. */
+/**
+ * CORS: lets pages on any origin call the API. This is safe because a member's cookie is accepted only from the site's
+ * own origin.
+ */
 export const allowCrossOrigin: RequestHandler = (request, response, next) => {
   const { origin, 'access-control-request-headers': requested } = request.headers;
   response.setHeader('Vary', 'Origin');

@@ -3,7 +3,7 @@ import { AppError } from '../../data/errors.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import type { Operation } from './call.ts';
 
-/** For what takes a full-access key. With the operator's, `?site=` names any site, whatever the Host. */
+/** Requires a full-access API key. With the operator's key, `?site=` selects any site, whatever the Host header. */
 export const operatorOnly =
   (sites: SiteDirectory) =>
   (operation: Operation): Operation =>

@@ -10,12 +10,12 @@ const UNLABELLED = ['', 'text/plain', 'application/x-www-form-urlencoded'];
 
 type Source = Pick<Call, 'request' | 'config' | 'actor'>;
 
-/** The body as JSON or as a form, whose values are all text. It is undefined when there is none. */
+/** Reads the body as JSON or as a form, whose values are all text. `value` is undefined if there is no body. */
 export async function readOptionalBody(
   { request, config: { limits }, actor }: Source,
   maxBytes?: SizeLimit,
 ): Promise<{ value: Json | undefined; fromText: boolean }> {
-  // `curl -d '{…}'` calls its JSON a form. Read as one, it would be stored as a single odd field name.
+  // `curl -d '{…}'` labels its JSON as a form. Parsed as a form, it would become a single meaningless field name.
   const formatOf = (start: Buffer): BodyFormat | undefined =>
     UNLABELLED.includes(mediaTypeOf(request)) && /^\s*[[{]/.test(start.toString())
       ? 'json'

@@ -18,7 +18,9 @@ export const planPush =
     sendJson(call.response, 200, { needed });
   };
 
-/** `POST /rest/_site`: the manifest and those files, as multipart. A pull is answered with what to write. */
+/**
+ * `POST /rest/_site`: receives the manifest and those files, as multipart. For a pull, it returns the files to write.
+ */
 export const receivePush =
   (folders: SiteFolders): Operation =>
   async (call) => {
@@ -49,7 +51,7 @@ function syncRequestOf({ config, parameters, actor }: Call): SyncRequest {
   const force = parameters.get('force');
   return {
     addressed: config,
-    // With a site's own key, a folder goes to that site, whichever it names.
+    // With a site's own API key, the folder goes to that site, whatever name the folder gives.
     byName: parameters.has('site') || !actor.isOperator,
     force: force === 'true' ? 'all' : force === 'conflicts' ? force : undefined,
     dryRun: parameters.get('dryRun') === 'true',

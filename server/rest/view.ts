@@ -6,7 +6,7 @@ export function viewOf(call: Call): View {
   return { metaFields: false, origin: originOf(call), parent: call.parent };
 }
 
-/** The site's own, as the client addressed it. */
+/** The site's origin, as the client addressed it. */
 export function originOf({ isSecure, host }: RequestContext): string {
   return `${isSecure ? 'https' : 'http'}://${host}`;
 }

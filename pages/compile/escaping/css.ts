@@ -1,4 +1,4 @@
-// CSS, in a `<style>` or a `style` attribute: where the text has got to, and how a value is written there.
+// Scans the CSS in a `<style>` or a `style` attribute, and escapes a value for the state that it has reached.
 
 import { hexEscape, replaceEach } from '../../../helpers/kit/escapers.ts';
 import { matchAt, spot, type Spot } from './spot.ts';
@@ -51,7 +51,7 @@ export function cssUrl(text: string): string {
   return replaceEach(text, /[\\"'<>() \p{Cc}]/gu, hexEscape);
 }
 
-/** Whole strings and addresses, which may hold a `;`. An address that `url(` does not open is no such part. */
+/** Matches complete strings and `url()` tokens, which may contain a `;`. */
 const CLOSED_PARTS = /(?<![\w\u0080-\uffff#@-])url\([^\\"'<>()\s]*\)|"[^\\"<>\n\r\f]*"|'[^\\'<>\n\r\f]*'/gi;
 
 /** A value that stays within its declaration is kept as it is: `#fff`, `calc(1px + 2%)`, `"Open Sans", serif`. */

@@ -1,4 +1,4 @@
-// What HTML and SVG say that an element or an attribute holds.
+// The kind of content that each element and attribute holds, according to HTML and SVG.
 
 import { isJson } from '../../../helpers/kit/escapers.ts';
 import type { UrlUse } from './spot.ts';

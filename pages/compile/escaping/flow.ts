@@ -1,5 +1,4 @@
-// What a template prints and in which order, without what it computes. It is all that the analysis keeps of the
-// syntax tree.
+// A template's control flow: what it prints and in which order. This is all that the analysis keeps of the syntax tree.
 
 import { JSON_BODIED } from '../../../helpers/index.ts';
 import { literal, option } from '../outline.ts';
@@ -8,10 +7,10 @@ import type { Block, Invocation, PartialCall, Program, Statement } from '../synt
 import { VALUE } from './html.ts';
 
 export interface Printed {
-  /** A position in the template's list of tags. */
+  /** An index into the template's list of tags. */
   tag: number;
   line: number;
-  /** As a warning names it. */
+  /** How a warning refers to the tag. */
   label: string;
   /** The author's text after it, with `VALUE` for each value. */
   following: string;
@@ -24,7 +23,7 @@ export type Step =
   /** Two choices with one `condition` take the same branch. */
   | { kind: 'choice'; branches: Flow[]; condition?: string }
   | { kind: 'loop'; body: Flow }
-  /** Rendered on its own, and not where it stands. */
+  /** A body that is rendered separately, and is not printed at this place. */
   | { kind: 'apart'; body: Flow }
   | ({ kind: 'include'; page: string | undefined } & Printed)
   | ({ kind: 'inherit'; page: string | undefined; body: Flow } & Printed)

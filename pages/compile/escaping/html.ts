@@ -1,5 +1,5 @@
-// HTML, after the states of the standard's tokenizer. parse5 cannot be paused and copied at a branch of a
-// template, so it only decodes character references here, and the tests hold this scanner to its results.
+// Scans HTML, following the states of the standard's tokenizer. parse5 cannot be paused and copied at a template's
+// branch, so here it only decodes character references. The tests compare this scanner with parse5.
 
 import { loadParse5 } from '../../../helpers/kit/libraries.ts';
 import { CSS_START, cssSpot, scanCss, type CssState } from './css.ts';
@@ -31,7 +31,9 @@ export interface HtmlState {
     | 'value'
     | 'rawText'
     | 'lost';
-  /** With a `/` before it in an end tag. In this and the next two, `VALUE` stands for a printed value. */
+  /**
+   * The element's name, after a `/` in an end tag. In this field and the next two, `VALUE` stands for a printed value.
+   */
   element: string;
   attribute: string;
   decided: string | undefined;
@@ -43,7 +45,7 @@ export interface HtmlState {
   scriptEscapes: 0 | 1 | 2;
 }
 
-/** No template can hold a NUL. */
+/** The placeholder for a printed value. No template can contain a NUL. */
 export const VALUE = '\0';
 
 const PLAIN: Inner = { language: 'plain' };
@@ -68,10 +70,10 @@ export function startOf(syntax: HtmlState['syntax']): HtmlState {
   };
 }
 
-/** For a template with more paths than are followed. */
+/** The state once a template has more paths than the analysis follows. */
 export const LOST: HtmlState = { ...startOf('html'), mode: 'lost' };
 
-/** Reads on from `offset`, changes the state, and gives the offset reached. */
+/** Scans from `offset`, updates the state, and returns the offset that it reached. */
 type Step = (state: HtmlState, text: string, offset: number, following: string) => number;
 
 /** `following` is the author's text after this, as far as it can be known. */
@@ -262,7 +264,7 @@ function entered(from: HtmlState, following: string): HtmlState {
   return state;
 }
 
-/** Where a value stands that is printed in this state, before the author's text `following`. */
+/** Returns the spot of a value that is printed in this state, before the template's text `following`. */
 export function spotIn(from: HtmlState, following: string): Spot {
   const state = entered(from, following);
   const inMarkup = (kind: Spot['kind'], before = ''): Spot => spot(kind, before, ['entities']);

@@ -1,5 +1,5 @@
-// JavaScript and JSON: which of code, a string, a regular expression or a comment the text has reached, and how
-// a value is written there.
+// Scans JavaScript and JSON to tell whether the text has reached code, a string, a regular expression or a comment, and
+// escapes a value for that state.
 
 import { replaceEach, scriptEscaper, unicodeEscape } from '../../../helpers/kit/escapers.ts';
 import { JsonText, Markup, PRINTS_AS, textOf } from '../../../helpers/kit/values.ts';
@@ -122,7 +122,7 @@ export function scriptAfterValue(state: ScriptState, following: string): ScriptS
   };
 }
 
-/** For any kind of quotes. A `{` would join with a `$` before it in a template literal. */
+/** Escapes text for any string literal. A leading `{` could join with a `$` before it in a template literal. */
 export function scriptString(text: string, before: readonly string[]): string {
   const joins = text.startsWith('{') || (before.includes('tagOpen') && /^[\w/!-]/.test(text));
   const escaped = joins

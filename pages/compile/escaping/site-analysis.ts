@@ -12,13 +12,13 @@ import { escapersFor, riskAt } from './spot-escapers.ts';
 import { nameOf, spotOf, walk, type Start, type Visit, type Walked } from './walk.ts';
 
 interface EscapingWarning {
-  /** In the page's source. */
+  /** The line in the page's source, not counting front matter. */
   line: number;
   message: string;
 }
 
 export interface SitePositions {
-  /** For a page that is rendered by itself. Nothing, if its type is not escaped by position. */
+  /** The positions in a page that is rendered by itself. Undefined if its type has no contextual escaping. */
   of(page: Page): Positions | undefined;
   warningsIn(page: Page): EscapingWarning[];
 }
@@ -43,7 +43,7 @@ const SYNTAXES: Readonly<Record<string, 'html' | 'xml'>> = {
   'image/svg+xml': 'xml',
 };
 
-/** A page that includes itself in ever new positions is followed this deep. */
+/** The analysis follows includes and layouts to this depth. */
 const MAX_DEPTH = 40;
 
 const UNKNOWN_POSITION =
@@ -83,7 +83,7 @@ export function analyseSite(pages: PageSet, templateOf: TemplateCache): SitePosi
     try {
       return walked(page, start);
     } catch (error) {
-      // The render reports it, if it gets that far.
+      // The render reports this error if it reaches the page.
       if (error instanceof SourceError) return undefined;
       throw error;
     }
@@ -133,7 +133,7 @@ export function analyseSite(pages: PageSet, templateOf: TemplateCache): SitePosi
         const problem = spot.kind === 'unknown' ? UNKNOWN_POSITION : risk;
         if (problem) found.push({ line: step.line, message: `${step.label} ${problem}` });
       }
-      // In plain text an included page has the warnings that it has by itself. Elsewhere this tag is their cause.
+      // A page that is included in text reports its own warnings. In any other position, this tag causes them.
       const isElsewhere = states.some(({ mode }) => mode !== 'text');
       if (
         step.kind === 'include' &&

@@ -1,4 +1,4 @@
-// Turns a spot into the functions that print there.
+// Builds the escaping functions for a `Spot`.
 
 import { hexEscape, replaceEach, unescapeHtml } from '../../../helpers/kit/escapers.ts';
 import type { Position, Printing } from '../../../helpers/kit/position.ts';
@@ -12,7 +12,7 @@ import { SETTLED, urlFilter, urlListFilter } from './url.ts';
 
 type Escape = Position['value'];
 
-/** Stands in for the name of an element, an attribute or a function that a value may not choose. */
+/** Replaces the name of an element, an attribute or a function that a value is not allowed to choose. */
 const REFUSED_NAME = 'unsafe';
 
 const numericReference = (character: string): string => `&#${character.charCodeAt(0)};`;
@@ -33,7 +33,7 @@ export function escapersFor(spot: Spot, following: string): Pick<Position, 'valu
   const value = valueEscaper(spot, following);
   if (kind === 'unknown') return { value: escapeOrdinary, markup: unchanged, block: unchanged };
   if (kind === 'text' || kind === 'comment') {
-    // Markup is at home here, but for the attribute around it in a `srcdoc`.
+    // Markup is allowed here. It needs escaping only for an enclosing `srcdoc` attribute.
     const markup = layers.length === 1 ? unchanged : withLayers(textOf, layers.slice(1));
     return { value, markup, block: markup };
   }
@@ -55,7 +55,7 @@ function valueEscaper(spot: Spot, following: string): Escape {
   const { kind, layers, opensUnquoted } = spot;
   if ((kind === 'text' || kind === 'plain') && layers.join() === 'entities') return escapeOrdinary;
   if (kind === 'comment') {
-    // With a `>` of the author's after them, dashes would end the comment.
+    // Trailing dashes would end the comment if the template has a `>` after them.
     const inComment: Escape = (value, { escaper }) =>
       escaper.escaped(value).replace(/-(?=!?$)/, numericReference);
     return withLayers(inComment, layers.slice(1));
@@ -74,7 +74,7 @@ function valueEscaper(spot: Spot, following: string): Escape {
   return needsQuotes ? (value, printing) => escape(value, printing) || '""' : escape;
 }
 
-/** Matches the everyday values that would come through unchanged, so that one test is all they cost. */
+/** The fast path: matches common values that escaping would leave unchanged. */
 function harmlessAt({ kind, layers, before, use }: Spot): RegExp | undefined {
   if (layers.some((layer) => layer !== 'entities')) return undefined;
   if (kind === 'cssValue') return /^[\w #%.,-]*$/;
@@ -132,7 +132,7 @@ function innermostEscaper(spot: Spot, following: string): Escape {
   }
 }
 
-/** The value alone chooses what a script calls or assigns to: `{{callback}}(data)`. */
+/** Whether the value alone chooses what a script calls or assigns to, as in `{{callback}}(data)`. */
 function namesTarget({ before }: Spot, following: string): boolean {
   return !before.includes('word') && /^(\(|[ \t]*=(?![=>]))/.test(following);
 }
@@ -163,7 +163,7 @@ function mayNameActiveAttribute(text: string, before: readonly string[], followi
   });
 }
 
-/** What escaping cannot make safe at this spot, in words for the author. */
+/** Returns a warning for the author if escaping cannot make this spot safe. */
 export function riskAt(spot: Spot, following: string): string | undefined {
   const { kind, before, use } = spot;
   if (kind === 'tagName' && before.some((start) => ACTIVE_ELEMENTS.some((name) => name.startsWith(start)))) {

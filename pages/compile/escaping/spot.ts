@@ -1,5 +1,5 @@
-// The scanners of this folder follow the author's text as a browser would. Their states are plain data and are
-// never changed, so a template's branches can each go on from a copy. A state says which `Spot` a value is in.
+// The scanners in this folder tokenize a template's text as a browser would. Their states are immutable plain data, so
+// each branch of a template can continue from the same state. A state determines the `Spot` that a value is in.
 
 export type SpotKind =
   | 'text'
@@ -24,10 +24,10 @@ export type SpotKind =
 /** An encoding that the browser undoes before it reads the value. */
 export type Layer = 'entities' | 'unquoted' | 'percent' | 'xmlStyle';
 
-/** How a value must be written at one place of a page. */
+/** The escaping context at one place in a page, as plain data. A `Position` holds the functions built from it. */
 export interface Spot {
   kind: SpotKind;
-  /** From the innermost out. */
+  /** The encodings to apply, innermost first. */
   layers: readonly Layer[];
   /** What may stand just before the value, in the terms of its scanner. */
   before: readonly string[];
@@ -56,7 +56,7 @@ const FAMILIES: readonly (readonly SpotKind[])[] = [
 
 const STRICTEST_USE_FIRST: readonly UrlUse[] = ['script', 'link', 'media'];
 
-/** One spot that serves whichever branch led here, or `UNKNOWN`. */
+/** Merges the spots of several branches into one that is safe for all of them, or else `UNKNOWN`. */
 export function commonSpot(spots: readonly Spot[]): Spot {
   const [first = UNKNOWN] = spots;
   const family = FAMILIES.find((kinds) => spots.every(({ kind }) => kinds.includes(kind)));

@@ -1,5 +1,5 @@
-// URLs. A value is printed as in any attribute, unless it would give the URL a scheme that runs code. Schemes are
-// refused by name and not allowed by name, since sites link to apps (`whatsapp:`, `zoommtg:`) that no list has.
+// Escaping in URLs. A value is printed as in any attribute, unless it would give the URL a scheme that runs code.
+// Schemes are checked against a denylist, because sites link to apps (`whatsapp:`, `zoommtg:`) that no allowlist has.
 
 import type { Printing } from '../../../helpers/kit/position.ts';
 import type { Spot, UrlUse } from './spot.ts';
@@ -60,7 +60,9 @@ export function urlAfterValue(state: UrlState): UrlState {
   return { ...state, lead: EARLIER_VALUE };
 }
 
-/** Gives the check for the values at one spot. A scheme may be split over several, so `printing` keeps its start. */
+/**
+ * Returns the filter for values at one spot. A scheme may be split over several values, so `printing` keeps its start.
+ */
 export function urlFilter(
   { before, use = 'link' }: Spot,
   following: string,

@@ -24,7 +24,7 @@ export interface Visit extends Start {
 }
 
 export interface Walked {
-  /** By tag. */
+  /** The states that reach each tag, by the tag's index. */
   visits: ReadonlyMap<number, Visit>;
   shown: Shown;
   end: States;
@@ -34,7 +34,7 @@ export interface Walked {
 /** Walks the page of that name, if there is such a page and it is not being walked already. */
 export type WalkOther = (name: string, start: Start) => Walked | undefined;
 
-/** Past these, the rest of a template keeps ordinary escaping. They bound the work for any template. */
+/** These limits bound the work for any template. Once one is exceeded, the rest of it gets plain HTML escaping. */
 const MAX_STATES = 64;
 const MAX_ROUNDS = 12;
 const MAX_REPEATED_STEPS = 20_000;
@@ -69,7 +69,7 @@ export function walk(template: TemplateFlow, start: Start, walkOther: WalkOther)
     shown.set(name, union(shown.get(name) ?? [], states));
   const pastValue = (states: States, { following }: Printed): States =>
     union(states.map((state) => afterValue(state, following)));
-  /** Text that is not known is taken to leave the page where it was, and may be empty. */
+  /** Unknown text is assumed to leave the state unchanged, and may be empty. */
   const pastUnknown = (states: States, step: Printed): States =>
     union(
       pastValue(states, step),

@@ -8,16 +8,16 @@ import type { Host, RenderInput } from '../render-loop.ts';
 import type { FromThread, Rendered, ToThread } from './messages.ts';
 import { packError, packValue, unpackError } from './packing.ts';
 
-/** The main thread's hold on a render thread. */
+/** The main thread's handle on a render thread. */
 export interface ThreadHandle {
-  /** One at a time. */
+  /** A thread runs one render at a time. */
   render: (subject: RenderInput, host: Host, deadline: number) => Promise<Rendered>;
   isAlive: () => boolean;
   stop: () => Promise<unknown>;
 }
 
 const HEAP_MB = 1024;
-/** A thread that notices its deadline itself can name the line that it had reached. */
+/** The thread is terminated this long after its deadline, so that it can first report the line that it had reached. */
 const GRACE_MS = 500;
 
 export function startThread(): ThreadHandle {

@@ -13,7 +13,7 @@ export interface Rendered {
 export interface RenderMessage extends Omit<RenderInput, 'page' | 'pages'> {
   kind: 'render';
   pageName: string;
-  /** Left out when they are those of the render before. */
+  /** Undefined when the pages are unchanged since the thread's previous render. */
   pages: Page[] | undefined;
   remainingMs: number;
 }

@@ -5,11 +5,11 @@ import { PRINTS_AS } from '../../../helpers/kit/values.ts';
 import { UnknownCollection } from '../run-query.ts';
 import { LocatedError } from '../locate.ts';
 
-/** Those that a render tells apart, each before the class that it extends. */
+/** The error classes that a render distinguishes. A subclass comes before its parent. */
 const ERROR_CLASSES = [UnknownCollection, LocatedError, SourceError, AppError];
 
 export interface PackedError {
-  /** A position in `ERROR_CLASSES`. */
+  /** An index into `ERROR_CLASSES`. */
   kind: number;
   message: string;
   fields: object;
@@ -17,7 +17,9 @@ export interface PackedError {
 
 export interface PackedValue {
   value: unknown;
-  /** Objects within `value`, each with what it prints as. One message keeps an object one object. */
+  /**
+   * The objects in `value` that have a `PRINTS_AS`, each with its value. Structured cloning preserves their identity.
+   */
   printed: [object, unknown][];
 }
 

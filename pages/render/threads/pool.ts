@@ -2,9 +2,9 @@ import { availableParallelism } from 'node:os';
 import { createThreadPool as createPool } from '../../../data/threads/pool.ts';
 import { startThread, type ThreadHandle } from './handle.ts';
 
-/** A site's threads for slow renders. There are none until one is needed, and none soon after. */
+/** A site's threads for slow renders. They start on demand, and stop when they are idle. */
 export interface ThreadPool {
-  /** Waits its turn if every thread is busy. */
+  /** Queues the render if every thread is busy. */
   render: ThreadHandle['render'];
   close(): void;
 }

@@ -19,7 +19,10 @@ export function fieldsOf({ name, type, public: isPublic, source }: PageContent):
   return { name, type, public: isPublic, source };
 }
 
-/** The page that `fields` make of the one named `at`. It stays in its file, unless that file went by its name. */
+/**
+ * Applies `fields` to the page named `at`. The page keeps its file, unless it is renamed and the file was named after
+ * it.
+ */
 export function contentOf(
   fields: PageFields,
   at: string | null,
@@ -37,7 +40,7 @@ export function contentOf(
   return { ...fields, path: freePath(fields.name, taken), frontMatter };
 }
 
-/** A file that any system can hold: `/blog/:slug` goes in `pages/blog/_slug.hbs`. */
+/** Finds an unused file path that is valid on every system: `/blog/:slug` goes in `pages/blog/_slug.hbs`. */
 function freePath(name: string, taken: ReadonlySet<string>): string {
   const segments = name.split('/').filter(Boolean);
   const stem =

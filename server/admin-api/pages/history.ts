@@ -4,7 +4,7 @@ import { siteTable } from '../../../data/store/tables.ts';
 import type { Page, Revision } from '../../../pages/page.ts';
 import type { AdminCall } from '../route.ts';
 
-/** Revisions are kept by name, so a page that is renamed notes the names that it had, and until which revision. */
+/** Revisions are stored by page name, so a renamed page records its former names, each with its last revision. */
 interface FormerNames {
   _id: string;
   names: { name: string; until: string }[];
@@ -20,7 +20,7 @@ export async function renameWrite({ store, site }: AdminCall, page: Page, newNam
   return former.putting({ _id: newName, names: [...earlier, { name: page.name, until: page.revision }] });
 }
 
-/** The newest first. */
+/** Lists a page's revisions, newest first, including those under its former names. */
 export async function loadHistory({ store, site }: AdminCall, name: string): Promise<Revision[]> {
   const revisions = await site.pages.revisions(name);
   for (const former of (await formerNamesIn(store, site.id).get(name))?.names ?? []) {

@@ -6,9 +6,9 @@ import { draftsOf, type SavedDraft } from './saved-drafts.ts';
 
 /** A page as its editor opens it. */
 export interface OpenPage {
-  /** The name that it is found by, whatever its draft would rename it to. */
+  /** The page's current name, even if its draft renames it. */
   at: string;
-  /** The draft's, if there is one. */
+  /** The draft's fields if there is a draft, and otherwise the published ones. */
   fields: PageFields;
   version: string;
   published: PageFields | null;

@@ -3,7 +3,7 @@ import { documentsOf, type Documents } from '../../../data/store/documents.ts';
 import { siteTable } from '../../../data/store/tables.ts';
 import type { PageFields } from './fields.ts';
 
-/** A page that is saved but not published. Visitors never see it, and it may have mistakes. */
+/** A page that is saved but not published. Visitors never see it, and it may have errors. */
 export interface SavedDraft {
   /** The name of the published page, or its own if there is none. */
   _id: string;

@@ -13,7 +13,7 @@ import { contentOf, pageFieldsSchema, pageNameSchema } from './fields.ts';
 export const unsavedSchema = z.object({ at: pageNameSchema.nullable(), fields: pageFieldsSchema });
 
 export const previewSchema = unsavedSchema.extend({
-  /** A path and a query. It may be another page's, such as one that inherits the unsaved one. */
+  /** The path and query to preview. It may be another page's, such as one that inherits the unsaved page. */
   address: z.string().startsWith('/', 'Begin with a slash').max(4000),
   credentials: z.object({ name: z.string(), pass: z.string() }).optional(),
 });
@@ -32,7 +32,7 @@ export interface PagePreview {
 
 const MAX_RESULT_CHARACTERS = 20_000;
 
-/** With no front matter, so that lines count as the editor's do. */
+/** The draft has no front matter, so that its line numbers match the editor's. */
 export async function draftOf(
   { site }: AdminCall,
   { at, fields }: z.infer<typeof unsavedSchema>,
@@ -59,7 +59,7 @@ export async function previewPage(
   return { shown: previewRequest.show ?? draft.content.name, ms: preview.ms, queries, ...outcomeOf(preview) };
 }
 
-/** Routes the address as the site would, but among private pages too. Where nothing answers, the draft does. */
+/** Routes the address as the site would, but including private pages. If nothing matches, the draft is shown. */
 async function previewRequestFor(
   { site, config }: AdminCall,
   { content, replaces }: Draft,

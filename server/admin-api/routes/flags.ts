@@ -5,7 +5,7 @@ import { route } from '../route.ts';
 
 const named = z.object({ name: z.string().min(1) });
 
-/** One flag at a time, so that two people who switch different flags do not undo each other. */
+/** Flags are written one at a time, so that two people who change different flags do not overwrite each other. */
 export const flagRoutes = {
   'GET /flags': route({
     needs: 'developer',

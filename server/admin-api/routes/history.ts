@@ -19,7 +19,7 @@ interface RevisionSummary extends Pick<FileRevision, 'path' | 'author' | 'create
 type Side = { text: string | null; bytes: number } | null;
 
 export const historyRoutes = {
-  /** The newest first. Without a path, every file's. */
+  /** Lists revisions, newest first. Without a path, it lists those of every file. */
   'GET /history': route({
     needs: 'developer',
     input: pagingSchema.extend({ path: z.string().optional() }),
@@ -62,7 +62,7 @@ export const historyRoutes = {
     },
   }),
 
-  /** For a version that held a password, or a large file that is no longer wanted. */
+  /** Erases a revision, such as one that held a password or an unwanted large file. */
   'DELETE /history/revision': route({
     needs: 'administrator',
     input: byId,
@@ -85,7 +85,9 @@ function summaryOf({ _id, path, author, created, bytes, sha256 }: FileRevision):
 
 type Version = FileRevision | FolderFile | undefined;
 
-/** No route gives a secret's value. A diff of the settings numbers the values, which shows where they differ. */
+/**
+ * No route returns a secret's value. A diff of the settings numbers the values instead, which shows where they differ.
+ */
 function describeVersions(
   { site, registry }: AdminCall,
   versions: Version[],

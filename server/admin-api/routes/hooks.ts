@@ -99,7 +99,7 @@ export const hookRoutes = {
   'POST /request': route({ needs: 'developer', input: trialRequestSchema, handle: sendTrialRequest }),
 };
 
-/** No call registers a handler such as `beforePOST`: it is found by its name, and so is its line. */
+/** A handler such as `beforePOST` is not registered by a call, so its line is found by searching for its name. */
 function lineOfHandler({ moment, verb }: TriggerEntry, source: Buffer | undefined): number | undefined {
   const declaration = new RegExp(`\\b${moment}${verb}\\s*[=(:]`);
   return (

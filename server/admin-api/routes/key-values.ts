@@ -45,7 +45,7 @@ export const keyValueRoutes = {
   }),
 };
 
-/** With the time left by the server's clock, since a browser's may be wrong. */
+/** The remaining TTL is computed here, since a browser's clock may be wrong. */
 function shown({ key, value, expiresAt }: KeyValue): { key: string; value: string; msLeft: number | null } {
   return { key, value, msLeft: expiresAt === null ? null : expiresAt - Date.now() };
 }

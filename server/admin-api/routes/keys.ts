@@ -8,7 +8,7 @@ export const keyRoutes = {
 
   'POST /key': route({
     needs: 'administrator',
-    // Strict, since a misspelt limit would make a key with full access.
+    // The schema is strict, since a misspelt restriction would create a key with full access.
     input: z.strictObject({ name: z.string(), origins: limit, verbs: limit, paths: limit }),
     handle: ({ site }, request) => site.keys.create(request),
   }),

@@ -20,7 +20,7 @@ export const mediaRoutes = {
     handle: async ({ site }, { id }) => (await site.media.find(id)) ?? null,
   }),
 
-  /** Private files too, such as those posted to a form. */
+  /** Serves private files too, such as those uploaded through a form. */
   'GET /media/bytes': route({
     needs: 'editor',
     input: byId.extend({ size: z.string().default('o') }),

@@ -17,7 +17,7 @@ export const outboxRoutes = {
     async handle({ site }, filter) {
       const { data, totals } = await site.jobs.runs.list({ ...filter, kind: 'mail' });
       const mails: Pick<OpenMail, 'run' | 'to' | 'subject' | 'refused'>[] = [];
-      // One at a time, since each may hold megabytes of attachments.
+      // Mails are loaded one at a time, since each may hold megabytes of attachments.
       for (const { id } of data) {
         const { run, to, subject, refused } = await openMail(site, id);
         mails.push({ run, to, subject, refused });

@@ -38,7 +38,7 @@ export const pageRoutes = {
 
   'PUT /page': route({ needs: 'developer', input: saveSchema, handle: savePage }),
 
-  /** Its history stays, and a new page of that name takes it up again. */
+  /** The page's history is kept, and continues if a page of that name is created again. */
   'DELETE /page': route({
     needs: 'developer',
     input: versioned,

@@ -16,7 +16,7 @@ export const viewSchema = inCollection.extend({
 });
 const byId = inCollection.extend({ id: z.string() });
 
-/** A record in its form. Lookups are ids there, as they are written. */
+/** A record as the edit form shows it. Lookups are ids, as they are in a write. */
 interface OpenRecord extends Meta {
   id: string;
   fields: JsonObject;
@@ -27,7 +27,7 @@ const AS_IDS = { lookups: 'ids' } as const;
 /** Counting a search reads each match, which for a common word in a large collection takes many seconds. */
 const MAX_COUNTED_MATCHES = 10_000;
 
-/** These read past `beforeRead` triggers: the admin shows what is stored. */
+/** These routes bypass `beforeRead` triggers, so that the admin shows what is stored. */
 export const recordRoutes = {
   /** The count is a route of its own, so that a page of records never waits for it. */
   'GET /records': route({
@@ -62,7 +62,7 @@ export const recordRoutes = {
       site.collections.count(actor, collection, parseRecordQuery(query, {}, config).filter),
   }),
 
-  /** Null where there are too many to count. */
+  /** Returns null if there are too many matches to count. */
   'GET /records/search/count': route({
     needs: 'editor',
     input: viewSchema,
@@ -71,7 +71,7 @@ export const recordRoutes = {
       let count = 0;
       const matches = site.collections.stream(actor, collection, { ...parsed, max: MAX_COUNTED_MATCHES + 1 });
       for await (const batch of matches) {
-        // Someone who types on leaves a count behind at each pause.
+        // The admin aborts a count when the user goes on typing.
         if (response.destroyed) break;
         count += batch.length;
       }
@@ -86,7 +86,7 @@ export const recordRoutes = {
       (await site.collections.remove(actor, collection, ids)).length,
   }),
 
-  /** Deletes some of the records of a view, and gives their number: the admin asks again until that is 0. */
+  /** Deletes one batch of the matching records, and returns their number. The admin repeats this until it is 0. */
   'DELETE /records/matching': route({
     needs: 'editor',
     input: viewSchema.extend({ query: jsonObject }),
@@ -151,7 +151,7 @@ function opened(record: StoredRecord): OpenRecord {
   return { id, fields: ownFields(record), _created, _changed, _createdby, _changedby, _version };
 }
 
-/** As much of a value as a cell can show, so that a page of large records is still a small answer. */
+/** Truncates a value to what a table cell can show, so that a page of large records is still a small response. */
 function abridged(value: Json): Json {
   if (typeof value === 'string') return value.slice(0, 200);
   if (Array.isArray(value)) return value.slice(0, 10).map(abridged);

@@ -62,7 +62,7 @@ export const runRoutes = {
         schedules.map(async ({ _id: id, kind, name, expression, timezone, input, nextAt }) => ({
           ...{ id, kind, name, expression, timezone, nextAt },
           input: JSON.parse(input) as unknown,
-          // By the server's clock, since a browser's may be wrong.
+          // This is computed here, since a browser's clock may be wrong.
           msLeft: nextAt === null ? null : nextAt - Date.now(),
           past: (await jobs.runs.list({ kind, name, max: PAST_RUNS })).data,
         })),

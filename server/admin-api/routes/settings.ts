@@ -27,7 +27,7 @@ export const settingsRoutes = {
     },
   }),
 
-  /** Names alone: no route gives a secret's value. */
+  /** Lists only the names. No route returns a secret's value. */
   'GET /secrets': route({
     needs: 'administrator',
     handle: ({ registry, config }) => Promise.resolve(Object.keys(registry.envOf(config)).sort()),

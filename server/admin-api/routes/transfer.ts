@@ -7,7 +7,7 @@ import { route } from '../route.ts';
 import { hintsOf, viewSchema } from './records.ts';
 
 export const transferRoutes = {
-  /** It answers in lines of JSON, as `POST /rest/c/_import?progress=true` does. */
+  /** Responds with newline-delimited JSON, as `POST /rest/c/_import?progress=true` does. */
   'POST /import': route({
     needs: 'editor',
     input: importOptionsSchema.extend({ collection: z.string(), filename: z.string() }),

@@ -6,7 +6,7 @@ import { choiceAround } from './switch.ts';
 export const caseOf = blockHelper((call) => {
   const { args, self, options } = call;
   const choice = choiceAround(call);
-  if (!choice) throw new Error('#case stands only inside a #switch.');
+  if (!choice) throw new Error('#case must be inside a #switch.');
   const text = textOf(choice.value);
   if (choice.isMade || !args.some((value) => textOf(value) === text)) return options.inverse(self);
   choice.isMade = true;

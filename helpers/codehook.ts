@@ -23,7 +23,7 @@ export const codehook: Helper = ({ args, hash, self, use, options, pass }) => {
   if (reply.redirect !== undefined || (reply.status ?? 200) >= 300) throw new EarlyReply(reply);
   replies.set(script.name, reply);
   // A hook may build a filter for the page, but an operator that came from the request stays untrusted.
-  render.once(`vouch ${script.name}`, () =>
+  render.once(`trust ${script.name}`, () =>
     trustOperators(reply.context, render.trusted, (key) => sent.includes(key)),
   );
 

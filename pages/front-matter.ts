@@ -43,7 +43,8 @@ export function readFrontMatter(path: string, frontMatter: string): Setting[] {
   if (error)
     throw new SourceError(path, lineAt(error.pos[0]), `The front matter is not YAML: ${error.message}.`);
   if (contents === null || (isScalar(contents) && contents.value === null)) return [];
-  if (!isMap(contents)) throw new SourceError(path, 2, 'Front matter is lines such as "public: true".');
+  if (!isMap(contents))
+    throw new SourceError(path, 2, 'Front matter must be lines of keys and values, such as "public: true".');
 
   return contents.items.map(({ key, value }) => {
     const scalar = isScalar(value) && value.value !== null ? value : undefined;

@@ -107,7 +107,7 @@ function isSame(a: PageContent, b: PageContent): boolean {
 function checkNameAndSize({ name, path, source }: PageContent, limits: Limits): void {
   if (!/^[^\p{Cc}\p{Cs}]{1,250}$/u.test(name) || /\/\/|(^|\/)\.\.?(\/|$)/.test(name)) {
     const rule = 'up to 250 characters on one line, with no "//", "." or ".." as a part';
-    throw new SourceError(path, undefined, `${JSON.stringify(name)} cannot name a page: use ${rule}.`);
+    throw new SourceError(path, undefined, `${JSON.stringify(name)} is not a valid page name: use ${rule}.`);
   }
   if (Buffer.byteLength(source) > limits.pageSourceBytes) {
     throw new SourceError(path, undefined, limitError(422, 'The page', 'pageSourceBytes', limits).message);

@@ -17,7 +17,10 @@ export async function renderNamed(
   const response = await render({ page, pages, config: await data.config(), request, variables });
   if (!response) throw new AppError(404, `A required query of the page "${name}" found nothing.`);
   if (response.status >= 300) {
-    throw new AppError(422, `A codehook of the page "${name}" answered ${response.status} in its place.`);
+    throw new AppError(
+      422,
+      `A codehook of the page "${name}" replied with status ${response.status}, so the page was not rendered.`,
+    );
   }
   return { type: page.type, body: response.body };
 }

@@ -40,7 +40,7 @@ export function checkReply(reply: CodehookReply, file: string): CodehookReply {
   const { status = 200, headers = {} } = reply;
   try {
     if (!Number.isInteger(status) || status < 200 || status > 599)
-      throw new Error(`${status} is not a status`);
+      throw new Error(`${status} is not an HTTP status from 200 to 599`);
     for (const [name, values] of Object.entries(headers)) {
       validateHeaderName(name);
       for (const value of [values].flat()) validateHeaderValue(name, value);

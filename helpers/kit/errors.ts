@@ -33,7 +33,7 @@ export class EarlyReply extends Error {
   readonly reply: CodehookReply;
 
   constructor(reply: CodehookReply) {
-    super('A codehook answered the request.');
+    super('A codehook replied in place of the page.');
     this.reply = reply;
   }
 }

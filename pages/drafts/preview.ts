@@ -71,7 +71,7 @@ async function render(
     request: requestFor(page, previewRequest),
     onQuery,
   });
-  if (!response) throw new AppError(404, 'A required query found nothing, so a visitor gets the page 404.');
+  if (!response) throw new AppError(404, 'A required query found nothing, so a visitor gets the 404 page.');
   return response;
 }
 

@@ -4,7 +4,7 @@ import { isInterruption, type Interrupter } from '../../data/threads/interrupter
 import type { Render } from '../../helpers/kit/rendering.ts';
 
 /** Thrown when a pass has used up its time slice on the main thread. The render then restarts on a thread. */
-export const TIME_SLICE_EXCEEDED = new Error('The pass needs a thread of its own.');
+export const TIME_SLICE_EXCEEDED = new Error('The render exceeded its time slice on the main thread.');
 
 /** Enforces one render's limits on time, size and queries. */
 export interface Budget extends Pick<

@@ -2,7 +2,7 @@ import type { ResultOf, Task, TaskKind, Tasks } from '../../helpers/kit/tasks.ts
 import { PENDING, type Pending } from '../../helpers/kit/values.ts';
 
 /** Thrown to end a pass that cannot continue until its tasks have settled. */
-export const SUSPENDED = new Error('The pass waits for its tasks.');
+export const SUSPENDED = new Error('The pass is suspended until its tasks settle.');
 
 export interface TaskList extends Tasks {
   /**

@@ -22,7 +22,7 @@ export function createAdminApp(parts: AdminParts, identify: Identify): Express {
   app.get('/admin{/*screen}', sendShell);
   app.get('/', (_request, response) => response.redirect('/admin'));
   app.use(() => {
-    throw new AppError(404, 'There is only the admin here.');
+    throw new AppError(404, 'There is nothing at this address. The admin is at /admin.');
   });
   return app.use(errorHandler);
 }

@@ -71,7 +71,7 @@ export async function sendTrialRequest(
     return { id, status, headers: pairs, ms, ...content };
   } catch (error) {
     throw signal.aborted
-      ? new AppError(504, 'The site gave no answer in time.')
+      ? new AppError(504, 'The site did not respond in time.')
       : new AppError(400, `The request failed: ${messageOf(error)}.`);
   } finally {
     clientSide.destroy();

@@ -53,9 +53,13 @@ export const notFoundHandler: RequestHandler = async (request, response) => {
     const page = findPage(addressIn(path), pages, config.home)?.page;
     const file = await findFile(request);
     if (page ? !takesMethod(page, pages, request.method) : file) {
-      throw new AppError(405, `This address does not take ${request.method}.`, {
-        headers: { Allow: 'GET, HEAD' },
-      });
+      throw new AppError(
+        405,
+        `The method ${request.method} is not allowed at this address. Use GET or HEAD.`,
+        {
+          headers: { Allow: 'GET, HEAD' },
+        },
+      );
     }
   }
   if (!pages.find('404')) throw notFound();

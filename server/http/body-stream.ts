@@ -25,7 +25,8 @@ export function checkBodyHeaders(
 ): void {
   const { 'content-length': declared, 'content-encoding': encoding = 'identity' } = request.headers;
   if (Number(declared) > limits[limit] + extraBytes) throw limitError(413, 'The body', limit, limits);
-  if (encoding !== 'identity') throw new AppError(415, `Send the body as it is, not encoded as ${encoding}.`);
+  if (encoding !== 'identity')
+    throw new AppError(415, `The Content-Encoding ${encoding} is not supported. Send the body uncompressed.`);
 }
 
 /** Streams a request body, and fails with 413 once it exceeds the limit. */
@@ -41,7 +42,9 @@ export async function* bodyChunks(
   try {
     yield* withinBytes<Buffer>(chunks, limits[limit] + extraBytes, tooLarge);
   } catch (cause) {
-    throw cause instanceof AppError ? cause : new AppError(400, 'The body was cut off.', { cause });
+    throw cause instanceof AppError
+      ? cause
+      : new AppError(400, 'The connection closed before the request body ended.', { cause });
   } finally {
     // Drain the rest of the body. If we closed the connection now, the client might never read our response.
     request.resume();

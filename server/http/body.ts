@@ -126,7 +126,8 @@ function declaredLengthOf({ headers }: IncomingMessage): number {
 
 function collect(request: IncomingMessage): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    const cutOff = (cause?: unknown): void => reject(new AppError(400, 'The body was cut off.', { cause }));
+    const cutOff = (cause?: unknown): void =>
+      reject(new AppError(400, 'The connection closed before the request body ended.', { cause }));
     // A client may leave while its request is being authorized, and then no event follows.
     if (request.destroyed) return cutOff();
     const chunks: Buffer[] = [];

@@ -57,5 +57,5 @@ const BODY_HEADERS = ['Content-Encoding', 'Content-Disposition', 'Content-Range'
 
 function asAppError(failure: unknown): AppError {
   if (failure instanceof AppError) return failure;
-  return new AppError(500, 'The server could not answer this request. Its log has the cause.');
+  return new AppError(500, 'The server failed to handle this request. Its log has the cause.');
 }

@@ -61,7 +61,7 @@ export function createLargeBodies(): LargeBodies {
       // The request no longer needs its body, as when its page timed out during the wait.
       if (response.headersSent) {
         release();
-        throw new AppError(503, 'The request was answered while its body waited.');
+        throw new AppError(503, 'The response was sent while the request body was still queued.');
       }
       whenResponding(response, release);
     },

@@ -17,9 +17,9 @@ export function splitTarget(target: string): { path: string; search: string } {
 }
 
 export function checkPath(path: string): void {
-  if (!path.startsWith('/')) throw new AppError(400, 'The path of a URL begins with a slash.');
+  if (!path.startsWith('/')) throw new AppError(400, "The URL's path must begin with a slash.");
   if (!path.includes('%')) return;
-  if (path.includes('%00')) throw new AppError(400, 'The path of this URL holds a NUL (%00).');
+  if (path.includes('%00')) throw new AppError(400, "The URL's path must not contain a NUL character (%00).");
   try {
     decodeURIComponent(path);
   } catch {

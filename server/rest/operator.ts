@@ -14,7 +14,7 @@ export const operatorOnly =
     if (!call.actor.isOperator) {
       throw new AppError(
         403,
-        `This key opens the site "${call.config.name}" alone. Others need the operator's key.`,
+        `This API key is only for the site "${call.config.name}". Other sites need the operator's key.`,
       );
     }
     const config = await sites.named(name);

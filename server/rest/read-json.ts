@@ -22,7 +22,11 @@ export async function readOptionalBody(
       : declaredFormatOf(request);
   const options = { actor, limits, maxBytes, formatOf, holdsRecords: true };
   const { raw, format, value, files } = await readBody(request, options);
-  if (files[0]) throw new AppError(415, `A record takes no files, and "${files[0].field}" is one.`);
+  if (files[0])
+    throw new AppError(
+      415,
+      `The field "${files[0].field}" is a file, and this endpoint does not accept files.`,
+    );
   if (value !== undefined || raw.length === 0) return { value, fromText: format !== 'json' };
   throw new AppError(
     415,

@@ -40,7 +40,7 @@ describe.each(storeKinds)('texts that are too costly for Markdown, on %s', (kind
     );
   });
 
-  test('a page of many slow ones is answered', async () => {
+  test('a page of many slow ones is served', async () => {
     const texts = Array.from({ length: 40 }, (_, index) => `${index} ${SLOW}`);
     expect((await pageWith('many', texts)) === texts.map((text) => `<p>${text}</p>`).join('')).toBe(true);
   });

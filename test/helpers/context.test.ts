@@ -90,7 +90,7 @@ describe.each(storeKinds)('#context on %s', (kind) => {
       [ask('"query": {"name": {"{{params.k}}": "x"} }'), { status: 400, says: '$ne' }, { query: 'k=$ne' }],
       [ask('"query": {"shop": "north", "{{params.k}}": "south"}'), { status: 400 }, { query: 'k=shop' }],
 
-      // Whose mistake it is
+      // Who is at fault: the author or the visitor
       [
         ask('"query": {}, "hints": {"$max": {{params.n}} }'),
         { status: 400, says: 'whole number' },

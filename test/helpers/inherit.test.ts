@@ -1,7 +1,7 @@
 import { given, mistake, testTemplates } from '../support/templates.ts';
 
-const child = (master: string, blocks: Record<string, string>) =>
-  `{{#inherit "${master}"}}dropped${Object.entries(blocks)
+const child = (layout: string, blocks: Record<string, string>) =>
+  `{{#inherit "${layout}"}}dropped${Object.entries(blocks)
     .map(([name, body]) => `{{#block "${name}"}}${body}{{/block}}`)
     .join('')}{{/inherit}}`;
 

@@ -71,6 +71,6 @@ describe('#switch', () => {
       '{{#switch 1}}{{#case 1}}{{#switch 2}}{{#case 1}}no{{/case}}{{#default}}inner{{/default}}{{/switch}}{{/case}}{{#case 1}}again{{/case}}{{#default}}outer{{/default}}{{/switch}}',
       'inner',
     ],
-    ['{{#case 1}}{{/case}}', mistake('#case stands only inside a #switch.')],
+    ['{{#case 1}}{{/case}}', mistake('#case must be inside a #switch.')],
   ]);
 });

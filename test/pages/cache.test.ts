@@ -47,12 +47,12 @@ describe.each(storeKinds)('the page cache on %s', (kind) => {
       return [response.status, await response.text()];
     };
 
-    test('every answer equals a fresh render', async () => {
+    test('every response equals a fresh render', async () => {
       const step = fc.record({
         action: fc.constantFrom(...Object.keys(actions)),
         collection: fc.constantFrom('a', 'b'),
         n: fc.integer({ min: 1, max: 3 }),
-        /** Renders that are under way while the write commits. */
+        /** Renders that are in flight while the write commits. */
         racing: fc.subarray(PATHS),
       });
       let fresh = 0;
@@ -62,9 +62,9 @@ describe.each(storeKinds)('the page cache on %s', (kind) => {
           ...racing.map((path) => read(`${path}?race=${fresh}`)),
         ]);
         const shown = PATHS.flatMap((path) => [path, `${path}?race=${fresh}`]);
-        const expected = PATHS.map((path) => read(`${path}?fresh=${++fresh}`)).flatMap((answer) => [
-          answer,
-          answer,
+        const expected = PATHS.map((path) => read(`${path}?fresh=${++fresh}`)).flatMap((response) => [
+          response,
+          response,
         ]);
         expect(await Promise.all(shown.map(read))).toEqual(await Promise.all(expected));
       });

@@ -50,13 +50,13 @@ describe('time', () => {
     'pages/search.hbs': publicPage('{{replaceAll (_ "repeat" "a" 9999999) "a*b|a" ""}}'),
   });
 
-  test('a render that would not end is stopped, and other pages are answered meanwhile', async () => {
-    let slowAnswers = 0;
+  test('a render that would not end is stopped, and other pages are served meanwhile', async () => {
+    let slowResponses = 0;
     const slow = ['/loop', '/fan', '/search'].map((path) =>
-      site.visitor.get(path).then((answer) => (slowAnswers++, answer)),
+      site.visitor.get(path).then((response) => (slowResponses++, response)),
     );
     for (let turn = 0; turn < 3; turn++) await site.visitor.get('/quick').expect('quick');
-    expect(slowAnswers).toBe(0);
+    expect(slowResponses).toBe(0);
     for (const { status, body } of await Promise.all(slow)) {
       expect([status, body.message]).toEqual([504, 'The page exceeds the limit renderMs (2 s).']);
     }

@@ -41,6 +41,6 @@ test.each([
   ['{{#context}}\n{\n  "a": 1\n  "b": 2\n}\n{{/context}}', '4: #context is not valid JSON: expected a comma'],
   ["{{#auth}}\n{'user': 1}\n{{/auth}}", '2: #auth is not valid JSON: expected a key in double quotes'],
   ['{{#context}}{"a": 1}\n}}{{/context}}', '2: #context is not valid JSON: expected nothing more'],
-])('names the line of the mistake in %j', (text, message) => {
+])('names the line of the error in %j', (text, message) => {
   expect(() => compileTemplate(parsePageFile('pages/a.hbs', text))).toThrow(`pages/a.hbs:${message}`);
 });

@@ -39,7 +39,7 @@ describe.each(storeKinds)("a site's pages on %s", (kind) => {
     expect((await pages().current()).has('/tea/:name')).toBe(false);
   });
 
-  test('a draft of a master shows through a page that inherits it, and to no visitor', async () => {
+  test('a draft of a layout shows through a page that inherits it, and to no visitor', async () => {
     const preview = await pages().preview(draft('frame', '<{{{body}}}>'), { show: 'home' });
     expect(preview).toMatchObject({ response: { body: '<home>' } });
     await site.visitor.get('/home').expect('[home]');

@@ -167,7 +167,7 @@ export function walk(template: TemplateFlow, start: Start, walkOther: WalkOther)
     within(layout?.shown ?? 'unknown', step.body, states);
     if (step.page === undefined && printsValues(step.body)) {
       const problem =
-        'takes its layout from a value, so its blocks are escaped as if they were shown in text. Name the layout outright if it shows one in a script or an attribute.';
+        'takes its layout from a value, so its blocks are escaped as if they were shown in text. Use a literal layout name if it shows a block in a script or an attribute.';
       warnings.push({ step, problem });
     }
     // A page that inherits this one fills the outer layout's blocks too, but for those that this one wraps.

@@ -27,8 +27,7 @@ export async function savePage(call: AdminCall, save: z.infer<typeof saveSchema>
     const state = await loadPageState(call, at);
     checkVersion('The page', save.version, state.version);
     const other = fields.name === at ? undefined : await loadPageState(call, fields.name);
-    if (other?.page ?? other?.draft)
-      throw new AppError(409, `There is a page named "${fields.name}" already.`);
+    if (other?.page ?? other?.draft) throw new AppError(409, `A page named "${fields.name}" already exists.`);
 
     const draftRemoval = state.draft ? [draftsOf(call.store, call.site.id).deleting(state.draft._id)] : [];
     if (save.as === 'published') {

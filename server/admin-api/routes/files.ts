@@ -56,7 +56,7 @@ export const fileRoutes = {
       const bytes = Buffer.from(source);
       await store(call, path, Readable.from([bytes]), at, (current) => {
         checkVersion('The file', version, (at !== null && current.get(at)?.sha256) || NEW);
-        if (path !== at && current.has(path)) throw new AppError(409, `There is a file "${path}" already.`);
+        if (path !== at && current.has(path)) throw new AppError(409, `The file "${path}" already exists.`);
       });
       return sourceFileOf(path, bytes);
     },

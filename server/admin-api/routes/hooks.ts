@@ -49,7 +49,7 @@ export const hookRoutes = {
         const sources = await site.hooks.sources();
         checkVersion('The file', version, versionOf(at === null ? undefined : sources.get(FOLDER + at)));
         if (path !== at && sources.has(FOLDER + path))
-          throw new AppError(409, `There is a file "${path}" already.`);
+          throw new AppError(409, `The file "${path}" already exists.`);
         const remove = at === null || at === path ? [] : [FOLDER + at];
         const save = new Map([[FOLDER + path, bytes]]);
         const writes = await site.hooks.plan({ save, remove }, await site.config());

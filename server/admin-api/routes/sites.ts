@@ -31,7 +31,7 @@ export const siteRoutes = {
       const { registry, sites } = call;
       refuseLockOut(call, domains);
       if ((await registry.current()).byName.has(name))
-        throw new AppError(409, `name: There is a site "${name}" already`);
+        throw new AppError(409, `name: The site "${name}" already exists`);
       const site = await sites.namedOrNew(name);
       const { id } = await reconfigure({ ...call, site }, () => ({ domains }));
       return { id, name };
@@ -42,5 +42,8 @@ export const siteRoutes = {
 export function refuseLockOut({ request }: AdminCall, domains: string[]): void {
   const host = hostNameOf(contextOf(request).host);
   if (isLoopback(host) || !domains.includes(host)) return;
-  throw new AppError(409, `domains: You are using the admin at ${host}, and a site's domain never serves it`);
+  throw new AppError(
+    409,
+    `domains: You are using the admin at ${host}, and the admin is never served on a site's domain`,
+  );
 }

@@ -1,8 +1,8 @@
 import type { Actor, Member } from '../collections/actor.ts';
 import { authenticate, hasPassword, MEMBERS } from '../collections/auth.ts';
 import { fieldsWhere } from '../collections/definition.ts';
+import { isSecret } from '../collections/fields/registry.ts';
 import { validationError } from '../collections/fields/validate.ts';
-import { isEmail } from '../collections/fields/values.ts';
 import { without, type StoredRecord } from '../collections/record.ts';
 import type { Collections } from '../collections/service.ts';
 import { AppError, type FieldProblem } from '../errors.ts';
@@ -11,6 +11,7 @@ import type { KeyValues } from '../key-values.ts';
 import { allOf, containing, equals, orderBy, type Filter } from '../query/tree.ts';
 import type { Store } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
+import { isEmail } from '../text/email.ts';
 import { createTokenStore, hashOfToken } from './tokens.ts';
 
 export const SESSION_MS = 30 * 24 * 60 * 60_000;
@@ -60,10 +61,7 @@ export function createMembers({
   const fieldsMarked = async (property: 'hidden' | 'signup'): Promise<string[]> => {
     const collection = (await collections.catalog.current()).get(MEMBERS);
     return collection
-      ? fieldsWhere(
-          collection,
-          (field) => field[property] ?? (property === 'hidden' && field.type === 'password'),
-        )
+      ? fieldsWhere(collection, (field) => field[property] ?? (property === 'hidden' && isSecret(field)))
       : [];
   };
   const memberOf = async (account: Account): Promise<Member> =>

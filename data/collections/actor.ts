@@ -50,8 +50,6 @@ export interface Actor {
 export const VERBS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 export type Verb = (typeof VERBS)[number];
 
-export { MEMBERS } from './auth.ts';
-
 const KIND_BY_ROLE: Record<Role, ActorKind> = {
   editor: 'editor',
   developer: 'admin',

@@ -6,6 +6,7 @@ import { documentsOf } from '../store/documents.ts';
 import { recordsTable, siteTable } from '../store/tables.ts';
 import { ownerFieldOf } from './access.ts';
 import { fieldsWhere, type Collection, type Field } from './definition.ts';
+import { isLookup } from './fields/registry.ts';
 
 export interface Indexes {
   /** Builds the indexes that the definition calls for. */
@@ -81,8 +82,9 @@ export function createIndexes(store: Store, siteId: string): Indexes {
 
 /** The fields that the definition gives an index. */
 export function indexedFieldsOf(collection: Collection): string[] {
-  const isIndexed = ({ index, unique, autoincrement, type, many }: Field): boolean =>
-    index ?? (unique === true || autoincrement === true || (type === 'lookup' && !many));
+  const isIndexed = (field: Field): boolean =>
+    field.index ??
+    (field.unique === true || field.autoincrement === true || (isLookup(field) && !field.many));
   const owner = collection.access?.owner === true ? [ownerFieldOf(collection)] : [];
   return [...fieldsWhere(collection, isIndexed), ...owner];
 }

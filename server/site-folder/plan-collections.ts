@@ -5,6 +5,7 @@ import {
   type Definition,
   type Field,
 } from '../../data/collections/definition.ts';
+import { isSecret } from '../../data/collections/fields/registry.ts';
 import { SourceError } from '../../data/errors.ts';
 import { combineEdits, type SiteEdit } from '../sites/editor.ts';
 import { definitionFile } from '../sites/folder-files.ts';
@@ -54,9 +55,9 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
 
 /** When a definition's file is removed, the records stay, visitors lose access, and hidden fields stay hidden. */
 function definitionAfterRemoval({ fields = {} }: Collection): Definition {
-  const hiddenFields = Object.entries(fields).flatMap(([name, { type, hidden }]): [string, Field][] => {
-    if (type === 'password') return [[name, { type }]];
-    return hidden ? [[name, { hidden }]] : [];
+  const hiddenFields = Object.entries(fields).flatMap(([name, field]): [string, Field][] => {
+    if (isSecret(field)) return [[name, { type: field.type }]];
+    return field.hidden ? [[name, { hidden: true }]] : [];
   });
   return { fields: Object.fromEntries(hiddenFields) };
 }

@@ -46,11 +46,11 @@ export async function planBackfill(
   async function backfillOf(record: StoredRecord): Promise<JsonObject> {
     const fields: JsonObject = {};
     for (const name of changed) {
-      const { required, default: fallback, type } = schema.fields.get(name) ?? {};
+      const { required, default: fallback } = schema.fields.get(name) ?? {};
       const value = valueAt(record, name);
       if (isBlank(value)) {
         if (required && fallback !== undefined) fields[name] = storable(fallback, name, timezone);
-      } else if (type === 'password' && !isPasswordHash(value)) {
+      } else if (schema.passwords.includes(name) && !isPasswordHash(value)) {
         if (typeof value === 'string') fields[name] = await hashPassword(value);
         else violations.add(`"${name}": Must be text`, record._id);
       }

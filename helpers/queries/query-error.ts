@@ -1,11 +1,20 @@
 import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import { parseRecordQuery } from '../../data/query/record-query.ts';
-import { UnknownCollection } from '../../pages/render/run-query.ts';
 import { fill, insertedBy } from '../json-body/fill.ts';
 import type { ObjectShape, Shape } from '../json-body/parse.ts';
 import { sentValues, type Render } from '../kit/rendering.ts';
 import { readEntry, type QueryEntry } from './entry.ts';
+
+/** A query names a collection that does not exist. The suggestion is for the author, and never for a visitor. */
+export class UnknownCollection extends AppError {
+  readonly suggestion: string;
+
+  constructor(suggestion: string) {
+    super(404, 'There is no such collection.');
+    this.suggestion = suggestion;
+  }
+}
 
 interface FailedQuery {
   name: string;

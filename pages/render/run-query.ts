@@ -1,12 +1,12 @@
 import type { Actor } from '../../data/collections/actor.ts';
 import type { StoredRecord } from '../../data/collections/record.ts';
-import { AppError } from '../../data/errors.ts';
 import { isJsonObject } from '../../data/json.ts';
 import type { ParsedQuery } from '../../data/query/record-query.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
 import type { PageRequest, Sources } from '../../helpers/kit/rendering.ts';
 import { fieldReader, PRINTS_AS, textOf } from '../../helpers/kit/values.ts';
 import type { QueryEntry } from '../../helpers/queries/entry.ts';
+import { UnknownCollection } from '../../helpers/queries/query-error.ts';
 
 export interface QueryResult {
   value: unknown;
@@ -38,15 +38,6 @@ export async function runQuery(entry: QueryEntry, { data, reads, request }: Sour
   if (form === 'page') return { value: pageOf(records, total, selected.query, request), isEmpty };
   if (form === 'one') return { value: records[0] ?? null, isEmpty };
   return { value: form === 'map' ? mapOf(records, entry.key) : records, isEmpty };
-}
-
-export class UnknownCollection extends AppError {
-  readonly suggestion: string;
-
-  constructor(suggestion: string) {
-    super(404, 'There is no such collection.');
-    this.suggestion = suggestion;
-  }
 }
 
 /**

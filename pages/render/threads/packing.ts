@@ -2,7 +2,7 @@
 
 import { AppError, messageOf, SourceError } from '../../../data/errors.ts';
 import { PRINTS_AS } from '../../../helpers/kit/values.ts';
-import { UnknownCollection } from '../run-query.ts';
+import { UnknownCollection } from '../../../helpers/queries/query-error.ts';
 import { LocatedError } from '../locate.ts';
 
 /** The error classes that a render distinguishes. A subclass comes before its parent. */

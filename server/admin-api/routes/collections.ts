@@ -31,7 +31,7 @@ export const collectionRoutes = {
     async handle({ site, author }, { name, version, definition }) {
       await site.edit(author, async () => {
         const current = await definitionOf(site, name);
-        if (current && version === NEW) throw new AppError(409, `There is a collection "${name}" already.`);
+        if (current && version === NEW) throw new AppError(409, `The collection "${name}" already exists.`);
         checkVersion('The collection', version, current?.version ?? NEW);
         const { writes, afterCommit, collection } = await site.collections.planDefinition(name, definition);
         return { writes, afterCommit, saved: [definitionFile(collection)], removed: [] };

@@ -8,7 +8,7 @@ import type { Json } from '../json.ts';
 import { numberText, type Sheet, type SheetColumn } from './sheet.ts';
 import { MAIN, PROLOGUE, SHEET_PATH, STYLES, workbookParts } from './xlsx-parts.ts';
 
-const MOST = { rows: 1_048_575, columns: 16_384, characters: 32_767 };
+const XLSX_LIMITS = { rows: 1_048_575, columns: 16_384, characters: 32_767 };
 const DAY_MS = 86_400_000;
 const UNIX_EPOCH_DAY = 25_569;
 /** Spreadsheets disagree about the days before March 1900, and lose milliseconds in the far future. */
@@ -36,13 +36,14 @@ function refuseOversize({ rowCount, columns }: Sheet): void {
   const refuse = (problem: string): never => {
     throw new AppError(422, `${problem}. Export as CSV or JSON instead.`);
   };
-  if (rowCount > MOST.rows) refuse(`A sheet holds ${MOST.rows} records, and there are ${rowCount}`);
-  if (columns.length > MOST.columns)
-    refuse(`A sheet holds ${MOST.columns} fields, and there are ${columns.length}`);
+  if (rowCount > XLSX_LIMITS.rows)
+    refuse(`A sheet holds ${XLSX_LIMITS.rows} records, and there are ${rowCount}`);
+  if (columns.length > XLSX_LIMITS.columns)
+    refuse(`A sheet holds ${XLSX_LIMITS.columns} fields, and there are ${columns.length}`);
   for (const { name, longest } of columns) {
-    if (longest.length <= MOST.characters) continue;
+    if (longest.length <= XLSX_LIMITS.characters) continue;
     refuse(
-      `A cell holds ${MOST.characters} characters, and "${name}" has ${longest.length} in record ${longest.row}`,
+      `A cell holds ${XLSX_LIMITS.characters} characters, and "${name}" has ${longest.length} in record ${longest.row}`,
     );
   }
 }

@@ -6,24 +6,24 @@ const CONTAINER_BYTES = 24;
 
 /**
  * About how long a value is as JSON, without writing it. `known` has the sizes of objects that stand in many
- * places, as a looked-up record does, so that each is walked only once. The walk stops once it exceeds `most`.
+ * places, as a looked-up record does, so that each is walked only once. The walk stops once it exceeds `max`.
  */
-export function sizeOf(value: Json | undefined, known?: ReadonlyMap<Json, number>, most = Infinity): number {
+export function sizeOf(value: Json | undefined, known?: ReadonlyMap<Json, number>, max = Infinity): number {
   if (typeof value === 'string') return value.length + 3;
   if (typeof value !== 'object' || value === null) return 8;
   let size = known?.get(value);
   if (size !== undefined) return size;
   size = CONTAINER_BYTES;
   if (Array.isArray(value)) {
-    for (const member of value) if ((size += sizeOf(member, known, most - size)) > most) break;
+    for (const member of value) if ((size += sizeOf(member, known, max - size)) > max) break;
   } else {
     for (const key in value)
-      if ((size += key.length + 3 + sizeOf(value[key], known, most - size)) > most) break;
+      if ((size += key.length + 3 + sizeOf(value[key], known, max - size)) > max) break;
   }
   return size;
 }
 
-/** The most records, values or groups that one query may hold in memory. */
+/** The max records, values or groups that one query may hold in memory. */
 export const MAX_HELD = 100_000;
 
 export function checkHeld(count: number, what: string): void {

@@ -55,10 +55,10 @@ export function isOn(value: Json | undefined): boolean {
   return value === true || value === 'true' || value === 1;
 }
 
-function textsOf(hints: JsonObject, hint: string, most: number): string[] {
+function textsOf(hints: JsonObject, hint: string, max: number): string[] {
   const texts = [hints[hint] ?? []].flat();
-  if (texts.length <= most && texts.every((text) => typeof text === 'string')) return texts;
-  throw new AppError(400, `${hint} takes an array of up to ${most} strings.`);
+  if (texts.length <= max && texts.every((text) => typeof text === 'string')) return texts;
+  throw new AppError(400, `${hint} takes an array of up to ${max} strings.`);
 }
 
 function parseGroupKey(text: string): GroupKey {

@@ -34,7 +34,11 @@ export function pageFor({ request, form }: Exchange): string | undefined {
 }
 
 /** Shows a browser the form's page with what was wrong and what was typed. Any other failure is thrown on. */
-export async function showAgain(exchange: Exchange, post: Post | undefined, failure: unknown): Promise<void> {
+export async function renderFormWithErrors(
+  exchange: Exchange,
+  post: Post | undefined,
+  failure: unknown,
+): Promise<void> {
   const { request, response, form, reader } = exchange;
   const page = pageFor(exchange);
   if (page === undefined || !(failure instanceof AppError) || failure.status >= 500) throw failure;

@@ -6,7 +6,7 @@ import { contextOf } from '../http/request-context.ts';
 /** A collection that takes visitors' posts. */
 export type Form = Collection & { form: NonNullable<Collection['form']> };
 
-export async function formNamed(request: IncomingMessage, channel: string): Promise<Form> {
+export async function findForm(request: IncomingMessage, channel: string): Promise<Form> {
   const collection = (await contextOf(request).site.collections.catalog.current()).get(channel);
   if (!collection?.form) throw new AppError(404, `There is no form named "${channel}".`);
   return collection as Form;
@@ -21,7 +21,7 @@ export function fieldOf({ fields = {} }: Form, name: string): Field | undefined 
 }
 
 /** A name that begins with an underscore steers the form, as `_next` does. */
-export function keeps(form: Form, name: string): boolean {
+export function acceptsField(form: Form, name: string): boolean {
   if (!declaresFields(form)) return !name.startsWith('_');
   const field = fieldOf(form, name);
   return field !== undefined && !field.hidden;

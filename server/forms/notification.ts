@@ -3,7 +3,7 @@ import { fieldTypeOf, isSecret } from '../../data/collections/fields/registry.ts
 import { displayText } from '../../data/collections/fields/values.ts';
 import { valueAt, type StoredRecord } from '../../data/collections/record.ts';
 import { notificationEmailSchema } from '../../data/text/email.ts';
-import { fieldOf, keeps, type Form } from './form.ts';
+import { fieldOf, acceptsField, type Form } from './form.ts';
 import type { Uploaded } from './uploads.ts';
 
 interface Notification {
@@ -29,7 +29,7 @@ export function notificationOf(
   }
 
   const lines = Object.entries(record)
-    .filter(([name]) => keeps(form, name) && !isSecret(fieldOf(form, name)))
+    .filter(([name]) => acceptsField(form, name) && !isSecret(fieldOf(form, name)))
     .map(
       ([name, value]) =>
         `${name}: ${displayText(fieldOf(form, name), value, { describeFile }).replace(/\r\n?|\n/g, '\n  ')}`,

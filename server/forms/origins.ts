@@ -5,7 +5,7 @@ import { contextOf } from '../http/request-context.ts';
 import type { Form } from './form.ts';
 
 /** Refuses a post from a page of another origin, unless `form.origins` lists it. That page may read the answer. */
-export function admitOrigin(request: IncomingMessage, response: ServerResponse, { name, form }: Form): void {
+export function checkOrigin(request: IncomingMessage, response: ServerResponse, { name, form }: Form): void {
   const { origin, 'sec-fetch-site': relation } = request.headers;
   if (origin === undefined || relation === 'same-origin') return;
   const isListed = form.origins?.some((listed) => listed === '*' || URL.parse(listed)?.origin === origin);

@@ -2,7 +2,7 @@ import { fieldTypeOf, holdsFiles } from '../../data/collections/fields/registry.
 import { isBlank, validationError } from '../../data/collections/fields/validate.ts';
 import { AppError, type FieldProblem } from '../../data/errors.ts';
 import type { JsonObject } from '../../data/json.ts';
-import { fieldOf, keeps, type Form } from './form.ts';
+import { fieldOf, acceptsField, type Form } from './form.ts';
 import type { Post } from './read-post.ts';
 import type { Uploads } from './uploads.ts';
 
@@ -11,7 +11,7 @@ const NOT_A_FILE = 'Must be a file, posted with enctype="multipart/form-data"';
 /** The record that a post asks for. The collection converts and validates it. */
 export function fieldsOf(form: Form, { values, isText }: Post, uploads: Uploads): JsonObject {
   const problems: FieldProblem[] = [...uploads.problems];
-  const fields = new Map(Object.entries(values).filter(([name]) => keeps(form, name)));
+  const fields = new Map(Object.entries(values).filter(([name]) => acceptsField(form, name)));
   for (const [name, value] of fields) {
     if (!holdsFiles(fieldOf(form, name))) continue;
     // Text would be taken for the id of a file, which could be anyone's.
@@ -28,9 +28,9 @@ export function fieldsOf(form: Form, { values, isText }: Post, uploads: Uploads)
   }
   for (const [name, field] of isText ? declared : []) {
     // A required box that is not ticked must stay missing, so that it is refused.
-    const isPlainBox =
+    const isOptionalCheckbox =
       fieldTypeOf(field).isCheckbox && !field.many && !field.required && field.default === undefined;
-    if (isPlainBox && !fields.has(name)) fields.set(name, false);
+    if (isOptionalCheckbox && !fields.has(name)) fields.set(name, false);
   }
   return Object.fromEntries(fields);
 }

@@ -4,9 +4,9 @@ import { createIdSource } from '../../data/ids.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { readerOf } from '../hosting/page-request.ts';
 import { contextOf } from '../http/request-context.ts';
-import { confirm, pageFor, showAgain, type Exchange } from './answers.ts';
-import { formNamed } from './form.ts';
-import { admitOrigin } from './origins.ts';
+import { confirm, pageFor, renderFormWithErrors, type Exchange } from './answers.ts';
+import { findForm } from './form.ts';
+import { checkOrigin } from './origins.ts';
 import { fieldsOf } from './post-fields.ts';
 import { peekAtPost, readPost, type Post } from './read-post.ts';
 import { createPostStore } from './store-post.ts';
@@ -19,7 +19,7 @@ export function createForms({ identify }: { identify: Identify }): Router {
   const storePost = createPostStore();
   const nextDecoyId = createIdSource();
 
-  async function takePost(exchange: Exchange): Promise<void> {
+  async function handlePost(exchange: Exchange): Promise<void> {
     const { request, form, reader } = exchange;
     const context = contextOf(request);
     const uploads = createUploads(form, context.site.media);
@@ -42,19 +42,19 @@ export function createForms({ identify }: { identify: Identify }): Router {
       confirm(exchange, post, id);
     } catch (error) {
       await uploads.discard();
-      await showAgain(exchange, post, error);
+      await renderFormWithErrors(exchange, post, error);
     }
   }
 
   return Router({ caseSensitive: true })
     .post('/:channel', async (request, response) => {
-      const form = await formNamed(request, request.params.channel);
-      admitOrigin(request, response, form);
+      const form = await findForm(request, request.params.channel);
+      checkOrigin(request, response, form);
       const exchange = { request, response, form, reader: await readerOf(request, identify) };
-      if (await isWithinRate(exchange)) await takePost(exchange);
+      if (await isWithinRateLimit(exchange)) await handlePost(exchange);
     })
     .options('/:channel', async (request, response) => {
-      admitOrigin(request, response, await formNamed(request, request.params.channel));
+      checkOrigin(request, response, await findForm(request, request.params.channel));
       response.writeHead(204, {
         'Access-Control-Allow-Methods': 'POST',
         'Access-Control-Allow-Headers': request.headers['access-control-request-headers'] ?? 'content-type',
@@ -64,8 +64,8 @@ export function createForms({ identify }: { identify: Identify }): Router {
     });
 }
 
-/** Counts the post. One that is over the limit is answered here, and its visitor keeps what they typed, if that is short. */
-async function isWithinRate(exchange: Exchange): Promise<boolean> {
+/** Counts the post. One that is over the limit is answered here, and its visitor acceptsField what they typed, if that is short. */
+async function isWithinRateLimit(exchange: Exchange): Promise<boolean> {
   const { request, form } = exchange;
   const { site, address } = contextOf(request);
   const max = form.form.perMinute ?? DEFAULT_PER_MINUTE;
@@ -75,7 +75,7 @@ async function isWithinRate(exchange: Exchange): Promise<boolean> {
     return true;
   } catch (error) {
     if (pageFor(exchange) === undefined) throw error;
-    await showAgain(exchange, await peekAtPost(request), error);
+    await renderFormWithErrors(exchange, await peekAtPost(request), error);
     return false;
   }
 }

@@ -28,7 +28,7 @@ interface Stored {
 const DEFAULT_REPEAT_SECONDS = 30;
 const keyspace = 'last-form-post';
 
-class StoredMeanwhile extends Error {}
+class DuplicateSubmission extends Error {}
 
 /** Stores a post once, however often it is sent, in one commit with its notification. */
 export function createPostStore(): (submission: Submission) => Promise<Stored> {
@@ -58,17 +58,17 @@ async function createOnce(
   const last = await expiring.get(sender, { keyspace });
   if (last?.value.startsWith(fingerprint)) return { id: last.value.slice(fingerprint.length), isNew: false };
 
-  function remembering(id: string): Write[] {
+  function recordFingerprint(id: string): Write[] {
     function change(value: string | undefined): string {
-      if (value?.startsWith(fingerprint)) throw new StoredMeanwhile();
+      if (value?.startsWith(fingerprint)) throw new DuplicateSubmission();
       return fingerprint + id;
     }
     return [expiring.updating(sender, change, { keyspace, ttlMs })];
   }
   try {
-    return await create(submission, remembering);
+    return await create(submission, recordFingerprint);
   } catch (error) {
-    if (error instanceof StoredMeanwhile) return createOnce(submission, memory);
+    if (error instanceof DuplicateSubmission) return createOnce(submission, memory);
     throw error;
   }
 }

@@ -4,7 +4,7 @@ import { AppError, type FieldProblem } from '../../data/errors.ts';
 import type { Media, MediaRecord } from '../../data/media/media.ts';
 import { mediaTypeOf } from '../../data/media/names.ts';
 import type { FilePart } from '../http/multipart.ts';
-import { fieldOf, keeps, type Form } from './form.ts';
+import { fieldOf, acceptsField, type Form } from './form.ts';
 
 export interface Uploaded {
   field: string;
@@ -29,7 +29,7 @@ export function createUploads(form: Form, media: Media): Uploads {
   const problems: FieldProblem[] = [];
   let count = 0;
 
-  function objectionTo(name: string, { type, filename }: FilePart): string | undefined {
+  function checkFile(name: string, { type, filename }: FilePart): string | undefined {
     const field = fieldOf(form, name);
     if (field && !holdsFiles(field)) return 'Takes no file';
     return fieldTypeOf(field).checkUpload?.(mediaTypeOf(type, filename));
@@ -38,11 +38,11 @@ export function createUploads(form: Form, media: Media): Uploads {
   async function receive(part: FilePart, bytes: AsyncIterable<Buffer>): Promise<void> {
     const field = part.field.replace(/\[\]$/, '');
     // A browser sends a file input that was left empty as a nameless file.
-    if (!keeps(form, field) || part.filename === '') return drop(bytes);
+    if (!acceptsField(form, field) || part.filename === '') return drop(bytes);
     if (++count > MAX_FILES) throw new AppError(413, `The post exceeds the limit of ${MAX_FILES} files.`);
-    const objection = objectionTo(field, part);
-    if (objection !== undefined) {
-      problems.push({ field, message: [objection, 'TYPE'] });
+    const refusal = checkFile(field, part);
+    if (refusal !== undefined) {
+      problems.push({ field, message: [refusal, 'TYPE'] });
       return drop(bytes);
     }
 

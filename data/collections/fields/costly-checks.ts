@@ -13,7 +13,7 @@ import { fieldTypeOf } from './registry.ts';
 import type { ValueReader } from './values.ts';
 
 // Validation is synchronous, since a store runs it inside an update. So a check that could be slow throws instead,
-// a thread makes it, and the work starts again with the verdict at hand.
+// a thread makes it, and the work starts again with the result at hand.
 
 class NeedsThread extends Error {
   readonly check: Check;
@@ -27,7 +27,7 @@ class NeedsThread extends Error {
 /** A value's size times its cost a byte, above which a check goes to a thread. It stands for about 10 ms. */
 const MAX_QUICK_COST = 500_000;
 /** The least cost a byte of a pattern, a list of dates or a JSON Schema. */
-const LEAST_COST = 50;
+const MIN_COST_PER_BYTE = 50;
 
 /** Runs `work`, which validates records of the collection that it is given, and may be run more than once. */
 export async function withCostlyChecks<Result>(
@@ -42,8 +42,8 @@ export async function withCostlyChecks<Result>(
   const deferring = {
     ...opened,
     schema: deferringSchema(opened, (check) => {
-      const verdict = results.get(JSON.stringify(check));
-      if (verdict) return verdict;
+      const result = results.get(JSON.stringify(check));
+      if (result) return result;
       throw new NeedsThread(check);
     }),
   };
@@ -81,22 +81,23 @@ function mayBeCostly(field: Field): boolean {
 
 function deferringSchema(
   { schema, collection }: OpenCollection,
-  verdictOn: (check: Check) => CheckResult,
+  resultOf: (check: Check) => CheckResult,
 ): Schema {
   function readerOf({ read, ...field }: Field & { read: ValueReader }): ValueReader {
     return (value: Json, timezone) => {
       const size =
         field.pattern === undefined ? 0 : patternSize({ op: 'regex', pattern: field.pattern, flags: '' });
-      if (sizeOf(value) * Math.max(size, LEAST_COST) <= MAX_QUICK_COST) return read(value, timezone);
-      const { problem, stored = value } = verdictOn({ field, value, timezone });
+      if (sizeOf(value) * Math.max(size, MIN_COST_PER_BYTE) <= MAX_QUICK_COST) return read(value, timezone);
+      const { problem, stored = value } = resultOf({ field, value, timezone });
       return problem ? new FieldError(...problem) : stored;
     };
   }
 
   function checkerOf(check: JsonSchemaCheck, jsonSchema: JsonObject): JsonSchemaCheck {
     const deferred = (fields: JsonObject): void => {
-      if (sizeOf(fields) * Math.max(check.costPerByte, LEAST_COST) <= MAX_QUICK_COST) return check(fields);
-      const { schemaErrors } = verdictOn({ jsonSchema, fields });
+      if (sizeOf(fields) * Math.max(check.costPerByte, MIN_COST_PER_BYTE) <= MAX_QUICK_COST)
+        return check(fields);
+      const { schemaErrors } = resultOf({ jsonSchema, fields });
       if (schemaErrors) throw new SchemaError(schemaErrors);
     };
     return Object.assign(deferred, { costPerByte: check.costPerByte });

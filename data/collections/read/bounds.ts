@@ -55,7 +55,7 @@ export function taskOptions({ context, opened }: Reading, timeoutMs: number): Ta
 }
 
 /** Accounts for the memory of one thing that a read builds. Its maker must `release` it. */
-export class Holding {
+export class MemoryAccount {
   readonly #reading: Reading;
   readonly #subject: string;
   #bytes = 0;
@@ -84,7 +84,11 @@ export class Holding {
     const shared = sharedBy(this.#reading);
     if (shared.heldBytes > LARGE_BYTES) {
       const timeout = { ms: MAX_WAIT_MS, error: tooBusy };
-      await (shared.largeTurn ??= queryResources.largeQueries.acquire({ owner: siteId, weight: 1, timeout }));
+      await (shared.largeQuerySlot ??= queryResources.largeQueries.acquire({
+        owner: siteId,
+        weight: 1,
+        timeout,
+      }));
     }
     await pause(this.#reading);
   }
@@ -95,7 +99,7 @@ export class Holding {
     this.#bytes = 0;
     if (shared.heldBytes > LARGE_BYTES) return;
     // A turn that was refused has already failed the read.
-    shared.largeTurn?.then((end) => end()).catch(() => undefined);
-    shared.largeTurn = undefined;
+    shared.largeQuerySlot?.then((end) => end()).catch(() => undefined);
+    shared.largeQuerySlot = undefined;
   }
 }

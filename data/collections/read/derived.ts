@@ -5,13 +5,13 @@ import { checkHeld, sizeOf } from '../../query/size.ts';
 import { among, type FieldPath, type SortKey } from '../../query/tree.ts';
 import { totalOrder } from '../../store/semantics/order.ts';
 import { valueAt, type StoredRecord } from '../record.ts';
-import { Holding, PART_BYTES, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
+import { MemoryAccount, PART_BYTES, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
 import { digestOf, pathsOfPlan, type Digest, type DigestPlan } from './digest.ts';
 import { presentInParts, type Part } from './in-parts.ts';
 import { isWordPath } from './keywords.ts';
 import { bare } from './present.ts';
-import { follow } from './read-hooks.ts';
-import { refuseClosed, refuseUnseen } from './refusals.ts';
+import { openRelation } from './read-hooks.ts';
+import { refuseUnreadableCollection, refuseUnreadableFields } from './refusals.ts';
 import { collect, scanRecords, type Match, type Range } from './scan.ts';
 import { sharedBy, type Reading } from './view.ts';
 
@@ -23,16 +23,16 @@ function isDerived({ opened: { schema } }: Reading, path: FieldPath): boolean {
 }
 
 /** Refuses a sort or a grouping by what the actor may not read, however many relations away that is. */
-export async function checkPaths(reading: Reading, paths: readonly FieldPath[]): Promise<void> {
-  refuseUnseen(reading, paths);
+export async function authorizePaths(reading: Reading, paths: readonly FieldPath[]): Promise<void> {
+  refuseUnreadableFields(reading, paths);
   const { lookups, children } = reading.opened.schema;
   for (const [name = '', ...rest] of paths) {
     const target = lookups.get(name) ?? children.get(name);
     const below = isPosition(rest[0] ?? '') ? rest.slice(1) : rest;
     if (target === undefined || below.length === 0 || below[0] === '_id') continue;
-    const related = await follow(reading, target);
-    refuseClosed(related);
-    await checkPaths(related, [below]);
+    const related = await openRelation(reading, target);
+    refuseUnreadableCollection(related);
+    await authorizePaths(related, [below]);
   }
 }
 
@@ -52,8 +52,8 @@ async function* withDerived(
   }
   const fields = { mode: 'only', paths: [['_id'], ...paths.map((path) => path.slice(0, 1))] } as const;
   const view = { ...reading.view, lookups: 'records', metaFields: true } as const;
-  const showing = { fields, extras: new Set<Extra>(['fetchchildren']), kept: neededFor(paths) };
-  yield* presentInParts({ ...reading, view, shared: sharedBy(reading) }, batches, showing);
+  const presentation = { fields, extras: new Set<Extra>(['fetchchildren']), kept: neededFor(paths) };
+  yield* presentInParts({ ...reading, view, shared: sharedBy(reading) }, batches, presentation);
 }
 
 /** The relations that these paths go through. What follows a position is needed whole. */
@@ -72,7 +72,7 @@ const QUICK_DIGEST_BYTES = 8 * 1024;
 export async function forEachDigest(
   reading: Reading,
   batches: AsyncIterable<StoredRecord[]>,
-  { plan, deadline, holding }: { plan: DigestPlan; deadline: Deadline; holding: Holding },
+  { plan, deadline, memory }: { plan: DigestPlan; deadline: Deadline; memory: MemoryAccount },
   each: (digest: Digest, record: StoredRecord) => void,
 ): Promise<void> {
   const paths = pathsOfPlan(plan);
@@ -92,9 +92,9 @@ export async function forEachDigest(
     for (const [index, record] of stored.entries()) {
       each(digests[index] ?? digestOf(plan, sources[index] ?? record), record);
       const paused = pause(reading);
-      if (paused) await paused.then(deadline.check).then(() => holding.wait());
+      if (paused) await paused.then(deadline.check).then(() => memory.wait());
     }
-    await holding.wait();
+    await memory.wait();
   }
 }
 
@@ -105,11 +105,11 @@ export function sortsByDerived(reading: Reading, sort: readonly SortKey[] = []):
 /** The matches in order. */
 export function inOrder(reading: Reading, match: Match, range: Range): AsyncIterable<StoredRecord[]> {
   return sortsByDerived(reading, range.sort)
-    ? sortedHere(reading, match, range)
+    ? sortedInMemory(reading, match, range)
     : scanRecords(reading, match, range);
 }
 
-interface Place {
+interface SortEntry {
   id: string;
   orderKey: string;
   /** The record's size. */
@@ -117,14 +117,14 @@ interface Place {
 }
 
 /** No store can sort by a derived path, so only the matches' keys are held and sorted here. */
-async function* sortedHere(reading: Reading, match: Match, range: Range): AsyncIterable<StoredRecord[]> {
+async function* sortedInMemory(reading: Reading, match: Match, range: Range): AsyncIterable<StoredRecord[]> {
   let ids: string[] = [];
   let bytes = 0;
-  const places = await placesOf(reading, match, range);
-  for (const place of places) {
-    ids.push(place.id);
-    bytes += place.bytes;
-    if (bytes < PART_BYTES && place !== places.at(-1)) continue;
+  const entries = await sortEntriesOf(reading, match, range);
+  for (const entry of entries) {
+    ids.push(entry.id);
+    bytes += entry.bytes;
+    if (bytes < PART_BYTES && entry !== entries.at(-1)) continue;
     const found = await collect(scanRecords(reading, { filter: among('_id', ids) }));
     const byId = new Map(found.map((record) => [record._id, record]));
     if (found.length > 0) yield ids.flatMap((id) => byId.get(id) ?? []);
@@ -133,26 +133,26 @@ async function* sortedHere(reading: Reading, match: Match, range: Range): AsyncI
   }
 }
 
-async function placesOf(
+async function sortEntriesOf(
   reading: Reading,
   match: Match,
   { sort, skip = 0, limit = Infinity }: Range,
-): Promise<Omit<Place, 'orderKey'>[]> {
-  const places: Place[] = [];
-  const holding = new Holding(reading, 'The sort by a related field');
-  const work = { plan: { sort: totalOrder(sort) }, deadline: startDeadline(reading), holding };
+): Promise<Omit<SortEntry, 'orderKey'>[]> {
+  const entries: SortEntry[] = [];
+  const memory = new MemoryAccount(reading, 'The sort by a related field');
+  const work = { plan: { sort: totalOrder(sort) }, deadline: startDeadline(reading), memory };
   try {
     await forEachDigest(reading, scanRecords(reading, match), work, ({ orderKey }, record) => {
       checkHeld(
-        places.push({ id: record._id, orderKey, bytes: sizeOf(record) }),
+        entries.push({ id: record._id, orderKey, bytes: sizeOf(record) }),
         'records to sort by a related field',
       );
-      holding.add(orderKey.length + record._id.length);
+      memory.add(orderKey.length + record._id.length);
     });
     // No two keys are equal, since each ends in an id.
-    places.sort((a, b) => (a.orderKey < b.orderKey ? -1 : 1));
-    return places.slice(skip, skip + limit).map(({ id, bytes }) => ({ id, bytes }));
+    entries.sort((a, b) => (a.orderKey < b.orderKey ? -1 : 1));
+    return entries.slice(skip, skip + limit).map(({ id, bytes }) => ({ id, bytes }));
   } finally {
-    holding.release();
+    memory.release();
   }
 }

@@ -4,7 +4,7 @@ import { checkHeld } from '../../query/size.ts';
 import type { Aggregate, GroupKey } from '../../query/summary.ts';
 import type { FieldPath, SortKey } from '../../query/tree.ts';
 import { plainInstantOf } from '../fields/types/datetime.ts';
-import { orderKeyOf, shareOf, valueKeyOf, valuesAt, type Share } from './tally.ts';
+import { orderKeyOf, contributionOf, valueKeyOf, valuesAt, type Contribution } from './tally.ts';
 
 // A digest is what one record brings to a sort, a grouping or a list of distinct values. It is plain data made by
 // a pure function, so that a thread can make it for a record with very many values.
@@ -22,7 +22,7 @@ export interface Digest {
   /** For each key, the groups that the record is in. */
   names: string[][];
   /** One for each aggregate. */
-  shares: Share[];
+  contributions: Contribution[];
   /** The distinct values, as JSON. */
   values: string[];
 }
@@ -40,7 +40,7 @@ export function digestOf({ sort, keys = [], aggregates = [], distinct }: DigestP
       const values = valuesAt(source, key.path);
       return uniqueTexts(values.length > 0 ? values : [null], (value) => groupNameOf(value, key), 'groups');
     }),
-    shares: aggregates.map((aggregate) => shareOf(aggregate, source)),
+    contributions: aggregates.map((aggregate) => contributionOf(aggregate, source)),
     values: distinct ? uniqueTexts(valuesAt(source, distinct), JSON.stringify, 'distinct values') : [],
   };
 }

@@ -1,8 +1,8 @@
 import { project } from '../../query/projection.ts';
 import { sizeOf } from '../../query/size.ts';
 import type { StoredRecord } from '../record.ts';
-import { Holding, PART_BYTES, startDeadline, tooLarge } from './bounds.ts';
-import { expand, type Showing } from './present.ts';
+import { MemoryAccount, PART_BYTES, startDeadline, tooLarge } from './bounds.ts';
+import { expand, type Presentation } from './present.ts';
 import { Round, ROUND_BYTES, RoundTooLarge } from './round.ts';
 import type { Reading } from './view.ts';
 
@@ -24,20 +24,26 @@ const MAX_RECORDS_A_ROUND = 1000;
 export async function* presentInParts(
   reading: Reading,
   batches: Batches,
-  showing: Showing,
+  presentation: Presentation,
 ): AsyncIterable<Part> {
-  let most = MAX_RECORDS_A_ROUND;
+  let roundLength = MAX_RECORDS_A_ROUND;
   for await (const waiting of regrouped(batches)) {
     for (let start = 0; start < waiting.length;) {
-      const stored = waiting.slice(start, start + most);
+      const stored = waiting.slice(start, start + roundLength);
       const round = new Round(reading, { canSplit: stored.length > 1 });
       try {
-        yield* partsOf(reading, stored, await expand(reading, stored, showing, round), showing, round);
+        yield* partsOf(
+          reading,
+          stored,
+          await expand(reading, stored, presentation, round),
+          presentation,
+          round,
+        );
         start += stored.length;
-        if (round.bytes < ROUND_BYTES / 3) most = Math.min(2 * most, MAX_RECORDS_A_ROUND);
+        if (round.bytes < ROUND_BYTES / 3) roundLength = Math.min(2 * roundLength, MAX_RECORDS_A_ROUND);
       } catch (error) {
         if (!(error instanceof RoundTooLarge)) throw error;
-        most = Math.ceil(stored.length / 4);
+        roundLength = Math.ceil(stored.length / 4);
       } finally {
         round.release();
       }
@@ -66,7 +72,7 @@ async function* partsOf(
   reading: Reading,
   stored: StoredRecord[],
   expanded: StoredRecord[],
-  { fields }: Showing,
+  { fields }: Presentation,
   { sizes }: Round,
 ): AsyncIterable<Part> {
   const { limits } = reading.opened;
@@ -81,7 +87,7 @@ async function* partsOf(
     // A projection into relations copies them, which takes time however little it keeps.
     if (bytes < PART_BYTES && size < PART_BYTES && index < expanded.length - 1) continue;
 
-    const text = new Holding(reading, 'A record with its relations');
+    const text = new MemoryAccount(reading, 'A record with its relations');
     try {
       text.add(Math.min(bytes, limits.answerBytes));
       await text.wait();
@@ -100,17 +106,17 @@ export async function collectParts(
   parts: AsyncIterable<Pick<Part, 'shown' | 'bytes'>>,
 ): Promise<StoredRecord[]> {
   const deadline = startDeadline(reading);
-  const answer = new Holding(reading, 'The answer');
+  const memory = new MemoryAccount(reading, 'The memory');
   const records: StoredRecord[] = [];
   try {
     for await (const { shown, bytes } of parts) {
-      answer.add(bytes);
-      await answer.wait();
+      memory.add(bytes);
+      await memory.wait();
       deadline.check();
       for (const record of shown) records.push(record);
     }
     return records;
   } finally {
-    answer.release();
+    memory.release();
   }
 }

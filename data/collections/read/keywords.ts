@@ -19,7 +19,7 @@ export function wordsOf(text: string): string[] {
 }
 
 /** JSON escapes nothing that a word can hold, so a record's text has all of its words. */
-export function holdsAll(text: string, words: readonly string[]): boolean {
+export function containsAll(text: string, words: readonly string[]): boolean {
   const whole = folded(text);
   return words.every((word) => whole.includes(word));
 }
@@ -29,7 +29,7 @@ function folded(text: string): string {
 }
 
 /** The fields that have no part in a record's words. Concealed fields are among them, whoever asks. */
-export function wordlessFieldsOf({ hiddenFields, fields }: Schema): string[] {
+export function unsearchableFieldsOf({ hiddenFields, fields }: Schema): string[] {
   return [
     ...hiddenFields,
     ...[...fields].filter(([, field]) => fieldTypeOf(field).isUnsearchable).map(([name]) => name),
@@ -37,7 +37,7 @@ export function wordlessFieldsOf({ hiddenFields, fields }: Schema): string[] {
 }
 
 /** The distinct words of a record's own fields. */
-export function wordFieldsOf(wordless: readonly string[], record: JsonObject): WordFields {
+export function wordFieldsOf(unsearchable: readonly string[], record: JsonObject): WordFields {
   const words = new Set<string>();
   function collect(value: Json): void {
     if (typeof value === 'string' && TIMESTAMP.test(value)) return;
@@ -46,7 +46,7 @@ export function wordFieldsOf(wordless: readonly string[], record: JsonObject): W
     } else if (typeof value === 'object' && value !== null) Object.values(value).forEach(collect);
   }
   for (const [name, value] of Object.entries(record)) {
-    if (!wordless.includes(name) && !name.startsWith('_')) collect(value);
+    if (!unsearchable.includes(name) && !name.startsWith('_')) collect(value);
   }
   const _keywords = [...words];
   return { _keywords, _tags: _keywords.join(' ') };

@@ -7,10 +7,10 @@ import type { Parent, StoredRecord } from '../record.ts';
 import type { Schema } from '../schema.ts';
 import { pause, startDeadline, type Deadline } from './bounds.ts';
 import { comparisonFilter } from './comparison-filter.ts';
-import { wordlessFieldsOf, wordsOf } from './keywords.ts';
+import { unsearchableFieldsOf, wordsOf } from './keywords.ts';
 import { needsPostFilter, prefilter } from './post-filter.ts';
-import { follow } from './read-hooks.ts';
-import { refuseClosed, refuseUnseen } from './refusals.ts';
+import { openRelation } from './read-hooks.ts';
+import { refuseUnreadableCollection, refuseUnreadableFields } from './refusals.ts';
 import { relationFilter } from './relation-filter.ts';
 import { postFilter, scanRecords, type Match } from './scan.ts';
 import { sharedBy, type Reading } from './view.ts';
@@ -20,7 +20,7 @@ const MAX_RELATED_QUERIES = 32;
 const MAX_RELATED_IDS = 2 * MAX_HELD;
 
 /** What the conditions on related records have used so far, however many relations away they are. */
-interface Spent {
+interface RelationUsage {
   queries: number;
   ids: number;
   deadline: Deadline;
@@ -31,19 +31,20 @@ export async function resolveFilter(
   reading: Reading,
   asked: Filter,
   search = '',
-  spent?: Spent,
+  usage?: RelationUsage,
 ): Promise<Match> {
   const { opened, view, restriction } = reading;
   const { schema } = opened;
-  refuseUnseen(reading, pathsIn(asked));
+  refuseUnreadableFields(reading, pathsIn(asked));
   // The hook's conditions may be on the very fields that its `$fields` hide.
-  if (restriction) refuseUnseen({ ...reading, restriction: undefined }, pathsIn(restriction.filter));
+  if (restriction)
+    refuseUnreadableFields({ ...reading, restriction: undefined }, pathsIn(restriction.filter));
 
   const whole = restriction ? allOf(restriction.filter, asked) : asked;
   const paths = pathsIn(whole);
   const isRewritten = paths.some(([name = '']) => needsRewrite(schema, name));
   const filter = isRewritten
-    ? await rewrite(reading, whole, spent ?? { queries: 0, ids: 0, deadline: startDeadline(reading) })
+    ? await rewrite(reading, whole, usage ?? { queries: 0, ids: 0, deadline: startDeadline(reading) })
     : whole;
   const limits = [...conjuncts(opened.scope), ...(view.parent ? [childrenOf(view.parent)] : [])];
 
@@ -59,14 +60,14 @@ export async function resolveFilter(
     keeps: {
       filter: { kind: 'and', filters: parts.filter(needsPostFilter) },
       words: [...new Set(searches.flat())],
-      wordless: wordlessFieldsOf(schema),
+      unsearchable: unsearchableFieldsOf(schema),
     },
   };
 }
 
 /** Whether a record that is in memory meets a filter. */
 export async function matchesRecord(reading: Reading, asked: Filter, record: StoredRecord): Promise<boolean> {
-  const { filter, keeps = { filter: allOf(), words: [], wordless: [] } } = await resolveFilter(
+  const { filter, keeps = { filter: allOf(), words: [], unsearchable: [] } } = await resolveFilter(
     reading,
     asked,
   );
@@ -83,29 +84,29 @@ function childrenOf({ collection, id, field }: Parent): Filter {
   return allOf(equals('_parent_id', id), equals('_parent_def', collection), equals('_parent_field', field));
 }
 
-async function rewrite(reading: Reading, whole: Filter, spent: Spent): Promise<Filter> {
+async function rewrite(reading: Reading, whole: Filter, usage: RelationUsage): Promise<Filter> {
   const { name: parentName, schema, verb, actor } = reading.opened;
   // Hiding related records would widen a negated condition. So a hook's own conditions see them all, and so
   // does the filter of a write by a query, which no read hook has a say in.
-  const seesAll = { ...reading, skipsHooks: true, shared: sharedBy(reading) };
-  const asker = verb !== 'GET' && can(actor, 'writeInBulk') ? seesAll : reading;
+  const withoutHooks = { ...reading, skipsHooks: true, shared: sharedBy(reading) };
+  const caller = verb !== 'GET' && can(actor, 'writeInBulk') ? withoutHooks : reading;
 
   async function valuesWhere(from: Reading, name: string, filter: Filter, field: string): Promise<string[]> {
-    if (++spent.queries > MAX_RELATED_QUERIES) {
+    if (++usage.queries > MAX_RELATED_QUERIES) {
       throw new AppError(422, `A query takes at most ${MAX_RELATED_QUERIES} conditions on related records.`);
     }
-    const related = await follow(from, name);
-    refuseClosed(related);
+    const related = await openRelation(from, name);
+    refuseUnreadableCollection(related);
     const values = new Set<string>();
-    for await (const records of scanRecords(related, await resolveFilter(related, filter, '', spent))) {
+    for await (const records of scanRecords(related, await resolveFilter(related, filter, '', usage))) {
       for (const record of records as (StoredRecord & Record<string, string>)[])
         values.add(record[field] ?? '');
       checkHeld(values.size, 'related records');
-      spent.deadline.check();
+      usage.deadline.check();
     }
-    spent.deadline.check();
-    spent.ids += values.size;
-    if (spent.ids > MAX_RELATED_IDS) {
+    usage.deadline.check();
+    usage.ids += values.size;
+    if (usage.ids > MAX_RELATED_IDS) {
       throw new AppError(
         422,
         `The query's conditions exceed the limit of ${MAX_RELATED_IDS} related records in all.`,
@@ -127,7 +128,7 @@ async function rewrite(reading: Reading, whole: Filter, spent: Spent): Promise<F
     const { comparison } = fieldTypeOf(field);
     if (comparison) return comparisonFilter(reading, filter, comparison);
     if (!field || target === undefined) return filter;
-    const from = filter.isFromHook ? seesAll : asker;
+    const from = filter.isFromHook ? withoutHooks : caller;
     if (isLookup(field)) {
       return relationFilter(filter, field.many === true, (inner) => valuesWhere(from, target, inner, '_id'));
     }

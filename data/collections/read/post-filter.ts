@@ -3,7 +3,7 @@ import type { CompileRegex } from '../../query/pattern.ts';
 import { conditionsIn, everything, pathsIn, type Condition, type Filter } from '../../query/tree.ts';
 import { matcherOf } from '../../store/semantics/matcher.ts';
 import type { StoredRecord } from '../record.ts';
-import { holdsAll, isWordPath, wordFieldsOf } from './keywords.ts';
+import { containsAll, isWordPath, wordFieldsOf } from './keywords.ts';
 
 /** The part of a query that no store is given: words, which are not stored, and costly patterns. */
 export interface PostFilter {
@@ -11,7 +11,7 @@ export interface PostFilter {
   /** A record holds each of them, whole or in part. */
   words: string[];
   /** The fields that have no part in a record's words. */
-  wordless: readonly string[];
+  unsearchable: readonly string[];
 }
 
 export function needsPostFilter(filter: Filter): boolean {
@@ -34,17 +34,17 @@ export function prefilter(filter: Filter): Filter {
 
 /** The positions of the records that pass, among these JSON texts. */
 export function applyPostFilter(
-  { filter, words, wordless }: PostFilter,
+  { filter, words, unsearchable }: PostFilter,
   texts: readonly string[],
   compileRegex: CompileRegex,
 ): number[] {
   const matches = matcherOf(filter, compileRegex);
   const needsWords = words.length > 0 || pathsIn(filter).some(isWordPath);
   function passes(text: string): boolean {
-    if (words.length > 0 && !holdsAll(text, words)) return false;
+    if (words.length > 0 && !containsAll(text, words)) return false;
     const record = JSON.parse(text) as StoredRecord;
     if (!needsWords) return matches(record);
-    const own = wordFieldsOf(wordless, record);
+    const own = wordFieldsOf(unsearchable, record);
     return words.every((word) => own._tags.includes(word)) && matches({ ...record, ...own });
   }
   return texts.flatMap((text, index) => (passes(text) ? index : []));

@@ -7,20 +7,20 @@ import type { OpenCollection } from '../context.ts';
 import { idsIn } from '../fields/values.ts';
 import { META_FIELDS, valueAt, without, type StoredRecord } from '../record.ts';
 import { PART_BYTES, pause, startDeadline, taskOptions, tooLarge } from './bounds.ts';
-import { isWordPath, wordFieldsOf, wordlessFieldsOf } from './keywords.ts';
-import { addChildren, addLookups, addMedia, addReferrers, type Relating } from './relations.ts';
+import { isWordPath, wordFieldsOf, unsearchableFieldsOf } from './keywords.ts';
+import { addChildren, addLookups, addMedia, addReferrers, type Expansion } from './relations.ts';
 import { Round } from './round.ts';
 import type { Reading } from './view.ts';
 
 /** What a query asks to be shown of each record. */
-export interface Showing {
+export interface Presentation {
   fields?: Projection | undefined;
   extras?: ReadonlySet<Extra> | undefined;
   /** What will be kept of them in the end, so that no other relation need be read. It is `fields` unless given. */
   kept?: Projection | undefined;
 }
 
-interface Nested extends Showing {
+interface Nested extends Presentation {
   /** How many lookups deep these records are. */
   depth?: number;
 }
@@ -29,7 +29,7 @@ interface Nested extends Showing {
 const MAX_DEPTH = 2;
 
 /** Whether the stored text, less its meta fields at most, is already the answer. */
-export function showsAsStored({ opened }: Reading, { fields, extras }: Showing): boolean {
+export function showsAsStored({ opened }: Reading, { fields, extras }: Presentation): boolean {
   return !fields && !extras?.size && opened.unreadable.length === 0 && opened.schema.lookups.size === 0;
 }
 
@@ -88,7 +88,7 @@ export async function expand(
   }
 
   const inner = new Set([...(extras ?? [])].filter((extra) => extra !== 'referencedby'));
-  const relating = (name?: string): Relating => {
+  const expansion = (name?: string): Expansion => {
     const nested = {
       extras: inner,
       depth: depth + 1,
@@ -99,18 +99,18 @@ export async function expand(
 
   for (const [name, target] of view.lookups === 'ids' ? [] : schema.lookups) {
     if (!isWanted(name)) continue;
-    if (depth < MAX_DEPTH) await addLookups(relating(name), name, target);
+    if (depth < MAX_DEPTH) await addLookups(expansion(name), name, target);
     else for (const record of records) leaveAsIds(record, name);
   }
   if (extras?.has('fetchchildren') && depth < MAX_DEPTH) {
     for (const [name, target] of schema.children) {
       if (isWanted(name) && !opened.unreadable.includes(name))
-        await addChildren(relating(name), name, target);
+        await addChildren(expansion(name), name, target);
     }
   }
-  if (extras?.has('fetchmediadata')) await addMedia(relating(), 'records');
-  else if (extras?.has('idtolink')) await addMedia(relating(), 'links');
-  if (extras?.has('referencedby') && isWanted('_referencedby')) await addReferrers(relating());
+  if (extras?.has('fetchmediadata')) await addMedia(expansion(), 'records');
+  else if (extras?.has('idtolink')) await addMedia(expansion(), 'links');
+  if (extras?.has('referencedby') && isWanted('_referencedby')) await addReferrers(expansion());
 
   await pause(reading);
   return showsMeta ? records : records.map((record) => without(record, META_FIELDS));
@@ -122,16 +122,16 @@ async function addWords(
   fields: Projection | undefined,
   round: Round,
 ): Promise<void> {
-  const wordless = wordlessFieldsOf(reading.opened.schema);
+  const unsearchable = unsearchableFieldsOf(reading.opened.schema);
   const deadline = startDeadline(reading);
   for (const record of records) {
     const source = fields ? project(record, fields) : record;
     const words =
       sizeOf(source) <= PART_BYTES
-        ? wordFieldsOf(wordless, source)
+        ? wordFieldsOf(unsearchable, source)
         : await reading.context.queryResources.workers.run(
             'wordFields',
-            { wordless, record: source },
+            { unsearchable, record: source },
             taskOptions(reading, deadline.remainingMs()),
           );
     Object.assign(record, words);

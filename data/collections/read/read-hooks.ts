@@ -16,20 +16,23 @@ export async function queryAfterHook(reading: Reading, asked: RawQuery): Promise
   const { opened } = reading;
   checkJson(asked.query, 'The query', opened.limits);
   checkJson(asked.hints, 'A hint', opened.limits);
-  const askedNames = new Set(fieldNamesIn(asked.query));
+  const requestedNames = new Set(fieldNamesIn(asked.query));
   const query = await runHook(reading, asked);
-  const isAsked = ({ path: [name = ''] }: FieldFilter): boolean =>
-    askedNames.has(name) && (opened.schema.lookups.has(name) || opened.schema.children.has(name));
+  const isRequested = ({ path: [name = ''] }: FieldFilter): boolean =>
+    requestedNames.has(name) && (opened.schema.lookups.has(name) || opened.schema.children.has(name));
 
   // Where the caller named a relation too, the hook's own conditions are those that it gives an empty query.
-  const unasked = fieldFiltersIn(query.filter).some(isAsked) ? await restrictionOf(reading) : undefined;
+  const baseline = fieldFiltersIn(query.filter).some(isRequested) ? await restrictionOf(reading) : undefined;
   const textOf = ({ path, condition }: FieldFilter): string => JSON.stringify([path, condition]);
-  const own = new Set(unasked && fieldFiltersIn(unasked.filter).map(textOf));
-  return { ...query, filter: markFromHook(query.filter, (part) => !isAsked(part) || own.has(textOf(part))) };
+  const own = new Set(baseline && fieldFiltersIn(baseline.filter).map(textOf));
+  return {
+    ...query,
+    filter: markFromHook(query.filter, (part) => !isRequested(part) || own.has(textOf(part))),
+  };
 }
 
 /** Goes on to a related collection, with the same actor and so under that collection's own rules and read hook. */
-export async function follow(reading: Reading, name: string): Promise<Reading> {
+export async function openRelation(reading: Reading, name: string): Promise<Reading> {
   const { context, view } = reading;
   const { actor } = reading.opened;
   const opened = await context.openRelated(actor, name);

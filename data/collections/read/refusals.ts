@@ -6,7 +6,7 @@ import type { Reading } from './view.ts';
 
 // A filter, a sort or a grouping would give away the values of what its asker may not read.
 
-export function refuseUnseen(reading: Reading, paths: readonly FieldPath[]): void {
+export function refuseUnreadableFields(reading: Reading, paths: readonly FieldPath[]): void {
   const { unreadable, schema } = reading.opened;
   const [name] =
     paths.find((path) => unreadable.includes(path[0] ?? '') || isHiddenByHook(reading, path)) ?? [];
@@ -15,7 +15,7 @@ export function refuseUnseen(reading: Reading, paths: readonly FieldPath[]): voi
   throw new AppError(400, `"${name}" is a ${kind} field, which cannot be filtered, sorted or grouped.`);
 }
 
-export function refuseClosed({ opened }: Reading): void {
+export function refuseUnreadableCollection({ opened }: Reading): void {
   if (opened.accessScope !== 'none') return;
   const status = (opened.actor.key ?? opened.actor.member) ? 403 : 401;
   throw new AppError(

@@ -7,14 +7,14 @@ import { can } from '../permissions.ts';
 import { valueAt, type StoredRecord } from '../record.ts';
 import { pause } from './bounds.ts';
 import { resolveFilter } from './match.ts';
-import { follow } from './read-hooks.ts';
+import { openRelation } from './read-hooks.ts';
 import { isHiddenByHook } from './refusals.ts';
 import type { Round } from './round.ts';
 import { scanRecords } from './scan.ts';
 import { sharedBy, type Reading } from './view.ts';
 
 /** Records that are being given their relations, in place. */
-export interface Relating {
+export interface Expansion {
   reading: Reading;
   records: StoredRecord[];
   round: Round;
@@ -26,18 +26,18 @@ const ID_BYTES = 128;
 const MANY_IDS = 16;
 
 /** A record that is gone is left out. One that the actor may not read shows as its id alone. */
-export async function addLookups(relating: Relating, name: string, target: string): Promise<void> {
-  const holders = relating.records.filter((record) => valueAt(record, name) !== undefined);
+export async function addLookups(expansion: Expansion, name: string, target: string): Promise<void> {
+  const holders = expansion.records.filter((record) => valueAt(record, name) !== undefined);
   const ids = new Set<string>();
   for (const record of holders) {
     const own = idsIn(record[name]);
     for (const id of own) ids.add(id);
-    if (own.length > MANY_IDS) await pause(relating.reading);
+    if (own.length > MANY_IDS) await pause(expansion.reading);
   }
   if (ids.size === 0) return;
-  await relating.round.add(ids.size * ID_BYTES);
-  const related = await follow(relating.reading, target);
-  const found = await findRelated(relating, related, among('_id', [...ids]));
+  await expansion.round.add(ids.size * ID_BYTES);
+  const related = await openRelation(expansion.reading, target);
+  const found = await findRelated(expansion, related, among('_id', [...ids]));
   const byId = new Map(found.map(({ stored, shown }) => [stored._id, shown]));
   const seesAll = related.opened.accessScope === 'all' && !hidesRecords(related);
   for (const record of holders) {
@@ -51,9 +51,9 @@ function hidesRecords({ restriction }: Reading): boolean {
   return restriction !== undefined && (conjuncts(restriction.filter).length > 0 || restriction.search !== '');
 }
 
-export async function addChildren(relating: Relating, name: string, target: string): Promise<void> {
-  const { reading, records } = relating;
-  const related = await follow(reading, target);
+export async function addChildren(expansion: Expansion, name: string, target: string): Promise<void> {
+  const { reading, records } = expansion;
+  const related = await openRelation(reading, target);
   if (related.opened.accessScope === 'none') return;
   if (related.opened.exists) await reading.context.indexes.ensureOn(target, '_parent_id');
   const children = new Map(
@@ -64,14 +64,14 @@ export async function addChildren(relating: Relating, name: string, target: stri
     equals('_parent_def', reading.opened.name),
     equals('_parent_field', name),
   );
-  for (const { stored, shown } of await findRelated(relating, related, filter)) {
+  for (const { stored, shown } of await findRelated(expansion, related, filter)) {
     children.get(stored._parent_id)?.push(shown);
   }
 }
 
 /** `_referencedby` has, by collection, the records whose lookups point here. */
-export async function addReferrers(relating: Relating): Promise<void> {
-  const { reading, records } = relating;
+export async function addReferrers(expansion: Expansion): Promise<void> {
+  const { reading, records } = expansion;
   const referrers = new Map(
     records.map((record): [string, Record<string, Json[]>] => [record._id, (record._referencedby = {})]),
   );
@@ -86,10 +86,10 @@ export async function addReferrers(relating: Relating): Promise<void> {
     if (pointing.length === 0 || accessScope === 'none') continue;
 
     const view = { ...reading.view, lookups: 'ids' } as const;
-    const related = await follow({ ...reading, view, shared: sharedBy(reading) }, collection);
+    const related = await openRelation({ ...reading, view, shared: sharedBy(reading) }, collection);
     const lookups = pointing.filter((name) => !isHiddenByHook(related, [name]));
     const filter = anyOf(...lookups.map((name) => among(name, idsOf(records))));
-    for (const { stored, shown } of await findRelated(relating, related, filter)) {
+    for (const { stored, shown } of await findRelated(expansion, related, filter)) {
       for (const id of new Set(lookups.flatMap((name) => idsIn(valueAt(stored, name))))) {
         const lists = referrers.get(id) ?? {};
         if (!Object.hasOwn(lists, collection)) lists[collection] = [];
@@ -99,7 +99,7 @@ export async function addReferrers(relating: Relating): Promise<void> {
   }
 }
 
-export async function addMedia({ reading, records }: Relating, form: 'records' | 'links'): Promise<void> {
+export async function addMedia({ reading, records }: Expansion, form: 'records' | 'links'): Promise<void> {
   const { context, opened, view } = reading;
   const places = records.flatMap((record) =>
     opened.schema.media
@@ -122,7 +122,7 @@ export async function addMedia({ reading, records }: Relating, form: 'records' |
 
 /** The records that a filter on stored values finds, as far as the actor may read them. */
 async function findRelated(
-  { expand, round }: Relating,
+  { expand, round }: Expansion,
   related: Reading,
   filter: Filter,
 ): Promise<{ stored: StoredRecord; shown: JsonObject }[]> {

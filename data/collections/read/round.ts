@@ -1,5 +1,5 @@
 import type { Json } from '../../json.ts';
-import { Holding } from './bounds.ts';
+import { MemoryAccount } from './bounds.ts';
 import type { Reading } from './view.ts';
 
 /** What the relations of several records may come to. One record alone may have up to `answerBytes`. */
@@ -12,25 +12,25 @@ export class RoundTooLarge extends Error {}
 export class Round {
   /** Each related record's size with its own relations, for `sizeOf`. */
   readonly sizes = new Map<Json, number>();
-  readonly #holding: Holding;
+  readonly #memory: MemoryAccount;
   readonly #maxBytes: number;
 
   constructor(reading: Reading, { canSplit }: { canSplit: boolean }) {
-    this.#holding = new Holding(reading, 'A record with its relations');
+    this.#memory = new MemoryAccount(reading, 'A record with its relations');
     this.#maxBytes = canSplit ? Math.min(ROUND_BYTES, reading.opened.limits.answerBytes) : Infinity;
   }
 
   get bytes(): number {
-    return this.#holding.bytes;
+    return this.#memory.bytes;
   }
 
   add(bytes: number): Promise<void> {
     if (this.bytes + bytes > this.#maxBytes) throw new RoundTooLarge();
-    this.#holding.add(bytes);
-    return this.#holding.wait();
+    this.#memory.add(bytes);
+    return this.#memory.wait();
   }
 
   release(): void {
-    this.#holding.release();
+    this.#memory.release();
   }
 }

@@ -42,7 +42,7 @@ async function* scanStore(reading: Reading, filter: Filter, range: Range): Async
       yield batch;
     }
   } catch (error) {
-    throw namingTheLimit(error, limits);
+    throw asLimitError(error, limits);
   } finally {
     slowQueries.note(reading.opened, selection, startedAt);
   }
@@ -128,7 +128,7 @@ export async function countMatches(reading: Reading, match: Match): Promise<numb
     try {
       return await reading.context.store.count(table, match.filter, { timeoutMs: limits.queryMs });
     } catch (error) {
-      throw namingTheLimit(error, limits);
+      throw asLimitError(error, limits);
     } finally {
       reading.context.slowQueries.note(reading.opened, match, startedAt);
     }
@@ -138,6 +138,6 @@ export async function countMatches(reading: Reading, match: Match): Promise<numb
   return count;
 }
 
-function namingTheLimit(error: unknown, limits: Limits): unknown {
+function asLimitError(error: unknown, limits: Limits): unknown {
   return error instanceof StoreTimeout ? tooSlow(limits) : error;
 }

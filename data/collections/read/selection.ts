@@ -6,7 +6,7 @@ import { pathsOfSummary } from '../../query/summary.ts';
 import type { Collection } from '../definition.ts';
 import { withoutMetaText, type StoredRecord } from '../record.ts';
 import { PART_BYTES } from './bounds.ts';
-import { checkPaths, inOrder, sortsByDerived } from './derived.ts';
+import { authorizePaths, inOrder, sortsByDerived } from './derived.ts';
 import { collectParts, presentInParts, type Part } from './in-parts.ts';
 import { resolveFilter } from './match.ts';
 import { showsAsStored } from './present.ts';
@@ -36,20 +36,23 @@ export async function selectionOf(reading: Reading, query: ParsedQuery): Promise
   if (query.usesClock) view.reads?.volatile();
   view.reads?.table(opened.table);
   const paths = [...sort.map(({ path }) => path), ...pathsOfSummary(summary)];
-  if (paths.length > 0) await checkPaths(reading, paths);
+  if (paths.length > 0) await authorizePaths(reading, paths);
 
   const match = await resolveFilter(reading, query.filter, query.search);
   const range = { sort, skip, limit: query.hasMax || !view.unlimited ? query.max : undefined };
-  const isSortedHere = sortsByDerived(reading, sort);
-  const isAsStored = !isSortedHere && showsAsStored(reading, query);
+  const isSortedInMemory = sortsByDerived(reading, sort);
+  const isAsStored = !isSortedInMemory && showsAsStored(reading, query);
   if (opened.actor.kind === 'page') {
-    await context.indexes.ensureFor(opened.name, { filter: match.filter, sort: isSortedHere ? [] : sort });
+    await context.indexes.ensureFor(opened.name, {
+      filter: match.filter,
+      sort: isSortedInMemory ? [] : sort,
+    });
   }
 
   const plan = { reading, query, match, range };
   const stream = (): AsyncIterable<string[]> => {
     if (!isAsStored) return presentedTexts(plan);
-    return view.metaFields === false ? textsLessMeta(plan) : scanTexts(reading, match, range);
+    return view.metaFields === false ? textsWithoutMeta(plan) : scanTexts(reading, match, range);
   };
   const records = (): Promise<StoredRecord[]> =>
     collectParts(reading, isAsStored && view.metaFields !== false ? asStored(plan) : presented(plan));
@@ -95,7 +98,7 @@ async function largeTextOf(record: StoredRecord): Promise<string> {
   return text;
 }
 
-async function* textsLessMeta({ reading, match, range }: Plan): AsyncIterable<string[]> {
+async function* textsWithoutMeta({ reading, match, range }: Plan): AsyncIterable<string[]> {
   for await (const batch of scanTexts(reading, match, range)) yield batch.map(withoutMetaText);
 }
 

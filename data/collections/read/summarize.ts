@@ -6,7 +6,7 @@ import type { Grouping, Summary } from '../../query/summary.ts';
 import type { FieldPath } from '../../query/tree.ts';
 import { fieldTypeOf } from '../fields/registry.ts';
 import { without, type StoredRecord } from '../record.ts';
-import { Holding, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
+import { MemoryAccount, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
 import { forEachDigest, inOrder } from './derived.ts';
 import { sortDistinct, type Digest } from './digest.ts';
 import { presentInParts } from './in-parts.ts';
@@ -21,7 +21,7 @@ interface Work {
   query: ParsedQuery;
   deadline: Deadline;
   /** Accounts for the answer as it grows. */
-  holding: Holding;
+  memory: MemoryAccount;
 }
 
 interface Group {
@@ -47,22 +47,22 @@ export async function summarize(
     match,
     query,
     deadline: startDeadline(reading),
-    holding: new Holding(reading, 'The answer'),
+    memory: new MemoryAccount(reading, 'The answer'),
   };
   try {
     return await (summary.kind === 'distinct' ? distinct(work, summary.path) : grouped(work, summary));
   } finally {
-    work.holding.release();
+    work.memory.release();
   }
 }
 
-async function distinct({ reading, match, query, deadline, holding }: Work, path: FieldPath): Promise<Json> {
+async function distinct({ reading, match, query, deadline, memory }: Work, path: FieldPath): Promise<Json> {
   const { skip, max, hasMax, sort = [] } = query;
   const texts = new Set<string>();
   const plan = { distinct: path };
-  await forEachDigest(reading, scanRecords(reading, match), { plan, deadline, holding }, ({ values }) => {
+  await forEachDigest(reading, scanRecords(reading, match), { plan, deadline, memory }, ({ values }) => {
     for (const text of values) {
-      if (!texts.has(text)) holding.add(text.length + ENTRY_BYTES);
+      if (!texts.has(text)) memory.add(text.length + ENTRY_BYTES);
       checkHeld(texts.add(text).size, 'distinct values');
     }
   });
@@ -70,13 +70,13 @@ async function distinct({ reading, match, query, deadline, holding }: Work, path
   const unsorted = { texts: [...texts], direction: sort[0]?.direction ?? 1 };
   const { workers } = reading.context.queryResources;
   const sorted =
-    holding.bytes <= QUICK_SORT_BYTES
+    memory.bytes <= QUICK_SORT_BYTES
       ? sortDistinct(unsorted)
       : await workers.run('sortDistinct', unsorted, taskOptions(reading, deadline.remainingMs()));
   const answer: Json[] = [];
   for (const text of sorted.slice(skip, hasMax ? skip + max : undefined)) {
     const value = JSON.parse(text) as Json;
-    holding.add(Math.max(0, sizeOf(value) - text.length - ENTRY_BYTES));
+    memory.add(Math.max(0, sizeOf(value) - text.length - ENTRY_BYTES));
     answer.push(value);
     await pause(reading);
   }
@@ -84,7 +84,7 @@ async function distinct({ reading, match, query, deadline, holding }: Work, path
 }
 
 async function grouped(work: Work, { keys, aggregates, hasGrandTotal }: Grouping): Promise<Json> {
-  const { reading, match, query, deadline, holding } = work;
+  const { reading, match, query, deadline, memory } = work;
   const { schema, timezone } = reading.opened;
   const listsRecords = aggregates.length === 0;
   const bytesOfGroup = aggregates.reduce((sum, { label }) => sum + label.length + ENTRY_BYTES, ENTRY_BYTES);
@@ -101,7 +101,7 @@ async function grouped(work: Work, { keys, aggregates, hasGrandTotal }: Grouping
     }));
     const group = { below: undefined, tallies, records: [] };
     checkHeld(groups.push(group), 'groups');
-    holding.add(name.length + bytesOfGroup);
+    memory.add(name.length + bytesOfGroup);
     return group;
   }
 
@@ -109,14 +109,14 @@ async function grouped(work: Work, { keys, aggregates, hasGrandTotal }: Grouping
     const names = digest.names[depth];
     if (!names || hasGrandTotal) {
       group.tallies.forEach((tally, index) => {
-        const share = digest.shares[index];
-        if (share) holding.add(addTo(tally, share, keep));
+        const contribution = digest.contributions[index];
+        if (contribution) memory.add(addTo(tally, contribution, keep));
       });
     }
     if (!names && listsRecords) {
       group.records.push(keep());
       checkHeld(++listed, 'records in groups');
-      holding.add(keep().bytes);
+      memory.add(keep().bytes);
     }
     for (const name of names ?? []) {
       const below = group.below?.get(name) ?? newGroup(name);
@@ -131,18 +131,18 @@ async function grouped(work: Work, { keys, aggregates, hasGrandTotal }: Grouping
   const zoneOf = (path: FieldPath): string =>
     fieldTypeOf(schema.fields.get(path.join('.'))).temporal === 'day' ? 'UTC' : timezone;
   const plan = { keys: keys.map((key) => ({ ...key, timezone: zoneOf(key.path) })), aggregates };
-  await forEachDigest(reading, matches, { plan, deadline, holding }, (digest, record) => {
+  await forEachDigest(reading, matches, { plan, deadline, memory }, (digest, record) => {
     let kept: Kept | undefined;
     add(root, 0, digest, () => (kept ??= keptOf(record, query)));
   });
 
   const shown = await presentKept(work, groups);
-  async function answerOf({ below, tallies, records }: Group, depth: number): Promise<Json> {
+  async function resultOfGroup({ below, tallies, records }: Group, depth: number): Promise<Json> {
     const isLast = depth === keys.length;
     if (isLast && listsRecords) return records.map(shown);
     const answer: JsonObject = {};
     for (const [name, group] of below ?? []) {
-      const value = await answerOf(group, depth + 1);
+      const value = await resultOfGroup(group, depth + 1);
       // A group may be named `__proto__`, which an assignment would not set.
       Object.defineProperty(answer, name, { value, enumerable: true, writable: true, configurable: true });
     }
@@ -151,7 +151,7 @@ async function grouped(work: Work, { keys, aggregates, hasGrandTotal }: Grouping
     await pause(reading);
     return answer;
   }
-  return answerOf(root, 0);
+  return resultOfGroup(root, 0);
 }
 
 /** A record without the fields that the answer will not show. Its words come from all of them. */
@@ -166,7 +166,7 @@ function keptOf(whole: StoredRecord, { fields, extras }: ParsedQuery): Kept {
 
 /** Expands the records that the groups hold, and gives the way to find each as it is shown. */
 async function presentKept(
-  { reading, query, deadline, holding }: Work,
+  { reading, query, deadline, memory }: Work,
   groups: Group[],
 ): Promise<(kept: Kept) => Json> {
   const uses = new Map<StoredRecord, number>();
@@ -180,9 +180,9 @@ async function presentKept(
   for await (const { stored, shown } of presentInParts(reading, [[...uses.keys()]], query)) {
     for (const [index, record] of stored.entries()) {
       shownByRecord.set(record, shown[index] ?? null);
-      holding.add((uses.get(record) ?? 0) * Math.max(0, sizeOf(shown[index]) - sizeOf(record)));
+      memory.add((uses.get(record) ?? 0) * Math.max(0, sizeOf(shown[index]) - sizeOf(record)));
     }
-    await holding.wait();
+    await memory.wait();
     deadline.check();
   }
   return ({ record }) => shownByRecord.get(record) ?? null;

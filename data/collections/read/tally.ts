@@ -9,7 +9,7 @@ import type { StoredRecord } from '../record.ts';
 type Rank = number | string;
 
 /** What one record adds to an aggregate. */
-export interface Share {
+export interface Contribution {
   count: number;
   sum: number;
   best: Rank | undefined;
@@ -22,7 +22,7 @@ export interface Kept {
 }
 
 /** One aggregate of one group, so far. */
-export interface Tally extends Share {
+export interface Tally extends Contribution {
   aggregate: Aggregate;
   /** The record that has `best`. */
   holder: Kept | undefined;
@@ -57,24 +57,24 @@ function beats({ function: name }: Aggregate, rank: Rank, best: Rank | undefined
   return keyOf(high) > keyOf(low);
 }
 
-export function shareOf(aggregate: Aggregate, source: Json): Share {
+export function contributionOf(aggregate: Aggregate, source: Json): Contribution {
   const { function: name, path } = aggregate;
-  const share: Share = { count: name === 'COUNT' ? 1 : 0, sum: 0, best: undefined };
+  const contribution: Contribution = { count: name === 'COUNT' ? 1 : 0, sum: 0, best: undefined };
   for (const value of name === 'COUNT' ? [] : valuesAt(source, path)) {
     if (name === 'SUM' || name === 'AVG') {
       if (typeof value !== 'number') continue;
-      share.count++;
-      share.sum += value;
+      contribution.count++;
+      contribution.sum += value;
     } else if (value !== null) {
       const rank = typeof value === 'number' ? value : valueKeyOf(value);
-      if (beats(aggregate, rank, share.best)) share.best = rank;
+      if (beats(aggregate, rank, contribution.best)) contribution.best = rank;
     }
   }
-  return share;
+  return contribution;
 }
 
 /** Gives the number of bytes by which the tally grew. */
-export function addTo(tally: Tally, { count, sum, best }: Share, keep: () => Kept): number {
+export function addTo(tally: Tally, { count, sum, best }: Contribution, keep: () => Kept): number {
   tally.count += count;
   tally.sum += sum;
   if (best === undefined || !beats(tally.aggregate, best, tally.best)) return 0;

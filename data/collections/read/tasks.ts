@@ -11,7 +11,7 @@ export type QueryTasks = {
   postFilter: (input: { keeps: PostFilter; texts: string[] }) => { kept: number[]; workedMs: number };
   matchEach: (input: { filter: Filter; values: Json[] }) => boolean[];
   digest: (input: { plan: DigestPlan; sources: Json[] }) => Digest[];
-  wordFields: (input: { wordless: string[]; record: JsonObject }) => WordFields;
+  wordFields: (input: { unsearchable: string[]; record: JsonObject }) => WordFields;
   sortDistinct: typeof sortDistinct;
   check: (check: Check) => Promise<CheckResult>;
 };
@@ -26,7 +26,7 @@ export function createQueryTasks(): QueryTasks {
     },
     matchEach: ({ filter, values }) => values.map(matcherOf(filter, compileRegex)),
     digest: ({ plan, sources }) => sources.map((source) => digestOf(plan, source)),
-    wordFields: ({ wordless, record }) => wordFieldsOf(wordless, record),
+    wordFields: ({ unsearchable, record }) => wordFieldsOf(unsearchable, record),
     sortDistinct,
     check: createChecker(),
   };

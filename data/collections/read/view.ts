@@ -43,7 +43,7 @@ interface Shared {
   pausedAt: number;
   heldBytes: number;
   /** Its turn among the large queries, as the function that ends it. */
-  largeTurn?: Promise<() => void> | undefined;
+  largeQuerySlot?: Promise<() => void> | undefined;
   /** By collection, so that each hook runs once. Undefined stands for a refusal. */
   restrictions?: Map<string, Promise<Restriction | undefined>>;
 }

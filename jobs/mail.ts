@@ -6,7 +6,7 @@ import type { Write } from '../data/store/contract.ts';
 import type { JobsContext } from './context.ts';
 import { newRun } from './runs/new-runs.ts';
 
-/** A line break is what would add a header, so none gets as far as the mail library. */
+/** Removes line breaks, to prevent header injection. */
 const oneLine = z.string().transform((text) => text.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ').trim());
 
 const addresses = z.preprocess(

@@ -6,7 +6,7 @@ import { DuplicateId, type Store } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
 import { serverTable } from '../store/tables.ts';
 
-/** From the least that a user may do to the most. */
+/** In order of increasing privilege. */
 export const ROLES = ['editor', 'developer', 'administrator'] as const;
 export type Role = (typeof ROLES)[number];
 
@@ -19,7 +19,7 @@ export interface User {
   email: string;
   role: Role;
   created: string;
-  /** When the password was last set. A session from before then is over. */
+  /** When the password was last set. Sessions that began earlier are invalid. */
   passwordSet: string;
 }
 

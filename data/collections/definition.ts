@@ -32,14 +32,14 @@ const isOrigin = (text: string): boolean => text === '*' || /^https?:\/\/[^/?#*\
 const formSchema = z.looseObject({
   redirect: z.string().min(1).optional(),
   perMinute: z.int().min(1).optional(),
-  /** Who is mailed each post. */
+  /** The addresses that are notified of each submission. */
   notify: z.union([notificationEmailSchema, z.array(notificationEmailSchema)]).optional(),
-  /** Shown again when a browser's post is refused. */
+  /** The page that is rendered again, with the errors, when a browser's submission is refused. */
   page: z.string().min(1).optional(),
   origins: z
     .array(z.string().refine(isOrigin, 'Must be an origin, such as https://example.com, or *'))
     .optional(),
-  /** For this long, a post that equals its sender's last is a double submit. */
+  /** For this long, a submission that equals its sender's previous one is treated as a duplicate. */
   repeatSeconds: z.number().min(0).optional(),
 });
 

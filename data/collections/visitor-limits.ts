@@ -5,7 +5,7 @@ import type { OpenCollection } from './context.ts';
 import { fieldTypeOf } from './fields/registry.ts';
 import { valueAt } from './record.ts';
 
-// A write is checked and applied on the main thread, so what anyone may send has limits of its own.
+// A write is validated and applied on the main thread, so untrusted input has stricter limits of its own.
 
 /** Whether what this actor writes comes straight from a visitor or a member. */
 export function isVisitorInput({ kind }: Actor): boolean {
@@ -25,7 +25,7 @@ export function checkListLengths({ actor, schema, limits }: OpenCollection, body
   }
 }
 
-/** The values of a unique field are all looked for within one commit, however many records bring them. */
+/** All the values of a unique field are looked up within one commit, so the limit applies across records. */
 export function checkUniqueValues({ actor, schema, limits }: OpenCollection, bodies: readonly Json[]): void {
   if (!isVisitorInput(actor) || bodies.length < 2) return;
   for (const { field } of schema.uniques) {

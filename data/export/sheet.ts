@@ -12,7 +12,7 @@ export interface SheetColumn {
   type: Field['type'];
   /** It holds numbers, booleans, arrays or objects. */
   holdsOtherThanText: boolean;
-  /** Of its cells, in characters, and the row that has it. */
+  /** The length of the column's longest cell, in characters, and the row that it is in. */
   longest: { length: number; row: number };
 }
 
@@ -28,7 +28,7 @@ const CELLS_A_BATCH = 50_000;
 
 const SERVER_TYPES: Partial<Record<string, Field['type']>> = { _created: 'datetime', _changed: 'datetime' };
 
-/** Any record may bring a field that no other has, so all wait in `spool` until the columns are known. */
+/** Any record may add a column, so all records are buffered in `spool` until the columns are known. */
 export async function sheetOf(
   { name, fields = {} }: Collection,
   batches: AsyncIterable<string[]> | Iterable<string[]>,

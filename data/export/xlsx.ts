@@ -73,7 +73,7 @@ async function* sheetXml({ columns, rows }: Sheet): AsyncGenerator<string> {
   yield '</sheetData></worksheet>';
 }
 
-/** What follows a cell's reference. */
+/** The XML of a cell, from just after its `r` attribute. */
 function cellXml(value: Json | undefined, column: SheetColumn): string | undefined {
   if (value === undefined) return undefined;
   if (typeof value === 'number') return `><v>${numberText(value)}</v>`;

@@ -11,7 +11,7 @@ import type { ColumnReport, ReadRecord } from './reader.ts';
 
 type RowChecker = (rows: ReadRecord[]) => Promise<{ checked: Checked[]; problems: RowProblem[] }>;
 
-/** Checks batch after batch through the collection service, and finds what clashes between them. */
+/** Validates each batch through the collection service, and finds conflicts between batches. */
 export async function createRowChecker(
   bulk: Bulk,
   columns: readonly ColumnReport[],

@@ -8,9 +8,9 @@ import type { Decimal } from './values/numbers.ts';
 interface Question<Way extends string> {
   given: Way | undefined;
   evidenceOf: (column: SurveyedColumn) => Evidence<Way>;
-  /** What a doubtful cell means by custom, where nobody writes it for the other. */
+  /** The conventional reading of an ambiguous cell, where the other reading is never intended in practice. */
   customary: (text: string) => Way | undefined;
-  /** For a column in which it makes no difference. */
+  /** The reading for a column in which the choice makes no difference. */
   otherwise: Way;
   meanings: Record<Way, string>;
   advice: string;
@@ -18,7 +18,7 @@ interface Question<Way extends string> {
 
 type Settle<Way> = (column: SurveyedColumn) => Way | RowProblem;
 
-/** Settles how each column writes numbers and dates, or gives the problem that says what would. */
+/** Decides each column's number and date format, or reports a problem that names the option to set. */
 export function createConventions(
   columns: readonly SurveyedColumn[],
   options: ReadOptions,
@@ -30,7 +30,7 @@ export function createConventions(
       given: options.decimal,
       evidenceOf: ({ decimals }) => decimals,
       customary(text) {
-        // Spreadsheets part cells by semicolons just where the comma is the decimal mark.
+        // Spreadsheets separate cells with semicolons only in locales where the comma is the decimal mark.
         if (delimiter === ';') return text.includes(',') ? 'comma' : undefined;
         return text.includes('.') ? 'point' : undefined;
       },

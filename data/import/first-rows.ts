@@ -4,8 +4,8 @@ import { hash } from 'node:crypto';
 const WORDS = 3;
 
 /**
- * Gives a function that tells in which row a value was first seen. It keeps 64 bits of each value's hash, in a
- * tenth of the memory of a Map. Among a million values, the odds of a false twin are one in 37 million.
+ * Returns a function that says in which row a value first appeared. It keeps 64 bits of each value's hash, in a tenth
+ * of the memory of a Map. Among a million values, the odds of a collision are one in 37 million.
  */
 export function createFirstRows(): (value: string, row: number) => number | undefined {
   let slots = new Uint32Array(1024 * WORDS);

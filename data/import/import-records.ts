@@ -22,7 +22,7 @@ export interface ImportRequest {
   file: { name: string; bytes: AsyncIterable<Uint8Array> | Iterable<Uint8Array> };
   options: ImportOptions;
   onProgress?: (progress: ImportProgress) => void;
-  /** Stops the import, and takes back what it wrote. */
+  /** Aborts the import, and rolls back what it wrote. */
   signal?: AbortSignal;
 }
 

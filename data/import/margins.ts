@@ -9,8 +9,8 @@ const UNIT =
   /^(\p{Sc}|%|°[CF]|[kcmµ]?[gml]|m[²³]|kWh?|m?s|min|h|pcs|USD|EUR|GBP|\(\D{1,12}\)|\[\D{1,12}\])$/u;
 
 /**
- * Leaves out the rows that frame a table and are no records: its header again, units below the header, and totals, a
- * footer or a Markdown fence at its foot. Where that takes judgement, a note says so.
+ * Skips the rows around a table that are not records: a repeated header, units below the header, and totals, a footer
+ * or a Markdown fence at the end. Where that is a guess, the report gets a note.
  */
 export function withoutMargins(table: Table): Table {
   if (!table.header) return table;
@@ -18,11 +18,11 @@ export function withoutMargins(table: Table): Table {
   const notes = [...table.notes];
   const verdicts = new Map<number, boolean>();
 
-  // As where several files were joined into one.
+  // A header repeats where several files were concatenated.
   const repeatsHeader = ({ cells }: Row): boolean =>
     headings.length > 1 && headings.every((heading, index) => textOf(cells[index]) === heading);
 
-  /** A row is judged once, however often the table is read. */
+  /** The decision is memoized, since the table is read more than once. */
   async function isLeftOut(
     { row }: Row,
     what: string,
@@ -56,7 +56,7 @@ export function withoutMargins(table: Table): Table {
   return { ...table, notes, rows };
 }
 
-/** Nothing but units, each above a number. */
+/** Whether the row has only units, each above a number. */
 function holdsUnits(row: Row, below: Row): boolean {
   const filled = filledCells(row).filter(({ text }) => text !== '-');
   const isAboveNumber = (index: number): boolean =>

@@ -3,7 +3,7 @@ import * as z from 'zod';
 const text = z.string().min(1);
 const FORMAT_NAMES = ['csv', 'tsv', 'json', 'jsonl', 'xlsx'] as const;
 
-/** What settles how a file is read. Whatever is left out is worked out from the file. */
+/** The options for reading a file. Any that is omitted is detected from the file. */
 const readOptionsSchema = z.object({
   format: z.enum(FORMAT_NAMES).optional(),
   encoding: text.optional(),

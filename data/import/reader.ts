@@ -13,7 +13,7 @@ import { cellReader, shortened, Unreadable, type CellReader } from './values/cel
 import { createDateReader, YEARS_AHEAD } from './values/dates.ts';
 
 export interface ReadRecord extends Place {
-  /** Of the cells that could be read. */
+  /** The fields from the cells that could be read. */
   body: JsonObject;
   problems: RowProblem[];
 }
@@ -31,7 +31,7 @@ export interface RecordReader {
   columns: ColumnReport[];
   rowCount: number;
   notes: string[];
-  /** What the file leaves open. While there is any, its records cannot be trusted. */
+  /** Ambiguities in the file. While there are any, its records cannot be trusted. */
   doubts: RowProblem[];
   records: () => AsyncGenerator<ReadRecord[]>;
 }
@@ -40,13 +40,13 @@ interface Context {
   collection: Collection;
   /** The fields that the collection's records have. */
   fieldsInUse?: readonly string[];
-  /** Told how many rows have been seen. It may throw to stop the reading. */
+  /** Called with the number of rows seen so far. It may throw to stop the reading. */
   onProgress?: (rows: number) => void;
 }
 
 type Column = SurveyedColumn & { read: CellReader };
 
-/** The one reader of records from files. It goes through the file once to learn it, before it gives any record. */
+/** Reads records from a file of any format. A first pass detects the columns' types before any record is returned. */
 export async function openRecords(
   given: Omit<ImportFile, 'isField'>,
   { collection, fieldsInUse = [], onProgress }: Context,

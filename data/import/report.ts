@@ -3,7 +3,7 @@ import type { JsonObject } from '../json.ts';
 import { describeProblem, type RowProblem } from './problems.ts';
 import type { ColumnReport } from './reader.ts';
 
-/** Checking stops here: a file with so many has a mistake in every row. */
+/** Validation stops after this many problems, which usually means that every row has the same one. */
 export const MAX_PROBLEMS = 100;
 const PROBLEMS_IN_MESSAGE = 3;
 
@@ -17,13 +17,13 @@ export interface ImportProgress {
 export interface ImportReport {
   dryRun: boolean;
   rows: number;
-  /** In a dry run, these two are what would be. */
+  /** In a dry run, `created` and `updated` say what a real import would do. */
   created: number;
   updated: number;
   columns: ColumnReport[];
   /** What was assumed or left out. */
   notes: string[];
-  /** The first records that passed, without passwords. */
+  /** The first valid records, without passwords. */
   sample: JsonObject[];
   /** If there is any, nothing was written. */
   problems: RowProblem[];

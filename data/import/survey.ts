@@ -23,7 +23,7 @@ export interface SurveyedColumn {
   decimals: Evidence<Decimal>;
   orders: Evidence<DateOrder>;
   hasShortYears: boolean;
-  /** Of its first cells, where no field says what they are: how many a field of numbers could read. */
+  /** For an undeclared column: how many of its first cells can be parsed as numbers, and how many cannot. */
   numerals: { read: number; unread: number; odd?: Sighting };
 }
 

@@ -3,7 +3,7 @@ import type { Limits } from '../limits.ts';
 import type { ByteSource } from '../io/spool.ts';
 import type { ReadOptions } from './options.ts';
 
-/** A bare string is text that may stand for anything, and empty for no value. A `value` has its type already. */
+/** A bare string is untyped text, and an empty one means no value. A `value` already has its type. */
 export type Cell = string | { value: Json } | { fault: string };
 
 export interface Place {
@@ -15,7 +15,7 @@ export interface Place {
 
 export interface Row extends Place {
   cells: readonly Cell[];
-  /** For a JSON record, which brings its own. */
+  /** Set for a JSON record, which has its own keys. */
   headings?: readonly string[];
   /** Why the whole row cannot be read. */
   fault?: string;
@@ -24,9 +24,9 @@ export interface Row extends Place {
 /** A file of any format, as rows. */
 export interface Table {
   header?: Place & { headings: readonly string[] };
-  /** What parts the cells of a text file, which hints at how it writes numbers. */
+  /** The delimiter of a text file, which hints at its number format. */
   delimiter?: string;
-  /** Whether one cell that is marked as text, such as `="0150"`, speaks for its whole column. */
+  /** Whether one cell that is marked as text, such as `="0150"`, makes its whole column text. */
   marksColumns?: boolean;
   /** What was assumed or left out, for the user to check. */
   notes: string[];

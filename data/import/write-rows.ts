@@ -13,11 +13,11 @@ interface Writing {
   store: Store;
   site: Pick<SiteData, 'id' | 'collections'>;
   bulk: Bulk;
-  /** Told how many rows are written. If it throws, they are taken back. */
+  /** Called with the number of rows written so far. If it throws, they are rolled back. */
   onProgress: (rows: number) => void;
 }
 
-/** Commits checked rows, one JSON text a line, in batches. Unless the last commits, none stays. */
+/** Commits validated rows, given as JSON lines, in batches. If any batch fails, all are rolled back. */
 export function writeRows(checked: ByteSource, { store, site, bulk, onProgress }: Writing): Promise<void> {
   const journal = createJournal(store);
   return withSpool(async (toAnnounce) => {
@@ -32,7 +32,7 @@ export function writeRows(checked: ByteSource, { store, site, bulk, onProgress }
       }
       await journal.complete(job);
     } finally {
-      // Where the store is away, the job stays in the journal, and is settled once it is back.
+      // If the store is unavailable, the job stays in the journal and is rolled back once the store returns.
       await journal.settle(job, site.collections).catch(() => undefined);
     }
     for await (const batch of batchesOf(toAnnounce)) await bulk.after(batch);

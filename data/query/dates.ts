@@ -21,7 +21,9 @@ export function isRelativeDate(date: Json): date is string {
   return typeof date === 'string' && Object.hasOwn(relativeDates, date);
 }
 
-/** The ISO string for what a `$date` holds. `$currentDate` and its kin begin in `timezone`; all else is UTC. */
+/**
+ * Resolves a `$date` to an ISO string. Relative dates such as `$currentDate` use `timezone`, and all others are UTC.
+ */
 export function resolveDate(date: Json, timezone: string): string {
   const relative = isRelativeDate(date) ? relativeDates[date] : undefined;
   const instant =
@@ -34,7 +36,7 @@ export function resolveDate(date: Json, timezone: string): string {
   throw new AppError(400, `$date takes an ISO date or one of ${choices}, not ${JSON.stringify(date)}.`);
 }
 
-/** The ways that records write this instant in UTC, the one that sorts first leading. */
+/** The ways in which a record may spell this instant in UTC. The spelling that sorts first comes first. */
 export function spellingsOf(iso: string): [string, ...string[]] {
   if (!iso.endsWith('.000Z')) return [iso];
   return iso.endsWith('T00:00:00.000Z') ? [iso.slice(0, 10), iso, toSeconds(iso)] : [iso, toSeconds(iso)];

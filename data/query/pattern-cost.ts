@@ -11,11 +11,11 @@ export function patternSize({ pattern, flags }: Pattern): number {
   return atomsIn({ kind: 'group', branches }, () => 1) + sum(branches.flat().map(tableSizeOf));
 }
 
-/** Counts with each repeat written out. */
+/** Counts the pattern's atoms, with each repetition expanded. */
 function atomsIn(node: PatternNode, weigh: (node: PatternNode) => number): number {
   if (node.kind === 'group') return 1 + sum(node.branches.flat().map((inner) => atomsIn(inner, weigh)));
   if (node.kind !== 'repeat') return weigh(node);
-  // RE2 refuses a count over 1,000, in better words than the limit on size has.
+  // RE2 itself refuses a count over 1,000, with a clearer message than the size limit would give.
   const times = Math.min(node.max === Infinity ? node.min : node.max, 1000);
   return Math.max(times, 1) * (atomsIn(node.node, weigh) + Number(node.max > node.min));
 }
@@ -39,8 +39,9 @@ const MAX_SIMPLE_OTHERS = 32;
 const MAX_SIMPLE_PATHS = 64;
 
 /**
- * Whether a store may be given it. A store cannot stop in the middle of a text, and MongoDB backtracks, so it must
- * take a few steps a character however it is run. Unicode classes are left out as each store has its own tables.
+ * Whether a store may run this pattern. A store cannot be interrupted within a text, and MongoDB backtracks, so the
+ * pattern must take only a few steps per character on any engine. Unicode classes are excluded, since each store has
+ * its own tables.
  */
 export function isSimplePattern({ pattern, flags }: Pattern): boolean {
   const branches = parsePatternTree(pattern, flags);

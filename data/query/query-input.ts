@@ -3,7 +3,7 @@ import { AppError, messageOf } from '../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../json.ts';
 import { EXTRAS } from './record-query.ts';
 
-/** A query and hints as they were written, the parameters of a URL, or both, and then the first win. */
+/** A query and hints as objects, as the parameters of a URL, or both. The objects take precedence. */
 export interface QueryInput {
   query?: Json | undefined;
   hints?: Json | undefined;
@@ -26,7 +26,7 @@ export function rawQueryOf({ query = {}, hints = {}, parameters }: QueryInput): 
   };
 }
 
-/** Whether the answer is the `data` alone, the data with its `totals`, or only their `count`. */
+/** Whether the response is the `data` alone, the data with its `totals`, or only the `count`. */
 export function envelopeOf(parameters: URLSearchParams | undefined): 'data' | 'totals' | 'count' {
   if (parameters?.get('totals') !== 'true') return 'data';
   return parameters.get('count') === 'true' ? 'count' : 'totals';

@@ -14,7 +14,7 @@ export interface RecordQuery {
   filter: Filter;
   sort?: readonly SortKey[];
   skip?: number;
-  /** Without it, every match. */
+  /** If omitted, every match is returned. */
   max?: number;
   fields?: Projection | undefined;
 }
@@ -24,11 +24,11 @@ export interface ParsedQuery extends RecordQuery {
   max: number;
   /** Whether `max` was given. An aggregate goes over every match unless it was. */
   hasMax: boolean;
-  /** Words that a record must all hold. */
+  /** The keywords that a record must all contain. */
   search: string;
   summary: Summary | undefined;
   extras: ReadonlySet<Extra>;
-  /** It holds a date such as `$now`, so its answer can change with no write. */
+  /** The query contains a relative date such as `$now`, so its result can change without a write. */
   usesClock: boolean;
 }
 
@@ -49,7 +49,7 @@ const HINTS = [
   ...EXTRAS.map((extra) => `$${extra}`),
 ];
 
-/** The one reader of a query and its hints, for REST, `#context` and hooks alike. Mistakes are 4xx. */
+/** Parses a query and its hints, for REST, `#context` and hooks alike. Invalid input throws a 4xx error. */
 export function parseRecordQuery(query: Json, hints: Json, { limits, timezone }: QuerySettings): ParsedQuery {
   checkJson(query, 'The query', limits);
   checkJson(hints, 'A hint', limits);

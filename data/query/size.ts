@@ -5,8 +5,8 @@ import type { Json } from '../json.ts';
 const CONTAINER_BYTES = 24;
 
 /**
- * About how long a value is as JSON, without writing it. `known` has the sizes of objects that stand in many
- * places, as a looked-up record does, so that each is walked only once. The walk stops once it exceeds `max`.
+ * Estimates a value's length as JSON without serializing it. `known` has the sizes of shared objects, such as looked-up
+ * records, so that each is walked only once. The walk stops once the size exceeds `max`.
  */
 export function sizeOf(value: Json | undefined, known?: ReadonlyMap<Json, number>, max = Infinity): number {
   if (typeof value === 'string') return value.length + 3;
@@ -23,7 +23,7 @@ export function sizeOf(value: Json | undefined, known?: ReadonlyMap<Json, number
   return size;
 }
 
-/** The max records, values or groups that one query may hold in memory. */
+/** The maximum number of records, values or groups that one query may hold in memory. */
 export const MAX_HELD = 100_000;
 
 export function checkHeld(count: number, what: string): void {

@@ -16,7 +16,7 @@ export interface GroupKey {
 }
 
 export interface Aggregate {
-  /** Its key in the answer: `SUM price`. */
+  /** The aggregate's key in the result, such as `SUM price`. */
   label: string;
   function: (typeof FUNCTIONS)[number];
   /** Empty for COUNT, where what follows the colon is only a name. */
@@ -30,7 +30,7 @@ export interface Grouping {
   hasGrandTotal: boolean;
 }
 
-/** An answer that is not a list of records. */
+/** A request for groups, aggregates or distinct values in place of a list of records. */
 export type Summary = Grouping | { kind: 'distinct'; path: FieldPath };
 
 export function parseSummary(distinct: Json | undefined, hints: JsonObject): Summary | undefined {

@@ -12,7 +12,7 @@ export interface FieldFilter {
   kind: 'field';
   path: FieldPath;
   condition: Condition;
-  /** A read hook added it. Stores take no notice. */
+  /** Set when a read hook added the condition. Stores ignore it. */
   isFromHook?: boolean;
 }
 
@@ -87,7 +87,7 @@ export function conditionsIn(filter: Filter): Condition[] {
   return filter.kind === 'field' ? within(filter.condition) : filter.filters.flatMap(conditionsIn);
 }
 
-/** The field holds this text, in any case. */
+/** Matches a field that contains this text, ignoring case. */
 export function containing(field: string, text: string): Filter {
   return where(field, { op: 'regex', pattern: literalPattern(text), flags: 'i' });
 }

@@ -32,7 +32,7 @@ export const reset: Operation = async (call) => {
   else throw new AppError(400, 'Send either an "email" address, or a "token" and a new "password".');
 };
 
-/** The answer is the same whether or not there is such a member. */
+/** The response is the same whether or not the member exists, so that addresses cannot be enumerated. */
 async function sendLink(call: Call, email: string): Promise<void> {
   const { site, config, address, request, response } = call;
   await site.rateLimiter.count(FROM_ONE_CLIENT, address);

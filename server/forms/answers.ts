@@ -33,7 +33,7 @@ export function pageFor({ request, form }: Exchange): string | undefined {
   return acceptsHtml(request) ? form.form.page : undefined;
 }
 
-/** Shows a browser the form's page with what was wrong and what was typed. Any other failure is thrown on. */
+/** Renders the form's page again with the errors and the submitted values. Any other failure is rethrown. */
 export async function renderFormWithErrors(
   exchange: Exchange,
   post: Post | undefined,
@@ -49,7 +49,7 @@ export async function renderFormWithErrors(
       ? Object.fromEntries(list.map(({ field, message: [text] }) => [field, text]))
       : { _form: message };
   const typed = Object.entries(post?.values ?? {}).filter(([name]) => !isSecret(fieldOf(form, name)));
-  // A page can then treat a group of boxes alike, however many were ticked.
+  // A page then gets an array for a group of checkboxes, however many were ticked.
   const values = Object.fromEntries(
     typed.map(([name, value]) => [name, fieldOf(form, name)?.many ? [value].flat() : value]),
   );

@@ -20,7 +20,7 @@ export function fieldOf({ fields = {} }: Form, name: string): Field | undefined 
   return Object.hasOwn(fields, name) ? fields[name] : undefined;
 }
 
-/** A name that begins with an underscore steers the form, as `_next` does. */
+/** Whether a submitted field is stored. A name that begins with an underscore, such as `_next`, is a control field. */
 export function acceptsField(form: Form, name: string): boolean {
   if (!declaresFields(form)) return !name.startsWith('_');
   const field = fieldOf(form, name);

@@ -13,7 +13,9 @@ interface Notification {
   text: string;
 }
 
-/** The mail for `form.notify`. It is plain text, and of a visitor's words only a valid address reaches a header. */
+/**
+ * Builds the mail for `form.notify`. It is plain text, and the only visitor input in a header is a validated address.
+ */
 export function notificationOf(
   siteName: string,
   form: Form,

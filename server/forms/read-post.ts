@@ -12,7 +12,7 @@ import { contextOf } from '../http/request-context.ts';
 import type { Form } from './form.ts';
 import { drop, type Uploads } from './uploads.ts';
 
-/** All that a visitor sent, but for the files. */
+/** Everything that a visitor sent, except the files. */
 export interface Post {
   values: JsonObject;
   /** Encoded as an HTML form is, where a box that is not ticked sends nothing. */
@@ -23,7 +23,7 @@ export async function readPost(request: IncomingMessage, form: Form, uploads: Up
   return isMultipart(request) ? textPost(await readParts(request, form, uploads)) : readWhole(request);
 }
 
-/** For a post that is refused unread: the fields in its first `authBodyBytes`, so that its page can show them again. */
+/** Reads only the first `authBodyBytes` of a refused submission, so that its page can show those fields again. */
 export async function peekAtPost(request: IncomingMessage): Promise<Post | undefined> {
   if (!isMultipart(request)) return readWhole(request, 'authBodyBytes').catch(() => undefined);
   const { readMultipart } = await import('../http/multipart.ts');

@@ -27,7 +27,7 @@ export function createForms({ identify }: { identify: Identify }): Router {
     try {
       post = await readPost(request, form, uploads);
       const actor: Actor = { kind: 'form', member: reader.member, cause: reader.cause };
-      // People never see the field `_gotcha`. A robot that fills it in learns nothing from our answer.
+      // `_gotcha` is a honeypot that people never see. A spam bot that fills it in gets an ordinary success response.
       const { id, isNew } = post.values._gotcha
         ? { id: nextDecoyId(), isNew: false }
         : await storePost({
@@ -64,7 +64,7 @@ export function createForms({ identify }: { identify: Identify }): Router {
     });
 }
 
-/** Counts the post. One that is over the limit is answered here, and its visitor acceptsField what they typed, if that is short. */
+/** Applies the rate limit. A submission that exceeds it is answered here, with the visitor's input if that is short. */
 async function isWithinRateLimit(exchange: Exchange): Promise<boolean> {
   const { request, form } = exchange;
   const { site, address } = contextOf(request);

@@ -11,7 +11,7 @@ import type { Uploaded } from './uploads.ts';
 
 interface Submission {
   context: RequestContext;
-  /** Tells apart most people who share an address. */
+  /** The User-Agent header, which tells apart most people who share an IP address. */
   browser: string | undefined;
   form: Form;
   actor: Actor;
@@ -32,7 +32,7 @@ class DuplicateSubmission extends Error {}
 
 /** Stores a post once, however often it is sent, in one commit with its notification. */
 export function createPostStore(): (submission: Submission) => Promise<Stored> {
-  // The second click mostly comes while the first is under way, and should run no trigger.
+  // Single-flight: a double click usually arrives while the first submission is being stored, and must run no trigger.
   const inFlight = createSingleFlight<Promise<Stored>>();
 
   return async (submission) => {

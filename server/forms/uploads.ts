@@ -12,12 +12,12 @@ export interface Uploaded {
   file: MediaRecord;
 }
 
-/** The files of one post. They are streamed into the store before the post can be judged. */
+/** The files of one submission. They are streamed into the store before the submission can be validated. */
 export interface Uploads {
   receive: (part: FilePart, bytes: AsyncIterable<Buffer>) => Promise<void>;
   /** In the order they were sent. */
   list(): Uploaded[];
-  /** Of files that were not taken. */
+  /** The errors for files that were refused. */
   readonly problems: FieldProblem[];
   discard(): Promise<unknown>;
 }

@@ -9,7 +9,7 @@ import { sendExport } from './send-export.ts';
 /** All that an import needs to make the same records again. */
 export const WHOLE_RECORDS: View = { unlimited: true, metaFields: true, keywords: false, lookups: 'ids' };
 
-/** `GET /rest/c.csv` and its kin: what `GET /rest/c` selects. */
+/** `GET /rest/c.csv` and the other extensions export what `GET /rest/c` selects. */
 export const listAs =
   (format: ExportFormat): Operation =>
   async (call) => {

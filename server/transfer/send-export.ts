@@ -17,7 +17,7 @@ export async function sendExport(
       'Content-Security-Policy': "default-src 'none'; style-src 'unsafe-inline'",
     });
 
-  // The head waits for the first chunk, so that a failure until then still gets an error's status.
+  // The headers are sent with the first chunk, so that an earlier failure still gets an error status.
   for await (const chunk of exportRecords(selected, format)) {
     if (!response.headersSent) start();
     if (!response.write(chunk)) await drained(response);

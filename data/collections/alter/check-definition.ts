@@ -8,7 +8,7 @@ import { fieldTypeOf } from '../fields/registry.ts';
 import { readerOf } from '../fields/values.ts';
 import { storable } from '../record.ts';
 
-/** Refuses a definition that is malformed, or at odds with itself. */
+/** Refuses a definition that is malformed or contradicts itself. */
 export function checkDefinition(given: unknown): Definition {
   const definition = checkShape(definitionSchema, given);
   for (const [name, field] of Object.entries(definition.fields ?? {})) {
@@ -18,7 +18,7 @@ export function checkDefinition(given: unknown): Definition {
   return definition;
 }
 
-/** Other keys are the author's own, such as a label, but a slip in one of these would switch a guard off. */
+/** Authors may add keys of their own, such as a label, but a typo in one of these would silently disable a check. */
 const GUARDS = ['required', 'unique', 'hidden', 'pattern', 'options', 'autoincrement'];
 
 function misspelling(field: Field): string | undefined {

@@ -12,8 +12,8 @@ import { SchemaError, type JsonSchemaCheck } from './json-schema.ts';
 import { fieldTypeOf } from './registry.ts';
 import type { ValueReader } from './values.ts';
 
-// Validation is synchronous, since a store runs it inside an update. So a check that could be slow throws instead,
-// a thread makes it, and the work starts again with the result at hand.
+// Validation is synchronous, since a store runs it inside an update. So a check that could be slow throws instead. A
+// worker thread then runs that check, and validation starts again with its result cached.
 
 class NeedsThread extends Error {
   readonly check: Check;
@@ -24,9 +24,9 @@ class NeedsThread extends Error {
   }
 }
 
-/** A value's size times its cost a byte, above which a check goes to a thread. It stands for about 10 ms. */
+/** A check goes to a thread when the value's size times its cost per byte exceeds this, which is about 10 ms. */
 const MAX_QUICK_COST = 500_000;
-/** The least cost a byte of a pattern, a list of dates or a JSON Schema. */
+/** The minimum cost per byte of a pattern, a list of dates or a JSON Schema. */
 const MIN_COST_PER_BYTE = 50;
 
 /** Runs `work`, which validates records of the collection that it is given, and may be run more than once. */
@@ -53,7 +53,7 @@ export async function withCostlyChecks<Result>(
     const startedAt = performance.now();
     try {
       const result = await work(deferring);
-      // One request may bring many records.
+      // Yield to the event loop, since one request may contain many records.
       if (performance.now() - startedAt > 1) await nextTurn();
       return result;
     } catch (error) {
@@ -73,7 +73,7 @@ export async function withCostlyChecks<Result>(
   }
 }
 
-/** A password is checked before it is hashed, which is not done inside the work. */
+/** Passwords are never deferred: they are validated just before hashing, outside `work`. */
 function mayBeCostly(field: Field): boolean {
   const { isSecret, isSlowToRead = false } = fieldTypeOf(field);
   return !isSecret && (field.pattern !== undefined || (field.many === true && isSlowToRead));

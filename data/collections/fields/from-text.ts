@@ -8,8 +8,8 @@ import { isVisitorInput } from '../visitor-limits.ts';
 import { fieldTypeOf, isSecret } from './registry.ts';
 
 /**
- * Converts what a form sends, which is all text, by the type of each field. An empty box is left out, and named
- * in `emptied`. Text that is not of its type stays as it is, for validation to refuse.
+ * Converts what a form sends, which is all text, by the type of each field. An empty input is left out and listed in
+ * `emptied`. Text that cannot be converted stays as it is, for validation to refuse.
  */
 export function fromText(
   opened: OpenCollection,
@@ -29,7 +29,7 @@ export function fromText(
   return { fields, emptied };
 }
 
-/** The texts of `json` fields are about to be parsed, so together they are held to a body's limits. */
+/** The text of `json` fields is about to be parsed, so in total it must fit the limits on a JSON request body. */
 function countJsonFields({ schema, actor, limits }: OpenCollection, body: JsonObject): void {
   const { values, fields } = isVisitorInput(actor) ? VISITOR_COUNTS : KEY_COUNTS;
   let total = 0;
@@ -45,7 +45,7 @@ function countJsonFields({ schema, actor, limits }: OpenCollection, body: JsonOb
 function converted(field: Field, sent: Json): Json | undefined {
   if (!Array.isArray(sent)) return sent === '' ? undefined : valueOf(field, sent);
   const values = sent.filter((member) => member !== '').map((member) => valueOf(field, member));
-  // A checkbox often follows a hidden input of the same name, which speaks for it when it is not ticked.
+  // A checkbox often follows a hidden input of the same name, which supplies the value when it is not ticked.
   return fieldTypeOf(field).isCheckbox && !field.many ? values.at(-1) : values;
 }
 

@@ -11,7 +11,7 @@ export interface JsonSchemaCheck {
   costPerByte: number;
 }
 
-/** A validation error that also has ajv's own account, which codehooks.io's clients read. */
+/** A validation error that also carries Ajv's own error objects, which codehooks.io's clients read. */
 export class SchemaError extends AppError {
   readonly schemaError: ErrorObject[];
 

@@ -9,8 +9,8 @@ import { isSecret } from './registry.ts';
 type Target = Pick<OpenCollection, 'schema' | 'timezone'>;
 
 /**
- * Puts the `touched` fields into the form that is stored, in place, and gives what is wrong with the record.
- * Untouched fields are left alone, so that one stored without validation does not block every later update.
+ * Converts the `touched` fields to their stored form, in place, and returns the record's validation errors. Other
+ * fields are left alone, so that a value stored without validation does not block every later update.
  */
 export function conform({ schema, timezone }: Target, fields: JsonObject, touched: string[]): FieldProblem[] {
   const problems: FieldProblem[] = [];
@@ -28,7 +28,7 @@ export function conform({ schema, timezone }: Target, fields: JsonObject, touche
   return problems;
 }
 
-/** Checks each password while it can still be read. An empty one is left out, so it changes nothing. */
+/** Validates each password and then hashes it. An empty one is left out, so that the stored one stays. */
 export async function withHashedPasswords(
   { schema, timezone }: Target,
   sent: JsonObject,

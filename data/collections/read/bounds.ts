@@ -5,15 +5,15 @@ import { tooBusy } from '../../threads/pool.ts';
 import type { TaskOptions } from '../../threads/workers.ts';
 import { sharedBy, type Reading } from './view.ts';
 
-// What bounds a read's time and memory.
+// The limits on a read's time and memory.
 
 /** Records are parsed, written out and sent to a thread about this much at a time. */
 export const PART_BYTES = 256 * 1024;
-/** A read that holds more than this waits for a turn among the large queries. */
+/** A read that holds more memory than this must first acquire one of the slots for large queries. */
 const LARGE_BYTES = 6 * 1024 * 1024;
 /** How long a read may keep the main thread before other requests get it. */
 const SLICE_MS = 8;
-/** How long a read waits for a thread or a turn, before it fails with 503. */
+/** How long a read waits for a thread or a slot before it fails with 503. */
 const MAX_WAIT_MS = 10_000;
 
 export function tooSlow(limits: Limits): AppError {
@@ -26,14 +26,14 @@ export function tooLarge(subject: string, limits: Limits): AppError {
   return error;
 }
 
-/** Lets other requests run if this one has had its time slice. Reads of SQLite would not do so by themselves. */
+/** Yields to the event loop once this read has used its time slice. SQLite is synchronous, and would never yield. */
 export function pause(reading: Reading): Promise<void> | undefined {
   const shared = sharedBy(reading);
   if (performance.now() - shared.pausedAt < SLICE_MS) return undefined;
   return nextTurn().then(() => void (shared.pausedAt = performance.now()));
 }
 
-/** `queryMs` from now, for work that is not paced by a client. */
+/** A deadline `queryMs` from now, for work whose pace no client sets. */
 export interface Deadline {
   remainingMs: () => number;
   check: () => void;
@@ -54,13 +54,13 @@ export function taskOptions({ context, opened }: Reading, timeoutMs: number): Ta
   return { owner: context.siteId, timeoutMs, maxWaitMs: MAX_WAIT_MS, tooSlow: () => tooSlow(opened.limits) };
 }
 
-/** Accounts for the memory of one thing that a read builds. Its maker must `release` it. */
+/** Counts the memory used by one thing that a read builds. Whoever creates it must call `release`. */
 export class MemoryAccount {
   readonly #reading: Reading;
   readonly #subject: string;
   #bytes = 0;
 
-  /** `subject` names it in the error, as "The answer" does. */
+  /** `subject` names that thing in the error message, such as "The answer". */
   constructor(reading: Reading, subject: string) {
     this.#reading = reading;
     this.#subject = subject;
@@ -78,7 +78,7 @@ export class MemoryAccount {
     if (this.#bytes > limits.answerBytes) throw tooLarge(this.#subject, limits);
   }
 
-  /** Resolves once the read may go on with all that it holds. */
+  /** Resolves when the read may continue, after acquiring a slot if it has grown large. */
   async wait(): Promise<void> {
     const { queryResources, siteId } = this.#reading.context;
     const shared = sharedBy(this.#reading);
@@ -98,7 +98,7 @@ export class MemoryAccount {
     shared.heldBytes -= this.#bytes;
     this.#bytes = 0;
     if (shared.heldBytes > LARGE_BYTES) return;
-    // A turn that was refused has already failed the read.
+    // A failure to acquire the slot has already failed the read.
     shared.largeQuerySlot?.then((end) => end()).catch(() => undefined);
     shared.largeQuerySlot = undefined;
   }

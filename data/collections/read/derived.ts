@@ -22,7 +22,7 @@ function isDerived({ opened: { schema } }: Reading, path: FieldPath): boolean {
   return isWordPath(path) || schema.children.has(name) || (schema.lookups.has(name) && path.length > 1);
 }
 
-/** Refuses a sort or a grouping by what the actor may not read, however many relations away that is. */
+/** Refuses to sort or group by anything that the actor may not read, following relations to any depth. */
 export async function authorizePaths(reading: Reading, paths: readonly FieldPath[]): Promise<void> {
   refuseUnreadableFields(reading, paths);
   const { lookups, children } = reading.opened.schema;
@@ -36,7 +36,7 @@ export async function authorizePaths(reading: Reading, paths: readonly FieldPath
   }
 }
 
-/** Gives, for each record, an object in which `paths` can be looked up. */
+/** Yields each record together with an object in which `paths` can be looked up. */
 async function* withDerived(
   reading: Reading,
   batches: AsyncIterable<StoredRecord[]>,
@@ -56,7 +56,7 @@ async function* withDerived(
   yield* presentInParts({ ...reading, view, shared: sharedBy(reading) }, batches, presentation);
 }
 
-/** The relations that these paths go through. What follows a position is needed whole. */
+/** The projection that keeps the relations along these paths. Everything below an array index is kept. */
 function neededFor(paths: readonly FieldPath[]): { mode: 'only'; paths: FieldPath[] } {
   const upToPosition = (path: FieldPath): FieldPath => {
     const at = path.findIndex((segment, index) => index > 0 && isPosition(segment));
@@ -65,7 +65,7 @@ function neededFor(paths: readonly FieldPath[]): { mode: 'only'; paths: FieldPat
   return { mode: 'only', paths: paths.map(upToPosition) };
 }
 
-/** A record with more than this along a plan's paths is digested on a thread. */
+/** A record with more bytes than this along a plan's paths is digested on a worker thread. */
 const QUICK_DIGEST_BYTES = 8 * 1024;
 
 /** Calls back with each record and its digest. */
@@ -102,7 +102,7 @@ export function sortsByDerived(reading: Reading, sort: readonly SortKey[] = []):
   return sort.some(({ path }) => isDerived(reading, path));
 }
 
-/** The matches in order. */
+/** Streams the matching records in the requested order. */
 export function inOrder(reading: Reading, match: Match, range: Range): AsyncIterable<StoredRecord[]> {
   return sortsByDerived(reading, range.sort)
     ? sortedInMemory(reading, match, range)
@@ -116,7 +116,7 @@ interface SortEntry {
   bytes: number;
 }
 
-/** No store can sort by a derived path, so only the matches' keys are held and sorted here. */
+/** No store can sort by a derived path, so this holds the sort keys in memory and then fetches records by id. */
 async function* sortedInMemory(reading: Reading, match: Match, range: Range): AsyncIterable<StoredRecord[]> {
   let ids: string[] = [];
   let bytes = 0;

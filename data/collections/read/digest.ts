@@ -6,8 +6,8 @@ import type { FieldPath, SortKey } from '../../query/tree.ts';
 import { plainInstantOf } from '../fields/types/datetime.ts';
 import { orderKeyOf, contributionOf, valueKeyOf, valuesAt, type Contribution } from './tally.ts';
 
-// A digest is what one record brings to a sort, a grouping or a list of distinct values. It is plain data made by
-// a pure function, so that a thread can make it for a record with very many values.
+// A digest is what one record contributes to a sort, a grouping or a list of distinct values. It is plain data from a
+// pure function, so that a worker thread can compute it for a very large record.
 
 export interface DigestPlan {
   sort?: readonly SortKey[];
@@ -17,7 +17,7 @@ export interface DigestPlan {
 }
 
 export interface Digest {
-  /** Compares with `<` in the order of the sort. */
+  /** Comparing these keys with `<` gives the order of the sort. */
   orderKey: string;
   /** For each key, the groups that the record is in. */
   names: string[][];

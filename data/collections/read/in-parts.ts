@@ -6,14 +6,14 @@ import { expand, type Presentation } from './present.ts';
 import { Round, ROUND_BYTES, RoundTooLarge } from './round.ts';
 import type { Reading } from './view.ts';
 
-// Streaming expansion. Records are expanded in rounds, whose length adapts so that their related records fit in a
-// few megabytes, and handed on in parts that are small as JSON.
+// Streams records with their relations expanded. They are expanded in rounds, whose length adapts so that the related
+// records fit in a few megabytes, and yielded in parts that are small enough to serialize at once.
 
 export interface Part {
   stored: StoredRecord[];
-  /** The same records as their reader gets them. */
+  /** The same records as the caller receives them. */
   shown: StoredRecord[];
-  /** Of `shown`, as JSON. */
+  /** The size of `shown` as JSON. */
   bytes: number;
 }
 
@@ -51,7 +51,7 @@ export async function* presentInParts(
   }
 }
 
-/** Relations are looked up once for many records, though a store may give them in smaller batches. */
+/** Merges a store's small batches, so that each relation is looked up once for many records. */
 async function* regrouped(batches: Batches): AsyncIterable<StoredRecord[]> {
   let waiting: StoredRecord[] = [];
   let bytes = 0;
@@ -100,7 +100,7 @@ async function* partsOf(
   }
 }
 
-/** All the records at once, within `answerBytes` and `queryMs`. */
+/** Collects all the records in memory, within the limits `answerBytes` and `queryMs`. */
 export async function collectParts(
   reading: Reading,
   parts: AsyncIterable<Pick<Part, 'shown' | 'bytes'>>,

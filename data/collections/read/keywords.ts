@@ -5,7 +5,7 @@ import { WORD_FIELDS } from '../record.ts';
 import type { Schema } from '../schema.ts';
 
 const WORD = /[\p{L}\p{N}\p{M}]+(?:[-_'’][\p{L}\p{N}\p{M}]+)*/gu;
-/** In a field with no type. Its pieces would be found by a search for any small number. */
+/** A timestamp in an untyped field is not searched, since its parts would match any small number. */
 const TIMESTAMP = /^\d{4}-\d\d-\d\dT[\d:.]+Z$/;
 
 export type WordFields = { _keywords: string[]; _tags: string };
@@ -18,7 +18,7 @@ export function wordsOf(text: string): string[] {
   return folded(text).match(WORD) ?? [];
 }
 
-/** JSON escapes nothing that a word can hold, so a record's text has all of its words. */
+/** A quick pre-check on a record's JSON text. It is safe because JSON escapes no character that a word can contain. */
 export function containsAll(text: string, words: readonly string[]): boolean {
   const whole = folded(text);
   return words.every((word) => whole.includes(word));
@@ -28,7 +28,7 @@ function folded(text: string): string {
   return text.normalize().toLowerCase();
 }
 
-/** The fields that have no part in a record's words. Concealed fields are among them, whoever asks. */
+/** The fields that keyword search skips. Hidden fields are always among them, whoever is searching. */
 export function unsearchableFieldsOf({ hiddenFields, fields }: Schema): string[] {
   return [
     ...hiddenFields,

@@ -19,14 +19,16 @@ import { sharedBy, type Reading } from './view.ts';
 const MAX_RELATED_QUERIES = 32;
 const MAX_RELATED_IDS = 2 * MAX_HELD;
 
-/** What the conditions on related records have used so far, however many relations away they are. */
+/** What a query's conditions on related records have used so far, at any depth. */
 interface RelationUsage {
   queries: number;
   ids: number;
   deadline: Deadline;
 }
 
-/** Turns a filter on records as they read into one on records as they are stored, within the actor's reach. */
+/**
+ * Translates a filter on records as callers see them into one on stored records, limited to the actor's access scope.
+ */
 export async function resolveFilter(
   reading: Reading,
   asked: Filter,
@@ -86,8 +88,8 @@ function childrenOf({ collection, id, field }: Parent): Filter {
 
 async function rewrite(reading: Reading, whole: Filter, usage: RelationUsage): Promise<Filter> {
   const { name: parentName, schema, verb, actor } = reading.opened;
-  // Hiding related records would widen a negated condition. So a hook's own conditions see them all, and so
-  // does the filter of a write by a query, which no read hook has a say in.
+  // Hiding related records would widen a negated condition. So a read hook's own conditions see all of them, and so
+  // does the filter of a bulk write, to which read hooks do not apply.
   const withoutHooks = { ...reading, skipsHooks: true, shared: sharedBy(reading) };
   const caller = verb !== 'GET' && can(actor, 'writeInBulk') ? withoutHooks : reading;
 

@@ -5,12 +5,12 @@ import { matcherOf } from '../../store/semantics/matcher.ts';
 import type { StoredRecord } from '../record.ts';
 import { containsAll, isWordPath, wordFieldsOf } from './keywords.ts';
 
-/** The part of a query that no store is given: words, which are not stored, and costly patterns. */
+/** The part of a query that is evaluated outside the store: keywords, which are not stored, and costly patterns. */
 export interface PostFilter {
   filter: Filter;
-  /** A record holds each of them, whole or in part. */
+  /** A record must contain each of these, as a word or part of one. */
   words: string[];
-  /** The fields that have no part in a record's words. */
+  /** The fields that keyword search skips. */
   unsearchable: readonly string[];
 }
 
@@ -32,7 +32,7 @@ export function prefilter(filter: Filter): Filter {
   return simple ? { kind: 'field', path, condition: simple } : everything;
 }
 
-/** The positions of the records that pass, among these JSON texts. */
+/** Returns the indexes of the records that match. Each record is given as JSON text. */
 export function applyPostFilter(
   { filter, words, unsearchable }: PostFilter,
   texts: readonly string[],

@@ -12,11 +12,11 @@ import { addChildren, addLookups, addMedia, addReferrers, type Expansion } from 
 import { Round } from './round.ts';
 import type { Reading } from './view.ts';
 
-/** What a query asks to be shown of each record. */
+/** Which parts of each record a query asks for. */
 export interface Presentation {
   fields?: Projection | undefined;
   extras?: ReadonlySet<Extra> | undefined;
-  /** What will be kept of them in the end, so that no other relation need be read. It is `fields` unless given. */
+  /** The projection that is applied in the end, so that other relations need not be read. It defaults to `fields`. */
   kept?: Projection | undefined;
 }
 
@@ -28,7 +28,7 @@ interface Nested extends Presentation {
 /** The lookups of a looked-up record are resolved too, and theirs read as `[{_id}]`. */
 const MAX_DEPTH = 2;
 
-/** Whether the stored text, less its meta fields at most, is already the answer. */
+/** Whether the stored text can be sent as it is, or with only its meta fields removed. */
 export function showsAsStored({ opened }: Reading, { fields, extras }: Presentation): boolean {
   return !fields && !extras?.size && opened.unreadable.length === 0 && opened.schema.lookups.size === 0;
 }
@@ -45,8 +45,8 @@ export function bare<T extends JsonObject>(
 }
 
 /**
- * Written records as their writer is shown them. They are stored by now, so lookups that cannot be expanded read
- * as `[{_id}]` rather than fail the write.
+ * Expands records for the response to a write. They are already stored, so a lookup that cannot be expanded is returned
+ * as `[{_id}]` and does not fail the write.
  */
 export async function present(reading: Reading, stored: readonly StoredRecord[]): Promise<StoredRecord[]> {
   const { limits } = reading.opened;
@@ -64,8 +64,8 @@ export async function present(reading: Reading, stored: readonly StoredRecord[])
 }
 
 /**
- * Gives stored records their relations, at one query a relation however many they are. A related record is one
- * object wherever it stands, so the result may be far larger as JSON than in memory. The caller applies `fields`.
+ * Expands the relations of stored records, with one query for each relation. A related record is one shared object
+ * wherever it appears, so the result may be far larger as JSON than in memory. The caller applies `fields`.
  */
 export async function expand(
   reading: Reading,

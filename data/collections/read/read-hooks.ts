@@ -11,7 +11,7 @@ import { sharedBy, type Reading, type Restriction } from './view.ts';
 // A read hook hides records by adding conditions to a query, and fields by `$fields`. What it hides stays hidden
 // when a relation leads to its collection.
 
-/** Runs the hook of the collection that is asked, and parses the query that it leaves. */
+/** Runs the read hook of the queried collection, and parses the query that the hook returns. */
 export async function queryAfterHook(reading: Reading, asked: RawQuery): Promise<ParsedQuery> {
   const { opened } = reading;
   checkJson(asked.query, 'The query', opened.limits);
@@ -21,7 +21,7 @@ export async function queryAfterHook(reading: Reading, asked: RawQuery): Promise
   const isRequested = ({ path: [name = ''] }: FieldFilter): boolean =>
     requestedNames.has(name) && (opened.schema.lookups.has(name) || opened.schema.children.has(name));
 
-  // Where the caller named a relation too, the hook's own conditions are those that it gives an empty query.
+  // If the caller also filters on a relation, the hook's own conditions are found by running it on an empty query.
   const baseline = fieldFiltersIn(query.filter).some(isRequested) ? await restrictionOf(reading) : undefined;
   const textOf = ({ path, condition }: FieldFilter): string => JSON.stringify([path, condition]);
   const own = new Set(baseline && fieldFiltersIn(baseline.filter).map(textOf));
@@ -31,7 +31,7 @@ export async function queryAfterHook(reading: Reading, asked: RawQuery): Promise
   };
 }
 
-/** Goes on to a related collection, with the same actor and so under that collection's own rules and read hook. */
+/** Opens a related collection as the same actor, and so under that collection's own access rules and read hook. */
 export async function openRelation(reading: Reading, name: string): Promise<Reading> {
   const { context, view } = reading;
   const { actor } = reading.opened;
@@ -60,7 +60,10 @@ function isInReadHook({ cause = {} }: Actor): boolean {
   return 'reading' in cause && cause.reading !== undefined;
 }
 
-/** What the hook makes of an empty query, or undefined if it refuses one. Its order and paging hide nothing. */
+/**
+ * The restriction that the read hook puts on an empty query, or undefined if it refuses that query. Its sort and
+ * pagination are ignored, since they hide nothing.
+ */
 function restrictionOf(reading: Reading): Promise<Restriction | undefined> {
   const known = (sharedBy(reading).restrictions ??= new Map<string, Promise<Restriction | undefined>>());
   const restriction =
@@ -87,7 +90,7 @@ function markFromHook(filter: Filter, isFromHook: (part: FieldFilter) => boolean
   return { kind: filter.kind, filters: filter.filters.map((part) => markFromHook(part, isFromHook)) };
 }
 
-/** The first part of every key, at any depth. */
+/** The first segment of every key in the query, at any depth. */
 function fieldNamesIn(query: Json): string[] {
   if (typeof query !== 'object' || query === null) return [];
   if (Array.isArray(query)) return query.flatMap(fieldNamesIn);

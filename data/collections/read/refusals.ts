@@ -4,7 +4,7 @@ import type { FieldPath } from '../../query/tree.ts';
 import { isWordPath } from './keywords.ts';
 import type { Reading } from './view.ts';
 
-// A filter, a sort or a grouping would give away the values of what its asker may not read.
+// A filter, a sort or a grouping would reveal the values of a field that the caller may not read.
 
 export function refuseUnreadableFields(reading: Reading, paths: readonly FieldPath[]): void {
   const { unreadable, schema } = reading.opened;

@@ -14,8 +14,8 @@ import { matcherOf } from '../../store/semantics/matcher.ts';
 const on = (path: FieldPath, condition: Condition): Filter => ({ kind: 'field', path, condition });
 
 /**
- * Rewrites a condition on a lookup, which reads as an array of records, for the ids that it stores: one, or an
- * array of them. `idsWhere` searches the collection that it points to.
+ * Callers see a lookup as an array of records, but it is stored as an id or an array of ids. This rewrites a condition
+ * on the first as one on the second. `idsWhere` queries the related collection.
  */
 export async function relationFilter(
   { path: [name = '', ...rest], condition }: FieldFilter,

@@ -13,7 +13,7 @@ import type { Round } from './round.ts';
 import { scanRecords } from './scan.ts';
 import { sharedBy, type Reading } from './view.ts';
 
-/** Records that are being given their relations, in place. */
+/** Records whose relations are being expanded, in place. */
 export interface Expansion {
   reading: Reading;
   records: StoredRecord[];
@@ -21,11 +21,11 @@ export interface Expansion {
   expand: (related: Reading, found: StoredRecord[]) => Promise<StoredRecord[]>;
 }
 
-/** The least that a looked-up record takes. It is counted first, which bounds the query that finds them. */
+/** The minimum size of a looked-up record. It is counted in advance, which bounds the query that finds them. */
 const ID_BYTES = 128;
 const MANY_IDS = 16;
 
-/** A record that is gone is left out. One that the actor may not read shows as its id alone. */
+/** Expands a lookup. A deleted record is left out, and one that the actor may not read shows only its id. */
 export async function addLookups(expansion: Expansion, name: string, target: string): Promise<void> {
   const holders = expansion.records.filter((record) => valueAt(record, name) !== undefined);
   const ids = new Set<string>();
@@ -120,7 +120,7 @@ export async function addMedia({ reading, records }: Expansion, form: 'records' 
   }
 }
 
-/** The records that a filter on stored values finds, as far as the actor may read them. */
+/** Finds the records that match a filter on stored values, among those that the actor may read. */
 async function findRelated(
   { expand, round }: Expansion,
   related: Reading,

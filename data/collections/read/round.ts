@@ -2,7 +2,7 @@ import type { Json } from '../../json.ts';
 import { MemoryAccount } from './bounds.ts';
 import type { Reading } from './view.ts';
 
-/** What the relations of several records may come to. One record alone may have up to `answerBytes`. */
+/** The maximum size of the relations in a round of several records. A single record may use up to `answerBytes`. */
 export const ROUND_BYTES = 4 * 1024 * 1024;
 
 /** The round has to be tried again with fewer records. */

@@ -10,16 +10,16 @@ import type { Reading } from './view.ts';
 /** A query in terms of what is stored. */
 export interface Match {
   filter: Filter;
-  /** Tests the records that `filter` finds. With it, `filter` alone matches too much. */
+  /** Applied to the records that `filter` finds. When it is set, `filter` alone matches too many. */
   keeps?: PostFilter | undefined;
 }
 
 export type Range = Omit<Selection, 'filter'>;
 
-/** The most words and conditions that are tested on the main thread. */
+/** The maximum number of words and conditions that are tested on the main thread. */
 const FEW_TESTS = 8;
 
-/** The matches as they are stored, as JSON text. */
+/** Streams the matching records as stored, in JSON text. */
 export function scanTexts(
   reading: Reading,
   { filter, keeps }: Match,
@@ -69,7 +69,9 @@ async function* scanPostFiltered(
   }
 }
 
-/** Runs on a thread, which is ended after `timeoutMs`, unless it is sure to be quick. */
+/**
+ * Applies a post-filter. Unless it is sure to be quick, it runs on a worker thread that is stopped after `timeoutMs`.
+ */
 export async function postFilter(
   reading: Reading,
   keeps: PostFilter,

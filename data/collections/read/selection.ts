@@ -14,7 +14,7 @@ import { countMatches, scanRecords, scanTexts, type Match, type Range } from './
 import { summarize } from './summarize.ts';
 import type { Reading } from './view.ts';
 
-/** A query that has been let in and checked, and can now be run in any of these ways. */
+/** A query that has been authorized and validated, and can now be run in any of these ways. */
 export interface Selected {
   collection: Collection;
   query: ParsedQuery;
@@ -22,9 +22,9 @@ export interface Selected {
   isPlain: boolean;
   /** The records as JSON text, in batches. */
   stream(): AsyncIterable<string[]>;
-  /** All at once, within `answerBytes`. A record has only the fields that `query.fields` leaves. */
+  /** All the records at once, within `answerBytes`. Each has only the fields that `query.fields` selects. */
   records(): Promise<StoredRecord[]>;
-  /** Of all the matches, whatever `skip` and `max` are. */
+  /** Counts all the matches, ignoring `skip` and `max`. */
   count(): Promise<number>;
   /** The records, or the groups, aggregates or distinct values. */
   answer(): Promise<Json>;
@@ -79,7 +79,8 @@ function presented({ reading, query, match, range }: Plan): AsyncIterable<Part> 
   return presentInParts(reading, inOrder(reading, match, range), query);
 }
 
-// These stand outside `selectionOf`: a generator function made for one request stays until a full collection.
+// These are defined outside `selectionOf`, since a generator function created per request survives until a full garbage
+// collection.
 
 async function* asStored({ reading, match, range }: Plan): AsyncIterable<Omit<Part, 'stored'>> {
   for await (const shown of scanRecords(reading, match, range)) yield { shown, bytes: sizeOf(shown) };
@@ -102,7 +103,7 @@ async function* textsWithoutMeta({ reading, match, range }: Plan): AsyncIterable
   for await (const batch of scanTexts(reading, match, range)) yield batch.map(withoutMetaText);
 }
 
-/** A query that the server's own code made, which has no default `max`. */
+/** Fills in the defaults for a query that the server's own code built. It gets no default `max`. */
 export function asParsed({ skip = 0, max, ...query }: RecordQuery): ParsedQuery {
   const plain = { search: '', summary: undefined, extras: new Set<never>(), usesClock: false };
   return { ...plain, ...query, skip, max: max ?? Number.MAX_SAFE_INTEGER, hasMax: max !== undefined };

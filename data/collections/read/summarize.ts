@@ -20,7 +20,7 @@ interface Work {
   match: Match;
   query: ParsedQuery;
   deadline: Deadline;
-  /** Accounts for the answer as it grows. */
+  /** Counts the result's memory as it grows. */
   memory: MemoryAccount;
 }
 
@@ -30,12 +30,12 @@ interface Group {
   records: Kept[];
 }
 
-/** What a group, an aggregate or a distinct value takes beside its name. */
+/** The memory that a group, an aggregate or a distinct value uses in addition to its name. */
 const ENTRY_BYTES = 32;
-/** More distinct values than this are sorted on a thread. */
+/** Distinct values that exceed this size in all are sorted on a worker thread. */
 const QUICK_SORT_BYTES = 128 * 1024;
 
-/** Groups, aggregates or distinct values. Matches are streamed, so only the answer is held in memory. */
+/** Computes groups, aggregates or distinct values. Matches are streamed, so only the result is held in memory. */
 export async function summarize(
   reading: Reading,
   match: Match,
@@ -154,7 +154,7 @@ async function grouped(work: Work, { keys, aggregates, hasGrandTotal }: Grouping
   return resultOfGroup(root, 0);
 }
 
-/** A record without the fields that the answer will not show. Its words come from all of them. */
+/** Drops the fields that the result will not show, unless keywords are requested, which come from all fields. */
 function keptOf(whole: StoredRecord, { fields, extras }: ParsedQuery): Kept {
   const needsAll = !fields || extras.has('metafields') || fields.paths.some(isWordPath);
   const unwanted = needsAll
@@ -164,7 +164,7 @@ function keptOf(whole: StoredRecord, { fields, extras }: ParsedQuery): Kept {
   return { record, bytes: sizeOf(record) };
 }
 
-/** Expands the records that the groups hold, and gives the way to find each as it is shown. */
+/** Expands the records in the groups, and returns a function that finds the expanded form of each. */
 async function presentKept(
   { reading, query, deadline, memory }: Work,
   groups: Group[],

@@ -5,7 +5,7 @@ import { childOf } from '../../store/semantics/members.ts';
 import { sortBytes } from '../../store/semantics/sort-bytes.ts';
 import type { StoredRecord } from '../record.ts';
 
-/** A number as itself, which is quick to compare, and any other value as its `valueKeyOf`. */
+/** What MIN and MAX compare: a number, which is quick, or the `valueKeyOf` any other value. */
 type Rank = number | string;
 
 /** What one record adds to an aggregate. */
@@ -15,13 +15,13 @@ export interface Contribution {
   best: Rank | undefined;
 }
 
-/** A record that is kept for the answer. */
+/** A record that is kept for the result. */
 export interface Kept {
   record: StoredRecord;
   bytes: number;
 }
 
-/** One aggregate of one group, so far. */
+/** The running total of one aggregate in one group. */
 export interface Tally extends Contribution {
   aggregate: Aggregate;
   /** The record that has `best`. */
@@ -73,7 +73,7 @@ export function contributionOf(aggregate: Aggregate, source: Json): Contribution
   return contribution;
 }
 
-/** Gives the number of bytes by which the tally grew. */
+/** Adds a record's contribution, and returns the number of bytes by which the tally grew. */
 export function addTo(tally: Tally, { count, sum, best }: Contribution, keep: () => Kept): number {
   tally.count += count;
   tally.sum += sum;

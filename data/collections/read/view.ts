@@ -5,19 +5,19 @@ import type { Parent } from '../record.ts';
 
 /** How a caller wants its records. What a visitor can ask for is in the query instead. */
 export interface View {
-  /** True unless said otherwise. Without them, `_id` still shows. */
+  /** Whether meta fields are included. It defaults to true, and `_id` is always included. */
   metaFields?: boolean | undefined;
   /** False leaves out `_keywords` and `_tags`, even with `metafields=true`. */
   keywords?: boolean | undefined;
-  /** A lookup is an array either way. */
+  /** Whether lookups are expanded. A lookup is an array either way. */
   lookups?: 'records' | 'ids' | undefined;
   /** A query without `max` gives every match. */
   unlimited?: boolean | undefined;
   /** What `idtolink` puts before `/media`. */
   origin?: string | undefined;
-  /** Only this record's children. */
+  /** Restricts the read to this record's children. */
   parent?: Parent | undefined;
-  /** Told what the answer depends on, for a cache. */
+  /** Receives what the result depends on, for the page cache. */
   reads?: { table(table: Table): void; volatile(): void } | undefined;
 }
 
@@ -33,18 +33,18 @@ export interface Reading {
   restriction?: Restriction | undefined;
   /** The collections that relations lead to from here are read without their hooks. */
   skipsHooks?: boolean | undefined;
-  /** Use `sharedBy`. */
+  /** Created on first use, so read it through `sharedBy`. */
   shared?: Shared | undefined;
 }
 
-/** What a read has in common with the reads of the collections that it leads to. */
+/** The state that a read shares with its reads of related collections. */
 interface Shared {
-  /** When it last let other requests have the main thread. */
+  /** When the read last yielded to the event loop. */
   pausedAt: number;
   heldBytes: number;
-  /** Its turn among the large queries, as the function that ends it. */
+  /** The read's slot among the large queries, as the function that releases it. */
   largeQuerySlot?: Promise<() => void> | undefined;
-  /** By collection, so that each hook runs once. Undefined stands for a refusal. */
+  /** Memoized by collection, so that each hook runs once. Undefined means that the hook refused. */
   restrictions?: Map<string, Promise<Restriction | undefined>>;
 }
 

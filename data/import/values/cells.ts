@@ -21,7 +21,7 @@ export class Unreadable {
 /** Gives undefined for a cell with no value. */
 export type CellReader = (cell: Cell) => Json | undefined | Unreadable;
 
-/** All that was settled about a column. */
+/** Everything that was decided about how to read a column. */
 export interface Reading {
   kind: CellKind;
   /** Undefined where the kind comes from the cells alone. */

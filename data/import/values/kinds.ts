@@ -13,7 +13,7 @@ export function declaredKind(field: Field | undefined): CellKind | undefined {
 /** What databases and statistics programs write for no value. In a column of text it is text. */
 export const NO_VALUE = /^(null|\\N|n\/?a|nan|none|[-–—])?$/i;
 
-/** What a cell plainly is, where no field says. A word for no value fits any kind. */
+/** Infers the kind of a cell in an undeclared column. A word such as "null" fits any kind, and gives undefined. */
 export function apparentKind(text: string, allowsComma: boolean, readDate: DateReader): CellKind | undefined {
   if (isPlainNumber(text, allowsComma)) return 'number';
   if (/^(true|false)$/i.test(text)) return 'bool';
@@ -23,7 +23,7 @@ export function apparentKind(text: string, allowsComma: boolean, readDate: DateR
   return hasFullYear && (readDate(text, 'dmy') ?? readDate(text, 'mdy')) ? 'date' : 'text';
 }
 
-/** What a column is that holds both. */
+/** The kind of a column that contains cells of both kinds. */
 export function commonKind(first: CellKind | undefined, second: CellKind | undefined): CellKind | undefined {
   if (first === undefined || second === undefined || first === second) return first ?? second;
   return [first, second].some((kind) => kind === 'text' || kind === 'date') ? 'text' : 'literal';

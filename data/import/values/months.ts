@@ -2,7 +2,9 @@ import { LRUCache } from 'lru-cache';
 
 const LANGUAGES = ['en', 'de', 'fr', 'es', 'it', 'pt', 'nl', 'nb', 'da', 'sv'];
 
-/** Gives the way to find a month, from 1, by its name or the start of it in a language of Western Europe. */
+/**
+ * Returns a function that finds a month's number, from 1, by its name or a prefix of it in a Western European language.
+ */
 export function createMonthFinder(): (name: string) => number | undefined {
   const found = new LRUCache<string, number>({ max: 200, memoMethod: search });
   let names: string[][] | undefined;

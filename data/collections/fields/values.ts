@@ -4,8 +4,6 @@ import type { Field } from '../definition.ts';
 import { FieldError, type DisplayContext } from './field-type.ts';
 import { fieldTypeOf } from './registry.ts';
 
-export { isEmail } from '../../text/email.ts';
-
 /** Validates a field's whole value, and returns the form in which it is stored. */
 export type ValueReader = (value: Json, timezone: string) => Json | FieldError;
 

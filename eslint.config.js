@@ -49,7 +49,7 @@ export default defineConfig(
     rules: { 'no-unused-vars': ['error', { varsIgnorePattern: '^on[A-Z]+$' }] },
   },
   {
-    files: ['bench/rivals/pocketbase/**/*.js'],
+    files: ['bench/*/pocketbase/**/*.js'],
     languageOptions: {
       globals: Object.fromEntries(
         ['migrate', 'Collection', 'routerAdd', '$app', '$os', '$template', '__hooks'].map((name) => [

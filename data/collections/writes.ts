@@ -49,7 +49,7 @@ export function createWrites(context: WriteContext, retry: Retry): CollectionWri
     const filter = condition ? allOf(among('_id', ids), condition) : among('_id', ids);
     const { hasTriggers, schema, table } = opened;
     const match = await resolveFilter({ context, opened, view: options }, filter);
-    if (!match.keeps && !needsRecords(context, opened, options)) {
+    if (!match.postFilter && !needsRecords(context, opened, options)) {
       const deleting = documentsOf(context.store, table).deleting(match.filter);
       const { writes, afterCommit } = await planDeleteByIds(
         context,

@@ -12,7 +12,7 @@ import { needsPostFilter, prefilter } from './post-filter.ts';
 import { openRelation } from './read-hooks.ts';
 import { refuseUnreadableCollection, refuseUnreadableFields } from './refusals.ts';
 import { relationFilter } from './relation-filter.ts';
-import { postFilter, scanRecords, type Match } from './scan.ts';
+import { runPostFilter, scanRecords, type Match } from './scan.ts';
 import { sharedBy, type Reading } from './view.ts';
 
 /** Each condition on a related collection is a query of its own, so their number and their results are bounded. */
@@ -59,7 +59,7 @@ export async function resolveFilter(
   const parts = conjuncts(filter);
   return {
     filter: { kind: 'and', filters: [...limits, ...parts.map(prefilter).flatMap(conjuncts)] },
-    keeps: {
+    postFilter: {
       filter: { kind: 'and', filters: parts.filter(needsPostFilter) },
       words: [...new Set(searches.flat())],
       unsearchable: unsearchableFieldsOf(schema),
@@ -69,12 +69,17 @@ export async function resolveFilter(
 
 /** Whether a record that is in memory meets a filter. */
 export async function matchesRecord(reading: Reading, asked: Filter, record: StoredRecord): Promise<boolean> {
-  const { filter, keeps = { filter: allOf(), words: [], unsearchable: [] } } = await resolveFilter(
+  const { filter, postFilter = { filter: allOf(), words: [], unsearchable: [] } } = await resolveFilter(
     reading,
     asked,
   );
-  const whole = { ...keeps, filter: allOf(filter, keeps.filter) };
-  const { kept } = await postFilter(reading, whole, [JSON.stringify(record)], reading.opened.limits.queryMs);
+  const whole = { ...postFilter, filter: allOf(filter, postFilter.filter) };
+  const { kept } = await runPostFilter(
+    reading,
+    whole,
+    [JSON.stringify(record)],
+    reading.opened.limits.queryMs,
+  );
   return kept.length > 0;
 }
 

@@ -11,7 +11,7 @@ import type { Reading } from './view.ts';
 export interface Match {
   filter: Filter;
   /** Applied to the records that `filter` finds. When it is set, `filter` alone matches too many. */
-  keeps?: PostFilter | undefined;
+  postFilter?: PostFilter | undefined;
 }
 
 export type Range = Omit<Selection, 'filter'>;
@@ -22,10 +22,12 @@ const FEW_TESTS = 8;
 /** Streams the matching records as stored, in JSON text. */
 export function scanTexts(
   reading: Reading,
-  { filter, keeps }: Match,
+  { filter, postFilter }: Match,
   range: Range = {},
 ): AsyncIterable<string[]> {
-  return keeps ? scanPostFiltered(reading, filter, keeps, range) : scanStore(reading, filter, range);
+  return postFilter
+    ? scanPostFiltered(reading, filter, postFilter, range)
+    : scanStore(reading, filter, range);
 }
 
 async function* scanStore(reading: Reading, filter: Filter, range: Range): AsyncIterable<string[]> {
@@ -51,14 +53,14 @@ async function* scanStore(reading: Reading, filter: Filter, range: Range): Async
 async function* scanPostFiltered(
   reading: Reading,
   filter: Filter,
-  keeps: PostFilter,
+  postFilter: PostFilter,
   { sort, skip = 0, limit = Infinity }: Range,
 ): AsyncIterable<string[]> {
   if (limit === 0) return;
   let remainingMs = reading.opened.limits.queryMs;
   for await (const batch of scanStore(reading, filter, { sort })) {
     for (const texts of partsOf(batch)) {
-      const { kept, workedMs } = await postFilter(reading, keeps, texts, remainingMs);
+      const { kept, workedMs } = await runPostFilter(reading, postFilter, texts, remainingMs);
       remainingMs -= workedMs;
       const found = kept.slice(skip, skip + limit).flatMap((index) => texts[index] ?? []);
       skip = Math.max(0, skip - kept.length);
@@ -72,22 +74,23 @@ async function* scanPostFiltered(
 /**
  * Applies a post-filter. Unless it is sure to be quick, it runs on a worker thread that is stopped after `timeoutMs`.
  */
-export async function postFilter(
+export async function runPostFilter(
   reading: Reading,
-  keeps: PostFilter,
+  postFilter: PostFilter,
   texts: string[],
   timeoutMs: number,
 ): Promise<{ kept: number[]; workedMs: number }> {
   const options = taskOptions(reading, timeoutMs);
-  const conditions = conditionsIn(keeps.filter);
+  const conditions = conditionsIn(postFilter.filter);
   const isQuick =
-    conditions.length + keeps.words.length <= FEW_TESTS &&
+    conditions.length + postFilter.words.length <= FEW_TESTS &&
     conditions.every(({ op }) => op !== 'regex') &&
     texts.every((text) => text.length <= PART_BYTES);
-  if (!isQuick) return reading.context.queryResources.workers.run('postFilter', { keeps, texts }, options);
+  if (!isQuick)
+    return reading.context.queryResources.workers.run('postFilter', { postFilter, texts }, options);
   await pause(reading);
   const startedAt = performance.now();
-  return { kept: applyPostFilter(keeps, texts, compileRegex), workedMs: performance.now() - startedAt };
+  return { kept: applyPostFilter(postFilter, texts, compileRegex), workedMs: performance.now() - startedAt };
 }
 
 export async function* scanRecords(
@@ -125,7 +128,7 @@ export async function collect<T>(batches: AsyncIterable<T[]>): Promise<T[]> {
 
 export async function countMatches(reading: Reading, match: Match): Promise<number> {
   const { table, limits } = reading.opened;
-  if (!match.keeps) {
+  if (!match.postFilter) {
     const startedAt = performance.now();
     try {
       return await reading.context.store.count(table, match.filter, { timeoutMs: limits.queryMs });

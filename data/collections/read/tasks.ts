@@ -8,7 +8,7 @@ import { wordFieldsOf, type WordFields } from './keywords.ts';
 import { applyPostFilter, type PostFilter } from './post-filter.ts';
 
 export type QueryTasks = {
-  postFilter: (input: { keeps: PostFilter; texts: string[] }) => { kept: number[]; workedMs: number };
+  postFilter: (input: { postFilter: PostFilter; texts: string[] }) => { kept: number[]; workedMs: number };
   matchEach: (input: { filter: Filter; values: Json[] }) => boolean[];
   digest: (input: { plan: DigestPlan; sources: Json[] }) => Digest[];
   wordFields: (input: { unsearchable: string[]; record: JsonObject }) => WordFields;
@@ -20,9 +20,12 @@ export type QueryTasks = {
 export function createQueryTasks(): QueryTasks {
   const compileRegex = createRegexCompiler();
   return {
-    postFilter({ keeps, texts }) {
+    postFilter({ postFilter, texts }) {
       const startedAt = performance.now();
-      return { kept: applyPostFilter(keeps, texts, compileRegex), workedMs: performance.now() - startedAt };
+      return {
+        kept: applyPostFilter(postFilter, texts, compileRegex),
+        workedMs: performance.now() - startedAt,
+      };
     },
     matchEach: ({ filter, values }) => values.map(matcherOf(filter, compileRegex)),
     digest: ({ plan, sources }) => sources.map((source) => digestOf(plan, source)),

@@ -79,7 +79,7 @@ export function createUpdates(context: WriteContext, retry: Retry): CollectionUp
     const { hasTriggers, table } = opened;
     const update = readUpdate(opened, body);
     const match = await resolveFilter({ context, opened, view: options }, filter);
-    if (match.keeps || needsRecords(context, opened, options, touchedBy(update))) {
+    if (match.postFilter || needsRecords(context, opened, options, touchedBy(update))) {
       return retry(hasTriggers, async () =>
         updateRecords(opened, await collect(scanTargets(context, opened, filter, options)), body, options),
       );
@@ -104,7 +104,7 @@ export function createUpdates(context: WriteContext, retry: Retry): CollectionUp
     const match = await resolveFilter({ context, opened, view: {} }, filter);
     // If a matching record appears meanwhile, the write is retried as an update.
     const alongside = (): Write[] =>
-      match.keeps ? [] : [lockingCollection(context, opened), conflictIfAny(opened.table, match.filter)];
+      match.postFilter ? [] : [lockingCollection(context, opened), conflictIfAny(opened.table, match.filter)];
     await commit(context, [pending], { ...options, alongside });
     return [pending.record as StoredRecord];
   }

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { fieldsWhere, type Collection } from '../../data/collections/definition.ts';
+import { isSecret } from '../../data/collections/fields/registry.ts';
 import { withoutFields } from '../../data/collections/write/admit.ts';
 import { AppError, messageOf } from '../../data/errors.ts';
 import type { JsonObject } from '../../data/json.ts';
@@ -29,8 +30,8 @@ interface Options {
 const SECRET_HEADER = /auth|cookie|key|password|secret|session|signature|token/;
 
 /**
- * Gives the function that runs a write's `after` triggers. Each is a call of its own, with its own deadline, so one
- * that hangs does not take the next with it. One whose process is lost becomes a background run.
+ * Returns the function that runs a write's `after` triggers. Each is a separate call with its own deadline, so one that
+ * hangs does not stop the next. A trigger whose process is lost becomes a background run.
  */
 export function createAfterTriggers({
   supervisor,
@@ -107,7 +108,7 @@ async function invoke(starting: Promise<HookProcess>, call: TriggerCall, cause: 
   } catch (error) {
     if (error instanceof HookError) throw error;
     if (error instanceof ProcessEnded) throw new Interrupted(error.detail, error.isBlameless);
-    // It missed its deadline, which is its own doing only if nothing blocked the process.
+    // The trigger exceeded its deadline, which is its own fault only if nothing else blocked the process.
     const wasBlocked = await process.wasBlockedSince(startedAt);
     throw wasBlocked
       ? new Interrupted('The hook process was blocked beyond the limit hookMs.', false)
@@ -117,7 +118,7 @@ async function invoke(starting: Promise<HookProcess>, call: TriggerCall, cause: 
   }
 }
 
-/** The triggers that a write sets off, in the order that they were registered. */
+/** The triggers that a write fires, in the order in which they were registered. */
 function handlersOf({ triggers }: Manifest, call: TriggerCall): NonNullable<TriggerCall['handler']>[] {
   const files = triggers
     .filter(({ collection, moment, verb }) => {
@@ -130,9 +131,9 @@ function handlersOf({ triggers }: Manifest, call: TriggerCall): NonNullable<Trig
   }));
 }
 
-/** A run's input is stored, backed up and shown in the admin. */
+/** Secrets are removed because a run's input is stored, backed up and shown in the admin. */
 function withoutSecrets(call: TriggerCall, collection: Collection): TriggerCall {
-  const passwords = ['password', ...fieldsWhere(collection, ({ type }) => type === 'password')];
+  const passwords = ['password', ...fieldsWhere(collection, isSecret)];
   return {
     ...call,
     body: withoutFields(call.body as JsonObject, passwords),

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { spawnServer } from '../support/process.ts';
 import { writeFiles } from '../support/server.ts';
@@ -15,17 +16,29 @@ import {
   withCode,
 } from './support.ts';
 
+/** For each crash: how many steps run before it, and how long the steps and sleeps of four new runs take. */
+const times = (max: number) => fc.array(fc.nat({ max }), { minLength: 4, maxLength: 4 });
+const crashes = fc.sample(
+  fc.noBias(
+    fc.record({
+      stepsBefore: fc.integer({ min: 5, max: 14 }),
+      inputs: fc.array(fc.record({ workMs: times(40), restMs: times(60) }), { minLength: 4, maxLength: 4 }),
+    }),
+  ),
+  { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: 4 },
+);
+
 const files = {
   ...withCode(`
-    Cloud.workflow('long', async ({ step, run }) => {
+    Cloud.workflow('long', async ({ step, run, input }) => {
       for (let n = 0; n < 4; n++) {
         // A step gives the attempt that was recorded, so one that ran again after that shows as a later mark.
         await step.do('work ' + n, async () => {
-          const attempt = await mark('work', { run: run.id, step: 'work ' + n, pid: process.pid, at: Math.random() });
-          await pause(Math.random() * 40);
+          const attempt = await mark('work', { run: run.id, step: 'work ' + n, pid: process.pid, at: performance.now() });
+          await pause(input.workMs[n]);
           return attempt;
         });
-        await step.sleep('rest', Math.random() * 60);
+        await step.sleep('rest', input.restMs[n]);
       }
       return step.waitForEvent('go');
     });
@@ -50,9 +63,10 @@ describe.each(storeKinds)('crashes on %s', (kind) => {
     await queueJob(server, 'single');
     await expect.poll(() => marksOf(server, 'single')).toHaveLength(1);
 
-    for (const victim of ['server', 'hook process', 'server', 'hook process']) {
-      const goal = (await marksOf(server, 'work')).length + 5 + Math.random() * 10;
-      ids.push(...(await Promise.all([1, 2, 3, 4].map(() => startWorkflow(server, 'long')))));
+    for (const [index, { stepsBefore, inputs }] of crashes.entries()) {
+      const victim = index % 2 === 0 ? 'server' : 'hook process';
+      const goal = (await marksOf(server, 'work')).length + stepsBefore;
+      ids.push(...(await Promise.all(inputs.map((input) => startWorkflow(server, 'long', input)))));
       await expect.poll(async () => (await marksOf(server, 'work')).length).toBeGreaterThan(goal);
       if (victim === 'server') {
         await server.stop('SIGKILL');

@@ -7,6 +7,7 @@ type Client = Pick<TestSite, 'operator' | 'visitor'>;
 /** A site with this code, in which `mark(trail, what)` leaves a trace, and `pause(ms)` waits. */
 export const withCode = (code: string): Files => ({
   ...evaluator,
+  'collections/marks.json': {},
   'hooks/work.js': `${code}
     function mark(trail, what) { return Cloud.db.insertOne('marks', { trail, what }).then(() => what); }
     function pause(ms) { return new Promise((resolve) => setTimeout(resolve, ms)); }
@@ -19,8 +20,8 @@ export const open = (site: Client, gate: string) =>
 
 export async function marksOf(site: Client, trail: string): Promise<any[]> {
   const query = { q: JSON.stringify({ trail }), sort: '_id', max: 10_000 };
-  const { body } = await site.operator.get('/rest/marks').query(query);
-  return Array.isArray(body) ? body.map(({ what }) => what) : [];
+  const { body } = await site.operator.get('/rest/marks').query(query).expect(200);
+  return body.map(({ what }: any) => what);
 }
 
 export async function startWorkflow(site: Client, name: string, input?: object): Promise<string> {

@@ -5,11 +5,11 @@ import type { Lease, RetryPolicy } from './lease/lease.ts';
 import type { RunKind } from './runs/run-record.ts';
 import type { RunTables } from './tables.ts';
 
-/** What does the work of one kind and name: a site's code, or the server itself. */
+/** Performs the runs of one kind and name, either in a site's code or in the server itself. */
 export interface JobHandler {
   kind: RunKind;
   name: string;
-  /** On all nodes together. Without it, each node takes as many at a time as it takes by default. */
+  /** The most runs at a time across all nodes. Without it, each node applies the dispatcher's default. */
   concurrency?: number | undefined;
   /** Event types, in which `*` stands for any text. Each event that matches is the input of a run. */
   listensTo?: readonly string[] | undefined;
@@ -31,7 +31,7 @@ export class RetryLater extends Error {
   }
 }
 
-/** The process that performed a run was lost. The run goes on elsewhere, and this is not one of its attempts. */
+/** The process that was performing a run was lost. The run is repeated, and this does not count as an attempt. */
 export class Interrupted extends Error {
   readonly isBlameless: boolean;
   constructor(message: string | undefined, isBlameless: boolean) {
@@ -47,6 +47,6 @@ export interface JobsContext {
   nextId: () => string;
   config: () => Promise<SiteConfig>;
   log: Logger;
-  /** The same array for as long as nothing has changed. */
+  /** Returns the same array until a handler changes. */
   jobHandlers: () => Promise<readonly JobHandler[]>;
 }

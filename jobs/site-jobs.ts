@@ -11,18 +11,22 @@ import { createRunTables } from './tables.ts';
 import { summaryOf, type RunSummary } from './runs/view.ts';
 import { createWaker } from './worker/waker.ts';
 
-/** One site's background work. Runs can be started at any time, but this node performs them only once it works. */
+/**
+ * One site's background work. Runs can be queued at any time, but this node performs them only after `startWorking`.
+ */
 export interface SiteJobs {
   readonly runs: Runs;
   readonly schedules: Schedules;
   readonly events: Events;
   readonly mail: Mail;
   readonly jobHandlers: JobsContext['jobHandlers'];
-  /** A change here is a change of a run. */
+  /** The table of runs, for subscribing to their changes. */
   readonly table: Table;
-  /** A change to one of `sources` may bring new performers or schedules. */
+  /** Starts claiming runs. A change to one of the `sources` tables may add handlers or schedules. */
   startWorking(sources: readonly Table[]): void;
-  /** Waits a little for the runs in flight. Then `interrupt` must end them, and they are left to go on later. */
+  /**
+   * Gives the runs in flight a grace period. Then `interrupt` must end them, and they continue after the next start.
+   */
   close(interrupt: () => Promise<void>): Promise<void>;
 }
 
@@ -33,7 +37,7 @@ interface Options extends Omit<JobsContext, 'tables'> {
   onProgress: (run: RunSummary) => Promise<void>;
 }
 
-const CLOSING_MS = 5000;
+const SHUTDOWN_GRACE_MS = 5000;
 const HOUR_MS = 3_600_000;
 
 export function createSiteJobs({
@@ -51,7 +55,7 @@ export function createSiteJobs({
   const warnOf = (what: string) => (error: unknown) => log.warn({ err: error }, what);
   const scheduler = createWaker(
     async () => schedules.tick(await schedulesInCode()),
-    warnOf('Schedules are held up'),
+    warnOf('The schedules could not be checked'),
   );
   let sweptAt = 0;
   const sweeper = createWaker(async () => {
@@ -87,7 +91,7 @@ export function createSiteJobs({
       await Promise.all([dispatcher.stop(), scheduler.stop(), sweeper.stop()]);
       const idle = dispatcher.untilIdle();
       const idleOrLate = (): Promise<unknown> =>
-        Promise.race([idle, delay(CLOSING_MS, undefined, { ref: false })]);
+        Promise.race([idle, delay(SHUTDOWN_GRACE_MS, undefined, { ref: false })]);
       await idleOrLate();
       await interrupt();
       await idleOrLate();

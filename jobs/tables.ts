@@ -11,18 +11,18 @@ interface Delivery {
   type: string;
   payload: string;
   sentAt: number;
-  /** The step. */
+  /** The id of the step that consumed it. */
   takenBy: string | null;
 }
 
-/** That it exists is what keeps a thing from happening twice. */
+/** An idempotency key. Inserting it a second time fails, which keeps the work from happening twice. */
 interface UsedKey {
   _id: string;
   run: string | null;
   createdAt: number;
 }
 
-/** A queue with a limit is worked by one node at a time, so that this node's count is the whole count. */
+/** The lock on a queue with a concurrency limit. One node holds it at a time, so that node's count is the total. */
 interface QueueHolder {
   _id: string;
   node: string;
@@ -36,10 +36,10 @@ export interface Schedule {
   expression: string;
   timezone: string;
   input: string;
-  /** It stands in the code, and goes when that line does. */
+  /** Whether the site's code declares it. If so, it is deleted when the declaration is. */
   isFromCode: boolean;
   isOnce: boolean;
-  /** Null once it has no more slots, or was unscheduled. */
+  /** Null once the schedule has no more times, or was unscheduled. */
   nextAt: number | null;
   lastRun: string | null;
 }
@@ -51,7 +51,7 @@ export interface RunTables {
   keys: Documents<UsedKey>;
   holders: Documents<QueueHolder>;
   schedules: Documents<Schedule>;
-  /** Only a site that has background work gets them. */
+  /** Called only for a site that has background work. */
   ensureIndexes(): Promise<void>;
 }
 

@@ -18,11 +18,11 @@ interface Options {
 
 export interface HookJobHandlers {
   jobHandlers: () => Promise<readonly JobHandler[]>;
-  /** The run that a worker holds. Asking gives a workflow's next step a new deadline. */
+  /** The lease that a worker holds. For a workflow, each call restarts the timeout, which thus applies to each step. */
   leaseOf: (workerId: string) => Lease;
 }
 
-/** A run that waited longer than this for its process is looked at again. The others are spared the read. */
+/** A run that waited longer than this for its process is read again, in case it was canceled or paused meanwhile. */
 const FRESH_CLAIM_MS = 20;
 
 /** Hands the runs of a site's code to its background process. */
@@ -77,7 +77,7 @@ export function createHookJobHandlers({ code, supervisor, config }: Options): Ho
       perform: (lease) =>
         perform(lease, entry).catch((error: unknown) => {
           if (error instanceof ProcessEnded) throw new Interrupted(error.detail, error.isBlameless);
-          // A 503 says that the store is away, or that the server is stopping.
+          // A 503 means that the store is unavailable, or that the server is stopping.
           if (error instanceof HookError)
             throw new Interrupted(error.thrown.message, error.thrown.status === 503);
           throw error instanceof AppError && error.status === 503

@@ -12,9 +12,9 @@ export async function deliver(
   const [result] = await store.write([
     tables.runs.upserting(id, (run) => {
       if (!run) throw noSuchRun(id);
-      if (hasEnded(run)) throw new AppError(409, `The run is ${run.status}, and takes no more events.`);
+      if (hasEnded(run)) throw new AppError(409, `The run is ${run.status}, and accepts no more events.`);
       if (run.kind !== 'workflow')
-        throw new AppError(409, `Only a workflow takes events, and this run is a ${run.kind}.`);
+        throw new AppError(409, `Only a workflow accepts events, and this run is a ${run.kind}.`);
       return woken(run, now);
     }),
     tables.deliveries.inserting({

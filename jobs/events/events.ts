@@ -11,13 +11,13 @@ export interface NewEvent {
   type: string;
   source: string;
   data?: unknown;
-  /** An event whose source and id have come before is dropped. */
+  /** An event whose source and id have been seen before is dropped. */
   id?: string | undefined;
   time?: string | undefined;
 }
 
 export interface Events extends Pick<Triggers, 'triggeredVerbs' | 'outboxWrites'> {
-  emit(event: NewEvent, depth?: number): Promise<{ id: string; isRepeat: boolean }>;
+  emit(event: NewEvent, depth?: number): Promise<{ id: string; isDuplicate: boolean }>;
 }
 
 const CHANGES = new Map<Verb, string>([
@@ -48,9 +48,9 @@ export function createEvents(context: JobsContext): Events {
       const writes = [...once, ...deliveriesOf(context, await jobHandlers(), { ...event, id }, depth + 1)];
       try {
         if (writes.length > 0) await store.write(writes);
-        return { id, isRepeat: false };
+        return { id, isDuplicate: false };
       } catch (error) {
-        if (error instanceof DuplicateId) return { id, isRepeat: true };
+        if (error instanceof DuplicateId) return { id, isDuplicate: true };
         throw error;
       }
     },
@@ -59,7 +59,7 @@ export function createEvents(context: JobsContext): Events {
       const listeners = (await jobHandlers()).filter(({ listensTo }) => listensTo);
       if (listeners.length === 0) return [];
       return [...CHANGES.keys()].filter((verb) =>
-        listeners.some((listener) => hears(listener, typeOfChange(collection, verb))),
+        listeners.some((listener) => listensToType(listener, typeOfChange(collection, verb))),
       );
     },
 
@@ -69,26 +69,26 @@ export function createEvents(context: JobsContext): Events {
       return changes.flatMap(({ actor, collection, verb, id, record, previous }) => {
         const { depth = 0, request } = actor.cause ?? {};
         const type = typeOfChange(collection, verb);
-        if (!listeners.some((listener) => hears(listener, type))) return [];
+        if (!listeners.some((listener) => listensToType(listener, type))) return [];
         if (depth < limits.triggerDepth) {
           const event = { type, source: 'records', subject: id, data: record ?? previous };
           return deliveriesOf(context, listeners, event, depth + 1);
         }
-        log.error({ request }, `${chainTooLong(type, limits).message} It ends here.`);
+        log.error({ request }, `${chainTooLong(type, limits).message} The event was dropped.`);
         return [];
       });
     },
   };
 }
 
-/** One run for each listener, so that one's failure touches no other. */
+/** Queues one run for each listener, so that one listener's failure affects no other. */
 export function deliveriesOf(
   { tables, nextId }: JobsContext,
   jobHandlers: readonly JobHandler[],
   event: NewEvent,
   depth: number,
 ): Write[] {
-  const listeners = jobHandlers.filter((handler) => hears(handler, event.type));
+  const listeners = jobHandlers.filter((handler) => listensToType(handler, event.type));
   if (listeners.length === 0) return [];
   const { id = nextId(), time = new Date().toISOString() } = event;
   const input = { specversion: '1.0', ...event, id, time };
@@ -99,7 +99,7 @@ export function deliveriesOf(
   ];
 }
 
-function hears({ listensTo = [] }: JobHandler, type: string): boolean {
+function listensToType({ listensTo = [] }: JobHandler, type: string): boolean {
   return listensTo.some((pattern) => {
     const [first = '', ...rest] = pattern.split('*');
     const last = rest.pop();

@@ -16,7 +16,7 @@ const ALLOWED_FROM: Record<Action, Run['status'][]> = {
   restart: ['pending', 'running', 'paused', 'completed', 'failed', 'canceled'],
 };
 
-/** Does what an operator asks to a run. A step that is in flight cannot be stopped, only kept from a successor. */
+/** Applies an operator's action to a run. A step in flight cannot be stopped, but no further step starts. */
 export async function control(context: JobsContext, id: string, asked: string): Promise<Run> {
   const { store, tables } = context;
   const action = ACTIONS.find((known) => known === asked);
@@ -30,12 +30,13 @@ export async function control(context: JobsContext, id: string, asked: string): 
     if (!ALLOWED_FROM[action].includes(run.status)) {
       throw new AppError(
         409,
-        `The run is ${run.status}, and ${action} takes one that is ${ALLOWED_FROM[action].join(' or ')}.`,
+        `The run is ${run.status}, but ${action} needs a run that is ${ALLOWED_FROM[action].join(' or ')}.`,
       );
     }
     return settled(run, changesFor(action, run, now));
   });
-  const others = action === 'cancel' ? wakingParent(context, before) : forgetting(context, id, action, steps);
+  const others =
+    action === 'cancel' ? wakingParent(context, before) : deletingSteps(context, id, action, steps);
   const [result] = await store.write([changing, ...others]);
 
   if (action === 'cancel' || action === 'restart') {
@@ -73,7 +74,7 @@ function changesFor(action: Action, run: Run, now: number): Partial<Run> {
 }
 
 /** A retry keeps the steps that completed, unless they were undone. A restart keeps nothing. */
-function forgetting({ tables }: JobsContext, id: string, action: Action, steps: Step[]): Write[] {
+function deletingSteps({ tables }: JobsContext, id: string, action: Action, steps: Step[]): Write[] {
   if (action !== 'retry' && action !== 'restart') return [];
   const ofRun = equals('run', id);
   if (action === 'restart' || steps.some(({ name }) => name.startsWith('(undo) ') || name === '(failed)')) {

@@ -7,7 +7,7 @@ export interface NewRun {
   kind: RunKind;
   name: string;
   input: unknown;
-  /** A second start with this key gives the first run, for as long as that is kept. */
+  /** Starting again with this key returns the first run, for as long as that run is kept. */
   idempotencyKey?: string | undefined;
   at?: number | undefined;
   deadlineAt?: number | undefined;

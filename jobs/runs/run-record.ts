@@ -9,7 +9,7 @@ export interface Run {
   _id: string;
   kind: RunKind;
   name: string;
-  /** Kind and name together: runs are claimed by it. */
+  /** `kind:name`. Runs are claimed by queue. */
   queue: string;
   status: (typeof RUN_STATUSES)[number];
   /** These four are JSON text, since they may hold any key. */
@@ -18,21 +18,21 @@ export interface Run {
   error: string;
   progress: string;
   failures: number;
-  /** Grows each time that its process is lost, and is cleared by each step that completes. */
+  /** The crash score. It grows each time the run's process is lost, and each completed step resets it. */
   strain: number;
   hasSteps: boolean;
-  /** How many triggers and record events led to it. */
+  /** How many triggers and record events led to this run. */
   depth: number;
   parent: string | null;
-  /** Who holds it, and until when. Every write of a worker checks this. */
+  /** The lease: which worker holds the run, and until when. Every write by a worker checks it. */
   workerId: string | null;
   leaseUntil: number;
-  /** When it wants to go on. */
+  /** When the run should next continue. */
   wakeAt: number;
-  /** What it waits for came while a worker held it, so it must not go to sleep. */
+  /** An event arrived or a child ended while a worker held the run, so it must not go to sleep. */
   isWoken: boolean;
   deadlineAt: number | null;
-  /** When it may next be claimed. `settled` derives it from the rest. */
+  /** When the run may next be claimed. `settled` derives it from the other fields. */
   dueAt: number | null;
   createdAt: number;
   startedAt: number | null;
@@ -46,17 +46,17 @@ export interface Step {
   name: string;
   kind: 'function' | 'sleep' | 'workflow' | 'signal-send' | 'signal-wait';
   status: 'running' | 'completed' | 'failed';
-  /** JSON text, all three. */
+  /** These three are JSON text. */
   context: string;
   output: string;
   error: string;
-  /** The type of event that it waits for. A sleep is a wait for none. */
+  /** The type of event that the step waits for. Null for a sleep. */
   waitsFor: string | null;
   child: string | null;
   workerId: string;
   startedAt: number;
   finishedAt: number | null;
-  /** Sorts the attempts in the order that they ended, which a replay must keep. Empty until then. */
+  /** Sorts the attempts in the order in which they ended, which a replay must keep. Empty while the attempt runs. */
   endMark: string;
 }
 
@@ -121,7 +121,7 @@ export function hasEnded({ status }: Pick<Run, 'status'>): boolean {
   return status === 'completed' || status === 'failed' || status === 'canceled';
 }
 
-/** Every change of a run goes through here. */
+/** Applies changes to a run and recomputes `dueAt`. Every change of a run must go through this function. */
 export function settled(run: Run, changes: Partial<Run>): Run {
   const next = { ...run, ...changes };
   if (hasEnded(next)) return { ...next, workerId: null, dueAt: null };
@@ -129,7 +129,7 @@ export function settled(run: Run, changes: Partial<Run>): Run {
   return { ...next, dueAt: next.status === 'paused' ? null : next.wakeAt };
 }
 
-/** What it waits for has come. One that has not begun keeps its time. */
+/** Wakes a run because an event arrived or a child ended. A run that has not started keeps its start time. */
 export function woken(run: Run, now: number): Run {
   return run.startedAt === null ? run : settled(run, { isWoken: true, wakeAt: Math.min(run.wakeAt, now) });
 }

@@ -16,17 +16,17 @@ export interface RunList {
   totals: { total: number; count: number; skip: number; max: number };
 }
 
-/** Starts, reads and steers a site's runs, for HTTP, hooks and the admin alike. */
+/** Starts, reads and controls a site's runs, for HTTP, hooks and the admin alike. */
 export interface Runs {
   start(run: NewRun): Promise<RunView>;
-  /** Queues a job for each record, given as JSON text, and gives their number. */
+  /** Queues a job for each record, given as JSON text, and returns how many it queued. */
   startEach(name: string, records: AsyncIterable<string[]>): Promise<number>;
   get(id: string): Promise<RunView>;
-  /** The run once it has ended, or as it is when the time is up. */
+  /** Returns the run once it has ended, or as it is at the timeout. */
   untilEnded(id: string, timeoutMs: number): Promise<RunView>;
-  /** The newest first. */
+  /** Lists runs, the newest first. */
   list(filter: unknown): Promise<RunList>;
-  /** Tells of each run that changes and then fits the filter. Gives the way to stop. */
+  /** Reports each run that changes and then matches the filter. Returns a function that unsubscribes. */
   watch(filter: unknown, listener: (runs: RunSummary[]) => void): () => void;
   control(id: string, action: string): Promise<RunView>;
   sendEvent(id: string, event: unknown): Promise<RunView>;
@@ -46,7 +46,7 @@ const filterSchema = z.strictObject({
 
 const eventSchema = z.object({ type: z.string().min(1).max(200), payload: z.unknown().optional() });
 
-const RUNS_A_BATCH = 500;
+const RUNS_PER_BATCH = 500;
 
 function selectionOf(given: unknown): { filter: Filter; skip: number; max: number } {
   const { offset = 0, limit = 50, skip = offset, max = limit, ...fields } = checkShape(filterSchema, given);
@@ -84,9 +84,9 @@ export function createRuns(context: JobsContext): Runs {
       await requireHandler(context, 'job', name);
       let started = 0;
       for await (const texts of records) {
-        for (let from = 0; from < texts.length; from += RUNS_A_BATCH) {
+        for (let from = 0; from < texts.length; from += RUNS_PER_BATCH) {
           const runs = texts
-            .slice(from, from + RUNS_A_BATCH)
+            .slice(from, from + RUNS_PER_BATCH)
             .map((text) => newRun(nextId(), { kind: 'job', name, input: JSON.parse(text) }));
           await store.write([tables.runs.inserting(...runs)]);
           started += runs.length;
@@ -98,7 +98,7 @@ export function createRuns(context: JobsContext): Runs {
     async untilEnded(id, timeoutMs) {
       const endsAt = Date.now() + timeoutMs;
       for (;;) {
-        // Heard from before the read, so that no change falls between the two.
+        // Subscribe before reading, so that no change is missed in between.
         const { changed, stop } = nextChange(context, id, endsAt - Date.now());
         try {
           const run = await get(id);

@@ -7,7 +7,7 @@ export interface RunSummary extends Pick<Run, 'name' | 'kind' | 'status' | 'fail
   createdAt: string;
   startedAt: string | null;
   finishedAt: string | null;
-  /** When a run that waits will go on by itself. */
+  /** When a waiting run will continue by itself. */
   nextAt: string | null;
 }
 
@@ -19,7 +19,7 @@ export interface StepView extends Pick<Step, 'name' | 'waitsFor' | 'child'> {
   error: RunSummary['error'];
   startedAt: string;
   finishedAt: string | null;
-  /** When a sleep ends, or a wait gives up. */
+  /** When a sleep ends, or a wait times out. */
   until: string | null;
 }
 
@@ -49,7 +49,7 @@ export function summaryOf(run: Run): RunSummary {
   };
 }
 
-/** A step shows as its last attempt, at the place of its first. */
+/** Each step shows its last attempt, in the position of its first. */
 export function viewOf(run: Run, attempts: readonly Step[]): RunView {
   const steps = new Map<string, StepView>();
   for (const attempt of attempts) steps.set(attempt.name, stepViewOf(run, attempt, steps.get(attempt.name)));

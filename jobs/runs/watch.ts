@@ -6,7 +6,7 @@ import { createWaker } from '../worker/waker.ts';
 const BATCH = 500;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-/** Tells of each run that changes, on any node, and then fits the filter. Gives the way to stop. */
+/** Reports each run that changes, on any node, and then matches the filter. Returns a function that unsubscribes. */
 export function watchRuns(
   { store, tables, log }: JobsContext,
   filter: Filter,

@@ -13,7 +13,7 @@ export interface NewSchedule {
   expression: string;
   timezone?: string | undefined;
   input?: unknown;
-  /** In place of the expression's slots it has one: at this time, or this long after it is stored. */
+  /** Runs once instead of following the expression: at this time, or this long after the schedule is stored. */
   once?: { at?: number | undefined; inMs?: number | undefined };
 }
 
@@ -21,9 +21,12 @@ export interface Schedules {
   list(): Promise<Schedule[]>;
   /** Adding the same one again changes nothing. */
   add(schedule: NewSchedule): Promise<void>;
-  /** Ends a job's schedules, and cancels its runs that wait for a later time. Gives how many there were of both. */
+  /** Ends a job's schedules, and cancels its delayed runs. Returns the total number of both. */
   remove(name: string): Promise<number>;
-  /** Brings the stored schedules into line with the code's, and starts a run for each that is due. */
+  /**
+   * Syncs the stored schedules with those in the code, starts a run for each that is due, and returns the next due
+   * time.
+   */
   tick(fromCode: readonly NewSchedule[]): Promise<number | undefined>;
 }
 
@@ -75,7 +78,7 @@ export function createSchedules(context: JobsContext): Schedules {
       }));
     const starting = run ? [runs.inserting(run), advancing({ lastRun: run._id })] : [advancing({})];
     try {
-      // Of the nodes that come to this slot, the one whose key goes in has it.
+      // Several nodes may reach this slot. The one that inserts its idempotency key starts the run.
       await store.write([
         usingKey(context, digestOf(_id, schedule.isOnce || slot), run?._id ?? null),
         ...starting,
@@ -126,7 +129,7 @@ export function createSchedules(context: JobsContext): Schedules {
           .filter((schedule) => schedule.isFromCode && !isAmong(wanted, schedule))
           .map(({ _id }) => schedules.deleting(_id)),
       ];
-      // Each write here is heard of through the feed, and brings another tick.
+      // These writes come back through the change feed, which causes another tick.
       if (changes.length > 0) return store.write(changes).then(() => undefined);
 
       const times = stored.flatMap(({ nextAt }) => nextAt ?? []);

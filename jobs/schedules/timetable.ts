@@ -2,14 +2,16 @@ import { Cron } from 'croner';
 import moment from 'moment-timezone';
 import { AppError, messageOf } from '../../data/errors.ts';
 
-/** Gives the first slot after a time, or null where there is none. Both are milliseconds since 1970. */
+/**
+ * Returns the first scheduled time (a slot) after a time, or null if there is none. Both are milliseconds since 1970.
+ */
 export type Timetable = (after: number) => number | null;
 
 type Zone = moment.MomentZone;
 
 const UNITS_MS: Record<string, number> = { second: 1000, minute: 60_000, hour: 3_600_000, day: 86_400_000 };
 
-/** Reads 5 or 6 cron fields, `@daily` and its kin, and AWS's `rate(15 minutes)` and `cron(15 3 ? * MON *)`. */
+/** Parses 5 or 6 cron fields, shorthands such as `@daily`, and AWS's `rate(15 minutes)` and `cron(15 3 ? * MON *)`. */
 export function timetableOf(expression: string, timezone: string): Timetable {
   const text = expression.trim();
   return text.startsWith('rate') ? rateOf(text) : cronOf(text, timezone);
@@ -44,7 +46,7 @@ function cronOf(text: string, timezone: string): Timetable {
 
   // AWS has no seconds, and its weekdays count from Sunday = 1.
   const pattern = (aws === undefined ? fields : ['0', ...fields]).join(' ');
-  // Croner is asked about a clock that never changes, and the zone is applied to its answer.
+  // Croner works in UTC, which has no daylight saving, and the time zone is applied to its result.
   const cron = new Cron(pattern, {
     utcOffset: 0,
     alternativeWeekdays: aws !== undefined,
@@ -59,7 +61,7 @@ function cronOf(text: string, timezone: string): Timetable {
 
 const offsetMs = (zone: Zone, time: number): number => zone.utcOffset(time) * 60_000;
 
-/** A time that daylight saving skips comes an hour late, and one that comes twice counts the first time. */
+/** A time that daylight saving skips runs an hour late. A time that occurs twice runs only the first time. */
 function onceAtEachTime(onTheClock: Timetable, zone: Zone): Timetable {
   return (after) => {
     for (let clock = onTheClock(after - offsetMs(zone, after)); clock !== null; clock = onTheClock(clock)) {
@@ -70,7 +72,7 @@ function onceAtEachTime(onTheClock: Timetable, zone: Zone): Timetable {
   };
 }
 
-/** What runs in every hour keeps its pace while the clocks change, in the hour that comes twice too. */
+/** A schedule that runs in every hour keeps its interval when the clocks change, even in the repeated hour. */
 function throughEveryHour(onTheClock: Timetable, zone: Zone): Timetable {
   return (after) => {
     for (let from = after; ;) {

@@ -4,34 +4,34 @@ import type { JobsContext } from '../context.ts';
 import { hasDied, newNodeId } from './nodes.ts';
 import { settled, type Run } from '../runs/run-record.ts';
 
-interface Wanted {
+interface ClaimRequest {
   queue: string;
   count: number;
-  /** This node is performing them, even if their leases have lapsed. */
+  /** The ids of runs that this node is still performing, even if their leases have expired. */
   except: string[];
-  /** No other node may work the queue meanwhile. */
+  /** Whether to lock the queue against other nodes. */
   isExclusive: boolean;
 }
 
 /** This node's claims on a site's runs. */
 export interface Claims {
-  /** Ends the leases of the nodes that are known to be dead. For a queue that this node has not worked yet. */
+  /** Expires the leases of nodes that are known to be dead. Call it before the first claim on a queue. */
   recover(queue: string): Promise<void>;
-  /** The runs that it won, or else when to look again. */
-  claim(wanted: Wanted): Promise<{ runs: Run[]; nextAt?: number | undefined }>;
-  /** Extends the leases of these runs, and this node's hold on its exclusive queues. */
+  /** Returns the runs that were claimed, and when to look for more. */
+  claim(request: ClaimRequest): Promise<{ runs: Run[]; nextAt?: number | undefined }>;
+  /** Extends the leases of these runs, and this node's locks on its exclusive queues. */
   renew(runs: readonly Run[]): Promise<void>;
-  /** Leaves an exclusive queue to whichever node wants it. */
+  /** Releases the lock on an exclusive queue. */
   leave(queue: string): Promise<void>;
 }
 
-/** What a lost lease adds to a run's strain. */
+/** What a lost lease adds to a run's crash score. */
 export const CRASH_SCORE_OF_ACCIDENT = 1;
 
-class QueueTaken extends Error {
+class QueueLocked extends Error {
   readonly until: number;
   constructor(until: number) {
-    super('Another node works this queue.');
+    super('Another node holds the lock on this queue.');
     this.until = until;
   }
 }
@@ -55,7 +55,7 @@ export function createClaims({ store, tables, config }: JobsContext): Claims {
       const dead = (await runs.list({ filter: leased })).filter((run) => isAbandonedBy(run.workerId ?? ''));
       const holder = await holders.get(queue);
       const writes = dead.map(({ _id, workerId }) =>
-        // Due from when it first was, so that it keeps its place in the queue.
+        // The run becomes due at its original time, so that it keeps its place in the queue.
         runs.updating({ filter: allOf(equals('_id', _id), equals('workerId', workerId)) }, (run) =>
           settled(run, { leaseUntil: Math.min(run.wakeAt, run.leaseUntil) }),
         ),
@@ -77,16 +77,16 @@ export function createClaims({ store, tables, config }: JobsContext): Claims {
 
       const until = now + (await config()).limits.leaseMs;
       const holding = holders.upserting(queue, (holder) => {
-        if (holder && holder.node !== node && holder.until > now) throw new QueueTaken(holder.until);
+        if (holder && holder.node !== node && holder.until > now) throw new QueueLocked(holder.until);
         return { _id: queue, node, until };
       });
-      const turn = randomUUID();
+      const claimId = randomUUID();
       const due = {
         filter: allOf(waiting, where('dueAt', { op: 'lte', value: now })),
         sort: byDueTime,
         limit: count,
       };
-      const claiming = runs.updating(due, (run) => claimed(run, `${node} ${turn} ${run._id}`, now, until));
+      const claiming = runs.updating(due, (run) => claimed(run, `${node} ${claimId} ${run._id}`, now, until));
       try {
         const results = await store.write(isExclusive ? [holding, claiming] : [claiming]);
         if (isExclusive) exclusive.add(queue);
@@ -95,7 +95,7 @@ export function createClaims({ store, tables, config }: JobsContext): Claims {
           nextAt: now,
         };
       } catch (error) {
-        if (error instanceof QueueTaken) return { runs: [], nextAt: error.until };
+        if (error instanceof QueueLocked) return { runs: [], nextAt: error.until };
         throw error;
       }
     },
@@ -126,14 +126,14 @@ export function createClaims({ store, tables, config }: JobsContext): Claims {
 }
 
 function claimed(run: Run, workerId: string, now: number, leaseUntil: number): Run {
-  // It is due only because the node that held it when it was paused is gone.
+  // A paused run is due only if the node that held it has died. Its lease is cleared, and it stays paused.
   if (run.status === 'paused') return settled(run, { workerId: null });
-  const strain = run.strain + (run.workerId === null ? 0 : CRASH_SCORE_OF_ACCIDENT);
+  const crashScore = run.strain + (run.workerId === null ? 0 : CRASH_SCORE_OF_ACCIDENT);
   return settled(run, {
     status: 'running',
     workerId,
     leaseUntil,
-    strain,
+    strain: crashScore,
     isWoken: false,
     startedAt: run.startedAt ?? now,
   });

@@ -15,14 +15,14 @@ export function wakingParent({ tables }: JobsContext, { parent }: Run): Write[] 
     : [tables.runs.updating({ filter: equals('_id', parent), limit: 1 }, (run) => woken(run, now))];
 }
 
-/** The event and the mail that tell of a run which has failed for good. */
+/** The writes that queue the event and the mail about a run that has failed permanently. */
 export async function reportingFailure(
   context: JobsContext,
   run: Run,
   error: { message: string },
 ): Promise<Write[]> {
   const { _id: id, kind, name } = run;
-  // A report that fails is not itself reported, or there would be no end to them.
+  // A failed report is not itself reported, which would loop.
   if (kind === 'mail' || (kind !== 'workflow' && run.input.includes(`"type":"${FAILURE_EVENT}"`))) return [];
 
   const event = {

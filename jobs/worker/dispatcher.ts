@@ -8,13 +8,13 @@ import { createWaker } from './waker.ts';
 /** Claims a site's due runs for this node, and keeps their leases while they are performed. It never polls. */
 export interface Dispatcher {
   wake(): void;
-  /** It claims no more. */
+  /** Stops claiming runs. */
   stop(): Promise<void>;
-  /** Resolves once it holds no run. */
+  /** Resolves once this node holds no run. */
   untilIdle(): Promise<void>;
 }
 
-/** Runs of one name at a time, on each node. */
+/** How many runs of one name each node performs at a time. */
 const DEFAULT_CONCURRENCY = 32;
 
 export function createDispatcher(context: JobsContext, onProgress: (run: Run) => Promise<void>): Dispatcher {
@@ -22,7 +22,8 @@ export function createDispatcher(context: JobsContext, onProgress: (run: Run) =>
   const claims = createClaims(context);
   const perform = createPerform();
   const held = new Map<Run, Promise<void>>();
-  const onFailure = (error: unknown): void => log.warn({ err: error }, 'Background work is held up');
+  const onFailure = (error: unknown): void =>
+    log.warn({ err: error }, 'Background runs could not be claimed or saved');
   const recovered = new Set<string>();
   let hasIndexes = false;
   let renewal: NodeJS.Timeout | undefined;
@@ -71,7 +72,8 @@ export function createDispatcher(context: JobsContext, onProgress: (run: Run) =>
     if (!hasIndexes) await tables.ensureIndexes();
     hasIndexes = true;
     const { leaseMs } = (await config()).limits;
-    // All are awaited, even after a failure: a claim that ran on into the next turn could exceed a limit.
+    // All claims are awaited, even after a failure: one that overlapped the next round could exceed a concurrency
+    // limit.
     const outcomes = await Promise.allSettled(jobHandlers.map(work));
     if (held.size > 0) renewal ??= setInterval(renew, leaseMs / 4).unref();
     const times = outcomes.map((outcome) => {

@@ -3,12 +3,14 @@ import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { digestOf } from '../runs/new-runs.ts';
 
-/** Tells where this node runs, so that the next one to start there can see whether it lives. */
+/**
+ * The id names the machine and the process, so that the next node on that machine can check whether this one is alive.
+ */
 export function newNodeId(): string {
   return `${processSpace()} ${process.pid} ${randomUUID()}`;
 }
 
-/** True only where it is sure. A node elsewhere is taken for alive until its leases run out. */
+/** True only when that is certain. A node on another machine is assumed to be alive until its leases expire. */
 export function hasDied(nodeId: string): boolean {
   const [space, pid] = nodeId.split(' ');
   if (space !== processSpace()) return false;
@@ -20,7 +22,7 @@ export function hasDied(nodeId: string): boolean {
   }
 }
 
-/** Names the processes among which an id means the same one. Containers may share a host name, but not this. */
+/** Identifies the namespace in which process ids are unique. Containers may share a host name, but not this. */
 function processSpace(): string {
   try {
     return digestOf(

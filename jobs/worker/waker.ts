@@ -1,15 +1,15 @@
 export interface Waker {
-  /** Has `work` run soon, and again if it is running already. */
+  /** Runs `work` soon. If it is already running, it runs once more afterwards. */
   wake: () => void;
-  /** Waits for the turn that is running. */
+  /** Stops, and waits for a call of `work` that is in progress. */
   stop: () => Promise<void>;
 }
 
 const AFTER_FAILURE_MS = 1000;
-/** Timers do not follow a clock that is set, so none is trusted for longer than this. */
-const LONGEST_SLEEP_MS = 60_000;
+/** Timers ignore changes to the system clock, so none is set for longer than this. */
+const MAX_SLEEP_MS = 60_000;
 
-/** Runs `work` one turn at a time, when woken and at the time that its last turn gave. */
+/** Runs `work` when woken, and at the time that its last call returned. Calls never overlap. */
 export function createWaker(
   work: () => Promise<number | undefined>,
   onFailure: (error: unknown) => void,
@@ -19,10 +19,10 @@ export function createWaker(
   let state: 'idle' | 'wanted' | 'stopped' = 'idle';
   const isWanted = (): boolean => state === 'wanted';
 
-  async function turns(): Promise<void> {
+  async function loop(): Promise<void> {
     let nextAt: number | undefined;
     while (isWanted()) {
-      // The writes of one commit each wake it, and share a turn.
+      // Each write of a commit calls `wake`, and this lets them share one call of `work`.
       await new Promise(setImmediate);
       if (!isWanted()) break;
       state = 'idle';
@@ -33,7 +33,7 @@ export function createWaker(
     }
     running = undefined;
     if (nextAt !== undefined && state === 'idle') {
-      timer = setTimeout(wake, Math.min(Math.max(1, nextAt - Date.now()), LONGEST_SLEEP_MS)).unref();
+      timer = setTimeout(wake, Math.min(Math.max(1, nextAt - Date.now()), MAX_SLEEP_MS)).unref();
     }
   }
 
@@ -41,7 +41,7 @@ export function createWaker(
     if (state === 'stopped') return;
     clearTimeout(timer);
     state = 'wanted';
-    running ??= turns();
+    running ??= loop();
   }
 
   return {

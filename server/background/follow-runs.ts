@@ -3,10 +3,10 @@ import type { Runs } from '../../jobs/runs/run-service.ts';
 import type { RunSummary } from '../../jobs/runs/view.ts';
 import { frameOf, openEventStream } from '../realtime/event-stream.ts';
 
-/** The reader then asks again, and so shows again that its key holds. */
-const LASTS_MS = 5 * 60_000;
+/** After this time the client must reconnect, so that its API key is checked again. */
+const MAX_STREAM_MS = 5 * 60_000;
 
-/** Streams the latest runs that fit the filter, the oldest first, and then each change of one. */
+/** Streams the latest runs that match the filter, the oldest first, and then each change to a run. */
 export async function followRuns(
   runs: Runs,
   filter: unknown,
@@ -23,6 +23,6 @@ export async function followRuns(
   const stream = openEventStream(response, stopping);
   send = (changed) => stream.send(changed.map((run) => frameOf('run', run)).join(''));
   send([...data.reverse(), ...early]);
-  const timer = setTimeout(() => stream.close(), LASTS_MS).unref();
+  const timer = setTimeout(() => stream.close(), MAX_STREAM_MS).unref();
   response.on('close', () => clearTimeout(timer));
 }

@@ -12,7 +12,7 @@ interface Options {
   mailServer: MailServer | undefined;
 }
 
-/** All that performs a site's runs: its code, its webhooks and the mail server. */
+/** Returns a function that lists a site's job handlers: those of its code, its webhooks and the mail server. */
 export function createJobHandlers({
   config,
   envOf,
@@ -21,7 +21,7 @@ export function createJobHandlers({
 }: Options): () => Promise<readonly JobHandler[]> {
   let known: { site: SiteConfig; code: readonly JobHandler[]; all: JobHandler[] } | undefined;
 
-  function ownOf(site: SiteConfig): JobHandler[] {
+  function builtInHandlersOf(site: SiteConfig): JobHandler[] {
     const webhooks = new Map<string, JobHandler>();
     for (const webhook of (site.settings as BackgroundSettings).webhooks ?? []) {
       const handler = webhookHandler(webhook, site, () => envOf(site));
@@ -37,7 +37,8 @@ export function createJobHandlers({
   return async () => {
     const site = await config();
     const code = await inCode();
-    if (known?.site !== site || known.code !== code) known = { site, code, all: [...code, ...ownOf(site)] };
+    if (known?.site !== site || known.code !== code)
+      known = { site, code, all: [...code, ...builtInHandlersOf(site)] };
     return known.all;
   };
 }

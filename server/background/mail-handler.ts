@@ -27,13 +27,13 @@ const retryPolicy = {
   maximumAttempts: 0,
 } as const;
 const TIMEOUT_MS = 60_000;
-const THIS_MACHINE = ['localhost', '127.0.0.1', '[::1]'];
+const LOOPBACK_HOSTS = ['localhost', '127.0.0.1', '[::1]'];
 
 export function mailHandler(url: string, defaultSender: string | undefined, site: SiteConfig): JobHandler {
   const { mailFrom = defaultSender ?? `noreply@${site.domains[0] ?? 'localhost'}` } =
     site.settings as BackgroundSettings;
-  // A relay on this machine seldom has a certificate that names it, and nothing can come between the two.
-  const tls = { rejectUnauthorized: !THIS_MACHINE.includes(new URL(url).hostname) };
+  // A local relay rarely has a certificate for its name, and a loopback connection cannot be intercepted.
+  const tls = { rejectUnauthorized: !LOOPBACK_HOSTS.includes(new URL(url).hostname) };
 
   async function send(lease: Lease): Promise<Result> {
     const { createTransport } = await import('nodemailer');
@@ -41,7 +41,7 @@ export function mailHandler(url: string, defaultSender: string | undefined, site
     const mailbox = /<([^<>]+)>\s*$/.exec(from)?.[1] ?? from.trim();
     const before = (lease.progress ?? {}) as Recipients;
     const { putOff } = before;
-    // A crash came after the last attempt was recorded, and before the run ended.
+    // The server crashed after the last attempt was recorded, but before the run ended.
     if (putOff?.length === 0) return resultOf(before);
 
     const transport = createTransport({ url, tls, connectionTimeout: TIMEOUT_MS, socketTimeout: TIMEOUT_MS });
@@ -50,7 +50,7 @@ export function mailHandler(url: string, defaultSender: string | undefined, site
       from: sendername ? { name: sendername, address: mailbox } : from,
       ...(putOff && { envelope: { from: mailbox, to: putOff } }),
       attachments: attachments.map((attachment) => ({ ...attachment, encoding: 'base64' })),
-      // The same on each attempt, so that a copy sent after a crash is known as one.
+      // The id is the same on each attempt, so that a copy sent after a crash is recognised as a duplicate.
       messageId: `<${lease.run.id}@${mailbox.split('@').at(-1) ?? ''}>`,
       disableFileAccess: true,
       disableUrlAccess: true,
@@ -79,24 +79,24 @@ function resultOf({ accepted = [], refused = [] }: Recipients): Result {
   return { accepted, rejected: refused.map(({ recipient }) => recipient) };
 }
 
-/** Throws where the failure is not about single recipients. */
+/** Returns the replies for single recipients, and throws any other failure. */
 function repliesIn(error: unknown): Replies {
   const { rejectedErrors } = error as SmtpError;
   if (rejectedErrors?.length) return { accepted: [], errors: rejectedErrors };
   throw isPermanent(error as SmtpError) ? new PermanentFailure(messageOf(error)) : error;
 }
 
-/** Records what became of each recipient, and throws unless the mail is done with and reached someone. */
+/** Records the result for each recipient. Throws if any is deferred, or if all were refused. */
 async function settle(lease: Lease, before: Recipients, replies: Replies): Promise<Result> {
   const after = afterAttempt(before, replies);
   if (after.accepted.length === 0 && after.putOff.length === 0) {
-    // Nobody has the mail, so a retry by hand goes to everybody.
+    // Nobody received the mail, so a manual retry must go to every recipient.
     await lease.report(null);
     throw new PermanentFailure(`The mail server refused ${describeRefusals(after.refused)}.`);
   }
 
-  const isTrouble = replies.errors.length > 0 || lease.progress !== null;
-  if (isTrouble) await lease.report(after);
+  const hasHadErrors = replies.errors.length > 0 || lease.progress !== null;
+  if (hasHadErrors) await lease.report(after);
   const newlyRefused = after.refused.slice(before.refused?.length ?? 0);
   if (newlyRefused.length > 0)
     lease.warn(`The mail server refused ${describeRefusals(newlyRefused)}, who will not get this mail.`);

@@ -4,7 +4,7 @@ export interface SmtpError extends Error {
   responseCode?: number;
   response?: string;
   recipient?: string;
-  /** Set where the server accepted no recipient. */
+  /** Set when the server accepted no recipient. */
   rejectedErrors?: SmtpError[];
 }
 
@@ -14,11 +14,11 @@ export interface Refusal {
   reason: string;
 }
 
-/** The progress of a mail's run: what has become of each recipient so far. */
+/** The stored progress of a mail's run: the result for each recipient so far. */
 export interface Recipients {
   accepted?: string[];
   refused?: Refusal[];
-  /** Those that are left to try. Absent before the first attempt, when that is all of them. */
+  /** The deferred recipients. Absent before the first attempt, which goes to all of them. */
   putOff?: string[];
   /** Attempts in a row in which the server accepted nobody. */
   fruitless?: number;
@@ -32,14 +32,14 @@ export interface Replies {
 
 const MAX_FRUITLESS_FOR_552 = 3;
 
-/** A wrong password is a 5xx too, but the operator can mend that. */
+/** A wrong SMTP password is a 5xx too, but the operator can fix that, so it is retried. */
 export function isPermanent({ code = '', responseCode = 0 }: SmtpError): boolean {
   return responseCode >= 500 && responseCode !== 530 && ['EENVELOPE', 'EMESSAGE'].includes(code);
 }
 
 /**
- * A 552 to a recipient is temporary, since servers use it for "too many recipients" (RFC 5321, 4.5.3.1.10).
- * They use it for a full mailbox too, which shows when it keeps coming though nobody else is accepted.
+ * A 552 reply for a recipient is temporary, since servers use it for "too many recipients" (RFC 5321, 4.5.3.1.10). They
+ * also use it for a full mailbox, so it becomes permanent after several attempts in which nobody was accepted.
  */
 export function afterAttempt(before: Recipients, { accepted, errors }: Replies): Required<Recipients> {
   const fruitless = accepted.length > 0 ? 0 : (before.fruitless ?? 0) + 1;

@@ -21,7 +21,7 @@ interface Call {
   body: () => Promise<Json | undefined>;
 }
 
-/** Workflows, runs, events and mail over HTTP. All of it needs a key. */
+/** The HTTP endpoints for workflows, runs, events and mail. All of them need an API key. */
 export function createBackgroundRoutes({ identify, sites, stopping }: ServerParts): Router {
   async function callOf(request: Request): Promise<Call> {
     const context = contextOf(request);
@@ -36,16 +36,16 @@ export function createBackgroundRoutes({ identify, sites, stopping }: ServerPart
     return { site, actor, request, params: request.params as Call['params'], query, body };
   }
 
-  const answering =
+  const jsonRoute =
     (status: number, work: (call: Call) => Promise<unknown>): RequestHandler =>
     async (request, response) =>
       sendJson(response, status, await work(await callOf(request)));
 
   return Router({ caseSensitive: true })
-    .post('/cloud/workflows/:name', answering(202, startWorkflow))
+    .post('/cloud/workflows/:name', jsonRoute(202, startWorkflow))
     .get(
       '/cloud/runs',
-      answering(200, ({ site, query }) => site.jobs.runs.list(query)),
+      jsonRoute(200, ({ site, query }) => site.jobs.runs.list(query)),
     )
     .get('/cloud/runs/live', async (request, response) => {
       const { site, query } = await callOf(request);
@@ -53,27 +53,27 @@ export function createBackgroundRoutes({ identify, sites, stopping }: ServerPart
     })
     .get(
       '/cloud/runs/:id',
-      answering(200, ({ site, params: { id = '' } }) => site.jobs.runs.get(id)),
+      jsonRoute(200, ({ site, params: { id = '' } }) => site.jobs.runs.get(id)),
     )
     .post(
       '/cloud/runs/:id/events',
-      answering(202, async ({ site, params: { id = '' }, body }) =>
+      jsonRoute(202, async ({ site, params: { id = '' }, body }) =>
         site.jobs.runs.sendEvent(id, await body()),
       ),
     )
     .post(
       '/cloud/runs/:id/:action',
-      answering(200, ({ site, params: { id = '', action = '' } }) => site.jobs.runs.control(id, action)),
+      jsonRoute(200, ({ site, params: { id = '', action = '' } }) => site.jobs.runs.control(id, action)),
     )
-    .post('/cloud/events', answering(202, emitEvents))
-    .post('/mail', answering(201, sendMail));
+    .post('/cloud/events', jsonRoute(202, emitEvents))
+    .post('/mail', jsonRoute(201, sendMail));
 }
 
 async function startWorkflow({ site, request, params: { name = '' }, query, body }: Call): Promise<unknown> {
   const { idempotencyKey = request.get('idempotency-key'), deadlineAt } = query;
   const deadline = deadlineAt === undefined ? undefined : Date.parse(String(deadlineAt));
   if (Number.isNaN(deadline))
-    throw new AppError(400, 'deadlineAt is an ISO date, such as 2030-01-31T12:00:00Z.');
+    throw new AppError(400, 'deadlineAt must be an ISO date, such as 2030-01-31T12:00:00Z.');
   const options = { idempotencyKey: idempotencyKey?.toString(), deadlineAt: deadline };
   const { id, status } = await site.jobs.runs.start({
     kind: 'workflow',
@@ -88,8 +88,8 @@ async function emitEvents({ site, actor, request }: Call): Promise<unknown> {
   const given = await readCloudEvents(request, actor);
   const outcomes = [];
   for (const event of [given].flat()) {
-    const { id, isRepeat } = await site.jobs.events.emit(event);
-    outcomes.push({ id, duplicate: isRepeat });
+    const { id, isDuplicate } = await site.jobs.events.emit(event);
+    outcomes.push({ id, duplicate: isDuplicate });
   }
   return Array.isArray(given) ? outcomes : outcomes[0];
 }

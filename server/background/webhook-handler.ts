@@ -10,7 +10,7 @@ import { PermanentFailure, RetryLater, type JobHandler } from '../../jobs/contex
 import { digestOf } from '../../jobs/runs/new-runs.ts';
 import type { RunState } from '../../jobs/runs/run-record.ts';
 
-/** Twenty attempts reach over about eight hours. */
+/** Twenty attempts span about eight hours. */
 const retryPolicy = {
   initialInterval: '1000ms',
   backoffCoefficient: 2,
@@ -20,7 +20,7 @@ const retryPolicy = {
 const MAX_RETRY_AFTER_MS = 24 * 60 * 60 * 1000;
 const SECRET_PREFIX = 'whsec_';
 
-/** Posts each event that a webhook listens to, signed as the Standard Webhooks specification has it. */
+/** Posts each event that a webhook listens to, signed according to the Standard Webhooks specification. */
 export function webhookHandler(
   { url, events, secretEnv = 'WEBHOOK_SECRET' }: Webhook,
   site: SiteConfig,
@@ -40,7 +40,7 @@ export function webhookHandler(
       'webhook-signature': `v1,${signature}`,
     };
 
-    const { status, headers: answered } = await post(
+    const { status, headers: responseHeaders } = await post(
       url,
       { ...headers, 'content-type': 'application/json' },
       body,
@@ -49,7 +49,7 @@ export function webhookHandler(
     if (status >= 200 && status < 300) return { status };
     const message = `The receiver answered ${status}.`;
     if (status === 410) throw new PermanentFailure(message);
-    throw new RetryLater(message, retryTimeOf(answered['retry-after'], MAX_RETRY_AFTER_MS));
+    throw new RetryLater(message, retryTimeOf(responseHeaders['retry-after'], MAX_RETRY_AFTER_MS));
   }
 
   return {
@@ -73,7 +73,7 @@ function signingKey(name: string, env: Env): Buffer {
   return key;
 }
 
-/** It follows no redirect, which would take the signed event to an address that nobody listed. */
+/** Does not follow redirects, which would take the signed event to an address that nobody configured. */
 async function post(
   address: string,
   headers: Record<string, string>,
@@ -88,7 +88,7 @@ async function post(
     const port = Number(url.port || (url.protocol === 'https:' ? 443 : 80));
     const lookup = guardConnection(url.hostname, port, (settings as BackgroundSettings).allowHosts ?? []);
     return await new Promise((resolve, reject) => {
-      // A connection of its own: one from a shared pool could have been opened under another site's allowHosts.
+      // The connection is not pooled: a pooled one could have been opened under another site's allowHosts.
       request(url, { method: 'POST', headers, lookup, signal, agent: false }, (response) => {
         resolve({ status: response.statusCode ?? 0, headers: response.headers });
         response.destroy();

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { createMutex } from '../../data/async/mutex.ts';
 import { messageOf } from '../../data/errors.ts';
 import { RateLimited } from './authority.ts';
 import type { Validity } from './key-pair.ts';
@@ -13,24 +14,24 @@ interface Options {
 }
 
 export interface Renewal {
-  /** Looks at once for domains that are due. */
+  /** Checks immediately for domains that are due. */
   wake: () => void;
   stop: () => Promise<void>;
 }
 
-const LOOK_EVERY_MS = 60_000;
+const CHECK_INTERVAL_MS = 60_000;
 
-/** With a third of its life left, which suits certificates of 90 days and of 6 alike. */
+/** A certificate is renewed with a third of its lifetime left, which suits 90-day and 6-day certificates alike. */
 export function renewalTimeOf({ validFrom, validTo }: Validity): number {
   return validTo - (validTo - validFrom) / 3;
 }
 
-/** Orders the certificates that are due, one at a time. Every node does so, and `orders` gives each to one. */
+/** Orders the certificates that are due, one at a time. Every node runs this, and `orders` lets one node claim each. */
 export function startRenewal({ orders, dueTimes, obtain, log }: Options): Renewal {
   const stopping = new AbortController();
   const isStopped = (): boolean => stopping.signal.aborted;
   let timer: NodeJS.Timeout | undefined;
-  let rounds = Promise.resolve();
+  const checks = createMutex();
   let isQueued = false;
   let claimed: string | undefined;
 
@@ -49,10 +50,10 @@ export function startRenewal({ orders, dueTimes, obtain, log }: Options): Renewa
     }
   }
 
-  /** Gives the time until the next look. */
+  /** Renews one certificate that is due, if any, and returns the delay until the next check. */
   async function renewNext(): Promise<number> {
     const [due, known] = await Promise.all([dueTimes(), orders.list()]);
-    let waitMs = LOOK_EVERY_MS;
+    let waitMs = CHECK_INTERVAL_MS;
     for (const [domain, dueAt] of due) {
       const leftMs = Math.max(dueAt, known.get(domain)?.notBefore ?? 0) - Date.now();
       if (leftMs <= 0 && !isStopped() && (await orders.claim(domain))) {
@@ -67,11 +68,11 @@ export function startRenewal({ orders, dueTimes, obtain, log }: Options): Renewa
   function wake(): void {
     if (isQueued || isStopped()) return;
     isQueued = true;
-    rounds = rounds.then(async () => {
+    void checks.run(async () => {
       isQueued = false;
       const waitMs = await renewNext().catch((error: unknown) => {
         if (!isStopped()) log.warn(`The certificates could not be checked: ${messageOf(error)}`);
-        return LOOK_EVERY_MS;
+        return CHECK_INTERVAL_MS;
       });
       clearTimeout(timer);
       timer = setTimeout(wake, waitMs).unref();
@@ -84,7 +85,8 @@ export function startRenewal({ orders, dueTimes, obtain, log }: Options): Renewa
     async stop() {
       stopping.abort();
       clearTimeout(timer);
-      // An order is not waited for. Without its claim, the next start or another node can begin again at once.
+      // An order in progress is not awaited. Releasing its claim lets the next start, or another node, begin again at
+      // once.
       if (claimed !== undefined) await orders.release(claimed).catch(() => undefined);
     },
   };

@@ -209,7 +209,7 @@ describe.each(storeKinds)('workflows on %s', (kind) => {
 describe('the limit on steps', () => {
   const site = useSite('sqlite', withCode(code));
 
-  test('fails a run that passes it', async () => {
+  test('fails a run that exceeds it', async () => {
     expect((await ended(site, await startWorkflow(site, 'endless'))).error.message).toContain(
       'step limit of 1000',
     );

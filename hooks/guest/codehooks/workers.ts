@@ -40,7 +40,7 @@ export function registerWork(
   }
 }
 
-/** These are registered after their file has run, so the stack no longer leads to it. */
+/** Workers are registered after their file has run, so an error's stack no longer points to that file. */
 function atPlace(place: Place, register: () => void): void {
   try {
     register();

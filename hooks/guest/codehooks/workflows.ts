@@ -15,31 +15,31 @@ export interface WorkflowClass {
   };
 }
 
-const TURNS = { keyspace: 'codehooks:workflow-turns', ttl: 10_000 };
-const RETRY_MS = 20;
+const LOCKS = { keyspace: 'codehooks:workflow-turns', ttl: 10_000 };
+const LOCK_POLL_MS = 20;
 
 /**
- * The package marks a parallel step as done by reading its record and writing it back. Two that end together
- * would each undo the other's mark, and never join, so they take turns.
+ * The codehooks-js package marks a parallel step as done by reading its record and writing it back. Two steps that end
+ * together would overwrite each other's mark and never join, so they take a lock.
  */
 export function joinInTurn({ prototype }: WorkflowClass, kv: KeyValueApi): void {
   const { getDefinition } = prototype;
 
-  async function inTurn(instanceId: string, work: () => Promise<void>): Promise<void> {
-    while ((await kv.incr(instanceId, 1, TURNS)) > 1) await delay(RETRY_MS);
-    await work().finally(() => kv.del(instanceId, TURNS));
+  async function withLock(instanceId: string, work: () => Promise<void>): Promise<void> {
+    while ((await kv.incr(instanceId, 1, LOCKS)) > 1) await delay(LOCK_POLL_MS);
+    await work().finally(() => kv.del(instanceId, LOCKS));
   }
 
   prototype.getDefinition = function (workflow, name) {
     const step = getDefinition.call(this, workflow, name);
     return (state, goto, wait) => {
-      const inOrder: Goto = (...args) => inTurn(state.instanceId, () => goto(...args));
+      const inOrder: Goto = (...args) => withLock(state.instanceId, () => goto(...args));
       return step(state, state.parallelSteps?.[name] ? inOrder : goto, wait);
     };
   };
 }
 
-/** The package ends a step that threw as if it had gone well, and stores its error as JSON has it: `{}`. */
+/** The codehooks-js package treats a step that threw as a success, and stores its error as `{}`. This fixes both. */
 export function reportFailures({ prototype }: WorkflowClass, tasks: Tasks): void {
   const { handleNextStep, emit } = prototype;
 

@@ -14,7 +14,7 @@ export function backgroundCalls(
   const { runs, schedules, events, mail } = jobs;
 
   return {
-    // Work that is put off until later begins a new chain, so that it may go round for ever.
+    // Delayed work starts a new chain, so that a job can reschedule itself without exceeding triggerDepth.
     'runs.start': (run, { depth }) => runs.start({ ...run, depth: run.at === undefined ? depth : 0 }),
     async 'runs.startEach'({ name, collection, query }, cause) {
       const selected = await collections.select(

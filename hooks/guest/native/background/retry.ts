@@ -31,9 +31,9 @@ export function retryPolicyOf(
     maximumInterval,
   } = retryPolicy;
   if (!Number.isInteger(maximumAttempts) || maximumAttempts < 0 || (short.limit ?? 0) < 0) {
-    throw new TypeError('A number of retries or attempts is a whole number from 0 up.');
+    throw new TypeError('The number of retries or attempts must be a whole number from 0 up.');
   }
-  if (!(backoffCoefficient > 0)) throw new TypeError('backoffCoefficient is a number above 0.');
+  if (!(backoffCoefficient > 0)) throw new TypeError('backoffCoefficient must be a number above 0.');
   const firstMs = Math.max(1, millisecondsOf(initialInterval, 'The wait before a retry'));
   const longestMs = millisecondsOf(
     maximumInterval ?? Math.max(firstMs, DEFAULT_MAX_DELAY_MS),

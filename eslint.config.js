@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import reactHooks from 'eslint-plugin-react-hooks';
 import typescript from 'typescript-eslint';
+import { noFieldTypeTests } from './scripts/eslint-field-type-rule.js';
 
 export default defineConfig(
   { ignores: ['dist', 'pagehook-data', 'public/hook-api.d.ts'] },
@@ -11,8 +12,10 @@ export default defineConfig(
     ignores: ['test/**', 'starter/**', '*.config.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { pagehook: { rules: { 'no-field-type-tests': noFieldTypeTests } } },
     rules: {
       eqeqeq: 'error',
+      'pagehook/no-field-type-tests': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-confusing-void-expression': [
         'error',
@@ -32,6 +35,10 @@ export default defineConfig(
         },
       ],
     },
+  },
+  {
+    files: ['data/collections/fields/registry.ts', 'admin/screens/collections/field-types/registry.ts'],
+    rules: { 'pagehook/no-field-type-tests': 'off' },
   },
   { files: ['admin/**/*.{ts,tsx}'], extends: [reactHooks.configs.flat.recommended] },
   {

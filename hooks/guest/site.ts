@@ -7,6 +7,7 @@ import { evaluate } from './evaluate.ts';
 import { loadBundle } from './load-bundle.ts';
 import { createModules } from './modules.ts';
 import { createNative } from './native/native.ts';
+import { nimbuExtensions } from './nimbu/cloud.ts';
 import { createNimbuDialect } from './nimbu/dialect.ts';
 import { manifestOf } from './registry.ts';
 import { createRestdbDialect } from './restdb/dialect.ts';
@@ -28,7 +29,7 @@ export async function loadSite(
   trackWaits(runtime);
   mapStacks(bundle?.sourceMap);
 
-  const native = createNative(runtime);
+  const native = createNative(runtime, nimbuExtensions);
   const nimbu = createNimbuDialect(runtime, native);
   const restdb = createRestdbDialect(runtime, native);
   const codehooks = createCodehooksDialect(runtime, native);

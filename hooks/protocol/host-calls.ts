@@ -74,12 +74,7 @@ export interface RunOptions {
   deadlineAt?: number | undefined;
 }
 
-export interface RunView {
-  id: string;
-  status: string;
-  output: unknown;
-  error: { message: string } | null;
-}
+export type RunView = Pagehook.Run;
 
 export interface BackgroundCalls extends StepCalls {
   'runs.start'(input: RunOptions & { kind: 'job' | 'workflow'; name: string; input: unknown }): RunView;

@@ -6,9 +6,14 @@ import { evaluator, outcomeOf, valueOf } from './support.ts';
 
 const mistakes = `
   Cloud.get('/fine', (req, res) => res.json(process.pid));
-  Cloud.get('/loop', async () => { console.log('Looping'); for (;;); });
-  Cloud.get('/promises', async () => { for (;;) await null; });
-  Cloud.get('/silent', () => {});
+  let onMistake = () => {};
+  Cloud.get('/neighbour', (req, res) => {
+    onMistake = () => setImmediate(() => res.json(process.pid));
+    console.log('The neighbour is waiting');
+  });
+  Cloud.get('/loop', async () => { onMistake(); for (;;); });
+  Cloud.get('/promises', async () => { onMistake(); for (;;) await null; });
+  Cloud.get('/silent', () => void onMistake());
   Cloud.get('/heap', () => { for (const all = []; ; ) all.push(new Array(1e5).fill(1.5)); });
   Cloud.get('/buffers', () => { globalThis.kept = Buffer.alloc(250e6, 1); });
   Cloud.get('/exit', () => process.exit(3));
@@ -25,13 +30,22 @@ const filesWith = (limits: object) => ({
   ...evaluator,
 });
 
-describe('a hook that passes its deadline', () => {
+describe('a hook that exceeds its deadline', () => {
   const site = useSite('sqlite', filesWith({ hookMs: 1500 }));
+  const pid = async () => (await site.visitor.get(at('/fine')).expect(200)).body;
+  const send = (path: string) => site.visitor.get(at(path)).then((response) => response);
 
-  test.each(['/loop', '/promises', '/silent'])('%s costs only its own request', async (path) => {
-    await site.visitor.get(at('/fine')).expect(200);
-    const stuck = site.visitor.get(at(path)).then((answer) => answer);
-    if (path === '/loop') await expect.poll(site.logText).toContain('Looping');
+  /** Requests `path` while another hook request is in flight, which responds only after that hook has started. */
+  async function sendBesideNeighbour(path: string) {
+    const firstPid = await pid();
+    const logLength = site.logText().length;
+    const newLogText = () => site.logText().slice(logLength);
+    const neighbour = send('/neighbour');
+    await expect.poll(newLogText).toContain('The neighbour is waiting');
+    return { firstPid, newLogText, neighbour, stuck: send(path) };
+  }
+
+  async function expectOnlyHooksToBeAffected(stuck: ReturnType<typeof send>) {
     await site.visitor.get('/').expect('Home');
     await site.operator.get('/rest/notes').expect(200);
 
@@ -41,7 +55,24 @@ describe('a hook that passes its deadline', () => {
       [],
     );
     await site.visitor.get(at('/fine')).expect(200);
+  }
+
+  test('by never responding fails only its own request', async () => {
+    const { firstPid, neighbour, stuck } = await sendBesideNeighbour('/silent');
+    expect(await neighbour).toMatchObject({ status: 200, body: firstPid });
+    await expectOnlyHooksToBeAffected(stuck);
   });
+
+  test.each(['/loop', '/promises'])(
+    'in %s fails the hook requests in flight, and later ones wait for the next process',
+    async (path) => {
+      const { firstPid, newLogText, neighbour, stuck } = await sendBesideNeighbour(path);
+      await expect.poll(newLogText).toContain('blocked by code that does not yield');
+      const [laterPid] = await Promise.all([pid(), expectOnlyHooksToBeAffected(stuck)]);
+      expect(laterPid).not.toBe(firstPid);
+      expect((await neighbour).status).toBe(504);
+    },
+  );
 });
 
 describe('the hook process', () => {

@@ -15,6 +15,10 @@ describe('the Nimbu dialect', () => {
     'hooks/shop.js': `
       Nimbu.Cloud.extend('channel.entries.show', 'orders', { name: 'Resend' }, () => {});
       Nimbu.Cloud.after('order.paid', () => {});
+      Nimbu.Cloud.before('channel.entries.created', 'channel.entries.updated', 'notes', (req) => {
+        req.object.set('seen', [req.actor, req.lastUpdatedAt ?? null]);
+      });
+      Nimbu.Cloud.define('requestId', (req) => req.meta.request_id, { access: 'public' });
       Nimbu.Cloud.get('/me', (req, res) => res.json([req.customer instanceof Nimbu.Customer, req.customer]));
       Nimbu.Cloud.define('me', (req) => req.customer.get('email'), { access: 'member' });`,
   });
@@ -69,6 +73,16 @@ describe('the Nimbu dialect', () => {
     expect(body[1]).not.toHaveProperty('password');
     expect((await as.post('/cloud/functions/me')).body).toEqual({ result: 'ann@example.com' });
     await site.visitor.post('/cloud/functions/me').expect(401);
+  });
+
+  test("triggers and functions get Nimbu's request members", async () => {
+    const { body: note } = await site.operator.post('/rest/notes').send({}).expect(201);
+    expect(note.seen).toEqual([null, null]);
+    const { body: changed } = await site.operator.patch(`/rest/notes/${note._id}`).send({ text: 'new' });
+    expect(changed.seen).toEqual([null, note._changed]);
+
+    const { body, headers } = await site.visitor.post('/cloud/functions/requestId').expect(200);
+    expect(body.result).toBe(headers['x-request-id']);
   });
 
   test('what has no counterpart is passed over with a warning', async () => {

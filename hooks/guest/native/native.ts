@@ -4,16 +4,37 @@ import { createBackground, type Background } from './background/background.ts';
 import { createDatabase, type Database } from './data/db.ts';
 import { isFlagOn } from './flags.ts';
 import { createFunctions, type Functions } from './http/functions.ts';
-import { createGuards } from './middleware/middleware.ts';
+import { createMiddleware } from './middleware/middleware.ts';
 import { createKeyValueApi, type KeyValueApi } from './data/kv.ts';
 import { createModels, type Models } from './data/models.ts';
 import { createOpenResponses, type OpenResponses } from './http/open-responses.ts';
 import { createRoutes } from './http/routes.ts';
-import { createTriggers } from './data/triggers.ts';
+import type { Extensions } from './extensions.ts';
+import { createTriggers, type RegisterTrigger } from './data/triggers.ts';
 
-/** The one API, which the dialects translate onto. public/hook-api.d.ts describes `Cloud` for authors. */
+/** A function or constructor for any collection. Only a site's own types know which fields its records have. */
+type ForAnyCollection<T> = T extends new (...args: infer Args) => infer Instance
+  ? new (...args: Args) => Instance
+  : T extends (...args: infer Args) => infer Result
+    ? { method(...args: Args): Result }['method']
+    : unknown;
+type MembersForAnyCollection<T> = ForAnyCollection<T> & { [Key in keyof T]: ForAnyCollection<T[Key]> };
+
+/** `Cloud` as public/hook-api.d.ts declares it, less what the Nimbu dialect adds. */
+interface NativeCloud extends Omit<
+  Pagehook.Cloud,
+  'db' | 'Object' | 'Query' | 'before' | 'after' | keyof Pagehook.NimbuCloud
+> {
+  db: MembersForAnyCollection<Pagehook.Database>;
+  Object: MembersForAnyCollection<Pagehook.ObjectClass>;
+  Query: MembersForAnyCollection<Pagehook.QueryClass>;
+  before: RegisterTrigger;
+  after: RegisterTrigger;
+}
+
+/** The native API, onto which the dialects translate. */
 export interface Native {
-  Cloud: Fields;
+  Cloud: NativeCloud;
   models: Models;
   db: Database;
   kv: KeyValueApi;
@@ -25,30 +46,29 @@ export interface Native {
   modules: { pagehook: Fields; openworkflow: Fields };
 }
 
-export function createNative(runtime: Runtime): Native {
+export function createNative(runtime: Runtime, extensions: Extensions): Native {
   const db = createDatabase(runtime);
   const kv = createKeyValueApi(runtime);
   const models = createModels(runtime, db);
   const replies = createOpenResponses(runtime);
-  const routes = createRoutes(runtime, replies, models);
-  const { define, run, call } = createFunctions(runtime, models);
+  const routes = createRoutes(runtime, replies, models, extensions);
+  const { call, ...functions } = createFunctions(runtime, models, extensions);
   const background = createBackground(runtime);
   const sendMail: Native['sendMail'] = async (message) => runtime.ask('mail.send', message);
 
-  const Cloud = {
+  const Cloud: NativeCloud = {
     ...routes.api,
-    ...createGuards(runtime, routes),
-    ...createTriggers(runtime, models),
+    ...createMiddleware(runtime, routes),
+    ...createTriggers(runtime, models, extensions),
     ...background.api,
     Object: models.Object,
     Query: models.Query,
     db,
     kv,
-    define,
-    run,
+    ...functions,
     mail: { send: sendMail },
     settings: runtime.site.settings,
-    flag: (name: string, member?: unknown) => isFlagOn(runtime.site.flags, name, member),
+    flag: (name, member) => isFlagOn(runtime.site.flags, name, member),
   };
 
   return {

@@ -1,6 +1,7 @@
 import type { Fields } from '../../protocol/messages.ts';
 import type { Native } from '../native/native.ts';
 import type { Runtime } from '../runtime.ts';
+import { extendCloud } from './cloud.ts';
 import { toCsv } from './csv.ts';
 import { createHttpModule } from './http.ts';
 import { jwt } from './jwt.ts';
@@ -14,7 +15,10 @@ interface NimbuDialect {
 const RESOURCES = ['Customer', 'Product', 'Order', 'Page', 'Role'];
 
 /** Nimbu's names for the native API, and its modules. */
-export function createNimbuDialect({ site }: Runtime, { Cloud, models, sendMail }: Native): NimbuDialect {
+export function createNimbuDialect({ site }: Runtime, native: Native): NimbuDialect {
+  const { Cloud, models, sendMail } = native;
+  extendCloud(native);
+
   const has = (name: string): boolean => Object.hasOwn(site.env, name);
   const env = {
     has,
@@ -32,10 +36,6 @@ export function createNimbuDialect({ site }: Runtime, { Cloud, models, sendMail 
     http: createHttpModule(),
     site_variables: { variable },
   };
-  // So that the rest of a file which has one still runs.
-  Object.defineProperty(Cloud, 'extend', {
-    value: (view: string) => console.warn(`The extension of "${view}" is not shown: the admin has none.`),
-  });
 
   const Nimbu = {
     Cloud,

@@ -10,7 +10,7 @@ import { createWorkflows, handleOf } from './workflows.ts';
 
 export interface Background {
   /** The part of `Cloud` that is about background work. */
-  api: Fields;
+  api: Pagehook.Background;
   jobs: Jobs;
   openworkflow: Fields;
 }
@@ -47,7 +47,11 @@ export function createBackground(runtime: Runtime): Background {
     registry.schedules.push({ ...entry, expression, timezone: options.timezone });
   }
 
-  function schedule(name: string, input: unknown = {}, when?: ScheduleOptions | null): Promise<Fields> {
+  function schedule(
+    name: string,
+    input: unknown = {},
+    when?: ScheduleOptions | null,
+  ): Promise<Pagehook.Started> {
     const options = when ?? {};
     expectType(name, 'string', 'The name of a job');
     if (options.every !== undefined) expectType(options.every, 'string', `The schedule of "${name}"`);
@@ -59,10 +63,14 @@ export function createBackground(runtime: Runtime): Background {
     const timing =
       every === undefined ? { expression: 'once', once: startOf(options) } : { expression: every };
     registry.schedules.push({ kind: 'job', name, timezone, input, ...timing, ...callersPlace() });
-    return Promise.resolve({ name });
+    return Promise.resolve(withoutRun(name));
   }
 
-  async function scheduleNow(name: string, input: unknown, options: ScheduleOptions): Promise<Fields> {
+  async function scheduleNow(
+    name: string,
+    input: unknown,
+    options: ScheduleOptions,
+  ): Promise<Pagehook.Started> {
     const { every: expression, timezone } = options;
     if (expression === undefined)
       return handleOf(
@@ -70,7 +78,7 @@ export function createBackground(runtime: Runtime): Background {
         await ask('runs.start', { kind: 'job', name, input, ...runOptionsOf(options) }),
       );
     await ask('schedules.add', { name, expression, timezone, input });
-    return { name };
+    return withoutRun(name);
   }
 
   async function unschedule(name: string): Promise<number> {
@@ -82,7 +90,7 @@ export function createBackground(runtime: Runtime): Background {
 
   function on(
     type: string,
-    listener: (event: unknown) => unknown,
+    listener: (event: Fields) => unknown,
     options: JobOptions & { name?: string } = {},
   ): void {
     expectType(type, 'string', "An event's type");
@@ -91,29 +99,31 @@ export function createBackground(runtime: Runtime): Background {
     const { name = earlier === 0 ? type : `${type} #${earlier + 1}` } = options;
     jobs.add(
       { kind: 'listener', name, listensTo: type, ...callersPlace() },
-      ({ params }) => listener(params),
+      ({ params }) => listener(params as Fields),
       { ...options, attempts: LISTENER_ATTEMPTS },
     );
   }
 
   async function scheduleEach(
     name: string,
-    source: string | CloudQuery,
+    source: string | Pagehook.Query,
     query?: unknown,
   ): Promise<{ count: number }> {
     expectType(name, 'string', 'The name of a job');
     const records =
       source instanceof CloudQuery
         ? { collection: source.className, query: source.toQuery() }
-        : { collection: source, query: wireQuery(query) };
+        : { collection: source as string, query: wireQuery(query) };
     return { count: await ask('runs.startEach', { name, ...records }) };
   }
 
-  const controls = ['cancel', 'pause', 'resume', 'retry', 'restart'].map(
-    (action) => [action, async (id: string) => ask('runs.control', { id, action })] as const,
-  );
-  const runs = {
-    ...Object.fromEntries(controls),
+  const control = (action: string) => async (id: string) => ask('runs.control', { id, action });
+  const runs: Pagehook.Runs = {
+    cancel: control('cancel'),
+    pause: control('pause'),
+    resume: control('resume'),
+    retry: control('retry'),
+    restart: control('restart'),
     async start(name: string, input?: unknown, options: StartOptions = {}) {
       expectType(name, 'string', 'The name of a workflow');
       return handleOf(
@@ -143,4 +153,9 @@ export function createBackground(runtime: Runtime): Background {
     },
     openworkflow: { defineWorkflow: workflow, defineWorkflowSpec: (spec: unknown) => spec },
   };
+}
+
+/** The result of a `Cloud.schedule` that starts no run yet. The declared type, that of a started run, is released. */
+function withoutRun(name: string): Pagehook.Started {
+  return { name } as unknown as Pagehook.Started;
 }

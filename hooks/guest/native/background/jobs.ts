@@ -14,7 +14,8 @@ interface JobRequest {
 
 interface JobResponse {
   success: (output?: unknown) => void;
-  error: (reason?: unknown) => void;
+  /** A status may come before the reason, as in a function. A job has no use for it. */
+  error: (...args: unknown[]) => void;
   /** Writes to the site's log. */
   message: (text: unknown) => void;
 }
@@ -63,8 +64,10 @@ export function createJobs(runtime: Runtime): Jobs {
       const progress = async (value: unknown): Promise<void> =>
         ask('runs.progress', { workerId, progress: value });
       const request = { params: run.input ?? {}, run: { id: run.id, attempt: run.failures + 1, progress } };
-      const error = (reason: unknown): void =>
+      const error = (first?: unknown, second = first): void => {
+        const reason = typeof first === 'number' ? second : first;
         reject(reason instanceof Error ? reason : new Error(messageIn(reason)));
+      };
       const returned = await handler(request, { success: resolve, error, message: console.log });
       await quiet();
       resolve(isStorable(returned) ? returned : null);

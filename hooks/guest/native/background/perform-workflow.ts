@@ -10,7 +10,7 @@ import { asTask, createSteps, STEP_ATTEMPTS, type Compensation } from './steps.t
 
 export interface Definition {
   retryPolicy: RetryPolicy;
-  body: (params: Fields) => unknown;
+  body: (context: Pagehook.WorkflowContext) => unknown;
 }
 
 /** The step that records why a run is being undone, so that no later replay takes the run forward again. */

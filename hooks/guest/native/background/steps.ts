@@ -3,15 +3,9 @@ import { expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { instantOf, millisecondsOf, type Duration } from '../duration.ts';
 import type { Replay } from './openworkflow/replay.ts';
-import { retryPolicyOf, type RetryOptions } from './retry.ts';
+import { retryPolicyOf } from './retry.ts';
 
 type Work = () => unknown;
-
-interface StepOptions extends RetryOptions {
-  timeout?: Duration;
-  /** Undoes the step, given its result, if the run later fails. */
-  compensate?: (result: unknown) => unknown;
-}
 
 interface WaitOptions {
   type?: string;
@@ -33,8 +27,8 @@ interface Parts {
 }
 
 /** The `step` that a workflow's function is given. */
-export function createSteps({ runtime, replay, compensations }: Parts): Fields {
-  async function run(base: string, options: StepOptions, work: Work): Promise<unknown> {
+export function createSteps({ runtime, replay, compensations }: Parts): Pagehook.Step {
+  async function run<T>(base: string, options: Pagehook.StepOptions<T>, work: Work): Promise<T> {
     expectType(base, 'string', "A step's name");
     expectType(work, 'function', `The step "${base}"`);
     const { timeout, compensate } = options;
@@ -42,8 +36,8 @@ export function createSteps({ runtime, replay, compensations }: Parts): Fields {
     const retryPolicy = retryPolicyOf(options, STEP_ATTEMPTS);
     const timeoutMs = timeout === undefined ? undefined : millisecondsOf(timeout, 'timeout');
     const result = await replay.run(name, retryPolicy, () => asTask(runtime, name, work, timeoutMs));
-    if (compensate) compensations.push({ name, undo: () => compensate(result) });
-    return result;
+    if (compensate) compensations.push({ name, undo: () => compensate(result as T) });
+    return result as T;
   }
 
   function sleep(base: string, until: number | Date): Promise<void> {
@@ -78,11 +72,10 @@ export function createSteps({ runtime, replay, compensations }: Parts): Fields {
   }
 
   return {
-    run: (named: string | (StepOptions & { name: string }), work: Work) =>
-      typeof named === 'string' ? run(named, {}, work) : run(named.name, named, work),
-    do: (name: string, second: StepOptions | Work, third?: StepOptions | Work) =>
+    run: (named, work) => (typeof named === 'string' ? run(named, {}, work) : run(named.name, named, work)),
+    do: <T>(name: string, second: Pagehook.StepOptions<T> | Work, third?: Pagehook.StepOptions<T> | Work) =>
       typeof second === 'function'
-        ? run(name, (third ?? {}) as StepOptions, second)
+        ? run(name, (third ?? {}) as Pagehook.StepOptions<T>, second)
         : run(name, second, third as Work),
     async sleep(name: string, duration: Duration) {
       await sleep(name, millisecondsOf(duration, `The sleep "${name}"`));

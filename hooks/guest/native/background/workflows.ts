@@ -1,4 +1,3 @@
-import type { Fields } from '../../../protocol/messages.ts';
 import type { RunView } from '../../../protocol/host-calls.ts';
 import { expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
@@ -23,13 +22,11 @@ interface Spec extends JobOptions {
   schema?: StandardSchema;
 }
 
-export type DefineWorkflow = (spec: string | Spec, body: Definition['body']) => Fields;
-
 /** `Cloud.workflow`, which is also the `defineWorkflow` of openworkflow. */
-export function createWorkflows(runtime: Runtime, jobs: Jobs): DefineWorkflow {
+export function createWorkflows(runtime: Runtime, jobs: Jobs): Pagehook.Background['workflow'] {
   return (named, given) => {
     const spec = typeof named === 'string' ? { name: named } : named;
-    const { name, schema } = spec;
+    const { name, schema } = spec as Spec;
     expectType(given, 'function', `The workflow "${name}"`);
     // The input is validated on each replay, since a run may be started over HTTP, and a schema may turn text into a
     // Date.
@@ -66,7 +63,7 @@ async function validated(schema: StandardSchema, input: unknown): Promise<unknow
 }
 
 /** The handle of a run that was started. It serializes to JSON as `{id, status}`. */
-export function handleOf({ ask }: Runtime, view: RunView): Fields {
+export function handleOf({ ask }: Runtime, view: RunView): Pagehook.Started {
   const { id, status } = view;
   async function result({ timeoutMs = 300_000 } = {}): Promise<unknown> {
     const ended = await ask('runs.await', { id, timeoutMs });

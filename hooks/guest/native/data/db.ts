@@ -4,28 +4,35 @@ import { filterOf, findArguments, type FindOptions } from './find-options.ts';
 import { batchesOf, ResultStream } from './result-stream.ts';
 import { queryForOne, wireQuery } from './wire-query.ts';
 
-interface Upsert {
-  upsert?: boolean;
-}
+type StoredRecord = Fields & { _id: string };
 
 /** The methods that take a collection's name first. */
 interface RecordMethods {
-  insertOne: (collection: string, record: unknown) => Promise<Fields>;
-  insertMany: (collection: string, records: unknown[]) => Promise<Fields[]>;
-  getOne: (collection: string, idOrQuery: unknown, options?: FindOptions) => Promise<Fields>;
+  insertOne: (collection: string, record: unknown) => Promise<StoredRecord>;
+  insertMany: (collection: string, records: unknown[]) => Promise<StoredRecord[]>;
+  getOne: (collection: string, idOrQuery: unknown, options?: FindOptions) => Promise<StoredRecord>;
   findOne: RecordMethods['getOne'];
-  findOneOrNull: (collection: string, idOrQuery: unknown, options?: FindOptions) => Promise<Fields | null>;
-  getMany: (collection: string, query?: unknown, options?: FindOptions) => ResultStream<Fields>;
+  findOneOrNull: (
+    collection: string,
+    idOrQuery: unknown,
+    options?: FindOptions,
+  ) => Promise<StoredRecord | null>;
+  getMany: (collection: string, query?: unknown, options?: FindOptions) => ResultStream<StoredRecord>;
   find: RecordMethods['getMany'];
   count: (collection: string, query?: unknown) => Promise<number>;
   updateOne: (
     collection: string,
     idOrQuery: unknown,
     update: unknown,
-    ...options: (Upsert | undefined)[]
-  ) => Promise<Fields>;
-  replaceOne: (collection: string, idOrQuery: unknown, record: unknown, options?: Upsert) => Promise<Fields>;
-  removeOne: (collection: string, idOrQuery: unknown) => Promise<Fields>;
+    ...options: (Pagehook.Upsert | undefined)[]
+  ) => Promise<StoredRecord>;
+  replaceOne: (
+    collection: string,
+    idOrQuery: unknown,
+    record: unknown,
+    options?: Pagehook.Upsert,
+  ) => Promise<StoredRecord>;
+  removeOne: (collection: string, idOrQuery: unknown) => Promise<StoredRecord>;
   updateMany: (
     collection: string,
     query: unknown,
@@ -40,10 +47,12 @@ interface RecordMethods {
   removeSchema: (collection: string) => Promise<void>;
 }
 
+type BoundMethods = Record<keyof RecordMethods, (...args: unknown[]) => unknown>;
+
 export interface Database extends RecordMethods {
   /** The same methods, with the name filled in. */
-  collection: (name: string) => Record<string, (...args: unknown[]) => unknown>;
-  batch: (writes: unknown) => Promise<unknown[]>;
+  collection: (name: string) => BoundMethods;
+  batch: (writes: unknown) => Promise<Fields[]>;
 }
 
 /** `Cloud.db` */
@@ -53,10 +62,14 @@ export function createDatabase(runtime: Runtime): Database {
   return {
     ...methods,
     collection: (name) =>
-      Object.fromEntries(listed.map(([key, method]) => [key, (...args: unknown[]) => method(name, ...args)])),
+      Object.fromEntries(
+        listed.map(([key, method]) => [key, (...args: unknown[]) => method(name, ...args)]),
+      ) as BoundMethods,
     // The host has the words for what is no list of writes.
     batch: async (writes) =>
-      runtime.ask('records.batch', { writes: Array.isArray(writes) ? writes.map(wireWrite) : writes }),
+      (await runtime.ask('records.batch', {
+        writes: Array.isArray(writes) ? writes.map(wireWrite) : writes,
+      })) as Fields[],
   };
 }
 
@@ -69,21 +82,23 @@ function recordMethods(runtime: Runtime): RecordMethods {
 
   const findOneOrNull: RecordMethods['findOneOrNull'] = async (collection, idOrQuery, options = {}) => {
     const { query, hints } = findArguments(queryForOne(idOrQuery), { ...options, limit: 1 });
-    return (await ask('records.scan', { collection, query, hints })).items[0] ?? null;
+    return (
+      ((await ask('records.scan', { collection, query, hints })).items[0] as StoredRecord | undefined) ?? null
+    );
   };
   const getOne: RecordMethods['getOne'] = async (collection, idOrQuery, options) =>
-    found(await findOneOrNull(collection, idOrQuery, options), collection, idOrQuery);
+    requireFound(await findOneOrNull(collection, idOrQuery, options), collection, idOrQuery);
   const getMany: RecordMethods['getMany'] = (collection, query, options) =>
     new ResultStream(
       batchesOf(runtime, () => ask('records.scan', { collection, ...findArguments(query, options) })),
-    );
+    ) as ResultStream<StoredRecord>;
   const insertMany: RecordMethods['insertMany'] = async (collection, records) =>
-    ask('records.insert', { collection, records });
+    (await ask('records.insert', { collection, records })) as StoredRecord[];
   const setSchema: RecordMethods['setSchema'] = async (collection, jsonSchema) =>
     ask('collections.define', { collection, jsonSchema });
 
   return {
-    insertOne: async (collection, record) => (await insertMany(collection, [record]))[0] as Fields,
+    insertOne: async (collection, record) => (await insertMany(collection, [record]))[0] as StoredRecord,
     insertMany,
     getOne,
     findOne: getOne,
@@ -94,7 +109,7 @@ function recordMethods(runtime: Runtime): RecordMethods {
     async updateOne(collection, idOrQuery, update, ...options) {
       const upsert = options.some((option) => option?.upsert);
       const write = ask('records.update', { collection, query: queryForOne(idOrQuery), update, upsert });
-      return found(await write, collection, idOrQuery);
+      return requireFound(await write, collection, idOrQuery);
     },
     async replaceOne(collection, idOrQuery, record, options) {
       const write = ask('records.replace', {
@@ -103,10 +118,10 @@ function recordMethods(runtime: Runtime): RecordMethods {
         record,
         upsert: options?.upsert,
       });
-      return found(await write, collection, idOrQuery);
+      return requireFound(await write, collection, idOrQuery);
     },
     removeOne: async (collection, idOrQuery) =>
-      found(
+      requireFound(
         await ask('records.remove', { collection, query: queryForOne(idOrQuery) }),
         collection,
         idOrQuery,
@@ -135,8 +150,8 @@ function recordMethods(runtime: Runtime): RecordMethods {
   };
 }
 
-function found(record: Fields | null, collection: string, idOrQuery: unknown): Fields {
-  if (record) return record;
+function requireFound(record: Fields | null, collection: string, idOrQuery: unknown): StoredRecord {
+  if (record) return record as StoredRecord;
   // A query is left out, since it may hold a secret.
   const sought = typeof idOrQuery === 'string' ? `with the id "${idOrQuery}"` : 'that matches';
   const error = new Error(`Not found: the collection "${collection}" has no record ${sought}.`);

@@ -1,13 +1,8 @@
 import type { Runtime } from '../../runtime.ts';
-import { millisecondsOf, type Duration } from '../duration.ts';
+import { millisecondsOf } from '../duration.ts';
 import { batchesOf, ResultStream } from './result-stream.ts';
 
-interface KeyOptions {
-  keyspace?: string;
-  ttl?: Duration;
-}
-
-type Options = KeyOptions | null | undefined;
+type Options = Pagehook.Keyed | null | undefined;
 
 export interface KeyValueApi {
   get: (key: unknown, options?: Options) => Promise<string | null>;

@@ -4,14 +4,18 @@ import type { Database } from './db.ts';
 import { CloudObject } from './object.ts';
 import { CloudQuery } from './query.ts';
 
-type ObjectClass = new (attributes?: Fields) => CloudObject;
+type ObjectClass = { new (attributes?: Fields): CloudObject; className: string };
 
 export interface Models {
   Object: {
     new (className: string, attributes?: Fields): CloudObject;
-    extend(className: string): ObjectClass;
+    prototype: CloudObject;
+    extend(className: string, methods?: Fields, statics?: Fields): ObjectClass;
+  } & Pick<Pagehook.ObjectClass, 'saveAll' | 'destroyAll'>;
+  Query: {
+    new (collection: string | { className: string }): CloudQuery;
+    or(...queries: CloudQuery[]): CloudQuery;
   };
-  Query: new (collection: string) => CloudQuery;
   /** An Object of the class that `extend` made for the collection, if it did. */
   objectOf: (className: string) => CloudObject;
 }
@@ -38,10 +42,6 @@ export function createModels(runtime: Runtime, database: Database): Models {
       return this.become(await new SiteQuery(this.className).include(include).get(this.id));
     }
 
-    fetchWithInclude(...paths: (string | string[])[]): Promise<this> {
-      return this.fetch({ include: paths.flat() });
-    }
-
     static extend(
       named: string | (Fields & { className: string }),
       methods?: Fields,
@@ -60,12 +60,12 @@ export function createModels(runtime: Runtime, database: Database): Models {
       return Object.assign(Extended, typeof named === 'string' ? statics : methods);
     }
 
-    static async saveAll(objects: CloudObject[]): Promise<CloudObject[]> {
+    static async saveAll<T extends Pagehook.Entry<unknown>>(objects: T[]): Promise<T[]> {
       for (const object of objects) await object.save();
       return objects;
     }
 
-    static async destroyAll(objects: CloudObject[]): Promise<CloudObject[]> {
+    static async destroyAll<T extends Pagehook.Entry<unknown>>(objects: T[]): Promise<T[]> {
       for (const object of objects) await object.destroy();
       return objects;
     }
@@ -93,9 +93,5 @@ export function createModels(runtime: Runtime, database: Database): Models {
     }
   }
 
-  // Nimbu's may be called without `new`.
-  const Query = new Proxy(SiteQuery, {
-    apply: (_class, _this, [collection]: [string]) => new SiteQuery(collection),
-  });
-  return { Object: SiteObject, Query, objectOf };
+  return { Object: SiteObject, Query: SiteQuery, objectOf };
 }

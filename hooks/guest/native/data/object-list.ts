@@ -1,11 +1,24 @@
 import type { CloudObject } from './object.ts';
 
-export type ObjectList = CloudObject[] & { fetch(): Promise<ObjectList> };
+type ObjectList = Pagehook.EntryList<string>;
 
 /** An array that also has the methods of a Backbone collection. They are hidden, so it prints as an array. */
 export function objectList(load: () => Promise<CloudObject[]>): ObjectList {
   const list = [] as unknown as ObjectList;
-  const members = {
+
+  function first(count: number): Pagehook.Entry[];
+  function first(): Pagehook.Entry | undefined;
+  function first(count?: number): Pagehook.Entry[] | Pagehook.Entry | undefined {
+    return count === undefined ? list[0] : list.slice(0, count);
+  }
+
+  function last(count: number): Pagehook.Entry[];
+  function last(): Pagehook.Entry | undefined;
+  function last(count?: number): Pagehook.Entry[] | Pagehook.Entry | undefined {
+    return count === undefined ? list.at(-1) : list.slice(-count);
+  }
+
+  const members: Omit<ObjectList, keyof unknown[]> = {
     models: list,
     async fetch(): Promise<ObjectList> {
       const objects = await load();
@@ -14,10 +27,10 @@ export function objectList(load: () => Promise<CloudObject[]>): ObjectList {
       return list;
     },
     get: (id: string) => list.find((object) => object.id === id),
-    pluck: (field: string) => list.map((object) => object.get(field)),
-    first: (count?: number) => (count === undefined ? list[0] : list.slice(0, count)),
-    last: (count?: number) => (count === undefined ? list.at(-1) : list.slice(-count)),
-    each: (visit: (object: CloudObject, index: number) => unknown) => list.forEach(visit),
+    pluck: (field: string) => list.map((object): unknown => object.get(field)),
+    first,
+    last,
+    each: (visit: (object: Pagehook.Entry, index: number) => unknown) => list.forEach(visit),
     size: () => list.length,
     isEmpty: () => list.length === 0,
     toJSON: () => list.map((object) => object.toJSON()),

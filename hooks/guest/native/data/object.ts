@@ -26,9 +26,10 @@ const META_FIELDS = new Set([
 export const storedName = (name: string): string => META_ALIASES.get(name) ?? name;
 
 /** A record, which remembers what was set since it was read, and saves only that. */
-export abstract class CloudObject {
+export abstract class CloudObject implements Pagehook.Entry {
   readonly className: string;
-  id: string | undefined;
+  /** Undefined until the first save. The declarations spare authors that check, and `isNew` makes it. */
+  id!: string;
   attributes: Fields = {};
   #meta: Fields = {};
   #previous: Fields = {};
@@ -46,6 +47,7 @@ export abstract class CloudObject {
     this.set(typeof id === 'string' ? rest : attributes);
   }
 
+  abstract fetch(options?: { include?: string | string[] }): Promise<this>;
   protected abstract get database(): Database;
   protected abstract make(className: string): CloudObject;
 
@@ -62,7 +64,7 @@ export abstract class CloudObject {
     record: Fields,
     { kinds = this.#kinds, previous = record }: { kinds?: FieldKinds | undefined; previous?: Fields } = {},
   ): this {
-    this.id = record._id as string | undefined;
+    this.id = record._id as string;
     this.#meta = record;
     this.#previous = previous;
     this.#kinds = kinds;
@@ -165,7 +167,7 @@ export abstract class CloudObject {
   }
 
   isNew(): boolean {
-    return this.id === undefined;
+    return (this.id as string | undefined) === undefined;
   }
 
   /** The fields that were set since the last save; one that was unset is undefined. */
@@ -187,31 +189,32 @@ export abstract class CloudObject {
   async #write(): Promise<void> {
     const { database, className, id } = this;
     const sent = new Map(this.#unsaved);
-    if (id !== undefined && sent.size === 0) return;
+    const isNew = this.isNew();
+    if (!isNew && sent.size === 0) return;
     const update: Record<string, Fields> = {};
     for (const [key, { operator, amount }] of sent) {
       (update[operator] ??= {})[key] = amount ?? storable(this.attributes[key]) ?? null;
     }
-    const record = await (id === undefined
+    const record = await (isNew
       ? database.insertOne(className, this.unsavedFields())
       : database.updateOne(className, id, update));
 
-    const inHand = this.attributes;
+    const beforeSave = this.attributes;
     const setSince = [...this.#unsaved].filter(([key, change]) => sent.get(key) !== change);
     this.adopt(record);
     // Related Objects stay as they are, with the fields that they have, and a Date stays a Date.
-    for (const [key, value] of Object.entries(inHand)) {
+    for (const [key, value] of Object.entries(beforeSave)) {
       const isSameDate = value instanceof Date && value.toJSON() === record[key];
       if (isSameDate || [value].flat()[0] instanceof CloudObject) this.attributes[key] = value;
     }
     for (const [key, { operator, amount }] of setSince) {
       if (operator === '$inc') this.increment(key, (amount ?? 0) - (sent.get(key)?.amount ?? 0));
-      else this.set(key, inHand[key]);
+      else this.set(key, beforeSave[key]);
     }
   }
 
   async destroy(): Promise<this> {
-    if (this.id !== undefined) await this.database.removeOne(this.className, this.id);
+    if (!this.isNew()) await this.database.removeOne(this.className, this.id);
     return this;
   }
 

@@ -4,7 +4,7 @@ import { expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { Conditions, quoted } from './conditions.ts';
 import { CloudObject, storedName } from './object.ts';
-import { objectList, type ObjectList } from './object-list.ts';
+import { objectList } from './object-list.ts';
 import { batchesOf } from './result-stream.ts';
 
 const PAGE_SIZE = 30;
@@ -12,7 +12,7 @@ const EVERY_MATCH = Number.MAX_SAFE_INTEGER;
 type Names = (string | string[])[];
 
 /** `new Cloud.Query('posts').equalTo('draft', false).descending('date').find()` */
-export abstract class CloudQuery extends Conditions {
+export abstract class CloudQuery extends Conditions implements Pagehook.Query {
   readonly className: string;
   #order: Record<string, 1 | -1> = {};
   #limit: number | undefined;
@@ -191,7 +191,7 @@ export abstract class CloudQuery extends Conditions {
   }
 
   /** An empty list, which `fetch` fills. */
-  collection(): ObjectList {
+  collection(): Pagehook.EntryList<string> {
     return objectList(() => this.#all(this.#limit ?? (this.#page > 1 ? PAGE_SIZE : EVERY_MATCH)));
   }
 }

@@ -6,22 +6,22 @@ import { expectType } from '../../errors.ts';
 import type { Registry } from '../../registry.ts';
 import type { Runtime } from '../../runtime.ts';
 import { callersPlace } from '../../stack.ts';
+import type { Extensions, TriggerHandler } from '../extensions.ts';
 import type { Models } from './models.ts';
 import { customerOf } from '../http/request.ts';
 import { messageIn } from '../http/route-response.ts';
 
-type TriggerHandler = (request: Fields, response: Fields) => unknown;
-type Register = (event: string | string[], ...collectionAndHandler: unknown[]) => void;
+export type RegisterTrigger = (
+  events: Pagehook.WriteEvent | Pagehook.WriteEvent[],
+  collection: string,
+  handler: TriggerHandler,
+) => void;
 
 const VERBS_BY_EVENT = new Map<string, TriggerEntry['verb'][]>([
   ['created', ['POST']],
   ['updated', ['PUT', 'PATCH']],
   ['deleted', ['DELETE']],
 ]);
-
-/** Nimbu names the events of its own resources `customer.created`, with no collection. */
-const RESOURCE_EVENT = /^(customer|product|order|coupon|device)s?\.(.+)/;
-const SHOP_EVENT = /^order\.(paid|canceled|fulfilled|reopened|attachments\.\w+)$/;
 
 /**
  * Runs the `before` triggers of every dialect in the order they were registered, each on what the last one left, or
@@ -43,9 +43,9 @@ export async function fireTriggers(
 
   let call = first;
   for (const { fire } of matching) {
-    const verdict = await fire(call, cause);
-    if ('refusal' in verdict) return verdict;
-    call = { ...call, body: verdict.body, record: call.record && recordAfter(call, verdict.body) };
+    const result = await fire(call, cause);
+    if ('refusal' in result) return result;
+    call = { ...call, body: result.body, record: call.record && recordAfter(call, result.body) };
   }
   return { body: call.body };
 }
@@ -63,20 +63,18 @@ function recordAfter({ record, previous, body: before }: TriggerCall, body: Fiel
 export function createTriggers(
   { registry, tasks }: Runtime,
   models: Models,
-): Record<'before' | 'after', Register> {
+  extensions: Extensions,
+): Record<'before' | 'after', RegisterTrigger> {
   function fire(handler: TriggerHandler, call: TriggerCall, cause: Cause): Promise<TriggerResult> {
     return tasks.run<TriggerResult>(cause, async ({ resolve, quiet }) => {
       const { collection, previous = {}, record = previous, headers, member, kinds } = call;
       const object = models.objectOf(collection).adopt(structuredClone(record), { previous, kinds });
-      const customer = customerOf(member, models);
-      const request = {
+      const request = extensions.triggerRequest({
         object,
         changes: changesBetween(previous, record),
         headers,
-        customer,
-        actor: customer,
-        lastUpdatedAt: typeof previous._changed === 'string' ? new Date(previous._changed) : undefined,
-      };
+        customer: customerOf(member, models),
+      });
       const success = (): void => resolve({ body: withFields(call, object.unsavedFields()) });
       const error = (first: unknown, second?: unknown): void => {
         const status = typeof first === 'number' ? first : 400;
@@ -89,13 +87,14 @@ export function createTriggers(
     });
   }
 
-  function register(moment: TriggerEntry['moment'], event: string, named: unknown, handler: unknown): void {
+  function register(
+    moment: TriggerEntry['moment'],
+    event: string,
+    collection: string,
+    handler: TriggerHandler,
+  ): void {
     expectType(event, 'string', "A trigger's event");
-    if (SHOP_EVENT.test(event))
-      return console.warn(`The trigger on "${event}" never fires: there is no shop.`);
-    const [, resource, change = event.replace('channel.entries.', '')] = RESOURCE_EVENT.exec(event) ?? [];
-    const collection = resource === undefined ? named : `${resource}s`;
-    const verbs = VERBS_BY_EVENT.get(change);
+    const verbs = VERBS_BY_EVENT.get(event);
     if (!verbs)
       throw new TypeError(`"${event}" is not an event of a trigger: use created, updated or deleted.`);
     expectType(collection, 'string', "A trigger's collection");
@@ -103,18 +102,15 @@ export function createTriggers(
     for (const verb of verbs) {
       registry.triggers.push({
         entry: { collection, moment, verb, ...callersPlace() },
-        fire: (call, cause) => fire(handler as TriggerHandler, call, cause),
+        fire: (call, cause) => fire(handler, call, cause),
       });
     }
   }
 
   const registerFor =
-    (moment: TriggerEntry['moment']): Register =>
-    (events, ...rest) => {
-      const handler = rest.pop();
-      const isEvent = (given: unknown): given is string => typeof given === 'string' && given.includes('.');
-      const collection = rest.find((given) => !isEvent(given));
-      for (const event of [events, rest.filter(isEvent)].flat()) register(moment, event, collection, handler);
+    (moment: TriggerEntry['moment']): RegisterTrigger =>
+    (events, collection, handler) => {
+      for (const event of [events].flat()) register(moment, event, collection, handler);
     };
   return { before: registerFor('before'), after: registerFor('after') };
 }

@@ -1,23 +1,24 @@
-import type { Fields, FunctionEntry } from '../../../protocol/messages.ts';
+import type { Fields } from '../../../protocol/messages.ts';
 import type { FunctionOutcome } from '../../../protocol/guest-calls.ts';
 import type { Cause } from '../../../protocol/peer.ts';
 import { expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { callersPlace } from '../../stack.ts';
 import type { Models } from '../data/models.ts';
+import type { Extensions } from '../extensions.ts';
 import { customerOf } from './request.ts';
 import { refusalOf } from './route-response.ts';
 
-type FunctionHandler = (request: Fields, response: Fields) => unknown;
-
-export interface Functions {
-  define: (name: string, handler: FunctionHandler, options?: Partial<Pick<FunctionEntry, 'access'>>) => void;
-  run: (name: string, params?: unknown) => Promise<unknown>;
+export interface Functions extends Pagehook.Functions {
   call: (name: string, params: unknown, member: Fields | undefined, cause: Cause) => Promise<FunctionOutcome>;
 }
 
 /** `Cloud.define` and `Cloud.run`. A function answers with `res.success(x)`, or by returning `x`. */
-export function createFunctions({ registry, tasks }: Runtime, models: Models): Functions {
+export function createFunctions(
+  { registry, tasks }: Runtime,
+  models: Models,
+  extensions: Extensions,
+): Functions {
   const call: Functions['call'] = async (name, params, member, cause) => {
     const defined = registry.functions.get(name);
     if (!defined) throw new Error(`There is no function named "${name}".`);
@@ -30,7 +31,7 @@ export function createFunctions({ registry, tasks }: Runtime, models: Models): F
       expectType(name, 'string', "A function's name");
       expectType(handler, 'function', `The function "${name}"`);
       if (!['key', 'member', 'public'].includes(access))
-        throw new TypeError('access is "key", "member" or "public".');
+        throw new TypeError('The option access must be "key", "member" or "public".');
       if (registry.functions.has(name)) throw new Error(`The function "${name}" is defined twice.`);
       registry.functions.set(name, {
         entry: { name, access, ...callersPlace() },
@@ -38,9 +39,9 @@ export function createFunctions({ registry, tasks }: Runtime, models: Models): F
           tasks.run<FunctionOutcome>(cause, async ({ resolve, quiet }) => {
             const success = (result: unknown = null): void => resolve({ result });
             const error = (...given: unknown[]): void => resolve({ refusal: refusalOf(given, 400) });
-            const meta = { request_id: cause.request };
-            const request = { params: params ?? {}, customer: customerOf(member, models), meta };
-            const returned = await handler(request, { success, json: success, error });
+            const request = { params: params ?? {}, customer: customerOf(member, models) };
+            const response = { success, json: success, error };
+            const returned = await handler(extensions.functionRequest(request, cause), response);
             if (handler.length < 2) success(returned);
             // A short arrow function returns whatever it called last, such as the timer that will reply.
             else if (returned !== undefined) await quiet().then(() => success(returned));

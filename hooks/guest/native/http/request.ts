@@ -1,25 +1,11 @@
 import type { Fields, HookRequest } from '../../../protocol/messages.ts';
 import type { Models } from '../data/models.ts';
-import type { CloudObject } from '../data/object.ts';
 import type { Reply } from './response-writer.ts';
 
-export interface UploadedFile {
-  field: string;
-  filename: string;
-  type: string;
-  size: number;
-  data: Buffer;
-}
-
-interface Session {
-  get: (key: string) => unknown;
-  has: (key: string) => boolean;
-  set: (key: string, value: unknown) => void;
-  unset: (key: string) => void;
-}
+export type UploadedFile = Pagehook.Upload;
 
 /** The `req` of a route. */
-export class RouteRequest {
+export class RouteRequest implements Pagehook.Request {
   readonly id: string;
   readonly method: string;
   readonly path: string;
@@ -29,14 +15,12 @@ export class RouteRequest {
   readonly locale: string;
   readonly headers: Record<string, string>;
   readonly query: HookRequest['query'];
-  /** The body's fields, then the query's, then the path's: the later wins. */
   readonly params: Fields;
-  readonly rawBody: Buffer;
+  readonly rawBody: Pagehook.Bytes;
   readonly body: string;
-  readonly files: UploadedFile[];
-  readonly customer: CloudObject | null;
-  readonly session: Session;
-  /** The name that `Cloud.basicAuth` let in. */
+  readonly files: Pagehook.Request['files'];
+  readonly customer: Pagehook.Customer;
+  readonly session: Pagehook.Session;
   user: string | undefined;
 
   constructor(
@@ -63,7 +47,6 @@ export class RouteRequest {
     this.session = createSession(request.session ?? {}, parts.reply);
   }
 
-  /** A parameter, or else a header. */
   get(name: string): unknown {
     return Object.hasOwn(this.params, name) ? this.params[name] : this.header(name);
   }
@@ -73,12 +56,12 @@ export class RouteRequest {
   }
 }
 
-export function customerOf(member: Fields | undefined, models: Models): CloudObject | null {
-  return member ? models.objectOf('customers').adopt(member) : null;
+export function customerOf(member: Fields | undefined, models: Models): Pagehook.Customer {
+  return member ? (models.objectOf('customers').adopt(member) as Pagehook.Customer) : null;
 }
 
 /** A list, in which the first file of each field is also found by that field's name. */
-export function filesOf({ body }: HookRequest): UploadedFile[] {
+export function filesOf({ body }: HookRequest): Pagehook.Request['files'] {
   const files = (body?.files ?? []).map(({ base64, ...part }) => {
     const data = Buffer.from(base64, 'base64');
     return { ...part, size: data.length, data };
@@ -87,10 +70,10 @@ export function filesOf({ body }: HookRequest): UploadedFile[] {
     if (!(file.field in files) && !/^\d+$/.test(file.field))
       Object.defineProperty(files, file.field, { value: file });
   }
-  return files;
+  return files as Pagehook.Request['files'];
 }
 
-function createSession(stored: Fields, reply: Reply): Session {
+function createSession(stored: Fields, reply: Reply): Pagehook.Session {
   const get = (key: string): unknown => {
     const values = reply.session && Object.hasOwn(reply.session, key) ? reply.session : stored;
     return (Object.hasOwn(values, key) ? values[key] : undefined) ?? undefined;

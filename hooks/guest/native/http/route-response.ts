@@ -1,37 +1,16 @@
 import * as contentDisposition from 'content-disposition';
 import type { Fields } from '../../../protocol/messages.ts';
+import type { Extensions } from '../extensions.ts';
 import type { Reply } from './response-writer.ts';
 
-interface SendOptions {
-  status?: number;
-  contentType?: string;
-  type?: string;
-  filename?: string;
-  disposition?: 'inline' | 'attachment';
-  headers?: Fields;
-}
-
-/** The `res` of a route. Its methods need no `this`, so `promise.then(res.success, res.error)` works. */
-export interface RouteResponse {
-  status: (status: number) => RouteResponse;
-  setHeader: (name: string, value: unknown) => RouteResponse;
-  json: (value: unknown, options?: SendOptions) => void;
-  html: (html: unknown, options?: SendOptions) => void;
-  send: (data?: unknown, options?: SendOptions) => void;
-  redirect: (url: string, options?: { status?: number }) => void;
-  redirectTo: RouteResponse['redirect'];
-  redirect_to: RouteResponse['redirect'];
-  render: (page: string, variables?: Fields, options?: SendOptions) => void;
-  success: (body?: unknown, options?: SendOptions) => void;
-  error: (statusOrMessage?: unknown, message?: unknown) => void;
-  write: (chunk: string | Uint8Array) => boolean;
-  end: (chunk?: unknown) => void;
-}
+/** `type` is another name for `contentType`. */
+type SendOptions = Parameters<Pagehook.Send>[1] & { type?: string };
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 const PLAIN_TEXT = 'text/plain; charset=utf-8';
 
-export function createResponse(reply: Reply): RouteResponse {
+/** The `res` of a route. Its methods need no `this`, so `promise.then(res.success, res.error)` works. */
+export function createResponse(reply: Reply, extensions: Extensions): Pagehook.Response {
   function prepare({
     status,
     contentType,
@@ -48,8 +27,7 @@ export function createResponse(reply: Reply): RouteResponse {
     return reply;
   }
 
-  const redirect: RouteResponse['redirect'] = (url, options) => reply.redirect(url, options?.status);
-  const response: RouteResponse = {
+  const response: Pagehook.Response = extensions.routeResponse({
     status(status) {
       reply.setStatus(status);
       return response;
@@ -61,9 +39,7 @@ export function createResponse(reply: Reply): RouteResponse {
     json: (value, options) => (options ? prepare(options) : reply).json(value),
     html: (html, options) => prepare(options).end(String(html)),
     send: (data, options) => prepare(options).end(data, PLAIN_TEXT),
-    redirect,
-    redirectTo: redirect,
-    redirect_to: redirect,
+    redirect: (url, options) => reply.redirect(url, options?.status),
     render: (page, variables = {}, options) => prepare(options).render({ page, variables }),
     success: (body = { success: true }, options) => prepare(options).end(body, PLAIN_TEXT),
     error(...given) {
@@ -76,7 +52,7 @@ export function createResponse(reply: Reply): RouteResponse {
     },
     write: (chunk) => reply.stream()?.write(chunk) ?? false,
     end: (chunk) => reply.end(chunk, PLAIN_TEXT),
-  };
+  });
   return response;
 }
 

@@ -4,61 +4,56 @@ import { expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { callersPlace } from '../../stack.ts';
 import type { Models } from '../data/models.ts';
+import type { Extensions } from '../extensions.ts';
 import type { OpenResponses } from './open-responses.ts';
 import type { Reply } from './response-writer.ts';
 import { RouteRequest } from './request.ts';
-import { createResponse, type RouteResponse } from './route-response.ts';
+import { createResponse } from './route-response.ts';
 
-type Next = (error?: unknown) => Promise<void>;
-
-/** A handler, which may stand before others. */
-export interface Guard {
-  (request: RouteRequest, response: RouteResponse, next: Next): unknown;
-  /** What answers a browser's preflight for it, which makes its routes take OPTIONS too. */
-  preflight?: Guard | undefined;
-}
-
-/** By path parameter, what the whole of it must match. */
-type Constraints = Record<string, RegExp | string>;
-type Register = (path: string, ...handlers: (Guard | Constraints)[]) => void;
+export type Middleware = Pagehook.Handler & {
+  /** Answers a CORS preflight for this handler, which makes its routes accept OPTIONS too. */
+  preflight?: Middleware | undefined;
+};
 
 export interface Routes {
-  api: Record<'get' | 'post' | 'put' | 'patch' | 'delete' | 'all', Register> & {
-    route: (method: string, ...rest: Parameters<Register>) => void;
-    use: (...pathAndHandlers: (string | Guard)[]) => void;
-  };
-  /** Puts `guard` before every route, or those that `path` matches, until it is given a place of its own. */
-  offer: (guard: Guard, path?: string) => Guard;
-  withdraw: (guard: Guard) => void;
+  api: Pagehook.Routing;
+  /** Puts `middleware` before every route, or those that `path` matches, until it is given a place of its own. */
+  useByDefault: (middleware: Middleware, path?: string) => Middleware;
+  withdraw: (middleware: Middleware) => void;
 }
 
 interface Route {
   entry: RouteEntry;
   match: PathMatcher;
-  handlers: Guard[];
+  handlers: Middleware[];
 }
 
-interface Found {
+interface Match {
   /** Where to look on, if these handlers pass the request by. */
-  following: number;
-  handlers: Guard[];
+  nextIndex: number;
+  handlers: Middleware[];
   params: Record<string, string>;
 }
 
 /** `Cloud.get` and its kin. The first route that matches answers, unless it calls `next`. */
-export function createRoutes({ registry, site }: Runtime, replies: OpenResponses, models: Models): Routes {
+export function createRoutes(
+  { registry, site }: Runtime,
+  replies: OpenResponses,
+  models: Models,
+  extensions: Extensions,
+): Routes {
   const routes: Route[] = [];
-  let siteWide: { guard: Guard; match: PathMatcher; isOffer: boolean }[] = [];
+  let siteWide: { middleware: Middleware; match: PathMatcher; isDefault: boolean }[] = [];
 
-  function withdraw(given: Guard): void {
-    siteWide = siteWide.filter(({ guard, isOffer }) => !isOffer || guard !== given);
+  function withdraw(given: Middleware): void {
+    siteWide = siteWide.filter(({ middleware, isDefault }) => !isDefault || middleware !== given);
   }
 
-  function handlersIn(given: unknown[], path: string): Guard[] {
+  function handlersIn(given: unknown[], path: string): Middleware[] {
     return (given.length > 0 ? given.flat() : [undefined]).map((handler) => {
       expectType(handler, 'function', `The handler of ${path}`);
-      withdraw(handler as Guard);
-      return handler as Guard;
+      withdraw(handler as Middleware);
+      return handler as Middleware;
     });
   }
 
@@ -66,7 +61,7 @@ export function createRoutes({ registry, site }: Runtime, replies: OpenResponses
     expectType(method, 'string', "A route's method");
     expectType(path, 'string', "A route's path");
     const hasConstraints = typeof given[0] === 'object' && !Array.isArray(given[0]);
-    const constraints = (hasConstraints ? given.shift() : null) as Constraints | null;
+    const constraints = (hasConstraints ? given.shift() : null) as Pagehook.Constraints | null;
     const name = method.toUpperCase().replace(/^(ALL|ANY)$/, '*');
     routes.push({
       entry: { surface: 'cloud', method: name, path, ...callersPlace() },
@@ -78,25 +73,29 @@ export function createRoutes({ registry, site }: Runtime, replies: OpenResponses
   function use(...given: unknown[]): void {
     const path = typeof given[0] === 'string' ? (given.shift() as string) : '*';
     const match = compilePattern(path.includes('*') ? path : `${path.replace(/\/$/, '')}/*`);
-    for (const guard of handlersIn(given, path)) siteWide.push({ guard, match, isOffer: false });
+    for (const middleware of handlersIn(given, path)) siteWide.push({ middleware, match, isDefault: false });
   }
 
-  function find(method: string, path: string, from: number): Found | undefined {
+  function find(method: string, path: string, from: number): Match | undefined {
     for (let index = from; index < routes.length; index++) {
       const { entry, match, handlers } = routes[index] as Route;
       const params = takesMethod(entry.method, method) ? match(path) : undefined;
       if (!params) continue;
-      const before = from === 0 ? siteWide.filter((standing) => standing.match(path)) : [];
-      return { following: index + 1, handlers: [...before.map(({ guard }) => guard), ...handlers], params };
+      const before = from === 0 ? siteWide.filter((candidate) => candidate.match(path)) : [];
+      return {
+        nextIndex: index + 1,
+        handlers: [...before.map(({ middleware }) => middleware), ...handlers],
+        params,
+      };
     }
     return undefined;
   }
 
-  /** A preflight bears no password, so it passes no guard but the one that answers it. */
-  function findPreflight({ method, path, headers }: HookRequest): Found | undefined {
+  /** A preflight bears no password, so it passes no middleware but the one that answers it. */
+  function findPreflight({ method, path, headers }: HookRequest): Match | undefined {
     const asked = method === 'OPTIONS' ? headers['access-control-request-method'] : undefined;
     if (asked === undefined) return undefined;
-    for (let found = find(asked, path, 0); found; found = find(asked, path, found.following)) {
+    for (let found = find(asked, path, 0); found; found = find(asked, path, found.nextIndex)) {
       const handlers = found.handlers.flatMap(({ preflight }) => preflight ?? []);
       if (handlers.length > 0) return { ...found, handlers };
     }
@@ -107,9 +106,9 @@ export function createRoutes({ registry, site }: Runtime, replies: OpenResponses
     const first = findPreflight(sent) ?? find(sent.method, sent.path, 0);
     if (!first) return decline();
     const request = new RouteRequest(sent, first.params, { reply, models, locale: site.locale });
-    const response = createResponse(reply);
+    const response = createResponse(reply, extensions);
 
-    function run(found: Found, index: number): unknown {
+    function run(found: Match, index: number): unknown {
       const handler = found.handlers[index];
       if (handler) {
         return handler(request, response, async (error) => {
@@ -117,7 +116,7 @@ export function createRoutes({ registry, site }: Runtime, replies: OpenResponses
           await run(found, index + 1);
         });
       }
-      const other = find(sent.method, sent.path, found.following);
+      const other = find(sent.method, sent.path, found.nextIndex);
       if (!other) return decline();
       Object.assign(request.params, other.params);
       return run(other, 0);
@@ -128,18 +127,18 @@ export function createRoutes({ registry, site }: Runtime, replies: OpenResponses
   registry.routers.set('cloud', {
     routes: () =>
       routes.flatMap(({ entry, handlers }) => {
-        const isShared = [...siteWide.map(({ guard }) => guard), ...handlers].some(
-          (guard) => guard.preflight,
+        const hasCors = [...siteWide.map(({ middleware }) => middleware), ...handlers].some(
+          (middleware) => middleware.preflight,
         );
         const takesOptions = takesMethod(entry.method, 'OPTIONS');
-        return isShared && !takesOptions ? [entry, { ...entry, method: 'OPTIONS' }] : [entry];
+        return hasCors && !takesOptions ? [entry, { ...entry, method: 'OPTIONS' }] : [entry];
       }),
     answer: (sent) => replies.answer(sent, (reply, decline) => dispatch(sent, reply, decline)),
   });
 
   const by =
-    (method: string): Register =>
-    (path, ...handlers) =>
+    (method: string): Pagehook.Route =>
+    (path: string, ...handlers: unknown[]) =>
       route(method, path, ...handlers);
   return {
     api: {
@@ -153,14 +152,14 @@ export function createRoutes({ registry, site }: Runtime, replies: OpenResponses
       all: by('*'),
     },
     withdraw,
-    offer(guard, path = '*') {
-      if (registry.isLoading) siteWide.push({ guard, match: compilePattern(path), isOffer: true });
-      return guard;
+    useByDefault(middleware, path = '*') {
+      if (registry.isLoading) siteWide.push({ middleware, match: compilePattern(path), isDefault: true });
+      return middleware;
     },
   };
 }
 
-function constrained(match: PathMatcher, constraints: Constraints): PathMatcher {
+function constrained(match: PathMatcher, constraints: Pagehook.Constraints): PathMatcher {
   const patterns = Object.entries(constraints).map(([name, given]) => {
     const { source, flags } = new RegExp(given);
     return { name, pattern: new RegExp(`^(?:${source})$`, flags.replace(/[gmy]/g, '')) };

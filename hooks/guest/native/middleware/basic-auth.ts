@@ -1,13 +1,10 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import basicAuth from 'basic-auth';
-import type { Guard } from '../http/routes.ts';
-
-/** Passwords by name, or a function that judges the two. */
-export type Users = Record<string, string | undefined> | ((name: string, password: string) => unknown);
+import type { Middleware } from '../http/routes.ts';
 
 /** `Cloud.basicAuth({ann: process.env.PASSWORD}, handler)`. An empty password never matches. */
-export function basicAuthGuard(users: Users): Guard {
-  async function admits(name: string, password: string): Promise<boolean> {
+export function basicAuthMiddleware(users: Pagehook.Users): Middleware {
+  async function isValidLogin(name: string, password: string): Promise<boolean> {
     if (typeof users === 'function') return Boolean(await users(name, password));
     const expected = (Object.hasOwn(users, name) ? users[name] : undefined) ?? '';
     return timingSafeEqual(digestOf(password), digestOf(expected)) && expected !== '';
@@ -15,7 +12,7 @@ export function basicAuthGuard(users: Users): Guard {
 
   return async (request, response, next) => {
     const login = basicAuth.parse(request.headers.authorization ?? '');
-    if (!login || !(await admits(login.name, login.pass))) {
+    if (!login || !(await isValidLogin(login.name, login.pass))) {
       response.setHeader('WWW-Authenticate', 'Basic realm="Restricted", charset="UTF-8"');
       response.error(401, 'This route needs a name and a password.');
       return;

@@ -1,21 +1,11 @@
 import { expectOptions } from '../../errors.ts';
-import type { Guard } from '../http/routes.ts';
+import type { Middleware } from '../http/routes.ts';
 
-type List = string | string[];
-
-export interface CorsOptions {
-  origin?: List;
-  origins?: List;
-  methods?: List;
-  headers?: List;
-  exposeHeaders?: List;
-  credentials?: boolean;
-  /** In seconds. */
-  maxAge?: number;
-}
+/** `origins` is another name for `origin`. */
+type CorsOptions = Pagehook.Cors & { origins?: Pagehook.List };
 
 /** `Cloud.cors({origin: ['https://app.example']})` lets pages of those origins call a route. */
-export function corsGuard(options: CorsOptions): Guard {
+export function corsMiddleware(options: CorsOptions): Middleware {
   expectOptions(
     options,
     ['origin', 'origins', 'methods', 'headers', 'exposeHeaders', 'credentials', 'maxAge'],
@@ -31,26 +21,26 @@ export function corsGuard(options: CorsOptions): Guard {
     maxAge = 600,
   } = options;
   const allowed = [origins].flat();
-  const isOpen = allowed.includes('*');
-  if (isOpen && credentials)
+  const allowsAnyOrigin = allowed.includes('*');
+  if (allowsAnyOrigin && credentials)
     throw new TypeError('Cloud.cors needs the origins by name when it allows credentials.');
 
-  const guard: Guard = async (request, response, next): Promise<void> => {
-    const { origin = '', 'access-control-request-method': askedMethod } = request.headers;
-    const set = (name: string, value: List | undefined): void => {
-      if (value && (isOpen || allowed.includes(origin)))
+  const middleware: Middleware = async (request, response, next): Promise<void> => {
+    const { origin = '', 'access-control-request-method': requestedMethod } = request.headers;
+    const set = (name: string, value: Pagehook.List | undefined): void => {
+      if (value && (allowsAnyOrigin || allowed.includes(origin)))
         response.setHeader(`Access-Control-${name}`, [value].flat().join(', '));
     };
-    if (!isOpen) response.setHeader('Vary', 'Origin');
-    set('Allow-Origin', isOpen ? '*' : origin);
+    if (!allowsAnyOrigin) response.setHeader('Vary', 'Origin');
+    set('Allow-Origin', allowsAnyOrigin ? '*' : origin);
     set('Allow-Credentials', credentials ? 'true' : undefined);
     set('Expose-Headers', exposeHeaders);
-    if (request.method !== 'OPTIONS' || askedMethod === undefined) return next();
+    if (request.method !== 'OPTIONS' || requestedMethod === undefined) return next();
 
-    set('Allow-Methods', methods ?? askedMethod);
+    set('Allow-Methods', methods ?? requestedMethod);
     set('Allow-Headers', headers ?? request.headers['access-control-request-headers']);
     set('Max-Age', String(maxAge));
     response.status(204).end();
   };
-  return Object.assign(guard, { preflight: guard });
+  return Object.assign(middleware, { preflight: middleware });
 }

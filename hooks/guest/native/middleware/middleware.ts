@@ -1,30 +1,22 @@
 import type { Runtime } from '../../runtime.ts';
 import { callersPlace } from '../../stack.ts';
-import type { Guard, Routes } from '../http/routes.ts';
-import { basicAuthGuard, type Users } from './basic-auth.ts';
-import { corsGuard, type CorsOptions } from './cors.ts';
-import { rateLimitGuard, type RateLimitOptions } from './rate-limit.ts';
+import type { Middleware, Routes } from '../http/routes.ts';
+import { basicAuthMiddleware } from './basic-auth.ts';
+import { corsMiddleware } from './cors.ts';
+import { rateLimitMiddleware } from './rate-limit.ts';
 
-type WithPath<Options> = Options & { path?: string };
-
-interface Guards {
-  basicAuth: (users: Users, handler?: Guard) => Guard;
-  cors: (options?: WithPath<CorsOptions>, handler?: Guard) => Guard;
-  rateLimit: (options?: WithPath<RateLimitOptions>, handler?: Guard) => Guard;
-}
-
-/** A guard wraps the handler that it is given. Without one it is a handler itself, to stand before others. */
-export function createGuards(runtime: Runtime, routes: Routes): Guards {
+/** A middleware wraps the handler that it is given. Without one it is a handler itself, to stand before others. */
+export function createMiddleware(runtime: Runtime, routes: Routes): Pagehook.Middleware {
   const limitsByLine = new Map<string, number>();
 
-  function guarding(guard: Guard, handler: Guard | undefined, path?: string): Guard {
-    if (!handler) return routes.offer(guard, path);
+  function attach(middleware: Middleware, handler: Middleware | undefined, path?: string): Middleware {
+    if (!handler) return routes.useByDefault(middleware, path);
     routes.withdraw(handler);
-    const guarded: Guard = (request, response, next) =>
-      guard(request, response, async () => {
+    const wrapped: Middleware = (request, response, next) =>
+      middleware(request, response, async () => {
         await handler(request, response, next);
       });
-    return Object.assign(guarded, { preflight: guard.preflight ?? handler.preflight });
+    return Object.assign(wrapped, { preflight: middleware.preflight ?? handler.preflight });
   }
 
   /** The same in every process that loads the code, so that they count together. */
@@ -37,9 +29,9 @@ export function createGuards(runtime: Runtime, routes: Routes): Guards {
   }
 
   return {
-    basicAuth: (users, handler) => guarding(basicAuthGuard(users), handler),
-    cors: ({ path, ...options } = {}, handler) => guarding(corsGuard(options), handler, path),
+    basicAuth: (users, handler) => attach(basicAuthMiddleware(users), handler),
+    cors: ({ path, ...options } = {}, handler) => attach(corsMiddleware(options), handler, path),
     rateLimit: ({ path, ...options } = {}, handler) =>
-      guarding(rateLimitGuard(runtime, options, nextLimitName()), handler, path),
+      attach(rateLimitMiddleware(runtime, options, nextLimitName()), handler, path),
   };
 }

@@ -1,25 +1,20 @@
 import { createHash } from 'node:crypto';
 import type { Runtime } from '../../runtime.ts';
 import { expectOptions } from '../../errors.ts';
-import { millisecondsOf, type Duration } from '../duration.ts';
-import type { RouteRequest } from '../http/request.ts';
-import type { Guard } from '../http/routes.ts';
+import { millisecondsOf } from '../duration.ts';
+import type { Middleware } from '../http/routes.ts';
 
-export interface RateLimitOptions {
-  max?: number;
-  limit?: number;
-  window?: Duration;
-  windowMs?: number;
-  /** Who is counted. By default, the client's address. */
-  key?: (request: RouteRequest) => unknown;
-  /** Limits of one name share their counters. By default, each has its own. */
-  name?: string;
-}
+/** `limit` and `windowMs` are express-rate-limit's names for `max` and `window`. */
+type RateLimitOptions = Pagehook.RateLimit & { limit?: number; windowMs?: number };
 
 /** `Cloud.rateLimit({max: 5, window: '1m'})`, counted in the store so that every node sees one count. */
-export function rateLimitGuard({ ask }: Runtime, options: RateLimitOptions, ownName: string): Guard {
+export function rateLimitMiddleware(
+  { ask }: Runtime,
+  options: RateLimitOptions,
+  defaultName: string,
+): Middleware {
   expectOptions(options, ['max', 'limit', 'window', 'windowMs', 'key', 'name'], 'Cloud.rateLimit');
-  const { limit = 60, max = limit, key = ({ ip }: RouteRequest) => ip, name = ownName } = options;
+  const { limit = 60, max = limit, key = ({ ip }: Pagehook.Request) => ip, name = defaultName } = options;
   if (!(max >= 0)) throw new TypeError(`A rate limit's max is a number from 0 up, not ${max}.`);
   const windowMs = millisecondsOf(options.windowMs ?? options.window ?? '1m', "A rate limit's window");
 

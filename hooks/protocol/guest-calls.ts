@@ -1,3 +1,4 @@
+import type { Flags } from '../../data/pure/flags.ts';
 import type {
   Chunk,
   CodehookReply,
@@ -20,7 +21,7 @@ export interface SiteFacts {
   env: Readonly<Record<string, string>>;
   timezone: string;
   locale: string;
-  flags: Record<string, boolean | { members?: string[] | undefined; roles?: string[] | undefined }>;
+  flags: Flags;
   allowHosts: readonly string[];
   limits: { hookMs: number; fetchMs: number };
 }

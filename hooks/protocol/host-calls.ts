@@ -63,8 +63,11 @@ export interface KeyValueCalls {
   'kv.scan'(input: Key): Batch<{ key: string; val: string }>;
   'kv.deleteAll'(input: Key): number;
   'kv.delete'(input: Key): number;
-  /** Counts one attempt, out of the reach of the site's own keys. */
-  'rate.count'(input: Key & { windowMs: number }): { count: number; resetsAt: number };
+  /** Counts one request against a rate limit. Returns the refusal if the limit is exceeded, and otherwise null. */
+  'rate.count'(input: { name: string; max: number; windowMs: number; client: string }): {
+    message: string;
+    headers: Record<string, string>;
+  } | null;
 }
 
 export interface RunOptions {

@@ -1,8 +1,9 @@
+import { isFlagOn } from '../../../data/pure/flags.ts';
 import type { Fields } from '../../protocol/messages.ts';
 import type { Runtime } from '../runtime.ts';
 import { createBackground, type Background } from './background/background.ts';
 import { createDatabase, type Database } from './data/db.ts';
-import { isFlagOn } from './flags.ts';
+import { CloudObject } from './data/object.ts';
 import { createFunctions, type Functions } from './http/functions.ts';
 import { createMiddleware } from './middleware/middleware.ts';
 import { createKeyValueApi, type KeyValueApi } from './data/kv.ts';
@@ -68,7 +69,7 @@ export function createNative(runtime: Runtime, extensions: Extensions): Native {
     ...functions,
     mail: { send: sendMail },
     settings: runtime.site.settings,
-    flag: (name, member) => isFlagOn(runtime.site.flags, name, member),
+    flag: (name, member) => isFlagOn(runtime.site.flags, name, memberRecordOf(member)),
   };
 
   return {
@@ -83,4 +84,16 @@ export function createNative(runtime: Runtime, extensions: Extensions): Native {
     globals: { Cloud, log: Object.assign(console, { fatal: console.error }) },
     modules: { pagehook: { Cloud }, openworkflow: background.openworkflow },
   };
+}
+
+/** A hook may name a member by an Object, a record, an id or an email address. */
+function memberRecordOf(member: unknown): Fields {
+  if (typeof member === 'string') return { _id: member };
+  const {
+    id,
+    _id = id,
+    email,
+    roles,
+  } = member instanceof CloudObject ? member.toJSON() : ((member ?? {}) as Fields);
+  return { _id, email, roles };
 }

@@ -19,16 +19,13 @@ export function rateLimitMiddleware(
   const windowMs = millisecondsOf(options.windowMs ?? options.window ?? '1m', "A rate limit's window");
 
   return async (request, response, next) => {
-    const who = createHash('sha256')
+    const client = createHash('sha256')
       .update(String(await key(request)))
       .digest('base64url');
-    const { count, resetsAt } = await ask('rate.count', { key: who, keyspace: name, windowMs });
-    if (count <= max) return next();
-    const waitSeconds = Math.max(1, Math.ceil((resetsAt - Date.now()) / 1000));
-    response.setHeader('Retry-After', waitSeconds);
-    response.error(
-      429,
-      `Too many requests: the limit is ${max} in ${windowMs / 1000} s. Try again in ${waitSeconds} s.`,
-    );
+    // JSON cannot carry Infinity.
+    const refusal = await ask('rate.count', { name, max: Math.min(max, Number.MAX_VALUE), windowMs, client });
+    if (!refusal) return next();
+    for (const [header, value] of Object.entries(refusal.headers)) response.setHeader(header, value);
+    response.error(429, refusal.message);
   };
 }

@@ -1466,11 +1466,18 @@ declare namespace Pagehook {
 
   interface Mailer {
     /**
-     * Queues a message in the outbox, and returns the id of its run. Any other key is a variable of its template.
+     * Queues a message in the outbox, and returns the id of its run.
+     * @example
+     * await Cloud.mail.send({ to: 'ann@example.com', subject: 'Welcome', text: 'Hello!' });
+     */
+    send(message: Mail): Promise<{ id: string }>;
+
+    /**
+     * Queues a message whose body is a page. The message's other keys are variables of that page.
      * @example
      * await Cloud.mail.send({ to: 'ann@example.com', subject: 'Welcome', template: 'mails/welcome', name: 'Ann' });
      */
-    send(message: Mail | (Mail & Fields & { template: string })): Promise<{ id: string }>;
+    send(message: Mail & Fields & { template: string }): Promise<{ id: string }>;
   }
 
   interface Cloud extends Routing, Middleware, Functions, Background, NimbuCloud {

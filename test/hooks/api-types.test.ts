@@ -118,6 +118,8 @@ function declaredMethods(): { name: string; description: string; examples: strin
   }
 
   function visit(node: ts.Node): void {
+    // The condition of a conditional type declares nothing.
+    if (ts.isConditionalTypeNode(node)) return;
     if (isMethod(node)) {
       const comment = ts.getJSDocCommentsAndTags(node).find(ts.isJSDoc);
       const examples = comment?.tags?.filter(({ tagName }) => tagName.text === 'example') ?? [];

@@ -34,6 +34,7 @@ describe('the Nimbu dialect', () => {
       `require('csv').to_csv([['a,"b"', null, true, new Date(0)], ['=1+1', -2, '-3', 'é']])`,
       `"a,""b""",,true,1970-01-01T00:00:00.000Z\n'=1+1,-2,-3,é\n`,
     ],
+    [`require('csv').to_csv([[' =1', '＝1', "'=1", '+47', ' -3']])`, `' =1,'＝1,'=1,+47, -3\n`],
     [`require('jwt').decode(require('jwt').encode({ a: 1 }, 's', 'HS512'), 's')`, { a: 1 }],
     [
       `typeof (await require('mail').send({ to: 'a@example.com', cc: ['b@example.com'], subject: 's', text: 't' })).id`,

@@ -1,4 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
+import { looksLikeFormula } from '../../../data/pure/formula-guard.ts';
 
 /** `require('csv').to_csv(rows)`. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
 export function toCsv(rows: unknown[][], options: { col_sep?: string; delimiter?: string } = {}): string {
@@ -7,7 +8,7 @@ export function toCsv(rows: unknown[][], options: { col_sep?: string; delimiter?
     cast: {
       boolean: String,
       date: (date) => date.toISOString(),
-      string: (text) => (/^[=+\-@\t\r]/.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text),
+      string: (text) => (looksLikeFormula(text) && Number.isNaN(Number(text)) ? `'${text}` : text),
     },
   });
 }

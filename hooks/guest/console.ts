@@ -7,7 +7,7 @@ export type Print = (level: LogLevel, text: string) => void;
 
 const MAX_LINE_CHARACTERS = 16_000;
 
-/** A console whose every method ends in `print`. */
+/** A console that sends all its output to `print`. */
 export function createConsole(print: Print): Console {
   const clipped = (level: LogLevel, text: string): void =>
     print(level, text.length > MAX_LINE_CHARACTERS ? `${text.slice(0, MAX_LINE_CHARACTERS)}…` : text);
@@ -23,7 +23,7 @@ export function createConsole(print: Print): Console {
   });
 
   return Object.assign(new Console({ stdout, colorMode: false }), {
-    // The log's own level is for the server's lines: what an author prints is always meant to be seen.
+    // The log level filters only the server's own lines, so a hook's `debug` is logged as `info`.
     debug: at('info'),
     log: at('info'),
     info: at('info'),

@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import type { WireError } from '../protocol/peer.ts';
 import { placeIn } from './stack.ts';
 
-/** Hooks throw strings and plain objects too. */
+/** Serializes a thrown value, which may also be a string or a plain object. */
 export function toWireError(thrown: unknown): WireError {
   if (!(thrown instanceof Error)) {
     return { name: 'Error', message: typeof thrown === 'string' ? thrown : inspect(thrown) };
@@ -31,7 +31,7 @@ export function fromWireError({ name, message, status, list, schemaError }: Wire
   return Object.assign(error, { name, status }, list ? { list } : {}, schemaError ? { schemaError } : {});
 }
 
-/** Refuses a wrong argument where it was passed, so that the stack names that line. */
+/** Validates an argument during the author's call, so that the stack trace names their line. */
 export function expectType<Kind extends 'string' | 'function'>(
   value: unknown,
   kind: Kind,
@@ -43,7 +43,7 @@ export function expectType<Kind extends 'string' | 'function'>(
   );
 }
 
-/** A misspelt option of a guard would leave it open, and no one would know. */
+/** Rejects unknown options, since a misspelt one could silently leave a route unprotected. */
 export function expectOptions(options: object, known: string[], subject: string): void {
   const unknown = Object.keys(options).find((name) => !known.includes(name));
   if (unknown !== undefined)

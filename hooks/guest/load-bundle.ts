@@ -13,7 +13,7 @@ export interface LoadedFile {
   named: Fields | undefined;
 }
 
-/** What a bundle is handed, as `__pagehook`. Bundles are stored, so this may grow but not change. */
+/** The `__pagehook` object that a bundle receives. Bundles are stored, so members may be added but never changed. */
 interface BundleApi {
   require: Require;
   files(files: [string, () => Promise<Fields>][]): void;
@@ -26,7 +26,7 @@ interface Options {
   onLoaded: (file: LoadedFile) => void;
 }
 
-/** Runs a site's files, one by one. An error bears the place that it came from. */
+/** Runs a site's files in order. An error carries the file and line that it came from. */
 export async function loadBundle({ code }: Bundle, { require, onLoading, onLoaded }: Options): Promise<void> {
   let files: Parameters<BundleApi['files']>[0] = [];
   const named = new Map<string, Fields>();

@@ -20,7 +20,7 @@ function serve(channel: Socket): void {
   let isDraining = false;
 
   const ask: Ask = async (name, input) => {
-    // JSON would drop a name that is undefined, and the stack would not tell where it came from.
+    // Checked here, because JSON would drop an undefined name and the host's error could not name the author's line.
     if (typeof input === 'object' && input !== null && 'collection' in input)
       expectType(input.collection, 'string', 'A collection');
     const release = tasks.hold();
@@ -28,7 +28,7 @@ function serve(channel: Socket): void {
     try {
       return await host.call(name, input, tasks.current()?.cause ?? { isLoading: registry.isLoading });
     } catch (error) {
-      // Taken here, the stack leads through each `await` to the author's line.
+      // A stack trace captured here leads through each `await` to the author's line.
       Error.captureStackTrace(error as Error);
       throw error;
     } finally {
@@ -77,7 +77,7 @@ function serve(channel: Socket): void {
     else host.tell('log', { level, text }, task?.cause);
   });
 
-  // A throw from a callback fails the task that set it going, and no other.
+  // An error thrown in a callback fails only the task that scheduled the callback.
   const failTask = (error: unknown): void => {
     if (!tasks.current()?.fail(error)) logStray(error);
   };

@@ -4,7 +4,7 @@ import { library, requireFile } from './libraries.ts';
 
 export type Require = (specifier: string) => unknown;
 
-/** The `require` of a site's code, for all that its bundle does not hold. */
+/** The `require` of a site's code, for the modules that are not in its bundle. */
 export function createModules(
   own: Record<OwnModuleName, unknown>,
   lazy: Record<string, () => unknown>,

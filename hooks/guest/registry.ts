@@ -16,13 +16,13 @@ import type { ClaimedRun, RunOutcome } from '../protocol/run-calls.ts';
 
 export interface Router {
   routes(): RouteEntry[];
-  /** Null where no route takes the request. */
+  /** Resolves to null if no route handles the request. */
   answer(request: HookRequest): Promise<HookReply | null>;
 }
 
 /** What the site's code has registered, in whichever dialect. */
 export interface Registry {
-  /** Until the code has loaded, which is when its manifest is taken. */
+  /** True until the code has loaded and its manifest has been built. */
   isLoading: boolean;
   routers: Map<Surface, Router>;
   functions: Map<

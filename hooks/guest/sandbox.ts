@@ -3,7 +3,7 @@ import { Socket, type TcpSocketConnectOpts } from 'node:net';
 import { guardConnection, REFUSED_ADDRESS } from '../protocol/outbound.ts';
 import type { Runtime } from './runtime.ts';
 
-/** What Node's permission model leaves open: the environment, other processes and the network. */
+/** Restricts what Node's permission model does not cover: environment variables, signals and the network. */
 export function applySandbox(runtime: Runtime): void {
   process.env = { ...runtime.site.env };
   refuseSignals();
@@ -24,7 +24,7 @@ function refuseSignals(): void {
   internals._debugProcess = refuse;
 }
 
-/** At the socket, so that it holds for `fetch`, for each redirect, and for `node:http` and packages alike. */
+/** Blocks private addresses at the socket level, which covers `fetch`, redirects, `node:http` and packages alike. */
 function guardSockets(allowHosts: readonly string[]): void {
   const connect = Reflect.get(Socket.prototype, 'connect') as (this: Socket, ...args: unknown[]) => Socket;
 
@@ -52,7 +52,7 @@ function guardSockets(allowHosts: readonly string[]): void {
         args.find((arg) => typeof arg === 'function'),
       );
     } catch (error) {
-      // A turn later, as any failure to connect would come.
+      // The error is emitted asynchronously, like any other connection failure.
       Object.assign(this, { connecting: true });
       setImmediate(() => this.destroy(error as Error));
       return this;
@@ -60,7 +60,7 @@ function guardSockets(allowHosts: readonly string[]): void {
   };
 }
 
-/** Sending binds first, so this refuses both. */
+/** A UDP socket binds before it sends, so this blocks both listening and sending. */
 function refuseDatagrams(): void {
   DatagramSocket.prototype.bind = () => {
     throw new Error('A hook cannot open a UDP socket.');

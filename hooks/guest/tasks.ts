@@ -3,16 +3,19 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { LogLevel } from '../protocol/messages.ts';
 import type { Cause } from '../protocol/peer.ts';
 
-/** One request, trigger or run, with all the callbacks that it sets going. */
+/** The async context of one request, trigger or run, including all the callbacks that it schedules. */
 export interface Task {
   cause: Cause;
-  /** Ends it with an error, and says false if it had ended already. */
+  /** Fails the task. Returns false if it had already ended. */
   fail(error: unknown): boolean;
-  /** Holds a list back while the reply that it feeds is ahead of its client. Rejects once that has left. */
+  /**
+   * Backpressure: pauses reading a list while the response is ahead of its client. Rejects once the client has
+   * disconnected.
+   */
   pace?: () => Promise<void> | undefined;
-  /** Takes its console output, in place of the log. */
+  /** Receives the task's console output in place of the log. */
   capture?: (level: LogLevel, text: string) => void;
-  /** It may reply from a timer of any length, as a job may. */
+  /** The task waits even for long timers, as a job does. */
   awaitsLongTimers?: boolean;
   /** How many calls, requests and timers it is waiting for. */
   pending: number;
@@ -22,21 +25,24 @@ export interface Task {
 
 export interface Ending<T> {
   task: Task;
-  /** The first of these two wins. */
+  /** Only the first call of `resolve` or `reject` has an effect. */
   resolve: (value: T) => void;
   reject: (error: unknown) => void;
-  /** Resolves once the task waits for nothing: if it has not replied by then, it never will. */
+  /** Resolves once the task has no pending work. If it has not responded by then, it never will. */
   quiet: () => Promise<void>;
 }
 
 export interface Tasks {
   current(): Task | undefined;
-  /** Settles when `work` says so, or throws. That it returns ends nothing: handlers reply from callbacks. */
+  /**
+   * Settles when `work` calls `resolve` or `reject`, or throws. Returning does not end the task, since handlers may
+   * respond from callbacks.
+   */
   run<T>(cause: Cause, work: (ending: Ending<T>) => unknown): Promise<T>;
-  /** Counts something that the current task waits for. Gives what to call when it is over. */
+  /** Counts one pending operation of the current task. Returns the function to call when it has finished. */
   hold(): () => void;
   track<T>(promise: Promise<T>): Promise<T>;
-  /** Resolves once no task that has replied waits for anything. */
+  /** Resolves once the tasks that have responded have no pending work left. */
   untilRepliedAreDone(): Promise<void>;
 }
 
@@ -104,7 +110,7 @@ export function createTasks(onStray: (error: unknown) => void): Tasks {
 
 function quietOf(task: Task): Promise<void> {
   return new Promise((resolve) => {
-    // A turn later, since what follows one call is often the next.
+    // Checked on the next turn of the event loop, since a finished call often starts another.
     task.onQuiet = () => void setImmediate(() => task.pending === 0 && resolve());
     task.onQuiet();
   });

@@ -1,13 +1,13 @@
 import { Agent, type ClientRequest, type IncomingMessage } from 'node:http';
 import type { Runtime } from './runtime.ts';
 
-/** Tells each task what it waits for, so that a trigger which will refuse from a callback is not taken to allow. */
+/** Counts timers and HTTP requests as pending work, so that a trigger can still refuse a write from a callback. */
 export function trackWaits(runtime: Runtime): void {
   trackTimers(runtime);
   trackRequests(runtime);
 }
 
-/** Those of `node:http` and `node:https`, and so of packages. */
+/** Tracks the requests of `node:http` and `node:https`, which packages use too. */
 function trackRequests({ tasks }: Runtime): void {
   const agent = Agent.prototype as Agent & {
     addRequest: (request: ClientRequest, ...rest: unknown[]) => void;
@@ -17,16 +17,16 @@ function trackRequests({ tasks }: Runtime): void {
   agent.addRequest = function (request, ...rest) {
     const release = tasks.hold();
     request.once('close', release).prependOnceListener('response', (response: IncomingMessage) => {
-      // As Node does, where there is no listener but this one.
+      // Node discards a response that has no listener, and this listener must not change that.
       if (request.listenerCount('response') === 0) response.resume();
-      // An answer that no one reads never ends.
+      // An unread response never ends, so the task must not wait for it.
       setImmediate(() => response.readableFlowing === null && release());
     });
     addRequest.call(this, request, ...rest);
   };
 }
 
-/** A task that has set a short timer may yet reply from it. */
+/** Tracks short timers, since a task may still respond from one. */
 function trackTimers({ site, tasks }: Runtime): void {
   const { setTimeout, clearTimeout } = globalThis;
   const releases = new WeakMap<object, () => void>();
@@ -47,7 +47,7 @@ function trackTimers({ site, tasks }: Runtime): void {
     releases.set(timer, release);
     return timer;
   };
-  // With its symbols, by which `util.promisify` knows it.
+  // Copies the symbols too, by which `util.promisify` recognizes `setTimeout`.
   Object.defineProperties(tracked, Object.getOwnPropertyDescriptors(setTimeout));
   Object.assign(globalThis, {
     setTimeout: tracked,

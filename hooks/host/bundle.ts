@@ -29,7 +29,7 @@ export async function importedPackages(sources: Sources): Promise<Map<string, bo
   const plugin = siteFiles(sources, ({ path, kind }) => {
     packages.set(path, kind === 'require-call' || packages.get(path) === true);
   });
-  // A mistake in the code is reported when it is bundled in earnest.
+  // A mistake in the code is reported later, by `bundleSources`.
   await bundleWith(plugin, sources).catch((error: unknown) => {
     if (messagesOf(error).length === 0) throw error;
   });

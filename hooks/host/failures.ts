@@ -1,23 +1,23 @@
 import { AppError, messageOf, SourceError } from '../../data/errors.ts';
 import type { WireError } from '../protocol/peer.ts';
 
-const FOR_VISITORS = "A hook failed. The site's log has the cause.";
+const PUBLIC_MESSAGE = "A hook failed. The site's log has the cause.";
 
-/** Something that a site's code threw. A visitor learns nothing of it, unless it is one of our limits. */
+/** An error thrown by a site's code. Its message is hidden from visitors, unless it reports an exceeded limit. */
 export class HookError extends AppError {
   readonly thrown: WireError;
 
   constructor(thrown: WireError) {
     const { name, message, stack = `${name}: ${message}`, status = 500 } = thrown;
     const isLimit = name === 'LimitError' && status >= 400 && status < 600;
-    super(isLimit ? status : 500, isLimit ? message : FOR_VISITORS, {
+    super(isLimit ? status : 500, isLimit ? message : PUBLIC_MESSAGE, {
       detail: stack,
       ...(isLimit && { name }),
     });
     this.thrown = thrown;
   }
 
-  /** As the refusal of a save. */
+  /** Converts it to the error with which saving the code is refused. */
   atSource(file: string): SourceError {
     const { name, message, place } = this.thrown;
     return new SourceError(
@@ -30,18 +30,18 @@ export class HookError extends AppError {
 
 /** The hook process ended with calls unanswered. */
 export class ProcessEnded extends AppError {
-  /** Something other than its own code ended it. */
+  /** True if the site's own code did not cause the exit. */
   readonly isBlameless: boolean;
   readonly reason: string;
 
   constructor(reason: string, isBlameless: boolean) {
-    super(500, FOR_VISITORS, { detail: `The hook process ended: ${reason}.` });
+    super(500, PUBLIC_MESSAGE, { detail: `The hook process ended: ${reason}.` });
     this.reason = reason;
     this.isBlameless = isBlameless;
   }
 }
 
-/** What a hook may learn of a call that failed. */
+/** Serializes the error of a failed host call for the hook process. */
 export function wireErrorOf(error: unknown): WireError {
   if (error instanceof HookError) return { ...error.thrown, place: undefined };
   if (!(error instanceof AppError)) return { name: 'Error', message: messageOf(error), status: 500 };

@@ -19,7 +19,7 @@ import { residentMb, spawnGuest } from './spawn.ts';
 
 export interface CallOptions {
   cause?: Cause | undefined;
-  /** By default, `hookMs`. Null leaves the time to the caller, who may `abort` the process. */
+  /** By default, `hookMs`. Null means no deadline: the caller may `abort` the process itself. */
   deadlineMs?: number | null;
 }
 
@@ -27,7 +27,7 @@ interface Options {
   limits: Limits;
   log: Logger;
   handlers: Handlers<HostCalls>;
-  /** It yields the processor to requests, and may be busy for as long as a run may take. */
+  /** A background process runs at a lower priority, and may block for as long as a run may take. */
   isBackground: boolean;
 }
 
@@ -40,9 +40,9 @@ const BLOCKED_AFTER_MS = 400;
 /** However short `hookMs` is, a busy machine may keep a process from answering for this long. */
 const MIN_BLOCK_MS = 5000;
 
-/** One running hook process, and the watch that is kept over it. */
+/** One running hook process, with a watchdog for its memory, idle time and event loop. */
 export class HookProcess {
-  /** It takes no more calls. */
+  /** A retired process accepts no new calls. */
   isRetired = false;
   readonly ended: Promise<void>;
   readonly #child: ChildProcess;
@@ -56,7 +56,7 @@ export class HookProcess {
   #isAborted = false;
   #waitingForUnblock: (() => void)[] = [];
   #mayBlockMs: number;
-  /** Once it is retired and has no call left, how long other work of its may go on. */
+  /** How long remaining work may continue once the process is retired and has no calls in flight. */
   #graceMs = Infinity;
   #ending: ProcessEnded | undefined;
 
@@ -77,25 +77,23 @@ export class HookProcess {
       largeCalls: { overtakenBy: ['ping'] },
     });
 
-    let printed = '';
+    let stderr = '';
     child.stdout
       ?.setEncoding('utf8')
       .on('data', (text: string) => void handlers.log({ level: 'info', text: text.trimEnd() }, {}));
-    child.stderr
-      ?.setEncoding('utf8')
-      .on('data', (text: string) => (printed = (printed + text).slice(0, 4000)));
+    child.stderr?.setEncoding('utf8').on('data', (text: string) => (stderr = (stderr + text).slice(0, 4000)));
     const watch = setInterval(() => this.#watch(), WATCH_EVERY_MS).unref();
     this.ended = new Promise((resolve) => {
-      child.on('error', (error) => (printed += error.message));
+      child.on('error', (error) => (stderr += error.message));
       child.on('close', (code, signal) => {
         clearInterval(watch);
-        this.#noteEnd(code, signal, printed);
+        this.#noteEnd(code, signal, stderr);
         resolve();
       });
     });
   }
 
-  /** When its last call ended, unless it has one now. */
+  /** The time at which the last call ended, or undefined while one is in flight. */
   get idleSince(): number | undefined {
     return this.#inFlight === 0 ? this.#lastUsed : undefined;
   }
@@ -146,7 +144,7 @@ export class HookProcess {
   /** A call with no deadline, that keeps the process alive only while its caller holds it. */
   callUnheld: Peer<GuestCalls>['call'] = (name, input, cause) => this.#peer.call(name, input, cause);
 
-  /** Keeps it alive between the calls that belong together. Gives the way to let go. */
+  /** Keeps the process alive across related calls. Returns the function that releases it. */
   hold(): () => void {
     let isHeld = true;
     this.#inFlight++;
@@ -158,7 +156,7 @@ export class HookProcess {
     };
   }
 
-  /** Lets it finish what it is doing, and then gives the work that outlived a reply `graceMs` more. */
+  /** Shuts down gracefully: calls in flight finish, and work that outlived its response then gets `graceMs` more. */
   retire(graceMs = this.#options.limits.hookMs): void {
     this.#takeNoMoreCalls();
     this.#graceMs = Math.min(this.#graceMs, graceMs);
@@ -166,9 +164,9 @@ export class HookProcess {
   }
 
   /**
-   * For a call that missed its deadline. The only way to stop that code is to end the process, which happens once
-   * its other calls, and the work that outlived their replies, have ended. They keep their own time: the code that is
-   * computing may be one of them.
+   * Handles a call that exceeded its deadline. Its code can be stopped only by ending the process, which happens once
+   * the other calls, and any work that outlived a response, have ended. Those keep their own deadlines, since one of
+   * them may be the code that is blocking.
    */
   abort(): void {
     this.#mayBlockMs = Math.max(this.#options.limits.hookMs, MIN_BLOCK_MS);
@@ -176,7 +174,7 @@ export class HookProcess {
     this.retire();
   }
 
-  /** Ends it now, with whatever it is doing. */
+  /** Kills the process at once. */
   stop(): Promise<void> {
     this.#ending ??= new ProcessEnded('the server is stopping', true);
     this.#takeNoMoreCalls();
@@ -217,10 +215,10 @@ export class HookProcess {
   }
 
   #noteBlocked(now: number): void {
-    const isNews = this.#lastBlockedAt < (this.#pingedAt ?? 0);
+    const isNewlyBlocked = this.#lastBlockedAt < (this.#pingedAt ?? 0);
     this.#lastBlockedAt = now;
     // Background work is expected to compute, and loading is expected to take time.
-    if (isNews && this.#isLoaded && !this.#options.isBackground) {
+    if (isNewlyBlocked && this.#isLoaded && !this.#options.isBackground) {
       this.#options.log.warn(
         'The hook process is blocked by code that does not yield. Other hooks are waiting for it.',
       );
@@ -242,16 +240,16 @@ export class HookProcess {
       this.#kill('its code never yielded, as in an endless loop');
   }
 
-  #noteEnd(code: number | null, signal: string | null, printed: string): void {
+  #noteEnd(code: number | null, signal: string | null, stderr: string): void {
     const { limits, log } = this.#options;
     const wasDone = this.isRetired && this.#inFlight === 0;
     this.#takeNoMoreCalls();
     if (!this.#ending) {
       const how = signal === null ? `it exited with code ${String(code)}` : `it got the signal ${signal}`;
-      const isOutOfMemory = /heap out of memory|invalid (array|table) (length|size)/i.test(printed);
+      const isOutOfMemory = /heap out of memory|invalid (array|table) (length|size)/i.test(stderr);
       const reason = isOutOfMemory
         ? `it exceeded the limit hookHeapMb (${limits.hookHeapMb} MB)`
-        : `${how} ${printed}`.trim();
+        : `${how} ${stderr}`.trim();
       this.#ending = new ProcessEnded(reason, signal === 'SIGKILL');
       if (!wasDone) log.error(this.#ending.detail);
     }

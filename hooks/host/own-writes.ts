@@ -4,19 +4,19 @@ import type { JsonObject } from '../../data/json.ts';
 import { causeOf } from './calls/records.ts';
 
 /**
- * A write is tried again, trigger and all, when its record changes under it. A trigger that writes that very
- * record would have it so for ever. Its verdict therefore stands for the version that it made itself.
+ * After a write conflict, a write is retried together with its `before` trigger. A trigger that itself updates the
+ * record would cause a conflict every time, so its result is reused for the version that it wrote.
  */
 export interface OwnWrites {
-  /** `fire` is given the number that the trigger's own calls must bear. */
+  /** Returns the trigger's result. `fire` receives the number with which the trigger's own host calls are tagged. */
   verdictOn(event: WriteEvent, fire: (firing?: number) => Promise<JsonObject>): Promise<JsonObject>;
-  /** To be told of each write that was made. */
+  /** Must be called after every write. */
   note(event: WriteEvent): void;
 }
 
 export function createOwnWrites(): OwnWrites {
   const inFlight = new Map<number, { event: WriteEvent; version: unknown }>();
-  const standing = new WeakMap<Actor, Map<string, JsonObject>>();
+  const reusable = new WeakMap<Actor, Map<string, JsonObject>>();
   let lastFiring = 0;
 
   const keyOf = ({ collection, id, verb, body }: WriteEvent, version: unknown): string =>
@@ -26,7 +26,7 @@ export function createOwnWrites(): OwnWrites {
     async verdictOn(event, fire) {
       const { actor, previous } = event;
       if (!previous) return fire();
-      const earlier = standing.get(actor)?.get(keyOf(event, previous._version));
+      const earlier = reusable.get(actor)?.get(keyOf(event, previous._version));
       if (earlier) return earlier;
 
       const firing = ++lastFiring;
@@ -34,8 +34,8 @@ export function createOwnWrites(): OwnWrites {
       inFlight.set(firing, seen);
       const body = await fire(firing).finally(() => inFlight.delete(firing));
       if (seen.version !== previous._version) {
-        const verdicts = standing.get(actor) ?? new Map<string, JsonObject>();
-        standing.set(actor, verdicts.set(keyOf(event, seen.version), body));
+        const results = reusable.get(actor) ?? new Map<string, JsonObject>();
+        reusable.set(actor, results.set(keyOf(event, seen.version), body));
       }
       return body;
     },

@@ -2,29 +2,29 @@ import type { HookProcess } from './hook-process.ts';
 
 type Occupant = Pick<HookProcess, 'ended' | 'isRetired' | 'idleSince' | 'retire'>;
 
-/** The room that a server has for background processes. Its sites take turns at it, in the order in which they came. */
+/** A semaphore that limits a server's background processes. Sites get slots first come, first served. */
 export interface ProcessSlots {
-  /** Calls `start` once there is room. The place is taken until that process ends. */
+  /** Calls `start` once a slot is free. The slot is held until that process ends. */
   take<T extends { process: Occupant }>(start: () => T, signal: AbortSignal): Promise<T>;
 }
 
 const DEFAULT_COUNT = 16;
 const PATIENCE_MS = 5000;
-const LOOK_EVERY_MS = 25;
+const POLL_MS = 25;
 
 export function createProcessSlots(count = DEFAULT_COUNT, patienceMs = PATIENCE_MS): ProcessSlots {
   const occupants = new Set<Occupant>();
-  const line = new Set<() => void>();
-  let movedAt = 0;
-  let looking: NodeJS.Timeout | undefined;
+  const queue = new Set<() => void>();
+  let lastAdmittedAt = 0;
+  let timer: NodeJS.Timeout | undefined;
 
   function admitNext(): void {
-    const [next] = line;
-    movedAt = performance.now();
+    const [next] = queue;
+    lastAdmittedAt = performance.now();
     next?.();
   }
 
-  function seat(process: Occupant): void {
+  function occupy(process: Occupant): void {
     occupants.add(process);
     void process.ended.then(() => {
       occupants.delete(process);
@@ -32,39 +32,41 @@ export function createProcessSlots(count = DEFAULT_COUNT, patienceMs = PATIENCE_
     });
   }
 
-  // On a timer, so that it never falls between a process's loading and its first run.
-  function makeRoom(): void {
-    if (line.size === 0) {
-      clearInterval(looking);
-      looking = undefined;
+  // Runs on a timer, so that a process is never evicted between loading and its first run.
+  function evictIdle(): void {
+    if (queue.size === 0) {
+      clearInterval(timer);
+      timer = undefined;
       return;
     }
     const idle = [...occupants].filter(({ idleSince }) => idleSince !== undefined);
     const staying = idle.filter(({ isRetired }) => !isRetired);
-    const lacking = Math.max(0, line.size - (idle.length - staying.length));
+    const shortfall = Math.max(0, queue.size - (idle.length - staying.length));
     staying.sort((a, b) => (a.idleSince ?? 0) - (b.idleSince ?? 0));
-    for (const process of staying.slice(0, lacking)) process.retire();
-    // The runs that hold every place may be long, or be waiting for one that is in the line.
-    if (occupants.size < count || performance.now() - movedAt > patienceMs) admitNext();
+    for (const process of staying.slice(0, shortfall)) process.retire();
+    // After `patienceMs` the limit is overridden, since the runs that hold the slots may be long, or may wait for a
+    // queued one.
+    if (occupants.size < count || performance.now() - lastAdmittedAt > patienceMs) admitNext();
   }
 
   return {
     async take(start, signal) {
       const enter = (): ReturnType<typeof start> => {
         const started = start();
-        seat(started.process);
+        occupy(started.process);
         return started;
       };
       signal.throwIfAborted();
-      if (line.size === 0 && occupants.size < count) return enter();
-      if (line.size === 0) movedAt = performance.now();
-      looking ??= setInterval(makeRoom, LOOK_EVERY_MS).unref();
+      if (queue.size === 0 && occupants.size < count) return enter();
+      if (queue.size === 0) lastAdmittedAt = performance.now();
+      timer ??= setInterval(evictIdle, POLL_MS).unref();
 
       return new Promise((resolve) => {
-        const leaveLine = (): void => {
-          line.delete(leaveLine);
-          signal.removeEventListener('abort', leaveLine);
-          // The executor runs at once, so no other can take the place first, and what it throws rejects.
+        const dequeue = (): void => {
+          queue.delete(dequeue);
+          signal.removeEventListener('abort', dequeue);
+          // The executor runs synchronously, so no other caller can take the slot first, and an error becomes a
+          // rejection.
           resolve(
             new Promise((entered) => {
               signal.throwIfAborted();
@@ -72,8 +74,8 @@ export function createProcessSlots(count = DEFAULT_COUNT, patienceMs = PATIENCE_
             }),
           );
         };
-        line.add(leaveLine);
-        signal.addEventListener('abort', leaveLine);
+        queue.add(dequeue);
+        signal.addEventListener('abort', dequeue);
       });
     },
   };

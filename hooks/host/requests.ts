@@ -5,14 +5,14 @@ import type { HookProcess } from './hook-process.ts';
 import type { Supervisor } from './supervisor.ts';
 
 export interface HookResponse extends HookReply {
-  /** What follows a streamed reply's head. Call `abandon` when done with it, however that came about. */
+  /** The body of a streamed response. Always call `abandon` when finished with it, even after an error. */
   rest?: { next(): Promise<Chunk | null>; abandon(): void };
 }
 
 export interface HookRequests {
   /** Whether a route may take this request. It starts no process. */
   claims(surface: Surface, method: string, path: string): Promise<boolean>;
-  /** Undefined where no route took it after all. */
+  /** Resolves to undefined if no route handled the request. */
   answer(request: HookRequest): Promise<HookResponse | undefined>;
 }
 
@@ -53,7 +53,8 @@ function claimsOf({ routes }: Manifest): Claim[] {
 
 function restOf(process: HookProcess, id: string, { headers }: HookReply): HookResponse['rest'] {
   const release = process.hold();
-  // A stream of events may be silent for long. Any other must keep coming, however slow its client is.
+  // Server-sent events may pause for a long time. Any other stream must keep producing data, however slow its client
+  // is.
   const options = String(headers['content-type']).startsWith('text/event-stream') ? { deadlineMs: null } : {};
   return {
     next: () => process.call('pull', { id }, options),

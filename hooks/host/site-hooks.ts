@@ -37,7 +37,7 @@ export interface SiteHooks extends HookRequests {
   /** By path, as in `hooks/routes.js`. */
   sources(): Promise<Sources>;
   manifest(): Promise<Manifest>;
-  /** Gives the writes that make these changes. Code that does not compile or load is a `SourceError`. */
+  /** Returns the writes that save these changes. Throws a `SourceError` for code that does not compile or load. */
   plan(changes: CodeChanges, config: SiteConfig): Promise<Write[]>;
   findProblems(path: string, source: string): Promise<SourceError[]>;
   /** With `config` the script is loaded on trial. Without, only its syntax is checked. */
@@ -146,7 +146,7 @@ export function createSiteHooks({ store, data, jobs, log, processSlots, envOf }:
   };
 }
 
-/** Words a failure to load as the refusal of a save. */
+/** Converts a failure to load into the `SourceError` with which the save is refused. */
 function refuseAt(file: () => string): (error: unknown) => never {
   return (error) => {
     if (error instanceof HookError) throw error.atSource(file());

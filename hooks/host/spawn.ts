@@ -4,10 +4,12 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { HEAP_FLAGS } from './heap-flags.ts';
 
-/** Where it exists, it has the kernel end a process that is stuck in a loop when the server itself is killed. */
+/**
+ * If this program is installed, it makes the kernel kill a hook process that is stuck in a loop when the server dies.
+ */
 const SETPRIV = '/usr/bin/setpriv';
 
-/** Node, with leave to read its own code and nothing else, an empty environment and a capped heap. */
+/** Starts Node with permission to read only its own code, with no environment variables, and with a heap limit. */
 export function spawnGuest(heapMb: number): ChildProcess {
   const guest = realpathSync(createRequire(import.meta.url).resolve('#dist/hooks/guest.cjs'));
   const knows = (flag: string): boolean => process.allowedNodeEnvironmentFlags.has(flag);
@@ -34,7 +36,10 @@ function canEndWithServer(): boolean {
   return existsSync(SETPRIV) && readFileSync(SETPRIV).includes('pdeathsig');
 }
 
-/** Buffers lie outside the heap and its cap. Only Linux tells their size while the process is busy. */
+/**
+ * Resident memory, which includes the Buffers that the heap limit does not cover. Only Linux reports it while the
+ * process is busy.
+ */
 export function residentMb(pid: number | undefined): number {
   try {
     const [, kilobytes] = /RssAnon:\s*(\d+)/.exec(readFileSync(`/proc/${String(pid)}/status`, 'utf8')) ?? [];

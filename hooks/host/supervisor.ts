@@ -17,9 +17,9 @@ import type { ProcessSlots } from './process-slots.ts';
 type Role = 'requests' | 'background';
 
 export interface Supervisor {
-  /** The process that has today's code and settings, started if need be. */
+  /** Returns the process that runs the current code and settings, starting it if necessary. */
   processFor(role: Role): Promise<HookProcess>;
-  /** The process for requests. A write by code that is loading gets it at once, or it would wait for itself. */
+  /** Returns the request process. A write made by code that is still loading gets it at once, to avoid a deadlock. */
   processForTrigger(cause: Cause): Promise<HookProcess>;
   /** Runs `work` on a process of its own, which can read the site's data but change nothing. */
   trial<T>(
@@ -136,7 +136,7 @@ export function createSupervisor({
     } finally {
       if (process?.isRetired !== false && current.get(role) === slot) current.delete(role);
     }
-    // New code may have been saved while this waited for a place.
+    // New code may have been saved while this call waited for a process slot.
     const isOutdated = role === 'background' && current.get(role) !== slot;
     return process.isRetired || isOutdated ? processFor(role) : process;
   }

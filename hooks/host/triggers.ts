@@ -35,7 +35,7 @@ export function createTriggers({ code, supervisor, data, envOf, log, jobs }: Opt
   const ownWrites = createOwnWrites();
   const runAfterTriggers = createAfterTriggers({ supervisor, runs, log });
 
-  /** Gives undefined where no trigger is to run. */
+  /** Returns undefined if no trigger applies. */
   async function prepare(actor: Actor, firing: Firing, number?: number): Promise<PreparedCall | undefined> {
     const { collection: name, moment, verb } = firing;
     const { manifest } = await code.current();

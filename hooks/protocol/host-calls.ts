@@ -20,7 +20,7 @@ export interface RecordCalls {
   }): Batch<Fields> & { kinds: FieldKinds };
   'records.count'(input: { collection: string; query: Fields; search?: string | undefined }): number;
   'records.insert'(input: { collection: string; records: unknown[] }): Fields[];
-  /** These three act on the first match, and give null where there is none. */
+  /** This call and the next two act on the first match, and return null if there is none. */
   'records.update'(input: {
     collection: string;
     query: Fields;
@@ -104,7 +104,7 @@ export interface BackgroundCalls extends StepCalls {
 /** What a hook process may ask of the host, which binds each call to that process's site. */
 export interface HostCalls extends RecordCalls, KeyValueCalls, BackgroundCalls, CodehooksCalls {
   log(input: { level: LogLevel; text: string }): void;
-  /** Names the file that is about to load, in case it never ends. */
+  /** Reports the file that is about to load, so that an error can name it if loading hangs. */
   loading(input: { file: string }): void;
   'cursor.next'(input: { cursor: number }): Batch<unknown>;
   'cursor.close'(input: { cursor: number }): void;

@@ -15,8 +15,8 @@ export function isPublicAddress(text: string): boolean {
 }
 
 /**
- * Judges a connection before it is made. It throws for an address that is refused outright, and otherwise gives
- * the way to resolve a name, which judges the very addresses that will be connected to.
+ * SSRF protection. Throws for a forbidden IP address, and otherwise returns a DNS lookup function that checks the
+ * addresses that will actually be connected to.
  */
 export function guardConnection(
   host: string,

@@ -3,14 +3,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { createAssembler, isLarge, piecesOf, type Piece } from './large-calls.ts';
 import type { Place } from './messages.ts';
 
-/** What led to a call. It goes to the log, and stops triggers that set each other off. */
+/** The context of a call, used for logging and to limit chains of triggers. */
 export interface Cause {
   request?: string | undefined;
   run?: string | undefined;
   depth?: number | undefined;
   /** The collection whose read trigger is running. Its own reads of that collection do not set it off again. */
   reading?: string | undefined;
-  /** The triggers that are judging a change of a record, and wait for this. */
+  /** The `before` triggers that are waiting for this call. */
   firings?: number[] | undefined;
   /** The call was made as the code loaded, which may be waiting for it. */
   isLoading?: boolean | undefined;
@@ -53,7 +53,7 @@ export interface Peer<Remote extends Calls<Remote>> {
     input: Input<Remote, Name>,
     cause?: Cause,
   ) => Promise<Result<Remote, Name>>;
-  /** Asks for no answer, and is sent at once: the next line of a hook may be an endless loop. */
+  /** Sends a one-way message, and flushes it at once: the hook's next line may be an endless loop. */
   tell: <Name extends keyof Remote>(name: Name, input: Input<Remote, Name>, cause?: Cause) => void;
   /** Fails the calls that wait, and all later ones. */
   fail: (error: Error) => void;
@@ -64,7 +64,7 @@ interface Options<Local extends Calls<Local>> {
   handlers: Handlers<Local>;
   toWire: (error: unknown) => WireError;
   fromWire: (error: WireError) => Error;
-  /** The other side sent what is no message, or one too long to hold. */
+  /** Called when the other side sends a malformed or oversized message. */
   onGarbled: (reason: string) => void;
   /** Set by the host, which sends large calls in pieces. Later calls wait behind one, except those named here. */
   largeCalls?: { overtakenBy: readonly string[] };
@@ -80,7 +80,10 @@ interface Caller {
 }
 
 const MAX_MESSAGE_CHARACTERS = 128 * 1024 * 1024;
-/** With all of a busy tick in one write, the two processes would take turns, and never work at once. */
+/**
+ * Limits a batch: if a whole busy tick went in one write, the two processes would alternate instead of working in
+ * parallel.
+ */
 const LINES_A_WRITE = 12;
 
 /** One end of the channel between the host and a hook process: JSON lines, those of one tick in one write. */

@@ -4,8 +4,8 @@ import { precisionOf } from './patterns.ts';
 import type { AuthHook, Route, RouteHook } from './registrations.ts';
 
 /**
- * The hooks that must each call `next()` for a request with no key, or undefined where none speaks for it.
- * Of the paths that match, the most precise decides. A RegExp has no such rank, so every one that matches is asked.
+ * Returns the auth hooks that must each call `next()` for a request with no API key, or undefined if none matches. The
+ * most specific path wins. A RegExp has no specificity, so every one that matches is included.
  */
 export function authHooksFor(
   auths: readonly AuthHook[],

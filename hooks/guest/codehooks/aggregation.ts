@@ -18,7 +18,7 @@ const MEASURES = new Map<string, Measure>([
   ['$max', extreme('max', (value, best) => value > best)],
 ]);
 
-/** `aggregation(records, spec)`. It stands in for the package's own, which takes a running 0 for no value. */
+/** `aggregation(records, spec)`. It replaces the package's own, which mistakes a running value of 0 for no value. */
 export async function aggregation(
   records: AsyncIterable<unknown> | unknown[],
   spec: Fields = {},
@@ -98,7 +98,7 @@ function groupTally(operand: unknown): Tally {
   };
 }
 
-/** All but plain text stands in brackets, so that no key is a number. */
+/** Any value other than plain text is put in brackets, so that no key is numeric. */
 function keyOf(value: unknown): string {
   return typeof value === 'string' && Number.isNaN(Number(value)) ? value : `(${String(value)})`;
 }

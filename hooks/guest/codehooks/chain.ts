@@ -6,7 +6,9 @@ export type Hook<Request = never, Response = never> = (
 ) => unknown;
 
 interface Endings {
-  /** A hook has replied. On codehooks.io that ends it, so programs refuse and then call `next()` all the same. */
+  /**
+   * A hook has responded. On codehooks.io that ends the chain, so programs may send an error and still call `next()`.
+   */
   isOver: () => boolean;
   /** A hook passed something to `next`. */
   onRefused: (refusal: unknown) => void;

@@ -6,7 +6,7 @@ import type { Runtime } from '../runtime.ts';
 type Options = Omit<RequestInit, 'body'> & { body?: RequestInit['body'] | Stream; timeout?: number };
 type NodeFetch = (resource: string | URL | Request, options?: Options | null) => Promise<Response>;
 
-/** The `node-fetch` package: `fetch`, with its guards and its limit, and what that package adds to it. */
+/** The `node-fetch` package: the sandboxed `fetch`, with that package's additions. */
 export function createNodeFetch({ tasks }: Runtime): NodeFetch {
   const nodeFetch: NodeFetch = async (resource, given) => {
     const { body, timeout, ...options } = given ?? {};
@@ -21,7 +21,10 @@ export function createNodeFetch({ tasks }: Runtime): NodeFetch {
   return Object.assign(nodeFetch, { default: nodeFetch, Headers, Request, Response, FormData, Blob });
 }
 
-/** Read whole, since many services want a length. A form of the `form-data` package is a stream that knows its type. */
+/**
+ * Buffers a streamed body, since many services require a Content-Length. A `form-data` form is a stream that has its
+ * own content type.
+ */
 async function bytesIn(stream: Stream & { getBoundary?: () => string }, headers: Headers): Promise<Buffer> {
   if (stream.getBoundary && !headers.has('content-type'))
     headers.set('content-type', `multipart/form-data; boundary=${stream.getBoundary()}`);
@@ -34,7 +37,7 @@ function withNodeBody(response: Response): Response {
   let stream: Readable | null | undefined;
   return Object.defineProperties(response, {
     buffer: { value: async () => Buffer.from(await response.arrayBuffer()) },
-    // Made on first use, since it takes the body away from `json` and its kin.
+    // Created on first use, since it consumes the body that `json` and `text` would read.
     body: { get: () => (stream ??= body && Readable.from(body, { objectMode: false })) },
   });
 }

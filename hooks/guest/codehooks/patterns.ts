@@ -16,14 +16,14 @@ export function prefixMatcherOf(pattern: Pattern): PathMatcher {
   return matcherOf(isOpenEnded ? pattern : `${pattern.replace(/\/$/, '')}/*`);
 }
 
-/** How much of a path a pattern spells out. Of two that spell as much, the one without a `*` says more. */
+/** A pattern's specificity: how much of a path it spells out. In a tie, the pattern without a `*` wins. */
 export function precisionOf(pattern: string): number {
   return (
     pattern.replace(/:\w+\??|\*\w*/g, '').replace(/\/$/, '').length * 2 + (pattern.includes('*') ? 0 : 1)
   );
 }
 
-/** It is tried on each spelling that a route would take, or `/%61dmin/` could pass by a guard of `/admin`. */
+/** Tests every spelling of the path that a route would accept, or `/%61dmin/` could bypass middleware on `/admin`. */
 function regExpMatcher({ source, flags }: RegExp): PathMatcher {
   const expression = new RegExp(source, flags.replace(/[gy]/g, ''));
   return (path) => {

@@ -43,7 +43,7 @@ function isOlderOptions(value: unknown): value is Options & { filter?: unknown; 
   return holdsOptions('useIndex' in value ? native : value);
 }
 
-/** Says `$startsWith` and `$endsWith` as patterns. */
+/** Translates `$startsWith` and `$endsWith` into regular expressions. */
 export function translated(query: unknown): unknown {
   if (Array.isArray(query)) return query.map(translated);
   if (!isPlain(query)) return query;

@@ -45,7 +45,7 @@ export function createRealtime({ ask }: Runtime, kv: KeyValueApi): Realtime {
 
   return {
     api: {
-      // The id is all that a listener shows, so it cannot be one that follows from another.
+      // The id is a listener's only credential, so it must be unguessable.
       createListener: (channel, subscribe = {}) =>
         keep(channel, {
           _id: randomBytes(16).toString('hex'),

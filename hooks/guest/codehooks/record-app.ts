@@ -13,8 +13,8 @@ const SERVERS_OWN =
   /^\/(rest\/|cloud\/|media\/|(healthz|realtime|mail|auth\/(signup|login|logout|userinfo|reset))$)/;
 
 /**
- * Notes what is registered with the package's `app`, as it happens: its own manifest knows no file or line.
- * Gives the way to call a function whose routes are catch-alls.
+ * Records each registration with the package's `app`, because its own manifest has no files or lines. Returns a wrapper
+ * that marks the routes which a function registers as catch-alls.
  */
 export function recordApp(app: App, noted: Registrations, registry: Registry): <T>(register: () => T) => T {
   let isCatchAll = false;
@@ -29,7 +29,7 @@ export function recordApp(app: App, noted: Registrations, registry: Registry): <
     return hooks as Hook[];
   }
 
-  /** The package hears of it too, since its OpenAPI document is made from what it has. */
+  /** The package's own method is called too, since it builds its OpenAPI document from its registrations. */
   function listen(name: string, note: (...args: never[]) => void): void {
     const original = app[name] as (...args: unknown[]) => unknown;
     app[name] = (...args: never[]) => {

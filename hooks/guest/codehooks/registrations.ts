@@ -23,13 +23,13 @@ export interface Route extends Middleware {
   method: string;
   pattern: Pattern;
   place: Place;
-  /** Made by crudlify or for static files, it would take paths that later routes are meant to have. */
+  /** True for the routes of crudlify and static files, which would otherwise shadow later routes. */
   isCatchAll: boolean;
   /** It is where the listeners of this channel connect. */
   channel?: string;
 }
 
-/** What a program has told `app`. */
+/** Everything that a program has registered with `app`. */
 export interface Registrations {
   /** By method and pattern. As in the package, a second route of the same takes the place of the first. */
   routes: Map<string, Route>;

@@ -28,7 +28,7 @@ export class AppRequest extends Readable {
     this.hostname = sent.host;
     this.ip = sent.ip;
     this.socket = this.connection = { remoteAddress: sent.ip };
-    // Programs take this header for the platform's word, so no visitor may choose it.
+    // Programs trust this header to come from the platform, so a visitor must not be able to set it.
     this.headers = { ...sent.headers, 'x-real-ip': sent.ip };
     this.path = this.apiPath = sent.path;
     this.url = this.originalUrl = sent.url;

@@ -79,7 +79,7 @@ export function createRouter(
     const response = createResponse(reply, renderView);
     const hooks = [
       ...noted.middleware.flatMap((middleware) => (middleware.match(sent.path) ? middleware.hooks : [])),
-      // What middleware has made of the parameters stays, unless another route takes over.
+      // Middleware's changes to the parameters are kept, unless another route takes over.
       ...hooksOf(route, exchange).slice(1),
       ...later.flatMap((other) => hooksOf(other, exchange)),
     ];
@@ -104,7 +104,7 @@ export function createRouter(
       const answer = await replies
         .answer(sent, (reply, decline) => handle({ sent, reply, decline, join }))
         .catch((error: unknown) => {
-          // Crudlify sends a list before it knows that the visitor's query is a wrong one.
+          // Crudlify starts sending a list before it knows whether the visitor's query is valid.
           const { status = 500, message } = error as Partial<WireError>;
           if (status >= 500 || !matching(sent.method, sent.path)[0]?.isCatchAll) throw error;
           const headers = { 'content-type': 'application/json; charset=utf-8' };

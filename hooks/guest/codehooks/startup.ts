@@ -2,12 +2,12 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { describeError } from '../errors.ts';
 import type { Runtime } from '../runtime.ts';
 
-/** How long the calls that a function did not await are waited for. It may have set a timer that never rests. */
+/** How long to wait for work that a function did not await. It may have set a timer that repeats forever. */
 const SETTLE_MS = 2000;
 
 /**
- * Gives what to await before any route or worker: it runs the functions given to `app.init`, once in a process.
- * They do not run as the code loads, since that is also done on trial, where nothing can be written.
+ * Returns what every route and worker awaits first: it runs the functions given to `app.init`, once in each process.
+ * They do not run as the code loads, since a trial load cannot write.
  */
 export function startOnce({ tasks }: Runtime, startups: readonly (() => unknown)[]): () => Promise<void> {
   let started: Promise<void> | undefined;

@@ -1,7 +1,7 @@
 import { library } from '../libraries.ts';
 import type { Runtime } from '../runtime.ts';
 
-/** Gives the reason why this Authorization header opens no route, or undefined if it opens all. */
+/** Returns the reason why an Authorization header is refused, or undefined if it is valid. */
 export type TokenCheck = (
   authorization: string | undefined,
 ) => string | undefined | Promise<string | undefined>;
@@ -12,10 +12,13 @@ interface KeySet {
   audience?: string;
 }
 
-/** Failures of these codes are the token's. Any other is the key set's, which is for the author to mend. */
+/**
+ * These error codes mean an invalid token. Any other means a problem with the key set, which the site's author must
+ * fix.
+ */
 const BAD_TOKEN = /^ERR_(JWT_|JWS_|JWKS_NO_MATCHING_KEY|JWKS_MULTIPLE|JOSE_NOT_SUPPORTED)/;
 
-/** With `settings.jwks`, a token that the site's identity provider has signed stands for a key. */
+/** With `settings.jwks`, a JWT signed by the site's identity provider is accepted in place of an API key. */
 export function createTokenCheck({ site }: Runtime): TokenCheck {
   const keySet = site.settings.jwks as KeySet | undefined;
   if (!keySet) return () => 'This route needs a key.';

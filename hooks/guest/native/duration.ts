@@ -22,7 +22,7 @@ export function millisecondsOf(duration: unknown, subject: string): number {
   );
 }
 
-/** A Date, an ISO string or milliseconds since 1970, as the last. */
+/** Converts a Date, an ISO string or a timestamp to milliseconds since 1970. */
 export function instantOf(time: unknown, subject: string): number {
   const milliseconds = time === null ? NaN : new Date(time as Date).getTime();
   if (Number.isFinite(milliseconds)) return milliseconds;

@@ -4,14 +4,14 @@ import { bytesOf } from '../native/http/response-writer.ts';
 
 type HeaderFields = Record<string, string>;
 
-interface Answer {
+interface HttpResponse {
   code: number;
   status: number;
   headers: HeaderFields;
   body: string;
 }
 
-/** `require('http')` in a site's own files: Nimbu's client, over all that Node's module has. */
+/** `require('http')` in a site's own files: Node's module, with Nimbu's HTTP client added. */
 export function createHttpModule(): object {
   const withoutBody = (method: string) => (url: string, headers?: HeaderFields) =>
     send(method, url, undefined, headers);
@@ -38,7 +38,7 @@ async function send(
   url: string,
   payload: unknown,
   given: HeaderFields | { headers: HeaderFields } | null | undefined,
-): Promise<Answer> {
+): Promise<HttpResponse> {
   const headers = new Headers(
     typeof given?.headers === 'object' ? given.headers : ((given ?? {}) as HeaderFields),
   );

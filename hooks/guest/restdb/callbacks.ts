@@ -1,6 +1,6 @@
 export type Callback = (error: unknown, ...results: unknown[]) => void;
 
-/** Lets a function that gives a promise take an error-first callback as its last argument instead. */
+/** Lets an async function take an error-first callback as its last argument instead of returning a promise. */
 export function orCallback(
   work: (...args: never[]) => Promise<unknown>,
 ): (...args: unknown[]) => Promise<unknown> | undefined {

@@ -13,7 +13,7 @@ interface Outcome {
   error?: unknown;
 }
 
-/** Registers the `beforePOST` and its kin of hooks/collections/NAME.js as triggers. */
+/** Registers the handlers of hooks/collections/NAME.js, such as `beforePOST`, as triggers. */
 export function addCollectionHooks(
   { registry, tasks }: Runtime,
   file: string,
@@ -28,9 +28,9 @@ export function addCollectionHooks(
       fire: (call, cause) =>
         tasks.run<TriggerResult>(cause, async ({ resolve, quiet }) => {
           const request = requestOf(call);
-          const end = (outcome?: Outcome | null): void => resolve(verdictOf(call, request, outcome ?? {}));
+          const end = (outcome?: Outcome | null): void => resolve(resultOf(call, request, outcome ?? {}));
           await (hook as Hook)(request, { end, send: end });
-          // A hook that guards must say that all is well. One that only follows need not.
+          // A `before` hook must call `res.end`. An `after` hook also ends when it has no pending work.
           if (moment === 'after') await quiet().then(() => end());
         }),
     });
@@ -53,7 +53,7 @@ function requestOf({ verb, moment, body, id, record, previous, member, key, ...c
   };
 }
 
-function verdictOf(
+function resultOf(
   { verb }: TriggerCall,
   request: Fields,
   { data, query, hint, error }: Outcome,

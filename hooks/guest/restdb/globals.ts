@@ -43,7 +43,7 @@ export function createGlobals({ ask, site }: Runtime, { sendMail }: Native): Fie
   return globals;
 }
 
-/** Scripts go on from these callbacks without a look at the error. */
+/** Logs a failed send, since scripts often ignore the callback's error. */
 function logFailure<T>(send: (message: T) => Promise<unknown>): (message: T) => Promise<unknown> {
   return (message) =>
     send(message).catch((error: unknown) => {

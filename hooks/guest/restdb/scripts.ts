@@ -15,7 +15,7 @@ export interface Scripts {
   ) => Promise<{ reply: CodehookReply } | { allow: string[] }>;
 }
 
-/** JavaScript pages. Each is loaded once a version, so its top-level variables last between requests. */
+/** Runs JavaScript pages. Each version is loaded once, so its top-level variables last between requests. */
 export function createScripts({ tasks }: Runtime, require: Require): Scripts {
   const loaded = new Map<string, { source: string; handlers: Handlers }>();
 
@@ -50,7 +50,7 @@ export function createScripts({ tasks }: Runtime, require: Require): Scripts {
   };
 }
 
-/** Not as parameters, which a script's own `const module` would clash with. */
+/** These are passed as a scope, because parameters would clash with a script's own `const module`. */
 function moduleScope(require: Require): object {
   const module = { exports: {} };
   return Object.assign(Object.create(null) as object, { require, module, exports: module.exports });

@@ -7,7 +7,7 @@ export function provided(specifier: string): string {
   return `__pagehook.require(${JSON.stringify(specifier)})`;
 }
 
-/** Gives the way to resolve an import to a module whose exports are the value of an expression. */
+/** Returns a function that resolves an import to a virtual module, which exports the value of an expression. */
 export function addShims(build: PluginBuild): Shim {
   build.onResolve({ filter: /./, namespace: 'as-module' }, ({ importer }) => ({
     path: importer,
@@ -24,7 +24,8 @@ export function addShims(build: PluginBuild): Shim {
   }));
 
   return (expression, { kind, importer, path }) => {
-    // To a file that Node would run as a module, esbuild gives a value whole as its default, even where it has its own.
+    // In an ES module, esbuild imports a whole CommonJS value as the default export, even if the value has a `default`
+    // of its own.
     const needsDefault = kind !== 'require-call' && (/\.m[jt]s$/.test(importer) || path === 'codehooks-js');
     return { path: expression, namespace: needsDefault ? 'as-module' : 'value' };
   };

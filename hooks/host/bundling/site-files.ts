@@ -14,7 +14,7 @@ export type Sources = ReadonlyMap<string, Buffer>;
 const PROJECT_FILE = 'hooks/package.json';
 const SUFFIXES = ['', '.ts', '.js', '.mjs', '.cjs', '.mts', '.cts', '.json', '/index.ts', '/index.js'];
 
-/** Resolves every import among a site's own files. With `onPackage`, packages are only told of. */
+/** Resolves every import among a site's own files. With `onPackage`, packages are reported to it and not resolved. */
 export function siteFiles(sources: Sources, onPackage?: (wanted: OnResolveArgs) => void): Plugin {
   const packages = specifiersIn(sources.get(PACKAGES_FILE));
 
@@ -24,7 +24,8 @@ export function siteFiles(sources: Sources, onPackage?: (wanted: OnResolveArgs) 
       const shim = addShims(build);
       build.onResolve({ filter: /./ }, async (wanted) => {
         const { path, importer } = wanted;
-        // What is left to import there was optional to its package, or is in a later Node: it fails only if it is loaded.
+        // An import left in the packages file is an optional dependency, or a module of a later Node. It fails only if
+        // it is loaded.
         if (importer === PACKAGES_FILE) return shim(provided(path), wanted);
         if (path.startsWith('#')) return resolveAlias(sources, path);
         if (/^[./]/.test(path)) return resolveFile(sources, path, importer);

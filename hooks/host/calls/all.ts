@@ -18,7 +18,7 @@ interface Options {
   onLoading: (file: string) => void;
 }
 
-const CHANGES_NOTHING = /^(loading|cursor\..*|.*\.(scan|count|get|list|schema))$/;
+const READ_ONLY_CALLS = /^(loading|cursor\..*|.*\.(scan|count|get|list|schema))$/;
 
 /** All that one hook process may call, bound to its site. */
 export function hostCalls({
@@ -42,8 +42,8 @@ export function hostCalls({
   };
   if (!isTrial) return calls;
 
-  // Code that is only being tried may yet be refused, so its writes are answered but not made.
-  const ignored = Object.keys(calls).filter((name) => !CHANGES_NOTHING.test(name) || name === 'rate.count');
+  // Code that is loaded on trial may still be rejected, so its writes are acknowledged but not applied.
+  const ignored = Object.keys(calls).filter((name) => !READ_ONLY_CALLS.test(name) || name === 'rate.count');
   return {
     ...calls,
     ...Object.fromEntries(ignored.map((name) => [name, () => []])),

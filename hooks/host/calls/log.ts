@@ -4,7 +4,7 @@ import type { Handlers } from '../../protocol/peer.ts';
 
 const MAX_LINES_A_SECOND = 2000;
 
-/** Writes a hook's output to the site's log, as much of it as the log can bear. */
+/** Writes a hook's output to the site's log, up to a limit of lines per second. */
 export function logCall(log: Logger): Handlers<HostCalls>['log'] {
   let second = 0;
   let lines = 0;

@@ -15,7 +15,7 @@ export function actorOf({ run, ...cause }: Cause): Actor {
   return { kind: 'hook', cause };
 }
 
-/** A hook's actor bears the whole cause of its call. */
+/** The actor of a hook's call carries that call's whole `Cause`. */
 export function causeOf({ cause = {} }: Actor): Cause {
   return cause;
 }
@@ -24,7 +24,7 @@ export function recordCalls(data: SiteData, cursors: Cursors): Handlers<RecordCa
   const { collections } = data;
   const filterOf = async (query: Fields): Promise<Filter> =>
     parseRecordQuery(query as Json, {}, await data.config()).filter;
-  const questionOf = (
+  const queryInputOf = (
     query: Fields,
     hints: Fields,
     search: string | undefined,
@@ -35,11 +35,15 @@ export function recordCalls(data: SiteData, cursors: Cursors): Handlers<RecordCa
 
   return {
     async 'records.scan'({ collection, query, hints, search }, cause) {
-      const selected = await collections.select(actorOf(cause), collection, questionOf(query, hints, search));
+      const selected = await collections.select(
+        actorOf(cause),
+        collection,
+        queryInputOf(query, hints, search),
+      );
       return cursors.open(selected.stream(), `,"kinds":${JSON.stringify(fieldKindsOf(selected.collection))}`);
     },
     'records.count': async ({ collection, query, search }, cause) =>
-      (await collections.select(actorOf(cause), collection, questionOf(query, {}, search))).count(),
+      (await collections.select(actorOf(cause), collection, queryInputOf(query, {}, search))).count(),
     'records.insert': ({ collection, records }, cause) =>
       collections.create(actorOf(cause), collection, records as Json[]),
     'records.update': async ({ collection, query, update, upsert }, cause) =>
@@ -54,7 +58,7 @@ export function recordCalls(data: SiteData, cursors: Cursors): Handlers<RecordCa
     async 'records.remove'({ collection, query }, cause) {
       const actor = actorOf(cause);
       const filter = await filterOf(query);
-      // Of two hooks that take the first of a queue, each gets a record of its own.
+      // Retries if another hook deleted the record first, so that two consumers of a queue never get the same record.
       for (;;) {
         const [record] = await collections.find(actor, collection, { filter, max: 1 });
         if (!record || (await collections.remove(actor, collection, [record._id])).length > 0)

@@ -3,7 +3,7 @@ import type { Fields } from '../../../protocol/messages.ts';
 import { CloudObject, storedName } from './object.ts';
 import { wireQuery } from './wire-query.ts';
 
-/** The chainable half of a Query that says which records match. A value is a value, whatever keys it has. */
+/** The filter methods of a Query. Their arguments are always literal values, never query operators. */
 export class Conditions {
   readonly #parts: Fields[] = [];
 
@@ -19,7 +19,7 @@ export class Conditions {
   #among(field: string, operator: '$in' | '$nin' | '$all', values: unknown): this {
     const list = [values].flat();
     const isReference = list.some((value) => value instanceof CloudObject);
-    const comparable = list.filter((value) => value !== undefined && !posesAsOperator(value));
+    const comparable = list.filter((value) => value !== undefined && !containsOperator(value));
     if (operator === '$all' && comparable.length < list.length) return this.#nothing();
     const plain = comparable.map((value) => (value instanceof CloudObject ? value.id : value));
     return this.where({ [isReference ? `${field}._id` : storedName(field)]: { [operator]: plain } });
@@ -27,7 +27,7 @@ export class Conditions {
 
   #compare(field: string, operator: string, value: unknown): this {
     // A parameter that was left out must not find the records that lack the field.
-    if (value === undefined || posesAsOperator(value)) return operator === '$ne' ? this : this.#nothing();
+    if (value === undefined || containsOperator(value)) return operator === '$ne' ? this : this.#nothing();
     if (value instanceof CloudObject) return this.where({ [`${field}._id`]: { [operator]: value.id } });
     return this.where({ [storedName(field)]: { [operator]: value } });
   }
@@ -102,8 +102,8 @@ export function quoted(text: unknown): string {
   return String(text).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }
 
-/** No stored value has a key that begins with `$`, so none equals this. */
-function posesAsOperator(value: unknown): boolean {
+/** Detects operator injection. No stored value has a key that begins with `$`, so such a value matches nothing. */
+function containsOperator(value: unknown): boolean {
   if (typeof value !== 'object' || value === null || value instanceof CloudObject) return false;
-  return Object.entries(value).some(([key, member]) => key.startsWith('$') || posesAsOperator(member));
+  return Object.entries(value).some(([key, member]) => key.startsWith('$') || containsOperator(member));
 }

@@ -65,7 +65,7 @@ export function createDatabase(runtime: Runtime): Database {
       Object.fromEntries(
         listed.map(([key, method]) => [key, (...args: unknown[]) => method(name, ...args)]),
       ) as BoundMethods,
-    // The host has the words for what is no list of writes.
+    // The host validates the list, and words the error if it is not one.
     batch: async (writes) =>
       (await runtime.ask('records.batch', {
         writes: Array.isArray(writes) ? writes.map(wireWrite) : writes,
@@ -152,7 +152,7 @@ function recordMethods(runtime: Runtime): RecordMethods {
 
 function requireFound(record: Fields | null, collection: string, idOrQuery: unknown): StoredRecord {
   if (record) return record as StoredRecord;
-  // A query is left out, since it may hold a secret.
+  // The message omits a query, since it may hold a secret.
   const sought = typeof idOrQuery === 'string' ? `with the id "${idOrQuery}"` : 'that matches';
   const error = new Error(`Not found: the collection "${collection}" has no record ${sought}.`);
   throw Object.assign(error, { name: 'NotFoundError', status: 404 });

@@ -34,12 +34,18 @@ export function findArguments(
   return { query: wireQuery(second.filter ?? second.query), hints: hintsOf(second) };
 }
 
-/** A query, or the older `{filter}`. Any other key is a field: read as an option, it would widen a delete to all. */
+/**
+ * Reads a query, or the older `{filter}`. Any other key is a field name: treating it as an option would make a delete
+ * match every record.
+ */
 export function filterOf(query: unknown): Fields {
   return wireQuery(holdsOptions(query) && query.filter ? query.filter : query);
 }
 
-/** `{limit: 5}` could be a query too. It is options only if every key is one, with a value that fits. */
+/**
+ * Tells options from a query, since `{limit: 5}` could be either. Every key must be an option's name, with a suitable
+ * value.
+ */
 export function holdsOptions(value: unknown): value is FindOptions & { filter?: unknown; query?: unknown } {
   if (typeof value !== 'object' || value === null) return false;
   const { filter, query } = value as Fields;

@@ -59,7 +59,7 @@ export abstract class CloudObject implements Pagehook.Entry {
     return dateOf(this.#meta._changed);
   }
 
-  /** Takes a stored record as its state. `previous` is the version that `hasChanged` compares with. */
+  /** Loads a stored record into this Object. `previous` is the version that `hasChanged` compares with. */
   adopt(
     record: Fields,
     { kinds = this.#kinds, previous = record }: { kinds?: FieldKinds | undefined; previous?: Fields } = {},
@@ -180,7 +180,7 @@ export abstract class CloudObject implements Pagehook.Entry {
     for (const related of Object.values(this.attributes).flat()) {
       if (related instanceof CloudObject && related.isNew()) await related.save();
     }
-    // In turn, or two saves of a new Object would make two records.
+    // Saves run one at a time, or two saves of a new Object would create two records.
     const write = (): Promise<void> => this.#write();
     await (this.#saving = this.#saving?.then(write, write) ?? write());
     return this;
@@ -232,7 +232,7 @@ function dateOf(text: unknown): Date | undefined {
   return typeof text === 'string' ? new Date(text) : undefined;
 }
 
-/** A lookup field takes the `_id` of this; any other field keeps it whole. */
+/** Converts Objects to references. A lookup field stores only the `_id`, and any other field the whole reference. */
 function storable(value: unknown): unknown {
   if (value instanceof CloudObject) return { _id: value.id, _collection: value.className };
   return Array.isArray(value) ? value.map(storable) : value;

@@ -122,7 +122,7 @@ export abstract class CloudQuery extends Conditions implements Pagehook.Query {
     }
   }
 
-  /** One query a collection, for the references that hold only an id so far. */
+  /** Loads the references that hold only an id so far, with one query for each collection. */
   async #fetchRelated(objects: CloudObject[], [field = '', ...deeper]: string[]): Promise<void> {
     const related = objects
       .flatMap((object) => object.get(field))

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import type { Batch } from '../../../protocol/host-calls.ts';
 import type { Runtime } from '../../runtime.ts';
 
-/** Reads a list from the host, each batch when it is wanted and the current reply has room for it. */
+/** Reads a list from the host in batches, on demand and with backpressure from the current response. */
 export async function* batchesOf<T>(
   { ask, tasks }: Runtime,
   first: () => Promise<Batch<T>>,
@@ -25,7 +25,7 @@ interface JsonSink {
   json(value: unknown): unknown;
 }
 
-/** Records or key-values, as they come: a Readable of objects, which reads nothing until it is asked to. */
+/** A lazy object stream of records or key-values. */
 export class ResultStream<T> extends Readable {
   readonly #batches: AsyncGenerator<T[]>;
 

@@ -122,7 +122,7 @@ function changesBetween(previous: Fields, record: Fields): Record<string, [unkno
   return Object.fromEntries(changed.map((key) => [key, [previous[key] ?? null, record[key] ?? null]]));
 }
 
-/** The body with the fields that a trigger set, over anything that the body or its operators did to them. */
+/** Merges the fields that a trigger set into the body. They override the body's own values and update operators. */
 function withFields({ body, verb }: TriggerCall, fields: Fields): Fields {
   const untouched = (source: Fields): [string, unknown][] =>
     Object.entries(source).filter(([path]) => !Object.hasOwn(fields, path.split('.')[0] ?? ''));

@@ -1,14 +1,14 @@
 import { types } from 'node:util';
 import type { Fields } from '../../../protocol/messages.ts';
 
-/** A query as JSON can carry it. JSON would drop `{token: undefined}`, and so match every record. */
+/** Prepares a query for JSON, which would otherwise drop `{token: undefined}` and so match every record. */
 export function wireQuery(query: unknown): Fields {
   if (query === undefined || query === null) return {};
   if (typeof query === 'object' && !Array.isArray(query)) return wireValue(query) as Fields;
   throw new TypeError(`A query is an object, not ${JSON.stringify(query)}.`);
 }
 
-/** An id, or a query. Nothing at all is a mistake here, since it would pick any record. */
+/** Reads an id or a query. A missing one is an error, since it would match an arbitrary record. */
 export function queryForOne(idOrQuery: unknown): Fields {
   if (typeof idOrQuery === 'string' || typeof idOrQuery === 'number') return { _id: String(idOrQuery) };
   if (idOrQuery === undefined || idOrQuery === null) throw new TypeError('An id or a query is needed.');

@@ -43,7 +43,8 @@ export function createFunctions(
             const response = { success, json: success, error };
             const returned = await handler(extensions.functionRequest(request, cause), response);
             if (handler.length < 2) success(returned);
-            // A short arrow function returns whatever it called last, such as the timer that will reply.
+            // An arrow function may return a value by accident, such as the timer that will respond, so pending work
+            // goes first.
             else if (returned !== undefined) await quiet().then(() => success(returned));
           }),
       });

@@ -5,7 +5,10 @@ import type { Ending } from '../../tasks.ts';
 import { ReplyBody } from './streamed-body.ts';
 import { ResultStream } from '../data/result-stream.ts';
 
-/** The reply to one request, below every dialect's `res`. The first reply wins, and a second is ignored. */
+/**
+ * The response to one request, on which every dialect's `res` is built. The first response wins, and later ones are
+ * ignored.
+ */
 export class Reply {
   status = 200;
   readonly headers: HookReply['headers'] = {};
@@ -13,8 +16,8 @@ export class Reply {
   session: HookReply['session'];
   isSent = false;
   #body: ReplyBody | undefined;
-  /** A list or a stream is the reply, and nothing else may add to it or end it. */
-  #isFed = false;
+  /** True once a list or a stream supplies the body. Nothing else may then write to it or end it. */
+  #isPiped = false;
   readonly #ending: Ending<HookReply | null>;
   readonly #open: (body: ReplyBody) => void;
 
@@ -27,7 +30,7 @@ export class Reply {
     const number = Number(status);
     if (!Number.isInteger(number) || number < 200 || number > 599)
       throw new TypeError(`${String(status)} is not a status.`);
-    if (!this.#isFed) this.status = number;
+    if (!this.#isPiped) this.status = number;
   }
 
   setHeader(name: string, value: unknown): void {
@@ -55,7 +58,7 @@ export class Reply {
 
   /** Ends the reply. A string is `textType`, bytes and streams are sent as they are, and all else is JSON. */
   end(body?: unknown, textType = 'text/html; charset=utf-8'): void {
-    if (this.#isFed) return;
+    if (this.#isPiped) return;
     if (body === undefined || body === null) return this.#finish(undefined);
     const whole = typeof body === 'string' ? body : bytesOf(body);
     const source = whole === undefined ? streamOf(body) : undefined;
@@ -72,23 +75,23 @@ export class Reply {
     else this.#send({ body: typeof last === 'object' ? { base64: last.toString('base64') } : last });
   }
 
-  /** For a refusal that comes after the status was sent: a cut connection is all that can tell of it. */
+  /** Aborts the connection, which is the only way to report an error after the status has been sent. */
   cut(reason: string): void {
-    if (!this.#isFed) this.#body?.cut(new Error(reason));
+    if (!this.#isPiped) this.#body?.cut(new Error(reason));
   }
 
   json(value: unknown): void {
-    if (this.#isFed || (this.isSent && !this.#body?.writable)) return;
+    if (this.#isPiped || (this.isSent && !this.#body?.writable)) return;
     this.defaultType('application/json; charset=utf-8');
     if (!(value instanceof ResultStream))
       return this.#finish(value === undefined ? 'null' : JSON.stringify(value));
-    this.#isFed = true;
+    this.#isPiped = true;
     this.#sendList(value).catch((error: unknown) => this.#ending.reject(error));
   }
 
   redirect(url: unknown, status: unknown = 302): void {
     if (typeof url !== 'string') throw new TypeError(`A redirect needs a URL, not ${String(url)}.`);
-    if (this.#isFed) return;
+    if (this.#isPiped) return;
     this.setStatus(status);
     this.setHeader(
       'location',
@@ -100,10 +103,13 @@ export class Reply {
   }
 
   render(render: NonNullable<HookReply['render']>): void {
-    if (!this.#isFed) this.#send({ render });
+    if (!this.#isPiped) this.#send({ render });
   }
 
-  /** The body as a Writable. Asking for it sends the status and headers. Undefined after another reply. */
+  /**
+   * Sends the status and headers, and returns the body as a Writable. Returns undefined if a complete response was
+   * already sent.
+   */
   stream(): ReplyBody | undefined {
     if (this.isSent) return this.#body;
     const body = (this.#body = new ReplyBody());
@@ -119,12 +125,15 @@ export class Reply {
   #pipe(source: Stream): void {
     const body = this.stream();
     if (!body) return;
-    this.#isFed = true;
+    this.#isPiped = true;
     source.on('error', (error) => body.cut(error)).pipe(body);
     body.on('close', () => (source as Partial<ReplyBody>).destroy?.());
   }
 
-  /** A short list is one message, and a query that is refused can still be an error's reply. */
+  /**
+   * Buffers the start of a list, so that a short one is a single message and a refused query can still get an error
+   * response.
+   */
   async #sendList(list: ResultStream<unknown>): Promise<void> {
     let text = '[';
     let separator = '';
@@ -142,7 +151,7 @@ export class Reply {
 }
 
 const SHORT_LIST_CHARACTERS = 64 * 1024;
-/** A longer body goes in slices, since both processes hold a message whole, several times over. */
+/** A longer body is streamed in slices, since both processes hold several copies of each message. */
 const MAX_WHOLE_BYTES = 8 * 1024 * 1024;
 const SLICE_BYTES = 256 * 1024;
 

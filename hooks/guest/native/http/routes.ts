@@ -17,7 +17,7 @@ export type Middleware = Pagehook.Handler & {
 
 export interface Routes {
   api: Pagehook.Routing;
-  /** Puts `middleware` before every route, or those that `path` matches, until it is given a place of its own. */
+  /** Runs `middleware` before every route, or those that `path` matches, unless it is later attached explicitly. */
   useByDefault: (middleware: Middleware, path?: string) => Middleware;
   withdraw: (middleware: Middleware) => void;
 }
@@ -29,13 +29,13 @@ interface Route {
 }
 
 interface Match {
-  /** Where to look on, if these handlers pass the request by. */
+  /** The index at which the search continues if these handlers all call `next`. */
   nextIndex: number;
   handlers: Middleware[];
   params: Record<string, string>;
 }
 
-/** `Cloud.get` and its kin. The first route that matches answers, unless it calls `next`. */
+/** `Cloud.get` and the other route methods. The first route that matches responds, unless it calls `next`. */
 export function createRoutes(
   { registry, site }: Runtime,
   replies: OpenResponses,
@@ -91,7 +91,7 @@ export function createRoutes(
     return undefined;
   }
 
-  /** A preflight bears no password, so it passes no middleware but the one that answers it. */
+  /** A CORS preflight carries no credentials, so it skips all middleware except the one that answers it. */
   function findPreflight({ method, path, headers }: HookRequest): Match | undefined {
     const asked = method === 'OPTIONS' ? headers['access-control-request-method'] : undefined;
     if (asked === undefined) return undefined;

@@ -3,7 +3,7 @@ import type { Chunk } from '../../../protocol/messages.ts';
 
 const ROOM_BYTES = 256 * 1024;
 
-/** Ends the work of a reply that no one reads. It is no failure, and is not logged. */
+/** Stops the work for a response whose client has disconnected. It is not a failure, and is not logged. */
 class ClientLeft extends Error {}
 
 /** The body of a streamed reply. The host pulls it at the pace of its client. */
@@ -16,7 +16,7 @@ export class ReplyBody extends Writable {
 
   constructor() {
     super({ highWaterMark: ROOM_BYTES });
-    // A write after the end, or after the client has left, is ignored as a second reply is.
+    // A write after the end, or after the client has disconnected, is ignored.
     this.on('error', () => undefined).on('close', () => this.#changed?.());
     for (const event of ['drain', 'close']) {
       this.on(event, () => {
@@ -31,7 +31,7 @@ export class ReplyBody extends Writable {
     this.#changed?.();
   }
 
-  /** Ends it with an error, which the client sees as a cut connection. False if it had ended already. */
+  /** Fails the body, which the client sees as an aborted connection. Returns false if it had already ended. */
   cut(error: unknown): boolean {
     if (this.writableEnded || this.destroyed) return error instanceof ClientLeft;
     this.#failure = { error };

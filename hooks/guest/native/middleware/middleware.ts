@@ -5,7 +5,9 @@ import { basicAuthMiddleware } from './basic-auth.ts';
 import { corsMiddleware } from './cors.ts';
 import { rateLimitMiddleware } from './rate-limit.ts';
 
-/** A middleware wraps the handler that it is given. Without one it is a handler itself, to stand before others. */
+/**
+ * The built-in middleware. Each wraps the handler that it is given, or without one can be placed before other handlers.
+ */
 export function createMiddleware(runtime: Runtime, routes: Routes): Pagehook.Middleware {
   const limitsByLine = new Map<string, number>();
 
@@ -19,7 +21,7 @@ export function createMiddleware(runtime: Runtime, routes: Routes): Pagehook.Mid
     return Object.assign(wrapped, { preflight: middleware.preflight ?? handler.preflight });
   }
 
-  /** The same in every process that loads the code, so that they count together. */
+  /** Names a limit by its file and line, so that every process which loads the code shares its counters. */
   function nextLimitName(): string {
     const { file, line = 0 } = callersPlace();
     const place = `${file}:${line}`;

@@ -1296,7 +1296,11 @@ declare namespace Pagehook {
 
   /** `schema` validates the input. It is a Standard Schema, such as one of zod's. */
   type WorkflowSpec = JobOptions & { name: string; schema?: object };
-  type WorkflowContext<Input = Data> = { input: Input; step: Step; run: Running };
+  type WorkflowContext<Input = Data> = {
+    input: Input;
+    step: Step;
+    run: Running & { workflowName: string; createdAt: Date; startedAt: Date | null };
+  };
   type Workflow = {
     name: string;
     spec: WorkflowSpec;

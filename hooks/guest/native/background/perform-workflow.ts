@@ -1,4 +1,3 @@
-import type { Fields } from '../../../protocol/messages.ts';
 import type { Cause } from '../../../protocol/peer.ts';
 import type { ClaimedRun, RetryPolicy, RunOutcome } from '../../../protocol/run-calls.ts';
 import { toWireError } from '../../errors.ts';
@@ -60,7 +59,11 @@ export function performWorkflow(
 }
 
 /** The `run` that a workflow's function is given. */
-function runParameterOf({ ask }: Runtime, { run, workerId }: ClaimedRun, replay: Replay): Fields {
+function runParameterOf(
+  { ask }: Runtime,
+  { run, workerId }: ClaimedRun,
+  replay: Replay,
+): Pagehook.WorkflowContext['run'] {
   return {
     id: run.id,
     workflowName: run.name,

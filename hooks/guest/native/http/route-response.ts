@@ -44,7 +44,7 @@ export function createResponse(reply: Reply, extensions: Extensions): Pagehook.R
     success: (body = { success: true }, options) => prepare(options).end(body, PLAIN_TEXT),
     error(...given) {
       const { status, message } = refusalOf(given, 500);
-      const reason = given.at(-1);
+      const reason: unknown = given.at(-1);
       const isBody = typeof reason === 'object' && reason !== null && !(reason instanceof Error);
       reply.cut(message);
       // In place of any type that was set for the answer that failed.

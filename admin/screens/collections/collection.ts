@@ -1,5 +1,5 @@
 import { useLocation } from 'wouter';
-import type { MEMBERS as MEMBERS_ON_THE_SERVER } from '../../../data/collections/actor.ts';
+import type { MEMBERS as MEMBERS_ON_THE_SERVER } from '../../../data/collections/auth.ts';
 import type { Output } from '../../api/client.ts';
 import { hasRole, useWorkspace } from '../../shell/workspace.ts';
 

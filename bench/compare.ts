@@ -3,7 +3,7 @@ import type { Post } from './posts.ts';
 import { fetchText, measure, type Measurement, type Request } from './wrk.ts';
 
 /** One server, or the nodes of one, with what it is asked. */
-export interface Entrant {
+export interface Target {
   name: string;
   urls: string[];
   mix: Request[];
@@ -14,9 +14,9 @@ const SECONDS = Number(process.env.BENCH_SECONDS ?? 2);
 const WARM_UP_SECONDS = 2;
 
 /** Each one's median round. They take turns, so that a change in the machine's load touches them alike. */
-export async function race(entrants: Entrant[]): Promise<Measurement[]> {
-  const results = entrants.map((entrant) => ({ ...entrant, rounds: [] as Measurement[] }));
-  for (const { urls, mix } of entrants) await measure(urls, mix, WARM_UP_SECONDS);
+export async function measureInRounds(targets: Target[]): Promise<Measurement[]> {
+  const results = targets.map((target) => ({ ...target, rounds: [] as Measurement[] }));
+  for (const { urls, mix } of targets) await measure(urls, mix, WARM_UP_SECONDS);
   for (let round = 0; round < ROUNDS; round++) {
     for (const { urls, mix, rounds } of results) rounds.push(await measure(urls, mix, SECONDS));
   }
@@ -26,9 +26,9 @@ export async function race(entrants: Entrant[]): Promise<Measurement[]> {
 }
 
 /** Fails unless all answer alike. What a post stores is checked by reading it back. */
-export async function checkSameContent(entrants: Entrant[]): Promise<void> {
+export async function checkSameContent(targets: Target[]): Promise<void> {
   const contents = new Map<string, string>();
-  for (const { name, urls, mix } of entrants) {
+  for (const { name, urls, mix } of targets) {
     const [url = ''] = urls;
     const answers: string[] = [];
     for (const request of mix) {

@@ -5,11 +5,11 @@ import type { Request } from './wrk.ts';
 export interface Workload {
   name: string;
   mix: Request[];
-  /** Where a rival is asked in another way. */
-  byHand?: Request[];
+  /** Where a baseline is asked in another way. */
+  plainExpress?: Request[];
   pocketBase?: Request[];
-  /** What our rate should be, as a multiple of each rival's. */
-  goals: { limit?: number; byHand?: number; pocketBase?: number };
+  /** What our rate should be, as a multiple of each baseline's. */
+  goals: { bareNode?: number; plainExpress?: number; pocketBase?: number };
 }
 
 const RECORDS = '/api/collections/posts/records';
@@ -33,11 +33,11 @@ const mostlyReads = { ...page, share: 19 };
 
 /** Those that write come last, since they grow the collection. */
 export const workloads: Workload[] = [
-  { name: 'A page of 20 posts, the same URL', mix: [page], goals: { limit: 0.8, pocketBase: 10 } },
+  { name: 'A page of 20 posts, the same URL', mix: [page], goals: { bareNode: 0.8, pocketBase: 10 } },
   {
     name: 'That page, with a query that never repeats',
     mix: [freshPage],
-    goals: { byHand: 1, pocketBase: 3 },
+    goals: { plainExpress: 1, pocketBase: 3 },
   },
   {
     name: 'REST: 20 records, filtered and sorted',
@@ -47,31 +47,35 @@ export const workloads: Workload[] = [
         path: `${RECORDS}?filter=${encodeURIComponent('topic="topic-3"')}&sort=-rank&perPage=20&skipTotal=1`,
       },
     ],
-    goals: { byHand: 1.2, pocketBase: 2 },
+    goals: { plainExpress: 1.2, pocketBase: 2 },
   },
-  { name: 'A hook route that only answers', mix: [{ path: '/cloud/routes/ping' }], goals: { byHand: 0.8 } },
+  {
+    name: 'A hook route that only responds',
+    mix: [{ path: '/cloud/routes/ping' }],
+    goals: { plainExpress: 0.8 },
+  },
   {
     name: 'A hook route that queries 20 records',
     mix: [{ path: '/cloud/routes/latest?topic=topic-3' }],
-    goals: { byHand: 0.6, pocketBase: 1.5 },
+    goals: { plainExpress: 0.6, pocketBase: 1.5 },
   },
   {
     name: '95% page reads, 5% writes that change the page',
     mix: [mostlyReads, { ...create, body: postIn('topic-3') }],
     pocketBase: [mostlyReads, { path: RECORDS, body: postIn('topic-3') }],
-    goals: { byHand: 1.5, pocketBase: 3 },
+    goals: { plainExpress: 1.5, pocketBase: 3 },
   },
   {
     name: 'REST: create',
     mix: [create],
     pocketBase: [{ path: RECORDS, body: postIn(topic) }],
-    goals: { byHand: 1.5, pocketBase: 2 },
+    goals: { plainExpress: 1.5, pocketBase: 2 },
   },
   {
-    name: 'A form post, its rate counted',
+    name: 'A form post, with rate limiting',
     mix: [{ path: '/cloud/routes/forms/posts', ...form }],
-    byHand: [create],
+    plainExpress: [create],
     pocketBase: [{ path: RECORDS, ...form }],
-    goals: { byHand: 1, pocketBase: 1.5 },
+    goals: { plainExpress: 1, pocketBase: 1.5 },
   },
 ];

@@ -34,7 +34,10 @@ const keys = (count: number, prefix = 'k'): Record<string, number> =>
   Object.fromEntries(times(count, (index) => [`${prefix}${index}`, index]));
 const textParts = (count: number): ReturnType<typeof multipart> =>
   multipart(times(count, (index) => ({ name: `f${index}`, content: 'x' })));
-const refused = (says: string): Pick<HeavyRequest, 'status' | 'says'> => ({ status: 413, says });
+const refused = (expectedText: string): Pick<HeavyRequest, 'status' | 'expectedText'> => ({
+  status: 413,
+  expectedText,
+});
 
 /** A case whose request is made from one count: the limit for the largest, and one more for the other. */
 function counted(
@@ -140,7 +143,7 @@ export const bodyCases: HeavyCase[] = [
       path: '/rest/notes',
       ...payload('application/json', '['.repeat(bodyBytes)),
       status: 422,
-      says: 'nestingDepth',
+      expectedText: 'nestingDepth',
     }),
   },
   list(
@@ -260,7 +263,7 @@ export const bodyCases: HeavyCase[] = [
   })),
   {
     name: '100,000 records, with a key',
-    isKeyed: true,
+    needsApiKey: true,
     largest: () =>
       keyed(
         times(100_000, (n) => ({ n, title: `Record ${n}`, tags: ['a', 'b'], text: 'word '.repeat(20) })),
@@ -271,18 +274,18 @@ export const bodyCases: HeavyCase[] = [
         times(limits.bodyRecords + 1, () => ({})),
         413,
       ),
-      says: 'bodyRecords',
+      expectedText: 'bodyRecords',
     }),
   },
   {
     name: 'The most records and values, with a key',
-    isKeyed: true,
+    needsApiKey: true,
     largest: () =>
       keyed(
         times(limits.bodyRecords, () => ({ a: times(9, () => ({})) })),
         201,
       ),
-    beyond: () => ({ ...keyed({ a: times(limits.bodyValues, () => 0) }, 413), says: 'bodyValues' }),
+    beyond: () => ({ ...keyed({ a: times(limits.bodyValues, () => 0) }, 413), expectedText: 'bodyValues' }),
   },
 ];
 

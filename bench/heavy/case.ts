@@ -10,7 +10,7 @@ export interface HeavyRequest {
   /** The status that it must get, or several if the machine's speed decides. */
   status: number | number[];
   /** Text that the start of its answer must hold, such as the name of a limit. */
-  says?: string;
+  expectedText?: string;
 }
 
 /** One kind of costly request, and the site that it is sent to. */
@@ -24,7 +24,7 @@ export interface HeavyCase {
   /** One that just exceeds them. */
   beyond?: () => HeavyRequest;
   /** It takes a key, so the goals for a visitor's requests do not apply. The server must still live. */
-  isKeyed?: true;
+  needsApiKey?: true;
 }
 
 export const publicPage = (source: string): string => `---\npublic: true\n---\n${source}`;

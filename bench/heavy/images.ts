@@ -33,7 +33,7 @@ function thumbnails(
       }
     },
     largest: () => ({ path: `/media/largest-${asked++ % COPIES}.${extension}?s=t`, status: 200 }),
-    beyond: () => ({ path: `/media/beyond-0.${extension}?s=t`, status: 422, says: limit }),
+    beyond: () => ({ path: `/media/beyond-0.${extension}?s=t`, status: 422, expectedText: limit }),
   };
 }
 

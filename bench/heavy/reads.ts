@@ -40,7 +40,7 @@ export const readCases: HeavyCase[] = [
     beyond: () => ({
       path: query({ text: { $regex: 'a{1000}'.repeat(21) } }),
       status: [400, 413, 422],
-      says: 'patternSize',
+      expectedText: 'patternSize',
     }),
   },
   {
@@ -87,7 +87,7 @@ export const readCases: HeavyCase[] = [
       await server.call('/rest/notes', { n: 34, others }).catch(() => undefined);
     },
     largest: () => ({ path: query({ n: 30 }), status: 200 }),
-    beyond: () => ({ path: query({ n: 34 }), status: 422, says: 'answerBytes' }),
+    beyond: () => ({ path: query({ n: 34 }), status: 422, expectedText: 'answerBytes' }),
   },
   {
     name: 'A list of 100 records of 3.9 MB',

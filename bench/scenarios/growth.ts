@@ -1,7 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { startBlog } from '../blog.ts';
-import { figureOf, race } from '../compare.ts';
+import { figureOf, measureInRounds } from '../compare.ts';
 import type { Finding } from '../finding.ts';
 import { gridTimes } from '../grid.ts';
 import { inScratchFolder, type Pagehook } from '../pagehook.ts';
@@ -36,7 +36,7 @@ export function run(): Promise<Finding[]> {
 async function slowdowns(...servers: Pagehook[]): Promise<Finding[]> {
   const findings: Finding[] = [];
   for (const [name, request] of Object.entries({ 'An uncached page': freshPage, 'A REST list': list })) {
-    const results = await race(servers.map(({ url }) => ({ name, urls: [url], mix: [request] })));
+    const results = await measureInRounds(servers.map(({ url }) => ({ name, urls: [url], mix: [request] })));
     const [few = NaN, many = NaN] = results.map(({ perSecond }) => perSecond);
     findings.push({
       what: `${name} at 10,000 records; at 1,000,000`,

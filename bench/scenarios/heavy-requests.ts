@@ -59,26 +59,30 @@ function measure(heavy: HeavyCase, storeFlags: string[]): Promise<Finding> {
     }
     const server = await startPagehook(folder, flags, HEAP_CAP);
     // A server that hangs is a finding, and must not hold up the other cases.
-    const givingUp = setTimeout(() => void server.stop('SIGKILL'), MAX_CASE_MS);
+    const watchdog = setTimeout(() => void server.stop('SIGKILL'), MAX_CASE_MS);
     try {
       for (let turn = 0; turn < 3; turn++) await send(server.url, CACHED_PAGE);
       const idleMb = (await memoryMb(server.pid)).now;
       const beyond = heavy.beyond && (await effectOf(server, idleMb, [heavy.beyond()]));
       const largest = await effectOf(server, idleMb, [heavy.largest()]);
-      const crowd = await effectOf(server, idleMb, crowdOf(heavy));
-      return findingOf(heavy, { largest, beyond, crowd });
+      const concurrent = await effectOf(server, idleMb, concurrentRequestsOf(heavy));
+      return findingOf(heavy, { largest, beyond, concurrent });
     } finally {
-      clearTimeout(givingUp);
+      clearTimeout(watchdog);
       await server.stop('SIGKILL');
     }
   });
 }
 
 /** Among ten, a request may also be told that the server is busy, or run out of time in its queue. */
-function crowdOf({ largest }: HeavyCase): HeavyRequest[] {
+function concurrentRequestsOf({ largest }: HeavyCase): HeavyRequest[] {
   const first = largest();
   const requests = times(AT_ONCE, (index) => (index === 0 || first.body ? first : largest()));
-  return requests.map((request) => ({ ...request, says: '', status: [request.status, 503, 504].flat() }));
+  return requests.map((request) => ({
+    ...request,
+    expectedText: '',
+    status: [request.status, 503, 504].flat(),
+  }));
 }
 
 async function effectOf({ url, pid }: Pagehook, idleMb: number, requests: HeavyRequest[]): Promise<Effect> {
@@ -86,7 +90,7 @@ async function effectOf({ url, pid }: Pagehook, idleMb: number, requests: HeavyR
   const state = { unanswered: requests.length };
   const answers = requests.map(async (request) => {
     const { status, start } = await send(url, request);
-    const isExpected = [request.status].flat().includes(status) && start.includes(request.says ?? '');
+    const isExpected = [request.status].flat().includes(status) && start.includes(request.expectedText ?? '');
     if (!isExpected) problems.add(`it answered ${status} ${start.slice(0, 120).replace(/\s+/g, ' ')}`);
     state.unanswered--;
   });
@@ -116,8 +120,8 @@ function mainThreadMs(pid: number): number {
 }
 
 function findingOf(
-  { name, isKeyed }: HeavyCase,
-  { largest, beyond, crowd }: { largest: Effect; beyond: Effect | undefined; crowd: Effect },
+  { name, needsApiKey }: HeavyCase,
+  { largest, beyond, concurrent }: { largest: Effect; beyond: Effect | undefined; concurrent: Effect },
 ): Finding {
   const textOf = ({ waitMs, busyMs, growthMb, problems }: Effect): string =>
     [`${waitMs.toFixed(0)} ms (${busyMs.toFixed(0)} busy)`, `${growthMb} MB`, ...problems].join(', ');
@@ -125,8 +129,8 @@ function findingOf(
   const isLight = single.every(({ waitMs, growthMb }) => waitMs < MAX_WAIT_MS && growthMb < MAX_GROWTH_MB);
   return {
     what: name,
-    measured: `Largest: ${textOf(largest)}. ${beyond ? `Beyond: ${textOf(beyond)}. ` : ''}${AT_ONCE} at once: ${textOf(crowd)}`,
-    goal: isKeyed ? 'it lives' : `one under ${MAX_WAIT_MS} ms and ${MAX_GROWTH_MB} MB`,
-    isMet: (isKeyed ?? isLight) && [...single, crowd].every(({ problems }) => problems.length === 0),
+    measured: `Largest: ${textOf(largest)}. ${beyond ? `Beyond: ${textOf(beyond)}. ` : ''}${AT_ONCE} at once: ${textOf(concurrent)}`,
+    goal: needsApiKey ? 'it lives' : `one under ${MAX_WAIT_MS} ms and ${MAX_GROWTH_MB} MB`,
+    isMet: (needsApiKey ?? isLight) && [...single, concurrent].every(({ problems }) => problems.length === 0),
   };
 }

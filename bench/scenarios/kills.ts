@@ -13,33 +13,36 @@ const files = {
     res.json(await new Cloud.Object('log', { mark: req.params.mark }).save()));`,
 };
 
-const WAYS: { name: string; records: number; write: (server: Pagehook, mark: string) => Promise<unknown> }[] =
-  [
-    { name: 'record', records: 1, write: (server, mark) => server.call('/rest/log', { mark }) },
-    { name: 'form', records: 1, write: (server, mark) => server.call('/cloud/routes/forms/log', { mark }) },
-    { name: 'hook', records: 1, write: (server, mark) => server.call('/cloud/routes/log', { mark }) },
-    {
-      name: 'batch',
-      records: BATCH,
-      write: (server, mark) =>
-        server.call(
-          '/rest/log',
-          Array.from({ length: BATCH }, (_, part) => ({ mark, part })),
-        ),
-    },
-  ];
+const WRITE_PATHS: {
+  name: string;
+  records: number;
+  write: (server: Pagehook, mark: string) => Promise<unknown>;
+}[] = [
+  { name: 'record', records: 1, write: (server, mark) => server.call('/rest/log', { mark }) },
+  { name: 'form', records: 1, write: (server, mark) => server.call('/cloud/routes/forms/log', { mark }) },
+  { name: 'hook', records: 1, write: (server, mark) => server.call('/cloud/routes/log', { mark }) },
+  {
+    name: 'batch',
+    records: BATCH,
+    write: (server, mark) =>
+      server.call(
+        '/rest/log',
+        Array.from({ length: BATCH }, (_, part) => ({ mark, part })),
+      ),
+  },
+];
 
-/** Gives the marks of the writes that were answered. */
+/** Gives the marks of the writes that were acknowledged. */
 async function killUnderWrites(server: Pagehook, round: number): Promise<string[]> {
-  const answered: string[] = [];
+  const acknowledged: string[] = [];
   let sent = 0;
   let isKilled = false;
-  async function write(way: (typeof WAYS)[number]): Promise<void> {
+  async function write(way: (typeof WRITE_PATHS)[number]): Promise<void> {
     const mark = `${way.name} ${round} ${sent++}`;
     await way.write(server, mark);
-    answered.push(mark);
+    acknowledged.push(mark);
   }
-  async function keepWriting(way: (typeof WAYS)[number]): Promise<void> {
+  async function keepWriting(way: (typeof WRITE_PATHS)[number]): Promise<void> {
     try {
       for (;;) await write(way);
     } catch (error) {
@@ -50,37 +53,37 @@ async function killUnderWrites(server: Pagehook, round: number): Promise<string[
   let writing: Promise<unknown> | undefined;
   try {
     // Once each first, so that the hook process is up when the kill comes.
-    await Promise.all(WAYS.map(write));
-    writing = Promise.all([...WAYS, ...WAYS].map(keepWriting));
+    await Promise.all(WRITE_PATHS.map(write));
+    writing = Promise.all([...WRITE_PATHS, ...WRITE_PATHS].map(keepWriting));
     await Promise.race([writing, delay(100 + Math.random() * 500)]);
   } finally {
     isKilled = true;
     await server.stop('SIGKILL');
   }
   await writing;
-  return answered;
+  return acknowledged;
 }
 
 export function run(): Promise<Finding[]> {
   return inScratchFolder(async (folder) => {
     const flags = ['--site', await writeSite(join(folder, 'site'), files)];
-    const answered: string[] = [];
+    const acknowledged: string[] = [];
     for (let round = 0; round < ROUNDS; round++)
-      answered.push(...(await killUnderWrites(await startPagehook(folder, flags), round)));
+      acknowledged.push(...(await killUnderWrites(await startPagehook(folder, flags), round)));
 
     const server = await startPagehook(folder, flags);
     const records = await server.call<{ mark: string }[]>('/rest/log/_export').finally(server.stop);
     const stored = new Map<string, number>();
     for (const { mark } of records) stored.set(mark, (stored.get(mark) ?? 0) + 1);
 
-    const lost = answered.filter((mark) => !stored.has(mark)).length;
+    const lost = acknowledged.filter((mark) => !stored.has(mark)).length;
     const wrong = [...stored].filter(
-      ([mark, count]) => count !== WAYS.find(({ name }) => mark.startsWith(name))?.records,
+      ([mark, count]) => count !== WRITE_PATHS.find(({ name }) => mark.startsWith(name))?.records,
     ).length;
     return [
       {
-        what: `Answered writes lost in ${ROUNDS} kills`,
-        measured: `${lost} of ${answered.length}`,
+        what: `Acknowledged writes lost in ${ROUNDS} kills`,
+        measured: `${lost} of ${acknowledged.length}`,
         goal: '0',
         isMet: lost === 0,
       },

@@ -1,7 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { startBlog } from '../blog.ts';
-import { checkSameContent, figureOf, race } from '../compare.ts';
+import { checkSameContent, figureOf, measureInRounds } from '../compare.ts';
 import type { Finding } from '../finding.ts';
 import { withMongodb } from '../mongodb.ts';
 import { inScratchFolder, type Pagehook } from '../pagehook.ts';
@@ -24,15 +24,15 @@ export function run(): Promise<Finding[]> {
 
         const findings: Finding[] = [];
         for (const { name, mix } of workloads) {
-          const entrants = [alone, pair].map((nodes) => ({
+          const targets = [alone, pair].map((nodes) => ({
             name: `${nodes.length}`,
             urls: nodes.map((node) => node.url),
             mix,
           }));
-          await checkSameContent(entrants);
+          await checkSameContent(targets);
           findings.push({
             what: `${name}: one node; two nodes`,
-            measured: (await race(entrants)).map(figureOf).join('; '),
+            measured: (await measureInRounds(targets)).map(figureOf).join('; '),
           });
         }
         return findings;

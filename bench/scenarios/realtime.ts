@@ -6,22 +6,22 @@ import { memoryMb, withPagehook } from '../pagehook.ts';
 const LISTENERS = 2000;
 const CONNECTING_AT_ONCE = 100;
 const EVENTS = 200;
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 interface Listener {
   response: IncomingMessage;
   /** The events so far that came in their order. */
-  heard: number;
+  received: number;
 }
 
 /** Creates records one after another, while many listen. */
 export function run(): Promise<Finding[]> {
   return withPagehook({ 'collections/ticks.json': { access: { public: ['GET'] } } }, async (server) => {
     const sentAt: number[] = [];
-    const lastHeardAt: number[] = [];
+    const lastReceivedAt: number[] = [];
     const listeners: Listener[] = [];
     const connect = (): Promise<Listener> =>
-      listen(`${server.url}/realtime`, (tick) => (lastHeardAt[tick] = performance.now()));
+      listen(`${server.url}/realtime`, (tick) => (lastReceivedAt[tick] = performance.now()));
     while (listeners.length < LISTENERS) {
       listeners.push(...(await Promise.all(Array.from({ length: CONNECTING_AT_ONCE }, connect))));
     }
@@ -30,12 +30,12 @@ export function run(): Promise<Finding[]> {
       sentAt.push(performance.now());
       await server.call('/rest/ticks', { tick });
     }
-    const served = (): number => listeners.filter(({ heard }) => heard === EVENTS).length;
-    const deadline = performance.now() + PATIENCE_MS;
+    const served = (): number => listeners.filter(({ received }) => received === EVENTS).length;
+    const deadline = performance.now() + TIMEOUT_MS;
     while (served() < LISTENERS && performance.now() < deadline) await delay(20);
     for (const { response } of listeners) response.destroy();
 
-    const delays = sentAt.map((at, tick) => (lastHeardAt[tick] ?? Infinity) - at);
+    const delays = sentAt.map((at, tick) => (lastReceivedAt[tick] ?? Infinity) - at);
     return [
       {
         what: `Listeners that got all ${EVENTS} events, in order`,
@@ -53,12 +53,13 @@ async function listen(url: string, onTick: (tick: number) => void): Promise<List
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
     get(url, { agent: false }, resolve).on('error', reject);
   });
-  const listener = { response, heard: 0 };
+  const listener = { response, received: 0 };
   let unread = '';
   response.setEncoding('utf8').on('data', (chunk: string) => {
     const frames = (unread + chunk).split('\n\n');
     unread = frames.pop() ?? '';
-    for (const frame of frames) if (frame.includes(`"tick":${listener.heard},`)) onTick(listener.heard++);
+    for (const frame of frames)
+      if (frame.includes(`"tick":${listener.received},`)) onTick(listener.received++);
   });
   // One that is dropped shows in the count.
   response.on('error', () => undefined);

@@ -1,38 +1,42 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { startBlog } from '../blog.ts';
-import { atLeast, checkSameContent, figureOf, race, type Entrant } from '../compare.ts';
+import { atLeast, checkSameContent, figureOf, measureInRounds, type Target } from '../compare.ts';
 import type { Finding } from '../finding.ts';
 import { inScratchFolder } from '../pagehook.ts';
 import { makePosts } from '../posts.ts';
-import { startPocketBase } from '../rivals/pocketbase.ts';
+import { startPocketBase } from '../baselines/pocketbase.ts';
 import { startServer, withServers, type BenchServer } from '../servers.ts';
 import { page, workloads, type Workload } from '../workloads.ts';
 import { fetchText } from '../wrk.ts';
 
 const POSTS = 10_000;
-const RIVALS = { limit: 'the limit', byHand: 'by hand', pocketBase: 'PocketBase' };
-type Rival = keyof typeof RIVALS;
+const BASELINES = { bareNode: 'bare Node', plainExpress: 'plain Express', pocketBase: 'PocketBase' };
+type Baseline = keyof typeof BASELINES;
 
 /** Pagehook beside PocketBase, a server written by hand, and bare node:http. */
 export function run(): Promise<Finding[]> {
   return inScratchFolder((folder) =>
     withServers(async (keep) => {
-      const startRival = async (name: string, argument: string): Promise<BenchServer> =>
-        keep(await startServer(name, ['--import', 'tsx', `bench/rivals/${name}.ts`, argument], folder));
+      const startBaseline = async (name: string, argument: string): Promise<BenchServer> =>
+        keep(await startServer(name, ['--import', 'tsx', `bench/baselines/${name}.ts`, argument], folder));
       const pagehook = keep(await startBlog(folder, POSTS));
       const pocketBase = keep(await startPocketBase(folder, makePosts(POSTS)));
-      const byHand = await startRival('by-hand', folder);
-      await fetchText(byHand.url, { path: '/rest/posts', body: JSON.stringify(makePosts(POSTS)) });
+      const plainExpress = await startBaseline('plain-express', folder);
+      await fetchText(plainExpress.url, { path: '/rest/posts', body: JSON.stringify(makePosts(POSTS)) });
       await writeFile(join(folder, 'page'), await fetchText(pagehook.url, page));
-      const limit = await startRival('limit', join(folder, 'page'));
+      const bareNode = await startBaseline('bare-node', join(folder, 'page'));
 
       console.log('Requests a second, and the 99th percentile:\n');
-      console.log('| Work | Pagehook | The limit | By hand | PocketBase |\n|---|---|---|---|---|');
+      console.log('| Work | Pagehook | Bare Node | Plain Express | PocketBase |\n|---|---|---|---|---|');
       const findings: Finding[] = [];
       for (const workload of workloads) {
-        const rivals = { limit: workload.goals.limit ? limit : undefined, byHand, pocketBase };
-        findings.push(...(await compare(workload, pagehook, rivals)));
+        const baselines = {
+          bareNode: workload.goals.bareNode ? bareNode : undefined,
+          plainExpress,
+          pocketBase,
+        };
+        findings.push(...(await compare(workload, pagehook, baselines)));
       }
       console.log();
       return findings;
@@ -43,26 +47,30 @@ export function run(): Promise<Finding[]> {
 async function compare(
   workload: Workload,
   pagehook: BenchServer,
-  servers: Record<Rival, BenchServer | undefined>,
+  servers: Record<Baseline, BenchServer | undefined>,
 ): Promise<Finding[]> {
   const { name, mix, goals } = workload;
-  const mixes = { limit: mix, byHand: workload.byHand ?? mix, pocketBase: workload.pocketBase ?? mix };
-  const rivals = (Object.keys(RIVALS) as Rival[]).flatMap((rival) => {
-    const server = servers[rival];
-    return server ? [{ name: rival, urls: [server.url], mix: mixes[rival] }] : [];
+  const mixes = {
+    bareNode: mix,
+    plainExpress: workload.plainExpress ?? mix,
+    pocketBase: workload.pocketBase ?? mix,
+  };
+  const baselines = (Object.keys(BASELINES) as Baseline[]).flatMap((baseline) => {
+    const server = servers[baseline];
+    return server ? [{ name: baseline, urls: [server.url], mix: mixes[baseline] }] : [];
   });
-  const entrants: Entrant[] = [{ name: 'Pagehook', urls: [pagehook.url], mix }, ...rivals];
-  await checkSameContent(entrants);
+  const targets: Target[] = [{ name: 'Pagehook', urls: [pagehook.url], mix }, ...baselines];
+  await checkSameContent(targets);
 
-  const [ours, ...theirs] = await race(entrants);
-  const results = new Map(rivals.map((rival, index) => [rival.name, theirs[index]]));
-  const figures = [ours, ...(Object.keys(RIVALS) as Rival[]).map((rival) => results.get(rival))];
+  const [ours, ...theirs] = await measureInRounds(targets);
+  const results = new Map(baselines.map((baseline, index) => [baseline.name, theirs[index]]));
+  const figures = [ours, ...(Object.keys(BASELINES) as Baseline[]).map((baseline) => results.get(baseline))];
   console.log(`| ${name} | ${figures.map((figure) => (figure ? figureOf(figure) : '')).join(' | ')} |`);
-  return [...results].map(([rival, result]) =>
+  return [...results].map(([baseline, result]) =>
     atLeast(
-      `${name}: against ${RIVALS[rival]}`,
+      `${name}: against ${BASELINES[baseline]}`,
       (ours?.perSecond ?? NaN) / (result?.perSecond ?? NaN),
-      goals[rival],
+      goals[baseline],
     ),
   );
 }

@@ -16,7 +16,7 @@ export interface CertificateState {
   domain: string;
   /** `pending` and `failed` are of an automatic certificate that is not there yet. */
   state: 'none' | 'pending' | 'failed' | 'valid' | 'expired';
-  source?: Held['source'];
+  source?: ActiveCertificate['source'];
   issuer?: string;
   expiresAt?: string;
   /** Why the last order failed, or why the stored certificate cannot be used. */
@@ -28,7 +28,7 @@ export interface CertificateState {
 /** The certificates of the domains that this server lists. */
 export interface Certificates {
   /** What to show a client that asks for this name. */
-  heldFor(domain: string): Promise<Held | undefined>;
+  heldFor(domain: string): Promise<ActiveCertificate | undefined>;
   list(): Promise<CertificateState[]>;
   /** Takes the place of any other until it expires. Fails with a 400 that says what is wrong with it. */
   supply(domain: string, pair: KeyPair): Promise<void>;
@@ -41,7 +41,7 @@ export interface Certificates {
   close(): Promise<void>;
 }
 
-type Held = Identity & { source: StoredCertificate['source'] | 'file' };
+type ActiveCertificate = Identity & { source: StoredCertificate['source'] | 'file' };
 
 export interface CertificateParts {
   store: Store;
@@ -76,7 +76,7 @@ export function createCertificates(parts: CertificateParts): Certificates {
     if (!(await isListed(domain))) throw new AppError(404, `No site lists the domain ${domain}.`);
   }
 
-  async function heldFor(domain: string): Promise<Held | undefined> {
+  async function heldFor(domain: string): Promise<ActiveCertificate | undefined> {
     const entry = (await isListed(domain)) ? (await stored.current()).get(domain) : undefined;
     const own = entry && stored.open(entry);
     if (own && own.validTo > Date.now()) return { ...own, source: entry.source };
@@ -84,13 +84,16 @@ export function createCertificates(parts: CertificateParts): Certificates {
     return own && { ...own, source: entry.source };
   }
 
-  async function dueTimeOf(domain: string, held: Held | undefined): Promise<number | undefined> {
-    if (!authority || !canBeValidated(domain) || held?.source === 'file') return undefined;
-    if (!held) return 0;
-    if (held.source !== 'acme') return held.validTo;
+  async function dueTimeOf(
+    domain: string,
+    active: ActiveCertificate | undefined,
+  ): Promise<number | undefined> {
+    if (!authority || !canBeValidated(domain) || active?.source === 'file') return undefined;
+    if (!active) return 0;
+    if (active.source !== 'acme') return active.validTo;
     // Another authority's certificate is served until its replacement comes.
     const [isSuperseded, entries] = await Promise.all([superseded.current(), stored.current()]);
-    return isSuperseded(entries.get(domain)?.origin) ? 0 : renewalTimeOf(held);
+    return isSuperseded(entries.get(domain)?.origin) ? 0 : renewalTimeOf(active);
   }
 
   async function dueTimes(): Promise<Map<string, number>> {
@@ -114,22 +117,22 @@ export function createCertificates(parts: CertificateParts): Certificates {
     async list() {
       const [known, entries] = await Promise.all([orders.list(), stored.current()]);
       const stateOf = async (domain: string): Promise<CertificateState> => {
-        const held = await heldFor(domain);
-        const dueAt = await dueTimeOf(domain, held);
+        const active = await heldFor(domain);
+        const dueAt = await dueTimeOf(domain, active);
         const order = dueAt !== undefined && dueAt <= Date.now() ? known.get(domain) : undefined;
         const nextAt = dueAt === undefined ? undefined : Math.max(dueAt, order?.notBefore ?? 0);
         const isOrdering = nextAt !== undefined && (order?.isInFlight ?? nextAt <= Date.now());
-        const lastError = order?.error ?? (!held && entries.has(domain) ? LOCKED : undefined);
+        const lastError = order?.error ?? (!active && entries.has(domain) ? LOCKED : undefined);
         const error = isOrdering ? undefined : lastError;
         const renewsAt = isOrdering || nextAt === undefined ? undefined : iso(nextAt);
-        if (!held)
+        if (!active)
           return {
             domain,
             state: error ? 'failed' : dueAt === undefined ? 'none' : 'pending',
             error,
             renewsAt,
           };
-        const { source, issuer, validTo } = held;
+        const { source, issuer, validTo } = active;
         const state = validTo > Date.now() ? 'valid' : 'expired';
         return { domain, state, source, issuer, expiresAt: iso(validTo), error, renewsAt };
       };

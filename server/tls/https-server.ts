@@ -13,15 +13,15 @@ export function createHttpsServer(
   files: CertificateFiles | undefined,
 ): Server {
   // While the database is away a visitor should get our 503, not a failed handshake.
-  const lastShown = new LRUCache<string, SecureContext>({ max: 10_000 });
+  const lastServed = new LRUCache<string, SecureContext>({ max: 10_000 });
 
   async function contextFor(domain: string): Promise<SecureContext | undefined> {
     try {
       const context = (await certificates.heldFor(domain))?.context;
-      lastShown.set(domain, context);
+      lastServed.set(domain, context);
       return context;
     } catch {
-      return lastShown.get(domain);
+      return lastServed.get(domain);
     }
   }
 

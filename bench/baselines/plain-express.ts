@@ -8,7 +8,7 @@ import Handlebars from 'handlebars';
 import { Sqlite } from '../../data/store/sqlite/driver.ts';
 import type { Post } from '../posts.ts';
 
-const db = new Sqlite(join(process.argv[2] ?? '.', 'by-hand.db'));
+const db = new Sqlite(join(process.argv[2] ?? '.', 'plain-express.db'));
 db.pragma('journal_mode = WAL');
 db.pragma('synchronous = FULL');
 db.exec(`CREATE TABLE posts (_id TEXT PRIMARY KEY, title TEXT NOT NULL, slug TEXT, topic TEXT, rank INTEGER, summary TEXT);

@@ -5,11 +5,11 @@ import { fetchText } from './wrk.ts';
 
 const BATCH = 10_000;
 
-/** Pagehook serving bench/site, with so many posts. */
+/** Starts Pagehook on bench/site, seeded with `count` posts. */
 export async function startBlog(folder: string, count: number, flags: string[] = []): Promise<Pagehook> {
   const server = await startPagehook(folder, ['--site', 'bench/site', ...flags]);
   try {
-    // The page's first render makes its index.
+    // The page's first render creates its index.
     await fetchText(server.url, page);
     const posts = makePosts(count);
     for (let start = 0; start < count; start += BATCH)

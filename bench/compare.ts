@@ -2,7 +2,7 @@ import type { Finding } from './finding.ts';
 import type { Post } from './posts.ts';
 import { fetchText, measure, type Measurement, type Request } from './wrk.ts';
 
-/** One server, or the nodes of one, with what it is asked. */
+/** A server under test (or several nodes of one), and the requests to send to it. */
 export interface Target {
   name: string;
   urls: string[];
@@ -13,7 +13,10 @@ const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
 const SECONDS = Number(process.env.BENCH_SECONDS ?? 2);
 const WARM_UP_SECONDS = 2;
 
-/** Each one's median round. They take turns, so that a change in the machine's load touches them alike. */
+/**
+ * Returns each target's median round. Rounds are interleaved, so that a change in the machine's load affects all
+ * targets equally.
+ */
 export async function measureInRounds(targets: Target[]): Promise<Measurement[]> {
   const results = targets.map((target) => ({ ...target, rounds: [] as Measurement[] }));
   for (const { urls, mix } of targets) await measure(urls, mix, WARM_UP_SECONDS);
@@ -25,7 +28,7 @@ export async function measureInRounds(targets: Target[]): Promise<Measurement[]>
   );
 }
 
-/** Fails unless all answer alike. What a post stores is checked by reading it back. */
+/** Fails unless all targets return the same content. A POST is checked by reading back what it stored. */
 export async function checkSameContent(targets: Target[]): Promise<void> {
   const contents = new Map<string, string>();
   for (const { name, urls, mix } of targets) {
@@ -42,11 +45,11 @@ export async function checkSameContent(targets: Target[]): Promise<void> {
   }
   if (contents.size === 1) return;
   throw new Error(
-    `The answers differ.\n${[...contents].map(([text, name]) => `${name}: ${text}`).join('\n\n')}`,
+    `The responses differ.\n${[...contents].map(([text, name]) => `${name}: ${text}`).join('\n\n')}`,
   );
 }
 
-/** Ids, meta fields and envelopes are each server's own. */
+/** Strips ids, meta fields and response envelopes, which differ between servers. */
 function contentOf(text: string): string {
   if (text.trimStart().startsWith('<')) return text.trim();
   const answer = JSON.parse(text) as Post[] | (Post & { items?: Post[] });

@@ -1,9 +1,9 @@
 /** One thing that a scenario measured. */
 export interface Finding {
   what: string;
-  /** With its unit, or as a ratio. */
+  /** The value with its unit, or a ratio. */
   measured: string;
-  /** Absent where the figure is only reported. */
+  /** Omitted if the figure has no goal. */
   goal?: string;
   isMet?: boolean;
 }

@@ -2,7 +2,7 @@ import { startMongod } from '../test/support/mongod.ts';
 import type { Finding } from './finding.ts';
 import { findOrFetch } from './programs.ts';
 
-/** Gives `work` the URL of a one-member replica set of its own. */
+/** Starts a temporary one-member replica set, and passes its URL to `work`. */
 export async function withMongodb(work: (url: string) => Promise<Finding[]>): Promise<Finding[]> {
   const program = await findOrFetch('mongod');
   if (program === undefined) return [];

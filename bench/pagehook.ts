@@ -27,7 +27,7 @@ export async function writeSite(folder: string, files: Record<string, string | o
   return folder;
 }
 
-/** `pagehook serve` as users run it, with its data and its log in `folder`. `flags` are more of its own. */
+/** Starts `pagehook serve` as users run it, with its data and log in `folder`, and with any extra `flags`. */
 export async function startPagehook(
   folder: string,
   flags: string[] = [],
@@ -41,7 +41,7 @@ export async function startPagehook(
       const headers = { 'x-apikey': KEY, 'content-type': 'application/json' };
       const response = await fetch(server.url + path, { method, headers, body: JSON.stringify(body) });
       if (!response.ok)
-        throw new Error(`${method} ${path} answered ${response.status}: ${await response.text()}`);
+        throw new Error(`${method} ${path} responded with ${response.status}: ${await response.text()}`);
       return (await response.json()) as T;
     },
   };
@@ -62,7 +62,7 @@ export function withPagehook<T>(
   });
 }
 
-/** A process's resident memory now, and at its highest so far. Linux only. */
+/** A process's current and peak resident memory. Linux only. */
 export async function memoryMb(pid: number): Promise<{ now: number; peak: number }> {
   const status = await readFile(`/proc/${pid}/status`, 'utf8');
   const of = (name: string): number =>

@@ -6,7 +6,7 @@ import { findProgram } from '../test/support/machine.ts';
 
 const FETCH_PROGRAM = fileURLToPath(new URL('../scripts/fetch-program', import.meta.url));
 
-/** The program that its variable names, or the one on PATH, or else a fetched one. */
+/** Finds a program by its environment variable or on PATH, and otherwise fetches it. */
 export async function findOrFetch(name: 'mongod' | 'pocketbase'): Promise<string | undefined> {
   const variable = name.toUpperCase();
   try {

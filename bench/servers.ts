@@ -24,7 +24,7 @@ export function startServer(name: string, args: string[], folder: string): Promi
   return startProgram(name, { program: process.execPath, args, env: { PAGEHOOK_KEY: KEY } }, folder);
 }
 
-/** Its log goes to a file, as it would in use. Waits for it to print its address. */
+/** Starts a program with its log in a file, as in production, and waits for it to print its URL. */
 export async function startProgram(
   name: string,
   { program, args, env }: Command,
@@ -48,10 +48,10 @@ export async function startProgram(
     if (url) return { name, url, pid: child.pid ?? 0, stop };
     await delay(5);
   }
-  throw new Error(`${name} stopped before it served.`);
+  throw new Error(`${name} exited before it started listening.`);
 }
 
-/** Stops all that `work` has given to `keep`, the last first, however it ends. */
+/** However `work` ends, stops every server that it passed to `keep`, in reverse order. */
 export async function withServers<T>(
   work: (
     keep: <Server extends { stop: () => Promise<void> } | undefined>(server: Server) => Server,

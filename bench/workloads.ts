@@ -5,10 +5,10 @@ import type { Request } from './wrk.ts';
 export interface Workload {
   name: string;
   mix: Request[];
-  /** Where a baseline is asked in another way. */
+  /** The equivalent requests for a baseline whose API differs. */
   plainExpress?: Request[];
   pocketBase?: Request[];
-  /** What our rate should be, as a multiple of each baseline's. */
+  /** Pagehook's target throughput, as a multiple of each baseline's. */
   goals: { bareNode?: number; plainExpress?: number; pocketBase?: number };
 }
 
@@ -24,14 +24,14 @@ export const list: Request = {
   needsKey: true,
 };
 const create: Request = { path: '/rest/posts', body: postIn(topic), needsKey: true };
-// Each differs from the last, so that none is taken for a double submit.
+// Each submission differs from the previous one, so that none is treated as a double submit.
 const form = {
   type: 'application/x-www-form-urlencoded',
   body: `${new URLSearchParams({ title, slug, topic, summary }).toString()}&rank={n}`,
 };
 const mostlyReads = { ...page, share: 19 };
 
-/** Those that write come last, since they grow the collection. */
+/** The workloads that write come last, since they grow the collection. */
 export const workloads: Workload[] = [
   { name: 'A page of 20 posts, the same URL', mix: [page], goals: { bareNode: 0.8, pocketBase: 10 } },
   {

@@ -6,11 +6,11 @@ import { KEY } from './servers.ts';
 /** In its path and its body, `{n}` stands for a number that never repeats. */
 export interface Request {
   path: string;
-  /** With one, it is a POST. */
+  /** A request with a body is a POST. */
   body?: string;
   type?: string;
   needsKey?: boolean;
-  /** How many of each round of requests are this one. */
+  /** The weight of this request in the mix. */
   share?: number;
 }
 
@@ -54,7 +54,7 @@ async function runWrk(args: string[], node: number): Promise<Measurement> {
   return measurement;
 }
 
-/** Sends it once, and gives the answer. */
+/** Sends the request once, and returns the response body. */
 export async function fetchText(
   url: string,
   { path, body, type = 'application/json', needsKey }: Request,
@@ -64,6 +64,7 @@ export async function fetchText(
     ...(body !== undefined && { method: 'POST', body: filled(body) }),
     headers: { 'content-type': type, ...(needsKey && { 'x-apikey': KEY }) },
   });
-  if (!response.ok) throw new Error(`${url}${path} answered ${response.status}: ${await response.text()}`);
+  if (!response.ok)
+    throw new Error(`${url}${path} responded with ${response.status}: ${await response.text()}`);
   return response.text();
 }

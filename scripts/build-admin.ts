@@ -11,12 +11,12 @@ export async function buildAdmin(): Promise<void> {
     base: '/admin/',
     configFile: false,
     logLevel: 'warn',
-    // The server puts a fresh nonce in its place.
+    // The server replaces this placeholder with a fresh nonce.
     html: { cspNonce: 'STYLE_NONCE' },
     build: {
       outDir: OUTPUT,
       emptyOutDir: true,
-      // The first to have light-dark(), on which the themes rest.
+      // The first browser versions that support light-dark(), which the themes depend on.
       target: ['chrome123', 'firefox120', 'safari17.5'],
       assetsInlineLimit: 0,
       reportCompressedSize: false,

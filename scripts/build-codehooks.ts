@@ -21,7 +21,7 @@ export async function buildCodehooks(options: BuildOptions): Promise<void> {
     ...options,
     entryPoints: ['hooks/guest/codehooks/library-entry.ts'],
     banner: { js: PRELUDE },
-    // The global, that is, which only its views use.
+    // This replaces the global `Datastore`, which only the package's views use.
     define: { Datastore: 'viewCache' },
     plugins: [withoutUnused],
     outfile: 'dist/hooks/codehooks-js.cjs',

@@ -2,7 +2,7 @@ import { build, type BuildOptions } from 'esbuild';
 import { LIBRARIES } from '../hooks/protocol/modules.ts';
 import { buildCodehooks } from './build-codehooks.ts';
 
-/** Libraries that are more than their main file. The others are built as they are. */
+/** Custom entry points for libraries that need more than their main file. Other libraries are built as they are. */
 const SOURCES: Partial<Record<string, string>> = {
   moment: "module.exports = require('moment/min/moment-with-locales');",
   handlebars: "module.exports = require('handlebars/dist/cjs/handlebars');",

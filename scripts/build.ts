@@ -6,12 +6,15 @@ import { buildHookProcess } from './build-hook-process.ts';
 
 const forNode: BuildOptions = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning' };
 
-/** Every start loads these, and to find and read their hundreds of files would be half of its time. */
+/**
+ * These are bundled, because every start loads them, and resolving their hundreds of files would take half of the
+ * startup time.
+ */
 const BUILT_IN = ['commander', 'handlebars', 'lru-cache', 'mingo', 'zod'];
 
 await rm('dist', { recursive: true, force: true });
 await Promise.all([
-  // `npm run build -- --server` leaves the admin out, for a quicker turn.
+  // `npm run build -- --server` skips the admin, for a faster build.
   process.argv.includes('--server') || buildAdmin(),
   buildHookProcess(forNode),
   build({
@@ -26,7 +29,7 @@ await Promise.all([
     outdir: 'dist',
     format: 'esm',
     external: Object.keys(manifest.dependencies).filter((name) => !BUILT_IN.includes(name)),
-    // Those that are CommonJS need it for Node's own modules.
+    // Bundled CommonJS libraries need `require` to load Node's built-in modules.
     banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
     // Keeps each `import()` a chunk of its own, so that heavy libraries load on first use.
     splitting: true,

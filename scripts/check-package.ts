@@ -16,7 +16,10 @@ const env = { PATH: process.env.PATH, PAGEHOOK_KEY: KEY };
 /** Node 22.14 and later load the SQLite driver that includes its binaries. */
 const isPrebuilt = Number(process.versions.napi) >= 10;
 
-/** Compiling SQLite again would take minutes, so its installer is offered the checkout's binary. Gives its release. */
+/**
+ * Compiling SQLite again would take minutes, so its installer is offered the checkout's binary. Returns the driver's
+ * version.
+ */
 function offerSqlite(): string {
   const own = join('node_modules', 'better-sqlite3');
   const { version } = JSON.parse(readFileSync(join(own, 'package.json'), 'utf8')) as { version: string };
@@ -49,7 +52,7 @@ async function tryServer(url: string): Promise<void> {
   async function expectText(path: string, expected: RegExp, init: RequestInit = {}): Promise<string> {
     const response = await fetch(url + path, { ...init, signal: AbortSignal.timeout(30_000) });
     const text = await response.text();
-    assert.ok(response.ok, `${path} answered ${response.status}: ${text}`);
+    assert.ok(response.ok, `${path} responded with ${response.status}: ${text}`);
     assert.match(text, expected, `${path} lacks ${String(expected)}`);
     return text;
   }

@@ -1,4 +1,4 @@
-// The limit of Node itself: bare node:http, answering every request with the bytes of one file.
+// The upper bound for a Node server: bare node:http, responding to every request with the bytes of one file.
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';

@@ -1,4 +1,5 @@
-// What a developer would write without Pagehook: Express, better-sqlite3 and Handlebars, a commit a write.
+// A baseline that a developer might write without Pagehook: Express, better-sqlite3 and Handlebars, with one commit per
+// write.
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';

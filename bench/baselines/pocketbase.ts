@@ -11,7 +11,10 @@ import { KEY, startProgram, type BenchServer } from '../servers.ts';
 const run = promisify(execFile);
 const ownFolder = (name: string): string => fileURLToPath(new URL(`pocketbase/${name}`, import.meta.url));
 
-/** With its defaults, which include its request log. Undefined, with a word of why, if there is none to run. */
+/**
+ * Starts PocketBase with its defaults, including its request log. If it is not available, prints why and returns
+ * undefined.
+ */
 export async function startPocketBase(folder: string, posts: Post[]): Promise<BenchServer | undefined> {
   const program = await findOrFetch('pocketbase');
   if (!program) return undefined;

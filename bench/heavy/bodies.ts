@@ -39,7 +39,7 @@ const refused = (expectedText: string): Pick<HeavyRequest, 'status' | 'expectedT
   expectedText,
 });
 
-/** A case whose request is made from one count: the limit for the largest, and one more for the other. */
+/** A case whose request is built from a count: `largest` uses the limit, and `beyond` uses one more. */
 function counted(
   name: string,
   files: HeavyCase['files'],

@@ -7,9 +7,9 @@ export interface HeavyRequest {
   method?: string;
   headers?: Record<string, string>;
   body?: Buffer;
-  /** The status that it must get, or several if the machine's speed decides. */
+  /** The expected status, or several if it depends on the machine's speed. */
   status: number | number[];
-  /** Text that the start of its answer must hold, such as the name of a limit. */
+  /** Text that the start of the response must contain, such as the name of a limit. */
   expectedText?: string;
 }
 
@@ -19,11 +19,11 @@ export interface HeavyCase {
   files?: Record<string, string | object>;
   /** Stores what the requests need. The server is restarted afterwards. */
   seed?: (server: Pagehook) => Promise<unknown>;
-  /** The costliest that the limits allow. */
+  /** The costliest request that the limits allow. */
   largest: () => HeavyRequest;
-  /** One that just exceeds them. */
+  /** A request that just exceeds the limits. */
   beyond?: () => HeavyRequest;
-  /** It takes a key, so the goals for a visitor's requests do not apply. The server must still live. */
+  /** The request needs an API key, so the goals for visitors do not apply. The server must still survive it. */
   needsApiKey?: true;
 }
 
@@ -52,7 +52,7 @@ export function multipart(parts: { name: string; filename?: string; content: str
   return payload('multipart/form-data; boundary=part', body);
 }
 
-/** Keeps only the start of the answer. The status is 0 where the connection failed. */
+/** Sends the request, and keeps only the start of the response. The status is 0 if the connection failed. */
 export function send(
   url: string,
   sent: Omit<HeavyRequest, 'status'>,

@@ -4,7 +4,7 @@ import { multipart, send, type HeavyCase } from './case.ts';
 
 type Size = [width: number, height: number];
 
-/** A thumbnail is made once, so each request asks for a copy of its own. */
+/** A thumbnail is generated only once, so each request uses its own copy of the image. */
 const COPIES = 11;
 
 function thumbnails(

@@ -83,7 +83,7 @@ export const readCases: HeavyCase[] = [
       while (others.length < 34)
         others.push((await server.call<{ _id: string }>('/rest/notes', { text }))._id);
       await server.call('/rest/notes', { n: 30, others: others.slice(0, 30) });
-      // It is stored even if it is too large to be sent back.
+      // The record is stored even if it is too large to be sent back.
       await server.call('/rest/notes', { n: 34, others }).catch(() => undefined);
     },
     largest: () => ({ path: query({ n: 30 }), status: 200 }),

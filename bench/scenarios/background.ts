@@ -9,7 +9,7 @@ const SLEEPERS = 100_000;
 const STARTS = 200;
 const ROUNDS = 3;
 const SETTLING_MS = 10_000;
-/** A minute holds a sweep of expired keys, and the collections by which V8 tidies up after the work. */
+/** A minute includes a sweep of expired keys, and V8's garbage collections after the work. */
 const IDLE_MS = 60_000;
 
 const code = `
@@ -87,12 +87,12 @@ async function measure(server: Pagehook): Promise<{ rate: number; startMs: numbe
   }
   const starts = [];
   for (let n = 0; n < STARTS; n++) starts.push(await server.call<number>('/cloud/routes/timed', {}));
-  // The clock gives whole milliseconds, so the middle half is averaged.
+  // The clock has only millisecond resolution, so this takes the mean of the middle half.
   const middle = starts.sort((a, b) => a - b).slice(STARTS / 4, -STARTS / 4);
   return { rate: median(rates), startMs: middle.reduce((sum, ms) => sum + ms) / middle.length };
 }
 
-/** Resolves once each has ended, or sleeps. */
+/** Resolves once every run has ended or is sleeping. */
 async function startMany(server: Pagehook, name: string, count: number): Promise<void> {
   for (let done = 0; done < count; done += 1000) await server.call(`/cloud/routes/${name}`, { count: 1000 });
   const isAtRest = async (): Promise<boolean> => {
@@ -121,7 +121,7 @@ async function idleShare({ pid }: Pagehook): Promise<number> {
   return ((await processorMs(pid)) - before) / IDLE_MS;
 }
 
-/** Of a process and its children. Linux only. */
+/** The CPU time of a process and its children. Linux only. */
 async function processorMs(pid: number): Promise<number> {
   let ticks = 0;
   for (const name of await readdir('/proc')) {

@@ -7,7 +7,7 @@ import { freshPage } from '../workloads.ts';
 import { fetchText, measure } from '../wrk.ts';
 
 const STARTS = 5;
-/** Long enough for V8 to give back what the start needed. */
+/** Long enough for V8 to release the memory that startup used. */
 const REST_MS = 20_000;
 const URLS = 1_000_000;
 const MAX_GROWTH = 1.1;
@@ -16,7 +16,7 @@ export async function run(): Promise<Finding[]> {
   const [firsts, restarts]: [number[], number[]] = [[], []];
   for (let turn = 0; turn < STARTS; turn++) {
     await inScratchFolder(async (folder) => {
-      // The first start also makes the store, and loads the starter site into it.
+      // The first start also creates the store, and loads the starter site into it.
       firsts.push(await startMs(folder));
       restarts.push(await startMs(folder));
     });
@@ -29,7 +29,7 @@ export async function run(): Promise<Finding[]> {
   ];
 }
 
-/** Starts the starter site, and calls `then` once it has given its first page. */
+/** Starts the starter site, and calls `then` once it has served its first page. */
 function afterFirstPage<T>(folder: string, then: (server: Pagehook) => T | Promise<T>): Promise<T> {
   return withServers(async (keep) => {
     const server = keep(await startPagehook(folder));

@@ -22,12 +22,12 @@ const OTHER_SITE = {
 const CACHED_PAGE = { path: '/', headers: { host: 'other.example' } };
 
 interface Effect {
-  /** The longest that the other site's page took. */
+  /** The slowest response time of the other site's page. */
   waitMs: number;
   /** The most processor time that the server's main thread used during one such wait. */
   busyMs: number;
   growthMb: number;
-  /** Answers that were not the expected ones, and the server's death. */
+  /** Unexpected responses, and any crash of the server. */
   problems: string[];
 }
 
@@ -74,7 +74,7 @@ function measure(heavy: HeavyCase, storeFlags: string[]): Promise<Finding> {
   });
 }
 
-/** Among ten, a request may also be told that the server is busy, or run out of time in its queue. */
+/** Concurrent requests may also get 503 because the server is busy, or 504 because they timed out in its queue. */
 function concurrentRequestsOf({ largest }: HeavyCase): HeavyRequest[] {
   const first = largest();
   const requests = times(AT_ONCE, (index) => (index === 0 || first.body ? first : largest()));
@@ -91,13 +91,13 @@ async function effectOf({ url, pid }: Pagehook, idleMb: number, requests: HeavyR
   const answers = requests.map(async (request) => {
     const { status, start } = await send(url, request);
     const isExpected = [request.status].flat().includes(status) && start.includes(request.expectedText ?? '');
-    if (!isExpected) problems.add(`it answered ${status} ${start.slice(0, 120).replace(/\s+/g, ' ')}`);
+    if (!isExpected) problems.add(`it responded with ${status} ${start.slice(0, 120).replace(/\s+/g, ' ')}`);
     state.unanswered--;
   });
 
   let [waitMs, busyMs] = [0, 0];
   try {
-    // Once more after the last answer, for work that outlasts it.
+    // Probe once more after the last response, to catch work that continues after it.
     for (let isLast = false; !isLast;) {
       await delay(10);
       isLast = state.unanswered === 0;
@@ -109,7 +109,7 @@ async function effectOf({ url, pid }: Pagehook, idleMb: number, requests: HeavyR
     }
     return { waitMs, busyMs, growthMb: (await memoryMb(pid)).peak - idleMb, problems: [...problems] };
   } catch {
-    return { waitMs, busyMs, growthMb: NaN, problems: ['the server stopped answering'] };
+    return { waitMs, busyMs, growthMb: NaN, problems: ['the server stopped responding'] };
   } finally {
     await Promise.all(answers);
   }
@@ -130,7 +130,7 @@ function findingOf(
   return {
     what: name,
     measured: `Largest: ${textOf(largest)}. ${beyond ? `Beyond: ${textOf(beyond)}. ` : ''}${AT_ONCE} at once: ${textOf(concurrent)}`,
-    goal: needsApiKey ? 'it lives' : `one under ${MAX_WAIT_MS} ms and ${MAX_GROWTH_MB} MB`,
+    goal: needsApiKey ? 'the server survives' : `one under ${MAX_WAIT_MS} ms and ${MAX_GROWTH_MB} MB`,
     isMet: (needsApiKey ?? isLight) && [...single, concurrent].every(({ problems }) => problems.length === 0),
   };
 }

@@ -9,7 +9,7 @@ import { childrenOf } from '../processes.ts';
 const RECORDS = 1_000_000;
 const BATCH = 5000;
 const MAX_MB = 200;
-/** Longer than `hookMs` and `queryMs`, neither of which may count a client's time. */
+/** Longer than `hookMs` and `queryMs`, which must not count the time spent waiting for the client. */
 const STALL_MS = 12_000;
 const BYTES_A_MILLISECOND = 5000;
 
@@ -26,7 +26,7 @@ export function run(): Promise<Finding[]> {
   return inScratchFolder(async (folder) => {
     const site = await writeSite(join(folder, 'site'), { 'hooks/routes.js': routes });
 
-    /** Each step has processes of its own, so that the peaks are that step's. */
+    /** Each step starts new processes, so that the memory peaks belong to that step. */
     async function serving<T>(step: (server: Pagehook) => Promise<T>): Promise<T> {
       const server = await startPagehook(folder, ['--site', site]);
       return step(server).finally(() => server.stop());

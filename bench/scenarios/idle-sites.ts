@@ -10,7 +10,7 @@ import { childrenOf } from '../processes.ts';
 const SITES = process.env.BENCH_SHORT ? 20 : 200;
 const GOAL_MB = 100;
 const MOMENTS = ['just loaded from folders', 'after a restart', 'once each has had a visitor'];
-/** Threads have stopped by the first. V8 can take until the second to give back the room that work needed. */
+/** Idle threads have stopped by the first measurement. V8 may not release its memory until the second. */
 const RESTS_SECONDS = process.env.BENCH_SHORT ? [2, 5] : [20, 130];
 
 async function siteFlags(folder: string, count: number): Promise<string[]> {
@@ -27,12 +27,12 @@ function visit(url: string, host: string): Promise<void> {
   return new Promise((resolve, reject) => {
     get(url, { headers: { host } }, (response) => {
       if (response.statusCode === 200) response.resume().on('end', resolve);
-      else reject(new Error(`${host} answered ${String(response.statusCode)}.`));
+      else reject(new Error(`${host} responded with ${String(response.statusCode)}.`));
     }).on('error', reject);
   });
 }
 
-/** Of the server and all that it has started, after each of the rests. */
+/** The memory of the server and its child processes, after each idle period. */
 function restingMb(pid: number): Promise<number[]> {
   return Promise.all(
     RESTS_SECONDS.map(async (seconds) => {
@@ -51,7 +51,7 @@ function measure(count: number): Promise<number[][]> {
     const { pid, url, stop } = await startPagehook(folder);
     try {
       const restarted = await restingMb(pid);
-      // One site gets as many renders as many do, since a heap grows with work whatever the number of sites.
+      // A single site gets as many renders as all the sites together, since the heap grows with the work done.
       for (let n = 0; n <= SITES; n++) await visit(`${url}/?n=${n}`, `site-${n % count}.example`);
       return [loaded, restarted, await restingMb(pid)];
     } finally {

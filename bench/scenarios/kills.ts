@@ -1,4 +1,4 @@
-// kill -9 at a random moment under writes, again and again, on one store.
+// Repeatedly kills the server with SIGKILL at a random moment during writes, always on the same store.
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Finding } from '../finding.ts';
@@ -32,7 +32,7 @@ const WRITE_PATHS: {
   },
 ];
 
-/** Gives the marks of the writes that were acknowledged. */
+/** Returns the markers of the writes that were acknowledged. */
 async function killUnderWrites(server: Pagehook, round: number): Promise<string[]> {
   const acknowledged: string[] = [];
   let sent = 0;
@@ -52,7 +52,7 @@ async function killUnderWrites(server: Pagehook, round: number): Promise<string[
 
   let writing: Promise<unknown> | undefined;
   try {
-    // Once each first, so that the hook process is up when the kill comes.
+    // Warm up each write path, so that the hook process is running when the server is killed.
     await Promise.all(WRITE_PATHS.map(write));
     writing = Promise.all([...WRITE_PATHS, ...WRITE_PATHS].map(keepWriting));
     await Promise.race([writing, delay(100 + Math.random() * 500)]);

@@ -102,7 +102,7 @@ export function run(): Promise<Finding[]> {
         measured: `${sum('sent')}, with ${jobs?.value ?? '0'} jobs`,
       },
       {
-        what: 'Answers that were not a 2xx',
+        what: 'Responses that were not 2xx',
         measured: String(sum('failed')),
         goal: '0',
         isMet: sum('failed') === 0,

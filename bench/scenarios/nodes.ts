@@ -22,7 +22,7 @@ const files = {
   'collections/notes.json': {},
 };
 
-/** Makes a change that holds `text`, and gives the path at which it will show. */
+/** Makes a change that contains `text`, and returns the path at which it will be visible. */
 type Change = (text: string) => Promise<string>;
 
 function changesOn(node: Pagehook, site: string): Record<string, Change> {
@@ -47,7 +47,7 @@ function changesOn(node: Pagehook, site: string): Record<string, Change> {
   };
 }
 
-/** From the answer to the change, until the other node has answered with it. */
+/** The time from the change's acknowledgement until the other node serves it. */
 async function lagMs(change: Change, other: Pagehook, text: string): Promise<number> {
   const path = await change(text);
   const changedAt = performance.now();

@@ -10,11 +10,11 @@ const TIMEOUT_MS = 60_000;
 
 interface Listener {
   response: IncomingMessage;
-  /** The events so far that came in their order. */
+  /** The number of events that have arrived in order so far. */
   received: number;
 }
 
-/** Creates records one after another, while many listen. */
+/** Creates records one after another, while many clients listen for events. */
 export function run(): Promise<Finding[]> {
   return withPagehook({ 'collections/ticks.json': { access: { public: ['GET'] } } }, async (server) => {
     const sentAt: number[] = [];
@@ -61,7 +61,7 @@ async function listen(url: string, onTick: (tick: number) => void): Promise<List
     for (const frame of frames)
       if (frame.includes(`"tick":${listener.received},`)) onTick(listener.received++);
   });
-  // One that is dropped shows in the count.
+  // A dropped connection shows up as missing events in the count.
   response.on('error', () => undefined);
   return listener;
 }

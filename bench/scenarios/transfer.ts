@@ -55,7 +55,7 @@ function roundTrip(rows: number): Promise<Record<'Import' | 'Export', Cost>> {
     await pipeline(csvOf(rows), createWriteStream(file));
     const site = await writeSite(join(folder, 'site'), { 'collections/stock.json': { fields } });
 
-    /** Each step has a process of its own, so that the peak is that step's. */
+    /** Each step starts a new process, so that the memory peak belongs to that step. */
     async function costOf(step: (server: Pagehook) => Promise<number>): Promise<Cost> {
       const server = await startPagehook(folder, ['--site', site]);
       try {
@@ -95,14 +95,14 @@ async function exportRows({ url }: Pagehook): Promise<number> {
   return lines - 1;
 }
 
-/** Not `fetch`, which gives up on an answer that takes five minutes. */
+/** `fetch` is not used, because it times out on a response that takes five minutes. */
 function send(url: string, file?: string): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
     const options = { method: file ? 'POST' : 'GET', headers: { 'x-apikey': KEY }, agent: false };
     const sending = request(url, options, (response) =>
       response.statusCode === 200
         ? resolve(response)
-        : reject(new Error(`${url} answered ${response.statusCode ?? ''}.`)),
+        : reject(new Error(`${url} responded with ${response.statusCode ?? ''}.`)),
     ).on('error', reject);
     if (file) createReadStream(file).pipe(sending);
     else sending.end();

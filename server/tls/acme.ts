@@ -14,7 +14,7 @@ interface Parts {
   challenges: Challenges;
 }
 
-/** Gets a certificate for one domain, so that one whose DNS is wrong holds up no other. */
+/** Orders a certificate for a single domain, so that wrong DNS for one domain does not block the others. */
 export async function orderCertificate(
   parts: Parts,
   { directory, email }: Authority,
@@ -37,7 +37,7 @@ export async function orderCertificate(
   const cert = await client.auto({
     csr,
     challengePriority: ['http-01'],
-    // Its own check fetches the public address, which a server behind NAT often cannot reach.
+    // The library's own check fetches the public address, which a server behind NAT often cannot reach.
     skipChallengeVerification: true,
     challengeCreateFn: (_authorization, { token }, answer) => parts.challenges.offer(token, answer),
     challengeRemoveFn: (_authorization, { token }) => parts.challenges.withdraw(token),
@@ -45,7 +45,10 @@ export async function orderCertificate(
   return { cert, key: key.toString() };
 }
 
-/** The library's own interceptors wait out a rate limit of days, and hide why a connection failed. Our caller retries. */
+/**
+ * Replaces the library's interceptors, which would wait days for a rate limit and hide why a connection failed. The
+ * caller retries instead.
+ */
 function interceptRequests(): void {
   const { interceptors, defaults } = acme.axios;
   let limit: RateLimited | undefined;
@@ -71,7 +74,7 @@ function interceptRequests(): void {
   });
 }
 
-/** The key is shared by every node. */
+/** All nodes share one account key. */
 async function accountKeyFor({ store, sealer }: Parts, directory: string): Promise<string> {
   const accounts = accountsIn(store);
   const fresh = { _id: directory, sealedKey: sealer.seal(String(await acme.crypto.createPrivateEcdsaKey())) };

@@ -14,7 +14,10 @@ export interface Origin {
   at: number;
 }
 
-/** Whether something belongs to an authority that this server has moved on from. Older stores record no origin. */
+/**
+ * Whether a certificate or an order belongs to an authority that this server no longer uses. Older stores record no
+ * origin.
+ */
 export type IsSuperseded = (origin: Origin | undefined) => boolean;
 
 /** The authority has said when to try again (RFC 8555, 6.6). */
@@ -26,14 +29,14 @@ export class RateLimited extends Error {
   }
 }
 
-/** One account with each authority, by the URL of its directory. */
+/** The ACME accounts: one per certificate authority, keyed by the URL of its directory. */
 export function accountsIn(store: Store): Documents<{ _id: string; sealedKey: string }> {
   return documentsOf(store, serverTable('acme-accounts'));
 }
 
 /**
- * Only what was done before this node started can be superseded. While nodes are restarted one by one with a new
- * directory, they would otherwise keep replacing each other's certificates.
+ * Only certificates and orders from before this node started can be superseded. Otherwise, during a rolling restart
+ * with a new directory, nodes would keep replacing each other's certificates.
  */
 export function watchAuthority(store: Store, authority: Authority | undefined): Cached<IsSuperseded> {
   const startedAt = Date.now();

@@ -33,7 +33,7 @@ export function watchCertificateFiles(certFile: string, keyFile: string, log: Lo
     }
   }
 
-  // Polling follows a symbolic link that is pointed elsewhere, which is how certbot and Kubernetes renew.
+  // Polling notices when a symbolic link's target changes, which is how certbot and Kubernetes renew.
   for (const file of [certFile, keyFile]) watchFile(file, { interval: POLL_MS, persistent: false }, reread);
   return {
     current: () => current,

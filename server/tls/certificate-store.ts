@@ -11,17 +11,17 @@ export interface StoredCertificate extends Validity {
   /** The domain. */
   _id: string;
   source: 'acme' | 'supplied';
-  /** Of an automatic one. */
+  /** Set only for an automatic certificate. */
   origin?: Origin | undefined;
   cert: string;
   sealedKey: string;
 }
 
-/** One certificate a domain, in the store so that every node has it. */
+/** Keeps one certificate per domain in the store, so that every node has it. */
 export interface CertificateStore {
   readonly table: Table;
   current(): Promise<ReadonlyMap<string, StoredCertificate>>;
-  /** Undefined where this node's secret cannot open the key. */
+  /** Returns undefined if this node's secret cannot decrypt the private key. */
   open(certificate: StoredCertificate): Identity | undefined;
   save(
     domain: string,
@@ -57,7 +57,7 @@ export function createCertificateStore(store: Store, sealer: Sealer): Certificat
       if (!covers(domain)) throw new AppError(400, `The certificate is not for ${domain}.`);
       if (validTo <= Date.now())
         throw new AppError(400, `The certificate expired at ${new Date(validTo).toISOString()}.`);
-      // One file often holds both, and the key must not be stored in the clear.
+      // One PEM file often holds both the certificate and the private key, which must not be stored in plain text.
       const cert = pair.cert.replace(/-----BEGIN[A-Z ]* PRIVATE KEY-----[^]*?-----END[A-Z ]* KEY-----/g, '');
       const validity = { issuer, validFrom, validTo };
       const sealedKey = sealer.seal(pair.key);

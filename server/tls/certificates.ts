@@ -14,29 +14,34 @@ import { renewalTimeOf, startRenewal, type Renewal } from './renewal.ts';
 
 export interface CertificateState {
   domain: string;
-  /** `pending` and `failed` are of an automatic certificate that is not there yet. */
+  /** `pending` and `failed` apply to an automatic certificate that has not been issued yet. */
   state: 'none' | 'pending' | 'failed' | 'valid' | 'expired';
   source?: ActiveCertificate['source'];
   issuer?: string;
   expiresAt?: string;
   /** Why the last order failed, or why the stored certificate cannot be used. */
   error?: string;
-  /** When an order is next tried. Like `error`, it is absent while one is due or under way. */
+  /** When the next order will be attempted. Like `error`, it is absent while an order is due or in progress. */
   renewsAt?: string;
 }
 
 /** The certificates of the domains that this server lists. */
 export interface Certificates {
-  /** What to show a client that asks for this name. */
+  /** The certificate to serve for this domain. */
   heldFor(domain: string): Promise<ActiveCertificate | undefined>;
   list(): Promise<CertificateState[]>;
-  /** Takes the place of any other until it expires. Fails with a 400 that says what is wrong with it. */
+  /**
+   * Stores a certificate that takes precedence over any other until it expires. Throws a 400 error if it is invalid.
+   */
   supply(domain: string, pair: KeyPair): Promise<void>;
-  /** Forgets the stored one, and any wait after a failed order. With ACME on, a new one is ordered at once. */
+  /**
+   * Deletes the stored certificate, and clears any backoff. With ACME enabled, a new certificate is ordered
+   * immediately.
+   */
   remove(domain: string): Promise<void>;
-  /** Ends the wait after a failed order. */
+  /** Clears the backoff after a failed order. */
   retry(domain: string): Promise<void>;
-  /** Call it once the server answers challenges. */
+  /** Call this once the server can respond to ACME challenges. */
   startRenewing(): void;
   close(): Promise<void>;
 }
@@ -50,7 +55,7 @@ export interface CertificateParts {
   challenges: Challenges;
   files: CertificateFiles | undefined;
   authority: Authority | undefined;
-  /** Names of the server's own, beside those of its sites. */
+  /** The server's own host names, in addition to the domains of its sites. */
   ownNames: readonly string[];
   log: Logger;
 }
@@ -91,7 +96,7 @@ export function createCertificates(parts: CertificateParts): Certificates {
     if (!authority || !canBeValidated(domain) || active?.source === 'file') return undefined;
     if (!active) return 0;
     if (active.source !== 'acme') return active.validTo;
-    // Another authority's certificate is served until its replacement comes.
+    // A certificate from a previous authority is served until its replacement is issued.
     const [isSuperseded, entries] = await Promise.all([superseded.current(), stored.current()]);
     return isSuperseded(entries.get(domain)?.origin) ? 0 : renewalTimeOf(active);
   }
@@ -166,7 +171,7 @@ export function createCertificates(parts: CertificateParts): Certificates {
 
 const iso = (time: number): string => new Date(time).toISOString();
 
-/** No authority can reach an address, a bare name or a name on this machine by HTTP-01. */
+/** HTTP-01 cannot validate an IP address, a single-label name or a local name. */
 function canBeValidated(domain: string): boolean {
   return domain.includes('.') && !isIP(domain) && !domain.endsWith('.localhost');
 }

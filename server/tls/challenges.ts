@@ -2,7 +2,7 @@ import type { KeyValues } from '../../data/key-values.ts';
 
 export const CHALLENGE_PATH = '/.well-known/acme-challenge/';
 
-/** The answers to HTTP-01 challenges. They are in the store, since the authority may ask any node. */
+/** The responses to HTTP-01 challenges. They are in the store, since the authority may ask any node. */
 export interface Challenges {
   offer(token: string, answer: string): Promise<void>;
   withdraw(token: string): Promise<unknown>;

@@ -6,13 +6,13 @@ import { hostNameOf } from '../../data/sites/host-name.ts';
 import type { CertificateFiles } from './certificate-files.ts';
 import type { Certificates } from './certificates.ts';
 
-/** Chooses a certificate by the name that the client asks for. Any other name gets the files', or none. */
+/** Chooses a certificate by SNI. An unknown name gets the certificate from `--tls-cert`, if there is one. */
 export function createHttpsServer(
   options: ServerOptions,
   certificates: Certificates,
   files: CertificateFiles | undefined,
 ): Server {
-  // While the database is away a visitor should get our 503, not a failed handshake.
+  // While the database is unavailable, a visitor should get a 503, not a failed TLS handshake.
   const lastServed = new LRUCache<string, SecureContext>({ max: 10_000 });
 
   async function contextFor(domain: string): Promise<SecureContext | undefined> {

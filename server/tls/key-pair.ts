@@ -21,7 +21,7 @@ export interface Identity extends Validity {
   covers: (domain: string) => boolean;
 }
 
-/** Fails with a 400 that says which of the two is wrong. */
+/** Throws a 400 error that says whether the certificate or the key is invalid. */
 export function identityOf({ cert, key }: KeyPair): Identity {
   const leaf = orRefuse('The certificate is not in PEM form', () => new X509Certificate(cert));
   const privateKey = orRefuse('The key is not an unencrypted private key in PEM form', () =>
@@ -29,11 +29,11 @@ export function identityOf({ cert, key }: KeyPair): Identity {
   );
   if (!leaf.checkPrivateKey(privateKey))
     throw new AppError(400, 'The key does not belong to the certificate.');
-  // Node gives no issuer at all for an empty one.
+  // Node returns undefined for an empty issuer.
   const issuer = (leaf.issuer as string | undefined) ?? '';
   return {
     context: orRefuse('The certificate cannot be used', () => createSecureContext({ cert, key })),
-    // To OpenSSL, a leading dot asks for any name below.
+    // OpenSSL treats a leading dot as matching any subdomain.
     covers: (domain) => /^\w/.test(domain) && leaf.checkHost(domain) !== undefined,
     issuer: /^O=(.*)/m.exec(issuer)?.[1] ?? /^CN=(.*)/m.exec(issuer)?.[1] ?? issuer,
     validFrom: Date.parse(leaf.validFrom),

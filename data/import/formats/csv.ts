@@ -10,7 +10,7 @@ import { findHeader, isExportHeader, SAMPLE_ROWS } from './header.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 
-/** Reads CSV and TSV as spreadsheets save them, and leaves out what stands above the table. */
+/** Reads CSV and TSV as spreadsheets save them, and skips any lines above the header. */
 export function openCsv(file: ImportFile, text: TextFile): Table {
   const [sepLine = '', declared] = /^"?sep=([\t -~])"?[^\w\r\n]*(?:\r\n?|\n)/i.exec(text.sample) ?? [];
   const sampleBy = (delimiter: string): Row[] => sampleRows(text, sepLine, delimiter, file);
@@ -85,7 +85,7 @@ async function* after(start: number, chunks: AsyncIterable<string>): AsyncGenera
 function sampleRows(text: TextFile, sepLine: string, delimiter: string, { options }: ImportFile): Row[] {
   const first = sepLine ? 2 : 1;
   const reader = createRowReader({ delimiter, isExport: false }, { row: first, line: first });
-  // The sample may end within quotes. A real mistake is reported when the rows are read.
+  // The sample may end inside a quoted cell. A real syntax error is reported when the rows are read.
   const records = parseWhole(text.sample.slice(sepLine.length), {
     ...parserOptions(delimiter),
     to: SAMPLE_ROWS + (options.headerRow ?? 0),
@@ -94,7 +94,10 @@ function sampleRows(text: TextFile, sepLine: string, delimiter: string, { option
   return records.map(reader.read).filter(isFilled);
 }
 
-/** The one that gives known fields, or else splits the most rows alike. A lone column may hold any of them. */
+/**
+ * Picks the delimiter that yields known fields, or else the most rows of equal width. A file with a single column may
+ * contain any of them.
+ */
 function likeliestDelimiter(sampleBy: (delimiter: string) => Row[], file: ImportFile): string {
   const usual = file.options.format === 'tsv' ? '\t' : ',';
   const scored = [usual, ...DELIMITERS.filter((other) => other !== usual)].map((delimiter) => {

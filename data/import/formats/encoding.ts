@@ -6,7 +6,7 @@ import { optionName } from '../options.ts';
 import type { ImportFile } from '../table.ts';
 
 export interface TextFile {
-  /** The first part, for working out the layout. */
+  /** The start of the file, for detecting its layout. */
   sample: string;
   isWholeSample: boolean;
   notes: string[];
@@ -16,11 +16,14 @@ export interface TextFile {
 const SAMPLE_LENGTH = 60_000;
 const ADVICE = `Save the file as UTF-8, or name its encoding with ${optionName('encoding')}.`;
 
-/** Text in Western Europe's languages has none of these, and other code pages read as Windows-1252 are full of them. */
+/**
+ * Mojibake: patterns that do not occur in Western European text, but are common when another code page is read as
+ * Windows-1252.
+ */
 const NOT_WESTERN = new RegExp(
   [
     /[\ufffd¤]|[À-ÿ]{4}/u,
-    // A sign within a word.
+    // A symbol inside a word.
     /[a-z][‚ƒ„†‡ˆ‰‹ŠŒŽ˜Ÿ¡¢£¥¦§¨¬¯±³¶¸¹¼¾¿][a-z]|[a-z]{2}[‚ƒ†‡ˆŠŒŽŸ]/u,
     // The two bytes of each letter in Japanese and Korean.
     /[‚ƒ][^\p{ASCII}]|(?:[^\p{ASCII}\p{L}\s][À-ÿ]){2}|[À-ÿ][¦¨¬¯¶¸][^\p{ASCII}]/u,
@@ -33,7 +36,7 @@ const NOT_WESTERN = new RegExp(
 /** In Windows-1252 the end of „Gruß“ is, by chance, a well-formed letter of UTF-8 too. */
 const WORD_END = /^[Æ-ß][“”‘’«»…–—®™\u00a0]$/u;
 
-/** Works out the encoding from the whole file, since its only letter beyond ASCII may be on its last line. */
+/** Detects the encoding from the whole file, since its only non-ASCII character may be on the last line. */
 export async function openText(file: ImportFile, opening: Buffer): Promise<TextFile> {
   const given = file.options.encoding;
   if (given !== undefined && !iconv.encodingExists(given)) {
@@ -52,7 +55,9 @@ export async function openText(file: ImportFile, opening: Buffer): Promise<TextF
   return { sample, isWholeSample: sample.length < SAMPLE_LENGTH, notes, chunks };
 }
 
-/** NUL alone may be padding, but not where it is half of the text, or stands among other control codes. */
+/**
+ * A few NULs may be padding. The file is binary if they are half of the text, or appear with other control characters.
+ */
 function isBinary(opening: string): boolean {
   const nuls = opening.split('\0').length - 1;
   return nuls > opening.length / 3 || (nuls > 0 && /[^\P{Cc}\0\s]/u.test(opening));
@@ -65,7 +70,10 @@ function markedEncoding(opening: Buffer): string | undefined {
   return /^(fffe|feff)/.test(hex) ? utf16Of(opening) : undefined;
 }
 
-/** One well-formed UTF-8 letter is enough: the rest is then damage to report, not another code page. */
+/**
+ * One valid multi-byte UTF-8 character is enough: any invalid bytes are then corruption to report, not another code
+ * page.
+ */
 async function unmarkedEncoding({ bytes }: ImportFile): Promise<string> {
   const decoder = new TextDecoder();
   let isPlain = true;
@@ -123,7 +131,7 @@ function strictDecoder(encoding: string): { write: (chunk: Buffer) => string; en
 }
 
 function linesBeforeDamage(chunk: Buffer): string {
-  // The chunk may open with the end of a letter that the last one began.
+  // The chunk may start in the middle of a character that the previous chunk began.
   const lines = chunk
     .toString('latin1')
     .replace(/^[\x80-\xbf]{1,3}/, '')

@@ -10,7 +10,7 @@ export interface Member {
 
 export const NOT_AN_ARRAY = 'The file must hold an array of records, or one record on each line.';
 
-/** Cuts a JSON array into its members as it streams by. It knows of comments and single quotes, as JSON5 does. */
+/** Splits a streamed JSON array into its elements. It accepts comments and single quotes, as JSON5 does. */
 export async function* arrayMembers(
   chunks: AsyncIterable<string>,
   file: ImportFile,
@@ -68,7 +68,7 @@ export async function* arrayMembers(
   if (!isClosed) refuse('Not valid JSON: the file ends before its array does.', member?.line);
 }
 
-/** The lines of JSON Lines that hold anything. */
+/** Yields the non-empty lines of a JSON Lines file. */
 export async function* lineMembers(
   chunks: AsyncIterable<string>,
   file: ImportFile,

@@ -48,7 +48,7 @@ function rowOf({ text, line }: Member, row: number): Row {
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'|[\w.+-]+/g;
 
-/** JSON as people write it. A whole number that would lose digits becomes text, and `{"$oid": id}` its id. */
+/** Parses JSON leniently. An integer that would lose precision becomes a string, and `{"$oid": id}` becomes its id. */
 export function parseJson(text: string): Json {
   const exact = /(^|[:,[])\s*-?\d{16}/.test(text) ? text.replace(STRING_OR_NUMBER, quoteIfInexact) : text;
   const revive = exact.includes('"$oid"') ? unwrapId : undefined;

@@ -14,7 +14,7 @@ const EXTENSIONS: Partial<Record<string, Format>> = {
   ndjson: 'jsonl',
 };
 
-/** Chooses the reader by what the file holds, and then by its name: files are often misnamed. */
+/** Chooses the reader by the file's content first and its name second, since files are often misnamed. */
 export async function openTable(given: ImportFile, collection: string): Promise<Table> {
   const refuse = (reason: string): never => {
     throw new SourceError(given.name, undefined, reason);

@@ -7,7 +7,7 @@ export type NumberReader = (value: number) => Cell;
 const DAY_MS = 86_400_000;
 const UNIX_EPOCH_DAY = { 1900: 25_569, 1904: 24_107 };
 
-/** By the index of a cell's style. */
+/** Returns the number readers, indexed by cell style. */
 export async function readNumberStyles(
   chunks: AsyncIterable<Buffer>,
   system: 1900 | 1904,
@@ -74,7 +74,7 @@ function durationOf(days: number): string {
 }
 
 function dateOf(serial: number, system: 1900 | 1904, hasTime: boolean, isUtc: boolean): Cell {
-  // The 1900 system counts a 29 February that 1900 did not have.
+  // Excel's 1900 date system includes 29 February 1900, which did not exist.
   const days = serial - UNIX_EPOCH_DAY[system] + (system === 1900 && serial >= 1 && serial < 60 ? 1 : 0);
   const date = new Date(Math.round(days * DAY_MS));
   if (!(date.getUTCFullYear() >= 0 && date.getUTCFullYear() <= 9999))

@@ -1,6 +1,6 @@
 import { readXml, type XmlHandlers } from './xml.ts';
 
-/** Gathers the runs of a string, less its phonetic guides. */
+/** Concatenates the text runs of a string, without its phonetic guides. */
 export function createStringCollector(): Required<XmlHandlers> & { take: () => string } {
   let [collected, isInText, isPhonetic] = ['', false, false];
   return {
@@ -18,13 +18,16 @@ export function createStringCollector(): Required<XmlHandlers> & { take: () => s
     take() {
       const text = collected;
       collected = '';
-      // What XML cannot hold is written as _x000D_.
+      // Characters that XML cannot hold are escaped like _x000D_.
       return text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
     },
   };
 }
 
-/** A workbook's table of strings, kept as bytes: a million strings would take several times the room. */
+/**
+ * Reads the workbook's shared strings into a buffer, since a million JavaScript strings would use several times the
+ * memory.
+ */
 export async function readSharedStrings(
   chunks: AsyncIterable<Buffer>,
 ): Promise<(index: number) => string | undefined> {

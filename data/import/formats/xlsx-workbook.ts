@@ -23,7 +23,10 @@ interface Relation {
   path: string;
 }
 
-/** What all the sheets share. The parts are found by their relations, since their paths vary by writer. */
+/**
+ * Reads the data that all sheets share. Parts are found through their relationships, since their paths vary between
+ * programs.
+ */
 export async function readWorkbook(zip: Zip): Promise<Workbook> {
   const main = (await relationsOf(zip, '')).find(({ kind }) => kind === 'officeDocument');
   if (!main)

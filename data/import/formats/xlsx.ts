@@ -7,7 +7,10 @@ import { sheetRows } from './xlsx-rows.ts';
 import { readWorkbook, type Sheet } from './xlsx-workbook.ts';
 import { openZip } from './zip.ts';
 
-/** Reads one sheet: the one asked for, or named as the collection, or with most of its fields, or the first. */
+/**
+ * Reads one sheet. In order of preference: the requested sheet, the one named after the collection, the one with most
+ * of its fields, the first.
+ */
 export async function openXlsx(file: ImportFile, collection: string): Promise<Table> {
   function refuse(error: unknown): never {
     if (error instanceof AppError) throw error;

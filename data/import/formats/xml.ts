@@ -5,14 +5,14 @@ import { utf16Of } from '../../text/decode.ts';
 
 export type Attributes = Partial<Record<string, string>>;
 
-/** Names come without their prefixes, which writers choose freely. */
+/** Names are passed without their namespace prefixes, which vary between programs. */
 export interface XmlHandlers {
   open?: (name: string, attributes: Attributes) => void;
   text?: (text: string) => void;
   close?: (name: string) => void;
 }
 
-/** The parser holds a text whole until its tag closes. */
+/** The parser buffers a text node until its tag closes. */
 const MAX_TEXT_BYTES = 32 * 1024 * 1024;
 
 /** Feeds the handlers, and yields after each chunk. */

@@ -8,7 +8,7 @@ import type { ImportFile } from '../table.ts';
 /** Paths are in lower case. */
 export interface Zip {
   has: (path: string) => boolean;
-  /** Refuses an entry that unpacks to more than the limit. */
+  /** Refuses an entry whose uncompressed size exceeds the limit, such as a zip bomb. */
   read: (path: string, limit: 'importBytes' | 'uploadBytes') => AsyncGenerator<Buffer>;
 }
 
@@ -27,7 +27,7 @@ class SourceReader extends yauzl.RandomAccessReader {
   }
 }
 
-/** Reads by the zip's directory, so that the order of its entries does not matter. */
+/** Reads the zip's central directory, so that the order of its entries does not matter. */
 export async function openZip({ name, bytes, limits }: ImportFile): Promise<Zip> {
   const zip = await yauzl.fromRandomAccessReaderPromise(new SourceReader(bytes), bytes.size, {
     autoClose: false,

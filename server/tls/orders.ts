@@ -10,23 +10,23 @@ interface Order {
   /** No node may order before this. */
   notBefore: number;
   isInFlight?: true;
-  /** In a row. */
+  /** The number of consecutive failures. */
   failures: number;
   error?: string;
   origin?: Origin | undefined;
 }
 
-/** Whose turn it is to order a domain's certificate, and when. */
+/** A lease on each domain's certificate order, with backoff after a failure. */
 export interface Orders {
   list(): Promise<ReadonlyMap<string, Order>>;
-  /** True for one node at a time, and only once the wait after the last order is over. */
+  /** Takes the lease. It succeeds for one node at a time, and only once the backoff has ended. */
   claim(domain: string): Promise<boolean>;
   succeeded(domain: string, renewAt: number): Promise<unknown>;
   /** The next order waits for its backoff, and until `retryAt` if the authority has named a time. */
   failed(domain: string, error: string, retryAt?: number): Promise<unknown>;
-  /** Gives a claim back. */
+  /** Releases the lease. */
   release(domain: string): Promise<unknown>;
-  /** Ends the wait after an order, unless another is under way. */
+  /** Clears the backoff, unless an order is in progress. */
   hurry(domain: string): Promise<unknown>;
 }
 
@@ -40,7 +40,7 @@ const AFTER_SUCCESS_MS = 24 * 60 * MINUTE_MS;
 
 class AlreadyClaimed extends Error {}
 
-/** Waits and failures at an authority that has been superseded are forgotten. */
+/** Backoff and failures from a previous certificate authority are ignored. */
 export function createOrders(
   store: Store,
   originNow: () => Origin | undefined,

@@ -14,17 +14,17 @@ interface ReadOptions<Data> {
   /** How long an unused response stays cached. 0 drops it as soon as the component unmounts. */
   gcTime?: number;
   /** Keeps showing the previous response while the response for a new input loads. */
-  keepsPrevious?: boolean;
+  keepsPreviousData?: boolean;
 }
 
 export function useApi<R extends RouteName>(
   route: R,
-  ...[input, { keepsPrevious, refetchInterval, ...options } = {}]: Arguments<R, ReadOptions<Output<R>>>
+  ...[input, { keepsPreviousData, refetchInterval, ...options } = {}]: Arguments<R, ReadOptions<Output<R>>>
 ): UseQueryResult<Output<R>> {
   return useQuery<Output<R>>({
     queryKey: [route, input],
     queryFn: ({ signal }) => call(route, ...([input, { signal }] as Arguments<R, { signal: AbortSignal }>)),
-    ...(keepsPrevious && { placeholderData: keepPreviousData }),
+    ...(keepsPreviousData && { placeholderData: keepPreviousData }),
     refetchInterval: ({ state }) =>
       typeof refetchInterval === 'function' ? refetchInterval(state.data) : refetchInterval,
     ...options,

@@ -50,7 +50,7 @@ export function SourceScreen({ kind, file, openedAs, actions, children }: Props)
       edit.discard();
       parameters.set({ path: null });
     },
-    news: 'File deleted',
+    successMessage: 'File deleted',
   }));
 
   const allActions = (

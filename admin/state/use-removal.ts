@@ -8,16 +8,16 @@ interface Removal {
   confirm: string;
   remove: () => Promise<unknown>;
   /** The toast that is shown after the removal. */
-  news: string;
+  successMessage: string;
 }
 
 /** Asks for confirmation before deleting something. */
 export function useRemoval<Argument = void>(describe: (argument: Argument) => Removal): Action<Argument> {
   const ask = useAsk();
   return useAction(async (argument: Argument) => {
-    const { remove, news, body = 'This cannot be undone.', ...question } = describe(argument);
+    const { remove, successMessage, body = 'This cannot be undone.', ...question } = describe(argument);
     if (!(await ask({ ...question, body, isDangerous: true }))) return undefined;
     await remove();
-    return news;
+    return successMessage;
   });
 }

@@ -30,7 +30,7 @@ export function useView(collection: string, refetchInterval?: number): View {
   const sort = { field: order.slice(1), direction: order.startsWith('-') ? -1 : 1 } as const;
   const { skip, max } = usePage();
   const page = { ...matching, order: { [sort.field]: sort.direction }, skip, max };
-  const records = useApi('GET /records', page, { keepsPrevious: true, refetchInterval });
+  const records = useApi('GET /records', page, { keepsPreviousData: true, refetchInterval });
 
   // A count may read the whole collection, so it goes second, and not at all when the page has told it.
   const shown = records.isPlaceholderData ? undefined : records.data;

@@ -15,7 +15,7 @@ const RANGES = [
   ['day', 'Day'],
   ['week', 'Week'],
 ] as const;
-const REFRESH = { keepsPrevious: true, refetchInterval: 5000 };
+const REFRESH = { keepsPreviousData: true, refetchInterval: 5000 };
 
 export function Dashboard(): ReactNode {
   const parameters = useParameters();

@@ -27,7 +27,7 @@ export function Certificate({ certificate }: { certificate: CertificateState }):
     body: `${domain} cannot be reached over HTTPS until it has another certificate.`,
     confirm: 'Remove certificate',
     remove: () => call('DELETE /certificate', { domain }),
-    news: 'Certificate removed',
+    successMessage: 'Certificate removed',
   }));
 
   return (

@@ -18,7 +18,7 @@ export function DomainCard({ entry, all }: { entry: Entry; all: Entry[] }): Reac
     body: 'This site will no longer be served on that domain.',
     confirm: 'Remove domain',
     remove: () => call('DELETE /domain', { domain }),
-    news: 'Domain removed',
+    successMessage: 'Domain removed',
   }));
 
   const about = isCanonical

@@ -57,7 +57,7 @@ function FlagRow({ flag, onEdit }: { flag: Flag; onEdit: (flag: Flag) => void })
     body: 'Pages and hooks will treat this flag as off.',
     confirm: 'Delete flag',
     remove: () => call('DELETE /flag', { name }),
-    news: 'Flag deleted',
+    successMessage: 'Flag deleted',
   }));
   const chosen = typeof value === 'object' ? value : {};
   const named = [...(chosen.roles ?? []).map((role) => `the role ${role}`), ...(chosen.members ?? [])];

@@ -22,7 +22,7 @@ export function Post({ form, id }: { form: Collection; id: string }): ReactNode 
       call('DELETE /records', { collection: form.name, ids: [id] }).then(() =>
         parameters.set({ post: null }),
       ),
-    news: 'Post deleted',
+    successMessage: 'Post deleted',
   }));
 
   return (

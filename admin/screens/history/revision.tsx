@@ -84,7 +84,7 @@ function Toolbar({ revision, children }: { revision: Shown; children: ReactNode 
       await call('DELETE /history/revision', { id });
       parameters.set({ revision: null });
     },
-    news: 'Revision erased',
+    successMessage: 'Revision erased',
   }));
 
   return (

@@ -95,7 +95,7 @@ function HookSource({ edit }: { edit: SourceEdit }): ReactNode {
   const problems = useApi(
     'POST /hook/problems',
     { path: path || 'untitled.js', source },
-    { keepsPrevious: true, gcTime: 0 },
+    { keepsPreviousData: true, gcTime: 0 },
   );
   const completion = useHookCompletion();
   const { error } = edit;

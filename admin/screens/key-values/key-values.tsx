@@ -19,7 +19,7 @@ export function KeyValues(): ReactNode {
   const [prefix, keyspace] = [parameters.get('prefix') ?? '', parameters.get('keyspace') ?? ''];
   const after = parameters.get('after') ?? undefined;
   const search = { prefix: useDebounced(prefix), keyspace: useDebounced(keyspace), after };
-  const listing = useApi('GET /key-values', search, { keepsPrevious: true, refetchInterval: 2000 });
+  const listing = useApi('GET /key-values', search, { keepsPreviousData: true, refetchInterval: 2000 });
 
   const open = useAction(async (key: string) =>
     setEditing((await call('GET /key-value', { key, keyspace })) ?? undefined),
@@ -28,7 +28,7 @@ export function KeyValues(): ReactNode {
     title: `Delete “${key}”?`,
     confirm: 'Delete key',
     remove: () => call('DELETE /key-value', { key, keyspace }),
-    news: 'Key deleted',
+    successMessage: 'Key deleted',
   }));
 
   return (

@@ -70,7 +70,7 @@ function KeyRow({ info: { id, name, full, verbs, paths, origins, created } }: { 
     body: 'Requests that use this API key will be refused.',
     confirm: 'Revoke key',
     remove: () => call('DELETE /key', { id }),
-    news: 'Key revoked',
+    successMessage: 'Key revoked',
   }));
   return (
     <tr>

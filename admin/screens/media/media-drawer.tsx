@@ -19,7 +19,7 @@ export function MediaDrawer({ id, onClose }: { id: string; onClose: () => void }
     body: 'Records and pages that refer to it lose it. This cannot be undone.',
     confirm: 'Delete file',
     remove: () => call('DELETE /media', { id }).then(onClose),
-    news: 'File deleted',
+    successMessage: 'File deleted',
   }));
   const footer = file.data && (
     <>

@@ -17,7 +17,11 @@ import { upload } from './upload.ts';
 export function Media(): ReactNode {
   const parameters = useParameters();
   const search = parameters.get('search') ?? '';
-  const media = useApi('GET /media', { search: useDebounced(search), ...usePage() }, { keepsPrevious: true });
+  const media = useApi(
+    'GET /media',
+    { search: useDebounced(search), ...usePage() },
+    { keepsPreviousData: true },
+  );
   const openId = parameters.get('file');
   const add = useAction(async (files: File[]) => {
     for (const file of files) await upload(file);

@@ -25,7 +25,7 @@ export function Members(): ReactNode {
   const listing = useApi(
     'GET /members',
     { search: useDebounced(search), ...usePage() },
-    { keepsPrevious: true },
+    { keepsPreviousData: true },
   );
   const [editing, setEditing] = useState<Member | 'new'>();
   const isOpen = listing.data?.takesSignUps;
@@ -94,7 +94,7 @@ function MemberRow({
     body: 'They are signed out immediately, and their record is deleted.',
     confirm: 'Delete member',
     remove: () => call('DELETE /records', { collection: MEMBERS, ids: [id] }),
-    news: 'Member deleted',
+    successMessage: 'Member deleted',
   }));
   return (
     <tr>

@@ -22,7 +22,7 @@ export function Outbox(): ReactNode {
   const outbox = useApi(
     'GET /outbox',
     { status, ...usePage() },
-    { keepsPrevious: true, refetchInterval: 5000 },
+    { keepsPreviousData: true, refetchInterval: 5000 },
   );
   const openId = parameters.get('mail');
 

@@ -22,7 +22,7 @@ export function PageSource({ at, fields, onChange }: Props): ReactNode {
   const collections = useApi('GET /collections').data;
   const debounced = useDebounced(fields);
   const unsaved = { at, fields: { ...debounced, name: debounced.name || UNNAMED } };
-  const problems = useApi('POST /page/problems', unsaved, { keepsPrevious: true, gcTime: 0 });
+  const problems = useApi('POST /page/problems', unsaved, { keepsPreviousData: true, gcTime: 0 });
 
   const extension = useMemo(() => {
     const completion = handlebarsCompletion({

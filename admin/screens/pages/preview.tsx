@@ -34,7 +34,7 @@ export function Preview({ at, fields }: { at: string | null; fields: PageFields 
   };
   const { data, error } = useApi('POST /page/preview', input, {
     enabled: address !== undefined,
-    keepsPrevious: true,
+    keepsPreviousData: true,
     gcTime: 0,
   });
   // Half-typed text often fails to render, so the last successful render stays on the screen.

@@ -32,7 +32,7 @@ function RunList(): ReactNode {
   const runs = useApi(
     'GET /runs',
     { ...filter, ...usePage() },
-    { keepsPrevious: true, refetchInterval: 2000 },
+    { keepsPreviousData: true, refetchInterval: 2000 },
   );
   const control = (name: string): { value: string; onChange: (value: string) => void } => ({
     value: parameters.get(name) ?? '',

@@ -17,7 +17,7 @@ export function Backups(): ReactNode {
     title: 'Delete this backup?',
     confirm: 'Delete backup',
     remove: () => call('DELETE /backup', { name }),
-    news: 'Backup deleted',
+    successMessage: 'Backup deleted',
   }));
   const button = (
     <Button variant="primary" icon={Plus} isBusy={make.isBusy} onClick={() => make.run()}>

@@ -28,7 +28,7 @@ export function Users(): ReactNode {
     body: 'They are signed out immediately. Their work is kept.',
     confirm: 'Remove user',
     remove: () => call('DELETE /user', { email }),
-    news: 'User removed',
+    successMessage: 'User removed',
   }));
 
   return (

@@ -17,7 +17,7 @@ export function Secrets(): ReactNode {
     body: 'This environment variable will be undefined in hooks.',
     confirm: 'Delete secret',
     remove: () => call('DELETE /secret', { name }),
-    news: 'Secret deleted',
+    successMessage: 'Secret deleted',
   }));
 
   return (

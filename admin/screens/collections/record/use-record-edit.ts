@@ -70,7 +70,7 @@ export function useRecordEdit(
       edit.discard();
       close();
     },
-    news: 'Record deleted',
+    successMessage: 'Record deleted',
   }));
 
   return { edit, remove: () => remove.run() };

@@ -43,11 +43,11 @@ function Editor({ name, tabs, back, saved, children }: Props & { saved: Saved })
       const kept = Object.keys(written?.definition.fields ?? {}).filter(
         (field) => !Object.hasOwn(definition.fields ?? {}, field),
       );
-      const news =
+      const successMessage =
         kept.length === 0
           ? 'Saved'
           : `Saved. Hidden fields stay while records hold values in them: ${kept.join(', ')}.`;
-      return { ...draftOf(written ?? saved), after: () => news };
+      return { ...draftOf(written ?? saved), after: () => successMessage };
     },
   });
   return (

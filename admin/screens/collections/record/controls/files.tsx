@@ -72,7 +72,7 @@ export function Files({
 
 function Choices({ search, onChoose }: { search: string; onChoose: (id: string) => void }): ReactNode {
   return (
-    <Loaded query={useApi('GET /media', { search }, { keepsPrevious: true })}>
+    <Loaded query={useApi('GET /media', { search }, { keepsPreviousData: true })}>
       {({ records }) =>
         records.length > 0 ? (
           <Tiles files={records} onOpen={onChoose} />

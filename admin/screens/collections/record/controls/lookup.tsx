@@ -19,7 +19,7 @@ export function Lookup({ label, field, value, error, onChange }: ControlProps): 
   const chosen = useApi(
     'GET /records',
     { collection, query, max: MAX_NAMED },
-    { enabled: ids.length > 0, keepsPrevious: true },
+    { enabled: ids.length > 0, keepsPreviousData: true },
   );
 
   function choose(id: string): void {
@@ -67,7 +67,7 @@ function Choices({
   onChoose: (id: string) => void;
 }): ReactNode {
   return (
-    <Loaded query={useApi('GET /records', { ...view, max: 12 }, { keepsPrevious: true })}>
+    <Loaded query={useApi('GET /records', { ...view, max: 12 }, { keepsPreviousData: true })}>
       {({ records, hasMore }) => (
         <ul className="choices">
           {records.map((record) => (

@@ -15,9 +15,9 @@ describe.runIf(hasChromium)('forms', () => {
 
   test('a form is set up, posted from the HTML that the admin gives, and read in the inbox', async () => {
     const tab = await open('/forms/jobs/settings');
-    await tab.getByLabel('Send them on to').fill('/thanks');
-    await tab.getByLabel('Mail each post to').fill('team@example.com');
-    await tab.getByLabel('If the post is refused, show').selectOption('thanks');
+    await tab.getByLabel('Redirect to').fill('/thanks');
+    await tab.getByLabel('Email each submission to').fill('team@example.com');
+    await tab.getByLabel('If the submission is refused, show').selectOption('thanks');
     await tab.getByLabel('Other sites that may post').fill('https://www.example.com');
     await expectAccessible(tab);
     await button(tab, 'Save').click();

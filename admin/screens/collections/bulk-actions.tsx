@@ -29,7 +29,7 @@ export function BulkActions({
   const page = records.data;
   const count = selection === 'matching' ? total : selection.length;
 
-  /** In small steps, so that the site's other writes get their turn, and it can be stopped. */
+  /** Deletes in small batches, so that the site's other writes are not blocked and the user can stop it. */
   async function removeMatching(): Promise<number> {
     let removed = 0;
     goesOn.current = true;

@@ -21,12 +21,12 @@ interface Props {
   about: string;
   /** Undefined leaves a collection out. */
   iconOf: (collection: Collection) => LucideIcon | undefined;
-  /** What a new one begins as, and the tab on which it opens. */
+  /** The initial definition of a new collection, and the tab on which it opens. */
   first: { definition: Definition; tab: string };
   children: (collection: Collection) => ReactNode;
 }
 
-/** The list of collections, or of those that are forms, and the making of a new one. */
+/** The list of collections or of forms, with a dialog that creates a new one. */
 export function CollectionBrowser({ noun, icon, about, iconOf, first, children }: Props): ReactNode {
   const { name, canDefine } = usePlace();
   const isMaking = useParameters().get('new') !== null;
@@ -35,7 +35,7 @@ export function CollectionBrowser({ noun, icon, about, iconOf, first, children }
   const [root, title] = [`/${noun}s`, noun === 'form' ? 'Forms' : 'Collections'];
   const create = canDefine && (
     <LinkButton href={`${root}?new`} variant="primary" icon={Plus}>
-      Make a {noun}
+      Create a {noun}
     </LinkButton>
   );
 
@@ -59,7 +59,7 @@ export function CollectionBrowser({ noun, icon, about, iconOf, first, children }
         <Screen title={title}>
           <Empty
             icon={icon}
-            title={canDefine ? `Choose a ${noun}, or make one` : `Choose a ${noun}`}
+            title={canDefine ? `Choose a ${noun}, or create one` : `Choose a ${noun}`}
             action={create}
           >
             {about}
@@ -83,7 +83,7 @@ function NewCollection({ noun, first }: Pick<Props, 'noun' | 'first'>): ReactNod
     await call('PUT /collection', { name, version: '', definition: first.definition });
     await client.invalidateQueries({ queryKey: ['GET /collections'] });
     navigate(`/${noun}s/${name}${first.tab}`, { replace: true });
-    return `Made the ${noun} ${name}`;
+    return `Created the ${noun} ${name}`;
   }
 
   return (

@@ -9,7 +9,10 @@ import type { View } from './use-view.ts';
 
 const SLOW_MS = 400;
 
-/** For a view that had to read a large collection through. An index costs every write, so it is not made unasked. */
+/**
+ * Offers an index for a view that scanned a large collection. An index slows every write, so it is not created
+ * automatically.
+ */
 export function IndexOffer({ collection, view }: { collection: Collection; view: View }): ReactNode {
   const { name, fields, isForm } = collection;
   const { canDefine } = usePlace();

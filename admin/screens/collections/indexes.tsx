@@ -6,7 +6,7 @@ import { Badge } from '../../ui/notice.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
 
-const SOURCES = { store: 'Always there', schema: 'The schema', page: 'Automatic, for a page' };
+const SOURCES = { store: 'Built in', schema: 'The schema', page: 'Automatic, for a page' };
 
 export function Indexes({ name, tabs }: { name: string; tabs: ReactNode }): ReactNode {
   return (
@@ -17,9 +17,9 @@ export function Indexes({ name, tabs }: { name: string; tabs: ReactNode }): Reac
           <Sheet>
             <Card
               title="Indexes"
-              about="A field that a page filters or sorts by gets one without your asking. Others are set in the schema."
+              about="A field that a page filters or sorts by is indexed automatically. Other indexes are set in the schema."
             >
-              <Table label="Indexes" headings={['Fields', 'Made by']}>
+              <Table label="Indexes" headings={['Fields', 'Source']}>
                 {indexes.map(({ fields, source }) => (
                   <tr key={`${source} ${fields.join()}`}>
                     <td className="code">{fields.join(', ')}</td>
@@ -30,11 +30,11 @@ export function Indexes({ name, tabs }: { name: string; tabs: ReactNode }): Reac
                 ))}
               </Table>
             </Card>
-            <Card title="Slow queries" about="Those that took over 50 ms on this node, since it started.">
+            <Card title="Slow queries" about="Queries that took over 50 ms on this node, since it started.">
               {slowQueries.length === 0 ? (
                 <p className="muted">None so far.</p>
               ) : (
-                <Table label="Slow queries" headings={['Query', 'Asked by', 'Took', 'Times', 'Last']}>
+                <Table label="Slow queries" headings={['Query', 'Caller', 'Duration', 'Times', 'Last']}>
                   {slowQueries.map(({ query, source, ms, count, at }) => (
                     <tr key={`${source} ${query}`}>
                       <td className="code wraps">{query}</td>

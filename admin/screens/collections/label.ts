@@ -2,7 +2,7 @@ import type { Json, JsonObject } from '../../../data/json.ts';
 
 const NAMING_FIELDS = ['title', 'name', 'label', 'email'];
 
-/** What people would call a record. */
+/** Returns a human-readable label for a record. */
 export function labelOf(record: JsonObject): string {
   const fields = [...NAMING_FIELDS, ...Object.keys(record).filter((name) => !name.startsWith('_')), '_id'];
   return (

@@ -32,7 +32,8 @@ export function useView(collection: string, refetchInterval?: number): View {
   const page = { ...matching, order: { [sort.field]: sort.direction }, skip, max };
   const records = useApi('GET /records', page, { keepsPreviousData: true, refetchInterval });
 
-  // A count may read the whole collection, so it goes second, and not at all when the page has told it.
+  // A count may scan the whole collection, so it runs after the page has loaded, and only if the page does not show the
+  // total.
   const shown = records.isPlaceholderData ? undefined : records.data;
   const isLast = shown !== undefined && !shown.hasMore && (shown.records.length > 0 || skip === 0);
   const counting = search === '' ? 'GET /records/count' : 'GET /records/search/count';

@@ -13,7 +13,7 @@ export function formHtml({ name, fields: declared }: Collection): string {
         ([key, field]) =>
           `  <label>${escaped(key.charAt(0).toUpperCase() + key.slice(1))} ${controlOf(key, field)}</label>`,
       ),
-    '  <!-- Only a robot fills this in, and then nothing is stored. -->',
+    '  <!-- A honeypot: only spam bots fill this in, and their submissions are discarded. -->',
     '  <input name="_gotcha" hidden tabindex="-1" autocomplete="off">',
     '  <button>Send</button>',
     '</form>',
@@ -32,7 +32,7 @@ function controlOf(name: string, field: Field): string {
     : `<input ${formControl.input} ${attributes}>`;
 }
 
-/** Braces too, since it is pasted into a template. */
+/** Escapes braces too, since the HTML is pasted into a template. */
 function escaped(text: string): string {
   return text.replace(/[&<>"{}]/g, (character) => `&#${character.charCodeAt(0)};`);
 }

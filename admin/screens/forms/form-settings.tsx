@@ -29,37 +29,37 @@ function PostingCard({ edit }: { edit: DefinitionEdit }): ReactNode {
     onChange: (text) => change({ [key]: text === '' ? undefined : Number(text) }),
   });
   return (
-    <Card title="When someone posts">
+    <Card title="When someone submits the form">
       <TextField
-        label="Send them on to"
+        label="Redirect to"
         placeholder="/thanks"
-        hint="Without an address, they get a plain page of thanks."
+        hint="Leave it empty to show a plain thank-you page."
         value={form.redirect ?? ''}
         onChange={(text) => change({ redirect: text || undefined })}
       />
       <SelectField
-        label="If the post is refused, show"
+        label="If the submission is refused, show"
         hint="That page gets form.errors and form.values, so that nothing need be typed again."
         options={[['', 'A plain page that lists the errors'], ...pages]}
         value={form.page ?? ''}
         onChange={(page) => change({ page: page || undefined })}
       />
       <ListField
-        label="Mail each post to"
+        label="Email each submission to"
         placeholder="team@example.com"
-        hint="Addresses, with commas between them."
+        hint="Email addresses, separated by commas."
         value={[form.notify ?? []].flat()}
         onChange={(list) => change({ notify: list.length > 0 ? list : undefined })}
       />
       <div className="columns">
         <TextField
-          label="Posts a minute, from one address"
+          label="Submissions per minute from one IP address"
           min={1}
           placeholder="10"
           {...number('perMinute')}
         />
         <TextField
-          label="Seconds in which a repeat counts once"
+          label="Ignore duplicates within (seconds)"
           min={0}
           placeholder="30"
           {...number('repeatSeconds')}
@@ -68,7 +68,7 @@ function PostingCard({ edit }: { edit: DefinitionEdit }): ReactNode {
       <ListField
         label="Other sites that may post"
         placeholder="https://www.example.com"
-        hint="Origins, with commas between them. This site always may."
+        hint="Origins, separated by commas. This site is always allowed."
         value={form.origins ?? []}
         onChange={(list) => change({ origins: list.length > 0 ? list : undefined })}
       />

@@ -23,7 +23,7 @@ export function Forms(): ReactNode {
     <CollectionBrowser
       noun="form"
       icon={InboxIcon}
-      about="A form is a collection that takes posts from anyone. They arrive in its inbox."
+      about="A form is a collection that accepts submissions from anyone. They arrive in its inbox."
       iconOf={({ isForm }) => (isForm ? InboxIcon : undefined)}
       first={{ definition: FIRST, tab: '/settings' }}
     >
@@ -56,7 +56,7 @@ function OpenForm({ form }: { form: Collection }): ReactNode {
         <Sheet>
           <Card
             title="Put it in a page"
-            about="It needs no script. On another site, put this site's address before the action, and list that site in the settings."
+            about="It needs no script. On another site, put this site's URL before the action, and list that site in the settings."
           >
             <Snippet title="HTML" text={formHtml(form)} />
           </Card>

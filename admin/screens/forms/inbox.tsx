@@ -17,7 +17,7 @@ export function Inbox({ form }: { form: Collection }): ReactNode {
   const parameters = useParameters();
   const view = useView(form.name, REFRESH_MS);
   const ids = view.records.data?.records.map(({ _id }) => _id) ?? [];
-  // A post that arrives must not take the place of the one that is being read.
+  // A new submission must not replace the one that is being read.
   const [newest, setNewest] = useState<string>();
   if (newest !== ids[0] && !ids.includes(newest ?? '')) setNewest(ids[0]);
   const openId = parameters.get('post') ?? newest;
@@ -26,7 +26,7 @@ export function Inbox({ form }: { form: Collection }): ReactNode {
     <>
       <div className="toolbar">
         <SearchField
-          label="Search posts"
+          label="Search submissions"
           value={parameters.get('search') ?? ''}
           onChange={(search) => parameters.set({ search: search || null, page: null, post: null })}
         />
@@ -40,7 +40,7 @@ export function Inbox({ form }: { form: Collection }): ReactNode {
         {({ records }) =>
           openId !== undefined ? (
             <div className="split">
-              <ol className="pane entries wide" aria-label="Posts">
+              <ol className="pane entries wide" aria-label="Submissions">
                 {records.map((record) => (
                   <li key={record._id}>
                     <Link
@@ -56,9 +56,9 @@ export function Inbox({ form }: { form: Collection }): ReactNode {
               <Post form={form} id={openId} />
             </div>
           ) : view.matching.search ? (
-            <Empty icon={SearchX} title="No post matches" />
+            <Empty icon={SearchX} title="No submission matches" />
           ) : (
-            <Empty icon={InboxIcon} title="No posts yet">
+            <Empty icon={InboxIcon} title="No submissions yet">
               What is sent to <code>/cloud/routes/forms/{form.name}</code> arrives here.
             </Empty>
           )
@@ -68,9 +68,9 @@ export function Inbox({ form }: { form: Collection }): ReactNode {
   );
 }
 
-/** Its first text is likely who sent it, and its longest what they said. */
+/** The first text field is probably the sender, and the longest is probably the message. */
 function Summary({ record }: { record: StoredRecord }): ReactNode {
-  const [sender = 'A post', ...others] = Object.entries(record).flatMap(([name, value]) =>
+  const [sender = 'A submission', ...others] = Object.entries(record).flatMap(([name, value]) =>
     !name.startsWith('_') && typeof value === 'string' && value !== '' ? [value] : [],
   );
   return (

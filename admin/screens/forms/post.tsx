@@ -16,20 +16,20 @@ import { FileChip } from '../media/file-chip.tsx';
 export function Post({ form, id }: { form: Collection; id: string }): ReactNode {
   const parameters = useParameters();
   const remove = useRemoval(() => ({
-    title: 'Delete this post?',
-    confirm: 'Delete post',
+    title: 'Delete this submission?',
+    confirm: 'Delete submission',
     remove: () =>
       call('DELETE /records', { collection: form.name, ids: [id] }).then(() =>
         parameters.set({ post: null }),
       ),
-    successMessage: 'Post deleted',
+    successMessage: 'Submission deleted',
   }));
 
   return (
-    <article className="pane" aria-label="Post">
+    <article className="pane" aria-label="Submission">
       <Loaded query={useApi('GET /record', { collection: form.name, id })}>
         {(post) => {
-          if (!post) return <Empty icon={FileQuestion} title="There is no such post" />;
+          if (!post) return <Empty icon={FileQuestion} title="There is no such submission" />;
           const { email } = post.fields;
           return (
             <>
@@ -45,7 +45,7 @@ export function Post({ form, id }: { form: Collection; id: string }): ReactNode 
                   label="Open as a record"
                   href={href(`/collections/${form.name}`, { record: id })}
                 />
-                <IconButton label="Delete this post" icon={Trash2} onClick={() => remove.run()} />
+                <IconButton label="Delete this submission" icon={Trash2} onClick={() => remove.run()} />
               </div>
               <dl className="scrolls post" tabIndex={0}>
                 {Object.entries(post.fields).map(([name, value]) => (

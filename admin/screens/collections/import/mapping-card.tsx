@@ -21,7 +21,7 @@ export function MappingCard({
   const { map = {}, text = [] } = settings;
   const declared = Object.keys(collection.fields);
   return (
-    <Card title="Columns" about="Where each column of the file goes.">
+    <Card title="Columns" about="Map each column of the file to a field.">
       <Table label="Columns" headings={['Column', 'Examples', 'Field', 'Read as', 'Keep as text']}>
         {columns.map(({ heading, field, readAs, examples }) => {
           const chosen = Object.hasOwn(map, heading) ? (map[heading] ?? '') : field;

@@ -12,7 +12,7 @@ export function ProblemsCard({ problems }: { problems: RowProblem[] }): ReactNod
   return (
     <Card
       title={counted(problems.length, 'problem')}
-      about="Mend the file, or change the columns and options below."
+      about="Fix the file, or change the columns and options below."
     >
       <Table label="Problems" headings={['Row', 'Column', 'Problem']}>
         {problems.map(({ row, column, message: [text] }, index) => (

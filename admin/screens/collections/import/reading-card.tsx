@@ -9,7 +9,7 @@ type Choices = Record<string, string>;
 const CHOICES: [Setting, label: string, Choices][] = [
   ['dateOrder', 'Date order', { dmy: 'Day first: 31/12/2026', mdy: 'Month first: 12/31/2026' }],
   ['decimal', 'Decimal mark', { point: 'Point: 1,234.50', comma: 'Comma: 1.234,50' }],
-  ['delimiter', 'Delimiter', { ',': 'Comma', ';': 'Semicolon', tab: 'Tab', '|': 'Bar' }],
+  ['delimiter', 'Delimiter', { ',': 'Comma', ';': 'Semicolon', tab: 'Tab', '|': 'Pipe' }],
   ['encoding', 'Encoding', { 'utf-8': 'UTF-8', 'utf-16le': 'UTF-16', 'windows-1252': 'Windows-1252' }],
 ];
 
@@ -37,7 +37,7 @@ export function ReadingCard({ collection, settings, onChange }: SettingsProps): 
   );
 
   return (
-    <Card title="Options" about="What you leave open is worked out from the file.">
+    <Card title="Options" about="Options that you do not set are detected from the file.">
       <div className="columns">
         <SelectField
           label="Existing records"

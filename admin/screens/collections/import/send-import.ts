@@ -15,7 +15,7 @@ interface Options {
   onProgress: (progress: ImportProgress) => void;
 }
 
-/** Gives the report, whether or not it holds problems. */
+/** Returns the report, even if it lists problems. */
 export async function sendImport(
   input: Omit<Input<'POST /import'>, 'filename'>,
   { onProgress, ...options }: Options,

@@ -5,7 +5,7 @@ import { useToast } from '../../../ui/toast.tsx';
 import { sendImport, type ImportSettings } from './send-import.ts';
 
 interface State {
-  /** The last that came, which stays while the next is made. */
+  /** The latest report. It stays visible while the next one loads. */
   report?: ImportReport | undefined;
   error?: Error;
   work?: { isDryRun: boolean; progress?: ImportProgress };
@@ -33,7 +33,7 @@ export function useImport(collection: string, file: File, settings: ImportSettin
     function finish(outcome: State): void {
       show(outcome);
       if (isDryRun || signal.aborted) return;
-      // An import goes on when its screen is left, so its end is announced wherever the user is.
+      // An import continues after its screen is closed, so a toast reports the result wherever the user is.
       const isDone = outcome.report?.problems.length === 0;
       toast(`${file.name} was ${isDone ? '' : 'not '}imported`, isDone ? 'good' : 'danger');
       void client.invalidateQueries();
@@ -58,7 +58,10 @@ export function useImport(collection: string, file: File, settings: ImportSettin
     start: () => void run(false),
     stop() {
       inFlight.current?.abort();
-      setState({ report: state.report, error: new Error('Stopped. What was written so far is taken back.') });
+      setState({
+        report: state.report,
+        error: new Error('Stopped. The rows written so far are rolled back.'),
+      });
     },
   };
 }

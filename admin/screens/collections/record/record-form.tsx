@@ -61,7 +61,7 @@ function own<T>(members: Record<string, T>, name: string): T | undefined {
   return Object.hasOwn(members, name) ? members[name] : undefined;
 }
 
-/** Undefined takes a member out, and is given when none is left. */
+/** Sets one key, or removes it if the value is undefined. Returns undefined when no key is left. */
 function setting<T>(
   members: Record<string, T>,
   name: string,

@@ -41,7 +41,7 @@ export function AccessCard({ edit }: { edit: DefinitionEdit }): ReactNode {
   return (
     <Card
       title="Who may read and write"
-      about="Over the REST API, with no key. Pages, hooks and full-access keys may always do everything."
+      about="These rules apply to REST requests without an API key. They do not restrict pages, hooks or full-access API keys."
       actions={
         <Button icon={Plus} onClick={() => setNewRole('')}>
           Add role
@@ -69,7 +69,7 @@ export function AccessCard({ edit }: { edit: DefinitionEdit }): ReactNode {
         })}
       </Table>
       <Checkbox
-        label="Members reach only their own records"
+        label="Members can access only their own records"
         value={access.owner ?? false}
         onChange={(isOn) => set({ owner: isOn || undefined })}
       />

@@ -74,8 +74,8 @@ export function FieldDetails({
         )}
       </div>
       <div className="row">
-        {settings.includes('many') && toggle('many', 'Takes many', holdsFiles)}
-        {settings.includes('autoincrement') && toggle('autoincrement', 'Counts up by itself')}
+        {settings.includes('many') && toggle('many', 'Multiple values', holdsFiles)}
+        {settings.includes('autoincrement') && toggle('autoincrement', 'Auto-increment')}
         {toggle('hidden', 'Hidden from visitors')}
         {isMembers && toggle('signup', 'Members may set it')}
       </div>

@@ -19,9 +19,9 @@ export function Schema({ name, tabs }: { name: string; tabs: ReactNode }): React
         <>
           <FieldsCard edit={edit} />
           <AccessCard edit={edit} />
-          <Card title="Form" about="A form takes posts from anyone, who still cannot read them back.">
+          <Card title="Form" about="A form accepts submissions from anyone. Visitors cannot read them back.">
             <Checkbox
-              label="Take posts as a form"
+              label="Accept form submissions"
               value={edit.value.form !== undefined}
               onChange={(isOn) => edit.set({ ...edit.value, form: isOn ? {} : undefined })}
             />
@@ -39,7 +39,7 @@ function DeleteCard({ name, edit }: { name: string; edit: DefinitionEdit }): Rea
   const remove = useAction(async () => {
     const count = await call('GET /records/count', { collection: name });
     const body = `It holds ${counted(count, 'record')}. Pages and hooks that read it will fail. This cannot be undone.`;
-    if (!(await ask({ title: `Delete “${name}”?`, body, confirm: 'Delete it for good', isDangerous: true })))
+    if (!(await ask({ title: `Delete “${name}”?`, body, confirm: 'Delete permanently', isDangerous: true })))
       return;
     await call('DELETE /collection', { name });
     edit.discard();
@@ -51,5 +51,5 @@ function DeleteCard({ name, edit }: { name: string; edit: DefinitionEdit }): Rea
       Delete
     </Button>
   );
-  return <Card title="Delete this collection" about="Its records go with it." actions={button} />;
+  return <Card title="Delete this collection" about="Its records are deleted too." actions={button} />;
 }

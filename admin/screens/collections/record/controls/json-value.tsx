@@ -14,7 +14,7 @@ export function JsonValue({
   broken,
   onBroken,
 }: ControlProps): ReactNode {
-  // As it was typed, for as long as it means the same as `value`.
+  // Keeps the user's own formatting for as long as the text parses to `value`.
   const [typed, setTyped] = useState('');
   const isAsTyped = JSON.stringify(parse(typed)) === JSON.stringify(value);
   const text = broken ?? (isAsTyped ? typed : value === undefined ? '' : formatJson(value));
@@ -34,7 +34,7 @@ export function JsonValue({
       spellCheck={false}
       required={field.required}
       placeholder={field.many ? '[]' : 'JSON'}
-      error={broken === undefined ? error : 'This is not JSON yet.'}
+      error={broken === undefined ? error : 'This is not valid JSON.'}
       value={text}
       onChange={change}
     />

@@ -12,7 +12,7 @@ interface Props {
   children: (search: string) => ReactNode;
 }
 
-/** It stands outside the record's form, where Enter in its search would save the record. */
+/** The picker is rendered outside the record's form, where Enter in its search field would save the record. */
 export function Picker({ children, ...dialog }: Props): ReactNode {
   const [search, setSearch] = useState('');
   const settled = useDebounced(search);

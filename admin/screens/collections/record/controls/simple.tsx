@@ -23,7 +23,7 @@ export function input({ parse = String, format = String, ...attributes }: InputO
         autoComplete="off"
         {...{ label, error, ...attributes }}
         required={field.required && !field.autoincrement}
-        placeholder={field.autoincrement ? 'Counts up by itself' : undefined}
+        placeholder={field.autoincrement ? 'Numbered automatically' : undefined}
         value={textOf(value) && format(textOf(value))}
         onChange={(text) => onChange(text === '' ? undefined : parse(text))}
       />

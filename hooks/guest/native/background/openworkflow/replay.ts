@@ -109,8 +109,7 @@ export class Replay {
     input: unknown,
     timeout?: number | string | Date,
   ): Promise<unknown> {
-    const options = { name, timeout: timeout as Timeout };
-    return this.#step(name, () => this.#engine.runWorkflow({ name: workflow }, input, options));
+    return this.#step(name, () => this.#engine.runWorkflow({ name: workflow }, input, { name, timeout }));
   }
 
   /**

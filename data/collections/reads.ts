@@ -63,7 +63,7 @@ export function createReads(context: ServiceContext): CollectionReads {
 
   return {
     select,
-    ask: async (actor, name, input, view) => answerOf(await select(actor, name, input, view), input),
+    ask: async (actor, name, input, view) => collectResult(await select(actor, name, input, view), input),
     async get(actor, name, id, view = {}) {
       const reading = await start(actor, name, view);
       const query = await queryOf(reading, view, { _id: id });
@@ -101,7 +101,7 @@ export function createReads(context: ServiceContext): CollectionReads {
 }
 
 /** Returns the response body, in the envelope that `totals` and `count` ask for. */
-export async function answerOf(selected: Selected, { parameters }: QueryInput): Promise<Json> {
+export async function collectResult(selected: Selected, { parameters }: QueryInput): Promise<Json> {
   const envelope = envelopeOf(parameters);
   if (envelope === 'data') return selected.answer();
   const [data, total] = await Promise.all([envelope === 'count' ? [] : selected.answer(), selected.count()]);

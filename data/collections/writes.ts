@@ -1,7 +1,7 @@
 import type { Json } from '../json.ts';
 import { allOf, among, type Filter } from '../query/tree.ts';
 import { documentsOf } from '../store/documents.ts';
-import { createTimeSlicer } from '../time-slices.ts';
+import { createTimeSlicer } from '../async/time-slices.ts';
 import { requirePermission } from './access.ts';
 import type { Actor } from './actor.ts';
 import type { OpenCollection } from './context.ts';

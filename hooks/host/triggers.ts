@@ -72,10 +72,10 @@ export function createTriggers({ code, supervisor, data, envOf, log, jobs }: Opt
     const prepared = await prepare(actor, firing, number);
     if (!prepared) return firing.body as JsonObject;
     const { call, cause } = prepared;
-    const verdict = await (await supervisor.processForTrigger(cause)).call('trigger', call, { cause });
-    if ('body' in verdict) return verdict.body as JsonObject;
+    const result = await (await supervisor.processForTrigger(cause)).call('trigger', call, { cause });
+    if ('body' in result) return result.body as JsonObject;
 
-    const { status, message, field } = verdict.refusal;
+    const { status, message, field } = result.refusal;
     if (field !== undefined) throw validationError([{ field, message: [message, 'REFUSED'] }]);
     throw new AppError(Number.isInteger(status) && status >= 400 && status < 600 ? status : 400, message);
   }

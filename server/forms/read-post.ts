@@ -4,7 +4,7 @@ import { checkJson } from '../../data/validation/check-json.ts';
 import { AppError } from '../../data/errors.ts';
 import { isJsonObject, type JsonObject } from '../../data/json.ts';
 import { withByteBuffer } from '../../data/io/spool.ts';
-import { createTimeSlicer } from '../../data/time-slices.ts';
+import { createTimeSlicer } from '../../data/async/time-slices.ts';
 import { firstChunks, isMultipart, streamedBody, type SizeLimit } from '../http/body-stream.ts';
 import { loadWhenAdmitted, readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';

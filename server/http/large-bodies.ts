@@ -5,7 +5,7 @@ import { AppError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import { limitError, MB, type Limits } from '../../data/limits.ts';
 import { createWorkers } from '../../data/threads/workers.ts';
-import { createTimeSlicer } from '../../data/time-slices.ts';
+import { createTimeSlicer } from '../../data/async/time-slices.ts';
 import type { ParsedBody, UnparsedBody } from './body-parsers.ts';
 import type { BodyTasks } from './body-thread.ts';
 

@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import busboy from 'busboy';
 import { AppError, messageOf } from '../../data/errors.ts';
 import { limitError, type LimitName, type Limits } from '../../data/limits.ts';
-import { createTimeSlicer } from '../../data/time-slices.ts';
+import { createTimeSlicer } from '../../data/async/time-slices.ts';
 
 export interface FilePart {
   field: string;

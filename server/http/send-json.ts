@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { isLargeJson, jsonChunks } from '../../data/json-text.ts';
+import { isLargeJson, jsonChunks } from '../../data/text/json-text.ts';
 import type { Json } from '../../data/json.ts';
 
 const JSON_TYPE = 'application/json; charset=utf-8';

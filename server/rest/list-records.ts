@@ -1,4 +1,4 @@
-import { answerOf } from '../../data/collections/reads.ts';
+import { collectResult } from '../../data/collections/reads.ts';
 import { envelopeOf } from '../../data/query/query-input.ts';
 import { sendQueryResult, sendJsonList } from '../http/send-json.ts';
 import type { Operation } from './call.ts';
@@ -10,7 +10,7 @@ export const listRecords: Operation = async (call) => {
   const selected = await site.collections.select(actor, collection, { parameters }, viewOf(call));
   const envelope = envelopeOf(parameters);
   if (!selected.isPlain || envelope === 'count') {
-    return sendQueryResult(response, await answerOf(selected, { parameters }));
+    return sendQueryResult(response, await collectResult(selected, { parameters }));
   }
   if (envelope === 'data') return sendJsonList(response, selected.stream());
 

@@ -3,7 +3,7 @@ import type { StaticFile } from '../../data/sites/static-files.ts';
 import type { SiteEdit } from '../sites/editor.ts';
 import { definitionPath, formatJson, SETTINGS_FILE } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
-import { findBase, type FolderKind, type Version } from './bases.ts';
+import { findBase, type FolderKind, type Version } from './base-store.ts';
 import { compareSides, type CompareOptions, type Comparison } from './compare.ts';
 import { fileJsonOf, isDocumentPath } from './documents.ts';
 import {
@@ -13,7 +13,7 @@ import {
   type Manifest,
   type SiteFolder,
 } from './manifest.ts';
-import { planFileChanges, withUploads, type PlannedEdit } from './plan.ts';
+import { planFileChanges, withUploads, type PlannedEdit } from './plan-edit.ts';
 import { conflictError, withoutSecrets, type SyncOptions, type SyncReport } from './report.ts';
 import { loadSides, sealBaseEnv, type Sides, type SyncParts } from './sides.ts';
 

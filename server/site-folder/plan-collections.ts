@@ -11,7 +11,7 @@ import { combineEdits, type SiteEdit } from '../sites/editor.ts';
 import { definitionFile } from '../sites/folder-files.ts';
 import { atSource, parseShapedFile } from './json-files.ts';
 import { collectionNameOf, readBytes } from './manifest.ts';
-import type { Planning } from './planning.ts';
+import type { Planning } from './edit-context.ts';
 
 /** Saves the changed definitions, and loads the seed data of collections that do not exist yet. */
 export async function planCollections(planning: Planning): Promise<SiteEdit> {

@@ -2,7 +2,7 @@ import { SourceError } from '../../data/errors.ts';
 import { limitError } from '../../data/limits.ts';
 import type { SiteEdit } from '../sites/editor.ts';
 import { staticFile } from '../sites/folder-files.ts';
-import type { Planning } from './planning.ts';
+import type { Planning } from './edit-context.ts';
 
 const PREFIX = 'public/';
 

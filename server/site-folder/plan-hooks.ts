@@ -3,7 +3,7 @@ import { PACKAGES_FILE, specifiersIn } from '../../hooks/host/bundling/packages-
 import type { SiteEdit } from '../sites/editor.ts';
 import { plainFile } from '../sites/folder-files.ts';
 import { readBytes } from './manifest.ts';
-import type { Planning } from './planning.ts';
+import type { Planning } from './edit-context.ts';
 
 export async function planHooks(planning: Planning): Promise<SiteEdit> {
   const { site, config, below } = planning;

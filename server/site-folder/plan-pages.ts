@@ -5,7 +5,7 @@ import { routeKeyOf } from '../../pages/routes.ts';
 import type { SiteEdit } from '../sites/editor.ts';
 import { pageFile } from '../sites/folder-files.ts';
 import { readBytes } from './manifest.ts';
-import type { Planning } from './planning.ts';
+import type { Planning } from './edit-context.ts';
 
 export async function planPages(planning: Planning): Promise<SiteEdit> {
   const { site, config, author, below, replacesPages, warn } = planning;

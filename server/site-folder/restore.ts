@@ -4,7 +4,7 @@ import type { FileRevision } from '../../data/sites/file-history.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
 import { formatJson, SETTINGS_FILE } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
-import { planFileChanges, withUploads } from './plan.ts';
+import { planFileChanges, withUploads } from './plan-edit.ts';
 
 interface RestoreOptions {
   author: string;

@@ -5,7 +5,7 @@ import type { Env, SiteRegistry } from '../../data/sites/registry.ts';
 import type { Store } from '../../data/store/contract.ts';
 import { SETTINGS_FILE, sha256Of } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
-import { findBase, type Base, type FolderKind, type Version, type Versions } from './bases.ts';
+import { findBase, type Base, type FolderKind, type Version, type Versions } from './base-store.ts';
 import { emptyDocument, isDocumentPath, parseDocument, withoutEnv } from './documents.ts';
 import { isSeedPath, readBytes, type SiteFolder } from './manifest.ts';
 

@@ -20,7 +20,7 @@ export type ImportCall = Pick<Call, 'site' | 'actor' | 'collection' | 'parameter
 const PROGRESS_EVERY_MS = 250;
 
 /** `POST /rest/c/_import`. With `progress=true` the answer is lines of JSON, and its last says how it ended. */
-export async function answerImport(
+export async function handleImport(
   { store, stopping }: Pick<ServerParts, 'store' | 'stopping'>,
   { site, actor, collection, parameters, request, response }: ImportCall,
 ): Promise<void> {

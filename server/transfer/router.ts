@@ -13,7 +13,7 @@ import { exportCollection, listAs } from './export-records.ts';
 export function createTransfer(parts: ServerParts): Router {
   const forOperator = operatorOnly(parts.sites);
   const importFile: Operation = async (call) =>
-    (await import('./import-records.ts')).answerImport(parts, call);
+    (await import('./import-records.ts')).handleImport(parts, call);
 
   const routes: Record<string, Operations> = {
     '/media': { GET: listMedia, POST: uploadMedia },

@@ -1,4 +1,4 @@
-import { jsonChunks } from '../../json-text.ts';
+import { jsonChunks } from '../../text/json-text.ts';
 import type { Json } from '../../json.ts';
 import type { ParsedQuery, RecordQuery } from '../../query/record-query.ts';
 import { sizeOf } from '../../query/size.ts';

@@ -18,8 +18,8 @@ export const transferRoutes = {
       const parameters = new URLSearchParams({ progress: 'true' });
       for (const [name, value] of Object.entries(options))
         parameters.set(name, typeof value === 'string' ? value : JSON.stringify(value));
-      const { answerImport } = await import('../../transfer/import-records.ts');
-      await answerImport(call, { ...call, collection, parameters });
+      const { handleImport } = await import('../../transfer/import-records.ts');
+      await handleImport(call, { ...call, collection, parameters });
     },
   }),
 

@@ -2,7 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import { isDeepStrictEqual } from 'node:util';
 import type { FileHistory, FileRevision } from '../../data/sites/file-history.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
-import type { Version } from './bases.ts';
+import type { Version } from './base-store.ts';
 import { isDocumentPath, parseDocument } from './documents.ts';
 import { diffJson, valueAt, type KeyChange, type KeyPath } from './merge-json.ts';
 import type { Direction } from './report.ts';

@@ -11,7 +11,7 @@ import { planCollections } from './plan-collections.ts';
 import { planFiles } from './plan-files.ts';
 import { planHooks } from './plan-hooks.ts';
 import { planPages } from './plan-pages.ts';
-import type { FileChanges, Planning } from './planning.ts';
+import type { FileChanges, Planning } from './edit-context.ts';
 
 export interface PlannedEdit extends SiteEdit {
   warnings: string[];

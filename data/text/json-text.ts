@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Json } from './json.ts';
-import { sizeOf } from './query/size.ts';
+import type { Json } from '../json.ts';
+import { sizeOf } from '../query/size.ts';
 
 const CHUNK_CHARACTERS = 256 * 1024;
 

@@ -1,7 +1,7 @@
 const layers = ['server', 'pages', 'helpers', 'hooks', 'jobs', 'data'];
 
 /** Pure functions that both the server and the hook process need. */
-const pureModules = '^data/(pure/|async/backoff\\.ts$)';
+const pureModules = '^data/pure/';
 
 const openWorkflowAdapter = '^hooks/guest/native/background/openworkflow/';
 

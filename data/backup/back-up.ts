@@ -4,7 +4,7 @@ import { createWriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { backoffMs, type Backoff } from '../async/backoff.ts';
+import { backoffMs, type Backoff } from '../pure/backoff.ts';
 import { AppError, messageOf } from '../errors.ts';
 import { renameDurably } from '../io/rename-durably.ts';
 import { readContents } from '../store/contents.ts';

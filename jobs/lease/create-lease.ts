@@ -1,4 +1,4 @@
-import { backoffMs } from '../../data/async/backoff.ts';
+import { backoffMs } from '../../data/pure/backoff.ts';
 import { messageOf } from '../../data/errors.ts';
 import type { Write } from '../../data/store/contract.ts';
 import type { JobsContext } from '../context.ts';

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { backoffMs, type Backoff } from '../../data/async/backoff.ts';
+import { backoffMs, type Backoff } from '../../data/pure/backoff.ts';
 import { createMutex } from '../../data/async/mutex.ts';
 import { WriteConflict } from '../../data/collections/write/retry.ts';
 import { AppError } from '../../data/errors.ts';

@@ -1,4 +1,4 @@
-import { backoffMs, type Backoff } from '../../data/async/backoff.ts';
+import { backoffMs, type Backoff } from '../../data/pure/backoff.ts';
 import type { Store } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
 import { serverTable } from '../../data/store/tables.ts';

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { backoffMs, type Backoff } from '../../data/async/backoff.ts';
+import { backoffMs, type Backoff } from '../../data/pure/backoff.ts';
 
 test.each<{ backoff: Backoff; delays: number[] }>([
   { backoff: { initialMs: 100 }, delays: [100, 200, 400, 800] },

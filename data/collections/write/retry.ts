@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { backoffMs, type Backoff } from '../../async/backoff.ts';
+import { backoffMs, type Backoff } from '../../pure/backoff.ts';
 import { createMutex } from '../../async/mutex.ts';
 import { AppError } from '../../errors.ts';
 import type { Filter } from '../../query/tree.ts';

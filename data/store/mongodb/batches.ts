@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MongoError, MongoErrorLabel, type Db } from 'mongodb';
-import { backoffMs, type Backoff } from '../../async/backoff.ts';
+import { backoffMs, type Backoff } from '../../pure/backoff.ts';
 import { AppError } from '../../errors.ts';
 import type { Write } from '../contract.ts';
 import { writesUnconfirmed } from '../failures.ts';

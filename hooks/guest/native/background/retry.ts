@@ -1,4 +1,4 @@
-import { backoffMs } from '../../../../data/async/backoff.ts';
+import { backoffMs } from '../../../../data/pure/backoff.ts';
 import type { RetryPolicy, RunOutcome } from '../../../protocol/run-calls.ts';
 import { toWireError } from '../../errors.ts';
 import { millisecondsOf, type Duration } from '../duration.ts';

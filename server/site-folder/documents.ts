@@ -18,7 +18,7 @@ export async function parseDocument(path: string, bytes: Buffer): Promise<JsonOb
   if (path !== SETTINGS_FILE) return (await parseShapedFile(definitionSchema, bytes, path)) as JsonObject;
   const { name: _name, ...settings } = await parseShapedFile(siteFileSchema, bytes, path);
   const domains = Object.fromEntries(settings.domains.map((domain) => [domain, true]));
-  return { ...settings, domains } as JsonObject;
+  return { ...settings, domains };
 }
 
 export function emptyDocument(path: string): Promise<JsonObject> {

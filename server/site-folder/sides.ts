@@ -8,6 +8,7 @@ import type { Site } from '../sites/site.ts';
 import { findBase, type Base, type FolderKind, type Version, type Versions } from './base-store.ts';
 import { emptyDocument, isDocumentPath, parseDocument, withoutEnv } from './documents.ts';
 import { isSeedPath, readBytes, type SiteFolder } from './manifest.ts';
+import { recoverBase } from './recover-base.ts';
 
 export interface SyncParts {
   store: Store;
@@ -49,18 +50,25 @@ export async function loadSides(
     onServer.set(path, bytes ? documentVersion(await parseDocument(path, bytes)) : { sha256: file.sha256 });
   }
 
-  // Earlier releases recorded only the hash of a document's bytes. While the file still has it, the file is the base.
-  const withDocuments = (versions: Versions): Versions =>
-    new Map(
-      [...versions].map(([path, version]) => {
-        if (!isDocumentPath(path) || version.document || version.sha256 !== folder.hashes[path])
-          return [path, version];
-        const sealedEnv = path === SETTINGS_FILE ? sealBaseEnv(registry, folderEnv, undefined) : undefined;
-        return [path, { ...version, ...inFolder.get(path), sealedEnv }];
-      }),
-    );
+  /** Fills in the documents that a base from an earlier release lacks, where they can be recovered. */
+  async function withDocuments(versions: Versions): Promise<Versions> {
+    const filled = new Map(versions);
+    for (const [path, version] of versions) {
+      if (!isDocumentPath(path) || version.document || !inFolder.has(path)) continue;
+      const bytes = await readBytes(folder, path);
+      const document = await recoverBase(path, version.sha256, bytes, onServer.get(path)?.document);
+      if (!document) continue;
+      const sealedEnv = sealBaseEnv(registry, document.env as Env | undefined, undefined);
+      filled.set(path, { ...version, ...documentVersion(document), sealedEnv });
+    }
+    return filled;
+  }
   const found = await findBase(store, site.id, folder, kind);
-  const base = { ...found, files: withDocuments(found.files), applied: withDocuments(found.applied) };
+  const base = {
+    ...found,
+    files: await withDocuments(found.files),
+    applied: await withDocuments(found.applied),
+  };
   return { folder: inFolder, server: onServer, base, folderEnv };
 }
 

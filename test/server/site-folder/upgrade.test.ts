@@ -47,8 +47,20 @@ describe('a store of format 1, which recorded only hashes of what was applied,',
     expect(site.logText()).not.toContain('site.json');
   });
 
-  test('reports a first change of site.json as a conflict, and keeps domains when it is forced', async () => {
+  test('takes a first change of a value in site.json, and keeps what the admin changed', async () => {
     const site = await start({ isServed: false });
+    await site.read('PUT /flag', { name: 'sale', value: false });
+    expect((await site.push(writeFiles(retitled, site.folder))).error).toBeUndefined();
+    expect(await site.config()).toMatchObject({
+      settings: { title: 'New' },
+      flags: { sale: false },
+      domains: { length: 3 },
+    });
+  });
+
+  test('reports a conflict where the base cannot be recovered, and keeps domains when it is forced', async () => {
+    const site = await start({ isServed: false });
+    await site.changeSettings({ title: 'Theirs' });
     expect((await site.push(writeFiles(retitled, site.folder))).error).toContain(
       'site.json (settings.title): differs',
     );

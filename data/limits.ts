@@ -12,7 +12,7 @@ export const defaultLimits = {
   bodyRecords: 250_000,
   visitorBodyValues: 120_000,
   visitorBodyFields: 10_000,
-  visitorBodyRecords: 5000,
+  visitorBodyRecords: 2500,
   visitorListItems: 2000,
   visitorUpdateSteps: 100_000,
   bodyQueueMs: 60_000,

@@ -13,6 +13,7 @@ export const defaultLimits = {
   visitorBodyValues: 120_000,
   visitorBodyFields: 10_000,
   visitorBodyRecords: 2500,
+  visitorBulkBytes: 2 * MB,
   visitorListItems: 2000,
   visitorUpdateSteps: 100_000,
   bodyQueueMs: 60_000,

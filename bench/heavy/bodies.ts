@@ -111,14 +111,28 @@ export const bodyCases: HeavyCase[] = [
   })),
   counted('Many records', open({ n: { type: 'number' } }), ['visitorBodyRecords', 201], (count) => ({
     path: '/rest/notes',
-    ...json(times(count, (n) => ({ n, ...keys(20), text: 'word '.repeat(580) }))),
+    ...json(times(count, (n) => ({ n, ...keys(20), text: 'word '.repeat(120) }))),
   })),
   {
-    name: 'Records of long text',
+    name: 'Several records of long text',
     files: open(),
     largest: () => ({
       path: '/rest/notes',
+      ...json(times(4, () => ({ text: `€${'x'.repeat(limits.visitorBulkBytes / 4 - 20)}` }))),
+      status: 201,
+    }),
+    beyond: () => ({
+      path: '/rest/notes',
       ...json(times(4, () => ({ text: `€${'x'.repeat(recordBytes - 300)}` }))),
+      ...refused('visitorBulkBytes'),
+    }),
+  },
+  {
+    name: 'A record of long text',
+    files: open(),
+    largest: () => ({
+      path: '/rest/notes',
+      ...json({ text: `€${'x'.repeat(recordBytes - 300)}` }),
       status: 201,
     }),
     beyond: () => ({
@@ -160,7 +174,11 @@ export const bodyCases: HeavyCase[] = [
     ['visitorBodyRecords', [201, 400]],
     (count) => ({
       path: '/rest/notes',
-      ...json(times(count, (at) => ({ code: String(at).padEnd(recordBytes / visitorBodyRecords - 5, 'x') }))),
+      ...json(
+        times(count, (at) => ({
+          code: String(at).padEnd(limits.visitorBulkBytes / visitorBodyRecords - 12, 'x'),
+        })),
+      ),
     }),
   ),
   {

@@ -25,17 +25,21 @@ export function checkListLengths({ actor, schema, limits }: OpenCollection, body
   }
 }
 
-/** All the values of a unique field are looked up within one commit, so the limit applies across records. */
-export function checkUniqueValues({ actor, schema, limits }: OpenCollection, bodies: readonly Json[]): void {
+/** The records are stored, and their unique values looked up, in one commit. So these limits apply across records. */
+export function checkBulkInsert({ actor, schema, limits }: OpenCollection, bodies: readonly Json[]): void {
   if (!isVisitorInput(actor) || bodies.length < 2) return;
+  let bytes = 0;
+  for (const body of bodies) {
+    bytes += Buffer.byteLength(JSON.stringify(body));
+    if (bytes > limits.visitorBulkBytes)
+      throw limitError(413, 'The array of records', 'visitorBulkBytes', limits);
+  }
   for (const { field } of schema.uniques) {
     const subject = `The unique field "${field}", over all of these records,`;
     const values = bodies.filter(isJsonObject).map((body) => valueAt(body, field));
     if (values.filter((value) => Array.isArray(value)).flat().length > limits.visitorListItems) {
       throw limitError(413, subject, 'visitorListItems', limits);
     }
-    if (JSON.stringify(values).length > limits.recordBytes)
-      throw limitError(413, subject, 'recordBytes', limits);
   }
 }
 

@@ -9,7 +9,7 @@ import { needsRecords, type WriteContext } from './write/participants/contract.t
 import { resolveFilter } from './read/match.ts';
 import { collect } from './read/scan.ts';
 import type { StoredRecord } from './record.ts';
-import { checkUniqueValues } from './visitor-limits.ts';
+import { checkBulkInsert } from './visitor-limits.ts';
 import { createBatch, type Batch } from './write/batch.ts';
 import { openBulk, type Bulk } from './write/bulk.ts';
 import { commit, planDeleteByIds } from './write/commit.ts';
@@ -74,7 +74,7 @@ export function createWrites(context: WriteContext, retry: Retry): CollectionWri
     bulk: (actor, name) => openBulk(context, retry, actor, name),
     async create(actor, name, bodies, options = {}) {
       const opened = await openToWrite(context, actor, name, 'POST', options);
-      checkUniqueValues(opened, bodies);
+      checkBulkInsert(opened, bodies);
       const pendingWrites: PendingWrite[] = [];
       const yieldIfDue = createTimeSlicer();
       for (const body of bodies) {

@@ -123,6 +123,14 @@ describe.each(storeKinds)('the limits on what a body holds, on %s', (kind) => {
       .expect(201);
   });
 
+  test("a visitor's records are limited in size together, and a key's are not", async () => {
+    const record = { text: 'é'.repeat(600_000) };
+    const refused = await site.visitor.post('/rest/notes').send([record, record]).expect(413);
+    expect(refused.text).toContain('visitorBulkBytes');
+    await site.visitor.post('/rest/notes').send([record]).expect(201);
+    await site.operator.post('/rest/notes').send([record, record]).expect(201);
+  });
+
   test('JSON that is sent as a form, or inside a field of one, is counted too', async () => {
     await post('/rest/notes', FORM_TYPE, values(51)).expect(413, /visitorBodyValues/);
     const { body } = await post('/rest/notes', FORM_TYPE, `data=${values(50)}`).expect(201);

@@ -45,6 +45,8 @@ export interface Reads {
   table(table: Table): void;
   /** Marks the render as uncacheable: it used the visitor's identity, a hook, the current time or a random number. */
   volatile(): void;
+  /** The output holds only before this instant, in milliseconds since the epoch. */
+  until(instant: number): void;
 }
 
 /** What a task may use. Tasks run on the main thread, wherever their pass does. */
@@ -59,14 +61,19 @@ export interface Sources {
 export interface Render {
   readonly config: SiteConfig;
   readonly request: VisibleRequest;
-  readonly reads: Pick<Reads, 'volatile'>;
+  readonly reads: Pick<Reads, 'volatile' | 'until'>;
   readonly tasks: Tasks;
   /** Objects whose `$` keys come from the site's author, and so may be used as query operators. */
   readonly trusted: WeakSet<object>;
   /** Whether the page has looked at anything that the visitor sent. */
   hasReadRequest: boolean;
-  /** The current time, which is the same in every pass. */
+  /** The current time, which is the same in every pass. It makes the page uncacheable, so prefer `timed`. */
   now(): number;
+  /**
+   * Computes a value from the current time, and lets the page be cached until the first instant at which that value
+   * could differ. An `until` that is too early is safe, and one that is not after `now` makes the page uncacheable.
+   */
+  timed<T>(compute: (now: number) => { value: T; until: number }): T;
   once<T>(key: string, make: () => T): T;
   checkTime: () => void;
   remainingMs: () => number;

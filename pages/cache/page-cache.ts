@@ -78,6 +78,9 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
           const version = versionOf(table);
           if (!versions.includes(version)) versions.push(version);
         },
+        until() {
+          this.volatile();
+        },
         // The result cannot be shared, so waiting requests are released at once to render for themselves.
         volatile() {
           outcome.isVolatile = true;

@@ -20,6 +20,8 @@ export interface RenderInput {
   config: SiteConfig;
   request: VisibleRequest;
   variables: Record<string, unknown>;
+  /** The time at which the render began, which every pass takes as the current time. */
+  now: number;
   /** Digests of the texts that were too costly for Markdown in earlier renders. */
   costlyTexts: ReadonlySet<string>;
 }
@@ -80,7 +82,7 @@ export async function renderInPasses(
 }
 
 function renderOf(
-  { config, request, costlyTexts }: RenderInput,
+  { config, request, now, costlyTexts }: RenderInput,
   host: Host,
   budget: Budget,
   tasks: Render['tasks'],
@@ -96,7 +98,7 @@ function renderOf(
     config,
     request,
     tasks,
-    reads: { volatile },
+    reads: { volatile, until: volatile },
     trusted: new WeakSet(),
     hasReadRequest: false,
     checkTime: budget.checkTime,
@@ -109,7 +111,11 @@ function renderOf(
     once,
     now() {
       volatile();
-      return once('now', Date.now);
+      return now;
+    },
+    timed(compute) {
+      volatile();
+      return compute(now).value;
     },
   };
 }

@@ -47,7 +47,7 @@ const COSTLY_TEXTS = 2000;
 /** That list expires, because a text may have been slow only while the machine was busy. */
 const COSTLY_TEXTS_MS = 3_600_000;
 
-const UNRECORDED: Reads = { table: () => undefined, volatile: () => undefined };
+const UNRECORDED: Reads = { table: () => undefined, volatile: () => undefined, until: () => undefined };
 
 export function createRenderer({ data, log, codehooks, threads }: Options): Renderer {
   const templateOf = createTemplateCache((page) => {
@@ -76,7 +76,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
 
     if (costlyTexts.size > 0 && performance.now() > forgetCostlyAt) costlyTexts.clear();
     const { cause, details, ...visible } = request;
-    const subject = { page, pages, config, request: visible, variables, costlyTexts };
+    const subject = { page, pages, config, request: visible, variables, now: Date.now(), costlyTexts };
     const sources = { config, data, request, reads };
     const host: Host = {
       runTask: createTaskRunner({ sources, pages, codehooks, checkLogin, onQuery }),

@@ -38,9 +38,21 @@ export interface Action<Argument = void> {
   clearError: () => void;
 }
 
+/** What a change returns to have its toast offer Undo. */
+export class Undoable {
+  readonly message: string;
+  /** It may run after the screen that made the change has closed. Text that it returns is shown as a toast. */
+  readonly undo: () => Promise<unknown>;
+
+  constructor(message: string, undo: () => Promise<unknown>) {
+    this.message = message;
+    this.undo = undo;
+  }
+}
+
 /**
- * A mutation, after which every query on the screen is refetched. If `change` returns text, it is shown as a toast. So
- * is an error, unless the caller sets `showsError` and displays the error itself.
+ * A mutation, after which every query on the screen is refetched. If `change` returns text or an `Undoable`, it is
+ * shown as a toast. So is an error, unless the caller sets `showsError` and displays the error itself.
  */
 export function useAction<Argument = void>(
   change: (argument: Argument) => Promise<unknown>,
@@ -48,9 +60,21 @@ export function useAction<Argument = void>(
 ): Action<Argument> {
   const client = useQueryClient();
   const toast = useToast();
+
+  function report(result: unknown): void {
+    if (typeof result === 'string') toast(result);
+    if (!(result instanceof Undoable)) return;
+    toast(result.message, 'good', () => {
+      void result
+        .undo()
+        .then(report, ({ message }: Error) => toast(message, 'danger'))
+        .finally(() => void client.invalidateQueries());
+    });
+  }
+
   const { mutate, isPending, error, reset } = useMutation({
     mutationFn: change,
-    onSuccess: (successMessage) => typeof successMessage === 'string' && toast(successMessage),
+    onSuccess: report,
     onError: ({ message }) => showsError || toast(message, 'danger'),
     onSettled: () => void client.invalidateQueries(),
   });

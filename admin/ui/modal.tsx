@@ -1,4 +1,5 @@
 import { useLayoutEffect, useRef, type ComponentProps, type ReactNode } from 'react';
+import { useToastHost } from './toast.tsx';
 
 type Props = ComponentProps<'dialog'> & {
   onDismiss: (() => void) | undefined;
@@ -9,6 +10,7 @@ type Props = ComponentProps<'dialog'> & {
 /** The modal is open for as long as it is mounted. The browser traps the focus inside, and restores it afterwards. */
 export function Modal({ onDismiss, closesOnBackdropClick, ...props }: Props): ReactNode {
   const ref = useRef<HTMLDialogElement>(null);
+  useToastHost(ref);
   useLayoutEffect(() => {
     const dialog = ref.current;
     dialog?.showModal();

@@ -3,7 +3,8 @@ import { cpus, totalmem } from 'node:os';
 import { printFindings, type Finding } from './finding.ts';
 
 const folder = new URL('scenarios/', import.meta.url);
-const known = (await readdir(folder)).map((file) => file.replace(/\.ts$/, ''));
+const HEADLINE = 'real-site';
+const known = [...new Set([HEADLINE, ...(await readdir(folder)).map((file) => file.replace(/\.ts$/, ''))])];
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !known.includes(name));
 if (unknown !== undefined)

@@ -17,6 +17,8 @@ interface Command {
   program: string;
   args: string[];
   env: Record<string, string>;
+  /** For a program that does not print its URL. */
+  url?: string;
 }
 
 /** Runs Node with `args`. */
@@ -24,10 +26,15 @@ export function startServer(name: string, args: string[], folder: string): Promi
   return startProgram(name, { program: process.execPath, args, env: { PAGEHOOK_KEY: KEY } }, folder);
 }
 
-/** Starts a program with its log in a file, as in production, and waits for it to print its URL. */
+/** Runs one of the Node servers in bench/baselines. */
+export function startBaseline(name: string, argument: string, folder: string): Promise<BenchServer> {
+  return startServer(name, ['--import', 'tsx', `bench/baselines/${name}.ts`, argument], folder);
+}
+
+/** Starts a program with its log in a file, as in production, and waits until it is listening. */
 export async function startProgram(
   name: string,
-  { program, args, env }: Command,
+  { program, args, env, url: knownUrl }: Command,
   folder: string,
 ): Promise<BenchServer> {
   const logFile = join(folder, `${name}.log`);
@@ -40,7 +47,7 @@ export async function startProgram(
   await log.close();
 
   while (child.exitCode === null && child.signalCode === null) {
-    const [url] = /http:\/\/127\.0\.0\.1:\d+/.exec(await readFile(logFile, 'utf8')) ?? [];
+    const url = await (knownUrl === undefined ? findPrintedUrl(logFile) : probe(knownUrl));
     const stop = async (signal?: NodeJS.Signals): Promise<void> => {
       child.kill(signal);
       await exited;
@@ -49,6 +56,18 @@ export async function startProgram(
     await delay(5);
   }
   throw new Error(`${name} exited before it started listening.`);
+}
+
+async function findPrintedUrl(logFile: string): Promise<string | undefined> {
+  return /http:\/\/127\.0\.0\.1:\d+/.exec(await readFile(logFile, 'utf8'))?.[0];
+}
+
+/** Resolves to the URL if anything responds there. */
+function probe(url: string): Promise<string | undefined> {
+  return fetch(url, { method: 'HEAD' }).then(
+    () => url,
+    () => undefined,
+  );
 }
 
 /** However `work` ends, stops every server that it passed to `keep`, in reverse order. */

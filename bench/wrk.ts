@@ -10,6 +10,8 @@ export interface Request {
   body?: string;
   type?: string;
   needsKey?: boolean;
+  /** It is sent with every request of the mix, as the key is. */
+  cookie?: string;
   /** The weight of this request in the mix. */
   share?: number;
 }
@@ -27,6 +29,8 @@ const CONNECTIONS = 50;
 export async function measure(urls: string[], mix: Request[], seconds: number): Promise<Measurement> {
   const flags = ['-t1', `-c${CONNECTIONS / urls.length}`, `-d${seconds}s`, '--timeout', '10s', '-s', SCRIPT];
   if (mix.some(({ needsKey }) => needsKey)) flags.push('-H', `x-apikey: ${KEY}`);
+  const cookie = mix.find((request) => request.cookie)?.cookie;
+  if (cookie) flags.push('-H', `cookie: ${cookie}`);
   const args = mix.flatMap(({ share = 1, path, type = 'application/json', body = '' }) => [
     String(share),
     path,
@@ -57,12 +61,12 @@ async function runWrk(args: string[], node: number): Promise<Measurement> {
 /** Sends the request once, and returns the response body. */
 export async function fetchText(
   url: string,
-  { path, body, type = 'application/json', needsKey }: Request,
+  { path, body, type = 'application/json', needsKey, cookie }: Request,
 ): Promise<string> {
   const filled = (text: string): string => text.replaceAll('{n}', '5000');
   const response = await fetch(url + filled(path), {
     ...(body !== undefined && { method: 'POST', body: filled(body) }),
-    headers: { 'content-type': type, ...(needsKey && { 'x-apikey': KEY }) },
+    headers: { 'content-type': type, ...(needsKey && { 'x-apikey': KEY }), ...(cookie && { cookie }) },
   });
   if (!response.ok)
     throw new Error(`${url}${path} responded with ${response.status}: ${await response.text()}`);

@@ -1,12 +1,11 @@
-import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { startBlog } from '../blog.ts';
 import { atLeast, checkSameContent, figureOf, measureInRounds, type Target } from '../compare.ts';
 import type { Finding } from '../finding.ts';
-import { inScratchFolder } from '../pagehook.ts';
+import { inScratchFolder, writeSite } from '../pagehook.ts';
 import { makePosts } from '../posts.ts';
 import { startPocketBase } from '../baselines/pocketbase.ts';
-import { startServer, withServers, type BenchServer } from '../servers.ts';
+import { startBaseline, withServers, type BenchServer } from '../servers.ts';
 import { page, workloads, type Workload } from '../workloads.ts';
 import { fetchText } from '../wrk.ts';
 
@@ -18,14 +17,14 @@ type Baseline = keyof typeof BASELINES;
 export function run(): Promise<Finding[]> {
   return inScratchFolder((folder) =>
     withServers(async (keep) => {
-      const startBaseline = async (name: string, argument: string): Promise<BenchServer> =>
-        keep(await startServer(name, ['--import', 'tsx', `bench/baselines/${name}.ts`, argument], folder));
       const pagehook = keep(await startBlog(folder, POSTS));
       const pocketBase = keep(await startPocketBase(folder, makePosts(POSTS)));
-      const plainExpress = await startBaseline('plain-express', folder);
+      const plainExpress = keep(await startBaseline('plain-express', folder, folder));
       await fetchText(plainExpress.url, { path: '/rest/posts', body: JSON.stringify(makePosts(POSTS)) });
-      await writeFile(join(folder, 'page'), await fetchText(pagehook.url, page));
-      const bareNode = await startBaseline('bare-node', join(folder, 'page'));
+      const files = await writeSite(join(folder, 'files'), {
+        [page.path]: await fetchText(pagehook.url, page),
+      });
+      const bareNode = keep(await startBaseline('bare-node', files, folder));
 
       console.log('Requests a second, and the 99th percentile:\n');
       console.log('| Work | Pagehook | Bare Node | Plain Express | PocketBase |\n|---|---|---|---|---|');

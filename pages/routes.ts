@@ -3,6 +3,8 @@ import { addressOf, type PageContent } from './page.ts';
 export interface Match<P> {
   page: P;
   pathparams: Record<string, string>;
+  /** Whether the path is the page's own name. Otherwise it fits a pattern, or names the folder of an index page. */
+  isExact: boolean;
 }
 
 /** Finds the page for the decoded segments of a path. */
@@ -15,29 +17,47 @@ interface Segment {
   after: string;
 }
 
-/** Exact names win over patterns. Of two patterns, the more specific at the first segment where they differ wins. */
+/**
+ * An exact name wins over the folder of an index page, and both win over patterns. Of two patterns, the more specific at
+ * the first segment where they differ wins.
+ */
 export function createRoutes<P extends PageContent>(pages: readonly P[]): Routes<P> {
-  const exact = new Map<string, P>();
+  const literals = new Map<string, Omit<Match<P>, 'pathparams'>>();
   const patterns: { page: P; pattern: Segment[] }[] = [];
-  for (const page of pages) {
-    const pattern = patternOf(page.name);
+  function add(name: string, page: P): void {
+    const pattern = patternOf(name);
     if (pattern) patterns.push({ page, pattern });
-    else exact.set(addressOf(page.name), page);
+    else if (!literals.has(addressOf(name)))
+      literals.set(addressOf(name), { page, isExact: name === page.name });
+  }
+  for (const page of pages) add(page.name, page);
+  for (const page of pages.toSorted((a, b) => a.name.length - b.name.length)) {
+    const folder = folderOfIndex(page.name);
+    if (folder !== undefined) add(folder, page);
   }
   patterns.sort((a, b) => bySpecificity(a.pattern, b.pattern));
 
   return (segments) => {
     // An escaped slash belongs to its segment, and so can only be part of a parameter.
-    const page = segments.some((text) => text.includes('/'))
+    const literal = segments.some((text) => text.includes('/'))
       ? undefined
-      : exact.get(segments.join('/').normalize());
-    if (page) return { page, pathparams: {} };
+      : literals.get(segments.join('/').normalize());
+    if (literal) return { page: literal.page, pathparams: {}, isExact: literal.isExact };
     for (const candidate of patterns) {
       const pathparams = parametersIn(segments, candidate.pattern);
-      if (pathparams) return { page: candidate.page, pathparams };
+      if (pathparams) return { page: candidate.page, pathparams, isExact: false };
     }
     return undefined;
   };
+}
+
+/**
+ * Returns `docs` for `docs/index` and `docs/index.html`. The `index` at the top is left out, since the setting `home`
+ * decides whether it is served at `/`.
+ */
+export function folderOfIndex(name: string): string | undefined {
+  if (addressOf(name) === 'index') return undefined;
+  return /(^|\/)index(\.html)?\/?$/.test(name) ? name.replace(/\/?index(\.html)?\/?$/, '') : undefined;
 }
 
 /** Returns the same key for two page names that would match the same URLs. */

@@ -18,6 +18,8 @@ export interface Position {
   readonly madeFor: string | undefined;
   /** Prints `{{x}}`. */
   value: (value: unknown, printing: Printing) => string;
+  /** Prints `{{{x}}}`, in a position that even unescaped text must not end. */
+  raw?: (text: string) => string;
   /** Prints HTML that is safe in text, such as that of `markdown`. */
   markup: (html: string, printing: Printing) => string;
   /** Prints a block that was rendered for another position. */

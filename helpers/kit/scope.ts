@@ -23,6 +23,10 @@ export interface Scope {
   enclose<T>(render: () => T): T;
   /** Gives each iteration its own scope. Names that shadow no outer name remain visible after the loop. */
   loop<T>(render: (round: (renderRound: () => string) => string) => T): T;
+  /** Renders a partial or an included page for `self`. `render` is told how many of them are open. */
+  nest<T>(self: unknown, render: (depth: number) => T): T;
+  /** Returns advice for the author if the open partials and pages keep coming back to one variable, or else `''`. */
+  explainRecursion(): string;
 }
 
 interface Frame {
@@ -34,6 +38,7 @@ const ENDED_LOOP = Symbol('ended loop');
 
 export function createScope(): Scope {
   let frame: Frame = {};
+  const nested: unknown[] = [];
 
   function find(name: string, accepts?: (binding: Binding) => boolean): Binding | undefined {
     for (let each: Frame | undefined = frame; each; each = each.outer) {
@@ -96,6 +101,19 @@ export function createScope(): Scope {
       const binding = find(name);
       const isField = self !== root && binding?.owner !== self && hasField(self, name);
       return isField ? self[name] : valueOf(binding);
+    },
+    nest(self, render) {
+      const result = render(nested.push(self));
+      nested.pop();
+      return result;
+    },
+    explainRecursion() {
+      const repeated = new Set(nested.filter((self, index) => nested.indexOf(self) < index));
+      const isRepeated = (value: unknown): boolean => typeof value === 'object' && repeated.has(value);
+      const name = names().find((each) => [find(each)?.value].flat().some(isRepeated));
+      return name === undefined
+        ? ''
+        : ` A record has no field "${name}", so that name fell back to the page's variable. Write this.${name} to read only the record.`;
     },
     hasPending: () => names().some((name) => find(name)?.value === PENDING),
     loop(render) {

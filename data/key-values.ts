@@ -1,3 +1,4 @@
+import type { DataReads } from './cache/reads.ts';
 import { AppError } from './errors.ts';
 import { allOf, equals, noneOf, orderBy, where, type Filter } from './query/tree.ts';
 import type { Store, Table, Write } from './store/contract.ts';
@@ -20,7 +21,7 @@ interface ExpiringKeyOptions extends KeyOptions {
 
 /** A key-value store of text. An expired key is never returned, whether or not it has been swept yet. */
 export interface KeyValues {
-  get(key: string, options?: KeyOptions): Promise<KeyValue | undefined>;
+  get(key: string, options?: KeyOptions & { reads?: DataReads | undefined }): Promise<KeyValue | undefined>;
   set(key: string, value: string, options?: ExpiringKeyOptions): Promise<void>;
   /**
    * Updates a value atomically, as `increment` does. `change` must be pure, since it may be called again after a
@@ -80,7 +81,10 @@ export function createKeyValues(store: Store, table: Table): KeyValues {
 
   return {
     async get(key, options = {}) {
-      const entry = ifLive(await entries.get(idOf(key, options)));
+      const id = idOf(key, options);
+      options.reads?.selection(table, { filter: equals('_id', id) });
+      const entry = ifLive(await entries.get(id));
+      options.reads?.until(entry?.expiresAt ?? Infinity);
       return entry && withoutId(entry);
     },
     set: (key, value, options) => update(key, () => value, options),

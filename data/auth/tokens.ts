@@ -1,4 +1,5 @@
 import { hash, randomBytes } from 'node:crypto';
+import type { DataReads } from '../cache/reads.ts';
 import type { KeyValues } from '../key-values.ts';
 
 type Encoding = 'hex' | 'base64url';
@@ -18,7 +19,7 @@ export interface TokenStore {
   /** Returns a new token for the value. */
   issue(value: string): Promise<string>;
   /** Returns undefined for a token that is unknown, expired or revoked. */
-  read(token: string): Promise<string | undefined>;
+  read(token: string, reads?: DataReads): Promise<string | undefined>;
   /** Changes the value atomically, and restarts the token's lifetime. */
   update(token: string, change: (value: string | undefined) => string): Promise<void>;
   /** Returns whether the token was valid. Of two concurrent calls, only one returns true. */
@@ -41,7 +42,7 @@ export function createTokenStore(expiring: KeyValues, options: TokenStoreOptions
       await expiring.set(keyOf(token), value, { keyspace, ttlMs });
       return token;
     },
-    read: async (token) => (await expiring.get(keyOf(token), { keyspace }))?.value,
+    read: async (token, reads) => (await expiring.get(keyOf(token), { keyspace, reads }))?.value,
     update: (token, change) => expiring.update(keyOf(token), change, { keyspace, ttlMs }),
     revoke: async (token) => (await expiring.delete(keyOf(token), { keyspace })) > 0,
   };

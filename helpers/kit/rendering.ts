@@ -1,8 +1,8 @@
+import type { DataReads } from '../../data/cache/reads.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import type { JsonObject } from '../../data/json.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
-import type { Table } from '../../data/store/contract.ts';
 import type { CodehookReply } from '../../hooks/protocol/messages.ts';
 import type { Escaper } from './escapers.ts';
 import type { Position, Printing } from './position.ts';
@@ -40,14 +40,7 @@ export interface PageRequest {
 export type VisibleRequest = Omit<PageRequest, 'cause' | 'details'>;
 
 /** Records a render's dependencies for the page cache. */
-export interface Reads {
-  /** Must be called before the table is read. */
-  table(table: Table): void;
-  /** Marks the render as uncacheable: it used the visitor's identity, a hook, the current time or a random number. */
-  volatile(): void;
-  /** The output holds only before this instant, in milliseconds since the epoch. */
-  until(instant: number): void;
-}
+export type Reads = DataReads;
 
 /** What a task may use. Tasks run on the main thread, wherever their pass does. */
 export interface Sources {

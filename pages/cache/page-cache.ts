@@ -78,6 +78,13 @@ export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
           const version = versionOf(table);
           if (!versions.includes(version)) versions.push(version);
         },
+        selection(table) {
+          this.table(table);
+          return () => undefined;
+        },
+        count(table) {
+          this.table(table);
+        },
         until() {
           this.volatile();
         },

@@ -47,7 +47,13 @@ const COSTLY_TEXTS = 2000;
 /** That list expires, because a text may have been slow only while the machine was busy. */
 const COSTLY_TEXTS_MS = 3_600_000;
 
-const UNRECORDED: Reads = { table: () => undefined, volatile: () => undefined, until: () => undefined };
+const UNRECORDED: Reads = {
+  table: () => undefined,
+  selection: () => () => undefined,
+  count: () => undefined,
+  volatile: () => undefined,
+  until: () => undefined,
+};
 
 export function createRenderer({ data, log, codehooks, threads }: Options): Renderer {
   const templateOf = createTemplateCache((page) => {

@@ -75,7 +75,13 @@ describe.each(storeKinds)('triggers in the collection service on %s', (kind) => 
     });
     const [draft] = await collections.create(hook, 'c', [{ n: 1 }, { n: 2, live: true }]);
     let isVolatile = false;
-    const reads = { table: () => undefined, volatile: () => void (isVolatile = true) };
+    const reads = {
+      table() {},
+      selection: () => () => {},
+      count() {},
+      until() {},
+      volatile: () => void (isVolatile = true),
+    };
     expect(await collections.ask(hook, 'c', { hints: { $aggregate: ['SUM:n'] } }, { reads })).toEqual({
       'SUM n': 2,
     });

@@ -5,6 +5,7 @@ import type { SiteData } from '../data/sites/site-data.ts';
 import type { Write } from '../data/store/contract.ts';
 import type { Codehooks } from './codehooks.ts';
 import { compileTemplate } from './compile/template.ts';
+import { escapingWarningsIn } from './compile/warnings.ts';
 import { createPageSet, ownRoleOf, type PageSet } from './page-set.ts';
 import type { PageStore } from './page-store.ts';
 import { emptyOutline, scriptOf, type Outline, type Page, type PageContent } from './page.ts';
@@ -21,6 +22,8 @@ export interface PlanOptions {
   limits: Limits;
   /** The site's new settings, if the same edit changes them. */
   config?: SiteConfig;
+  /** Receives the escaping warnings of the pages that change. */
+  warn?: (warning: string) => void;
 }
 
 export interface PlanParts {
@@ -32,7 +35,7 @@ export interface PlanParts {
 /** Returns the writes that apply the changes, or throws a `SourceError`. */
 export async function planPages(
   changes: PageChanges,
-  { author, limits, config }: PlanOptions,
+  { author, limits, config, warn }: PlanOptions,
   parts: PlanParts,
 ): Promise<Write[]> {
   const { pages } = parts;
@@ -45,6 +48,7 @@ export async function planPages(
   );
   const gone = [...before.byName.keys()].filter((name) => !after.byName.has(name));
   const changed = [...after.byName.values()].filter((page) => page !== before.byName.get(page.name));
+  if (warn) for (const { message } of await escapingWarningsIn(changed, after)) warn(message);
   return [
     ...gone.map((name) => pages.removing(name)),
     ...changed.flatMap((page) => pages.saving(page, author)),

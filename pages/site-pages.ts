@@ -7,7 +7,7 @@ import type { Codehooks } from './codehooks.ts';
 import { dependentsOf, type Dependent } from './dependents.ts';
 import type { Draft, Problem } from './drafts/draft.ts';
 import { previewDraft, type Preview, type PreviewRequest } from './drafts/preview.ts';
-import { problemsIn, warningsFor } from './drafts/problems.ts';
+import { problemsIn } from './drafts/problems.ts';
 import type { PageSet } from './page-set.ts';
 import { createPageStore } from './page-store.ts';
 import type { Page, Revision } from './page.ts';
@@ -28,8 +28,6 @@ export interface SitePages {
   /** Renders a draft as if it were saved. Nothing is stored or cached, but its codehooks do run. */
   preview(draft: Draft, previewRequest?: PreviewRequest): Promise<Preview>;
   problemsIn(draft: Draft): Promise<Problem[]>;
-  /** The escaping warnings of the saved pages that have these file paths. */
-  warningsFor(paths: readonly string[]): Promise<Problem[]>;
   dependentsOf(name: string): Promise<Dependent[]>;
   /** Renders a page outside any request, as for a mail. `variables` must be plain data. */
   renderNamed(name: string, variables: Record<string, unknown>): Promise<{ type: string; body: string }>;
@@ -72,7 +70,6 @@ export function createSitePages({ store, data, log, configTable, codehooks }: Op
     revisions: pages.revisions,
     preview: (draft, previewRequest = {}) => previewDraft(draft, previewRequest, parts),
     problemsIn: (draft) => problemsIn(draft, parts),
-    warningsFor: (paths) => warningsFor(paths, parts),
     dependentsOf: async (name) => dependentsOf(name, await pages.current()),
     renderNamed: (name, variables) => renderNamed(name, variables, parts),
     helperNames,

@@ -4,6 +4,7 @@ import type { JsonObject } from '../../data/json.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import type { CodehookReply } from '../../hooks/protocol/messages.ts';
+import type { MarkdownCache } from '../prose/cache.ts';
 import type { Escaper } from './escapers.ts';
 import type { Position, Printing } from './position.ts';
 import type { Scope } from './scope.ts';
@@ -79,6 +80,7 @@ export interface Render {
   tryWithin: <T>(allowedMs: number, work: () => T) => { value: T } | undefined;
   /** Digests of the texts that this site's renders have found too costly for Markdown. */
   readonly costlyTexts: { has(digest: string): boolean; add(digest: string): void };
+  readonly markdownCache: MarkdownCache;
 }
 
 export interface Block {

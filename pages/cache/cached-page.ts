@@ -12,6 +12,8 @@ export interface CachedPage {
   readonly etag: string;
   /** Only a static file has this. */
   readonly lastModified?: string;
+  /** Whether it is a static file at an address with its current fingerprint. */
+  readonly isImmutable?: boolean;
   /** The compressed bodies, each made on first use. Undefined for a type that does not compress. */
   readonly encoded: Partial<Record<Encoding, Buffer | Promise<Buffer>>> | undefined;
 }

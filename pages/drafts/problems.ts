@@ -1,13 +1,11 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf, SourceError } from '../../data/errors.ts';
 import { helperNames, missingHelper } from '../../helpers/index.ts';
-import { analyseSite, type SitePositions } from '../compile/escaping/site-analysis.ts';
 import { mentionsIn, type Mention } from '../compile/outline.ts';
 import { parseTemplate } from '../compile/parse.ts';
-import { createTemplateCache, lineInFile } from '../compile/template.ts';
+import { lineInFile } from '../compile/template.ts';
+import { escapingWarningsIn } from '../compile/warnings.ts';
 import { scriptNamed, templateNamed } from '../page-lookup.ts';
 import type { PageSet } from '../page-set.ts';
-import type { Page } from '../page.ts';
 import { pagesWith, problemOf, type Draft, type DraftParts, type Problem } from './draft.ts';
 
 /**
@@ -30,31 +28,8 @@ export async function problemsIn(draft: Draft, parts: DraftParts): Promise<Probl
     if (message === undefined) return [];
     return [{ severity: 'warning', file: page.path, line: lineInFile(page, mention.line), message }];
   });
-  return [...missing, ...escapingWarnings(page, analyseSite(pages, createTemplateCache()))];
-}
-
-/** The escaping warnings of the saved pages that have these file paths. */
-export async function warningsFor(paths: readonly string[], parts: DraftParts): Promise<Problem[]> {
-  const pages = await parts.pages.current();
-  const positions = analyseSite(pages, createTemplateCache());
-  const wanted = new Set(paths);
-  const warnings: Problem[] = [];
-  for (const page of pages.byName.values()) {
-    if (!wanted.has(page.path) || pages.roleOf(page) !== 'template') continue;
-    warnings.push(...escapingWarnings(page, positions));
-    // A push may have hundreds of pages, so other requests are served between them.
-    await nextTurn();
-  }
-  return warnings;
-}
-
-function escapingWarnings(page: Page, positions: SitePositions): Problem[] {
-  return positions.warningsIn(page).map(({ line, message }) => ({
-    severity: 'warning',
-    file: page.path,
-    line: lineInFile(page, line),
-    message,
-  }));
+  const unsafe = await escapingWarningsIn([page], pages);
+  return [...missing, ...unsafe.map((warning): Problem => ({ ...problemOf(warning), severity: 'warning' }))];
 }
 
 function missingReferenceIn({ helper, page }: Mention, pages: PageSet): string | undefined {

@@ -1,6 +1,6 @@
 import type { HelperOptions } from 'handlebars';
 import { AppError } from '../../data/errors.ts';
-import { limitError, type Limits } from '../../data/limits.ts';
+import { limitError } from '../../data/limits.ts';
 import { escaperFor } from '../../helpers/kit/escapers.ts';
 import { runSized } from '../../helpers/kit/helper.ts';
 import type { Positions } from '../../helpers/kit/position.ts';
@@ -32,7 +32,7 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
   const draws = new Map<string, number>();
 
   function runPage(page: Page, self: unknown, data: unknown, positions: Positions | undefined): string {
-    if (stack.push(page) > render.config.limits.includeDepth + 1) throw tooDeep(stack, render.config.limits);
+    if (stack.push(page) > render.config.limits.includeDepth + 1) throw tooDeep(stack, pass);
     const template = parts.templateOf(page);
     const including = pass.pageName;
     pass.pageName = page.name;
@@ -110,10 +110,11 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
 }
 
 /** A page may include itself, as a nested menu does, so endless recursion can be detected only by its depth. */
-function tooDeep(stack: readonly Page[], limits: Limits): AppError {
-  const error = limitError(500, 'The page', 'includeDepth', limits);
+function tooDeep(stack: readonly Page[], { render, scope }: RunningPass): AppError {
+  const error = limitError(500, 'The page', 'includeDepth', render.config.limits);
   const start = stack.lastIndexOf(stack.at(-1) as Page, -2);
   if (start < 0) return error;
   const cycle = stack.slice(start).map(({ name }) => name);
-  return new AppError(500, `${error.message} It has a cycle: ${cycle.join(' → ')}.`, { name: error.name });
+  const message = `${error.message} It has a cycle: ${cycle.join(' → ')}.`;
+  return new AppError(500, message, { name: error.name, detail: message + scope.explainRecursion() });
 }

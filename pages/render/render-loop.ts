@@ -3,6 +3,7 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import { EarlyReply } from '../../helpers/kit/errors.ts';
 import type { Render, VisibleRequest } from '../../helpers/kit/rendering.ts';
 import type { Task } from '../../helpers/kit/tasks.ts';
+import type { MarkdownCache } from '../../helpers/prose/cache.ts';
 import type { PositionCache } from '../compile/escaping/site-analysis.ts';
 import type { TemplateCache } from '../compile/template.ts';
 import type { PageSet } from '../page-set.ts';
@@ -39,20 +40,19 @@ interface Tools {
   budget: Budget;
   templateOf: TemplateCache;
   positionsOf: PositionCache;
+  markdownCache: MarkdownCache;
 }
 
 /** Runs passes until one has the result of every task. Resolves to undefined when a required query found nothing. */
-export async function renderInPasses(
-  subject: RenderInput,
-  { host, budget, templateOf, positionsOf }: Tools,
-): Promise<PageResponse | undefined> {
+export async function renderInPasses(subject: RenderInput, tools: Tools): Promise<PageResponse | undefined> {
   const { page, pages, variables, request } = subject;
+  const { host, budget, templateOf, positionsOf } = tools;
   const tasks = createTaskList((task) => {
     if (task.kind === 'query') budget.countQuery();
     return host.runTask(task);
   });
   const positions = positionsOf(pages);
-  const render = renderOf(subject, host, budget, tasks);
+  const render = renderOf(subject, tools, tasks);
 
   try {
     for (;;) {
@@ -83,8 +83,7 @@ export async function renderInPasses(
 
 function renderOf(
   { config, request, now, costlyTexts }: RenderInput,
-  host: Host,
-  budget: Budget,
+  { host, budget, markdownCache }: Tools,
   tasks: Render['tasks'],
 ): Render {
   const memo = new Map<string, unknown>();
@@ -108,6 +107,7 @@ function renderOf(
     needThread: budget.needThread,
     tryWithin: budget.tryWithin,
     costlyTexts: { has: (digest) => costlyTexts.has(digest), add: host.noteCostly },
+    markdownCache,
     once,
     now() {
       volatile();

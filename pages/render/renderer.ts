@@ -3,6 +3,7 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import { createInterrupter } from '../../data/threads/interrupter.ts';
 import type { PageRequest, Reads } from '../../helpers/kit/rendering.ts';
+import { createMarkdownCache } from '../../helpers/prose/cache.ts';
 import { runScript, type Codehooks } from '../codehooks.ts';
 import { createPositionCache } from '../compile/escaping/site-analysis.ts';
 import { compileTemplate, createTemplateCache } from '../compile/template.ts';
@@ -61,6 +62,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
     return compileTemplate(page);
   });
   const positionsOf = createPositionCache(templateOf);
+  const markdownCache = createMarkdownCache();
   const interruptible = createInterrupter();
   const checkLogin = createLoginCheck(data);
   const renderedBefore = new WeakSet<Page>();
@@ -101,7 +103,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
       renderedBefore.add(page);
       try {
         const budget = createBudget({ limits: config.limits, deadline, interruptible, ...slice });
-        return await renderInPasses(subject, { host, budget, templateOf, positionsOf });
+        return await renderInPasses(subject, { host, budget, templateOf, positionsOf, markdownCache });
       } catch (error) {
         if (error !== TIME_SLICE_EXCEEDED) throw error;
         slowLastTime.add(page);

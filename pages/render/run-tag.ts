@@ -103,7 +103,7 @@ function sizeOf(value: unknown): number {
 
 function print(value: unknown, use: Use, pass: RunningPass, position: Position | undefined): string {
   const { escaper } = pass.place;
-  if (use === 'raw') return escaper.raw(value);
+  if (use === 'raw') return position?.raw ? position.raw(escaper.raw(value)) : escaper.raw(value);
   return position && escaper.isMarkup ? position.value(value, pass.printing) : escaper.escaped(value);
 }
 

@@ -1,6 +1,7 @@
 import { text as readText } from 'node:stream/consumers';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { limitError } from '../../data/limits.ts';
+import { withFingerprint } from '../../data/sites/fingerprint.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
 import type { Sources } from '../../helpers/kit/rendering.ts';
 import type { ResultOf, InputOf, Task, TaskKind } from '../../helpers/kit/tasks.ts';
@@ -48,6 +49,12 @@ export function createTaskRunner(options: Options): (task: Task) => Promise<unkn
       return result;
     },
     file: (name) => staticText(name, sources),
+    async asset(name) {
+      const { files } = sources.data;
+      sources.reads.table(files.table);
+      const file = (await files.current()).get(name);
+      return file && withFingerprint(file);
+    },
     login: async ({ rule, page }) =>
       request.credentials !== undefined &&
       checkLogin(`${request.address} ${page}`, request.credentials, rule),

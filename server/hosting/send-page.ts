@@ -12,6 +12,8 @@ interface Options {
   variables?: Record<string, unknown> | undefined;
   /** The visitor, for the variables `member` and `user`. */
   actor?: Actor | undefined;
+  /** The parameters in the page's name, which the request's own path does not give. */
+  pathparams?: Record<string, string> | undefined;
   /** The status to send in place of 200. */
   status?: number | undefined;
 }
@@ -21,7 +23,7 @@ export async function sendPage(
   request: IncomingMessage,
   response: ServerResponse,
   name: string,
-  { variables, actor = anonymous(request), status = 200 }: Options = {},
+  { variables, actor = anonymous(request), pathparams = {}, status = 200 }: Options = {},
 ): Promise<void> {
   const { site, config, path } = contextOf(request);
   const pages = await site.pages.currentSet();
@@ -30,7 +32,7 @@ export async function sendPage(
     throw templateError(`The page "${name}" does not exist.${didYouMean(name, pages.byName.keys())}`);
   if (pages.roleOf(page) === 'codehook') throw templateError(`"${name}" is a codehook, and cannot be shown.`);
 
-  const found = { root: addressIn(path).root, pathparams: {}, actor, method: 'GET' };
+  const found = { root: addressIn(path).root, pathparams, actor, method: 'GET' };
   const rendered = await site.pages.render({
     page,
     pages,

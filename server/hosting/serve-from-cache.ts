@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import Negotiator from 'negotiator';
 import { encodedBody, type Encoding, type CachedPage } from '../../pages/cache/cached-page.ts';
-import { CACHE_CONTROL } from '../http/cache-control.ts';
+import { fileCacheControl, pageCacheControl } from '../http/cache-control.ts';
 import { contextOf } from '../http/request-context.ts';
 import { isRead } from './address.ts';
 import { isFresh } from './conditional.ts';
@@ -43,7 +43,10 @@ export function sendCachedPage(
   const { etag, lastModified } = page;
   // A strong ETag identifies the exact bytes, so a compressed response gets a weak one.
   const tag = encoding === 'identity' || etag.startsWith('W/') ? etag : `W/${etag}`;
-  headers.push('ETag', tag, 'Cache-Control', CACHE_CONTROL.revalidate, 'Vary', 'Accept-Encoding');
+  const cacheControl = lastModified
+    ? fileCacheControl(request, page.isImmutable === true)
+    : pageCacheControl(request, contextOf(request).config.settings, Infinity);
+  headers.push('ETag', tag, 'Cache-Control', cacheControl, 'Vary', 'Accept-Encoding');
   // Static files are public. The admin's preview has an opaque origin, and needs CORS to load fonts and modules.
   if (lastModified)
     headers.push('Last-Modified', lastModified, 'Accept-Ranges', 'bytes', 'Access-Control-Allow-Origin', '*');

@@ -8,11 +8,11 @@ import type { PageResponse } from '../../pages/response.ts';
 import type { Match } from '../../pages/routes.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
-import { addressIn, isRead, isStaticPath, type Address } from './address.ts';
+import { addressIn, isRead, type Address } from './address.ts';
 import { pageRequestOf, readerOf } from './page-request.ts';
 import { sendPageResponse } from './send-page.ts';
 import { isShareable, sendCachedPage } from './serve-from-cache.ts';
-import { findFile } from './static-files.ts';
+import { hasFile, yieldsToFile } from './static-files.ts';
 
 const HOOK_METHODS = ['POST', 'PUT', 'PATCH', 'DELETE'];
 
@@ -27,15 +27,15 @@ export async function servePage(
 
   // The settings and pages are read inside this function, so that the cache notices any later change to them.
   async function render(reads?: Reads): Promise<PageResponse | undefined> {
-    if (isStaticPath(path)) {
-      // Under /static a file wins over a page, so a new file must evict the cached page.
-      reads?.table(site.files.table);
-      if (await findFile(request)) return undefined;
-    }
     const config = await site.config();
     const pages = await site.pages.currentSet();
     const match = findPage(address, pages, config.home);
     if (!match || !takesMethod(match.page, pages, request.method ?? '')) return undefined;
+    if (yieldsToFile(request, match)) {
+      // A new file at this address must evict the cached page.
+      reads?.table(site.files.table);
+      if (await hasFile(request)) return undefined;
+    }
 
     const { page, pathparams } = match;
     if (!page.public) reads?.volatile();

@@ -3,10 +3,10 @@ import { buffer } from 'node:stream/consumers';
 import type { StaticFile } from '../../data/sites/static-files.ts';
 import { ownCopyOf, type CachedPage } from '../../pages/cache/cached-page.ts';
 import { contextOf } from '../http/request-context.ts';
-import { addressIn, isStaticPath } from './address.ts';
+import { addressIn } from './address.ts';
 import { isShareable } from './serve-from-cache.ts';
 import { findPage } from './serve-page.ts';
-import { findFile, validatorsOf } from './static-files.ts';
+import { findFile, isImmutable, validatorsOf, yieldsToFile } from './static-files.ts';
 
 const MAX_BYTES = 512 * 1024;
 const TEXT = /^text\/|[/+](json|xml|javascript|wasm)\b/;
@@ -25,9 +25,10 @@ export async function cacheSmallFile(
     const file = await findFile(request);
     const page = findPage(addressIn(path), await site.pages.currentSet(), (await site.config()).home);
     // A page that also matches this URL may begin to serve it when its required query finds a record.
-    if (file !== seen || (page && !isStaticPath(path))) return undefined;
+    if (file !== seen || (page && !yieldsToFile(request, page))) return undefined;
     const body = ownCopyOf(await buffer(site.files.read(file)));
-    return { type: file.type, body, ...validatorsOf(file), encoded: TEXT.test(file.type) ? {} : undefined };
+    const encoded = TEXT.test(file.type) ? {} : undefined;
+    return { type: file.type, body, ...validatorsOf(file), isImmutable: isImmutable(request, file), encoded };
   });
   return cached && 'etag' in cached ? cached : undefined;
 }

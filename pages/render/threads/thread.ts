@@ -2,6 +2,7 @@
 
 import { parentPort } from 'node:worker_threads';
 import { createInterrupter } from '../../../data/threads/interrupter.ts';
+import { createMarkdownCache } from '../../../helpers/prose/cache.ts';
 import { createPositionCache } from '../../compile/escaping/site-analysis.ts';
 import { createTemplateCache } from '../../compile/template.ts';
 import { templateNamed } from '../../page-lookup.ts';
@@ -16,6 +17,7 @@ function serveRenders(port: NonNullable<typeof parentPort>): void {
   const pending = new Map<number, { resolve: (result: unknown) => void; reject: (error: Error) => void }>();
   const templateOf = createTemplateCache();
   const positionsOf = createPositionCache(templateOf);
+  const markdownCache = createMarkdownCache();
   const interruptible = createInterrupter();
   let pages = createPageSet([]);
   let lastTaskId = 0;
@@ -38,7 +40,13 @@ function serveRenders(port: NonNullable<typeof parentPort>): void {
     const deadline = performance.now() + message.remainingMs;
     const budget = createBudget({ limits: message.config.limits, deadline, interruptible });
     try {
-      const response = await renderInPasses(subject, { host, budget, templateOf, positionsOf });
+      const response = await renderInPasses(subject, {
+        host,
+        budget,
+        templateOf,
+        positionsOf,
+        markdownCache,
+      });
       return { response, busyMs: performance.eventLoopUtilization(before).active };
     } finally {
       pending.clear();

@@ -13,6 +13,8 @@ interface TaskKinds {
   };
   /** The text of a static file. */
   file: { input: string; result: string };
+  /** The name of a static file with its fingerprint, or undefined if there is no such file. */
+  asset: { input: string; result: string | undefined };
   /** Whether the request's credentials meet the rule of an `#auth`. */
   login: { input: { rule: JsonObject; page: string }; result: boolean };
   /** `sent` holds the parts of the script's request that could name an operator. */

@@ -29,6 +29,6 @@ export async function planPages(planning: Planning): Promise<SiteEdit> {
   }
 
   const remove = gone.map(({ name }) => name);
-  const writes = await site.pages.plan({ save, remove }, { author, limits: config.limits, config });
+  const writes = await site.pages.plan({ save, remove }, { author, limits: config.limits, config, warn });
   return { writes, saved: save.map(pageFile), removed: gone.map(({ path }) => path) };
 }

@@ -9,7 +9,7 @@ import type { Site } from '../sites/site.ts';
 import { isDocumentPath } from './documents.ts';
 import type { Manifest, SiteFolder } from './manifest.ts';
 import { planPull, type PullReport } from './pull.ts';
-import { filesNeededToPush, applyFolder, type PushOptions, type Applied } from './apply.ts';
+import { filesNeededToPush, applyFolder, type Applied } from './apply.ts';
 import { readSiteFolder } from './read.ts';
 import { describeConflict, type Direction, type SyncOptions } from './report.ts';
 
@@ -51,17 +51,10 @@ export function createSiteFolders({ store, registry, sites }: Options): SiteFold
   const parts = { store, registry };
   const read = (root: string): Promise<SiteFolder> => inFolder(root, () => readSiteFolder(root));
 
-  async function push(site: Site, folder: SiteFolder, options: PushOptions): Promise<Applied> {
-    const report = await applyFolder(parts, site, folder, options);
-    const problems = options.dryRun ? [] : await site.pages.warningsFor(report.changed);
-    const warnings = problems.map(({ file, line, message }) => new SourceError(file, line, message).message);
-    return { ...report, warnings: [...report.warnings, ...warnings] };
-  }
-
   async function apply(root: string, folder: SiteFolder): Promise<Applied> {
     const site = await sites.namedOrNew(folder.name);
     const options = { kind: 'served', force: 'conflicts', dryRun: false } as const;
-    const report = await inFolder(root, () => push(site, folder, options));
+    const report = await inFolder(root, () => applyFolder(parts, site, folder, options));
     for (const conflict of report.conflicts) {
       const outcome = "The folder's version was applied, and the server's is in the site's history.";
       site.log.warn(`${describeConflict(conflict)}. ${outcome}`);
@@ -95,7 +88,7 @@ export function createSiteFolders({ store, registry, sites }: Options): SiteFold
       return filesNeededToPush(parts, await pushedSite(manifest, request), manifest, request);
     },
     push: async (folder, request) =>
-      push(await pushedSite(folder, request), folder, { ...request, kind: 'remote' }),
+      applyFolder(parts, await pushedSite(folder, request), folder, { ...request, kind: 'remote' }),
     pull: (folder, request) => planPull(parts, sites.siteOf(request.addressed), folder, request),
   };
 }

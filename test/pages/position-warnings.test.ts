@@ -1,12 +1,9 @@
 import { expect, test } from 'vitest';
 import { parsePageFile } from '../../pages/page-file.ts';
-import { publicPage, useSite } from '../support/server.ts';
+import { useSite } from '../support/server.ts';
 
 const unsure = '{{#if a}}<script>{{/if}}\n{{x}}';
 const site = useSite('sqlite', {
-  'pages/unsure.hbs': publicPage(unsure),
-  'pages/other.hbs': unsure,
-  'pages/feed.xml.hbs': unsure,
   'pages/demo.hbs': '<script>{{{code}}}</script><pre>{{{code}}}</pre>{{{content}}}',
   'pages/call.hbs': '{{name}}()',
 });
@@ -51,12 +48,6 @@ test.each([
   filling('code', 'run()'),
 ])('the editor does not warn of %j', async (source) => {
   expect(await problemsIn(source)).toEqual([]);
-});
-
-test('a push is given the warnings of the files that it names', async () => {
-  expect(
-    await pages().warningsFor(['pages/unsure.hbs', 'pages/feed.xml.hbs', 'pages/gone.hbs']),
-  ).toMatchObject([{ severity: 'warning', file: 'pages/unsure.hbs', line: 5 }]);
 });
 
 test('a template with a great many paths is still analysed, and warned of', async () => {

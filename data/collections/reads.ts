@@ -12,6 +12,7 @@ import type { Actor } from './actor.ts';
 import { authenticate } from './auth.ts';
 import type { ServiceContext } from './context.ts';
 import { tooSlow } from './read/bounds.ts';
+import { recordExpiry } from './read/expiry.ts';
 import { bare } from './read/present.ts';
 import { queryAfterHook } from './read/read-hooks.ts';
 import { asParsed, selectionOf, type Selected } from './read/selection.ts';
@@ -50,7 +51,12 @@ export function createReads(context: ServiceContext): CollectionReads {
 
   async function select(actor: Actor, name: string, input: QueryInput, view?: View): Promise<Selected> {
     const reading = await start(actor, name, view);
-    return selectionOf(reading, await queryOf(reading, input));
+    const now = Date.now();
+    const query = await queryOf(reading, input);
+    const selected = await selectionOf(reading, query);
+    if (query.usesClock)
+      await recordExpiry(reading, { query: rawQueryOf(input).query, sort: query.sort, now });
+    return selected;
   }
 
   const selectParsed = async (
@@ -67,6 +73,7 @@ export function createReads(context: ServiceContext): CollectionReads {
     async get(actor, name, id, view = {}) {
       const reading = await start(actor, name, view);
       const query = await queryOf(reading, view, { _id: id });
+      if (query.usesClock) view.reads?.volatile();
       // The id is applied again, since a trigger may have replaced the query.
       const filter = reading.opened.hasTriggers ? allOf(equals('_id', id), query.filter) : query.filter;
       const [record] = await (

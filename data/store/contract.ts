@@ -65,6 +65,9 @@ export type Change =
   /** Changes may have been missed: anything may differ from what was last read. */
   | { kind: 'reset' };
 
+/** Gives, as JSON text, the document at an index of a change's `ids` as it was before the write and as it is after. */
+export type ImagesOf = (index: number) => { before?: string | undefined; after?: string | undefined };
+
 export interface Blobs {
   /** Stores a stream and returns its size. A failed or unfinished put leaves nothing to read. */
   put(id: string, bytes: AsyncIterable<Uint8Array>): Promise<number>;
@@ -87,9 +90,10 @@ export interface Store {
   dropTable(table: Table): Promise<void>;
   /**
    * Subscribes to the change feed, and returns a function that unsubscribes. This node's writes are reported before
-   * they resolve, and other nodes' soon after.
+   * they resolve, and other nodes' soon after. `imagesOf` is given where the store knows them: for this node's
+   * writes, except a delete of several documents.
    */
-  subscribe(listener: (change: Change) => void): () => void;
+  subscribe(listener: (change: Change, imagesOf?: ImagesOf) => void): () => void;
   /** False while the change feed lags behind other nodes' writes. No cached data may be trusted then. */
   isCurrent(): boolean;
   /** True while the database does not answer. Every call fails at once then, with a 503. */

@@ -8,10 +8,10 @@ import { siteIdOf } from './tables.ts';
  */
 export function splitFeedBySite(store: Store): (siteId: string) => Store {
   const feeds = new Map<string, Feed>();
-  store.subscribe((change) => {
+  store.subscribe((change, imagesOf) => {
     const siteId = change.kind === 'reset' ? undefined : siteIdOf(change.table);
-    if (siteId === undefined) for (const feed of feeds.values()) feed.publish(change);
-    else feeds.get(siteId)?.publish(change);
+    if (siteId === undefined) for (const feed of feeds.values()) feed.publish(change, imagesOf);
+    else feeds.get(siteId)?.publish(change, imagesOf);
   });
 
   return (siteId) => {

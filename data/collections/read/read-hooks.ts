@@ -36,7 +36,6 @@ export async function openRelation(reading: Reading, name: string): Promise<Read
   const { context, view } = reading;
   const { actor } = reading.opened;
   const opened = await context.openRelated(actor, name);
-  view.reads?.table(opened.table);
   const skipsHooks =
     reading.skipsHooks === true || can(actor, 'skipRelatedReadTriggers') || isInReadHook(actor);
   const related = {
@@ -80,7 +79,7 @@ function restrictionOf(reading: Reading): Promise<Restriction | undefined> {
 }
 
 async function runHook({ context, opened, view }: Reading, asked: RawQuery): Promise<ParsedQuery> {
-  view.reads?.volatile();
+  view.reads?.volatile(`reads the collection "${opened.name}", which has a read hook`);
   const { query, hints } = await context.triggers().beforeRead(opened.actor, opened.name, asked);
   return parseRecordQuery(query, hints, opened);
 }

@@ -110,7 +110,7 @@ export async function addMedia({ reading, records }: Expansion, form: 'records' 
     const linkTo = (id: string): string => `${view.origin ?? ''}/media/${encodeURIComponent(id)}`;
     for (const { record, name, ids } of places) record[name] = ids.map(linkTo);
   } else if (places.length > 0) {
-    view.reads?.volatile();
+    view.reads?.volatile('uses fetchmediadata');
     const files = await context.media.describe([...new Set(places.flatMap(({ ids }) => ids))]);
     const shown = (_id: string): JsonObject | [] => {
       const file = files.get(_id);

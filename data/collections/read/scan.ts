@@ -35,12 +35,15 @@ async function* scanStore(reading: Reading, filter: Filter, range: Range): Async
   if (range.limit === 0) return;
   const { store, slowQueries } = reading.context;
   const selection = { filter, ...range };
+  const endAt = reading.view.reads?.selection(table, selection);
+  let found = 0;
   // Only the wait for the first batch is timed: the others come at the reader's pace.
   let startedAt = performance.now();
   try {
     for await (const batch of store.find(table, selection, { timeoutMs: limits.queryMs })) {
       slowQueries.note(reading.opened, selection, startedAt);
       startedAt = Infinity;
+      if ((found += batch.length) === range.limit) endAt?.(batch.at(-1) as string);
       yield batch;
     }
   } catch (error) {
@@ -129,6 +132,7 @@ export async function collect<T>(batches: AsyncIterable<T[]>): Promise<T[]> {
 export async function countMatches(reading: Reading, match: Match): Promise<number> {
   const { table, limits } = reading.opened;
   if (!match.postFilter) {
+    reading.view.reads?.count(table, match.filter);
     const startedAt = performance.now();
     try {
       return await reading.context.store.count(table, match.filter, { timeoutMs: limits.queryMs });

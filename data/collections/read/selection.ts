@@ -33,8 +33,6 @@ export interface Selected {
 export async function selectionOf(reading: Reading, query: ParsedQuery): Promise<Selected> {
   const { context, opened, view } = reading;
   const { sort = [], skip, summary } = query;
-  if (query.usesClock) view.reads?.volatile();
-  view.reads?.table(opened.table);
   const paths = [...sort.map(({ path }) => path), ...pathsOfSummary(summary)];
   if (paths.length > 0) await authorizePaths(reading, paths);
 

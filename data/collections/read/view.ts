@@ -1,5 +1,5 @@
+import type { DataReads } from '../../cache/reads.ts';
 import type { ParsedQuery } from '../../query/record-query.ts';
-import type { Table } from '../../store/contract.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import type { Parent } from '../record.ts';
 
@@ -18,7 +18,7 @@ export interface View {
   /** Restricts the read to this record's children. */
   parent?: Parent | undefined;
   /** Receives what the result depends on, for the page cache. */
-  reads?: { table(table: Table): void; volatile(): void } | undefined;
+  reads?: DataReads | undefined;
 }
 
 /** The records and fields that a collection's read hook lets an actor see. */

@@ -1,7 +1,7 @@
 import type { ClientSession, Collection, Db } from 'mongodb';
 import type { Filter } from '../../query/tree.ts';
-import { DuplicateId, type StoredDocument, type Write } from '../contract.ts';
-import { changed, outcomeOf, type Outcome } from '../outcome.ts';
+import { DuplicateId, type StoredDocument, type Table, type Write } from '../contract.ts';
+import { changed, outcomeOf, outcomeOfDelete, type Outcome } from '../outcome.ts';
 import { toMongoFilter } from './filters.ts';
 import type { Identity } from './identity.ts';
 import { createInserter, withinSizeLimit } from './inserts.ts';
@@ -52,6 +52,13 @@ export function createWriter(
     const { table } = write;
     const { session, countRows } = attempt;
     const collection = collectionOf(db, table);
+    const update = async (
+      rows: Row[],
+      change: (current: StoredDocument) => StoredDocument,
+    ): Promise<Outcome> =>
+      outcomeOf('update', table, await replace(collection, rows, change, attempt), (index) =>
+        JSON.stringify(rows[index]?.document),
+      );
     switch (write.kind) {
       case 'insert':
         countRows?.(write.documents.length);
@@ -60,11 +67,11 @@ export function createWriter(
       case 'update': {
         const rows: Row[] = [];
         for await (const batch of select(collection, write.selection, attempt)) rows.push(...batch);
-        return outcomeOf('update', table, await replace(collection, rows, write.change, attempt));
+        return update(rows, write.change);
       }
       case 'upsert': {
         const row = await collection.findOne({ _id: write.id }, { session });
-        if (row) return outcomeOf('update', table, await replace(collection, [row], write.change, attempt));
+        if (row) return update([row], write.change);
         const document = changed(write.id, undefined, write.change);
         await insert(collection, [nextRow(document)], session).catch((error: unknown) => {
           throw error instanceof DuplicateId ? new Conflict() : error;
@@ -72,21 +79,26 @@ export function createWriter(
         return outcomeOf('insert', table, [document]);
       }
       case 'delete':
-        return { kind: 'delete', table, ids: await remove(collection, write.filter, attempt), documents: [] };
+        return remove(collection, table, write.filter, attempt);
     }
   };
 }
 
 async function remove(
   collection: Collection<Row>,
+  table: Table,
   filter: Filter,
   { session, countRows }: Attempt,
-): Promise<string[]> {
+): Promise<Outcome> {
   const rows = collection.find(toMongoFilter(filter), { session, projection: { _id: 1 }, sort: { _id: 1 } });
   const ids = (await rows.toArray()).map(({ _id }) => _id);
   countRows?.(ids.length);
+  if (ids.length === 1) {
+    const row = await collection.findOneAndDelete({ _id: { $in: ids } }, { session });
+    return outcomeOfDelete(table, ids, row ? JSON.stringify(row.document) : undefined);
+  }
   for (let start = 0; start < ids.length; start += DELETE_BATCH) {
     await collection.deleteMany({ _id: { $in: ids.slice(start, start + DELETE_BATCH) } }, { session });
   }
-  return ids;
+  return outcomeOfDelete(table, ids);
 }

@@ -1,7 +1,7 @@
 import type { CompileRegex } from '../../query/pattern.ts';
 import type { StoredDocument, Table, Write } from '../contract.ts';
 import { duplicateId } from '../failures.ts';
-import { changed, outcomeOf, type Outcome } from '../outcome.ts';
+import { changed, outcomeOf, outcomeOfDelete, type Outcome } from '../outcome.ts';
 import type { Catalog } from './catalog.ts';
 import { compile, type Read } from './compile.ts';
 import type { Connection } from './connection.ts';
@@ -17,6 +17,10 @@ export function createWriter(
     if (!info) return [];
     const query = compile(info, read, compileRegex);
     return start<string>(query).all(query.parameters);
+  }
+
+  function textOf(table: Table, id: string): string | undefined {
+    return statement<string>(`SELECT doc FROM ${catalog.ensure(table).sqlName} WHERE id = ?`).get(id);
   }
 
   function insert(table: Table, documents: readonly StoredDocument[]): Outcome {
@@ -51,19 +55,18 @@ export function createWriter(
       case 'update': {
         const texts = select(table, { ...write.selection, column: 'doc' });
         const documents = texts.map((text) => replace(table, text, write.change));
-        return outcomeOf('update', table, documents);
+        return outcomeOf('update', table, documents, (index) => texts[index]);
       }
       case 'upsert': {
-        const text = statement<string>(`SELECT doc FROM ${catalog.ensure(table).sqlName} WHERE id = ?`).get(
-          write.id,
-        );
+        const text = textOf(table, write.id);
         if (text === undefined) return insert(table, [changed(write.id, undefined, write.change)]);
-        return outcomeOf('update', table, [replace(table, text, write.change)]);
+        return outcomeOf('update', table, [replace(table, text, write.change)], () => text);
       }
       case 'delete': {
         const ids = select(table, { filter: write.filter, column: 'id' });
+        const text = ids.length === 1 ? textOf(table, ids[0] as string) : undefined;
         for (const id of ids) statement(`DELETE FROM ${catalog.ensure(table).sqlName} WHERE id = ?`).run(id);
-        return { kind: 'delete', table, ids, documents: [] };
+        return outcomeOfDelete(table, ids, text);
       }
     }
   };

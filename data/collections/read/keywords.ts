@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '../../json.ts';
 import type { FieldPath } from '../../query/tree.ts';
+import { foldText } from '../../text/fold.ts';
 import { fieldTypeOf } from '../fields/registry.ts';
 import { WORD_FIELDS } from '../record.ts';
 import type { Schema } from '../schema.ts';
@@ -14,18 +15,18 @@ export function isWordPath([name = '']: FieldPath): boolean {
   return WORD_FIELDS.includes(name);
 }
 
+/** The words of a search, folded. */
 export function wordsOf(text: string): string[] {
-  return folded(text).match(WORD) ?? [];
+  return foldText(text).match(WORD) ?? [];
 }
 
-/** A quick pre-check on a record's JSON text. It is safe because JSON escapes no character that a word can contain. */
+/** Whether text contains each of a search's words. `oneil` is in `O’Neil` too, but `we'll` is not in `well`. */
 export function containsAll(text: string, words: readonly string[]): boolean {
-  const whole = folded(text);
-  return words.every((word) => whole.includes(word));
-}
-
-function folded(text: string): string {
-  return text.normalize().toLowerCase();
+  const folded = foldText(text);
+  let unquoted: string | undefined;
+  return words.every(
+    (word) => folded.includes(word) || (unquoted ??= folded.replaceAll("'", '')).includes(word),
+  );
 }
 
 /** The fields that keyword search skips. Hidden fields are always among them, whoever is searching. */
@@ -36,18 +37,24 @@ export function unsearchableFieldsOf({ hiddenFields, fields }: Schema): string[]
   ];
 }
 
-/** The distinct words of a record's own fields. */
-export function wordFieldsOf(unsearchable: readonly string[], record: JsonObject): WordFields {
-  const words = new Set<string>();
+/** The searchable values of a record's own fields, as one text. */
+export function searchableTextOf(unsearchable: readonly string[], record: JsonObject): string {
+  const texts: string[] = [];
   function collect(value: Json): void {
     if (typeof value === 'string' && TIMESTAMP.test(value)) return;
-    if (typeof value === 'string' || typeof value === 'number') {
-      for (const word of wordsOf(String(value))) words.add(word);
-    } else if (typeof value === 'object' && value !== null) Object.values(value).forEach(collect);
+    if (typeof value === 'string' || typeof value === 'number') texts.push(String(value));
+    else if (typeof value === 'object' && value !== null) Object.values(value).forEach(collect);
   }
   for (const [name, value] of Object.entries(record)) {
     if (!unsearchable.includes(name) && !name.startsWith('_')) collect(value);
   }
-  const _keywords = [...words];
+  return texts.join(' ');
+}
+
+/** The distinct words of a record's own fields. They keep their accents, since callers see them. */
+export function wordFieldsOf(unsearchable: readonly string[], record: JsonObject): WordFields {
+  const _keywords = [
+    ...new Set(searchableTextOf(unsearchable, record).normalize().toLowerCase().match(WORD)),
+  ];
   return { _keywords, _tags: _keywords.join(' ') };
 }

@@ -3,7 +3,7 @@ import type { CompileRegex } from '../../query/pattern.ts';
 import { conditionsIn, everything, pathsIn, type Condition, type Filter } from '../../query/tree.ts';
 import { matcherOf } from '../../store/semantics/matcher.ts';
 import type { StoredRecord } from '../record.ts';
-import { containsAll, isWordPath, wordFieldsOf } from './keywords.ts';
+import { containsAll, isWordPath, searchableTextOf, wordFieldsOf } from './keywords.ts';
 
 /** The part of a query that is evaluated outside the store: keywords, which are not stored, and costly patterns. */
 export interface PostFilter {
@@ -39,13 +39,13 @@ export function applyPostFilter(
   compileRegex: CompileRegex,
 ): number[] {
   const matches = matcherOf(filter, compileRegex);
-  const needsWords = words.length > 0 || pathsIn(filter).some(isWordPath);
+  const needsWords = pathsIn(filter).some(isWordPath);
   function passes(text: string): boolean {
+    // A quick check before parsing. It is safe because JSON escapes no character that a word can contain.
     if (words.length > 0 && !containsAll(text, words)) return false;
     const record = JSON.parse(text) as StoredRecord;
-    if (!needsWords) return matches(record);
-    const own = wordFieldsOf(unsearchable, record);
-    return words.every((word) => own._tags.includes(word)) && matches({ ...record, ...own });
+    if (words.length > 0 && !containsAll(searchableTextOf(unsearchable, record), words)) return false;
+    return matches(needsWords ? { ...record, ...wordFieldsOf(unsearchable, record) } : record);
   }
   return texts.flatMap((text, index) => (passes(text) ? index : []));
 }

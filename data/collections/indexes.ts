@@ -1,18 +1,22 @@
 import { AppError } from '../errors.ts';
-import type { RecordQuery } from '../query/record-query.ts';
+import type { QuerySettings, RecordQuery } from '../query/record-query.ts';
 import { conjuncts, orderBy, type SortKey } from '../query/tree.ts';
 import type { Store } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
 import { recordsTable, siteTable } from '../store/tables.ts';
+import { collationOf } from '../text/collation.ts';
 import { ownerFieldOf } from './access.ts';
 import { fieldsWhere, type Collection, type Field } from './definition.ts';
 import { isLookup } from './fields/registry.ts';
+import { isCollatedField } from './schema.ts';
 
 export interface Indexes {
   /** Builds the indexes that the definition calls for. */
   ensureDeclared(collection: Collection): Promise<void>;
   /** Builds an index on one field. Later calls are cheap. */
   ensureOn(collection: string, field: string): Promise<void>;
+  /** Builds the index for an alphabetical sort, unless the store takes no writes now. Later calls are cheap. */
+  ensureCollated(collection: string, field: string, collation: string): Promise<void>;
   /** Builds the index that suits a page's query, once, while the collection has room for one more. */
   ensureFor(collection: string, query: RecordQuery): Promise<void>;
   /** The keys of each index that `ensureFor` has built. */
@@ -29,16 +33,21 @@ interface AutomaticIndexes {
 const MAX_AUTOMATIC = 8;
 const MAX_KEYS = 4;
 
-export function createIndexes(store: Store, siteId: string): Indexes {
+export function createIndexes(
+  store: Store,
+  siteId: string,
+  settings?: () => Promise<QuerySettings>,
+): Indexes {
   const automatic = documentsOf<AutomaticIndexes>(store, siteTable(siteId, 'indexes'));
   const tried = new Map<string, Set<string>>();
 
   const built = new Map<string, Promise<void>>();
 
-  function ensureOn(collection: string, field: string): Promise<void> {
-    const name = `${collection}.${field}`;
+  function ensureOn(collection: string, field: string, collation?: string): Promise<void> {
+    const name = JSON.stringify([collection, field, collation]);
     const building =
-      built.get(name) ?? store.ensureIndex(recordsTable(siteId, collection), { keys: [orderBy(field)] });
+      built.get(name) ??
+      store.ensureIndex(recordsTable(siteId, collection), { keys: [{ ...orderBy(field), collation }] });
     built.set(name, building);
     building.catch(() => built.delete(name));
     return building;
@@ -51,8 +60,12 @@ export function createIndexes(store: Store, siteId: string): Indexes {
     }),
     async ensureDeclared(collection) {
       for (const field of indexedFieldsOf(collection)) await ensureOn(collection.name, field);
+      for (const field of fieldsWhere(collection, isCollatedField))
+        await ensureOn(collection.name, field, collationOf((await settings?.())?.locale));
     },
     ensureOn,
+    ensureCollated: (collection, field, collation) =>
+      ensureOn(collection, field, collation).catch(ignoreReadOnly),
     automaticOf: async (collection) =>
       ((await automatic.get(collection))?.shapes ?? []).map((shape) => JSON.parse(shape) as SortKey[]),
     async ensureFor(collection, query) {
@@ -74,10 +87,14 @@ export function createIndexes(store: Store, siteId: string): Indexes {
       } catch (error) {
         // While the store takes no writes, the page is read without the index, and a later render builds it.
         seen.delete(shape);
-        if (!(error instanceof AppError && [503, 507].includes(error.status))) throw error;
+        ignoreReadOnly(error);
       }
     },
   };
+}
+
+function ignoreReadOnly(error: unknown): void {
+  if (!(error instanceof AppError && [503, 507].includes(error.status))) throw error;
 }
 
 /** The fields that the definition gives an index. */
@@ -95,7 +112,8 @@ function keysFor({ filter, sort = [] }: RecordQuery): SortKey[] {
     conjuncts(filter).flatMap((part) =>
       part.kind === 'field' && ops.includes(part.condition.op) ? [{ path: part.path, direction: 1 }] : [],
     );
-  const nameOf = ({ path }: SortKey): string => path.join('.');
+  const nameOf = ({ path, collation }: SortKey): string =>
+    [...path, ...(collation ? [collation] : [])].join('.');
   const equalities = fieldsComparedBy('eq', 'in');
   if (equalities.some((key) => nameOf(key) === '_id')) return [];
 

@@ -22,6 +22,8 @@ export interface Schema {
   /** From a field to the collection that it leads to. */
   lookups: ReadonlyMap<string, string>;
   children: ReadonlyMap<string, string>;
+  /** The fields whose text sorts alphabetically. */
+  collated: string[];
   media: string[];
   counters: string[];
   uniques: Uniqueness[];
@@ -50,11 +52,18 @@ export async function compileSchema(defined: Collection): Promise<Schema> {
     hiddenFields: named((field) => isSecret(field) || field.hidden),
     lookups: targetsOf(isLookup),
     children: targetsOf((field) => fieldTypeOf(field).hasChildren),
+    collated: named(isCollatedField),
     media: named(holdsFiles),
     counters: named((field) => field.autoincrement),
     uniques,
     checkJsonSchema: collection.jsonSchema && (await compileJsonSchema(collection.jsonSchema)),
   };
+}
+
+/** Any other value of `collate` is the author's own, and has no effect. */
+export function isCollatedField(field: Field): boolean {
+  const { isSecret, references, hasChildren, temporal } = fieldTypeOf(field);
+  return field.collate === true && !isSecret && !references && !hasChildren && !temporal;
 }
 
 function withMemberFields(collection: Collection): Collection {

@@ -35,6 +35,8 @@ export interface ParsedQuery extends RecordQuery {
 export interface QuerySettings {
   limits: Limits;
   timezone: string;
+  /** The site's language, in which fields with `collate` sort. */
+  locale?: string;
 }
 
 const DEFAULT_MAX = 1000;

@@ -32,6 +32,11 @@ export type Condition =
 export interface SortKey {
   path: FieldPath;
   direction: 1 | -1;
+  /**
+   * Text sorts alphabetically in this language, and not by code point. A list sorts by its lowest member in both
+   * directions, and objects tie.
+   */
+  collation?: string | undefined;
 }
 
 export const everything: Filter = { kind: 'and', filters: [] };

@@ -65,9 +65,13 @@ function groupNameOf(value: Json, { dateFormat, timezone }: GroupKey & { timezon
 }
 
 /** Sorts values that are given as JSON. */
-export function sortDistinct({ texts, direction }: { texts: string[]; direction: 1 | -1 }): string[] {
+export function sortDistinct({
+  texts,
+  direction,
+  collation,
+}: { texts: string[] } & Omit<SortKey, 'path'>): string[] {
   return texts
-    .map((text) => ({ text, key: valueKeyOf(JSON.parse(text) as Json) }))
+    .map((text) => ({ text, key: valueKeyOf(JSON.parse(text) as Json, collation) }))
     .sort((a, b) => direction * (a.key < b.key ? -1 : Number(a.key > b.key)))
     .map(({ text }) => text);
 }

@@ -6,6 +6,7 @@ import { pathsOfSummary } from '../../query/summary.ts';
 import type { Collection } from '../definition.ts';
 import { withoutMetaText, type StoredRecord } from '../record.ts';
 import { PART_BYTES } from './bounds.ts';
+import { collatedSort } from './collated-sort.ts';
 import { authorizePaths, inOrder, sortsByDerived } from './derived.ts';
 import { collectParts, presentInParts, type Part } from './in-parts.ts';
 import { resolveFilter } from './match.ts';
@@ -30,8 +31,12 @@ export interface Selected {
   answer(): Promise<Json>;
 }
 
-export async function selectionOf(reading: Reading, query: ParsedQuery): Promise<Selected> {
+export async function selectionOf(reading: Reading, asked: ParsedQuery): Promise<Selected> {
   const { context, opened, view } = reading;
+  const mayCollate = asked.sort?.some(
+    ({ path }) => path.length > 1 || opened.schema.collated.includes(path[0] ?? ''),
+  );
+  const query = mayCollate ? { ...asked, sort: await collatedSort(reading, asked.sort ?? []) } : asked;
   const { sort = [], skip, summary } = query;
   const paths = [...sort.map(({ path }) => path), ...pathsOfSummary(summary)];
   if (paths.length > 0) await authorizePaths(reading, paths);

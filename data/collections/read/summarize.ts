@@ -7,6 +7,7 @@ import type { FieldPath } from '../../query/tree.ts';
 import { fieldTypeOf } from '../fields/registry.ts';
 import { without, type StoredRecord } from '../record.ts';
 import { MemoryAccount, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
+import { collationAt } from './collated-sort.ts';
 import { forEachDigest, inOrder } from './derived.ts';
 import { sortDistinct, type Digest } from './digest.ts';
 import { presentInParts } from './in-parts.ts';
@@ -67,10 +68,14 @@ async function distinct({ reading, match, query, deadline, memory }: Work, path:
     }
   });
 
-  const unsorted = { texts: [...texts], direction: sort[0]?.direction ?? 1 };
+  const unsorted = {
+    texts: [...texts],
+    direction: sort[0]?.direction ?? 1,
+    collation: await collationAt(reading, path),
+  };
   const { workers } = reading.context.queryResources;
   const sorted =
-    memory.bytes <= QUICK_SORT_BYTES
+    memory.bytes <= (unsorted.collation ? QUICK_SORT_BYTES / 4 : QUICK_SORT_BYTES)
       ? sortDistinct(unsorted)
       : await workers.run('sortDistinct', unsorted, taskOptions(reading, deadline.remainingMs()));
   const answer: Json[] = [];

@@ -1,6 +1,6 @@
 import { isJsonObject, type Json } from '../../json.ts';
 import type { Aggregate } from '../../query/summary.ts';
-import { orderBy, type FieldPath, type SortKey } from '../../query/tree.ts';
+import type { FieldPath, SortKey } from '../../query/tree.ts';
 import { childOf } from '../../store/semantics/members.ts';
 import { sortBytes } from '../../store/semantics/sort-bytes.ts';
 import type { StoredRecord } from '../record.ts';
@@ -43,10 +43,8 @@ export function orderKeyOf(document: Json, sort: readonly SortKey[]): string {
   return sortBytes(document, sort).toString('latin1');
 }
 
-const BY_VALUE = [orderBy('value')];
-
-export function valueKeyOf(value: Json): string {
-  return orderKeyOf({ value }, BY_VALUE);
+export function valueKeyOf(value: Json, collation?: string): string {
+  return orderKeyOf({ value }, [{ path: ['value'], direction: 1, collation }]);
 }
 
 function beats({ function: name }: Aggregate, rank: Rank, best: Rank | undefined): boolean {

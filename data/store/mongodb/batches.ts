@@ -10,6 +10,7 @@ import type { Identity } from './identity.ts';
 import type { Indexes } from './indexes.ts';
 import { watchLargeTransactions } from './large-transaction.ts';
 import { isRefusedSort } from './reads.ts';
+import type { SortFields } from './sort-fields.ts';
 import { soleId } from './targets.ts';
 import { createWriteQueue, type Commit } from './write-queue.ts';
 import type { Watchdog } from './watchdog.ts';
@@ -21,8 +22,14 @@ const GIVE_UP_MS = 60_000;
 class TooBusy extends AppError {}
 
 /** Returns the function that commits a batch. Conflicting batches queue on one node, and back off across nodes. */
-export function createBatches(db: Db, identity: Identity, indexes: Indexes, watchdog: Watchdog): Commit {
-  const apply = createWriter(db, identity);
+export function createBatches(
+  db: Db,
+  identity: Identity,
+  indexes: Indexes,
+  sortFields: SortFields,
+  watchdog: Watchdog,
+): Commit {
+  const apply = createWriter(db, identity, sortFields);
   const runStatements = watchLargeTransactions(db, watchdog.areWritesStalled);
 
   async function attempt(writes: readonly Write[], sortHere: boolean): Promise<Outcome[]> {

@@ -14,7 +14,7 @@ import type { Change } from '../contract.ts';
 import type { Feed } from '../feed.ts';
 import { isUnavailable } from './errors.ts';
 import type { Identity } from './identity.ts';
-import { OWN_PREFIX, tableOf } from './rows.ts';
+import { FILL_MARK, OWN_PREFIX, tableOf } from './rows.ts';
 
 /** Other nodes see a write within this time, or else they stop trusting their caches. */
 const MAX_LAG_MS = 900;
@@ -36,6 +36,7 @@ const OF_A_TABLE = { 'ns.coll': { $not: { $regex: `^${OWN_PREFIX.replace('.', '\
 const PIPELINE = [
   // A restore renames collections of our own into tables.
   { $match: { $or: [OF_A_TABLE, { operationType: 'rename' }] } },
+  { $match: { [`updateDescription.updatedFields.${FILL_MARK}`]: { $exists: false } } },
   { $project: { operationType: 1, ns: 1, documentKey: 1, lsid: 1, 'fullDocument.revision': 1 } },
 ];
 

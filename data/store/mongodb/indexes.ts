@@ -4,7 +4,7 @@ import type { Index, Table } from '../contract.ts';
 import type { Feed } from '../feed.ts';
 import { totalOrder } from '../semantics/order.ts';
 import { CODES, hasCode } from './errors.ts';
-import { collectionOf, fieldOf, type Row } from './rows.ts';
+import { collectionOf, sortFieldOf, type Row } from './rows.ts';
 
 /** An index must never change a result, so one that would make MongoDB refuse a document is left out. */
 export interface Indexes {
@@ -54,7 +54,7 @@ export function createIndexes(db: Db, feed: Feed): Indexes {
 }
 
 function fieldsOf({ keys }: Index): [string, 1 | -1][] {
-  return totalOrder(keys).map(({ path, direction }) => [fieldOf(path), direction]);
+  return totalOrder(keys).map(sortFieldOf);
 }
 
 async function indexesOf(collection: Collection<Row>): Promise<IndexDescriptionInfo[]> {

@@ -5,9 +5,10 @@ import type { SortKey } from '../../query/tree.ts';
 import type { Selection } from '../contract.ts';
 import { totalOrder } from '../semantics/order.ts';
 import { sortBytes } from '../semantics/sort-bytes.ts';
+import { isCollated } from '../semantics/sort-keys.ts';
 import { CODES, hasCode } from './errors.ts';
 import { toMongoFilter } from './filters.ts';
-import { fieldOf, type Row } from './rows.ts';
+import { sortFieldOf, type Row } from './rows.ts';
 
 const BATCH_ROWS = 1000;
 const BATCH_BYTES = 1024 * 1024;
@@ -17,6 +18,8 @@ interface SelectOptions {
   maxTimeMS?: number | undefined;
   /** Skips asking MongoDB to sort, since its refusal would end a transaction. */
   sortHere?: boolean;
+  /** Every row holds its keys for a collated sort, so MongoDB can do it. */
+  hasSortFields?: boolean;
 }
 
 /** MongoDB will not sort by two arrays at once, or by a position that is also the name of a member's field. */
@@ -28,7 +31,7 @@ export function isRefusedSort(error: unknown): boolean {
 export async function* select(
   collection: Collection<Row>,
   selection: Selection,
-  { sortHere = false, ...options }: SelectOptions,
+  { sortHere = false, hasSortFields = false, ...options }: SelectOptions,
 ): AsyncGenerator<Row[]> {
   const { filter } = selection;
   const [skip, limit] = [selection.skip, selection.limit].map(
@@ -36,8 +39,8 @@ export async function* select(
   );
   // To MongoDB, a limit of 0 is no limit.
   if (limit === 0) return;
-  if (!sortHere) {
-    const sort = totalOrder(selection.sort).map(({ path, direction }) => [fieldOf(path), direction] as const);
+  if (!sortHere && (hasSortFields || !selection.sort?.some(isCollated))) {
+    const sort = totalOrder(selection.sort).map(sortFieldOf);
     const cursor = collection.find(toMongoFilter(filter), { ...options, skip, limit, allowDiskUse: true });
     try {
       yield* batchesOf(cursor.sort(new Map(sort)));

@@ -1,8 +1,9 @@
 import type { Collection, Db } from 'mongodb';
 import type { Json } from '../../json.ts';
-import type { FieldPath } from '../../query/tree.ts';
+import type { FieldPath, SortKey } from '../../query/tree.ts';
 import type { StoredDocument, Table } from '../contract.ts';
 import { isIdPath } from '../semantics/order.ts';
+import { isCollated, storedKeyName } from '../semantics/sort-keys.ts';
 
 /**
  * The document is nested in the row, so that its fields cannot collide with the row's, and its keys keep their order.
@@ -13,6 +14,9 @@ export interface Row {
   revision: string;
   document: StoredDocument;
 }
+
+/** A field that is set by an update of nothing but a row's sort keys, which the change feed must not report. */
+export const FILL_MARK = 'filled';
 
 /** The prefix of the store's internal collections. No table's name begins with it. */
 export const OWN_PREFIX = 'pagehook.';
@@ -32,6 +36,10 @@ export function tableOf(collectionName: string): Table {
 
 export function fieldOf(path: FieldPath): string {
   return isIdPath(path) ? '_id' : `document.${path.join('.')}`;
+}
+
+export function sortFieldOf(key: SortKey): [field: string, direction: 1 | -1] {
+  return [isCollated(key) ? storedKeyName(key) : fieldOf(key.path), key.direction];
 }
 
 export function pathOf(field: string): FieldPath | undefined {

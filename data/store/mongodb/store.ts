@@ -1,8 +1,10 @@
 import type { Db } from 'mongodb';
-import type { Store } from '../contract.ts';
+import type { SortKey } from '../../query/tree.ts';
+import type { Store, Table } from '../contract.ts';
 import { storeClosed } from '../failures.ts';
 import { createFeed } from '../feed.ts';
 import { announce } from '../outcome.ts';
+import { isCollated } from '../semantics/sort-keys.ts';
 import { endAbandonedTransactions } from './abandoned.ts';
 import { createBatches } from './batches.ts';
 import { openBlobs } from './blobs.ts';
@@ -15,21 +17,25 @@ import { createIndexes } from './indexes.ts';
 import { ensureStore, formatOf, raiseFormat } from './meta.ts';
 import { select } from './reads.ts';
 import { collectionOf, type Row } from './rows.ts';
+import { createSortFields, FILL_BATCH } from './sort-fields.ts';
 import { startWatchdog } from './watchdog.ts';
 
 export function openMongoStore(url: string, latestFormat?: number): Promise<Store> {
   return connect(url, (db) => storeOn(db, latestFormat));
 }
 
+const ascending = (key: SortKey): SortKey => ({ ...key, direction: 1 });
+
 async function storeOn(db: Db, latestFormat: number | undefined): Promise<Store> {
   await ensureStore(db, latestFormat);
   const feed = createFeed();
   const identity = createIdentity();
   const indexes = createIndexes(db, feed);
+  const sortFields = createSortFields(db);
   const follower = await followChanges(db, identity, feed);
   const watchdog = startWatchdog(db, follower.isCurrent);
   const { guardRead, guardWrite, health } = watchdog;
-  const commit = createBatches(db, identity, indexes, watchdog);
+  const commit = createBatches(db, identity, indexes, sortFields, watchdog);
   const blobs = await openBlobs(db, watchdog);
   const accepted = new Set<Promise<unknown>>();
   const stopEnding = endAbandonedTransactions(db, accepted);
@@ -55,9 +61,35 @@ async function storeOn(db: Db, latestFormat: number | undefined): Promise<Store>
     throw translate(error);
   }
 
+  async function ensureIndex(table: Table, keys: readonly SortKey[]): Promise<void> {
+    if (await guardRead(() => indexes.exists(table, { keys })).catch(rethrow)) return;
+    await writing(() => indexes.create(table, { keys }));
+  }
+
+  /** Writes one batch of the sort keys that rows lack, and says whether it was the last. */
+  async function fillSortField(table: Table, key: SortKey): Promise<boolean> {
+    const rows = await guardRead(() => sortFields.findOutdated(table, key)).catch(rethrow);
+    if (rows.length > 0) await writing(() => sortFields.fill(table, key, rows));
+    return rows.length < FILL_BATCH;
+  }
+
+  /** Read repair. If it cannot finish, the sort is done here and gives the same order. */
+  async function repairSortFields(table: Table, collated: readonly SortKey[]): Promise<boolean> {
+    for (const key of collated) {
+      const isIndexed = await guardRead(() => indexes.exists(table, { keys: [ascending(key)] })).catch(
+        rethrow,
+      );
+      if (!isIndexed || !(await fillSortField(table, key).catch(() => false))) return false;
+    }
+    return true;
+  }
+
   return {
     async *find(table, selection, { timeoutMs } = {}) {
-      const batches = select(collectionOf(db, table), selection, { maxTimeMS: timeoutMs });
+      const hasSortFields =
+        selection.sort?.some(isCollated) &&
+        (await repairSortFields(table, selection.sort.filter(isCollated)));
+      const batches = select(collectionOf(db, table), selection, { maxTimeMS: timeoutMs, hasSortFields });
       const next = (): Promise<IteratorResult<Row[]>> => guardRead(() => batches.next());
       try {
         for (let batch = await next(); !batch.done; batch = await next()) {
@@ -80,9 +112,12 @@ async function storeOn(db: Db, latestFormat: number | undefined): Promise<Store>
       }
     },
     write: (writes) => writing(async () => announce(feed, await commit(writes))),
-    async ensureIndex(table, index) {
-      if (await guardRead(() => indexes.exists(table, index)).catch(rethrow)) return;
-      await writing(() => indexes.create(table, index));
+    async ensureIndex(table, { keys }) {
+      for (const key of keys.filter(isCollated)) {
+        await ensureIndex(table, [ascending(key)]);
+        for (let isFilled = false; !isFilled;) isFilled = await fillSortField(table, key);
+      }
+      await ensureIndex(table, keys);
     },
     dropTable: (table) =>
       writing(async () => {

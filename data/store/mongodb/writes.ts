@@ -7,6 +7,7 @@ import type { Identity } from './identity.ts';
 import { createInserter, withinSizeLimit } from './inserts.ts';
 import { select } from './reads.ts';
 import { collectionOf, rowOf, type Row } from './rows.ts';
+import type { SortFields } from './sort-fields.ts';
 
 const DELETE_BATCH = 5000;
 
@@ -24,13 +25,14 @@ export interface Attempt {
 export function createWriter(
   db: Db,
   identity: Identity,
+  sortFields: SortFields,
 ): (write: Write, attempt: Attempt) => Promise<Outcome> {
   const insert = createInserter();
-  const nextRow = (document: StoredDocument): Row =>
-    withinSizeLimit(rowOf(document, identity.nextRevision()));
+  const nextRow = (table: Table, document: StoredDocument): Row =>
+    withinSizeLimit(Object.assign(rowOf(document, identity.nextRevision()), sortFields.of(table, document)));
 
   async function replace(
-    collection: Collection<Row>,
+    table: Table,
     rows: Row[],
     change: (current: StoredDocument) => StoredDocument,
     { session, countRows }: Attempt,
@@ -39,11 +41,11 @@ export function createWriter(
     const operations = rows.map(({ _id, revision, document }) => {
       const next = changed(_id, document, change);
       documents.push(next);
-      return { replaceOne: { filter: { _id, revision }, replacement: nextRow(next) } };
+      return { replaceOne: { filter: { _id, revision }, replacement: nextRow(table, next) } };
     });
     if (rows.length === 0) return [];
     countRows?.(rows.length);
-    const { matchedCount } = await collection.bulkWrite(operations, { session });
+    const { matchedCount } = await collectionOf(db, table).bulkWrite(operations, { session });
     if (matchedCount !== rows.length) throw new Conflict();
     return documents;
   }
@@ -56,13 +58,17 @@ export function createWriter(
       rows: Row[],
       change: (current: StoredDocument) => StoredDocument,
     ): Promise<Outcome> =>
-      outcomeOf('update', table, await replace(collection, rows, change, attempt), (index) =>
+      outcomeOf('update', table, await replace(table, rows, change, attempt), (index) =>
         JSON.stringify(rows[index]?.document),
       );
     switch (write.kind) {
       case 'insert':
         countRows?.(write.documents.length);
-        await insert(collection, write.documents.map(nextRow), session);
+        await insert(
+          collection,
+          write.documents.map((document) => nextRow(table, document)),
+          session,
+        );
         return outcomeOf('insert', table, write.documents);
       case 'update': {
         const rows: Row[] = [];
@@ -73,7 +79,7 @@ export function createWriter(
         const row = await collection.findOne({ _id: write.id }, { session });
         if (row) return update([row], write.change);
         const document = changed(write.id, undefined, write.change);
-        await insert(collection, [nextRow(document)], session).catch((error: unknown) => {
+        await insert(collection, [nextRow(table, document)], session).catch((error: unknown) => {
           throw error instanceof DuplicateId ? new Conflict() : error;
         });
         return outcomeOf('insert', table, [document]);

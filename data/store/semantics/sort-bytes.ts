@@ -1,5 +1,6 @@
 import { isJsonObject, type Json } from '../../json.ts';
 import type { FieldPath, SortKey } from '../../query/tree.ts';
+import { collationKey } from '../../text/collation.ts';
 import { childOf } from './members.ts';
 
 /** MongoDB's order of types. An empty array, having no member to sort by, comes even before null. */
@@ -13,6 +14,7 @@ interface Walk {
   value: Json | undefined;
   /** An array that was picked by its position in another sorts whole, not by its members. */
   whole?: boolean;
+  collation?: string | undefined;
 }
 
 interface Part {
@@ -22,9 +24,19 @@ interface Part {
 
 /** Bytes whose ascending order is the order in which MongoDB sorts documents by these keys. */
 export function sortBytes(document: Json, keys: readonly SortKey[]): Buffer {
-  return join(
-    partsOf(keys.map(({ path, direction }, slot) => ({ slot, direction, rest: path, value: document }))),
-  );
+  const walks = keys.map(({ path, direction, collation }, slot): Walk => ({
+    slot,
+    direction,
+    rest: path,
+    value: document,
+    collation,
+  }));
+  const parts = partsOf(walks.filter(({ collation }) => collation === undefined));
+  for (const walk of walks) {
+    // A collated key is worked out alone and ascending, as the stores keep it.
+    if (walk.collation !== undefined) parts.push(partOf(walk, join(partsOf([{ ...walk, direction: 1 }]))));
+  }
+  return join(parts.sort((a, b) => a.slot - b.slot));
 }
 
 function partsOf(walks: readonly Walk[]): Part[] {
@@ -33,7 +45,7 @@ function partsOf(walks: readonly Walk[]): Part[] {
   for (const walk of walks.map(descend)) {
     const { value } = walk;
     if (!Array.isArray(value) || (walk.whole && walk.rest.length === 0 && value.length > 0)) {
-      parts.push(partOf(walk, encode(value ?? null)));
+      parts.push(partOf(walk, encodeFor(walk, value ?? null)));
     } else byArray.set(value, [...(byArray.get(value) ?? []), walk]);
   }
   for (const [array, sharing] of byArray) parts.push(...partsOfFirstMember(array, sharing));
@@ -59,7 +71,7 @@ function partsOfFirstMember(array: Json[], walks: readonly Walk[]): Part[] {
   let first: { parts: Part[]; bytes: Buffer } | undefined;
   for (const member of array) {
     const parts = [
-      ...ended.map((walk) => partOf(walk, encode(member))),
+      ...ended.map((walk) => partOf(walk, encodeFor(walk, member))),
       ...partsOf(deeper.map((walk) => ({ ...walk, value: isJsonObject(member) ? member : undefined }))),
     ].sort((a, b) => a.slot - b.slot);
     const bytes = join(parts);
@@ -74,6 +86,13 @@ function partOf({ slot, direction }: Walk, bytes: Buffer): Part {
 
 function join(parts: readonly Part[]): Buffer {
   return Buffer.concat(parts.map(({ bytes }) => bytes));
+}
+
+function encodeFor({ collation }: Walk, value: Json): Buffer {
+  if (collation === undefined || value === null) return encode(value);
+  if (typeof value === 'string')
+    return Buffer.concat([Buffer.of(RANK.string), collationKey(value, collation)]);
+  return typeof value === 'object' ? Buffer.of(RANK.object) : encode(value);
 }
 
 /** No encoding is the start of another, so they can be joined, and inverted to reverse their order. */

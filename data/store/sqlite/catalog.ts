@@ -1,12 +1,14 @@
 import type { StoredDocument, Table } from '../contract.ts';
 import type { Connection } from './connection.ts';
 import { learnShapes, type Shapes } from './shapes.ts';
+import { readSortColumns, type SortColumns } from './sort-columns.ts';
 
 export interface TableInfo {
   id: number;
   /** Tables are numbered in SQL, because SQLite's names ignore case and ours do not. */
   sqlName: string;
   shapes: Shapes;
+  sortColumns: SortColumns;
 }
 
 /** Tracks which tables exist, and the shapes of their fields. Methods that change it must run in a transaction. */
@@ -25,14 +27,16 @@ export function sqlNameOf(tableId: number): string {
   return `documents_${tableId}`;
 }
 
-export function createCatalog({ database, statement }: Connection): Catalog {
+export function createCatalog(connection: Connection): Catalog {
+  const { database, statement } = connection;
   const known = new Map<Table, TableInfo>();
 
   function load(table: Table, id: number): TableInfo {
     const rows = statement<[string, 0 | 1 | 2]>('SELECT path, shape FROM shapes WHERE table_id = ?')
       .raw()
       .all(id);
-    const info = { id, sqlName: sqlNameOf(id), shapes: new Map(rows) };
+    const sqlName = sqlNameOf(id);
+    const info = { id, sqlName, shapes: new Map(rows), sortColumns: readSortColumns(connection, sqlName) };
     known.set(table, info);
     return info;
   }

@@ -5,6 +5,7 @@ import type { Selection } from '../contract.ts';
 import { matcherOf } from '../semantics/matcher.ts';
 import { totalOrder } from '../semantics/order.ts';
 import { sortBytes } from '../semantics/sort-bytes.ts';
+import { isCollated, storedKeyName } from '../semantics/sort-keys.ts';
 import type { TableInfo } from './catalog.ts';
 import { plainCondition } from './conditions.ts';
 import type { Query } from './connection.ts';
@@ -19,7 +20,11 @@ export interface Read extends Selection {
 const MAX_SQL_TERMS = 400;
 const MAX_SQL_SORT_KEYS = 32;
 
-export function compile({ sqlName, shapes }: TableInfo, read: Read, compileRegex: CompileRegex): Query {
+export function compile(
+  { sqlName, shapes, sortColumns }: TableInfo,
+  read: Read,
+  compileRegex: CompileRegex,
+): Query {
   const parameters: Query['parameters'] = [];
   const callbacks: Query['callbacks'] = [];
 
@@ -56,10 +61,15 @@ export function compile({ sqlName, shapes }: TableInfo, read: Read, compileRegex
     return filter.kind === 'nor' ? `(${joined} IS NOT TRUE)` : joined;
   }
 
+  function isSortableInSql(key: SortKey): boolean {
+    if (isCollated(key)) return sortColumns.get(storedKeyName(key))?.isFilled === true;
+    return shapeAt(shapes, key.path) === SHAPE.scalar;
+  }
+
   function orderBy(keys: SortKey[]): string {
     const firstHard = keys
       .slice(0, -1)
-      .findIndex(({ path }, at) => at >= MAX_SQL_SORT_KEYS || shapeAt(shapes, path) !== SHAPE.scalar);
+      .findIndex((key, at) => at >= MAX_SQL_SORT_KEYS || !isSortableInSql(key));
     if (firstHard === -1) return keys.map(orderTerm).join(', ');
     const hard = keys.slice(firstHard, -1);
     const bytes = evaluate(hard.length === 1 ? hard[0]?.path : undefined, (document) =>

@@ -1,5 +1,6 @@
 import type { FieldPath, SortKey } from '../../query/tree.ts';
 import { isIdPath } from '../semantics/order.ts';
+import { isCollated, storedKeyName } from '../semantics/sort-keys.ts';
 
 export const FALSE_KEY = "x'02'";
 export const TRUE_KEY = "x'03'";
@@ -24,6 +25,7 @@ export function keyOf(path: FieldPath): string {
 }
 
 /** The same text serves an index and an ORDER BY. */
-export function orderTerm({ path, direction }: SortKey): string {
-  return direction === 1 ? keyOf(path) : `${keyOf(path)} DESC`;
+export function orderTerm(key: SortKey): string {
+  const value = isCollated(key) ? storedKeyName(key) : keyOf(key.path);
+  return key.direction === 1 ? value : `${value} DESC`;
 }

@@ -2,16 +2,25 @@ import type { CompileRegex } from '../../query/pattern.ts';
 import type { StoredDocument, Table, Write } from '../contract.ts';
 import { duplicateId } from '../failures.ts';
 import { changed, outcomeOf, outcomeOfDelete, type Outcome } from '../outcome.ts';
-import type { Catalog } from './catalog.ts';
+import type { Catalog, TableInfo } from './catalog.ts';
 import { compile, type Read } from './compile.ts';
 import type { Connection } from './connection.ts';
+import { writeSortKey } from './sort-columns.ts';
 
 /** Gives the function that applies one write, inside a transaction that is already open. */
 export function createWriter(
-  { statement, start }: Connection,
+  connection: Connection,
   catalog: Catalog,
   compileRegex: CompileRegex,
 ): (write: Write) => Outcome {
+  const { statement, start } = connection;
+
+  function noteWritten(info: TableInfo, document: StoredDocument): void {
+    catalog.learn(info, document);
+    for (const { key } of info.sortColumns.values())
+      writeSortKey(connection, info.sqlName, key, document._id, document);
+  }
+
   function select(table: Table, read: Read): string[] {
     const info = catalog.find(table);
     if (!info) return [];
@@ -29,7 +38,7 @@ export function createWriter(
     for (const document of documents) {
       if (inserting.run(document._id, JSON.stringify(document)).changes === 0)
         throw duplicateId(document._id);
-      catalog.learn(info, document);
+      noteWritten(info, document);
     }
     return outcomeOf('insert', table, documents);
   }
@@ -43,7 +52,7 @@ export function createWriter(
     const current = JSON.parse(text) as StoredDocument;
     const next = changed(current._id, current, change);
     statement(`UPDATE ${info.sqlName} SET doc = ? WHERE id = ?`).run(JSON.stringify(next), next._id);
-    catalog.learn(info, next);
+    noteWritten(info, next);
     return next;
   }
 

@@ -1,7 +1,7 @@
 import type { HelperOptions } from 'handlebars';
 import { AppError } from '../../data/errors.ts';
 import { limitError } from '../../data/limits.ts';
-import { escaperFor } from '../../helpers/kit/escapers.ts';
+import { escaperFor, isXml } from '../../helpers/kit/escapers.ts';
 import { runSized } from '../../helpers/kit/helper.ts';
 import type { Positions } from '../../helpers/kit/position.ts';
 import { sentValues, type Place, type Render } from '../../helpers/kit/rendering.ts';
@@ -12,6 +12,7 @@ import type { TemplateCache } from '../compile/template.ts';
 import { scriptNamed, templateNamed } from '../page-lookup.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
+import { wellFormedXml } from '../well-formed-xml.ts';
 import { locate } from './locate.ts';
 import { runHelper, runRead, type RunningPass } from './run-tag.ts';
 import { scopeWithVariables } from './variables.ts';
@@ -103,6 +104,7 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
 
   function run(): string {
     const text = runAlone(top, pass.scope.root, undefined);
+    if (isXml(top.type)) return wellFormedXml(text, top.type, render);
     return escaper.name === 'csv' ? runSized(pass.printed, render, () => escaper.finish(text)) : text;
   }
 

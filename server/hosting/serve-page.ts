@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { hasKey } from '../../data/collections/access.ts';
 import { AppError } from '../../data/errors.ts';
+import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
 import type { PageSet } from '../../pages/page-set.ts';
 import { addressOf, type Page } from '../../pages/page.ts';
@@ -30,7 +31,20 @@ export async function servePage(
     const config = await site.config();
     const pages = await site.pages.currentSet();
     const match = findPage(address, pages, config.home);
-    if (!match || !takesMethod(match.page, pages, request.method ?? '')) return undefined;
+    const parts = { config, pages, reads };
+    return (
+      match && ((await renderMatch(match, parts)) ?? (match.fallback && renderMatch(match.fallback, parts)))
+    );
+  }
+
+  async function renderMatch(
+    match: Match<Page>,
+    { config, pages, reads }: { config: SiteConfig; pages: PageSet; reads: Reads | undefined },
+  ): Promise<PageResponse | undefined> {
+    const { method = 'GET' } = request;
+    if (!takesMethod(match.page, pages, method)) return undefined;
+    // An index page comes after everything else at its folder's address.
+    if (match.kind === 'index' && (await site.hooks.claims('root', method, path))) return undefined;
     if (yieldsToFile(request, match)) {
       // A new file at this address must evict the cached page.
       reads?.table(site.files.table);

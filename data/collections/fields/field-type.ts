@@ -25,6 +25,8 @@ export interface FieldType {
   references?: 'records' | 'files';
   /** The field stores nothing, and stands for the records that have this record as their parent. */
   hasChildren?: boolean;
+  /** Pages print the value as markup, so it is sanitized when an editor writes it. */
+  markup?: MarkupLanguage;
   /** The value is a calendar day or an instant, stored as an ISO string. */
   temporal?: 'day' | 'instant';
 
@@ -68,6 +70,8 @@ export interface FieldType {
   /** The TypeScript type of one stored value. */
   typescript: string;
 }
+
+export type MarkupLanguage = 'html' | 'markdown';
 
 /** Why a field cannot take a value. */
 export class FieldError {

@@ -130,7 +130,7 @@ export function rewrite(page: Program): Rewritten {
       const name = word ?? path.original;
       return { ...callOf(helperTag(node, name, helperNamed(name), use, outlineOf(node)), params), hash };
     }
-    if (use !== 'block') return read(path, use, enclosing);
+    if (use !== 'block') return read(path, use, enclosing, node.loc.start.line);
     const value = expression(path, enclosing, node);
     return callOf(helperTag(node, path.original, section, use, outlineOf(node)), [value]);
   }
@@ -149,12 +149,17 @@ export function rewrite(page: Program): Rewritten {
   function expression(node: Expression, enclosing: Enclosing, { loc }: Arguments): Expression {
     if (node.type === 'SubExpression') return { ...node, ...invocation(node, 'argument', enclosing) };
     if (node.type !== 'PathExpression' || node.parts.length === 0) return node;
-    return { type: 'SubExpression', loc, ...read(node, 'argument', enclosing) };
+    return { type: 'SubExpression', loc, ...read(node, 'argument', enclosing, loc.start.line) };
   }
 
-  function read(path: Path, use: Use, enclosing: Enclosing): { path: Path; params: Expression[] } {
+  function read(
+    path: Path,
+    use: Use,
+    enclosing: Enclosing,
+    line: number,
+  ): { path: Path; params: Expression[] } {
     const { holder, parts, lookupMode } = splitPath(path, enclosing);
-    return callOf({ kind: 'read', use, parts, lookupMode }, [holder]);
+    return callOf({ kind: 'read', use, parts, lookupMode, line }, [holder]);
   }
 
   return { program: program(page, { blockParams: [], isJson: false }), tags, tagOf, outline: wholeOutline };

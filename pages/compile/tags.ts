@@ -12,6 +12,7 @@ export interface ReadTag {
   use: Use;
   parts: readonly string[];
   lookupMode: LookupMode;
+  line: number;
 }
 
 export interface HelperTag {

@@ -29,7 +29,10 @@ export function forbidCaching(response: ServerResponse): ServerResponse {
  * Makes a response cacheable that is the same for everyone. It stays private if the request has an API key or a token,
  * which a cache would otherwise store with it. Cookies do not count, since a browser sends them for every image.
  */
-export function allowCaching(response: ServerResponse, policy: 'media' | 'builtIn' | 'immutable'): void {
+export function allowCaching(
+  response: ServerResponse,
+  policy: 'media' | 'revalidate' | 'builtIn' | 'immutable',
+): void {
   if (!hasToken(response.req)) response.setHeader('Cache-Control', CACHE_CONTROL[policy]);
 }
 

@@ -9,7 +9,8 @@ const EXCERPT = 1000;
 
 /**
  * `{{markdown body}}` and `{{#markdown}}# Title{{/markdown}}` give HTML with nothing in it that could run.
- * `unsafe=true` keeps all the HTML of the text. A text that is too costly to convert is shown as it is, escaped.
+ * `unsafe=true` keeps all the HTML of the text, and `anchors=true` gives headings ids. A text that is too costly to
+ * convert is shown as it is, escaped.
  */
 export const markdown: Helper = (call) => {
   const { args, hash, use, pass } = call;
@@ -17,10 +18,13 @@ export const markdown: Helper = (call) => {
   if (text === PENDING || text === '') return text;
 
   const { render } = pass;
-  const isTrusted = hash.unsafe === true;
-  const converted = render.once(`markdown ${String(isTrusted)}`, () => new Map<string, string | undefined>());
+  const options = { unsafe: hash.unsafe === true, anchors: hash.anchors === true };
+  const converted = render.once(
+    `markdown ${Object.values(options).join()}`,
+    () => new Map<string, string | undefined>(),
+  );
   if (!converted.has(text)) {
-    converted.set(text, render.once('markdown', () => createConverter(render))(text, isTrusted));
+    converted.set(text, render.once('markdown', () => createConverter(render))(text, options));
   }
   return new Markup(converted.get(text) ?? asEscapedText(text, pass), htmlEscaper.name);
 };

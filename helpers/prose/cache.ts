@@ -26,6 +26,6 @@ export function createMarkdownCache(maxBytes = MAX_BYTES): MarkdownCache {
   };
 }
 
-export function digestOf(text: string, options: readonly (boolean | number | string)[]): string {
-  return `${hash('sha256', text, 'base64')} ${options.join(' ')}`;
+export function digestOf(text: string, ...options: (boolean | number)[]): string {
+  return [hash('sha256', text), ...options].join(' ');
 }

@@ -1,9 +1,17 @@
 // Markdown to HTML, in bounded memory. Its time is bounded by the caller.
 
-import type { Token, Tokens } from 'marked';
-import type { IOptions } from 'sanitize-html';
+import type { Lexer, Token, Tokens } from 'marked';
 import type { Limits } from '../../data/limits.ts';
-import { loadMarked, loadSanitizer } from '../kit/libraries.ts';
+import { loadMarked } from '../kit/libraries.ts';
+import { footnotes, headingIds, withoutFootnoteHeading } from './extensions.ts';
+import { sanitize } from './sanitize.ts';
+
+export interface MarkdownOptions {
+  /** Keeps all the HTML of the text. */
+  unsafe: boolean;
+  /** Gives headings ids. */
+  anchors: boolean;
+}
 
 /** Characters that may each become a token. Real texts have about one in twenty. */
 const MARK = /[*_~`[<>|\\\n\r\t&@]| {2}/g;
@@ -12,6 +20,10 @@ const BYTES_PER_MARK = 8;
 const MARKS_PER_PARAGRAPH = 20_000;
 /** The parser copies a text at each level of nesting, and a link's address at each reference to it. */
 const COPIES = 16;
+/** Encoding can make an address this many times as long. */
+const ENCODING_GROWTH = 9;
+/** The links to a footnote and back take this many characters, and four copies of its label. */
+const FOOTNOTE_MARKUP = 300;
 
 /** Counts the marks in a text, and stops as soon as the count exceeds `max`. */
 export function countMarks(text: string, max: number): number {
@@ -22,17 +34,27 @@ export function countMarks(text: string, max: number): number {
 }
 
 /** Returns undefined for a text that is too long, too dense or too deeply nested. */
-export function convert(text: string, isTrusted: boolean, limits: Limits): string | undefined {
+export function convert(text: string, options: MarkdownOptions, limits: Limits): string | undefined {
   const maxMarks = limits.markdownBytes / BYTES_PER_MARK;
   if (text.length > maxMarks && countMarks(text, maxMarks) > maxMarks) return undefined;
   if (countTableCells(text) > Math.max(maxMarks, text.length)) return undefined;
   try {
-    const html = loadMarked().parser(tokensOf(text, limits));
-    return isTrusted ? html : sanitize(html);
+    const html = htmlOf(text, options, limits);
+    return options.unsafe ? html : sanitize(html);
   } catch (error) {
-    if (error instanceof RangeError) return undefined;
+    // A URIError comes from a footnote whose label has half of a surrogate pair.
+    if (error instanceof RangeError || error instanceof URIError) return undefined;
     throw error;
   }
+}
+
+function htmlOf(text: string, { anchors }: MarkdownOptions, limits: Limits): string {
+  const { Lexer, Marked } = loadMarked();
+  const hasNotes = text.includes('[^') && text.includes(']:');
+  const marked = new Marked(...(hasNotes ? [footnotes(text)] : []), ...(anchors ? [headingIds()] : []));
+  const tokens = tokensOf(text, new Lexer(marked.defaults), limits);
+  if (!hasNotes) return marked.parser(tokens);
+  return withoutFootnoteHeading(marked.parser([...tokens.slice(1), ...tokens.slice(0, 1)]));
 }
 
 /** A short row is filled up to the width of the header, so a table can have far more cells than characters. */
@@ -49,8 +71,7 @@ function countTableCells(text: string): number {
 }
 
 /** Fails with a `RangeError`, as the parser does when it runs out of stack. */
-function tokensOf(text: string, { markdownBytes, nestingDepth }: Limits): Token[] {
-  const lexer = new (loadMarked().Lexer)();
+function tokensOf(text: string, lexer: Lexer, { markdownBytes, nestingDepth }: Limits): Token[] {
   let copied = 0;
   let depth = 0;
 
@@ -77,33 +98,15 @@ function tokensOf(text: string, { markdownBytes, nestingDepth }: Limits): Token[
       source.length > MARKS_PER_PARAGRAPH && countMarks(source, MARKS_PER_PARAGRAPH) > MARKS_PER_PARAGRAPH;
     if (isDense) charge(Infinity);
     const tokens = nested(source, () => inlineTokens(source, into));
-    for (const token of tokens) if ('href' in token) charge(lengthOfLink(token as Tokens.Link));
+    for (const token of tokens) {
+      if ('href' in token) charge(lengthOfLink(token as Tokens.Link));
+      if (token.type === 'footnoteRef') charge(FOOTNOTE_MARKUP + 4 * ENCODING_GROWTH * token.raw.length);
+    }
     return tokens;
   };
   return lexer.lex(text);
 }
 
-/** Encoding can make an address nine times as long. */
 function lengthOfLink({ href, title }: Tokens.Link): number {
-  return 9 * (href.length + (title?.length ?? 0));
-}
-
-const ATTRIBUTES: IOptions['allowedAttributes'] = {
-  a: ['href', 'title'],
-  img: ['src', 'alt', 'title', 'width', 'height'],
-  input: ['type', 'checked', 'disabled'],
-  ol: ['start'],
-  td: ['align', 'colspan', 'rowspan'],
-  th: ['align', 'colspan', 'rowspan'],
-};
-
-function sanitize(html: string): string {
-  const sanitizeHtml = loadSanitizer();
-  return sanitizeHtml(html, {
-    allowedTags: [...sanitizeHtml.defaults.allowedTags, 'img', 'del', 'ins', 'details', 'summary', 'input'],
-    allowedAttributes: ATTRIBUTES,
-    allowedClasses: { code: ['language-*'] },
-    // The boxes of a task list are the only inputs that Markdown makes.
-    exclusiveFilter: ({ tag, attribs }) => tag === 'input' && attribs.type !== 'checkbox',
-  });
+  return ENCODING_GROWTH * (href.length + (title?.length ?? 0));
 }

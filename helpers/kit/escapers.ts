@@ -23,9 +23,13 @@ export function isJson(type: string): boolean {
   return /[/+](nd|x-nd)?json$/.test(type);
 }
 
+export function isXml(type: string): boolean {
+  return /[/+]xml$/.test(type);
+}
+
 export function escaperFor(type: string): Escaper {
   if (type === 'text/html' || type === 'application/xhtml+xml') return htmlEscaper;
-  if (/[/+]xml$/.test(type)) return xmlEscaper;
+  if (isXml(type)) return xmlEscaperWith(substituteIn(type));
   if (isJson(type)) return jsonEscaper;
   if (isJavaScript(type)) return scriptEscaper;
   if (type === 'text/css') return cssEscaper;
@@ -99,10 +103,13 @@ function escapeHtml(text: string): string {
 }
 
 const HTML_CHARACTERS = new Map(
-  Object.entries(HTML_ENTITIES).map(([character, entity]) => [entity, character]),
+  [...Object.entries(XML_ENTITIES), ...Object.entries(HTML_ENTITIES)].map(([character, entity]) => [
+    entity,
+    character,
+  ]),
 );
 
-/** Reverses `escapeHtml`. Other character references are left as they are. */
+/** Reverses the escaping of HTML and XML. Other character references are left as they are. */
 export function unescapeHtml(html: string): string {
   return html.replace(/&#?\w{2,4};/g, (entity) => HTML_CHARACTERS.get(entity) ?? entity);
 }
@@ -114,10 +121,23 @@ export const scriptEscaper = escapingWith('script', (text) =>
   replaceEach(insideQuotes(text), /[<>&'`\u2028\u2029]|\$(?=\{|$)/g, unicodeEscape),
 );
 
-// XML cannot represent most control characters, and one would invalidate a whole feed, so they are dropped.
-const xmlEscaper = escapingWith('xml', (text) =>
-  replaceEach(text, /[&<>"']|[^\t\n\r -\ufffd]/g, (character) => XML_ENTITIES[character] ?? ''),
-);
+/** XML cannot represent most control characters, and one would invalidate a whole feed. */
+export const NOT_IN_XML = /[^\t\n\r -\ufffd]/g;
+const SPECIAL_IN_XML = new RegExp(`[&<>"']|${NOT_IN_XML.source}`, 'g');
+
+/**
+ * What takes the place of such a character. Where a browser runs the document, dropping it could join the letters around
+ * it into `javascript:`.
+ */
+export function substituteIn(xmlType: string): string {
+  return /xhtml|svg/.test(xmlType) ? '\ufffd' : '';
+}
+
+function xmlEscaperWith(substitute: string): Escaper {
+  return escapingWith('xml', (text) =>
+    replaceEach(text, SPECIAL_IN_XML, (character) => XML_ENTITIES[character] ?? substitute),
+  );
+}
 
 const jsonEscaper = escapingWith('json', insideQuotes);
 

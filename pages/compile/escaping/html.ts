@@ -2,6 +2,7 @@
 // branch, so here it only decodes character references. The tests compare this scanner with parse5.
 
 import { loadParse5 } from '../../../helpers/kit/libraries.ts';
+import { CDATA_END, cdataSpot, hasHtml } from './cdata.ts';
 import { CSS_START, cssSpot, scanCss, type CssState } from './css.ts';
 import { attributeHolds, DECIDING, elementHolds, RAW_TEXT, type Holds } from './elements.ts';
 import { scanScript, SCRIPT_START, scriptAfterValue, scriptSpot, type ScriptState } from './script.ts';
@@ -22,6 +23,8 @@ export interface HtmlState {
   mode:
     | 'text'
     | 'comment'
+    | 'cdata'
+    | 'cdataHtml'
     | 'declaration'
     | 'tagName'
     | 'tag'
@@ -39,8 +42,11 @@ export interface HtmlState {
   decided: string | undefined;
   quote: string;
   inner: Inner;
-  /** In SVG and in XML, `<title>` holds markup and `<script/>` is empty. */
-  syntax: 'html' | 'svg' | 'xml';
+  /**
+   * In SVG and in XML, `<title>` holds markup and `<script/>` is empty. In `data`, which is any other XML such as a
+   * feed, no element has a meaning, and only CDATA sections are followed.
+   */
+  syntax: 'html' | 'svg' | 'xml' | 'data';
   /** In a script, after `<!--` and then `<script`, the first `</script>` does not end it. */
   scriptEscapes: 0 | 1 | 2;
 }
@@ -57,6 +63,16 @@ const ORDINARY_MARKUP = new RegExp(
   `(?:[^<]+|</?(?!${[...RAW_TEXT, 'svg', 'math'].join('|')})[a-z][\\w-]*(?:[ \\n]+[\\w:-]+(?:="[^"]*")?){0,50} ?/?>){1,500}`,
   'iy',
 );
+
+const HTML_OPENERS = /<(?:!--(?:-?>)?|\/?(?=[a-z]|$)|[!?/])/gi;
+
+/** What ends plain text, in each syntax. */
+const OPENERS: Record<HtmlState['syntax'], RegExp> = {
+  html: HTML_OPENERS,
+  svg: HTML_OPENERS,
+  xml: new RegExp(`<!\\[CDATA\\[|${HTML_OPENERS.source}`, 'gi'),
+  data: /<!\[CDATA\[|<!--/g,
+};
 
 export function startOf(syntax: HtmlState['syntax']): HtmlState {
   return {
@@ -95,15 +111,24 @@ const STEPS: Record<HtmlState['mode'], Step> = {
   lost: (_state, text) => text.length,
   comment: skipTo(/--!?>/g),
   declaration: skipTo(/>/g),
+  cdataHtml: skipTo(/\]\]>/g),
+
+  cdata(state, text, offset) {
+    const end = text.indexOf(CDATA_END, offset);
+    if (end >= 0) state.mode = 'text';
+    else if (hasHtml(text.slice(offset))) state.mode = 'cdataHtml';
+    return end < 0 ? text.length : end + CDATA_END.length;
+  },
 
   text(state, text, offset) {
     const skipped = matchAt(ORDINARY_MARKUP, text, offset)?.[0].length;
     if (skipped) return offset + skipped;
-    const found = matchAt(/<(?:!--(?:-?>)?|\/?(?=[a-z]|$)|[!?/])/gi, text, offset);
+    const found = matchAt(OPENERS[state.syntax], text, offset);
     if (!found) return text.length;
     const [opener] = found;
     const end = found.index + opener.length;
-    if (opener.startsWith('<!--')) state.mode = opener.endsWith('>') ? 'text' : 'comment';
+    if (opener === '<![CDATA[') state.mode = 'cdata';
+    else if (opener.startsWith('<!--')) state.mode = opener.endsWith('>') ? 'text' : 'comment';
     else if (opener === '<' || (opener === '</' && /^[a-z]?$/i.test(text.charAt(end)))) {
       Object.assign(state, { mode: 'tagName', element: opener.slice(1) });
     } else state.mode = 'declaration';
@@ -250,7 +275,7 @@ function scanInner(inner: Inner, text: string): Inner {
   }
 }
 
-function decodeReferences(text: string): string {
+export function decodeReferences(text: string): string {
   if (!/&(#|\w+;|(amp|quot|lt|gt)\b)/i.test(text)) return text;
   const [element] = loadParse5().parseFragment(`<a b="${text.replaceAll('"', '&quot;')}">`).childNodes;
   return element && 'attrs' in element ? (element.attrs[0]?.value ?? '') : '';
@@ -276,6 +301,9 @@ export function spotIn(from: HtmlState, following: string): Spot {
       return inMarkup('text');
     case 'comment':
       return inMarkup('comment');
+    case 'cdata':
+    case 'cdataHtml':
+      return cdataSpot(state.mode === 'cdataHtml', following);
     case 'tagName':
       return inMarkup('tagName', state.element);
     case 'rawText': {

@@ -2,7 +2,7 @@
 // included at, and a render only looks up the result.
 
 import { SourceError } from '../../../data/errors.ts';
-import { isJavaScript, isJson } from '../../../helpers/kit/escapers.ts';
+import { isJavaScript, isJson, isXml } from '../../../helpers/kit/escapers.ts';
 import type { Position, Positions } from '../../../helpers/kit/position.ts';
 import type { PageSet } from '../../page-set.ts';
 import type { Page } from '../../page.ts';
@@ -172,7 +172,8 @@ const MAX_INCLUDED_WARNINGS = 3;
 
 function startFor({ type }: Page): Start | undefined {
   const syntax = Object.hasOwn(SYNTAXES, type) ? SYNTAXES[type] : undefined;
-  return syntax && { states: [startOf(syntax)], filling: undefined };
+  if (!syntax && !isXml(type)) return undefined;
+  return { states: [startOf(syntax ?? 'data')], filling: undefined };
 }
 
 function isScript({ states }: Start): boolean {

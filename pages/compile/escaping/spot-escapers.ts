@@ -3,6 +3,7 @@
 import { hexEscape, replaceEach, unescapeHtml } from '../../../helpers/kit/escapers.ts';
 import type { Position, Printing } from '../../../helpers/kit/position.ts';
 import { textOf } from '../../../helpers/kit/values.ts';
+import { cdataEscapers } from './cdata.ts';
 import { cssString, cssUrl, cssValue } from './css.ts';
 import { ACTIVE_ELEMENTS, isActiveAttribute } from './elements.ts';
 import { VALUE } from './html.ts';
@@ -28,8 +29,12 @@ const escapeOrdinary: Escape = (value, { escaper }) => escaper.escaped(value);
 const unchanged = (html: string): string => html;
 
 /** `following` is the author's text after the tag. */
-export function escapersFor(spot: Spot, following: string): Pick<Position, 'value' | 'markup' | 'block'> {
+export function escapersFor(
+  spot: Spot,
+  following: string,
+): Pick<Position, 'value' | 'raw' | 'markup' | 'block'> {
   const { kind, layers, before } = spot;
+  if (kind === 'cdata' || kind === 'cdataHtml') return cdataEscapers(spot, following);
   const value = valueEscaper(spot, following);
   if (kind === 'unknown') return { value: escapeOrdinary, markup: unchanged, block: unchanged };
   if (kind === 'text' || kind === 'comment') {

@@ -4,6 +4,9 @@
 export type SpotKind =
   | 'text'
   | 'comment'
+  | 'cdata'
+  /** A CDATA section in which the author has written HTML. */
+  | 'cdataHtml'
   | 'tagName'
   | 'attributeName'
   /** Text in which only the layers around it matter, such as the value of `title`. */
@@ -51,6 +54,7 @@ const FAMILIES: readonly (readonly SpotKind[])[] = [
   ['scriptValue', 'scriptName'],
   ['scriptComment', 'scriptString'],
   ['scriptRegex'],
+  ['cdataHtml', 'cdata'],
   ['cssUrl', 'cssString', 'cssValue', 'plain'],
 ];
 

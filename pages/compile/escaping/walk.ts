@@ -132,7 +132,7 @@ export function walk(template: TemplateFlow, start: Start, walkOther: WalkOther)
       case 'loop':
         return loop(step.body, states);
       case 'apart':
-        run(step.body, [startOf('html')]);
+        run(step.body, [apartFrom(states)]);
         return states;
       case 'include': {
         visit(step, states);
@@ -185,7 +185,7 @@ export function walk(template: TemplateFlow, start: Start, walkOther: WalkOther)
     const where = (layout !== 'unknown' && step.name !== undefined && layout.get(step.name)) || [];
     const spots = where.map((state) => spotIn(state, ''));
     const isOnePosition = new Set(spots.map(nameOf)).size === 1;
-    const from = isOnePosition ? where : [startOf('html')];
+    const from = isOnePosition ? where : [apartFrom(states)];
     const end = within(undefined, body, from);
     // A block with no values is the author's own text wherever it is shown.
     const isKnown = where.length > 0 && printsValues(body);
@@ -237,11 +237,18 @@ export function walk(template: TemplateFlow, start: Start, walkOther: WalkOther)
   return { visits, shown, end, warnings };
 }
 
+/** The state in which a body begins that is rendered apart from the text around it. */
+function apartFrom(states: States): HtmlState {
+  return startOf(states[0]?.syntax === 'data' ? 'data' : 'html');
+}
+
 /** Whether some of these states are inside a tag, a string or the like that others are outside of. */
 function divergesAcross(states: States): boolean {
   const constructs = states.map(({ mode, inner }) => {
     const isInTag = ['tagName', 'tag', 'name', 'afterName', 'beforeValue'].includes(mode);
-    return isInTag ? 'tag' : `${mode} ${inner.language === 'script' ? inner.mode : ''}`;
+    return isInTag
+      ? 'tag'
+      : `${mode === 'cdataHtml' ? 'cdata' : mode} ${inner.language === 'script' ? inner.mode : ''}`;
   });
   return new Set(constructs).size > 1;
 }

@@ -19,7 +19,7 @@ export const include: Helper = (call) => {
 };
 
 function includePage(name: string, call: Call): Output | string | Pending {
-  const { use, options, pass, position } = call;
+  const { args, self, use, options, pass, position } = call;
   const { type, run, runAlone } = pass.template(name);
 
   if (use === 'argument') {
@@ -31,7 +31,10 @@ function includePage(name: string, call: Call): Output | string | Pending {
   // A fragment becomes part of this page, and is escaped as this page is; but a script in HTML is still a script.
   const outer = pass.place.escaper;
   const isStrayScript = outer === htmlEscaper && (isJavaScript(type) || isJson(type)) && !position?.isScript;
-  const render = (): string => run(selfFor(call), options.data, isStrayScript ? undefined : position);
+  const render = (): string =>
+    pass.scope.nest(args[1] ?? self, () =>
+      run(selfFor(call), options.data, isStrayScript ? undefined : position),
+    );
   return new Output(pass.within({ escaper: isStrayScript ? scriptEscaper : outer, isLayout: false }, render));
 }
 

@@ -23,8 +23,8 @@ export interface Scope {
   enclose<T>(render: () => T): T;
   /** Gives each iteration its own scope. Names that shadow no outer name remain visible after the loop. */
   loop<T>(render: (round: (renderRound: () => string) => string) => T): T;
-  /** Renders a partial or an included page for `self`. `render` is told how many of them are open. */
-  nest<T>(self: unknown, render: (depth: number) => T): T;
+  /** Renders a partial or an included page for `self`. */
+  nest<T>(self: unknown, render: () => T): T;
   /** Returns advice for the author if the open partials and pages keep coming back to one variable, or else `''`. */
   explainRecursion(): string;
 }
@@ -103,7 +103,8 @@ export function createScope(): Scope {
       return isField ? self[name] : valueOf(binding);
     },
     nest(self, render) {
-      const result = render(nested.push(self));
+      nested.push(self);
+      const result = render();
       nested.pop();
       return result;
     },

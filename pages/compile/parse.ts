@@ -1,11 +1,11 @@
 import Handlebars from 'handlebars';
 import { messageOf } from '../../data/errors.ts';
 import { ErrorOnLine } from '../../helpers/kit/errors.ts';
-import type { Program } from './syntax.ts';
+import { wordOf, type Block, type Program, type Statement } from './syntax.ts';
 
 /** Fails with a `ErrorOnLine`. */
 export function parseTemplate(source: string): Program {
-  const parse = (text: string): Program => Handlebars.parse(text) as unknown as Program;
+  const parse = (text: string): Program => withRawText(Handlebars.parse(text) as unknown as Program);
   try {
     return parse(source);
   } catch {
@@ -15,6 +15,22 @@ export function parseTemplate(source: string): Program {
       throw explain(error, source);
     }
   }
+}
+
+/** Replaces each `{{{{raw}}}}…{{{{/raw}}}}` with its text. Handlebars parses it, but leaves its helper to us. */
+function withRawText(program: Program): Program {
+  program.body = program.body.flatMap((node): Statement | Statement[] => {
+    if (node.type === 'BlockStatement' && isRawBlock(node)) return node.program?.body ?? [];
+    if ('program' in node && node.program) withRawText(node.program);
+    if ('inverse' in node && node.inverse) withRawText(node.inverse);
+    return node;
+  });
+  return program;
+}
+
+/** Four braces leave no mark on the node but that they cannot have a `~`. `{{#raw}}` reads a field of that name. */
+function isRawBlock(node: Block): boolean {
+  return wordOf(node) === 'raw' && node.openStrip?.open === undefined;
 }
 
 const JSON_BODY = /(?<=\{\{~?#(context|auth)\s*~?\}\})[^]*?\{\{~?\/\1/g;

@@ -45,6 +45,8 @@ export interface Block extends Arguments {
   path: Path | Literal;
   program?: Program | undefined;
   inverse?: Program | undefined;
+  /** Whether the opening tag begins with `{{~`. */
+  openStrip?: { open?: boolean };
 }
 
 export interface PartialCall extends Arguments {

@@ -1,5 +1,6 @@
 import { didYouMean } from '../data/text/suggest.ts';
 import { lodash } from './_.ts';
+import { asset } from './asset.ts';
 import { auth } from './auth.ts';
 import { block } from './block.ts';
 import { caseOf } from './case.ts';
@@ -31,6 +32,7 @@ import { trimString } from './trimString.ts';
 const helpers: ReadonlyMap<string, Helper> = new Map(
   Object.entries({
     _: lodash,
+    asset,
     auth,
     block,
     case: caseOf,

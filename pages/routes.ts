@@ -3,8 +3,10 @@ import { addressOf, type PageContent } from './page.ts';
 export interface Match<P> {
   page: P;
   pathparams: Record<string, string>;
-  /** Whether the path is the page's own name. Otherwise it fits a pattern, or names the folder of an index page. */
-  isExact: boolean;
+  /** The path is the page's own name, or fits its pattern, or is the folder of which it is the index page. */
+  kind: 'exact' | 'pattern' | 'index';
+  /** The index page to serve if this pattern's page finds nothing to show. */
+  fallback: Match<P> | undefined;
 }
 
 /** Finds the page for the decoded segments of a path. */
@@ -17,35 +19,46 @@ interface Segment {
   after: string;
 }
 
-/**
- * An exact name wins over the folder of an index page, and both win over patterns. Of two patterns, the more specific at
- * the first segment where they differ wins.
- */
+/** A page is found by its name, and an index page also by its folder, if no other page is found there. */
 export function createRoutes<P extends PageContent>(pages: readonly P[]): Routes<P> {
-  const literals = new Map<string, Omit<Match<P>, 'pathparams'>>();
+  const byName = routesOf(pages.map((page) => [page.name, page]));
+  const byFolder = routesOf(
+    pages.flatMap((page): [string, P][] => {
+      const folder = folderOfIndex(page.name);
+      return folder === undefined ? [] : [[folder, page]];
+    }),
+  );
+
+  return (segments) => {
+    const match = byName(segments);
+    if (match?.kind === 'exact') return match;
+    const index = byFolder(segments);
+    if (index) index.kind = 'index';
+    if (match) match.fallback = index;
+    return match ?? index;
+  };
+}
+
+/** Exact names win over patterns. Of two patterns, the more specific at the first segment where they differ wins. */
+function routesOf<P>(named: readonly [name: string, page: P][]): Routes<P> {
+  const exact = new Map<string, P>();
   const patterns: { page: P; pattern: Segment[] }[] = [];
-  function add(name: string, page: P): void {
+  for (const [name, page] of named) {
     const pattern = patternOf(name);
     if (pattern) patterns.push({ page, pattern });
-    else if (!literals.has(addressOf(name)))
-      literals.set(addressOf(name), { page, isExact: name === page.name });
-  }
-  for (const page of pages) add(page.name, page);
-  for (const page of pages.toSorted((a, b) => a.name.length - b.name.length)) {
-    const folder = folderOfIndex(page.name);
-    if (folder !== undefined) add(folder, page);
+    else exact.set(addressOf(name), page);
   }
   patterns.sort((a, b) => bySpecificity(a.pattern, b.pattern));
 
   return (segments) => {
     // An escaped slash belongs to its segment, and so can only be part of a parameter.
-    const literal = segments.some((text) => text.includes('/'))
+    const page = segments.some((text) => text.includes('/'))
       ? undefined
-      : literals.get(segments.join('/').normalize());
-    if (literal) return { page: literal.page, pathparams: {}, isExact: literal.isExact };
-    for (const candidate of patterns) {
-      const pathparams = parametersIn(segments, candidate.pattern);
-      if (pathparams) return { page: candidate.page, pathparams, isExact: false };
+      : exact.get(segments.join('/').normalize());
+    if (page) return { page, pathparams: {}, kind: 'exact', fallback: undefined };
+    for (const { page, pattern } of patterns) {
+      const pathparams = parametersIn(segments, pattern);
+      if (pathparams) return { page, pathparams, kind: 'pattern', fallback: undefined };
     }
     return undefined;
   };
@@ -58,6 +71,12 @@ export function createRoutes<P extends PageContent>(pages: readonly P[]): Routes
 export function folderOfIndex(name: string): string | undefined {
   if (addressOf(name) === 'index') return undefined;
   return /(^|\/)index(\.html)?\/?$/.test(name) ? name.replace(/\/?index(\.html)?\/?$/, '') : undefined;
+}
+
+/** The parameters that a page's name takes from a path, if it is a pattern that the path fits. */
+export function parametersFor(name: string, segments: readonly string[]): Record<string, string> | undefined {
+  const pattern = patternOf(name);
+  return pattern && parametersIn(segments, pattern);
 }
 
 /** Returns the same key for two page names that would match the same URLs. */

@@ -31,8 +31,8 @@ function fileNamesFor(path: string): string[] {
 }
 
 /** Whether a static file at the request's path would win over this page. Only a page's exact name wins over a file. */
-export function yieldsToFile(request: IncomingMessage, { isExact }: Match<unknown>): boolean {
-  return isStaticPath(contextOf(request).path) || (!isExact && isRead(request.method));
+export function yieldsToFile(request: IncomingMessage, { kind }: Match<unknown>): boolean {
+  return isStaticPath(contextOf(request).path) || (kind !== 'exact' && isRead(request.method));
 }
 
 /** Whether the request's path names a static file, or a folder that has an index.html. */

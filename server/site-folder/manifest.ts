@@ -9,11 +9,6 @@ export function isSitePath(path: string): boolean {
   return plain && /^(site\.json$|(pages|hooks|public|collections|data)\/)/.test(path);
 }
 
-/** What editors, systems and package managers leave lying about. */
-export function isClutter(name: string): boolean {
-  return name !== '.well-known' && /^\.|~$|^#.*#$|^(node_modules|Thumbs\.db|desktop\.ini)$/.test(name);
-}
-
 export function isDefinitionPath(path: string): boolean {
   return /^collections\/[^/]+\.json$/i.test(path);
 }

@@ -11,6 +11,7 @@ import { planCollections } from './plan-collections.ts';
 import { planFiles } from './plan-files.ts';
 import { planHooks } from './plan-hooks.ts';
 import { planPages } from './plan-pages.ts';
+import { routeWarnings } from './route-warnings.ts';
 import type { FileChanges, Planning } from './edit-context.ts';
 
 export interface PlannedEdit extends SiteEdit {
@@ -41,10 +42,14 @@ export async function planFileChanges(
     warn: (warning) => warnings.push(warning),
   };
   // Together, since hooks and scripts wait for a process and files for the disk. None may outlive a failure.
-  const plans = [planHooks, planCollections, planPages, planFiles].map((plan) => plan(planning));
+  const pagesPlan = planPages(planning);
+  const plans = [planHooks(planning), planCollections(planning), pagesPlan, planFiles(planning)];
   await Promise.allSettled(plans);
   const edits = await Promise.all(plans);
   if (isNew || hasSettings) edits.unshift(savingConfig(registry, config));
+  // The plans ran concurrently, so sorting gives a dry run's warnings the same order as a push's.
+  warnings.sort(new Intl.Collator('en', { numeric: true }).compare);
+  warnings.push(...(await routeWarnings(planning, (await pagesPlan).pages)));
   return { ...combineEdits(...edits), warnings };
 }
 

@@ -2,6 +2,7 @@ import { SourceError } from '../../data/errors.ts';
 import { limitError } from '../../data/limits.ts';
 import type { SiteEdit } from '../sites/editor.ts';
 import { staticFile } from '../sites/folder-files.ts';
+import { isClutter } from './clutter.ts';
 import type { Planning } from './edit-context.ts';
 
 const PREFIX = 'public/';
@@ -14,8 +15,16 @@ export async function planFiles({
   open,
   uploads,
   isDryRun,
+  warn,
 }: Planning): Promise<SiteEdit> {
-  const { saved, removed } = below(PREFIX);
+  const { saved, removed: missing } = below(PREFIX);
+  // An earlier version pushed some names that are now ignored, and the site may link to such a file.
+  const removed = missing.filter((path) => !isClutter(path));
+  for (const path of missing.filter(isClutter)) {
+    warn(
+      `${path}: A push ignores this name as that of a temporary file, but the server still has it. Rename it to go on pushing it, and delete the server's copy in the admin.`,
+    );
+  }
   const nameOf = (path: string): string => path.slice(PREFIX.length);
   const edit: SiteEdit = {
     writes: removed.map((path) => site.files.deleting(nameOf(path))),

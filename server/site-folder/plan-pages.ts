@@ -7,10 +7,16 @@ import { pageFile } from '../sites/folder-files.ts';
 import { readBytes } from './manifest.ts';
 import type { Planning } from './edit-context.ts';
 
-export async function planPages(planning: Planning): Promise<SiteEdit> {
+export interface PagesEdit extends SiteEdit {
+  /** The site's pages once the edit is committed. */
+  pages: PageContent[];
+}
+
+export async function planPages(planning: Planning): Promise<PagesEdit> {
   const { site, config, author, below, replacesPages, warn } = planning;
   const { saved, removed } = below('pages/');
-  if (saved.length + removed.length === 0) return { writes: [], saved: [], removed: [] };
+  const before = [...(await site.pages.current()).values()];
+  if (saved.length + removed.length === 0) return { writes: [], saved: [], removed: [], pages: before };
   const save: PageContent[] = [];
   for (const path of saved) save.push(parsePageFile(path, decodeText(await readBytes(planning, path), path)));
 
@@ -18,7 +24,7 @@ export async function planPages(planning: Planning): Promise<SiteEdit> {
   const paths = new Set([...saved, ...removed]);
   const savedByRoute = new Map(save.map((page) => [routeKeyOf(page.name), page]));
   const gone: PageContent[] = [];
-  for (const page of (await site.pages.current()).values()) {
+  for (const page of before) {
     const successor = replacesPages ? savedByRoute.get(routeKeyOf(page.name)) : undefined;
     if (paths.has(page.path) || successor) gone.push(page);
     if (successor && !paths.has(page.path)) {
@@ -30,5 +36,6 @@ export async function planPages(planning: Planning): Promise<SiteEdit> {
 
   const remove = gone.map(({ name }) => name);
   const writes = await site.pages.plan({ save, remove }, { author, limits: config.limits, config, warn });
-  return { writes, saved: save.map(pageFile), removed: gone.map(({ path }) => path) };
+  const pages = [...before.filter((page) => !gone.includes(page)), ...save];
+  return { writes, saved: save.map(pageFile), removed: gone.map(({ path }) => path), pages };
 }

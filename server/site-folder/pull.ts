@@ -1,9 +1,10 @@
 import type { JsonObject } from '../../data/json.ts';
 import { SETTINGS_FILE } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
+import { isClutter } from './clutter.ts';
 import { compareSides } from './compare.ts';
 import { fileJsonOf } from './documents.ts';
-import { isClutter, isSeedPath, type SiteFolder } from './manifest.ts';
+import { isSeedPath, type SiteFolder } from './manifest.ts';
 import type { FileChange, SyncOptions, SyncReport } from './report.ts';
 import { loadSides, type SyncParts } from './sides.ts';
 
@@ -43,7 +44,7 @@ export async function planPull(
     // The server gives out neither seed data nor `env`, so their bases stay as they were.
     const files = new Map([...[...sides.base.files].filter(([path]) => isSeedPath(path)), ...sides.server]);
     // A push passes over such a name, and must not take that for a deletion.
-    for (const path of files.keys()) if (path.split('/').some(isClutter)) files.delete(path);
+    for (const path of files.keys()) if (isClutter(path)) files.delete(path);
     const [settings, before] = [files.get(SETTINGS_FILE), sides.base.files.get(SETTINGS_FILE)];
     const sealedEnv = sides.folderEnv || !sides.base.isAssumed ? before?.sealedEnv : undefined;
     if (settings) files.set(SETTINGS_FILE, { ...settings, sealedEnv });

@@ -8,8 +8,9 @@ import { decodeText } from '../../data/text/decode.ts';
 import { PACKAGES_FILE } from '../../hooks/host/bundling/packages-file.ts';
 import { definitionPath, SETTINGS_FILE, sha256Of } from '../sites/folder-files.ts';
 import { readCheckout } from './checkout.ts';
+import { isClutter, isClutterName } from './clutter.ts';
 import { parseShapedFile } from './json-files.ts';
-import { collectionNameOf, isClutter, isDefinitionPath, isSitePath, type SiteFolder } from './manifest.ts';
+import { collectionNameOf, isDefinitionPath, isSitePath, type SiteFolder } from './manifest.ts';
 import { buildPackages } from './packages.ts';
 
 export const SITE_PARTS = [SETTINGS_FILE, 'pages', 'hooks', 'public', 'collections', 'data'];
@@ -43,9 +44,10 @@ export async function scanFolder(
     const entry = await stat(location).catch(() => undefined);
     if (entry?.isDirectory()) {
       for (const name of (await readdir(location)).sort())
-        if (!isClutter(name)) await add(`${found}/${name}`);
+        if (!isClutterName(name)) await add(`${found}/${name}`);
       return;
     }
+    if (isClutter(found)) return;
     if (!entry?.isFile()) {
       throw new SourceError(found, undefined, 'This is neither a file nor a folder, nor a link to one.');
     }

@@ -5,7 +5,7 @@ import type { Logger } from 'pino';
 import { createMutex } from '../../data/async/mutex.ts';
 import { messageOf } from '../../data/errors.ts';
 import type { Applied } from './apply.ts';
-import { isClutter } from './manifest.ts';
+import { isClutterName } from './clutter.ts';
 import { SITE_PARTS } from './read.ts';
 
 /** An editor's save is often several writes, and a checkout many files. */
@@ -41,7 +41,7 @@ export async function watchFolder(
     ignoreInitial: true,
     ignored(path) {
       const [part = '', ...rest] = relative(root, path).split(sep);
-      return part !== '' && (![...SITE_PARTS, ...PACKAGE_FILES].includes(part) || rest.some(isClutter));
+      return part !== '' && (![...SITE_PARTS, ...PACKAGE_FILES].includes(part) || rest.some(isClutterName));
     },
   });
   watcher.on('all', schedule).on('error', (error) => log.error(`Watching ${root}: ${messageOf(error)}`));

@@ -1,3 +1,6 @@
+import type { ChangeLog } from '../cache/change-log.ts';
+import type { DataReads } from '../cache/reads.ts';
+import { createResultCache } from '../cache/result-cache.ts';
 import type { Actor, Member } from '../collections/actor.ts';
 import { authenticate, hasPassword, MEMBERS } from '../collections/auth.ts';
 import { fieldsWhere } from '../collections/definition.ts';
@@ -8,6 +11,7 @@ import type { Collections } from '../collections/service.ts';
 import { AppError, type FieldProblem } from '../errors.ts';
 import type { Json, JsonObject } from '../json.ts';
 import type { KeyValues } from '../key-values.ts';
+import { sizeOf } from '../query/size.ts';
 import { allOf, containing, equals, orderBy, type Filter } from '../query/tree.ts';
 import type { Store } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
@@ -16,6 +20,7 @@ import { createTokenStore, hashOfToken } from './tokens.ts';
 
 export const SESSION_MS = 30 * 24 * 60 * 60_000;
 export const RESET_MS = 60 * 60_000;
+const SESSION_CACHE_BYTES = 4 * 1024 * 1024;
 const MIN_PASSWORD_LENGTH = 8;
 const MAX_PASSWORD_LENGTH = 1024;
 
@@ -48,16 +53,19 @@ export function createMembers({
   store,
   collections,
   expiring,
+  changes,
 }: {
   store: Store;
   collections: Collections;
   expiring: KeyValues;
+  changes: ChangeLog;
 }): Members {
   const accounts = documentsOf<Account>(store, collections.tableOf(MEMBERS));
   const tokens = {
     session: createTokenStore(expiring, { keyspace: 'member-session', ttlMs: SESSION_MS }),
     reset: createTokenStore(expiring, { keyspace: 'member-reset', ttlMs: RESET_MS }),
   };
+  const sessions = createResultCache<Account>(changes, { maxBytes: SESSION_CACHE_BYTES, bytesOf: sizeOf });
   const fieldsMarked = async (property: 'hidden' | 'signup'): Promise<string[]> => {
     const collection = (await collections.catalog.current()).get(MEMBERS);
     return collection
@@ -72,9 +80,12 @@ export function createMembers({
     return `${hashOfToken(purpose === 'reset' ? `${password} ${email}` : password)} ${_id}`;
   }
 
-  async function holderOf(purpose: Purpose, token: string): Promise<Account | undefined> {
-    const claim = await tokens[purpose].read(token);
-    const account = claim === undefined ? undefined : await accounts.get(claim.slice(claim.indexOf(' ') + 1));
+  async function holderOf(purpose: Purpose, token: string, reads?: DataReads): Promise<Account | undefined> {
+    const claim = await tokens[purpose].read(token, reads);
+    if (claim === undefined) return undefined;
+    const id = claim.slice(claim.indexOf(' ') + 1);
+    reads?.selection(accounts.table, { filter: equals('_id', id) });
+    const account = await accounts.get(id);
     return typeof account?.password === 'string' && claimOf(purpose, account) === claim ? account : undefined;
   }
 
@@ -116,7 +127,13 @@ export function createMembers({
       await tokens.session.revoke(token);
     },
     async byToken(token) {
-      const account = await holderOf('session', token);
+      const key = hashOfToken(token);
+      const cached = sessions.get(key);
+      if (cached) return memberOf(cached.value);
+      const dependencies = sessions.record();
+      const account = await holderOf('session', token, dependencies);
+      // On a shared store, a sign-out must take effect on every node at once, and the change feed is not that quick.
+      if (account && store.isExclusive) sessions.offer(key, { value: account, dependencies });
       return account && memberOf(account);
     },
     async offerReset(email) {

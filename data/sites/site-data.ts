@@ -1,4 +1,5 @@
 import { createBroadcasts, type Broadcasts } from './broadcasts.ts';
+import { ChangeLog } from '../cache/change-log.ts';
 import type { QueryResources } from '../collections/read/resources.ts';
 import { createCollections, type Collections } from '../collections/service.ts';
 import type { Triggers } from '../collections/triggers.ts';
@@ -17,6 +18,8 @@ import type { SiteConfig } from './config.ts';
 export interface SiteData {
   readonly id: string;
   readonly config: () => Promise<SiteConfig>;
+  /** The recent writes, against which cached results are validated. */
+  readonly changes: ChangeLog;
   readonly collections: Collections;
   readonly files: StaticFiles;
   /** The site's own key-values, which hooks and `pagehook kv` use. */
@@ -44,6 +47,7 @@ interface Options {
 
 export function createSiteData(options: Options): SiteData {
   const { store, id, config, nextId, triggers, queryResources, imageSlots } = options;
+  const changes = new ChangeLog(store);
   const expiring = createKeyValues(store, siteTable(id, 'expiring'));
   const media = createMedia({ store, siteId: id, config, nextId, imageSlots });
   const broadcasts = createBroadcasts(store, id, nextId);
@@ -62,6 +66,7 @@ export function createSiteData(options: Options): SiteData {
   return {
     id,
     config,
+    changes,
     collections,
     files,
     keyValues: createKeyValues(store, siteTable(id, 'key-values')),
@@ -70,8 +75,9 @@ export function createSiteData(options: Options): SiteData {
     media,
     broadcasts,
     keys,
-    members: createMembers({ store, collections, expiring }),
+    members: createMembers({ store, collections, expiring, changes }),
     close() {
+      changes.close();
       files.close();
       keys.close();
       collections.close();

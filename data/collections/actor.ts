@@ -38,6 +38,8 @@ export interface Actor {
   key?: LimitedKey;
   /** The signed-in member on whose behalf the request is made. */
   member?: Member | undefined;
+  /** Is told of what a write did other than what was asked, such as removing a script. */
+  warn?: (sentence: string) => void;
   /** For triggers: the request that led here, its headers without any key, and how many triggers deep it is. */
   cause?: {
     request?: string | undefined;

@@ -9,6 +9,7 @@ import { noticePage } from '../http/notice-page.ts';
 import { sendJson } from '../http/send-json.ts';
 import { fieldOf, type Form } from './form.ts';
 import { pathWithinSite } from './origins.ts';
+import { recallPathParameters } from './posted-from.ts';
 import type { Post } from './read-post.ts';
 
 export interface Exchange {
@@ -54,5 +55,7 @@ export async function renderFormWithErrors(
     typed.map(([name, value]) => [name, fieldOf(form, name)?.many ? [value].flat() : value]),
   );
   for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
-  await sendPage(request, response, page, { variables: { form: { errors, values } }, status, actor: reader });
+  const pathparams = await recallPathParameters(request, response, page);
+  const variables = { form: { errors, values } };
+  await sendPage(request, response, page, { variables, pathparams, status, actor: reader });
 }

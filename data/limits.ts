@@ -45,6 +45,8 @@ export const defaultLimits = {
   backgroundMs: 15 * 60_000,
   leaseMs: 10_000,
   keepRunsDays: 30,
+  keepTrashDays: 30,
+  historyVersions: 50,
 };
 
 export type Limits = Readonly<typeof defaultLimits>;

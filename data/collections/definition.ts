@@ -46,6 +46,10 @@ const formSchema = z.looseObject({
 /** What `collections/NAME.json` holds. */
 export const definitionSchema = z.strictObject({
   fields: z.record(fieldName, fieldSchema).optional(),
+  /** A record may have a draft beside its published version. It implies `history`. */
+  drafts: z.boolean().optional(),
+  /** Every write keeps a revision, and deletes go to the trash. */
+  history: z.boolean().optional(),
   access: accessSchema.optional(),
   form: formSchema.optional(),
   jsonSchema: z.record(z.string(), z.json()).optional(),

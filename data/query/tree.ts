@@ -18,8 +18,9 @@ export interface FieldFilter {
 
 export type Condition =
   | { op: 'eq'; value: Json }
-  | { op: 'gt' | 'gte' | 'lt' | 'lte'; value: JsonScalar }
-  | { op: 'in'; values: readonly Json[] }
+  | { op: 'gt' | 'gte' | 'lt' | 'lte'; value: JsonScalar; date?: DateValue }
+  /** `operands` is set if `values` were made from a list that has a `$date`. */
+  | { op: 'in'; values: readonly Json[]; operands?: { plain: readonly Json[]; dates: readonly DateValue[] } }
   | { op: 'size'; size: number }
   | { op: 'exists' }
   /** RE2 accepts the pattern; flags are among `i`, `m` and `s`. */
@@ -28,6 +29,16 @@ export type Condition =
   | { op: 'memberMatches'; filter: Filter }
   /** `$elemMatch: {$gt: 1}`: one member of the array meets all of `required` and none of `forbidden`. */
   | { op: 'memberMeets'; required: readonly Condition[]; forbidden: readonly Condition[] };
+
+/** A `$date`, kept beside a condition until its field's type says whether it is a day or an instant. Stores ignore it. */
+export interface DateValue {
+  /** The instant that it is in a field with no date type. */
+  iso: string;
+  /** As ISO text that has a time and an offset only if they were given. */
+  text: string;
+  /** For a word such as `$currentDate`: the day that it names in the site's time zone, as its midnight in UTC. */
+  relative?: { day: number; isNow: boolean };
+}
 
 export interface SortKey {
   path: FieldPath;

@@ -38,6 +38,7 @@ export const defaultLimits = {
   queryConditions: 10_000,
   patternSize: 20_000,
   answerBytes: 32 * MB,
+  cascadeRecords: 10_000,
   hookMs: 10_000,
   hookHeapMb: 256,
   triggerDepth: 8,

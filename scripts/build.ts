@@ -23,6 +23,7 @@ await Promise.all([
       { in: 'server/main.ts', out: 'pagehook' },
       { in: 'data/store/sqlite/reader-thread.ts', out: 'sqlite-reader' },
       { in: 'data/collections/read/match-thread.ts', out: 'match-thread' },
+      { in: 'data/media/heic-thread.ts', out: 'heic-thread' },
       { in: 'pages/render/threads/thread.ts', out: 'render-thread' },
       { in: 'server/http/body-thread.ts', out: 'body-thread' },
     ],

@@ -1,16 +1,26 @@
 import type { Readable } from 'node:stream';
+import { AppError } from '../errors.ts';
 import { ID_PATTERN } from '../ids.ts';
 import { limitError } from '../limits.ts';
-import { allOf, among, containing, equals, everything, orderBy, where } from '../query/tree.ts';
+import { allOf, among, anyOf, containing, equals, orderBy, where, type Filter } from '../query/tree.ts';
 import type { Semaphore } from '../async/semaphore.ts';
 import type { SiteConfig } from '../sites/config.ts';
 import type { Store, Write } from '../store/contract.ts';
 import { withinBytes } from '../io/within-bytes.ts';
 import { createFormQuota } from './form-quota.ts';
 import { fileNameOf, mediaTypeOf } from './names.ts';
-import { recordOf, type MediaRecord, type Rendition, type StoredMedia } from './record.ts';
+import {
+  noSuchFile,
+  recordOf,
+  type Details,
+  type MediaRecord,
+  type Rendition,
+  type StoredMedia,
+} from './record.ts';
+import { createReplacements, type Replacements } from './replacements.ts';
 import { storedFilesOf } from './stored-files.ts';
 import { createThumbnails, type ThumbnailSize } from './thumbnails.ts';
+import { createMediaTrash, type MediaTrash } from './trash.ts';
 
 export type { MediaRecord };
 
@@ -33,13 +43,20 @@ interface MediaContent extends Rendition {
 interface MediaPage {
   skip: number;
   max: number;
-  /** Part of a file name, in any case. */
+  /** Words, or parts of words, in any case. */
   search?: string | undefined;
+  only?: { images?: boolean | undefined; public?: boolean | undefined } | undefined;
 }
 
 export interface Media {
+  readonly trash: Pick<MediaTrash, 'add' | 'restore' | 'sweep'>;
+  readonly replacements: Omit<Replacements, 'close'>;
   /** Streams the bytes into the store, up to the limit `uploadBytes`. */
   add(upload: Upload): Promise<MediaRecord>;
+  /** Gives a file new bytes under the same id. Swapping it with `previous` undoes that. */
+  replace(id: string, upload: Pick<Upload, 'name' | 'type' | 'bytes'>): Promise<{ previous: string }>;
+  /** Sets all the details, so one that is left out or empty is removed. */
+  setDetails(id: string, details: Details): Promise<MediaRecord>;
   /** The records of those ids that exist. */
   describe(ids: readonly string[]): Promise<Map<string, MediaRecord>>;
   /** Finds a file by id or name. A name finds the newest public file that has it. */
@@ -51,6 +68,7 @@ export interface Media {
   /** The write that links form uploads to their submission, so that they are deleted with it. */
   linking(ids: readonly string[], submission: string): Write;
   remove(ids: string | readonly string[]): Promise<void>;
+  close(): void;
 }
 
 interface Options {
@@ -61,47 +79,93 @@ interface Options {
   imageSlots: Semaphore;
 }
 
+const SEARCHED_FIELDS = ['origname', 'alt', 'caption'];
+const MAX_SEARCH_WORDS = 20;
+
 export function createMedia({ store, siteId, config, nextId, imageSlots }: Options): Media {
   const storedFiles = storedFilesOf(store, siteId);
   const { files, blobOf } = storedFiles;
   const reserve = createFormQuota(storedFiles);
   const thumbnailOf = createThumbnails({ files, blobs: store.blobs, blobOf, siteId, config, imageSlots });
+  const trash = createMediaTrash(store, siteId, storedFiles);
+  const replacements = createReplacements(store, siteId, { files, trashed: trash.files });
   const newestFirst = [orderBy('_id', -1)];
 
-  async function named(name: string): Promise<StoredMedia | undefined> {
-    const filter = allOf(equals('origname', name.normalize()), equals('isPrivate', false));
-    return (await files.list({ filter, sort: newestFirst, limit: 1 }))[0];
+  /** The newest public file that has this name, or had it before it was replaced. */
+  async function named(given: string): Promise<StoredMedia | undefined> {
+    const name = given.normalize();
+    const newest = async (filter: Filter): Promise<StoredMedia | undefined> =>
+      (
+        await files.list({ filter: allOf(filter, equals('isPrivate', false)), sort: newestFirst, limit: 1 })
+      )[0];
+    const found = await newest(equals('origname', name));
+    const renamed = (await replacements.current()).idsByFormerName.get(name) ?? [];
+    const newer = renamed.filter((id) => id > (found?._id ?? ''));
+    return (newer.length > 0 ? await newest(among('_id', newer)) : undefined) ?? found;
+  }
+
+  /** Streams the bytes into the store, and then commits the write that `saving` gives for their document. */
+  async function receive(upload: Upload, saving: (file: StoredMedia) => Write): Promise<StoredMedia> {
+    const { name, type, bytes, isPrivate = false, uploadId, form } = upload;
+    const { limits } = await config();
+    const [_id, origname] = [nextId(), fileNameOf(name)];
+    const tooLarge = (): Error => limitError(413, `The file "${origname}"`, 'uploadBytes', limits);
+    await store.ensureIndex(files.table, { keys: [orderBy('origname')] });
+    const chunks = withinBytes(bytes, limits.uploadBytes, tooLarge);
+    const quota = form === undefined ? undefined : reserve(limits);
+    try {
+      const stored: StoredMedia = {
+        _id,
+        origname,
+        mediatype: mediaTypeOf(type, origname),
+        size: await store.blobs.put(blobOf({ _id }), quota?.meter(chunks) ?? chunks),
+        uploadid: uploadId ?? _id,
+        isPrivate,
+        _created: new Date().toISOString(),
+        thumbnails: {},
+        ...(quota && { form }),
+      };
+      await store
+        .write([saving(stored), ...(quota ? [quota.charging()] : [])])
+        .catch(async (error: unknown) => {
+          await store.blobs.delete(blobOf(stored));
+          throw error;
+        });
+      return stored;
+    } finally {
+      quota?.release();
+    }
   }
 
   return {
-    async add({ name, type, bytes, isPrivate = false, uploadId, form }) {
-      const { limits } = await config();
-      const [_id, origname] = [nextId(), fileNameOf(name)];
-      const tooLarge = (): Error => limitError(413, `The file "${origname}"`, 'uploadBytes', limits);
-      await store.ensureIndex(files.table, { keys: [orderBy('origname')] });
-      const chunks = withinBytes(bytes, limits.uploadBytes, tooLarge);
-      const quota = form === undefined ? undefined : reserve(limits);
-      try {
-        const stored: StoredMedia = {
-          _id,
-          origname,
-          mediatype: mediaTypeOf(type, origname),
-          size: await store.blobs.put(blobOf(_id), quota?.meter(chunks) ?? chunks),
-          uploadid: uploadId ?? _id,
-          isPrivate,
-          _created: new Date().toISOString(),
-          thumbnails: {},
-          ...(quota && { form }),
-        };
-        const writes = [files.inserting(stored), ...(quota ? [quota.charging()] : [])];
-        await store.write(writes).catch(async (error: unknown) => {
-          await store.blobs.delete(blobOf(_id));
-          throw error;
-        });
-        return recordOf(stored);
-      } finally {
-        quota?.release();
-      }
+    trash,
+    replacements,
+    close: replacements.close,
+
+    add: async (upload) => recordOf(await receive(upload, (file) => files.inserting(file))),
+
+    async replace(id, upload) {
+      const file = await files.get(id);
+      if (!file) throw noSuchFile(id);
+      checkReplaceable(file, mediaTypeOf(upload.type, fileNameOf(upload.name)));
+      const { _id: previous } = await receive(upload, (stored) =>
+        trash.inserting({ ...stored, versionOf: id }),
+      );
+      await replacements.swap(id, previous);
+      return { previous };
+    },
+
+    async setDetails(id, { alt, caption, focus }) {
+      const details = Object.fromEntries(
+        Object.entries({ alt, caption, focus }).filter(([, value]) => value),
+      );
+      const write = files.updating({ filter: equals('_id', id) }, ({ alt, caption, focus, ...file }) => ({
+        ...file,
+        ...details,
+      }));
+      const [changed] = (await files.commit(write)).documents;
+      if (!changed) throw noSuchFile(id);
+      return recordOf(changed);
     },
 
     async describe(ids) {
@@ -115,8 +179,12 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
       return stored && recordOf(stored);
     },
 
-    async list({ skip, max, search }) {
-      const filter = search ? containing('origname', search.normalize()) : everything;
+    async list({ skip, max, search = '', only = {} }) {
+      const filter = allOf(
+        matching(search),
+        ...(only.images ? [containing('mediatype', 'image/')] : []),
+        ...(only.public ? [equals('isPrivate', false)] : []),
+      );
       const found = max === 0 ? [] : await files.list({ filter, sort: newestFirst, skip, limit: max });
       return { records: found.map(recordOf), total: await store.count(files.table, filter) };
     },
@@ -125,7 +193,7 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
       const stored = await files.get(id);
       if (!stored) return undefined;
       const thumbnail = size && (await thumbnailOf(stored, size));
-      const blob = blobOf(id, thumbnail && size);
+      const blob = blobOf(stored, thumbnail && size);
       const shown = thumbnail ?? stored;
       return { mediatype: shown.mediatype, size: shown.size, read: (range) => store.blobs.read(blob, range) };
     },
@@ -137,4 +205,18 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
       if (ids.length > 0) await storedFiles.remove(among('_id', [ids].flat()));
     },
   };
+}
+
+/** Each word must be in the file's name, its alt text or its caption. */
+function matching(search: string): Filter {
+  const words = search.normalize().split(/\s+/).filter(Boolean).slice(0, MAX_SEARCH_WORDS);
+  return allOf(...words.map((word) => anyOf(...SEARCHED_FIELDS.map((field) => containing(field, word)))));
+}
+
+function checkReplaceable({ origname, mediatype, form }: StoredMedia, newType: string): void {
+  if (form !== undefined)
+    throw new AppError(400, `"${origname}" was sent with a form, so it cannot be replaced.`);
+  if (mediatype.startsWith('image/') && !newType.startsWith('image/')) {
+    throw new AppError(400, `"${origname}" is an image, so only another image can replace it.`);
+  }
 }

@@ -1,3 +1,4 @@
+import { AppError } from '../errors.ts';
 import type { JsonObject } from '../json.ts';
 
 /** One set of bytes that a file is served as. */
@@ -6,25 +7,51 @@ export interface Rendition {
   size: number;
 }
 
-interface Description extends Rendition {
+export interface Thumbnail extends Rendition {
+  /** Missing from thumbnails that an earlier version made, which kept only an animation's first frame. */
+  frames?: number;
+}
+
+/** What an editor says about a file. */
+export interface Details {
+  alt?: string | undefined;
+  caption?: string | undefined;
+  /** The point that a crop must keep, as fractions of the upright image's width and height. */
+  focus?: { x: number; y: number } | undefined;
+}
+
+interface Description extends Rendition, Details {
   _id: string;
   origname: string;
   uploadid: string;
   isPrivate: boolean;
   _created: string;
+  /** Both are missing until the file is first replaced, which makes its version 2. */
+  version?: number;
+  replaced?: string;
 }
 
 export type MediaRecord = JsonObject & Description;
 
 export interface StoredMedia extends Description {
+  /** The id that its blobs are stored under, if that is not its own. */
+  blobId?: string;
   /** The thumbnails made so far, by size. */
-  thumbnails: Partial<Record<string, Rendition>>;
+  thumbnails: Partial<Record<string, Thumbnail>>;
   /** The form that it was posted to. Such a file counts towards the limit `formStorageMb`. */
   form?: string | undefined;
   /** The id of the record that it was posted with, once that is stored. */
   submission?: string;
 }
 
-export function recordOf({ thumbnails, form, submission, ...description }: StoredMedia): MediaRecord {
-  return description;
+export function recordOf({ blobId, thumbnails, form, submission, ...description }: StoredMedia): MediaRecord {
+  return description as MediaRecord;
+}
+
+export function blobIdOf({ _id, blobId }: Pick<StoredMedia, '_id' | 'blobId'>): string {
+  return blobId ?? _id;
+}
+
+export function noSuchFile(name: string): AppError {
+  return new AppError(404, `There is no media file "${name}".`);
 }

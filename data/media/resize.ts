@@ -1,14 +1,14 @@
-import sharp, { type Metadata } from 'sharp';
+import { stat } from 'node:fs/promises';
+import sharp, { type Metadata, type Sharp } from 'sharp';
 import { limitError, type Limits } from '../limits.ts';
-
-/** WebP's limit, the lowest of the formats that we write. */
-const MAX_HEIGHT = 16_383;
+import { encode, isTimeout, type Encoding, type Resized } from './encode.ts';
+import { requireHeicDecoder, resizeHeic } from './heic.ts';
 
 /**
  * Formats are detected from the bytes, whatever the upload claimed. SVG is left out, since it can be very slow to
  * render.
  */
-const OUTPUT_FORMATS: Partial<Record<string, 'jpeg' | 'png' | 'webp' | 'gif'>> = {
+const OUTPUT_FORMATS: Partial<Record<string, Encoding['format']>> = {
   jpeg: 'jpeg',
   png: 'png',
   webp: 'webp',
@@ -17,48 +17,74 @@ const OUTPUT_FORMATS: Partial<Record<string, 'jpeg' | 'png' | 'webp' | 'gif'>> =
   heif: 'webp',
 };
 
+/** The HEIC decoder holds the whole image three times over, and its file twice. */
+const HEIC_BYTES_PER_PIXEL = 12;
+
 // Each image is resized once, so a cache would only hold memory.
 sharp.cache(false);
 
-export interface Resized {
-  bytes: Buffer;
-  mediatype: string;
-}
-
-interface Image {
-  /** About how much memory resizing it takes. */
+interface Resizing {
+  /** About how much memory it takes. */
   decodedBytes: number;
-  /** Returns the image upright, no wider than `width`, and without the camera's metadata. */
-  resize(width: number): Promise<Resized>;
+  /** Returns the image upright, no wider than the width that was asked for, and without the camera's metadata. */
+  run(): Promise<Resized>;
 }
 
 /** Reads the file's header, and refuses an image that exceeds a limit. */
-export async function openImage(path: string, name: string, limits: Limits): Promise<Image> {
-  const image = sharp(path, { autoOrient: true, failOn: 'error', limitInputPixels: false });
-  const metadata = await image.metadata();
+export async function planResize(
+  path: string,
+  name: string,
+  width: number,
+  limits: Limits,
+): Promise<Resizing> {
+  const open = (animated = false): Sharp =>
+    sharp(path, { animated, autoOrient: true, failOn: 'error', limitInputPixels: false });
+  const metadata = await open().metadata();
   const subject = `The image "${name}"`;
   const format = OUTPUT_FORMATS[metadata.format];
   if (!format) throw new Error('Not a raster image.');
-  if (metadata.width * metadata.height > limits.imagePixels)
-    throw limitError(422, subject, 'imagePixels', limits);
-  const decodedBytes = decodedBytesOf(metadata);
+  const isHeic = metadata.compression === 'hevc';
+  if (isHeic) requireHeicDecoder(name);
+
+  const pixels = metadata.width * metadata.height;
+  if (pixels > limits.imagePixels) throw limitError(422, subject, 'imagePixels', limits);
+  const { size } = await stat(path);
+  const decodedBytes = isHeic ? pixels * HEIC_BYTES_PER_PIXEL + size * 2 : decodedBytesOf(metadata);
   if (decodedBytes > limits.decodedImageBytes) throw limitError(422, subject, 'decodedImageBytes', limits);
 
+  const encoding = { format, width, timeoutMs: limits.resizeMs };
+  const tooSlow = (): Error => limitError(422, `Resizing "${name}"`, 'resizeMs', limits);
+  if (isHeic) {
+    const input = { path, page: metadata.pagePrimary ?? 0, encoding };
+    return {
+      decodedBytes,
+      run: () => resizeHeic(input, { owner: name, timeoutMs: limits.resizeMs, tooSlow }),
+    };
+  }
+
+  const still = (timeoutMs: number): Promise<Resized> =>
+    encode(open(), { ...encoding, timeoutMs }).catch((error: unknown) => {
+      throw isTimeout(error) ? tooSlow() : error;
+    });
+  const frames = framesOf(metadata);
+  // The file is held whole, and at worst so is every resized frame.
+  const animatedBytes = decodedBytes + size + frames * pixels * Math.min(width / metadata.width, 1) ** 2 * 4;
+  if (frames === 1 || frames * pixels > limits.imagePixels || animatedBytes > limits.decodedImageBytes) {
+    return { decodedBytes, run: () => still(limits.resizeMs) };
+  }
   return {
-    decodedBytes,
-    async resize(width) {
-      const bytes = await image
-        .resize({ width, height: MAX_HEIGHT, fit: 'inside', withoutEnlargement: true })
-        .timeout({ seconds: Math.min(Math.ceil(limits.resizeMs / 1000), 3600) })
-        .toFormat(format)
-        .toBuffer()
-        .catch((error: unknown) => {
-          const isLate = error instanceof Error && error.message.includes('timeout');
-          throw isLate ? limitError(422, `Resizing "${name}"`, 'resizeMs', limits) : error;
-        });
-      return { bytes, mediatype: `image/${format}` };
-    },
+    decodedBytes: animatedBytes,
+    // An animation that is too slow, or damaged further on, still has a first frame.
+    run: () =>
+      encode(open(true), { ...encoding, timeoutMs: limits.resizeMs * 0.8 }).catch(() =>
+        still(limits.resizeMs * 0.2),
+      ),
   };
+}
+
+/** The pages of a TIFF or a HEIF file are no animation. */
+function framesOf({ format, pages = 1 }: Metadata): number {
+  return format === 'gif' || format === 'webp' ? pages : 1;
 }
 
 /** The resizer holds about this many full rows at once, whatever the image's height. */

@@ -2,13 +2,15 @@ import { among, type Filter } from '../query/tree.ts';
 import type { Store, Write } from '../store/contract.ts';
 import { documentsOf, type Documents } from '../store/documents.ts';
 import { siteTable } from '../store/tables.ts';
-import type { StoredMedia } from './record.ts';
+import { blobIdOf, type StoredMedia } from './record.ts';
 import { THUMBNAIL_SIZES, type ThumbnailSize } from './thumbnails.ts';
 
 /** How a site's media is stored: a document and blobs for each file, and the total size of its form uploads. */
 export interface StoredFiles {
   files: Documents<StoredMedia>;
-  blobOf: (id: string, size?: ThumbnailSize) => string;
+  blobOf: (file: Pick<StoredMedia, '_id' | 'blobId'>, size?: ThumbnailSize) => string;
+  /** Deletes a file's bytes and its thumbnails, once no document names them. */
+  deleteBlobs: (file: StoredMedia) => Promise<void>;
   formBytes: () => Promise<number>;
   /** Commits with the document that it accounts for. `change` may throw to refuse it. */
   changingFormBytes: (change: (bytes: number) => number) => Write;
@@ -24,7 +26,11 @@ class RemovedMeanwhile extends Error {}
 export function storedFilesOf(store: Store, siteId: string): StoredFiles {
   const files = documentsOf<StoredMedia>(store, siteTable(siteId, 'media'));
   const usage = documentsOf<{ _id: string; bytes: number }>(store, siteTable(siteId, 'usage'));
-  const blobOf: StoredFiles['blobOf'] = (id, size) => `${siteId}/media/${id}${size ? `.${size}` : ''}`;
+  const blobOf: StoredFiles['blobOf'] = (file, size) =>
+    `${siteId}/media/${blobIdOf(file)}${size ? `.${size}` : ''}`;
+  const deleteBlobs: StoredFiles['deleteBlobs'] = async (file) => {
+    await Promise.all([undefined, ...THUMBNAIL_SIZES].map((size) => store.blobs.delete(blobOf(file, size))));
+  };
   const changingFormBytes: StoredFiles['changingFormBytes'] = (change) =>
     usage.upserting(FORM_UPLOADS, (current) => ({ _id: FORM_UPLOADS, bytes: change(current?.bytes ?? 0) }));
 
@@ -45,14 +51,13 @@ export function storedFilesOf(store: Store, siteId: string): StoredFiles {
     const ids = found.map(({ _id }) => _id);
     const uploads = found.filter(({ form }) => form !== undefined);
     await store.write([...subtracting(uploads), files.deleting(among('_id', ids))]);
-    for (const id of ids) {
-      await Promise.all([undefined, ...THUMBNAIL_SIZES].map((size) => store.blobs.delete(blobOf(id, size))));
-    }
+    for (const file of found) await deleteBlobs(file);
   }
 
   return {
     files,
     blobOf,
+    deleteBlobs,
     changingFormBytes,
     formBytes: async () => (await usage.get(FORM_UPLOADS))?.bytes ?? 0,
     async remove(filter) {

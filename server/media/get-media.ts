@@ -2,6 +2,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { requireFullAccess } from '../../data/collections/access.ts';
 import { AppError } from '../../data/errors.ts';
 import type { Media, MediaRecord } from '../../data/media/media.ts';
+import { noSuchFile } from '../../data/media/record.ts';
+import { parseVersionedId } from '../../data/media/replacements.ts';
 import { THUMBNAIL_SIZES } from '../../data/media/thumbnails.ts';
 import { parseRecordQuery } from '../../data/query/record-query.ts';
 import { allowCaching } from '../http/cache-control.ts';
@@ -13,7 +15,9 @@ import { sendBytes } from '../hosting/send-bytes.ts';
 /** `GET /media/<id or name>` */
 export const getMedia: Operation = async (call) => {
   const file = await mediaOf(call);
-  if (!file.isPrivate) allowCaching(call.response, 'media');
+  // A file that has been replaced may be replaced again, so only the address of its version is cached for long.
+  const isCurrentVersion = file.version === parseVersionedId(call.recordId)?.version;
+  if (!file.isPrivate) allowCaching(call.response, isCurrentVersion ? 'media' : 'revalidate');
   await sendMedia(call.request, call.response, call.site.media, file, call.parameters.get('s'));
 };
 
@@ -32,7 +36,7 @@ export const listMedia: Operation = async ({ site, config, actor, parameters, re
 
 /** The file that the path names, if the caller may see it. */
 export async function mediaOf({ site, actor, recordId }: Call): Promise<MediaRecord> {
-  const file = await site.media.find(recordId);
+  const file = await site.media.find(parseVersionedId(recordId)?.id ?? recordId);
   if (!file) throw noSuchFile(recordId);
   if (file.isPrivate) requireFullAccess(actor, 'A private file');
   return file;
@@ -48,15 +52,17 @@ export async function sendMedia(
 ): Promise<void> {
   const size = THUMBNAIL_SIZES.find((known) => known === asked);
   if (!size && asked && asked !== 'o') {
-    throw new AppError(400, `s takes t (128 px wide), w (640 px) or o (the original), not "${asked}".`);
+    throw new AppError(
+      400,
+      `s takes t (128 px wide), w (640 px), l (1600 px) or o (the original), not "${asked}".`,
+    );
   }
   const content = await media.content(file._id, size);
   if (!content) throw noSuchFile(file._id);
   const { type, headers } = presentationOf(file, content.mediatype);
-  const version = { etag: `"${file._id}-${size ?? 'o'}"`, changed: file._created };
+  const version = {
+    etag: `"${file._id}-${file.version ?? 1}-${size ?? 'o'}-${content.size}"`,
+    changed: file.replaced ?? file._created,
+  };
   await sendBytes(request, response, { ...version, type, bytes: content.size, read: content.read }, headers);
-}
-
-function noSuchFile(name: string): AppError {
-  return new AppError(404, `There is no media file "${name}".`);
 }

@@ -17,7 +17,12 @@ export const running: RoleTable = {
   'GET /media/file': 'editor',
   'GET /media/bytes': 'editor',
   'POST /media': 'editor',
+  'PUT /media/details': 'editor',
+  'GET /media/usage': 'editor',
+  'POST /media/replace': 'editor',
+  'POST /media/revert': 'editor',
   'DELETE /media': 'editor',
+  'POST /media/restore': 'editor',
   'POST /import': 'editor',
   'GET /export': 'editor',
 

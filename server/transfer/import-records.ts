@@ -18,6 +18,7 @@ export type ImportCall = Pick<Call, 'site' | 'actor' | 'collection' | 'parameter
 };
 
 const PROGRESS_EVERY_MS = 250;
+const MAX_WARNINGS = 20;
 
 /** `POST /rest/c/_import`. With `progress=true` the answer is lines of JSON, and its last says how it ended. */
 export async function handleImport(
@@ -34,8 +35,18 @@ export async function handleImport(
 
   const lines = parameters.get('progress') === 'true' ? progressLines(response) : undefined;
   const run = async (file: ImportRequest['file']): Promise<ImportReport> => {
-    const asked = { actor, collection, file, options, onProgress: lines?.progress, signal: ending.signal };
+    const warnings = new Set<string>();
+    const warn = (sentence: string): void => void (warnings.size < MAX_WARNINGS && warnings.add(sentence));
+    const asked = {
+      actor: { ...actor, warn },
+      collection,
+      file,
+      options,
+      onProgress: lines?.progress,
+      signal: ending.signal,
+    };
     const report = await importRecords(store, site, asked);
+    report.notes.push(...warnings);
     if (lines) lines.send({ report });
     if (report.problems.length > 0) throw importError(file.name, report.problems);
     return report;

@@ -3,5 +3,6 @@ import { text } from './text.ts';
 
 export const markdown: FieldType = {
   ...text,
+  markup: 'markdown',
   jsonSchema: { type: 'string', contentMediaType: 'text/markdown' },
 };

@@ -4,5 +4,6 @@ import { text } from './text.ts';
 /** HTML. */
 export const richtext: FieldType = {
   ...text,
+  markup: 'html',
   jsonSchema: { type: 'string', contentMediaType: 'text/html' },
 };

@@ -9,6 +9,7 @@ import type { Catalog } from './catalog.ts';
 import type { Collection } from './definition.ts';
 import type { Indexes } from './indexes.ts';
 import type { QueryResources } from './read/resources.ts';
+import type { IncomingLookup } from './referrers.ts';
 import type { Schema } from './schema.ts';
 import type { SlowQueries } from './slow-queries.ts';
 import type { Triggers } from './triggers.ts';
@@ -35,6 +36,8 @@ export interface OpenCollection extends QuerySettings {
   unreadable: readonly string[];
   /** Whether any trigger listens to this verb. */
   hasTriggers: boolean;
+  /** For a delete: the lookups that point here and have `onDelete`. */
+  deleteRules: readonly IncomingLookup[];
 }
 
 /** What the parts of the collection service share. */

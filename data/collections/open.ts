@@ -6,6 +6,7 @@ import type { Actor, Verb } from './actor.ts';
 import { isAuthCollection } from './auth.ts';
 import type { OpenCollection, ServiceContext } from './context.ts';
 import type { Collection } from './definition.ts';
+import { lookupsTo } from './referrers.ts';
 import { compileSchema, type Schema } from './schema.ts';
 
 type Openers = Pick<ServiceContext, 'open' | 'openRelated' | 'openPlanned'>;
@@ -21,7 +22,7 @@ export function createOpeners(
     collection: Collection,
     verb: Verb,
     { exists, hasTriggers }: { exists: boolean; hasTriggers: boolean },
-    { limits, timezone }: QuerySettings,
+    { limits, timezone, locale }: QuerySettings,
   ): Promise<OpenCollection> {
     let schema = schemas.get(collection);
     if (!schema) schemas.set(collection, (schema = await compileSchema(collection)));
@@ -44,6 +45,9 @@ export function createOpeners(
       hasTriggers,
       limits,
       timezone,
+      locale,
+      deleteRules:
+        verb === 'DELETE' ? lookupsTo(await catalog.current(), name).filter(({ onDelete }) => onDelete) : [],
     };
   }
 

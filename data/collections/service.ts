@@ -47,7 +47,7 @@ export function createCollections({
 }: Options): Collections {
   const { store, siteId, triggers } = given;
   const catalog = createCatalog(store, siteId);
-  const indexes = createIndexes(store, siteId);
+  const indexes = createIndexes(store, siteId, settings);
   const slowQueries = createSlowQueries();
   const context = {
     ...given,

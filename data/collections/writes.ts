@@ -13,7 +13,7 @@ import { checkBulkInsert } from './visitor-limits.ts';
 import { createBatch, type Batch } from './write/batch.ts';
 import { openBulk, type Bulk } from './write/bulk.ts';
 import { commit, planDeleteByIds } from './write/commit.ts';
-import { prepareDeletes } from './write/prepare-delete.ts';
+import { mayRunTriggers, prepareDeletes } from './write/prepare-delete.ts';
 import { prepareInsert } from './write/prepare-insert.ts';
 import type { PendingWrite, WriteOptions } from './write/pending-write.ts';
 import type { Retry } from './write/retry.ts';
@@ -47,7 +47,7 @@ export function createWrites(context: WriteContext, retry: Retry): CollectionWri
     condition?: Filter,
   ): Promise<string[]> {
     const filter = condition ? allOf(among('_id', ids), condition) : among('_id', ids);
-    const { hasTriggers, schema, table } = opened;
+    const { table } = opened;
     const match = await resolveFilter({ context, opened, view: options }, filter);
     if (!match.postFilter && !needsRecords(context, opened, options)) {
       const deleting = documentsOf(context.store, table).deleting(match.filter);
@@ -61,7 +61,7 @@ export function createWrites(context: WriteContext, retry: Retry): CollectionWri
       await afterCommit();
       return results[writes.indexOf(deleting)]?.ids.sort() ?? [];
     }
-    return retry(hasTriggers || schema.children.size > 0, async () => {
+    return retry(mayRunTriggers(opened), async () => {
       const records = await collect(scanTargets(context, opened, filter, options));
       await commit(context, await prepareDeletes(context, opened, records), {});
       return records.map(({ _id }) => _id);

@@ -12,7 +12,7 @@ import { matchesRecord } from '../read/match.ts';
 import { noSuchRecord, type StoredRecord } from '../record.ts';
 import { acceptBody } from './admit.ts';
 import { commit } from './commit.ts';
-import { prepareDeletes } from './prepare-delete.ts';
+import { mayRunTriggers, prepareDeletes } from './prepare-delete.ts';
 import { prepareInsert } from './prepare-insert.ts';
 import { checkVersion, prepareUpdate } from './prepare-update.ts';
 import type { PendingWrite, WriteOptions } from './pending-write.ts';
@@ -114,7 +114,7 @@ export function createBatch(context: WriteContext, retry: Retry): Batch {
         opened: await openToWrite(context, actor, operation.collection, VERB_OF[operation.op], options),
       };
     });
-    const runsHooks = steps.some(({ opened }) => opened.hasTriggers || opened.schema.children.size > 0);
+    const runsHooks = steps.some(({ opened }) => mayRunTriggers(opened));
     const results = await retry(runsHooks, async () => {
       const pendingWrites: PendingWrite[] = [];
       const firsts = await mapInOrder(steps, async ({ opened, operation }) => {

@@ -23,7 +23,14 @@ export async function commit(
   options: WriteOptions,
 ): Promise<void> {
   if (pendingWrites.length === 0) return;
-  const { writes, afterCommit, onFailure } = await planWrites(context, pendingWrites, options);
+  let all = pendingWrites;
+  for (const participant of context.participants) {
+    if (!participant.followUps) continue;
+    const own = all.filter(({ opened }) => participant.appliesTo(opened, options));
+    if (own.length > 0)
+      all = all.concat(await participant.followUps(context, { pendingWrites: own, all, options }));
+  }
+  const { writes, afterCommit, onFailure } = await planWrites(context, all, options);
   const first = await options.alongside?.(pendingWrites.flatMap(({ record }) => record ?? []));
   try {
     await context.store.write(first ? first.concat(writes) : writes);

@@ -34,6 +34,9 @@ export interface WriteParticipant {
   /** Finds the records that must be deleted together with these. */
   cascade?(context: ServiceContext, opened: OpenCollection, ids: string[]): Promise<Dependents[]>;
 
+  /** Sees a whole batch before any `plan` does, and returns the writes of other records that must commit with it. */
+  followUps?(context: WriteContext, changes: Changes): Promise<PendingWrite[]>;
+
   /** For imports and seed data, which report errors by row: finds the rows that cannot be stored. */
   checkRows?(
     context: ServiceContext,

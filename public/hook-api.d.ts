@@ -538,12 +538,43 @@ declare namespace Pagehook {
     json(response: Response): void;
   }
 
+  /** The records that match a query. Its options can be chained until it is first read. */
+  interface Cursor<T> extends Results<T> {
+    /**
+     * Orders the records.
+     * @example
+     * const newest = await Cloud.db.find('posts').sort({ _created: -1 }).toArray();
+     */
+    sort(order: NonNullable<Find['sort']>): this;
+
+    /**
+     * Reads at most this many records.
+     * @example
+     * const some = await Cloud.db.find('posts').limit(10).toArray();
+     */
+    limit(count: number): this;
+
+    /**
+     * Passes over this many records first.
+     * @example
+     * const next = await Cloud.db.find('posts').skip(10).limit(10).toArray();
+     */
+    skip(count: number): this;
+
+    /**
+     * Chooses the fields that each record has.
+     * @example
+     * const titles = await Cloud.db.find('posts').project({ title: 1 }).toArray();
+     */
+    project(fields: Fields): this;
+  }
+
   /** `sort` is `{ date: -1 }`, `'-date'` or a list of such names. */
   type Find = { sort?: Record<string, 1 | -1> | List; limit?: number; offset?: number; projection?: Fields };
   /** An id, or a query whose first match is meant. */
   type Which = string | Fields;
   type Read = <N extends Name>(collection: N, which: Which, options?: Find) => Promise<RecordOf<N>>;
-  type Scan = <N extends Name>(collection: N, query?: Fields, options?: Find) => Results<RecordOf<N>>;
+  type Scan = <N extends Name>(collection: N, query?: Fields, options?: Find) => Cursor<RecordOf<N>>;
   type Upsert = { upsert?: boolean };
   type Write = <N extends Name>(
     collection: N,
@@ -892,7 +923,7 @@ declare namespace Pagehook {
     html: Send;
 
     /**
-     * Sends text, bytes, a stream, or the chunks of an async generator.
+     * Sends text, bytes, a stream, a `Blob`, a `Response`, or the chunks of an async generator.
      * @example
      * res.send('name,price', { contentType: 'text/csv', filename: 'prices.csv' });
      */
@@ -913,11 +944,18 @@ declare namespace Pagehook {
     error: Refuse;
 
     /**
-     * Redirects, by default with status 302.
+     * Redirects, by default with a redirect status that `status` has set, or else 302.
      * @example
      * res.redirect('/blog', { status: 301 });
      */
     redirect(url: string, options?: { status?: number }): void;
+
+    /**
+     * Redirects with this status.
+     * @example
+     * res.redirect(301, '/blog');
+     */
+    redirect(status: number, url: string): void;
 
     /**
      * Renders one of the site's pages, whether private or public.

@@ -44,7 +44,11 @@ export function expectType<Kind extends 'string' | 'function'>(
 }
 
 /** Rejects unknown options, since a misspelt one could silently leave a route unprotected. */
-export function expectOptions(options: object, known: string[], subject: string): void {
+export function expectOptions(options: unknown, known: string[], subject: string): void {
+  if (typeof options !== 'object' || options === null || options instanceof Date)
+    throw new TypeError(
+      `${subject} takes an object with the options ${known.join(', ')}, not ${inspect(options)}.`,
+    );
   const unknown = Object.keys(options).find((name) => !known.includes(name));
   if (unknown !== undefined)
     throw new TypeError(`${subject} has no option "${unknown}". It has ${known.join(', ')}.`);

@@ -9,6 +9,7 @@ import type {
   ScheduleEntry,
   Surface,
   TriggerEntry,
+  Warning,
 } from '../protocol/messages.ts';
 import type { FunctionOutcome, TriggerCall, TriggerResult } from '../protocol/guest-calls.ts';
 import type { Cause } from '../protocol/peer.ts';
@@ -36,6 +37,7 @@ export interface Registry {
   /** By kind and name, as in `job:resize`. */
   jobs: Map<string, { entry: JobEntry; perform: (claimed: ClaimedRun, cause: Cause) => Promise<RunOutcome> }>;
   schedules: ScheduleEntry[];
+  warnings: Warning[];
 }
 
 export function createRegistry(): Registry {
@@ -46,15 +48,17 @@ export function createRegistry(): Registry {
     triggers: [],
     jobs: new Map(),
     schedules: [],
+    warnings: [],
   };
 }
 
-export function manifestOf({ routers, functions, triggers, jobs, schedules }: Registry): Manifest {
+export function manifestOf({ routers, functions, triggers, jobs, schedules, warnings }: Registry): Manifest {
   return {
     routes: [...routers.values()].flatMap((router) => router.routes()),
     functions: [...functions.values()].map(({ entry }) => entry),
     triggers: triggers.map(({ entry }) => entry),
     jobs: [...jobs.values()].map(({ entry }) => entry),
     schedules,
+    ...(warnings.length > 0 && { warnings }),
   };
 }

@@ -1,26 +1,31 @@
 import type { BuildFailure, Message, Plugin } from 'esbuild';
 import { SourceError } from '../../data/errors.ts';
 import type { Bundle } from '../protocol/guest-calls.ts';
-import { IS_LOADED } from './bundling/modules.ts';
-import { siteFiles, type Sources } from './bundling/site-files.ts';
+import { findEntries } from './bundling/entries.ts';
+import { PACKAGES_FILE } from './bundling/packages-file.ts';
+import type { Sources } from './bundling/project.ts';
+import { siteFiles } from './bundling/site-files.ts';
 
 export { loaderOf } from './bundling/modules.ts';
 export type { Sources };
 
-/** The files that are run when the code loads. */
-export function entryFiles(sources: Sources): string[] {
-  return [...sources.keys()].filter((path) => IS_LOADED.test(path)).sort();
-}
-
 /** Makes one script of a site's files. Nothing is read from disk, so no import can reach the server's own. */
-export async function bundleSources(sources: Sources): Promise<Bundle> {
+export async function bundleSources(sources: Sources, entries?: readonly string[]): Promise<Bundle> {
   try {
-    return await bundleWith(siteFiles(sources), sources);
+    return await bundleWith(siteFiles(sources), entries ?? (await findEntries(sources)).files);
   } catch (error) {
     const [first] = messagesOf(error);
     if (!first) throw error;
     throw first.detail instanceof SourceError ? first.detail : sourceErrorOf(first);
   }
+}
+
+/** The site's own scripts that went into a bundle. */
+export function bundledFiles({ sourceMap }: Bundle): string[] {
+  const { sources } = JSON.parse(sourceMap) as { sources: string[] };
+  return sources
+    .flatMap((name) => /hooks\/.*\.[cm]?[jt]s$/.exec(name) ?? [])
+    .filter((path) => path !== PACKAGES_FILE);
 }
 
 /** The packages that a site's code imports, each with whether it is asked for by `require`. */
@@ -30,15 +35,15 @@ export async function importedPackages(sources: Sources): Promise<Map<string, bo
     packages.set(path, kind === 'require-call' || packages.get(path) === true);
   });
   // A mistake in the code is reported later, by `bundleSources`.
-  await bundleWith(plugin, sources).catch((error: unknown) => {
+  await bundleWith(plugin, (await findEntries(sources)).files).catch((error: unknown) => {
     if (messagesOf(error).length === 0) throw error;
   });
   return packages;
 }
 
-async function bundleWith(plugin: Plugin, sources: Sources): Promise<Bundle> {
+async function bundleWith(plugin: Plugin, entries: readonly string[]): Promise<Bundle> {
   const { build } = await import('esbuild');
-  const files = entryFiles(sources).map(
+  const files = entries.map(
     (path) => `[${JSON.stringify(path)}, () => import(${JSON.stringify(`/${path}`)})]`,
   );
   const buildAs = async (format: 'cjs' | 'esm'): Promise<Bundle> => {

@@ -18,6 +18,8 @@ interface Code {
 export interface CodeChanges {
   save: Sources;
   remove: readonly string[];
+  /** A folder may hold scripts that are not hooks, whereas a file that is saved in the admin is meant to load. */
+  isFromFolder?: boolean;
 }
 
 /** A site's hook files, the bundle that was built from them, and what it registers. */

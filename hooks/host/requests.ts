@@ -1,5 +1,7 @@
+import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Chunk, HookReply, HookRequest, Manifest, Surface } from '../protocol/messages.ts';
 import { compilePattern, takesMethod } from '../protocol/route-pattern.ts';
+import { pathBelow, spacePrefixOf } from '../protocol/space.ts';
 import type { CodeStore } from './code-store.ts';
 import type { HookProcess } from './hook-process.ts';
 import type { Supervisor } from './supervisor.ts';
@@ -18,7 +20,11 @@ export interface HookRequests {
 
 type Claim = (surface: Surface, method: string, path: string) => boolean;
 
-export function createHookRequests(code: CodeStore, supervisor: Supervisor): HookRequests {
+export function createHookRequests(
+  code: CodeStore,
+  supervisor: Supervisor,
+  config: () => Promise<SiteConfig>,
+): HookRequests {
   const compiled = new WeakMap<Manifest, Claim[]>();
 
   return {
@@ -26,7 +32,11 @@ export function createHookRequests(code: CodeStore, supervisor: Supervisor): Hoo
       const { manifest } = await code.current();
       const claims = compiled.get(manifest) ?? claimsOf(manifest);
       compiled.set(manifest, claims);
-      return claims.some((claim) => claim(surface, method, path));
+      const isClaimed = (each: string): boolean => claims.some((claim) => claim(surface, method, each));
+      if (isClaimed(path)) return true;
+      const apiPath =
+        surface === 'root' ? pathBelow(spacePrefixOf((await config()).settings), path) : undefined;
+      return apiPath !== undefined && isClaimed(apiPath);
     },
     async answer(request) {
       const process = await supervisor.processFor('requests');

@@ -16,12 +16,14 @@ import type {
   Manifest,
 } from '../protocol/messages.ts';
 import { createHookJobHandlers } from './background.ts';
-import { bundleSources, entryFiles, type Sources } from './bundle.ts';
+import { buildCode } from './build-code.ts';
+import type { Sources } from './bundle.ts';
 import { hostCalls } from './calls/all.ts';
 import { backgroundCalls } from './calls/background.ts';
 import { codehooksCalls } from './calls/codehooks.ts';
 import { createCodeStore, type CodeChanges } from './code-store.ts';
 import { HookError, ProcessEnded } from './failures.ts';
+import { createFileStore } from './file-store.ts';
 import type { ProcessSlots } from './process-slots.ts';
 import { createHookRequests, type HookRequests } from './requests.ts';
 import { checkSchedules } from './schedules.ts';
@@ -66,6 +68,7 @@ interface Options {
 export function createSiteHooks({ store, data, jobs, log, processSlots, envOf }: Options): SiteHooks {
   const { config } = data;
   const code = createCodeStore(store, data.id);
+  const files = createFileStore(store, data.id, code);
   const supervisor = createSupervisor({
     code,
     config,
@@ -77,14 +80,14 @@ export function createSiteHooks({ store, data, jobs, log, processSlots, envOf }:
         data,
         log,
         background: backgroundCalls(data, jobs, background.leaseOf),
-        codehooks: codehooksCalls(store, data, code),
+        codehooks: codehooksCalls(data, code, files),
         ...process,
       }),
   });
   const background = createHookJobHandlers({ code, supervisor, config });
 
   return {
-    ...createHookRequests(code, supervisor),
+    ...createHookRequests(code, supervisor, config),
     triggers: createTriggers({ code, supervisor, data, envOf, log, jobs }),
     table: code.table,
     sources: () => code.sources(),
@@ -95,13 +98,14 @@ export function createSiteHooks({ store, data, jobs, log, processSlots, envOf }:
     async plan(changes, site) {
       const sources = new Map([...(await code.sources()), ...changes.save]);
       for (const path of changes.remove) sources.delete(path);
-      if (entryFiles(sources).length === 0) return code.saving(changes, undefined);
-      const bundle = await bundleSources(sources);
-      const manifest = await supervisor.trial(site, (_process, load, lastFile) =>
-        load(bundle).catch(refuseAt(lastFile)),
-      );
-      checkSchedules(manifest, site);
-      return code.saving(changes, { bundle, manifest });
+      const uploads = files.uploading(changes);
+      const built = await buildCode(sources, {
+        required: changes.isFromFolder ? [] : [...changes.save.keys()],
+        load: (bundle) =>
+          supervisor.trial(site, (_process, load, lastFile) => load(bundle).catch(refuseAt(lastFile))),
+      });
+      if (built) checkSchedules(built.manifest, site);
+      return [...code.saving(changes, built), ...uploads];
     },
 
     async checkScript(script, site) {

@@ -11,14 +11,17 @@ export interface Batch<T> {
 /** The fields that an Object does not give as they are stored: dates, and lookups with their collection. */
 export type FieldKinds = Record<string, 'date' | { collection: string; many: boolean }>;
 
+export interface RecordSearch {
+  collection: string;
+  query: Fields;
+  search?: string | undefined;
+  /** The query's values are converted by the types of their fields, as those of a `Cloud.Query` are. */
+  isTyped?: boolean;
+}
+
 export interface RecordCalls {
-  'records.scan'(input: {
-    collection: string;
-    query: Fields;
-    hints: Fields;
-    search?: string | undefined;
-  }): Batch<Fields> & { kinds: FieldKinds };
-  'records.count'(input: { collection: string; query: Fields; search?: string | undefined }): number;
+  'records.scan'(input: RecordSearch & { hints: Fields }): Batch<Fields> & { kinds: FieldKinds };
+  'records.count'(input: RecordSearch): number;
   'records.insert'(input: { collection: string; records: unknown[] }): Fields[];
   /** This call and the next two act on the first match, and return null if there is none. */
   'records.update'(input: {
@@ -70,6 +73,13 @@ export interface KeyValueCalls {
   } | null;
 }
 
+export interface MemberCalls {
+  'members.logIn'(input: { email: string; password: string }): { token: string; member: Fields } | null;
+  /** The member whose session this is. */
+  'members.get'(input: { token: string }): Fields | null;
+  'members.logOut'(input: { token: string }): void;
+}
+
 export interface RunOptions {
   idempotencyKey?: string | undefined;
   /** These two in milliseconds since 1970. */
@@ -82,7 +92,7 @@ export type RunView = Pagehook.Run;
 export interface BackgroundCalls extends StepCalls {
   'runs.start'(input: RunOptions & { kind: 'job' | 'workflow'; name: string; input: unknown }): RunView;
   /** Queues the job once for each record, and gives their number. */
-  'runs.startEach'(input: { name: string; collection: string; query: Fields }): number;
+  'runs.startEach'(input: RecordSearch & { name: string }): number;
   'runs.get'(input: { id: string }): RunView;
   /** Answers when the run has ended, or the time is up. */
   'runs.await'(input: { id: string; timeoutMs: number }): RunView;
@@ -102,7 +112,7 @@ export interface BackgroundCalls extends StepCalls {
 }
 
 /** What a hook process may ask of the host, which binds each call to that process's site. */
-export interface HostCalls extends RecordCalls, KeyValueCalls, BackgroundCalls, CodehooksCalls {
+export interface HostCalls extends RecordCalls, KeyValueCalls, MemberCalls, BackgroundCalls, CodehooksCalls {
   log(input: { level: LogLevel; text: string }): void;
   /** Reports the file that is about to load, so that an error can name it if loading hangs. */
   loading(input: { file: string }): void;

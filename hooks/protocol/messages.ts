@@ -37,6 +37,11 @@ export interface Place {
   line?: number | undefined;
 }
 
+/** Something in the code that loads, but will not work as its author expects. */
+export interface Warning extends Place {
+  message: string;
+}
+
 /** Routes answer below /cloud/routes, or, those of codehooks.io, at the site's root. */
 export type Surface = 'cloud' | 'root';
 
@@ -47,6 +52,8 @@ export interface RouteEntry extends Place {
   /** A pattern such as `/posts/:id`, or with `isRegExp`, the text of one. */
   path: string;
   isRegExp?: boolean;
+  /** The folder that an `app.static` route serves, such as `hooks/dist/`. */
+  folder?: string | undefined;
 }
 
 export interface FunctionEntry extends Place {
@@ -89,6 +96,7 @@ export interface Manifest {
   triggers: TriggerEntry[];
   jobs: JobEntry[];
   schedules: ScheduleEntry[];
+  warnings?: Warning[];
 }
 
 export type Fields = Record<string, unknown>;

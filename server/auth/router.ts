@@ -1,5 +1,6 @@
 import { Router } from 'express';
 import type { RateRule } from '../../data/auth/rate-limit.ts';
+import { isOwnAuthRequest } from '../cloud/own-auth.ts';
 import type { ServerParts } from '../parts.ts';
 import { handlerFor, type Operation } from '../rest/call.ts';
 import { allowCrossOrigin } from '../rest/cross-origin.ts';
@@ -22,6 +23,7 @@ export function createAuth({ identify }: ServerParts): Router {
   const anyone: Identify = (request) => identify(request, { lenient: true });
 
   return Router({ caseSensitive: true })
+    .use(async (request, _response, next) => next((await isOwnAuthRequest(request)) ? 'router' : undefined))
     .options(PATHS, allowCrossOrigin)
     .post('/signup', allowCrossOrigin, handlerFor(anyone, signUp))
     .post('/login', allowCrossOrigin, handlerFor(anyone, logIn))

@@ -70,7 +70,10 @@ export function createBackgroundRoutes({ identify, sites, stopping }: ServerPart
 }
 
 async function startWorkflow({ site, request, params: { name = '' }, query, body }: Call): Promise<unknown> {
-  const { idempotencyKey = request.get('idempotency-key'), deadlineAt } = query;
+  const { idempotencyKey = request.get('idempotency-key'), deadlineAt, ...others } = query;
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined)
+    throw new AppError(400, `A run has no option "${unknown}". It has idempotencyKey and deadlineAt.`);
   const deadline = deadlineAt === undefined ? undefined : Date.parse(String(deadlineAt));
   if (Number.isNaN(deadline))
     throw new AppError(400, 'deadlineAt must be an ISO date, such as 2030-01-31T12:00:00Z.');

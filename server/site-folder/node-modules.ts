@@ -22,6 +22,10 @@ interface Options {
 /** A package that registers routes or runs must do so with the same objects as the site's own code. */
 const SHARED = /^(pagehook|openworkflow|codehooks-js|codehooks-crudlify.*)$/;
 
+/** Templates and the like, which a package imports as text, as a site's own code does. */
+const TEXT_FILE =
+  /\.(hbs|handlebars|mustache|ejs|eta|njk|liquid|pug|mjml|tm?pl|html?|css|txt|md|svg|xml|csv|ya?ml|sql|graphql|gql|pem)$/;
+
 /** Makes the entry of the packages file, and resolves what the packages import in their turn. */
 export function nodeModules(options: Options): Plugin {
   return {
@@ -31,6 +35,8 @@ export function nodeModules(options: Options): Plugin {
       build.onResolve({ filter: /./ }, async (wanted) => {
         const { path, kind, resolveDir } = wanted;
         if (kind === 'entry-point') return { path, namespace: 'entry' };
+        // In a namespace of its own, it stays CommonJS below a package.json that says `"type": "module"`.
+        if (wanted.namespace === 'entry' && path === PACKAGES_FILE) return { path, namespace: 'pulled' };
         if (wanted.pluginData === 'plainly' || wanted.namespace === 'entry' || /^[./#]/.test(path))
           return undefined;
         if (isBuiltin(path)) return shim(provided(path.replace(/^(node:)?/, 'node:')), wanted);
@@ -43,7 +49,15 @@ export function nodeModules(options: Options): Plugin {
         contents: await entryOf(build, options),
         resolveDir: options.hooks,
       }));
+      build.onLoad({ filter: /./, namespace: 'pulled' }, async () => ({
+        contents: await readFile(join(options.hooks, '..', PACKAGES_FILE)),
+        resolveDir: options.hooks,
+      }));
       build.onLoad({ filter: /\.wasm$/ }, async ({ path }) => wasmModuleOf(path, await readFile(path)));
+      build.onLoad({ filter: TEXT_FILE }, async ({ path }) => ({
+        contents: await readFile(path),
+        loader: 'text',
+      }));
       build.onLoad({ filter: /\.node$/ }, () => ({
         contents: "throw new Error('A hook cannot load a native addon.');",
       }));
@@ -62,7 +76,7 @@ async function entryOf(build: PluginBuild, { hooks, wanted, kept, onInstalled }:
       onInstalled(name);
       loaders.push(`${key}: () => require(${JSON.stringify(file)})`);
     } else if (kept.includes(name)) {
-      loaders.push(`${key}: () => require(${JSON.stringify(join(hooks, '..', PACKAGES_FILE))})[${key}]()`);
+      loaders.push(`${key}: () => require(${JSON.stringify(PACKAGES_FILE)})[${key}]()`);
     }
   }
   return `module.exports = {\n${loaders.join(',\n')}\n};`;

@@ -18,7 +18,9 @@ export async function planHooks(planning: Planning): Promise<SiteEdit> {
   // Code may read `env` as it loads, so a change of that loads it again.
   const envChanged = config.sealedEnv !== (await site.config()).sealedEnv;
   const writes =
-    save.size + remove.length > 0 || envChanged ? await site.hooks.plan({ save, remove }, config) : [];
+    save.size + remove.length > 0 || envChanged
+      ? await site.hooks.plan({ save, remove, isFromFolder: true }, config)
+      : [];
   return { writes, saved: [...save].map(([path, bytes]) => plainFile(path, bytes)), removed: remove };
 }
 

@@ -2,7 +2,7 @@ import type { Fields } from '../../protocol/messages.ts';
 import type { Database } from '../native/data/db.ts';
 import type { FindOptions } from '../native/data/find-options.ts';
 import type { Native } from '../native/native.ts';
-import { ResultStream } from '../native/data/result-stream.ts';
+import { RecordCursor } from '../native/data/record-cursor.ts';
 import type { Runtime } from '../runtime.ts';
 import { searchOf, translated } from './queries.ts';
 import { createQueueMethods } from './queue.ts';
@@ -35,9 +35,13 @@ function readMethods(db: Database): Record<string, Method> {
   async function* counted(collection: string, query: Fields): AsyncGenerator<Fields[]> {
     yield [{ count: await db.count(collection, { filter: query }) }];
   }
-  function getMany(collection: string, second?: unknown, third?: FindOptions): ResultStream<Fields> {
+  function getMany(collection: string, second?: unknown, third?: FindOptions): RecordCursor<Fields> {
     const { query, options, isCount } = searchOf(second, third);
-    return new ResultStream(isCount ? counted(collection, query) : batches(collection, query, options));
+    return new RecordCursor((chained) =>
+      isCount
+        ? counted(collection, query)
+        : batches(collection, query, { hints: { ...options.hints, ...chained } }),
+    );
   }
   const getOne = async (collection: string, query: unknown, options?: FindOptions): Promise<Fields> =>
     asWritten(await db.getOne(collection, translated(query), options));

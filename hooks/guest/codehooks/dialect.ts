@@ -1,5 +1,6 @@
 import type { Fields } from '../../protocol/messages.ts';
 import { CRUDLIFY_NAMES } from '../../protocol/modules.ts';
+import { spacePrefixOf } from '../../protocol/space.ts';
 import { library } from '../libraries.ts';
 import type { Native } from '../native/native.ts';
 import type { Runtime } from '../runtime.ts';
@@ -77,6 +78,7 @@ export function createCodehooksDialect(runtime: Runtime, native: Native): Codeho
         renderView: viewsOf(hosted.app),
         started,
         checkToken,
+        spacePrefix: spacePrefixOf(runtime.site.settings),
       };
       runtime.registry.routers.set('root', createRouter(noted, parts));
       registerWork(runtime, native.background.jobs, noted, started);

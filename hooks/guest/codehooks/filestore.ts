@@ -1,7 +1,8 @@
+import { Blob } from 'node:buffer';
 import { posix } from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import type { StoredFile } from '../../protocol/codehooks-calls.ts';
+import { MAX_FILE_MB, type StoredFile } from '../../protocol/codehooks-calls.ts';
 import { expectType } from '../errors.ts';
 import { bytesOf } from '../native/http/response-writer.ts';
 import type { Runtime } from '../runtime.ts';
@@ -17,9 +18,6 @@ interface Filestore {
   deleteFile: (path: string) => Promise<{ path: string }>;
   list: (folder?: string) => Promise<(StoredFile & { name: string })[]>;
 }
-
-/** A file is handed to the host in one message. */
-const MAX_FILE_MB = 32;
 
 /** What the package's `filestore`, static files and views are built on. */
 export function createFilestore({ ask, tasks }: Runtime): Filestore {
@@ -77,7 +75,8 @@ function missing(path: string): Error {
   return Object.assign(new Error(`There is no file "${path}".`), { code: 'ENOENT', status: 404 });
 }
 
-async function contentOf(path: string, content: unknown): Promise<Buffer> {
+async function contentOf(path: string, given: unknown): Promise<Buffer> {
+  const content = given instanceof Blob ? given.stream() : given;
   const whole = typeof content === 'string' ? Buffer.from(content) : bytesOf(content);
   if (!whole && !(Symbol.asyncIterator in Object(content))) {
     throw new TypeError(`The content of "${path}" must be text, bytes or a stream.`);

@@ -5,7 +5,7 @@ import type { Runtime } from '../runtime.ts';
 import { searchOf } from './queries.ts';
 
 interface QueueMethods {
-  enqueue: (name: string, payload?: unknown) => Promise<{ _id: string }>;
+  enqueue: (name: string, payload?: unknown, options?: object | null) => Promise<{ _id: string }>;
   runAt: (date: unknown, payload: unknown, name: string) => Promise<{ _id: string }>;
   enqueueFromQuery: (
     collection: string,
@@ -22,7 +22,12 @@ export function createQueueMethods({ ask }: Runtime, db: Database): QueueMethods
   }
 
   return {
-    enqueue: async (name, payload) => start(name, payload, {}),
+    async enqueue(name, payload, options) {
+      // Programs pass options that only codehooks.io knows, and must still run.
+      const names = Object.keys(options ?? {});
+      if (names.length > 0) console.warn('enqueue("%s") ignores its options: %s.', name, names.join(', '));
+      return start(name, payload, {});
+    },
     runAt: async (at, payload, name) => start(name, payload, { at }),
     async enqueueFromQuery(collection, given, name, wanted) {
       const { query, options } = searchOf(given, wanted);

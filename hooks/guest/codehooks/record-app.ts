@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { expectType } from '../errors.ts';
 import type { Registry } from '../registry.ts';
 import { callersPlace } from '../stack.ts';
@@ -9,9 +10,6 @@ import type { Worker } from './workers.ts';
 
 const METHODS = { get: 'GET', post: 'POST', put: 'PUT', patch: 'PATCH', delete: 'DELETE', all: '*' };
 
-const SERVERS_OWN =
-  /^\/(rest\/|cloud\/|media\/|(healthz|realtime|mail|auth\/(signup|login|logout|userinfo|reset))$)/;
-
 /**
  * Records each registration with the package's `app`, because its own manifest has no files or lines. Returns a wrapper
  * that marks the routes which a function registers as catch-alls.
@@ -20,6 +18,7 @@ export function recordApp(app: App, noted: Registrations, registry: Registry): <
   let isCatchAll = false;
   /** The address of the files that `app.static` is adding. */
   let staticRoot: string | undefined;
+  let folder: string | undefined;
 
   function hooksOf(subject: string, given: unknown[]): Hook[] {
     if (!registry.isLoading) throw new Error(`${subject} must be called as the code loads, not later.`);
@@ -39,13 +38,15 @@ export function recordApp(app: App, noted: Registrations, registry: Registry): <
   }
 
   function addRoute(method: string, pattern: Pattern, parts: Pick<Route, 'hooks' | 'channel'>): void {
-    const route = { method, pattern, match: matcherOf(pattern), place: callersPlace(), isCatchAll, ...parts };
-    if (typeof pattern === 'string' && SERVERS_OWN.test(pattern)) {
-      const { file, line = 1 } = route.place;
-      console.warn(
-        `${file}:${line}: the server answers ${pattern} itself, so this route needs another path.`,
-      );
-    }
+    const route = {
+      method,
+      pattern,
+      match: matcherOf(pattern),
+      place: callersPlace(),
+      isCatchAll,
+      folder,
+      ...parts,
+    };
     noted.routes.set(`${method} ${String(pattern)}`, route);
   }
 
@@ -75,7 +76,7 @@ export function recordApp(app: App, noted: Registrations, registry: Registry): <
       return register();
     } finally {
       isCatchAll = false;
-      staticRoot = undefined;
+      staticRoot = folder = undefined;
     }
   }
 
@@ -115,11 +116,20 @@ export function recordApp(app: App, noted: Registrations, registry: Registry): <
 
   for (const name of ['static', 'storage']) {
     const original = app[name] as (...args: unknown[]) => unknown;
-    app[name] = (options: { route?: string } = { route: '/public' }, ...rest: unknown[]) => {
+    app[name] = (
+      options: { route?: string; directory?: string } = { route: '/public' },
+      ...rest: unknown[]
+    ) => {
       staticRoot = options.route?.replace(/\/$/, '') ?? '';
+      if (name === 'static') folder = posix.join('hooks', options.directory ?? '', '/');
       return asCatchAll(() => original(options, ...rest), staticRoot === '');
     };
   }
+  app.useExpress = () => {
+    throw new Error(
+      'There is no app.useExpress. Remove it, with the code that starts Express: the server runs the routes.',
+    );
+  };
   const crudlify = app.crudlify as (...args: unknown[]) => unknown;
   app.crudlify = (...args: unknown[]) => asCatchAll(() => crudlify(...args));
   app.realtime = (channel: string, ...given: unknown[]) => {

@@ -27,6 +27,8 @@ export interface Route extends Middleware {
   isCatchAll: boolean;
   /** It is where the listeners of this channel connect. */
   channel?: string;
+  /** The folder that `app.static` serves by it. */
+  folder?: string | undefined;
 }
 
 /** Everything that a program has registered with `app`. */

@@ -21,7 +21,8 @@ export class AppRequest extends Readable {
   body: unknown;
   readonly #bytes: Buffer;
 
-  constructor(sent: HookRequest) {
+  /** `sent.path` is the path that routes match, and `wholePath` may have the space before it. */
+  constructor(sent: HookRequest, wholePath: string) {
     super();
     this.#bytes = Buffer.from(sent.body?.base64 ?? '', 'base64');
     this.method = sent.method;
@@ -30,7 +31,8 @@ export class AppRequest extends Readable {
     this.socket = this.connection = { remoteAddress: sent.ip };
     // Programs trust this header to come from the platform, so a visitor must not be able to set it.
     this.headers = { ...sent.headers, 'x-real-ip': sent.ip };
-    this.path = this.apiPath = sent.path;
+    this.path = wholePath;
+    this.apiPath = sent.path;
     this.url = this.originalUrl = sent.url;
     this.rawBody = this.#bytes.toString();
     this.files = filesOf(sent);

@@ -65,8 +65,7 @@ export function createResponse(reply: Reply, renderView: RenderView): AppRespons
       set('content-type', type.includes('/') ? type : library('codehooks-js').typeOf(type)),
     getHeader: (name: string) => reply.headers[name.toLowerCase()],
     removeHeader: (name: string) => void Reflect.deleteProperty(reply.headers, name.toLowerCase()),
-    redirect: (first: unknown, second?: unknown) =>
-      typeof first === 'number' ? reply.redirect(second, first) : reply.redirect(first, second),
+    redirect: (first: unknown, second?: unknown) => reply.redirect(first, second),
     async render(view: string, data: Fields = {}) {
       const html = await renderView(view, data);
       if (html === undefined) reply.render({ page: view, variables: data });

@@ -1,6 +1,7 @@
 import type { ChannelListener, HookRequest, RouteEntry } from '../../protocol/messages.ts';
 import type { WireError } from '../../protocol/peer.ts';
 import { takesMethod } from '../../protocol/route-pattern.ts';
+import { pathBelow } from '../../protocol/space.ts';
 import type { OpenResponses } from '../native/http/open-responses.ts';
 import type { Reply } from '../native/http/response-writer.ts';
 import { messageIn } from '../native/http/route-response.ts';
@@ -19,10 +20,13 @@ interface Parts {
   renderView: RenderView;
   started: () => Promise<void>;
   checkToken: TokenCheck;
+  spacePrefix: string | undefined;
 }
 
 interface Exchange {
+  /** Its `path` is without the space. */
   sent: HookRequest;
+  wholePath: string;
   reply: Reply;
   decline: () => void;
   join: (listener: ChannelListener) => void;
@@ -31,11 +35,22 @@ interface Exchange {
 /** The routes at a site's root. A request passes its auth hooks, then all middleware, then the route's handlers. */
 export function createRouter(
   noted: Registrations,
-  { replies, realtime, renderView, started, checkToken }: Parts,
+  { replies, realtime, renderView, started, checkToken, spacePrefix }: Parts,
 ): Router {
   const routes = inOrder([...noted.routes.values()]);
   const matching = (method: string, path: string): Route[] =>
     routes.filter((route) => takesMethod(route.method, method) && route.match(path));
+
+  /** A route that spells the space out, as in `/dev/status`, is matched against the whole path. */
+  function apiPathOf(path: string): string {
+    const below = pathBelow(spacePrefix, path);
+    if (below === undefined) return path;
+    const isSpelledOut = ({ pattern, match }: Route): boolean =>
+      typeof pattern === 'string' &&
+      pathBelow(spacePrefix, pattern) !== undefined &&
+      match(path) !== undefined;
+    return routes.some(isSpelledOut) ? path : below;
+  }
 
   function hooksOf({ match, hooks, channel }: Route, { sent, reply, join }: Exchange): RouteHook[] {
     const enter: RouteHook = (request, _response, next) => {
@@ -55,7 +70,7 @@ export function createRouter(
   }
 
   async function handle(exchange: Exchange): Promise<void> {
-    const { sent, reply, decline } = exchange;
+    const { sent, wholePath, reply, decline } = exchange;
     const [route, ...later] = matching(sent.method, sent.path);
     const asked = sent.method === 'OPTIONS' ? sent.headers['access-control-request-method'] : undefined;
     allowAnyOrigin(sent, reply);
@@ -75,7 +90,7 @@ export function createRouter(
     }
 
     await started();
-    const request = Object.assign(new AppRequest(sent), { params: route.match(sent.path) });
+    const request = Object.assign(new AppRequest(sent, wholePath), { params: route.match(sent.path) });
     const response = createResponse(reply, renderView);
     const hooks = [
       ...noted.middleware.flatMap((middleware) => (middleware.match(sent.path) ? middleware.hooks : [])),
@@ -98,11 +113,12 @@ export function createRouter(
 
   return {
     routes: () => entriesOf(routes),
-    async answer(sent) {
+    async answer(whole) {
+      const sent = { ...whole, path: apiPathOf(whole.path) };
       let channel: ChannelListener | undefined;
       const join = (listener: ChannelListener): void => void (channel = listener);
       const answer = await replies
-        .answer(sent, (reply, decline) => handle({ sent, reply, decline, join }))
+        .answer(sent, (reply, decline) => handle({ sent, wholePath: whole.path, reply, decline, join }))
         .catch((error: unknown) => {
           // Crudlify starts sending a list before it knows whether the visitor's query is valid.
           const { status = 500, message } = error as Partial<WireError>;
@@ -127,9 +143,9 @@ function inOrder(routes: Route[]): Route[] {
 }
 
 function entriesOf(routes: Route[]): RouteEntry[] {
-  const entries = routes.map(({ method, pattern, place }): RouteEntry => {
+  const entries = routes.map(({ method, pattern, place, folder }): RouteEntry => {
     const path = typeof pattern === 'string' ? { path: pattern } : { path: String(pattern), isRegExp: true };
-    return { surface: 'root', method, ...path, ...place };
+    return { surface: 'root', method, ...path, ...place, folder };
   });
   const [first] = routes;
   // One entry brings every browser's preflight here.

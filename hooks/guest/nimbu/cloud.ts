@@ -2,6 +2,8 @@
 import type { RegisterTrigger } from '../native/data/triggers.ts';
 import type { Extensions, TriggerHandler } from '../native/extensions.ts';
 import type { Native } from '../native/native.ts';
+import type { Runtime } from '../runtime.ts';
+import { callersPlace } from '../stack.ts';
 
 declare module '../native/data/object.ts' {
   interface CloudObject {
@@ -25,9 +27,14 @@ export const nimbuExtensions: Extensions = {
   },
 };
 
-export function extendCloud({ Cloud, models }: Native): void {
-  Cloud.before = withNimbuEvents(Cloud.before);
-  Cloud.after = withNimbuEvents(Cloud.after);
+export function extendCloud({ registry }: Runtime, { Cloud, models }: Native): void {
+  function warn(message: string): void {
+    if (registry.isLoading) registry.warnings.push({ ...callersPlace(), message });
+    else console.warn(message);
+  }
+
+  Cloud.before = withNimbuEvents(Cloud.before, warn);
+  Cloud.after = withNimbuEvents(Cloud.after, warn);
 
   // Nimbu's Query may be called without `new`.
   Cloud.Query = new Proxy(models.Query, {
@@ -45,12 +52,15 @@ export function extendCloud({ Cloud, models }: Native): void {
 
   // It only warns, so that the rest of a file which calls it still runs.
   const extend: Pagehook.NimbuCloud['extend'] = (view) =>
-    console.warn(`The extension of "${view}" is not shown: the admin has none.`);
+    warn(`The extension of "${view}" is not shown: the admin has none. Make it a route or a function.`);
   Object.defineProperty(Cloud, 'extend', { value: extend });
 }
 
 /** Nimbu's events are dotted names, and several may be passed as separate arguments before the handler. */
-function withNimbuEvents(register: RegisterTrigger): RegisterTrigger & Pagehook.NimbuTrigger {
+function withNimbuEvents(
+  register: RegisterTrigger,
+  warn: (message: string) => void,
+): RegisterTrigger & Pagehook.NimbuTrigger {
   const isEvent = (value: unknown): value is string => typeof value === 'string' && value.includes('.');
 
   return (events: unknown, ...rest: unknown[]) => {
@@ -60,7 +70,7 @@ function withNimbuEvents(register: RegisterTrigger): RegisterTrigger & Pagehook.
     for (const event of [events, rest.filter(isEvent)].flat()) {
       if (!isEvent(event)) register(event as Pagehook.WriteEvent, collection, handler);
       else if (SHOP_EVENT.test(event))
-        console.warn(`The trigger on "${event}" never fires: there is no shop.`);
+        warn(`The trigger on "${event}" never fires: there is no shop. Use "order.updated", or a route.`);
       else {
         const [, resource, write = event.replace('channel.entries.', '')] = RESOURCE_EVENT.exec(event) ?? [];
         // An unknown event is passed on whole, so that the error quotes what the author wrote.

@@ -3,6 +3,7 @@ import type { Native } from '../native/native.ts';
 import type { Runtime } from '../runtime.ts';
 import { extendCloud } from './cloud.ts';
 import { toCsv } from './csv.ts';
+import { createCustomerClass } from './customer.ts';
 import { createHttpModule } from './http.ts';
 import { jwt } from './jwt.ts';
 
@@ -12,12 +13,13 @@ interface NimbuDialect {
 }
 
 /** Each is the collection of its name in the plural. */
-const RESOURCES = ['Customer', 'Product', 'Order', 'Page', 'Role'];
+const RESOURCES = ['Product', 'Order', 'Page', 'Role'];
 
 /** Nimbu's names for the native API, and its modules. */
-export function createNimbuDialect({ site }: Runtime, native: Native): NimbuDialect {
+export function createNimbuDialect(runtime: Runtime, native: Native): NimbuDialect {
   const { Cloud, models, sendMail } = native;
-  extendCloud(native);
+  const { site } = runtime;
+  extendCloud(runtime, native);
 
   const has = (name: string): boolean => Object.hasOwn(site.env, name);
   const env = {
@@ -42,6 +44,7 @@ export function createNimbuDialect({ site }: Runtime, native: Native): NimbuDial
     Object: Cloud.Object,
     Query: Cloud.Query,
     Site: { env, subdomain: site.name },
+    Customer: createCustomerClass(runtime, models),
     ...Object.fromEntries(resources),
   };
   return { globals: { Nimbu, Mail: modules.mail, HTTP: modules.http, jwt }, modules };

@@ -7,7 +7,7 @@ import { PACKAGES_FILE } from './packages-file.ts';
 /** Node has it, but only the browser's types describe it. */
 declare const WebAssembly: { Module: new (bytes: Uint8Array) => unknown };
 
-/** The files that are run when the code loads. The others wait to be imported. */
+/** The scripts that run without being imported, unless `findEntries` leaves one out. */
 export const IS_LOADED = /^hooks\/(collections\/|jobs\/)?[^/]+(?<!\.d)\.[cm]?[jt]s$/;
 
 /** Keeps a file out of the source map, which for a few large packages would fill the hook process's heap. */

@@ -1,18 +1,13 @@
 import { isBuiltin } from 'node:module';
-import { posix } from 'node:path';
 import type { OnResolveArgs, OnResolveResult, Plugin } from 'esbuild';
 import type { Package } from 'resolve.exports';
+import { isJsonObject } from '../../../data/json.ts';
 import { didYouMean } from '../../../data/text/suggest.ts';
-import { parseJsonFile } from '../../../data/text/decode.ts';
 import { isProvided } from '../../protocol/modules.ts';
 import { moduleOf } from './modules.ts';
 import { PACKAGES_FILE, specifiersIn } from './packages-file.ts';
+import { findSource, pathFrom, PROJECT_FILE, readProject, type Sources } from './project.ts';
 import { addShims, provided } from './shims.ts';
-
-export type Sources = ReadonlyMap<string, Buffer>;
-
-const PROJECT_FILE = 'hooks/package.json';
-const SUFFIXES = ['', '.ts', '.js', '.mjs', '.cjs', '.mts', '.cts', '.json', '/index.ts', '/index.js'];
 
 /** Resolves every import among a site's own files. With `onPackage`, packages are reported to it and not resolved. */
 export function siteFiles(sources: Sources, onPackage?: (wanted: OnResolveArgs) => void): Plugin {
@@ -32,10 +27,16 @@ export function siteFiles(sources: Sources, onPackage?: (wanted: OnResolveArgs) 
         // Beside Node's `http` there is Nimbu's, which is why that is not made `node:http`.
         if (isBuiltin(path)) return shim(provided(path), wanted);
         onPackage?.(wanted);
-        if (onPackage) return { external: true };
+        const own = isProvided(path) ? undefined : await findBareFile(sources, wanted);
+        if (onPackage) return own ?? { external: true };
         if (packages.includes(path))
           return shim(`require("/${PACKAGES_FILE}")[${JSON.stringify(path)}]()`, wanted);
         if (isProvided(path)) return shim(provided(path), wanted);
+        if (own) return own;
+        if (path === 'I18n')
+          return failure(
+            'There is no I18n module. Keep the strings in a JSON file below hooks/, and import that.',
+          );
         const advice = 'Run npm install there, then push or serve the folder again.';
         return failure(`The package "${path}" is not in the site folder's node_modules. ${advice}`);
       });
@@ -48,12 +49,11 @@ export function siteFiles(sources: Sources, onPackage?: (wanted: OnResolveArgs) 
 
 /** `#lib/tax`, by the `imports` of the project's package.json. */
 async function resolveAlias(sources: Sources, alias: string): Promise<OnResolveResult> {
-  const file = sources.get(PROJECT_FILE);
-  const project = file ? await parseJsonFile(file, PROJECT_FILE) : {};
+  const project = (await readProject(sources)) ?? {};
   const { imports } = await import('resolve.exports');
   let target: string | undefined;
   try {
-    target = imports(project as Package, alias)?.[0];
+    target = imports(project as unknown as Package, alias)?.[0];
   } catch {
     // It throws for an alias that is not listed.
   }
@@ -62,13 +62,22 @@ async function resolveAlias(sources: Sources, alias: string): Promise<OnResolveR
 }
 
 function resolveFile(sources: Sources, path: string, importer: string): OnResolveResult {
-  const joined = path.startsWith('/') ? path.slice(1) : posix.join(posix.dirname(importer), path);
-  const wanted = joined.replace(/\/$/, '').normalize();
-  // TypeScript has its imports name the file that would be built.
-  const names = [...SUFFIXES.map((suffix) => wanted + suffix), wanted.replace(/js$/, 'ts')];
-  const found = names.find((name) => sources.has(name));
+  const wanted = pathFrom(importer, path);
+  const found = findSource(sources, wanted);
   if (found !== undefined) return { path: found, namespace: 'site' };
   return failure(`There is no file "${path}" below hooks/.${didYouMean(wanted, sources.keys())}`);
+}
+
+/** Nimbu's `require('lib/words')` means hooks/lib/words.js. A name that the project depends on is always a package. */
+async function findBareFile(
+  sources: Sources,
+  { path, importer }: OnResolveArgs,
+): Promise<OnResolveResult | undefined> {
+  const found = findSource(sources, pathFrom(PROJECT_FILE, path));
+  if (found === undefined || found === importer) return undefined;
+  const { dependencies } = (await readProject(sources).catch(() => undefined)) ?? {};
+  const isDependency = isJsonObject(dependencies) && Object.hasOwn(dependencies, path);
+  return isDependency ? undefined : { path: found, namespace: 'site' };
 }
 
 function failure(text: string): OnResolveResult {

@@ -6,6 +6,7 @@ import type { Handlers } from '../../protocol/peer.ts';
 import type { Cursors } from '../cursors.ts';
 import { keyValueCalls } from './key-values.ts';
 import { logCall } from './log.ts';
+import { memberCalls } from './members.ts';
 import { recordCalls } from './records.ts';
 
 interface Options {
@@ -33,6 +34,7 @@ export function hostCalls({
   const calls: Handlers<HostCalls> = {
     ...recordCalls(data, cursors),
     ...keyValueCalls(data, cursors),
+    ...memberCalls(data),
     ...background,
     ...codehooks,
     log: logCall(log),

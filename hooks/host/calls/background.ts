@@ -1,13 +1,12 @@
-import type { Json } from '../../../data/json.ts';
 import type { SiteData } from '../../../data/sites/site-data.ts';
 import type { Lease } from '../../../jobs/lease/lease.ts';
 import type { SiteJobs } from '../../../jobs/site-jobs.ts';
 import type { BackgroundCalls } from '../../protocol/host-calls.ts';
 import type { Handlers } from '../../protocol/peer.ts';
-import { actorOf } from './records.ts';
+import { actorOf, resolveQuery } from './records.ts';
 
 export function backgroundCalls(
-  { collections }: SiteData,
+  data: SiteData,
   jobs: SiteJobs,
   leaseOf: (workerId: string) => Lease,
 ): Handlers<BackgroundCalls> {
@@ -16,11 +15,11 @@ export function backgroundCalls(
   return {
     // Delayed work starts a new chain, so that a job can reschedule itself without exceeding triggerDepth.
     'runs.start': (run, { depth }) => runs.start({ ...run, depth: run.at === undefined ? depth : 0 }),
-    async 'runs.startEach'({ name, collection, query }, cause) {
-      const selected = await collections.select(
+    async 'runs.startEach'({ name, ...wanted }, cause) {
+      const selected = await data.collections.select(
         actorOf(cause),
-        collection,
-        { query: query as Json },
+        wanted.collection,
+        { query: await resolveQuery(data, wanted) },
         { unlimited: true },
       );
       return runs.startEach(name, selected.stream());

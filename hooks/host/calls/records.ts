@@ -1,13 +1,14 @@
 import type { Actor } from '../../../data/collections/actor.ts';
-import type { Json } from '../../../data/json.ts';
+import type { Json, JsonObject } from '../../../data/json.ts';
 import { parseRecordQuery } from '../../../data/query/record-query.ts';
 import type { Filter } from '../../../data/query/tree.ts';
 import type { SiteData } from '../../../data/sites/site-data.ts';
 import type { Fields } from '../../protocol/messages.ts';
-import type { RecordCalls } from '../../protocol/host-calls.ts';
+import type { RecordCalls, RecordSearch } from '../../protocol/host-calls.ts';
 import type { Cause, Handlers } from '../../protocol/peer.ts';
 import type { Cursors } from '../cursors.ts';
 import { fieldKindsOf } from '../field-kinds.ts';
+import { withFieldTypes } from '../typed-query.ts';
 import { defineCollection } from './define.ts';
 import { answerAsRest } from './rest.ts';
 
@@ -20,30 +21,33 @@ export function causeOf({ cause = {} }: Actor): Cause {
   return cause;
 }
 
+export async function resolveQuery({ collections }: SiteData, search: RecordSearch): Promise<JsonObject> {
+  const query = search.query as JsonObject;
+  return search.isTyped
+    ? withFieldTypes(query, (await collections.catalog.current()).get(search.collection))
+    : query;
+}
+
 export function recordCalls(data: SiteData, cursors: Cursors): Handlers<RecordCalls> {
   const { collections } = data;
   const filterOf = async (query: Fields): Promise<Filter> =>
     parseRecordQuery(query as Json, {}, await data.config()).filter;
-  const queryInputOf = (
-    query: Fields,
+  const select = async (
+    wanted: RecordSearch,
     hints: Fields,
-    search: string | undefined,
-  ): { query: Json; hints: Json } => ({
-    query: query as Json,
-    hints: (search === undefined ? hints : { ...hints, $filter: search }) as Json,
-  });
+    cause: Cause,
+  ): ReturnType<typeof collections.select> =>
+    collections.select(actorOf(cause), wanted.collection, {
+      query: await resolveQuery(data, wanted),
+      hints: (wanted.search === undefined ? hints : { ...hints, $filter: wanted.search }) as Json,
+    });
 
   return {
-    async 'records.scan'({ collection, query, hints, search }, cause) {
-      const selected = await collections.select(
-        actorOf(cause),
-        collection,
-        queryInputOf(query, hints, search),
-      );
+    async 'records.scan'(wanted, cause) {
+      const selected = await select(wanted, wanted.hints, cause);
       return cursors.open(selected.stream(), `,"kinds":${JSON.stringify(fieldKindsOf(selected.collection))}`);
     },
-    'records.count': async ({ collection, query, search }, cause) =>
-      (await collections.select(actorOf(cause), collection, queryInputOf(query, {}, search))).count(),
+    'records.count': async (wanted, cause) => (await select(wanted, {}, cause)).count(),
     'records.insert': ({ collection, records }, cause) =>
       collections.create(actorOf(cause), collection, records as Json[]),
     'records.update': async ({ collection, query, update, upsert }, cause) =>

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
 import type { Manifest, TriggerEntry } from '../../../hooks/protocol/messages.ts';
+import { hookWarnings } from '../../cloud/warnings.ts';
 import { plainFile } from '../../sites/folder-files.ts';
 import { route } from '../route.ts';
 import { sourceFileOf, sourceSaveSchema } from '../source-file.ts';
@@ -55,6 +56,7 @@ export const hookRoutes = {
         const writes = await site.hooks.plan({ save, remove }, await site.config());
         return { writes, saved: [plainFile(FOLDER + path, bytes)], removed: remove };
       });
+      for (const warning of await hookWarnings(site)) site.log.warn(warning);
       return sourceFileOf(path, bytes);
     },
   }),

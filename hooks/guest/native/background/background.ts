@@ -1,11 +1,11 @@
 import type { Fields } from '../../../protocol/messages.ts';
-import { expectType } from '../../errors.ts';
+import { expectOptions, expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { callersPlace } from '../../stack.ts';
 import { CloudQuery } from '../data/query.ts';
 import { wireQuery } from '../data/wire-query.ts';
 import { createJobs, type JobHandler, type JobOptions, type Jobs } from './jobs.ts';
-import { runOptionsOf, startOf, type StartOptions } from './start-options.ts';
+import { runOptionsOf, START_OPTIONS, startOf, type StartOptions } from './start-options.ts';
 import { createWorkflows, handleOf } from './workflows.ts';
 
 export interface Background {
@@ -54,6 +54,7 @@ export function createBackground(runtime: Runtime): Background {
   ): Promise<Pagehook.Started> {
     const options = when ?? {};
     expectType(name, 'string', 'The name of a job');
+    expectOptions(options, [...START_OPTIONS, 'every', 'timezone'], `The schedule of "${name}"`);
     if (options.every !== undefined) expectType(options.every, 'string', `The schedule of "${name}"`);
     if (!registry.isLoading) return scheduleNow(name, input, options);
 
@@ -112,7 +113,7 @@ export function createBackground(runtime: Runtime): Background {
     expectType(name, 'string', 'The name of a job');
     const records =
       source instanceof CloudQuery
-        ? { collection: source.className, query: source.toQuery() }
+        ? { collection: source.className, query: source.toQuery(), isTyped: true }
         : { collection: source as string, query: wireQuery(query) };
     return { count: await ask('runs.startEach', { name, ...records }) };
   }
@@ -126,6 +127,7 @@ export function createBackground(runtime: Runtime): Background {
     restart: control('restart'),
     async start(name: string, input?: unknown, options: StartOptions = {}) {
       expectType(name, 'string', 'The name of a workflow');
+      expectOptions(options, START_OPTIONS, `A run of "${name}"`);
       return handleOf(
         runtime,
         await ask('runs.start', { kind: 'workflow', name, input, ...runOptionsOf(options) }),

@@ -44,7 +44,8 @@ export interface Jobs {
 export function createJobs(runtime: Runtime): Jobs {
   const { registry, tasks, ask } = runtime;
 
-  const register: Jobs['register'] = (entry, { concurrency, timeout }, perform) => {
+  const register: Jobs['register'] = (entry, { concurrency: given, timeout }, perform) => {
+    const concurrency = given === Infinity ? undefined : given;
     const { kind, name } = entry;
     expectType(name, 'string', `The name of a ${kind}`);
     if (!registry.isLoading)

@@ -25,13 +25,15 @@ export function retryPolicyOf(
 ): RetryPolicy {
   const short = typeof retries === 'object' ? retries : { limit: retries };
   const {
-    maximumAttempts = short.limit === undefined ? defaultAttempts : short.limit + 1,
+    maximumAttempts: attempts = short.limit === undefined ? defaultAttempts : short.limit + 1,
     backoffCoefficient = short.backoff === 'constant' ? 1 : 2,
     initialInterval = short.delay ?? backoff ?? '1s',
     maximumInterval,
   } = retryPolicy;
+  // JSON has no Infinity, so the stored policy says 0.
+  const maximumAttempts = attempts === Infinity ? 0 : attempts;
   if (!Number.isInteger(maximumAttempts) || maximumAttempts < 0 || (short.limit ?? 0) < 0) {
-    throw new TypeError('The number of retries or attempts must be a whole number from 0 up.');
+    throw new TypeError('The number of retries or attempts must be a whole number from 0 up, or Infinity.');
   }
   if (!(backoffCoefficient > 0)) throw new TypeError('backoffCoefficient must be a number above 0.');
   const firstMs = Math.max(1, millisecondsOf(initialInterval, 'The wait before a retry'));

@@ -10,6 +10,8 @@ export interface StartOptions {
   availableAt?: Date | Duration;
 }
 
+export const START_OPTIONS = ['idempotencyKey', 'deadlineAt', 'at', 'in', 'availableAt'];
+
 /** When a run starts: at a time, after a delay, or now if neither is given. */
 export function startOf({ availableAt, ...options }: StartOptions): { at?: number; inMs?: number } {
   const at = options.at ?? (availableAt instanceof Date ? availableAt : undefined);

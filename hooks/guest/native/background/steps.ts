@@ -1,5 +1,5 @@
 import type { Fields } from '../../../protocol/messages.ts';
-import { expectType } from '../../errors.ts';
+import { expectOptions, expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { instantOf, millisecondsOf, type Duration } from '../duration.ts';
 import type { Replay } from './openworkflow/replay.ts';
@@ -103,6 +103,7 @@ export function createSteps({ runtime, replay, compensations }: Parts): Pagehook
       const workflow = typeof child === 'string' ? child : (child.spec ?? child).name;
       if (!runtime.registry.jobs.has(`workflow:${workflow}`))
         throw new Error(`There is no workflow named "${workflow}".`);
+      expectOptions(options, ['name', 'timeout'], `A child run of "${workflow}"`);
       const name = replay.uniqueName(options.name ?? workflow);
       return replay.runWorkflow(name, workflow, input, options.timeout);
     },

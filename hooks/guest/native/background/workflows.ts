@@ -1,11 +1,11 @@
 import type { RunView } from '../../../protocol/host-calls.ts';
-import { expectType } from '../../errors.ts';
+import { expectOptions, expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { callersPlace } from '../../stack.ts';
 import type { JobOptions, Jobs } from './jobs.ts';
 import { performWorkflow, type Definition } from './perform-workflow.ts';
 import { retryPolicyOf } from './retry.ts';
-import { runOptionsOf, type StartOptions } from './start-options.ts';
+import { runOptionsOf, START_OPTIONS, type StartOptions } from './start-options.ts';
 
 /** A zod, Valibot or ArkType schema. */
 interface StandardSchema {
@@ -45,6 +45,7 @@ export function createWorkflows(runtime: Runtime, jobs: Jobs): Pagehook.Backgrou
       spec,
       fn: given,
       async run(input: unknown, options: StartOptions = {}) {
+        expectOptions(options, START_OPTIONS, `A run of "${name}"`);
         if (schema) await validated(schema, input);
         return handleOf(
           runtime,

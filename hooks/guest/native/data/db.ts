@@ -1,7 +1,8 @@
 import type { Fields } from '../../../protocol/messages.ts';
 import type { Runtime } from '../../runtime.ts';
 import { filterOf, findArguments, type FindOptions } from './find-options.ts';
-import { batchesOf, ResultStream } from './result-stream.ts';
+import { RecordCursor } from './record-cursor.ts';
+import { batchesOf } from './result-stream.ts';
 import { queryForOne, wireQuery } from './wire-query.ts';
 
 type StoredRecord = Fields & { _id: string };
@@ -17,7 +18,7 @@ interface RecordMethods {
     idOrQuery: unknown,
     options?: FindOptions,
   ) => Promise<StoredRecord | null>;
-  getMany: (collection: string, query?: unknown, options?: FindOptions) => ResultStream<StoredRecord>;
+  getMany: (collection: string, query?: unknown, options?: FindOptions) => RecordCursor<StoredRecord>;
   find: RecordMethods['getMany'];
   count: (collection: string, query?: unknown) => Promise<number>;
   updateOne: (
@@ -89,9 +90,12 @@ function recordMethods(runtime: Runtime): RecordMethods {
   const getOne: RecordMethods['getOne'] = async (collection, idOrQuery, options) =>
     requireFound(await findOneOrNull(collection, idOrQuery, options), collection, idOrQuery);
   const getMany: RecordMethods['getMany'] = (collection, query, options) =>
-    new ResultStream(
-      batchesOf(runtime, () => ask('records.scan', { collection, ...findArguments(query, options) })),
-    ) as ResultStream<StoredRecord>;
+    new RecordCursor((chained) =>
+      batchesOf(runtime, () => {
+        const { query: filter, hints } = findArguments(query, options);
+        return ask('records.scan', { collection, query: filter, hints: { ...hints, ...chained } });
+      }),
+    ) as RecordCursor<StoredRecord>;
   const insertMany: RecordMethods['insertMany'] = async (collection, records) =>
     (await ask('records.insert', { collection, records })) as StoredRecord[];
   const setSchema: RecordMethods['setSchema'] = async (collection, jsonSchema) =>

@@ -56,19 +56,22 @@ export function holdsOptions(value: unknown): value is FindOptions & { filter?: 
 function hintsOf(options: FindOptions): Fields {
   const { sort, limit, offset, skip, projection, fields, reverse, hints = {} } = options;
   const { $orderby, $sort, $max, $limit, $skip, $offset, $fields } = hints;
-  const max = limit ?? $limit ?? $max ?? 0;
   return {
     $orderby: orderOf(
       sort ?? ($orderby as FindOptions['sort']) ?? ($sort as FindOptions['sort']) ?? (reverse ? '-_id' : {}),
     ),
     $skip: offset ?? skip ?? $offset ?? $skip,
-    // As in MongoDB, a limit of 0 is no limit.
-    $max: Number(max) === 0 ? Number.MAX_SAFE_INTEGER : max,
+    $max: maxOf(limit ?? $limit ?? $max ?? 0),
     $fields: projection ?? fields ?? $fields,
   };
 }
 
-function orderOf(sort: NonNullable<FindOptions['sort']>): Fields {
+/** As in MongoDB, a limit of 0 is no limit. */
+export function maxOf(limit: unknown): unknown {
+  return Number(limit) === 0 || limit === Infinity ? Number.MAX_SAFE_INTEGER : limit;
+}
+
+export function orderOf(sort: NonNullable<FindOptions['sort']>): Fields {
   if (typeof sort !== 'string' && !Array.isArray(sort)) return sort;
   const names = typeof sort === 'string' ? sort.split(/\s*,\s*/).filter(Boolean) : sort;
   return Object.fromEntries(names.map((name) => [name.replace(/^[-+]/, ''), name.startsWith('-') ? -1 : 1]));

@@ -111,7 +111,13 @@ export abstract class CloudQuery extends Conditions implements Pagehook.Query {
     const query = extra ? { $and: [this.toQuery(), extra] } : this.toQuery();
     let kinds: FieldKinds | undefined;
     const batches = batchesOf(runtime, async () => {
-      const first = await runtime.ask('records.scan', { collection, query, hints, search: this.#search });
+      const first = await runtime.ask('records.scan', {
+        collection,
+        query,
+        hints,
+        search: this.#search,
+        isTyped: true,
+      });
       kinds = first.kinds;
       return first;
     });
@@ -173,6 +179,7 @@ export abstract class CloudQuery extends Conditions implements Pagehook.Query {
       collection: this.className,
       query: this.toQuery(),
       search: this.#search,
+      isTyped: true,
     });
   }
 

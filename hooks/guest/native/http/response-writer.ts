@@ -1,3 +1,4 @@
+import { Blob } from 'node:buffer';
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { Readable, Stream } from 'node:stream';
 import type { HookReply } from '../../../protocol/messages.ts';
@@ -60,12 +61,28 @@ export class Reply {
   end(body?: unknown, textType = 'text/html; charset=utf-8'): void {
     if (this.#isPiped) return;
     if (body === undefined || body === null) return this.#finish(undefined);
+    if (isResponse(body)) return this.#endWithResponse(body);
+    if (body instanceof Blob) {
+      if (body.type !== '') this.defaultType(body.type);
+      return this.end(body.stream());
+    }
     const whole = typeof body === 'string' ? body : bytesOf(body);
     const source = whole === undefined ? streamOf(body) : undefined;
     if (whole === undefined && !source) return this.json(body);
     this.defaultType(typeof body === 'string' ? textType : 'application/octet-stream');
     if (source) this.#pipe(source);
     else this.#finish(whole);
+  }
+
+  /** What the hook has set wins. A fetched response's cookies and encoding are not the visitor's, and are left out. */
+  #endWithResponse({ status, headers, url, body }: Response): void {
+    if (this.status === 200) this.setStatus(status);
+    const names = url === '' ? [...headers.keys()] : ['content-type', 'content-disposition'];
+    for (const name of names) {
+      const value = name === 'set-cookie' ? headers.getSetCookie() : headers.get(name);
+      if (value !== null) this.headers[name] ??= value;
+    }
+    this.end(body);
   }
 
   #finish(last: string | Buffer | undefined): void {
@@ -89,7 +106,11 @@ export class Reply {
     this.#sendList(value).catch((error: unknown) => this.#ending.reject(error));
   }
 
-  redirect(url: unknown, status: unknown = 302): void {
+  /** Takes a URL and a status in either order. The default is a redirect status that was set before, or else 302. */
+  redirect(first: unknown, second?: unknown): void {
+    const earlier = REDIRECT_STATUSES.includes(this.status) ? this.status : 302;
+    const [target, status = earlier] = typeof first === 'number' ? [second, first] : [first, second];
+    const url = target instanceof URL ? target.href : target;
     if (typeof url !== 'string') throw new TypeError(`A redirect needs a URL, not ${String(url)}.`);
     if (this.#isPiped) return;
     this.setStatus(status);
@@ -150,6 +171,7 @@ export class Reply {
   }
 }
 
+const REDIRECT_STATUSES = [300, 301, 302, 303, 307, 308];
 const SHORT_LIST_CHARACTERS = 64 * 1024;
 /** A longer body is streamed in slices, since both processes hold several copies of each message. */
 const MAX_WHOLE_BYTES = 8 * 1024 * 1024;
@@ -158,6 +180,11 @@ const SLICE_BYTES = 256 * 1024;
 function* slicesOf(body: string | Buffer): Generator<Buffer> {
   const bytes = typeof body === 'string' ? Buffer.from(body) : body;
   for (let at = 0; at < bytes.length; at += SLICE_BYTES) yield bytes.subarray(at, at + SLICE_BYTES);
+}
+
+/** It avoids the global `Response`, whose first use loads all of `fetch`. */
+function isResponse(value: unknown): value is Response {
+  return Object.prototype.toString.call(value) === '[object Response]';
 }
 
 /** A stream of Node's, the body of a `fetch`, or an async generator of text and bytes. */

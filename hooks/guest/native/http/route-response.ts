@@ -39,7 +39,13 @@ export function createResponse(reply: Reply, extensions: Extensions): Pagehook.R
     json: (value, options) => (options ? prepare(options) : reply).json(value),
     html: (html, options) => prepare(options).end(String(html)),
     send: (data, options) => prepare(options).end(data, PLAIN_TEXT),
-    redirect: (url, options) => reply.redirect(url, options?.status),
+    redirect: (first: unknown, second?: unknown) =>
+      reply.redirect(
+        first,
+        typeof first === 'number' || typeof second === 'number'
+          ? second
+          : (second as Fields | undefined)?.status,
+      ),
     render: (page, variables = {}, options) => prepare(options).render({ page, variables }),
     success: (body = { success: true }, options) => prepare(options).end(body, PLAIN_TEXT),
     error(...given) {

@@ -39,8 +39,8 @@ export interface SiteHooks extends HookRequests {
   /** By path, as in `hooks/routes.js`. */
   sources(): Promise<Sources>;
   manifest(): Promise<Manifest>;
-  /** Returns the writes that save these changes. Throws a `SourceError` for code that does not compile or load. */
-  plan(changes: CodeChanges, config: SiteConfig): Promise<Write[]>;
+  /** Throws a `SourceError` for code that does not compile or load. */
+  plan(changes: CodeChanges, config: SiteConfig): Promise<PlannedCode>;
   findProblems(path: string, source: string): Promise<SourceError[]>;
   /** With `config` the script is loaded on trial. Without, only its syntax is checked. */
   checkScript(script: CodehookScript, config?: SiteConfig): Promise<void>;
@@ -54,6 +54,14 @@ export interface SiteHooks extends HookRequests {
   /** What performs the runs of the code's jobs, workflows, listeners and deferred triggers. */
   jobHandlers(): Promise<readonly JobHandler[]>;
   close(): Promise<void>;
+}
+
+/** The writes that save a change, and the code as it is once they are committed. */
+export interface PlannedCode {
+  writes: Write[];
+  sources: Sources;
+  /** Undefined where no code runs. */
+  manifest: Manifest | undefined;
 }
 
 interface Options {
@@ -105,7 +113,7 @@ export function createSiteHooks({ store, data, jobs, log, processSlots, envOf }:
           supervisor.trial(site, (_process, load, lastFile) => load(bundle).catch(refuseAt(lastFile))),
       });
       if (built) checkSchedules(built.manifest, site);
-      return [...code.saving(changes, built), ...uploads];
+      return { writes: [...code.saving(changes, built), ...uploads], sources, manifest: built?.manifest };
     },
 
     async checkScript(script, site) {

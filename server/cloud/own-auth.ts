@@ -18,7 +18,7 @@ export async function isOwnAuthRequest(request: Request): Promise<boolean> {
 }
 
 /** A catch-all such as crudlify's `/:collection/:id` also matches `/auth/login`, but was not written for it. */
-export function isAuthRoute({ surface, path, isRegExp }: RouteEntry): boolean {
+function isAuthRoute({ surface, path, isRegExp }: RouteEntry): boolean {
   return surface === 'root' && !isRegExp && path.startsWith('/auth/');
 }
 

@@ -1,11 +1,17 @@
 import { importedPackages, type Sources } from '../../hooks/host/bundle.ts';
 import { PACKAGES_FILE, specifiersIn } from '../../hooks/host/bundling/packages-file.ts';
+import type { PlannedCode } from '../../hooks/host/site-hooks.ts';
 import type { SiteEdit } from '../sites/editor.ts';
 import { plainFile } from '../sites/folder-files.ts';
 import { readBytes } from './manifest.ts';
 import type { Planning } from './edit-context.ts';
 
-export async function planHooks(planning: Planning): Promise<SiteEdit> {
+export interface HooksEdit extends SiteEdit {
+  /** Undefined if the code stays as it is. */
+  code: PlannedCode | undefined;
+}
+
+export async function planHooks(planning: Planning): Promise<HooksEdit> {
   const { site, config, below } = planning;
   const { saved, removed } = below('hooks/');
   const save = new Map<string, Buffer>();
@@ -17,11 +23,12 @@ export async function planHooks(planning: Planning): Promise<SiteEdit> {
   const remove = removed.filter((path) => !isKept || path !== PACKAGES_FILE);
   // Code may read `env` as it loads, so a change of that loads it again.
   const envChanged = config.sealedEnv !== (await site.config()).sealedEnv;
-  const writes =
+  const code =
     save.size + remove.length > 0 || envChanged
       ? await site.hooks.plan({ save, remove, isFromFolder: true }, config)
-      : [];
-  return { writes, saved: [...save].map(([path, bytes]) => plainFile(path, bytes)), removed: remove };
+      : undefined;
+  const files = [...save].map(([path, bytes]) => plainFile(path, bytes));
+  return { writes: code?.writes ?? [], saved: files, removed: remove, code };
 }
 
 async function usesStoredPackages(stored: Sources, save: Sources, removed: string[]): Promise<boolean> {

@@ -53,7 +53,7 @@ export const hookRoutes = {
           throw new AppError(409, `The file "${path}" already exists.`);
         const remove = at === null || at === path ? [] : [FOLDER + at];
         const save = new Map([[FOLDER + path, bytes]]);
-        const writes = await site.hooks.plan({ save, remove }, await site.config());
+        const { writes } = await site.hooks.plan({ save, remove }, await site.config());
         return { writes, saved: [plainFile(FOLDER + path, bytes)], removed: remove };
       });
       for (const warning of await hookWarnings(site)) site.log.warn(warning);
@@ -67,7 +67,7 @@ export const hookRoutes = {
     async handle({ site, author }, { path }) {
       const removed = [FOLDER + path];
       await site.edit(author, async () => ({
-        writes: await site.hooks.plan({ save: new Map(), remove: removed }, await site.config()),
+        writes: (await site.hooks.plan({ save: new Map(), remove: removed }, await site.config())).writes,
         saved: [],
         removed,
       }));

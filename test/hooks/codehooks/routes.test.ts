@@ -33,7 +33,7 @@ app.get('/lines', async (req, res) => {
 });
 app.post('/mirror', (req, res) => req.pipe(res.writable));
 app.get('/careless', (req, res, next) => { res.status(403).end(); next(); }, () => console.log('went on'));
-app.post('/auth/login', (req, res) => res.end());
+app.post('/mail', (req, res) => res.end());
 app.auth('/open/*', (req, res, next) => next());
 app.auth('/open/vault', (req, res, next) => (req.headers['x-word'] === 'sesame' ? next() : res.status(403).end('Shut')));
 app.auth(/^\\/open\\/staff\\/list$/, (req, res, next) => next('Staff only'));
@@ -128,7 +128,7 @@ describe.each(storeKinds)('codehooks.io routes on %s', (kind) => {
   });
 
   test("are warned of where the path is the server's", async () => {
-    await expect.poll(site.logText).toMatch(/hooks\/index\.js:\d+: the server answers \/auth\/login itself/);
+    await expect.poll(site.logText).toMatch(/hooks\/index\.js:\d+: POST \/mail does not reach this route/);
   });
 
   test('answer other origins, without credentials', async () => {

@@ -6,7 +6,12 @@ import { publicPage, useSite } from '../support/server.ts';
 describe.runIf(hasChromium)('forms', () => {
   const site = useSite('sqlite', {
     'collections/jobs.json': {
-      fields: { name: { type: 'text' }, message: { type: 'text' }, cv: { type: 'file' } },
+      fields: {
+        name: { type: 'text' },
+        message: { type: 'text' },
+        cv: { type: 'file' },
+        comments: { type: 'bool', default: true },
+      },
       form: {},
     },
     'pages/thanks.hbs': publicPage('<link rel="icon" href="data:,"><h1>Thanks for applying</h1>'),
@@ -32,8 +37,10 @@ describe.runIf(hasChromium)('forms', () => {
     await tab
       .getByLabel('Cv')
       .setInputFiles({ name: 'cv.txt', mimeType: 'text/plain', buffer: Buffer.from('Sailor') });
+    await tab.getByLabel('Comments').click();
     await button(tab, 'Send').click();
     await tab.waitForURL('**/thanks');
+    expect((await site.operator.get('/rest/jobs')).body).toMatchObject([{ comments: false }]);
 
     await tab.goto('/admin/forms/jobs');
     await expectText(tab.getByRole('article'), '<script>console.error(1)</script>');

@@ -22,14 +22,24 @@ export function formHtml({ name, fields: declared }: Collection): string {
 
 function controlOf(name: string, field: Field): string {
   const { required, many, options = [] } = field;
-  const { formControl = { input: 'type="text"' } } = fieldTypeOf(field);
-  const attributes = `name="${escaped(name)}"${required ? ' required' : ''}${many ? ' multiple' : ''}`;
+  const { formControl = /message|comment|body/i.test(name) ? 'textarea' : { input: 'type="text"' } } =
+    fieldTypeOf(field);
+  const named = `name="${escaped(name)}"`;
+  const attributes = `${named}${required ? ' required' : ''}${many ? ' multiple' : ''}`;
+  if (formControl === 'textarea') return `<textarea ${attributes}></textarea>`;
   if (formControl === 'select') {
-    return `<select ${attributes}>${options.map((option) => `<option>${escaped(String(option))}</option>`).join('')}</select>`;
+    const chosen = [field.default].flat();
+    const items = options.map(
+      (option) => `<option${chosen.includes(option) ? ' selected' : ''}>${escaped(String(option))}</option>`,
+    );
+    // Without an empty option, a browser sends the first one for a visitor who chose nothing.
+    const empty = many || field.default !== undefined ? '' : '<option></option>';
+    return `<select ${attributes}>${empty}${items.join('')}</select>`;
   }
-  return formControl === 'textarea' || /message|comment|body/i.test(name)
-    ? `<textarea ${attributes}></textarea>`
-    : `<input ${formControl.input} ${attributes}>`;
+  // A box that is not ticked sends nothing, which would leave the field at its default.
+  if (field.default === true && formControl.input.includes('"checkbox"'))
+    return `<input ${formControl.input} ${attributes} checked><input type="hidden" ${named} value="false">`;
+  return `<input ${formControl.input} ${attributes}>`;
 }
 
 /** Escapes braces too, since the HTML is pasted into a template. */

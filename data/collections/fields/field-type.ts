@@ -17,6 +17,8 @@ export interface FieldType {
   checkSettings?: (field: FieldSettings) => string | undefined;
   /** A field of this type may set `autoincrement`. */
   canAutoincrement?: boolean;
+  /** In a `unique` field, values that differ only in case are the same. Each is still stored as it was sent. */
+  ignoresCase?: boolean;
   /** `read` is slow enough that a long list of values is validated on a worker thread. */
   isSlowToRead?: boolean;
   /** The value is hashed before it is stored, and is never returned, exported, mailed or logged. */

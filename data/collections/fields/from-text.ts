@@ -45,8 +45,9 @@ function countJsonFields({ schema, actor, limits }: OpenCollection, body: JsonOb
 function converted(field: Field, sent: Json): Json | undefined {
   if (!Array.isArray(sent)) return sent === '' ? undefined : valueOf(field, sent);
   const values = sent.filter((member) => member !== '').map((member) => valueOf(field, member));
-  // A checkbox often follows a hidden input of the same name, which supplies the value when it is not ticked.
-  return fieldTypeOf(field).isCheckbox && !field.many ? values.at(-1) : values;
+  if (!fieldTypeOf(field).isCheckbox || field.many) return values;
+  // A hidden input of the same name, before or after the checkbox, sends false whether or not the box is ticked.
+  return values.find((value) => typeof value !== 'boolean') ?? values.find(Boolean) ?? values[0];
 }
 
 function valueOf(field: Field, sent: Json): Json {

@@ -6,6 +6,7 @@ export const email: FieldType = {
   ...text,
   read: (value) => (value === '' || isEmail(value) ? value : new FieldError('Must be an email address')),
   fromText: (sent) => sent.trim(),
+  ignoresCase: true,
   isReplyAddress: true,
   jsonSchema: { type: 'string', format: 'email' },
 };

@@ -1,11 +1,11 @@
-import type { Json } from '../../../json.ts';
+import { parseExactJson } from '../../../text/numbers.ts';
 import type { FieldType } from '../field-type.ts';
 
 export const json: FieldType = {
   read: (value) => value,
   fromText(sent) {
     try {
-      return JSON.parse(sent) as Json;
+      return parseExactJson(sent);
     } catch {
       // Text that is not JSON is stored as a string.
       return sent;

@@ -2,12 +2,13 @@ import type { IncomingMessage } from 'node:http';
 import { holdsFiles } from '../../data/collections/fields/registry.ts';
 import { checkJson } from '../../data/validation/check-json.ts';
 import { AppError } from '../../data/errors.ts';
-import { isJsonObject, type JsonObject } from '../../data/json.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
 import { withByteBuffer } from '../../data/io/spool.ts';
+import { charsetOf } from '../../data/text/charsets.ts';
 import { createTimeSlicer } from '../../data/async/time-slices.ts';
 import { firstChunks, isMultipart, streamedBody, type SizeLimit } from '../http/body-stream.ts';
+import { decodeFields, type RawField } from '../http/body-text.ts';
 import { loadWhenAdmitted, readBody } from '../http/body.ts';
-import { parametersOf } from '../http/parameters.ts';
 import { contextOf } from '../http/request-context.ts';
 import type { Form } from './form.ts';
 import { drop, type Uploads } from './uploads.ts';
@@ -28,18 +29,24 @@ export async function peekAtPost(request: IncomingMessage): Promise<Post | undef
   if (!isMultipart(request)) return readWhole(request, 'authBodyBytes').catch(() => undefined);
   const { readMultipart } = await import('../http/multipart.ts');
   const { limits } = contextOf(request).config;
-  const pairs: [string, string][] = [];
+  const fields: RawField[] = [];
   await readMultipart(
     request.headers,
     firstChunks(request, limits.authBodyBytes),
-    { field: (name, value) => pairs.push([name, value]), file: (_part, bytes) => drop(bytes) },
+    { rawField: (field) => fields.push(field), file: (_part, bytes) => drop(bytes) },
     { limits, maxParts: 'visitorBodyFields' },
   ).catch(() => undefined);
-  return textPost(parametersOf(pairs));
+  return textPost(
+    decodeFields(fields, { charset: charsetOf(request.headers['content-type']), isStrict: false }),
+  );
 }
 
 async function readWhole(request: IncomingMessage, maxBytes?: SizeLimit): Promise<Post> {
-  const { raw, format, value = raw.length === 0 ? {} : undefined } = await readBody(request, { maxBytes });
+  const {
+    raw,
+    format,
+    value = raw.length === 0 ? {} : undefined,
+  } = await readBody(request, { maxBytes, isStrict: true });
   if (value === undefined) throw new AppError(415, 'A form is posted as urlencoded, multipart or JSON.');
   if (!isJsonObject(value)) throw new AppError(400, 'A form post is a JSON object.');
   return format === 'json' ? { values: value, isText: false } : textPost(value);
@@ -47,10 +54,13 @@ async function readWhole(request: IncomingMessage, maxBytes?: SizeLimit): Promis
 
 /** Many forms name a group of boxes `topics[]`, which is a list even when only one is ticked. */
 function textPost(sent: JsonObject): Post {
-  const entries = Object.entries(sent).map(([name, value]) =>
-    name.endsWith('[]') ? [name.slice(0, -2), [value].flat()] : [name, value],
-  );
-  return { values: Object.fromEntries(entries) as JsonObject, isText: true };
+  const values = new Map<string, Json>();
+  for (const [given, value] of Object.entries(sent)) {
+    const name = given.replace(/\[\]$/, '');
+    const isList = name !== given || values.has(name);
+    values.set(name, isList ? [values.get(name) ?? [], value].flat() : value);
+  }
+  return { values: Object.fromEntries(values), isText: true };
 }
 
 /** Files go to the store as they come. Long text waits on disk meanwhile, since the files may take any time. */
@@ -64,8 +74,10 @@ async function readParts(request: IncomingMessage, form: Form, uploads: Uploads)
     /** The names and values follow one another in `text`, and these are where each ends. */
     const ends: number[] = [];
     const unsaved: Buffer[] = [];
-    function field(name: string, value: string): void {
-      for (const bytes of [Buffer.from(name), Buffer.from(value)]) {
+    const charsets: RawField['charset'][] = [];
+    function rawField({ name, value, charset }: RawField): void {
+      charsets.push(charset);
+      for (const bytes of [name, value]) {
         ends.push((ends.at(-1) ?? 0) + bytes.length);
         unsaved.push(bytes);
       }
@@ -81,13 +93,14 @@ async function readParts(request: IncomingMessage, form: Form, uploads: Uploads)
     }
 
     const bounds = { limits, maxParts: 'visitorBodyFields' } as const;
-    await readMultipart(request.headers, chunks(), { field, file: uploads.receive }, bounds);
+    await readMultipart(request.headers, chunks(), { rawField, file: uploads.receive }, bounds);
     await save();
     const yieldIfDue = createTimeSlicer();
-    const bytes = await loadWhenAdmitted(request, text, ends.length / 2, limits);
-    const textAt = (index: number): string => bytes.toString('utf8', ends[index - 1] ?? 0, ends[index]);
-    const values = parametersOf(
-      Array.from({ length: ends.length / 2 }, (_, pair) => [textAt(2 * pair), textAt(2 * pair + 1)]),
+    const bytes = await loadWhenAdmitted(request, text, charsets.length, limits);
+    const bytesAt = (index: number): Buffer => bytes.subarray(ends[index - 1] ?? 0, ends[index]);
+    const values = decodeFields(
+      charsets.map((charset, at) => ({ name: bytesAt(2 * at), value: bytesAt(2 * at + 1), charset })),
+      { charset: charsetOf(request.headers['content-type']), isStrict: true },
     );
     checkJson(values, 'The body', limits);
     await yieldIfDue();

@@ -1,12 +1,16 @@
+import { isUtf8 } from 'node:buffer';
 import { buffer } from 'node:stream/consumers';
 import { checkJson } from '../../data/validation/check-json.ts';
 import { AppError, messageOf } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
 import type { Limits } from '../../data/limits.ts';
 import { sourceOf } from '../../data/io/spool.ts';
-import type { CountLimits } from '../../data/validation/value-counter.ts';
+import { charsetOf, decodeBytes, encodingOf } from '../../data/text/charsets.ts';
+import { utf16Of } from '../../data/text/decode.ts';
+import { parseExactJson } from '../../data/text/numbers.ts';
+import { createJsonCounter, type CountLimits } from '../../data/validation/value-counter.ts';
+import { decodeFields, splitUrlencoded, undecodable, type RawField } from './body-text.ts';
 import type { FilePart } from './multipart.ts';
-import { parametersOf } from './parameters.ts';
 
 export type BodyFormat = 'json' | 'urlencoded' | 'multipart';
 
@@ -14,8 +18,9 @@ export type BodyFormat = 'json' | 'urlencoded' | 'multipart';
 export interface UnparsedBody {
   bytes: Uint8Array;
   format: BodyFormat;
-  /** The Content-Type header, which names the boundary of a multipart body. */
+  /** The Content-Type header, which names the charset, and the boundary of a multipart body. */
   contentType: string;
+  isStrict: boolean;
   counts: CountLimits;
   limits: Limits;
 }
@@ -26,13 +31,19 @@ export interface ParsedBody {
 }
 
 export async function parseBody(body: UnparsedBody): Promise<ParsedBody> {
-  const { bytes, format, limits } = body;
-  const parsed =
-    format === 'multipart'
-      ? await parseMultipart(body)
-      : { value: format === 'json' ? parseJson(bytes) : parseUrlencoded(bytes), files: [] };
-  checkJson(parsed.value, 'The body', limits);
+  const parsed = await parseByFormat(body);
+  checkJson(parsed.value, 'The body', body.limits);
   return parsed;
+}
+
+async function parseByFormat(body: UnparsedBody): Promise<ParsedBody> {
+  const { bytes, format, contentType, isStrict } = body;
+  if (format === 'json') return { value: parseJson(jsonAsUtf8(body)), files: [] };
+  const { fields, files } =
+    format === 'multipart'
+      ? await splitMultipart(body)
+      : { fields: splitUrlencoded(asBuffer(bytes)), files: [] };
+  return { value: decodeFields(fields, { charset: charsetOf(contentType), isStrict }), files };
 }
 
 /** Wraps the bytes without copying them. A Buffer arrives from another thread as a plain Uint8Array. */
@@ -40,36 +51,42 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-// This decoder drops a byte-order mark, and throws on invalid UTF-8 instead of replacing it.
-const utf8 = new TextDecoder('utf-8', { fatal: true });
-
-export function parseJson(bytes: Uint8Array): Json {
+export function parseJson(bytes: Buffer): Json {
   try {
-    return JSON.parse(utf8.decode(bytes)) as Json;
+    return parseExactJson(bytes.toString().replace(/^\ufeff/, ''));
   } catch (error) {
     throw new AppError(400, `The body is not valid JSON: ${messageOf(error)}.`);
   }
 }
 
-const PLUS = '+'.charCodeAt(0);
-const SPACE = ' '.charCodeAt(0);
-
-function parseUrlencoded(bytes: Uint8Array): Json {
-  // URLSearchParams joins a new string for each plus sign, so 16 MB of them would take over 500 MB.
-  const spaced = Buffer.from(bytes);
-  for (let at = 0; at < spaced.length; at++) if (spaced[at] === PLUS) spaced[at] = SPACE;
-  return parametersOf(new URLSearchParams(spaced.toString()));
+function jsonAsUtf8(body: UnparsedBody): Buffer {
+  const bytes = asBuffer(body.bytes);
+  const charset = charsetOf(body.contentType);
+  // JSON is UTF-8 by its standard, so another charset counts only where the bytes cannot be that.
+  const utf16 = utf16Of(bytes);
+  if (!utf16 && isUtf8(bytes)) return bytes;
+  const text = decodeBytes(bytes, utf16 ?? encodingOf(charset));
+  if (text === undefined) throw undecodable('The body', utf16 ?? charset);
+  const utf8 = Buffer.from(text);
+  // The values were counted as UTF-8, and in another charset a letter may contain the byte of a quote.
+  createJsonCounter('The body', body.counts, body.limits).add(utf8);
+  return utf8;
 }
 
-async function parseMultipart({ bytes, contentType, counts, limits }: UnparsedBody): Promise<ParsedBody> {
+async function splitMultipart({
+  bytes,
+  contentType,
+  counts,
+  limits,
+}: UnparsedBody): Promise<{ fields: RawField[]; files: ParsedBody['files'] }> {
   const { readMultipart } = await import('./multipart.ts');
-  const pairs: [string, string][] = [];
+  const fields: RawField[] = [];
   const files: ParsedBody['files'] = [];
   await readMultipart(
     { 'content-type': contentType },
     sourceOf(asBuffer(bytes)).read(),
     {
-      field: (name, value) => pairs.push([name, value]),
+      rawField: (field) => fields.push(field),
       async file(part, stream) {
         const content = await buffer(stream);
         // A browser sends a file input that was left empty as a nameless file.
@@ -78,5 +95,5 @@ async function parseMultipart({ bytes, contentType, counts, limits }: UnparsedBo
     },
     { limits, maxParts: counts.fields },
   );
-  return { value: parametersOf(pairs), files };
+  return { fields, files };
 }

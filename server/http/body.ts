@@ -37,6 +37,11 @@ export interface BodyOptions {
   limits?: Limits;
   /** Treats a top-level array as a list of records, and applies the limit on their number. */
   holdsRecords?: boolean;
+  /**
+   * Refuses a form whose text is not valid in its charset, for a caller that stores it. Otherwise such bytes become
+   * U+FFFD, and a hook can still read them from the raw body.
+   */
+  isStrict?: boolean;
   /** Chooses the format by the body's first bytes, in place of its Content-Type. */
   formatOf?: (start: Buffer) => BodyFormat | undefined;
 }
@@ -52,7 +57,7 @@ const TRUSTED: readonly ActorKind[] = ['key', 'editor', 'admin'];
  */
 export async function readBody(request: IncomingMessage, options: BodyOptions = {}): Promise<Body> {
   const { site, config } = contextOf(request);
-  const { limits = config.limits, maxBytes = 'bodyBytes', holdsRecords = false } = options;
+  const { limits = config.limits, maxBytes = 'bodyBytes', holdsRecords = false, isStrict = false } = options;
   const { values, fields, records } = countLimitsOf(request, options.actor);
   const counts = { values, fields, records: holdsRecords ? records : undefined };
   const bodyCounter = createBodyCounter(
@@ -65,7 +70,7 @@ export async function readBody(request: IncomingMessage, options: BodyOptions = 
     const { format } = bodyCounter;
     if (raw.length === 0 || !format) return { raw, format: undefined, value: undefined, files: [] };
     const contentType = request.headers['content-type'] ?? '';
-    const { value, files } = await parser({ bytes: raw, format, contentType, counts, limits });
+    const { value, files } = await parser({ bytes: raw, format, contentType, isStrict, counts, limits });
     return { raw, format, value, files: files.map((file) => ({ ...file, bytes: asBuffer(file.bytes) })) };
   }
 

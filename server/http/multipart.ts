@@ -5,6 +5,8 @@ import busboy from 'busboy';
 import { AppError, messageOf } from '../../data/errors.ts';
 import { limitError, type LimitName, type Limits } from '../../data/limits.ts';
 import { createTimeSlicer } from '../../data/async/time-slices.ts';
+import { charsetOf, decodeBytes, encodingOf } from '../../data/text/charsets.ts';
+import { charsetNamedBy, type RawField } from './body-text.ts';
 
 export interface FilePart {
   field: string;
@@ -13,7 +15,10 @@ export interface FilePart {
 }
 
 interface PartHandlers {
-  field: (name: string, value: string) => void;
+  /** Is given each text field, decoded by the charset that is known when it arrives. */
+  field?: (name: string, value: string) => void;
+  /** Is given each text field as bytes, for `decodeFields`. */
+  rawField?: (field: RawField) => void;
   /** Must read `bytes` to their end. */
   file: (part: FilePart, bytes: AsyncIterable<Buffer>) => Promise<void>;
 }
@@ -38,8 +43,13 @@ export async function readMultipart(
   const fieldSize = bounds ? bounds.limits.bodyBytes + 1 : Infinity;
   const parts = bounds ? bounds.limits[bounds.maxParts] + 1 : Infinity;
   let textBytes = 0;
+  let formCharset = charsetOf(headers['content-type']);
+  const textOf = (bytes: Buffer, charset = formCharset): string =>
+    decodeBytes(bytes, encodingOf(charset)) ?? bytes.toString();
   try {
-    const parser = busboy({ headers, defParamCharset: 'utf8', limits: { fieldSize, parts } });
+    // Latin-1 maps each byte to one character, so the parser hands over the bytes as they were sent.
+    const parser = busboy({ headers, defCharset: 'latin1', limits: { fieldSize, parts } });
+    const current = interceptPartHeaders(parser);
     const fail = (error: unknown): void => {
       if (parser.errored) return;
       handlerFailures.push(error);
@@ -54,13 +64,15 @@ export async function readMultipart(
       parser.on('partsLimit', () => failSoon(limitError(413, 'The body', bounds.maxParts, bounds.limits)));
     }
     parser.on('field', (given: string | undefined, value, { valueTruncated }) => {
-      const name = given ?? '';
+      const field = { name: bytesOf(given), value: bytesOf(value), charset: current.charset };
+      formCharset ??= charsetNamedBy(field);
       try {
-        textBytes += name.length + Buffer.byteLength(value);
+        textBytes += field.name.length + field.value.length;
         if (bounds && (valueTruncated || textBytes > bounds.limits.bodyBytes)) {
           throw limitError(413, 'The text', 'bodyBytes', bounds.limits);
         }
-        handlers.field(name, value);
+        handlers.field?.(textOf(field.name), textOf(field.value, field.charset));
+        handlers.rawField?.(field);
       } catch (error) {
         failSoon(error);
       }
@@ -68,7 +80,8 @@ export async function readMultipart(
     parser.on('file', (field: string | undefined, bytes, info: { filename?: string; mimeType: string }) => {
       // The parser emits the same error, so it is handled there.
       bytes.on('error', () => undefined);
-      const part = { field: field ?? '', filename: info.filename ?? '', type: info.mimeType };
+      const filename = current.hasDecodedFilename ? (info.filename ?? '') : textOf(bytesOf(info.filename));
+      const part = { field: textOf(bytesOf(field)), filename, type: info.mimeType };
       files.push(handlers.file(part, bytes).catch(fail));
     });
     await pipeline(Readable.from(timeSliced(body), { highWaterMark: 1 }), parser);
@@ -81,6 +94,45 @@ export async function readMultipart(
     await Promise.all(files);
   }
   if (handlerFailures.length > 0) throw handlerFailures[0];
+}
+
+function bytesOf(latin1 = ''): Buffer {
+  return Buffer.from(latin1, 'latin1');
+}
+
+interface PartHeaders {
+  charset: string | undefined;
+  /** The part has `filename*`, which names its own charset and is decoded by the parser. */
+  hasDecodedFilename: boolean;
+}
+
+interface HeaderParser {
+  cb: (headers: Partial<Record<string, string[]>>) => void;
+}
+
+/**
+ * Returns an object that always describes the current part. Busboy does not report a part's charset, and loses the
+ * text of any but UTF-8, UTF-16 and Latin-1. So this takes the charset from its private header parser before it acts.
+ */
+function interceptPartHeaders(parser: busboy.Busboy): PartHeaders {
+  const current: PartHeaders = { charset: undefined, hasDecodedFilename: false };
+  let active: HeaderParser | null = null;
+  let isIntercepted = false;
+
+  function set(headerParser: HeaderParser | null): void {
+    active = headerParser;
+    if (!headerParser || isIntercepted) return;
+    isIntercepted = true;
+    const { cb: beginPart } = headerParser;
+    headerParser.cb = (headers) => {
+      const [type] = headers['content-type'] ?? [];
+      current.charset = charsetOf(type);
+      current.hasDecodedFilename = /;\s*filename\*=/i.test(headers['content-disposition']?.[0] ?? '');
+      beginPart(type === undefined ? headers : { ...headers, 'content-type': [type.replace(/;.*/s, '')] });
+    };
+  }
+  Object.defineProperty(parser, '_hparser', { get: () => active, set });
+  return current;
 }
 
 /** A chunk may hold a thousand parts, so this yields to the event loop between chunks. */

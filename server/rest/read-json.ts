@@ -1,7 +1,9 @@
+import { without } from '../../data/collections/record.ts';
 import { AppError } from '../../data/errors.ts';
-import type { Json } from '../../data/json.ts';
+import { isJsonObject, type Json } from '../../data/json.ts';
 import type { BodyFormat } from '../http/body-parsers.ts';
 import { mediaTypeOf, type SizeLimit } from '../http/body-stream.ts';
+import { CHARSET_FIELD } from '../http/body-text.ts';
 import { declaredFormatOf, readBody } from '../http/body.ts';
 import type { Call } from './call.ts';
 import { withNestedFields } from './nested-fields.ts';
@@ -20,13 +22,15 @@ export async function readOptionalBody(
     UNLABELLED.includes(mediaTypeOf(request)) && /^\s*[[{]/.test(start.toString())
       ? 'json'
       : declaredFormatOf(request);
-  const options = { actor, limits, maxBytes, formatOf, holdsRecords: true };
+  const options = { actor, limits, maxBytes, formatOf, holdsRecords: true, isStrict: true };
   const { raw, format, value, files } = await readBody(request, options);
   if (files[0])
     throw new AppError(
       415,
       `The field "${files[0].field}" is a file, and this endpoint does not accept files.`,
     );
+  if (format !== 'json' && isJsonObject(value))
+    return { value: without(value, [CHARSET_FIELD]), fromText: true };
   if (value !== undefined || raw.length === 0) return { value, fromText: format !== 'json' };
   throw new AppError(
     415,

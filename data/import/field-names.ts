@@ -27,6 +27,16 @@ export function createFieldNames({ fields = {} }: Collection, inUse: readonly st
   };
 }
 
+/** A name that queries can reach, for a heading with a dot or a leading `$`: "Item No." becomes "Item No". */
+export function reachableName(heading: string): string {
+  if (!/^\$|\./.test(heading)) return heading;
+  const name = heading
+    .replace(/^[$.\s]+|\.(?=[\s).]|$)/g, '')
+    .replaceAll('.', '_')
+    .trim();
+  return name === '' ? 'column' : name;
+}
+
 /** A leading underscore counts, so that a column "ID" is not taken for `_id`. */
 export function loosely(name: string): string {
   return name

@@ -1,5 +1,6 @@
 import type { Collection } from '../collections/definition.ts';
 import type { CellKind } from '../collections/fields/field-type.ts';
+import { describeUnreachable } from '../collections/fields/dotted-names.ts';
 import { fieldTypeOf } from '../collections/fields/registry.ts';
 import type { JsonObject } from '../json.ts';
 import { createConventions } from './conventions.ts';
@@ -89,11 +90,12 @@ export async function openRecords(
   const shortYears = surveyed.some(({ hasShortYears }) => hasShortYears);
   return {
     columns: surveyed
-      .filter(({ heading }) => heading !== '')
+      .filter(({ heading, field }) => heading !== '' || field !== '')
       .map(({ heading, field, kind, examples }) => ({ heading, field, readAs: kind ?? null, examples })),
     rowCount,
     notes: [
       ...table.notes,
+      ...surveyed.flatMap(noteOnName),
       ...surveyed.flatMap(noteOnText),
       ...surveyed.flatMap(noteOnChildren),
       ...(shortYears ? [`Years of two digits were read as at most ${YEARS_AHEAD} years ahead.`] : []),
@@ -109,11 +111,24 @@ export async function openRecords(
   };
 }
 
+function noteOnName({ heading, field, isRenamed, unreachableKey, examples }: SurveyedColumn): string[] {
+  if (unreachableKey !== undefined && field !== '') return [describeUnreachable(unreachableKey)];
+  if (!isRenamed) return [];
+  if (heading !== '')
+    return [
+      `The column "${heading}" became the field "${field}", since a query cannot name a field with a dot or a leading $.`,
+    ];
+  if (field !== '') return [`The column with no heading became the field "${field}".`];
+  return examples.length > 0
+    ? ['The first column has no heading and only numbers the rows, so it was left out.']
+    : [];
+}
+
 /** One odd cell keeps a whole column of numbers as text, which its owner would not expect. */
-function noteOnText({ heading, kind, numerals }: SurveyedColumn): string[] {
+function noteOnText({ heading, kind, numerals, codeReason }: SurveyedColumn): string[] {
   const { odd, read, unread } = numerals;
-  if (kind !== 'text' || !odd || read <= unread) return [];
-  const cause = `"${shortened(odd.text)}" in row ${odd.row} is not a plain number`;
+  const cause = codeReason ?? (odd && `"${shortened(odd.text)}" in row ${odd.row} is not a plain number`);
+  if (kind !== 'text' || cause === undefined || read <= unread) return [];
   return [`The column "${heading}" was kept as text, since ${cause}. Give its field a type to convert it.`];
 }
 
@@ -133,10 +148,8 @@ function recordOf(
   row.cells.forEach((cell, index) => {
     if (cell === '') return;
     const column = columns.get(headings[index] ?? '');
-    if (
-      !column ||
-      (column.heading === '' && !Object.hasOwn(map, '') && (index >= headings.length || !row.headings))
-    ) {
+    const needsHeading = index > 0 && !row.headings && !Object.hasOwn(map, '');
+    if (!column || (column.heading === '' && needsHeading)) {
       const text = `Column ${index + 1} holds "${shortened(textOf(cell))}", but has no heading.`;
       problems.push(problemAt(row, WHOLE_ROW, [text, 'SYNTAX']));
       return;

@@ -11,14 +11,15 @@ export interface FileRecord {
   body: Json;
 }
 
-/** The records of a small file, each with the line that it begins on. Fails at the first problem. */
+/** The records of a small file, each with the line that it begins on. Fails at the first problem. `warn` is told what was assumed, renamed or left out. */
 export async function readRecordFile(
   bytes: Buffer,
   file: string,
   collection: Collection,
+  warn?: (note: string) => void,
 ): Promise<FileRecord[]> {
   try {
-    return await recordsOf(bytes, file, collection);
+    return await recordsOf(bytes, file, collection, warn);
   } catch (error) {
     if (!(error instanceof SourceError) || !/ --[a-z]/.test(error.reason)) throw error;
     throw new SourceError(
@@ -29,7 +30,12 @@ export async function readRecordFile(
   }
 }
 
-async function recordsOf(bytes: Buffer, file: string, collection: Collection): Promise<FileRecord[]> {
+async function recordsOf(
+  bytes: Buffer,
+  file: string,
+  collection: Collection,
+  warn?: (note: string) => void,
+): Promise<FileRecord[]> {
   function refuseAny([problem]: RowProblem[]): void {
     if (!problem) return;
     const { line, column, message } = problem;
@@ -39,6 +45,7 @@ async function recordsOf(bytes: Buffer, file: string, collection: Collection): P
   const given = { name: file, bytes: sourceOf(bytes), options: {}, limits: defaultLimits };
   const reader = await openRecords(given, { collection });
   refuseAny(reader.doubts);
+  for (const note of reader.notes) warn?.(`${file}: ${note}`);
   const found: FileRecord[] = [];
   for await (const records of reader.records()) {
     for (const { line, body, problems } of records) {

@@ -3,8 +3,11 @@ import type { Limits } from '../limits.ts';
 import type { ByteSource } from '../io/spool.ts';
 import type { ReadOptions } from './options.ts';
 
-/** A bare string is untyped text, and an empty one means no value. A `value` already has its type. */
-export type Cell = string | { value: Json } | { fault: string };
+/**
+ * A bare string is untyped text, and an empty one means no value. A `value` already has its type. `written` is a
+ * number as the file shows it, such as `1.10`, which a text field keeps.
+ */
+export type Cell = string | { value: Json; written?: string | undefined } | { fault: string };
 
 export interface Place {
   /** As a spreadsheet numbers it. In a JSON array, the position from 1. */

@@ -51,6 +51,7 @@ function likeliestHeader(sample: readonly Row[], { isField }: ImportFile): Row |
   const isTitle = (row: Row, index: number): boolean => {
     const next = sample[index + 1];
     if (!next || (fieldsIn(row) > 0 && widthOf(row) > 1)) return false;
+    if (namesAllButIndex(row, next)) return false;
     const wider = sample.slice(index + 1).find((other) => widthOf(other) > widthOf(row));
     if (!wider)
       return widest === 1 && next.row > row.row + 1 && index === 0 && /\s/.test(textsOf(row).join(''));
@@ -58,6 +59,13 @@ function likeliestHeader(sample: readonly Row[], { isField }: ImportFile): Row |
     const isNarrow = widthOf(row) === 1 || widthOf(row) * 2 <= widthOf(wider);
     return (isSetApart || isNarrow) && !textsOf(wider).every(isPlainlyData) && !isRagged(row, wider);
   };
+  // pandas and R write a first column of row labels, and give it no heading.
+  const namesAllButIndex = (row: Row, next: Row): boolean =>
+    textOf(row.cells[0]) === '' &&
+    widthOf(row) === widest - 1 &&
+    next.row === row.row + 1 &&
+    fieldsIn(next) === 0 &&
+    (fieldsIn(row) > 0 || textsOf(next).some(isPlainlyData));
   // One long row further down is a mistake in that row, and makes no title of the header.
   const isRagged = (row: Row, wider: Row): boolean =>
     sample.filter((other) => widthOf(other) === widthOf(row)).length > sample.length / 2 &&

@@ -1,7 +1,8 @@
 import JSON5 from 'json5';
 import { messageOf, SourceError } from '../../errors.ts';
-import { isJsonObject, type Json } from '../../json.ts';
-import type { ImportFile, Row, Table } from '../table.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
+import { parseExactJson, quoteNumbers } from '../../text/numbers.ts';
+import type { Cell, ImportFile, Row, Table } from '../table.ts';
 import type { TextFile } from './encoding.ts';
 import { arrayMembers, lineMembers, NOT_AN_ARRAY, type Member } from './json-members.ts';
 
@@ -42,25 +43,33 @@ function rowOf({ text, line }: Member, row: number): Row {
     row,
     line,
     headings: Object.keys(record),
-    cells: Object.values(record).map((value) => ({ value })),
+    cells: cellsOf(record, text),
   };
 }
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'|[\w.+-]+/g;
+/** A number that JavaScript would write in another way: with a last zero, or with an exponent. */
+const UNUSUAL_NUMBER = /:\s*-?\d+(?:\.\d*0(?!\d)|(?:\.\d+)?e)/i;
 
-/** Parses JSON leniently. An integer that would lose precision becomes a string, and `{"$oid": id}` becomes its id. */
-export function parseJson(text: string): Json {
-  const exact = /(^|[:,[])\s*-?\d{16}/.test(text) ? text.replace(STRING_OR_NUMBER, quoteIfInexact) : text;
-  const revive = exact.includes('"$oid"') ? unwrapId : undefined;
-  try {
-    return JSON.parse(exact, revive) as Json;
-  } catch {
-    return JSON5.parse<Json>(exact, revive);
-  }
+function cellsOf(record: JsonObject, text: string): Cell[] {
+  if (!UNUSUAL_NUMBER.test(text)) return Object.values(record).map((value) => ({ value }));
+  const written = parseLeniently(quoteNumbers(text, () => true)) as Record<string, string>;
+  return Object.entries(record).map(([key, value]) =>
+    typeof value === 'number' ? { value, written: written[key] } : { value },
+  );
 }
 
-function quoteIfInexact(token: string): string {
-  return /^-?\d{16,}$/.test(token) && String(Number(token)) !== token ? `"${token}"` : token;
+/** Parses JSON leniently. A number that would lose digits becomes a string, and `{"$oid": id}` becomes its id. */
+export function parseJson(text: string): Json {
+  return parseExactJson(text, parseLeniently);
+}
+
+function parseLeniently(text: string): Json {
+  const revive = text.includes('"$oid"') ? unwrapId : undefined;
+  try {
+    return JSON.parse(text, revive) as Json;
+  } catch {
+    return JSON5.parse<Json>(text, revive);
+  }
 }
 
 function unwrapId(_key: string, value: unknown): unknown {

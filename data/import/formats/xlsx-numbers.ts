@@ -31,6 +31,7 @@ export async function readNumberStyles(
 function builtInFormat(id: number): string {
   const within = (first: number, last: number): boolean => id >= first && id <= last;
   if (within(18, 21) || within(32, 33) || id === 45 || id === 47) return 'h:mm';
+  if (id === 2) return '0.00';
   if (id === 22) return 'y h:mm';
   if (within(14, 17) || within(27, 36) || within(50, 58)) return 'y';
   return id === 46 ? '[h]:mm' : id === 49 ? '@' : 'General';
@@ -39,6 +40,8 @@ function builtInFormat(id: number): string {
 function readerFor(code: string, system: 1900 | 1904): NumberReader {
   const padding = /^0[0\- \\]*0$/.test(code) ? code.replaceAll('\\', '') : undefined;
   if (padding) return (value) => ({ value: padded(value, padding) });
+  const places = /^0\.(0{1,20})$/.exec(code)?.[1]?.length;
+  if (places) return (value) => withPlaces(value, places);
   if (code === '@') return (value) => ({ value: String(value) });
   if (/\[(h+|m+|s+)\]/i.test(code)) return (value) => ({ value: durationOf(value) });
 
@@ -53,6 +56,12 @@ function readerFor(code: string, system: 1900 | 1904): NumberReader {
 }
 
 export const plainNumber: NumberReader = (value) => ({ value });
+
+/** 1.1 in the format 0.00 is shown as 1.10. */
+function withPlaces(value: number, places: number): Cell {
+  const written = value.toFixed(places);
+  return Number(written) === value ? { value, written } : { value };
+}
 
 /** 150 in the format 0000 is the postcode 0150. */
 function padded(value: number, format: string): string | number {

@@ -3,7 +3,7 @@ import { isFilled, type Cell, type Row } from '../table.ts';
 import { createDateReader } from '../values/dates.ts';
 import { apparentKind } from '../values/kinds.ts';
 import { plainNumber } from './xlsx-numbers.ts';
-import { createStringCollector } from './xlsx-strings.ts';
+import { createStringCollector, unescapeText } from './xlsx-strings.ts';
 import type { Workbook } from './xlsx-workbook.ts';
 import { walkXml, type Attributes } from './xml.ts';
 
@@ -20,6 +20,7 @@ export async function* sheetRows(
   let cells: Cell[] = [];
   let attributes: Attributes = {};
   let hasFormula = false;
+  let [value, isInValue] = ['', false];
 
   function textCell(text: string): Cell {
     if (isJsonText(text)) return text;
@@ -29,8 +30,10 @@ export async function* sheetRows(
     return trimmed === '' || apparentKind(trimmed, false, readDate) === 'date' ? trimmed : { value: trimmed };
   }
 
-  function cellOf(written: string, { t: type = 'n', s: style = '0' }: Attributes): Cell {
-    if (type === 'inlineStr' || (type === 'str' && written !== '')) return textCell(written);
+  /** Some programs write both a value (`v`) and an inline string (`is`). The cell's type says which one counts. */
+  function cellOf(written: string, inline: string, { t: type = 'n', s: style = '0' }: Attributes): Cell {
+    if (inline !== '' && (type === 'inlineStr' || written === '')) return textCell(inline);
+    if (type === 'inlineStr' || (type === 'str' && written !== '')) return textCell(unescapeText(written));
     if (written === '') {
       return hasFormula && type !== 'str'
         ? { fault: 'Its formula was never worked out. Open the file and save it.' }
@@ -44,24 +47,29 @@ export async function* sheetRows(
     if (type === 's' || !Number.isFinite(Number(written)))
       throw new Error(`a cell of row ${number} is damaged`);
     // Spreadsheets keep 15 digits. Another program wrote more, and meant them.
-    if (/^\d{16,}$/.test(written)) return { value: written };
+    if (/^-?\d{16,}$/.test(written)) return { value: written };
     return (numberStyles[Number(style)] ?? plainNumber)(Number(written));
   }
 
   const walk = walkXml(chunks, {
-    text: content.text,
+    text(text) {
+      if (isInValue) value += text;
+      else content.text(text);
+    },
     open(name, given) {
       content.open(name, given);
+      isInValue = name === 'v';
       if (name === 'row') [number, cells] = [Number(given.r) || number + 1, []];
-      else if (name === 'c') [attributes, hasFormula] = [given, false];
+      else if (name === 'c') [attributes, hasFormula, value] = [given, false, ''];
       else if (name === 'f') hasFormula = true;
     },
     close(name) {
       content.close(name);
+      isInValue = false;
       if (name === 'c') {
         const column = columnOf(attributes.r) ?? cells.length;
         while (cells.length < column) cells.push('');
-        cells[column] = cellOf(content.take(), attributes);
+        cells[column] = cellOf(value, content.take(), attributes);
       } else if (name === 'row') rows.push({ row: number, line: number, cells });
     },
   });

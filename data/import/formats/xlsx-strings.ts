@@ -6,7 +6,7 @@ export function createStringCollector(): Required<XmlHandlers> & { take: () => s
   return {
     open(name) {
       if (name === 'rPh') isPhonetic = true;
-      isInText = (name === 't' || name === 'v') && !isPhonetic;
+      isInText = name === 't' && !isPhonetic;
     },
     text(text) {
       if (isInText) collected += text;
@@ -18,10 +18,14 @@ export function createStringCollector(): Required<XmlHandlers> & { take: () => s
     take() {
       const text = collected;
       collected = '';
-      // Characters that XML cannot hold are escaped like _x000D_.
-      return text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+      return unescapeText(text);
     },
   };
+}
+
+/** Characters that XML cannot hold are escaped like _x000D_. */
+export function unescapeText(text: string): string {
+  return text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 }
 
 /**

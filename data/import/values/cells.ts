@@ -3,6 +3,7 @@ import { fieldTypeOf } from '../../collections/fields/registry.ts';
 import { isJsonText } from '../../pure/formula-guard.ts';
 import type { Field } from '../../collections/definition.ts';
 import type { Json } from '../../json.ts';
+import { readBoolean } from '../../text/booleans.ts';
 import { parseJson } from '../formats/json.ts';
 import type { Cell } from '../table.ts';
 import { readTime, type DateOrder, type DateReader } from './dates.ts';
@@ -31,9 +32,6 @@ export interface Reading {
   readDate: DateReader;
 }
 
-const TRUE =
-  /^(true|yes|y|t|1|on|x|✓|✔|ja|j|wahr|waar|sann|sant|sand|oui|vrai|s[ií]|sim|verdadero|verdadeiro|vero)$/i;
-const FALSE = /^(false|no|n|f|0|off|nei|nej|nein|nee|falsch|onwaar|usann|falskt?|non|faux|não|falso)$/i;
 /** How a spreadsheet shows a date that has lost its format. It does not say from which year it counts. */
 const DAY_NUMBER = /^\d{5}([.,]\d+)?$/;
 
@@ -53,6 +51,8 @@ export function cellReader(reading: Reading): CellReader {
 
   /** A value that has a type is converted only where the field asks for another. */
   function fromValue(value: Json): ReturnType<CellReader> {
+    // Python writes NaN into JSON for a missing number, as it does into CSV.
+    if (Number.isNaN(value)) return undefined;
     if (!declared || kind === 'literal' || typeof value === 'object') return value;
     if (typeof value === 'string') return value === '' && kind === 'time' ? value : fromText(value);
     return typeof value === 'number' && kind === 'number' ? value : fromText(String(value));
@@ -76,6 +76,7 @@ export function cellReader(reading: Reading): CellReader {
     if (cell === '') return undefined;
     if (typeof cell === 'string') return isList ? fromList(cell) : fromText(cell);
     if ('fault' in cell) return new Unreadable(cell.fault);
+    if (declared && kind === 'text' && !declared.options && cell.written) return fromText(cell.written);
     return isList && typeof cell.value === 'string' ? fromList(cell.value) : fromValue(cell.value);
   };
 }
@@ -91,7 +92,7 @@ function textReader(reading: Reading): { expects: string; read: (text: string) =
     case 'bool':
       return {
         expects: 'true or false',
-        read: (text) => (TRUE.test(text.trim()) ? true : FALSE.test(text.trim()) ? false : undefined),
+        read: readBoolean,
       };
     case 'date':
       return {

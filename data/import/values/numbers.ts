@@ -1,3 +1,5 @@
+import { losesDigits } from '../../text/numbers.ts';
+
 export type Decimal = 'point' | 'comma';
 
 const MAX_LENGTH = 100;
@@ -29,9 +31,8 @@ export function readNumber(text: string, decimal: Decimal): number | undefined {
 
   const plain =
     decimal === 'point' ? digits.replace(/[, ]/g, '') : digits.replace(/[. ]/g, '').replace(',', '.');
+  if (losesDigits(plain)) return undefined;
   const number = Number(plain);
-  const losesDigits = /^\d{16,}$/.test(plain) && Number.isFinite(number) && BigInt(number) !== BigInt(plain);
-  if (!Number.isFinite(number) || losesDigits) return undefined;
   return negated === undefined ? number : 0 - number;
 }
 
@@ -54,5 +55,6 @@ export function isPlainNumber(given: string, allowsComma: boolean): boolean {
     [];
   if (whole === undefined) return false;
   const wholeDigits = whole.replace(/\D/g, '');
-  return wholeDigits.length <= 15 && (wholeDigits + fraction).replace(/^0+|0+$/g, '').length <= 17;
+  if (wholeDigits.length > 15 || losesDigits(`${wholeDigits}.${fraction}`)) return false;
+  return (wholeDigits + fraction).replace(/^0+|0+$/g, '').length <= 17;
 }

@@ -16,6 +16,75 @@ async function column(field: Field | undefined, cells: string[], delimiter = ','
   return found.map(({ body }) => (body as any).v);
 }
 
+test.each<[string, object[], string?]>([
+  [
+    'Item No.,a.b,a_b,$ paid\n1,2,3,4',
+    [{ 'Item No': 1, a_b_2: 2, a_b: 3, paid: 4 }],
+    '"Item No." became the field "Item No"',
+  ],
+  ['Price.,n\n1.10,1', [{ price: 1.1, n: 1 }], 'became the field "price"'],
+  ['_id,a.b,_version\nx,1,0', [{ _id: 'x', 'a.b': 1, _version: 0 }], '"a.b" is stored as it is'],
+  ['[{"a":[{"b.c":1}]}]', [{ a: [{ 'b.c': 1 }] }], '"b.c" is stored as it is'],
+  ['[{"a":1,"price":NaN}]', [{ a: 1 }]],
+  ['[{"a":1,"":2}]', [{ a: 1, unnamed: 2 }], 'no heading'],
+  [',city\n0,Oslo\n1,Bern', [{ city: 'Oslo' }, { city: 'Bern' }], 'only numbers the rows'],
+  ['"","city","n"\n"1","Oslo",5', [{ city: 'Oslo', n: 5 }], 'only numbers the rows'],
+  [
+    ',city\n4,Oslo\n9,Bern',
+    [
+      { unnamed: 4, city: 'Oslo' },
+      { unnamed: 9, city: 'Bern' },
+    ],
+    'no heading',
+  ],
+  [',city,n\n,Oslo,5', [{ city: 'Oslo', n: 5 }]],
+  [',Stock\nname,price\nTea,2', [{ name: 'Tea', price: 2 }], 'Row 2 was taken as the header'],
+  [
+    'k,v\na,1.10\nb,1.1',
+    [
+      { k: 'a', v: '1.10' },
+      { k: 'b', v: '1.1' },
+    ],
+    'look like versions',
+  ],
+  [
+    'k,v\na,2.9\nb,2.10',
+    [
+      { k: 'a', v: '2.9' },
+      { k: 'b', v: '2.10' },
+    ],
+    'look like versions',
+  ],
+  ['k,appVersion\na,2.10', [{ k: 'a', appVersion: '2.10' }], 'would lose its last zero'],
+  [
+    'k,v\na,4.50\nb,4.25\nc,7.5',
+    [
+      { k: 'a', v: 4.5 },
+      { k: 'b', v: 4.25 },
+      { k: 'c', v: 7.5 },
+    ],
+  ],
+])('names and codes in %j', async (content, expected, note) => {
+  const notes: string[] = [];
+  const found = await readRecordFile(Buffer.from(content), 'c', { name: 'c', fields }, (text) =>
+    notes.push(text),
+  );
+  expect(found.map(({ body }) => body)).toEqual(expected);
+  if (note === undefined) expect(notes).toEqual([]);
+  else expect(notes.join()).toContain(note);
+});
+
+test('a text field keeps a JSON number as it was written, beside comments', async () => {
+  const bytes = Buffer.from(
+    "[{ v: 1.10, // it's a version\n id: 12345678901234567891, n: 2.50 }, { v: 1e5 }]",
+  );
+  const found = await readRecordFile(bytes, 'c.json', { name: 'c', fields: { v: { type: 'text' } } });
+  expect(found.map(({ body }) => body)).toEqual([
+    { v: '1.10', id: '12345678901234567891', n: 2.5 },
+    { v: '1e5' },
+  ]);
+});
+
 const clean = 'name,price,sold,zip,count\nCafé €,1.5,true,0150,3\n"b, ""c""",20,false,9000,\n';
 const records = [
   { name: 'Café €', price: 1.5, sold: true, zip: '0150', count: 3 },

@@ -95,3 +95,26 @@ test('where no field says, a date that was typed as text is a date, and a number
     { name: 'b', due: '2026-04-03', code: '13' },
   ]);
 });
+
+test('a cell with both a value and an inline string is read by its type', async () => {
+  const rows = [
+    '<x:c t="inlineStr"><x:v>7</x:v><x:is><x:t>7a</x:t></x:is></x:c>',
+    '<x:c t="inlineStr"><x:is><x:t>8a</x:t></x:is><x:v>8</x:v></x:c>',
+    '<x:c t="inlineStr"><x:v>9a</x:v></x:c>',
+    '<x:c t="s"><x:v>0</x:v><x:is><x:t>other</x:t></x:is></x:c>',
+  ].map((cell) => `<x:row>${cell}</x:row>`);
+  const records = await read(await byHand(header + rows.join(''), '<si><t>shared</t></si>'));
+  expect(records).toEqual(['7a', '8a', '9a', 'shared'].map((name) => ({ name })));
+});
+
+test('a text field keeps the decimal places that a number shows', async () => {
+  const bytes = await written((workbook) => {
+    const sheet = workbook.addWorksheet('c');
+    sheet.addRows([
+      ['name', 'n'],
+      [1.1, 1.1],
+    ]);
+    for (const cell of ['A2', 'B2']) sheet.getCell(cell).numFmt = '0.00';
+  });
+  expect(await read(bytes)).toEqual([{ name: '1.10', n: 1.1 }]);
+});

@@ -28,10 +28,13 @@ export function startSweeping({ store, sites, expiring, log }: Options): () => P
         .catch((error: unknown) => log.warn({ err: error }, 'Expired keys could not be removed'));
     }
     if (++rounds % ROUNDS_AN_HOUR !== 0) return;
-    for (const { id, collections, log: siteLog } of sites.running()) {
+    for (const { id, collections, media, log: siteLog } of sites.running()) {
       await sweepAttachments({ store, siteId: id, catalog: collections.catalog }).catch((error: unknown) =>
         siteLog.warn({ err: error }, 'The files of deleted submissions could not be removed'),
       );
+      await media.trash
+        .sweep()
+        .catch((error: unknown) => siteLog.warn({ err: error }, 'Deleted media files could not be erased'));
     }
   }
 

@@ -80,6 +80,7 @@ export function createSiteData(options: Options): SiteData {
       changes.close();
       files.close();
       keys.close();
+      media.close();
       collections.close();
     },
   };

@@ -14,6 +14,7 @@ import { sendJson } from '../http/send-json.ts';
 import { sessionTokenOf } from './cookie.ts';
 import type { AdminParts, Route } from './route.ts';
 import { adminRoutes } from './routes/index.ts';
+import { warningsInHeader } from './warnings.ts';
 
 /** Dispatches `/admin/api/*`. No route runs before its caller, its origin and its input have been checked here. */
 export function createDispatch(parts: AdminParts, identify: Identify): RequestHandler {
@@ -53,6 +54,7 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
     context.isRoutine = route.isRoutine ?? context.isRoutine;
 
     const { actor, user } = await authorize(request, route);
+    if (user) actor.warn = warningsInHeader(response);
     const parameters = new URLSearchParams(context.search);
     const config = await configOf(parameters.get('site'), context.config);
     if (route.needs === 'nothing' && route.input) await parts.accounts.countPost(context.address);

@@ -35,6 +35,8 @@ export interface Actor {
   name?: string;
   /** The API key is valid for every site and for the server itself. A site's own full-access key is not. */
   isOperator?: boolean;
+  /** Its writes keep revisions, and its deletes go to the trash, even in a collection without `history`. */
+  keepsHistory?: boolean;
   key?: LimitedKey;
   /** The signed-in member on whose behalf the request is made. */
   member?: Member | undefined;
@@ -59,7 +61,7 @@ const KIND_BY_ROLE: Record<Role, ActorKind> = {
 };
 
 export function actorOfUser({ role, email }: User): Actor {
-  return { kind: KIND_BY_ROLE[role], name: email };
+  return { kind: KIND_BY_ROLE[role], name: email, keepsHistory: true };
 }
 
 export function rolesOf(member: JsonObject | undefined): string[] {

@@ -19,10 +19,13 @@ import { fieldsWhere, type Collection } from './definition.ts';
 import { holdsFiles } from './fields/registry.ts';
 import { idsIn } from './fields/values.ts';
 import { ownFields, valueAt, type StoredRecord } from './record.ts';
+import { findFilesInSnapshots } from './versions/files.ts';
+import { below, keyOf } from './versions/tables.ts';
 
 // A submission's private files are deleted with it, unless another record holds them in a file or image field.
+// A draft, a revision or a record in the trash holds them too.
 
-type Context = Pick<ServiceContext, 'store' | 'siteId' | 'catalog'>;
+type Context = Pick<ServiceContext, 'store' | 'siteId' | 'catalog' | 'versions'>;
 
 interface Attachment {
   fileId: string;
@@ -42,11 +45,13 @@ const UNLINKED = allOf(equals('isPrivate', true), noneOf(present('form')));
 /**
  * Call it before records are deleted, with their ids or, for the whole collection, without.
  * Call what it returns once the deletion is committed. That leaves the files of any record that is still there.
+ * `trashed` gives the records where they have left the collection already.
  */
 export async function planAttachmentRemoval(
   context: Context,
   collection: Collection,
   ids?: readonly string[],
+  trashed?: StoredRecord[],
 ): Promise<() => Promise<void>> {
   const attachments: Attachment[] = [];
   const { files } = storedFilesOf(context.store, context.siteId);
@@ -60,9 +65,11 @@ export async function planAttachmentRemoval(
     for (const some of ids ? batchesOf(ids) : [undefined]) {
       const filter = allOf(ofForm, some ? among('submission', some) : present('submission'));
       const linked = hasLinked ? (await files.list({ filter })).map(attachmentOf) : [];
-      const unlinked = hasUnlinked ? await findUnlinked(context, collection, some) : [];
+      const stored = hasUnlinked && !trashed ? recordsOf(context, collection, some) : [];
+      const unlinked = await findUnlinked(context, collection, stored);
       for (const attachment of [...linked, ...unlinked]) attachments.push(attachment);
     }
+    if (hasUnlinked && trashed) attachments.push(...(await findUnlinked(context, collection, [trashed])));
   }
   // The deletion has succeeded whatever happens here, and `sweepAttachments` tries again.
   return () => removeOrphans(context, attachments).catch(() => undefined);
@@ -86,19 +93,28 @@ function attachmentOf({ _id, form = '', submission = '' }: StoredMedia): Attachm
   return { fileId: _id, form, submission };
 }
 
+async function* recordsOf(
+  { store, siteId }: Context,
+  { name }: Collection,
+  ids: readonly string[] | undefined,
+): AsyncIterable<StoredRecord[]> {
+  const filter = ids ? among('_id', ids) : everything;
+  for await (const batch of store.find(recordsTable(siteId, name), { filter }))
+    yield batch.map((text) => JSON.parse(text) as StoredRecord);
+}
+
 async function findUnlinked(
   { store, siteId }: Context,
   collection: Collection,
-  ids: readonly string[] | undefined,
+  batches: AsyncIterable<StoredRecord[]> | StoredRecord[][],
 ): Promise<Attachment[]> {
   const { files } = storedFilesOf(store, siteId);
   const { name: form, fields = {} } = collection;
   const takesAnyField = Object.keys(fields).length === 0;
   const found: Attachment[] = [];
-  const filter = ids ? among('_id', ids) : everything;
-  for await (const batch of store.find(recordsTable(siteId, form), { filter })) {
+  for await (const batch of batches) {
     const holders = new Map<string, StoredRecord>();
-    for (const record of batch.map((text) => JSON.parse(text) as StoredRecord)) {
+    for (const record of batch) {
       const names = takesAnyField ? Object.keys(ownFields(record)) : fileFieldsOf(collection);
       for (const id of fileIdsIn(record, names)) holders.set(id, record);
     }
@@ -124,6 +140,8 @@ async function removeOrphans(context: Context, attachments: readonly Attachment[
       const submissions = ofForm.map(({ submission }) => submission);
       const records = documentsOf(store, recordsTable(siteId, form));
       const left = new Set((await records.list({ filter: among('_id', submissions) })).map(({ _id }) => _id));
+      const gone = submissions.filter((id) => !left.has(id));
+      for (const id of await findRecoverable(context, form, gone)) left.add(id);
       for (const { fileId, submission } of ofForm) if (!left.has(submission)) orphans.add(fileId);
     }
     if (orphans.size === 0) continue;
@@ -132,8 +150,19 @@ async function removeOrphans(context: Context, attachments: readonly Attachment[
   }
 }
 
+/** The submissions, of those given, that are drafts or in the trash. */
+async function findRecoverable({ store, versions }: Context, form: string, ids: string[]): Promise<string[]> {
+  const recoverable: string[] = [];
+  for (const id of new Set(ids)) {
+    const isTrashed = (await store.count(versions.trash.table, below(form, id))) > 0;
+    if (isTrashed || (await versions.drafts.get(keyOf(form, id)))) recoverable.push(id);
+  }
+  return recoverable;
+}
+
 /** The files, of those given, that some record holds, as when a trigger has copied a submission elsewhere. */
-async function findHeld({ store, siteId, catalog }: Context, fileIds: string[]): Promise<Set<string>> {
+async function findHeld(context: Context, fileIds: string[]): Promise<Set<string>> {
+  const { store, siteId, catalog } = context;
   const held = new Set<string>();
   for (const collection of (await catalog.current()).values()) {
     const names = fileFieldsOf(collection);
@@ -143,6 +172,8 @@ async function findHeld({ store, siteId, catalog }: Context, fileIds: string[]):
       for (const text of batch)
         for (const id of fileIdsIn(JSON.parse(text) as StoredRecord, names)) held.add(id);
     }
+    for (const id of await findFilesInSnapshots(context, { name: collection.name, fields: names }, fileIds))
+      held.add(id);
   }
   return held;
 }

@@ -13,9 +13,13 @@ import type { IncomingLookup } from './referrers.ts';
 import type { Schema } from './schema.ts';
 import type { SlowQueries } from './slow-queries.ts';
 import type { Triggers } from './triggers.ts';
+import type { Scheduler, VersionTables } from './versions/tables.ts';
 
-/** Where a write comes from. Whatever a client, a form or a hook asks for directly is a `request`. */
-type WriteOrigin = 'request' | 'import' | 'undo' | 'seed' | 'backfill' | 'drop';
+/**
+ * Where a write comes from. Whatever a client, a form or a hook asks for directly is a `request`. A `draft` is prepared
+ * like one, but never committed to the collection. An `unpublish` is a delete that leaves a draft behind.
+ */
+type WriteOrigin = 'request' | 'draft' | 'unpublish' | 'import' | 'undo' | 'seed' | 'backfill' | 'drop';
 
 /** A collection as one actor may use it with one verb. */
 export interface OpenCollection extends QuerySettings {
@@ -50,6 +54,9 @@ export interface ServiceContext {
   queryResources: QueryResources;
   media: Pick<Media, 'describe'>;
   broadcasts: Broadcasts;
+  versions: VersionTables;
+  scheduler: Scheduler;
+  settings: () => Promise<QuerySettings>;
   triggers: () => Triggers;
   nextId: () => string;
   /** Fails unless the actor is authorized. */

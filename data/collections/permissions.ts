@@ -18,6 +18,8 @@ export type Permission =
   /** Update or delete by a query, and run a batch. */
   | 'writeInBulk'
   | 'import'
+  /** Read and change drafts, schedules, history and the trash. */
+  | 'useVersions'
   | 'createCollections'
   | 'dropCollections'
   | 'checkPasswords'
@@ -41,6 +43,7 @@ const EDITING: readonly Permission[] = [
   'writeProtectedFields',
   'writeInBulk',
   'import',
+  'useVersions',
 ];
 
 const FULL_ACCESS: readonly Permission[] = [

@@ -1,4 +1,3 @@
-import type { QuerySettings } from '../query/record-query.ts';
 import type { Table } from '../store/contract.ts';
 import { recordsTable } from '../store/tables.ts';
 import { authorize } from './access.ts';
@@ -12,6 +11,8 @@ import { createOpeners } from './open.ts';
 import { createReads, type CollectionReads } from './reads.ts';
 import type { Parent } from './record.ts';
 import { createSlowQueries, type SlowQueries } from './slow-queries.ts';
+import { createVersions, type CollectionVersions } from './versions/service.ts';
+import { createVersionTables } from './versions/tables.ts';
 import { WRITE_PARTICIPANTS } from './write/participants/built-in.ts';
 import { childCollectionOf } from './write/participants/children.ts';
 import type { WriteParticipant } from './write/participants/contract.ts';
@@ -19,7 +20,8 @@ import { createRetry } from './write/retry.ts';
 import { createWrites, type CollectionWrites } from './writes.ts';
 
 /** The only way to a site's records. Authorization, triggers, validation and meta fields are all decided here. */
-export interface Collections extends CollectionReads, CollectionWrites, CollectionDefinitions {
+export interface Collections
+  extends CollectionReads, CollectionWrites, CollectionDefinitions, CollectionVersions {
   readonly catalog: Catalog;
   readonly indexes: Indexes;
   readonly slowQueries: SlowQueries;
@@ -34,23 +36,28 @@ export interface Collections extends CollectionReads, CollectionWrites, Collecti
 
 interface Options extends Pick<
   ServiceContext,
-  'store' | 'siteId' | 'nextId' | 'media' | 'broadcasts' | 'triggers' | 'queryResources'
+  | 'store'
+  | 'siteId'
+  | 'nextId'
+  | 'media'
+  | 'broadcasts'
+  | 'triggers'
+  | 'queryResources'
+  | 'scheduler'
+  | 'settings'
 > {
-  settings: () => Promise<QuerySettings>;
   participants?: readonly WriteParticipant[];
 }
 
-export function createCollections({
-  settings,
-  participants = WRITE_PARTICIPANTS,
-  ...given
-}: Options): Collections {
-  const { store, siteId, triggers } = given;
+export function createCollections({ participants = WRITE_PARTICIPANTS, ...given }: Options): Collections {
+  const { store, siteId, triggers, settings } = given;
   const catalog = createCatalog(store, siteId);
   const indexes = createIndexes(store, siteId, settings);
   const slowQueries = createSlowQueries();
+  const versions = createVersionTables(store, siteId);
   const context = {
     ...given,
+    versions,
     catalog,
     indexes,
     slowQueries,
@@ -65,6 +72,7 @@ export function createCollections({
     ...reads,
     ...createWrites(context, retry),
     ...createDefinitions(context, retry),
+    ...createVersions(context, retry),
     catalog,
     indexes,
     slowQueries,
@@ -78,6 +86,7 @@ export function createCollections({
     close() {
       catalog.close();
       indexes.close();
+      versions.close();
     },
   };
 }

@@ -15,10 +15,10 @@ import { openBulk, type Bulk } from './write/bulk.ts';
 import { commit, planDeleteByIds } from './write/commit.ts';
 import { mayRunTriggers, prepareDeletes } from './write/prepare-delete.ts';
 import { prepareInsert } from './write/prepare-insert.ts';
-import type { PendingWrite, WriteOptions } from './write/pending-write.ts';
+import { keepsHistory, type PendingWrite, type WriteOptions } from './write/pending-write.ts';
 import type { Retry } from './write/retry.ts';
 import { presentWritten, idsOfTargets, openToWrite, scanTargets } from './write/targets.ts';
-import { createUpdates, type CollectionUpdates } from './write/update-records.ts';
+import { CHUNK, createUpdates, type CollectionUpdates } from './write/update-records.ts';
 
 export interface CollectionWrites extends CollectionUpdates {
   /** Inserts all of the records or none. With full access, it creates the collection if it does not exist. */
@@ -63,7 +63,7 @@ export function createWrites(context: WriteContext, retry: Retry): CollectionWri
     }
     return retry(mayRunTriggers(opened), async () => {
       const records = await collect(scanTargets(context, opened, filter, options));
-      await commit(context, await prepareDeletes(context, opened, records), {});
+      await commit(context, await prepareDeletes(context, opened, records), { undoKey: options.undoKey });
       return records.map(({ _id }) => _id);
     });
   }
@@ -91,7 +91,15 @@ export function createWrites(context: WriteContext, retry: Retry): CollectionWri
     async removeWhere(actor, name, filter, options = {}) {
       requirePermission(actor, 'writeInBulk', 'Deleting by a query');
       const opened = await context.open(actor, name, 'DELETE');
-      return deleteRecords(opened, await idsOfTargets(context, opened, filter), options, filter);
+      const ids = await idsOfTargets(context, opened, filter);
+      // `onDelete` may refuse the delete, which must then leave every record.
+      if (!keepsHistory(opened) || opened.deleteRules.length > 0)
+        return deleteRecords(opened, ids, options, filter);
+      // Each record is copied to the trash, and one commit would hold all of them in memory.
+      const deleted: string[] = [];
+      for (let start = 0; start < ids.length; start += CHUNK)
+        deleted.push(...(await deleteRecords(opened, ids.slice(start, start + CHUNK), options, filter)));
+      return deleted;
     },
   };
 }

@@ -3,6 +3,7 @@ import { ChangeLog } from '../cache/change-log.ts';
 import type { QueryResources } from '../collections/read/resources.ts';
 import { createCollections, type Collections } from '../collections/service.ts';
 import type { Triggers } from '../collections/triggers.ts';
+import type { Scheduler } from '../collections/versions/tables.ts';
 import { createMedia, type Media } from '../media/media.ts';
 import { createKeyValues, type KeyValues } from '../key-values.ts';
 import { createMembers, type Members } from '../auth/members.ts';
@@ -41,12 +42,13 @@ interface Options {
   nextId: () => string;
   queryResources: QueryResources;
   imageSlots: Semaphore;
+  scheduler: Scheduler;
   /** A function, because the site's hooks are created after its data. */
   triggers: () => Triggers;
 }
 
 export function createSiteData(options: Options): SiteData {
-  const { store, id, config, nextId, triggers, queryResources, imageSlots } = options;
+  const { store, id, config, nextId, triggers, queryResources, imageSlots, scheduler } = options;
   const changes = new ChangeLog(store);
   const expiring = createKeyValues(store, siteTable(id, 'expiring'));
   const media = createMedia({ store, siteId: id, config, nextId, imageSlots });
@@ -60,6 +62,7 @@ export function createSiteData(options: Options): SiteData {
     broadcasts,
     triggers,
     queryResources,
+    scheduler,
   });
   const keys = createSiteKeys(store, id);
   const files = createStaticFiles(store, id);

@@ -26,7 +26,7 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
   ): Promise<{ actor: Actor; user: User | undefined }> {
     const keyed = await identify(request, { lenient: true });
     // Another site cannot make a browser send an API key, so these requests need no CSRF check.
-    if (keyed.isOperator) return { actor: keyed, user: undefined };
+    if (keyed.isOperator) return { actor: { ...keyed, keepsHistory: true }, user: undefined };
     if (keyed.kind === 'key' || keyed.key)
       throw new AppError(403, "This key is a site's own. The admin's API takes the operator's key.");
     if (request.method !== 'GET') checkOrigin(request);

@@ -42,6 +42,10 @@ export function byMethod(operations: Operations): Operation {
   };
 }
 
+export function notInApi(path: string): AppError {
+  return new AppError(404, `${path} is not part of the REST API.`);
+}
+
 export const overrideMethod: RequestHandler = (request, _response, next) => {
   const override =
     request.method === 'POST' ? request.get('x-http-method-override')?.toUpperCase() : undefined;

@@ -1,17 +1,26 @@
 import { resolveRecordRoute, writeRecords, type RecordPath } from '../../data/collections/rest.ts';
+import {
+  answerVersionRoute,
+  matchVersionRoute,
+  type VersionRoute,
+} from '../../data/collections/versions/rest.ts';
 import { AppError } from '../../data/errors.ts';
-import { sendJson, sendQueryResult } from '../http/send-json.ts';
-import type { Call, Operation } from './call.ts';
+import { sendJson, sendJsonList, sendQueryResult } from '../http/send-json.ts';
+import { notInApi, type Call, type Operation } from './call.ts';
 import { listRecords } from './list-records.ts';
 import { withNestedFields } from './nested-fields.ts';
 import { readOptionalBody } from './read-json.ts';
 import { viewOf } from './view.ts';
 
-/** Every method on `/rest/<collection>`, on its records, and on their children. */
+/** Every method on `/rest/<collection>`, on its records, on their children, and on their other versions. */
 export const handleRecords: Operation = async (call) => {
   const { site, config, actor, parameters, request, response } = call;
   const method = request.method === 'HEAD' ? 'GET' : request.method;
   const path = request.params as unknown as RecordPath;
+  const versionRoute = matchVersionRoute(segmentsOf(request.params));
+  if (versionRoute && (await handleVersions(call, method, versionRoute))) return;
+  if (request.params.action !== undefined) throw notInApi(call.path);
+
   const route = await resolveRecordRoute(site.collections, actor, method, path);
   const { action, collection, recordId, parent } = route;
   if (action === 'list' || action === 'get') {
@@ -29,6 +38,30 @@ export const handleRecords: Operation = async (call) => {
   });
   sendJson(response, action === 'create' ? 201 : 200, result);
 };
+
+function segmentsOf({ collection, id, field, childId, action }: Call['request']['params']): string[] {
+  return [collection, id, field, childId, action].filter((segment) => typeof segment === 'string');
+}
+
+/** Returns false if the path turns out to be a record's. */
+async function handleVersions(call: Call, method: string, route: VersionRoute): Promise<boolean> {
+  const { site, actor, parameters, request, response } = call;
+  const result = await answerVersionRoute(site.collections, route, {
+    actor,
+    method,
+    parameters,
+    ifVersion: method === 'GET' ? undefined : expectedVersion(request.headers['if-match']),
+    readBody: () => readBody(call),
+  });
+  if (!result) return false;
+  if ('list' in result) await sendJsonList(response, textsOf(result.list));
+  else sendJson(response, result.status, result.body);
+  return true;
+}
+
+async function* textsOf(batches: AsyncIterable<unknown[]> | unknown[][]): AsyncIterable<string[]> {
+  for await (const batch of batches) if (batch.length > 0) yield batch.map((item) => JSON.stringify(item));
+}
 
 async function readBody(call: Call): ReturnType<typeof readOptionalBody> {
   const body = await readOptionalBody(call);

@@ -1,10 +1,9 @@
 import { Router } from 'express';
-import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import type { SiteFolders } from '../site-folder/site-folders.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import { createKey, listKeys, revokeKey } from './api-keys.ts';
-import { byMethod, handlerFor, overrideMethod, type Operations } from './call.ts';
+import { byMethod, handlerFor, notInApi, overrideMethod, type Operations } from './call.ts';
 import { allowCrossOrigin } from './cross-origin.ts';
 import { describeCollection, describeCollections } from './describe-collections.ts';
 import { deleteKeyValues, getKeyValues, setKeyValue } from './key-values.ts';
@@ -23,6 +22,7 @@ const RECORD_PATHS = [
   '/:collection/:id',
   '/:collection/:id/:field',
   '/:collection/:id/:field/:childId',
+  '/:collection/:id/:field/:childId/:action',
 ];
 
 export function createRest({ identify, sites, folders }: Options): Router {
@@ -50,7 +50,7 @@ export function createRest({ identify, sites, folders }: Options): Router {
   for (const path of RECORD_PATHS) router.all(path, handlerFor(identify, handleRecords));
   return router.use(
     handlerFor(identify, ({ path }) => {
-      throw new AppError(404, `${path} is not part of the REST API.`);
+      throw notInApi(path);
     }),
   );
 }

@@ -118,7 +118,8 @@ function combinePlans(plans: readonly Plan[], writes: Write[]): PlannedWrites {
 function recordWrites({ table }: OpenCollection, pendingWrites: readonly PendingWrite[]): Write[] {
   const writes: Write[] = [];
   let inserted: StoredDocument[] | undefined;
-  for (const { id, previous, record } of pendingWrites) {
+  for (const { id, previous, record, isUnpublished } of pendingWrites) {
+    if (isUnpublished) continue;
     if (!previous) {
       if (!inserted) writes.push({ kind: 'insert', table, documents: (inserted = []) });
       inserted.push(record as StoredRecord);

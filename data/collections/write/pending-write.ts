@@ -2,8 +2,9 @@ import type { JsonObject } from '../../json.ts';
 import type { Write } from '../../store/contract.ts';
 import type { OpenCollection } from '../context.ts';
 import { bare } from '../read/present.ts';
-import type { Parent, StoredRecord } from '../record.ts';
+import type { Meta, Parent, StoredRecord } from '../record.ts';
 import type { WriteEvent } from '../triggers.ts';
+import type { ChangeEntry } from '../versions/tables.ts';
 
 export interface WriteOptions {
   /** False skips validation, except for `unique`. It needs full access. */
@@ -18,6 +19,15 @@ export interface WriteOptions {
   alongside?: ((records: StoredRecord[]) => Promise<Write[]> | Write[]) | undefined;
   /** For an import: by `autoincrement` field, the highest number in the whole file. New numbers go above it. */
   highestNumbers?: ReadonlyMap<string, number> | undefined;
+  /**
+   * Set when the body comes from a draft or the trash. `sealed` holds password hashes and `autoincrement` numbers, which
+   * are stored as they are. A new record takes `id` and `meta`.
+   */
+  snapshot?: { sealed: JsonObject; id?: string; meta?: Meta } | undefined;
+  /** What the list of recent changes calls the write, if it is more than a plain insert, update or delete. */
+  action?: ChangeEntry['action'] | undefined;
+  /** Labels what a delete puts in the trash, so that all of it can be restored together. */
+  undoKey?: string | undefined;
 }
 
 /** A change to one record that is not yet committed. */
@@ -29,6 +39,12 @@ export interface PendingWrite {
   previous: StoredRecord | undefined;
   /** Undefined for a delete. */
   record: StoredRecord | undefined;
+  /** For a delete: `previous` is a draft, and the collection has no record to remove. */
+  isUnpublished?: boolean;
+}
+
+export function keepsHistory({ collection, actor }: OpenCollection): boolean {
+  return collection.drafts === true || collection.history === true || actor.keepsHistory === true;
 }
 
 export function eventOf({ opened, id, body, previous, record }: PendingWrite): WriteEvent {

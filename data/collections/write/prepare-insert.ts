@@ -22,18 +22,20 @@ export async function prepareInsert(
   let body = acceptBody(opened, sent, options);
   const isImported = keepsServerFields(opened);
   const ownId = isImported || can(actor, 'chooseIds') ? (body._id ?? undefined) : undefined;
-  const id = ownId === undefined ? context.nextId() : checkedId(ownId);
-  const meta = metaOf(signatureOf(actor), isImported ? body : {});
+  const { snapshot } = options;
+  const id = snapshot?.id ?? (ownId === undefined ? context.nextId() : checkedId(ownId));
+  const meta = snapshot?.meta ?? metaOf(signatureOf(actor), isImported ? body : {});
 
   if (hasBeforeWrite(context, opened, options)) {
     const propose = (proposed: JsonObject): PendingWrite => {
-      const record = assemble(id, newFields(opened, proposed, options), meta);
+      const record = assemble(id, { ...newFields(opened, proposed, options), ...snapshot?.sealed }, meta);
       return { opened, id, body: proposed, previous: undefined, record };
     };
     body = await runBeforeWrite(context, opened, { body, propose }, options);
   }
   let fields = newFields(opened, body, options);
   if (opened.schema.passwords.length > 0) fields = await withHashedPasswords(opened, fields);
+  if (snapshot) Object.assign(fields, snapshot.sealed);
   const record = await withCostlyChecks(context, opened, (checked) =>
     finishRecord(
       context,

@@ -69,7 +69,11 @@ export async function changeOf(
   { merged, operations }: Update,
   options: ChangeOptions,
 ): Promise<(current: StoredRecord) => StoredRecord> {
-  const update = { merged: await withHashedPasswords(opened, merged), operations };
+  const hashed = await withHashedPasswords(opened, merged);
+  const update = {
+    merged: options.snapshot ? { ...hashed, ...options.snapshot.sealed } : hashed,
+    operations,
+  };
   const touched = touchedBy(update);
   return (current) => {
     checkVersion(current, options.ifVersion);
@@ -126,7 +130,7 @@ function updatedFields(
   return fields;
 }
 
-function nextMeta({ actor }: OpenCollection, current: Meta): Meta {
+export function nextMeta({ actor }: OpenCollection, current: Meta): Meta {
   const _changed = new Date().toISOString();
   return { ...current, _changed, _changedby: signatureOf(actor), _version: current._version + 1 };
 }

@@ -47,7 +47,7 @@ export interface CollectionUpdates {
   ): Promise<number>;
 }
 
-const CHUNK = 1000;
+export const CHUNK = 1000;
 
 export function createUpdates(context: WriteContext, retry: Retry): CollectionUpdates {
   const open = (actor: Actor, name: string, options: UpdateOptions): Promise<OpenCollection> =>

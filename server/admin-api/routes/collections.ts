@@ -15,7 +15,12 @@ export const collectionRoutes = {
     needs: 'editor',
     handle: async ({ site }) =>
       [...(await site.collections.catalog.current()).values()]
-        .map(({ name, fields = {}, form }) => ({ name, fields, isForm: form !== undefined }))
+        .map(({ name, fields = {}, form, drafts = false }) => ({
+          name,
+          fields,
+          isForm: form !== undefined,
+          hasDrafts: drafts,
+        }))
         .sort((a, b) => a.name.localeCompare(b.name)),
   }),
 

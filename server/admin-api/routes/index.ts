@@ -2,6 +2,7 @@ import { accountRoutes } from './account.ts';
 import { backupRoutes } from './backups.ts';
 import { collectionRoutes } from './collections.ts';
 import { domainRoutes } from './domains.ts';
+import { draftRoutes } from './drafts.ts';
 import { fileRoutes } from './files.ts';
 import { flagRoutes } from './flags.ts';
 import { historyRoutes } from './history.ts';
@@ -13,11 +14,13 @@ import { mediaRoutes } from './media.ts';
 import { memberRoutes } from './members.ts';
 import { outboxRoutes } from './outbox.ts';
 import { pageRoutes } from './pages.ts';
+import { recordHistoryRoutes } from './record-history.ts';
 import { recordRoutes } from './records.ts';
 import { runRoutes } from './runs.ts';
 import { settingsRoutes } from './settings.ts';
 import { siteRoutes } from './sites.ts';
 import { transferRoutes } from './transfer.ts';
+import { trashRoutes } from './trash.ts';
 import { userRoutes } from './users.ts';
 
 /** Every route below /admin/api, by its method and path. */
@@ -30,6 +33,9 @@ export const adminRoutes = {
   ...hookRoutes,
   ...collectionRoutes,
   ...recordRoutes,
+  ...draftRoutes,
+  ...recordHistoryRoutes,
+  ...trashRoutes,
   ...fileRoutes,
   ...historyRoutes,
   ...keyValueRoutes,

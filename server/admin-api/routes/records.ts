@@ -1,26 +1,28 @@
 import * as z from 'zod';
-import { ownFields, type Meta, type StoredRecord } from '../../../data/collections/record.ts';
-import { AppError } from '../../../data/errors.ts';
-import { isJsonObject, type Json, type JsonObject } from '../../../data/json.ts';
+import type { StoredRecord } from '../../../data/collections/record.ts';
+import type { RecordStatus } from '../../../data/collections/versions/status.ts';
+import type { JsonObject } from '../../../data/json.ts';
 import { parseRecordQuery } from '../../../data/query/record-query.ts';
 import { equals } from '../../../data/query/tree.ts';
 import { pagingSchema } from '../paging.ts';
-import { route } from '../route.ts';
-import { staleError } from '../versions.ts';
+import {
+  abridged,
+  byId,
+  inCollection,
+  jsonObject,
+  openRecord,
+  parentSchema,
+  rethrowAsStale,
+  undoKeySchema,
+} from '../records.ts';
+import { route, type AdminCall } from '../route.ts';
 
-const jsonObject = z.custom<JsonObject>(isJsonObject, 'Give a JSON object');
-const inCollection = z.object({ collection: z.string() });
 export const viewSchema = inCollection.extend({
   query: jsonObject.default({}),
   search: z.string().default(''),
 });
-const byId = inCollection.extend({ id: z.string() });
 
-/** A record as the edit form shows it. Lookups are ids, as they are in a write. */
-interface OpenRecord extends Meta {
-  id: string;
-  fields: JsonObject;
-}
+const idsSchema = z.array(z.string()).min(1).max(1000);
 
 const AS_IDS = { lookups: 'ids' } as const;
 
@@ -36,7 +38,8 @@ export const recordRoutes = {
       order: jsonObject.default({ _id: -1 }),
       ...pagingSchema.shape,
     }),
-    async handle({ site, actor, config }, { collection, query, search, order, skip, max }) {
+    async handle(call, { collection, query, search, order, skip, max }) {
+      const { site, actor, config } = call;
       const hints = { $orderby: order, $skip: skip, $max: max + 1, ...hintsOf(search) };
       const records: StoredRecord[] = [];
       const startedAt = performance.now();
@@ -45,12 +48,13 @@ export const recordRoutes = {
         collection,
         parseRecordQuery(query, hints, config),
       )) {
-        records.push(...batch.map((text) => abridged(JSON.parse(text) as Json) as StoredRecord));
+        records.push(...batch.map((text) => abridged(JSON.parse(text) as StoredRecord)));
       }
       return {
         records: records.slice(0, max),
         hasMore: records.length > max,
         ms: performance.now() - startedAt,
+        statuses: await readStatuses(call, collection, records.slice(0, max)),
       };
     },
   }),
@@ -81,16 +85,36 @@ export const recordRoutes = {
 
   'DELETE /records': route({
     needs: 'editor',
-    input: inCollection.extend({ ids: z.array(z.string()).min(1).max(1000) }),
+    input: inCollection.extend({ ids: idsSchema, undoKey: undoKeySchema.optional() }),
+    async handle({ site: { collections }, actor }, { collection, ids, undoKey }) {
+      const deleted = new Set(await collections.remove(actor, collection, ids, { undoKey }));
+      const others = ids.filter((id) => !deleted.has(id));
+      // A record that is not published exists only as its draft.
+      for (const { id, published } of await collections.drafts.statuses(actor, collection, others)) {
+        if (!published && (await collections.drafts.discard(actor, collection, id, { undoKey })))
+          deleted.add(id);
+      }
+      return deleted.size;
+    },
+  }),
+
+  /** What uses these records, for the confirmation of a delete. It is a POST because the ids may not fit in a URL. */
+  'POST /records/uses': route({
+    needs: 'editor',
+    isRoutine: true,
+    input: inCollection.extend({ ids: idsSchema }),
     handle: async ({ site, actor }, { collection, ids }) =>
-      (await site.collections.remove(actor, collection, ids)).length,
+      (await site.collections.usesOf(actor, collection, ids)).map((use) => ({
+        ...use,
+        records: use.records.map(abridged),
+      })),
   }),
 
   /** Deletes one batch of the matching records, and returns their number. The admin repeats this until it is 0. */
   'DELETE /records/matching': route({
     needs: 'editor',
-    input: viewSchema.extend({ query: jsonObject }),
-    async handle({ site, actor, config }, { collection, query, search }) {
+    input: viewSchema.extend({ query: jsonObject, undoKey: undoKeySchema.optional() }),
+    async handle({ site, actor, config }, { collection, query, search, undoKey }) {
       const hints = { $max: 1000, $fields: { _id: 1 }, ...hintsOf(search) };
       const found = await site.collections.find(actor, collection, parseRecordQuery(query, hints, config));
       return (
@@ -98,6 +122,7 @@ export const recordRoutes = {
           actor,
           collection,
           found.map(({ _id }) => _id),
+          { undoKey },
         )
       ).length;
     },
@@ -113,18 +138,18 @@ export const recordRoutes = {
         { filter: equals('_id', id), max: 1 },
         AS_IDS,
       );
-      return record ? opened(record) : null;
+      return record ? openRecord(record) : null;
     },
   }),
 
   'POST /record': route({
     needs: 'editor',
-    input: inCollection.extend({ fields: jsonObject, parent: byId.extend({ field: z.string() }).optional() }),
+    input: inCollection.extend({ fields: jsonObject, parent: parentSchema.optional() }),
     async handle({ site, actor }, { collection, fields, parent }) {
       // A form that was open while its collection was deleted must not bring it back without its definition.
       await site.collections.authorize(actor, collection, 'GET');
       const [record] = await site.collections.create(actor, collection, [fields], { ...AS_IDS, parent });
-      return opened(record as StoredRecord);
+      return openRecord(record as StoredRecord);
     },
   }),
 
@@ -134,11 +159,7 @@ export const recordRoutes = {
     handle: ({ site, actor }, { collection, id, version, changes }) =>
       site.collections
         .update(actor, collection, id, changes, { ...AS_IDS, ifVersion: version })
-        .then(opened, (error: unknown) => {
-          throw error instanceof AppError && [404, 412].includes(error.status)
-            ? staleError('The record')
-            : error;
-        }),
+        .then(openRecord, rethrowAsStale),
   }),
 };
 
@@ -146,15 +167,17 @@ export function hintsOf(search: string): JsonObject {
   return search === '' ? {} : { $filter: search };
 }
 
-function opened(record: StoredRecord): OpenRecord {
-  const { _id: id, _created, _changed, _createdby, _changedby, _version } = record;
-  return { id, fields: ownFields(record), _created, _changed, _createdby, _changedby, _version };
-}
-
-/** Truncates a value to what a table cell can show, so that a page of large records is still a small response. */
-function abridged(value: Json): Json {
-  if (typeof value === 'string') return value.slice(0, 200);
-  if (Array.isArray(value)) return value.slice(0, 10).map(abridged);
-  if (!isJsonObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, abridged(member)]));
+/** By id, for a collection with drafts. A record that is not listed is simply published. */
+async function readStatuses(
+  { site: { collections }, actor }: AdminCall,
+  collection: string,
+  records: StoredRecord[],
+): Promise<Record<string, Pick<RecordStatus, 'status' | 'schedules'>>> {
+  if (!(await collections.authorize(actor, collection, 'GET')).drafts) return {};
+  const found = await collections.drafts.statuses(
+    actor,
+    collection,
+    records.map(({ _id }) => _id),
+  );
+  return Object.fromEntries(found.map(({ id, status, schedules }) => [id, { status, schedules }]));
 }

@@ -9,6 +9,7 @@ import { defaultLimits } from '../../../data/limits.ts';
 import { parseFilter } from '../../../data/query/parse-filter.ts';
 import type { Store } from '../../../data/store/contract.ts';
 import { openStore } from '../../../data/store/open.ts';
+import { createScheduler } from '../../../server/background/scheduled-publishing.ts';
 import { freshLocation, type StoreKind } from '../../support/stores.ts';
 
 export const hook = { kind: 'hook' } as const;
@@ -44,6 +45,7 @@ export async function openService(
     media: { describe: async () => new Map() },
     broadcasts: createBroadcasts(store, 'site', nextId),
     triggers: () => triggers,
+    scheduler: createScheduler(store, 'site'),
     participants,
   });
   return {

@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { sweepAttachments } from '../../../data/collections/attachments.ts';
 import { useAdminApi } from '../../support/admin.ts';
 import { useSite, type TestSite } from '../../support/server.ts';
 import { storeKinds } from '../../support/stores.ts';
@@ -53,7 +52,14 @@ describe.each(storeKinds)("a submission's files, on %s", (kind) => {
       async (id) =>
         (await running(site)).collections.batch({ kind: 'key' }, [{ op: 'delete', collection: 'jobs', id }]),
     ],
-    ['in the admin', 'jobs', (id) => api('DELETE /records', { collection: 'jobs', ids: [id] }).expect(200)],
+    [
+      'in the admin, and then erased from the trash',
+      'jobs',
+      async (id) => {
+        await api('DELETE /records', { collection: 'jobs', ids: [id] }).expect(200);
+        await api('DELETE /trash', { collection: 'jobs', id }).expect(200);
+      },
+    ],
     ['where a trigger listens', 'watched', (id) => site.operator.delete(`/rest/watched/${id}`).expect(200)],
     ['of a form that declares no fields', 'any', (id) => site.operator.delete(`/rest/any/${id}`).expect(200)],
   ])('go when it is deleted %s, and those of others stay', async (_how, channel, remove) => {
@@ -93,9 +99,8 @@ describe.each(storeKinds)("a submission's files, on %s", (kind) => {
   });
 
   test('stay while another record holds them, and are swept afterwards, as abandoned uploads are', async () => {
-    const { id: siteId, collections, media } = await running(site);
-    const sweep = (now?: number) =>
-      sweepAttachments({ store: site.parts.store, siteId, catalog: collections.catalog }, now);
+    const { collections, media } = await running(site);
+    const sweep = (now?: number) => collections.sweep(now);
     const [{ id, file }, other] = [await submit('jobs'), await submit('jobs')];
     const arriving = await media.add({ name: 'a', type: '', bytes: [], isPrivate: true, form: 'jobs' });
     const { body: copy } = await site.operator.post('/rest/staff').send({ cv: [file] });

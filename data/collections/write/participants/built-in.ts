@@ -6,6 +6,8 @@ import type { WriteParticipant } from './contract.ts';
 import { counters } from './counters.ts';
 import { members } from './members.ts';
 import { references } from './references.ts';
+import { recentChanges, revisions, versionCleanup } from './revisions.ts';
+import { trash } from './trash.ts';
 import { ownerEvents, triggers } from './events.ts';
 import { uniqueness } from './uniqueness.ts';
 
@@ -20,7 +22,7 @@ const validation: WriteParticipant = {
   },
 };
 
-/** Deletes a form submission's uploaded files with it. */
+/** Deletes a form submission's uploaded files with it, unless it is in the trash or has become a draft. */
 const attachments: WriteParticipant = {
   appliesTo: ({ verb, collection, origin }) =>
     verb === 'DELETE' && collection.form !== undefined && origin !== 'undo',
@@ -43,6 +45,10 @@ export const WRITE_PARTICIPANTS: readonly WriteParticipant[] = [
   references,
   counters,
   uniqueness,
+  revisions,
+  trash,
+  recentChanges,
+  versionCleanup,
   attachments,
   ownerEvents,
   triggers,

@@ -4,7 +4,8 @@ import type { WriteParticipant } from './contract.ts';
 
 /** Runs a site's `before` and `after` triggers, and commits its event deliveries with the records. */
 export const triggers: WriteParticipant = {
-  appliesTo: ({ hasTriggers, origin }) => hasTriggers && (origin === 'request' || origin === 'import'),
+  appliesTo: ({ hasTriggers, origin }) =>
+    hasTriggers && (origin === 'request' || origin === 'import' || origin === 'unpublish'),
   beforeWrite: (context, proposed) => context.triggers().beforeWrite(eventOf(proposed)),
   async plan(context, { pendingWrites }) {
     return {
@@ -22,7 +23,9 @@ export const triggers: WriteParticipant = {
 /** Tells members of the deletion of their own records. The change feed gives only the id, and not the owner. */
 export const ownerEvents: WriteParticipant = {
   appliesTo: ({ verb, collection, origin }) =>
-    verb === 'DELETE' && collection.access?.owner === true && origin === 'request',
+    verb === 'DELETE' &&
+    collection.access?.owner === true &&
+    (origin === 'request' || origin === 'unpublish'),
   plan({ broadcasts }, changes) {
     const events = byCollection(changes.pendingWrites).flatMap(({ opened, pendingWrites }) => {
       const idsByOwner = new Map<string, string[]>();

@@ -10,8 +10,9 @@ import type { WriteParticipant } from './contract.ts';
 
 /** Protects the logins and roles of an auth collection's records. */
 export const members: WriteParticipant = {
-  appliesTo: ({ isAuth, verb, origin }) =>
-    isAuth && verb !== 'DELETE' && origin !== 'undo' && origin !== 'backfill',
+  // A snapshot's values were checked when they were first written.
+  appliesTo: ({ isAuth, verb, origin }, { snapshot }) =>
+    isAuth && !snapshot && verb !== 'DELETE' && origin !== 'undo' && origin !== 'backfill',
   beforeWrite(_context, proposed) {
     guardMember(proposed);
     return undefined;

@@ -1,0 +1,250 @@
+import { AppError } from '../../errors.ts';
+import type { Json } from '../../json.ts';
+import { allOf, equals, everything, orderBy, where } from '../../query/tree.ts';
+import type { Write } from '../../store/contract.ts';
+import { signatureOf, type Actor } from '../actor.ts';
+import type { OpenCollection } from '../context.ts';
+import { noSuchRecord, without, type StoredRecord } from '../record.ts';
+import { acceptBody } from '../write/admit.ts';
+import { commit } from '../write/commit.ts';
+import type { WriteContext } from '../write/participants/contract.ts';
+import type { WriteOptions } from '../write/pending-write.ts';
+import { prepareDeletes } from '../write/prepare-delete.ts';
+import { prepareInsert } from '../write/prepare-insert.ts';
+import { prepareUpdate } from '../write/prepare-update.ts';
+import { conflictIfAny, WriteConflict, type Retry } from '../write/retry.ts';
+import { merge } from './merge.ts';
+import { cancelingSchedules, schedulesOf } from './schedules.ts';
+import { recordOf, snapshotOf } from './snapshot.ts';
+import {
+  checkToken,
+  draftFrom,
+  expectingPublished,
+  firstToken,
+  noSuchDraft,
+  openVersions,
+  publishedRecords,
+  readState,
+  replacingDraft,
+  requireDrafts,
+  requireVersions,
+  scan,
+  withPublished,
+  type Page,
+  type RecordState,
+} from './state.ts';
+import { statusesOf, statusOf, type RecordStatus } from './status.ts';
+import { below, getAll, keyOf, lifetimeKey, type StoredDraft } from './tables.ts';
+
+interface Condition {
+  /** Fails with 412 unless this is the draft's `_version`, or where there is no draft, the published record's. */
+  ifVersion?: number | undefined;
+}
+
+interface UpdateOptions extends Condition, Pick<WriteOptions, 'fromText'> {
+  /** Fails with 412 if this save would start a draft, and `discardsOf` has changed. */
+  ifDiscards?: number | undefined;
+}
+
+interface DraftQuery extends Page {
+  /** Without it, the drafts of every collection are listed. */
+  collection?: string | undefined;
+  author?: string | undefined;
+  isPublished?: boolean | undefined;
+}
+
+/** A record has at most one draft. A draft is converted and sanitized like a record, but need not be valid. */
+export interface Drafts {
+  create(
+    actor: Actor,
+    name: string,
+    body: Json,
+    options?: Pick<WriteOptions, 'fromText' | 'parent'>,
+  ): Promise<RecordStatus>;
+  /** Takes the body of an update. Where there is no draft, it starts one from the published record. */
+  update(actor: Actor, name: string, id: string, body: Json, options?: UpdateOptions): Promise<RecordStatus>;
+  /** Returns those of the records that are published or have a draft. */
+  statuses(actor: Actor, name: string, ids: readonly string[]): Promise<RecordStatus[]>;
+  /** The latest change first. */
+  list(actor: Actor, query: DraftQuery): AsyncIterable<RecordStatus[]>;
+  /**
+   * Returns false if the record has no draft. The draft of an unpublished record is all that is left of it, so it goes
+   * to the trash, unless it was never published and the actor does not keep history.
+   */
+  discard(
+    actor: Actor,
+    name: string,
+    id: string,
+    options?: Condition & Pick<WriteOptions, 'undoKey'>,
+  ): Promise<boolean>;
+  discardsOf(actor: Actor, name: string, id: string): Promise<number>;
+  /** The draft as publishing would store it, without passwords. It checks no access: the caller must have done so. */
+  snapshot(name: string, id: string): Promise<StoredRecord | undefined>;
+}
+
+export function createDrafts(context: WriteContext, retry: Retry): Drafts {
+  const { store, versions } = context;
+
+  async function openToSave(actor: Actor, name: string, verb: 'POST' | 'PATCH'): Promise<OpenCollection> {
+    const opened = await openVersions(context, actor, name, verb);
+    requireDrafts(opened);
+    return { ...opened, origin: 'draft', hasTriggers: false };
+  }
+
+  /** Guards the start of a draft against a change, a delete or a discard that came after the record was read. */
+  async function guardsOfStart(
+    opened: OpenCollection,
+    published: StoredRecord,
+    { since, ifDiscards }: { since: string; ifDiscards: number | undefined },
+  ): Promise<Write[]> {
+    const key = keyOf(opened.name, published._id);
+    const discards = (await versions.discards.get(key))?.count ?? 0;
+    if (ifDiscards !== undefined && ifDiscards !== discards)
+      throw new AppError(412, 'The draft has been discarded: read the record again.');
+    const deleted = allOf(
+      equals('_id', lifetimeKey(opened.name, published)),
+      where('at', { op: 'gte', value: since }),
+    );
+    const unchanged = versions.discards.upserting(key, (current) => {
+      if ((current?.count ?? 0) !== discards) throw new WriteConflict();
+      return { _id: key, count: discards };
+    });
+    return [expectingPublished(opened, published), conflictIfAny(versions.trash.table, deleted), unchanged];
+  }
+
+  async function trashUnpublished(
+    opened: OpenCollection,
+    state: RecordState & { draft: StoredDraft },
+    undoKey: string | undefined,
+  ): Promise<void> {
+    // Triggers have already seen the record go, or never saw it come.
+    const silent = { ...opened, hasTriggers: false };
+    const record = { ...recordOf(opened, state.draft), ...state.draft.baseMeta };
+    const pendingWrites = await prepareDeletes(context, silent, [record]);
+    for (const pending of pendingWrites) pending.isUnpublished = pending.previous === record;
+    const alongside = (): Write[] => replacingDraft(context, state, state.draft);
+    await commit(context, pendingWrites, { undoKey, alongside });
+  }
+
+  return {
+    async create(actor, name, body, options = {}) {
+      const opened = await openToSave(actor, name, 'POST');
+      const { id, record } = await prepareInsert(context, opened, body, { ...options, validate: false });
+      const draft: StoredDraft = {
+        _id: keyOf(name, id),
+        collection: name,
+        isPublished: false,
+        authors: [signatureOf(actor)],
+        ...snapshotOf(opened, { ...(record as StoredRecord), _version: firstToken() }),
+        base: [],
+        baseMeta: null,
+      };
+      const isTaken = conflictIfAny(opened.table, equals('_id', id));
+      const state = { id, key: draft._id, draft: undefined, published: undefined };
+      await store.write([isTaken, ...replacingDraft(context, state, draft)]).catch((error: unknown) => {
+        throw error instanceof WriteConflict ? new AppError(409, `The id "${id}" is already in use.`) : error;
+      });
+      return statusOf(context, opened, { ...state, draft });
+    },
+
+    async update(actor, name, id, sent, { ifVersion, ifDiscards, fromText } = {}) {
+      const opened = await openToSave(actor, name, 'PATCH');
+      const body = acceptBody(opened, sent, { fromText });
+      const saved = await retry(false, async () => {
+        const since = new Date().toISOString();
+        const state = await readState(context, opened, id);
+        const { published } = state;
+        const current = state.draft ?? (published && draftFrom(opened, published));
+        if (!current) throw noSuchRecord(name, id);
+        checkToken(state, ifVersion);
+        const guards =
+          published && !state.draft ? await guardsOfStart(opened, published, { since, ifDiscards }) : [];
+        const { record: previous, base } = merge(opened, current, published);
+        const { record } = await prepareUpdate(context, opened, { previous, body }, { validate: false });
+        const authors = [...new Set([...current.authors, signatureOf(actor)])];
+        const draft = { ...current, ...snapshotOf(opened, record as StoredRecord), base, authors };
+        await store.write([...guards, ...replacingDraft(context, state, draft)]);
+        return { ...state, draft };
+      });
+      return statusOf(context, opened, saved);
+    },
+
+    async statuses(actor, name, ids) {
+      const opened = await openVersions(context, actor, name, 'GET');
+      const keys = ids.map((id) => keyOf(name, id));
+      const drafts = await getAll(versions.drafts, keys);
+      const published = await getAll(publishedRecords(context, opened), ids);
+      const states = ids.map((id) => {
+        const key = keyOf(name, id);
+        return { id, key, draft: drafts.get(key), published: published.get(id) };
+      });
+      return statusesOf(
+        context,
+        opened,
+        states.filter((state) => state.draft ?? state.published),
+      );
+    },
+
+    async *list(actor, { collection, author, isPublished, skip, max }) {
+      if (collection === undefined) requireVersions(actor);
+      else await openVersions(context, actor, collection, 'GET');
+      const filter = allOf(
+        collection === undefined ? everything : below(collection),
+        author === undefined ? everything : equals('authors', author),
+        isPublished === undefined ? everything : equals('isPublished', isPublished),
+      );
+      const selection = { filter, sort: [orderBy('record._changed', -1)], skip, limit: max };
+      for await (const batch of scan(context, versions.drafts, selection)) {
+        const byKey = new Map<string, RecordStatus>();
+        for (const name of new Set(batch.map((draft) => draft.collection))) {
+          const opened = await context.openRelated(actor, name);
+          const states = await withPublished(
+            context,
+            opened,
+            batch.filter((draft) => draft.collection === name),
+          );
+          for (const status of await statusesOf(context, opened, states))
+            byKey.set(keyOf(name, status.id), status);
+        }
+        yield batch.flatMap(({ _id }) => byKey.get(_id) ?? []);
+      }
+    },
+
+    async discard(actor, name, id, { ifVersion, undoKey } = {}) {
+      const opened = await openVersions(context, actor, name, 'DELETE');
+      return retry(true, async () => {
+        const state = await readState(context, opened, id);
+        const { key, draft, published } = state;
+        if (!draft && !published) throw noSuchDraft(name, id);
+        checkToken(state, ifVersion);
+        if (draft && !published && (draft.baseMeta || actor.keepsHistory)) {
+          await trashUnpublished(opened, { ...state, draft }, undoKey);
+          return true;
+        }
+        const schedules = await schedulesOf(context, name, [id], published ? ['publish'] : undefined);
+        // It counts even without a draft, since the save that starts one may be on its way.
+        const counting = versions.discards.upserting(key, (old) => ({
+          _id: key,
+          count: (old?.count ?? 0) + 1,
+        }));
+        await store.write([
+          ...replacingDraft(context, state, undefined),
+          ...cancelingSchedules(context, schedules),
+          ...(published ? [counting] : []),
+        ]);
+        return draft !== undefined;
+      });
+    },
+
+    async discardsOf(actor, name, id) {
+      requireVersions(actor);
+      return (await versions.discards.get(keyOf(name, id)))?.count ?? 0;
+    },
+
+    async snapshot(name, id) {
+      const opened = await context.openRelated({ kind: 'seed' }, name);
+      const { draft, published } = await readState(context, opened, id);
+      return draft && without(merge(opened, draft, published).record, opened.schema.passwords);
+    },
+  };
+}

@@ -1,0 +1,139 @@
+import { AppError } from '../../errors.ts';
+import { among } from '../../query/tree.ts';
+import type { Write } from '../../store/contract.ts';
+import { signatureOf, type Actor } from '../actor.ts';
+import type { OpenCollection } from '../context.ts';
+import { idsIn } from '../fields/values.ts';
+import { valueAt } from '../record.ts';
+import { commit } from '../write/commit.ts';
+import type { WriteContext } from '../write/participants/contract.ts';
+import { revisionOf } from '../write/participants/revisions.ts';
+import { byCollection, type PendingWrite } from '../write/pending-write.ts';
+import { checkRows } from '../write/prepare.ts';
+import { prepareUpdate } from '../write/prepare-update.ts';
+import { conflictIfAny } from '../write/retry.ts';
+import { takeFromTrash } from './erase.ts';
+import { checkParents, metaOf, prepareComeback, recordOf } from './snapshot.ts';
+import { firstToken, publishedRecords } from './state.ts';
+import { getAll, keyOf, puttingAll, type StoredDraft, type TrashEntry } from './tables.ts';
+
+/**
+ * Takes records out of the trash in one commit, with all that was deleted with them. They come back as inserts that run
+ * triggers. Only uniqueness is validated, so that a change of definition cannot lock a record in the trash.
+ */
+export async function restoreEntries(
+  context: WriteContext,
+  actor: Actor,
+  chosen: TrashEntry[],
+): Promise<void> {
+  const { store, versions } = context;
+  const { entries, writes: taking } = await takeFromTrash(context, chosen);
+  await checkParents(context, entries);
+
+  const pendingWrites: PendingWrite[] = [];
+  let writes = taking;
+  for (const name of new Set(entries.map(({ collection }) => collection))) {
+    const opened = await context.openRelated(actor, name, 'POST');
+    const own = entries.filter(({ collection }) => collection === name);
+    writes = writes.concat(await claimingIds(context, opened, own));
+    const revisions = [];
+    const drafts: StoredDraft[] = [];
+    for (const entry of own) {
+      const record = recordOf(opened, entry);
+      let pending: PendingWrite | undefined;
+      if (entry.wasPublished) {
+        pending = await prepareComeback(context, opened, { record, earlier: record }, false);
+        pendingWrites.push(pending);
+        revisions.push(revisionOf(opened, record));
+      }
+      if (entry.draft) drafts.push(draftOf(opened, entry, entry.draft, pending));
+    }
+    writes = writes.concat(puttingAll(versions.revisions, revisions), puttingAll(versions.drafts, drafts));
+  }
+  await checkClashes(context, pendingWrites);
+  const all = pendingWrites.concat(await prepareRelinks(context, actor, entries));
+  if (all.length === 0) await store.write(writes);
+  else await commit(context, all, { action: 'restored', validate: false, alongside: () => writes });
+}
+
+/** Fails if another record or draft has one of the ids, and returns the writes that check this again in the commit. */
+async function claimingIds(
+  context: WriteContext,
+  opened: OpenCollection,
+  entries: TrashEntry[],
+): Promise<Write[]> {
+  const ids = entries.map(({ record }) => record._id);
+  const keys = ids.map((id) => keyOf(opened.name, id));
+  const holders = [
+    { table: opened.table, filter: among('_id', ids) },
+    { table: context.versions.drafts.table, filter: among('_id', keys) },
+  ];
+  for (const { table, filter } of holders) {
+    if ((await context.store.count(table, filter)) > 0)
+      throw new AppError(
+        409,
+        `It cannot be restored, because another record of "${opened.name}" now has its id.`,
+      );
+  }
+  return holders.map(({ table, filter }) => conflictIfAny(table, filter));
+}
+
+async function checkClashes(context: WriteContext, all: readonly PendingWrite[]): Promise<void> {
+  for (const { opened, pendingWrites } of byCollection(all)) {
+    for (const { list = [] } of (await checkRows(context, opened, pendingWrites)).values()) {
+      const clashes = list.filter(({ message: [, code] }) => code === 'UNIQUE');
+      if (clashes.length === 0) continue;
+      const fields = clashes.map(({ field }) => `"${field}"`).join(' and ');
+      const message = `It cannot be restored, because another record of "${opened.name}" now has the same ${fields}, which must be unique.`;
+      throw new AppError(409, message, { list: clashes });
+    }
+  }
+}
+
+function draftOf(
+  { name, actor }: OpenCollection,
+  { record: deleted }: TrashEntry,
+  { record, hidden, base, baseMeta }: NonNullable<TrashEntry['draft']>,
+  restored: PendingWrite | undefined,
+): StoredDraft {
+  // The restore makes a new version, which is no reason to call the draft outdated.
+  const comeback = baseMeta?._version === deleted._version ? restored?.record : undefined;
+  return {
+    _id: keyOf(name, record._id),
+    collection: name,
+    isPublished: restored !== undefined,
+    authors: [...new Set([record._changedby, signatureOf(actor)])],
+    record: { ...record, _version: Math.max(firstToken(), record._version + 1) },
+    hidden,
+    base,
+    baseMeta: comeback ? metaOf(comeback) : baseMeta,
+  };
+}
+
+/** Puts the restored records back into the lookups that `"onDelete": "unset"` took them out of. */
+async function prepareRelinks(
+  context: WriteContext,
+  actor: Actor,
+  entries: TrashEntry[],
+): Promise<PendingWrite[]> {
+  const latest = new Map<string, PendingWrite>();
+  const pendingWrites: PendingWrite[] = [];
+  for (const { collection: target, record: restored, unset } of entries) {
+    for (const { collection, field, ids } of unset) {
+      const opened = await context.openRelated(actor, collection, 'PATCH');
+      if (opened.schema.lookups.get(field) !== target) continue;
+      for (const [id, stored] of await getAll(publishedRecords(context, opened), ids)) {
+        const previous = latest.get(keyOf(collection, id))?.record ?? stored;
+        const held = idsIn(valueAt(previous, field));
+        // A lookup that holds one record may have been given another since.
+        if (held.includes(restored._id) || (held.length > 0 && !opened.schema.fields.get(field)?.many))
+          continue;
+        const body = { [field]: [...held, restored._id] };
+        const pending = await prepareUpdate(context, opened, { previous, body }, { validate: false });
+        latest.set(keyOf(collection, id), pending);
+        pendingWrites.push(pending);
+      }
+    }
+  }
+  return pendingWrites;
+}

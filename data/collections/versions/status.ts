@@ -1,0 +1,54 @@
+import type { OpenCollection, ServiceContext } from '../context.ts';
+import type { StoredRecord } from '../record.ts';
+import { merge } from './merge.ts';
+import { describeSchedules, schedulesOf, type Schedule } from './schedules.ts';
+import { readable } from './snapshot.ts';
+import type { RecordState } from './state.ts';
+
+/** A record with its draft, as an actor may see them. */
+export interface RecordStatus {
+  collection: string;
+  id: string;
+  /** `changed` is a published record that has a draft. `scheduled` wins over the others while a schedule waits. */
+  status: 'draft' | 'published' | 'changed' | 'scheduled';
+  published: StoredRecord | null;
+  /** What publishing would store. Its `_version` is the version token. */
+  draft: StoredRecord | null;
+  /** The published record has changed since the draft began. */
+  isOutdated: boolean;
+  /** The fields that the draft and the published record have both changed since then. */
+  conflicts: string[];
+  schedules: Schedule[];
+}
+
+export async function statusesOf(
+  context: ServiceContext,
+  opened: OpenCollection,
+  states: readonly RecordState[],
+): Promise<RecordStatus[]> {
+  const ids = states.map(({ id }) => id);
+  const all = await describeSchedules(context, await schedulesOf(context, opened.name, ids));
+  return states.map(({ id, draft, published }) => {
+    const schedules = all.filter((schedule) => schedule.id === id);
+    const merged = draft && merge(opened, draft, published);
+    const unscheduled = !draft ? 'published' : published ? 'changed' : 'draft';
+    return {
+      collection: opened.name,
+      id,
+      status: schedules.some(({ error }) => error === null) ? 'scheduled' : unscheduled,
+      published: published ? readable(opened, published) : null,
+      draft: merged ? readable(opened, merged.record) : null,
+      isOutdated: !!draft && !!published && published._version !== draft.baseMeta?._version,
+      conflicts: merged?.conflicts ?? [],
+      schedules,
+    };
+  });
+}
+
+export async function statusOf(
+  context: ServiceContext,
+  opened: OpenCollection,
+  state: RecordState,
+): Promise<RecordStatus> {
+  return (await statusesOf(context, opened, [state]))[0] as RecordStatus;
+}

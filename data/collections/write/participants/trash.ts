@@ -1,0 +1,97 @@
+import { among } from '../../../query/tree.ts';
+import type { Write } from '../../../store/contract.ts';
+import { signatureOf } from '../../actor.ts';
+import type { OpenCollection, ServiceContext } from '../../context.ts';
+import { idsIn } from '../../fields/values.ts';
+import { valueAt, type StoredRecord } from '../../record.ts';
+import { deleteRuleOf } from '../../referrers.ts';
+import { cancelingSchedules, schedulesOf } from '../../versions/schedules.ts';
+import { snapshotOf } from '../../versions/snapshot.ts';
+import { replacingDraft } from '../../versions/state.ts';
+import { getAll, keyOf, lifetimeKey, puttingAll, type TrashEntry } from '../../versions/tables.ts';
+import { byCollection, keepsHistory, type PendingWrite } from '../pending-write.ts';
+import { conflictIfAny } from '../retry.ts';
+import type { WriteParticipant } from './contract.ts';
+
+/** The batch's trash entries, by collection and id. */
+type Entries = Map<string, TrashEntry>;
+
+/**
+ * Moves deleted records to the trash, with their drafts, and cancels their schedules. What is deleted with such a record
+ * goes there too, even from a collection without history.
+ */
+export const trash: WriteParticipant = {
+  appliesTo: (opened) => opened.verb === 'DELETE' && opened.origin === 'request' && keepsHistory(opened),
+  async plan(context, { pendingWrites, all, options: { undoKey = null } }) {
+    const own = new Set(pendingWrites);
+    const at = new Date().toISOString();
+    const entries: Entries = new Map();
+    const trashed: PendingWrite[] = [];
+    for (const pending of all) {
+      const { opened, id, previous, record, isUnpublished } = pending;
+      if (record || !previous) continue;
+      const owner = ownerOf(opened, previous, entries);
+      if (!owner && !own.has(pending)) continue;
+      trashed.push(pending);
+      entries.set(keyOf(opened.name, id), {
+        _id: lifetimeKey(opened.name, previous),
+        ...{ collection: opened.name, at, by: signatureOf(opened.actor), wasPublished: !isUnpublished },
+        ...{ owner: owner?._id ?? null, undoKey: owner ? null : undoKey, draft: null, unset: [] },
+        ...snapshotOf(opened, previous),
+      });
+    }
+    for (const pending of all) noteUnsetLookups(pending, entries);
+
+    let after: Write[] = [];
+    for (const { opened, pendingWrites: deletes } of byCollection(trashed)) {
+      const ids = deletes.map(({ id }) => id);
+      const canceling = cancelingSchedules(context, await schedulesOf(context, opened.name, ids));
+      after = after.concat(await takeDrafts(context, opened, ids, entries), canceling);
+    }
+    return { after: after.concat(puttingAll(context.versions.trash, [...entries.values()])) };
+  },
+};
+
+/** The entry of the record that this one is deleted with: its parent, or what a cascading lookup points to. */
+function ownerOf({ schema }: OpenCollection, record: StoredRecord, entries: Entries): TrashEntry | undefined {
+  const { _parent_def: collection, _parent_id: id } = record;
+  const keys = typeof collection === 'string' && typeof id === 'string' ? [keyOf(collection, id)] : [];
+  for (const [field, target] of schema.lookups) {
+    if (deleteRuleOf(schema.fields.get(field)) !== 'cascade') continue;
+    for (const targetId of idsIn(valueAt(record, field))) keys.push(keyOf(target, targetId));
+  }
+  return keys.map((key) => entries.get(key)).find((entry) => entry !== undefined);
+}
+
+/** Records which deleted records an update of the same batch takes out of its lookups, so that a restore can undo it. */
+function noteUnsetLookups({ opened, id, previous, record }: PendingWrite, entries: Entries): void {
+  if (!previous || !record) return;
+  for (const [field, target] of opened.schema.lookups) {
+    const left = new Set(idsIn(valueAt(record, field)));
+    for (const removed of idsIn(valueAt(previous, field)).filter((held) => !left.has(held))) {
+      const unset = entries.get(keyOf(target, removed))?.unset;
+      const known = unset?.find((lookup) => lookup.collection === opened.name && lookup.field === field);
+      if (known) known.ids.push(id);
+      else unset?.push({ collection: opened.name, field, ids: [id] });
+    }
+  }
+}
+
+/** Copies the records' drafts into their entries, and returns the writes that delete them. */
+async function takeDrafts(
+  context: ServiceContext,
+  { name }: OpenCollection,
+  ids: string[],
+  entries: Entries,
+): Promise<Write[]> {
+  const { drafts } = context.versions;
+  const keys = ids.map((id) => keyOf(name, id));
+  const writes: Write[] = [];
+  for (const [key, draft] of await getAll(drafts, keys)) {
+    const { record, hidden, base, baseMeta } = draft;
+    (entries.get(key) as TrashEntry).draft = { record, hidden, base, baseMeta };
+    writes.push(...replacingDraft(context, { key, draft }, undefined));
+  }
+  // A draft that was started since must not be left behind.
+  return [...writes, conflictIfAny(drafts.table, among('_id', keys))];
+}

@@ -1,0 +1,68 @@
+import * as z from 'zod';
+import type { Publishing } from '../../data/collections/versions/publishing.ts';
+import type { Scheduler } from '../../data/collections/versions/tables.ts';
+import { AppError } from '../../data/errors.ts';
+import { among } from '../../data/query/tree.ts';
+import type { Store } from '../../data/store/contract.ts';
+import { PermanentFailure, type JobHandler } from '../../jobs/context.ts';
+import { newRun } from '../../jobs/runs/new-runs.ts';
+import { hasEnded, settled, type Run, type RunError } from '../../jobs/runs/run-record.ts';
+import { createRunTables } from '../../jobs/tables.ts';
+
+const QUEUE = { kind: 'job', name: 'pagehook.publish' } as const;
+const inputSchema = z.object({ collection: z.string(), id: z.string(), action: z.string() });
+
+/** Makes each schedule a run of the job engine, which commits with it. */
+export function createScheduler(store: Store, siteId: string): Scheduler {
+  const { runs } = createRunTables(store, siteId);
+  return {
+    starting: ({ run, collection, id, action, at }) =>
+      runs.inserting(newRun(run, { ...QUEUE, input: { collection, id, action }, at: Date.parse(at) })),
+    canceling: (ids) =>
+      runs.updating({ filter: among('_id', ids) }, (run) =>
+        hasEnded(run) ? run : settled(run, { status: 'canceled', finishedAt: Date.now() }),
+      ),
+    async failuresOf(ids) {
+      const failures = new Map(ids.map((id) => [id, 'It failed, and its run is no longer kept.']));
+      for (const run of await runs.list({ filter: among('_id', ids) })) {
+        const failure = failureOf(run);
+        if (failure === undefined) failures.delete(run._id);
+        else failures.set(run._id, failure);
+      }
+      return failures;
+    },
+  };
+}
+
+function failureOf({ status, error }: Run): string | undefined {
+  if (status === 'canceled') return 'Its background run was canceled.';
+  return status === 'failed' ? (JSON.parse(error) as RunError).message : undefined;
+}
+
+/** A failed run is logged, emits `run.failed`, and is mailed to `notifyFailures`, like any other. */
+export function publishingHandler(publishing: Publishing): JobHandler {
+  return {
+    ...QUEUE,
+    // One at a time, so that schedules that are overdue happen in their order.
+    concurrency: 1,
+    retryPolicy: {
+      maximumAttempts: 10,
+      initialInterval: '1000ms',
+      maximumInterval: '60000ms',
+      backoffCoefficient: 2,
+    },
+    async perform(lease) {
+      const { collection, id, action } = inputSchema.parse(lease.run.input);
+      try {
+        await publishing.performSchedule({ collection, id, action }, lease.run.id);
+      } catch (error) {
+        if (!(error instanceof AppError) || error.status >= 500) throw error;
+        const problems = error.list?.map(({ field, message }) => `${field}: ${message[0]}`).join('; ');
+        throw new PermanentFailure(
+          `The record "${id}" of "${collection}" could not be ${action}ed. ${problems ?? error.message}`,
+        );
+      }
+      await lease.complete(null);
+    },
+  };
+}

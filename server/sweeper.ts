@@ -1,12 +1,9 @@
 import type { Logger } from 'pino';
 import { createMutex } from '../data/async/mutex.ts';
-import { sweepAttachments } from '../data/collections/attachments.ts';
 import type { KeyValues } from '../data/key-values.ts';
-import type { Store } from '../data/store/contract.ts';
 import type { SiteDirectory } from './sites/directory.ts';
 
 interface Options {
-  store: Store;
   sites: SiteDirectory;
   /** The server's own. */
   expiring: KeyValues;
@@ -16,8 +13,8 @@ interface Options {
 const EVERY_MS = 60_000;
 const ROUNDS_AN_HOUR = 60;
 
-/** Removes expired keys each minute, and form uploads that have no submission each hour. Returns a function that stops it. */
-export function startSweeping({ store, sites, expiring, log }: Options): () => Promise<void> {
+/** Removes expired keys each minute, and expired trash and orphaned form uploads each hour. Returns a function that stops it. */
+export function startSweeping({ sites, expiring, log }: Options): () => Promise<void> {
   const sweeping = createMutex();
   let rounds = 0;
 
@@ -28,10 +25,15 @@ export function startSweeping({ store, sites, expiring, log }: Options): () => P
         .catch((error: unknown) => log.warn({ err: error }, 'Expired keys could not be removed'));
     }
     if (++rounds % ROUNDS_AN_HOUR !== 0) return;
-    for (const { id, collections, media, log: siteLog } of sites.running()) {
-      await sweepAttachments({ store, siteId: id, catalog: collections.catalog }).catch((error: unknown) =>
-        siteLog.warn({ err: error }, 'The files of deleted submissions could not be removed'),
-      );
+    for (const { collections, media, log: siteLog } of sites.running()) {
+      await collections
+        .sweep()
+        .catch((error: unknown) =>
+          siteLog.warn(
+            { err: error },
+            'Expired records and the files of deleted submissions could not be erased',
+          ),
+        );
       await media.trash
         .sweep()
         .catch((error: unknown) => siteLog.warn({ err: error }, 'Deleted media files could not be erased'));

@@ -1,8 +1,10 @@
+import type { Publishing } from '../../data/collections/versions/publishing.ts';
 import type { BackgroundSettings } from '../../data/sites/background-settings.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env } from '../../data/sites/registry.ts';
 import type { JobHandler } from '../../jobs/context.ts';
 import { mailHandler, type MailServer } from './mail-handler.ts';
+import { publishingHandler } from './scheduled-publishing.ts';
 import { webhookHandler } from './webhook-handler.ts';
 
 interface Options {
@@ -10,16 +12,19 @@ interface Options {
   envOf: (config: SiteConfig) => Env;
   inCode: () => Promise<readonly JobHandler[]>;
   mailServer: MailServer | undefined;
+  publishing: Publishing;
 }
 
-/** Returns a function that lists a site's job handlers: those of its code, its webhooks and the mail server. */
+/** Returns a function that lists a site's job handlers: those of its code, its webhooks, the mail server and scheduled publishing. */
 export function createJobHandlers({
   config,
   envOf,
   inCode,
   mailServer = {},
+  publishing,
 }: Options): () => Promise<readonly JobHandler[]> {
-  let known: { site: SiteConfig; code: readonly JobHandler[]; all: JobHandler[] } | undefined;
+  let known:
+    { site: SiteConfig; code: readonly JobHandler[]; publishes: boolean; all: JobHandler[] } | undefined;
 
   function builtInHandlersOf(site: SiteConfig): JobHandler[] {
     const webhooks = new Map<string, JobHandler>();
@@ -37,8 +42,16 @@ export function createJobHandlers({
   return async () => {
     const site = await config();
     const code = await inCode();
-    if (known?.site !== site || known.code !== code)
-      known = { site, code, all: [...code, ...builtInHandlersOf(site)] };
+    // A site without handlers needs no tables for runs.
+    const publishes = await publishing.hasEverScheduled();
+    if (known?.site !== site || known.code !== code || known.publishes !== publishes) {
+      const all = [
+        ...code,
+        ...builtInHandlersOf(site),
+        ...(publishes ? [publishingHandler(publishing)] : []),
+      ];
+      known = { site, code, publishes, all };
+    }
     return known.all;
   };
 }

@@ -14,6 +14,7 @@ import { createSiteJobs, type SiteJobs } from '../../jobs/site-jobs.ts';
 import { createSitePages, type SitePages } from '../../pages/site-pages.ts';
 import type { MailServer } from '../background/mail-handler.ts';
 import { createJobHandlers } from '../background/job-handlers.ts';
+import { createScheduler } from '../background/scheduled-publishing.ts';
 import type { LargeBodies } from '../http/large-bodies.ts';
 import { createSiteLog, type SiteLog } from '../site-log/site-log.ts';
 import { createSiteEditor, type SiteEditor } from './editor.ts';
@@ -57,10 +58,17 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
   const log = siteLog.logger;
 
   // A lower layer that needs a higher one is given a function, which it calls only after all are created.
-  const data = createSiteData({ ...parts, id: first.id, config, triggers: () => hooks.triggers });
+  const scheduler = createScheduler(store, first.id);
+  const data = createSiteData({ ...parts, id: first.id, config, scheduler, triggers: () => hooks.triggers });
   const jobs: SiteJobs = createSiteJobs({
     ...{ store, siteId: first.id, nextId, config, log },
-    jobHandlers: createJobHandlers({ config, envOf, mailServer, inCode: () => hooks.jobHandlers() }),
+    jobHandlers: createJobHandlers({
+      config,
+      envOf,
+      mailServer,
+      publishing: data.collections.drafts,
+      inCode: () => hooks.jobHandlers(),
+    }),
     schedulesInCode: async () => (await hooks.manifest()).schedules,
     renderPage: (name, variables) => pages.renderNamed(name, variables),
     onProgress: ({ id, name, status, progress }) =>

@@ -3,6 +3,7 @@ import { createRegexCompiler } from '../../query/pattern.ts';
 import type { Filter } from '../../query/tree.ts';
 import { matcherOf } from '../../store/semantics/matcher.ts';
 import { createChecker, type Check, type CheckResult } from '../fields/check.ts';
+import { sanitizeMarkup } from '../markup/task.ts';
 import { digestOf, sortDistinct, type Digest, type DigestPlan } from './digest.ts';
 import { wordFieldsOf, type WordFields } from './keywords.ts';
 import { applyPostFilter, type PostFilter } from './post-filter.ts';
@@ -13,6 +14,7 @@ export type QueryTasks = {
   digest: (input: { plan: DigestPlan; sources: Json[] }) => Digest[];
   wordFields: (input: { unsearchable: string[]; record: JsonObject }) => WordFields;
   sortDistinct: typeof sortDistinct;
+  sanitizeMarkup: typeof sanitizeMarkup;
   check: (check: Check) => Promise<CheckResult>;
 };
 
@@ -31,6 +33,7 @@ export function createQueryTasks(): QueryTasks {
     digest: ({ plan, sources }) => sources.map((source) => digestOf(plan, source)),
     wordFields: ({ unsearchable, record }) => wordFieldsOf(unsearchable, record),
     sortDistinct,
+    sanitizeMarkup,
     check: createChecker(),
   };
 }

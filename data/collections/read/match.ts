@@ -1,6 +1,7 @@
 import { AppError } from '../../errors.ts';
 import { checkHeld, MAX_HELD } from '../../query/size.ts';
 import { allOf, among, anyOf, conjuncts, equals, pathsIn, type Filter } from '../../query/tree.ts';
+import { authorFilter, isAuthorField } from '../author-filter.ts';
 import { fieldTypeOf, isLookup } from '../fields/registry.ts';
 import { can } from '../permissions.ts';
 import type { Parent, StoredRecord } from '../record.ts';
@@ -44,7 +45,7 @@ export async function resolveFilter(
 
   const whole = restriction ? allOf(restriction.filter, asked) : asked;
   const paths = pathsIn(whole);
-  const isRewritten = paths.some(([name = '']) => needsRewrite(schema, name));
+  const isRewritten = paths.some(([name = '']) => needsRewrite(schema, name) || isAuthorField(name));
   const filter = isRewritten
     ? await rewrite(reading, whole, usage ?? { queries: 0, ids: 0, deadline: startDeadline(reading) })
     : whole;
@@ -130,6 +131,7 @@ async function rewrite(reading: Reading, whole: Filter, usage: RelationUsage): P
     }
     await pause(reading);
     const [name = '', ...below] = filter.path;
+    if (isAuthorField(name)) return authorFilter(reading, filter);
     const field = schema.fields.get(name);
     const target = schema.lookups.get(name) ?? schema.children.get(name);
     const { comparison } = fieldTypeOf(field);

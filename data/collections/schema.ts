@@ -9,6 +9,7 @@ import { readerOf, type ValueReader } from './fields/values.ts';
 export interface Uniqueness {
   field: string;
   among: Filter;
+  ignoresCase?: boolean | undefined;
 }
 
 /** A definition in the form that reads and writes need, worked out once. */
@@ -37,9 +38,10 @@ export async function compileSchema(defined: Collection): Promise<Schema> {
   const targetsOf = (test: (field: Field) => boolean | undefined): Map<string, string> =>
     new Map(entries.flatMap(([name, field]) => (test(field) ? [[name, field.collection ?? name]] : [])));
 
-  const uniques = named((field) => field.unique ?? field.autoincrement).map((field) => ({
+  const uniques: Uniqueness[] = named((field) => field.unique ?? field.autoincrement).map((field) => ({
     field,
     among: everything,
+    ignoresCase: fieldTypeOf(collection.fields?.[field]).ignoresCase,
   }));
   // Customers who cannot sign in may share an address, or have none.
   if (isAuthCollection(defined)) uniques.push({ field: 'email', among: hasPassword });

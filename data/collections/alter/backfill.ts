@@ -38,7 +38,12 @@ export async function planBackfill(
   const revealed = before.schema.passwords.filter((name) => !schema.passwords.includes(name));
   if (!before.exists || changed.length + revealed.length === 0) return withoutParticipants([]);
 
-  const uniques = schema.uniques.filter(({ field }) => changed.includes(field));
+  // A field that was unique already may hold values that differ only in case, and they must not block other changes.
+  const wasUnique = (name: string): boolean =>
+    before.schema.uniques.some(({ field, ignoresCase }) => field === name && ignoresCase);
+  const uniques = schema.uniques
+    .filter(({ field }) => changed.includes(field))
+    .map((uniqueness) => (wasUnique(uniqueness.field) ? { ...uniqueness, ignoresCase: false } : uniqueness));
   const holders = uniques.map((uniqueness) => ({ uniqueness, ids: new Map<string, string>() }));
   const violations = createViolations();
   const backfills = new Map<string, Backfill>();

@@ -119,6 +119,8 @@ export interface HookRequest {
   session?: Fields | undefined;
   body?: {
     base64: string;
+    /** The body as text, if its charset is not UTF-8. */
+    text?: string | undefined;
     /** Parsed from JSON or a form. */
     value: unknown;
     files: { field: string; filename: string; type: string; base64: string }[];

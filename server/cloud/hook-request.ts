@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { hasKey } from '../../data/collections/access.ts';
 import type { Actor } from '../../data/collections/actor.ts';
+import { charsetOf, decodeBytes, encodingOf, readsAsUtf8 } from '../../data/text/charsets.ts';
 import type { HookRequest, Surface } from '../../hooks/protocol/messages.ts';
 import { readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';
@@ -53,8 +54,10 @@ function hasBody({ headers }: IncomingMessage): boolean {
 
 async function bodyOf(request: IncomingMessage, actor: Actor): Promise<HookRequest['body']> {
   const { raw, value, files } = await readBody(request, { actor });
+  const encoding = encodingOf(charsetOf(request.headers['content-type']));
   return {
     base64: raw.toString('base64'),
+    text: value === undefined && !readsAsUtf8(raw, encoding) ? decodeBytes(raw, encoding) : undefined,
     value,
     files: files.map(({ bytes, ...part }) => ({ ...part, base64: bytes.toString('base64') })),
   };

@@ -34,7 +34,7 @@ export class AppRequest extends Readable {
     this.path = wholePath;
     this.apiPath = sent.path;
     this.url = this.originalUrl = sent.url;
-    this.rawBody = this.#bytes.toString();
+    this.rawBody = sent.body?.text ?? this.#bytes.toString();
     this.files = filesOf(sent);
     this.query = sent.query;
     const isText = this.rawBody !== '' && /^text\/|xml/.test(sent.headers['content-type'] ?? '');

@@ -41,7 +41,7 @@ export class RouteRequest implements Pagehook.Request {
     this.query = query;
     this.params = { ...sent, ...query, ...pathParams };
     this.rawBody = Buffer.from(body?.base64 ?? '', 'base64');
-    this.body = this.rawBody.toString();
+    this.body = body?.text ?? this.rawBody.toString();
     this.files = filesOf(request);
     this.customer = customerOf(request.member, parts.models);
     this.session = createSession(request.session ?? {}, parts.reply);

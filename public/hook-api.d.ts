@@ -498,6 +498,164 @@ declare namespace Pagehook {
     or<N>(...queries: Query<N>[]): Query<N>;
   }
 
+  // Drafts, history and trash
+
+  type Paging = { skip?: number; max?: number };
+  /** The call fails with the status 412 unless this is still the `_version`. */
+  type IfVersion = { ifVersion?: number };
+  /** `at` schedules the action. Text without an offset is in the site's time zone. */
+  type Timing = IfVersion & { at?: Date | string };
+  type ScheduledAction = 'publish' | 'unpublish';
+  /** `_id` is the record's. `error` says why it failed, and is null while it waits. */
+  type RecordSchedule = {
+    _id: string;
+    action: ScheduledAction;
+    at: string;
+    by: string;
+    error: string | null;
+  };
+  /** A record as it is stored. Any field may be missing, and lookups are ids. */
+  type Snapshot<N> = { _id: string; _version: number } & {
+    [Key in keyof RecordOf<N>]?: NonNullable<RecordOf<N>[Key]> extends { _id: string }[]
+      ? string[] | (unknown extends RecordOf<N>[Key] ? Data : never)
+      : RecordOf<N>[Key];
+  };
+  type DraftState = {
+    status: 'draft' | 'changed' | 'scheduled';
+    publishedVersion: number | null;
+    isOutdated: boolean;
+    conflicts: string[];
+    schedules: RecordSchedule[];
+  };
+  type Draft<N> = Snapshot<N> & { _draft: DraftState };
+  /** The published record, or the draft where the call leaves only that. */
+  type RecordOrDraft<N> = Snapshot<N> & { _draft?: DraftState };
+  type Version<N> = { version: number; at: string; by: string; record: Snapshot<N> };
+  type Trashed<N> = Snapshot<N> & {
+    _trash: {
+      at: string;
+      by: string;
+      wasPublished: boolean;
+      deletedWith: { collection: string; id: string } | null;
+    };
+  };
+
+  /** The drafts of a collection that has `"drafts": true`. */
+  interface Drafts {
+    /**
+     * Creates the draft of a new record. It need not be complete.
+     * @example
+     * const { _id } = await Cloud.drafts.create('posts', { title: 'Second Flush' });
+     */
+    create<N extends Name>(collection: N, fields: Fields): Promise<Draft<N>>;
+
+    /**
+     * Updates a draft. If there is none, it starts one from the published record.
+     * @example
+     * await Cloud.drafts.update('posts', req.params.id, { title: 'Autumn Flush' });
+     */
+    update<N extends Name>(collection: N, id: string, change: Fields, options?: IfVersion): Promise<Draft<N>>;
+
+    /**
+     * Returns a draft, or rejects with a `NotFoundError`.
+     * @example
+     * const { title } = await Cloud.drafts.get('posts', req.params.id);
+     */
+    get<N extends Name>(collection: N, id: string): Promise<Draft<N>>;
+
+    /**
+     * Lists the drafts, the last saved first.
+     * @example
+     * const drafts = await Cloud.drafts.list('posts', { max: 10 });
+     */
+    list<N extends Name>(collection: N, paging?: Paging): Promise<Draft<N>[]>;
+
+    /**
+     * Discards a draft, and leaves the published record as it is.
+     * @example
+     * await Cloud.drafts.discard('posts', req.params.id);
+     */
+    discard(collection: Name, id: string, options?: IfVersion): Promise<void>;
+
+    /**
+     * Validates a draft, and publishes it now or at a time.
+     * @example
+     * await Cloud.drafts.publish('posts', req.params.id, { at: '2030-01-31T09:00' });
+     */
+    publish<N extends Name>(
+      collection: N,
+      id: string,
+      options?: Timing & { publishedVersion?: number },
+    ): Promise<RecordOrDraft<N>>;
+
+    /**
+     * Turns a record back into a draft, now or at a time.
+     * @example
+     * await Cloud.drafts.unpublish('posts', req.params.id);
+     */
+    unpublish<N extends Name>(collection: N, id: string, options?: Timing): Promise<Draft<N>>;
+
+    /**
+     * Lists what is scheduled or has failed, the earliest first.
+     * @example
+     * const failed = (await Cloud.drafts.schedules('posts')).filter(({ error }) => error);
+     */
+    schedules(collection: Name, paging?: Paging): Promise<RecordSchedule[]>;
+
+    /**
+     * Cancels a schedule. The action defaults to `publish`.
+     * @example
+     * await Cloud.drafts.cancel('posts', req.params.id, 'unpublish');
+     */
+    cancel(collection: Name, id: string, action?: ScheduledAction): Promise<void>;
+  }
+
+  /** The versions of a record. */
+  interface History {
+    /**
+     * Lists the versions, the current one first.
+     * @example
+     * const [current, previous] = await Cloud.history.list('posts', req.params.id);
+     */
+    list<N extends Name>(collection: N, id: string, paging?: Paging): Promise<Version<N>[]>;
+
+    /**
+     * Writes a version again, as a new one.
+     * @example
+     * await Cloud.history.restore('posts', req.params.id, 3);
+     */
+    restore<N extends Name>(
+      collection: N,
+      id: string,
+      version: number,
+      options?: IfVersion,
+    ): Promise<RecordOrDraft<N>>;
+  }
+
+  /** Deleted records. */
+  interface Trash {
+    /**
+     * Lists the deleted records, the latest first.
+     * @example
+     * const deleted = await Cloud.trash.list('posts');
+     */
+    list<N extends Name>(collection: N, paging?: Paging): Promise<Trashed<N>[]>;
+
+    /**
+     * Brings a record back, with its id and its children.
+     * @example
+     * await Cloud.trash.restore('posts', req.params.id);
+     */
+    restore<N extends Name>(collection: N, id: string): Promise<RecordOrDraft<N>>;
+
+    /**
+     * Erases a deleted record for good, with its history.
+     * @example
+     * await Cloud.trash.erase('posts', req.params.id);
+     */
+    erase(collection: Name, id: string): Promise<void>;
+  }
+
   // Plain records and key-values
 
   /** A stream of results, which are read in batches as they are consumed. */
@@ -1538,6 +1696,9 @@ declare namespace Pagehook {
     Query: QueryClass & NimbuQueryClass;
     /** Plain records, with the queries and update operators of the REST API. */
     db: Database;
+    drafts: Drafts;
+    history: History;
+    trash: Trash;
     /** A key-value store that all nodes share. */
     kv: KeyValues;
     mail: Mailer;

@@ -47,6 +47,7 @@ export interface RecordCalls {
     query?: Fields;
     hints?: Fields;
     body?: unknown;
+    ifVersion?: number | undefined;
   }): unknown;
   /** Makes the collection, if it is not there. A `jsonSchema` of null removes it. */
   'collections.define'(input: { collection: string; jsonSchema?: unknown; index?: string[] }): void;

@@ -7,6 +7,7 @@ import { CloudObject } from './data/object.ts';
 import { createFunctions, type Functions } from './http/functions.ts';
 import { createMiddleware } from './middleware/middleware.ts';
 import { createKeyValueApi, type KeyValueApi } from './data/kv.ts';
+import { createVersionsApi } from './data/versions.ts';
 import { createModels, type Models } from './data/models.ts';
 import { createOpenResponses, type OpenResponses } from './http/open-responses.ts';
 import { createRoutes } from './http/routes.ts';
@@ -65,6 +66,7 @@ export function createNative(runtime: Runtime, extensions: Extensions): Native {
     Object: models.Object,
     Query: models.Query,
     db,
+    ...createVersionsApi(runtime),
     kv,
     ...functions,
     mail: { send: sendMail },

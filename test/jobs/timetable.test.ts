@@ -84,3 +84,23 @@ test.each([
 ])('refuses "%s"', (expression, message) => {
   expect(() => checkTimetable(expression, 'UTC')).toThrow(message);
 });
+
+test.each([
+  ['cron(0/30 20-2 ? * MON-FRI *)', '2030-01-01T02:00', '2030-01-01T02:30', '2030-01-01T20:00'],
+  ['cron(0 8 ? * FRI-MON *)', '2030-01-06T00:00', '2030-01-06T08:00', '2030-01-07T08:00', '2030-01-11T08:00'],
+  ['cron(0 8 ? * 7-1 *)', '2030-01-01T00:00', '2030-01-05T08:00', '2030-01-06T08:00', '2030-01-12T08:00'],
+  ['0 8 * * 6-0', '2030-01-01T00:00', '2030-01-05T08:00', '2030-01-06T08:00', '2030-01-12T08:00'],
+  ['0 0 1 nov-feb *', '2030-01-01T00:00', '2030-02-01T00:00', '2030-11-01T00:00'],
+  ['0 12,22-3/2 * * *', '2030-01-01T00:00', '2030-01-01T02:00', '2030-01-01T12:00', '2030-01-01T22:00'],
+])('the range in %s wraps around', (expression, from, ...expected) => {
+  expect(slots(expression, from, expected.length)).toEqual(expected);
+});
+
+test.each([
+  ['*/20 2 * * *', '28T01:00', '28T01:20', '28T01:40', '29T00:00'],
+  ['*/30 2,3 * * *', '28T01:00', '28T01:30', '29T00:00'],
+  ['15,45 2 28 3 *', '28T01:15', '28T01:45'],
+])('%s runs each time that daylight saving skips', (expression, ...expected) => {
+  const times = expected.map((time) => `2027-03-${time}`);
+  expect(slots(expression, '2027-03-27T12:00', times.length, 'Europe/Oslo')).toEqual(times);
+});

@@ -1,7 +1,9 @@
 import momentTz, { type Duration, type Moment, type unitOfTime } from 'moment-timezone';
-import { dateOf } from './kit/dates.ts';
+import { dateOf, partialDateOf, partialPatternOf } from './kit/dates.ts';
 import { BadValue } from './kit/errors.ts';
+import { expiryOf, type Printed, type Source, type Style } from './kit/expiry.ts';
 import { memoized, type Helper } from './kit/helper.ts';
+import { isCalendarDay } from './kit/midnights.ts';
 import { textOf, toFiniteNumber } from './kit/values.ts';
 
 /**
@@ -23,28 +25,62 @@ export const moment: Helper = ({ args, hash, self, memo, pass: { render, scope }
 
   const known = memoized(memo, 'moment', () => new Set<string>());
   const pattern = hash.unix === true ? 'X' : formatOf(hash.input);
-  const read = (value: unknown): Moment =>
-    value === 'now' ? dateOf(render.now(), zone) : dateOf(value, zone, pattern);
-  const date = read(args.length > 0 ? args[0] : 'date' in hash ? hash.date : 'now').locale(
-    mayCache(locale, known) ? locale : locale.replace(/[-_].*/, '').toLowerCase(),
-  );
-  if (hash.add !== undefined) date.add(durationOf(hash.add, hash));
-  if (hash.subtract !== undefined) date.subtract(durationOf(hash.subtract, hash));
-  if (hash.startOf !== undefined) date.startOf(unitOf(hash.startOf));
-  if (hash.endOf !== undefined) date.endOf(unitOf(hash.endOf));
-  if (!date.isValid()) return '';
-
   const format = formatOf(hash.format ?? args[1]);
-  const isAsked = (style: string): boolean => format === style || (style in hash && hash[style] !== false);
-  if (isAsked('calendar')) return date.calendar(read('now'));
-  if (isAsked('fromNow')) return date.from(read('now'));
-  if (!('from' in hash) && !('diff' in hash)) {
-    return mayCache(format, known) ? date.format(format || undefined) : formatByToken(date, format);
+  const style = styleOf(format, hash);
+  const given = sourceOf(args.length > 0 ? args[0] : 'date' in hash ? hash.date : 'now');
+  const isFromNow = style === 'calendar' || style === 'fromNow';
+  const other = style === 'format' ? undefined : sourceOf(isFromNow ? 'now' : (hash.from ?? hash.diff));
+  const shifts = (['add', 'subtract'] as const).flatMap((verb) =>
+    hash[verb] === undefined ? [] : { verb, duration: durationOf(hash[verb], hash) },
+  );
+  const roundings = (['startOf', 'endOf'] as const).flatMap((verb) =>
+    hash[verb] === undefined ? [] : { verb, unit: unitOf(hash[verb]) },
+  );
+
+  function sourceOf(value: unknown): Source {
+    if (value === 'now') return { follows: 'clock', at: (now) => dateOf(now, zone) };
+    const partial = partialPatternOf(value, pattern);
+    if (partial) return { follows: 'today', at: (now) => partialDateOf(value, zone, partial, now) };
+    const text = pattern === '' && isCalendarDay(value, render) ? value.slice(0, 10) : value;
+    return { at: () => dateOf(text, zone, pattern) };
   }
-  const other = read(hash.from ?? hash.diff);
-  if (!other.isValid()) return '';
-  return 'from' in hash ? date.from(other) : date.diff(other, unitOf(hash.unit ?? 'ms'));
+
+  function outputAt(now: number): Printed {
+    const date = given
+      .at(now)
+      .locale(mayCache(locale, known) ? locale : locale.replace(/[-_].*/, '').toLowerCase());
+    const times = [+date, ...shifts.map(({ verb, duration }) => +date[verb](duration))];
+    for (const { verb, unit } of roundings) date[verb](unit);
+    return { date, times, value: date.isValid() ? print(date, other?.at(now)) : '' };
+  }
+
+  function print(date: Moment, base: Moment | undefined): string | number {
+    if (!base)
+      return mayCache(format, known) ? date.format(format || undefined) : formatByToken(date, format);
+    if (!base.isValid()) return '';
+    if (style === 'diff') return date.diff(base, unitOf(hash.unit ?? 'ms'));
+    return style === 'calendar' ? date.calendar(base) : date.from(base);
+  }
+
+  if (!given.follows && !other?.follows) return outputAt(0).value;
+  const tag = { zone, style, format, given, other, shifts, roundedTo: roundings[0]?.unit, outputAt };
+  // A page expires with its first tag, so no later tag needs to look further.
+  const page = render.once('moment', () => ({ until: Infinity }));
+  return render.timed((now) => {
+    const output = outputAt(now);
+    page.until = expiryOf(tag, output, now, page.until);
+    return { value: output.value, until: page.until };
+  });
 };
+
+function styleOf(format: string, hash: Record<string, unknown>): Style {
+  const isAsked = (style: string): boolean => format === style || (style in hash && hash[style] !== false);
+  return (
+    (['calendar', 'fromNow'] as const).find(isAsked) ??
+    (['from', 'diff'] as const).find((style) => style in hash) ??
+    'format'
+  );
+}
 
 const MAX_FORMAT_LENGTH = 500;
 const MAX_CACHED_NAMES = 500;

@@ -1,6 +1,7 @@
 import { trustOperators } from './json-body/fill.ts';
 import { BadValue, EarlyReply } from './kit/errors.ts';
 import { Output, type Helper } from './kit/helper.ts';
+import { noteMidnights } from './kit/midnights.ts';
 import { scriptSafeJson } from './tojson.ts';
 
 /**
@@ -15,7 +16,7 @@ export const codehook: Helper = ({ args, hash, self, use, options, pass }) => {
   render.reads.volatile();
   if (pass.isNotFound) return '';
 
-  const { reply, sent } = render.tasks.resultInOrder({
+  const { reply, sent, midnights } = render.tasks.resultInOrder({
     kind: 'codehook',
     id: script.name,
     input: script.name,
@@ -27,6 +28,7 @@ export const codehook: Helper = ({ args, hash, self, use, options, pass }) => {
     trustOperators(reply.context, render.trusted, (key) => sent.includes(key)),
   );
 
+  noteMidnights(midnights, render);
   for (const [key, value] of Object.entries(reply.context ?? {})) scope.define(key, { value, owner: self });
   const json = reply.json === undefined ? '' : scriptSafeJson(reply.json);
   const direct = (reply.text ?? '') + json;

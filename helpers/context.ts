@@ -3,6 +3,7 @@ import { fill } from './json-body/fill.ts';
 import type { ObjectShape } from './json-body/parse.ts';
 import { readJsonBody } from './json-body/read.ts';
 import { blockHelper } from './kit/helper.ts';
+import { noteMidnights } from './kit/midnights.ts';
 import type { Pass } from './kit/rendering.ts';
 import { PENDING } from './kit/values.ts';
 import { isQuery, readEntry } from './queries/entry.ts';
@@ -46,6 +47,7 @@ function queryResult(
     });
     if (result === PENDING) return result;
     if (isRequired && result.isEmpty) pass.isNotFound = true;
+    noteMidnights(result.midnights, render);
     return result.value;
   } catch (error) {
     throw queryError(error, { name, entry, shape, values }, render);

@@ -1,6 +1,8 @@
+import type { Midnight } from '../../data/collections/dates/midnights.ts';
 import { AppError } from '../../data/errors.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import { EarlyReply } from '../../helpers/kit/errors.ts';
+import { noteMidnights } from '../../helpers/kit/midnights.ts';
 import type { Render, VisibleRequest } from '../../helpers/kit/rendering.ts';
 import type { Task } from '../../helpers/kit/tasks.ts';
 import type { MarkdownCache } from '../../helpers/prose/cache.ts';
@@ -21,6 +23,8 @@ export interface RenderInput {
   config: SiteConfig;
   request: VisibleRequest;
   variables: Record<string, unknown>;
+  /** Those in `variables` and in the member's record. */
+  midnights: Midnight[];
   /** The time at which the render began, which every pass takes as the current time. */
   now: number;
   /** Digests of the texts that were too costly for Markdown in earlier renders. */
@@ -53,6 +57,7 @@ export async function renderInPasses(subject: RenderInput, tools: Tools): Promis
   });
   const positions = positionsOf(pages);
   const render = renderOf(subject, tools, tasks);
+  noteMidnights(subject.midnights, render);
 
   try {
     for (;;) {

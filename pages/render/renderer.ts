@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { midnightsIn } from '../../data/collections/dates/midnights.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import { createInterrupter } from '../../data/threads/interrupter.ts';
@@ -84,7 +85,17 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
 
     if (costlyTexts.size > 0 && performance.now() > forgetCostlyAt) costlyTexts.clear();
     const { cause, details, ...visible } = request;
-    const subject = { page, pages, config, request: visible, variables, now: Date.now(), costlyTexts };
+    const midnights = midnightsIn([variables, request.member], await data.collections.catalog.current());
+    const subject = {
+      page,
+      pages,
+      config,
+      request: visible,
+      variables,
+      midnights,
+      now: Date.now(),
+      costlyTexts,
+    };
     const sources = { config, data, request, reads };
     const host: Host = {
       runTask: createTaskRunner({ sources, pages, codehooks, checkLogin, onQuery }),

@@ -1,4 +1,5 @@
 import type { Actor } from '../../data/collections/actor.ts';
+import { midnightsIn, type Midnight } from '../../data/collections/dates/midnights.ts';
 import type { StoredRecord } from '../../data/collections/record.ts';
 import { isJsonObject } from '../../data/json.ts';
 import type { ParsedQuery } from '../../data/query/record-query.ts';
@@ -11,6 +12,7 @@ import { UnknownCollection } from '../../helpers/queries/query-error.ts';
 export interface QueryResult {
   value: unknown;
   isEmpty: boolean;
+  midnights: Midnight[];
 }
 
 /** Runs a `#context` query, and returns the value that the page sees under the entry's name. */
@@ -27,17 +29,22 @@ export async function runQuery(entry: QueryEntry, { data, reads, request }: Sour
 
   if (form === 'count') {
     const total = await selected.count();
-    return { value: total, isEmpty: total === 0 };
+    return { value: total, isEmpty: total === 0, midnights: [] };
   }
+  const source = { collection: selected.collection, summary: selected.query.summary };
   if (!selected.isPlain) {
     const value = await selected.answer();
-    return { value, isEmpty: Object.keys(value ?? {}).length === 0 };
+    return {
+      value,
+      isEmpty: Object.keys(value ?? {}).length === 0,
+      midnights: midnightsIn(value, known, source),
+    };
   }
   const [records, total] = await Promise.all([selected.records(), form === 'page' ? selected.count() : 0]);
-  const isEmpty = records.length === 0;
-  if (form === 'page') return { value: pageOf(records, total, selected.query, request), isEmpty };
-  if (form === 'one') return { value: records[0] ?? null, isEmpty };
-  return { value: form === 'map' ? mapOf(records, entry.key) : records, isEmpty };
+  const about = { isEmpty: records.length === 0, midnights: midnightsIn(records, known, source) };
+  if (form === 'page') return { value: pageOf(records, total, selected.query, request), ...about };
+  if (form === 'one') return { value: records[0] ?? null, ...about };
+  return { value: form === 'map' ? mapOf(records, entry.key) : records, ...about };
 }
 
 /**

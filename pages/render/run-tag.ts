@@ -1,5 +1,6 @@
 import type { HelperOptions } from 'handlebars';
 import { LONG_TEXT, Output, type Call, type Use } from '../../helpers/kit/helper.ts';
+import { mayHoldMidnights, noteRead } from '../../helpers/kit/midnights.ts';
 import type { Position, Printing } from '../../helpers/kit/position.ts';
 import type { Pass } from '../../helpers/kit/rendering.ts';
 import type { Scope } from '../../helpers/kit/scope.ts';
@@ -22,11 +23,20 @@ export function runRead(
   pass: RunningPass,
   position: Position | undefined,
 ): unknown {
-  if (lookupMode === 'value' || holder === PENDING)
-    return deliver(fieldAt(holder, parts), use, pass, position);
   const name = parts[0] as string;
-  const first = lookupMode === 'scope' ? pass.scope.read(holder, name) : pass.scope.readFrom(holder, name);
-  return deliver(fieldAt(first, parts, 1), use, pass, position);
+  const isInScope = lookupMode !== 'value' && holder !== PENDING;
+  let start = holder;
+  if (isInScope)
+    start = lookupMode === 'scope' ? pass.scope.read(holder, name) : pass.scope.readFrom(holder, name);
+  const value = fieldAt(start, parts, Number(isInScope));
+  if (mayHoldMidnights(value))
+    noteRead(
+      value,
+      isInScope ? { _id: fieldAt(holder, ['_id']), [name]: start } : holder,
+      parts,
+      pass.render,
+    );
+  return deliver(value, use, pass, position);
 }
 
 export function runHelper(
@@ -45,6 +55,10 @@ export function runHelper(
   if (!waitsForQuery(given, hash, scope)) {
     for (const key in hash) hash[key] = plain(hash[key]);
     result = helper({ name, args: given.map(plain), hash, self, use, options, pass, position, memo });
+    // `lookup` and `_ "get"` end in a holder and the name of its field.
+    const field = given.at(-1);
+    if (typeof field === 'string' && mayHoldMidnights(result))
+      noteRead(result, given.at(-2), [field], render);
   }
   // The names that this tag would define become pending too, so that no later query runs with an outdated value.
   if (result === PENDING) {

@@ -1,5 +1,6 @@
 import { text as readText } from 'node:stream/consumers';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { midnightsIn } from '../../data/collections/dates/midnights.ts';
 import { limitError } from '../../data/limits.ts';
 import { withFingerprint } from '../../data/sites/fingerprint.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
@@ -60,7 +61,8 @@ export function createTaskRunner(options: Options): (task: Task) => Promise<unkn
       checkLogin(`${request.address} ${page}`, request.credentials, rule),
     async codehook(name) {
       const { reply, sent } = await runScript(scriptNamed(name, pages), request, codehooks);
-      return { reply, sent: operatorTextOf(sent) };
+      const midnights = midnightsIn(reply.context, await sources.data.collections.catalog.current());
+      return { reply, sent: operatorTextOf(sent), midnights };
     },
   };
 

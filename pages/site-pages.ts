@@ -13,6 +13,7 @@ import { createPageStore } from './page-store.ts';
 import type { Page, Revision } from './page.ts';
 import { planPages, type PageChanges, type PlanOptions } from './plan.ts';
 import { renderNamed } from './render-named.ts';
+import { finishingAddresses } from './render/finish-addresses.ts';
 import { createRenderer, type Renderer } from './render/renderer.ts';
 import { createThreadPool } from './render/threads/pool.ts';
 
@@ -60,7 +61,7 @@ export function createSitePages({ store, data, log, configTable, codehooks }: Op
   });
   const unsubscribe = store.subscribe(cache.invalidate);
   const threads = createThreadPool();
-  const render = createRenderer({ data, log, codehooks, threads });
+  const render = finishingAddresses(createRenderer({ data, log, codehooks, threads }), data);
   const parts = { pages, codehooks, data, render };
 
   return {

@@ -6,6 +6,7 @@ import type { PageRequest } from '../../helpers/kit/rendering.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { headersWithout } from '../auth/credentials.ts';
 import { readBody } from '../http/body.ts';
+import { decodeBody } from '../../data/text/charsets.ts';
 import { parametersOf } from '../http/parameters.ts';
 import { contextOf } from '../http/request-context.ts';
 import { isRead } from './address.ts';
@@ -66,5 +67,5 @@ export function pageRequestOf(request: IncomingMessage, found: Found): PageReque
 
 async function bodyOf(request: IncomingMessage, actor: Actor): Promise<unknown> {
   const { value, raw } = await readBody(request, { actor });
-  return value ?? (raw.length > 0 ? raw.toString() : {});
+  return value ?? (raw.length > 0 ? decodeBody(raw, request.headers['content-type']) : {});
 }

@@ -1,3 +1,6 @@
+import type { Logger } from 'pino';
+import { warningOfDottedNames } from '../collections/fields/dotted-names.ts';
+import { WRITE_PARTICIPANTS } from '../collections/write/participants/built-in.ts';
 import { createBroadcasts, type Broadcasts } from './broadcasts.ts';
 import { ChangeLog } from '../cache/change-log.ts';
 import type { QueryResources } from '../collections/read/resources.ts';
@@ -43,6 +46,7 @@ interface Options {
   queryResources: QueryResources;
   imageSlots: Semaphore;
   scheduler: Scheduler;
+  log: Logger;
   /** A function, because the site's hooks are created after its data. */
   triggers: () => Triggers;
 }
@@ -63,6 +67,7 @@ export function createSiteData(options: Options): SiteData {
     triggers,
     queryResources,
     scheduler,
+    participants: [warningOfDottedNames(options.log), ...WRITE_PARTICIPANTS],
   });
   const keys = createSiteKeys(store, id);
   const files = createStaticFiles(store, id);

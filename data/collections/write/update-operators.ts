@@ -4,6 +4,7 @@ import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import { isDateLiteral } from '../../query/dates.ts';
 import { isPosition, parseFieldPath } from '../../query/field-path.ts';
 import type { FieldPath } from '../../query/tree.ts';
+import { losesDigits } from '../../text/numbers.ts';
 import type { OpenCollection } from '../context.ts';
 import { isServerField, ownFields, storable } from '../record.ts';
 import { createStepBudget } from '../visitor-limits.ts';
@@ -85,6 +86,7 @@ export function applyUpdate(
     if (target !== undefined && needs && !kindOf(target).startsWith(needs)) {
       throw new AppError(400, `${operator} needs "${field}" to be ${needs}, but it is ${kindOf(target)}.`);
     }
+    if (operator === '$inc') checkSum(target, operand, field);
     spend?.(stepsOf({ operator, path, operand }, fields, target));
     try {
       // On a field that is not there yet, mingo would skip $sort and $slice.
@@ -156,9 +158,17 @@ function countScalars(value: Json | undefined): number {
 }
 
 function readAmount(operand: Json, field: string): number {
-  const amount = typeof operand === 'string' && operand.trim() !== '' ? Number(operand) : operand;
+  const isExactText = typeof operand === 'string' && operand.trim() !== '' && !losesDigits(operand);
+  const amount = isExactText ? Number(operand) : operand;
   if (typeof amount === 'number' && Number.isFinite(amount)) return amount;
   throw new AppError(400, `$inc takes a number for "${field}", not ${JSON.stringify(operand)}.`);
+}
+
+/** Beyond 2^53 a counter would skip numbers, or stop counting. */
+function checkSum(current: Json | undefined, amount: Json, field: string): void {
+  if (!Number.isSafeInteger(current) || !Number.isSafeInteger(amount)) return;
+  if (Number.isSafeInteger(Number(current) + Number(amount))) return;
+  throw new AppError(400, `$inc would make "${field}" too large to be stored exactly.`);
 }
 
 function readItems(operand: Json, field: string, timezone: string): Json {

@@ -2,6 +2,7 @@ import { fieldsWhere } from '../../data/collections/definition.ts';
 import { fieldTypeOf, isSecret } from '../../data/collections/fields/registry.ts';
 import { displayText } from '../../data/collections/fields/values.ts';
 import { valueAt, type StoredRecord } from '../../data/collections/record.ts';
+import type { SiteConfig } from '../../data/sites/config.ts';
 import { notificationEmailSchema } from '../../data/text/email.ts';
 import { fieldOf, acceptsField, type Form } from './form.ts';
 import type { Uploaded } from './uploads.ts';
@@ -17,7 +18,7 @@ interface Notification {
  * Builds the mail for `form.notify`. It is plain text, and the only visitor input in a header is a validated address.
  */
 export function notificationOf(
-  siteName: string,
+  { name: siteName, timezone, locale }: SiteConfig,
   form: Form,
   record: StoredRecord,
   files: Uploaded[],
@@ -34,7 +35,7 @@ export function notificationOf(
     .filter(([name]) => acceptsField(form, name) && !isSecret(fieldOf(form, name)))
     .map(
       ([name, value]) =>
-        `${name}: ${displayText(fieldOf(form, name), value, { describeFile }).replace(/\r\n?|\n/g, '\n  ')}`,
+        `${name}: ${displayText(fieldOf(form, name), value, { describeFile, timezone, locale }).replace(/\r\n?|\n/g, '\n  ')}`,
     );
   const replyTo = [...fieldsWhere(form, (field) => fieldTypeOf(field).isReplyAddress), 'email']
     .map((name) => notificationEmailSchema.max(254).safeParse(valueAt(record, name)).data)

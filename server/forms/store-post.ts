@@ -79,7 +79,7 @@ async function create(submission: Submission, claims: (id: string) => Write[]): 
   let id = '';
   async function alongside([record]: StoredRecord[]): Promise<Write[]> {
     id = record?._id ?? '';
-    const message = record && notificationOf(context.config.name, form, record, files);
+    const message = record && notificationOf(context.config, form, record, files);
     const writes = claims(id);
     if (fileIds.length > 0) writes.push(context.site.media.linking(fileIds, id));
     if (message) writes.push((await context.site.mail.sending(message)).write);

@@ -1,6 +1,6 @@
 import type { FieldProblem } from '../../errors.ts';
-import type { Json, JsonObject } from '../../json.ts';
-import type { FieldPath, Filter } from '../../query/tree.ts';
+import type { Json, JsonObject, JsonScalar } from '../../json.ts';
+import type { DateValue, FieldPath, Filter } from '../../query/tree.ts';
 import type { FieldSettings } from './settings.ts';
 
 /**
@@ -31,6 +31,8 @@ export interface FieldType {
   markup?: MarkupLanguage;
   /** The value is a calendar day or an instant, stored as an ISO string. */
   temporal?: 'day' | 'instant';
+  /** The text that a `$date` stands for, in a write or a query. If omitted, it is an instant in UTC. */
+  fromDate?: (date: DateValue) => string;
 
   // Forms
 
@@ -90,14 +92,20 @@ export interface Comparison {
   equivalents: (value: Json, timezone: string) => Json[];
   /** The filter for one bound of a range, or undefined to compare the value as it is. */
   range: (path: FieldPath, bound: RangeBound, timezone: string) => Filter | undefined;
+  /** One bound as a single condition, which is how each member of a list is compared. */
+  memberBound?: (bound: RangeBound, timezone: string) => RangeBound;
+  /** The filter that replaces `equivalents` where a whole range of stored values is equal, as in a day. */
+  span?: (path: FieldPath, value: Json, timezone: string) => Filter | undefined;
 }
 
-interface RangeBound {
+export interface RangeBound {
   op: 'gt' | 'gte' | 'lt' | 'lte';
-  value: Json;
+  value: JsonScalar;
 }
 
 export interface DisplayContext {
+  timezone: string;
+  locale: string;
   /** Describes the uploaded file with this id, if there is one. */
   describeFile: (id: string) => string | undefined;
 }

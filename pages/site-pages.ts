@@ -35,6 +35,8 @@ export interface SitePages {
   readonly helperNames: readonly string[];
   readonly render: Renderer;
   readonly cache: PageCache;
+  /** Renders of the `404` page are kept apart, so that endless URLs cannot evict real pages. */
+  readonly notFoundCache: PageCache;
   close(): void;
 }
 
@@ -48,18 +50,24 @@ interface Options {
 }
 
 const CACHE_BYTES = 32 * 1024 * 1024;
+const NOT_FOUND_CACHE_BYTES = 2 * 1024 * 1024;
 
 export function createSitePages({ store, data, log, configTable, codehooks }: Options): SitePages {
   const pages = createPageStore(store, data.id);
-  const cache = createPageCache({
-    maxBytes: CACHE_BYTES,
-    affectsAll: ({ table, ids }) =>
-      table === pages.table ||
-      table === codehooks.table ||
-      table === data.collections.catalog.table ||
-      (table === configTable && ids.includes(data.id)),
+  const { changes } = data;
+  const cache = createPageCache(changes, { maxBytes: CACHE_BYTES });
+  const notFoundCache = createPageCache(changes, {
+    maxBytes: NOT_FOUND_CACHE_BYTES,
+    // Of the path, only the variable `root` is given to a render without being recorded.
+    keyOfPath: (path) => (/^\/views(\/|$)/.test(decodeURIComponent(path)) ? '/views' : ''),
   });
-  const unsubscribe = store.subscribe(cache.invalidate);
+  // Every render depends on these, so none records them.
+  const sharedTables = [pages.table, codehooks.table, data.collections.catalog.table];
+  const unsubscribe = store.subscribe((change) => {
+    if (change.kind === 'reset') return;
+    const { table, ids } = change;
+    if (sharedTables.includes(table) || (table === configTable && ids.includes(data.id))) changes.reset();
+  });
   const threads = createThreadPool();
   const render = finishingAddresses(createRenderer({ data, log, codehooks, threads }), data);
   const parts = { pages, codehooks, data, render };
@@ -76,6 +84,7 @@ export function createSitePages({ store, data, log, configTable, codehooks }: Op
     helperNames,
     render,
     cache,
+    notFoundCache,
     close() {
       unsubscribe();
       pages.close();

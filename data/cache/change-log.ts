@@ -45,13 +45,13 @@ export interface Watch {
   isStale: boolean;
 }
 
-const LOG_BYTES = 4 * 1024 * 1024;
+const LOG_BYTES = 8 * 1024 * 1024;
 const ENTRY_BYTES = 1024;
 /** A larger change, or a write of more documents, counts as a change to the whole table. */
 const MAX_CHANGE_BYTES = 256 * 1024;
 const MAX_DOCUMENTS = 100;
 /** A result is computed again if its watches would have to look through more than this. */
-const MAX_CHECKED_BYTES = 4 * LOG_BYTES;
+const MAX_CHECKED_BYTES = 3 * LOG_BYTES;
 
 /** A site's recent changes. Each has a position, which counts up from 1. */
 export class ChangeLog {

@@ -1,3 +1,4 @@
+import type { Dependencies } from '../../data/cache/dependencies.ts';
 import type { DataReads } from '../../data/cache/reads.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import type { JsonObject } from '../../data/json.ts';
@@ -40,8 +41,25 @@ export interface PageRequest {
 /** What a pass sees of a request, which is plain data. */
 export type VisibleRequest = Omit<PageRequest, 'cause' | 'details'>;
 
+export interface SourceLine {
+  file: string;
+  line: number | undefined;
+}
+
+/** Something that a pass has used, beside its tasks. It is plain data, so that a thread can report it. */
+export type PassRead =
+  | { kind: 'parameter'; name: string }
+  | { kind: 'parameters' }
+  | { kind: 'path' }
+  | { kind: 'until'; instant: number }
+  | { kind: 'volatile'; reason: string | undefined; at: SourceLine };
+
 /** Records a render's dependencies for the page cache. */
-export type Reads = DataReads;
+export interface Reads extends DataReads {
+  note(read: PassRead): void;
+  /** Adds the dependencies of a result that is cached by itself, which the tag at that line asked for. */
+  include(part: Dependencies, at?: SourceLine): void;
+}
 
 /** What a task may use. Tasks run on the main thread, wherever their pass does. */
 export interface Sources {
@@ -54,6 +72,7 @@ export interface Sources {
 /** The state that all the passes of one request share. */
 export interface Render {
   readonly config: SiteConfig;
+  /** Reading its `params` or `path` is recorded. Whoever uses its member, credentials or address calls `volatile`. */
   readonly request: VisibleRequest;
   readonly reads: Pick<Reads, 'volatile' | 'until'>;
   readonly tasks: Tasks;
@@ -62,12 +81,14 @@ export interface Render {
   /** Whether the page has looked at anything that the visitor sent. */
   hasReadRequest: boolean;
   /** The current time, which is the same in every pass. It makes the page uncacheable, so prefer `timed`. */
-  now(): number;
+  now: () => number;
   /**
    * Computes a value from the current time, and lets the page be cached until the first instant at which that value
    * could differ. An `until` that is too early is safe, and one that is not after `now` makes the page uncacheable.
    */
-  timed<T>(compute: (now: number) => { value: T; until: number }): T;
+  timed: <T>(compute: (now: number) => { value: T; until: number }) => T;
+  /** Whether the visitor sent this very text, in a parameter or as credentials. */
+  isFromRequest: (text: string) => boolean;
   once<T>(key: string, make: () => T): T;
   checkTime: () => void;
   remainingMs: () => number;

@@ -10,6 +10,8 @@ export interface CachedPage {
   readonly type: string;
   readonly body: Buffer;
   readonly etag: string;
+  /** When time alone changes the page, in milliseconds since the epoch. */
+  readonly expiresAt?: number;
   /** Only a static file has this. */
   readonly lastModified?: string;
   /** Whether it is a static file at an address with its current fingerprint. */
@@ -18,12 +20,12 @@ export interface CachedPage {
   readonly encoded: Partial<Record<Encoding, Buffer | Promise<Buffer>>> | undefined;
 }
 
-export function cachedPageOf({ type, body: text }: PageResponse): CachedPage {
+export function cachedPageOf({ type, body: text }: PageResponse, expiresAt: number): CachedPage {
   // This avoids Node's buffer pool, where one small body would keep a whole slab alive.
   const body = Buffer.allocUnsafeSlow(Buffer.byteLength(text));
   body.write(text);
   // The ETag is weak, so that it is valid for every encoding.
-  return { type, body, etag: `W/"${hash('sha1', body, 'base64url')}"`, encoded: {} };
+  return { type, body, etag: `W/"${hash('sha1', body, 'base64url')}"`, expiresAt, encoded: {} };
 }
 
 export function encodedBody({ body, encoded }: CachedPage, encoding: Encoding): Buffer | Promise<Buffer> {

@@ -1,157 +1,151 @@
-import { LRUCache } from 'lru-cache';
 import { createSingleFlight } from '../../data/async/single-flight.ts';
-import type { Change, Table } from '../../data/store/contract.ts';
+import type { ChangeLog } from '../../data/cache/change-log.ts';
+import { createResultCache } from '../../data/cache/result-cache.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
 import type { PageResponse } from '../response.ts';
 import { cachedPageOf, type CachedPage } from './cached-page.ts';
+import { PageDependencies, type Variation } from './page-dependencies.ts';
+
+/** A request's URL. `search` is its query string, without the `?`. */
+interface Url {
+  path: string;
+  search: string;
+}
+
+export type Filled =
+  /** `collapsed` means that another request's render was shared. */
+  | { outcome: 'stored' | 'collapsed' | 'not stored'; page: CachedPage }
+  | { outcome: 'uncacheable'; response: PageResponse };
+
+type RenderPage = (reads: Reads) => Promise<CachedPage | PageResponse | undefined>;
 
 export interface PageCache {
-  /** Never returns a page that an acknowledged write has made stale. */
-  get(url: string): CachedPage | undefined;
+  /** Never returns a page that has expired, or that an acknowledged write has made stale. */
+  get(url: Url): CachedPage | undefined;
   /**
    * Renders and caches a page. Single-flight: concurrent misses share one render. `render` must read all that it uses
    * after it is called. Its result is neither shared nor cached if it calls `reads.volatile()`.
    */
-  fill(
-    url: string,
-    render: (reads: Reads) => Promise<CachedPage | PageResponse | undefined>,
-  ): Promise<CachedPage | PageResponse | undefined>;
-  /** Must be called for every change in the store. */
-  invalidate: (change: Change) => void;
+  fill(url: Url, render: RenderPage): Promise<Filled | undefined>;
 }
 
 interface Options {
   maxBytes: number;
-  /** Whether a change is to something that every page depends on. */
-  affectsAll: (change: Exclude<Change, { kind: 'reset' }>) => boolean;
+  /** Paths with the same key share a page, unless its render reads the path. By default each path has its own. */
+  keyOfPath?: (path: string) => string;
 }
 
-/** One version of a table. A write marks it as outdated, which invalidates every page that read it in constant time. */
-interface Version {
-  isCurrent: boolean;
+interface Flight {
+  dependencies: PageDependencies;
+  /** Undefined as soon as it is known that the waiting requests cannot count on this render. */
+  result: Promise<{ page: CachedPage; key: string } | undefined>;
 }
 
-interface Entry<T> {
-  versions: Version[];
-  page: T;
-}
-
-const BOOKKEEPING_BYTES = 1024;
-
-export function createPageCache({ maxBytes, affectsAll }: Options): PageCache {
-  const stored = new LRUCache<string, Entry<CachedPage>>({
-    maxSize: maxBytes,
-    maxEntrySize: Math.floor(maxBytes / 2),
-    // The size is doubled to allow for the compressed copies.
-    sizeCalculation: ({ page }, url) => 2 * (page.body.length + url.length) + BOOKKEEPING_BYTES,
-  });
-  const inFlight = createSingleFlight<Entry<Promise<CachedPage | undefined>>>();
-  const versionsByTable = new Map<Table, Version>();
-  const wasSeenLately = createAdmissionFilter();
-  let siteVersion: Version = { isCurrent: true };
-
-  function versionOf(table: Table): Version {
-    const version = versionsByTable.get(table) ?? { isCurrent: true };
-    versionsByTable.set(table, version);
-    return version;
-  }
-
-  const fill: PageCache['fill'] = async (url, render) => {
-    // A render in flight is not joined if it has read something that has changed since.
-    const earlier = inFlight.get(url);
-    const shared = earlier && isCurrent(earlier) ? await earlier.page : undefined;
-    if (shared) return shared;
-
-    const versions = [siteVersion];
-    const outcome = { isVolatile: false };
-    let share: (page?: CachedPage) => void = () => undefined;
-    const flight = { versions, page: new Promise<CachedPage | undefined>((resolve) => (share = resolve)) };
-    const endFlight = inFlight.begin(url, flight);
-    const end = (page?: CachedPage): void => {
-      endFlight();
-      share(page);
-    };
-
-    try {
-      const response = await render({
-        table(table) {
-          const version = versionOf(table);
-          if (!versions.includes(version)) versions.push(version);
-        },
-        selection(table) {
-          this.table(table);
-          return () => undefined;
-        },
-        count(table) {
-          this.table(table);
-        },
-        until() {
-          this.volatile();
-        },
-        // The result cannot be shared, so waiting requests are released at once to render for themselves.
-        volatile() {
-          outcome.isVolatile = true;
-          end();
-        },
-      });
-      if (!response || outcome.isVolatile) return response;
-      const page = 'etag' in response ? response : cachedPageOf(response);
-      // One-off URLs, such as those with tracking codes, must not evict popular ones.
-      if (isCurrent(flight) && (stored.calculatedSize < maxBytes / 8 || wasSeenLately(url)))
-        stored.set(url, { versions, page });
-      end(page);
-      return page;
-    } finally {
-      end();
-    }
-  };
-
-  return {
-    fill,
-    get(url) {
-      const entry = stored.get(url);
-      if (!entry || isCurrent(entry)) return entry?.page;
-      stored.delete(url);
-      return undefined;
-    },
-    invalidate(change) {
-      if (change.kind === 'reset' || affectsAll(change)) {
-        siteVersion.isCurrent = false;
-        siteVersion = { isCurrent: true };
-        stored.clear();
-        return;
-      }
-      const version = versionsByTable.get(change.table);
-      if (version) version.isCurrent = false;
-      versionsByTable.delete(change.table);
-    },
-  };
-}
-
-function isCurrent({ versions }: Entry<unknown>): boolean {
-  return versions.every((version) => version.isCurrent);
-}
-
-const SLOTS = 8192;
+/** How many different sets of parameters the renders of one path may have read. */
+const MAX_VARIATIONS = 4;
+const WHOLE_URL: Variation = { parameters: 'all', path: true };
+/** How many renders a request waits for before it renders for itself. */
+const MAX_WAITS = 3;
 
 /**
- * An admission filter: it records a URL, and returns whether it was seen recently. It keeps only hashes in a table of
- * fixed size, so it may forget.
+ * As with HTTP's `Vary`, a path's key leads either to its page, or to a list of what its pages vary by. Each of those
+ * gives a second key.
  */
-function createAdmissionFilter(): (text: string) => boolean {
-  let hashes: Int32Array | undefined;
-  return (text) => {
-    hashes ??= new Int32Array(SLOTS);
-    const hash = fnv1a(text);
-    const slot = (hash >>> 0) % SLOTS;
-    const wasSeen = hashes[slot] === hash;
-    hashes[slot] = hash;
-    return wasSeen;
-  };
-}
+export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options): PageCache {
+  const stored = createResultCache<CachedPage | Variation[]>(log, {
+    maxBytes,
+    // A page's size is doubled to allow for the compressed copies.
+    bytesOf: (value) => 2 * (Array.isArray(value) ? JSON.stringify(value) : value.body).length,
+  });
+  const inFlight = createSingleFlight<Flight>();
+  const firstKeyOf = ({ path }: Url): string => keyOfPath?.(path) ?? path;
 
-function fnv1a(text: string): number {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return hash;
+  function keyOf(url: Url, { parameters, path }: Variation): string {
+    const ownPath = path && keyOfPath ? url.path : '';
+    if (parameters === 'all') return `${firstKeyOf(url)}?${ownPath}?${url.search}`;
+    if (parameters.length === 0 && ownPath === '') return firstKeyOf(url);
+    const sent = new URLSearchParams(url.search);
+    const values = parameters.map((name) => [name, ...sent.getAll(name)]);
+    return `${firstKeyOf(url)}?${JSON.stringify([ownPath, values])}`;
+  }
+
+  function variationsOf(url: Url): Variation[] {
+    const found = stored.get(firstKeyOf(url))?.value;
+    return Array.isArray(found) ? found : [];
+  }
+
+  function store(url: Url, key: string, page: CachedPage, dependencies: PageDependencies): boolean {
+    if (!stored.offer(key, { value: page, dependencies })) return false;
+    if (key !== firstKeyOf(url)) {
+      const { variation } = dependencies;
+      const others = variationsOf(url).filter((other) => keyOf(url, other) !== key);
+      const value = [variation, ...others].slice(0, MAX_VARIATIONS);
+      stored.set(firstKeyOf(url), { value, dependencies: stored.record() });
+    }
+    return true;
+  }
+
+  /**
+   * A render is shared under the path's key until it reads a part of the URL, and under `likelyKey` to the end. A render
+   * that has read something which has changed since is not joined.
+   */
+  function flightFor(keys: readonly string[]): Flight | undefined {
+    return keys.map(inFlight.get).find((flight) => flight?.dependencies.isCurrent());
+  }
+
+  async function lead(url: Url, likelyKey: string, render: RenderPage): Promise<Filled | undefined> {
+    const dependencies: PageDependencies = new PageDependencies(log, () => {
+      endForPath();
+      if (dependencies.volatility) endForKey();
+    });
+    function begin(key: string): (result?: Awaited<Flight['result']>) => void {
+      let share: (result: Awaited<Flight['result']>) => void;
+      const end = inFlight.begin(key, { dependencies, result: new Promise((resolve) => (share = resolve)) });
+      return (result) => {
+        end();
+        share(result);
+      };
+    }
+    const [endForPath, endForKey] = [begin(firstKeyOf(url)), begin(likelyKey)];
+
+    let result: Awaited<Flight['result']>;
+    try {
+      const response = await render(dependencies);
+      if (!response) return undefined;
+      if (dependencies.volatility && !('etag' in response)) return { outcome: 'uncacheable', response };
+      const page = 'etag' in response ? response : cachedPageOf(response, dependencies.expiresAt);
+      result = { page, key: keyOf(url, dependencies.variation) };
+      return { outcome: store(url, result.key, page, dependencies) ? 'stored' : 'not stored', page };
+    } finally {
+      endForPath(result);
+      endForKey(result);
+    }
+  }
+
+  return {
+    get(url) {
+      const found = stored.get(firstKeyOf(url))?.value;
+      if (!Array.isArray(found)) return found;
+      for (const variation of found) {
+        const page = stored.get(keyOf(url, variation))?.value;
+        if (page) return page as CachedPage;
+      }
+      return undefined;
+    },
+    async fill(url, render) {
+      const [arrivalPosition, arrivalTime] = [log.position, Date.now()];
+      const likelyKey = keyOf(url, variationsOf(url)[0] ?? WHOLE_URL);
+      let keys = [likelyKey, firstKeyOf(url)];
+      for (let waits = 0, flight; waits < MAX_WAITS && (flight = flightFor(keys)); waits++) {
+        const { dependencies } = flight;
+        const shared = await flight.result;
+        if (dependencies.volatility) break;
+        if (shared?.key !== keyOf(url, dependencies.variation)) keys = [likelyKey];
+        else if (dependencies.heldAt(arrivalPosition, arrivalTime)) {
+          return { outcome: 'collapsed', page: shared.page };
+        }
+      }
+      return lead(url, likelyKey, render);
+    },
+  };
 }

@@ -1,6 +1,7 @@
 import { AppError, messageOf, SourceError } from '../../data/errors.ts';
 import type { Json } from '../../data/json.ts';
-import type { Credentials, PageRequest } from '../../helpers/kit/rendering.ts';
+import type { Credentials, PageRequest, Reads, SourceLine } from '../../helpers/kit/rendering.ts';
+import { PageDependencies, type Variation } from '../cache/page-dependencies.ts';
 import type { Page } from '../page.ts';
 import { LocatedError } from '../render/locate.ts';
 import type { QueryWatcher } from '../render/run-task.ts';
@@ -32,7 +33,12 @@ export interface QueryReport {
   ms: number;
 }
 
-type Outcome = { response: PageResponse } | { status: number; problem: Problem };
+/** What the page cache would do with the same render for a visitor. */
+export type CacheReport =
+  | { isCached: true; until: number | undefined; parameters: Variation['parameters'] }
+  | { isCached: false; reason: string; at: SourceLine | undefined };
+
+type Outcome = { response: PageResponse; cache: CacheReport } | { status: number; problem: Problem };
 
 export type Preview = Outcome & { queries: QueryReport[]; ms: number };
 
@@ -43,8 +49,9 @@ export async function previewDraft(
 ): Promise<Preview> {
   const startedAt = performance.now();
   const queries: QueryReport[] = [];
-  const outcome = await render(draft, previewRequest, parts, reportingTo(queries)).then(
-    (response): Outcome => ({ response }),
+  const reads = new PageDependencies(parts.data.changes);
+  const outcome = await render(draft, previewRequest, parts, reads, reportingTo(queries)).then(
+    (response): Outcome => ({ response, cache: cacheReportOf(reads) }),
     (error: unknown) => failureOf(error, draft),
   );
   return { ...outcome, queries, ms: msSince(startedAt) };
@@ -54,6 +61,7 @@ async function render(
   draft: Draft,
   previewRequest: PreviewRequest,
   parts: DraftParts,
+  reads: Reads,
   onQuery: QueryWatcher,
 ): Promise<PageResponse> {
   const pages = await pagesWith(draft, parts);
@@ -63,12 +71,14 @@ async function render(
   if (pages.roleOf(page) === 'codehook') {
     throw new AppError(422, `"${name}" is a codehook. Preview it through a page that runs it.`);
   }
+  if (!page.public) reads.volatile('is private');
   const config = await parts.data.config();
   const response = await parts.render({
     page,
     pages,
     config,
     request: requestFor(page, previewRequest),
+    reads,
     onQuery,
   });
   if (!response) throw new AppError(404, 'A required query found nothing, so a visitor gets the 404 page.');
@@ -101,6 +111,17 @@ function reportingTo(queries: QueryReport[]): QueryWatcher {
       ({ value }) => end({ result: value }),
       (error: unknown) => end({ error: messageOf(error) }),
     );
+  };
+}
+
+function cacheReportOf({ volatility, volatileAt, expiresAt, variation }: PageDependencies): CacheReport {
+  if (volatility) {
+    return { isCached: false, reason: volatility.reason ?? 'may differ for each request', at: volatileAt };
+  }
+  return {
+    isCached: true,
+    until: expiresAt < Infinity ? expiresAt : undefined,
+    parameters: variation.parameters,
   };
 }
 

@@ -4,7 +4,7 @@ import { limitError } from '../../data/limits.ts';
 import { escaperFor, isXml } from '../../helpers/kit/escapers.ts';
 import { runSized } from '../../helpers/kit/helper.ts';
 import type { Positions } from '../../helpers/kit/position.ts';
-import { sentValues, type Place, type Render } from '../../helpers/kit/rendering.ts';
+import type { Place, Render } from '../../helpers/kit/rendering.ts';
 import { PENDING } from '../../helpers/kit/values.ts';
 import type { SitePositions } from '../compile/escaping/site-analysis.ts';
 import type { Tag } from '../compile/tags.ts';
@@ -15,12 +15,14 @@ import type { Page } from '../page.ts';
 import { wellFormedXml } from '../well-formed-xml.ts';
 import { locate } from './locate.ts';
 import { runHelper, runRead, type RunningPass } from './run-tag.ts';
+import type { Cursor } from './tracking.ts';
 import { scopeWithVariables } from './variables.ts';
 
 interface PassParts {
   page: Page;
   pages: PageSet;
   render: Render;
+  cursor: Cursor;
   variables: Record<string, unknown>;
   templateOf: TemplateCache;
   positions: SitePositions;
@@ -28,7 +30,7 @@ interface PassParts {
 
 /** One synchronous run through a page and all that it includes. `run` is called once. */
 export function createPass(parts: PassParts): { pass: RunningPass; run: () => string } {
-  const { page: top, pages, render } = parts;
+  const { page: top, pages, render, cursor } = parts;
   const stack: Page[] = [];
   const draws = new Map<string, number>();
 
@@ -41,12 +43,18 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
     const text = template.run(self, data, function runTag(index, ...args) {
       const tag = template.tags[index as number] as Tag;
       const position = positions?.[index as number];
-      if (tag.kind === 'read') return runRead(tag, args[0], pass, position);
+      const { page: outerPage, tag: outerTag } = cursor;
+      cursor.page = page;
+      cursor.tag = tag;
       try {
+        if (tag.kind === 'read') return runRead(tag, args[0], pass, position);
         const options = args.pop() as HelperOptions;
         return runHelper(tag, this, args, options, pass, position);
       } catch (error) {
-        throw locate(error, page, tag.line, render.request);
+        throw tag.kind === 'read' ? error : locate(error, page, tag.line, render.request);
+      } finally {
+        cursor.page = outerPage;
+        cursor.tag = outerTag;
       }
     });
     stack.pop();
@@ -63,7 +71,7 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
     pages,
     scope: scopeWithVariables(render, parts.variables),
     place: { escaper, blocks: new Map(), isLayout: false, filling: undefined },
-    printing: { escaper, urlStart: '', isFromRequest: (text) => sentValues(render.request).includes(text) },
+    printing: { escaper, urlStart: '', isFromRequest: render.isFromRequest },
     pageName: top.name,
     replies: new Map(),
     logLines: [],
@@ -88,7 +96,7 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
     draw(key, make) {
       const turn = (draws.get(key) ?? 0) + 1;
       draws.set(key, turn);
-      render.reads.volatile();
+      render.reads.volatile('uses a random value');
       return render.once(`draw ${turn} ${key}`, make);
     },
     template(name) {

@@ -3,7 +3,7 @@ import { AppError } from '../../data/errors.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import { EarlyReply } from '../../helpers/kit/errors.ts';
 import { noteMidnights } from '../../helpers/kit/midnights.ts';
-import type { Render, VisibleRequest } from '../../helpers/kit/rendering.ts';
+import type { PassRead, Render, SourceLine, VisibleRequest } from '../../helpers/kit/rendering.ts';
 import type { Task } from '../../helpers/kit/tasks.ts';
 import type { MarkdownCache } from '../../helpers/prose/cache.ts';
 import type { PositionCache } from '../compile/escaping/site-analysis.ts';
@@ -14,7 +14,8 @@ import { pageResponse, replyResponse, type PageResponse } from '../response.ts';
 import { TIME_SLICE_EXCEEDED, type Budget } from './budget.ts';
 import { locate } from './locate.ts';
 import { createPass } from './pass.ts';
-import { createTaskList } from './task-list.ts';
+import { createTaskList, type Started } from './task-list.ts';
+import { sourceLineOf, trackReads, type Cursor } from './tracking.ts';
 
 /** The input of a render. All but `pages` is plain data, which can be sent to a thread. */
 export interface RenderInput {
@@ -33,8 +34,8 @@ export interface RenderInput {
 
 /** Every side effect of a render goes through this interface, so that a thread can forward it to the main thread. */
 export interface Host {
-  runTask: (task: Task) => Promise<unknown>;
-  volatile: () => void;
+  runTask: (task: Task, at: SourceLine) => Started;
+  note: (read: PassRead) => void;
   log: (line: string) => void;
   noteCostly: (digest: string) => void;
 }
@@ -51,17 +52,18 @@ interface Tools {
 export async function renderInPasses(subject: RenderInput, tools: Tools): Promise<PageResponse | undefined> {
   const { page, pages, variables, request } = subject;
   const { host, budget, templateOf, positionsOf } = tools;
+  const cursor: Cursor = { page, tag: undefined };
   const tasks = createTaskList((task) => {
     if (task.kind === 'query') budget.countQuery();
-    return host.runTask(task);
+    return host.runTask(task, sourceLineOf(cursor));
   });
   const positions = positionsOf(pages);
-  const render = renderOf(subject, tools, tasks);
+  const render = renderOf(subject, tools, tasks, cursor);
   noteMidnights(subject.midnights, render);
 
   try {
     for (;;) {
-      const { pass, run } = createPass({ page, pages, render, variables, templateOf, positions });
+      const { pass, run } = createPass({ page, pages, render, cursor, variables, templateOf, positions });
       const outcome = attempt(run);
       const running = tasks.takeRunning();
       // A pass that started a task left something out, so its text or its error is discarded.
@@ -87,22 +89,24 @@ export async function renderInPasses(subject: RenderInput, tools: Tools): Promis
 }
 
 function renderOf(
-  { config, request, now, costlyTexts }: RenderInput,
+  subject: RenderInput,
   { host, budget, markdownCache }: Tools,
   tasks: Render['tasks'],
+  cursor: Cursor,
 ): Render {
+  const { config, costlyTexts } = subject;
+  const { request, reads, now, timed, isFromRequest } = trackReads(subject, cursor, host.note);
   const memo = new Map<string, unknown>();
   function once<T>(key: string, make: () => T): T {
     if (!memo.has(key)) memo.set(key, make());
     return memo.get(key) as T;
   }
-  const volatile = (): void => once('volatile', host.volatile);
 
   return {
     config,
     request,
     tasks,
-    reads: { volatile, until: volatile },
+    reads,
     trusted: new WeakSet(),
     hasReadRequest: false,
     checkTime: budget.checkTime,
@@ -114,14 +118,9 @@ function renderOf(
     costlyTexts: { has: (digest) => costlyTexts.has(digest), add: host.noteCostly },
     markdownCache,
     once,
-    now() {
-      volatile();
-      return now;
-    },
-    timed(compute) {
-      volatile();
-      return compute(now).value;
-    },
+    now,
+    timed,
+    isFromRequest,
   };
 }
 

@@ -1,10 +1,14 @@
 import type { Logger } from 'pino';
+import { createResultCache } from '../../data/cache/result-cache.ts';
 import { midnightsIn } from '../../data/collections/dates/midnights.ts';
+import type { Json } from '../../data/json.ts';
+import { sizeOf } from '../../data/query/size.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import { createInterrupter } from '../../data/threads/interrupter.ts';
 import type { PageRequest, Reads } from '../../helpers/kit/rendering.ts';
 import { createMarkdownCache } from '../../helpers/prose/cache.ts';
+import { PageDependencies } from '../cache/page-dependencies.ts';
 import { runScript, type Codehooks } from '../codehooks.ts';
 import { createPositionCache } from '../compile/escaping/site-analysis.ts';
 import { compileTemplate, createTemplateCache } from '../compile/template.ts';
@@ -14,6 +18,7 @@ import { replyResponse, type PageResponse } from '../response.ts';
 import { createBudget, TIME_SLICE_EXCEEDED } from './budget.ts';
 import { createLoginCheck } from './logins.ts';
 import { renderInPasses, type Host } from './render-loop.ts';
+import type { QueryResult } from './run-query.ts';
 import { createTaskRunner, type QueryWatcher } from './run-task.ts';
 import type { ThreadPool } from './threads/pool.ts';
 
@@ -26,6 +31,8 @@ interface RenderJob {
   /** Extra template variables, which override the standard ones. They must be plain data, to reach a thread. */
   variables?: Record<string, unknown> | undefined;
   reads?: Reads | undefined;
+  /** Whether queries share their results with other renders. Without this and `reads`, nothing is cached. */
+  cachesQueries?: boolean;
   onQuery?: QueryWatcher | undefined;
 }
 
@@ -49,13 +56,7 @@ const COSTLY_TEXTS = 2000;
 /** That list expires, because a text may have been slow only while the machine was busy. */
 const COSTLY_TEXTS_MS = 3_600_000;
 
-const UNRECORDED: Reads = {
-  table: () => undefined,
-  selection: () => () => undefined,
-  count: () => undefined,
-  volatile: () => undefined,
-  until: () => undefined,
-};
+const QUERY_CACHE_BYTES = 16 * 1024 * 1024;
 
 export function createRenderer({ data, log, codehooks, threads }: Options): Renderer {
   const templateOf = createTemplateCache((page) => {
@@ -64,6 +65,11 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
   });
   const positionsOf = createPositionCache(templateOf);
   const markdownCache = createMarkdownCache();
+  const queryResults = createResultCache<QueryResult>(data.changes, {
+    maxBytes: QUERY_CACHE_BYTES,
+    // Parsed records take about twice the memory of their JSON.
+    bytesOf: ({ value }) => 2 * sizeOf(value as Json, undefined, QUERY_CACHE_BYTES),
+  });
   const interruptible = createInterrupter();
   const checkLogin = createLoginCheck(data);
   const renderedBefore = new WeakSet<Page>();
@@ -77,9 +83,12 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
     if (costlyTexts.size > COSTLY_TEXTS) costlyTexts.delete(oldest);
   }
 
-  return async ({ page, pages, config, request, variables = {}, reads = UNRECORDED, onQuery }) => {
+  return async (job) => {
+    const { page, pages, config, request, variables = {}, onQuery } = job;
+    const reads = job.reads ?? new PageDependencies(data.changes);
+    const queryCache = job.cachesQueries ? queryResults : undefined;
     if (pages.roleOf(page) === 'route') {
-      reads.volatile();
+      reads.volatile('is a codehook');
       return replyResponse((await runScript(page, request, codehooks)).reply);
     }
 
@@ -98,8 +107,8 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
     };
     const sources = { config, data, request, reads };
     const host: Host = {
-      runTask: createTaskRunner({ sources, pages, codehooks, checkLogin, onQuery }),
-      volatile: () => reads.volatile(),
+      runTask: createTaskRunner({ sources, pages, codehooks, checkLogin, onQuery, queryCache }),
+      note: (read) => reads.note(read),
       log: (line) => log.info({ request: request.id }, line),
       noteCostly,
     };

@@ -1,10 +1,10 @@
+import type { DataReads } from '../../data/cache/reads.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import { midnightsIn, type Midnight } from '../../data/collections/dates/midnights.ts';
 import type { StoredRecord } from '../../data/collections/record.ts';
 import { isJsonObject } from '../../data/json.ts';
-import type { ParsedQuery } from '../../data/query/record-query.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
-import type { PageRequest, Sources } from '../../helpers/kit/rendering.ts';
+import type { Sources } from '../../helpers/kit/rendering.ts';
 import { fieldReader, PRINTS_AS, textOf } from '../../helpers/kit/values.ts';
 import type { QueryEntry } from '../../helpers/queries/entry.ts';
 import { UnknownCollection } from '../../helpers/queries/query-error.ts';
@@ -15,8 +15,19 @@ export interface QueryResult {
   midnights: Midnight[];
 }
 
-/** Runs a `#context` query, and returns the value that the page sees under the entry's name. */
-export async function runQuery(entry: QueryEntry, { data, reads, request }: Sources): Promise<QueryResult> {
+interface Paged {
+  data: object[];
+  totals: { total: number; count: number; skip: number; max: number };
+}
+
+/**
+ * Runs a `#context` query. Its result is cached under the entry alone, so it must not depend on the request, unless the
+ * query calls `reads.volatile()`.
+ */
+export async function runQuery(
+  entry: QueryEntry,
+  { data, reads, request }: Pick<Sources, 'data' | 'request'> & { reads: DataReads },
+): Promise<QueryResult> {
   const { collections } = data;
   const { collection, form } = entry;
   // The name is checked before the read is recorded, so that made-up names cannot grow the cache's list of tables.
@@ -42,7 +53,11 @@ export async function runQuery(entry: QueryEntry, { data, reads, request }: Sour
   }
   const [records, total] = await Promise.all([selected.records(), form === 'page' ? selected.count() : 0]);
   const about = { isEmpty: records.length === 0, midnights: midnightsIn(records, known, source) };
-  if (form === 'page') return { value: pageOf(records, total, selected.query, request), ...about };
+  if (form === 'page') {
+    const { skip, max } = selected.query;
+    const value: Paged = { data: records, totals: { total, count: records.length, skip, max } };
+    return { value, ...about };
+  }
   if (form === 'one') return { value: records[0] ?? null, ...about };
   return { value: form === 'map' ? mapOf(records, entry.key) : records, ...about };
 }
@@ -63,9 +78,18 @@ function mapOf(records: StoredRecord[], field: string): object {
   );
 }
 
-/** The pagination object of `"as": "page"`. `next` and `previous` print as this URL with a different `skip`. */
-function pageOf(data: object[], total: number, { skip, max }: ParsedQuery, request: PageRequest): object {
+/** Adds `next` and `previous` to the result of `"as": "page"`. They print as this URL with a different `skip`. */
+export function withNeighbours(
+  { form }: QueryEntry,
+  result: QueryResult,
+  { request, reads }: Sources,
+): QueryResult {
+  if (form !== 'page') return result;
+  const { data, totals } = result.value as Paged;
+  const { total, skip, max } = totals;
+
   function neighbourAt(start: number): object {
+    reads.note({ kind: 'parameters' });
     const parameters = Object.entries({ ...request.params, skip: String(start) }).flatMap(([name, values]) =>
       [values].flat().map((value): [string, string] => [name, value]),
     );
@@ -73,10 +97,7 @@ function pageOf(data: object[], total: number, { skip, max }: ParsedQuery, reque
     return { url, skip: start, page: Math.floor(start / max) + 1, [PRINTS_AS]: url };
   }
 
-  return {
-    data,
-    totals: { total, count: data.length, skip, max },
-    next: max > 0 && skip + max < total ? neighbourAt(skip + max) : null,
-    previous: max > 0 && skip > 0 ? neighbourAt(Math.max(0, skip - max)) : null,
-  };
+  const next = max > 0 && skip + max < total ? neighbourAt(skip + max) : null;
+  const previous = max > 0 && skip > 0 ? neighbourAt(Math.max(0, skip - max)) : null;
+  return { ...result, value: { data, totals, next, previous } };
 }

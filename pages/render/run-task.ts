@@ -1,17 +1,19 @@
 import { text as readText } from 'node:stream/consumers';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Dependencies } from '../../data/cache/dependencies.ts';
+import type { CachedResult, ResultCache } from '../../data/cache/result-cache.ts';
 import { midnightsIn } from '../../data/collections/dates/midnights.ts';
 import { limitError } from '../../data/limits.ts';
 import { withFingerprint } from '../../data/sites/fingerprint.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
-import type { Sources } from '../../helpers/kit/rendering.ts';
+import type { SourceLine, Sources } from '../../helpers/kit/rendering.ts';
 import type { ResultOf, InputOf, Task, TaskKind } from '../../helpers/kit/tasks.ts';
 import { operatorTextOf, runScript, type Codehooks } from '../codehooks.ts';
 import { scriptNamed } from '../page-lookup.ts';
 import type { PageSet } from '../page-set.ts';
 import type { LoginCheck } from './logins.ts';
-import { runQuery } from './run-query.ts';
-import { keyOf } from './task-list.ts';
+import { runQuery, withNeighbours, type QueryResult } from './run-query.ts';
+import { keyOf, type Started } from './task-list.ts';
 
 /** Called for each `#context` query as it starts. */
 export type QueryWatcher = (input: InputOf<'query'>, result: Promise<ResultOf<'query'>>) => void;
@@ -22,9 +24,12 @@ interface Options {
   codehooks: Codehooks;
   checkLogin: LoginCheck;
   onQuery: QueryWatcher | undefined;
+  queryCache: ResultCache<QueryResult> | undefined;
 }
 
-type TaskHandlers = { [K in TaskKind]: (input: InputOf<K>) => Promise<ResultOf<K>> };
+type TaskHandlers = {
+  [K in TaskKind]: (input: InputOf<K>, id: string, at: SourceLine) => Promise<ResultOf<K>>;
+};
 
 /**
  * SQLite runs small queries synchronously, and a loop may start a thousand, so they yield to the event loop this often.
@@ -34,18 +39,41 @@ const QUERIES_PER_TURN = 10;
 /**
  * Runs the tasks of one request. Results are memoized, because a render that restarts on a thread asks for them again.
  */
-export function createTaskRunner(options: Options): (task: Task) => Promise<unknown> {
-  const { sources, pages, codehooks, checkLogin, onQuery } = options;
-  const { request } = sources;
-  const started = new Map<string, Promise<unknown>>();
+export function createTaskRunner(options: Options): (task: Task, at: SourceLine) => Started {
+  const { sources, pages, codehooks, checkLogin, onQuery, queryCache } = options;
+  const { request, data, reads } = sources;
+  const started = new Map<string, Started>();
   let turn: Promise<void> | undefined;
   let queries = 0;
 
+  async function queryAndCache(
+    { entry }: InputOf<'query'>,
+    id: string,
+    at: SourceLine,
+  ): Promise<QueryResult> {
+    const dependencies = new Dependencies(data.changes);
+    try {
+      const value = await runQuery(entry, { data, request, reads: dependencies });
+      if (!dependencies.volatility) queryCache?.offer(id, { value, dependencies });
+      return withNeighbours(entry, value, sources);
+    } finally {
+      reads.include(dependencies, at);
+    }
+  }
+
+  function fromCache(
+    { entry }: InputOf<'query'>,
+    { value, dependencies }: CachedResult<QueryResult>,
+  ): Started {
+    reads.include(dependencies);
+    return { value: withNeighbours(entry, value, sources) };
+  }
+
   const handlers: TaskHandlers = {
-    async query(input) {
+    async query(input, id, at) {
       if (++queries % QUERIES_PER_TURN === 0) turn = Promise.resolve(turn).then(() => nextTurn());
       await turn;
-      const result = runQuery(input.entry, sources);
+      const result = queryAndCache(input, id, at);
       onQuery?.(input, result);
       return result;
     },
@@ -66,9 +94,14 @@ export function createTaskRunner(options: Options): (task: Task) => Promise<unkn
     },
   };
 
-  return <K extends TaskKind>(task: Task<K>) => {
+  function start<K extends TaskKind>({ kind, id, input }: Task<K>, at: SourceLine): Started {
+    const cached = kind === 'query' ? queryCache?.get(id) : undefined;
+    return cached ? fromCache(input as InputOf<'query'>, cached) : handlers[kind](input, id, at);
+  }
+
+  return (task, at) => {
     const key = keyOf(task);
-    const result = started.get(key) ?? handlers[task.kind](task.input);
+    const result = started.get(key) ?? start(task, at);
     started.set(key, result);
     return result;
   };

@@ -13,9 +13,12 @@ export interface TaskList extends Tasks {
 
 type Outcome = { value: unknown } | { error: unknown };
 
+/** A task's result if it is known at once, which saves the page a pass, or else a promise of it. */
+export type Started = { value: unknown } | Promise<unknown>;
+
 export const keyOf = ({ kind, id }: Task): string => `${kind} ${id}`;
 
-export function createTaskList(start: (task: Task) => Promise<unknown>): TaskList {
+export function createTaskList(start: (task: Task) => Started): TaskList {
   const outcomes = new Map<string, Outcome>();
   const running: Promise<unknown>[] = [];
 
@@ -24,8 +27,13 @@ export function createTaskList(start: (task: Task) => Promise<unknown>): TaskLis
     const outcome = outcomes.get(key);
     if (outcome && 'error' in outcome) throw outcome.error;
     if (outcome) return outcome.value as ResultOf<K> | Pending;
+    const started = start(task);
+    if (!(started instanceof Promise)) {
+      outcomes.set(key, started);
+      return started.value as ResultOf<K>;
+    }
     running.push(
-      start(task).then(
+      started.then(
         (value) => outcomes.set(key, { value }),
         (error: unknown) => outcomes.set(key, { error }),
       ),

@@ -5,7 +5,7 @@ import { createScope, type Scope } from '../../helpers/kit/scope.ts';
 /** Creates a scope with the variables that every page has. `extra` overrides them. */
 export function scopeWithVariables(render: Render, extra: Record<string, unknown>): Scope {
   const { config, request, reads, trusted } = render;
-  const { params, pathparams, path, member } = request;
+  const { params, pathparams, member } = request;
   const scope = createScope();
   const owner = scope.root;
 
@@ -15,16 +15,24 @@ export function scopeWithVariables(render: Render, extra: Record<string, unknown
   // Reading these makes the page uncacheable even if they are empty, since the next visitor's may not be.
   const noteVisitor = (): void => {
     noteRequest();
-    reads.volatile();
+    reads.volatile('depends on who the visitor is');
   };
   const trustSettings = (): void => render.once('settings', () => trustOperators(config.settings, trusted));
+
+  const requestVariable = {
+    // A getter, so that only a page that uses the path depends on it.
+    get path() {
+      return request.path;
+    },
+    query: params,
+  };
 
   scope.define('root', { owner, value: request.root });
   scope.define('db', { owner, value: config.name });
   scope.define('settings', { owner, value: config.settings, onRead: trustSettings });
   scope.define('params', { owner, value: params, onRead: noteRequest });
   scope.define('pathparams', { owner, value: pathparams, onRead: noteRequest });
-  scope.define('request', { owner, value: { path, query: params }, onRead: noteRequest });
+  scope.define('request', { owner, value: requestVariable, onRead: noteRequest });
   scope.define('credentials', { owner, value: request.credentials, onRead: noteVisitor, isHidden: true });
   scope.define('member', { owner, value: member, onRead: noteVisitor, isHidden: true });
   scope.define('user', { owner, value: member?.email ?? '', onRead: noteVisitor, isHidden: true });

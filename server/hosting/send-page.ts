@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
+import type { Reads } from '../../helpers/kit/rendering.ts';
 import { templateError, type PageResponse } from '../../pages/response.ts';
 import { contextOf } from '../http/request-context.ts';
 import { addressIn } from './address.ts';
@@ -23,9 +24,20 @@ export async function sendPage(
   request: IncomingMessage,
   response: ServerResponse,
   name: string,
-  { variables, actor = anonymous(request), pathparams = {}, status = 200 }: Options = {},
+  options: Options = {},
 ): Promise<void> {
-  const { site, config, path } = contextOf(request);
+  const rendered = await renderByName(request, name, options);
+  if (!rendered) throw notFound();
+  sendPageResponse(response, rendered, options.status);
+}
+
+export async function renderByName(
+  request: IncomingMessage,
+  name: string,
+  { variables, actor = anonymous(request), pathparams = {}, reads }: Options & { reads?: Reads | undefined },
+): Promise<PageResponse | undefined> {
+  const { site, path } = contextOf(request);
+  const config = await site.config();
   const pages = await site.pages.currentSet();
   const page = pages.find(name);
   if (!page)
@@ -33,15 +45,15 @@ export async function sendPage(
   if (pages.roleOf(page) === 'codehook') throw templateError(`"${name}" is a codehook, and cannot be shown.`);
 
   const found = { root: addressIn(path).root, pathparams, actor, method: 'GET' };
-  const rendered = await site.pages.render({
+  return site.pages.render({
     page,
     pages,
     config,
     request: pageRequestOf(request, found),
     variables,
+    reads,
+    cachesQueries: true,
   });
-  if (!rendered) throw notFound();
-  sendPageResponse(response, rendered.status === 200 ? { ...rendered, status } : rendered);
 }
 
 export function notFound(): AppError {
@@ -51,8 +63,10 @@ export function notFound(): AppError {
 /** Sends a rendered page that is not cached. A Content-Type that is already set is kept. */
 export function sendPageResponse(
   response: ServerResponse,
-  { status, type, headers, body }: PageResponse,
+  { status: own, type, headers, body }: PageResponse,
+  inPlaceOf200 = 200,
 ): void {
+  const status = own === 200 ? inPlaceOf200 : own;
   for (const [name, values] of headers) {
     if (name === 'set-cookie') response.appendHeader(name, values);
     else response.setHeader(name, values);

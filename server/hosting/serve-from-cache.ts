@@ -1,9 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import Negotiator from 'negotiator';
+import type { Reads } from '../../helpers/kit/rendering.ts';
 import { encodedBody, type Encoding, type CachedPage } from '../../pages/cache/cached-page.ts';
+import type { Filled, PageCache } from '../../pages/cache/page-cache.ts';
+import type { PageResponse } from '../../pages/response.ts';
 import { fileCacheControl, pageCacheControl } from '../http/cache-control.ts';
 import { contextOf } from '../http/request-context.ts';
 import { isRead } from './address.ts';
+import { cacheStatusOf, type CacheOutcome } from './cache-status.ts';
 import { isFresh } from './conditional.ts';
 
 /** A smaller page fits in one packet, so compressing it gains nothing. */
@@ -18,35 +22,60 @@ export function serveFromCache(
   response: ServerResponse,
   headers: string[] = [],
 ): boolean {
-  const page = isFullRead(request) ? contextOf(request).site.pages.cache.get(request.url ?? '') : undefined;
-  if (page) sendCachedPage(request, response, page, encodingFor(request, page), headers);
-  return page !== undefined;
+  const context = contextOf(request);
+  const page = isShareable(request) ? context.site.pages.cache.get(context) : undefined;
+  if (!page) return false;
+  sendCachedPage(request, response, page, 'hit', headers);
+  return true;
 }
 
-/** Whether the response may be cached under the request's URL. A URL with an API key in it is never cached. */
+/** Whether the response may come from the cache. Not for a URL with an API key, or with a parameter that is refused. */
 export function isShareable(request: IncomingMessage): boolean {
+  if (!isRead(request.method) || request.headers.range !== undefined) return false;
   const { search } = contextOf(request);
-  return isFullRead(request) && !(search !== '' && new URLSearchParams(search).has('apikey'));
+  // Most query strings cannot hold either name, and need no parsing.
+  if (!/apikey|__proto__|%[5-7]/.test(search)) return true;
+  const parameters = new URLSearchParams(search);
+  return !parameters.has('apikey') && !parameters.has('__proto__');
 }
 
-function isFullRead({ method, headers }: IncomingMessage): boolean {
-  return isRead(method) && headers.range === undefined;
+/** Renders a page that was not found in the cache, and stores it there if the request and the render allow that. */
+export async function throughCache(
+  request: IncomingMessage,
+  cache: PageCache,
+  render: (reads?: Reads) => Promise<PageResponse | undefined>,
+): Promise<Filled | { outcome: CacheOutcome; response: PageResponse } | undefined> {
+  if (isShareable(request)) return cache.fill(contextOf(request), render);
+  const response = await render();
+  return response && { outcome: isRead(request.method) ? 'bypass' : 'method', response };
+}
+
+/** Tells the client and the site's statistics what the cache did, for a response that `sendCachedPage` does not send. */
+export function reportOutcome(response: ServerResponse, outcome: CacheOutcome): void {
+  contextOf(response.req).isCacheHit = outcome === 'hit';
+  response.setHeader('Cache-Status', cacheStatusOf(outcome));
 }
 
 export function sendCachedPage(
   request: IncomingMessage,
   response: ServerResponse,
   page: CachedPage,
-  encoding = encodingFor(request, page),
+  outcome: CacheOutcome = 'not stored',
   headers: string[] = [],
 ): void {
-  const { etag, lastModified } = page;
+  const { etag, lastModified, expiresAt = Infinity } = page;
+  const context = contextOf(request);
+  if (!lastModified) context.isCacheHit = outcome === 'hit';
+  // A page's compression waits for a second request, so a URL that never repeats pays for none.
+  const encoding = outcome === 'hit' || lastModified ? encodingFor(request, page) : 'identity';
+  const expiresInMs = expiresAt === Infinity ? Infinity : expiresAt - Date.now();
   // A strong ETag identifies the exact bytes, so a compressed response gets a weak one.
   const tag = encoding === 'identity' || etag.startsWith('W/') ? etag : `W/${etag}`;
   const cacheControl = lastModified
     ? fileCacheControl(request, page.isImmutable === true)
-    : pageCacheControl(request, contextOf(request).config.settings, Infinity);
+    : pageCacheControl(request, context.config.settings, expiresInMs);
   headers.push('ETag', tag, 'Cache-Control', cacheControl, 'Vary', 'Accept-Encoding');
+  headers.push('Cache-Status', cacheStatusOf(outcome, expiresInMs));
   // Static files are public. The admin's preview has an opaque origin, and needs CORS to load fonts and modules.
   if (lastModified)
     headers.push('Last-Modified', lastModified, 'Accept-Ranges', 'bytes', 'Access-Control-Allow-Origin', '*');

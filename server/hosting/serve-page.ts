@@ -12,7 +12,7 @@ import { contextOf } from '../http/request-context.ts';
 import { addressIn, isRead, type Address } from './address.ts';
 import { pageRequestOf, readerOf } from './page-request.ts';
 import { sendPageResponse } from './send-page.ts';
-import { isShareable, sendCachedPage } from './serve-from-cache.ts';
+import { reportOutcome, sendCachedPage, throughCache } from './serve-from-cache.ts';
 import { hasFile, yieldsToFile } from './static-files.ts';
 
 const HOOK_METHODS = ['POST', 'PUT', 'PATCH', 'DELETE'];
@@ -52,20 +52,20 @@ export async function servePage(
     }
 
     const { page, pathparams } = match;
-    if (!page.public) reads?.volatile();
+    if (!page.public) reads?.volatile('is private');
     const actor = await (page.public ? readerOf(request, identify) : identify(request));
     if (!page.public && !hasKey(actor)) throw new AppError(401, 'This page is private, and needs a key.');
     const pageRequest = pageRequestOf(request, { root: address.root, pathparams, actor });
-    return site.pages.render({ page, pages, config, request: pageRequest, reads });
+    return site.pages.render({ page, pages, config, request: pageRequest, reads, cachesQueries: true });
   }
 
-  const rendered = isShareable(request)
-    ? await site.pages.cache.fill(request.url ?? '', render)
-    : await render();
-  if (!rendered) return false;
-  // Compression waits for a second request, so a URL that never repeats pays for none.
-  if ('etag' in rendered) sendCachedPage(request, response, rendered, 'identity');
-  else sendPageResponse(response, rendered);
+  const result = await throughCache(request, site.pages.cache, render);
+  if (!result) return false;
+  if ('page' in result) sendCachedPage(request, response, result.page, result.outcome);
+  else {
+    reportOutcome(response, result.outcome);
+    sendPageResponse(response, result.response);
+  }
   return true;
 }
 

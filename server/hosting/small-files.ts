@@ -20,7 +20,7 @@ export async function cacheSmallFile(
   const { site, path } = contextOf(request);
 
   // The file is looked up again inside this function, so that the cache notices any later change to it.
-  const cached = await site.pages.cache.fill(request.url ?? '', async (reads) => {
+  const filled = await site.pages.cache.fill(contextOf(request), async (reads) => {
     reads.table(site.files.table);
     const file = await findFile(request);
     const page = findPage(addressIn(path), await site.pages.currentSet(), (await site.config()).home);
@@ -30,5 +30,5 @@ export async function cacheSmallFile(
     const encoded = TEXT.test(file.type) ? {} : undefined;
     return { type: file.type, body, ...validatorsOf(file), isImmutable: isImmutable(request, file), encoded };
   });
-  return cached && 'etag' in cached ? cached : undefined;
+  return filled && 'page' in filled ? filled.page : undefined;
 }

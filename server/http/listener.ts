@@ -57,7 +57,7 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
     response.on('close', () => {
       const status = response.headersSent ? response.statusCode : CLIENT_LEFT;
       const ms = Math.round((performance.now() - startedAt) * 10) / 10;
-      const logEntry = { request: id, method, path, status, ms, address };
+      const logEntry = { request: id, method, path, status, ms, address, isCacheHit: context?.isCacheHit };
       tally.end(siteContext?.config.name ?? '', status, ms);
       if (siteContext) siteContext.site.siteLog.record(logEntry);
       else log[levelOf(context, status)](logEntry, `${method} ${path} ${status}`);
@@ -66,7 +66,7 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
     try {
       const config = await sites.forHost(host);
       const site = sites.siteOf(config);
-      context = { id, site, config, path, search, address, host, isSecure };
+      context = { id, site, config, path, search, address, host, isSecure, isCacheHit: undefined };
       attachContext(request, context);
       checkPath(path);
       const matched = systemRoutes(request, context);
@@ -81,7 +81,7 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
       await tickBarrier();
       // A cached page sends all of its headers in one call, which is much quicker than setting any beforehand.
       const headers = ['X-Request-Id', id, 'X-Content-Type-Options', 'nosniff'];
-      if (store.isCurrent() && serveFromCache(request, response, headers)) return;
+      if (serveFromCache(request, response, headers)) return;
       app(request, withDefaultHeaders(response, id));
     } catch (error) {
       sendError(request, withDefaultHeaders(response, id), error, {

@@ -15,6 +15,8 @@ export interface RequestContext extends Origin {
   search: string;
   /** System routes set this on polls and similar requests, which are logged at debug level unless they fail. */
   isRoutine?: boolean;
+  /** Whether the page came from the cache. Undefined for a response that is not a page. */
+  isCacheHit?: boolean | undefined;
 }
 
 const CONTEXT = Symbol('request context');

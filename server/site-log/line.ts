@@ -27,6 +27,8 @@ export interface AnsweredRequest {
   status: number;
   ms: number;
   address: string;
+  /** Undefined unless the response was a page. */
+  isCacheHit?: boolean | undefined;
 }
 
 export function lineOfRequest(answered: AnsweredRequest, path: string, time: number): NewLine {

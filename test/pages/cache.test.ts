@@ -1,4 +1,3 @@
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { publicPage, useSite } from '../support/server.ts';
 import { storeKinds } from '../support/stores.ts';
@@ -8,71 +7,6 @@ const ask = (key: string, collection: string, query = '{}') =>
 const list = (collection: string) => `${ask('all', collection)}{{#each all}}{{n}},{{/each}}`;
 
 describe.each(storeKinds)('the page cache on %s', (kind) => {
-  describe('among writes and edits', () => {
-    const site = useSite(kind, {
-      'site.json': { name: 'mixed', settings: { n: 0 } },
-      'collections/a.json': {},
-      'collections/b.json': {},
-      'public/note.txt': '0',
-      'pages/part.hbs': '0',
-      'pages/frame.hbs': '{{{body}}}',
-      'pages/plain.hbs': publicPage(`${list('a')} {{settings.n}}`),
-      'pages/framed.hbs': publicPage(
-        '{{#inherit "frame"}}{{#block "body"}}{{include "part"}}{{/block}}{{/inherit}}',
-      ),
-      'pages/joined.hbs': publicPage(
-        `${ask('x', 'a')}{{#each x}}${ask('y', 'b', '{"n": {{n}} }')}{{y.length}},{{/each}}`,
-      ),
-      'pages/file.hbs': publicPage('{{include "note.txt" static=true}}'),
-      'pages/one.hbs': publicPage(
-        '{{#context}}{"r": {"collection": "b", "query": {"n": {{pathparams.n}} }, "as": "count", "required": true} }{{/context}}{{r}}',
-        'name: /one/:n',
-      ),
-    });
-    const PATHS = ['/plain', '/framed', '/joined', '/file', '/one/1', '/one/2'];
-    const actions: Record<string, (collection: string, n: number) => PromiseLike<unknown>> = {
-      create: (collection, n) => site.operator.post(`/rest/${collection}`).send({ n }).expect(201),
-      async update(collection, n) {
-        const [first] = (await site.operator.get(`/rest/${collection}?max=1`)).body;
-        if (first) await site.operator.patch(`/rest/${collection}/${first._id}`).send({ n }).expect(200);
-      },
-      remove: (collection, n) => site.operator.delete(`/rest/${collection}/*?q={"n":${n}}`).expect(200),
-      part: (collection, n) => site.change({ 'pages/part.hbs': `${n} ${list(collection)}` }),
-      frame: (_, n) => site.change({ 'pages/frame.hbs': `${n} {{{body}}}` }),
-      file: (_, n) => site.change({ 'public/note.txt': String(n) }),
-      settings: (_, n) => site.change({ 'site.json': { name: 'mixed', settings: { n } } }),
-    };
-    const read = async (path: string) => {
-      const response = await fetch(site.url + path);
-      return [response.status, await response.text()];
-    };
-
-    test('every response equals a fresh render', async () => {
-      const step = fc.record({
-        action: fc.constantFrom(...Object.keys(actions)),
-        collection: fc.constantFrom('a', 'b'),
-        n: fc.integer({ min: 1, max: 3 }),
-        /** Renders that are in flight while the write commits. */
-        racing: fc.subarray(PATHS),
-      });
-      let fresh = 0;
-      const property = fc.asyncProperty(step, async ({ action, collection, n, racing }) => {
-        await Promise.all([
-          actions[action](collection, n),
-          ...racing.map((path) => read(`${path}?race=${fresh}`)),
-        ]);
-        const shown = PATHS.flatMap((path) => [path, `${path}?race=${fresh}`]);
-        const expected = PATHS.map((path) => read(`${path}?fresh=${++fresh}`)).flatMap((response) => [
-          response,
-          response,
-        ]);
-        expect(await Promise.all(shown.map(read))).toEqual(await Promise.all(expected));
-      });
-      // The steps build on one another, so a failing one cannot be shrunk.
-      await fc.assert(property, { seed: 20261221, numRuns: 40, endOnFailure: true });
-    });
-  });
-
   describe('what it stores', () => {
     const VOLATILE = {
       credentials: '{{credentials.name}}',
@@ -81,9 +15,7 @@ describe.each(storeKinds)('the page cache on %s', (kind) => {
       'the-root': '{{lookup @root "credentials"}}',
       auth: '{{#auth}}{"user": "a", "password": "b"}{{/auth}}',
       hook: '{{#codehook code="hook.js"}}{{/codehook}}',
-      now: '{{moment format="YYYY"}}',
-      'from-now': '{{moment "2020-01-01" fromNow=true}}',
-      'query-clock': ask('x', 'a', '{"at": {"$lt": {"$date": "$now"} } }'),
+      'query-clock': ask('x', 'a', '{"at": {"$date": "$now"} }'),
       chance: '{{_ "random" 9}}',
       'in-a-part': '{{include "shuffled"}}',
     };

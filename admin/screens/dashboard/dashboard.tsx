@@ -82,6 +82,12 @@ function Charts({ report }: { report: TrafficReport }): ReactNode {
           { key: 'p95Ms', tone: 'faint', label: '95th percentile' },
         ]}
       />
+      <Chart
+        title="Page cache"
+        report={report}
+        format={(percent) => `${percent}%`}
+        series={[{ key: 'hitRate', tone: 'accent', label: 'hit rate' }]}
+      />
     </div>
   );
 }

@@ -1,13 +1,14 @@
 import { ChevronRight } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { PagePreview } from '../../../server/admin-api/pages/try-page.ts';
-import { counted, formatMs } from '../../ui/format.ts';
+import { counted, formatDate, formatMs } from '../../ui/format.ts';
 import { Badge } from '../../ui/notice.tsx';
 
-/** Each `#context` query that the preview ran. */
-export function Inspector({ queries }: Pick<PagePreview, 'queries'>): ReactNode {
+/** Whether the previewed page would be cached, and each `#context` query that it ran. */
+export function Inspector({ cache, queries }: Pick<PagePreview, 'cache' | 'queries'>): ReactNode {
   return (
     <section className="inspector" aria-label="Queries">
+      {cache && <CacheVerdict cache={cache} />}
       <h2 className="eyebrow">
         {queries.length > 0
           ? counted(queries.length, '#context query', '#context queries')
@@ -41,5 +42,34 @@ export function Inspector({ queries }: Pick<PagePreview, 'queries'>): ReactNode 
         </details>
       ))}
     </section>
+  );
+}
+
+function CacheVerdict({ cache }: { cache: NonNullable<PagePreview['cache']> }): ReactNode {
+  if (!cache.isCached) {
+    const { at, reason } = cache;
+    return (
+      <p className="item">
+        <Badge tone="warn">Not cached</Badge>
+        <span className="note grow">
+          {at ? <code>{at.line === undefined ? at.file : `${at.file}:${at.line}`}</code> : 'The page'}{' '}
+          {reason}.
+        </span>
+      </p>
+    );
+  }
+  const { until, parameters } = cache;
+  const copies =
+    parameters === 'all'
+      ? 'each query string'
+      : parameters.length > 0 && `each value of ${parameters.join(', ')}`;
+  return (
+    <p className="item">
+      <Badge tone="good">Cached</Badge>
+      <span className="note grow">
+        Until {until !== undefined && `${formatDate(until)}, or until `}something that it read changes.
+        {copies && ` There is one copy for ${copies}.`}
+      </span>
+    </p>
   );
 }

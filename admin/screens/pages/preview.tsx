@@ -78,7 +78,7 @@ export function Preview({ at, fields }: { at: string | null; fields: PageFields 
           {data?.problem && shown !== data && (
             <Notice tone="warn">This is the last version that rendered. {textOfProblem(data.problem)}</Notice>
           )}
-          <Inspector queries={data?.queries.length ? data.queries : shown.queries} />
+          <Inspector cache={data?.cache} queries={data?.queries.length ? data.queries : shown.queries} />
         </>
       ) : (
         !error && <Loading />

@@ -1,6 +1,5 @@
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import type { Task } from '../../../helpers/kit/tasks.ts';
 import type { PageSet } from '../../page-set.ts';
 import { tooSlow } from '../budget.ts';
 import { locate } from '../locate.ts';
@@ -37,9 +36,9 @@ export function startThread(): ThreadHandle {
   }
   worker.on('error', (error) => void stop(error));
 
-  function serveTask(taskId: number, task: Task, host: Host): void {
-    host
-      .runTask(task)
+  function serveTask({ taskId, task, at }: Extract<FromThread, { kind: 'task' }>, host: Host): void {
+    const started = host.runTask(task, at);
+    (started instanceof Promise ? started : Promise.resolve(started.value))
       .then((value) => send({ kind: 'result', taskId, result: packValue(value) }))
       .catch((error: unknown) => send({ kind: 'failure', taskId, error: packError(error) }));
   }
@@ -48,8 +47,8 @@ export function startThread(): ThreadHandle {
     return new Promise((resolve, reject) => {
       abort = (cause) => reject(locate(cause, page, undefined, rest.request));
       worker.on('message', (message: FromThread) => {
-        if (message.kind === 'task') serveTask(message.taskId, message.task, host);
-        else if (message.kind === 'volatile') host.volatile();
+        if (message.kind === 'task') serveTask(message, host);
+        else if (message.kind === 'read') host.note(message.read);
         else if (message.kind === 'log') host.log(message.line);
         else if (message.kind === 'costly') host.noteCostly(message.digest);
         else if (message.kind === 'rendered') resolve(message.rendered);

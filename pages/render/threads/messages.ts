@@ -1,3 +1,4 @@
+import type { PassRead, SourceLine } from '../../../helpers/kit/rendering.ts';
 import type { Task } from '../../../helpers/kit/tasks.ts';
 import type { Page } from '../../page.ts';
 import type { PageResponse } from '../../response.ts';
@@ -24,8 +25,8 @@ export type ToThread =
   | { kind: 'failure'; taskId: number; error: PackedError };
 
 export type FromThread =
-  | { kind: 'task'; taskId: number; task: Task }
-  | { kind: 'volatile' }
+  | { kind: 'task'; taskId: number; task: Task; at: SourceLine }
+  | { kind: 'read'; read: PassRead }
   | { kind: 'log'; line: string }
   | { kind: 'costly'; digest: string }
   | { kind: 'rendered'; rendered: Rendered }

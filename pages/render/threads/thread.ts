@@ -23,12 +23,12 @@ function serveRenders(port: NonNullable<typeof parentPort>): void {
   let lastTaskId = 0;
 
   const host: Host = {
-    runTask: (task) =>
+    runTask: (task, at) =>
       new Promise((resolve, reject) => {
         pending.set(++lastTaskId, { resolve, reject });
-        send({ kind: 'task', taskId: lastTaskId, task });
+        send({ kind: 'task', taskId: lastTaskId, task, at });
       }),
-    volatile: () => send({ kind: 'volatile' }),
+    note: (read) => send({ kind: 'read', read }),
     log: (line) => send({ kind: 'log', line }),
     noteCostly: (digest) => send({ kind: 'costly', digest }),
   };

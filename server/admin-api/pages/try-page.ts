@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Draft, Problem } from '../../../pages/drafts/draft.ts';
-import type { Preview, QueryReport, PreviewRequest } from '../../../pages/drafts/preview.ts';
+import type { CacheReport, Preview, QueryReport, PreviewRequest } from '../../../pages/drafts/preview.ts';
 import { createPageSet } from '../../../pages/page-set.ts';
 import { emptyOutline } from '../../../pages/page.ts';
 import { addressIn } from '../../hosting/address.ts';
@@ -26,6 +26,8 @@ export interface PagePreview {
   body: string;
   redirect: string | undefined;
   problem: Problem | undefined;
+  /** Undefined if the page did not render. */
+  cache: CacheReport | undefined;
   ms: number;
   queries: (Omit<QueryReport, 'result'> & { count: number | undefined; result: string })[];
 }
@@ -80,10 +82,24 @@ async function previewRequestFor(
 
 function outcomeOf(preview: Preview): Omit<PagePreview, 'shown' | 'ms' | 'queries'> {
   if ('problem' in preview) {
-    return { status: preview.status, problem: preview.problem, type: '', body: '', redirect: undefined };
+    return {
+      status: preview.status,
+      problem: preview.problem,
+      type: '',
+      body: '',
+      redirect: undefined,
+      cache: undefined,
+    };
   }
   const { status, type, body, headers } = preview.response;
-  return { status, type, body, redirect: headers.get('location')?.[0], problem: undefined };
+  return {
+    status,
+    type,
+    body,
+    redirect: headers.get('location')?.[0],
+    problem: undefined,
+    cache: preview.cache,
+  };
 }
 
 function clipped(text: string): string {

@@ -39,7 +39,7 @@ describe.skipIf(!hasMongo)('a node', () => {
     await expect.poll(store.isCurrent).toBe(true);
     expect(await textAt('/')).toBe('one;two;three;');
     const { sites } = troubled.parts;
-    expect(sites.siteOf(await sites.named('shop')).pages.cache.get('/')).toBeDefined();
+    expect(sites.siteOf(await sites.named('shop')).pages.cache.get({ path: '/', search: '' })).toBeDefined();
   });
 
   test.each(['cut', 'freeze'] as const)('answers 503 after a %s, and recovers by itself', async (fault) => {

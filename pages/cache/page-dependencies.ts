@@ -1,0 +1,57 @@
+import type { ChangeLog } from '../../data/cache/change-log.ts';
+import { Dependencies } from '../../data/cache/dependencies.ts';
+import type { PassRead, Reads, SourceLine } from '../../helpers/kit/rendering.ts';
+
+/** The parts of a URL that a render read. Every request that agrees on them gets the same page. */
+export interface Variation {
+  /** The names of query parameters, in order. */
+  parameters: readonly string[] | 'all';
+  path: boolean;
+}
+
+/** A page that reads more parameters than this depends on the whole query string. */
+const MAX_PARAMETERS = 32;
+
+/** What one render has read, of the site's data and of its request. */
+export class PageDependencies extends Dependencies implements Reads {
+  /** The tag that first made the page uncacheable. */
+  volatileAt: SourceLine | undefined;
+  #parameters: Set<string> | 'all' | undefined;
+  #hasReadPath = false;
+  readonly #onNarrow: (() => void) | undefined;
+
+  /** `onNarrow` is called whenever the render turns out to suit fewer requests. */
+  constructor(log: ChangeLog, onNarrow?: () => void) {
+    super(log);
+    this.#onNarrow = onNarrow;
+  }
+
+  get variation(): Variation {
+    const parameters = this.#parameters ?? [];
+    return { parameters: parameters === 'all' ? 'all' : [...parameters].sort(), path: this.#hasReadPath };
+  }
+
+  note(read: PassRead): void {
+    if (read.kind === 'until') return this.until(read.instant);
+    if (read.kind === 'volatile') return this.volatile(read.reason, read.at);
+    if (read.kind === 'path') this.#hasReadPath = true;
+    else if (read.kind === 'parameters') this.#parameters = 'all';
+    else if (this.#parameters !== 'all') {
+      this.#parameters = (this.#parameters ?? new Set<string>()).add(read.name);
+      if (this.#parameters.size > MAX_PARAMETERS) this.#parameters = 'all';
+    }
+    this.#onNarrow?.();
+  }
+
+  override volatile(reason?: string, at?: SourceLine): void {
+    if (this.volatility) return;
+    super.volatile(reason);
+    this.volatileAt = at;
+    this.#onNarrow?.();
+  }
+
+  override include(part: Dependencies, at?: SourceLine): void {
+    if (part.volatility) this.volatile(part.volatility.reason, at);
+    else super.include(part);
+  }
+}

@@ -1,0 +1,46 @@
+import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
+import { isDateLiteral, parseDate } from '../../query/dates.ts';
+import type { OpenCollection } from '../context.ts';
+import { FieldError } from '../fields/field-type.ts';
+import { fieldTypeOf } from '../fields/registry.ts';
+
+/**
+ * Converts the dates in a write's body as their fields' types do, before a `$date` would become an instant. Operands
+ * are converted too, so that `$pull` and `$addToSet` compare stored forms. What holds no date is not copied.
+ */
+export function withTypedDates(
+  opened: Pick<OpenCollection, 'schema' | 'timezone'>,
+  body: JsonObject,
+): JsonObject {
+  function converted(key: string, given: Json, isOperand: boolean): Json {
+    const { schema, timezone } = opened;
+    const field = schema.fields.get(isOperand ? key.replace(/\.\d+$/, '') : key);
+    const { fromDate, read } = fieldTypeOf(field);
+    if (!field || !fromDate) return given;
+
+    const convert = (value: Json): Json => {
+      if (Array.isArray(value)) return value.map(convert);
+      if (isJsonObject(value) && !isDateLiteral(value))
+        return mapValues(value, (_, member) => convert(member));
+      const text = isDateLiteral(value) ? fromDate(parseDate(value.$date, timezone)) : value;
+      const stored = isOperand && text !== '' ? read(text, timezone, field) : text;
+      return stored instanceof FieldError ? text : stored;
+    };
+    return convert(given);
+  }
+
+  return mapValues(body, (key, value) => {
+    if (typeof value !== 'object') return value;
+    if (!key.startsWith('$') || !isJsonObject(value)) return converted(key, value, false);
+    return mapValues(value, (field, operand) => converted(field, operand, key !== '$set'));
+  });
+}
+
+function mapValues(object: JsonObject, change: (key: string, value: Json) => Json): JsonObject {
+  let copy: JsonObject | undefined;
+  for (const [key, value] of Object.entries(object)) {
+    const changed = change(key, value);
+    if (changed !== value) (copy ??= { ...object })[key] = changed;
+  }
+  return copy ?? object;
+}

@@ -1,5 +1,6 @@
 import { planAttachmentRemoval } from '../../attachments.ts';
 import { conform, validationError } from '../../fields/validate.ts';
+import { markup } from '../../markup/participant.ts';
 import { PLACE_FIELDS, without } from '../../record.ts';
 import { children } from './children.ts';
 import type { WriteParticipant } from './contract.ts';
@@ -40,6 +41,7 @@ const attachments: WriteParticipant = {
  */
 export const WRITE_PARTICIPANTS: readonly WriteParticipant[] = [
   validation,
+  markup,
   members,
   children,
   references,

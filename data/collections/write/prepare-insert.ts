@@ -3,6 +3,7 @@ import type { Json, JsonObject } from '../../json.ts';
 import { isDateLiteral, resolveDate } from '../../query/dates.ts';
 import { signatureOf } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
+import { withTypedDates } from '../dates/writes.ts';
 import type { WriteContext } from './participants/contract.ts';
 import { withCostlyChecks } from '../fields/costly-checks.ts';
 import { withHashedPasswords } from '../fields/validate.ts';
@@ -58,7 +59,7 @@ function newFields(opened: OpenCollection, body: JsonObject, { parent }: WriteOp
   for (const [name, field] of schema.defaults) {
     if (valueAt(given, name) === undefined) given[name] = field.default ?? null;
   }
-  const fields = storable(given, '', timezone) as JsonObject;
+  const fields = storable(withTypedDates(opened, given), '', timezone) as JsonObject;
   if (parent) {
     Object.assign(fields, {
       _parent_id: parent.id,

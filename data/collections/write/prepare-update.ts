@@ -3,6 +3,7 @@ import { AppError } from '../../errors.ts';
 import type { JsonObject } from '../../json.ts';
 import { signatureOf } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
+import { withTypedDates } from '../dates/writes.ts';
 import type { WriteContext } from './participants/contract.ts';
 import { withCostlyChecks } from '../fields/costly-checks.ts';
 import { conform, withHashedPasswords } from '../fields/validate.ts';
@@ -88,8 +89,9 @@ export async function changeOf(
 }
 
 /** Parses an update, leaving out `autoincrement` fields, which never change. */
-export function readUpdate({ schema, timezone }: OpenCollection, body: JsonObject): Update {
-  const { merged, operations } = parseUpdate(body, timezone);
+export function readUpdate(opened: OpenCollection, body: JsonObject): Update {
+  const { schema, timezone } = opened;
+  const { merged, operations } = parseUpdate(withTypedDates(opened, body), timezone);
   for (const { operator, path } of operations) {
     const [field = ''] = path;
     if (operator !== '$unset' && schema.passwords.includes(field)) {

@@ -7,6 +7,7 @@ import type { Actor } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
 import { needsRecords, type WriteContext } from './participants/contract.ts';
 import { withCostlyChecks } from '../fields/costly-checks.ts';
+import { withTypedDates } from '../dates/writes.ts';
 import { resolveFilter } from '../read/match.ts';
 import { collect } from '../read/scan.ts';
 import { noSuchRecord, without, type StoredRecord } from '../record.ts';
@@ -148,7 +149,7 @@ export function createUpdates(context: WriteContext, retry: Retry): CollectionUp
 }
 
 function bodyOfUpsert(
-  { timezone }: OpenCollection,
+  opened: OpenCollection,
   filter: Filter,
   { $setOnInsert, ...body }: JsonObject,
 ): JsonObject {
@@ -160,6 +161,7 @@ function bodyOfUpsert(
     ),
   );
   const $set = { ...equalities, ...(isJsonObject($setOnInsert) ? $setOnInsert : {}) };
-  const fields = applyUpdate(applyUpdate({}, parseUpdate({ $set }, timezone)), parseUpdate(body, timezone));
+  const updates = [{ $set }, body].map((part) => parseUpdate(withTypedDates(opened, part), opened.timezone));
+  const fields = updates.reduce<JsonObject>((soFar, update) => applyUpdate(soFar, update), {});
   return { ...fields, _id: equalities._id ?? body._id ?? null };
 }

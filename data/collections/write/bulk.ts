@@ -18,6 +18,7 @@ import { checkRows } from './prepare.ts';
 import { prepareInsert } from './prepare-insert.ts';
 import { prepareUpdate } from './prepare-update.ts';
 import { WriteConflict, type Retry } from './retry.ts';
+import { findHolders } from './unique.ts';
 
 /** A validated record, as plain JSON, so that it can wait in a temporary file. */
 export interface Checked {
@@ -113,6 +114,8 @@ export async function openBulk(
     },
     async matching(field, values) {
       if (exists && field !== '_id') await context.indexes.ensureOn(name, field);
+      const uniqueness = creating.schema.uniques.find((unique) => unique.field === field);
+      if (uniqueness?.ignoresCase) return findHolders(context.store, creating.table, uniqueness, values);
       return records.list({ filter: among(field, values) });
     },
     async commit(checked, alongside) {

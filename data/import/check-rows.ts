@@ -1,7 +1,7 @@
 import { valueAt, type StoredRecord } from '../collections/record.ts';
 import { compileSchema } from '../collections/schema.ts';
 import type { Bulk, Checked } from '../collections/write/bulk.ts';
-import { heldBy } from '../collections/write/unique.ts';
+import { heldBy, keyOf } from '../collections/write/unique.ts';
 import { AppError, type FieldProblem } from '../errors.ts';
 import type { Json } from '../json.ts';
 import { createFirstRows } from './first-rows.ts';
@@ -37,11 +37,18 @@ export async function createRowChecker(
       [value ?? []].flat().filter((member) => member !== '');
     const asked = rows.map(({ body }) => valuesIn(valueAt(body, field)));
     if (asked.every((values) => values.length === 0)) return [];
+    const uniqueness = uniques.find((unique) => unique.field === field);
+    const looseKeyOf = (value: Json): string =>
+      uniqueness ? keyOf(value, uniqueness) : JSON.stringify(value);
     const found = (await bulk.matching(field, asked.flat())).flatMap((record) =>
-      valuesIn(record[field]).map((value) => [JSON.stringify(value), record] as const),
+      valuesIn(record[field]).map((value) => ({ value, record })),
     );
-    const byValue = new Map(found);
-    return asked.map((values) => values.map((value) => byValue.get(JSON.stringify(value))).find(Boolean));
+    // Where two stored values differ only in case, a row goes to the one that it spells exactly.
+    const exact = new Map(found.map(({ value, record }) => [JSON.stringify(value), record]));
+    const loose = new Map(found.map(({ value, record }) => [looseKeyOf(value), record]));
+    const holderOf = (value: Json): StoredRecord | undefined =>
+      exact.get(JSON.stringify(value)) ?? loose.get(looseKeyOf(value));
+    return asked.map((values) => values.map(holderOf).find(Boolean));
   }
 
   function twinsOf(row: ReadRecord, { record }: Checked): FieldProblem[] {

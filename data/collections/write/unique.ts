@@ -1,28 +1,79 @@
 import type { Json } from '../../json.ts';
 import { compileRegex } from '../../query/pattern.ts';
-import { allOf, among, equals, everything, noneOf, type Filter } from '../../query/tree.ts';
+import { allOf, among, anyOf, equals, everything, noneOf, type Filter } from '../../query/tree.ts';
 import { matcherOf } from '../../store/semantics/matcher.ts';
+import type { Store, Table } from '../../store/contract.ts';
+import { isEmail } from '../../text/email.ts';
 import type { OpenCollection } from '../context.ts';
 import { isBlank } from '../fields/validate.ts';
 import { valueAt, type StoredRecord } from '../record.ts';
 import type { Uniqueness } from '../schema.ts';
 import type { PendingWrite } from './pending-write.ts';
+import { foldCase, inAnyCase, inUsualCases, withCapitals } from './unique-case.ts';
 
-/** The unique values that a record holds, keyed by their JSON text. Each item of an array counts as one. */
-export function heldBy(record: StoredRecord | undefined, { field, among }: Uniqueness): Map<string, Json> {
+/** Finding a value in any case takes up to four queries, so more values than this are found by one scan. */
+const MAX_LOOKED_UP = 4;
+
+/** The unique values that a record holds, by their `keyOf`. Each item of an array counts as one. */
+export function heldBy(record: StoredRecord | undefined, uniqueness: Uniqueness): Map<string, Json> {
+  const { field, among } = uniqueness;
   const applies = record && (among === everything || matcherOf(among, compileRegex)(record));
   const values = applies ? [valueAt(record, field) ?? null].flat().filter((value) => !isBlank(value)) : [];
-  return new Map(values.map((value) => [JSON.stringify(value), value]));
+  return new Map(values.map((value) => [keyOf(value, uniqueness), value]));
+}
+
+/** Two values conflict if they have the same key. */
+export function keyOf(value: Json, { ignoresCase }: Uniqueness): string {
+  return JSON.stringify(ignoresCase && typeof value === 'string' ? foldCase(value) : value);
+}
+
+/** Whether `holding` may miss a record, because there are too many values to look up every spelling of each. */
+export function needsScan({ ignoresCase }: Uniqueness, values: readonly Json[]): boolean {
+  return ignoresCase === true && values.length > MAX_LOOKED_UP;
+}
+
+/** Filters that together match the records that hold one of these values, through the field's index. */
+function holding(uniqueness: Uniqueness, values: readonly Json[]): Filter[] {
+  const { field, ignoresCase } = uniqueness;
+  if (!ignoresCase) return [values.length === 1 ? equals(field, values[0] ?? null) : among(field, values)];
+  if (needsScan(uniqueness, values)) return [inUsualCases(field, values)];
+  return values.flatMap((value) => (isEmail(value) ? inAnyCase(field, value) : equals(field, value)));
+}
+
+/** Reads every record that holds one of these values. */
+export async function findHolders(
+  store: Store,
+  table: Table,
+  uniqueness: Uniqueness,
+  values: readonly Json[],
+): Promise<StoredRecord[]> {
+  const keys = new Set(values.map((value) => keyOf(value, uniqueness)));
+  const indexed = holding(uniqueness, values);
+  const filters = needsScan(uniqueness, values)
+    ? [anyOf(...indexed, withCapitals(uniqueness.field))]
+    : indexed;
+  const holders: StoredRecord[] = [];
+  for (const filter of filters) {
+    for await (const batch of store.find(table, { filter: allOf(filter, uniqueness.among) })) {
+      for (const text of batch) {
+        const record = JSON.parse(text) as StoredRecord;
+        if ([...heldBy(record, uniqueness).keys()].some((key) => keys.has(key))) holders.push(record);
+      }
+    }
+  }
+  return holders;
 }
 
 interface Claims {
   uniqueness: Uniqueness;
+  /** The values that are newly taken. */
+  values: Json[];
   /** For each value that is newly taken, the write that takes it. */
   claimants: Map<string, PendingWrite>;
   /** The writes that ask for a value which another write of the same batch has. */
   duplicates: PendingWrite[];
-  /** Matches the records outside the batch that hold a claimed value. */
-  conflicts: Filter;
+  /** Together these match the records outside the batch that hold a claimed value. */
+  conflicts: Filter[];
 }
 
 /** The unique values that a batch's writes newly take, by field. */
@@ -30,22 +81,21 @@ export function claimsOf({ schema }: OpenCollection, pendingWrites: readonly Pen
   const originals = new Map(pendingWrites.toReversed().map((pending) => [pending.id, pending.previous]));
   const latest = [...new Map(pendingWrites.map((pending) => [pending.id, pending])).values()];
   return schema.uniques.flatMap((uniqueness) => {
+    // A value that a record keeps to the letter is no claim, so records that already conflict can still be edited.
     const held = latest.map((pending) => {
-      return {
-        pending,
-        before: heldBy(originals.get(pending.id), uniqueness),
-        now: heldBy(pending.record, uniqueness),
-      };
+      const before = heldBy(originals.get(pending.id), { ...uniqueness, ignoresCase: false });
+      const isKept = (value: Json): boolean => before.has(JSON.stringify(value));
+      return { pending, isKept, now: heldBy(pending.record, uniqueness) };
     });
     const kept = new Set(
-      held.flatMap(({ before, now }) => [...now.keys()].filter((text) => before.has(text))),
+      held.flatMap(({ isKept, now }) => [...now].flatMap(([text, value]) => (isKept(value) ? text : []))),
     );
     const claimants = new Map<string, PendingWrite>();
     const values: Json[] = [];
     const duplicates: PendingWrite[] = [];
-    for (const { pending, before, now } of held) {
+    for (const { pending, isKept, now } of held) {
       for (const [text, value] of now) {
-        if (before.has(text)) continue;
+        if (isKept(value)) continue;
         if (kept.has(text) || claimants.has(text)) duplicates.push(pending);
         else {
           values.push(value);
@@ -54,9 +104,8 @@ export function claimsOf({ schema }: OpenCollection, pendingWrites: readonly Pen
       }
     }
     if (values.length + duplicates.length === 0) return [];
-    const { field } = uniqueness;
-    const holds = values.length === 1 ? equals(field, values[0] ?? null) : among(field, values);
-    const conflicts = allOf(holds, uniqueness.among, noneOf(among('_id', [...originals.keys()])));
-    return { uniqueness, claimants, duplicates, conflicts };
+    const isOutside = noneOf(among('_id', [...originals.keys()]));
+    const conflicts = holding(uniqueness, values).map((holds) => allOf(holds, uniqueness.among, isOutside));
+    return { uniqueness, values, claimants, duplicates, conflicts };
   });
 }

@@ -3,13 +3,16 @@ import type { Write } from '../../../store/contract.ts';
 import { documentsOf } from '../../../store/documents.ts';
 import type { OpenCollection, ServiceContext } from '../../context.ts';
 import { validationError } from '../../fields/validate.ts';
-import type { StoredRecord } from '../../record.ts';
 import { byCollection, type PendingWrite } from '../pending-write.ts';
 import { lockingCollection, WriteConflict } from '../retry.ts';
-import { claimsOf, heldBy } from '../unique.ts';
+import { claimsOf, findHolders, heldBy, needsScan } from '../unique.ts';
 import type { WriteParticipant } from './contract.ts';
 
 class UniqueViolation extends Error {}
+
+function failAsViolation(): never {
+  throw new UniqueViolation();
+}
 
 /**
  * Enforces unique fields without a unique index: the batch that writes a value also looks for another record with it,
@@ -26,11 +29,15 @@ export const uniqueness: WriteParticipant = {
     // The batch's deletes count too, since they free their values.
     const groups = byCollection(all);
 
-    async function reportViolation(): Promise<never> {
+    async function refuseViolations(): Promise<void> {
       for (const { opened, pendingWrites } of groups) {
         const [violation] = (await findViolations(context, opened, pendingWrites)).values();
         if (violation) throw violation;
       }
+    }
+
+    async function reportViolation(): Promise<never> {
+      await refuseViolations();
       // The other record has given the value up since.
       throw new WriteConflict();
     }
@@ -40,14 +47,13 @@ export const uniqueness: WriteParticipant = {
     for (const { opened, pendingWrites } of groups) {
       const claims = opened.schema.uniques.length > 0 ? claimsOf(opened, pendingWrites) : [];
       if (claims.length > 0) before.push(lockingCollection(context, opened));
-      for (const { uniqueness, duplicates, conflicts } of claims) {
+      for (const { uniqueness, values, duplicates, conflicts } of claims) {
         if (duplicates.length > 0) return reportViolation();
+        // A scan is too slow for the commit. An import has made it already, in `checkRows`.
+        if (needsScan(uniqueness, values) && opened.origin !== 'import') await refuseViolations();
         await context.indexes.ensureOn(opened.name, uniqueness.field);
-        after.push(
-          documentsOf(context.store, opened.table).updating({ filter: conflicts, limit: 1 }, () => {
-            throw new UniqueViolation();
-          }),
-        );
+        const records = documentsOf(context.store, opened.table);
+        after.push(...conflicts.map((filter) => records.updating({ filter, limit: 1 }, failAsViolation)));
       }
     }
     return {
@@ -67,11 +73,14 @@ async function findViolations(
   pendingWrites: readonly PendingWrite[],
 ): Promise<Map<PendingWrite, AppError>> {
   const problems = new Map<PendingWrite, Map<string, FieldProblem>>();
-  for (const { uniqueness, claimants, duplicates, conflicts } of claimsOf(opened, pendingWrites)) {
+  const ownIds = new Set(pendingWrites.map(({ id }) => id));
+  for (const { uniqueness, values, claimants, duplicates } of claimsOf(opened, pendingWrites)) {
     const { field } = uniqueness;
     if (opened.exists) await indexes.ensureOn(opened.name, field);
-    const holders = await documentsOf<StoredRecord>(store, opened.table).list({ filter: conflicts });
-    const taken = holders.flatMap((record) => [...heldBy(record, uniqueness).keys()]);
+    const holders = await findHolders(store, opened.table, uniqueness, values);
+    const taken = holders
+      .filter(({ _id }) => !ownIds.has(_id))
+      .flatMap((record) => [...heldBy(record, uniqueness).keys()]);
     for (const pending of [...duplicates, ...taken.flatMap((text) => claimants.get(text) ?? [])]) {
       const known = problems.get(pending) ?? new Map<string, FieldProblem>();
       problems.set(pending, known.set(field, { field, message: ['Already exists', 'UNIQUE'] }));

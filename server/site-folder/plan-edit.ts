@@ -1,6 +1,7 @@
 import { siteFileSchema, type SiteConfig } from '../../data/sites/config.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
 import type { StaticFile } from '../../data/sites/static-files.ts';
+import { hookWarnings } from '../cloud/warnings.ts';
 import { combineEdits, type SiteEdit } from '../sites/editor.ts';
 import { SETTINGS_FILE } from '../sites/folder-files.ts';
 import { savingConfig } from '../sites/reconfigure.ts';
@@ -43,13 +44,17 @@ export async function planFileChanges(
   };
   // Together, since hooks and scripts wait for a process and files for the disk. None may outlive a failure.
   const pagesPlan = planPages(planning);
-  const plans = [planHooks(planning), planCollections(planning), pagesPlan, planFiles(planning)];
+  const hooksPlan = planHooks(planning);
+  const plans = [hooksPlan, planCollections(planning), pagesPlan, planFiles(planning)];
   await Promise.allSettled(plans);
   const edits = await Promise.all(plans);
   if (isNew || hasSettings) edits.unshift(savingConfig(registry, config));
   // The plans ran concurrently, so sorting gives a dry run's warnings the same order as a push's.
   warnings.sort(new Intl.Collator('en', { numeric: true }).compare);
-  warnings.push(...(await routeWarnings(planning, (await pagesPlan).pages)));
+  const [{ pages }, { code }] = [await pagesPlan, await hooksPlan];
+  warnings.push(...(await routeWarnings(planning, pages)));
+  if (changes.saved.length + changes.removed.length > 0)
+    warnings.push(...(await hookWarnings(site, { ...changes, config, pages, code })));
   return { ...combineEdits(...edits), warnings };
 }
 

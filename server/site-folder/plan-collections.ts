@@ -65,7 +65,8 @@ function definitionAfterRemoval({ fields = {} }: Collection): Definition {
 async function planSeeds(path: string, collection: Collection, planning: Planning): Promise<SiteEdit> {
   const { readRecordFile } = await import('../../data/import/record-file.ts');
   const seeder = await planning.site.collections.seederFor(collection, planning.config);
-  for (const { line, body } of await readRecordFile(await readBytes(planning, path), path, collection)) {
+  const bytes = await readBytes(planning, path);
+  for (const { line, body } of await readRecordFile(bytes, path, collection, planning.warn)) {
     await atSource(path, line, () => seeder.add(body));
   }
   const { writes, afterCommit } = await seeder.plan();

@@ -1,3 +1,4 @@
+import type { Midnight } from '../../data/collections/dates/midnights.ts';
 import type { JsonObject } from '../../data/json.ts';
 import type { CodehookReply } from '../../hooks/protocol/messages.ts';
 import type { QueryEntry } from '../queries/entry.ts';
@@ -9,7 +10,7 @@ import type { Pending } from './values.ts';
 interface TaskKinds {
   query: {
     input: { entry: QueryEntry; key: string; page: string };
-    result: { value: unknown; isEmpty: boolean };
+    result: { value: unknown; isEmpty: boolean; midnights: Midnight[] };
   };
   /** The text of a static file. */
   file: { input: string; result: string };
@@ -18,7 +19,7 @@ interface TaskKinds {
   /** Whether the request's credentials meet the rule of an `#auth`. */
   login: { input: { rule: JsonObject; page: string }; result: boolean };
   /** `sent` holds the parts of the script's request that could name an operator. */
-  codehook: { input: string; result: { reply: CodehookReply; sent: string } };
+  codehook: { input: string; result: { reply: CodehookReply; sent: string; midnights: Midnight[] } };
 }
 
 export type TaskKind = keyof TaskKinds;

@@ -66,6 +66,12 @@ describe('footnotes', () => {
     },
   );
 
+  test('a note may be wrapped, and have more paragraphs', async () => {
+    const html = await render('A[^1]\n\n[^1]: One\nline.\n\n\tMore.\n# End');
+    expect(html).toContain('</p>\n<h1>End</h1>\n<section');
+    expect(html).toContain('<p>One\nline.</p>\n<p>More. <a');
+  });
+
   test('two texts on a page each count from 1, and each link has one target', async () => {
     const html = await render('A[^x][^1][^x]\n\n[^1]: One\n[^x]: Two', 'B[^1]\n\n[^1]: Three');
     const ids = valuesIn(html, / id="([^"]*)"/g);

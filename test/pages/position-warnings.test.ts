@@ -42,6 +42,7 @@ test.each([
   '<script>a = [{{#each a}}{ n: {{n}}, s: "{{s}}" }{{#unless @last}},{{/unless}}{{/each}}]; b = {{b}}</script>',
   '<script>{{#if a}}if (a) { {{/if}} f({{x}}) {{#if a}} } {{/if}}</script>',
   '<script src="{{root}}/a.js"></script><script src="{{settings.cdn}}/b.js"></script>',
+  '<script src="{{asset "/a.js"}}"></script>',
   '<p style="{{#each a}}{{@key}}: {{this}};{{/each}}">',
   '{{#if a}}<svg>{{/if}}<title>{{x}}</title>',
   '{{#if a}}<script>{{/if}}{{{x}}}',

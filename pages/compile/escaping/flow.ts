@@ -115,7 +115,7 @@ export function flowOf(page: Program, tagOf: ReadonlyMap<object, number>): Templ
       kind: 'value',
       isRaw: isRaw || word === 'include' || word === 'codehook',
       name: word === undefined && path.length === 1 ? path[0] : undefined,
-      isTrusted: path[0] === 'root' || path[0] === 'settings',
+      isTrusted: path[0] === 'root' || path[0] === 'settings' || (word === 'asset' && name !== undefined),
       ...printed(node),
     };
   }

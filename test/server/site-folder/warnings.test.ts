@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { sendFolder } from '../../../server/cli/sync.ts';
 import { scanFolder } from '../../../server/site-folder/read.ts';
-import { publicPage, useSite, writeFiles, type Files } from '../../support/server.ts';
+import { sha256Of } from '../../../server/sites/folder-files.ts';
+import { key, publicPage, useSite, writeFiles, type Files } from '../../support/server.ts';
 import { usersOf } from './support.ts';
 
 describe('warnings', () => {
@@ -34,6 +36,15 @@ describe('warnings', () => {
     const rehearsed = await warningsOf(folder, true);
     expect(rehearsed).toEqual(expected.map((text) => expect.stringContaining(text)));
     expect(await warningsOf(folder, false)).toEqual(rehearsed);
+  });
+
+  test('a static file that an earlier version pushed stays, though its name is now ignored', async () => {
+    const root = writeFiles({ 'public/dump.sql.bak': 'rows' });
+    const folder = await scanFolder(root);
+    const hashes = { 'public/dump.sql.bak': sha256Of('rows') };
+    await sendFolder('push', { ...folder, hashes }, { url: site.url, key });
+    expect(await warningsOf(root, false)).toEqual([expect.stringContaining('the server still has it')]);
+    await site.visitor.get('/dump.sql.bak').expect(200);
   });
 });
 

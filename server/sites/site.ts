@@ -59,7 +59,14 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
 
   // A lower layer that needs a higher one is given a function, which it calls only after all are created.
   const scheduler = createScheduler(store, first.id);
-  const data = createSiteData({ ...parts, id: first.id, config, scheduler, triggers: () => hooks.triggers });
+  const data = createSiteData({
+    ...parts,
+    id: first.id,
+    config,
+    log,
+    scheduler,
+    triggers: () => hooks.triggers,
+  });
   const jobs: SiteJobs = createSiteJobs({
     ...{ store, siteId: first.id, nextId, config, log },
     jobHandlers: createJobHandlers({

@@ -6,6 +6,7 @@ import { documentsOf } from '../store/documents.ts';
 import { recordsTable, siteTable } from '../store/tables.ts';
 import { collationOf } from '../text/collation.ts';
 import { ownerFieldOf } from './access.ts';
+import { createDanglingIds, type DanglingIds } from './dangling-ids.ts';
 import { fieldsWhere, type Collection, type Field } from './definition.ts';
 import { isLookup } from './fields/registry.ts';
 import { isCollatedField } from './schema.ts';
@@ -21,6 +22,8 @@ export interface Indexes {
   ensureFor(collection: string, query: RecordQuery): Promise<void>;
   /** The keys of each index that `ensureFor` has built. */
   automaticOf(collection: string): Promise<SortKey[][]>;
+  /** Held in memory, for the lookups that queries have needed it for. */
+  readonly danglingIds: DanglingIds;
   close(): void;
 }
 
@@ -33,12 +36,9 @@ interface AutomaticIndexes {
 const MAX_AUTOMATIC = 8;
 const MAX_KEYS = 4;
 
-export function createIndexes(
-  store: Store,
-  siteId: string,
-  settings?: () => Promise<QuerySettings>,
-): Indexes {
+export function createIndexes(store: Store, siteId: string, settings: () => Promise<QuerySettings>): Indexes {
   const automatic = documentsOf<AutomaticIndexes>(store, siteTable(siteId, 'indexes'));
+  const danglingIds = createDanglingIds(store);
   const tried = new Map<string, Set<string>>();
 
   const built = new Map<string, Promise<void>>();
@@ -54,14 +54,16 @@ export function createIndexes(
   }
 
   return {
-    close: store.subscribe(({ kind }) => {
+    danglingIds,
+    close: store.subscribe((change) => {
+      danglingIds.notice(change);
       // A table that is dropped takes its indexes with it.
-      if (kind === 'reset') for (const memory of [built, tried]) memory.clear();
+      if (change.kind === 'reset') for (const memory of [built, tried]) memory.clear();
     }),
     async ensureDeclared(collection) {
       for (const field of indexedFieldsOf(collection)) await ensureOn(collection.name, field);
       for (const field of fieldsWhere(collection, isCollatedField))
-        await ensureOn(collection.name, field, collationOf((await settings?.())?.locale));
+        await ensureOn(collection.name, field, collationOf((await settings()).locale));
     },
     ensureOn,
     ensureCollated: (collection, field, collation) =>

@@ -6,6 +6,7 @@ import { among, type FieldPath, type SortKey } from '../../query/tree.ts';
 import { totalOrder } from '../../store/semantics/order.ts';
 import { valueAt, type StoredRecord } from '../record.ts';
 import { MemoryAccount, PART_BYTES, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
+import { dropDeletedIds } from './deleted-targets.ts';
 import { digestOf, pathsOfPlan, type Digest, type DigestPlan } from './digest.ts';
 import { presentInParts, type Part } from './in-parts.ts';
 import { isWordPath } from './keywords.ts';
@@ -46,7 +47,13 @@ async function* withDerived(
   if (!paths.some((path) => isDerived(reading, path))) {
     const hasLookups = opened.schema.lookups.size > 0;
     for await (const stored of batches) {
-      yield { stored, shown: hasLookups ? stored.map((record) => bare(opened, record, [])) : stored };
+      const shown = hasLookups ? stored.map((record) => bare(opened, record, [])) : stored;
+      await dropDeletedIds(
+        reading,
+        shown,
+        paths.flatMap(([name]) => name ?? []),
+      );
+      yield { stored, shown };
     }
     return;
   }

@@ -8,6 +8,7 @@ import type { Parent, StoredRecord } from '../record.ts';
 import type { Schema } from '../schema.ts';
 import { pause, startDeadline, type Deadline } from './bounds.ts';
 import { comparisonFilter } from './comparison-filter.ts';
+import { createCorrection } from './deleted-targets.ts';
 import { unsearchableFieldsOf, wordsOf } from './keywords.ts';
 import { needsPostFilter, prefilter } from './post-filter.ts';
 import { openRelation } from './read-hooks.ts';
@@ -99,6 +100,8 @@ async function rewrite(reading: Reading, whole: Filter, usage: RelationUsage): P
   const withoutHooks = { ...reading, skipsHooks: true, shared: sharedBy(reading) };
   const caller = verb !== 'GET' && can(actor, 'writeInBulk') ? withoutHooks : reading;
 
+  const ignoringDeleted = createCorrection(whole, usage.deadline);
+
   async function valuesWhere(from: Reading, name: string, filter: Filter, field: string): Promise<string[]> {
     if (++usage.queries > MAX_RELATED_QUERIES) {
       throw new AppError(422, `A query takes at most ${MAX_RELATED_QUERIES} conditions on related records.`);
@@ -139,7 +142,10 @@ async function rewrite(reading: Reading, whole: Filter, usage: RelationUsage): P
     if (!field || target === undefined) return filter;
     const from = filter.isFromHook ? withoutHooks : caller;
     if (isLookup(field)) {
-      return relationFilter(filter, field.many === true, (inner) => valuesWhere(from, target, inner, '_id'));
+      const stored = await relationFilter(filter, field.many === true, (inner) =>
+        valuesWhere(from, target, inner, '_id'),
+      );
+      return ignoringDeleted(from, filter, stored);
     }
 
     const { condition } = filter;

@@ -3,7 +3,7 @@ import { AppError } from '../../errors.ts';
 import type { Json } from '../../json.ts';
 import type { RawQuery } from '../../query/query-input.ts';
 import { parseRecordQuery, type ParsedQuery } from '../../query/record-query.ts';
-import { anyOf, fieldFiltersIn, type FieldFilter, type Filter } from '../../query/tree.ts';
+import { anyOf, conjuncts, fieldFiltersIn, type FieldFilter, type Filter } from '../../query/tree.ts';
 import type { Actor } from '../actor.ts';
 import { can } from '../permissions.ts';
 import { sharedBy, type Reading, type Restriction } from './view.ts';
@@ -52,6 +52,12 @@ export async function openRelation(reading: Reading, name: string): Promise<Read
   return restriction
     ? { ...related, restriction }
     : { ...related, opened: { ...opened, accessScope: 'none', scope: anyOf() } };
+}
+
+/** Whether neither access rules nor a read hook hide any record of a related collection. */
+export function showsEveryRecord({ opened, restriction }: Reading): boolean {
+  const isNarrowed = restriction && (conjuncts(restriction.filter).length > 0 || restriction.search !== '');
+  return opened.accessScope === 'all' && !isNarrowed;
 }
 
 /** Two read hooks whose own reads led to each other's collections would otherwise call each other without end. */

@@ -25,7 +25,10 @@ export async function relationFilter(
   const hasPosition = isPosition(rest[0] ?? '');
   const below = hasPosition ? rest.slice(1) : rest;
   const stored = hasPosition && (isMany || rest[0] !== '0') ? [name, rest[0] ?? ''] : [name];
-  const isEmpty = anyOf(on(stored, { op: 'eq', value: null }), on(stored, { op: 'size', size: 0 }));
+  const isEmpty =
+    stored.length > 1
+      ? noneOf(on(stored, { op: 'exists' }))
+      : anyOf(on(stored, { op: 'eq', value: null }), on(stored, { op: 'size', size: 0 }));
   const pointsTo = async (filter: Filter): Promise<Filter> =>
     on(stored, { op: 'in', values: await idsWhere(filter) });
 

@@ -1,13 +1,13 @@
 import type { Json, JsonObject } from '../../json.ts';
 import { project } from '../../query/projection.ts';
 import { sizeOf } from '../../query/size.ts';
-import { allOf, among, anyOf, conjuncts, equals, everything, type Filter } from '../../query/tree.ts';
+import { allOf, among, anyOf, equals, everything, type Filter } from '../../query/tree.ts';
 import { idsIn } from '../fields/values.ts';
 import { can } from '../permissions.ts';
 import { valueAt, type StoredRecord } from '../record.ts';
 import { pause } from './bounds.ts';
 import { resolveFilter } from './match.ts';
-import { openRelation } from './read-hooks.ts';
+import { openRelation, showsEveryRecord } from './read-hooks.ts';
 import { isHiddenByHook } from './refusals.ts';
 import type { Round } from './round.ts';
 import { scanRecords } from './scan.ts';
@@ -39,16 +39,12 @@ export async function addLookups(expansion: Expansion, name: string, target: str
   const related = await openRelation(expansion.reading, target);
   const found = await findRelated(expansion, related, among('_id', [...ids]));
   const byId = new Map(found.map(({ stored, shown }) => [stored._id, shown]));
-  const seesAll = related.opened.accessScope === 'all' && !hidesRecords(related);
+  const seesAll = showsEveryRecord(related);
   for (const record of holders) {
     record[name] = idsIn(record[name]).flatMap(
       (_id): JsonObject | [] => byId.get(_id) ?? (seesAll ? [] : { _id }),
     );
   }
-}
-
-function hidesRecords({ restriction }: Reading): boolean {
-  return restriction !== undefined && (conjuncts(restriction.filter).length > 0 || restriction.search !== '');
 }
 
 export async function addChildren(expansion: Expansion, name: string, target: string): Promise<void> {

@@ -147,6 +147,6 @@ export async function countMatches(reading: Reading, match: Match): Promise<numb
   return count;
 }
 
-function asLimitError(error: unknown, limits: Limits): unknown {
+export function asLimitError(error: unknown, limits: Limits): unknown {
   return error instanceof StoreTimeout ? tooSlow(limits) : error;
 }

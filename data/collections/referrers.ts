@@ -1,12 +1,11 @@
 import { among } from '../query/tree.ts';
 import type { Store } from '../store/contract.ts';
-import { documentsOf } from '../store/documents.ts';
 import { recordsTable } from '../store/tables.ts';
 import { fieldsWhere, type Collection, type Field } from './definition.ts';
 import { isLookup } from './fields/registry.ts';
 import type { StoredRecord } from './record.ts';
 
-const DELETE_RULES = ['restrict', 'cascade', 'unset'] as const;
+export const DELETE_RULES = ['restrict', 'cascade', 'unset'] as const;
 export type DeleteRule = (typeof DELETE_RULES)[number];
 
 /** A lookup field, seen from the collection that it points to. */
@@ -32,13 +31,20 @@ export function lookupsTo(collections: ReadonlyMap<string, Collection>, target: 
   );
 }
 
-/** The stored records whose lookup holds one of `ids`. No access rule applies, so check before showing them. */
-export function findReferrers(
+/** Streams the stored records whose lookup holds one of `ids`. No access rule applies, so check before showing them. */
+export async function* scanReferrers(
   { store, siteId }: { store: Store; siteId: string },
   { collection, field }: IncomingLookup,
   ids: readonly string[],
-  { limit, timeoutMs }: { limit: number; timeoutMs: number },
-): Promise<StoredRecord[]> {
-  const records = documentsOf<StoredRecord>(store, recordsTable(siteId, collection));
-  return records.list({ filter: among(field, ids), limit }, { timeoutMs });
+  { limit, timeoutMs }: { limit?: number; timeoutMs: number },
+): AsyncIterable<StoredRecord[]> {
+  const selection = { filter: among(field, ids), limit };
+  for await (const texts of store.find(recordsTable(siteId, collection), selection, { timeoutMs }))
+    yield texts.map((text) => JSON.parse(text) as StoredRecord);
+}
+
+export async function findReferrers(...query: Parameters<typeof scanReferrers>): Promise<StoredRecord[]> {
+  const found: StoredRecord[] = [];
+  for await (const records of scanReferrers(...query)) found.push(...records);
+  return found;
 }

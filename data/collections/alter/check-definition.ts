@@ -4,15 +4,20 @@ import { compileRegex } from '../../query/pattern.ts';
 import { didYouMean } from '../../text/suggest.ts';
 import { definitionSchema, type Definition, type Field } from '../definition.ts';
 import { FieldError } from '../fields/field-type.ts';
-import { fieldTypeOf } from '../fields/registry.ts';
+import { fieldTypeOf, isLookup } from '../fields/registry.ts';
 import { readerOf } from '../fields/values.ts';
 import { storable } from '../record.ts';
+import { DELETE_RULES, deleteRuleOf } from '../referrers.ts';
 
-/** Refuses a definition that is malformed or contradicts itself. */
-export function checkDefinition(given: unknown): Definition {
+/** Refuses a definition that is malformed or contradicts itself. `stored` is the one that it replaces. */
+export function checkDefinition(given: unknown, stored: Definition = {}): Definition {
   const definition = checkShape(definitionSchema, given);
   for (const [name, field] of Object.entries(definition.fields ?? {})) {
-    const problem = misspelling(field) ?? contradiction(field) ?? invalidPatternOrDefault(field);
+    const problem =
+      misspelling(field) ??
+      contradiction(field) ??
+      invalidPatternOrDefault(field) ??
+      unknownDeleteRule(field, stored.fields?.[name]);
     if (problem) throw new AppError(400, `fields.${name}: ${problem}`);
   }
   return definition;
@@ -32,6 +37,19 @@ function contradiction(field: Field): string | undefined {
     return 'autoincrement is for a field of the type number, with neither "many" nor "default".';
   }
   return checkSettings?.(field);
+}
+
+/** A value that is stored already is the author's own, from before the key had a meaning. */
+function unknownDeleteRule(field: Field, stored: Field | undefined): string | undefined {
+  const { onDelete } = field;
+  if (
+    !isLookup(field) ||
+    typeof onDelete !== 'string' ||
+    deleteRuleOf(field) ||
+    onDelete === stored?.onDelete
+  )
+    return undefined;
+  return `onDelete is one of ${DELETE_RULES.join(', ')}, not "${onDelete}".${didYouMean(onDelete, DELETE_RULES)}`;
 }
 
 function invalidPatternOrDefault(field: Field): string | undefined {

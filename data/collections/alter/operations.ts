@@ -40,8 +40,8 @@ export function createDefinitions(context: WriteContext, retry: Retry): Collecti
   const { store, catalog, indexes } = context;
 
   async function planDefinition(name: string, given: unknown): Promise<PlannedDefinition> {
-    const checked = checkDefinition(given);
     const before = await context.openRelated(seedActor, name);
+    const checked = checkDefinition(given, before.collection);
     const keptHidden = await findOrphanedHiddenFields(store, before, checked);
     const definition = withHiddenFields(checked, keptHidden);
     const saving = catalog.defining(name, definition);

@@ -8,7 +8,9 @@ export interface AdminFieldType {
   /** The type's name in the schema editor. */
   label: string;
   /** The settings that the schema editor offers for this type. */
-  settings: readonly ('options' | 'collection' | 'pattern' | 'default' | 'many' | 'autoincrement')[];
+  settings: readonly (
+    'options' | 'collection' | 'pattern' | 'default' | 'many' | 'autoincrement' | 'collate' | 'onDelete'
+  )[];
 
   /** Edits the value in a record's form. */
   Control: Control;

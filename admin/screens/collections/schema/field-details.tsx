@@ -7,6 +7,13 @@ import { fieldTypeOf } from '../field-types/registry.ts';
 import { FieldControl } from '../record/controls/field-control.tsx';
 import type { NamedField } from './definition-screen.tsx';
 
+const DELETE_RULES: [string, string][] = [
+  ['', 'No longer show it here'],
+  ['restrict', 'Refuse the delete (restrict)'],
+  ['cascade', 'Delete this record too (cascade)'],
+  ['unset', 'Remove it from this field for good (unset)'],
+];
+
 /** The settings that only some types have. */
 export function FieldDetails({
   field,
@@ -20,13 +27,13 @@ export function FieldDetails({
   const isMembers = usePlace().name === MEMBERS;
   // Images and files take many unless they are told not to.
   const toggle = (
-    key: 'many' | 'autoincrement' | 'hidden' | 'signup',
+    key: 'many' | 'autoincrement' | 'collate' | 'hidden' | 'signup',
     label: string,
     usual = false,
   ): ReactNode => (
     <Checkbox
       label={label}
-      value={field[key] ?? usual}
+      value={(field[key] ?? usual) === true}
       onChange={(isOn) => onChange({ [key]: isOn === usual ? undefined : isOn })}
     />
   );
@@ -53,6 +60,14 @@ export function FieldDetails({
             onChange={(collection) => onChange({ collection })}
           />
         )}
+        {settings.includes('onDelete') && (
+          <SelectField
+            label="When the related record is deleted"
+            options={DELETE_RULES}
+            value={typeof field.onDelete === 'string' ? field.onDelete : ''}
+            onChange={(onDelete) => onChange({ onDelete: onDelete || undefined })}
+          />
+        )}
         {settings.includes('pattern') && (
           <TextField
             label="Pattern"
@@ -76,6 +91,7 @@ export function FieldDetails({
       <div className="row">
         {settings.includes('many') && toggle('many', 'Multiple values', holdsFiles)}
         {settings.includes('autoincrement') && toggle('autoincrement', 'Auto-increment')}
+        {settings.includes('collate') && toggle('collate', 'Sort alphabetically')}
         {toggle('hidden', 'Hidden from visitors')}
         {isMembers && toggle('signup', 'Members may set it')}
       </div>

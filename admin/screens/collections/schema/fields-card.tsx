@@ -14,7 +14,9 @@ const TYPE_OPTIONS = [
 ] as [FieldTypeName | '', string][];
 /** Cleared when the type changes: the new type may not show them, and they would still refuse values. */
 const CLEARED_SETTINGS = Object.fromEntries(
-  ['options', 'collection', 'pattern', 'default', 'many', 'autoincrement'].map((key) => [key, undefined]),
+  ['options', 'collection', 'pattern', 'default', 'many', 'autoincrement', 'collate', 'onDelete'].map(
+    (key) => [key, undefined],
+  ),
 );
 const SWITCHES = [
   ['required', 'Required'],

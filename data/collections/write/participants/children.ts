@@ -1,14 +1,14 @@
-import { hash } from 'node:crypto';
 import { AppError } from '../../../errors.ts';
 import { allOf, among, equals, noneOf, type Filter } from '../../../query/tree.ts';
 import type { Write } from '../../../store/contract.ts';
-import { documentsOf, type Documents } from '../../../store/documents.ts';
-import { recordsTable, siteTable } from '../../../store/tables.ts';
+import { documentsOf } from '../../../store/documents.ts';
+import { recordsTable } from '../../../store/tables.ts';
 import { seesHiddenFields } from '../../access.ts';
 import type { OpenCollection, ServiceContext } from '../../context.ts';
 import { noSuchRecord, type Parent, type StoredRecord } from '../../record.ts';
+import { lockAgainstDelete, lockingForDelete } from '../delete-locks.ts';
 import { byCollection } from '../pending-write.ts';
-import { conflictIfAny, WriteConflict } from '../retry.ts';
+import { conflictIfAny } from '../retry.ts';
 import type { Changes, Dependents, Plan, WriteParticipant } from './contract.ts';
 
 /** Deletes children with their parent, and refuses a new child whose parent is gone. */
@@ -33,7 +33,7 @@ export const children: WriteParticipant = {
   async plan(context, changes) {
     const { parent } = changes.options;
     const inserted = changes.pendingWrites.find(({ record }) => record);
-    const guard = parent && inserted ? [await guardParent(context, inserted.opened, parent)] : [];
+    const guard = parent && inserted ? await guardParent(context, inserted.opened, parent) : [];
     const { before, after } = guardAgainstNewChildren(context, changes);
     return { before: [...guard, ...before], after };
   },
@@ -50,31 +50,12 @@ function childrenOf(collection: string, ids: string[], field: string): Filter {
   return allOf(among('_parent_id', ids), equals('_parent_def', collection), equals('_parent_field', field));
 }
 
-// Adding a child and deleting its parent both write the parent's lock, so they cannot commit side by side, and the
-// later one finds out about the earlier and is retried. Parents share 16 locks per collection (lock striping).
-
-interface ParentLock {
-  _id: string;
-  /** Raised by every holder, since a write that changes nothing would not conflict. */
-  version: number;
-  /** How many batches have deleted one of this lock's parents. */
-  deletes: number;
-}
-
-function locksOf({ store, siteId }: ServiceContext): Documents<ParentLock> {
-  return documentsOf<ParentLock>(store, siteTable(siteId, 'parent-locks'));
-}
-
-function lockIdOf(collection: string, id: string): string {
-  return `${collection}/${hash('sha256', id).charAt(0)}`;
-}
-
-/** Checks that the parent exists, and returns a write that conflicts if it may have been deleted since. */
+/** Checks that the parent exists, and returns writes that conflict if it may have been deleted since. */
 async function guardParent(
   context: ServiceContext,
   opened: OpenCollection,
   { collection, id, field }: Parent,
-): Promise<Write> {
+): Promise<Write[]> {
   const parents = await context.openRelated(opened.actor, collection);
   const target = childCollectionOf(parents, field);
   if (target !== opened.name) {
@@ -83,14 +64,9 @@ async function guardParent(
       `The field "${field}" of "${collection}" holds records of "${target}", not of "${opened.name}".`,
     );
   }
-  const locks = locksOf(context);
-  const _id = lockIdOf(collection, id);
-  const deletes = (await locks.get(_id))?.deletes ?? 0;
+  const locking = await lockAgainstDelete(context, collection, [id]);
   if ((await context.store.count(parents.table, equals('_id', id))) === 0) throw noSuchRecord(collection, id);
-  return locks.upserting(_id, (lock) => {
-    if ((lock?.deletes ?? 0) !== deletes) throw new WriteConflict();
-    return { _id, version: (lock?.version ?? 0) + 1, deletes };
-  });
+  return locking;
 }
 
 /** Makes a delete conflict if one of its records has gained a child since `cascade` looked. */
@@ -103,15 +79,7 @@ function guardAgainstNewChildren(
   for (const group of byCollection(pendingWrites.filter(({ record }) => !record))) {
     const { name, schema } = group.opened;
     const ids = group.pendingWrites.map(({ id }) => id);
-    for (const _id of new Set(ids.map((id) => lockIdOf(name, id)))) {
-      before.push(
-        locksOf(context).upserting(_id, (lock) => ({
-          _id,
-          version: (lock?.version ?? 0) + 1,
-          deletes: (lock?.deletes ?? 0) + 1,
-        })),
-      );
-    }
+    before.push(...lockingForDelete(context, name, ids));
     for (const [field, target] of schema.children) {
       // A child that this same batch writes would conflict again on every retry.
       const own = all.filter(({ opened, record }) => record && opened.name === target).map(({ id }) => id);

@@ -1,16 +1,16 @@
 import type { AppError } from '../../../errors.ts';
 import { ID_PATTERN } from '../../../ids.ts';
-import { among } from '../../../query/tree.ts';
-import { documentsOf } from '../../../store/documents.ts';
+import type { Write } from '../../../store/contract.ts';
 import { recordsTable } from '../../../store/tables.ts';
 import type { OpenCollection, ServiceContext } from '../../context.ts';
+import { findMissingIds } from '../../dangling-ids.ts';
 import { validationError } from '../../fields/validate.ts';
 import { idsIn } from '../../fields/values.ts';
 import { valueAt } from '../../record.ts';
+import { deleteRuleOf } from '../../referrers.ts';
+import { lockAgainstDelete } from '../delete-locks.ts';
 import { byCollection, type PendingWrite } from '../pending-write.ts';
 import type { Changes, WriteParticipant } from './contract.ts';
-
-type Stored = Pick<ServiceContext, 'store' | 'siteId'>;
 
 /** Refuses a lookup that points to a record that does not exist. */
 export const references: WriteParticipant = {
@@ -22,14 +22,18 @@ export const references: WriteParticipant = {
     validate !== false &&
     (touched?.some((field) => lookups.has(field)) ?? true),
   checkRows: findBrokenReferences,
-  async plan(context, changes) {
-    await checkReferences(context, changes);
-    return {};
-  },
+  plan: async (context, changes) => ({ before: await checkReferences(context, changes) }),
 };
 
-/** Each id that a request adds to a lookup must be stored already, or be written in the same batch. */
-async function checkReferences(context: Stored, { pendingWrites: own, all }: Changes): Promise<void> {
+/**
+ * Each id that a request adds to a lookup must be stored already, or be written in the same batch. Returns the locks
+ * that keep it so until the commit, for the lookups that have `onDelete`.
+ */
+async function checkReferences(
+  context: ServiceContext,
+  { pendingWrites: own, all }: Changes,
+): Promise<Write[]> {
+  const locks: Write[] = [];
   for (const { opened, pendingWrites } of byCollection(
     own.filter(({ opened }) => opened.origin === 'request'),
   )) {
@@ -37,10 +41,13 @@ async function checkReferences(context: Stored, { pendingWrites: own, all }: Cha
       const added = new Set(pendingWrites.flatMap((pending) => newIdsIn(pending, field)));
       for (const pending of all)
         if (pending.opened.name === target && pending.record) added.delete(pending.id);
-      const [id] = await findMissingIds(context, target, added);
+      if (deleteRuleOf(opened.schema.fields.get(field)))
+        locks.push(...(await lockAgainstDelete(context, target, [...added])));
+      const [id] = await findMissingIds(context.store, recordsTable(context.siteId, target), added);
       if (id !== undefined) throw referenceError(field, target, id);
     }
   }
+  return locks;
 }
 
 /**
@@ -48,7 +55,7 @@ async function checkReferences(context: Stored, { pendingWrites: own, all }: Cha
  * stored already, which catches a name that was given in place of an id.
  */
 async function findBrokenReferences(
-  context: Stored,
+  context: ServiceContext,
   { name, schema }: OpenCollection,
   pendingWrites: readonly PendingWrite[],
 ): Promise<Map<PendingWrite, AppError>> {
@@ -59,7 +66,9 @@ async function findBrokenReferences(
     const malformed = checked
       .flatMap((pending) => newIdsIn(pending, field))
       .filter((id) => !ID_PATTERN.test(id));
-    const missing = await findMissingIds(context, target, new Set(malformed));
+    const missing = new Set(
+      await findMissingIds(context.store, recordsTable(context.siteId, target), malformed),
+    );
     for (const pending of missing.size > 0 ? checked : []) {
       const id = newIdsIn(pending, field).find((own) => missing.has(own));
       if (id !== undefined) errors.set(pending, referenceError(field, target, id));
@@ -71,19 +80,6 @@ async function findBrokenReferences(
 function newIdsIn({ previous, record }: PendingWrite, field: string): string[] {
   const before = new Set(idsIn(valueAt(previous, field)));
   return idsIn(valueAt(record, field)).filter((id) => !before.has(id));
-}
-
-async function findMissingIds(
-  { store, siteId }: Stored,
-  target: string,
-  ids: Set<string>,
-): Promise<Set<string>> {
-  const records = documentsOf(store, recordsTable(siteId, target));
-  const filter = among('_id', [...ids]);
-  if (ids.size === 0 || (await store.count(records.table, filter)) === ids.size) return new Set();
-  const missing = new Set(ids);
-  for (const { _id } of await records.list({ filter })) missing.delete(_id);
-  return missing;
 }
 
 function referenceError(field: string, target: string, id: string): AppError {

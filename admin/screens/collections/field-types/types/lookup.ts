@@ -4,7 +4,7 @@ import type { AdminFieldType } from '../field-type.ts';
 
 export const lookup: AdminFieldType = {
   label: 'Lookup',
-  settings: ['collection', 'many'],
+  settings: ['collection', 'many', 'onDelete'],
   Control: Lookup,
   editsStructures: () => true,
   Cell: badges('accent'),

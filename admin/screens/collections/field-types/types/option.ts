@@ -4,7 +4,7 @@ import type { AdminFieldType } from '../field-type.ts';
 
 export const option: AdminFieldType = {
   label: 'Choice',
-  settings: ['options', 'default', 'many'],
+  settings: ['options', 'default', 'many', 'collate'],
   Control: Option,
   editsStructures: ({ many }) => many === true,
   Cell: badges('neutral'),

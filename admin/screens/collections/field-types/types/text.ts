@@ -3,6 +3,6 @@ import type { AdminFieldType } from '../field-type.ts';
 
 export const text: AdminFieldType = {
   label: 'Text',
-  settings: ['pattern', 'default', 'many'],
+  settings: ['pattern', 'default', 'many', 'collate'],
   Control: Text,
 };

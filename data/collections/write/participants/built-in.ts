@@ -6,6 +6,7 @@ import { children } from './children.ts';
 import type { WriteParticipant } from './contract.ts';
 import { counters } from './counters.ts';
 import { members } from './members.ts';
+import { onDelete } from './on-delete.ts';
 import { references } from './references.ts';
 import { recentChanges, revisions, versionCleanup } from './revisions.ts';
 import { trash } from './trash.ts';
@@ -45,6 +46,7 @@ export const WRITE_PARTICIPANTS: readonly WriteParticipant[] = [
   members,
   children,
   references,
+  onDelete,
   counters,
   uniqueness,
   revisions,

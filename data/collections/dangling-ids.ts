@@ -90,7 +90,10 @@ export function createDanglingIds(store: Store): DanglingIds {
       return findMissingIds(store, lookup.target, entry.suspects);
     },
     notice(change) {
-      if (change.kind === 'reset') return watched.clear();
+      if (change.kind === 'reset') {
+        watched.clear();
+        return;
+      }
       for (const [key, { table, target, suspects, changed }] of watched) {
         if (change.table !== (change.kind === 'delete' ? target : table)) continue;
         const pending = change.kind === 'delete' ? suspects : changed;

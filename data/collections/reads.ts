@@ -1,6 +1,7 @@
 import { AppError } from '../errors.ts';
 import type { Json, JsonObject } from '../json.ts';
 import type { Limits } from '../limits.ts';
+import { withUntypedDates } from '../query/dates.ts';
 import { compileRegex } from '../query/pattern.ts';
 import { envelopeOf, rawQueryOf, type QueryInput } from '../query/query-input.ts';
 import { parseRecordQuery, type ParsedQuery, type RecordQuery } from '../query/record-query.ts';
@@ -87,7 +88,8 @@ export function createReads(context: ServiceContext): CollectionReads {
     },
     find: async (actor, name, query, view) => (await selectParsed(actor, name, query, view)).records(),
     count: async (actor, name, filter) => (await selectParsed(actor, name, { filter })).count(),
-    async matchEach(filter, values, limits) {
+    async matchEach(asked, values, limits) {
+      const filter = withUntypedDates(asked);
       if (conditionsIn(filter).every(({ op }) => op !== 'regex'))
         return values.map(matcherOf(filter, compileRegex));
       const options = { owner: context.siteId, timeoutMs: limits.queryMs, tooSlow: () => tooSlow(limits) };

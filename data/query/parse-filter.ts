@@ -1,7 +1,7 @@
 import { AppError } from '../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../json.ts';
 import { defaultLimits, limitError, type Limits } from '../limits.ts';
-import { compareWithDate, isDateLiteral, resolveDate, spellingsOf } from './dates.ts';
+import { isDateLiteral, parseDate, resolveDate, untypedEquivalents } from './dates.ts';
 import { parseFieldPath } from './field-path.ts';
 import { patternSize } from './pattern-cost.ts';
 import { checkSyntax, parsePattern } from './pattern.ts';
@@ -49,13 +49,15 @@ export function parseFilter(query: Json, timezone: string, limits: Limits = defa
       const members = listFor(operator, value);
       return members.length === 0 ? anyOf() : allOf(...members.map((member) => fieldFilter(path, member)));
     }
-    const op = rangeOps.get(operator);
-    if (op && isDateLiteral(value)) return compareWithDate(path, op, resolveDate(value.$date, timezone));
     return { kind: 'field', path, condition: conditionOf(operator, value, siblings) };
   }
 
   function conditionOf(operator: string, value: Json, siblings: JsonObject): Condition {
     const op = rangeOps.get(operator);
+    if (op && isDateLiteral(value)) {
+      const date = parseDate(value.$date, timezone);
+      return { op, value: date.iso, date };
+    }
     if (op) {
       const bound = literal(value);
       if (typeof bound !== 'object' || bound === null) return { op, value: bound };
@@ -65,7 +67,7 @@ export function parseFilter(query: Json, timezone: string, limits: Limits = defa
       case '$eq':
         return equalTo(value);
       case '$in':
-        return { op: 'in', values: listFor(operator, value).flatMap(alternatives) };
+        return oneOf(listFor(operator, value));
       case '$exists':
         return { op: 'exists' };
       case '$regex':
@@ -115,13 +117,14 @@ export function parseFilter(query: Json, timezone: string, limits: Limits = defa
   }
 
   function equalTo(value: Json): Condition {
-    return isDateLiteral(value)
-      ? { op: 'in', values: alternatives(value) }
-      : { op: 'eq', value: literal(value) };
+    return isDateLiteral(value) ? oneOf([value]) : { op: 'eq', value: literal(value) };
   }
 
-  function alternatives(value: Json): Json[] {
-    return isDateLiteral(value) ? spellingsOf(resolveDate(value.$date, timezone)) : [literal(value)];
+  function oneOf(list: Json[]): Condition {
+    const plain = list.filter((value) => !isDateLiteral(value)).map(literal);
+    if (plain.length === list.length) return { op: 'in', values: plain };
+    const dates = list.filter(isDateLiteral).map(({ $date }) => parseDate($date, timezone));
+    return { op: 'in', values: [...plain, ...dates.flatMap(untypedEquivalents)], operands: { plain, dates } };
   }
 
   function literal(value: Json): Json {

@@ -7,6 +7,7 @@ import { documentsOf } from '../../store/documents.ts';
 import type { OpenCollection } from '../context.ts';
 import { needsRecords, type WriteContext } from '../write/participants/contract.ts';
 import type { Field } from '../definition.ts';
+import { withTypedDates } from '../dates/writes.ts';
 import { conform, isBlank } from '../fields/validate.ts';
 import { assemble, ownFields, storable, valueAt, type StoredRecord } from '../record.ts';
 import { planWrites, withoutParticipants, type PlannedWrites } from '../write/commit.ts';
@@ -54,7 +55,8 @@ export async function planBackfill(
       const { required, default: fallback } = schema.fields.get(name) ?? {};
       const value = valueAt(record, name);
       if (isBlank(value)) {
-        if (required && fallback !== undefined) fields[name] = storable(fallback, name, timezone);
+        if (required && fallback !== undefined)
+          Object.assign(fields, storable(withTypedDates(after, { [name]: fallback }), '', timezone));
       } else if (schema.passwords.includes(name) && !isPasswordHash(value)) {
         if (typeof value === 'string') fields[name] = await hashPassword(value);
         else violations.add(`"${name}": Must be text`, record._id);

@@ -1,35 +1,71 @@
 import type { Json } from '../../json.ts';
-import type { FieldFilter, Filter } from '../../query/tree.ts';
-import type { Comparison } from '../fields/field-type.ts';
+import { withUntypedDates } from '../../query/dates.ts';
+import { anyOf, type Condition, type DateValue, type FieldFilter, type Filter } from '../../query/tree.ts';
+import type { FieldType, RangeBound } from '../fields/field-type.ts';
+import { fieldTypeOf } from '../fields/registry.ts';
+import type { Schema } from '../schema.ts';
 import { pause } from './bounds.ts';
 import type { Reading } from './view.ts';
 
-/** Rewrites a condition on a field whose type has its own way of comparing values, as dates do. */
-export async function comparisonFilter(
-  reading: Reading,
-  filter: FieldFilter,
-  { equivalents, range }: Comparison,
-): Promise<Filter> {
-  const { timezone } = reading.opened;
-  const { path, condition } = filter;
+/** Each span is several conditions, so a longer `$in` is compared by its equivalents alone. */
+const MAX_SPANS = 10;
 
-  switch (condition.op) {
-    case 'eq':
-      return { ...filter, condition: { op: 'in', values: equivalents(condition.value, timezone) } };
-    case 'in': {
-      const values: Json[] = [];
-      for (const value of condition.values) {
-        values.push(...equivalents(value, timezone));
-        await pause(reading);
-      }
-      return { ...filter, condition: { op: 'in', values } };
-    }
-    case 'gt':
-    case 'gte':
-    case 'lt':
-    case 'lte':
-      return range(path, condition, timezone) ?? filter;
-    default:
-      return filter;
+/** The type by which a field is compared, including the server's own timestamps. */
+export function comparedTypeOf({ fields }: Schema, name: string): FieldType {
+  return fieldTypeOf(name === '_created' || name === '_changed' ? { type: 'datetime' } : fields.get(name));
+}
+
+/** Rewrites a condition on a stored field as its type compares values. That decides what a `$date` means, too. */
+export async function comparisonFilter(reading: Reading, filter: FieldFilter): Promise<Filter> {
+  const { schema, timezone } = reading.opened;
+  const { path, condition } = filter;
+  const [name = ''] = path;
+  const { comparison, fromDate = ({ iso }: DateValue): string => iso } = comparedTypeOf(schema, name);
+  if (!comparison) return withUntypedDates(filter);
+  const { equivalents, range, memberBound, span } = comparison;
+
+  function valuesOf(part: Extract<Condition, { op: 'eq' | 'in' }>): readonly Json[] {
+    if (part.op === 'eq') return [part.value];
+    return part.operands ? [...part.operands.plain, ...part.operands.dates.map(fromDate)] : part.values;
   }
+
+  function boundOf({ op, value, date }: RangeBound & { date?: DateValue }): RangeBound {
+    return { op, value: date ? fromDate(date) : value };
+  }
+
+  async function onEach(parts: readonly Condition[]): Promise<Condition[]> {
+    const rewritten: Condition[] = [];
+    for (const part of parts) rewritten.push(await onMember(part));
+    return rewritten;
+  }
+
+  /** Gives a single condition, since two could be met by different members of a list. */
+  async function onMember(part: Condition): Promise<Condition> {
+    if (isRange(part)) return memberBound?.(boundOf(part), timezone) ?? part;
+    if (part.op === 'memberMeets') {
+      return { op: part.op, required: await onEach(part.required), forbidden: await onEach(part.forbidden) };
+    }
+    if (part.op !== 'eq' && part.op !== 'in') return part;
+    const values: Json[] = [];
+    for (const value of valuesOf(part)) {
+      values.push(...equivalents(value, timezone));
+      await pause(reading);
+    }
+    return { op: 'in', values };
+  }
+
+  const isList = schema.fields.get(name)?.many === true;
+  if (isRange(condition) && !(isList && span)) return range(path, boundOf(condition), timezone) ?? filter;
+  if (span && !isList && (condition.op === 'eq' || condition.op === 'in')) {
+    const values = valuesOf(condition);
+    const spans =
+      values.length > MAX_SPANS ? [] : values.flatMap((value) => span(path, value, timezone) ?? []);
+    const [only] = spans;
+    if (only && spans.length === values.length) return spans.length === 1 ? only : anyOf(...spans);
+  }
+  return { ...filter, condition: await onMember(condition) };
+}
+
+function isRange(condition: Condition): condition is Extract<Condition, { op: RangeBound['op'] }> {
+  return ['gt', 'gte', 'lt', 'lte'].includes(condition.op);
 }

@@ -1,4 +1,5 @@
 import moment from 'moment-timezone';
+import { isUtcMidnight } from '../../calendar.ts';
 import { isJsonObject, type Json } from '../../json.ts';
 import { checkHeld } from '../../query/size.ts';
 import type { Aggregate, GroupKey } from '../../query/summary.ts';
@@ -11,9 +12,15 @@ import { orderKeyOf, contributionOf, valueKeyOf, valuesAt, type Contribution } f
 
 export interface DigestPlan {
   sort?: readonly SortKey[];
-  keys?: readonly (GroupKey & { timezone: string })[];
+  keys?: readonly ZonedKey[];
   aggregates?: readonly Aggregate[];
   distinct?: FieldPath;
+}
+
+interface ZonedKey extends GroupKey {
+  timezone: string;
+  /** The field is a `date`. */
+  holdsDays: boolean;
 }
 
 export interface Digest {
@@ -51,14 +58,14 @@ function uniqueTexts(values: Json[], textOf: (value: Json) => string, what: stri
   return [...texts];
 }
 
-function groupNameOf(value: Json, { dateFormat, timezone }: GroupKey & { timezone: string }): string {
+function groupNameOf(value: Json, { dateFormat, timezone, holdsDays }: ZonedKey): string {
   if (dateFormat === undefined) {
     const name = isJsonObject(value) ? (value._id ?? value) : value;
     return typeof name === 'string' ? name : JSON.stringify(name);
   }
   if (typeof value !== 'string') return 'null';
   // A day is the same day in every time zone.
-  const zone = value.length === 10 ? 'UTC' : timezone;
+  const zone = value.length === 10 || (holdsDays && isUtcMidnight(value)) ? 'UTC' : timezone;
   const plain = plainInstantOf(value);
   const date = plain ? moment.tz(Date.parse(plain), zone) : moment.tz(value, moment.ISO_8601, true, zone);
   return date.isValid() ? date.format(dateFormat) : 'null';

@@ -1,13 +1,14 @@
 import { AppError } from '../../errors.ts';
+import { withUntypedDates } from '../../query/dates.ts';
 import { checkHeld, MAX_HELD } from '../../query/size.ts';
 import { allOf, among, anyOf, conjuncts, equals, pathsIn, type Filter } from '../../query/tree.ts';
 import { authorFilter, isAuthorField } from '../author-filter.ts';
-import { fieldTypeOf, isLookup } from '../fields/registry.ts';
+import { isLookup } from '../fields/registry.ts';
 import { can } from '../permissions.ts';
 import type { Parent, StoredRecord } from '../record.ts';
 import type { Schema } from '../schema.ts';
 import { pause, startDeadline, type Deadline } from './bounds.ts';
-import { comparisonFilter } from './comparison-filter.ts';
+import { comparedTypeOf, comparisonFilter } from './comparison-filter.ts';
 import { createCorrection } from './deleted-targets.ts';
 import { unsearchableFieldsOf, wordsOf } from './keywords.ts';
 import { needsPostFilter, prefilter } from './post-filter.ts';
@@ -49,7 +50,7 @@ export async function resolveFilter(
   const isRewritten = paths.some(([name = '']) => needsRewrite(schema, name) || isAuthorField(name));
   const filter = isRewritten
     ? await rewrite(reading, whole, usage ?? { queries: 0, ids: 0, deadline: startDeadline(reading) })
-    : whole;
+    : withUntypedDates(whole);
   const limits = [...conjuncts(opened.scope), ...(view.parent ? [childrenOf(view.parent)] : [])];
 
   const searches = [search, restriction?.search ?? ''].filter((text) => text.trim() !== '').map(wordsOf);
@@ -85,8 +86,9 @@ export async function matchesRecord(reading: Reading, asked: Filter, record: Sto
   return kept.length > 0;
 }
 
-function needsRewrite({ fields, lookups, children }: Schema, name: string): boolean {
-  return lookups.has(name) || children.has(name) || fieldTypeOf(fields.get(name)).comparison !== undefined;
+function needsRewrite(schema: Schema, name: string): boolean {
+  const { lookups, children } = schema;
+  return lookups.has(name) || children.has(name) || comparedTypeOf(schema, name).comparison !== undefined;
 }
 
 function childrenOf({ collection, id, field }: Parent): Filter {
@@ -137,9 +139,7 @@ async function rewrite(reading: Reading, whole: Filter, usage: RelationUsage): P
     if (isAuthorField(name)) return authorFilter(reading, filter);
     const field = schema.fields.get(name);
     const target = schema.lookups.get(name) ?? schema.children.get(name);
-    const { comparison } = fieldTypeOf(field);
-    if (comparison) return comparisonFilter(reading, filter, comparison);
-    if (!field || target === undefined) return filter;
+    if (!field || target === undefined) return comparisonFilter(reading, filter);
     const from = filter.isFromHook ? withoutHooks : caller;
     if (isLookup(field)) {
       const stored = await relationFilter(filter, field.many === true, (inner) =>

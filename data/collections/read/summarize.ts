@@ -4,7 +4,7 @@ import type { ParsedQuery } from '../../query/record-query.ts';
 import { checkHeld, sizeOf } from '../../query/size.ts';
 import type { Grouping, Summary } from '../../query/summary.ts';
 import type { FieldPath } from '../../query/tree.ts';
-import { fieldTypeOf } from '../fields/registry.ts';
+import { holdsDays } from '../dates/midnights.ts';
 import { without, type StoredRecord } from '../record.ts';
 import { MemoryAccount, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
 import { collationAt } from './collated-sort.ts';
@@ -90,7 +90,7 @@ async function distinct({ reading, match, query, deadline, memory }: Work, path:
 
 async function grouped(work: Work, { keys, aggregates, hasGrandTotal }: Grouping): Promise<Json> {
   const { reading, match, query, deadline, memory } = work;
-  const { schema, timezone } = reading.opened;
+  const { collection, timezone } = reading.opened;
   const listsRecords = aggregates.length === 0;
   const bytesOfGroup = aggregates.reduce((sum, { label }) => sum + label.length + ENTRY_BYTES, ENTRY_BYTES);
   const groups: Group[] = [];
@@ -133,9 +133,9 @@ async function grouped(work: Work, { keys, aggregates, hasGrandTotal }: Grouping
   const root = newGroup('');
   const limit = query.hasMax || (listsRecords && !reading.view.unlimited) ? query.max : undefined;
   const matches = inOrder(reading, match, { sort: query.sort, skip: query.skip, limit });
-  const zoneOf = (path: FieldPath): string =>
-    fieldTypeOf(schema.fields.get(path.join('.'))).temporal === 'day' ? 'UTC' : timezone;
-  const plan = { keys: keys.map((key) => ({ ...key, timezone: zoneOf(key.path) })), aggregates };
+  const known = await reading.context.catalog.current();
+  const zoned = keys.map((key) => ({ ...key, timezone, holdsDays: holdsDays(known, collection, key.path) }));
+  const plan = { keys: zoned, aggregates };
   await forEachDigest(reading, matches, { plan, deadline, memory }, (digest, record) => {
     let kept: Kept | undefined;
     add(root, 0, digest, () => (kept ??= keptOf(record, query)));

@@ -1,19 +1,19 @@
 import moment from 'moment-timezone';
+import { instantAt } from '../../../calendar.ts';
 import type { Json } from '../../../json.ts';
-import { compareWithDate, spellingsOf } from '../../../query/dates.ts';
+import { compareWithDate, isoOf, spellingsOf } from '../../../query/dates.ts';
 import { FieldError, type FieldType } from '../field-type.ts';
 
 /** An instant, stored as an ISO string in UTC. */
 export const datetime: FieldType = {
-  read(value, timezone) {
-    if (value === '') return null;
-    return (
-      instantOf(value, timezone) ??
-      new FieldError('Must be an ISO date, such as 2026-04-03 or 2026-04-03T10:00:00Z')
-    );
-  },
+  read: (value, timezone) => (value === '' ? null : (instantOf(value, timezone) ?? notADate())),
   isSlowToRead: true,
   temporal: 'instant',
+  fromDate: ({ text }) => text,
+  toText(value, { timezone, locale }) {
+    const instant = instantOf(value, timezone);
+    return instant && `${moment.tz(instant, timezone).locale(locale).format('LLLL')} (${timezone})`;
+  },
   // A string in a query is parsed just as one in a write is, so that a record is found by the text that created it.
   comparison: {
     equivalents(value, timezone) {
@@ -24,21 +24,25 @@ export const datetime: FieldType = {
       const instant = instantOf(value, timezone);
       return instant === undefined ? undefined : compareWithDate(path, op, instant);
     },
+    memberBound: ({ op, value }, timezone) => ({ op, value: instantOf(value, timezone) ?? value }),
   },
   isUnsearchable: true,
   cellKind: 'date',
-  fromCell: dayAsMidnight,
   jsonSchema: { type: 'string', format: 'date-time' },
   inputJsonSchema: { type: 'string', anyOf: [{ format: 'date' }, { format: 'date-time' }] },
   typescript: 'string',
 };
 
-/** A bare day means its midnight in UTC. A time of day with no offset is in the site's time zone. */
-function instantOf(value: Json, timezone: string): string | undefined {
+export function notADate(): FieldError {
+  return new FieldError('Must be an ISO date, such as 2026-04-03 or 2026-04-03T10:00:00Z');
+}
+
+/** A time with no offset is in `timezone`, and a bare day is its start there. */
+export function instantOf(value: Json, timezone: string): string | undefined {
   if (typeof value !== 'string' || !/^\d{4}-\d\d-\d\d/.test(value)) return undefined;
   const plain = plainInstantOf(value);
-  if (plain) return plain;
-  const parsed = moment.tz(value, moment.ISO_8601, true, value.length === 10 ? 'UTC' : timezone);
+  if (plain) return value.length === 10 ? isoOf(instantAt(Date.parse(plain), timezone)) : plain;
+  const parsed = moment.tz(value, moment.ISO_8601, true, timezone);
   return parsed.isValid() ? parsed.toISOString() : undefined;
 }
 
@@ -48,8 +52,4 @@ export function plainInstantOf(value: string): string | undefined {
   const iso = Number.isNaN(time) ? undefined : new Date(time).toISOString();
   // `Date` reads 30 February as a day in March.
   return iso?.startsWith(value.slice(0, 19)) ? iso : undefined;
-}
-
-export function dayAsMidnight(value: Json): Json {
-  return typeof value === 'string' && value.length === 10 ? `${value}T00:00:00.000Z` : value;
 }

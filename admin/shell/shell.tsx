@@ -9,6 +9,7 @@ import { useShortcut } from '../state/use-shortcut.ts';
 import { useAsk } from '../ui/ask.tsx';
 import { IconButton, LinkButton } from '../ui/button.tsx';
 import { Modal } from '../ui/modal.tsx';
+import { setSiteTimezone } from '../ui/site-time.ts';
 import { ErrorBoundary, Empty, Loaded, Loading } from '../ui/states.tsx';
 import { Palette } from './palette.tsx';
 import { sections } from './sections.ts';
@@ -23,6 +24,7 @@ export function Shell({ user, signOut }: { user: User; signOut: () => void }): R
       {(sites) => {
         const site = sites.find(({ id, isDefault }) => (siteIdInUrl ? id === siteIdInUrl : isDefault));
         if (!site) return <NoSuchSite />;
+        setSiteTimezone(site.timezone);
         return (
           <WorkspaceContext value={{ user, site, sites, signOut: () => guard.beforeLeaving(signOut) }}>
             <LeaveGuardContext value={guard}>

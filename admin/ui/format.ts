@@ -1,6 +1,7 @@
 import type { Json, JsonObject } from '../../data/json.ts';
+import { siteTimezone } from './site-time.ts';
 
-// The admin is in English, and shows times in the browser's time zone.
+// The admin is in English, and shows times in the site's time zone.
 const LOCALE = 'en-GB';
 
 export function formatCount(count: number): string {
@@ -32,14 +33,26 @@ export function formatDuration(ms: number): string {
   return first < 0 ? '0 s' : parts.slice(first, first + (amounts[first + 1] ? 2 : 1)).join(' ');
 }
 
+const DAY = { day: 'numeric', month: 'short', year: 'numeric' } as const;
+
+/** A date and time with its zone, such as `1 Mar 2026, 18:30 GMT-8`. */
 export function formatDate(time: string | number): string {
-  const date = new Date(time);
-  if (Number.isNaN(date.getTime())) return String(time);
-  return date.toLocaleString(LOCALE, { dateStyle: 'medium', timeStyle: 'short' });
+  return formatTime(time, { ...DAY, hour: '2-digit', minute: '2-digit', timeZoneName: 'short' });
+}
+
+/** The heading for a day's `formatClock` times, which names their zone. */
+export function formatDay(time: number): string {
+  return formatTime(time, { ...DAY, weekday: 'short', timeZoneName: 'short' });
 }
 
 export function formatClock(time: number): string {
-  return new Date(time).toLocaleTimeString(LOCALE);
+  return formatTime(time, { timeStyle: 'medium' });
+}
+
+function formatTime(time: string | number, options: Intl.DateTimeFormatOptions): string {
+  const date = new Date(time);
+  if (Number.isNaN(date.getTime())) return String(time);
+  return date.toLocaleString(LOCALE, { ...options, timeZone: siteTimezone() });
 }
 
 export function formatJson(value: unknown): string {

@@ -27,6 +27,7 @@ export function Cell({ value, field }: { value: Json | undefined; field: Field |
   if (value === undefined || value === '' || values.length === 0) return <span className="muted">–</span>;
   const { Cell: TypeCell, format } = fieldTypeOf(field);
   if (TypeCell) return createElement(TypeCell, { values });
+  if (format && values.every((each) => typeof each === 'string')) return values.map(format).join('; ');
   if (typeof value === 'boolean') return <Badge tone={value ? 'good' : 'neutral'}>{String(value)}</Badge>;
   if (typeof value === 'object') return <code className="muted">{JSON.stringify(value)}</code>;
   return format ? format(value) : value;

@@ -1,22 +1,21 @@
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { LogLine } from '../../../server/site-log/line.ts';
 import { href } from '../../state/use-parameters.ts';
-import { formatClock, formatDate, formatMs } from '../../ui/format.ts';
+import { formatClock, formatDate, formatDay, formatMs } from '../../ui/format.ts';
 import { Badge, StatusBadge } from '../../ui/notice.tsx';
 
 const TONES = { info: 'neutral', warn: 'warn', error: 'danger' } as const;
 
 export function LogLines({ lines }: { lines: LogLine[] }): ReactNode {
-  const [today] = useState(() => Date.now());
-  const dayOf = (line: LogLine | undefined): string => new Date(line?.time ?? today).toDateString();
+  const days = lines.map(({ time }) => formatDay(time));
   return (
     <ol className="log" aria-label="Log lines">
       {lines.map((line, index) => {
         const { _id, time, level, text, status, ms, address, request, run } = line;
         const id = request ?? run;
         return (
-          <li key={_id} data-day={dayOf(line) === dayOf(lines[index - 1]) ? undefined : dayOf(line)}>
+          <li key={_id} data-day={days[index] === days[index - 1] ? undefined : days[index]}>
             <time className="muted" title={formatDate(time)}>
               {formatClock(time)}
             </time>

@@ -1,3 +1,4 @@
+import { wallClockOf } from '../../../../ui/site-time.ts';
 import { input } from '../../record/controls/simple.tsx';
 import type { AdminFieldType } from '../field-type.ts';
 
@@ -10,6 +11,8 @@ export const date: AdminFieldType = {
   formControl: { input: 'type="date"' },
 };
 
+/** A day is stored as its midnight in UTC. Any other instant stands for its day in the site's time zone. */
 function dayOf(stored: string | number): string {
-  return String(stored).slice(0, 10);
+  const text = String(stored);
+  return (/T(?!00:00:00(\.000)?Z).*Z$/.test(text) ? wallClockOf(text) : text).slice(0, 10);
 }

@@ -1,22 +1,22 @@
+import { createElement } from 'react';
+import { DateTimeField } from '../../../../ui/date-time-field.tsx';
 import { formatDate } from '../../../../ui/format.ts';
-import { input } from '../../record/controls/simple.tsx';
+import { textOf } from '../../record/controls/control.ts';
 import type { AdminFieldType } from '../field-type.ts';
 import { date } from './date.ts';
 
 export const datetime: AdminFieldType = {
   ...date,
   label: 'Date and time',
-  Control: input({ type: 'datetime-local', parse: instantOf, format: localTimeOf }),
+  Control: ({ label, field, value, error, onChange }) =>
+    createElement(DateTimeField, {
+      label,
+      error,
+      onChange,
+      required: field.required,
+      value: textOf(value) || undefined,
+    }),
   format: formatDate,
+  filterHint: 'Write a time as 2025-12-31 18:30, in the site’s time zone.',
   formControl: { input: 'type="datetime-local"' },
 };
-
-function instantOf(local: string): string {
-  return Number.isNaN(Date.parse(local)) ? local : new Date(local).toISOString();
-}
-
-function localTimeOf(iso: string): string {
-  const date = new Date(iso);
-  if (Number.isNaN(date.getTime())) return '';
-  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
-}

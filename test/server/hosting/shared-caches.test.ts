@@ -11,6 +11,7 @@ describe.each(storeKinds)('browsers and shared caches on %s', (kind) => {
     'pages/link.txt.hbs': publicPage('{{asset params.path}}'),
     'pages/any.hbs': publicPage('pattern', 'name: /:name'),
     'pages/member.hbs': publicPage('{{member.name}}'),
+    'pages/clock.hbs': publicPage('{{moment format="HH:mm"}}'),
     'pages/secret.hbs': 'secret',
     'pages/404.hbs': 'missing',
     'public/site.css': 'old',
@@ -70,6 +71,10 @@ describe.each(storeKinds)('browsers and shared caches on %s', (kind) => {
       expect(await policyOf('/views/secret', site.operator)).toBe(PRIVATE);
       expect(await policyOf('/no/such/page')).not.toMatch(/public|s-maxage/);
     }
+  });
+
+  test('a page is not shared beyond the time at which it changes', async () => {
+    expect(await policyOf('/clock')).toMatch(/^(no-cache|public, max-age=0, s-maxage=([1-5]?\d|60))$/);
   });
 
   test('a setting that is not a number of seconds is warned of, and shares nothing', async () => {

@@ -42,7 +42,12 @@ export async function restoreEntries(
       const record = recordOf(opened, entry);
       let pending: PendingWrite | undefined;
       if (entry.wasPublished) {
-        pending = await prepareComeback(context, opened, { record, earlier: record }, false);
+        pending = await prepareComeback(
+          context,
+          opened,
+          { record, earlier: record, deletedBy: entry.by },
+          false,
+        );
         pendingWrites.push(pending);
         revisions.push(revisionOf(opened, record));
       }

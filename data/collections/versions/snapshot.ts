@@ -64,7 +64,7 @@ export function unseal(
 export function prepareComeback(
   context: WriteContext,
   opened: OpenCollection,
-  { record, earlier }: { record: StoredRecord; earlier: Meta | null },
+  { record, earlier, deletedBy }: { record: StoredRecord; earlier: Meta | null; deletedBy?: string },
   validate: boolean,
 ): Promise<PendingWrite> {
   const { body, sealed } = unseal(opened, ownFields(record));
@@ -72,7 +72,10 @@ export function prepareComeback(
   const meta = earlier
     ? nextMeta(opened, earlier)
     : { ...metaOf(record), _created: now, _changed: now, _changedby: signatureOf(opened.actor), _version: 0 };
-  return prepareInsert(context, opened, body, { validate, snapshot: { id: record._id, meta, sealed } });
+  return prepareInsert(context, opened, body, {
+    validate,
+    snapshot: { id: record._id, meta, sealed, deletedBy },
+  });
 }
 
 /** Fails with 409 if a child's parent is neither published, nor a draft, nor among the records that come with it. */

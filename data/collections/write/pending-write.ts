@@ -21,9 +21,9 @@ export interface WriteOptions {
   highestNumbers?: ReadonlyMap<string, number> | undefined;
   /**
    * Set when the body comes from a draft or the trash. `sealed` holds password hashes and `autoincrement` numbers, which
-   * are stored as they are. A new record takes `id` and `meta`.
+   * are stored as they are. A new record takes `id` and `meta`. One from the trash says who deleted it.
    */
-  snapshot?: { sealed: JsonObject; id?: string; meta?: Meta } | undefined;
+  snapshot?: { sealed: JsonObject; id?: string; meta?: Meta; deletedBy?: string | undefined } | undefined;
   /** What the list of recent changes calls the write, if it is more than a plain insert, update or delete. */
   action?: ChangeEntry['action'] | undefined;
   /** Labels what a delete puts in the trash, so that all of it can be restored together. */

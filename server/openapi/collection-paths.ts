@@ -5,6 +5,7 @@ import { EXPORT_FORMATS, EXPORT_TYPES } from '../../data/export/formats.ts';
 import type { JsonObject } from '../../data/json.ts';
 import {
   answer,
+  IF_MATCH,
   jsonAnswer,
   jsonBody,
   listOf,
@@ -13,6 +14,7 @@ import {
   queryParameter,
   reference,
   REMOVED,
+  sharedParameters,
   TEXT,
 } from './pieces.ts';
 import { schemaNames } from './record-schemas.ts';
@@ -44,9 +46,7 @@ export const LIST_PARAMETERS: Record<string, JsonObject> = Object.fromEntries(
   ).map(([name, description, schema]) => [name, queryParameter(name, description, schema)]),
 );
 
-const shared = (...names: string[]): JsonObject[] =>
-  names.map((name) => ({ $ref: `#/components/parameters/${name}` }));
-const listParameters = shared(...Object.keys(LIST_PARAMETERS));
+const listParameters = sharedParameters(...Object.keys(LIST_PARAMETERS));
 
 /** The paths of one collection, and of its children where those are described too. */
 export function collectionPaths(
@@ -71,7 +71,7 @@ export function collectionPaths(
     ...Object.fromEntries(children),
     [`/rest/${name}/*`]: {
       delete: operation('DELETE', 'deleteMany', 'Delete records by their ids, or by a query', {
-        parameters: shared('q'),
+        parameters: sharedParameters('q'),
         requestBody: { ...jsonBody(listOf(TEXT)), required: false },
         responses: REMOVED,
       }),
@@ -99,7 +99,7 @@ function recordPaths(collection: Collection, { root, id, label, above }: Address
   const page = objectOf({ data: listOf(record), totals: reference('Totals') });
   const summary = { description: 'Groups, aggregates or distinct values', type: ['object', 'array'] };
   const change = {
-    parameters: [{ name: 'If-Match', in: 'header', description: 'The _version that was read', schema: TEXT }],
+    parameters: [IF_MATCH],
     requestBody: jsonBody(reference(names.changes)),
     responses: jsonAnswer(200, 'The changed record', record),
   };
@@ -118,7 +118,13 @@ function recordPaths(collection: Collection, { root, id, label, above }: Address
     [`${root}/{${id}}`]: {
       parameters: [...above, pathParameter(id)],
       get: operation('GET', 'get', 'Read a record', {
-        parameters: shared('metafields', 'fetchchildren', 'idtolink', 'fetchmediadata', 'referencedby'),
+        parameters: sharedParameters(
+          'metafields',
+          'fetchchildren',
+          'idtolink',
+          'fetchmediadata',
+          'referencedby',
+        ),
         responses: jsonAnswer(200, 'The record', record),
       }),
       put: operation('PUT', 'put', 'Merge changes into a record', change),

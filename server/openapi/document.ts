@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { seesHiddenFields } from '../../data/collections/access.ts';
+import { hasFullAccess, seesHiddenFields } from '../../data/collections/access.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import type { Collection } from '../../data/collections/definition.ts';
 import type { JsonObject } from '../../data/json.ts';
@@ -7,6 +7,7 @@ import { collectionPaths, LIST_PARAMETERS } from './collection-paths.ts';
 import { reference } from './pieces.ts';
 import { recordSchemas } from './record-schemas.ts';
 import { SITE_PATHS, SITE_SCHEMAS } from './site-paths.ts';
+import { versionPaths } from './version-paths.ts';
 
 interface Subject {
   title: string;
@@ -36,7 +37,11 @@ export function openApiDocument({ title, origin, collections: defined, actor }: 
     },
     servers: [{ url: origin }],
     security: [{ key: [] }, { bearer: [] }],
-    paths: merged([...collections.map((collection) => collectionPaths(collection, byName)), SITE_PATHS]),
+    paths: merged([
+      ...collections.map((collection) => collectionPaths(collection, byName)),
+      ...(hasFullAccess(actor) ? collections.map(versionPaths) : []),
+      SITE_PATHS,
+    ]),
     components: {
       schemas: merged([...collections.map((collection) => recordSchemas(collection, names)), SITE_SCHEMAS]),
       parameters: LIST_PARAMETERS,

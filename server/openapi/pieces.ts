@@ -2,6 +2,18 @@ import type { JsonObject } from '../../data/json.ts';
 
 export const TEXT = { type: 'string' };
 
+export const DATE_TIME = { type: 'string', format: 'date-time' };
+
+export const IF_MATCH = {
+  name: 'If-Match',
+  in: 'header',
+  description: 'The _version that was read',
+  schema: TEXT,
+};
+
+export const sharedParameters = (...names: string[]): JsonObject[] =>
+  names.map((name) => ({ $ref: `#/components/parameters/${name}` }));
+
 export const reference = (name: string): JsonObject => ({ $ref: `#/components/schemas/${name}` });
 
 export const listOf = (items: JsonObject): JsonObject => ({ type: 'array', items });

@@ -1,9 +1,7 @@
 import type { Collection, Field } from '../../data/collections/definition.ts';
 import { fieldTypeOf, holdsFiles, isLookup, isSecret } from '../../data/collections/fields/registry.ts';
 import type { JsonObject } from '../../data/json.ts';
-import { listOf, reference, TEXT } from './pieces.ts';
-
-const DATE_TIME = { type: 'string', format: 'date-time' };
+import { DATE_TIME, listOf, reference, TEXT } from './pieces.ts';
 
 const META = {
   _created: DATE_TIME,
@@ -15,14 +13,18 @@ const META = {
 const OPERATORS = ['$set', '$unset', '$inc', '$push', '$addToSet', '$pull'];
 
 /** A dot keeps these apart from each other and from the shared schemas, since no collection's name has one. */
-export const schemaNames = (name: string): Record<'record' | 'input' | 'changes', string> => ({
+export const schemaNames = (name: string): Record<'record' | 'input' | 'changes' | 'snapshot', string> => ({
   record: `${name}.Record`,
   input: `${name}.Input`,
   changes: `${name}.Changes`,
+  snapshot: `${name}.Snapshot`,
 });
 
 /** How a collection's records are read, made and changed. `described` are the collections that a lookup may name. */
-export function recordSchemas({ name, fields = {} }: Collection, described: ReadonlySet<string>): JsonObject {
+export function recordSchemas(
+  { name, fields = {}, drafts, history }: Collection,
+  described: ReadonlySet<string>,
+): JsonObject {
   const entries = Object.entries(fields);
   const readable = entries.filter(([, field]) => !isSecret(field));
   const writable = entries.filter(([, field]) => !fieldTypeOf(field).hasChildren && !field.autoincrement);
@@ -31,18 +33,23 @@ export function recordSchemas({ name, fields = {} }: Collection, described: Read
   );
   const required = writable.filter(([, field]) => field.required && field.default === undefined);
   const names = schemaNames(name);
-  return {
-    [names.record]: {
-      type: 'object',
-      properties: {
-        _id: TEXT,
-        ...Object.fromEntries(
-          readable.map(([field, definition]) => [field, readSchema(field, definition, described)]),
-        ),
-        ...META,
-      },
-      required: ['_id'],
+  const recordOf = (schemaOf: (field: string, definition: Field) => JsonObject): JsonObject => ({
+    type: 'object',
+    properties: {
+      _id: TEXT,
+      ...Object.fromEntries(readable.map(([field, definition]) => [field, schemaOf(field, definition)])),
+      ...META,
     },
+    required: ['_id'],
+  });
+  const asRead = (field: string, definition: Field): JsonObject => readSchema(field, definition, described);
+  // A draft, an earlier version or a deleted record gives its lookups as ids.
+  const snapshot = recordOf((field, definition) =>
+    isLookup(definition) ? listOf(TEXT) : asRead(field, definition),
+  );
+  return {
+    [names.record]: recordOf(asRead),
+    ...((drafts === true || history === true) && { [names.snapshot]: snapshot }),
     [names.input]: { type: 'object', properties, required: required.map(([field]) => field) },
     [names.changes]: {
       type: 'object',

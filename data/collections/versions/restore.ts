@@ -1,10 +1,11 @@
 import { AppError } from '../../errors.ts';
+import type { JsonObject } from '../../json.ts';
 import { among } from '../../query/tree.ts';
 import type { Write } from '../../store/contract.ts';
 import { signatureOf, type Actor } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
 import { idsIn } from '../fields/values.ts';
-import { valueAt } from '../record.ts';
+import { valueAt, type StoredRecord } from '../record.ts';
 import { commit } from '../write/commit.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
 import { revisionOf } from '../write/participants/revisions.ts';
@@ -121,24 +122,35 @@ async function prepareRelinks(
   actor: Actor,
   entries: TrashEntry[],
 ): Promise<PendingWrite[]> {
-  const latest = new Map<string, PendingWrite>();
+  const links = entries.flatMap(({ collection: target, record, unset }) =>
+    unset.flatMap(({ collection, field, holders }) =>
+      holders.map(([holder, position]) => ({ collection, holder, field, position, target, id: record._id })),
+    ),
+  );
+  links.sort((a, b) => a.position - b.position);
+
   const pendingWrites: PendingWrite[] = [];
-  for (const { collection: target, record: restored, unset } of entries) {
-    for (const { collection, field, ids } of unset) {
-      const opened = await context.openRelated(actor, collection, 'PATCH');
-      if (opened.schema.lookups.get(field) !== target) continue;
-      for (const [id, stored] of await getAll(publishedRecords(context, opened), ids)) {
-        const previous = latest.get(keyOf(collection, id))?.record ?? stored;
-        const held = idsIn(valueAt(previous, field));
-        // A lookup that holds one record may have been given another since.
-        if (held.includes(restored._id) || (held.length > 0 && !opened.schema.fields.get(field)?.many))
-          continue;
-        const body = { [field]: [...held, restored._id] };
-        const pending = await prepareUpdate(context, opened, { previous, body }, { validate: false });
-        latest.set(keyOf(collection, id), pending);
-        pendingWrites.push(pending);
-      }
+  for (const name of new Set(links.map(({ collection }) => collection))) {
+    const opened = await context.openRelated(actor, name, 'PATCH');
+    const { lookups, fields } = opened.schema;
+    const own = links.filter(
+      ({ collection, field, target }) => collection === name && lookups.get(field) === target,
+    );
+    const holders = await getAll(publishedRecords(context, opened), [
+      ...new Set(own.map(({ holder }) => holder)),
+    ]);
+    const bodies = new Map<StoredRecord, JsonObject>();
+    for (const { holder, field, position, id } of own) {
+      const previous = holders.get(holder);
+      if (!previous) continue;
+      const body = bodies.get(previous);
+      const held = idsIn(valueAt(body, field) ?? valueAt(previous, field));
+      // A lookup that holds one record may have been given another since.
+      if (held.includes(id) || (held.length > 0 && !fields.get(field)?.many)) continue;
+      bodies.set(previous, { ...body, [field]: held.toSpliced(position, 0, id) });
     }
+    for (const [previous, body] of bodies)
+      pendingWrites.push(await prepareUpdate(context, opened, { previous, body }, { validate: false }));
   }
   return pendingWrites;
 }

@@ -38,7 +38,8 @@ interface Revision extends Snapshot {
 export interface UnsetLookup {
   collection: string;
   field: string;
-  ids: string[];
+  /** Each record's id, and the position that the deleted one had in its lookup. */
+  holders: [id: string, position: number][];
 }
 
 export interface TrashEntry extends Snapshot {

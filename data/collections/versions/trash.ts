@@ -10,7 +10,7 @@ import { restoreEntries } from './restore.ts';
 import { readable, recordOf } from './snapshot.ts';
 import { openVersions, readState, requireVersions, scan, type Page } from './state.ts';
 import { statusOf, type RecordStatus } from './status.ts';
-import { below, pathOf, type TrashEntry } from './tables.ts';
+import { below, getAll, idsOf, pathOf, type TrashEntry } from './tables.ts';
 
 export interface Trashed {
   collection: string;
@@ -59,7 +59,11 @@ export function createTrash(context: WriteContext, retry: Retry): Trash {
   /** Returns the error of a restore that was refused. */
   async function tryToRestore(actor: Actor, entries: TrashEntry[]): Promise<AppError | undefined> {
     try {
-      await retry(true, () => restoreEntries(context, actor, entries));
+      await retry(true, async () => {
+        // Another request may have restored some of them since.
+        const left = [...(await getAll(trash, idsOf(entries))).values()];
+        if (left.length > 0) await restoreEntries(context, actor, left);
+      });
       return undefined;
     } catch (error) {
       if (error instanceof AppError && error.status < 500) return error;

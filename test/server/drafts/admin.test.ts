@@ -11,6 +11,14 @@ describe.each(storeKinds)("an editor's drafts, history and trash on %s", (kind) 
     'collections/posts.json': { drafts: true, fields: { tag: { type: 'lookup', collection: 'tags' } } },
     'collections/tags.json': { fields: { name: { type: 'text', unique: true }, notes: { type: 'child' } } },
     'collections/notes.json': {},
+    'collections/pages.json': { drafts: true, fields: { body: { type: 'richtext' } } },
+    'collections/shows.json': {},
+    'collections/dates.json': {
+      fields: { show: { type: 'lookup', collection: 'shows', onDelete: 'cascade' } },
+    },
+    'collections/menus.json': {
+      fields: { shows: { type: 'lookup', collection: 'shows', many: true, onDelete: 'unset' } },
+    },
     'collections/customers.json': { drafts: true },
   });
   const rest = restOf(site);
@@ -95,6 +103,31 @@ describe.each(storeKinds)("an editor's drafts, history and trash on %s", (kind) 
       ...{ restored: 2, next: null },
       failed: [{ record: { name: 'tag 202' }, list: [{ field: 'name' }] }],
     });
+  });
+
+  test('Undo brings back what onDelete removed', async () => {
+    const ids = (await rest('POST /shows', [{}, {}, {}])).map(({ _id }: any) => _id);
+    const date = await rest('POST /dates', { show: ids[0] });
+    const menu = await rest('POST /menus', { shows: ids });
+    const listed = async () => (await rest(`GET /menus/${menu._id}`)).shows.map(({ _id }: any) => _id);
+    await read('DELETE /records', { collection: 'shows', ids: [ids[0], ids[2]], undoKey: 'shows' });
+    await rest(`GET /dates/${date._id}`, undefined, 404);
+    expect(await listed()).toEqual([ids[1]]);
+    await read('POST /trash/undo', { collection: 'shows', undoKey: 'shows' });
+    await rest(`GET /dates/${date._id}`);
+    expect(await listed()).toEqual(ids);
+  });
+
+  test("an editor's draft is sanitized, and a developer's markup survives Undo and republishing", async () => {
+    const body = '<p>Hello</p><script>embed()</script>';
+    const { draft } = await read('POST /draft', { collection: 'pages', fields: { body } });
+    expect(draft.fields.body).toBe('<p>Hello</p>');
+
+    const page = { collection: 'pages', id: (await rest('POST /pages', { body }))._id };
+    await read('DELETE /records', { collection: 'pages', ids: [page.id] });
+    await read('POST /trash/restore', page);
+    const { token } = await read('POST /record/unpublish', page);
+    expect((await read('POST /draft/publish', { ...page, token })).published.fields.body).toBe(body);
   });
 
   test('says what uses a record', async () => {

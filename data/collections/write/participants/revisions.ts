@@ -45,12 +45,12 @@ export const revisions: WriteParticipant = {
 
 /** Lists what the admin's users do, for their home screen. */
 export const recentChanges: WriteParticipant = {
-  appliesTo: ({ actor }) => actor.keepsHistory === true,
+  appliesTo: ({ actor, origin }) => actor.keepsHistory === true && origin !== 'undo',
   plan({ versions, nextId }, { pendingWrites: all, options }) {
     // The first collection is the one that the user chose. Writes to the others follow from that.
     const { opened, pendingWrites } = byCollection(all)[0] ?? {};
     const first = pendingWrites?.[0];
-    if (!opened || !first || opened.origin === 'undo') return {};
+    if (!opened || !first) return {};
     const action = options.action ?? (!first.record ? 'deleted' : first.previous ? 'changed' : 'created');
     const entry = {
       _id: nextId(),

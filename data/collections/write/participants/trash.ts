@@ -68,11 +68,12 @@ function noteUnsetLookups({ opened, id, previous, record }: PendingWrite, entrie
   if (!previous || !record) return;
   for (const [field, target] of opened.schema.lookups) {
     const left = new Set(idsIn(valueAt(record, field)));
-    for (const removed of idsIn(valueAt(previous, field)).filter((held) => !left.has(held))) {
+    for (const [position, removed] of idsIn(valueAt(previous, field)).entries()) {
+      if (left.has(removed)) continue;
       const unset = entries.get(keyOf(target, removed))?.unset;
       const known = unset?.find((lookup) => lookup.collection === opened.name && lookup.field === field);
-      if (known) known.ids.push(id);
-      else unset?.push({ collection: opened.name, field, ids: [id] });
+      if (known) known.holders.push([id, position]);
+      else unset?.push({ collection: opened.name, field, holders: [[id, position]] });
     }
   }
 }

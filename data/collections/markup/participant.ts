@@ -19,10 +19,12 @@ const MAX_LISTED = 8;
  * of the triggers, whose output is a developer's. A text that the write leaves unchanged is never rewritten.
  */
 export const markup: WriteParticipant = {
-  appliesTo: ({ actor, verb, origin, schema }) =>
+  appliesTo: ({ actor, verb, origin, schema }, { snapshot }) =>
     actor.kind === 'editor' &&
     verb !== 'DELETE' &&
     origin !== 'undo' &&
+    // Publishing, and undoing one's own delete, bring in nothing new. What someone else deleted may have been harmful.
+    (!snapshot || (snapshot.deletedBy ?? actor.name) !== actor.name) &&
     [...schema.fields.values()].some(mayHoldMarkup),
 
   async beforeWrite(context, proposed) {

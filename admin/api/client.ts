@@ -3,6 +3,12 @@ import type { FieldProblem } from '../../data/errors.ts';
 import type { AdminRoutes } from '../../server/admin-api/routes/index.ts';
 import { siteIdInUrl } from './place.ts';
 
+declare global {
+  interface WindowEventMap {
+    'server-warnings': CustomEvent<string[]>;
+  }
+}
+
 export type RouteName = keyof AdminRoutes;
 export type Input<R extends RouteName> = z.input<NonNullable<AdminRoutes[R]['input']>>;
 export type Output<R extends RouteName> = Awaited<ReturnType<AdminRoutes[R]['handle']>>;
@@ -63,10 +69,20 @@ export async function send<R extends RouteName>(
   }).catch((error: unknown) => {
     throw signal?.aborted ? error : new ApiError(0, { message: 'The server cannot be reached.' });
   });
-  if (response.ok) return response;
+  if (response.ok) return announcingWarnings(response);
   if (response.status === 401 && !ENTRANCE.includes(route))
     throw new ApiError(401, { message: SESSION_ENDED });
   throw new ApiError(response.status, (await response.json().catch(() => ({}))) as Failure);
+}
+
+/** The server may do a write and still have something to say, such as that it removed a script. */
+function announcingWarnings(response: Response): Response {
+  const header = response.headers.get('Pagehook-Warnings');
+  if (header)
+    dispatchEvent(
+      new CustomEvent('server-warnings', { detail: JSON.parse(decodeURIComponent(header)) as string[] }),
+    );
+  return response;
 }
 
 export function urlOf<R extends RouteName>(route: R, input: Input<R> | undefined): string {

@@ -1,6 +1,6 @@
 import { ElementType, parseDocument } from 'htmlparser2';
 import { createElement, Fragment, type ReactNode } from 'react';
-import { urlOf } from '../api/client.ts';
+import { previewUrlOf } from '../screens/media/addresses.ts';
 
 type HtmlNode = ReturnType<typeof parseDocument>['children'][number];
 
@@ -29,7 +29,7 @@ function sanitize(node: HtmlNode, key: number): ReactNode {
 
 /** Only the site's own media are loaded. */
 function Picture({ source, alt }: { source: string; alt: string }): ReactNode {
-  const id = /^\/media\/([^/?#]+)/.exec(source)?.[1];
-  if (id === undefined) return <span className="muted">[Image: {alt || source.slice(0, 80)}]</span>;
-  return <img src={urlOf('GET /media/bytes', { id, size: 'w' })} alt={alt} />;
+  const url = previewUrlOf(source);
+  if (url === undefined) return <span className="muted">[Image: {alt || source.slice(0, 80)}]</span>;
+  return <img src={url} alt={alt} />;
 }

@@ -2,6 +2,7 @@ import { CircleAlert, CircleCheck } from 'lucide-react';
 import { createContext, use, useCallback, useEffect, useState, type ReactNode, type RefObject } from 'react';
 import { createPortal } from 'react-dom';
 import { Button } from './button.tsx';
+import { ServerWarnings } from './server-warnings.tsx';
 
 type Tone = 'good' | 'danger';
 /** With `onUndo`, the toast has an Undo button. */
@@ -42,6 +43,7 @@ export function ToastProvider({ children }: { children: ReactNode }): ReactNode 
       <ModalsContext value={setModals}>{children}</ModalsContext>
       <div role="status">{!host && message}</div>
       {host && createPortal(<div role="status">{message}</div>, host)}
+      <ServerWarnings host={modals.at(-1)} />
     </ToastContext>
   );
 }

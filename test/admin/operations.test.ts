@@ -45,7 +45,8 @@ describe.runIf(hasChromium)('running a site', () => {
       .locator('input[type=file]')
       .setInputFiles({ name: 'menu.txt', mimeType: 'text/plain', buffer: Buffer.from('Herring') });
     await tab.getByRole('button', { name: 'menu.txt' }).click();
-    const address = await tab.locator('pre').innerText();
+    await tab.getByText('Link to this file').click();
+    const address = new URL(await tab.locator('pre').innerText()).pathname;
     await site.visitor.get(address).expect('Herring');
     await button(tab, 'Delete').click();
     await button(tab, 'Delete file').click();

@@ -37,7 +37,7 @@ export function Media(): ReactNode {
     <Screen title="Media" actions={button}>
       <div className="toolbar">
         <SearchField
-          label="Search by name"
+          label="Search files"
           value={search}
           onChange={(text) => parameters.set({ search: text || null, page: null })}
         />
@@ -48,14 +48,13 @@ export function Media(): ReactNode {
           {({ records }) =>
             records.length > 0 ? (
               <div className="scrolls padded">
-                <Tiles files={records} onOpen={(file) => parameters.go({ file })} />
+                <Tiles files={records} onOpen={({ _id }) => parameters.go({ file: _id })} />
               </div>
             ) : search ? (
               <Empty icon={SearchX} title="No file matches" />
             ) : (
               <Empty icon={Image} title="No media yet">
-                Drop images and other files here. Records refer to them, and the site serves them at{' '}
-                <code>/media</code>.
+                Drop images and other files here, or choose Upload.
               </Empty>
             )
           }

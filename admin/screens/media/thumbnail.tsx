@@ -1,17 +1,22 @@
 import { File as FileIcon } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import { urlOf, type Output } from '../../api/client.ts';
+import { bytesUrlOf, isImage, type ImageSize, type MediaFile } from './addresses.ts';
 
-export type MediaFile = Output<'POST /media'>;
-
-/** An image in one of the server's sizes, and an icon for any other file. */
-export function Thumbnail({ file, size }: { file: MediaFile; size: 't' | 'w' }): ReactNode {
-  const [isBroken, setIsBroken] = useState(false);
-  const source = urlOf('GET /media/bytes', { id: file._id, size });
+/** An image in one of the server's sizes, cropped around its focal point, and an icon for any other file. */
+export function Thumbnail({ file, size }: { file: MediaFile; size: ImageSize }): ReactNode {
+  const [brokenSource, setBrokenSource] = useState('');
+  const source = bytesUrlOf(file, size);
+  const { x, y } = file.focus ?? { x: 0.5, y: 0.5 };
   return (
     <span className="thumbnail">
-      {file.mediatype.startsWith('image/') && !isBroken ? (
-        <img src={source} alt="" loading="lazy" onError={() => setIsBroken(true)} />
+      {isImage(file) && source !== brokenSource ? (
+        <img
+          src={source}
+          alt=""
+          loading="lazy"
+          style={{ objectPosition: `${x * 100}% ${y * 100}%` }}
+          onError={() => setBrokenSource(source)}
+        />
       ) : (
         <FileIcon />
       )}

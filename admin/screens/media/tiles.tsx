@@ -1,13 +1,20 @@
 import type { ReactNode } from 'react';
 import { formatBytes } from '../../ui/format.ts';
-import { Thumbnail, type MediaFile } from './thumbnail.tsx';
+import type { MediaFile } from './addresses.ts';
+import { Thumbnail } from './thumbnail.tsx';
 
-export function Tiles({ files, onOpen }: { files: MediaFile[]; onOpen: (id: string) => void }): ReactNode {
+export function Tiles({
+  files,
+  onOpen,
+}: {
+  files: MediaFile[];
+  onOpen: (file: MediaFile) => void;
+}): ReactNode {
   return (
     <ul className="tiles" aria-label="Files">
       {files.map((file) => (
         <li key={file._id}>
-          <button type="button" className="tile" title={file.origname} onClick={() => onOpen(file._id)}>
+          <button type="button" className="tile" title={file.origname} onClick={() => onOpen(file)}>
             <Thumbnail file={file} size="w" />
             <span className="clipped">{file.origname}</span>
             <span className="note">

@@ -11,7 +11,7 @@ const MAX_THUMBNAILS = 3;
 export const image: AdminFieldType = {
   ...file,
   label: 'Image',
-  Control: (props) => <Files {...props} accept="image/*" />,
+  Control: (props) => <Files {...props} imagesOnly />,
   Cell: Thumbnails,
   formControl: { input: 'type="file" accept="image/*"' },
 };

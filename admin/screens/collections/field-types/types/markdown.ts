@@ -1,11 +1,12 @@
-import { marked } from 'marked';
-import { markupEditor } from '../../record/controls/markup-editor.tsx';
+import { lazyControl } from '../../record/controls/lazy-control.tsx';
 import type { AdminFieldType } from '../field-type.ts';
 import { text } from './text.ts';
 
 export const markdown: AdminFieldType = {
   ...text,
   label: 'Markdown',
-  Control: markupEditor({ language: 'Markdown', toHtml: (source) => marked(source, { async: false }) }),
+  Control: lazyControl(
+    async () => (await import('../../../../rich-text/markdown-editor.tsx')).MarkdownEditor,
+  ),
   formControl: 'textarea',
 };

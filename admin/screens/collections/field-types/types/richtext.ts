@@ -1,10 +1,13 @@
-import { markupEditor } from '../../record/controls/markup-editor.tsx';
+import { lazyControl } from '../../record/controls/lazy-control.tsx';
 import type { AdminFieldType } from '../field-type.ts';
 import { text } from './text.ts';
 
 export const richtext: AdminFieldType = {
   ...text,
   label: 'Rich text',
-  Control: markupEditor({ language: 'HTML', toHtml: (source) => source, isCode: true }),
+  Control: lazyControl(async () => (await import('../../../../rich-text/rich-text.tsx')).RichText),
+  // The server shortens a cell's text, so its last tag may be cut off.
+  format: (html) =>
+    new DOMParser().parseFromString(String(html).replace(/<[^>]*(>|$)/g, ' '), 'text/html').body.textContent,
   formControl: 'textarea',
 };

@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import { unescape } from 'node:querystring';
 import * as z from 'zod';
@@ -6,9 +5,12 @@ import { checkShape } from '../../data/validation/check-shape.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
+import { charsetOf, decodeBytes, encodingOf } from '../../data/text/charsets.ts';
 import type { NewEvent } from '../../jobs/events/events.ts';
 import { readBody, type Body } from '../http/body.ts';
 import { mediaTypeOf } from '../http/body-stream.ts';
+
+const BINARY_TYPE = /^(image|audio|video|font)\/(?!svg)|octet-stream|protobuf|avro|pdf$/;
 
 const attribute = z.string().min(1).max(1000);
 
@@ -78,16 +80,7 @@ function dataOf(request: IncomingMessage, { raw, value }: Body): JsonObject {
 
 /** Undefined for bytes that are not text. */
 function textOf(request: IncomingMessage, raw: Buffer): string | undefined {
-  const [, charset] = /;\s*charset="?([\w-]+)/i.exec(request.headers['content-type'] ?? '') ?? [];
-  if (charset === undefined) {
-    const isBinaryType = /^(image|audio|video|font)\/(?!svg)|octet-stream|protobuf|avro|pdf$/.test(
-      mediaTypeOf(request),
-    );
-    return isBinaryType || !isUtf8(raw) ? undefined : raw.toString();
-  }
-  try {
-    return new TextDecoder(charset, { fatal: true }).decode(raw);
-  } catch {
-    return undefined;
-  }
+  const charset = charsetOf(request.headers['content-type']);
+  const isBinary = charset === undefined && BINARY_TYPE.test(mediaTypeOf(request));
+  return isBinary ? undefined : decodeBytes(raw, encodingOf(charset));
 }

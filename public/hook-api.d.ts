@@ -1486,7 +1486,7 @@ declare namespace Pagehook {
     runWorkflow(
       child: string | { name: string },
       input?: unknown,
-      options?: Wait & { name?: string },
+      options?: Pick<Wait, 'timeout'> & { name?: string },
     ): Promise<Data>;
   }
 

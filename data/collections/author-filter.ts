@@ -33,6 +33,7 @@ async function memberIdsFor({ context, opened, view }: Reading, addresses: strin
     return member && addresses.some((address) => address === member.email) ? [member._id] : [];
   }
   const members = documentsOf<StoredRecord>(context.store, recordsTable(context.siteId, MEMBERS));
-  view.reads?.table(members.table);
-  return (await members.list({ filter: among('email', addresses) })).map(({ _id }) => _id);
+  const selection = { filter: among('email', addresses) };
+  view.reads?.selection(members.table, selection);
+  return (await members.list(selection)).map(({ _id }) => _id);
 }

@@ -1,3 +1,6 @@
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { messageOf } from '../../data/errors.ts';
 import { rememberBase } from '../site-folder/checkout.ts';
 import type { Applied } from '../site-folder/apply.ts';
@@ -6,6 +9,11 @@ import { counted } from './remote.ts';
 import { printOutcome, sendFolder, type SyncFlags } from './sync.ts';
 
 export async function push(root: string, flags: SyncFlags): Promise<void> {
+  if (await isBareProject(root)) {
+    console.error(
+      `warning: package.json: This is a codehooks.io project, whose code runs only from hooks/. Copy it to hooks/ in a new folder, and push that.`,
+    );
+  }
   const folder = await readSiteFolder(root);
   const report = await sendFolder<Applied>('push', folder, flags);
   const { site, changed, removed, warnings } = report;
@@ -25,4 +33,10 @@ export async function push(root: string, flags: SyncFlags): Promise<void> {
       ? `The site "${site}" is up to date.`
       : `Pushed ${counted(count, 'change')} to the site "${site}".`,
   );
+}
+
+async function isBareProject(root: string): Promise<boolean> {
+  if (existsSync(join(root, 'hooks'))) return false;
+  const project = await readFile(join(root, 'package.json'), 'utf8').catch(() => '');
+  return project.includes('"codehooks-js"');
 }

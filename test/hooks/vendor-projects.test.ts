@@ -184,6 +184,14 @@ describe.each(storeKinds)('a copied codehooks.io project on %s', (kind) => {
     await expect(usersOf(site.url).saveHook('extra.js', 'missing();')).rejects.toThrow();
   });
 
+  test('is told to move into hooks/ when it is pushed as it is', async () => {
+    const bare = writeFiles({
+      'package.json': { dependencies: { 'codehooks-js': '1' } },
+      'index.js': program,
+    });
+    expect((await usersOf(site.url).push(bare)).output).toContain('Copy it to hooks/ in a new folder');
+  });
+
   test('leaves the login to the members, once there are some', async () => {
     const member = { email: 'ann@example.com', password: 'long enough' };
     await site.operator.post('/rest/customers').send(member).expect(201);

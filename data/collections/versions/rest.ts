@@ -13,7 +13,7 @@ import type { RecordStatus } from './status.ts';
 import type { ScheduledAction } from './tables.ts';
 import type { Trashed } from './trash.ts';
 
-export interface VersionRequest {
+interface VersionRequest {
   actor: Actor;
   method: string;
   parameters: URLSearchParams;
@@ -26,7 +26,7 @@ export interface VersionRequest {
 export type VersionResponse = { status: number; body: Json } | { list: AsyncIterable<Json[]> | Json[][] };
 
 /** The parts of the path. Those that a route does not have are empty. */
-export interface VersionPath {
+interface VersionPath {
   collection: string;
   id: string;
   version: string;

@@ -35,7 +35,7 @@ interface Revision extends Snapshot {
 }
 
 /** The records whose lookup `field` lost an id when its record was deleted. */
-export interface UnsetLookup {
+interface UnsetLookup {
   collection: string;
   field: string;
   /** Each record's id, and the position that the deleted one had in its lookup. */

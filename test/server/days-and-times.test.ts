@@ -49,6 +49,7 @@ const files = {
       `{{#each groups}}${show('@key')}{{/each}}|{{#each distinct}}${show('this')}{{/each}}|` +
       ['last.[MAX day].day', 'copy', '"2020-01-01T00:00:00.000Z"'].map(show).join('|'),
   ),
+  'pages/today.hbs': publicPage('{{moment "10:30" input="HH:mm" format="YYYY-MM-DD"}}'),
   'pages/load.js': `const onGET = (req, res) => db.get('/rest/events', {}, {}, (error, [e]) => res.end({ context: { e } }));`,
   'pages/hooked.hbs': publicPage(`{{#codehook code="load.js"}}${show('e.day')}|${show('e.at')}{{/codehook}}`),
 };
@@ -207,6 +208,16 @@ describe.each(storeKinds)('days and times on %s', (kind) => {
     expect(await found({ on: { $gte: $date('$currentDate'), $lt: $date('$tomorrow') } }, 'notes')).toBe('ac');
     expect(await found({ on: { $lte: $date('$now') } }, 'notes')).toBe('ac');
     expect(await found({ on: $date('$tomorrow') }, 'notes')).toBe('b');
+  });
+
+  test("a page that prints today is cached until the site's midnight", async () => {
+    await reset('America/Los_Angeles', EVENING);
+    expect(await page('/today')).toEqual(['2026-03-01']);
+    await page('/today');
+    vi.setSystemTime('2026-03-02T07:59:59.999Z');
+    await site.visitor.get('/today').expect('cache-status', /hit/).expect('2026-03-01');
+    vi.setSystemTime('2026-03-02T08:00:00Z');
+    expect(await page('/today')).toEqual(['2026-03-02']);
   });
 
   test('an instant is compared to the millisecond', async () => {

@@ -36,15 +36,9 @@ export async function* scanReferrers(
   { store, siteId }: { store: Store; siteId: string },
   { collection, field }: IncomingLookup,
   ids: readonly string[],
-  { limit, timeoutMs }: { limit?: number; timeoutMs: number },
+  { timeoutMs }: { timeoutMs: number },
 ): AsyncIterable<StoredRecord[]> {
-  const selection = { filter: among(field, ids), limit };
+  const selection = { filter: among(field, ids) };
   for await (const texts of store.find(recordsTable(siteId, collection), selection, { timeoutMs }))
     yield texts.map((text) => JSON.parse(text) as StoredRecord);
-}
-
-export async function findReferrers(...query: Parameters<typeof scanReferrers>): Promise<StoredRecord[]> {
-  const found: StoredRecord[] = [];
-  for await (const records of scanReferrers(...query)) found.push(...records);
-  return found;
 }

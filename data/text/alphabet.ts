@@ -2,7 +2,7 @@
 // Unicode Collation Algorithm back from it, by sorting the characters themselves.
 
 /** How one letter sorts: first by its place in the alphabet, then by accent, and last by case. */
-export interface Weights {
+interface Weights {
   /** Several for a letter that expands, as `ß` does to `ss`, and none for a mark that stands alone. */
   primary: readonly number[];
   secondary: number;

@@ -5,7 +5,7 @@ import type { Connection } from './connection.ts';
 import { pathLiteral } from './expressions.ts';
 
 /** A column that holds the sort keys of a collated field. Writes keep it up to date from the moment that it exists. */
-export interface SortColumn {
+interface SortColumn {
   key: SortKey;
   /** Reads may use it. Its index is built last and named after the keys' version, and so is the mark of that. */
   isFilled: boolean;

@@ -10,6 +10,7 @@ import type { Pending } from './values.ts';
 interface TaskKinds {
   query: {
     input: { entry: QueryEntry; key: string; page: string };
+    /** Other renders may share the result, so nothing may change it. */
     result: { value: unknown; isEmpty: boolean; midnights: Midnight[] };
   };
   /** The text of a static file. */

@@ -3,8 +3,8 @@ import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
 import { addressIn, isApiPath, isRead } from './address.ts';
-import { readerOf } from './page-request.ts';
-import { notFound, sendPage } from './send-page.ts';
+import { sendNotFoundPage } from './not-found.ts';
+import { notFound } from './send-page.ts';
 import { sendCachedPage } from './serve-from-cache.ts';
 import { findPage, servePage, takesMethod } from './serve-page.ts';
 import { cacheSmallFile } from './small-files.ts';
@@ -27,7 +27,7 @@ async function serveFile(request: Request, response: Response): Promise<boolean>
   const file = await findFile(request);
   if (!file) return redirectToFolder(request, response);
   const cached = await cacheSmallFile(request, file);
-  if (cached) sendCachedPage(request, response, cached);
+  if (cached && 'page' in cached) sendCachedPage(request, response, cached.page, cached.outcome);
   else await sendFile(request, response, file);
   return true;
 }
@@ -63,6 +63,5 @@ export const notFoundHandler: RequestHandler = async (request, response) => {
     }
   }
   if (!pages.find('404')) throw notFound();
-  const actor = await readerOf(request, response.locals.identify as Identify);
-  await sendPage(request, response, '404', { actor, status: 404 });
+  await sendNotFoundPage(request, response, response.locals.identify as Identify);
 };

@@ -60,7 +60,7 @@ export function sendCachedPage(
   request: IncomingMessage,
   response: ServerResponse,
   page: CachedPage,
-  outcome: CacheOutcome = 'not stored',
+  outcome: CacheOutcome,
   headers: string[] = [],
 ): void {
   const { etag, lastModified, expiresAt = Infinity } = page;

@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import type { StaticFile } from '../../data/sites/static-files.ts';
-import { ownCopyOf, type CachedPage } from '../../pages/cache/cached-page.ts';
+import { ownCopyOf } from '../../pages/cache/cached-page.ts';
+import type { Filled } from '../../pages/cache/page-cache.ts';
 import { contextOf } from '../http/request-context.ts';
 import { addressIn } from './address.ts';
 import { isShareable } from './serve-from-cache.ts';
@@ -15,12 +16,12 @@ const TEXT = /^text\/|[/+](json|xml|javascript|wasm)\b/;
 export async function cacheSmallFile(
   request: IncomingMessage,
   seen: StaticFile,
-): Promise<CachedPage | undefined> {
+): Promise<Filled | undefined> {
   if (seen.bytes > MAX_BYTES || !isShareable(request)) return undefined;
   const { site, path } = contextOf(request);
 
   // The file is looked up again inside this function, so that the cache notices any later change to it.
-  const filled = await site.pages.cache.fill(contextOf(request), async (reads) => {
+  return site.pages.cache.fill(contextOf(request), async (reads) => {
     reads.table(site.files.table);
     const file = await findFile(request);
     const page = findPage(addressIn(path), await site.pages.currentSet(), (await site.config()).home);
@@ -30,5 +31,4 @@ export async function cacheSmallFile(
     const encoded = TEXT.test(file.type) ? {} : undefined;
     return { type: file.type, body, ...validatorsOf(file), isImmutable: isImmutable(request, file), encoded };
   });
-  return filled && 'page' in filled ? filled.page : undefined;
 }

@@ -1,4 +1,4 @@
-import moment from 'moment-timezone';
+import { DAY_MS, nextMidnight } from '../../calendar.ts';
 import { AppError } from '../../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import { compareWithDate, isDateLiteral } from '../../query/dates.ts';
@@ -12,7 +12,6 @@ import type { Reading } from './view.ts';
 // A query with a relative date can change its result without a write: at midnight, and when the time passes a value
 // that the query compares with `$now`.
 
-const DAY_MS = 86_400_000;
 const MAX_FIELDS = 4;
 const RANGE_OPERATORS = ['$gt', '$gte', '$lt', '$lte', '$bt'];
 
@@ -28,7 +27,7 @@ interface TimedQuery {
 export async function recordExpiry(reading: Reading, timed: TimedQuery): Promise<void> {
   const { opened, view } = reading;
   if (!view.reads || opened.hasTriggers) return;
-  view.reads.until(endOfDay(timed.now, opened.timezone));
+  view.reads.until(nextMidnight(timed.now, opened.timezone));
 
   const parts = conjunctsOf(timed.query);
   const fields = [...new Set(parts.flatMap(fieldsComparedWithNow))];
@@ -86,13 +85,6 @@ function firstInstantFrom(text: string, now: number): number {
     else high = middle;
   }
   return low;
-}
-
-/** The next midnight in the zone, or the next change of its clocks if that comes first. */
-function endOfDay(now: number, timezone: string): number {
-  const zone = moment.tz.zone(timezone);
-  const wallTime = now - (zone?.utcOffset(now) ?? 0) * 60_000;
-  return Math.min(now + DAY_MS - (wallTime % DAY_MS), zone?.untils.find((until) => until > now) ?? Infinity);
 }
 
 /** Splits a query into queries of one key each, which must all hold. */

@@ -5,7 +5,7 @@ import { bundledFiles, bundleSources, type Sources } from './bundle.ts';
 import { findEntries } from './bundling/entries.ts';
 import { findUnsupported } from './unsupported.ts';
 
-export interface BuiltCode {
+interface BuiltCode {
   bundle: Bundle;
   manifest: Manifest;
 }

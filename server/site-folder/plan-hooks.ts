@@ -6,7 +6,7 @@ import { plainFile } from '../sites/folder-files.ts';
 import { readBytes } from './manifest.ts';
 import type { Planning } from './edit-context.ts';
 
-export interface HooksEdit extends SiteEdit {
+interface HooksEdit extends SiteEdit {
   /** Undefined if the code stays as it is. */
   code: PlannedCode | undefined;
 }

@@ -40,7 +40,8 @@ export async function findEntries(sources: Sources): Promise<Entries> {
     const isHook = file === main || USES_HOOK_API.test(text);
     const isTool = file !== main && (TOOL_NAME.test(posix.basename(file)) || TOOL_CODE.test(text));
     entries[isTool && !isHook ? 'skipped' : 'files'].push(file);
-    if (isTool === isHook) entries.doubtful.push(file);
+    // Without an entry point, the scripts at the top are the program.
+    if (isTool ? isHook : !isHook && main !== undefined) entries.doubtful.push(file);
     if (isHook && main !== undefined && file !== main && TOOL_NAME.test(posix.basename(file))) {
       const message = `This file runs beside ${main}, since it uses the hook API. If it is only a test, move it to a subfolder.`;
       entries.warnings.push({ file, message });

@@ -1,0 +1,17 @@
+import type { Parent } from '../../../../data/collections/record.ts';
+import { href } from '../../../state/use-parameters.ts';
+
+interface Options {
+  /** The dotted path of the field to focus, such as `sections.2.text`. */
+  field?: string | undefined;
+  /** The record of which a new record is to be a child. */
+  parent?: Parent | undefined;
+}
+
+/** The address of a record's editing screen. An empty `id` opens a new record. */
+export function recordHref(collection: string, id = '', { field, parent }: Options = {}): string {
+  return href(`/collections/${collection}/records/${id === '' ? 'new' : encodeURIComponent(id)}`, {
+    field: field || null,
+    parent: parent ? [parent.collection, parent.id, parent.field].join('/') : null,
+  });
+}

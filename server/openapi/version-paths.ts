@@ -74,7 +74,7 @@ export function versionPaths({ name, drafts, history }: Collection): JsonObject 
   const conditional = { parameters: [IF_MATCH] };
   const changes = jsonBody(reference(names.changes));
 
-  const historyPaths = {
+  const historyPaths: JsonObject = {
     [`${root}/{id}/_history`]: {
       parameters: byId,
       get: listing(

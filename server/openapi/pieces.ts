@@ -18,9 +18,9 @@ export const reference = (name: string): JsonObject => ({ $ref: `#/components/sc
 
 export const listOf = (items: JsonObject): JsonObject => ({ type: 'array', items });
 
-export const objectOf = (properties: JsonObject): JsonObject => ({
+export const objectOf = (properties: JsonObject, optional: JsonObject = {}): JsonObject => ({
   type: 'object',
-  properties,
+  properties: { ...properties, ...optional },
   required: Object.keys(properties),
 });
 

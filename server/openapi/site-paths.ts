@@ -41,7 +41,7 @@ export const SITE_PATHS: JsonObject = {
     get: operation('Media files', 'getMedia', 'Read a file, by its id or name', {
       ...open,
       parameters: [
-        queryParameter('s', '128 px wide, 640 px wide, or the original', { enum: ['t', 'w', 'o'] }),
+        queryParameter('s', '128, 640 or 1,600 px wide, or the original', { enum: ['t', 'w', 'l', 'o'] }),
       ],
       responses: answer(200, 'The file', { '*/*': BYTES }),
     }),
@@ -83,7 +83,10 @@ export const SITE_PATHS: JsonObject = {
 
 export const SITE_SCHEMAS: JsonObject = {
   Totals: objectOf({ total: NUMBER, count: NUMBER, skip: NUMBER, max: NUMBER }),
-  Media: objectOf({ _id: TEXT, origname: TEXT, mediatype: TEXT, size: NUMBER, uploadid: TEXT }),
+  Media: objectOf(
+    { _id: TEXT, origname: TEXT, mediatype: TEXT, size: NUMBER, uploadid: TEXT },
+    { alt: TEXT, caption: TEXT, focus: objectOf({ x: NUMBER, y: NUMBER }), version: NUMBER },
+  ),
   Error: {
     type: 'object',
     properties: {

@@ -6,15 +6,17 @@ import type { Collection } from '../collection.ts';
 import { fieldTypeOf } from '../field-types/registry.ts';
 import { Children } from './children.tsx';
 import { FieldControl } from './controls/field-control.tsx';
-import { isComplete, type RecordEdit } from './use-record-edit.ts';
+import type { RecordEdit } from './use-record-edit.ts';
 
 interface Props {
   collection: Collection;
   id: string;
-  edit: RecordEdit;
+  edit: Pick<RecordEdit, 'value' | 'set' | 'error' | 'save'>;
+  /** The values can be looked at, but not changed. */
+  isReadOnly?: boolean;
 }
 
-export function RecordForm({ collection, id, edit }: Props): ReactNode {
+export function RecordForm({ collection, id, edit, isReadOnly }: Props): ReactNode {
   const { fields, brokenFields = {} } = edit.value;
   const problems = edit.error instanceof ApiError ? edit.error.list : [];
   // A field that is emptied keeps its control.
@@ -24,11 +26,10 @@ export function RecordForm({ collection, id, edit }: Props): ReactNode {
   function controlFor(name: string, field: Field = {}): ReactNode {
     if (fieldTypeOf(field).hasChildren) {
       const parent = { collection: collection.name, id, field: name };
-      return <Children key={name} parent={parent} collection={field.collection ?? name} />;
+      return <Children parent={parent} collection={field.collection ?? name} />;
     }
     return (
       <FieldControl
-        key={name}
         label={name}
         field={field}
         isPrivate={collection.isForm}
@@ -47,11 +48,15 @@ export function RecordForm({ collection, id, edit }: Props): ReactNode {
   }
 
   return (
-    <Form noValidate onSubmit={() => isComplete(edit) && edit.save()}>
+    <Form noValidate onSubmit={() => !isReadOnly && !edit.value.brokenFields && edit.save()}>
       {names.length === 0 && (
         <p className="muted">This collection declares no fields. Write the record as JSON.</p>
       )}
-      {names.map((name) => controlFor(name, own(collection.fields, name)))}
+      {names.map((name) => (
+        <fieldset key={name} className="stack" data-field={name} disabled={isReadOnly}>
+          {controlFor(name, own(collection.fields, name))}
+        </fieldset>
+      ))}
       <button hidden />
     </Form>
   );

@@ -14,6 +14,7 @@ import {
 
 const BYTES = { type: 'string', contentMediaType: 'application/octet-stream' };
 const NUMBER = { type: 'integer' };
+const FRACTION = { type: 'number' };
 const credentials = jsonBody(objectOf({ email: { type: 'string', format: 'email' }, password: TEXT }));
 const session = objectOf({ token: TEXT });
 const open = { security: [] };
@@ -85,7 +86,7 @@ export const SITE_SCHEMAS: JsonObject = {
   Totals: objectOf({ total: NUMBER, count: NUMBER, skip: NUMBER, max: NUMBER }),
   Media: objectOf(
     { _id: TEXT, origname: TEXT, mediatype: TEXT, size: NUMBER, uploadid: TEXT },
-    { alt: TEXT, caption: TEXT, focus: objectOf({ x: NUMBER, y: NUMBER }), version: NUMBER },
+    { alt: TEXT, caption: TEXT, focus: objectOf({ x: FRACTION, y: FRACTION }), version: NUMBER },
   ),
   Error: {
     type: 'object',

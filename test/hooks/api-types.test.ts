@@ -166,12 +166,19 @@ test('every hook example in the manual type-checks', () => {
   );
   expect(examples.length).toBeGreaterThan(15);
 
-  // The declarations leave out restdb.io's globals, whose names a site's own scripts may be using.
-  const restdb = `declare const db: {
+  // The declarations leave out the vendors' globals, whose names a site's own scripts may be using.
+  const vendors = `declare const db: {
     get(path: string, query: object, hints: object, done: (error: Error | null, records: object[]) => void): void;
-  };`;
+  };
+  declare const Nimbu: {
+    Cloud: Pagehook.Cloud;
+    Customer: {
+      signUp(email: string, password: string, fields: object): Promise<Pagehook.Entry & { getSessionToken(): string }>;
+    };
+  };
+  declare module 'lib/*';`;
   const errors = typeErrors(
-    { 'restdb.d.ts': restdb, ...Object.fromEntries(examples) },
+    { 'vendors.d.ts': vendors, ...Object.fromEntries(examples) },
     {
       ...withNodeTypes,
       paths: { 'codehooks-js': [resolve('node_modules/codehooks-js')] },

@@ -69,18 +69,23 @@ function compareWrites(folder: string): Promise<Finding> {
   return withServers(async (keep) => {
     const empty = keep(await startRealBlog(join(folder, 'empty')));
     const full = keep(await startRealBlog(join(folder, 'full')));
-    const cards = Array.from(
-      { length: CACHED_PAGES },
-      (_, n) => `${full.url}/card/post-${n % ARTICLES}/${Math.floor(n / ARTICLES)}`,
-    );
+    const cardAt = (n: number): string => `/card/post-${n % ARTICLES}/${Math.floor(n / ARTICLES)}`;
+    const cards = Array.from({ length: CACHED_PAGES }, (_, n) => full.url + cardAt(n));
     // A cache that is filling up admits a page on its second request.
     await countHits(cards.flatMap((url) => [url, url]));
 
-    const results = await measureInRounds([empty, full].map((server) => targetOf(server, [unrelatedPost])));
+    for (const server of [empty, full]) await server.call('/rest/posts', { ...article, slug: 'unrelated' });
     const hits = await countHits(cards);
+
+    // Writes are logged for the cache only while its pages are in use, so one of them is requested now and then.
+    const creates = { ...unrelatedPost, share: VISITED - 1 };
+    const results = await measureInRounds([
+      targetOf(empty, [creates, { path: '/healthz' }]),
+      targetOf(full, [creates, { path: cardAt(0) }]),
+    ]);
     const [alone = NaN, beside = NaN] = results.map(({ perSecond }) => perSecond);
     return {
-      what: `A create with no page cached; with ${CACHED_PAGES} (${hits} were still cached afterwards)`,
+      what: `A create with no page cached; with ${CACHED_PAGES} (${hits} were hits after a create)`,
       measured: `${results.map(figureOf).join('; ')}: ${(alone / beside).toFixed(2)} × as slow`,
       goal: `at most ${MAX_WRITE_SLOWDOWN} ×`,
       isMet: alone / beside <= MAX_WRITE_SLOWDOWN && hits === CACHED_PAGES,

@@ -21,7 +21,7 @@ const files = {
       day: { type: 'date' },
       at: { type: 'datetime' },
       days: { type: 'date', many: true },
-      made: { type: 'date', default: $date('$now') },
+      made: { type: 'date', default: $date('$currentDate') },
     },
     access: { public: ['POST'] },
     form: { perMinute: 1000, repeatSeconds: 0 },
@@ -107,9 +107,9 @@ describe.each(storeKinds)('days and times on %s', (kind) => {
         const [before, after] = [dayAfter(day, -1), dayAfter(day, 1)];
         const iso = new Date(now).toISOString();
 
-        await add({ t: 'a', day: before, at: before, days: [before, after] });
+        await add({ t: 'a', day: before, at: `${before}T12:00`, days: [before, after] });
         const record = await add({ t: 'b', day, at: iso, days: [day] });
-        await add({ t: 'c', day: $date('$tomorrow'), at: $date(after) });
+        await add({ t: 'c', day: $date('$tomorrow'), at: $date('$tomorrow') });
         await add({ t: 'b', event: record._id }, 'tickets');
         await site.visitor
           .post('/cloud/routes/forms/events')
@@ -190,9 +190,10 @@ describe.each(storeKinds)('days and times on %s', (kind) => {
     await add({ t: 'c', day: '2026-03-01T00:00:00+01:00' });
     await add({ t: 'd', day: '2026-03-01T05:00:00Z' });
     await add({ t: 'e', day: '2026-03-02' });
-    expect(await found({ day: $date('$currentDate') })).toBe('abc');
+    expect(await add({ t: 'f', day: $date('$now') })).toMatchObject({ day: '2026-03-02T02:30:00.000Z' });
+    expect(await found({ day: $date('$currentDate') })).toBe('abcf');
     expect(await found({ day: { $ne: '2026-03-01' } })).toBe('de');
-    expect(await found({ day: { $lte: '9999-12-31' } })).toBe('abcde');
+    expect(await found({ day: { $lte: '9999-12-31' } })).toBe('abcdef');
   });
 
   test('a field with no type compares a bare day with today on the site', async () => {
@@ -218,6 +219,17 @@ describe.each(storeKinds)('days and times on %s', (kind) => {
     await site.visitor.get('/today').expect('cache-status', /hit/).expect('2026-03-01');
     vi.setSystemTime('2026-03-02T08:00:00Z');
     expect(await page('/today')).toEqual(['2026-03-02']);
+  });
+
+  test('a bare day in a datetime field is stored as midnight in UTC, and found by that day', async () => {
+    await reset('America/Los_Angeles', EVENING);
+    const midnight = { at: '2026-03-01T00:00:00.000Z' };
+    expect(await add({ t: 'a', at: '2026-03-01' })).toMatchObject(midnight);
+    expect(await add({ t: 'b', at: $date('2026-03-01') })).toMatchObject(midnight);
+    await add({ t: 'c', at: '2026-03-01T00:00' });
+    await add({ t: 'd', at: '2026-03-01T00:01' });
+    expect(await found({ at: '2026-03-01' })).toBe('abc');
+    expect(await found({ at: $date('2026-03-01') })).toBe('abc');
   });
 
   test('an instant is compared to the millisecond', async () => {
@@ -250,7 +262,7 @@ describe.each(storeKinds)('days and times on %s', (kind) => {
       .expect((r) => expect(r.ok, r.text).toBe(true));
     expect(await ask({}, 'events', { sort: 't' })).toMatchObject([
       { day: '2026-03-01T00:00:00.000Z', at: '2026-03-02T02:30:00.000Z' },
-      { day: '2026-03-01T00:00:00.000Z', at: '2026-03-01T08:00:00.000Z' },
+      { day: '2026-03-01T00:00:00.000Z', at: '2026-03-01T00:00:00.000Z' },
     ]);
   });
 });

@@ -20,6 +20,8 @@ export function withTypedDates(
 
     const convert = (value: Json): Json => {
       if (Array.isArray(value)) return value.map(convert);
+      // A write of `$now` keeps its time, in a `date` field too.
+      if (isDateLiteral(value) && value.$date === '$now') return value;
       if (isJsonObject(value) && !isDateLiteral(value))
         return mapValues(value, (_, member) => convert(member));
       const text = isDateLiteral(value) ? fromDate(parseDate(value.$date, timezone)) : value;

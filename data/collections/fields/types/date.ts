@@ -4,7 +4,7 @@ import type { Json } from '../../../json.ts';
 import { compareInstantsAndDays, cutAt, isoOf, spellingsOf } from '../../../query/dates.ts';
 import { allOf, type FieldPath, type Filter } from '../../../query/tree.ts';
 import type { FieldType, RangeBound } from '../field-type.ts';
-import { datetime, instantOf, notADate } from './datetime.ts';
+import { datetime, notADate, storedInstantOf } from './datetime.ts';
 
 /**
  * A calendar day, stored as its midnight in UTC. A program may also write an instant, which is kept, and stands for the
@@ -60,7 +60,7 @@ function dayOf(time: number, timezone: string): number {
 /** What is stored for a value. A local time never becomes another day than the one that was written. */
 function timeOf(value: Json, timezone: string): number | undefined {
   if (typeof value !== 'string') return undefined;
-  const instant = instantOf(value, value.length === 10 ? 'UTC' : timezone);
+  const instant = storedInstantOf(value, timezone);
   if (instant === undefined) return undefined;
   const time = Date.parse(instant);
   const written = Date.parse(value.slice(0, 10));

@@ -6,7 +6,7 @@ import { FieldError, type FieldType } from '../field-type.ts';
 
 /** An instant, stored as an ISO string in UTC. */
 export const datetime: FieldType = {
-  read: (value, timezone) => (value === '' ? null : (instantOf(value, timezone) ?? notADate())),
+  read: (value, timezone) => (value === '' ? null : (storedInstantOf(value, timezone) ?? notADate())),
   isSlowToRead: true,
   temporal: 'instant',
   fromDate: ({ text }) => text,
@@ -14,11 +14,11 @@ export const datetime: FieldType = {
     const instant = instantOf(value, timezone);
     return instant && `${moment.tz(instant, timezone).locale(locale).format('LLLL')} (${timezone})`;
   },
-  // A string in a query is parsed just as one in a write is, so that a record is found by the text that created it.
   comparison: {
     equivalents(value, timezone) {
-      const instant = instantOf(value, timezone);
-      return instant === undefined ? [value] : [value, ...spellingsOf(instant)];
+      // A record is also found by the bare day that was written to it.
+      const instants = new Set([instantOf(value, timezone), storedInstantOf(value, timezone)]);
+      return [value, ...[...instants].flatMap((instant) => (instant ? spellingsOf(instant) : []))];
     },
     range(path, { op, value }, timezone) {
       const instant = instantOf(value, timezone);
@@ -28,6 +28,7 @@ export const datetime: FieldType = {
   },
   isUnsearchable: true,
   cellKind: 'date',
+  fromCell: (parsed) => (isBareDay(parsed) ? `${parsed}T00:00:00.000Z` : parsed),
   jsonSchema: { type: 'string', format: 'date-time' },
   inputJsonSchema: { type: 'string', anyOf: [{ format: 'date' }, { format: 'date-time' }] },
   typescript: 'string',
@@ -37,11 +38,18 @@ export function notADate(): FieldError {
   return new FieldError('Must be an ISO date, such as 2026-04-03 or 2026-04-03T10:00:00Z');
 }
 
+const isBareDay = (value: Json): value is string => typeof value === 'string' && value.length === 10;
+
+/** What a write stores. A bare day is its midnight in UTC, whatever the type of its field. */
+export function storedInstantOf(value: Json, timezone: string): string | undefined {
+  return instantOf(value, isBareDay(value) ? 'UTC' : timezone);
+}
+
 /** A time with no offset is in `timezone`, and a bare day is its start there. */
-export function instantOf(value: Json, timezone: string): string | undefined {
+function instantOf(value: Json, timezone: string): string | undefined {
   if (typeof value !== 'string' || !/^\d{4}-\d\d-\d\d/.test(value)) return undefined;
   const plain = plainInstantOf(value);
-  if (plain) return value.length === 10 ? isoOf(instantAt(Date.parse(plain), timezone)) : plain;
+  if (plain) return isBareDay(value) ? isoOf(instantAt(Date.parse(plain), timezone)) : plain;
   const parsed = moment.tz(value, moment.ISO_8601, true, timezone);
   return parsed.isValid() ? parsed.toISOString() : undefined;
 }

@@ -8,8 +8,11 @@ import type { ObjectShape, Pieces, Shape } from './parse.ts';
  * in `trusted`. The objects made here are added to `trusted`.
  */
 export function fill(shape: ObjectShape, values: readonly unknown[], trusted: WeakSet<object>): JsonObject {
-  const join = (pieces: Pieces): string =>
-    pieces.map((piece) => (typeof piece === 'string' ? piece : textOf(values[piece]))).join('');
+  function join(pieces: Pieces): string {
+    let text = '';
+    for (const piece of pieces) text += typeof piece === 'string' ? piece : textOf(values[piece]);
+    return text;
+  }
 
   function valueOf(part: Shape): Json {
     switch (part.kind) {
@@ -29,14 +32,20 @@ export function fill(shape: ObjectShape, values: readonly unknown[], trusted: We
   }
 
   function objectOf({ members }: ObjectShape): JsonObject {
+    if (members.some(({ key }) => key.length > 1)) checkInsertedKeys(members);
+    const object: JsonObject = {};
+    for (const { key, value } of members) put(object, join(key), valueOf(value));
+    return object;
+  }
+
+  /** An inserted key may name a field, but may not be an operator or overwrite another condition. */
+  function checkInsertedKeys(members: ObjectShape['members']): void {
     const keys = members.map(({ key }) => join(key));
-    const repeated = members.some(({ key }) => key.length > 1) ? repeatedIn(keys) : undefined;
+    const repeated = repeatedIn(keys);
     for (const [index, { key: pieces }] of members.entries()) {
       const key = keys[index] as string;
-      // An inserted key may name a field, but may not be an operator or overwrite another condition.
-      if (pieces.length > 1 && (isReserved(key) || repeated?.has(key))) rejectKey(key);
+      if (pieces.length > 1 && (isReserved(key) || repeated.has(key))) rejectKey(key);
     }
-    return trustedObject(members.map(({ value }, index) => [keys[index] as string, valueOf(value)]));
   }
 
   function structureOf(value: unknown): Json {
@@ -45,19 +54,16 @@ export function fill(shape: ObjectShape, values: readonly unknown[], trusted: We
     const members = Object.entries(value);
     const reserved = trusted.has(value) ? undefined : members.find(([key]) => isReserved(key));
     if (reserved) rejectKey(reserved[0]);
-    return trustedObject(members.map(([key, member]) => [key, structureOf(member)]));
+    const object: JsonObject = {};
+    for (const [key, member] of members) put(object, key, structureOf(member));
+    return object;
   }
 
-  function trustedObject(members: [string, Json][]): JsonObject {
-    const object: JsonObject = {};
-    for (const [key, value] of members) {
-      // Only an object with a reserved key needs to be marked as trusted.
-      if (isReserved(key)) trusted.add(object);
-      if (key === '__proto__')
-        Object.defineProperty(object, key, { value, enumerable: true, writable: true });
-      else object[key] = value;
-    }
-    return object;
+  function put(object: JsonObject, key: string, value: Json): void {
+    // Only an object with a reserved key needs to be marked as trusted.
+    if (isReserved(key)) trusted.add(object);
+    if (key === '__proto__') Object.defineProperty(object, key, { value, enumerable: true, writable: true });
+    else object[key] = value;
   }
 
   return objectOf(shape);

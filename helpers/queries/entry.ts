@@ -49,17 +49,18 @@ export function readEntry(name: string, entry: JsonObject): QueryEntry {
   }
   const given = hints ?? hint ?? {};
   const parameters = Object.entries(others).filter(([other]) => PARAMETERS.includes(other));
-  const asHints = Object.fromEntries(parameters.map(([parameter, value]) => [`$${parameter}`, value]));
+  const asHints = parameters.map(([parameter, value]): [string, Json] => [`$${parameter}`, value]);
   const queryInput = {
     query: query === undefined ? {} : query,
-    hints: isJsonObject(given) ? { ...asHints, ...given } : given,
+    hints: asHints.length > 0 && isJsonObject(given) ? { ...Object.fromEntries(asHints), ...given } : given,
   };
   if (form !== 'list' && form !== 'count' && isSummary(queryInput)) {
     fail(`gives groups, aggregates or distinct values, so it cannot be read "as": "${form}".`);
   }
   return {
     collection,
-    ...queryInput,
+    query: queryInput.query,
+    hints: queryInput.hints,
     form,
     key,
     isRequired: (required ?? options.required) === true,
@@ -67,9 +68,10 @@ export function readEntry(name: string, entry: JsonObject): QueryEntry {
 }
 
 function isSummary({ query, hints }: { query: Json; hints: Json }): boolean {
-  const asked = [
-    isJsonObject(query) && query.$distinct,
-    isJsonObject(hints) && (hints.$groupby ?? hints.$aggregate),
-  ];
-  return asked.flat().some(Boolean);
+  const isAsked = (value: Json | undefined): boolean =>
+    Array.isArray(value) ? value.some(Boolean) : Boolean(value);
+  return (
+    (isJsonObject(query) && isAsked(query.$distinct)) ||
+    (isJsonObject(hints) && isAsked(hints.$groupby ?? hints.$aggregate))
+  );
 }

@@ -19,13 +19,11 @@ export function scopeWithVariables(render: Render, extra: Record<string, unknown
   };
   const trustSettings = (): void => render.once('settings', () => trustOperators(config.settings, trusted));
 
-  const requestVariable = {
-    // A getter, so that only a page that uses the path depends on it.
-    get path() {
-      return request.path;
-    },
-    query: params,
-  };
+  // Only a page that uses the path depends on it. A getter would do, but keeps the whole render alive for a long time.
+  const requestVariable = new Proxy(
+    { path: '', query: params },
+    { get: (target, name): unknown => (name === 'path' ? request.path : Reflect.get(target, name)) },
+  );
 
   scope.define('root', { owner, value: request.root });
   scope.define('db', { owner, value: config.name });

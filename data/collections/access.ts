@@ -89,3 +89,8 @@ function accessDenied({ kind, key, member }: Actor, action: string, needed: stri
   if (member) return new AppError(403, `${action} is not allowed for this member.`);
   return new AppError(401, `${action} needs ${needed}.`);
 }
+
+/** Whether the collection's `editors` setting allows the method. It limits only users with the role editor. */
+export function isOpenToEditor({ kind }: Actor, { editors = true }: Collection, verb: Verb): boolean {
+  return kind !== 'editor' || editors === true || (editors === 'read' && verb === 'GET');
+}

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { AppError } from '../errors.ts';
 import { notificationEmailSchema } from '../text/email.ts';
 import { VERBS, type Verb } from './actor.ts';
-import { FIELD_TYPE_REGISTRY, type FieldTypeName } from './fields/registry.ts';
+import { FIELD_TYPE_REGISTRY, fieldTypeOf, type FieldTypeName } from './fields/registry.ts';
 import { COLLECTION_NAME, COLLECTION_NAME_RULE, fieldSettingsSchema } from './fields/settings.ts';
 import { isServerField } from './record.ts';
 
@@ -13,7 +13,23 @@ const fieldName = z
   .regex(/^(?!\$|__proto__$)[^.\0]+$/, 'A field name holds no dot, and does not begin with $')
   .refine((name) => !isServerField(name), 'The server sets this field');
 
-const fieldSchema = z.looseObject({ type: z.enum(FIELD_TYPES).optional(), ...fieldSettingsSchema.shape });
+const flatFieldSchema = z.looseObject({ type: z.enum(FIELD_TYPES).optional(), ...fieldSettingsSchema.shape });
+
+/** On a type that does not nest, `fields` and `blocks` are the author's own keys, and may hold anything. */
+const fieldSchema = flatFieldSchema.superRefine((field, context) => {
+  const key = fieldTypeOf(field).nests;
+  if (key === undefined || field[key] === undefined) return;
+  const { error } = (key === 'fields' ? fieldsSchema : blocksSchema).safeParse(field[key]);
+  for (const issue of error?.issues ?? []) context.addIssue({ ...issue, path: [key, ...issue.path] });
+});
+
+const fieldsSchema: z.ZodType<Fields, Fields> = z.record(fieldName, fieldSchema);
+
+/** A block's type is also the name of its page, `blocks/TYPE`. */
+const blocksSchema = z.record(
+  z.string().regex(COLLECTION_NAME, `A block's name is ${COLLECTION_NAME_RULE}`),
+  z.looseObject({ label: z.string().optional(), fields: fieldsSchema.optional() }),
+);
 
 /** The verbs of `public`, of `member` and of each role. */
 interface Access {
@@ -45,7 +61,22 @@ const formSchema = z.looseObject({
 
 /** What `collections/NAME.json` holds. */
 export const definitionSchema = z.strictObject({
-  fields: z.record(fieldName, fieldSchema).optional(),
+  /** What editors call the collection. */
+  label: z.string().optional(),
+  /** The field that names a record. */
+  title: z.string().optional(),
+  /** Where a record lives on the site. Each `:field` is filled from the record. */
+  url: z
+    .string()
+    .regex(/^\/(?!\/)[^\s\\]*$/, 'Must be a path, such as /news/:slug')
+    .optional(),
+  /** The collection holds one record. */
+  single: z.boolean().optional(),
+  /** Records are kept in the order of `_position`, which editors set by dragging. */
+  sortable: z.boolean().optional(),
+  /** False hides the collection from editors, and `read` lets them only look. */
+  editors: z.literal([true, false, 'read']).optional(),
+  fields: fieldsSchema.optional(),
   /** A record may have a draft beside its published version. It implies `history`. */
   drafts: z.boolean().optional(),
   /** Every write keeps a revision, and deletes go to the trash. */
@@ -56,7 +87,14 @@ export const definitionSchema = z.strictObject({
 });
 
 export type Definition = z.infer<typeof definitionSchema>;
-export type Field = z.infer<typeof fieldSchema>;
+export type Field = z.infer<typeof flatFieldSchema>;
+export type Fields = Record<string, Field>;
+
+/** One type of block in a `blocks` field. */
+export interface Block {
+  label?: string;
+  fields?: Fields;
+}
 
 export interface Collection extends Definition {
   name: string;

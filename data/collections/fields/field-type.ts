@@ -27,6 +27,10 @@ export interface FieldType {
   references?: 'records' | 'files';
   /** The field stores nothing, and stands for the records that have this record as their parent. */
   hasChildren?: boolean;
+  /** The value holds fields of its own, which this key of the definition declares. `walk.ts` visits them. */
+  nests?: 'fields' | 'blocks';
+  /** The value is unique, and is made from the field that `from` names when it is left empty. */
+  isSlug?: boolean;
   /** Pages print the value as markup, so it is sanitized when an editor writes it. */
   markup?: MarkupLanguage;
   /** The value is a calendar day or an instant, stored as an ISO string. */

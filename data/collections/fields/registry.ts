@@ -1,4 +1,5 @@
 import type { FieldType } from './field-type.ts';
+import { blocks } from './types/blocks.ts';
 import { bool } from './types/bool.ts';
 import { child } from './types/child.ts';
 import { date } from './types/date.ts';
@@ -6,6 +7,7 @@ import { datetime } from './types/datetime.ts';
 import { email } from './types/email.ts';
 import { file } from './types/file.ts';
 import { floatNumber } from './types/float-number.ts';
+import { group } from './types/group.ts';
 import { image } from './types/image.ts';
 import { json } from './types/json.ts';
 import { lookup } from './types/lookup.ts';
@@ -15,6 +17,7 @@ import { number } from './types/number.ts';
 import { option } from './types/option.ts';
 import { password } from './types/password.ts';
 import { richtext } from './types/richtext.ts';
+import { slug } from './types/slug.ts';
 import { text } from './types/text.ts';
 import { time } from './types/time.ts';
 import { untyped } from './types/untyped.ts';
@@ -39,6 +42,9 @@ export const FIELD_TYPE_REGISTRY = {
   file,
   lookup,
   child,
+  slug,
+  group,
+  blocks,
 } satisfies Record<string, FieldType>;
 
 export type FieldTypeName = keyof typeof FIELD_TYPE_REGISTRY;

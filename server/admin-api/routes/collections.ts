@@ -1,7 +1,10 @@
 import * as z from 'zod';
+import { isOpenToEditor } from '../../../data/collections/access.ts';
 import type { Definition } from '../../../data/collections/definition.ts';
 import { indexedFieldsOf } from '../../../data/collections/indexes.ts';
+import { formFieldsOf, titleFieldOf } from '../../../data/collections/labels.ts';
 import { AppError } from '../../../data/errors.ts';
+import { labelOf } from '../../../data/text/label.ts';
 import { definitionFile, definitionPath } from '../../sites/folder-files.ts';
 import type { Site } from '../../sites/site.ts';
 import { route } from '../route.ts';
@@ -13,13 +16,20 @@ export const collectionRoutes = {
   /** What an editor needs to fill in records. Access and a form's settings are not for editors. */
   'GET /collections': route({
     needs: 'editor',
-    handle: async ({ site }) =>
+    handle: async ({ site, actor }) =>
       [...(await site.collections.catalog.current()).values()]
-        .map(({ name, fields = {}, form, drafts = false }) => ({
-          name,
-          fields,
-          isForm: form !== undefined,
-          hasDrafts: drafts,
+        .filter((collection) => isOpenToEditor(actor, collection, 'GET'))
+        .map((collection) => ({
+          name: collection.name,
+          label: labelOf(collection.name, collection),
+          title: titleFieldOf(collection) ?? null,
+          url: collection.url ?? null,
+          fields: formFieldsOf(collection.fields),
+          isForm: collection.form !== undefined,
+          hasDrafts: collection.drafts === true,
+          isSingle: collection.single === true,
+          isSortable: collection.sortable === true,
+          isReadOnly: !isOpenToEditor(actor, collection, 'PATCH'),
         }))
         .sort((a, b) => a.name.localeCompare(b.name)),
   }),

@@ -51,6 +51,7 @@ export type PassRead =
   | { kind: 'parameter'; name: string }
   | { kind: 'parameters' }
   | { kind: 'path' }
+  | { kind: 'visitor'; at: SourceLine }
   | { kind: 'until'; instant: number }
   | { kind: 'volatile'; reason: string | undefined; at: SourceLine };
 
@@ -72,9 +73,12 @@ export interface Sources {
 /** The state that all the passes of one request share. */
 export interface Render {
   readonly config: SiteConfig;
-  /** Reading its `params` or `path` is recorded. Whoever uses its member, credentials or address calls `volatile`. */
+  /** Reading its `params` or `path` is recorded. Whoever uses its other fields must tell `reads`. */
   readonly request: VisibleRequest;
-  readonly reads: Pick<Reads, 'volatile' | 'until'>;
+  readonly reads: Pick<Reads, 'volatile' | 'until'> & {
+    /** The output depends on the member or the credentials, so it is cached only for requests that have none. */
+    visitor(): void;
+  };
   readonly tasks: Tasks;
   /** Objects whose `$` keys come from the site's author, and so may be used as query operators. */
   readonly trusted: WeakSet<object>;

@@ -2,16 +2,19 @@ import { hash } from 'node:crypto';
 import { promisify } from 'node:util';
 import { brotliCompress, constants, gzip } from 'node:zlib';
 import type { PageResponse } from '../response.ts';
+import type { PageDependencies } from './page-dependencies.ts';
 
 export type Encoding = 'br' | 'gzip' | 'identity';
 
-/** A rendered page or a small static file, which may be sent to any visitor. */
+/** A rendered page or a small static file, which may be sent to many visitors. */
 export interface CachedPage {
   readonly type: string;
   readonly body: Buffer;
   readonly etag: string;
   /** When time alone changes the page, in milliseconds since the epoch. */
   readonly expiresAt?: number;
+  /** A signed-in visitor would get another page, so no cache but ours may keep this one. */
+  readonly isForAnonymous?: boolean;
   /** Only a static file has this. */
   readonly lastModified?: string;
   /** Whether it is a static file at an address with its current fingerprint. */
@@ -20,12 +23,22 @@ export interface CachedPage {
   readonly encoded: Partial<Record<Encoding, Buffer | Promise<Buffer>>> | undefined;
 }
 
-export function cachedPageOf({ type, body: text }: PageResponse, expiresAt: number): CachedPage {
+export function cachedPageOf(
+  { type, body: text }: PageResponse,
+  { expiresAt, visitorAt }: PageDependencies,
+): CachedPage {
   // This avoids Node's buffer pool, where one small body would keep a whole slab alive.
   const body = Buffer.allocUnsafeSlow(Buffer.byteLength(text));
   body.write(text);
   // The ETag is weak, so that it is valid for every encoding.
-  return { type, body, etag: `W/"${hash('sha1', body, 'base64url')}"`, expiresAt, encoded: {} };
+  return {
+    type,
+    body,
+    etag: `W/"${hash('sha1', body, 'base64url')}"`,
+    expiresAt,
+    isForAnonymous: visitorAt !== undefined,
+    encoded: {},
+  };
 }
 
 export function encodedBody({ body, encoded }: CachedPage, encoding: Encoding): Buffer | Promise<Buffer> {

@@ -6,10 +6,13 @@ import type { PageResponse } from '../response.ts';
 import { cachedPageOf, type CachedPage } from './cached-page.ts';
 import { PageDependencies, type Variation } from './page-dependencies.ts';
 
-/** A request's URL. `search` is its query string, without the `?`. */
-interface Url {
+/** The parts of a request by which a page can vary. */
+interface Target {
   path: string;
+  /** The query string, without its `?`. */
   search: string;
+  /** Whether the request has no credentials of any kind. */
+  isAnonymous?: boolean;
 }
 
 export type Filled =
@@ -21,12 +24,12 @@ type RenderPage = (reads: Reads) => Promise<CachedPage | PageResponse | undefine
 
 export interface PageCache {
   /** Never returns a page that has expired, or that an acknowledged write has made stale. */
-  get(url: Url): CachedPage | undefined;
+  get(target: Target): CachedPage | undefined;
   /**
    * Renders and caches a page. Single-flight: concurrent misses share one render. `render` must read all that it uses
    * after it is called. Its result is neither shared nor cached if it calls `reads.volatile()`.
    */
-  fill(url: Url, render: RenderPage): Promise<Filled | undefined>;
+  fill(target: Target, render: RenderPage): Promise<Filled | undefined>;
 }
 
 interface Options {
@@ -43,7 +46,7 @@ interface Flight {
 
 /** How many different sets of parameters the renders of one path may have read. */
 const MAX_VARIATIONS = 4;
-const WHOLE_URL: Variation = { parameters: 'all', path: true };
+const EVERYTHING: Variation = { parameters: 'all', path: true, visitor: true };
 /** How many renders a request waits for before it renders for itself. */
 const MAX_WAITS = 3;
 
@@ -58,45 +61,51 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
     bytesOf: (value) => 2 * (Array.isArray(value) ? JSON.stringify(value) : value.body).length,
   });
   const inFlight = createSingleFlight<Flight>();
-  const firstKeyOf = ({ path }: Url): string => keyOfPath?.(path) ?? path;
+  const firstKeyOf = ({ path }: Target): string => keyOfPath?.(path) ?? path;
 
-  function keyOf(url: Url, { parameters, path }: Variation): string {
-    const ownPath = path && keyOfPath ? url.path : '';
-    if (parameters === 'all') return `${firstKeyOf(url)}?${ownPath}?${url.search}`;
-    if (parameters.length === 0 && ownPath === '') return firstKeyOf(url);
-    const sent = new URLSearchParams(url.search);
+  function keyOf(target: Target, { parameters, path, visitor }: Variation): string {
+    const ownPath = path && keyOfPath ? target.path : '';
+    if (parameters.length === 0 && ownPath === '' && !visitor) return firstKeyOf(target);
+    const audience = !visitor ? 'all' : target.isAnonymous ? 'anonymous' : 'identified';
+    const start = `${firstKeyOf(target)}?${ownPath}?${audience}?`;
+    if (parameters === 'all') return `${start}=${target.search}`;
+    if (parameters.length === 0) return start;
+    const sent = new URLSearchParams(target.search);
     const values = parameters.map((name) => [name, ...sent.getAll(name)]);
-    return `${firstKeyOf(url)}?${JSON.stringify([ownPath, values])}`;
+    return start + JSON.stringify(values);
   }
 
-  function variationsOf(url: Url): Variation[] {
-    const found = stored.get(firstKeyOf(url))?.value;
+  function variationsOf(target: Target): Variation[] {
+    const found = stored.get(firstKeyOf(target))?.value;
     return Array.isArray(found) ? found : [];
   }
 
-  function store(url: Url, key: string, page: CachedPage, dependencies: PageDependencies): boolean {
+  function store(target: Target, key: string, page: CachedPage, dependencies: PageDependencies): boolean {
     if (!stored.offer(key, { value: page, dependencies })) return false;
-    if (key !== firstKeyOf(url)) {
+    if (key !== firstKeyOf(target)) {
       const { variation } = dependencies;
-      const others = variationsOf(url).filter((other) => keyOf(url, other) !== key);
+      const others = variationsOf(target).filter((other) => keyOf(target, other) !== key);
       const value = [variation, ...others].slice(0, MAX_VARIATIONS);
-      stored.set(firstKeyOf(url), { value, dependencies: stored.record() });
+      stored.set(firstKeyOf(target), { value, dependencies: stored.record() });
     }
     return true;
   }
 
   /**
-   * A render is shared under the path's key until it reads a part of the URL, and under `likelyKey` to the end. A render
+   * A render is shared under the path's key until it reads a part of the request, and under `likelyKey` to the end. A render
    * that has read something which has changed since is not joined.
    */
   function flightFor(keys: readonly string[]): Flight | undefined {
     return keys.map(inFlight.get).find((flight) => flight?.dependencies.isCurrent());
   }
 
-  async function lead(url: Url, likelyKey: string, render: RenderPage): Promise<Filled | undefined> {
-    const dependencies: PageDependencies = new PageDependencies(log, () => {
-      endForPath();
-      if (dependencies.volatility) endForKey();
+  async function lead(target: Target, likelyKey: string, render: RenderPage): Promise<Filled | undefined> {
+    const dependencies: PageDependencies = new PageDependencies(log, {
+      isAnonymous: target.isAnonymous === true,
+      onNarrow() {
+        endForPath();
+        if (dependencies.volatility) endForKey();
+      },
     });
     function begin(key: string): (result?: Awaited<Flight['result']>) => void {
       let share: (result: Awaited<Flight['result']>) => void;
@@ -106,16 +115,16 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
         share(result);
       };
     }
-    const [endForPath, endForKey] = [begin(firstKeyOf(url)), begin(likelyKey)];
+    const [endForPath, endForKey] = [begin(firstKeyOf(target)), begin(likelyKey)];
 
     let result: Awaited<Flight['result']>;
     try {
       const response = await render(dependencies);
       if (!response) return undefined;
       if (dependencies.volatility && !('etag' in response)) return { outcome: 'uncacheable', response };
-      const page = 'etag' in response ? response : cachedPageOf(response, dependencies.expiresAt);
-      result = { page, key: keyOf(url, dependencies.variation) };
-      return { outcome: store(url, result.key, page, dependencies) ? 'stored' : 'not stored', page };
+      const page = 'etag' in response ? response : cachedPageOf(response, dependencies);
+      result = { page, key: keyOf(target, dependencies.variation) };
+      return { outcome: store(target, result.key, page, dependencies) ? 'stored' : 'not stored', page };
     } finally {
       endForPath(result);
       endForKey(result);
@@ -123,29 +132,29 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
   }
 
   return {
-    get(url) {
-      const found = stored.get(firstKeyOf(url))?.value;
+    get(target) {
+      const found = stored.get(firstKeyOf(target))?.value;
       if (!Array.isArray(found)) return found;
       for (const variation of found) {
-        const page = stored.get(keyOf(url, variation))?.value;
+        const page = stored.get(keyOf(target, variation))?.value;
         if (page) return page as CachedPage;
       }
       return undefined;
     },
-    async fill(url, render) {
+    async fill(target, render) {
       const [arrivalPosition, arrivalTime] = [log.position, Date.now()];
-      const likelyKey = keyOf(url, variationsOf(url)[0] ?? WHOLE_URL);
-      let keys = [likelyKey, firstKeyOf(url)];
+      const likelyKey = keyOf(target, variationsOf(target)[0] ?? EVERYTHING);
+      let keys = [likelyKey, firstKeyOf(target)];
       for (let waits = 0, flight; waits < MAX_WAITS && (flight = flightFor(keys)); waits++) {
         const { dependencies } = flight;
         const shared = await flight.result;
         if (dependencies.volatility) break;
-        if (shared?.key !== keyOf(url, dependencies.variation)) keys = [likelyKey];
+        if (shared?.key !== keyOf(target, dependencies.variation)) keys = [likelyKey];
         else if (dependencies.heldAt(arrivalPosition, arrivalTime)) {
           return { outcome: 'collapsed', page: shared.page };
         }
       }
-      return lead(url, likelyKey, render);
+      return lead(target, likelyKey, render);
     },
   };
 }

@@ -35,7 +35,13 @@ export interface QueryReport {
 
 /** What the page cache would do with the same render for a visitor. */
 export type CacheReport =
-  | { isCached: true; until: number | undefined; parameters: Variation['parameters'] }
+  | {
+      isCached: true;
+      until: number | undefined;
+      parameters: Variation['parameters'];
+      /** The tag because of which the page is cached only for visitors who are not signed in. */
+      visitorAt: SourceLine | undefined;
+    }
   | { isCached: false; reason: string; at: SourceLine | undefined };
 
 type Outcome = { response: PageResponse; cache: CacheReport } | { status: number; problem: Problem };
@@ -49,7 +55,7 @@ export async function previewDraft(
 ): Promise<Preview> {
   const startedAt = performance.now();
   const queries: QueryReport[] = [];
-  const reads = new PageDependencies(parts.data.changes);
+  const reads = new PageDependencies(parts.data.changes, { isAnonymous: !previewRequest.credentials });
   const outcome = await render(draft, previewRequest, parts, reads, reportingTo(queries)).then(
     (response): Outcome => ({ response, cache: cacheReportOf(reads) }),
     (error: unknown) => failureOf(error, draft),
@@ -114,7 +120,8 @@ function reportingTo(queries: QueryReport[]): QueryWatcher {
   };
 }
 
-function cacheReportOf({ volatility, volatileAt, expiresAt, variation }: PageDependencies): CacheReport {
+function cacheReportOf(reads: PageDependencies): CacheReport {
+  const { volatility, volatileAt, visitorAt, expiresAt, variation } = reads;
   if (volatility) {
     return { isCached: false, reason: volatility.reason ?? 'may differ for each request', at: volatileAt };
   }
@@ -122,6 +129,7 @@ function cacheReportOf({ volatility, volatileAt, expiresAt, variation }: PageDep
     isCached: true,
     until: expiresAt < Infinity ? expiresAt : undefined,
     parameters: variation.parameters,
+    visitorAt,
   };
 }
 

@@ -50,6 +50,11 @@ export function trackReads(
     else if (instant < expiresAt) note({ kind: 'until', instant: (expiresAt = instant) });
   }
 
+  function visitor(): void {
+    if (request.member ?? request.credentials) volatile('depends on who the visitor is');
+    else noteOnce('visitor', { kind: 'visitor', at: sourceLineOf(cursor) });
+  }
+
   function noteParameter(name: string | symbol): void {
     if (typeof name === 'string') noteOnce(`?${name}`, { kind: 'parameter', name });
   }
@@ -72,7 +77,7 @@ export function trackReads(
         return name === 'params' ? params : Reflect.get(target, name);
       },
     }),
-    reads: { volatile, until },
+    reads: { volatile, until, visitor },
     now() {
       volatile('depends on the exact time');
       return now;

@@ -12,10 +12,10 @@ export function scopeWithVariables(render: Render, extra: Record<string, unknown
   const noteRequest = (): void => {
     render.hasReadRequest = true;
   };
-  // Reading these makes the page uncacheable even if they are empty, since the next visitor's may not be.
+  // Reading these counts even if they are empty, since the next visitor's may not be.
   const noteVisitor = (): void => {
     noteRequest();
-    reads.volatile('depends on who the visitor is');
+    reads.visitor();
   };
   const trustSettings = (): void => render.once('settings', () => trustOperators(config.settings, trusted));
 

@@ -25,6 +25,15 @@ export function credentialsOf({ headers, url = '' }: IncomingMessage): Credentia
   };
 }
 
+/** Whether a request's headers cannot identify anyone. It errs towards false, and is quick enough for every request. */
+export function isAnonymous({ headers }: IncomingMessage): boolean {
+  return (
+    headers.authorization === undefined &&
+    headers['x-apikey'] === undefined &&
+    !headers.cookie?.includes(COOKIE)
+  );
+}
+
 /** The headers as a trigger may see them: without the key, the member's cookie, or a Bearer token of ours. */
 export function headersWithout(request: IncomingMessage, isBearerOurs: boolean): Record<string, string> {
   const { 'x-apikey': key, cookie, ...headers } = request.headers;

@@ -4,7 +4,7 @@ import type { Reads } from '../../helpers/kit/rendering.ts';
 import { encodedBody, type Encoding, type CachedPage } from '../../pages/cache/cached-page.ts';
 import type { Filled, PageCache } from '../../pages/cache/page-cache.ts';
 import type { PageResponse } from '../../pages/response.ts';
-import { fileCacheControl, pageCacheControl } from '../http/cache-control.ts';
+import { CACHE_CONTROL, fileCacheControl, pageCacheControl } from '../http/cache-control.ts';
 import { contextOf } from '../http/request-context.ts';
 import { isRead } from './address.ts';
 import { cacheStatusOf, type CacheOutcome } from './cache-status.ts';
@@ -73,7 +73,9 @@ export function sendCachedPage(
   const tag = encoding === 'identity' || etag.startsWith('W/') ? etag : `W/${etag}`;
   const cacheControl = lastModified
     ? fileCacheControl(request, page.isImmutable === true)
-    : pageCacheControl(request, context.config.settings, expiresInMs);
+    : page.isForAnonymous
+      ? CACHE_CONTROL.private
+      : pageCacheControl(request, context.config.settings, expiresInMs);
   headers.push('ETag', tag, 'Cache-Control', cacheControl, 'Vary', 'Accept-Encoding');
   headers.push('Cache-Status', cacheStatusOf(outcome, expiresInMs));
   // Static files are public. The admin's preview has an opaque origin, and needs CORS to load fonts and modules.

@@ -4,6 +4,7 @@ import type { Express } from 'express';
 import type { Logger } from 'pino';
 import type { Store } from '../../data/store/contract.ts';
 import { hideSessionCookie } from '../admin-api/cookie.ts';
+import { isAnonymous } from '../auth/credentials.ts';
 import { serveFromCache } from '../hosting/serve-from-cache.ts';
 import type { RequestTally } from '../metrics/request-tally.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
@@ -66,7 +67,18 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
     try {
       const config = await sites.forHost(host);
       const site = sites.siteOf(config);
-      context = { id, site, config, path, search, address, host, isSecure, isCacheHit: undefined };
+      context = {
+        id,
+        site,
+        config,
+        path,
+        search,
+        address,
+        host,
+        isSecure,
+        isAnonymous: isAnonymous(request),
+        isCacheHit: undefined,
+      };
       attachContext(request, context);
       checkPath(path);
       const matched = systemRoutes(request, context);

@@ -13,6 +13,8 @@ export interface RequestContext extends Origin {
   path: string;
   /** The query string, without its `?`. */
   search: string;
+  /** Whether the request has no API key, no member's cookie and no Authorization header. */
+  isAnonymous: boolean;
   /** System routes set this on polls and similar requests, which are logged at debug level unless they fail. */
   isRoutine?: boolean;
   /** Whether the page came from the cache. Undefined for a response that is not a page. */

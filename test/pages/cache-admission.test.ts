@@ -61,7 +61,8 @@ test('a render that a write overtakes is shared only with the requests that came
 
 test.each<[string, (reads: Reads) => void]>([
   ['a parameter that differs', (reads) => reads.note({ kind: 'parameter', name: 'q' })],
-  ['the visitor', (reads) => reads.volatile()],
+  ['a random value', (reads) => reads.volatile()],
+  ['the visitor', (reads) => reads.note({ kind: 'visitor', at: { file: 'page.hbs', line: 1 } })],
 ])('a render that turns out to read %s is not shared', async (_, read) => {
   const { cache } = open();
   const [mine, yours] = [slowRender('mine', read), slowRender('yours', read)];

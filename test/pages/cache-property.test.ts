@@ -40,6 +40,7 @@ const PAGES: Record<string, string> = {
   clock: '{{moment format="YYYY-MM-DD HH Z"}}',
   year: '{{moment format="YYYY"}}',
   ago: `${ask({ hints: top(1, { at: -1 }), as: 'one' })}{{moment x.at fromNow=true}}`,
+  greeting: '{{#if params.topic}}Hello {{credentials.name}}{{/if}}',
   branch: '{{#if params.topic}}{{request.query.skip}}{{else}}{{lookup params "utm"}}{{/if}}',
   'all-params': '{{#if params.skip}}{{#each params}}{{@key}}={{this}};{{/each}}{{/if}}',
   'on-a-thread': `{{include "many-tags"}}{{params.topic}} {{moment format="D"}} ${show({ query: { topic: 'b' } })}`,
@@ -134,13 +135,19 @@ function actionsOn(site: TestSite): Record<string, (given: Values) => Promise<un
 async function renderAfresh(
   { parts: { sites } }: TestSite,
   url: string,
+  name: string,
 ): Promise<[number, string | undefined]> {
   const config = await sites.named('mixed');
   const site = sites.siteOf(config);
   const pages = await site.pages.currentSet();
   const { pathname: path, searchParams } = new URL(url, 'http://site');
   const match = findPage(addressIn(path), pages, config.home);
-  const given = { path, params: parametersOf(searchParams), pathparams: match?.pathparams };
+  const given = {
+    path,
+    params: parametersOf(searchParams),
+    pathparams: match?.pathparams,
+    credentials: name ? { name, pass: '' } : undefined,
+  };
   const job = { pages, config, request: syntheticRequest('test', given) };
   const response = match && (await site.pages.render({ ...job, page: match.page }));
   if (response) return [200, response.body];
@@ -157,8 +164,10 @@ async function checkAgainstFreshRenders(writer: TestSite, reader: TestSite, seed
     .expect(201);
   const counts = { hits: 0, all: 0, marks: 0 };
 
-  async function read(url: string) {
-    const response = await fetch(reader.url + url);
+  async function read(url: string, name = '') {
+    const response = await fetch(reader.url + url, {
+      headers: name ? { authorization: `Basic ${btoa(`${name}:`)}` } : {},
+    });
     counts.all++;
     if (response.headers.get('cache-status')?.includes('; hit')) counts.hits++;
     return [response.status, await response.text()];
@@ -179,20 +188,21 @@ async function checkAgainstFreshRenders(writer: TestSite, reader: TestSite, seed
     action: fc.constantFrom(...Object.keys(actions[0])),
     node: fc.nat(1),
     given: values,
+    name: fc.constantFrom('', '', 'ann', 'bo'),
     search: fc
       .subarray(['topic=a', 'topic=b', 'skip=2', 'utm=x', 'fbclid=1'])
       .map((pairs) => pairs.join('&')),
     /** Renders that are in flight while the write commits. */
     racing: fc.subarray(PATHS, { maxLength: 4 }),
   });
-  const property = fc.asyncProperty(step, async ({ action, node, given, search, racing }) => {
+  const property = fc.asyncProperty(step, async ({ action, node, given, name, search, racing }) => {
     const write = actions[action === 'edit' ? 0 : node][action](given);
     await Promise.all([write, ...racing.map((path) => read(`${path}?${search}`))]);
     if (reader !== writer) await letReaderCatchUp();
     const urls = PATHS.map((path) => `${path}?${search}`);
-    const shown = await Promise.all(urls.map(read));
+    const shown = await Promise.all(urls.map((url) => read(url, name)));
     for (const [index, url] of urls.entries())
-      expect(shown[index], url).toEqual(await renderAfresh(reader, url));
+      expect(shown[index], url).toEqual(await renderAfresh(reader, url, name));
   });
   for (const start of STARTS) {
     vi.setSystemTime(start);

@@ -145,12 +145,17 @@ describe.each(storeKinds)('the page cache on %s', (kind) => {
       .expect('Ann old;')
       .expect('Cache-Status', /uncacheable/);
     await bo.as.get('/member').expect('Bo old;');
-    await site.visitor.get('/member').expect(' old;');
+    await site.visitor.get('/member').set('cookie', 'pagehook_member=expired').expect(' old;');
+    await expectPage('/member', MISS, ' old;');
+    await expectPage('/member', HIT, ' old;').expect('Cache-Control', 'private, no-store');
+    await site.visitor.get('/member').set('cookie', ann.cookie).expect('Ann old;');
+    await site.visitor.get('/member').set('x-apikey', ann.token).expect('Ann old;');
+    await site.visitor.get('/member').query({ apikey: ann.token }).expect('Ann old;');
     await patch(post, { title: 'new' });
     await patch(`/rest/customers/${ann.id}`, { name: 'Anna' });
     await ann.as.get('/member').expect('Anna new;');
     await ann.as.post('/auth/logout').expect(200);
-    await ann.as.get('/member').expect(' new;');
+    expect((await ann.as.get('/member')).text).toBe(' new;');
     await patch(`/rest/customers/${bo.id}`, { password: 'another password' });
     await bo.as.get('/member').expect(' new;');
   });
@@ -173,7 +178,7 @@ describe.each(storeKinds)('the page cache on %s', (kind) => {
   test.each([
     ['search', { isCached: true, until: undefined, parameters: ['q'] }],
     ['due', { isCached: true, until: expect.any(Number), parameters: [] }],
-    ['framed', { reason: 'depends on who the visitor is', at: { file: 'pages/footer.hbs', line: 3 } }],
+    ['framed', { isCached: true, visitorAt: { file: 'pages/footer.hbs', line: 3 } }],
     ['hooked', { reason: expect.stringContaining('read hook'), at: { file: 'pages/hooked.hbs', line: 5 } }],
     ['footer', { isCached: false, reason: 'is private' }],
   ])('is explained in the preview of %s', async (name, cache) => {

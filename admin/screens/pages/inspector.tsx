@@ -1,5 +1,6 @@
 import { ChevronRight } from 'lucide-react';
 import type { ReactNode } from 'react';
+import type { SourceLine } from '../../../helpers/kit/rendering.ts';
 import type { PagePreview } from '../../../server/admin-api/pages/try-page.ts';
 import { counted, formatDate, formatMs } from '../../ui/format.ts';
 import { Badge } from '../../ui/notice.tsx';
@@ -52,13 +53,12 @@ function CacheVerdict({ cache }: { cache: NonNullable<PagePreview['cache']> }): 
       <p className="item">
         <Badge tone="warn">Not cached</Badge>
         <span className="note grow">
-          {at ? <code>{at.line === undefined ? at.file : `${at.file}:${at.line}`}</code> : 'The page'}{' '}
-          {reason}.
+          {at ? <Line at={at} /> : 'The page'} {reason}.
         </span>
       </p>
     );
   }
-  const { until, parameters } = cache;
+  const { until, parameters, visitorAt } = cache;
   const copies =
     parameters === 'all'
       ? 'each query string'
@@ -69,7 +69,17 @@ function CacheVerdict({ cache }: { cache: NonNullable<PagePreview['cache']> }): 
       <span className="note grow">
         Until {until !== undefined && `${formatDate(until)}, or until `}something that it read changes.
         {copies && ` There is one copy for ${copies}.`}
+        {visitorAt && (
+          <>
+            {' '}
+            It is not cached for signed-in visitors, because of <Line at={visitorAt} />.
+          </>
+        )}
       </span>
     </p>
   );
+}
+
+function Line({ at: { file, line } }: { at: SourceLine }): ReactNode {
+  return <code>{line === undefined ? file : `${file}:${line}`}</code>;
 }

@@ -2,6 +2,7 @@ import type { Field } from '../../../../data/collections/definition.ts';
 import type { FieldTypeName } from '../../../../data/collections/fields/registry.ts';
 import type { Json } from '../../../../data/json.ts';
 import type { AdminFieldType } from './field-type.ts';
+import { blocks } from './types/blocks.ts';
 import { bool } from './types/bool.ts';
 import { child } from './types/child.ts';
 import { date } from './types/date.ts';
@@ -9,6 +10,7 @@ import { datetime } from './types/datetime.ts';
 import { email } from './types/email.ts';
 import { file } from './types/file.ts';
 import { floatNumber } from './types/float-number.ts';
+import { group } from './types/group.ts';
 import { image } from './types/image.tsx';
 import { json } from './types/json.ts';
 import { lookup } from './types/lookup.ts';
@@ -18,6 +20,7 @@ import { number } from './types/number.ts';
 import { option } from './types/option.ts';
 import { password } from './types/password.ts';
 import { richtext } from './types/richtext.ts';
+import { slug } from './types/slug.ts';
 import { text } from './types/text.ts';
 import { time } from './types/time.ts';
 
@@ -26,6 +29,7 @@ export const FIELD_TYPE_REGISTRY: Record<FieldTypeName, AdminFieldType> = {
   text,
   markdown,
   richtext,
+  slug,
   email,
   password,
   number,
@@ -40,6 +44,8 @@ export const FIELD_TYPE_REGISTRY: Record<FieldTypeName, AdminFieldType> = {
   file,
   lookup,
   child,
+  group,
+  blocks,
   json,
 };
 

@@ -1,0 +1,4 @@
+import type { AdminFieldType } from '../field-type.ts';
+import { json } from './json.ts';
+
+export const blocks: AdminFieldType = { ...json, label: 'Blocks', settings: [] };

@@ -3,18 +3,29 @@ import type { Field } from '../../../../data/collections/definition.ts';
 import type { Json } from '../../../../data/json.ts';
 import type { Control } from '../record/controls/control.ts';
 
+/** The keys of a field's definition that only some types have. */
+type Setting =
+  | 'options'
+  | 'collection'
+  | 'pattern'
+  | 'default'
+  | 'many'
+  | 'autoincrement'
+  | 'collate'
+  | 'onDelete'
+  | 'multiline'
+  | 'from';
+
 /** All that the admin knows about one type of field. Each module in `types/` exports one. */
 export interface AdminFieldType {
   /** The type's name in the schema editor. */
   label: string;
   /** The settings that the schema editor offers for this type. */
-  settings: readonly (
-    'options' | 'collection' | 'pattern' | 'default' | 'many' | 'autoincrement' | 'collate' | 'onDelete'
-  )[];
+  settings: readonly Setting[];
 
   /** Edits the value in a record's form. */
   Control: Control;
-  /** Whether the control can edit an array or an object. If not, such a value is edited as JSON. */
+  /** Whether the control can edit an array or an object. If not, `choose-control.ts` finds another. */
   editsStructures?: (field: Field) => boolean;
 
   /** Shows the whole value in a table. It is never given an empty one. */
@@ -34,6 +45,16 @@ export interface AdminFieldType {
   isSecret?: boolean;
   /** The value is the ids of uploaded files. */
   holdsFiles?: boolean;
+  /** Those files are images, so the first can stand for the record. */
+  holdsImages?: boolean;
+  /** The value is the ids of records in the field's `collection`. */
+  holdsRecords?: boolean;
+  /** The value holds fields of its own, which this key of the definition declares. */
+  nests?: 'fields' | 'blocks';
+  /** What `min` and `max` limit in a single value: a number, a text's length, or its length without the tags. */
+  measures?: 'number' | 'text' | 'html';
+  /** The type cannot be used inside a group or a block. */
+  isTopLevelOnly?: boolean;
   /** The field has no value, and stands for the records that have this record as their parent. */
   hasChildren?: boolean;
 }
@@ -41,4 +62,5 @@ export interface AdminFieldType {
 export interface CellProps {
   /** The value as a list, even if the field takes only one. */
   values: Json[];
+  field?: Field | undefined;
 }

@@ -1,5 +1,5 @@
 import { Code, Download, Plus, RefreshCw, SearchX, Table2 } from 'lucide-react';
-import { lazy, Suspense, useState, type ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { useParameters } from '../../state/use-parameters.ts';
 import { Button, IconButton, LinkButton } from '../../ui/button.tsx';
 import { Screen } from '../../ui/layout.tsx';
@@ -14,16 +14,11 @@ import { IndexOffer } from './index-offer.tsx';
 import { SnippetsDialog } from './snippets.tsx';
 import { useView } from './use-view.ts';
 
-const RecordDrawer = lazy(async () => ({
-  default: (await import('./record/record-drawer.tsx')).RecordDrawer,
-}));
-
 export function Records({ collection, tabs }: { collection: Collection; tabs: ReactNode }): ReactNode {
   const parameters = useParameters();
   const view = useView(collection.name);
   const [dialog, setDialog] = useState<'snippets' | 'export'>();
   const close = (): void => setDialog(undefined);
-  const openId = parameters.get('record');
   const columns = columnsOf(collection, view.records.data?.records ?? []);
 
   // A selection belongs to the view in which it was made, so that nothing out of sight is deleted by mistake.
@@ -81,9 +76,6 @@ export function Records({ collection, tabs }: { collection: Collection; tabs: Re
       </div>
       {dialog === 'snippets' && <SnippetsDialog view={view} columns={columns} onClose={close} />}
       {dialog === 'export' && <ExportDialog view={view} onClose={close} />}
-      <Suspense>
-        {openId !== null && <RecordDrawer key={openId} collection={collection} id={openId} />}
-      </Suspense>
     </Screen>
   );
 }

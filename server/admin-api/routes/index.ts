@@ -14,6 +14,7 @@ import { mediaRoutes } from './media.ts';
 import { memberRoutes } from './members.ts';
 import { outboxRoutes } from './outbox.ts';
 import { pageRoutes } from './pages.ts';
+import { recordAddressRoutes } from './record-address.ts';
 import { recordHistoryRoutes } from './record-history.ts';
 import { recordRoutes } from './records.ts';
 import { runRoutes } from './runs.ts';
@@ -33,6 +34,7 @@ export const adminRoutes = {
   ...hookRoutes,
   ...collectionRoutes,
   ...recordRoutes,
+  ...recordAddressRoutes,
   ...draftRoutes,
   ...recordHistoryRoutes,
   ...trashRoutes,

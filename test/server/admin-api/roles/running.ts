@@ -11,6 +11,7 @@ export const running: RoleTable = {
   'DELETE /records': 'editor',
   'DELETE /records/matching': 'editor',
   'GET /record': 'editor',
+  'GET /record/address': 'editor',
   'POST /record': 'editor',
   'PATCH /record': 'editor',
   'POST /records/uses': 'editor',

@@ -13,6 +13,7 @@ export const image: AdminFieldType = {
   label: 'Image',
   Control: (props) => <Files {...props} imagesOnly />,
   Cell: Thumbnails,
+  holdsImages: true,
   formControl: { input: 'type="file" accept="image/*"' },
 };
 

@@ -5,6 +5,7 @@ import { text } from './text.ts';
 export const markdown: AdminFieldType = {
   ...text,
   label: 'Markdown',
+  settings: ['pattern', 'default', 'many', 'collate'],
   Control: lazyControl(
     async () => (await import('../../../../rich-text/markdown-editor.tsx')).MarkdownEditor,
   ),

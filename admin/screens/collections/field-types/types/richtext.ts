@@ -5,6 +5,8 @@ import { text } from './text.ts';
 export const richtext: AdminFieldType = {
   ...text,
   label: 'Rich text',
+  settings: ['pattern', 'default', 'many', 'collate'],
+  measures: 'html',
   Control: lazyControl(async () => (await import('../../../../rich-text/rich-text.tsx')).RichText),
   // The server shortens a cell's text, so its last tag may be cut off.
   format: (html) =>

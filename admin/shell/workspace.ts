@@ -24,6 +24,11 @@ export function hasRole({ role }: User, needs: Role): boolean {
   return RANKS[role] >= RANKS[needs];
 }
 
+/** Whether the admin may show code, JSON and ids. */
+export function useIsDeveloper(): boolean {
+  return hasRole(useWorkspace().user, 'developer');
+}
+
 export function switchTo(site: { id: string; isDefault?: boolean }): void {
   location.assign(baseOf(site.isDefault ? undefined : site.id));
 }

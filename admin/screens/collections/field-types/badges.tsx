@@ -1,7 +1,7 @@
 import type { ComponentType } from 'react';
 import type { Json, JsonObject } from '../../../../data/json.ts';
 import { Badge } from '../../../ui/notice.tsx';
-import { labelOf } from '../label.ts';
+import { titleOf } from '../label.ts';
 import type { CellProps } from './field-type.ts';
 
 /** A cell with one badge for each value. */
@@ -20,5 +20,5 @@ export function badges(tone: 'accent' | 'neutral'): ComponentType<CellProps> {
 }
 
 function textOf(value: Json): string {
-  return typeof value === 'object' ? labelOf((value ?? {}) as JsonObject) : String(value);
+  return typeof value === 'object' ? titleOf(undefined, (value ?? {}) as JsonObject) : String(value);
 }

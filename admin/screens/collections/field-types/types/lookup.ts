@@ -1,5 +1,5 @@
+import { LookupCell } from '../../lookup-cell.tsx';
 import { Lookup } from '../../record/controls/lookup.tsx';
-import { badges } from '../badges.tsx';
 import type { AdminFieldType } from '../field-type.ts';
 
 export const lookup: AdminFieldType = {
@@ -7,5 +7,6 @@ export const lookup: AdminFieldType = {
   settings: ['collection', 'many', 'onDelete'],
   Control: Lookup,
   editsStructures: () => true,
-  Cell: badges('accent'),
+  Cell: LookupCell,
+  holdsRecords: true,
 };

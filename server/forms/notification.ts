@@ -1,10 +1,17 @@
-import { fieldsWhere } from '../../data/collections/definition.ts';
-import { fieldTypeOf, isSecret } from '../../data/collections/fields/registry.ts';
-import { displayText } from '../../data/collections/fields/values.ts';
+import { fieldsWhere, type Field, type Fields } from '../../data/collections/definition.ts';
+import type { DisplayContext } from '../../data/collections/fields/field-type.ts';
+import { fieldTypeOf, isLookup, isSecret } from '../../data/collections/fields/registry.ts';
+import { displayText, idsIn } from '../../data/collections/fields/values.ts';
+import { fieldsOfItem, valuesOf } from '../../data/collections/fields/walk.ts';
+import { titleOf } from '../../data/collections/labels.ts';
 import { valueAt, type StoredRecord } from '../../data/collections/record.ts';
-import type { SiteConfig } from '../../data/sites/config.ts';
+import type { Collections } from '../../data/collections/service.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
+import { among } from '../../data/query/tree.ts';
 import { notificationEmailSchema } from '../../data/text/email.ts';
-import { fieldOf, acceptsField, type Form } from './form.ts';
+import { labelOf } from '../../data/text/label.ts';
+import type { RequestContext } from '../http/request-context.ts';
+import { acceptsField, type Form } from './form.ts';
 import type { Uploaded } from './uploads.ts';
 
 interface Notification {
@@ -14,15 +21,22 @@ interface Notification {
   text: string;
 }
 
+/** What a mail needs beside the record, to show its values. */
+interface Wording extends DisplayContext {
+  /** The titles of looked-up records, by `collection/id`. */
+  titles: ReadonlyMap<string, string>;
+  nameOf: (name: string, declared?: object) => string;
+}
+
 /**
  * Builds the mail for `form.notify`. It is plain text, and the only visitor input in a header is a validated address.
  */
-export function notificationOf(
-  { name: siteName, timezone, locale }: SiteConfig,
+export async function buildNotification(
+  { site, config: { name: siteName, timezone, locale } }: Pick<RequestContext, 'site' | 'config'>,
   form: Form,
   record: StoredRecord,
   files: Uploaded[],
-): Notification | undefined {
+): Promise<Notification | undefined> {
   const to = [form.form.notify ?? []].flat();
   if (to.length === 0) return undefined;
 
@@ -31,20 +45,71 @@ export function notificationOf(
     return file && `${file.origname} (${file.size} bytes)`;
   }
 
-  const lines = Object.entries(record)
-    .filter(([name]) => acceptsField(form, name) && !isSecret(fieldOf(form, name)))
-    .map(
-      ([name, value]) =>
-        `${name}: ${displayText(fieldOf(form, name), value, { describeFile, timezone, locale }).replace(/\r\n?|\n/g, '\n  ')}`,
-    );
+  // A program may parse the mails of a form that has no labels, so those keep the fields' names.
+  const hasLabels = [form, ...Object.values(form.fields ?? {})].some(
+    ({ label }) => typeof label === 'string',
+  );
+  const nameOf = hasLabels ? labelOf : (name: string): string => name;
+  const titles = await readTitles(site.collections, form, record);
+  const answers = Object.fromEntries(Object.entries(record).filter(([name]) => acceptsField(form, name)));
+  const lines = linesOf(form.fields, answers, { describeFile, timezone, locale, titles, nameOf });
   const replyTo = [...fieldsWhere(form, (field) => fieldTypeOf(field).isReplyAddress), 'email']
     .map((name) => notificationEmailSchema.max(254).safeParse(valueAt(record, name)).data)
     .find((address) => address !== undefined);
 
+  const formName = nameOf(form.name, form);
+  const where = hasLabels
+    ? `It is in the admin, under ${formName}.`
+    : `It is the record ${record._id}, in the admin under Forms.`;
   return {
     to,
     replyTo,
-    subject: `${siteName}: a new post to ${form.name}`,
-    text: `${lines.join('\n')}\n\nIt is the record ${record._id}, in the admin under Forms.\n`,
+    subject: `${siteName}: a new post to ${formName}`,
+    text: `${lines.join('\n')}\n\n${where}\n`,
   };
+}
+
+/** One `Label: value` for each field. Further lines are indented, so that a visitor's text cannot pass for a field. */
+function linesOf(fields: Fields | undefined, values: JsonObject, wording: Wording): string[] {
+  return Object.entries(values).flatMap(([name, value]) => {
+    const field = fields && Object.hasOwn(fields, name) ? fields[name] : undefined;
+    if (isSecret(field) || field?.hidden || name === '_type') return [];
+    const line = `${wording.nameOf(name, field)}: ${textOf(field, value, wording)}`;
+    return line.replace(/\r\n?|\n/g, '\n  ');
+  });
+}
+
+function textOf(field: Field | undefined, value: Json, wording: Wording): string {
+  if (isLookup(field)) {
+    return idsIn(value)
+      .map((id) => wording.titles.get(`${field?.collection ?? ''}/${id}`) || 'Untitled')
+      .join(', ');
+  }
+  if (!field || !fieldTypeOf(field).nests) return displayText(field, value, wording);
+  const items = [value].flat().filter(isJsonObject);
+  return items.map((item) => `\n${linesOf(fieldsOfItem(field, item), item, wording).join('\n')}`).join('\n');
+}
+
+async function readTitles(
+  collections: Collections,
+  form: Form,
+  record: StoredRecord,
+): Promise<Map<string, string>> {
+  const titles = new Map<string, string>();
+  const catalog = await collections.catalog.current();
+  const lookups = valuesOf(form.fields, record, isLookup);
+  for (const name of new Set(lookups.map(({ field }) => field.collection))) {
+    const target = catalog.get(name ?? '');
+    if (!target) continue;
+    const ids = lookups.flatMap(({ field, value }) => (field.collection === name ? idsIn(value) : []));
+    // A title is no more than a page could show, so hidden fields stay out of the mail.
+    const found = await collections.find(
+      { kind: 'page' },
+      target.name,
+      { filter: among('_id', ids) },
+      { lookups: 'ids' },
+    );
+    for (const each of found) titles.set(`${target.name}/${each._id}`, titleOf(target, each));
+  }
+  return titles;
 }

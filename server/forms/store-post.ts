@@ -6,7 +6,7 @@ import type { Write } from '../../data/store/contract.ts';
 import { createSingleFlight } from '../../data/async/single-flight.ts';
 import type { RequestContext } from '../http/request-context.ts';
 import type { Form } from './form.ts';
-import { notificationOf } from './notification.ts';
+import { buildNotification } from './notification.ts';
 import type { Uploaded } from './uploads.ts';
 
 interface Submission {
@@ -79,7 +79,7 @@ async function create(submission: Submission, claims: (id: string) => Write[]): 
   let id = '';
   async function alongside([record]: StoredRecord[]): Promise<Write[]> {
     id = record?._id ?? '';
-    const message = record && notificationOf(context.config, form, record, files);
+    const message = record && (await buildNotification(context, form, record, files));
     const writes = claims(id);
     if (fileIds.length > 0) writes.push(context.site.media.linking(fileIds, id));
     if (message) writes.push((await context.site.mail.sending(message)).write);

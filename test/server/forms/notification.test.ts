@@ -4,6 +4,7 @@ import { useMailServer } from '../../support/smtp.ts';
 import { storeKinds } from '../../support/stores.ts';
 
 const notify = ['team@example.com'];
+const HAMLET = 'a00000000000000000000001';
 const files = {
   'site.json': { name: 'shop', settings: { mailFrom: 'site@example.com' } },
   'collections/contact.json': {
@@ -13,6 +14,25 @@ const files = {
       message: { type: 'text' },
       pin: { type: 'password' },
       cv: { type: 'file' },
+    },
+    form: { notify },
+  },
+  'collections/shows.json': {
+    title: 'billing',
+    fields: { code: { type: 'text' }, billing: { type: 'text' } },
+  },
+  'data/shows.json': [{ _id: HAMLET, code: 'h1', billing: 'Hamlet' }],
+  'collections/group_bookings.json': {
+    label: 'Group bookings',
+    fields: {
+      contact_en: { type: 'text', label: 'Your name' },
+      show: { type: 'lookup', collection: 'shows' },
+      partySize: { type: 'number' },
+      extras: {
+        type: 'group',
+        many: true,
+        fields: { alsoSeeing: { type: 'lookup', collection: 'shows' } },
+      },
     },
     form: { notify },
   },
@@ -48,6 +68,17 @@ describe.each(storeKinds)("a form's notification on %s", (kind) => {
       expect(mail.text).toContain(line);
     expect(mail.text).not.toContain('pin');
     expect((await site.operator.get('/cloud/runs?kind=mail')).body.data).toHaveLength(1);
+  });
+
+  test('names fields by their labels, and looked-up records by their titles', async () => {
+    const post = { contact_en: 'Zoe', show: HAMLET, partySize: 12, extras: [{ alsoSeeing: HAMLET }] };
+    await to('group_bookings').send(post).expect(201);
+    const { subject, text } = await nextMail();
+    expect(subject).toBe('shop: a new post to Group bookings');
+    expect(text).toMatch(
+      /^Your name: Zoe\nShow: Hamlet\nParty size: 12\nExtras: ?\n {2}Also seeing: Hamlet\n/,
+    );
+    expect(text).not.toMatch(/[\da-f]{24}/);
   });
 
   test.each(['a@example.com\r\nBcc: b@example.com', 'a@example.com, b@example.com', '"A" <b@example.com>'])(

@@ -63,6 +63,14 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
   const inFlight = createSingleFlight<Flight>();
   const firstKeyOf = ({ path }: Target): string => keyOfPath?.(path) ?? path;
 
+  let parsed = { search: '', parameters: new URLSearchParams() };
+
+  /** One request needs several keys in a row. */
+  function parse(search: string): URLSearchParams {
+    if (parsed.search !== search) parsed = { search, parameters: new URLSearchParams(search) };
+    return parsed.parameters;
+  }
+
   function keyOf(target: Target, { parameters, path, visitor }: Variation): string {
     const ownPath = path && keyOfPath ? target.path : '';
     if (parameters.length === 0 && ownPath === '' && !visitor) return firstKeyOf(target);
@@ -70,7 +78,7 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
     const start = `${firstKeyOf(target)}?${ownPath}?${audience}?`;
     if (parameters === 'all') return `${start}=${target.search}`;
     if (parameters.length === 0) return start;
-    const sent = new URLSearchParams(target.search);
+    const sent = parse(target.search);
     const values = parameters.map((name) => [name, ...sent.getAll(name)]);
     return start + JSON.stringify(values);
   }
@@ -143,8 +151,9 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
     },
     async fill(target, render) {
       const [arrivalPosition, arrivalTime] = [log.position, Date.now()];
-      const likelyKey = keyOf(target, variationsOf(target)[0] ?? EVERYTHING);
-      let keys = [likelyKey, firstKeyOf(target)];
+      const [known] = variationsOf(target);
+      const likelyKey = keyOf(target, known ?? EVERYTHING);
+      let keys = known ? [likelyKey] : [likelyKey, firstKeyOf(target)];
       for (let waits = 0, flight; waits < MAX_WAITS && (flight = flightFor(keys)); waits++) {
         const { dependencies } = flight;
         const shared = await flight.result;

@@ -43,7 +43,7 @@ export async function sendTrialRequest(
   const { method, body } = trial;
   const url = new URL(trial.path, (await call.urlOfSite(config, call.request)) ?? 'http://localhost');
   const target = url.pathname + url.search;
-  const context = { ...contextOf(call.request), site, config, ...splitTarget(target) };
+  const context = { ...contextOf(call.request), site, config, isAnonymous: false, ...splitTarget(target) };
   checkPath(context.path);
 
   const [clientSide, serverSide] = duplexPair();

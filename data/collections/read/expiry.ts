@@ -36,7 +36,8 @@ export async function recordExpiry(reading: Reading, timed: TimedQuery): Promise
   const { lookups, children } = opened.schema;
   const isRelated = ([name = '']: FieldPath): boolean => lookups.has(name) || children.has(name);
   if (paths.length < fields.length || paths.length > MAX_FIELDS || paths.some(isRelated)) {
-    return view.reads.volatile('uses $now other than as a bound on a few fields of the record itself');
+    view.reads.volatile('uses $now other than as a bound on a few fields of the record itself');
+    return;
   }
 
   try {

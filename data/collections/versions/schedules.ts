@@ -21,6 +21,8 @@ export interface Schedule {
   by: string;
   /** Why it did not happen, or null while it waits. A failed schedule stays until it is canceled or replaced. */
   error: string | null;
+  /** The `_version` of the draft that is to be published. If the draft has another by now, it has later changes. */
+  draftVersion: number | null;
 }
 
 export interface Schedules {
@@ -71,10 +73,11 @@ export async function describeSchedules(
 ): Promise<Schedule[]> {
   if (stored.length === 0) return [];
   const failures = await scheduler.failuresOf(stored.map(({ run }) => run));
-  return stored.map(({ collection, id, action, at, actor, run }) => ({
+  return stored.map(({ collection, id, action, at, actor, run, draft }) => ({
     ...{ collection, id, action, at },
     by: signatureOf(actor),
     error: failures.get(run) ?? null,
+    draftVersion: draft?.record._version ?? null,
   }));
 }
 

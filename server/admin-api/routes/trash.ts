@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { pagingSchema } from '../paging.ts';
+import { plainMessageOf } from '../plain-errors.ts';
 import { abridged, byId, inCollection, pageOf, toEditing, undoKeySchema } from '../records.ts';
 import { route } from '../route.ts';
 
@@ -33,12 +34,13 @@ export const trashRoutes = {
     input: inCollection.extend({ undoKey: undoKeySchema, after: z.string().optional() }),
     async handle({ site, actor }, { collection, undoKey, after }) {
       const { failed, ...result } = await site.collections.trash.undo(actor, collection, undoKey, after);
+      const catalog = await site.collections.catalog.current();
       return {
         ...result,
-        failed: failed.map(({ trashed, error: { message, list = [] } }) => ({
+        failed: failed.map(({ trashed, error }) => ({
           record: abridged(trashed.record),
-          message,
-          list,
+          message: plainMessageOf(error, catalog),
+          list: error.list ?? [],
         })),
       };
     },

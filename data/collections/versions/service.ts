@@ -3,12 +3,14 @@ import type { Actor } from '../actor.ts';
 import { sweepAttachments } from '../attachments.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
 import type { Retry } from '../write/retry.ts';
+import { findByStatus, type StatusQuery } from './by-status.ts';
 import { createDrafts, type Drafts } from './drafts.ts';
 import { eraseExpired } from './erase.ts';
 import { createHistory, type History } from './history.ts';
 import { createPublishing, type Publishing } from './publishing.ts';
 import { createSchedules, type Schedules } from './schedules.ts';
 import { requireVersions, type Page } from './state.ts';
+import type { RecordStatus } from './status.ts';
 import { LAST_KEY_FIRST, type ChangeEntry } from './tables.ts';
 import { createTrash, type Trash } from './trash.ts';
 import { findUses, type Use } from './uses.ts';
@@ -21,6 +23,8 @@ export interface CollectionVersions {
   readonly trash: Trash;
   /** What the admin's users have done to records, the latest first. */
   recentChanges(actor: Actor, page: Page): Promise<ChangeEntry[]>;
+  /** The drafts or the scheduled records of a collection that match a query. */
+  findByStatus(actor: Actor, name: string, query: StatusQuery): AsyncIterable<RecordStatus[]>;
   /** What points to these records or belongs to them, by field, so that a delete can be confirmed. */
   usesOf(actor: Actor, name: string, ids: readonly string[]): Promise<Use[]>;
   /** Erases what has expired from the trash, and the form uploads that nothing holds any more. */
@@ -29,15 +33,17 @@ export interface CollectionVersions {
 
 export function createVersions(context: WriteContext, retry: Retry): CollectionVersions {
   const drafts = createDrafts(context, retry);
+  const schedules = createSchedules(context);
   return {
     drafts: { ...drafts, ...createPublishing(context, retry) },
-    schedules: createSchedules(context),
+    schedules,
     history: createHistory(context, retry, drafts),
     trash: createTrash(context, retry),
     async recentChanges(actor, { skip, max }) {
       requireVersions(actor);
       return context.versions.changes.list({ filter: everything, sort: LAST_KEY_FIRST, skip, limit: max });
     },
+    findByStatus: (actor, name, query) => findByStatus({ context, drafts, schedules }, actor, name, query),
     usesOf: (actor, name, ids) => findUses(context, actor, name, ids),
     async sweep(now = Date.now()) {
       await retry(true, () => eraseExpired(context, now));

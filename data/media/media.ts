@@ -6,12 +6,14 @@ import { allOf, among, anyOf, containing, equals, orderBy, where, type Filter } 
 import type { Semaphore } from '../async/semaphore.ts';
 import type { SiteConfig } from '../sites/config.ts';
 import type { Store, Write } from '../store/contract.ts';
+import { foldText } from '../text/fold.ts';
 import { withinBytes } from '../io/within-bytes.ts';
 import { createFormQuota } from './form-quota.ts';
 import { fileNameOf, mediaTypeOf } from './names.ts';
 import {
   noSuchFile,
   recordOf,
+  withWords,
   type Details,
   type MediaRecord,
   type Rendition,
@@ -43,7 +45,7 @@ interface MediaContent extends Rendition {
 interface MediaPage {
   skip: number;
   max: number;
-  /** Words, or parts of words, in any case. */
+  /** Words, or parts of words, with or without their accents and capitals. */
   search?: string | undefined;
   only?: { images?: boolean | undefined; public?: boolean | undefined } | undefined;
 }
@@ -79,7 +81,6 @@ interface Options {
   imageSlots: Semaphore;
 }
 
-const SEARCHED_FIELDS = ['origname', 'alt', 'caption'];
 const MAX_SEARCH_WORDS = 20;
 
 export function createMedia({ store, siteId, config, nextId, imageSlots }: Options): Media {
@@ -142,7 +143,7 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
     replacements,
     close: replacements.close,
 
-    add: async (upload) => recordOf(await receive(upload, (file) => files.inserting(file))),
+    add: async (upload) => recordOf(await receive(upload, (file) => files.inserting(withWords(file)))),
 
     async replace(id, upload) {
       const file = await files.get(id);
@@ -159,10 +160,9 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
       const details = Object.fromEntries(
         Object.entries({ alt, caption, focus }).filter(([, value]) => value),
       );
-      const write = files.updating({ filter: equals('_id', id) }, ({ alt, caption, focus, ...file }) => ({
-        ...file,
-        ...details,
-      }));
+      const write = files.updating({ filter: equals('_id', id) }, ({ alt, caption, focus, ...file }) =>
+        withWords({ ...file, ...details }),
+      );
       const [changed] = (await files.commit(write)).documents;
       if (!changed) throw noSuchFile(id);
       return recordOf(changed);
@@ -210,7 +210,9 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
 /** Each word must be in the file's name, its alt text or its caption. */
 function matching(search: string): Filter {
   const words = search.normalize().split(/\s+/).filter(Boolean).slice(0, MAX_SEARCH_WORDS);
-  return allOf(...words.map((word) => anyOf(...SEARCHED_FIELDS.map((field) => containing(field, word)))));
+  return allOf(
+    ...words.map((word) => anyOf(containing('words', foldText(word)), containing('origname', word))),
+  );
 }
 
 function checkReplaceable({ origname, mediatype, form }: StoredMedia, newType: string): void {

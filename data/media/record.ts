@@ -1,5 +1,6 @@
 import { AppError } from '../errors.ts';
 import type { JsonObject } from '../json.ts';
+import { foldText } from '../text/fold.ts';
 
 /** One set of bytes that a file is served as. */
 export interface Rendition {
@@ -36,6 +37,8 @@ export type MediaRecord = JsonObject & Description;
 export interface StoredMedia extends Description {
   /** The id that its blobs are stored under, if that is not its own. */
   blobId?: string;
+  /** Its name, alt text and caption, folded for searching. Files that an earlier version stored have none. */
+  words?: string;
   /** The thumbnails made so far, by size. */
   thumbnails: Partial<Record<string, Thumbnail>>;
   /** The form that it was posted to. Such a file counts towards the limit `formStorageMb`. */
@@ -44,8 +47,13 @@ export interface StoredMedia extends Description {
   submission?: string;
 }
 
-export function recordOf({ blobId, thumbnails, form, submission, ...description }: StoredMedia): MediaRecord {
+export function recordOf(file: StoredMedia): MediaRecord {
+  const { blobId, words, thumbnails, form, submission, ...description } = file;
   return description as MediaRecord;
+}
+
+export function withWords<File extends StoredMedia>(file: File): File {
+  return { ...file, words: foldText([file.origname, file.alt, file.caption].join(' ')) };
 }
 
 export function blobIdOf({ _id, blobId }: Pick<StoredMedia, '_id' | 'blobId'>): string {

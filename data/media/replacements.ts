@@ -4,7 +4,7 @@ import { cacheUntilChanged, type Cached } from '../store/cached.ts';
 import type { Store, Table } from '../store/contract.ts';
 import { documentsOf, type Documents } from '../store/documents.ts';
 import { siteTable } from '../store/tables.ts';
-import { blobIdOf, noSuchFile, type StoredMedia } from './record.ts';
+import { blobIdOf, noSuchFile, withWords, type StoredMedia } from './record.ts';
 import { changing, type TrashedMedia } from './trash.ts';
 
 interface Replacement {
@@ -68,7 +68,7 @@ function withContentsOf<File extends StoredMedia>(source: StoredMedia, target: F
   const { origname, mediatype, size, thumbnails, focus } = source;
   const file = { ...target, origname, mediatype, size, thumbnails, focus, blobId: blobIdOf(source) };
   if (!focus) delete file.focus;
-  return file;
+  return withWords(file);
 }
 
 export function parseVersionedId(text: string): { id: string; version: number } | undefined {

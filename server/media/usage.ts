@@ -1,12 +1,16 @@
 import { createTimeSlicer } from '../../data/async/time-slices.ts';
+import { isOpenToEditor } from '../../data/collections/access.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import type { Collection } from '../../data/collections/definition.ts';
-import { fieldTypeOf } from '../../data/collections/fields/registry.ts';
-import { ownFields, valueAt, type StoredRecord } from '../../data/collections/record.ts';
+import { fieldTypeOf, holdsFiles } from '../../data/collections/fields/registry.ts';
+import { declaredFields } from '../../data/collections/fields/walk.ts';
+import { titleOf } from '../../data/collections/labels.ts';
+import { ownFields, type StoredRecord } from '../../data/collections/record.ts';
 import type { MediaRecord } from '../../data/media/media.ts';
 import { everything, literalPattern } from '../../data/query/tree.ts';
 import type { Store, Table } from '../../data/store/contract.ts';
 import { siteTable } from '../../data/store/tables.ts';
+import { labelOf } from '../../data/text/label.ts';
 import type { Site } from '../sites/site.ts';
 
 interface RecordUse {
@@ -46,8 +50,6 @@ export async function findUsage(store: Store, site: Site, actor: Actor, file: Me
   const catalog = await site.collections.catalog.current();
   const pages = [...(await site.pages.current()).values()].filter(({ source }) => mention.test(source));
   const usage: Usage = { records: [], hidden: 0, pages: pages.map(({ name }) => name), isComplete: true };
-  const mayRead = (name: string): Promise<boolean> =>
-    site.collections.authorize(actor, name, 'GET').then(Boolean, () => false);
 
   const pause = createTimeSlicer();
   const endsAt = performance.now() + MAX_SEARCH_MS;
@@ -59,7 +61,7 @@ export async function findUsage(store: Store, site: Site, actor: Actor, file: Me
         const use = useOf(collection, record, mention);
         if (use.fields.length === 0) continue;
         if (usage.records.length === MAX_RECORDS) return { ...usage, isComplete: false };
-        if (await mayRead(name)) usage.records.push({ ...use, state });
+        if (isOpenToEditor(actor, collection, 'GET')) usage.records.push({ ...use, state });
         else usage.hidden++;
       }
       if (performance.now() > endsAt) return { ...usage, isComplete: false };
@@ -84,11 +86,8 @@ async function mentionOf({ media }: Site, { _id, origname }: MediaRecord): Promi
 
 /** The likeliest come first, so that a huge collection of plain data cannot use up the time. */
 function sourcesOf(site: Site, collections: Collection[]): Source[] {
-  const isLikely = ({ fields = {} }: Collection): boolean =>
-    Object.values(fields).some((field) => {
-      const { references, markup } = fieldTypeOf(field);
-      return references === 'files' || markup !== undefined || 'fields' in field || 'blocks' in field;
-    });
+  const isLikely = ({ fields }: Collection): boolean =>
+    declaredFields(fields).some(({ field }) => holdsFiles(field) || fieldTypeOf(field).markup);
   const published = ({ name }: Collection): Source => ({
     table: site.collections.tableOf(name),
     state: 'published',
@@ -118,23 +117,13 @@ function sourcesOf(site: Site, collections: Collection[]): Source[] {
 
 function useOf(collection: Collection, record: StoredRecord, mention: RegExp): Omit<RecordUse, 'state'> {
   const { name, fields = {} } = collection;
-  const textOf = (value: unknown): string | undefined =>
-    typeof value === 'string' && value !== '' ? value : undefined;
-  const isPlainText = (field: string): boolean => {
-    const { cellKind, markup, isSecret } = fieldTypeOf(fields[field]);
-    return cellKind === 'text' && !markup && !isSecret;
-  };
-  const titles = ['title', 'name', ...Object.keys(fields).filter(isPlainText)];
   return {
     collection: name,
-    collectionLabel: name,
+    collectionLabel: labelOf(name, collection),
     id: record._id,
-    title: (titles.map((field) => textOf(valueAt(record, field))).find(Boolean) ?? 'Untitled').slice(
-      0,
-      MAX_TITLE_LENGTH,
-    ),
+    title: titleOf(collection, record).slice(0, MAX_TITLE_LENGTH) || 'Untitled',
     fields: Object.entries(ownFields(record))
       .filter(([, value]) => mention.test(JSON.stringify(value)))
-      .map(([field]) => textOf(fields[field]?.label) ?? field),
+      .map(([field]) => labelOf(field, fields[field])),
   };
 }

@@ -1,11 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
+import type { Json, JsonObject } from '../../json.ts';
 import { limitError } from '../../limits.ts';
+import { labelOf } from '../../text/label.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import type { Field } from '../definition.ts';
 import type { MarkupLanguage } from '../fields/field-type.ts';
 import { fieldTypeOf } from '../fields/registry.ts';
 import { validationError } from '../fields/validate.ts';
+import { declaredFields, mapValues, valuesOf, type Place } from '../fields/walk.ts';
 import { ownFields, valueAt } from '../record.ts';
 import type { WriteParticipant } from '../write/participants/contract.ts';
 import type { PendingWrite } from '../write/pending-write.ts';
@@ -19,99 +21,86 @@ const MAX_LISTED = 8;
  * of the triggers, whose output is a developer's. A text that the write leaves unchanged is never rewritten.
  */
 export const markup: WriteParticipant = {
-  appliesTo: ({ actor, verb, origin, schema }, { snapshot }) =>
+  appliesTo: ({ actor, verb, origin, collection }, { snapshot }) =>
     actor.kind === 'editor' &&
     verb !== 'DELETE' &&
     origin !== 'undo' &&
     // Publishing, and undoing one's own delete, bring in nothing new. What someone else deleted may have been harmful.
     (!snapshot || (snapshot.deletedBy ?? actor.name) !== actor.name) &&
-    [...schema.fields.values()].some(mayHoldMarkup),
+    declaredFields(collection.fields).some(({ field }) => languageOf(field)),
 
   async beforeWrite(context, proposed) {
-    const { opened, previous, record } = proposed;
-    const cleaned: JsonObject = {};
-    for (const [name, field] of opened.schema.fields) {
-      const value = valueAt(record, name);
-      if (value === undefined || !mayHoldMarkup(field)) continue;
-      const before = previous ? valueAt(previous, name) : field.default;
-      const clean = await sanitizeField(context, opened, { name, field, value, before });
-      if (!isDeepStrictEqual(clean, value)) cleaned[name] = clean;
+    const { opened, previous } = proposed;
+    const record: JsonObject = proposed.record ?? {};
+    const { fields } = opened.collection;
+    const defaults = Object.fromEntries(
+      opened.schema.defaults.map(([name, field]) => [name, field.default ?? null]),
+    );
+    const before = valuesOf(fields, previous ?? defaults, languageOf);
+
+    const cleaned = new Map<string, Json>();
+    for (const { value, ...place } of valuesOf(fields, record, languageOf)) {
+      const trusted = before
+        .filter(({ field }) => languageOf(field) === languageOf(place.field))
+        .flatMap((old) => textsIn(old.value));
+      const clean = await sanitizeValue(context, opened, { value, place, trusted });
+      if (!isDeepStrictEqual(clean, value)) cleaned.set(JSON.stringify(place.path), clean);
     }
-    return Object.keys(cleaned).length > 0 ? { ...withoutOperators(proposed), ...cleaned } : undefined;
+    if (cleaned.size === 0) return undefined;
+    const next = mapValues(fields, record, (value, { path }) => cleaned.get(JSON.stringify(path)) ?? value);
+    const changed = Object.entries(next).filter(([name, value]) => value !== record[name]);
+    return { ...withoutOperators(proposed), ...Object.fromEntries(changed) };
   },
 };
 
-interface Change {
-  name: string;
-  field: Field;
-  value: Json;
-  before: Json | undefined;
+function languageOf(field: Field): MarkupLanguage | undefined {
+  return fieldTypeOf(field).markup;
 }
 
-async function sanitizeField(
+function textsIn(value: Json): string[] {
+  if (Array.isArray(value)) return value.flatMap(textsIn);
+  return typeof value === 'string' ? [value] : [];
+}
+
+async function sanitizeValue(
   { queryResources, siteId }: ServiceContext,
   { actor, limits }: OpenCollection,
-  { name, field, value, before = null }: Change,
+  { value, place: { field, path }, trusted }: { value: Json; place: Place; trusted: string[] },
 ): Promise<Json> {
-  const label = typeof field.label === 'string' ? field.label : name;
-  const trusted: Record<MarkupLanguage, string[]> = { html: [], markdown: [] };
-  await mapMarkup(field, before, (text, language) => {
-    trusted[language].push(text);
-    return text;
-  });
-
-  const removed = new Set<string>();
+  const language = languageOf(field) as MarkupLanguage;
+  const label = labelOf(String(path.at(-1)), field);
   const tooSlow = (): Error => limitError(422, `Checking "${label}"`, 'queryMs', limits);
-  const clean = await mapMarkup(field, value, async (text, language) => {
-    if (!MAY_BE_UNSAFE[language].test(text) || trusted[language].includes(text)) return text;
-    const input = { language, text, trusted: trusted[language] };
+  const removed = new Set<string>();
+
+  async function clean(text: Json): Promise<Json> {
+    if (Array.isArray(text)) {
+      const members: Json[] = [];
+      for (const member of text) members.push(await clean(member));
+      return members;
+    }
+    if (typeof text !== 'string' || !MAY_BE_UNSAFE[language].test(text) || trusted.includes(text))
+      return text;
     const options = { owner: siteId, timeoutMs: limits.queryMs, tooSlow };
-    const sanitized = await queryResources.workers.run('sanitizeMarkup', input, options);
+    const sanitized = await queryResources.workers.run(
+      'sanitizeMarkup',
+      { language, text, trusted },
+      options,
+    );
     if (!sanitized) {
-      const sentence = 'Has HTML or a link that only a developer can add. Remove it, and save again';
-      throw validationError([{ field: name, message: [sentence, 'UNSAFE'] }]);
+      const sentence = 'Remove the HTML or the link that only a developer can add.';
+      throw validationError([{ field: path.join('.'), message: [sentence, 'UNSAFE'] }]);
     }
     for (const part of sanitized.removed) removed.add(part);
     return sanitized.text;
-  });
+  }
+
+  const result = await clean(value);
   if (removed.size > 0) {
     const listed = [...removed].slice(0, MAX_LISTED).map((part) => part.slice(0, 60));
     const parts = `${listed.join(', ')}${removed.size > MAX_LISTED ? ' and more' : ''}`;
     actor.warn?.(`Code that only a developer can add was removed from "${label}": ${parts}.`);
   }
-  return clean;
-}
-
-function mayHoldMarkup(field: Field): boolean {
-  return fieldTypeOf(field).markup !== undefined || field.fields !== undefined || field.blocks !== undefined;
-}
-
-/** Copies a value with each of its HTML and Markdown texts mapped, also in lists, groups and blocks. */
-async function mapMarkup(
-  field: Field,
-  value: Json,
-  map: (text: string, language: MarkupLanguage) => string | Promise<string>,
-): Promise<Json> {
-  const { markup: language } = fieldTypeOf(field);
-  if (typeof value === 'string') return language ? map(value, language) : value;
-  if (Array.isArray(value)) {
-    const members: Json[] = [];
-    for (const member of value) members.push(await mapMarkup(field, member, map));
-    return members;
-  }
-  if (!isJsonObject(value)) return value;
-  const mapped = { ...value };
-  for (const [name, nested] of Object.entries(nestedFieldsOf(field, value))) {
-    const member = valueAt(value, name);
-    if (member !== undefined) mapped[name] = await mapMarkup(nested, member, map);
-  }
-  return mapped;
-}
-
-function nestedFieldsOf(field: Field, { _type }: JsonObject): Record<string, Field> {
-  const { blocks } = field as JsonObject;
-  const owner = isJsonObject(blocks) && typeof _type === 'string' ? valueAt(blocks, _type) : field;
-  return ((owner as Field | undefined)?.fields ?? {}) as Record<string, Field>;
+  return result;
 }
 
 /** The same change as a body of plain fields, since an operator such as `$push` would bring the unsafe text back. */

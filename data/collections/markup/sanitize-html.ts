@@ -93,7 +93,7 @@ function parse(html: string): { output: string; counts: Map<string, number> } {
   return { output, counts };
 }
 
-const EMBED = /<(script|iframe)\b[^<>]*>.*?<\/\1>/gis;
+export const EMBED = /<(script|iframe)\b[^<>]*>.*?<\/\1>/gis;
 
 /**
  * Like `sanitize`, but keeps each script and frame that `trusted` has too, character for character. So an editor can

@@ -16,5 +16,5 @@ export async function sanitizeMarkup({
 }: MarkupInput): Promise<Sanitized | undefined> {
   return language === 'html'
     ? (await import('./sanitize-html.ts')).sanitizeAround(text, trusted)
-    : (await import('./sanitize-markdown.ts')).sanitizeMarkdown(text);
+    : (await import('./sanitize-markdown.ts')).sanitizeMarkdown(text, trusted);
 }

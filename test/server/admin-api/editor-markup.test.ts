@@ -1,5 +1,6 @@
 import type { Response } from 'supertest';
 import { describe, expect, test } from 'vitest';
+import { labelOf } from '../../../data/text/label.ts';
 import { useAdminApi } from '../../support/admin.ts';
 import { useSite } from '../../support/server.ts';
 import { storeKinds } from '../../support/stores.ts';
@@ -14,6 +15,13 @@ describe.each(storeKinds)("an editor's markup on %s", (kind) => {
     title: { type: 'text' },
     body: { type: 'richtext' },
     notes: { type: 'markdown' },
+    sections: {
+      type: 'blocks',
+      blocks: {
+        text: { fields: { words: { type: 'richtext' } } },
+        code: { fields: { words: { type: 'text' } } },
+      },
+    },
     asides: { type: 'richtext', many: true },
   };
   const site = useSite(kind, { 'collections/news.json': { fields, drafts: true } });
@@ -57,7 +65,7 @@ describe.each(storeKinds)("an editor's markup on %s", (kind) => {
   ])('%s loses its code, and the editor is told: %s', async (name, text, stored, told) => {
     const response = await create({ [name]: text }).expect(200);
     expect(response.body.fields[name]).toBe(stored);
-    expect(warningsOf(response)).toContain(`removed from "${name}": ${told}`);
+    expect(warningsOf(response)).toContain(`removed from "${labelOf(name)}": ${told}`);
   });
 
   test.each([
@@ -70,6 +78,19 @@ describe.each(storeKinds)("an editor's markup on %s", (kind) => {
     const response = await create({ notes });
     if (response.status === 400) expect(response.body.list).toMatchObject([{ field: 'notes' }]);
     else expect([response.body.fields.notes === notes, warningsOf(response) === '']).toEqual([false, false]);
+  });
+
+  test('a script that was only quoted in the stored Markdown does not count as an embed', async () => {
+    const { id } = (await create({ notes: `~~~\n${WIDGET}\n~~~` })).body;
+    expect((await change(id, { notes: WIDGET })).body.fields.notes).toBe('');
+  });
+
+  test('rich text in a block is sanitized, even if it was stored as plain text before', async () => {
+    const { id, fields } = (await create({ sections: [{ _type: 'code', words: WIDGET }] }).expect(200)).body;
+    expect(fields.sections[0].words).toBe(WIDGET);
+    const changed = await change(id, { sections: [{ _type: 'text', words: WIDGET }] });
+    expect(changed.body.fields.sections).toEqual([{ _type: 'text', words: '' }]);
+    expect(warningsOf(changed)).toContain('"Words": <script>');
   });
 
   test('update operators are no way around it', async () => {
@@ -91,7 +112,7 @@ describe.each(storeKinds)("an editor's markup on %s", (kind) => {
       token,
       changes: { notes: `b\n\n${WIDGET}` },
     });
-    expect(warningsOf(saved)).toContain('"notes": <script>');
+    expect(warningsOf(saved)).toContain('"Notes": <script>');
     expect((await site.operator.get(`/rest/news/_drafts/${id}`)).body).toMatchObject({
       body: 'a',
       notes: 'b\n\n',
@@ -130,7 +151,7 @@ describe.each(storeKinds)("an editor's markup on %s", (kind) => {
           .on('data', (chunk) => (lines += chunk))
           .on('end', () => done(null, Object.assign(response, { text: lines })));
       });
-    expect(text).toContain('was removed from \\"body\\": <script>');
+    expect(text).toContain('was removed from \\"Body\\": <script>');
     expect((await site.operator.get('/rest/news?q={"title":"Imported"}')).body[0].body).toBe('<p>a</p>');
   });
 
@@ -150,6 +171,8 @@ describe.each(storeKinds)("an editor's markup on %s", (kind) => {
       { body: `<p title='${WIDGET}'>Tickets</p>${WIDGET}<script>go()</script>` },
       1,
     );
+    const noted = await change(id, { notes: `Book:\n\n${WIDGET}\n\n<script>go()</script>` }, 2);
+    expect(noted.body.fields.notes).toBe(`Book:\n\n${WIDGET}\n\n`);
     expect(mended.body.fields.body).toMatch(
       /^<p title="[^"<>]*">Tickets<\/p><script src="[^"]*"><\/script>$/,
     );

@@ -27,7 +27,7 @@ describe.each(storeKinds)('the media library on %s', (kind) => {
 
   test('alt text, a caption and a focal point are kept, searched and served', async () => {
     const id = await add('IMG_0042.png');
-    const details = { alt: 'Ophelia by the river', caption: 'Act four', focus: { x: 0.25, y: 0 } };
+    const details = { alt: 'Ophélia by the river', caption: 'Act four', focus: { x: 0.25, y: 0 } };
     await api('PUT /media/details', { id, ...details }).expect(200);
     expect((await site.visitor.get(`/media/${id}/meta`)).body).toMatchObject([details]);
     expect(await read('GET /media', { search: 'FOUR ophelia 0042' })).toMatchObject({ total: 1 });
@@ -113,8 +113,8 @@ describe.each(storeKinds)('the media library on %s', (kind) => {
       .send({ at: '2099-01-01T00:00:00Z' });
     expect(await read('GET /media/usage', { id })).toMatchObject({
       records: [
-        { title: 'Hamlet', fields: ['photo', 'body'], state: 'published' },
-        { title: 'Lear', fields: ['notes'] },
+        { title: 'Hamlet', fields: ['Photo', 'Body'], state: 'published' },
+        { title: 'Lear', fields: ['Notes'] },
         { title: 'Macbeth', state: 'draft' },
         { title: 'Macbeth', state: 'scheduled' },
       ],

@@ -1,5 +1,5 @@
 // What the editor can represent. Its output is plain HTML with no style attributes, for the site's own CSS to style.
-import { Extension, Mark, Node, type Extensions } from '@tiptap/core';
+import { Extension, Mark, Node, type Editor, type Extensions } from '@tiptap/core';
 import { Image } from '@tiptap/extension-image';
 import { Table, TableCell, TableHeader, TableRow } from '@tiptap/extension-table';
 import type { Node as DocumentNode } from '@tiptap/pm/model';
@@ -51,14 +51,17 @@ const Figure = Node.create({
       dom.append(pictureOf(node), contentDOM);
       return { dom, contentDOM };
     },
-  addKeyboardShortcuts: () => ({
-    // Enter leaves the caption. By default it would split the figure, and repeat its image.
-    Enter({ editor }) {
-      if (!editor.isActive('figure')) return false;
-      return editor.commands.insertContentAt(editor.state.selection.$from.after(), { type: 'paragraph' });
-    },
-  }),
+  addKeyboardShortcuts: () => ({ Enter: ({ editor }) => leaveCaption(editor) }),
 });
+
+/** Moves a cursor that is in a caption to a new paragraph. Anything but text would split the figure, and repeat its image. */
+export function leaveCaption(editor: Editor): boolean {
+  const { $from } = editor.state.selection;
+  return (
+    $from.parent.type.name === 'figure' &&
+    editor.commands.insertContentAt($from.after(), { type: 'paragraph' })
+  );
+}
 
 /** A link to a record names it in `data-record`, from which the server works out its current address. */
 const RecordLinks = Extension.create({

@@ -21,7 +21,15 @@ const MODES = [
 ] as const;
 
 /** The control of a `markdown` field: a text area with a toolbar, and a preview. */
-export function MarkdownEditor({ label, field, value, error, onChange, isPrivate }: ControlProps): ReactNode {
+export function MarkdownEditor({
+  label,
+  field,
+  value,
+  error,
+  hint,
+  onChange,
+  isPrivate,
+}: ControlProps): ReactNode {
   const [mode, setMode] = useState<'write' | 'preview'>('write');
   const [dialog, setDialog] = useState<{ name: 'link' | 'image'; start: number; end: number }>();
   const [area, setArea] = useState<HTMLTextAreaElement | null>(null);
@@ -65,7 +73,7 @@ export function MarkdownEditor({ label, field, value, error, onChange, isPrivate
   return (
     <div className="writing">
       <Segments label={`View of ${label}`} tabs={MODES} value={mode} onChange={setMode} />
-      <FieldGroup label={label} error={uploading.error?.message ?? error}>
+      <FieldGroup label={label} hint={hint} error={uploading.error?.message ?? error}>
         {/* It stays mounted under the preview, to keep its undo history and to receive an upload that ends. */}
         <div className="text-frame" hidden={mode === 'preview'}>
           <Toolbar label={`Formatting of ${label}`} tools={tools} />
@@ -88,7 +96,6 @@ export function MarkdownEditor({ label, field, value, error, onChange, isPrivate
       </FieldGroup>
       {dialog?.name === 'link' && (
         <LinkDialog
-          href=""
           onChoose={({ href, text: name }) => area && insertLink(area, href, name)}
           onClose={close}
         />

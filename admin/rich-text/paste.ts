@@ -3,6 +3,7 @@ import { Plugin } from '@tiptap/pm/state';
 import { addressInTextOf } from '../screens/media/addresses.ts';
 import { imagesIn, upload } from '../screens/media/upload.ts';
 import { cleanHtml } from './clean-html.ts';
+import { leaveCaption } from './extensions.ts';
 
 interface Options {
   isPrivate: boolean | undefined;
@@ -13,6 +14,8 @@ interface Options {
 
 const LEFT_OUT =
   'A picture or a video could not be pasted with the text. Copy a picture by itself, or add it with the Image button.';
+const NOT_AN_IMAGE =
+  'Only images can be put in the text. For another file, choose Link, and then Link to a file.';
 /** The editor marks what is copied from it, and that is clean already. */
 const OWN_HTML = /^(?!.*\sstyle=).*\sdata-pm-slice=/s;
 
@@ -34,7 +37,9 @@ export function pasting({ isPrivate, onUploading, onProblem }: Options): Extensi
   function insert(editor: Editor, files: File[], position: number | undefined): boolean {
     if (files.length === 0) return false;
     const images = files.map((file) => ({ type: 'image', attrs: { src: adopt(editor, file), alt: '' } }));
-    return editor.chain().focus(position).insertContent(images).run();
+    if (position !== undefined) editor.commands.setTextSelection(position);
+    leaveCaption(editor);
+    return editor.chain().focus().insertContent(images).run();
   }
 
   return Extension.create({
@@ -47,7 +52,10 @@ export function pasting({ isPrivate, onUploading, onProblem }: Options): Extensi
       };
       // Files are taken before the editor parses the HTML that comes with them, which would upload them again.
       const take = (event: Event, transfer: DataTransfer | null, position?: number): boolean => {
-        const isTaken = editor.isEditable && insert(editor, imagesIn(transfer), position);
+        if (!editor.isEditable) return false;
+        const isOnlyFiles = transfer?.types.every((type) => type === 'Files') && transfer.files.length > 0;
+        if (isOnlyFiles && imagesIn(transfer).length < transfer.files.length) onProblem(NOT_AN_IMAGE);
+        const isTaken = insert(editor, imagesIn(transfer), position) || isOnlyFiles === true;
         if (isTaken) event.preventDefault();
         return isTaken;
       };

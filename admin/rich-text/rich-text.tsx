@@ -14,7 +14,15 @@ const MODES = [
 ] as const;
 
 /** The control of a `richtext` field. HTML that the visual editor would change opens as source instead. */
-export function RichText({ label, value, error, onChange, isPrivate }: ControlProps): ReactNode {
+export function RichText({
+  label,
+  value,
+  error,
+  hint,
+  onChange,
+  isPrivate,
+  isReadOnly,
+}: ControlProps): ReactNode {
   const html = textOf(value);
   const ask = useAsk();
   const [mode, setMode] = useState<'visual' | 'source'>('visual');
@@ -47,7 +55,7 @@ export function RichText({ label, value, error, onChange, isPrivate }: ControlPr
         value={mode}
         onChange={(next) => (next === 'visual' && !fits ? void simplify() : setMode(next))}
       />
-      <FieldGroup label={label} error={error}>
+      <FieldGroup label={label} hint={hint} error={error}>
         {!fits && (
           <Notice tone="warn">
             This text has special formatting that the editor cannot show, so it opens as HTML, and nothing is
@@ -56,7 +64,7 @@ export function RichText({ label, value, error, onChange, isPrivate }: ControlPr
         )}
         {mode === 'visual' && fits ? (
           <VisualEditor
-            {...{ label, html, isPrivate }}
+            {...{ label, html, isPrivate, isReadOnly }}
             isInvalid={error !== undefined}
             onChange={(edited) => {
               setTyped(edited);

@@ -1,4 +1,4 @@
-import type { ChainedCommands, Editor } from '@tiptap/core';
+import { isNodeSelection, type ChainedCommands, type Editor } from '@tiptap/core';
 import {
   Bold,
   Heading2,
@@ -16,6 +16,7 @@ import {
   Undo2,
   type LucideIcon,
 } from 'lucide-react';
+import { leaveCaption } from './extensions.ts';
 import type { Tool } from './toolbar.tsx';
 
 export type DialogName = 'link' | 'image' | 'alt';
@@ -34,6 +35,14 @@ function toolOf(
 export function formattingTools(editor: Editor, open: (dialog: DialogName) => void): Tool[] {
   const toggle = (label: string, icon: LucideIcon, type: string, command: Command): Tool =>
     toolOf(editor, label, command, icon, editor.isActive(type));
+  const inserting = (label: string, icon: LucideIcon, command: Command): Tool => ({
+    label,
+    icon,
+    run() {
+      leaveCaption(editor);
+      command(editor.chain().focus()).run();
+    },
+  });
   const heading = (label: string, icon: LucideIcon, level: 2 | 3): Tool =>
     toolOf(
       editor,
@@ -53,10 +62,10 @@ export function formattingTools(editor: Editor, open: (dialog: DialogName) => vo
     toggle('Quote', Quote, 'blockquote', (chain) => chain.toggleBlockquote()),
     { label: 'Image', icon: Image, run: () => open('image') },
     {
-      ...toolOf(editor, 'Table', (chain) => chain.insertTable(), Table),
+      ...inserting('Table', Table, (chain) => chain.insertTable()),
       isDisabled: editor.isActive('table'),
     },
-    toolOf(editor, 'Dividing line', (chain) => chain.setHorizontalRule(), Minus),
+    inserting('Dividing line', Minus, (chain) => chain.setHorizontalRule()),
     toolOf(editor, 'Clear formatting', (chain) => chain.unsetAllMarks(), RemoveFormatting),
     { ...toolOf(editor, 'Undo typing', (chain) => chain.undo(), Undo2), isDisabled: !editor.can().undo() },
     { ...toolOf(editor, 'Redo typing', (chain) => chain.redo(), Redo2), isDisabled: !editor.can().redo() },
@@ -75,7 +84,9 @@ export function contextTools(editor: Editor, open: (dialog: DialogName) => void)
   const image = selectedImageOf(editor);
   if (image) {
     tools.push({ label: 'Alt text', run: () => open('alt') });
-    add('Remove image', (chain) => (image === 'figure' ? chain.deleteNode(image) : chain.deleteSelection()));
+    add('Remove image', (chain) =>
+      isNodeSelection(editor.state.selection) ? chain.deleteSelection() : chain.deleteNode(image),
+    );
   }
   if (editor.isActive('link')) {
     tools.push({ label: 'Change link', run: () => open('link') });

@@ -9,7 +9,7 @@ import { IconButton } from '../ui/button.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { FormDialog } from '../ui/form-dialog.tsx';
 import { Notice } from '../ui/notice.tsx';
-import { EXTENSIONS } from './extensions.ts';
+import { EXTENSIONS, leaveCaption } from './extensions.ts';
 import { documentOf, htmlOf } from './html.ts';
 import { LinkDialog, type LinkTarget } from './link-dialog.tsx';
 import { pasting } from './paste.ts';
@@ -22,10 +22,11 @@ interface Props {
   html: string;
   isInvalid: boolean;
   isPrivate: boolean | undefined;
+  isReadOnly: boolean | undefined;
   onChange: (html: string) => void;
 }
 
-export function VisualEditor({ label, html, isInvalid, isPrivate, onChange }: Props): ReactNode {
+export function VisualEditor({ label, html, isInvalid, isPrivate, isReadOnly, onChange }: Props): ReactNode {
   const [dialog, setDialog] = useState<DialogName>();
   const [uploads, setUploads] = useState(0);
   const [problem, setProblem] = useState<string>();
@@ -48,6 +49,7 @@ export function VisualEditor({ label, html, isInvalid, isPrivate, onChange }: Pr
         role: 'textbox',
         'aria-multiline': 'true',
         'aria-label': label,
+        'aria-readonly': String(isReadOnly === true),
         'aria-invalid': String(isInvalid),
       },
     },
@@ -65,6 +67,8 @@ export function VisualEditor({ label, html, isInvalid, isPrivate, onChange }: Pr
     written.current = html;
     editor.commands.setContent(documentOf(html).toJSON() as JSONContent, { emitUpdate: false });
   }, [editor, html]);
+
+  useEffect(() => editor.setEditable(!isReadOnly, false), [editor, isReadOnly]);
 
   const close = (): void => {
     setDialog(undefined);
@@ -88,11 +92,7 @@ export function VisualEditor({ label, html, isInvalid, isPrivate, onChange }: Pr
         )}
       </div>
       {dialog === 'link' && (
-        <LinkDialog
-          href={(editor.getAttributes('link').href as string | undefined) ?? ''}
-          onChoose={(target) => setLink(editor, target)}
-          onClose={close}
-        />
+        <LinkDialog current={linkAt(editor)} onChoose={(target) => setLink(editor, target)} onClose={close} />
       )}
       {dialog === 'image' && (
         <MediaPicker
@@ -105,6 +105,14 @@ export function VisualEditor({ label, html, isInvalid, isPrivate, onChange }: Pr
       {dialog === 'alt' && <AltDialog editor={editor} onClose={close} />}
     </div>
   );
+}
+
+function linkAt(editor: Editor): Omit<LinkTarget, 'text'> | undefined {
+  const { href, 'data-record': record } = editor.getAttributes('link') as Record<
+    string,
+    string | null | undefined
+  >;
+  return href ? { href, record: record ?? undefined } : undefined;
 }
 
 function setLink(editor: Editor, { href, text, record }: LinkTarget): void {
@@ -123,6 +131,7 @@ function insertImage(editor: Editor, file: MediaFile): void {
   const image = file.caption
     ? { type: 'figure', attrs, content: [{ type: 'text', text: file.caption }] }
     : { type: 'image', attrs };
+  leaveCaption(editor);
   editor.commands.insertContent(image);
 }
 

@@ -1,16 +1,72 @@
+// Brings the addresses in a rendered page up to date, wherever they came from: a template, rich text or Markdown. So no
+// template has to know that a file can be replaced, or that a record can move.
+import { unescape } from 'node:querystring';
+import type { DataReads } from '../../data/cache/reads.ts';
+import { addressFieldsOf, addressOf } from '../../data/collections/address.ts';
 import { withFileVersions } from '../../data/media/replacements.ts';
+import { parseRecordQuery } from '../../data/query/record-query.ts';
+import { among } from '../../data/query/tree.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
+import { htmlEscaper } from '../../helpers/kit/escapers.ts';
 import type { Renderer } from './renderer.ts';
 
-/**
- * Brings the addresses in a rendered page up to date, wherever they came from: a template, rich text or Markdown. So no
- * template has to know that a file can be replaced.
- */
-export function finishingAddresses(render: Renderer, { media: { replacements } }: SiteData): Renderer {
+const LINK = /<a\s[^<>]*>/g;
+const HREF = /\shref="[^"]*"/;
+/** The rich text editor writes a link to a record as `<a href="/news/old" data-record="news/ID">`. The id is percent-encoded. */
+const RECORD = /\sdata-record="([\w-]+)\/([^"]{1,400})"/;
+/** Any further links in a page keep the addresses that they were written with. */
+const MAX_LINKED_RECORDS = 2000;
+
+export function finishingAddresses(render: Renderer, data: SiteData): Renderer {
   return async (job) => {
     const response = await render(job);
-    if (!response?.body.includes('/media/')) return response;
-    job.reads?.table(replacements.table);
-    return { ...response, body: withFileVersions(response.body, await replacements.current()) };
+    if (!response) return undefined;
+    let { body } = response;
+    if (body.includes(' data-record="')) body = await withRecordAddresses(body, data, job.reads);
+    if (body.includes('/media/')) {
+      const { replacements } = data.media;
+      job.reads?.table(replacements.table);
+      body = withFileVersions(body, await replacements.current());
+    }
+    return body === response.body ? response : { ...response, body };
   };
+}
+
+/** A link to a record that is not published loses its `href`, and so shows as plain text. */
+async function withRecordAddresses(
+  html: string,
+  data: SiteData,
+  reads: DataReads | undefined,
+): Promise<string> {
+  const idsByCollection = new Map<string, Set<string>>();
+  let count = 0;
+  for (const [tag] of html.matchAll(LINK)) {
+    const [, name, id = ''] = RECORD.exec(tag) ?? [];
+    if (name === undefined) continue;
+    const ids = idsByCollection.get(name) ?? new Set<string>();
+    if (!ids.has(id) && ++count > MAX_LINKED_RECORDS) break;
+    idsByCollection.set(name, ids.add(id));
+  }
+
+  const addresses = new Map<string, string | undefined>();
+  const [catalog, config] = await Promise.all([data.collections.catalog.current(), data.config()]);
+  for (const [name, ids] of idsByCollection) {
+    // Without a `url`, the attribute may be the site's own, and is left alone.
+    const collection = catalog.get(name);
+    if (collection?.url === undefined) continue;
+    const $fields = Object.fromEntries(['_id', ...addressFieldsOf(collection)].map((field) => [field, 1]));
+    const { fields } = parseRecordQuery({}, { $fields }, config);
+    const query = { filter: among('_id', [...ids].map(unescape)), fields };
+    const records = await data.collections.find({ kind: 'page' }, name, query, { reads, lookups: 'ids' });
+    const byId = new Map(records.map((record) => [record._id, addressOf(collection, record)]));
+    for (const id of ids) addresses.set(`${name}/${id}`, byId.get(unescape(id)));
+  }
+
+  return html.replace(LINK, (tag) => {
+    const [attribute, name, id] = RECORD.exec(tag) ?? [];
+    if (attribute === undefined || !addresses.has(`${name}/${id}`)) return tag;
+    const address = addresses.get(`${name}/${id}`);
+    const href = address === undefined ? '' : ` href="${htmlEscaper.escaped(address)}"`;
+    return tag.replace(attribute, '').replace(HREF, () => href);
+  });
 }

@@ -45,6 +45,14 @@ async function transfer(target: Locator, type: 'paste' | 'drop', html?: string):
 describe.runIf(hasChromium)('rich text and Markdown in the admin', () => {
   const site = useSite('sqlite', {
     'collections/news.json': { fields: { title: { type: 'text' }, body: { type: 'richtext' } } },
+    'collections/shows.json': {
+      url: '/shows/:slug',
+      fields: { title: { type: 'text' }, slug: { type: 'text' } },
+    },
+    'data/shows.json': [
+      { title: 'Médée', slug: 'medee' },
+      { title: 'Lear', slug: 'lear' },
+    ],
     'collections/notes.json': { fields: { body: { type: 'markdown' } } },
   });
   const open = useBrowser(site);
@@ -84,7 +92,6 @@ describe.runIf(hasChromium)('rich text and Markdown in the admin', () => {
     await tab.keyboard.type('One\n\n');
     await button(tab, 'Image').click();
     await tab.getByRole('button', { name: 'cast.png' }).click();
-    await text.press('Enter');
     await button(tab, 'Table').click();
     for (const tool of ['Remove column', 'Remove column', 'Remove row', 'Header row'])
       await button(tab, tool).click();
@@ -95,6 +102,17 @@ describe.runIf(hasChromium)('rich text and Markdown in the admin', () => {
         '<figure><img src="/media/ID?s=l" alt="The cast"><figcaption>First night</figcaption></figure>' +
         '<table><thead><tr><th>Day</th></tr></thead><tbody><tr><td></td></tr></tbody></table>',
     );
+  });
+
+  test('the selected words become a link to a record, which is found by its title', async () => {
+    const { tab, text, save } = await edit('<p>Book now</p>');
+    await text.press('ControlOrMeta+a');
+    await link(tab, 'medee');
+    await tab.getByText('or choose a page below').waitFor();
+    await tab.getByRole('button', { name: 'Lear Shows' }).waitFor({ state: 'hidden' });
+    await expectAccessible(tab);
+    await tab.getByRole('button', { name: 'Médée' }).click();
+    expect(await save()).toBe('<p><a data-record="shows/ID" href="/shows/medee">Book now</a></p>');
   });
 
   test('a paste from Word keeps its structure, and says that its picture was left out', async () => {
@@ -159,7 +177,7 @@ describe.runIf(hasChromium)('rich text and Markdown in the admin', () => {
     }
     await text.fill(`${body}<script>go()</script>`);
     expect(await save()).toBe(body);
-    await expectText(tab.getByRole('alert'), 'was removed from "body": <script>');
+    await expectText(tab.getByRole('alert'), 'was removed from "Body": <script>');
     await expectAccessible(tab);
   });
 

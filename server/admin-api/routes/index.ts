@@ -9,6 +9,7 @@ import { historyRoutes } from './history.ts';
 import { hookRoutes } from './hooks.ts';
 import { keyValueRoutes } from './key-values.ts';
 import { keyRoutes } from './keys.ts';
+import { linkTargetRoutes } from './link-targets.ts';
 import { logRoutes } from './logs.ts';
 import { mediaRoutes } from './media.ts';
 import { memberRoutes } from './members.ts';
@@ -45,6 +46,7 @@ export const adminRoutes = {
   ...runRoutes,
   ...outboxRoutes,
   ...mediaRoutes,
+  ...linkTargetRoutes,
   ...transferRoutes,
   ...keyRoutes,
   ...flagRoutes,

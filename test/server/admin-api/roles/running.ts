@@ -42,6 +42,7 @@ export const running: RoleTable = {
   'POST /media/revert': 'editor',
   'DELETE /media': 'editor',
   'POST /media/restore': 'editor',
+  'GET /link-targets': 'editor',
   'POST /import': 'editor',
   'GET /export': 'editor',
 

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { urlOf } from '../../../../api/client.ts';
 import { counted } from '../../../../ui/format.ts';
 import { idsOf } from '../../label.ts';
-import { Files } from '../../record/controls/files.tsx';
+import { lazyControl } from '../../record/controls/lazy-control.tsx';
 import type { AdminFieldType, CellProps } from '../field-type.ts';
 import { file } from './file.ts';
 
@@ -11,7 +11,7 @@ const MAX_THUMBNAILS = 3;
 export const image: AdminFieldType = {
   ...file,
   label: 'Image',
-  Control: (props) => <Files {...props} imagesOnly />,
+  Control: lazyControl(async () => (await import('../../record/controls/files.tsx')).Images),
   Cell: Thumbnails,
   holdsImages: true,
   formControl: { input: 'type="file" accept="image/*"' },

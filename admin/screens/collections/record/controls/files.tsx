@@ -18,9 +18,13 @@ import { isImageUpload, upload } from '../../../media/upload.ts';
 import { idsOf } from '../../label.ts';
 import type { ControlProps } from './control.ts';
 
+export function Images(props: ControlProps): ReactNode {
+  return <Files {...props} imagesOnly />;
+}
+
 /** The files of an image or file field: uploaded, dropped, or chosen from the media. */
 export function Files(props: ControlProps & { imagesOnly?: boolean }): ReactNode {
-  const { label, field, value, error, onChange, isPrivate, imagesOnly = false } = props;
+  const { label, field, value, error, hint, onChange, isPrivate, imagesOnly = false } = props;
   const [isChoosing, setIsChoosing] = useState(false);
   const [openId, setOpenId] = useState<string>();
   const ids = [...new Set(idsOf(value))];
@@ -57,7 +61,7 @@ export function Files(props: ControlProps & { imagesOnly?: boolean }): ReactNode
 
   const isReplacing = offersReplace && replaces;
   return (
-    <FieldGroup label={label} error={uploading.error?.message ?? error}>
+    <FieldGroup label={label} hint={hint} error={uploading.error?.message ?? error}>
       <DropZone onFiles={uploading.run}>
         <SortableList
           label={label}

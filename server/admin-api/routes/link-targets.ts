@@ -1,0 +1,59 @@
+import * as z from 'zod';
+import { isOpenToEditor } from '../../../data/collections/access.ts';
+import { addressOf } from '../../../data/collections/address.ts';
+import { titleOf } from '../../../data/collections/labels.ts';
+import type { StoredRecord } from '../../../data/collections/record.ts';
+import { parseRecordQuery } from '../../../data/query/record-query.ts';
+import { foldText } from '../../../data/text/fold.ts';
+import { labelOf } from '../../../data/text/label.ts';
+import { route } from '../route.ts';
+
+interface LinkTarget {
+  /** The value of the link's `data-record`. */
+  record: string;
+  href: string;
+  text: string;
+  collectionLabel: string;
+}
+
+const READ_PER_COLLECTION = 50;
+const SHOWN_PER_COLLECTION = 6;
+
+export const linkTargetRoutes = {
+  /** The newest published records that have an address and match the search. A match in the title comes first. */
+  'GET /link-targets': route({
+    needs: 'editor',
+    input: z.object({ search: z.string().default('') }),
+    async handle({ site: { collections }, actor, config }, { search }) {
+      const hints = {
+        $orderby: { _id: -1 },
+        $max: READ_PER_COLLECTION,
+        ...(search !== '' && { $filter: search }),
+      };
+      const rank = ({ text }: LinkTarget): number => (foldText(text).includes(foldText(search)) ? 0 : 1);
+      const targets: LinkTarget[] = [];
+      for (const collection of (await collections.catalog.current()).values()) {
+        if (collection.url === undefined || !isOpenToEditor(actor, collection, 'GET')) continue;
+        const { name } = collection;
+        const found: LinkTarget[] = [];
+        for await (const batch of collections.stream(actor, name, parseRecordQuery({}, hints, config), {
+          lookups: 'ids',
+        })) {
+          for (const record of batch.map((text) => JSON.parse(text) as StoredRecord)) {
+            const href = addressOf(collection, record);
+            if (href === undefined) continue;
+            const text = titleOf(collection, record).slice(0, 200) || href;
+            found.push({
+              record: `${name}/${encodeURIComponent(record._id)}`,
+              href,
+              text,
+              collectionLabel: labelOf(name, collection),
+            });
+          }
+        }
+        targets.push(...found.sort((a, b) => rank(a) - rank(b)).slice(0, SHOWN_PER_COLLECTION));
+      }
+      return targets.sort((a, b) => rank(a) - rank(b));
+    },
+  }),
+};

@@ -53,9 +53,10 @@ export function pasting({ isPrivate, onUploading, onProblem }: Options): Extensi
       // Files are taken before the editor parses the HTML that comes with them, which would upload them again.
       const take = (event: Event, transfer: DataTransfer | null, position?: number): boolean => {
         if (!editor.isEditable) return false;
-        const isOnlyFiles = transfer?.types.every((type) => type === 'Files') && transfer.files.length > 0;
+        const isOnlyFiles =
+          transfer !== null && transfer.files.length > 0 && transfer.types.every((type) => type === 'Files');
         if (isOnlyFiles && imagesIn(transfer).length < transfer.files.length) onProblem(NOT_AN_IMAGE);
-        const isTaken = insert(editor, imagesIn(transfer), position) || isOnlyFiles === true;
+        const isTaken = insert(editor, imagesIn(transfer), position) || isOnlyFiles;
         if (isTaken) event.preventDefault();
         return isTaken;
       };

@@ -17,6 +17,7 @@ import { outboxRoutes } from './outbox.ts';
 import { pageRoutes } from './pages.ts';
 import { recordAddressRoutes } from './record-address.ts';
 import { recordHistoryRoutes } from './record-history.ts';
+import { recordStatusRoutes } from './record-statuses.ts';
 import { recordRoutes } from './records.ts';
 import { runRoutes } from './runs.ts';
 import { settingsRoutes } from './settings.ts';
@@ -36,6 +37,7 @@ export const adminRoutes = {
   ...collectionRoutes,
   ...recordRoutes,
   ...recordAddressRoutes,
+  ...recordStatusRoutes,
   ...draftRoutes,
   ...recordHistoryRoutes,
   ...trashRoutes,

@@ -22,6 +22,7 @@ export const running: RoleTable = {
   'POST /draft/publish': 'editor',
   'POST /record/unpublish': 'editor',
   'GET /drafts': 'editor',
+  'GET /records/by-status': 'editor',
   'GET /record-schedules': 'editor',
   'DELETE /record-schedule': 'editor',
   'GET /record/history': 'editor',

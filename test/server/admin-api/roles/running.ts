@@ -20,6 +20,8 @@ export const running: RoleTable = {
   'PATCH /draft': 'editor',
   'DELETE /draft': 'editor',
   'POST /draft/publish': 'editor',
+  'POST /draft/preview-link': 'editor',
+  'POST /record/preview': 'editor',
   'POST /record/unpublish': 'editor',
   'GET /drafts': 'editor',
   'GET /records/by-status': 'editor',

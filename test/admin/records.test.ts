@@ -29,7 +29,7 @@ describe.runIf(hasChromium)('records', () => {
   test('an editor edits a record, with the control that suits each field', async () => {
     const tab = await open('/collections/posts', { as: 'editor', refusals: [400] });
     await tab.getByRole('cell', { name: 'Tides' }).click();
-    const form = tab.getByRole('dialog', { name: 'Edit record' });
+    const form = tab.getByRole('main');
     await form.getByLabel('title').fill('');
     await button(form, 'Save').click();
     await expectText(form, 'Missing required field');
@@ -56,8 +56,10 @@ describe.runIf(hasChromium)('records', () => {
     await form.getByLabel('extra').fill('{"a":1}');
     await expectAccessible(tab);
     await button(form, 'Save').click();
+    await expectText(tab.getByRole('status'), 'Saved');
 
-    await expectText(tab.getByRole('table'), '<b>Ebb</b>');
+    await tab.getByRole('link', { name: 'Back', exact: true }).click();
+    await expectText(tab.getByRole('main'), '<b>Ebb</b>');
     expect(await stored('posts?fetchmediadata=true')).toMatchObject([
       { author: [{ name: 'Ann' }], cover: [{ origname: 'sea.png' }], tags: ['food'], extra: { a: 1 } },
     ]);
@@ -114,10 +116,13 @@ describe.runIf(hasChromium)('records', () => {
     const tab = await open('/collections/lists?record=');
     expect(await tab.getByLabel('shared').isChecked()).toBe(true);
     await button(tab, 'Save').click();
-    await tab.getByTitle('Open the record').click();
     await tab.getByRole('link', { name: 'Add one' }).click();
     await tab.getByLabel('text').fill('Milk');
     await button(tab, 'Save').click();
+    await expectText(tab.getByRole('status'), 'Saved');
+    await tab.waitForURL(/items\/records\/\w{24}/);
+    await tab.getByRole('link', { name: 'Back', exact: true }).click();
+    await tab.getByRole('link', { name: '1 item' }).click();
     await expectText(tab.getByRole('table'), 'Milk');
     expect(await stored('lists?fetchchildren=true')).toMatchObject([
       { shared: true, items: [{ text: 'Milk' }] },

@@ -4,6 +4,7 @@ import { Tabs } from '../../ui/layout.tsx';
 import { Loading } from '../../ui/states.tsx';
 import { CollectionBrowser } from './collection-browser.tsx';
 import { usePlace, type Collection } from './collection.ts';
+import { RecordRoutes } from './edit/record-routes.tsx';
 import { Indexes } from './indexes.tsx';
 import { Records } from './records.tsx';
 
@@ -19,15 +20,17 @@ const TABS = [
 
 export function Collections(): ReactNode {
   return (
-    <CollectionBrowser
-      noun="collection"
-      icon={Database}
-      about="A collection holds records, which pages query and the REST API serves."
-      iconOf={({ isForm }) => (isForm ? Inbox : Table2)}
-      first={{ definition: {}, tab: '/schema' }}
-    >
-      {(collection) => <OpenCollection key={collection.name} collection={collection} />}
-    </CollectionBrowser>
+    <RecordRoutes>
+      <CollectionBrowser
+        noun="collection"
+        icon={Database}
+        about="A collection holds records, which pages query and the REST API serves."
+        iconOf={({ isForm }) => (isForm ? Inbox : Table2)}
+        first={{ definition: {}, tab: '/schema' }}
+      >
+        {(collection) => <OpenCollection key={collection.name} collection={collection} />}
+      </CollectionBrowser>
+    </RecordRoutes>
   );
 }
 

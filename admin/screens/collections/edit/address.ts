@@ -10,8 +10,17 @@ interface Options {
 
 /** The address of a record's editing screen. An empty `id` opens a new record. */
 export function recordHref(collection: string, id = '', { field, parent }: Options = {}): string {
-  return href(`/collections/${collection}/records/${id === '' ? 'new' : encodeURIComponent(id)}`, {
+  // An id may be any text, such as `new` or `..`, and then it cannot stand in a path.
+  const fitsPath = /^[\w-]*$/.test(id) && id !== 'new';
+  return href(`/collections/${collection}/records/${fitsPath ? id || 'new' : '-'}`, {
+    id: fitsPath ? null : id,
     field: field || null,
     parent: parent ? [parent.collection, parent.id, parent.field].join('/') : null,
   });
+}
+
+/** Reads the `parent` parameter of such an address. */
+export function parentIn(parameter: string | null): Parent | undefined {
+  const [collection = '', id, field = ''] = parameter?.split('/') ?? [];
+  return id === undefined ? undefined : { collection, id, field };
 }

@@ -6,32 +6,34 @@ import { href } from '../../../state/use-parameters.ts';
 import { LinkButton } from '../../../ui/button.tsx';
 import { FieldGroup } from '../../../ui/field-group.tsx';
 import { counted } from '../../../ui/format.ts';
+import { recordHref } from '../edit/address.ts';
+
+interface Props {
+  label?: string | undefined;
+  parent: Parent;
+  collection: string;
+}
 
 /** Children are records of their own collection, and are edited there. */
-export function Children({ parent, collection }: { parent: Parent; collection: string }): ReactNode {
+export function Children({ label, parent, collection }: Props): ReactNode {
   const isSaved = parent.id !== '';
   const query = { _parent_id: parent.id, _parent_field: parent.field };
   const count = useApi('GET /records/count', { collection, query }, { enabled: isSaved });
-  const [path, filter] = [`/collections/${collection}`, JSON.stringify(query)];
   return (
     <FieldGroup
-      label={parent.field}
-      hint={!isSaved && 'Save the record first, and then add its children.'}
+      label={label ?? parent.field}
+      hint={!isSaved && 'You can add to this list once the rest is saved.'}
       error={count.error?.message}
     >
       {count.data !== undefined && (
         <div className="row">
-          <LinkButton icon={Table2} href={href(path, { filter })}>
-            {counted(count.data, 'record')}
-          </LinkButton>
           <LinkButton
-            icon={Plus}
-            href={href(path, {
-              filter,
-              record: '',
-              parent: [parent.collection, parent.id, parent.field].join('/'),
-            })}
+            icon={Table2}
+            href={href(`/collections/${collection}`, { filter: JSON.stringify(query) })}
           >
+            {counted(count.data, 'item')}
+          </LinkButton>
+          <LinkButton icon={Plus} href={recordHref(collection, '', { parent })}>
             Add one
           </LinkButton>
         </div>

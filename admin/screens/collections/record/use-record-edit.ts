@@ -1,79 +1,84 @@
+import { useQuery, useQueryClient, type UseQueryResult } from '@tanstack/react-query';
+import { useEffect, useId, useState, useSyncExternalStore } from 'react';
+import type { Parent } from '../../../../data/collections/record.ts';
 import type { JsonObject } from '../../../../data/json.ts';
-import { call, type Output } from '../../../api/client.ts';
-import { useEdit, type Edit } from '../../../state/use-edit.ts';
-import { useParameters } from '../../../state/use-parameters.ts';
-import { useRemoval } from '../../../state/use-removal.ts';
+import { ApiError } from '../../../api/client.ts';
+import { useLeaveWarning } from '../../../state/leave-guard.ts';
+import { useStorageKey } from '../../../state/use-stored-state.ts';
 import type { Collection } from '../collection.ts';
-import { fieldTypeOf } from '../field-types/registry.ts';
+import { createEditSession, type EditSession, type EditState } from '../edit/session.ts';
+import { createRecordStorage, type RecordValue } from '../edit/storage.ts';
 
-export type OpenRecord = Output<'POST /record'>;
-export type RecordEdit = Edit<{
-  fields: JsonObject;
-  /** Text that is not JSON yet: of the whole record, and of single fields. */
-  broken?: string | undefined;
-  brokenFields?: Record<string, string> | undefined;
-}>;
+export { isComplete } from '../edit/session.ts';
 
-export function isComplete({ value }: RecordEdit): boolean {
-  return value.broken === undefined && value.brokenFields === undefined;
+/** What the form needs of an edit. */
+export interface RecordEdit {
+  value: RecordValue;
+  set: (value: RecordValue) => void;
+  save: () => void;
+  error: Error | null;
 }
 
-export function useRecordEdit(
-  { name: collection, fields: declared }: Collection,
-  id: string,
-  record: OpenRecord | null,
-): { edit: RecordEdit; remove: () => void } {
-  const parameters = useParameters();
-  const [parentCollection = '', parentId, field = ''] = parameters.get('parent')?.split('/') ?? [];
-  const parent = parentId === undefined ? undefined : { collection: parentCollection, id: parentId, field };
-  const close = (): void => parameters.set({ record: null, parent: null });
+const REFRESH_MS = 20_000;
+const RETRY_MS = 2000;
 
-  const edit: RecordEdit = useEdit<RecordEdit['value']>({
-    name: `record/${collection}/${id}`,
-    saved: {
-      value: { fields: record?.fields ?? (id === '' ? defaultsOf(declared) : {}) },
-      version: String(record?._version ?? ''),
-    },
-    async write({ value: { fields }, version }, _how, saved) {
-      const written = await (record
-        ? call('PATCH /record', {
-            collection,
-            id,
-            version: Number(version),
-            changes: changesFrom(saved.fields, fields),
-          })
-        : call('POST /record', { collection, fields, parent }));
-      return {
-        value: { fields: written.fields },
-        version: String(written._version),
-        after() {
-          close();
-          return 'Record saved';
-        },
-      };
-    },
-    forStorage: ({ fields, ...texts }) => ({
-      fields: Object.fromEntries(
-        Object.entries(fields).filter(
-          ([name]) => name !== 'password' && !fieldTypeOf(declared[name]).isSecret,
-        ),
-      ),
-      ...texts,
-    }),
+/** Opens a record, keeps it up to date, and guards its unsaved changes. Only the first `id` is used. */
+export function useRecordEdit(
+  collection: Collection,
+  id: string,
+  parent: Parent | undefined,
+): { session: EditSession; state: EditState; loading: UseQueryResult<true> } {
+  const client = useQueryClient();
+  const { name, fields, hasDrafts } = collection;
+  const keyPrefix = useStorageKey(`unsaved/record/${name}/`);
+  const [session] = useState(() => {
+    const storage = createRecordStorage(collection, keyPrefix, parent);
+    return createEditSession({ storage, id, defaults: defaultsOf(fields), autosaves: hasDrafts });
+  });
+  const state = useSyncExternalStore(session.subscribe, session.getState);
+  const { isUnsaved, isGone, clashes, autosaveError } = state;
+
+  // As a query, it also runs after every action, when the window is focused, and when the user has signed in again.
+  const loading = useQuery({
+    queryKey: ['record edit', useId()],
+    queryFn: () => session.refresh().then(() => true as const),
+    gcTime: 0,
+    refetchInterval: () => (isUrgent(session.getState()) ? RETRY_MS : REFRESH_MS),
+    refetchIntervalInBackground: isUnsaved,
   });
 
-  const remove = useRemoval(() => ({
-    title: 'Delete this record?',
-    confirm: 'Delete record',
-    async remove() {
-      await call('DELETE /records', { collection, ids: [id] });
-      edit.discard();
-      close();
-    },
-    successMessage: 'Record deleted',
-  }));
+  useEffect(() => {
+    if (autosaveError instanceof ApiError && autosaveError.status === 401)
+      void client.invalidateQueries({ queryKey: ['GET /session'] });
+  }, [client, autosaveError]);
 
-  return { edit, remove: () => remove.run() };
+  const willAutosave = hasDrafts && !isGone && !autosaveError && clashes.length === 0;
+  useLeaveWarning(isUnsaved && !willAutosave, session.dropUnsaved);
+  useEffect(() => {
+    const hurry = (): void => void session.hurry();
+    function beforeUnload(event: Event): void {
+      hurry();
+      if (session.getState().isUnsaved) event.preventDefault();
+    }
+    addEventListener('beforeunload', beforeUnload);
+    document.addEventListener('visibilitychange', hurry);
+    return () => {
+      removeEventListener('beforeunload', beforeUnload);
+      document.removeEventListener('visibilitychange', hurry);
+      // The next screen may have loaded its list before this last save arrives.
+      if (session.getState().isUnsaved) void session.hurry().then(() => client.invalidateQueries());
+    };
+  }, [client, session]);
+
+  return { session, state, loading };
+}
+
+/** Whether a schedule is about due, or an autosave has failed for a reason that may pass. */
+function isUrgent({ saved, autosaveError }: EditState): boolean {
+  if (autosaveError instanceof ApiError && ![400, 401, 403, 413].includes(autosaveError.status)) return true;
+  return !!saved?.schedules.some(
+    ({ at, error }) => error === null && Date.parse(at) < Date.now() + REFRESH_MS,
+  );
 }
 
 /** A default that is worked out on saving, such as the time, is left to the server. */
@@ -83,16 +88,4 @@ function defaultsOf(declared: Collection['fields']): JsonObject {
       value === undefined || JSON.stringify(value).includes('"$') ? [] : [[name, value]],
     ),
   );
-}
-
-/** Only what differs, so that fields which the admin never sees, such as a password, stay as they are. */
-function changesFrom(before: JsonObject, after: JsonObject): JsonObject {
-  const changed = Object.entries(after).filter(
-    ([name, value]) => JSON.stringify(value) !== JSON.stringify(before[name]),
-  );
-  const removed = Object.keys(before).filter((name) => !Object.hasOwn(after, name));
-  return {
-    ...Object.fromEntries(changed),
-    ...(removed.length > 0 && { $unset: Object.fromEntries(removed.map((name) => [name, ''])) }),
-  };
 }

@@ -1,0 +1,89 @@
+import { CalendarClock, CalendarX, Database, EyeOff, History, Trash2, Undo2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useLocation } from 'wouter';
+import { ActionMenu } from '../../../ui/action-menu.tsx';
+import { Button } from '../../../ui/button.tsx';
+import { Badge } from '../../../ui/notice.tsx';
+import { usePlace } from '../collection.ts';
+import { isComplete } from './session.ts';
+import { RecordStatusBadge } from './status-badge.tsx';
+import { canSave, type EditProps } from './use-record-actions.tsx';
+
+/** Says where the record is, whether visitors see it, and whether the user's typing is safe. */
+export function SaveStatus({ collection, state }: EditProps): ReactNode {
+  const { saved, isUnsaved, isGone, clashes, autosaveError } = state;
+  const isSaving =
+    collection.hasDrafts && isComplete(state) && !isGone && !autosaveError && clashes.length === 0;
+  return (
+    <p className="row note">
+      {!collection.isSingle && <span>{collection.label}</span>}
+      {collection.hasDrafts && saved && !isGone && (
+        <RecordStatusBadge {...saved} isPublished={saved.published !== null} />
+      )}
+      {collection.isReadOnly && <Badge>Read only</Badge>}
+      {isUnsaved && (isSaving ? <span>Saving…</span> : <Badge tone="warn">Unsaved</Badge>)}
+      {!isUnsaved && !isGone && saved?.draft && <span>Draft saved</span>}
+    </p>
+  );
+}
+
+export function ActionBar({ collection, state, actions }: EditProps): ReactNode {
+  const { name, hasDrafts, isReadOnly, isSingle } = collection;
+  const [, navigate] = useLocation();
+  const { canDefine } = usePlace();
+  const saved = state.isGone ? undefined : state.saved;
+  const hasChanges = state.isUnsaved || !!saved?.draft;
+  const canPublish = hasChanges && isComplete(state) && !state.isGone;
+  // A site needs the one record of a single collection, such as its settings.
+  const canRemove = canDefine || !isSingle;
+  const canUnpublish = hasDrafts && canRemove && !!saved?.published;
+
+  const items = [
+    canUnpublish && { label: 'Unpublish now', icon: EyeOff, onChoose: () => actions.unpublish() },
+    canUnpublish && { label: 'Unpublish later…', icon: CalendarX, onChoose: () => actions.open('unpublish') },
+    hasChanges && !!saved?.published && { label: 'Discard changes', icon: Undo2, onChoose: actions.discard },
+    canRemove && !!saved && { label: 'Delete', icon: Trash2, onChoose: actions.remove },
+    canDefine &&
+      isSingle && {
+        label: 'Schema and access',
+        icon: Database,
+        onChoose: () => navigate(`/collections/${name}/schema`),
+      },
+  ].filter((item) => item !== false);
+
+  return (
+    <div className="row record-actions">
+      {saved && (
+        <Button variant="quiet" icon={History} onClick={() => actions.open('history')}>
+          <span className="visually-hidden-when-narrow">History</span>
+        </Button>
+      )}
+      {!isReadOnly && items.length > 0 && <ActionMenu label="More actions" items={items} />}
+      {!isReadOnly && hasDrafts && (
+        <>
+          <Button icon={CalendarClock} disabled={!canPublish} onClick={() => actions.open('publish')}>
+            Schedule
+          </Button>
+          <Button
+            variant="primary"
+            isBusy={actions.isBusy}
+            disabled={!canPublish}
+            onClick={() => actions.publish()}
+          >
+            Publish
+          </Button>
+        </>
+      )}
+      {!isReadOnly && !hasDrafts && (
+        <Button
+          variant="primary"
+          isBusy={actions.isBusy}
+          disabled={!canSave(collection, state) || state.isGone}
+          onClick={actions.save}
+        >
+          Save
+        </Button>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,128 @@
+import { ArrowLeft } from 'lucide-react';
+import { lazy, Suspense, useEffect, useState, type ReactNode } from 'react';
+import { useLocation } from 'wouter';
+import { useParameters } from '../../../state/use-parameters.ts';
+import { useShortcut } from '../../../state/use-shortcut.ts';
+import { LinkButton } from '../../../ui/button.tsx';
+import { formatDate } from '../../../ui/format.ts';
+import { Segments } from '../../../ui/layout.tsx';
+import { Loading } from '../../../ui/states.tsx';
+import { usePlace } from '../collection.ts';
+import { focusField } from '../record/focus-field.ts';
+import { RecordForm } from '../record/record-form.tsx';
+import { ActionBar, SaveStatus } from './action-bar.tsx';
+import { recordHref } from './address.ts';
+import { ClashDialog, PublishedDialog } from './comparison.tsx';
+import { HistoryDrawer } from './history.tsx';
+import { Notices } from './notices.tsx';
+import { ScheduleDialog } from './schedule-dialog.tsx';
+import { isComplete } from './session.ts';
+import { currentOf, type OpenRecord } from './storage.ts';
+import { useRecordActions, type OpenEdit } from './use-record-actions.tsx';
+import { headingOf } from './wording.ts';
+
+const JsonEditor = lazy(async () => ({
+  default: (await import('../../../editor/json-editor.tsx')).JsonEditor,
+}));
+
+export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): ReactNode {
+  const { collection, session, state } = open;
+  const { id, value } = state;
+  const [, navigate] = useLocation();
+  const { canDefine } = usePlace();
+  const actions = useRecordActions(open, back);
+  const props = { ...open, actions };
+  useShortcut('s', actions.save);
+
+  const hasFields = Object.keys({ ...collection.fields, ...value.fields }).length > 0;
+  const [isJson, setIsJson] = useState(canDefine && (!hasFields || value.broken !== undefined));
+  // Only a narrow window has to choose between the form and the preview.
+  const [isPreviewing, setIsPreviewing] = useState(false);
+  const [seenError, setSeenError] = useState(actions.error);
+  if (actions.error !== seenError) {
+    setSeenError(actions.error);
+    if (actions.error) setIsPreviewing(false);
+  }
+
+  const heading = headingOf(collection, state);
+  useEffect(() => void (document.title = `${heading} · Pagehook`), [heading]);
+  const wanted = useParameters().get('field');
+  useEffect(() => void (wanted && focusField(wanted)), [wanted]);
+
+  const record = currentOf(state.saved);
+  const edit = { value, set: session.set, save: actions.save, error: actions.error };
+  return (
+    <div className="screen record-screen">
+      <div className="screen-head">
+        {(canDefine || !collection.isSingle) && (
+          <LinkButton href={collection.isSingle ? '/collections' : back} icon={ArrowLeft} label="Back" />
+        )}
+        <div className="record-heading">
+          <h1>{heading}</h1>
+          <SaveStatus {...props} />
+        </div>
+        <ActionBar {...props} />
+      </div>
+      <Notices {...props} />
+      <div className="record-panes" data-previewing={isPreviewing}>
+        <section
+          className="record-fields scrolls"
+          aria-label="Fields"
+          tabIndex={collection.isReadOnly ? 0 : undefined}
+        >
+          <div className="stack">
+            {canDefine && (
+              <div className="row">
+                <Segments
+                  label="View"
+                  tabs={[
+                    ['form', 'Form'],
+                    ['json', 'JSON'],
+                  ]}
+                  value={isJson ? 'json' : 'form'}
+                  onChange={(view) => isComplete(state) && setIsJson(view === 'json')}
+                />
+              </div>
+            )}
+            {isJson ? (
+              <Suspense fallback={<Loading />}>
+                <JsonEditor
+                  label="The record as JSON"
+                  value={value.fields}
+                  broken={value.broken}
+                  onChange={(fields, broken) => session.set({ fields, broken })}
+                />
+              </Suspense>
+            ) : (
+              <RecordForm collection={collection} id={id} edit={edit} isReadOnly={collection.isReadOnly} />
+            )}
+            {canDefine && record && <Metadata record={record} />}
+          </div>
+        </section>
+      </div>
+      {actions.dialog === 'history' && <HistoryDrawer {...props} />}
+      {actions.dialog === 'clash' && <ClashDialog {...props} />}
+      {actions.dialog === 'published' && <PublishedDialog {...props} />}
+      {(actions.dialog === 'publish' || actions.dialog === 'unpublish') && (
+        <ScheduleDialog {...props} action={actions.dialog} />
+      )}
+    </div>
+  );
+}
+
+function Metadata({ record }: { record: OpenRecord }): ReactNode {
+  return (
+    <dl className="facts note">
+      <dt>Id</dt>
+      <dd>{record.id}</dd>
+      <dt>Created</dt>
+      <dd>
+        {formatDate(record._created)} by {record._createdby}
+      </dd>
+      <dt>Changed</dt>
+      <dd>
+        {formatDate(record._changed)} by {record._changedby}
+      </dd>
+    </dl>
+  );
+}

@@ -75,7 +75,7 @@ export interface KeyValueCalls {
 }
 
 export interface MemberCalls {
-  'members.logIn'(input: { email: string; password: string }): { token: string; member: Fields } | null;
+  'members.logIn'(input: { email: string; password: string }): { token: string; member: Fields };
   /** The member whose session this is. */
   'members.get'(input: { token: string }): Fields | null;
   'members.logOut'(input: { token: string }): void;

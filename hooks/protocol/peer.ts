@@ -6,6 +6,8 @@ import type { Place } from './messages.ts';
 /** The context of a call, used for logging and to limit chains of triggers. */
 export interface Cause {
   request?: string | undefined;
+  /** The IP address of the client that called a route or a function. */
+  address?: string | undefined;
   run?: string | undefined;
   depth?: number | undefined;
   /** The collection whose read trigger is running. Its own reads of that collection do not set it off again. */

@@ -3,6 +3,7 @@ import Handlebars from 'handlebars';
 import { AppError } from '../../data/errors.ts';
 import { RESET_MS } from '../../data/auth/members.ts';
 import type { RateRule } from '../../data/auth/rate-limit.ts';
+import { markOf } from '../../data/auth/sign-in-limits.ts';
 import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
 import { isEmail } from '../../data/text/email.ts';
 import { acceptsHtml } from '../http/errors.ts';
@@ -11,7 +12,7 @@ import { sendJson } from '../http/send-json.ts';
 import { packagePath } from '../package-folder.ts';
 import type { Call, Operation } from '../rest/call.ts';
 import { originOf } from '../rest/view.ts';
-import { answerWith, markOf, readFields } from './sessions.ts';
+import { answerWith, readFields } from './sessions.ts';
 
 const FOR_ONE_ADDRESS: RateRule = {
   name: 'reset',

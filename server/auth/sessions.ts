@@ -4,7 +4,7 @@ import { AppError } from '../../data/errors.ts';
 import { isJsonObject, type JsonObject } from '../../data/json.ts';
 import type { Session } from '../../data/auth/members.ts';
 import type { RateRule } from '../../data/auth/rate-limit.ts';
-import { hashOfToken } from '../../data/auth/tokens.ts';
+import { ON_ANY_ACCOUNT, throttledLogIn } from '../../data/auth/sign-in-limits.ts';
 import type { SizeLimit } from '../http/body-stream.ts';
 import { acceptsHtml } from '../http/errors.ts';
 import { sendJson } from '../http/send-json.ts';
@@ -13,11 +13,7 @@ import { readOptionalBody } from '../rest/read-json.ts';
 import { credentialsOf, setMemberCookie } from './credentials.ts';
 import { comesFromSite } from './same-site.ts';
 
-const MINUTE = 60_000;
-const SIGN_UPS: RateRule = { name: 'signup', counts: 'sign-ups', max: 120, windowMs: MINUTE };
-/** Both limits count by IP address, so that an attacker cannot lock a member out. */
-const ON_ONE_ACCOUNT: RateRule = { name: 'login', counts: 'wrong passwords', max: 10, windowMs: 5 * MINUTE };
-const ON_ANY_ACCOUNT: RateRule = { ...ON_ONE_ACCOUNT, name: 'logins', max: 100 };
+const SIGN_UPS: RateRule = { name: 'signup', counts: 'sign-ups', max: 120, windowMs: 60_000 };
 
 /** `POST /auth/signup` */
 export const signUp: Operation = async (call) => {
@@ -48,11 +44,7 @@ function checkPassword({ site, address }: Call, { email, password }: JsonObject)
   if (typeof email !== 'string' || typeof password !== 'string') {
     throw new AppError(400, 'Send "email" and "password", both as text.');
   }
-  return site.rateLimiter.throttleSignIn([[ON_ONE_ACCOUNT, `${address} ${markOf(email)}`]], async () => {
-    const session = await site.members.logIn(email, password);
-    if (!session) throw new AppError(401, 'That email address and password do not match.');
-    return session;
-  });
+  return throttledLogIn(site, address, { email, password });
 }
 
 /** `POST /auth/logout` */
@@ -69,11 +61,6 @@ export const showMember: Operation = ({ actor, response }) => {
   sendJson(response, 200, without(actor.member, META_FIELDS));
   return Promise.resolve();
 };
-
-/** An email address as a rate limit's key: it has a fixed length, and ignores case and surrounding spaces. */
-export function markOf(email: string): string {
-  return hashOfToken(email.trim().toLowerCase());
-}
 
 export async function readFields(
   call: Call,

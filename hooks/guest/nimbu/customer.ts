@@ -17,9 +17,9 @@ export function createCustomerClass({ ask, tasks }: Runtime, models: Models): un
   }
 
   async function logIn(customer: CloudObject, email: unknown, password: unknown): Promise<CloudObject> {
-    const isText = typeof email === 'string' && typeof password === 'string';
-    const session = isText && (await ask('members.logIn', { email, password }));
-    if (!session) throw refusal(401, 'That email address and password do not match.');
+    if (typeof email !== 'string' || typeof password !== 'string')
+      throw refusal(401, 'A login needs an email address and a password, both as text.');
+    const session = await ask('members.logIn', { email, password });
     return enter(customer, session.member, session.token);
   }
 

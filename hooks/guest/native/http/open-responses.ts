@@ -17,8 +17,8 @@ export function createOpenResponses({ tasks }: Runtime): OpenResponses {
   const streamed = new Map<string, ReplyBody>();
 
   return {
-    answer: ({ id }, handle) =>
-      tasks.run<HookReply | null>({ request: id }, (ending) =>
+    answer: ({ id, ip }, handle) =>
+      tasks.run<HookReply | null>({ request: id, address: ip }, (ending) =>
         handle(new Reply(ending, (body) => streamed.set(id, body)), () => ending.resolve(null)),
       ),
     async pull(id) {

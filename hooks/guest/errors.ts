@@ -2,6 +2,10 @@ import { inspect } from 'node:util';
 import type { WireError } from '../protocol/peer.ts';
 import { placeIn } from './stack.ts';
 
+/** Node's own message, "Access to this API has been restricted", names neither the cause nor the remedy. */
+const NO_FILES =
+  'A hook and its packages cannot use the file system. Import the file, which gives its text, or keep it in the filestore.';
+
 /** Serializes a thrown value, which may also be a string or a plain object. */
 export function toWireError(thrown: unknown): WireError {
   if (!(thrown instanceof Error)) {
@@ -14,6 +18,9 @@ export function toWireError(thrown: unknown): WireError {
     status,
     place = placeIn(stack),
   } = thrown as Omit<WireError, 'message'> & { message: unknown };
+  if ('permission' in thrown && String(thrown.permission).startsWith('FileSystem')) {
+    return { name, message: NO_FILES, stack: stack?.replace(thrown.message, NO_FILES), status, place };
+  }
   return { name, message: String(message), stack, status, place };
 }
 

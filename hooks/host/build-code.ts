@@ -3,6 +3,7 @@ import type { Bundle } from '../protocol/guest-calls.ts';
 import type { Manifest } from '../protocol/messages.ts';
 import { bundledFiles, bundleSources, type Sources } from './bundle.ts';
 import { findEntries } from './bundling/entries.ts';
+import { IS_LOADED } from './bundling/modules.ts';
 import { findUnsupported } from './unsupported.ts';
 
 interface BuiltCode {
@@ -46,7 +47,8 @@ export async function buildCode(
       if (!doubtful.includes(file) || !files.includes(file) || required.includes(file)) throw error;
       // If another file imports this one, the next attempt fails in the same way, and that is final.
       files.splice(files.indexOf(file), 1);
-      const advice = 'If it is a hook, correct it. If not, move it to a subfolder.';
+      const otherwise = IS_LOADED.test(file) ? 'move it to a subfolder' : 'remove "main" from package.json';
+      const advice = `If it is a hook, correct it. If not, ${otherwise}.`;
       const message = `This file is left out, since it does not load (${reason}). ${advice}`;
       warnings = [...warnings.filter((other) => other.file !== file), { file, line, message }];
     }

@@ -1,6 +1,6 @@
 import { Router } from 'express';
 import type { RateRule } from '../../data/auth/rate-limit.ts';
-import { isOwnAuthRequest } from '../cloud/own-auth.ts';
+import { createOwnAuthCheck } from '../cloud/own-auth.ts';
 import type { ServerParts } from '../parts.ts';
 import { handlerFor, type Operation } from '../rest/call.ts';
 import { allowCrossOrigin } from '../rest/cross-origin.ts';
@@ -21,6 +21,7 @@ const limitedReset: Operation = async (call) => {
 export function createAuth({ identify }: ServerParts): Router {
   // A client that signs in may still be sending a token that has expired.
   const anyone: Identify = (request) => identify(request, { lenient: true });
+  const isOwnAuthRequest = createOwnAuthCheck();
 
   return Router({ caseSensitive: true })
     .use(async (request, _response, next) => next((await isOwnAuthRequest(request)) ? 'router' : undefined))

@@ -3,16 +3,15 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Sources } from '../../hooks/host/bundle.ts';
 import type { PlannedCode } from '../../hooks/host/site-hooks.ts';
 import type { RouteEntry, Warning } from '../../hooks/protocol/messages.ts';
+import { compilePattern, takesMethod } from '../../hooks/protocol/route-pattern.ts';
 import { spacePrefixOf } from '../../hooks/protocol/space.ts';
-import type { PageContent } from '../../pages/page.ts';
-import { createRoutes } from '../../pages/routes.ts';
+import { addressOf, type PageContent } from '../../pages/page.ts';
+import { createRoutes, folderOfIndex } from '../../pages/routes.ts';
 import type { Site } from '../sites/site.ts';
-import { usesMembers } from './own-auth.ts';
+import { isMemberRoute, MEMBERS_COME_FIRST, usesMembers } from './own-auth.ts';
 
 const SERVERS_OWN = /^\/(rest|cloud)\/|^\/(healthz|realtime|media(\/[^/]+(\/meta)?)?)\/?$/;
 const OFF_OWN_DOMAINS = /^\/(admin(\/|$)|metrics$)/;
-const MEMBER_ROUTES =
-  /^(POST|\*) \/auth\/(signup|login|logout|reset)\/?$|^(GET|\*) \/auth\/(userinfo|reset)\/?$/;
 
 /** The parts of a site as an edit leaves them. Each defaults to what the site has now. */
 interface Planned {
@@ -40,7 +39,9 @@ async function rootRouteWarnings(site: Site, planned: Planned, routes: RouteEntr
   const config = planned.config ?? (await site.config());
   const sources = planned.code?.sources ?? (await site.hooks.sources());
   const builtInRival = builtInRivals(config, await usesMembers(site, config));
-  const hostedRival = await hostedRivals(site, config, planned);
+  const pages = planned.pages ?? [...(await site.pages.current()).values()];
+  const publicPages = pages.filter((page) => page.public);
+  const hostedRival = await hostedRivals(site, config, publicPages, planned);
   const prefix = spacePrefixOf(config.settings);
   const warnings = prefix === undefined ? unsetSpace(sources) : [];
   for (const route of routes) {
@@ -61,7 +62,25 @@ async function rootRouteWarnings(site: Site, planned: Planned, routes: RouteEntr
       message: `${method} ${path} does not reach this route: ${rival}. ${advice}`,
     });
   }
-  return warnings;
+  return [...warnings, ...hiddenIndexPages(publicPages, routes)];
+}
+
+/** A route comes before an index page at its folder's address. That is seldom meant of a pattern such as crudlify's. */
+function hiddenIndexPages(publicPages: readonly PageContent[], routes: readonly RouteEntry[]): Warning[] {
+  // A route that serves files lets a request go on if it has no such file.
+  const candidates = routes
+    .filter(({ method, isRegExp, folder }) => takesMethod(method, 'GET') && !isRegExp && folder === undefined)
+    .map((route) => ({ route, matches: compilePattern(route.path) }));
+  const pageAt = createRoutes(publicPages);
+  return publicPages.flatMap((page) => {
+    const folder = addressOf(folderOfIndex(page.name) ?? '');
+    if (folder === '' || pageAt(folder.split('/'))?.kind !== 'index') return [];
+    const route = candidates.find(({ matches }) => matches(`/${folder}`))?.route;
+    if (!route) return [];
+    const name = page.name.startsWith('/') ? `/${folder}` : folder;
+    const message = `GET ${route.path} comes before ${page.path} at /${folder}. To serve that page there, give it "name: ${name}".`;
+    return [{ file: route.file, line: route.line, message }];
+  });
 }
 
 function builtInRivals({ domains }: SiteConfig, hasMembers: boolean): FindRival {
@@ -71,16 +90,18 @@ function builtInRivals({ domains }: SiteConfig, hasMembers: boolean): FindRival 
       return 'the server answers that path itself';
     if (OFF_OWN_DOMAINS.test(path) && domains.length === 0)
       return 'the server answers that path itself, until the site has a domain of its own';
-    if (hasMembers && MEMBER_ROUTES.test(`${method} ${path}`))
-      return 'the site has members or takes sign-ups, so the built-in route answers';
+    if (hasMembers && isMemberRoute(method, path)) return MEMBERS_COME_FIRST;
     return undefined;
   };
 }
 
 /** Public pages and static files. */
-async function hostedRivals(site: Site, { home }: SiteConfig, planned: Planned): Promise<FindRival> {
-  const { pages = [...(await site.pages.current()).values()], saved = [], removed = [] } = planned;
-  const publicPages = pages.filter((page) => page.public);
+async function hostedRivals(
+  site: Site,
+  { home }: SiteConfig,
+  publicPages: readonly PageContent[],
+  { saved = [], removed = [] }: Planned,
+): Promise<FindRival> {
   const pageAt = createRoutes(publicPages);
   const files = await site.files.current();
   const hasFile = (name: string): boolean =>
@@ -89,7 +110,9 @@ async function hostedRivals(site: Site, { home }: SiteConfig, planned: Planned):
   return ({ method, path }) => {
     if (!['GET', '*'].includes(method) || /[:*]/.test(path)) return undefined;
     const name = path.replace(/^\/|\/$/g, '');
-    const page = name === '' ? publicPages.find((each) => each.name === home) : pageAt(name.split('/'))?.page;
+    const match = pageAt(name.split('/'));
+    const page =
+      name === '' ? publicPages.find((each) => each.name === home) : match?.kind !== 'index' && match?.page;
     if (page) return `${page.path} answers first`;
     const file = [name, name === '' ? 'index.html' : `${name}/index.html`].find(hasFile);
     return file === undefined ? undefined : `public/${file} answers first`;

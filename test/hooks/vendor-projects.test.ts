@@ -197,10 +197,37 @@ describe.each(storeKinds)('a copied codehooks.io project on %s', (kind) => {
     await site.operator.post('/rest/customers').send(member).expect(201);
     expect((await site.visitor.post('/auth/login').send(member)).body.token).toBeDefined();
     await site.visitor.post('/dev/auth/login').send({ name: 'al' }).expect({ own: 'al' });
+    await site.visitor.post('/auth/login').send(member).expect(200);
+    expect(site.logText().match(/app\.js:11: POST \/auth\/login does not reach this route/g)).toHaveLength(1);
 
     const { output } = await push({ 'site.json': { name: 'moved' } });
     expect(output).toMatch(/app\.js:11: POST \/auth\/login does not reach this route: the site has members/);
     expect(output).toMatch(/config\.json:3: URLs that begin with \/dev do not reach the routes/);
     await site.visitor.get('/dev/time/cet').expect(404);
+  });
+});
+
+describe('a project whose hooks are at the top', () => {
+  const site = useSite('sqlite', {
+    'pages/docs/index.hbs': publicPage('Docs'),
+    'pages/help/me/index.hbs': publicPage('Help'),
+    'hooks/package.json': { main: 'bin/cli.js' },
+    'hooks/bin/cli.js': "throw new Error('Give a command');",
+    'hooks/routes.js': `const { app } = require('codehooks-js');
+      app.get('/docs', (req, res) => res.send('Route'));
+      Cloud.get('/read', (req, res) => res.send(require('reader')()));`,
+    'hooks/node_modules/reader/index.js': "module.exports = () => require('fs').readFileSync('/a.hbs');",
+  });
+
+  test('starts though its main does not load, and is told of the index page that a route hides', () => {
+    expect(site.logText().match(/^hooks\/.*/gm)).toEqual([
+      expect.stringMatching(/cli\.js:1: This file is left out.*remove "main"/),
+      expect.stringContaining('routes.js:2: GET /docs comes before pages/docs/index.hbs at /docs.'),
+    ]);
+  });
+
+  test('is told why a package cannot read its template', async () => {
+    await site.visitor.get('/cloud/routes/read').expect(500);
+    expect(site.logText()).toContain('A hook and its packages cannot use the file system. Import the file');
   });
 });

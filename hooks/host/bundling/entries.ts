@@ -48,7 +48,12 @@ export async function findEntries(sources: Sources): Promise<Entries> {
     }
   }
 
-  if (main !== undefined && !runsAlready(main, entries)) entries.files.push(main);
+  if (main !== undefined && !runsAlready(main, entries)) {
+    // Where the hooks are at the top, `main` may name a tool or a library that was never meant to run here.
+    const hasHooks = entries.files.length > entries.doubtful.length;
+    if (hasHooks && !USES_HOOK_API.test(sources.get(main)?.toString() ?? '')) entries.doubtful.push(main);
+    entries.files.push(main);
+  }
   if (entries.files.length === 0 && project.main !== undefined) {
     const message = `"main" names ${JSON.stringify(project.main)}, which is not a script below hooks/, so no code runs. Correct it, or build that file.`;
     entries.warnings.push({ file: PROJECT_FILE, message });

@@ -59,17 +59,19 @@ function likeliestHeader(sample: readonly Row[], { isField }: ImportFile): Row |
     const isNarrow = widthOf(row) === 1 || widthOf(row) * 2 <= widthOf(wider);
     return (isSetApart || isNarrow) && !textsOf(wider).every(isPlainlyData) && !isRagged(row, wider);
   };
-  // pandas and R write a first column of row labels, and give it no heading.
-  const namesAllButIndex = (row: Row, next: Row): boolean =>
-    textOf(row.cells[0]) === '' &&
-    widthOf(row) === widest - 1 &&
-    next.row === row.row + 1 &&
-    fieldsIn(next) === 0 &&
-    (fieldsIn(row) > 0 || textsOf(next).some(isPlainlyData));
+  // pandas and R write the labels of the rows first, in one column or more, and give those no heading.
+  const namesAllButIndex = (row: Row, next: Row): boolean => {
+    const labels = row.cells.findIndex((cell) => textOf(cell) !== '');
+    if (labels < 1 || labels + widthOf(row) !== widest || next.row !== row.row + 1 || fieldsIn(next) > 0)
+      return false;
+    // Where every cell is text, nothing marks the next row as a header, so it is kept as a record.
+    return fieldsIn(row) > 0 || hasData(next) || (labels === 1 && !sample.some(hasData));
+  };
+  const hasData = (row: Row): boolean => textsOf(row).some(isPlainlyData);
   // One long row further down is a mistake in that row, and makes no title of the header.
   const isRagged = (row: Row, wider: Row): boolean =>
     sample.filter((other) => widthOf(other) === widthOf(row)).length > sample.length / 2 &&
-    (fieldsIn(row) > 0 || textsOf(wider).some(isPlainlyData) || sample.indexOf(wider) > 3);
+    (fieldsIn(row) > 0 || hasData(wider) || sample.indexOf(wider) > 3);
   return sample.find((row, index) => !isTitle(row, index));
 }
 

@@ -37,6 +37,7 @@ test.each<[string, object[], string?]>([
     ],
     'no heading',
   ],
+  [',city\nann,Oslo', [{ unnamed: 'ann', city: 'Oslo' }], 'no heading'],
   [',city,n\n,Oslo,5', [{ city: 'Oslo', n: 5 }]],
   [',Stock\nname,price\nTea,2', [{ name: 'Tea', price: 2 }], 'Row 2 was taken as the header'],
   [
@@ -72,6 +73,11 @@ test.each<[string, object[], string?]>([
   expect(found.map(({ body }) => body)).toEqual(expected);
   if (note === undefined) expect(notes).toEqual([]);
   else expect(notes.join()).toContain(note);
+});
+
+test('two columns of row labels are refused, and no record is taken for the header', async () => {
+  const reading = readRecordFile(Buffer.from(',,n\na,x,1\na,y,2'), 'c', { name: 'c', fields });
+  await expect(reading).rejects.toThrow('Column 2 holds "x", but has no heading');
 });
 
 test('a text field keeps a JSON number as it was written, beside comments', async () => {

@@ -1,6 +1,9 @@
 /** The marks that people leave out when they type. Others, such as the vowel signs of Indic scripts, spell a word. */
 const ACCENTS = /[\u0300-\u036f\u0591-\u05bd\u05c1\u05c2\u064b-\u065f]/g;
 const APOSTROPHES = /[`´‘’‛′ʹʻʼ]/g;
+/** A word processor puts these in place of the hyphen that was typed. */
+const DASHES = /[\u2010-\u2015\u2212]/g;
+const SOFT_HYPHENS = /\u00ad/g;
 /** Ligatures, and the full-width and half-width forms of East Asian text. */
 const VARIANT_FORMS = /[ĳŀ\ufb00-\ufb06\uff01-\uffee]+/g;
 
@@ -28,6 +31,8 @@ function foldFully(text: string): string {
     .normalize('NFD')
     .replace(ACCENTS, '')
     .replace(APOSTROPHES, "'")
+    .replace(DASHES, '-')
+    .replace(SOFT_HYPHENS, '')
     .replace(SPECIAL_LETTERS, (letter) => PLAIN_SPELLINGS[letter] ?? letter)
     .normalize();
 }
@@ -38,7 +43,7 @@ const FOLDED = Uint16Array.from({ length: 0x2100 }, (_, code) => {
   return folded.length === 1 ? folded.charCodeAt(0) : 0;
 });
 
-/** Folds case, accents and apostrophes for searching: `Émile O’Neil` becomes `emile o'neil`. The length may change. */
+/** Folds case, accents, apostrophes and dashes for searching: `Émile O’Neil` becomes `emile o'neil`. The length may change. */
 export function foldText(text: string): string {
   if (!/[`\u0080-\uffff]/.test(text)) return text.toLowerCase();
   // A search folds every record that it reads, and the table is several times as fast as normalizing.

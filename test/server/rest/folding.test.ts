@@ -16,6 +16,8 @@ const names = [
   'well',
   'がき',
   'कुल',
+  '1914–1918',
+  'Donau\u00adschiff',
 ];
 
 describe.each(storeKinds)('filter on %s', (kind) => {
@@ -32,6 +34,8 @@ describe.each(storeKinds)('filter on %s', (kind) => {
     ['izmir', ['İzmir']],
     ['οδός', ['ΟΔΟΣ']],
     ['fiord', ['ﬁord']],
+    ['1914-1918', ['1914–1918']],
+    ['donauschiff', ['Donau\u00adschiff']],
     ["we'll", []],
     ['かき', []],
     ['कल', []],

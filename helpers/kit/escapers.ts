@@ -24,7 +24,7 @@ export function isJson(type: string): boolean {
 }
 
 export function isXml(type: string): boolean {
-  return /[/+]xml$/.test(type);
+  return /[/+]xml$|^text\/x-opml$/.test(type);
 }
 
 export function escaperFor(type: string): Escaper {

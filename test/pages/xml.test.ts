@@ -24,6 +24,7 @@ const prints = (source: string, xml: string, x = '', type = 'rss'): Row => [
 testTemplates([
   prints(`\n${given({ a: 1 })}\n\n${DECLARATION}\n<a/>`, `${DECLARATION}\n<a/>`),
   prints(`<!-- Feed -->\n${DECLARATION}<a/>`, `${DECLARATION}<!-- Feed -->\n<a/>`),
+  prints(`\n${DECLARATION}<a>{{params.x}}</a>`, `${DECLARATION}<a>Q&amp;A</a>`, 'Q&A', 'opml'),
   prints(` ${DECLARATION}<svg/>`, `${DECLARATION}<svg/>`, '', 'svg'),
   prints('\n<?xml-stylesheet href="/a.xsl?a&b"?><a/>', '\n<?xml-stylesheet href="/a.xsl?a&b"?><a/>'),
   prints(

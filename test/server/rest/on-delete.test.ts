@@ -12,7 +12,11 @@ const to = (collection: string, onDelete: string, more = {}) => ({
 describe.each(storeKinds)('onDelete over HTTP on %s', (kind) => {
   const site = useSite(kind, {
     'site.json': { settings: { limits: { cascadeRecords: 5 } } },
-    'collections/people.json': { access: { public: ['DELETE'] }, fields: { pets: { type: 'child' } } },
+    'collections/people.json': {
+      history: true,
+      access: { public: ['DELETE'] },
+      fields: { pets: { type: 'child' } },
+    },
     'collections/pets.json': {},
     'collections/books.json': {
       fields: {
@@ -66,6 +70,21 @@ describe.each(storeKinds)('onDelete over HTTP on %s', (kind) => {
     const refused = await site.visitor.delete(`/rest/people/${ann}`).expect(409);
     expect(refused.body.message).toContain('A related record is used by other records.');
     for (const path of [`people/${ann}`, `people/${bo}`, `books/${book}`]) await get(path).expect(200);
+  });
+
+  test('a restore from the trash undoes cascade and unset, and restrict puts nothing there', async () => {
+    const [ann, bo] = [await add('people'), await add('people')];
+    const [written, read] = [await add('books', { author: ann }), await add('books', { readers: [ann, bo] })];
+    const loan = await add('loans', { book: written });
+    await remove(`people/${ann}`).expect(409);
+    expect((await get('people/_trash').expect(200)).text).not.toContain(ann);
+
+    await remove(`loans/${loan}`).expect(200);
+    await remove(`people/${ann}`).expect(200);
+    await get(`books/${written}`).expect(404);
+    await site.operator.post(`/rest/people/_trash/${ann}/restore`).expect(200);
+    expect((await get(`books/${written}`)).body.author).toMatchObject([{ _id: ann }]);
+    expect((await get(`books/${read}`)).body.readers).toMatchObject([{ _id: ann }, { _id: bo }]);
   });
 
   test('unset does not empty a required field', async () => {

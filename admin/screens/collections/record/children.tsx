@@ -29,7 +29,9 @@ export function Children({ label, parent, collection }: Props): ReactNode {
         <div className="row">
           <LinkButton
             icon={Table2}
-            href={href(`/collections/${collection}`, { filter: JSON.stringify(query) })}
+            href={href(`/collections/${collection}`, {
+              parent: [parent.collection, parent.id, parent.field].join('/'),
+            })}
           >
             {counted(count.data, 'item')}
           </LinkButton>

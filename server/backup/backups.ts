@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { createMutex } from '../../data/async/mutex.ts';
 import { AppError } from '../../data/errors.ts';
+import { ignoreMissing } from '../../data/io/ignore-missing.ts';
 import type { StoreLocation } from '../../data/store/open.ts';
 
 interface Backup {
@@ -79,9 +80,4 @@ async function removeAbandoned(folder: string): Promise<void> {
     const file = await stat(join(folder, name)).catch(ignoreMissing);
     if (file && Date.now() - file.mtimeMs > ABANDONED_AFTER_MS) await rm(join(folder, name), { force: true });
   }
-}
-
-function ignoreMissing(error: unknown): undefined {
-  if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
-  return undefined;
 }

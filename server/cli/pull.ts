@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { copyFile, cp, mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { AppError } from '../../data/errors.ts';
+import { ignoreMissing } from '../../data/io/ignore-missing.ts';
 import { openStateFolder, rememberBase } from '../site-folder/checkout.ts';
 import { rewriteDocument } from '../site-folder/rewrite-document.ts';
 import { isSitePath, type SiteFolder } from '../site-folder/manifest.ts';
@@ -87,8 +88,4 @@ async function* verified(response: Response, path: string, sha256: string): Asyn
   }
   if (hash.digest('hex') !== sha256)
     throw new Error(`${path} changed on the server during the pull. Pull again.`);
-}
-
-function ignoreMissing(error: unknown): void {
-  if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
 }

@@ -48,7 +48,7 @@ export interface SiteHooks extends HookRequests {
   callFunction(
     name: string,
     params: unknown,
-    caller: { member: Fields | undefined; request: string },
+    caller: { member: Fields | undefined; request: string; address?: string },
   ): Promise<unknown>;
   evaluate(code: string): Promise<Evaluation>;
   /** What performs the runs of the code's jobs, workflows, listeners and deferred triggers. */
@@ -133,9 +133,9 @@ export function createSiteHooks({ store, data, jobs, log, processSlots, envOf }:
       });
     },
 
-    async callFunction(name, params, { member, request }) {
+    async callFunction(name, params, { member, ...cause }) {
       const process = await supervisor.processFor('requests');
-      const outcome = await process.call('callFunction', { name, params, member }, { cause: { request } });
+      const outcome = await process.call('callFunction', { name, params, member }, { cause });
       if ('result' in outcome) return outcome.result;
       const { status, message } = outcome.refusal;
       throw new AppError(status >= 400 && status < 600 ? status : 400, message);

@@ -99,7 +99,7 @@ export interface Comparison {
   /** One bound as a single condition, which is how each member of a list is compared. */
   memberBound?: (bound: RangeBound, timezone: string) => RangeBound;
   /** The filter that replaces `equivalents` where a whole range of stored values is equal, as in a day. */
-  span?: (path: FieldPath, value: Json, timezone: string) => Filter | undefined;
+  span?: (path: FieldPath, values: readonly Json[], timezone: string) => Filter | undefined;
 }
 
 export interface RangeBound {

@@ -1,14 +1,14 @@
 import type { Json } from '../../json.ts';
 import { withUntypedDates } from '../../query/dates.ts';
-import { anyOf, type Condition, type DateValue, type FieldFilter, type Filter } from '../../query/tree.ts';
+import type { Condition, DateValue, FieldFilter, Filter } from '../../query/tree.ts';
 import type { FieldType, RangeBound } from '../fields/field-type.ts';
 import { fieldTypeOf } from '../fields/registry.ts';
 import type { Schema } from '../schema.ts';
 import { pause } from './bounds.ts';
 import type { Reading } from './view.ts';
 
-/** Each span is several conditions, so a longer `$in` is compared by its equivalents alone. */
-const MAX_SPANS = 10;
+/** Each value adds a range to the span, so a longer `$in` is compared by its equivalents alone. */
+const MAX_SPANNED = 100;
 
 /** The type by which a field is compared, including the server's own timestamps. */
 export function comparedTypeOf({ fields }: Schema, name: string): FieldType {
@@ -58,10 +58,8 @@ export async function comparisonFilter(reading: Reading, filter: FieldFilter): P
   if (isRange(condition) && !(isList && span)) return range(path, boundOf(condition), timezone) ?? filter;
   if (span && !isList && (condition.op === 'eq' || condition.op === 'in')) {
     const values = valuesOf(condition);
-    const spans =
-      values.length > MAX_SPANS ? [] : values.flatMap((value) => span(path, value, timezone) ?? []);
-    const [only] = spans;
-    if (only && spans.length === values.length) return spans.length === 1 ? only : anyOf(...spans);
+    const spanned = values.length <= MAX_SPANNED && span(path, values, timezone);
+    if (spanned) return spanned;
   }
   return { ...filter, condition: await onMember(condition) };
 }

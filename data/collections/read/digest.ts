@@ -1,9 +1,11 @@
 import moment from 'moment-timezone';
 import { isUtcMidnight } from '../../calendar.ts';
 import { isJsonObject, type Json } from '../../json.ts';
+import { isoOf } from '../../query/dates.ts';
 import { checkHeld } from '../../query/size.ts';
 import type { Aggregate, GroupKey } from '../../query/summary.ts';
 import type { FieldPath, SortKey } from '../../query/tree.ts';
+import { dayOf } from '../fields/types/date.ts';
 import { plainInstantOf } from '../fields/types/datetime.ts';
 import { orderKeyOf, contributionOf, valueKeyOf, valuesAt, type Contribution } from './tally.ts';
 
@@ -14,10 +16,13 @@ export interface DigestPlan {
   sort?: readonly SortKey[];
   keys?: readonly ZonedKey[];
   aggregates?: readonly Aggregate[];
-  distinct?: FieldPath;
+  distinct?: ZonedPath;
 }
 
-interface ZonedKey extends GroupKey {
+type ZonedKey = GroupKey & ZonedPath;
+
+interface ZonedPath {
+  path: FieldPath;
   timezone: string;
   /** The field is a `date`. */
   holdsDays: boolean;
@@ -36,7 +41,7 @@ export interface Digest {
 
 export function pathsOfPlan({ sort = [], keys = [], aggregates = [], distinct }: DigestPlan): FieldPath[] {
   const paths = [...sort, ...keys, ...aggregates].map(({ path }) => path);
-  return [...paths, distinct ?? []].filter((path) => path.length > 0);
+  return [...paths, distinct?.path ?? []].filter((path) => path.length > 0);
 }
 
 export function digestOf({ sort, keys = [], aggregates = [], distinct }: DigestPlan, source: Json): Digest {
@@ -44,12 +49,23 @@ export function digestOf({ sort, keys = [], aggregates = [], distinct }: DigestP
     orderKey: sort ? orderKeyOf(source, sort) : '',
     names: keys.map((key) => {
       // A record with several values is in the group of each, and one with none in the group "null".
-      const values = valuesAt(source, key.path);
+      const values = key.dateFormat === undefined ? comparedValues(source, key) : valuesAt(source, key.path);
       return uniqueTexts(values.length > 0 ? values : [null], (value) => groupNameOf(value, key), 'groups');
     }),
     contributions: aggregates.map((aggregate) => contributionOf(aggregate, source)),
-    values: distinct ? uniqueTexts(valuesAt(source, distinct), JSON.stringify, 'distinct values') : [],
+    values: distinct ? uniqueTexts(comparedValues(source, distinct), JSON.stringify, 'distinct values') : [],
   };
+}
+
+/** An instant in a `date` field stands for its day, so that one day is one group. */
+function comparedValues(source: Json, { path, timezone, holdsDays }: ZonedPath): Json[] {
+  const values = valuesAt(source, path);
+  if (!holdsDays) return values;
+  return values.map((value) => {
+    if (typeof value !== 'string' || isUtcMidnight(value)) return value;
+    const instant = plainInstantOf(value);
+    return instant === undefined ? value : isoOf(dayOf(Date.parse(instant), timezone));
+  });
 }
 
 function uniqueTexts(values: Json[], textOf: (value: Json) => string, what: string): string[] {

@@ -60,7 +60,9 @@ export async function summarize(
 async function distinct({ reading, match, query, deadline, memory }: Work, path: FieldPath): Promise<Json> {
   const { skip, max, hasMax, sort = [] } = query;
   const texts = new Set<string>();
-  const plan = { distinct: path };
+  const { collection, timezone } = reading.opened;
+  const known = await reading.context.catalog.current();
+  const plan = { distinct: { path, timezone, holdsDays: holdsDays(known, collection, path) } };
   await forEachDigest(reading, scanRecords(reading, match), { plan, deadline, memory }, ({ values }) => {
     for (const text of values) {
       if (!texts.has(text)) memory.add(text.length + ENTRY_BYTES);

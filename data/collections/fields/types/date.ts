@@ -2,7 +2,7 @@ import moment from 'moment-timezone';
 import { DAY_MS, dayAt, instantAt } from '../../../calendar.ts';
 import type { Json } from '../../../json.ts';
 import { compareInstantsAndDays, cutAt, isoOf, spellingsOf } from '../../../query/dates.ts';
-import { allOf, type FieldPath, type Filter } from '../../../query/tree.ts';
+import { allOf, anyOf, noneOf, type Condition, type FieldPath, type Filter } from '../../../query/tree.ts';
 import type { FieldType, RangeBound } from '../field-type.ts';
 import { datetime, notADate, storedInstantOf } from './datetime.ts';
 
@@ -29,10 +29,9 @@ export const date: FieldType = {
       if (time === undefined) return [value];
       return [value, ...spellingsOf(isoOf(time)), ...spellingsOf(isoOf(dayOf(time, timezone)))];
     },
-    span(path, value, timezone) {
-      const time = timeOf(value, timezone);
-      if (time === undefined || !isDay(time)) return undefined;
-      return allOf(compare(path, 'gte', time, timezone), compare(path, 'lte', time, timezone));
+    span(path, values, timezone) {
+      const days = values.map((value) => timeOf(value, timezone) ?? NaN);
+      return days.length > 0 && days.every(isDay) ? onDays(path, days, timezone) : undefined;
     },
     range(path, { op, value }, timezone) {
       const time = timeOf(value, timezone);
@@ -53,7 +52,8 @@ export const date: FieldType = {
 
 const isDay = (time: number): boolean => time % DAY_MS === 0;
 
-function dayOf(time: number, timezone: string): number {
+/** The day that a value of this type stands for. */
+export function dayOf(time: number, timezone: string): number {
   return isDay(time) ? time : dayAt(time, timezone);
 }
 
@@ -71,6 +71,26 @@ function timeOf(value: Json, timezone: string): number | undefined {
 function firstLaterDay(op: RangeBound['op'], time: number, timezone: string): number {
   if (isDay(time)) return cutAt(op, time, DAY_MS).edge;
   return dayAt(cutAt(op, time).edge - 1, timezone) + DAY_MS;
+}
+
+/** Matches these days, and the instants that fall on them. The bounds of the whole list are for an index. */
+function onDays(path: FieldPath, days: readonly number[], timezone: string): Filter {
+  const field = (condition: Condition): Filter => ({ kind: 'field', path, condition });
+  const among = (times: readonly number[]): Filter =>
+    field({ op: 'in', values: times.flatMap((time) => spellingsOf(isoOf(time))) });
+  const [first, last] = [Math.min(...days), Math.max(...days)];
+  const bounds = allOf(compare(path, 'gte', first, timezone), compare(path, 'lte', last, timezone));
+  if (first === last) return bounds;
+
+  const instants = days.map((day) =>
+    allOf(
+      field({ op: 'gte', value: isoOf(instantAt(day, timezone)) }),
+      field({ op: 'lt', value: isoOf(instantAt(day + DAY_MS, timezone)) }),
+    ),
+  );
+  // A neighbouring day is spelled as an instant that may fall on a wanted one.
+  const neighbours = days.flatMap((day) => [day - DAY_MS, day + DAY_MS]);
+  return allOf(bounds, anyOf(among(days), allOf(anyOf(...instants), noneOf(among(neighbours)))));
 }
 
 function compare(path: FieldPath, op: RangeBound['op'], time: number, timezone: string): Filter {

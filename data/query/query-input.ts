@@ -1,6 +1,8 @@
 import JSON5 from 'json5';
 import { AppError, messageOf } from '../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../json.ts';
+import { parseExactJson } from '../text/numbers.ts';
+import { matchingLongNumbers } from './long-numbers.ts';
 import { EXTRAS } from './record-query.ts';
 
 /** A query and hints as objects, as the parameters of a URL, or both. The objects take precedence. */
@@ -21,7 +23,7 @@ export function rawQueryOf({ query = {}, hints = {}, parameters }: QueryInput): 
   if (!isJsonObject(hints)) throw new AppError(400, 'Hints are an object, such as {"$max": 10}.');
   if (!parameters) return { query, hints };
   return {
-    query: { ...objectParameter(parameters, 'q'), ...query },
+    query: { ...queryParameter(parameters), ...query },
     hints: { ...hintsFrom(parameters), ...objectParameter(parameters, 'h'), ...hints },
   };
 }
@@ -52,6 +54,16 @@ function hintsFrom(parameters: URLSearchParams): JsonObject {
   return hints;
 }
 
+function queryParameter(parameters: URLSearchParams): JsonObject {
+  const query = objectParameter(parameters, 'q');
+  const text = parameters.get('q') ?? '';
+  if (!/\d{13}/.test(text)) return query;
+  return matchingLongNumbers(
+    query,
+    parseExactJson(text, (source) => parseLooseJson(source, 'q')) as JsonObject,
+  );
+}
+
 function objectParameter(parameters: URLSearchParams, name: string): JsonObject {
   const [text, ...repeats] = parameters.getAll(name);
   if (repeats.length > 0) throw new AppError(400, `The parameter "${name}" may be given only once.`);
@@ -62,12 +74,12 @@ function objectParameter(parameters: URLSearchParams, name: string): JsonObject 
 }
 
 /** People type these by hand, with unquoted keys and single quotes. Strict JSON is tried first: it is faster. */
-function parseLooseJson(text: string, name: string): unknown {
+function parseLooseJson(text: string, name: string): Json {
   try {
-    return JSON.parse(text);
+    return JSON.parse(text) as Json;
   } catch {
     try {
-      return JSON5.parse(text);
+      return JSON5.parse<Json>(text);
     } catch (error) {
       const cause = messageOf(error).replace('JSON5: ', '');
       throw new AppError(400, `The parameter "${name}" is not valid JSON: ${cause}.`);

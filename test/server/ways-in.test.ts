@@ -129,6 +129,22 @@ describe.each(storeKinds)('every way in on %s', (kind) => {
     expect(site.logText().match(/"hosts": The field "example.com"/g)).toHaveLength(1);
   });
 
+  test.each([
+    ['{"ref":12345678901234567891}', 'ab'],
+    ['{$or: [{ref: {$eq: 12345678901234567891}}]}', 'ab'],
+    ['{"ref":{"$in":[5,12345678901234567891]}}', 'abd'],
+    ['{"ref":{"$ne":12345678901234567891}}', 'cd'],
+    ['{"ref":{"$lt":99999999999999999999}}', 'bd'],
+    ['{"ref":"12345678901234567891"}', 'a'],
+  ])('%s finds a long number as text, and as it was once rounded', async (q, expected) => {
+    const refs = { a: '12345678901234567891', b: '12345678901234567000', c: '12345678901234567892', d: '5' };
+    const records = Object.entries(refs).map(([name, ref]) => `{"name":"${name}","ref":${ref}}`);
+    const { body: added } = await rest('refs').type('json').send(`[${records.join()}]`).expect(201);
+    const { body } = await site.operator.get('/rest/refs').query({ q, sort: 'name' }).expect(200);
+    await site.operator.delete('/rest/refs/*').send(added.map(({ _id }: any) => _id));
+    expect(body.map(({ name }: any) => name).join('')).toBe(expected);
+  });
+
   test('$inc refuses to round', async () => {
     const { body } = await rest('counts').send({ n: Number.MAX_SAFE_INTEGER });
     for (const n of [2, '12345678901234567891'])

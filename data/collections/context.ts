@@ -1,4 +1,5 @@
 import type { Broadcasts } from '../sites/broadcasts.ts';
+import type { Json } from '../json.ts';
 import type { Media } from '../media/media.ts';
 import type { QuerySettings } from '../query/record-query.ts';
 import type { Filter } from '../query/tree.ts';
@@ -42,6 +43,8 @@ export interface OpenCollection extends QuerySettings {
   hasTriggers: boolean;
   /** For a delete: the lookups that point here and have `onDelete`. */
   deleteRules: readonly IncomingLookup[];
+  /** For an import: by unique field, the stored values that have a capital letter, by their key. */
+  capitalizedValues?: Map<string, Map<string, Json[]>>;
 }
 
 /** What the parts of the collection service share. */

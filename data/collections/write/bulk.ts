@@ -60,7 +60,11 @@ export async function openBulk(
 ): Promise<Bulk> {
   requirePermission(actor, 'import', 'An import');
   checkCollectionName(name);
-  const creating: OpenCollection = { ...(await context.open(actor, name, 'POST')), origin: 'import' };
+  const creating: OpenCollection = {
+    ...(await context.open(actor, name, 'POST')),
+    origin: 'import',
+    capitalizedValues: new Map(),
+  };
   const updating: OpenCollection = { ...(await context.openRelated(actor, name, 'PATCH')), origin: 'import' };
   const records = documentsOf<StoredRecord>(context.store, creating.table);
   // A row that has no number must not get one that a later row brings.
@@ -115,7 +119,7 @@ export async function openBulk(
     async matching(field, values) {
       if (exists && field !== '_id') await context.indexes.ensureOn(name, field);
       const uniqueness = creating.schema.uniques.find((unique) => unique.field === field);
-      if (uniqueness?.ignoresCase) return findHolders(context.store, creating.table, uniqueness, values);
+      if (uniqueness?.ignoresCase) return findHolders(context.store, creating, uniqueness, values);
       return records.list({ filter: among(field, values) });
     },
     async commit(checked, alongside) {

@@ -1,6 +1,6 @@
 import type { Json } from '../../json.ts';
 import { compileRegex } from '../../query/pattern.ts';
-import { allOf, among, anyOf, equals, everything, noneOf, type Filter } from '../../query/tree.ts';
+import { allOf, among, equals, everything, noneOf, type Filter } from '../../query/tree.ts';
 import { matcherOf } from '../../store/semantics/matcher.ts';
 import type { Store, Table } from '../../store/contract.ts';
 import { isEmail } from '../../text/email.ts';
@@ -12,7 +12,9 @@ import type { PendingWrite } from './pending-write.ts';
 import { foldCase, inAnyCase, inUsualCases, withCapitals } from './unique-case.ts';
 
 /** Finding a value in any case takes up to four queries, so more values than this are found by one scan. */
-const MAX_LOOKED_UP = 4;
+const MAX_LOOKED_UP = 16;
+/** Bounds an import's memory. With more capitalized values than this, each of its batches scans again. */
+const MAX_CACHED = 100_000;
 
 /** The unique values that a record holds, by their `keyOf`. Each item of an array counts as one. */
 export function heldBy(record: StoredRecord | undefined, uniqueness: Uniqueness): Map<string, Json> {
@@ -43,25 +45,47 @@ function holding(uniqueness: Uniqueness, values: readonly Json[]): Filter[] {
 /** Reads every record that holds one of these values. */
 export async function findHolders(
   store: Store,
-  table: Table,
+  opened: OpenCollection,
   uniqueness: Uniqueness,
   values: readonly Json[],
 ): Promise<StoredRecord[]> {
   const keys = new Set(values.map((value) => keyOf(value, uniqueness)));
-  const indexed = holding(uniqueness, values);
-  const filters = needsScan(uniqueness, values)
-    ? [anyOf(...indexed, withCapitals(uniqueness.field))]
-    : indexed;
+  const spellings = needsScan(uniqueness, values) ? await capitalized(store, opened, uniqueness, keys) : [];
   const holders: StoredRecord[] = [];
-  for (const filter of filters) {
-    for await (const batch of store.find(table, { filter: allOf(filter, uniqueness.among) })) {
-      for (const text of batch) {
-        const record = JSON.parse(text) as StoredRecord;
-        if ([...heldBy(record, uniqueness).keys()].some((key) => keys.has(key))) holders.push(record);
-      }
+  for (const filter of holding(uniqueness, [...values, ...spellings])) {
+    for await (const record of recordsIn(store, opened.table, allOf(filter, uniqueness.among))) {
+      if ([...heldBy(record, uniqueness).keys()].some((key) => keys.has(key))) holders.push(record);
     }
   }
   return holders;
+}
+
+/** Scans for the stored values that have one of these keys and a capital letter. An import scans only once. */
+async function capitalized(
+  store: Store,
+  { table, capitalizedValues }: OpenCollection,
+  uniqueness: Uniqueness,
+  keys: ReadonlySet<string>,
+): Promise<Json[]> {
+  let byKey = capitalizedValues?.get(uniqueness.field);
+  if (!byKey) {
+    byKey = new Map();
+    let keepsAll = capitalizedValues !== undefined;
+    for await (const record of recordsIn(store, table, withCapitals(uniqueness.field))) {
+      keepsAll &&= byKey.size < MAX_CACHED;
+      for (const [key, value] of heldBy(record, uniqueness)) {
+        if (keepsAll || keys.has(key)) byKey.set(key, [...(byKey.get(key) ?? []), value]);
+      }
+    }
+    if (keepsAll) capitalizedValues?.set(uniqueness.field, byKey);
+  }
+  return [...keys].flatMap((key) => byKey.get(key) ?? []);
+}
+
+async function* recordsIn(store: Store, table: Table, filter: Filter): AsyncGenerator<StoredRecord> {
+  for await (const batch of store.find(table, { filter })) {
+    for (const text of batch) yield JSON.parse(text) as StoredRecord;
+  }
 }
 
 interface Claims {

@@ -8,7 +8,7 @@ import { freshLocation, storeKinds } from '../../support/stores.ts';
 
 const email = { type: 'email', unique: true };
 const others = (prefix: string) =>
-  Array.from({ length: 6 }, (_, at) => ({ email: `${prefix}${at}@example.com` }));
+  Array.from({ length: 20 }, (_, at) => ({ email: `${prefix}${at}@example.com` }));
 
 describe.each(storeKinds)('a unique email field on %s', (kind) => {
   const site = useSite(kind, {
@@ -53,6 +53,13 @@ describe.each(storeKinds)('a unique email field on %s', (kind) => {
     await post({ email: 'mAx@example.com' }).expect(201);
     const { body } = await importing('email,age\nmax@example.com,3', '?upsert=email').expect(200);
     expect(body).toMatchObject({ created: 0, updated: 1 });
+  });
+
+  test('a long import finds an unusual spelling in its last batch', async () => {
+    await post({ email: 'zOe@example.com' }).expect(201);
+    const rows = Array.from({ length: 1200 }, (_, at) => `row${at}@example.com`);
+    const { body } = await importing(['email', ...rows, 'zoe@example.com'].join('\n')).expect(422);
+    expect(body.list).toMatchObject([{ row: 1202, message: ['Already exists', 'UNIQUE'] }]);
   });
 
   test('a store that holds such a pair opens, and its records can be edited', async () => {

@@ -77,7 +77,7 @@ async function findViolations(
   for (const { uniqueness, values, claimants, duplicates } of claimsOf(opened, pendingWrites)) {
     const { field } = uniqueness;
     if (opened.exists) await indexes.ensureOn(opened.name, field);
-    const holders = await findHolders(store, opened.table, uniqueness, values);
+    const holders = await findHolders(store, opened, uniqueness, values);
     const taken = holders
       .filter(({ _id }) => !ownIds.has(_id))
       .flatMap((record) => [...heldBy(record, uniqueness).keys()]);

@@ -194,6 +194,15 @@ describe.each(storeKinds)('days and times on %s', (kind) => {
     expect(await found({ day: $date('$currentDate') })).toBe('abcf');
     expect(await found({ day: { $ne: '2026-03-01' } })).toBe('de');
     expect(await found({ day: { $lte: '9999-12-31' } })).toBe('abcdef');
+
+    const everyOther = (from: string) => Array.from({ length: 100 }, (_, n) => dayAfter(from, 2 * n));
+    expect(await found({ day: { $in: everyOther('2026-01-02') } })).toBe('abcf');
+    expect(await found({ day: { $in: everyOther('2026-01-01') } })).toBe('de');
+    const days = ['2026-02-28', '2026-03-01', '2026-03-02'].map((day) => `${day}T00:00:00.000Z`);
+    expect(await ask({ $distinct: 'day' })).toEqual(days);
+    expect(await ask({}, 'events', { groupby: 'day', aggregate: 'COUNT:t' })).toEqual(
+      Object.fromEntries([1, 4, 1].map((count, at) => [days[at], { 'COUNT t': count }])),
+    );
   });
 
   test('a field with no type compares a bare day with today on the site', async () => {

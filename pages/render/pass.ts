@@ -99,6 +99,7 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
       render.reads.volatile('uses a random value');
       return render.once(`draw ${turn} ${key}`, make);
     },
+    hasPage: (name) => pages.find(name) !== undefined,
     template(name) {
       const page = templateNamed(name, pages);
       return {

@@ -10,7 +10,7 @@ import { readOptionalBody } from '../rest/read-json.ts';
 /** `POST /cloud/functions/:name` runs a `Cloud.define`, with the body as its parameters. */
 export function callFunction({ identify }: ServerParts): RequestHandler<{ name: string }> {
   return async (request, response) => {
-    const { site, config, id } = contextOf(request);
+    const { site, config, id, address } = contextOf(request);
     const { name } = request.params;
     const actor = await identify(request);
     const { functions } = await site.hooks.manifest();
@@ -27,7 +27,7 @@ export function callFunction({ identify }: ServerParts): RequestHandler<{ name: 
     }
     const { value: params } = await readOptionalBody({ request, config, actor });
     sendJson(response, 200, {
-      result: await site.hooks.callFunction(name, params, { member: actor.member, request: id }),
+      result: await site.hooks.callFunction(name, params, { member: actor.member, request: id, address }),
     });
   };
 }

@@ -19,6 +19,7 @@ const files = {
   'hooks/routes.js': `
     const { app } = require('codehooks-js');
     Nimbu.Cloud.get('/words', (req, res) => res.send(require('lib/words')));
+    Cloud.define('enter', ({ params }) => Nimbu.Customer.logIn(params.email, params.password).catch(({ status }) => status), { access: 'public' });
     const replies = {
       earlier: (res) => res.status(301).redirect('/new'),
       first: (res) => res.redirect(301, '/new'),
@@ -155,6 +156,14 @@ describe.each(storeKinds)("other platforms' idioms on %s", (kind) => {
       ["signUp('cy@example.com', 'sesame', { id: (await new Nimbu.Query('customers').first()).id })", 400],
     ])('are refused: %s', async (call, status) => {
       expect((await outcomeOf(site, `await Nimbu.Customer.${call}`)).error.status).toBe(status);
+    });
+
+    test('share the limit on wrong passwords with /auth/login', async () => {
+      const wrong = { email: 'eve@example.com', password: 'guess' };
+      for (let n = 0; n < 10; n++) await site.visitor.post('/auth/login').send(wrong).expect(401);
+      const { error } = await outcomeOf(site, "await Nimbu.Customer.logIn('eve@example.com', 'guess')");
+      expect(error.status).toBe(429);
+      expect((await site.visitor.post('/cloud/functions/enter').send(wrong)).body.result).toBe(429);
     });
 
     test('find their own records by their address, and nobody else does', async () => {

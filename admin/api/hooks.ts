@@ -67,7 +67,7 @@ export function useAction<Argument = void>(
     toast(result.message, 'good', () => {
       void result
         .undo()
-        .then(report, ({ message }: Error) => toast(message, 'danger'))
+        .then(report, (error: unknown) => toast((error as Error).message, 'danger'))
         .finally(() => void client.invalidateQueries());
     });
   }

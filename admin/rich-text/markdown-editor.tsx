@@ -42,8 +42,9 @@ export function MarkdownEditor({
     flushSync(() => setDialog(undefined));
     if (dialog) area?.setSelectionRange(dialog.start, dialog.end);
   }
-  const addImage = (file: MediaFile): void =>
-    void (area && insertImage(area, addressInTextOf(file), file.alt ?? ''));
+  function addImage(file: MediaFile): void {
+    if (area) insertImage(area, addressInTextOf(file), file.alt ?? '');
+  }
   const uploading = useAction(
     async (files: File[]) => {
       for (const file of files) addImage(await upload(file, isPrivate));

@@ -25,7 +25,10 @@ export function pasting({ isPrivate, onUploading, onProblem }: Options): Extensi
     const temporary = URL.createObjectURL(file);
     onUploading(1);
     void upload(file, isPrivate)
-      .then(addressInTextOf, ({ message }: Error) => void onProblem(`${file.name} was not added. ${message}`))
+      .then(addressInTextOf, (error: unknown) => {
+        onProblem(`${file.name} was not added. ${(error as Error).message}`);
+        return undefined;
+      })
       .then((address) => {
         onUploading(-1);
         if (!editor.isDestroyed) settle(editor, temporary, address);

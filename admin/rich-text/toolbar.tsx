@@ -37,7 +37,7 @@ export function Toolbar({ label, tools }: { label: string; tools: readonly Tool[
           'aria-pressed': isActive,
           'aria-disabled': isDisabled,
           onFocus: () => setStop(index),
-          onClick: () => void (isDisabled || run()),
+          onClick: isDisabled ? undefined : () => void run(),
         };
         return icon ? (
           <IconButton key={name} label={name} icon={icon} {...props} />

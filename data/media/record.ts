@@ -49,7 +49,7 @@ export interface StoredMedia extends Description {
 
 export function recordOf(file: StoredMedia): MediaRecord {
   const { blobId, words, thumbnails, form, submission, ...description } = file;
-  return description as MediaRecord;
+  return description;
 }
 
 export function withWords<File extends StoredMedia>(file: File): File {

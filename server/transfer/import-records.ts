@@ -36,7 +36,9 @@ export async function handleImport(
   const lines = parameters.get('progress') === 'true' ? progressLines(response) : undefined;
   const run = async (file: ImportRequest['file']): Promise<ImportReport> => {
     const warnings = new Set<string>();
-    const warn = (sentence: string): void => void (warnings.size < MAX_WARNINGS && warnings.add(sentence));
+    function warn(sentence: string): void {
+      if (warnings.size < MAX_WARNINGS) warnings.add(sentence);
+    }
     const asked = {
       actor: { ...actor, warn },
       collection,

@@ -57,7 +57,7 @@ describe.runIf(hasChromium)('the media library in the admin', () => {
       ['a', 'b', 'c', 'old', 'fresh'].map((name) => add(`${name}.png`)),
     );
     const { _id } = (await site.operator.post('/rest/shows').send({ hero: [old], gallery: [a, b, c] })).body;
-    const tab = await open(`/collections/shows?record=${_id}`, { as: 'editor' });
+    const tab = await open(`/collections/shows/records/${_id}`, { as: 'editor' });
     await button(tab, 'Replace from media').click();
     await tab.getByRole('button', { name: 'fresh.png' }).click();
 

@@ -59,7 +59,7 @@ describe.runIf(hasChromium)('rich text and Markdown in the admin', () => {
 
   async function edit(body: string, collection = 'news') {
     const { _id } = (await site.operator.post(`/rest/${collection}`).send({ body })).body;
-    const tab = await open(`/collections/${collection}?record=${_id}`, { as: 'editor' });
+    const tab = await open(`/collections/${collection}/records/${_id}`, { as: 'editor' });
     const text = tab.getByRole('textbox', { name: 'body' });
     await text.waitFor();
     async function save(): Promise<string> {
@@ -178,6 +178,7 @@ describe.runIf(hasChromium)('rich text and Markdown in the admin', () => {
     await text.fill(`${body}<script>go()</script>`);
     expect(await save()).toBe(body);
     await expectText(tab.getByRole('alert'), 'was removed from "Body": <script>');
+    await expect.poll(() => text.inputValue()).toBe(body);
     await expectAccessible(tab);
   });
 

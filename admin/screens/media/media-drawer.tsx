@@ -78,7 +78,10 @@ function FileEditor({ file, onClose }: { file: MediaFile; onClose: () => void })
   });
 
   async function close(): Promise<void> {
-    if (Object.keys(changes).length === 0) return onClose();
+    if (Object.keys(changes).length === 0) {
+      onClose();
+      return;
+    }
     const choice = await ask({
       title: 'Save your changes?',
       body: `You have changed the details of ${origname}.`,

@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { Output } from '../../api/client.ts';
-import { href } from '../../state/use-parameters.ts';
 import { counted } from '../../ui/format.ts';
 import { Badge } from '../../ui/notice.tsx';
+import { recordHref } from '../collections/edit/address.ts';
 
 export type Usage = NonNullable<Output<'GET /media/usage'>>;
 
@@ -19,7 +19,7 @@ export function UsageList({ usage, hasLinks }: { usage: Usage; hasLinks?: boolea
     <ul className="usage">
       {records.map(({ collection, collectionLabel, id, title, fields, state }) => (
         <li key={`${collection}/${id}/${state}`}>
-          {hasLinks ? <Link href={href(`/collections/${collection}`, { record: id })}>{title}</Link> : title}{' '}
+          {hasLinks ? <Link href={recordHref(collection, id)}>{title}</Link> : title}{' '}
           {state !== 'published' && <Badge>{state === 'draft' ? 'Draft' : 'Scheduled'}</Badge>}
           <p className="note">
             {collectionLabel}: {fields.join(', ')}

@@ -13,31 +13,61 @@ interface Props {
 
 const MB = 1024 * 1024;
 
-export function LimitsCard({ defaults, limits, onChange }: Props): ReactNode {
-  function set(name: string, text: string): void {
-    const { [name]: _old, ...others } = limits;
-    onChange(text === '' ? others : { ...limits, [name]: Number(text) });
-  }
+/** These two are choices that any site makes, so they have labels and a card of their own. */
+const HISTORY_LIMITS = new Map([
+  ['historyVersions', 'Versions kept of each record'],
+  ['keepTrashDays', 'Days that deleted records stay in the trash'],
+]);
+
+export function HistoryCard(props: Props): ReactNode {
+  return (
+    <Card
+      title="History and trash"
+      about="Whatever is older is erased for good. Leave one empty to use its default."
+    >
+      <div className="columns">
+        {[...HISTORY_LIMITS].map(([name, label]) => (
+          <LimitField key={name} {...props} name={name} label={label} />
+        ))}
+      </div>
+    </Card>
+  );
+}
+
+export function LimitsCard(props: Props): ReactNode {
+  const names = Object.keys(props.defaults).filter((name) => !HISTORY_LIMITS.has(name));
   return (
     <Card
       title="Limits"
       about="An error names the limit that was exceeded. Leave a limit empty to use its default."
     >
       <div className="columns">
-        {Object.entries(defaults).map(([name, defaultValue]) => (
-          <TextField
-            key={name}
-            label={name}
-            type="number"
-            min={1}
-            placeholder={String(defaultValue)}
-            hint={formatLimit(name, limits[name] ?? defaultValue)}
-            value={String(limits[name] ?? '')}
-            onChange={(text) => set(name, text)}
-          />
+        {names.map((name) => (
+          <LimitField key={name} {...props} name={name} label={name} />
         ))}
       </div>
     </Card>
+  );
+}
+
+function LimitField({
+  name,
+  label,
+  defaults,
+  limits,
+  onChange,
+}: Props & { name: string; label: string }): ReactNode {
+  const { [name]: value, ...others } = limits;
+  return (
+    <TextField
+      label={label}
+      type="number"
+      min={1}
+      placeholder={String(defaults[name])}
+      hint={formatLimit(name, value ?? defaults[name] ?? 0)}
+      value={String(value ?? '')}
+      onChange={(text) => onChange(text === '' ? others : { ...limits, [name]: Number(text) })}
+    />
   );
 }
 

@@ -9,7 +9,7 @@ import { Card, Screen, Sheet } from '../../ui/layout.tsx';
 import { ErrorNotice } from '../../ui/notice.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import { HistoryLink } from '../history/history-link.tsx';
-import { LimitsCard } from './limits-card.tsx';
+import { HistoryCard, LimitsCard } from './limits-card.tsx';
 import { OutgoingCard } from './outgoing-card.tsx';
 import { joinSettings, splitSettings, type ServerSettings } from './site-settings.ts';
 import { WebhooksCard } from './webhooks-card.tsx';
@@ -40,6 +40,11 @@ function SettingsEditor({ saved }: { saved: Saved }): ReactNode {
   const [own, server] = splitSettings(settings);
   const changeServer = (changes: ServerSettings): void =>
     change({ settings: joinSettings(own, { ...server, ...changes }) });
+  const limits = {
+    defaults: saved.defaultLimits,
+    limits: server.limits ?? {},
+    onChange: (changed: Record<string, number>) => changeServer({ limits: changed }),
+  };
 
   return (
     <Screen
@@ -85,13 +90,10 @@ function SettingsEditor({ saved }: { saved: Saved }): ReactNode {
             onChange={(value, text) => change({ settings: joinSettings(value, server), broken: text })}
           />
         </Card>
+        <HistoryCard {...limits} />
         <OutgoingCard settings={server} onChange={changeServer} />
         <WebhooksCard webhooks={server.webhooks ?? []} onChange={(webhooks) => changeServer({ webhooks })} />
-        <LimitsCard
-          defaults={saved.defaultLimits}
-          limits={server.limits ?? {}}
-          onChange={(limits) => changeServer({ limits })}
-        />
+        <LimitsCard {...limits} />
       </Sheet>
     </Screen>
   );

@@ -4,7 +4,7 @@ import { FieldGroup } from './field-group.tsx';
 
 interface Props<Value> {
   label: string;
-  hint?: string;
+  hint?: ReactNode;
   error?: string | undefined;
   options: readonly Value[];
   value: readonly Value[];

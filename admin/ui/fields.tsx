@@ -35,12 +35,20 @@ export function Field({
         'aria-describedby': note ? `${id}note` : undefined,
         'aria-invalid': error !== undefined,
       })}
-      {note && (
-        <p id={`${id}note`} className={error ? 'note error' : 'note'}>
-          {note}
-        </p>
-      )}
+      <Notes id={`${id}note`} {...{ error, hint }} />
     </div>
+  );
+}
+
+/** The hint stays beside an error, since it often says how to put it right. */
+export function Notes({ id, error, hint }: Pick<Labelled, 'error' | 'hint'> & { id?: string }): ReactNode {
+  return (
+    (error ?? hint) && (
+      <div id={id}>
+        {error && <p className="note error">{error}</p>}
+        {hint && <p className="note">{hint}</p>}
+      </div>
+    )
   );
 }
 

@@ -26,8 +26,8 @@ describe.runIf(hasChromium)('records', () => {
   const open = useBrowser(site);
   const stored = async (path: string) => (await site.operator.get(`/rest/${path}`)).body;
 
-  test('an editor edits a record, with the control that suits each field', async () => {
-    const tab = await open('/collections/posts', { as: 'editor', refusals: [400] });
+  test('a developer edits a record, with the control that suits each field', async () => {
+    const tab = await open('/collections/posts', { as: 'developer', refusals: [400] });
     await tab.getByRole('cell', { name: 'Tides' }).click();
     const form = tab.getByRole('main');
     await form.getByLabel('title').fill('');
@@ -40,8 +40,8 @@ describe.runIf(hasChromium)('records', () => {
       .fill('**Low** <img src="x" style="color:red" onerror="console.error(1)">');
     await button(form, 'Preview').click();
     await expectText(form.locator('.prose strong'), 'Low');
-    await button(form, 'Choose from authors').click();
-    await tab.getByRole('dialog', { name: 'Choose from authors' }).getByText('Ann').click();
+    await button(form, 'Choose from Authors').click();
+    await tab.getByRole('dialog', { name: 'Choose from Authors' }).getByText('Ann').click();
     const buffer = await sharp({ create: { width: 8, height: 8, channels: 3, background: 'teal' } })
       .png()
       .toBuffer();

@@ -17,7 +17,7 @@ describe.runIf(hasChromium)("the site's time zone", () => {
     await expectText(tab.getByRole('table'), '1 Mar 2026, 18:30 GMT-8');
     await tab.getByRole('cell', { name: 'Launch' }).click();
     const form = tab.getByRole('region', { name: 'Fields' });
-    const at = form.getByLabel('at', { exact: true });
+    const at = form.getByLabel('At', { exact: true });
     await expectText(form, 'America/Los Angeles');
     expect(await form.getByLabel('day').inputValue()).toBe('2026-03-01');
     expect(await at.inputValue()).toBe('2026-03-01T18:30');

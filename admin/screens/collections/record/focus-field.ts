@@ -4,6 +4,8 @@ const APPEARS_WITHIN_MS = 5000;
 /** In order of preference, so that a text is focused before the toolbar above it. */
 const FOCUSABLE = [
   ':is(input:not([type=file]), textarea, select, [contenteditable=true]):not(:disabled)',
+  '[data-main]:not(:disabled)',
+  '.repeat-body :is(button, a[href]):not(:disabled)',
   ':is(button, a[href]):not(:disabled)',
 ];
 
@@ -12,19 +14,30 @@ const FOCUSABLE = [
  * in `sections.2.text`. If the form has no control for that path, the nearest field that holds it is focused.
  */
 export async function focusField(path: string): Promise<void> {
+  // The caller may just have added the field, which is then rendered by the next frame.
+  await new Promise(requestAnimationFrame);
   if (!(await until(() => document.querySelector('[data-field]')))) return;
   const parts = path.split('.');
   let field: HTMLElement | undefined;
   for (let length = 1; length <= parts.length; length++) {
-    const selector = `[data-field="${CSS.escape(parts.slice(0, length).join('.'))}"]`;
-    const inner = document.querySelector<HTMLElement>(selector);
+    const inner = fieldAt(parts.slice(0, length).join('.'));
     if (!inner) break;
     field = inner;
-    const toggle = inner.querySelector<HTMLElement>(':scope > .entry-head [aria-expanded=false]');
+    const toggle = inner.querySelector<HTMLElement>(':scope > .repeat-head [aria-expanded=false]');
     toggle?.click();
     if (toggle) await until(() => toggle.ariaExpanded === 'true');
   }
   if (field) await focusInside(field);
+}
+
+/** Focuses the heading of an item of a repeater without opening it, or the repeater if it has no such item. */
+export async function focusItem(path: string, index: number): Promise<void> {
+  await new Promise(requestAnimationFrame);
+  (fieldAt(`${path}.${index}`) ?? fieldAt(path))?.querySelector('button')?.focus();
+}
+
+function fieldAt(path: string): HTMLElement | null {
+  return document.querySelector(`[data-field="${CSS.escape(path)}"]`);
 }
 
 async function focusInside(field: HTMLElement): Promise<void> {

@@ -1,11 +1,14 @@
-import type { ReactNode } from 'react';
+import { createElement, type ReactNode } from 'react';
+import type { Field } from '../../../../data/collections/definition.ts';
+import type { Json } from '../../../../data/json.ts';
+import { labelOf } from '../../../../data/text/label.ts';
 import { useApi } from '../../../api/hooks.ts';
 import { Checkbox, SelectField, TextField } from '../../../ui/fields.tsx';
 import { ListField } from '../../../ui/list-field.tsx';
 import { MEMBERS, usePlace } from '../collection.ts';
 import { fieldTypeOf } from '../field-types/registry.ts';
-import { FieldControl } from '../record/controls/field-control.tsx';
-import type { NamedField } from './definition-screen.tsx';
+import { chooseControl } from '../record/choose-control.ts';
+import { unitOf } from '../record/field-hint.tsx';
 
 const DELETE_RULES: [string, string][] = [
   ['', 'No longer show it here'],
@@ -14,20 +17,41 @@ const DELETE_RULES: [string, string][] = [
   ['unset', 'Remove it from this field for good (unset)'],
 ];
 
-/** The settings that only some types have. */
-export function FieldDetails({
-  field,
-  onChange,
-}: {
-  field: NamedField;
-  onChange: (changes: Partial<NamedField>) => void;
-}): ReactNode {
-  const collections = useApi('GET /collections').data?.map(({ name }) => name) ?? [];
-  const { settings, holdsFiles } = fieldTypeOf(field);
+interface Props {
+  name: string;
+  field: Field;
+  /** The fields that a slug can be made from. */
+  sources: string[];
+  isNested: boolean;
+  onChange: (changes: Field) => void;
+}
+
+/** What a field's own line has no room for. */
+export function FieldDetails({ name, field, sources, isNested, onChange }: Props): ReactNode {
+  const collections = useApi('GET /collections').data?.map((collection) => collection.name) ?? [];
+  const { settings, holdsFiles, nests } = fieldTypeOf(field);
   const isMembers = usePlace().name === MEMBERS;
+  const unit = unitOf(field);
+
+  // An author may have given one of these keys a value of another kind, which stays until it is typed over.
+  const text = (
+    key: 'label' | 'help' | 'pattern' | 'from' | 'onDelete',
+  ): { value: string; onChange: (value: string) => void } => ({
+    value: typeof field[key] === 'string' ? field[key] : '',
+    onChange: (value) => onChange({ [key]: value || undefined }),
+  });
+  const limit = (key: 'min' | 'max', label: string): ReactNode => (
+    <TextField
+      label={unit === 'value' ? label : `${label} ${unit}s`}
+      type="number"
+      step={unit === 'value' ? 'any' : 1}
+      value={typeof field[key] === 'number' ? field[key].toString() : ''}
+      onChange={(value) => onChange({ [key]: value === '' ? undefined : Number(value) })}
+    />
+  );
   // Images and files take many unless they are told not to.
   const toggle = (
-    key: 'many' | 'autoincrement' | 'collate' | 'hidden' | 'signup',
+    key: 'many' | 'multiline' | 'autoincrement' | 'collate' | 'hidden' | 'signup',
     label: string,
     usual = false,
   ): ReactNode => (
@@ -39,10 +63,14 @@ export function FieldDetails({
   );
   // An option that is a number stays one.
   const setOptions = (texts: string[]): void =>
-    onChange({ options: texts.map((text) => field.options?.find((old) => String(old) === text) ?? text) });
+    onChange({ options: texts.map((each) => field.options?.find((old) => String(old) === each) ?? each) });
 
   return (
-    <div className="field-details stack">
+    <>
+      <div className="columns">
+        <TextField label="Label" placeholder={labelOf(name)} {...text('label')} />
+        <TextField label="Help" placeholder="Shown below the field" {...text('help')} />
+      </div>
       <div className="columns">
         {settings.includes('options') && (
           <ListField
@@ -64,37 +92,50 @@ export function FieldDetails({
           <SelectField
             label="When the related record is deleted"
             options={DELETE_RULES}
-            value={typeof field.onDelete === 'string' ? field.onDelete : ''}
-            onChange={(onDelete) => onChange({ onDelete: onDelete || undefined })}
+            {...text('onDelete')}
+          />
+        )}
+        {settings.includes('from') && (
+          <SelectField
+            label="Made from"
+            options={[['', 'Nothing: it is typed'], ...sources]}
+            {...text('from')}
           />
         )}
         {settings.includes('pattern') && (
-          <TextField
-            label="Pattern"
-            className="code"
-            placeholder="^[a-z-]+$"
-            value={field.pattern ?? ''}
-            onChange={(pattern) => onChange({ pattern: pattern || undefined })}
-          />
+          <TextField label="Pattern" className="code" placeholder="^[a-z-]+$" {...text('pattern')} />
         )}
+        {unit && limit('min', 'Minimum')}
+        {unit && limit('max', 'Maximum')}
         {settings.includes('default') && !field.many && (
-          <FieldControl
-            key={field.type ?? 'text'}
-            label="Default"
-            field={{ type: field.type, options: field.options }}
-            value={field.default}
-            error={undefined}
-            onChange={(value) => onChange({ default: value === '' ? undefined : value })}
-          />
+          <DefaultValue key={field.type} field={field} onChange={(value) => onChange({ default: value })} />
         )}
       </div>
-      <div className="row">
-        {settings.includes('many') && toggle('many', 'Multiple values', holdsFiles)}
-        {settings.includes('autoincrement') && toggle('autoincrement', 'Auto-increment')}
-        {settings.includes('collate') && toggle('collate', 'Sort alphabetically')}
-        {toggle('hidden', 'Hidden from visitors')}
-        {isMembers && toggle('signup', 'Members may set it')}
+      <div className="row check-group">
+        {settings.includes('many') && toggle('many', nests ? 'Repeats' : 'Multiple values', holdsFiles)}
+        {settings.includes('multiline') && toggle('multiline', 'Several lines')}
+        {settings.includes('autoincrement') && !isNested && toggle('autoincrement', 'Auto-increment')}
+        {settings.includes('collate') && !isNested && toggle('collate', 'Sort alphabetically')}
+        {!isNested && toggle('hidden', 'Hidden from visitors')}
+        {isMembers && !isNested && toggle('signup', 'Members may set it')}
       </div>
-    </div>
+    </>
   );
+}
+
+function DefaultValue({
+  field,
+  onChange,
+}: {
+  field: Field;
+  onChange: (value: Json | undefined) => void;
+}): ReactNode {
+  const { type, options, default: value } = field;
+  const plain = { label: 'Default', type, options };
+  // A default such as `{"$date": "$now"}` has no control but JSON.
+  const { Control } = chooseControl(plain, value, true);
+  return createElement(Control, {
+    ...{ label: 'Default', field: plain, path: '', value, error: undefined },
+    onChange: (next) => onChange(next === '' ? undefined : next),
+  });
 }

@@ -1,23 +1,17 @@
-import { ArrowUp, Plus, SlidersHorizontal, Trash2 } from 'lucide-react';
+import { SlidersHorizontal } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import type { Field } from '../../../../data/collections/definition.ts';
 import type { FieldTypeName } from '../../../../data/collections/fields/registry.ts';
-import { Button, IconButton } from '../../../ui/button.tsx';
+import { labelOf } from '../../../../data/text/label.ts';
+import { IconButton } from '../../../ui/button.tsx';
 import { Checkbox, SelectField, TextField } from '../../../ui/fields.tsx';
 import { Card } from '../../../ui/layout.tsx';
 import { FIELD_TYPE_REGISTRY, fieldTypeOf } from '../field-types/registry.ts';
-import type { DefinitionEdit, NamedField } from './definition-screen.tsx';
+import type { DefinitionEdit } from './definition-screen.tsx';
+import { lineFieldsOf, type DraftBlock, type DraftField } from './draft.ts';
 import { FieldDetails } from './field-details.tsx';
+import { NamedList } from './named-list.tsx';
 
-const TYPE_OPTIONS = [
-  ['', fieldTypeOf(undefined).label],
-  ...Object.entries(FIELD_TYPE_REGISTRY).map(([name, { label }]) => [name, label]),
-] as [FieldTypeName | '', string][];
-/** Cleared when the type changes: the new type may not show them, and they would still refuse values. */
-const CLEARED_SETTINGS = Object.fromEntries(
-  ['options', 'collection', 'pattern', 'default', 'many', 'autoincrement', 'collate', 'onDelete'].map(
-    (key) => [key, undefined],
-  ),
-);
 const SWITCHES = [
   ['required', 'Required'],
   ['unique', 'Unique'],
@@ -26,88 +20,131 @@ const SWITCHES = [
 
 export function FieldsCard({ edit }: { edit: DefinitionEdit }): ReactNode {
   const { fields } = edit.value;
-  const [opened, setOpened] = useState<number>();
-  const set = (next: NamedField[]): void => edit.set({ ...edit.value, fields: next });
-  const rearrange = (next: NamedField[]): void => {
-    setOpened(undefined);
-    set(next);
-  };
-  const add = (
-    <Button icon={Plus} onClick={() => set([...fields, { type: 'text', name: '' }])}>
-      Add field
-    </Button>
-  );
-
   return (
     <Card
       title="Fields"
-      about="A record may hold other fields too. Renaming or removing a field leaves the stored records as they are."
-      actions={add}
+      about="The form shows them in this order. A record may hold other fields too. Renaming or removing a field leaves the stored records as they are."
     >
       {fields.length === 0 && <p className="muted">None yet, so any JSON object is a record.</p>}
-      {fields.length > 0 && (
-        <ol>
-          {fields.map((field, index) => {
-            const change = (changes: Partial<NamedField>): void =>
-              set(fields.with(index, { ...field, ...changes }));
-            return (
-              <li key={index} className="field-row">
-                <div className="row" role="group" aria-label={`Field ${index + 1}`}>
-                  <TextField
-                    label="Field name"
-                    hidesLabel
-                    placeholder="name"
-                    className="code"
-                    autoFocus={field.name === ''}
-                    value={field.name}
-                    onChange={(name) => change({ name })}
-                  />
-                  <SelectField
-                    label="Type"
-                    hidesLabel
-                    options={TYPE_OPTIONS}
-                    value={field.type ?? ''}
-                    onChange={(type) => {
-                      change({ ...(field.type && CLEARED_SETTINGS), type: type || undefined });
-                      const { settings } = fieldTypeOf({ type: type || undefined });
-                      // A field is of no use until these are filled in.
-                      if (settings.includes('options') || settings.includes('collection')) setOpened(index);
-                    }}
-                  />
-                  {SWITCHES.map(([key, label]) => (
-                    <Checkbox
-                      key={key}
-                      label={label}
-                      value={field[key] ?? false}
-                      onChange={(isOn) => change({ [key]: isOn || undefined })}
-                    />
-                  ))}
-                  <div className="row tight at-end">
-                    <IconButton
-                      label="More settings"
-                      icon={SlidersHorizontal}
-                      aria-expanded={opened === index}
-                      onClick={() => setOpened(opened === index ? undefined : index)}
-                    />
-                    <IconButton
-                      label="Move up"
-                      icon={ArrowUp}
-                      disabled={index === 0}
-                      onClick={() => rearrange(fields.toSpliced(index, 1).toSpliced(index - 1, 0, field))}
-                    />
-                    <IconButton
-                      label="Remove field"
-                      icon={Trash2}
-                      onClick={() => rearrange(fields.toSpliced(index, 1))}
-                    />
-                  </div>
-                </div>
-                {opened === index && <FieldDetails field={field} onChange={change} />}
-              </li>
-            );
-          })}
-        </ol>
-      )}
+      <FieldList
+        owner={undefined}
+        items={fields}
+        onChange={(next) => edit.set({ ...edit.value, fields: next })}
+      />
     </Card>
   );
+}
+
+interface ListProps<Item> {
+  owner: string | undefined;
+  items: Item[];
+  onChange: (items: Item[]) => void;
+}
+
+function FieldList(props: ListProps<DraftField>): ReactNode {
+  const [opened, setOpened] = useState<string>();
+  const isNested = props.owner !== undefined;
+  const types = Object.entries(FIELD_TYPE_REGISTRY).flatMap(([name, { label, isTopLevelOnly }]) =>
+    isNested && isTopLevelOnly ? [] : [[name as FieldTypeName, label] as const],
+  );
+
+  return (
+    <NamedList {...props} noun="Field" blank={{ settings: { type: 'text' }, fields: [], blocks: [] }}>
+      {({ key, name, settings, fields, blocks }, change) => {
+        const { nests } = fieldTypeOf(settings);
+        const sources = lineFieldsOf(props.items).filter((other) => other !== name);
+        const set = (changes: Field): void => change({ settings: { ...settings, ...changes } });
+        function setType(type: FieldTypeName | ''): void {
+          const changed = withType(settings, type || undefined, sources[0]);
+          const next = fieldTypeOf(changed);
+          change({ settings: changed });
+          // A field is of no use until these are filled in.
+          if (next.nests || next.settings.some((each) => ['options', 'collection', 'from'].includes(each)))
+            setOpened(key);
+        }
+
+        const line = (
+          <>
+            <SelectField
+              label="Type"
+              hidesLabel
+              options={[['', fieldTypeOf(undefined).label], ...types]}
+              value={settings.type ?? ''}
+              onChange={setType}
+            />
+            <div className="row switches">
+              {SWITCHES.filter(([setting]) => !isNested || setting === 'required').map(([setting, label]) => (
+                <Checkbox
+                  key={setting}
+                  label={label}
+                  disabled={setting !== 'required' && !settings[setting] && nests !== undefined}
+                  value={settings[setting] ?? false}
+                  onChange={(isOn) => set({ [setting]: isOn || undefined })}
+                />
+              ))}
+            </div>
+            <IconButton
+              label="More settings"
+              icon={SlidersHorizontal}
+              aria-expanded={opened === key}
+              onClick={() => setOpened(opened === key ? undefined : key)}
+            />
+          </>
+        );
+        const below = opened === key && (
+          <div className="field-details stack">
+            <FieldDetails {...{ name, sources, isNested }} field={settings} onChange={set} />
+            {nests === 'fields' && (
+              <FieldList owner={name} items={fields} onChange={(next) => change({ fields: next })} />
+            )}
+            {nests === 'blocks' && (
+              <BlockList owner={name} items={blocks} onChange={(next) => change({ blocks: next })} />
+            )}
+          </div>
+        );
+        return { line, below };
+      }}
+    </NamedList>
+  );
+}
+
+function BlockList(props: ListProps<DraftBlock>): ReactNode {
+  return (
+    <NamedList {...props} noun="Block" blank={{ settings: {}, fields: [] }}>
+      {({ name, settings, fields }, change) => ({
+        line: (
+          <TextField
+            label="Block label"
+            hidesLabel
+            placeholder={labelOf(name) || 'Label'}
+            value={settings.label ?? ''}
+            onChange={(label) => change({ settings: { ...settings, label: label || undefined } })}
+          />
+        ),
+        below: (
+          <div className="field-details">
+            <FieldList owner={name} items={fields} onChange={(next) => change({ fields: next })} />
+          </div>
+        ),
+      })}
+    </NamedList>
+  );
+}
+
+/** The old type's own settings are cleared: the new type may not show them, and they would still refuse values. */
+function withType(field: Field, type: FieldTypeName | undefined, source: string | undefined): Field {
+  const [before, after] = [fieldTypeOf(field), fieldTypeOf({ type })];
+  const cleared = [
+    // A field that had no type keeps those that its new type has too.
+    ...Object.values(FIELD_TYPE_REGISTRY)
+      .flatMap(({ settings }) => settings)
+      .filter((setting) => field.type !== undefined || !after.settings.includes(setting)),
+    ...(before.measures === after.measures && !field.many ? [] : ['min', 'max']),
+  ];
+  return {
+    ...field,
+    ...Object.fromEntries(cleared.map((setting) => [setting, undefined])),
+    ...(after.settings.includes('from') && { from: source }),
+    type,
+  };
 }

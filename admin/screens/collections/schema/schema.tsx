@@ -9,6 +9,7 @@ import { Checkbox } from '../../../ui/fields.tsx';
 import { counted } from '../../../ui/format.ts';
 import { Card } from '../../../ui/layout.tsx';
 import { AccessCard } from './access-card.tsx';
+import { CollectionCard } from './collection-card.tsx';
 import { DefinitionScreen, type DefinitionEdit } from './definition-screen.tsx';
 import { FieldsCard } from './fields-card.tsx';
 
@@ -18,6 +19,7 @@ export function Schema({ name, tabs }: { name: string; tabs: ReactNode }): React
       {(edit) => (
         <>
           <FieldsCard edit={edit} />
+          <CollectionCard name={name} edit={edit} />
           <AccessCard edit={edit} />
           <Card title="Form" about="A form accepts submissions from anyone. Visitors cannot read them back.">
             <Checkbox

@@ -1,4 +1,11 @@
+import { Repeater } from '../../record/controls/repeater.tsx';
 import type { AdminFieldType } from '../field-type.ts';
-import { json } from './json.ts';
+import { countOf } from './group.ts';
 
-export const blocks: AdminFieldType = { ...json, label: 'Blocks', settings: [] };
+export const blocks: AdminFieldType = {
+  label: 'Blocks',
+  settings: [],
+  Control: Repeater,
+  Cell: ({ values }) => countOf(values, 'block'),
+  nests: 'blocks',
+};

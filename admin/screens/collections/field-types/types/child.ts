@@ -6,4 +6,5 @@ export const child: AdminFieldType = {
   settings: ['collection'],
   Control: JsonValue,
   hasChildren: true,
+  isTopLevelOnly: true,
 };

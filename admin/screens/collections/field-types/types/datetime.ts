@@ -8,10 +8,11 @@ import { date } from './date.ts';
 export const datetime: AdminFieldType = {
   ...date,
   label: 'Date and time',
-  Control: ({ label, field, value, error, onChange }) =>
+  Control: ({ label, field, value, error, hint, onChange }) =>
     createElement(DateTimeField, {
       label,
       error,
+      hint,
       onChange,
       required: field.required,
       value: textOf(value) || undefined,

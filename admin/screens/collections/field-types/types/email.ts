@@ -5,6 +5,7 @@ import { text } from './text.ts';
 export const email: AdminFieldType = {
   ...text,
   label: 'Email',
+  settings: ['pattern', 'default', 'many', 'collate'],
   Control: input({ type: 'email' }),
   formControl: { input: 'type="email"' },
 };

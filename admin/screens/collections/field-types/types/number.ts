@@ -11,6 +11,7 @@ export const number: AdminFieldType = {
   label: 'Number',
   settings: ['default', 'many', 'autoincrement'],
   Control: input({ type: 'number', step: 'any', parse }),
+  measures: 'number',
   filtersByLiteral: true,
   formControl: { input: 'type="number"' },
 };

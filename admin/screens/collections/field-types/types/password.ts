@@ -11,4 +11,5 @@ export const password: AdminFieldType = {
   }),
   formControl: { input: 'type="password"' },
   isSecret: true,
+  isTopLevelOnly: true,
 };

@@ -1,4 +1,10 @@
+import { Slug } from '../../record/controls/slug.tsx';
 import type { AdminFieldType } from '../field-type.ts';
-import { text } from './text.ts';
 
-export const slug: AdminFieldType = { ...text, label: 'Slug', settings: [] };
+export const slug: AdminFieldType = {
+  label: 'Slug',
+  settings: ['from', 'pattern'],
+  Control: Slug,
+  measures: 'text',
+  isTopLevelOnly: true,
+};

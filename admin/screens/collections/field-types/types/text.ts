@@ -3,6 +3,7 @@ import type { AdminFieldType } from '../field-type.ts';
 
 export const text: AdminFieldType = {
   label: 'Text',
-  settings: ['pattern', 'default', 'many', 'collate'],
+  settings: ['pattern', 'default', 'many', 'collate', 'multiline'],
   Control: Text,
+  measures: 'text',
 };

@@ -4,12 +4,13 @@ import { TextArea } from '../../../../ui/fields.tsx';
 import { formatJson } from '../../../../ui/format.ts';
 import type { ControlProps } from './control.ts';
 
-/** For the type json, and for any value that has no control of its own. */
+/** A developer's control for the type json, and for any value that has no control of its own. */
 export function JsonValue({
   label,
   field,
   value,
   error,
+  hint,
   onChange,
   broken,
   onBroken,
@@ -29,6 +30,7 @@ export function JsonValue({
   return (
     <TextArea
       label={label}
+      hint={hint}
       className="code"
       rows={1}
       spellCheck={false}

@@ -1,84 +1,149 @@
-import { Search, X } from 'lucide-react';
+import { Check, Search, X } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import { labelOf } from '../../../../../data/text/label.ts';
 import { useApi } from '../../../../api/hooks.ts';
 import { Button, IconButton } from '../../../../ui/button.tsx';
 import { FieldGroup } from '../../../../ui/field-group.tsx';
 import { formatDate } from '../../../../ui/format.ts';
+import { SortableList } from '../../../../ui/sortable-list.tsx';
 import { Loaded } from '../../../../ui/states.tsx';
-import { idsOf, labelOf } from '../../label.ts';
+import { useCollection, type Collection } from '../../collection.ts';
+import { idsOf, titleOf } from '../../label.ts';
+import { focusField } from '../focus-field.ts';
+import { useRecordForm } from '../form-context.ts';
 import type { ControlProps } from './control.ts';
 import { Picker } from './picker.tsx';
+import { useChosenRecords } from './use-chosen-records.ts';
 
-const MAX_NAMED = 100;
+const MAX_CHOICES = 30;
 
-export function Lookup({ label, field, value, error, onChange }: ControlProps): ReactNode {
-  const { collection = label, many } = field;
+export function Lookup({
+  label,
+  field,
+  path,
+  value,
+  error,
+  hint,
+  isReadOnly,
+  onChange,
+}: ControlProps): ReactNode {
+  const { many, max = Infinity } = field;
+  const { renderThumbnail } = useRecordForm();
+  const collection = useCollection(field.collection);
   const [isChoosing, setIsChoosing] = useState(false);
-  const ids = idsOf(value);
-  const query = { _id: { $in: ids.slice(0, MAX_NAMED) } };
-  const chosen = useApi(
-    'GET /records',
-    { collection, query, max: MAX_NAMED },
-    { enabled: ids.length > 0, keepsPreviousData: true },
-  );
+  const ids = [...new Set(idsOf(value))];
+  const chosen = useChosenRecords(collection, ids);
+  const source = labelOf(field.collection ?? label, collection);
+  const without = (id: string): string[] => ids.filter((other) => other !== id);
 
   function choose(id: string): void {
-    onChange(many ? [...new Set([...ids, id])] : [id]);
+    if (many) return onChange(ids.includes(id) ? without(id) : [...ids, id]);
+    onChange([id]);
     setIsChoosing(false);
+  }
+  function remove(id: string): void {
+    onChange(without(id));
+    void focusField(path);
   }
 
   return (
-    <FieldGroup label={label} error={error}>
-      <ul className="chips">
-        {ids.map((id) => {
-          const name = labelOf(chosen.data?.records.find(({ _id }) => _id === id) ?? { _id: id });
+    <FieldGroup {...{ label, error, hint }}>
+      <SortableList
+        label={label}
+        className="chips"
+        itemClassName="chip chosen-record"
+        items={ids}
+        isDisabled={isReadOnly}
+        keyOf={String}
+        nameOf={(id) => chosen(id).title}
+        onReorder={(reordered) => onChange(reordered)}
+      >
+        {(id, { handle, moveButtons }) => {
+          const { title, record } = chosen(id);
           return (
-            <li key={id} className="chip">
-              <span className="grow clipped">{name}</span>
-              <IconButton
-                label={`Remove ${name}`}
-                icon={X}
-                onClick={() => onChange(ids.filter((other) => other !== id))}
-              />
-            </li>
+            <>
+              {handle}
+              {collection && renderThumbnail(collection, record)}
+              <span className="grow clipped">{title}</span>
+              {moveButtons}
+              <IconButton label={`Remove ${title}`} icon={X} onClick={() => remove(id)} />
+            </>
           );
-        })}
-      </ul>
+        }}
+      </SortableList>
       <div className="row">
-        <Button icon={Search} onClick={() => setIsChoosing(true)}>
-          {many ? 'Add' : 'Choose'} from {collection}
+        <Button icon={Search} data-main disabled={!collection} onClick={() => setIsChoosing(true)}>
+          {many ? 'Add' : 'Choose'} from {source}
         </Button>
       </div>
-      {isChoosing && (
-        <Picker title={`Choose from ${collection}`} onClose={() => setIsChoosing(false)}>
-          {(search) => <Choices collection={collection} search={search} onChoose={choose} />}
+      {isChoosing && collection && (
+        <Picker
+          title={`Choose from ${source}`}
+          footer={
+            many && (
+              <Button variant="primary" onClick={() => setIsChoosing(false)}>
+                Done
+              </Button>
+            )
+          }
+          onClose={() => setIsChoosing(false)}
+        >
+          {(search) => (
+            <Choices
+              {...{ collection, search, ids }}
+              isFull={many === true && ids.length >= max}
+              onChoose={choose}
+            />
+          )}
         </Picker>
       )}
     </FieldGroup>
   );
 }
 
-function Choices({
-  onChoose,
-  ...view
-}: {
-  collection: string;
+interface ChoicesProps {
+  collection: Collection;
   search: string;
+  /** Those that are chosen. */
+  ids: string[];
+  isFull: boolean;
   onChoose: (id: string) => void;
-}): ReactNode {
+}
+
+function Choices({ collection, search, ids, isFull, onChoose }: ChoicesProps): ReactNode {
+  const { renderThumbnail } = useRecordForm();
+  const found = useApi(
+    'GET /records',
+    { collection: collection.name, search, max: MAX_CHOICES },
+    { keepsPreviousData: true },
+  );
+  const rows =
+    found.data?.records.map((record) => ({ id: record._id, title: titleOf(collection, record), record })) ??
+    [];
   return (
-    <Loaded query={useApi('GET /records', { ...view, max: 12 }, { keepsPreviousData: true })}>
-      {({ records, hasMore }) => (
+    <Loaded query={found}>
+      {({ hasMore }) => (
         <ul className="choices">
-          {records.map((record) => (
-            <li key={record._id}>
-              <button type="button" className="item" onClick={() => onChoose(record._id)}>
-                <span className="grow clipped">{labelOf(record)}</span>
-                <span className="note">{formatDate(record._created)}</span>
+          {rows.map(({ id, title, record }) => (
+            <li key={id}>
+              <button
+                type="button"
+                className="item"
+                aria-pressed={ids.includes(id)}
+                disabled={isFull && !ids.includes(id)}
+                onClick={() => onChoose(id)}
+              >
+                {renderThumbnail(collection, record)}
+                <span className="grow clipped">{title}</span>
+                {/* Only their age tells two records of one title apart. */}
+                {rows.some((row) => row.id !== id && row.title === title) && (
+                  <span className="note">{formatDate(record._created)}</span>
+                )}
+                {ids.includes(id) && <Check />}
               </button>
             </li>
           ))}
-          {records.length === 0 && <li className="note padded">No record was found.</li>}
+          {rows.length === 0 && <li className="note padded">Nothing was found.</li>}
           {hasMore && <li className="note padded">Search to find the others.</li>}
         </ul>
       )}

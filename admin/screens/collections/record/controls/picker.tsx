@@ -6,7 +6,7 @@ import { SearchField } from '../../../../ui/fields.tsx';
 
 interface Props {
   title: string;
-  size?: 'small' | 'wide';
+  footer?: ReactNode;
   onClose: () => void;
   /** What there is to choose from. */
   children: (search: string) => ReactNode;

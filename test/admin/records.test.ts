@@ -32,7 +32,7 @@ describe.runIf(hasChromium)('records', () => {
     const form = tab.getByRole('main');
     await form.getByLabel('title').fill('');
     await button(form, 'Save').click();
-    await expectText(form, 'Missing required field');
+    await form.locator('[data-field=title] .error').waitFor();
     await form.getByLabel('title').fill('<b>Ebb</b>');
 
     await form

@@ -1,7 +1,7 @@
 import { DAY_MS, nextMidnight } from '../../calendar.ts';
 import { AppError } from '../../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
-import { compareWithDate, isDateLiteral } from '../../query/dates.ts';
+import { isDateLiteral, spellingsOf } from '../../query/dates.ts';
 import { parseFieldPath } from '../../query/field-path.ts';
 import { parseRecordQuery } from '../../query/record-query.ts';
 import { allOf, type FieldPath, type Filter, type SortKey } from '../../query/tree.ts';
@@ -13,6 +13,8 @@ import type { Reading } from './view.ts';
 // that the query compares with `$now`.
 
 const MAX_FIELDS = 4;
+/** No index orders the dates within lists, so the records that have one to come are read, up to this many. */
+const MAX_RECORDS_WITH_LISTS = 500;
 const RANGE_OPERATORS = ['$gt', '$gte', '$lt', '$lte', '$bt'];
 
 interface TimedQuery {
@@ -60,7 +62,13 @@ async function nextCrossing(
   path: FieldPath,
   { now, sort = [] }: TimedQuery,
 ): Promise<number> {
-  const filter = allOf(steady, compareWithDate(path, 'gte', new Date(now).toISOString()));
+  // Dates are compared as text, and begin with a digit.
+  const [from] = spellingsOf(new Date(now).toISOString());
+  const filter = allOf(
+    steady,
+    { kind: 'field', path, condition: { op: 'gte', value: from } },
+    { kind: 'field', path, condition: { op: 'lt', value: ':' } },
+  );
   const range = { sort: [{ path, direction: 1 }] as const, limit: 1 };
   // The query's own index serves this search too, unless it sorts by another field.
   if (sort[0] && sort[0].path.join('.') !== path.join('.')) {
@@ -72,8 +80,29 @@ async function nextCrossing(
     (holder, name) => (isJsonObject(holder) ? holder[name] : null),
     next,
   );
+  if (typeof value === 'string') return firstInstantFrom(value, now);
+
   // A list sorts by its earliest date, which says nothing about the others.
-  return typeof value === 'string' ? firstInstantFrom(value, now) : now;
+  let earliest = ':';
+  let count = 0;
+  for await (const records of scanRecords(reading, { filter }, { limit: MAX_RECORDS_WITH_LISTS + 1 })) {
+    count += records.length;
+    // Any other text in the same field can only make the answer earlier, which is safe.
+    for (const text of records.flatMap((record) => textsIn(record[path[0] ?? '']))) {
+      if (text >= from && text < earliest) earliest = text;
+    }
+  }
+  if (count > MAX_RECORDS_WITH_LISTS) {
+    reading.view.reads?.volatile(
+      `compares $now with lists of dates, and more than ${MAX_RECORDS_WITH_LISTS} records have a date to come`,
+    );
+  }
+  return firstInstantFrom(earliest, now);
+}
+
+function textsIn(value: Json | undefined): string[] {
+  if (typeof value === 'string') return [value];
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(textsIn) : [];
 }
 
 /** Dates are compared as text, so this finds the first second whose ISO form does not sort before the text's. */
@@ -99,10 +128,17 @@ function conjunctsOf(query: Json): JsonObject[] {
 /** Has an undefined member for each use of `$now` that is not the bound of a range. */
 function fieldsComparedWithNow(query: Json): (string | undefined)[] {
   if (!usesNow(query)) return [];
+  if (isDateLiteral(query)) return [undefined];
   if (Array.isArray(query)) return query.flatMap(fieldsComparedWithNow);
   return Object.entries(query as JsonObject).flatMap(([key, operand]) => {
     if (key.startsWith('$')) return fieldsComparedWithNow(operand);
-    return usesNow(operand) ? [usesNowAsBound(operand) ? key : undefined] : [];
+    if (!usesNow(operand)) return [];
+    const { $elemMatch: onMember, ...others } = isJsonObject(operand) ? operand : {};
+    if (onMember === undefined || usesNow(others)) return [usesNowAsBound(operand) ? key : undefined];
+    const isOnValue = Object.keys(onMember ?? {}).some((name) => RANGE_OPERATORS.includes(name));
+    return isOnValue
+      ? fieldsComparedWithNow({ [key]: onMember })
+      : fieldsComparedWithNow(onMember).map((field) => field && `${key}.${field}`);
   });
 }
 

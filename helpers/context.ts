@@ -7,6 +7,7 @@ import { noteMidnights } from './kit/midnights.ts';
 import type { Pass } from './kit/rendering.ts';
 import { PENDING } from './kit/values.ts';
 import { isQuery, readEntry } from './queries/entry.ts';
+import { withLinks, type Paged } from './queries/pagination.ts';
 import { queryError } from './queries/query-error.ts';
 
 /**
@@ -48,7 +49,7 @@ function queryResult(
     if (result === PENDING) return result;
     if (isRequired && result.isEmpty) pass.isNotFound = true;
     noteMidnights(result.midnights, render);
-    return result.value;
+    return entry.form === 'page' ? withLinks(result.value as Paged, render.request) : result.value;
   } catch (error) {
     throw queryError(error, { name, entry, shape, values }, render);
   }

@@ -7,17 +7,13 @@ import { didYouMean } from '../../data/text/suggest.ts';
 import type { Sources } from '../../helpers/kit/rendering.ts';
 import { fieldReader, PRINTS_AS, textOf } from '../../helpers/kit/values.ts';
 import type { QueryEntry } from '../../helpers/queries/entry.ts';
+import { pageOf } from '../../helpers/queries/pagination.ts';
 import { UnknownCollection } from '../../helpers/queries/query-error.ts';
 
 export interface QueryResult {
   value: unknown;
   isEmpty: boolean;
   midnights: Midnight[];
-}
-
-interface Paged {
-  data: object[];
-  totals: { total: number; count: number; skip: number; max: number };
 }
 
 /**
@@ -55,8 +51,7 @@ export async function runQuery(
   const about = { isEmpty: records.length === 0, midnights: midnightsIn(records, known, source) };
   if (form === 'page') {
     const { skip, max } = selected.query;
-    const value: Paged = { data: records, totals: { total, count: records.length, skip, max } };
-    return { value, ...about };
+    return { value: pageOf(records, { total, skip, max }), ...about };
   }
   if (form === 'one') return { value: records[0] ?? null, ...about };
   return { value: form === 'map' ? mapOf(records, entry.key) : records, ...about };
@@ -76,28 +71,4 @@ function mapOf(records: StoredRecord[], field: string): object {
         'value' in record ? { ...record, [PRINTS_AS]: record.value } : record,
       ]),
   );
-}
-
-/** Adds `next` and `previous` to the result of `"as": "page"`. They print as this URL with a different `skip`. */
-export function withNeighbours(
-  { form }: QueryEntry,
-  result: QueryResult,
-  { request, reads }: Sources,
-): QueryResult {
-  if (form !== 'page') return result;
-  const { data, totals } = result.value as Paged;
-  const { total, skip, max } = totals;
-
-  function neighbourAt(start: number): object {
-    reads.note({ kind: 'parameters' });
-    const parameters = Object.entries({ ...request.params, skip: String(start) }).flatMap(([name, values]) =>
-      [values].flat().map((value): [string, string] => [name, value]),
-    );
-    const url = `?${new URLSearchParams(parameters).toString()}`;
-    return { url, skip: start, page: Math.floor(start / max) + 1, [PRINTS_AS]: url };
-  }
-
-  const next = max > 0 && skip + max < total ? neighbourAt(skip + max) : null;
-  const previous = max > 0 && skip > 0 ? neighbourAt(Math.max(0, skip - max)) : null;
-  return { ...result, value: { data, totals, next, previous } };
 }

@@ -1,7 +1,7 @@
 import { text as readText } from 'node:stream/consumers';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Dependencies } from '../../data/cache/dependencies.ts';
-import type { CachedResult, ResultCache } from '../../data/cache/result-cache.ts';
+import type { ResultCache } from '../../data/cache/result-cache.ts';
 import { midnightsIn } from '../../data/collections/dates/midnights.ts';
 import { limitError } from '../../data/limits.ts';
 import { withFingerprint } from '../../data/sites/fingerprint.ts';
@@ -12,7 +12,7 @@ import { operatorTextOf, runScript, type Codehooks } from '../codehooks.ts';
 import { scriptNamed } from '../page-lookup.ts';
 import type { PageSet } from '../page-set.ts';
 import type { LoginCheck } from './logins.ts';
-import { runQuery, withNeighbours, type QueryResult } from './run-query.ts';
+import { runQuery, type QueryResult } from './run-query.ts';
 import { keyOf, type Started } from './task-list.ts';
 
 /** Called for each `#context` query as it starts. */
@@ -55,18 +55,10 @@ export function createTaskRunner(options: Options): (task: Task, at: SourceLine)
     try {
       const value = await runQuery(entry, { data, request, reads: dependencies });
       if (!dependencies.volatility) queryCache?.offer(id, { value, dependencies });
-      return withNeighbours(entry, value, sources);
+      return value;
     } finally {
       reads.include(dependencies, at);
     }
-  }
-
-  function fromCache(
-    { entry }: InputOf<'query'>,
-    { value, dependencies }: CachedResult<QueryResult>,
-  ): Started {
-    reads.include(dependencies);
-    return { value: withNeighbours(entry, value, sources) };
   }
 
   const handlers: TaskHandlers = {
@@ -96,7 +88,9 @@ export function createTaskRunner(options: Options): (task: Task, at: SourceLine)
 
   function start<K extends TaskKind>({ kind, id, input }: Task<K>, at: SourceLine): Started {
     const cached = kind === 'query' ? queryCache?.get(id) : undefined;
-    return cached ? fromCache(input as InputOf<'query'>, cached) : handlers[kind](input, id, at);
+    if (!cached) return handlers[kind](input, id, at);
+    reads.include(cached.dependencies);
+    return { value: cached.value };
   }
 
   return (task, at) => {

@@ -59,7 +59,7 @@ export function createSitePages({ store, data, log, configTable, codehooks }: Op
   const notFoundCache = createPageCache(changes, {
     maxBytes: NOT_FOUND_CACHE_BYTES,
     // Of the path, only the variable `root` is given to a render without being recorded.
-    keyOfPath: (path) => (/^\/views(\/|$)/.test(decodeURIComponent(path)) ? '/views' : ''),
+    keyOfPath: (path) => (decodeURIComponent(path.split('/', 2)[1] ?? '') === 'views' ? '/views' : ''),
   });
   // Every render depends on these, so none records them.
   const sharedTables = [pages.table, codehooks.table, data.collections.catalog.table];

@@ -45,7 +45,8 @@ export class QueryRelevance implements Relevance {
     if (this.#bytes === 0) {
       const parts = conjuncts(this.#filter);
       const filters = parts.filter(isCheap);
-      this.#filter = { kind: 'and', filters };
+      // A value that was cut from a long URL would keep all of it alive. A copy does not.
+      this.#filter = { kind: 'and', filters: structuredClone(filters) };
       this.#isExact = filters.length === parts.length;
       this.#bytes = BOOKKEEPING_BYTES + 2 * sizeOfFilter(this.#filter);
     }

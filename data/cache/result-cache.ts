@@ -36,6 +36,11 @@ export function createResultCache<T>(log: ChangeLog, { maxBytes, bytesOf }: Opti
   const wasSeenLately = createAdmissionFilter();
   let { resetAt } = log;
 
+  function set(key: string, result: CachedResult<T>): boolean {
+    // A key that was cut from a long URL would keep all of it alive, uncounted. A copy does not.
+    return stored.set(structuredClone(key), result).has(key);
+  }
+
   return {
     get(key) {
       if (resetAt !== log.resetAt) {
@@ -52,9 +57,9 @@ export function createResultCache<T>(log: ChangeLog, { maxBytes, bytesOf }: Opti
     offer(key, result) {
       // Keys that come only once must not evict popular ones.
       const isAdmitted = stored.calculatedSize < maxBytes / 8 || wasSeenLately(key);
-      return isAdmitted && result.dependencies.isCurrent() && stored.set(key, result).has(key);
+      return isAdmitted && result.dependencies.isCurrent() && set(key, result);
     },
-    set: (key, result) => void stored.set(key, result),
+    set,
     record: () => new Dependencies(log),
   };
 }

@@ -29,7 +29,7 @@ export class PageDependencies extends Dependencies implements Reads {
   visitorAt: SourceLine | undefined;
   #parameters: Set<string> | 'all' | undefined;
   #hasReadPath = false;
-  readonly #options: Options;
+  #options: Options;
 
   constructor(log: ChangeLog, options: Options = {}) {
     super(log);
@@ -65,6 +65,12 @@ export class PageDependencies extends Dependencies implements Reads {
     super.volatile(reason);
     this.volatileAt = at;
     this.#options.onNarrow?.();
+  }
+
+  override compact(): number {
+    // The callback would keep the request's keys alive.
+    this.#options = {};
+    return super.compact();
   }
 
   override include(part: Dependencies, at?: SourceLine): void {

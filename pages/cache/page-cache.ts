@@ -44,6 +44,14 @@ interface Flight {
   result: Promise<{ page: CachedPage; key: string } | undefined>;
 }
 
+/** The keys under which a render is shared. */
+interface FlightKeys {
+  /** The key that its page will probably have. */
+  likely: string;
+  /** The path's key, until the render reads a part of the request. A path whose pages are known to vary has none. */
+  path: string | undefined;
+}
+
 /** How many different sets of parameters the renders of one path may have read. */
 const MAX_VARIATIONS = 4;
 const EVERYTHING: Variation = { parameters: 'all', path: true, visitor: true };
@@ -79,8 +87,13 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
     if (parameters === 'all') return `${start}=${target.search}`;
     if (parameters.length === 0) return start;
     const sent = parse(target.search);
-    const values = parameters.map((name) => [name, ...sent.getAll(name)]);
-    return start + JSON.stringify(values);
+    let key = start;
+    // Each text follows its length, so no value can pass for other parameters.
+    for (const name of parameters) {
+      key += `&${name.length}:${name}`;
+      for (const value of sent.getAll(name)) key += `=${value.length}:${value}`;
+    }
+    return key;
   }
 
   function variationsOf(target: Target): Variation[] {
@@ -99,19 +112,17 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
     return true;
   }
 
-  /**
-   * A render is shared under the path's key until it reads a part of the request, and under `likelyKey` to the end. A render
-   * that has read something which has changed since is not joined.
-   */
-  function flightFor(keys: readonly string[]): Flight | undefined {
-    return keys.map(inFlight.get).find((flight) => flight?.dependencies.isCurrent());
+  /** A render that has read something which has changed since is not joined. */
+  function flightAt(key: string | undefined): Flight | undefined {
+    const flight = key === undefined ? undefined : inFlight.get(key);
+    return flight?.dependencies.isCurrent() ? flight : undefined;
   }
 
-  async function lead(target: Target, likelyKey: string, render: RenderPage): Promise<Filled | undefined> {
+  async function lead(target: Target, keys: FlightKeys, render: RenderPage): Promise<Filled | undefined> {
     const dependencies: PageDependencies = new PageDependencies(log, {
       isAnonymous: target.isAnonymous === true,
       onNarrow() {
-        endForPath();
+        endForPath?.();
         if (dependencies.volatility) endForKey();
       },
     });
@@ -123,7 +134,8 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
         share(result);
       };
     }
-    const [endForPath, endForKey] = [begin(firstKeyOf(target)), begin(likelyKey)];
+    const endForPath = keys.path === undefined ? undefined : begin(keys.path);
+    const endForKey = begin(keys.likely);
 
     let result: Awaited<Flight['result']>;
     try {
@@ -134,7 +146,7 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
       result = { page, key: keyOf(target, dependencies.variation) };
       return { outcome: store(target, result.key, page, dependencies) ? 'stored' : 'not stored', page };
     } finally {
-      endForPath(result);
+      endForPath?.(result);
       endForKey(result);
     }
   }
@@ -150,20 +162,25 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
       return undefined;
     },
     async fill(target, render) {
-      const [arrivalPosition, arrivalTime] = [log.position, Date.now()];
-      const [known] = variationsOf(target);
-      const likelyKey = keyOf(target, known ?? EVERYTHING);
-      let keys = known ? [likelyKey] : [likelyKey, firstKeyOf(target)];
-      for (let waits = 0, flight; waits < MAX_WAITS && (flight = flightFor(keys)); waits++) {
+      const arrivalPosition = log.position;
+      const arrivalTime = Date.now();
+      const known = variationsOf(target)[0];
+      const keys = {
+        likely: keyOf(target, known ?? EVERYTHING),
+        path: known ? undefined : firstKeyOf(target),
+      };
+      for (let waits = 0; waits < MAX_WAITS; waits++) {
+        const flight = flightAt(keys.likely) ?? flightAt(keys.path);
+        if (!flight) break;
         const { dependencies } = flight;
         const shared = await flight.result;
         if (dependencies.volatility) break;
-        if (shared?.key !== keyOf(target, dependencies.variation)) keys = [likelyKey];
+        if (shared?.key !== keyOf(target, dependencies.variation)) keys.path = undefined;
         else if (dependencies.heldAt(arrivalPosition, arrivalTime)) {
           return { outcome: 'collapsed', page: shared.page };
         }
       }
-      return lead(target, likelyKey, render);
+      return lead(target, keys, render);
     },
   };
 }

@@ -29,11 +29,12 @@ export function trackReads(
 ): Tracked {
   let isVolatile = false;
   let expiresAt = Infinity;
-  let noted: Set<string> | undefined;
+  let noted: Set<PassRead['kind']> | undefined;
+  let parameters: Set<string> | undefined;
 
-  function noteOnce(key: string, read: PassRead): void {
-    if (isVolatile || noted?.has(key)) return;
-    (noted ??= new Set()).add(key);
+  function noteOnce(read: PassRead): void {
+    if (isVolatile || noted?.has(read.kind)) return;
+    (noted ??= new Set()).add(read.kind);
     note(read);
   }
 
@@ -52,11 +53,13 @@ export function trackReads(
 
   function visitor(): void {
     if (request.member ?? request.credentials) volatile('depends on who the visitor is');
-    else noteOnce('visitor', { kind: 'visitor', at: sourceLineOf(cursor) });
+    else noteOnce({ kind: 'visitor', at: sourceLineOf(cursor) });
   }
 
   function noteParameter(name: string | symbol): void {
-    if (typeof name === 'string') noteOnce(`?${name}`, { kind: 'parameter', name });
+    if (typeof name !== 'string' || isVolatile || parameters?.has(name)) return;
+    (parameters ??= new Set()).add(name);
+    note({ kind: 'parameter', name });
   }
 
   // A missing parameter is read too, since the next request may have it.
@@ -67,13 +70,13 @@ export function trackReads(
       noteParameter(name),
       Reflect.getOwnPropertyDescriptor(target, name)
     ),
-    ownKeys: (target) => (noteOnce('parameters', { kind: 'parameters' }), Reflect.ownKeys(target)),
+    ownKeys: (target) => (noteOnce({ kind: 'parameters' }), Reflect.ownKeys(target)),
   });
 
   return {
     request: new Proxy(request, {
       get(target, name): unknown {
-        if (name === 'path') noteOnce('path', { kind: 'path' });
+        if (name === 'path') noteOnce({ kind: 'path' });
         return name === 'params' ? params : Reflect.get(target, name);
       },
     }),

@@ -30,7 +30,8 @@ function significantDigits(decimal: string): string {
   return /[1-9](?:\d*[1-9])?/.exec(digits)?.[0] ?? '';
 }
 
-const MAY_LOSE_DIGITS = /(?:^|[:,[/])\s*[-+]?(?:\d{13}|[\d.]+e)/i;
+/** A number of up to 15 digits, such as a time in milliseconds, always survives. */
+const MAY_LOSE_DIGITS = /(?:^|[:,[/])\s*[-+]?(?:\d{13}[\d.]{3}|[\d.]+e)/i;
 
 /**
  * Parses JSON as `parse` does, except that a number which would lose digits becomes a string of those digits. A number

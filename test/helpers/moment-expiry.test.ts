@@ -5,12 +5,15 @@ import { moment } from '../../helpers/moment.ts';
 
 const HOUR = 3_600_000;
 
-/** Calls the helper as a render does, and returns its output with the expiry that it reported. */
-function print(args: unknown[], hash: object, timezone: string, now: number) {
+/**
+ * Calls the helper as a render does, and returns its output with the expiry that it reported. It looks no further than
+ * `latest`, when the rest of the page expires.
+ */
+function print(args: unknown[], hash: object, timezone: string, now: number, latest = Infinity) {
   let until = Infinity;
   const render = {
     config: { timezone, locale: 'en' },
-    once: (_key: string, make: () => unknown) => make(),
+    once: (key: string, make: () => unknown) => (key === 'moment' ? { until: latest } : make()),
     timed(compute: (now: number) => { value: unknown; until: number }) {
       const result = compute(now);
       until = result.until;
@@ -101,7 +104,8 @@ test('the output is the same at every instant before its expiry', () => {
       expect(until).toBeGreaterThan(now);
       const last = Math.min(until - 1, now + 10_000 * HOUR);
       for (const part of [0.01, 0.2, 0.45, 0.7, 0.95, 1]) {
-        expect(print(args, hash, zone, now + Math.floor((last - now) * part)).value).toBe(value);
+        const later = now + Math.floor((last - now) * part);
+        expect(print(args, hash, zone, later, later + 1).value).toBe(value);
       }
     }),
     { seed: 14, numRuns: 3000 },

@@ -1,5 +1,6 @@
 import { AppError } from '../errors.ts';
 import { equals, type Filter } from '../query/tree.ts';
+import { labelOf } from '../text/label.ts';
 import { didYouMean } from '../text/suggest.ts';
 import { rolesOf, type Actor, type Verb } from './actor.ts';
 import { isAuthCollection } from './auth.ts';
@@ -20,16 +21,29 @@ export function authorize(
   verb: Verb,
 ): Collection {
   const collection = known.get(name);
+  if (collection && !isOpenToEditor(actor, collection, verb)) {
+    const rule =
+      collection.editors === 'read' ? 'can be changed only by a developer' : 'is only for developers';
+    throw new AppError(403, `"${labelOf(name, collection)}" ${rule}.`);
+  }
   if (accessScopeOf(actor, collection ?? { name }, verb) === 'none') {
     throw accessDenied(actor, `${verb} on the collection "${name}"`, 'a key');
   }
   if (collection) return collection;
   if (can(actor, verb === 'POST' ? 'createCollections' : 'readMissingCollections')) return { name };
-  const suggestion = bypassesAccessRules(actor, 'GET', name) ? didYouMean(name, known.keys()) : '';
+  const visible = [...known.values()].filter((other) => isOpenToEditor(actor, other, 'GET'));
+  const suggestion = bypassesAccessRules(actor, 'GET', name)
+    ? didYouMean(
+        name,
+        visible.map((other) => other.name),
+      )
+    : '';
   throw new AppError(404, `The collection "${name}" does not exist.${suggestion}`);
 }
 
-export function accessScopeOf(actor: Actor, { name, access = {} }: Collection, verb: Verb): AccessScope {
+export function accessScopeOf(actor: Actor, collection: Collection, verb: Verb): AccessScope {
+  const { name, access = {} } = collection;
+  if (!isOpenToEditor(actor, collection, verb)) return 'none';
   if (bypassesAccessRules(actor, verb, name)) return 'all';
   if (!can(actor, 'useAccessRules')) return 'none';
   if (actor.key?.covers(verb, name)) return 'all';

@@ -64,6 +64,10 @@ export function actorOfUser({ role, email }: User): Actor {
   return { kind: KIND_BY_ROLE[role], name: email, keepsHistory: true };
 }
 
+export function isAdminUser({ kind }: Actor): boolean {
+  return kind === 'editor' || kind === 'admin';
+}
+
 export function rolesOf(member: JsonObject | undefined): string[] {
   return [member?.roles].flat().filter((role) => typeof role === 'string');
 }

@@ -15,10 +15,12 @@ import {
 import { documentsOf } from '../store/documents.ts';
 import { recordsTable } from '../store/tables.ts';
 import type { ServiceContext } from './context.ts';
-import { fieldsWhere, type Collection } from './definition.ts';
+import type { Collection } from './definition.ts';
 import { holdsFiles } from './fields/registry.ts';
 import { idsIn } from './fields/values.ts';
-import { ownFields, valueAt, type StoredRecord } from './record.ts';
+import { declaredFields, type DeclaredField } from './fields/walk.ts';
+import { ownFields, type StoredRecord } from './record.ts';
+import { holdingIds, idsAt } from './referrers.ts';
 import { findFilesInSnapshots } from './versions/files.ts';
 import { below, keyOf } from './versions/tables.ts';
 
@@ -111,12 +113,15 @@ async function findUnlinked(
   const { files } = storedFilesOf(store, siteId);
   const { name: form, fields = {} } = collection;
   const takesAnyField = Object.keys(fields).length === 0;
+  const fileFields = fileFieldsOf(collection);
   const found: Attachment[] = [];
   for await (const batch of batches) {
     const holders = new Map<string, StoredRecord>();
     for (const record of batch) {
-      const names = takesAnyField ? Object.keys(ownFields(record)) : fileFieldsOf(collection);
-      for (const id of fileIdsIn(record, names)) holders.set(id, record);
+      const ids = takesAnyField
+        ? Object.values(ownFields(record)).flatMap(idsIn)
+        : fileIdsIn(record, fileFields);
+      for (const id of ids) if (ID_PATTERN.test(id)) holders.set(id, record);
     }
     for (const some of batchesOf([...holders.keys()])) {
       for (const file of await files.list({ filter: allOf(among('_id', some), UNLINKED) })) {
@@ -165,25 +170,25 @@ async function findHeld(context: Context, fileIds: string[]): Promise<Set<string
   const { store, siteId, catalog } = context;
   const held = new Set<string>();
   for (const collection of (await catalog.current()).values()) {
-    const names = fileFieldsOf(collection);
-    if (names.length === 0) continue;
-    const filter = anyOf(...names.map((name) => among(name, fileIds)));
+    const fields = fileFieldsOf(collection);
+    if (fields.length === 0) continue;
+    const filter = anyOf(...fields.map((field) => holdingIds(field, fileIds)));
     for await (const batch of store.find(recordsTable(siteId, collection.name), { filter })) {
       for (const text of batch)
-        for (const id of fileIdsIn(JSON.parse(text) as StoredRecord, names)) held.add(id);
+        for (const id of fileIdsIn(JSON.parse(text) as StoredRecord, fields)) held.add(id);
     }
-    for (const id of await findFilesInSnapshots(context, { name: collection.name, fields: names }, fileIds))
+    for (const id of await findFilesInSnapshots(context, { name: collection.name, fields }, fileIds))
       held.add(id);
   }
   return held;
 }
 
-function fileFieldsOf(collection: Collection): string[] {
-  return fieldsWhere(collection, holdsFiles);
+function fileFieldsOf(collection: Collection): DeclaredField[] {
+  return declaredFields(collection.fields).filter(({ field }) => holdsFiles(field));
 }
 
-function fileIdsIn(record: StoredRecord, fields: string[]): string[] {
-  return fields.flatMap((field) => idsIn(valueAt(record, field))).filter((id) => ID_PATTERN.test(id));
+function fileIdsIn(record: StoredRecord, fields: DeclaredField[]): string[] {
+  return fields.flatMap((field) => idsAt(field, record));
 }
 
 function batchesOf<T>(items: readonly T[]): T[][] {

@@ -2,7 +2,8 @@ import type { Store, Table, Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
 import { cacheUntilChanged } from '../store/cached.ts';
 import { siteTable } from '../store/tables.ts';
-import { checkCollectionName, type Collection, type Definition } from './definition.ts';
+import { checkCollectionName, IGNORES_BOUNDS, type Collection, type Definition } from './definition.ts';
+import { hasBounds } from './fields/bounds.ts';
 
 /** Which collections a site has, and how each is defined. */
 export interface Catalog {
@@ -19,14 +20,18 @@ interface Entry {
   _id: string;
   /** JSON text, since a field's default may hold any key. */
   definition: string;
+  /** Absent if the definition was stored by a version that did not enforce `min` and `max`. */
+  enforcesBounds?: true;
 }
 
 export function createCatalog(store: Store, siteId: string): Catalog {
   const entries = documentsOf<Entry>(store, siteTable(siteId, 'collections'));
-  const collectionOf = ({ _id, definition }: Entry): [string, Collection] => [
-    _id,
-    { ...(JSON.parse(definition) as Definition), name: _id },
-  ];
+  function collectionOf({ _id, definition, enforcesBounds }: Entry): [string, Collection] {
+    const collection: Collection = { ...(JSON.parse(definition) as Definition), name: _id };
+    if (!enforcesBounds && Object.values(collection.fields ?? {}).some(hasBounds))
+      collection[IGNORES_BOUNDS] = true;
+    return [_id, collection];
+  }
 
   return {
     ...cacheUntilChanged(
@@ -37,7 +42,7 @@ export function createCatalog(store: Store, siteId: string): Catalog {
     table: entries.table,
     defining(name, definition) {
       checkCollectionName(name);
-      return entries.putting({ _id: name, definition: JSON.stringify(definition) });
+      return entries.putting({ _id: name, definition: JSON.stringify(definition), enforcesBounds: true });
     },
     removing: (name) => entries.deleting(name),
     making(name) {

@@ -96,8 +96,13 @@ export interface Block {
   fields?: Fields;
 }
 
+/** A symbol, so that it stays out of the definition's JSON. */
+export const IGNORES_BOUNDS = Symbol('ignores bounds');
+
 export interface Collection extends Definition {
   name: string;
+  /** The definition was stored when `min` and `max` were the author's own keys. They apply once it is saved again. */
+  [IGNORES_BOUNDS]?: boolean;
 }
 
 export function checkCollectionName(name: string): void {

@@ -9,7 +9,8 @@ import { ownerFieldOf } from './access.ts';
 import { createDanglingIds, type DanglingIds } from './dangling-ids.ts';
 import { fieldsWhere, type Collection, type Field } from './definition.ts';
 import { isLookup } from './fields/registry.ts';
-import { isCollatedField } from './schema.ts';
+import { POSITION } from './record.ts';
+import { isCollatedField, isUniqueField } from './schema.ts';
 
 export interface Indexes {
   /** Builds the indexes that the definition calls for. */
@@ -102,10 +103,9 @@ function ignoreReadOnly(error: unknown): void {
 /** The fields that the definition gives an index. */
 export function indexedFieldsOf(collection: Collection): string[] {
   const isIndexed = (field: Field): boolean =>
-    field.index ??
-    (field.unique === true || field.autoincrement === true || (isLookup(field) && !field.many));
+    field.index ?? (isUniqueField(field) || field.autoincrement === true || (isLookup(field) && !field.many));
   const owner = collection.access?.owner === true ? [ownerFieldOf(collection)] : [];
-  return [...fieldsWhere(collection, isIndexed), ...owner];
+  return [...fieldsWhere(collection, isIndexed), ...owner, ...(collection.sortable ? [POSITION] : [])];
 }
 
 /** Fields compared for equality, then the sort, or failing that a range: the order in which an index serves all. */

@@ -24,8 +24,15 @@ export const META_FIELDS = ['_created', '_changed', '_createdby', '_changedby', 
 export const WORD_FIELDS = ['_keywords', '_tags'];
 /** A record's owner and parent. Setting these directly needs the permission `writeProtectedFields`. */
 export const PLACE_FIELDS = ['_owner', '_parent_id', '_parent_def', '_parent_field'];
+/** A record's place in a `sortable` collection. In any other, it is a field like the rest. */
+export const POSITION = '_position';
 
 const SERVER_FIELDS = new Set(['_id', ...META_FIELDS, ...WORD_FIELDS, '_referencedby']);
+
+/** The fields that say where a record is, and are no part of its content. */
+export function placeFieldsOf({ sortable }: { sortable?: boolean | undefined }): string[] {
+  return sortable ? [...PLACE_FIELDS, POSITION] : PLACE_FIELDS;
+}
 
 export function isServerField(name: string): boolean {
   return SERVER_FIELDS.has(name);

@@ -1,9 +1,12 @@
 import { everything, type Filter } from '../query/tree.ts';
 import { hasPassword, isAuthCollection } from './auth.ts';
-import { fieldsWhere, type Collection, type Field } from './definition.ts';
+import { fieldsWhere, IGNORES_BOUNDS, type Collection, type Field, type Fields } from './definition.ts';
+import { withoutBounds } from './fields/bounds.ts';
 import { compileJsonSchema, type JsonSchemaCheck } from './fields/json-schema.ts';
 import { fieldTypeOf, holdsFiles, isLookup, isSecret } from './fields/registry.ts';
 import { readerOf, type ValueReader } from './fields/values.ts';
+import { declaredFields, type DeclaredField } from './fields/walk.ts';
+import { isMadeSlug } from './slugs.ts';
 
 /** No two of the records that `among` matches hold the same value in `field`. */
 export interface Uniqueness {
@@ -18,15 +21,22 @@ export interface Schema {
   required: string[];
   defaults: [string, Field][];
   passwords: string[];
-  /** The passwords and the hidden fields. */
+  /** The passwords and the hidden fields. One inside a group or a block is listed by its dotted path. */
   hiddenFields: string[];
   /** From a field to the collection that it leads to. */
   lookups: ReadonlyMap<string, string>;
   children: ReadonlyMap<string, string>;
   /** The fields whose text sorts alphabetically. */
   collated: string[];
-  media: string[];
   counters: string[];
+  /** The slugs that are made when left empty. */
+  slugs: string[];
+  /** The top-level groups and `blocks` fields, and all the fields inside them. */
+  containers: Fields;
+  nested: DeclaredField[];
+  /** The lookups, and the image and file fields, at any depth. */
+  allLookups: DeclaredField[];
+  allMedia: DeclaredField[];
   uniques: Uniqueness[];
   checkJsonSchema: JsonSchemaCheck | undefined;
 }
@@ -38,7 +48,12 @@ export async function compileSchema(defined: Collection): Promise<Schema> {
   const targetsOf = (test: (field: Field) => boolean | undefined): Map<string, string> =>
     new Map(entries.flatMap(([name, field]) => (test(field) ? [[name, field.collection ?? name]] : [])));
 
-  const uniques: Uniqueness[] = named((field) => field.unique ?? field.autoincrement).map((field) => ({
+  const declared = declaredFields(collection.fields);
+  const nested = declared.filter(({ path }) => path.length > 1);
+  const enforced = (field: Field): Field => (defined[IGNORES_BOUNDS] ? withoutBounds(field) : field);
+  const isMade = (field: Field): boolean => field.autoincrement === true || isMadeSlug(field);
+
+  const uniques: Uniqueness[] = named(isUniqueField).map((field) => ({
     field,
     among: everything,
     ignoresCase: fieldTypeOf(collection.fields?.[field]).ignoresCase,
@@ -47,19 +62,27 @@ export async function compileSchema(defined: Collection): Promise<Schema> {
   if (isAuthCollection(defined)) uniques.push({ field: 'email', among: hasPassword });
 
   return {
-    fields: new Map(entries.map(([name, field]) => [name, { ...field, read: readerOf(field) }])),
-    required: named((field) => field.required && !field.autoincrement && !fieldTypeOf(field).hasChildren),
+    fields: new Map(entries.map(([name, field]) => [name, { ...field, read: readerOf(enforced(field)) }])),
+    required: named((field) => field.required && !isMade(field) && !fieldTypeOf(field).hasChildren),
     defaults: entries.filter(([, field]) => field.default !== undefined),
     passwords: named(isSecret),
-    hiddenFields: named((field) => isSecret(field) || field.hidden),
+    hiddenFields: declared.filter(({ field }) => isSecret(field) || field.hidden).map(({ name }) => name),
     lookups: targetsOf(isLookup),
     children: targetsOf((field) => fieldTypeOf(field).hasChildren),
     collated: named(isCollatedField),
-    media: named(holdsFiles),
     counters: named((field) => field.autoincrement),
+    slugs: named(isMadeSlug),
+    containers: Object.fromEntries(entries.filter(([, field]) => fieldTypeOf(field).nests)),
+    nested,
+    allLookups: declared.filter(({ field }) => isLookup(field)),
+    allMedia: declared.filter(({ field }) => holdsFiles(field)),
     uniques,
     checkJsonSchema: collection.jsonSchema && (await compileJsonSchema(collection.jsonSchema)),
   };
+}
+
+export function isUniqueField(field: Field): boolean {
+  return fieldTypeOf(field).isSlug ?? field.unique ?? field.autoincrement ?? false;
 }
 
 /** Any other value of `collate` is the author's own, and has no effect. */

@@ -8,6 +8,7 @@ import type { Collection } from './definition.ts';
 import { createDefinitions, type CollectionDefinitions } from './alter/operations.ts';
 import { createIndexes, type Indexes } from './indexes.ts';
 import { createOpeners } from './open.ts';
+import { moveRecord, type Destination } from './positions.ts';
 import { createReads, type CollectionReads } from './reads.ts';
 import type { Parent } from './record.ts';
 import { createSlowQueries, type SlowQueries } from './slow-queries.ts';
@@ -29,6 +30,8 @@ export interface Collections
   authorize(actor: Actor, name: string, verb: Verb): Promise<Collection>;
   /** Returns the collection that holds a record's children. Fails as reading that record would. */
   openChildren(actor: Actor, parent: Parent): Promise<string>;
+  /** Puts a record of a sortable collection directly before or after another. */
+  move(actor: Actor, name: string, id: string, to: Destination): Promise<void>;
   /** The table under which the change feed reports this collection's records. */
   tableOf(name: string): Table;
   close(): void;
@@ -82,6 +85,7 @@ export function createCollections({ participants = WRITE_PARTICIPANTS, ...given 
       await reads.get(actor, collection, id, { hints: { $fields: { _id: 1 } } });
       return children;
     },
+    move: (actor, name, id, to) => moveRecord(context, actor, name, id, to),
     tableOf: (name) => recordsTable(siteId, name),
     close() {
       catalog.close();

@@ -3,6 +3,7 @@ import { limitError } from '../limits.ts';
 import type { Actor } from './actor.ts';
 import type { OpenCollection } from './context.ts';
 import { fieldTypeOf } from './fields/registry.ts';
+import { valuesOf } from './fields/walk.ts';
 import { valueAt } from './record.ts';
 
 // A write is validated and applied on the main thread, so untrusted input has stricter limits of its own.
@@ -22,6 +23,15 @@ export function checkListLengths({ actor, schema, limits }: OpenCollection, body
     if (isChecked && values.some((value) => Array.isArray(value) && value.length > limits.visitorListItems)) {
       throw limitError(413, `The field "${name}"`, 'visitorListItems', limits);
     }
+  }
+  // Lists inside lists multiply, so all those of one group or `blocks` field count together.
+  for (const [name, field] of Object.entries(schema.containers)) {
+    const values = [body, body.$set]
+      .filter(isJsonObject)
+      .flatMap((part) => valuesOf({ [name]: field }, part, () => true));
+    const items = values.reduce((sum, { value }) => sum + (Array.isArray(value) ? value.length : 0), 0);
+    if (items > limits.visitorListItems)
+      throw limitError(413, `The field "${name}"`, 'visitorListItems', limits);
   }
 }
 

@@ -23,7 +23,11 @@ export async function createRowChecker(
   const problemOf = (row: ReadRecord, { field, message }: FieldProblem): RowProblem =>
     problemAt(
       row,
-      { heading: columns.find((column) => column.field === field)?.heading ?? field, field },
+      {
+        heading:
+          columns.find((column) => [field, field.split('.')[0]].includes(column.field))?.heading ?? field,
+        field,
+      },
       message,
     );
 

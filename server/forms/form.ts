@@ -1,5 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { Collection, Field } from '../../data/collections/definition.ts';
+import { declaredAt } from '../../data/collections/fields/paths.ts';
+import { fieldTypeOf } from '../../data/collections/fields/registry.ts';
+import { declaredFields } from '../../data/collections/fields/walk.ts';
 import { AppError } from '../../data/errors.ts';
 import { contextOf } from '../http/request-context.ts';
 
@@ -16,13 +19,25 @@ function declaresFields({ fields = {} }: Form): boolean {
   return Object.keys(fields).length > 0;
 }
 
-export function fieldOf({ fields = {} }: Form, name: string): Field | undefined {
+/** `people[0][name]` is a field inside the group `people`. Any other name is a path of one segment. */
+export function pathOf({ fields = {} }: Form, name: string): string[] {
+  const [root = '', ...rest] = name.split(/\]?\[|\]$/).filter((segment) => segment !== '');
+  return rest.length > 0 && Object.hasOwn(fields, root) && fieldTypeOf(fields[root]).nests
+    ? [root, ...rest]
+    : [name];
+}
+
+export function fieldOf(form: Form, name: string): Field | undefined {
+  const { fields = {} } = form;
+  const path = pathOf(form, name);
+  if (path.length > 1) return declaredAt(declaredFields(fields), path)?.field;
   return Object.hasOwn(fields, name) ? fields[name] : undefined;
 }
 
 /** Whether a submitted field is stored. A name that begins with an underscore, such as `_next`, is a control field. */
 export function acceptsField(form: Form, name: string): boolean {
   if (!declaresFields(form)) return !name.startsWith('_');
-  const field = fieldOf(form, name);
-  return field !== undefined && !field.hidden;
+  const [root = '', ...below] = pathOf(form, name);
+  const names = below.at(-1) === '_type' ? [root] : [root, name];
+  return names.map((each) => fieldOf(form, each)).every((field) => field !== undefined && !field.hidden);
 }

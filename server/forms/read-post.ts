@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { holdsFiles } from '../../data/collections/fields/registry.ts';
+import { declaredFields } from '../../data/collections/fields/walk.ts';
 import { checkJson } from '../../data/validation/check-json.ts';
 import { AppError } from '../../data/errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
@@ -68,7 +69,9 @@ async function readParts(request: IncomingMessage, form: Form, uploads: Uploads)
   const { readMultipart } = await import('../http/multipart.ts');
   const { limits } = contextOf(request).config;
   // Anyone may post, so only a form that asks for files takes large ones.
-  const limit = Object.values(form.fields ?? {}).some(holdsFiles) ? 'uploadBytes' : 'bodyBytes';
+  const limit = declaredFields(form.fields).some(({ field }) => holdsFiles(field))
+    ? 'uploadBytes'
+    : 'bodyBytes';
 
   return withByteBuffer(async (text) => {
     /** The names and values follow one another in `text`, and these are where each ends. */

@@ -35,7 +35,7 @@ export function createForms({ identify }: { identify: Identify }): Router {
             browser: request.headers['user-agent'],
             form,
             actor,
-            fields: fieldsOf(form, post, uploads),
+            fields: fieldsOf(form, post, uploads, context.config.limits),
             files: uploads.list(),
           });
       if (!isNew) await uploads.discard();

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { hasFullAccess, seesHiddenFields } from '../../data/collections/access.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import type { Collection } from '../../data/collections/definition.ts';
+import { withoutHiddenFields } from '../../data/collections/fields/walk.ts';
 import type { JsonObject } from '../../data/json.ts';
 import { collectionPaths, LIST_PARAMETERS } from './collection-paths.ts';
 import { reference } from './pieces.ts';
@@ -20,9 +21,7 @@ interface Subject {
 export function openApiDocument({ title, origin, collections: defined, actor }: Subject): JsonObject {
   const collections = defined.map(({ fields = {}, ...collection }) => ({
     ...collection,
-    fields: Object.fromEntries(
-      Object.entries(fields).filter(([, { hidden }]) => !hidden || seesHiddenFields(actor)),
-    ),
+    fields: seesHiddenFields(actor) ? fields : withoutHiddenFields(fields),
   }));
   const byName = new Map(collections.map((collection) => [collection.name, collection]));
   const names = new Set(byName.keys());

@@ -1,5 +1,6 @@
-import type { Collection, Field } from '../../data/collections/definition.ts';
+import type { Collection, Field, Fields } from '../../data/collections/definition.ts';
 import { fieldTypeOf, holdsFiles, isLookup } from '../../data/collections/fields/registry.ts';
+import { blocksOf, fieldsOfItem, isListField } from '../../data/collections/fields/walk.ts';
 
 const STORED_RECORD = `/** What the server adds to every record. Dates are ISO strings. */
 interface PagehookStoredFields {
@@ -25,10 +26,11 @@ export function collectionTypes(unsorted: readonly Collection[]): string {
     typeNames.set(name, typeName);
   }
 
-  const records = collections.map(({ name, fields = {} }) => {
+  const records = collections.map(({ name, fields = {}, sortable }) => {
     const members = Object.entries(fields).flatMap(([field, definition]) =>
       memberOf(field, definition, typeNames),
     );
+    if (sortable) members.push('_position: number;');
     // With no fields declared, any may be there.
     const body = Object.keys(fields).length > 0 ? members : ['[field: string]: unknown;'];
     return block(`interface ${typeNames.get(name) ?? ''} extends PagehookStoredFields`, body);
@@ -47,9 +49,28 @@ function memberOf(name: string, field: Field, typeNames: ReadonlyMap<string, str
   if (isLookup(field) || hasChildren) return member(`${typeNames.get(target) ?? 'PagehookStoredFields'}[]`);
   if (holdsFiles(field)) return member(`${typescript}[]`);
 
+  const items = itemTypesOf(field, typeNames);
+  if (items) {
+    const item = items.length > 1 ? `(${items.join(' | ')})` : (items[0] ?? typescript);
+    return member(isListField(field) ? `${item}[]` : `${item}${isPresent ? '' : ' | null'}`);
+  }
+
   const value = options?.length ? options.map((option) => JSON.stringify(option)).join(' | ') : typescript;
   if (many) return member(value.includes('|') ? `(${value})[]` : `${value}[]`);
   return member(isPresent || value === 'unknown' ? value : `${value} | null`);
+}
+
+/** The object type of a group, or one for each type of block. */
+function itemTypesOf(field: Field, typeNames: ReadonlyMap<string, string>): string[] | undefined {
+  const { nests } = fieldTypeOf(field);
+  const objectOf = (fields: Fields = {}, ...tag: string[]): string => {
+    const members = Object.entries(fields).flatMap(([name, nested]) => memberOf(name, nested, typeNames));
+    return `{ ${[...tag, ...members].join(' ')} }`;
+  };
+  if (nests !== 'blocks') return nests && [objectOf(fieldsOfItem(field, {}))];
+  return Object.entries(blocksOf(field)).map(([type, { fields }]) =>
+    objectOf(fields, `_type: ${JSON.stringify(type)};`),
+  );
 }
 
 function keyOf(name: string): string {

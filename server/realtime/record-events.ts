@@ -1,7 +1,7 @@
 import { hasFullAccess, ownerFieldOf, accessScopeOf } from '../../data/collections/access.ts';
 import { rolesOf, type Actor } from '../../data/collections/actor.ts';
-import { fieldsWhere } from '../../data/collections/definition.ts';
 import { isLookup } from '../../data/collections/fields/registry.ts';
+import { declaredFields } from '../../data/collections/fields/walk.ts';
 import type { StoredRecord } from '../../data/collections/record.ts';
 import { AppError } from '../../data/errors.ts';
 import { allOf, among } from '../../data/query/tree.ts';
@@ -22,7 +22,7 @@ export async function sendRecordEvents(
   const collection = (await site.collections.catalog.current()).get(name);
   if (!collection || ids.length === 0) return;
   const hasTriggers = (await site.hooks.triggers.triggeredVerbs(name)).includes('GET');
-  const hasLookups = fieldsWhere(collection, isLookup).length > 0;
+  const hasLookups = declaredFields(collection.fields).some(({ field }) => isLookup(field));
 
   // Listeners who must be shown the same share one read and one buffer.
   const audiences = new Map<string, { actor: Actor; seesAll: boolean; recipients: Listener[] }>();

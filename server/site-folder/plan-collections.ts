@@ -6,6 +6,7 @@ import {
   type Field,
 } from '../../data/collections/definition.ts';
 import { isSecret } from '../../data/collections/fields/registry.ts';
+import { declaredFields } from '../../data/collections/fields/walk.ts';
 import { SourceError } from '../../data/errors.ts';
 import { combineEdits, type SiteEdit } from '../sites/editor.ts';
 import { definitionFile } from '../sites/folder-files.ts';
@@ -57,7 +58,8 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
 function definitionAfterRemoval({ fields = {} }: Collection): Definition {
   const hiddenFields = Object.entries(fields).flatMap(([name, field]): [string, Field][] => {
     if (isSecret(field)) return [[name, { type: field.type }]];
-    return field.hidden ? [[name, { hidden: true }]] : [];
+    if (field.hidden) return [[name, { hidden: true }]];
+    return declaredFields({ field }).some((nested) => nested.field.hidden) ? [[name, field]] : [];
   });
   return { fields: Object.fromEntries(hiddenFields) };
 }

@@ -5,10 +5,12 @@ import { hashPassword, isPasswordHash } from '../../auth/passwords.ts';
 import { among, everything } from '../../query/tree.ts';
 import { documentsOf } from '../../store/documents.ts';
 import type { OpenCollection } from '../context.ts';
+import { isMadeSlug } from '../slugs.ts';
 import { needsRecords, type WriteContext } from '../write/participants/contract.ts';
 import type { Field } from '../definition.ts';
 import { withTypedDates } from '../dates/writes.ts';
-import { conform, isBlank } from '../fields/validate.ts';
+import { conform } from '../fields/validate.ts';
+import { isBlank } from '../fields/values.ts';
 import { assemble, ownFields, storable, valueAt, type StoredRecord } from '../record.ts';
 import { planWrites, withoutParticipants, type PlannedWrites } from '../write/commit.ts';
 import type { PendingWrite } from '../write/pending-write.ts';
@@ -55,7 +57,9 @@ export async function planBackfill(
       const { required, default: fallback } = schema.fields.get(name) ?? {};
       const value = valueAt(record, name);
       if (isBlank(value)) {
-        if (required && fallback !== undefined)
+        // The participant that makes slugs fills in an empty one.
+        if (schema.slugs.includes(name)) fields[name] = '';
+        else if (required && fallback !== undefined)
           Object.assign(fields, storable(withTypedDates(after, { [name]: fallback }), '', timezone));
       } else if (schema.passwords.includes(name) && !isPasswordHash(value)) {
         if (typeof value === 'string') fields[name] = await hashPassword(value);
@@ -79,7 +83,7 @@ export async function planBackfill(
       }
 
       for (const { field, message } of conform(after, Object.assign(record, fields), changed)) {
-        if (changed.includes(field)) violations.add(`"${field}": ${message[0]}`, _id);
+        if (changed.includes(field.split('.')[0] ?? '')) violations.add(`"${field}": ${message[0]}`, _id);
       }
       for (const name of revealed.filter((field) => !isBlank(valueAt(record, field)))) {
         violations.add(`"${name}": Holds a password's hash, which only a password field hides`, _id);
@@ -128,8 +132,9 @@ async function planUpdates(
   return planWrites(context, pendingWrites, {});
 }
 
-function rulesOf({ type, required, unique, autoincrement, pattern, options, many }: Field = {}): unknown[] {
-  return [type, pattern, options, many, ...[required, unique, autoincrement].map(Boolean)];
+function rulesOf(field: Field = {}): unknown[] {
+  const { type, required, unique, autoincrement, pattern, options, many } = field;
+  return [type, pattern, options, many, ...[required, unique, autoincrement, isMadeSlug(field)].map(Boolean)];
 }
 
 function createViolations(): {

@@ -2,9 +2,11 @@ import type { QuerySettings } from '../../query/record-query.ts';
 import type { Write } from '../../store/contract.ts';
 import { requirePermission } from '../access.ts';
 import type { Actor } from '../actor.ts';
+import { planFirstPositions } from '../positions.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
+import { checkAtMostOne } from '../write/participants/single.ts';
 import { checkDefinition } from './check-definition.ts';
-import { findOrphanedHiddenFields, withHiddenFields } from './hidden-fields.ts';
+import { checkNestedHiddenFields, findOrphanedHiddenFields, withHiddenFields } from './hidden-fields.ts';
 import { planBackfill } from './backfill.ts';
 import { createSeeder, type Seeder } from '../write/seed.ts';
 import type { Collection } from '../definition.ts';
@@ -44,11 +46,15 @@ export function createDefinitions(context: WriteContext, retry: Retry): Collecti
     const checked = checkDefinition(given, before.collection);
     const keptHidden = await findOrphanedHiddenFields(store, before, checked);
     const definition = withHiddenFields(checked, keptHidden);
+    await checkNestedHiddenFields(store, before, definition);
     const saving = catalog.defining(name, definition);
     const collection = { ...definition, name };
     const after = await context.openPlanned(seedActor, collection, before);
     const { writes, afterCommit } = await planBackfill(context, before, after);
-    return { writes: [saving, ...writes], afterCommit, collection, keptHidden };
+    if (collection.single && !before.collection.single) await checkAtMostOne(context, before);
+    const numbering =
+      collection.sortable && !before.collection.sortable ? await planFirstPositions(context, before) : [];
+    return { writes: [saving, ...writes, ...numbering], afterCommit, collection, keptHidden };
   }
 
   async function dropRecords(actor: Actor, name: string): Promise<Write[]> {

@@ -3,8 +3,9 @@ import { isJsonObject } from '../../json.ts';
 import { isPosition } from '../../query/field-path.ts';
 import type { Summary } from '../../query/summary.ts';
 import type { FieldPath } from '../../query/tree.ts';
-import { fieldsWhere, type Collection, type Field } from '../definition.ts';
+import type { Collection, Field } from '../definition.ts';
 import { fieldTypeOf, isLookup } from '../fields/registry.ts';
+import { declaredFields, fieldsOfItem, type DeclaredField } from '../fields/walk.ts';
 
 // A day is stored as its midnight in UTC, and an instant may be spelled the same. Only the schema tells them apart.
 
@@ -42,6 +43,13 @@ export function holdsDays(
   const field = fieldOf(collection, name);
   const below = isPosition(rest[0] ?? '') ? rest.slice(1) : rest;
   if (below.length === 0) return isDayField(field);
+  if (field && fieldTypeOf(field).nests) {
+    const nested = declaredFields({ field }).find(({ path }) => path.length === 2 && path[1] === below[0]);
+    return (
+      nested !== undefined &&
+      holdsDays(known, { name, fields: { [nested.path[1] ?? '']: nested.field } }, below)
+    );
+  }
   const related = relatedBy(known, name, field);
   return related !== undefined && holdsDays(known, related, below);
 }
@@ -60,14 +68,17 @@ const UNDECLARED: Collection = { name: '' };
  */
 export function midnightsIn(value: unknown, known: Collections, source?: Source): Midnight[] {
   const collections = [...known.values()];
-  if (!collections.some((collection) => fieldsWhere(collection, isDayField).length > 0)) return [];
+  const mayHoldDays = (field: Field): boolean => isDayField(field) || fieldTypeOf(field).nests !== undefined;
+  if (!collections.some(({ fields = {} }) => Object.values(fields).some(mayHoldDays))) return [];
+  let declared: DeclaredField[] | undefined;
   const found: Midnight[] = [];
   // A related record is one object wherever it appears.
   const seen = new Set<object>();
 
   function isDayByName(name: string): boolean {
-    const declared = collections.map((each) => fieldOf(each, name)).filter((field) => field !== undefined);
-    return declared.length > 0 && declared.every(isDayField);
+    declared ??= collections.flatMap(({ fields }) => declaredFields(fields));
+    const named = declared.filter(({ path }) => path.at(-1) === name);
+    return named.length > 0 && named.every(({ field }) => isDayField(field));
   }
 
   function visitRecords(part: unknown, collection: Collection | undefined): void {
@@ -83,6 +94,11 @@ export function midnightsIn(value: unknown, known: Collections, source?: Source)
           isDay: collection ? isDayField(field) : isDayByName(name),
           place: placeOf(part, name),
         });
+      }
+      if (field && fieldTypeOf(field).nests) {
+        for (const item of [member].flat().filter(isJsonObject))
+          visitRecords(item, { name, fields: fieldsOfItem(field, item) });
+        continue;
       }
       const inner =
         name === '_referencedby' ? undefined : collection && (relatedBy(known, name, field) ?? UNDECLARED);

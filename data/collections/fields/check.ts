@@ -1,6 +1,5 @@
 import type { ErrorObject } from 'ajv';
 import { LRUCache } from 'lru-cache';
-import type { FieldProblem } from '../../errors.ts';
 import type { Json, JsonObject } from '../../json.ts';
 import type { Field } from '../definition.ts';
 import { FieldError } from './field-type.ts';
@@ -14,7 +13,7 @@ export type Check =
 export interface CheckResult {
   /** The value as its field stores it. */
   stored?: Json;
-  problem?: FieldProblem['message'];
+  problem?: Pick<FieldError, 'message' | 'advice' | 'nested'>;
   schemaErrors?: ErrorObject[];
 }
 
@@ -24,7 +23,7 @@ export function createChecker(): (check: Check) => Promise<CheckResult> {
   return async (check) => {
     if ('field' in check) {
       const stored = readerOf(check.field)(check.value, check.timezone);
-      return stored instanceof FieldError ? { problem: stored.message } : { stored };
+      return stored instanceof FieldError ? { problem: stored } : { stored };
     }
     const key = JSON.stringify(check.jsonSchema);
     const checkSchema = compiled.get(key) ?? (await compileJsonSchema(check.jsonSchema));

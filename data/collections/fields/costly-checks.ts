@@ -11,6 +11,7 @@ import { FieldError } from './field-type.ts';
 import { SchemaError, type JsonSchemaCheck } from './json-schema.ts';
 import { fieldTypeOf } from './registry.ts';
 import type { ValueReader } from './values.ts';
+import { declaredFields } from './walk.ts';
 
 // Validation is synchronous, since a store runs it inside an update. So a check that could be slow throws instead. A
 // worker thread then runs that check, and validation starts again with its result cached.
@@ -28,6 +29,7 @@ class NeedsThread extends Error {
 const MAX_QUICK_COST = 500_000;
 /** The minimum cost per byte of a pattern, a list of dates or a JSON Schema. */
 const MIN_COST_PER_BYTE = 50;
+const NESTED_COST_PER_BYTE = 2;
 
 /** Runs `work`, which validates records of the collection that it is given, and may be run more than once. */
 export async function withCostlyChecks<Result>(
@@ -75,8 +77,21 @@ export async function withCostlyChecks<Result>(
 
 /** Passwords are never deferred: they are validated just before hashing, outside `work`. */
 function mayBeCostly(field: Field): boolean {
-  const { isSecret, isSlowToRead = false } = fieldTypeOf(field);
-  return !isSecret && (field.pattern !== undefined || (field.many === true && isSlowToRead));
+  const { isSecret, isSlowToRead = false, nests } = fieldTypeOf(field);
+  return (
+    !isSecret && (field.pattern !== undefined || nests !== undefined || (field.many === true && isSlowToRead))
+  );
+}
+
+/** A group or blocks cost as much as the costliest of their fields. */
+function costPerByteOf(field: Field): number {
+  const costs = declaredFields({ field }).map(({ field: each }) => {
+    const { pattern } = each;
+    if (pattern !== undefined)
+      return Math.max(patternSize({ op: 'regex', pattern, flags: '' }), MIN_COST_PER_BYTE);
+    return fieldTypeOf(each).isSlowToRead ? MIN_COST_PER_BYTE : NESTED_COST_PER_BYTE;
+  });
+  return Math.max(...costs);
 }
 
 function deferringSchema(
@@ -85,11 +100,9 @@ function deferringSchema(
 ): Schema {
   function readerOf({ read, ...field }: Field & { read: ValueReader }): ValueReader {
     return (value: Json, timezone) => {
-      const size =
-        field.pattern === undefined ? 0 : patternSize({ op: 'regex', pattern: field.pattern, flags: '' });
-      if (sizeOf(value) * Math.max(size, MIN_COST_PER_BYTE) <= MAX_QUICK_COST) return read(value, timezone);
+      if (sizeOf(value) * costPerByteOf(field) <= MAX_QUICK_COST) return read(value, timezone);
       const { problem, stored = value } = resultOf({ field, value, timezone });
-      return problem ? new FieldError(...problem) : stored;
+      return problem ? Object.assign(new FieldError(...problem.message), problem) : stored;
     };
   }
 

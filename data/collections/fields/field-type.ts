@@ -81,12 +81,25 @@ export interface FieldType {
 
 export type MarkupLanguage = 'html' | 'markdown';
 
+/** A field's error, with the sentence for an editor where the API's own would not do. */
+export interface Problem extends FieldProblem {
+  advice?: string | undefined;
+}
+
 /** Why a field cannot take a value. */
 export class FieldError {
   readonly message: FieldProblem['message'];
+  readonly advice: string | undefined;
+  /** For a group or blocks: every error, by its path from the field, and the value as far as it could be converted. */
+  nested?: { problems: Problem[]; value: Json } | undefined;
 
-  constructor(sentence: string, code = 'TYPE') {
+  constructor(sentence: string, code = 'TYPE', advice?: string) {
     this.message = [sentence, code];
+    this.advice = advice;
+  }
+
+  at(field: string): Problem {
+    return { field, message: this.message, advice: this.advice };
   }
 }
 

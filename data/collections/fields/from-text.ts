@@ -6,6 +6,7 @@ import type { Field } from '../definition.ts';
 import { valueAt } from '../record.ts';
 import { isVisitorInput } from '../visitor-limits.ts';
 import { fieldTypeOf, isSecret } from './registry.ts';
+import { mapValues, valuesOf, type Place } from './walk.ts';
 
 /**
  * Converts what a form sends, which is all text, by the type of each field. An empty input is left out and listed in
@@ -21,8 +22,7 @@ export function fromText(
   const emptied: string[] = [];
   for (const [name, sent] of Object.entries(body)) {
     const field = schema.fields.get(name);
-    const isTyped = field && (field.type ?? field.many ?? field.options) !== undefined;
-    const value = isTyped ? converted(field, sent) : sent;
+    const value = field ? valueAt(mapValues({ [name]: field }, { [name]: sent }, converted), name) : sent;
     if (value !== undefined) fields[name] = value;
     else if (!isSecret(field)) emptied.push(name);
   }
@@ -30,11 +30,12 @@ export function fromText(
 }
 
 /** The text of `json` fields is about to be parsed, so in total it must fit the limits on a JSON request body. */
-function countJsonFields({ schema, actor, limits }: OpenCollection, body: JsonObject): void {
+function countJsonFields({ collection, actor, limits }: OpenCollection, body: JsonObject): void {
   const { values, fields } = isVisitorInput(actor) ? VISITOR_COUNTS : KEY_COUNTS;
   let total = 0;
-  for (const [name, field] of schema.fields) {
-    for (const text of fieldTypeOf(field).parsesJson ? [valueAt(body, name)].flat() : []) {
+  for (const { path, value } of valuesOf(collection.fields, body, (field) => fieldTypeOf(field).parsesJson)) {
+    const name = path.join('.');
+    for (const text of [value].flat()) {
       if (typeof text !== 'string' || !/^\s*[[{]/.test(text)) continue;
       total += createJsonCounter(`The field "${name}"`, { values, fields }, limits).add(Buffer.from(text));
       if (total > limits[values]) throw limitError(413, 'The JSON in these fields', values, limits);
@@ -42,7 +43,17 @@ function countJsonFields({ schema, actor, limits }: OpenCollection, body: JsonOb
   }
 }
 
-function converted(field: Field, sent: Json): Json | undefined {
+/** A form sends every input of a group or a row, even if all were left empty. */
+function isEmptyItem(sent: Json): boolean {
+  return sent === '' || (typeof sent === 'object' && Object.values(sent ?? {}).every(isEmptyItem));
+}
+
+function converted(sent: Json, { field }: Place): Json | undefined {
+  if ((field.type ?? field.many ?? field.options) === undefined) return sent;
+  if (fieldTypeOf(field).nests) {
+    if (isEmptyItem(sent)) return undefined;
+    return Array.isArray(sent) ? sent.filter((item) => !isEmptyItem(item)) : sent;
+  }
   if (!Array.isArray(sent)) return sent === '' ? undefined : valueOf(field, sent);
   const values = sent.filter((member) => member !== '').map((member) => valueOf(field, member));
   if (!fieldTypeOf(field).isCheckbox || field.many) return values;

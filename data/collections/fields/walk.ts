@@ -9,6 +9,8 @@ export interface Place {
   field: Field;
   /** Field names and list indexes, as in `['sections', 2, 'text']`. */
   path: readonly (string | number)[];
+  /** The record or the item that holds the value, as it was given. */
+  holder: JsonObject;
 }
 
 /** A field of a definition, at any depth. */
@@ -16,6 +18,10 @@ export interface DeclaredField {
   field: Field;
   /** Field names only, as a query writes them. Blocks of different types may share a path. */
   path: readonly string[];
+  /** The path with dots. */
+  name: string;
+  /** The groups and `blocks` fields that hold it, the outermost first, each with the type of block. */
+  ancestors: readonly { field: Field; blockType: string | undefined }[];
 }
 
 /** The block types of a `blocks` field, and none for any other field. */
@@ -31,18 +37,44 @@ export function fieldsOfItem(field: Field, item: JsonObject): Fields | undefined
   return typeof type === 'string' && Object.hasOwn(blocks, type) ? (blocks[type]?.fields ?? {}) : undefined;
 }
 
-/** Each set of fields that a field nests: one for a group, one for each type of block, and none for other types. */
-export function nestedFieldsOf(field: Field): Fields[] {
-  if (fieldTypeOf(field).nests === 'fields') return [(field.fields ?? {}) as Fields];
-  return Object.values(blocksOf(field)).map((block) => block.fields ?? {});
-}
-
 /** Every field at any depth, each group or `blocks` field ahead of those that it holds. */
-export function declaredFields(fields: Fields | undefined, above: readonly string[] = []): DeclaredField[] {
+export function declaredFields(
+  fields: Fields | undefined,
+  { path: above, ancestors }: Pick<DeclaredField, 'path' | 'ancestors'> = { path: [], ancestors: [] },
+): DeclaredField[] {
   return Object.entries(fields ?? {}).flatMap(([name, field]) => {
     const path = [...above, name];
-    return [{ field, path }, ...nestedFieldsOf(field).flatMap((nested) => declaredFields(nested, path))];
+    const below = (nested: Fields | undefined, blockType?: string): DeclaredField[] =>
+      declaredFields(nested, { path, ancestors: [...ancestors, { field, blockType }] });
+    return [
+      { field, path, name: path.join('.'), ancestors },
+      ...below(fieldsOfItem(field, {})),
+      ...Object.entries(blocksOf(field)).flatMap(([type, block]) => below(block.fields, type)),
+    ];
   });
+}
+
+/** A definition's fields as they are described to those who may not know of the hidden ones. */
+export function withoutHiddenFields(fields: Fields = {}): Fields {
+  const shown = Object.entries(fields).filter(([, { hidden }]) => !hidden);
+  return Object.fromEntries(
+    shown.map(([name, field]) => {
+      const { nests } = fieldTypeOf(field);
+      if (!nests) return [name, field];
+      if (nests === 'fields')
+        return [name, { ...field, fields: withoutHiddenFields(fieldsOfItem(field, {})) }];
+      const blocks = Object.entries(blocksOf(field)).map(([type, block]): [string, Block] => [
+        type,
+        { ...block, fields: withoutHiddenFields(block.fields) },
+      ]);
+      return [name, { ...field, blocks: Object.fromEntries(blocks) }];
+    }),
+  );
+}
+
+/** Whether the field's value is a list. */
+export function isListField(field: Field): boolean {
+  return field.many === true || fieldTypeOf(field).nests === 'blocks';
 }
 
 /**
@@ -60,7 +92,7 @@ export function mapValues<T extends JsonObject>(
     const value = valueAt(record, name);
     if (value === undefined) continue;
     const path = [...above, name];
-    let next = change(value, { field, path });
+    let next = change(value, { field, path, holder: record });
     if (next !== undefined && fieldTypeOf(field).nests) {
       next = mapItems(next, path, (item, at) => mapValues(fieldsOfItem(field, item), item, change, at));
     }
@@ -84,6 +116,19 @@ export function valuesOf(
     return value;
   });
   return found;
+}
+
+/** The values of one declared field. It has several if it is inside a list. */
+export function valuesAt(
+  declared: DeclaredField,
+  record: JsonObject | undefined,
+): (Place & { value: Json })[] {
+  return valuesOf(rootOf(declared), record, (field) => field === declared.field);
+}
+
+/** The top-level field that leads to a declared one, as a definition of its own. */
+export function rootOf({ field, path: [name = ''], ancestors }: DeclaredField): Fields {
+  return { [name]: ancestors[0]?.field ?? field };
 }
 
 /** Takes an object or a list of them, whatever `many` says, since a value may be older than its definition. */

@@ -1,7 +1,8 @@
 import { isPosition } from '../../query/field-path.ts';
 import type { FieldPath, SortKey } from '../../query/tree.ts';
 import { collationOf } from '../../text/collation.ts';
-import type { Schema } from '../schema.ts';
+import { declaredAt } from '../fields/paths.ts';
+import { isCollatedField, type Schema } from '../schema.ts';
 import type { Reading } from './view.ts';
 
 /** The language in which the values at this path sort, if their field has `collate`. It follows relations. */
@@ -10,6 +11,8 @@ export async function collationAt(
   path: FieldPath,
 ): Promise<string | undefined> {
   let schema: Schema = opened.schema;
+  const nested = declaredAt(schema.nested, path);
+  if (nested) return isCollatedField(nested.field) ? collationOf(opened.locale) : undefined;
   const names = path.filter((segment, index) => index === 0 || !isPosition(segment));
   for (const name of names.slice(0, -1)) {
     const target = schema.lookups.get(name) ?? schema.children.get(name);

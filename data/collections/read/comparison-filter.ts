@@ -3,6 +3,7 @@ import { withUntypedDates } from '../../query/dates.ts';
 import type { Condition, DateValue, FieldFilter, Filter } from '../../query/tree.ts';
 import type { FieldType, RangeBound } from '../fields/field-type.ts';
 import { fieldTypeOf } from '../fields/registry.ts';
+import { isListField, type DeclaredField } from '../fields/walk.ts';
 import type { Schema } from '../schema.ts';
 import { pause } from './bounds.ts';
 import type { Reading } from './view.ts';
@@ -16,11 +17,17 @@ export function comparedTypeOf({ fields }: Schema, name: string): FieldType {
 }
 
 /** Rewrites a condition on a stored field as its type compares values. That decides what a `$date` means, too. */
-export async function comparisonFilter(reading: Reading, filter: FieldFilter): Promise<Filter> {
+export async function comparisonFilter(
+  reading: Reading,
+  filter: FieldFilter,
+  nested?: DeclaredField,
+): Promise<Filter> {
   const { schema, timezone } = reading.opened;
   const { path, condition } = filter;
   const [name = ''] = path;
-  const { comparison, fromDate = ({ iso }: DateValue): string => iso } = comparedTypeOf(schema, name);
+  const { comparison, fromDate = ({ iso }: DateValue): string => iso } = nested
+    ? fieldTypeOf(nested.field)
+    : comparedTypeOf(schema, name);
   if (!comparison) return withUntypedDates(filter);
   const { equivalents, range, memberBound, span } = comparison;
 
@@ -54,7 +61,7 @@ export async function comparisonFilter(reading: Reading, filter: FieldFilter): P
     return { op: 'in', values };
   }
 
-  const isList = schema.fields.get(name)?.many === true;
+  const isList = nested ? isInList(nested) : schema.fields.get(name)?.many === true;
   if (isRange(condition) && !(isList && span)) return range(path, boundOf(condition), timezone) ?? filter;
   if (span && !isList && (condition.op === 'eq' || condition.op === 'in')) {
     const values = valuesOf(condition);
@@ -66,4 +73,8 @@ export async function comparisonFilter(reading: Reading, filter: FieldFilter): P
 
 function isRange(condition: Condition): condition is Extract<Condition, { op: RangeBound['op'] }> {
   return ['gt', 'gte', 'lt', 'lte'].includes(condition.op);
+}
+
+function isInList({ field, ancestors }: DeclaredField): boolean {
+  return isListField(field) || ancestors.some((ancestor) => isListField(ancestor.field));
 }

@@ -4,6 +4,7 @@ import type { Extra } from '../../query/record-query.ts';
 import { checkHeld, sizeOf } from '../../query/size.ts';
 import { among, type FieldPath, type SortKey } from '../../query/tree.ts';
 import { totalOrder } from '../../store/semantics/order.ts';
+import { lookupAlong } from '../fields/paths.ts';
 import { valueAt, type StoredRecord } from '../record.ts';
 import { MemoryAccount, PART_BYTES, pause, startDeadline, taskOptions, type Deadline } from './bounds.ts';
 import { dropDeletedIds } from './deleted-targets.ts';
@@ -20,6 +21,7 @@ import { sharedBy, type Reading } from './view.ts';
 
 function isDerived({ opened: { schema } }: Reading, path: FieldPath): boolean {
   const [name = ''] = path;
+  if (lookupAlong(schema.nested, path)?.below.length) return true;
   return isWordPath(path) || schema.children.has(name) || (schema.lookups.has(name) && path.length > 1);
 }
 
@@ -45,7 +47,7 @@ async function* withDerived(
 ): AsyncIterable<Omit<Part, 'bytes'>> {
   const { opened } = reading;
   if (!paths.some((path) => isDerived(reading, path))) {
-    const hasLookups = opened.schema.lookups.size > 0;
+    const hasLookups = opened.schema.allLookups.length > 0;
     for await (const stored of batches) {
       const shown = hasLookups ? stored.map((record) => bare(opened, record, [])) : stored;
       await dropDeletedIds(

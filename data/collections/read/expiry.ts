@@ -5,6 +5,7 @@ import { isDateLiteral, spellingsOf } from '../../query/dates.ts';
 import { parseFieldPath } from '../../query/field-path.ts';
 import { parseRecordQuery } from '../../query/record-query.ts';
 import { allOf, type FieldPath, type Filter, type SortKey } from '../../query/tree.ts';
+import { lookupAlong } from '../fields/paths.ts';
 import { resolveFilter } from './match.ts';
 import { collect, scanRecords } from './scan.ts';
 import type { Reading } from './view.ts';
@@ -35,8 +36,9 @@ export async function recordExpiry(reading: Reading, timed: TimedQuery): Promise
   const fields = [...new Set(parts.flatMap(fieldsComparedWithNow))];
   if (fields.length === 0) return;
   const paths = fields.flatMap((field) => (field === undefined ? [] : [parseFieldPath(field)]));
-  const { lookups, children } = opened.schema;
-  const isRelated = ([name = '']: FieldPath): boolean => lookups.has(name) || children.has(name);
+  const { allLookups, children } = opened.schema;
+  const isRelated = (path: FieldPath): boolean =>
+    lookupAlong(allLookups, path) !== undefined || children.has(path[0] ?? '');
   if (paths.length < fields.length || paths.length > MAX_FIELDS || paths.some(isRelated)) {
     view.reads.volatile('uses $now other than as a bound on a few fields of the record itself');
     return;

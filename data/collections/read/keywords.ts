@@ -1,4 +1,5 @@
 import type { Json, JsonObject } from '../../json.ts';
+import { project } from '../../query/projection.ts';
 import type { FieldPath } from '../../query/tree.ts';
 import { foldText } from '../../text/fold.ts';
 import { fieldTypeOf } from '../fields/registry.ts';
@@ -30,9 +31,13 @@ export function containsAll(text: string, words: readonly string[]): boolean {
 }
 
 /** The fields that keyword search skips. Hidden fields are always among them, whoever is searching. */
-export function unsearchableFieldsOf({ hiddenFields, fields }: Schema): string[] {
+export function unsearchableFieldsOf({ hiddenFields, fields, nested }: Schema): string[] {
+  // Blocks of different types may share a path.
+  const searched = nested.filter(({ field }) => !fieldTypeOf(field).isUnsearchable).map(({ name }) => name);
   return [
     ...hiddenFields,
+    ...nested.map(({ name }) => name).filter((name) => !searched.includes(name)),
+    ...new Set(nested.map(({ path }) => [...path.slice(0, -1), '_type'].join('.'))),
     ...[...fields].filter(([, field]) => fieldTypeOf(field).isUnsearchable).map(([name]) => name),
   ];
 }
@@ -45,7 +50,9 @@ export function searchableTextOf(unsearchable: readonly string[], record: JsonOb
     if (typeof value === 'string' || typeof value === 'number') texts.push(String(value));
     else if (typeof value === 'object' && value !== null) Object.values(value).forEach(collect);
   }
-  for (const [name, value] of Object.entries(record)) {
+  const paths = unsearchable.filter((name) => name.includes('.')).map((name) => name.split('.'));
+  const searched = paths.length > 0 ? project(record, { mode: 'without', paths }) : record;
+  for (const [name, value] of Object.entries(searched)) {
     if (!unsearchable.includes(name) && !name.startsWith('_')) collect(value);
   }
   return texts.join(' ');

@@ -1,8 +1,19 @@
 import { AppError } from '../../errors.ts';
 import { withUntypedDates } from '../../query/dates.ts';
 import { checkHeld, MAX_HELD } from '../../query/size.ts';
-import { allOf, among, anyOf, conjuncts, equals, pathsIn, type Filter } from '../../query/tree.ts';
+import {
+  allOf,
+  among,
+  anyOf,
+  conjuncts,
+  equals,
+  pathsIn,
+  type FieldFilter,
+  type FieldPath,
+  type Filter,
+} from '../../query/tree.ts';
 import { authorFilter, isAuthorField } from '../author-filter.ts';
+import { declaredAt, lookupAlong } from '../fields/paths.ts';
 import { isLookup } from '../fields/registry.ts';
 import { can } from '../permissions.ts';
 import type { Parent, StoredRecord } from '../record.ts';
@@ -87,8 +98,19 @@ export async function matchesRecord(reading: Reading, asked: Filter, record: Sto
 }
 
 function needsRewrite(schema: Schema, name: string): boolean {
-  const { lookups, children } = schema;
-  return lookups.has(name) || children.has(name) || comparedTypeOf(schema, name).comparison !== undefined;
+  const { lookups, children, containers } = schema;
+  return (
+    Object.hasOwn(containers, name) ||
+    lookups.has(name) ||
+    children.has(name) ||
+    comparedTypeOf(schema, name).comparison !== undefined
+  );
+}
+
+/** Replaces the first segment of each path. */
+function movedTo(path: FieldPath, filter: Filter): Filter {
+  if (filter.kind === 'field') return { ...filter, path: [...path, ...filter.path.slice(1)] };
+  return { kind: filter.kind, filters: filter.filters.map((part) => movedTo(path, part)) };
 }
 
 function childrenOf({ collection, id, field }: Parent): Filter {
@@ -128,19 +150,47 @@ async function rewrite(reading: Reading, whole: Filter, usage: RelationUsage): P
     return [...values];
   }
 
-  async function rewritten(filter: Filter): Promise<Filter> {
+  /** A condition on a group or blocks, or on a field inside them. */
+  async function rewrittenNested(filter: FieldFilter, above: FieldPath, from: Reading): Promise<Filter> {
+    const { path, condition } = filter;
+    const full = [...above, ...path];
+    const along = lookupAlong(schema.nested, full);
+    if (along) {
+      const {
+        lookup: { field },
+        below,
+      } = along;
+      const stored = await relationFilter({ ...filter, path: ['', ...below] }, field.many === true, (inner) =>
+        valuesWhere(from, field.collection ?? '', inner, '_id'),
+      );
+      return movedTo(path.slice(0, path.length - below.length), stored);
+    }
+    if (condition.op !== 'memberMatches') {
+      const declared = declaredAt(schema.nested, full);
+      return declared ? comparisonFilter(reading, filter, declared) : withUntypedDates(filter);
+    }
+    return {
+      ...filter,
+      condition: { ...condition, filter: await rewritten(condition.filter, { path: full, from }) },
+    };
+  }
+
+  /** `item` is set for the conditions of an `$elemMatch` on a group or blocks. */
+  async function rewritten(filter: Filter, item?: { path: FieldPath; from: Reading }): Promise<Filter> {
     if (filter.kind !== 'field') {
       const filters: Filter[] = [];
-      for (const part of filter.filters) filters.push(await rewritten(part));
+      for (const part of filter.filters) filters.push(await rewritten(part, item));
       return { kind: filter.kind, filters };
     }
     await pause(reading);
     const [name = '', ...below] = filter.path;
+    const from = item?.from ?? (filter.isFromHook ? withoutHooks : caller);
+    if (item || Object.hasOwn(schema.containers, name))
+      return rewrittenNested(filter, item?.path ?? [], from);
     if (isAuthorField(name)) return authorFilter(reading, filter);
     const field = schema.fields.get(name);
     const target = schema.lookups.get(name) ?? schema.children.get(name);
     if (!field || target === undefined) return comparisonFilter(reading, filter);
-    const from = filter.isFromHook ? withoutHooks : caller;
     if (isLookup(field)) {
       const stored = await relationFilter(filter, field.many === true, (inner) =>
         valuesWhere(from, target, inner, '_id'),

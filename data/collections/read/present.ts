@@ -3,8 +3,12 @@ import type { JsonObject } from '../../json.ts';
 import { keepsField, project, projectionBelow, type Projection } from '../../query/projection.ts';
 import type { Extra } from '../../query/record-query.ts';
 import { sizeOf } from '../../query/size.ts';
+import type { FieldPath } from '../../query/tree.ts';
+import { addressOf } from '../address.ts';
 import type { OpenCollection } from '../context.ts';
+import { isLookup } from '../fields/registry.ts';
 import { idsIn } from '../fields/values.ts';
+import { mapValues, valuesAt } from '../fields/walk.ts';
 import { META_FIELDS, valueAt, without, type StoredRecord } from '../record.ts';
 import { PART_BYTES, pause, startDeadline, taskOptions, tooLarge } from './bounds.ts';
 import { isWordPath, wordFieldsOf, unsearchableFieldsOf } from './keywords.ts';
@@ -30,7 +34,13 @@ const MAX_DEPTH = 2;
 
 /** Whether the stored text can be sent as it is, or with only its meta fields removed. */
 export function showsAsStored({ opened }: Reading, { fields, extras }: Presentation): boolean {
-  return !fields && !extras?.size && opened.unreadable.length === 0 && opened.schema.lookups.size === 0;
+  const isPlain = opened.unreadable.length === 0 && opened.schema.allLookups.length === 0;
+  return !fields && !extras?.size && isPlain && !showsAddresses(opened);
+}
+
+/** A page is given each record's address as `_url`, since nothing else tells `{{url}}` the record's collection. */
+export function showsAddresses({ actor, collection }: OpenCollection): boolean {
+  return collection.url !== undefined && actor.kind === 'page';
 }
 
 /** A copy without `unreadable` fields, in which each lookup is an array of ids. */
@@ -41,7 +51,12 @@ export function bare<T extends JsonObject>(
 ): T {
   const copy: JsonObject = { ...without(record, unreadable) };
   for (const name of schema.lookups.keys()) if (Object.hasOwn(copy, name)) copy[name] = idsIn(copy[name]);
-  return copy as T;
+  if (schema.nested.length === 0) return copy as T;
+  return mapValues(schema.containers, copy, (value, { field, path }) => {
+    if (field.hidden && unreadable.includes(path.filter((segment) => typeof segment === 'string').join('.')))
+      return undefined;
+    return isLookup(field) ? idsIn(value) : value;
+  }) as T;
 }
 
 /**
@@ -76,7 +91,8 @@ export async function expand(
   const { opened, view, restriction } = reading;
   const { schema } = opened;
   const records = stored.map((record) => bare(opened, record, opened.unreadable));
-  const isWanted = (name: string): boolean => keepsField(kept, name) && keepsField(restriction?.fields, name);
+  const isWanted = (...path: string[]): boolean =>
+    keepsPath(kept, path) && keepsPath(restriction?.fields, path);
 
   // Asking for a meta field by name shows it.
   const asksForMeta = extras?.has('metafields') === true;
@@ -87,25 +103,39 @@ export async function expand(
     await addWords(reading, records, hooked, round);
   }
 
+  if (showsAddresses(opened)) {
+    // Nor must they show in an address.
+    const hooked = opened.hasTriggers ? fields : restriction?.fields;
+    for (const record of records)
+      record._url = addressOf(opened.collection, hooked ? project(record, hooked) : record) ?? null;
+  }
+
   const inner = new Set([...(extras ?? [])].filter((extra) => extra !== 'referencedby'));
-  const expansion = (name?: string): Expansion => {
+  const expansion = (path?: FieldPath): Expansion => {
     const nested = {
       extras: inner,
       depth: depth + 1,
-      kept: name === undefined ? undefined : projectionBelow(kept, name),
+      kept: path?.reduce(projectionBelow, kept),
     };
     return { reading, records, round, expand: (related, found) => expand(related, found, nested, round) };
   };
 
-  for (const [name, target] of view.lookups === 'ids' ? [] : schema.lookups) {
-    if (!isWanted(name)) continue;
-    if (depth < MAX_DEPTH) await addLookups(expansion(name), name, target);
-    else for (const record of records) leaveAsIds(record, name);
+  for (const lookup of view.lookups === 'ids' ? [] : schema.allLookups) {
+    const { path, field } = lookup;
+    if (!isWanted(...path)) continue;
+    const name = path.at(-1) ?? '';
+    // `bare` has copied each item that holds a lookup, so these can be changed in place.
+    const holders =
+      path.length === 1
+        ? records.filter((record) => valueAt(record, name) !== undefined)
+        : records.flatMap((record) => valuesAt(lookup, record).map(({ holder }) => holder));
+    if (depth < MAX_DEPTH) await addLookups(expansion(path), holders, name, field.collection ?? name);
+    else for (const holder of holders) holder[name] = idsIn(holder[name]).map((_id) => ({ _id }));
   }
   if (extras?.has('fetchchildren') && depth < MAX_DEPTH) {
     for (const [name, target] of schema.children) {
       if (isWanted(name) && !opened.unreadable.includes(name))
-        await addChildren(expansion(name), name, target);
+        await addChildren(expansion([name]), name, target);
     }
   }
   if (extras?.has('fetchmediadata')) await addMedia(expansion(), 'records');
@@ -139,6 +169,7 @@ async function addWords(
   }
 }
 
-function leaveAsIds(record: JsonObject, name: string): void {
-  if (valueAt(record, name) !== undefined) record[name] = idsIn(record[name]).map((_id) => ({ _id }));
+function keepsPath(projection: Projection | undefined, [name, ...rest]: FieldPath): boolean {
+  if (!projection || name === undefined) return true;
+  return keepsField(projection, name) && keepsPath(projectionBelow(projection, name), rest);
 }

@@ -19,7 +19,8 @@ export async function queryAfterHook(reading: Reading, asked: RawQuery): Promise
   const requestedNames = new Set(fieldNamesIn(asked.query));
   const query = await runHook(reading, asked);
   const isRequested = ({ path: [name = ''] }: FieldFilter): boolean =>
-    requestedNames.has(name) && (opened.schema.lookups.has(name) || opened.schema.children.has(name));
+    requestedNames.has(name) &&
+    (opened.schema.allLookups.some(({ path }) => path[0] === name) || opened.schema.children.has(name));
 
   // If the caller also filters on a relation, the hook's own conditions are found by running it on an empty query.
   const baseline = fieldFiltersIn(query.filter).some(isRequested) ? await restrictionOf(reading) : undefined;

@@ -1,6 +1,7 @@
 import { AppError } from '../../errors.ts';
 import { isPosition } from '../../query/field-path.ts';
 import type { FieldPath } from '../../query/tree.ts';
+import { overlaps } from '../fields/paths.ts';
 import { isWordPath } from './keywords.ts';
 import type { Reading } from './view.ts';
 
@@ -8,8 +9,10 @@ import type { Reading } from './view.ts';
 
 export function refuseUnreadableFields(reading: Reading, paths: readonly FieldPath[]): void {
   const { unreadable, schema } = reading.opened;
-  const [name] =
-    paths.find((path) => unreadable.includes(path[0] ?? '') || isHiddenByHook(reading, path)) ?? [];
+  const nested = schema.nested.filter((declared) => unreadable.includes(declared.name));
+  const name =
+    paths.find((path) => unreadable.includes(path[0] ?? '') || isHiddenByHook(reading, path))?.[0] ??
+    nested.find((hidden) => paths.some((path) => overlaps(path, hidden.path)))?.name;
   if (name === undefined) return;
   const kind = schema.passwords.includes(name) ? 'password' : 'hidden';
   throw new AppError(400, `"${name}" is a ${kind} field, which cannot be filtered, sorted or grouped.`);
@@ -17,7 +20,7 @@ export function refuseUnreadableFields(reading: Reading, paths: readonly FieldPa
 
 export function refuseUnreadableCollection({ opened }: Reading): void {
   if (opened.accessScope !== 'none') return;
-  const status = (opened.actor.key ?? opened.actor.member) ? 403 : 401;
+  const status = (opened.actor.key ?? opened.actor.member ?? opened.actor.name) ? 403 : 401;
   throw new AppError(
     status,
     `The query reaches into the collection "${opened.name}", which is not open to you.`,

@@ -2,9 +2,14 @@ import type { Json, JsonObject } from '../../json.ts';
 import { project } from '../../query/projection.ts';
 import { sizeOf } from '../../query/size.ts';
 import { allOf, among, anyOf, equals, everything, type Filter } from '../../query/tree.ts';
+import { overlaps } from '../fields/paths.ts';
+import { holdsFiles } from '../fields/registry.ts';
 import { idsIn } from '../fields/values.ts';
+import { mapValues, type Place } from '../fields/walk.ts';
 import { can } from '../permissions.ts';
-import { valueAt, type StoredRecord } from '../record.ts';
+import { BY_POSITION } from '../positions.ts';
+import type { StoredRecord } from '../record.ts';
+import { holdingIds, idsAt } from '../referrers.ts';
 import { pause } from './bounds.ts';
 import { resolveFilter } from './match.ts';
 import { openRelation, showsEveryRecord } from './read-hooks.ts';
@@ -26,8 +31,12 @@ const ID_BYTES = 128;
 const MANY_IDS = 16;
 
 /** Expands a lookup. A deleted record is left out, and one that the actor may not read shows only its id. */
-export async function addLookups(expansion: Expansion, name: string, target: string): Promise<void> {
-  const holders = expansion.records.filter((record) => valueAt(record, name) !== undefined);
+export async function addLookups(
+  expansion: Expansion,
+  holders: JsonObject[],
+  name: string,
+  target: string,
+): Promise<void> {
   const ids = new Set<string>();
   for (const record of holders) {
     const own = idsIn(record[name]);
@@ -76,17 +85,19 @@ export async function addReferrers(expansion: Expansion): Promise<void> {
       reading.opened.actor,
       collection,
     );
-    const pointing = [...schema.lookups]
-      .filter(([name, target]) => target === reading.opened.name && !unreadable.includes(name))
-      .map(([name]) => name);
+    const pointing = schema.allLookups.filter(
+      ({ field, path }) =>
+        field.collection === reading.opened.name &&
+        !unreadable.some((name) => overlaps(name.split('.'), path)),
+    );
     if (pointing.length === 0 || accessScope === 'none') continue;
 
     const view = { ...reading.view, lookups: 'ids' } as const;
     const related = await openRelation({ ...reading, view, shared: sharedBy(reading) }, collection);
-    const lookups = pointing.filter((name) => !isHiddenByHook(related, [name]));
-    const filter = anyOf(...lookups.map((name) => among(name, idsOf(records))));
+    const lookups = pointing.filter(({ path }) => !isHiddenByHook(related, path));
+    const filter = anyOf(...lookups.map((lookup) => holdingIds(lookup, idsOf(records))));
     for (const { stored, shown } of await findRelated(expansion, related, filter)) {
-      for (const id of new Set(lookups.flatMap((name) => idsIn(valueAt(stored, name))))) {
+      for (const id of new Set(lookups.flatMap((lookup) => idsAt(lookup, stored)))) {
         const lists = referrers.get(id) ?? {};
         if (!Object.hasOwn(lists, collection)) lists[collection] = [];
         lists[collection]?.push(shown);
@@ -97,23 +108,21 @@ export async function addReferrers(expansion: Expansion): Promise<void> {
 
 export async function addMedia({ reading, records }: Expansion, form: 'records' | 'links'): Promise<void> {
   const { context, opened, view } = reading;
-  const places = records.flatMap((record) =>
-    opened.schema.media
-      .filter((name) => valueAt(record, name) !== undefined)
-      .map((name) => ({ record, name, ids: idsIn(record[name]) })),
-  );
-  if (form === 'links') {
-    const linkTo = (id: string): string => `${view.origin ?? ''}/media/${encodeURIComponent(id)}`;
-    for (const { record, name, ids } of places) record[name] = ids.map(linkTo);
-  } else if (places.length > 0) {
-    view.reads?.volatile('uses fetchmediadata');
-    const files = await context.media.describe([...new Set(places.flatMap(({ ids }) => ids))]);
-    const shown = (_id: string): JsonObject | [] => {
-      const file = files.get(_id);
-      return file?.isPrivate && !can(opened.actor, 'readPrivateFiles') ? { _id } : (file ?? []);
-    };
-    for (const { record, name, ids } of places) record[name] = ids.flatMap(shown);
+  function replaceIds(show: (id: string) => Json): void {
+    const change = (value: Json, { field }: Place): Json =>
+      holdsFiles(field) ? idsIn(value).flatMap(show) : value;
+    for (const record of records) Object.assign(record, mapValues(opened.collection.fields, record, change));
   }
+  if (form === 'links') return replaceIds((id) => `${view.origin ?? ''}/media/${encodeURIComponent(id)}`);
+
+  const ids = records.flatMap((record) => opened.schema.allMedia.flatMap((field) => idsAt(field, record)));
+  if (ids.length === 0) return replaceIds(() => []);
+  view.reads?.volatile('uses fetchmediadata');
+  const files = await context.media.describe([...new Set(ids)]);
+  replaceIds((_id) => {
+    const file = files.get(_id);
+    return file?.isPrivate && !can(opened.actor, 'readPrivateFiles') ? { _id } : (file ?? []);
+  });
 }
 
 /** Finds the records that match a filter on stored values, among those that the actor may read. */
@@ -125,7 +134,12 @@ async function findRelated(
   if (related.opened.accessScope === 'none') return [];
   const readable = await resolveFilter(related, everything);
   const found: StoredRecord[] = [];
-  for await (const batch of scanRecords(related, { ...readable, filter: allOf(filter, readable.filter) })) {
+  const range = related.opened.collection.sortable ? { sort: BY_POSITION } : {};
+  for await (const batch of scanRecords(
+    related,
+    { ...readable, filter: allOf(filter, readable.filter) },
+    range,
+  )) {
     await round.add(sizeOf(batch));
     found.push(...batch);
   }

@@ -4,13 +4,14 @@ import type { ParsedQuery, RecordQuery } from '../../query/record-query.ts';
 import { sizeOf } from '../../query/size.ts';
 import { pathsOfSummary } from '../../query/summary.ts';
 import type { Collection } from '../definition.ts';
+import { BY_POSITION } from '../positions.ts';
 import { withoutMetaText, type StoredRecord } from '../record.ts';
 import { PART_BYTES } from './bounds.ts';
 import { collatedSort } from './collated-sort.ts';
 import { authorizePaths, inOrder, sortsByDerived } from './derived.ts';
 import { collectParts, presentInParts, type Part } from './in-parts.ts';
 import { resolveFilter } from './match.ts';
-import { showsAsStored } from './present.ts';
+import { showsAddresses, showsAsStored } from './present.ts';
 import { countMatches, scanRecords, scanTexts, type Match, type Range } from './scan.ts';
 import { summarize } from './summarize.ts';
 import type { Reading } from './view.ts';
@@ -31,8 +32,17 @@ export interface Selected {
   answer(): Promise<Json>;
 }
 
-export async function selectionOf(reading: Reading, asked: ParsedQuery): Promise<Selected> {
+/** Adds what the collection's definition asks of every query: its own order, and for a page, each record's address. */
+function withDefaults({ opened }: Reading, query: ParsedQuery): ParsedQuery {
+  const { sort = [], fields } = query;
+  const sorted = opened.collection.sortable && sort.length === 0 ? { ...query, sort: BY_POSITION } : query;
+  if (fields?.mode !== 'only' || !showsAddresses(opened)) return sorted;
+  return { ...sorted, fields: { mode: 'only', paths: [...fields.paths, ['_url']] } };
+}
+
+export async function selectionOf(reading: Reading, given: ParsedQuery): Promise<Selected> {
   const { context, opened, view } = reading;
+  const asked = withDefaults(reading, given);
   const mayCollate = asked.sort?.some(
     ({ path }) => path.length > 1 || opened.schema.collated.includes(path[0] ?? ''),
   );

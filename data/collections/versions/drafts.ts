@@ -8,6 +8,7 @@ import { noSuchRecord, without, type StoredRecord } from '../record.ts';
 import { acceptBody } from '../write/admit.ts';
 import { commit } from '../write/commit.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
+import { guardFirstDraft } from '../write/participants/single.ts';
 import type { WriteOptions } from '../write/pending-write.ts';
 import { prepareDeletes } from '../write/prepare-delete.ts';
 import { prepareInsert } from '../write/prepare-insert.ts';
@@ -29,6 +30,7 @@ import {
   requireDrafts,
   requireVersions,
   scan,
+  visibleTo,
   withPublished,
   type Page,
   type RecordState,
@@ -41,7 +43,7 @@ interface Condition {
   ifVersion?: number | undefined;
 }
 
-interface UpdateOptions extends Condition, Pick<WriteOptions, 'fromText'> {
+interface UpdateOptions extends Condition, Pick<WriteOptions, 'fromText' | 'action'> {
   /** Fails with 412 if this save would start a draft, and `discardsOf` has changed. */
   ifDiscards?: number | undefined;
 }
@@ -141,13 +143,19 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
       };
       const isTaken = conflictIfAny(opened.table, equals('_id', id));
       const state = { id, key: draft._id, draft: undefined, published: undefined };
-      await store.write([isTaken, ...replacingDraft(context, state, draft)]).catch((error: unknown) => {
-        throw error instanceof WriteConflict ? new AppError(409, `The id "${id}" is already in use.`) : error;
-      });
+      const guards = [...(await guardFirstDraft(context, opened)), isTaken];
+      await store
+        .write([...guards, ...replacingDraft(context, state, draft)])
+        .catch(async (error: unknown) => {
+          await guardFirstDraft(context, opened);
+          throw error instanceof WriteConflict
+            ? new AppError(409, `The id "${id}" is already in use.`)
+            : error;
+        });
       return statusOf(context, opened, { ...state, draft });
     },
 
-    async update(actor, name, id, sent, { ifVersion, ifDiscards, fromText } = {}) {
+    async update(actor, name, id, sent, { ifVersion, ifDiscards, fromText, action } = {}) {
       const opened = await openToSave(actor, name, 'PATCH');
       const body = acceptBody(opened, sent, { fromText });
       const saved = await retry(false, async () => {
@@ -160,7 +168,12 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
         const guards =
           published && !state.draft ? await guardsOfStart(opened, published, { since, ifDiscards }) : [];
         const { record: previous, base } = merge(opened, current, published);
-        const { record } = await prepareUpdate(context, opened, { previous, body }, { validate: false });
+        const { record } = await prepareUpdate(
+          context,
+          opened,
+          { previous, body },
+          { validate: false, action },
+        );
         const authors = [...new Set([...current.authors, signatureOf(actor)])];
         const draft = { ...current, ...snapshotOf(opened, record as StoredRecord), base, authors };
         await store.write([...guards, ...replacingDraft(context, state, draft)]);
@@ -189,7 +202,7 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
       if (collection === undefined) requireVersions(actor);
       else await openVersions(context, actor, collection, 'GET');
       const filter = allOf(
-        collection === undefined ? everything : below(collection),
+        collection === undefined ? await visibleTo(context, actor) : below(collection),
         author === undefined ? everything : equals('authors', author),
         isPublished === undefined ? everything : equals('isPublished', isPublished),
       );

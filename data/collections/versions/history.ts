@@ -3,7 +3,7 @@ import type { JsonObject } from '../../json.ts';
 import { allOf, where } from '../../query/tree.ts';
 import type { Actor } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
-import { noSuchRecord, PLACE_FIELDS, without, type StoredRecord } from '../record.ts';
+import { noSuchRecord, placeFieldsOf, POSITION, without, type StoredRecord } from '../record.ts';
 import { acceptBody } from '../write/admit.ts';
 import { commit } from '../write/commit.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
@@ -103,7 +103,12 @@ export function createHistory(context: WriteContext, retry: Retry, drafts: Draft
         const wanted = await readVersion(opened, state, version);
         if (previous && !asDraft) {
           const body = acceptBody(opened, changesTo(opened, previous, wanted), {});
-          const pending = await prepareUpdate(context, opened, { previous, body }, { ifVersion });
+          const pending = await prepareUpdate(
+            context,
+            opened,
+            { previous, body },
+            { ifVersion, action: 'restored' },
+          );
           await commit(context, [pending], { action: 'restored' });
           return statusOf(context, opened, { ...state, published: pending.record });
         }
@@ -111,14 +116,19 @@ export function createHistory(context: WriteContext, retry: Retry, drafts: Draft
         const current = draft ? merge(opened, draft, previous).record : (previous as StoredRecord);
         return drafts.update(actor, name, id, changesTo(opened, current, wanted), {
           ifVersion: current._version,
+          action: 'restored',
         });
       });
     },
   };
 }
 
-function changesTo({ schema }: OpenCollection, current: StoredRecord, wanted: StoredRecord): JsonObject {
-  const kept = [...schema.passwords, ...schema.counters, ...PLACE_FIELDS];
+function changesTo(
+  { schema, collection }: OpenCollection,
+  current: StoredRecord,
+  wanted: StoredRecord,
+): JsonObject {
+  const kept = [...schema.passwords, ...schema.counters, ...placeFieldsOf(collection)];
   return changesBetween(without(current, kept), without(wanted, kept));
 }
 
@@ -127,6 +137,6 @@ function versionOf(opened: OpenCollection, record: StoredRecord): Version {
     version: record._version,
     at: record._changed,
     by: record._changedby,
-    record: readable(opened, record),
+    record: readable(opened, opened.collection.sortable ? without(record, [POSITION]) : record),
   };
 }

@@ -1,11 +1,13 @@
 import { AppError } from '../../errors.ts';
-import type { JsonObject } from '../../json.ts';
 import { among } from '../../query/tree.ts';
 import type { Write } from '../../store/contract.ts';
+import { labelOf } from '../../text/label.ts';
 import { signatureOf, type Actor } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
+import { isLookup } from '../fields/registry.ts';
 import { idsIn } from '../fields/values.ts';
-import { valueAt, type StoredRecord } from '../record.ts';
+import { mapValues } from '../fields/walk.ts';
+import type { StoredRecord } from '../record.ts';
 import { commit } from '../write/commit.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
 import { revisionOf } from '../write/participants/revisions.ts';
@@ -14,7 +16,7 @@ import { checkRows } from '../write/prepare.ts';
 import { prepareUpdate } from '../write/prepare-update.ts';
 import { conflictIfAny } from '../write/retry.ts';
 import { takeFromTrash } from './erase.ts';
-import { checkParents, metaOf, prepareComeback, recordOf } from './snapshot.ts';
+import { changesBetween, checkParents, metaOf, prepareComeback, recordOf } from './snapshot.ts';
 import { firstToken, publishedRecords } from './state.ts';
 import { getAll, keyOf, puttingAll, type StoredDraft, type TrashEntry } from './tables.ts';
 
@@ -89,8 +91,10 @@ async function checkClashes(context: WriteContext, all: readonly PendingWrite[])
     for (const { list = [] } of (await checkRows(context, opened, pendingWrites)).values()) {
       const clashes = list.filter(({ message: [, code] }) => code === 'UNIQUE');
       if (clashes.length === 0) continue;
-      const fields = clashes.map(({ field }) => `"${field}"`).join(' and ');
-      const message = `It cannot be restored, because another record of "${opened.name}" now has the same ${fields}, which must be unique.`;
+      const nameOf = (name: string, declared?: object): string =>
+        `"${opened.actor.kind === 'editor' ? labelOf(name, declared) : name}"`;
+      const fields = clashes.map(({ field }) => nameOf(field, opened.schema.fields.get(field))).join(' and ');
+      const message = `It cannot be restored, because another record of ${nameOf(opened.name, opened.collection)} now has the same ${fields}, which must be unique.`;
       throw new AppError(409, message, { list: clashes });
     }
   }
@@ -132,25 +136,36 @@ async function prepareRelinks(
   const pendingWrites: PendingWrite[] = [];
   for (const name of new Set(links.map(({ collection }) => collection))) {
     const opened = await context.openRelated(actor, name, 'PATCH');
-    const { lookups, fields } = opened.schema;
-    const own = links.filter(
-      ({ collection, field, target }) => collection === name && lookups.get(field) === target,
-    );
+    const own = links.filter(({ collection }) => collection === name);
     const holders = await getAll(publishedRecords(context, opened), [
       ...new Set(own.map(({ holder }) => holder)),
     ]);
-    const bodies = new Map<StoredRecord, JsonObject>();
-    for (const { holder, field, position, id } of own) {
-      const previous = holders.get(holder);
-      if (!previous) continue;
-      const body = bodies.get(previous);
-      const held = idsIn(valueAt(body, field) ?? valueAt(previous, field));
-      // A lookup that holds one record may have been given another since.
-      if (held.includes(id) || (held.length > 0 && !fields.get(field)?.many)) continue;
-      bodies.set(previous, { ...body, [field]: held.toSpliced(position, 0, id) });
+    const relinked = new Map<StoredRecord, StoredRecord>();
+    for (const link of own) {
+      const previous = holders.get(link.holder);
+      if (previous) relinked.set(previous, withLink(opened, relinked.get(previous) ?? previous, link));
     }
-    for (const [previous, body] of bodies)
+    for (const [previous, record] of relinked) {
+      if (record === previous) continue;
+      const body = changesBetween(previous, record);
       pendingWrites.push(await prepareUpdate(context, opened, { previous, body }, { validate: false }));
+    }
   }
   return pendingWrites;
+}
+
+/** `link.field` is a dotted path, with the index of each item on the way. */
+function withLink(
+  { collection }: OpenCollection,
+  record: StoredRecord,
+  link: { field: string; target: string; id: string; position: number },
+): StoredRecord {
+  return mapValues(collection.fields, record, (value, { field, path }) => {
+    if (path.join('.') !== link.field || !isLookup(field) || field.collection !== link.target) return value;
+    const held = idsIn(value);
+    // A lookup that holds one record may have been given another since.
+    return held.includes(link.id) || (held.length > 0 && !field.many)
+      ? value
+      : held.toSpliced(link.position, 0, link.id);
+  });
 }

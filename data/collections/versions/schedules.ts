@@ -1,9 +1,9 @@
 import { AppError } from '../../errors.ts';
-import { among, everything, orderBy } from '../../query/tree.ts';
+import { among, orderBy } from '../../query/tree.ts';
 import type { Write } from '../../store/contract.ts';
 import { signatureOf, type Actor } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
-import { openVersions, requireVersions, scan, type Page } from './state.ts';
+import { openVersions, requireVersions, scan, visibleTo, type Page } from './state.ts';
 import {
   below,
   HAS_SCHEDULES,
@@ -37,7 +37,7 @@ export function createSchedules(context: ServiceContext): Schedules {
     async list(actor, name, { skip, max }) {
       if (name === undefined) requireVersions(actor);
       else await openVersions(context, actor, name, 'GET');
-      const filter = name === undefined ? everything : below(name);
+      const filter = name === undefined ? await visibleTo(context, actor) : below(name);
       const selection = { filter, sort: [orderBy('at')], skip, limit: max };
       const schedules: Schedule[] = [];
       for await (const batch of scan(context, context.versions.schedules, selection))

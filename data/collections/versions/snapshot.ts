@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { isPasswordHash } from '../../auth/passwords.ts';
 import { AppError } from '../../errors.ts';
 import type { JsonObject } from '../../json.ts';
+import { project } from '../../query/projection.ts';
 import { documentsOf } from '../../store/documents.ts';
 import { recordsTable } from '../../store/tables.ts';
 import { signatureOf } from '../actor.ts';
@@ -22,7 +23,11 @@ export function snapshotOf({ schema }: OpenCollection, record: StoredRecord): Sn
 export function recordOf({ schema }: OpenCollection, { record, hidden }: Snapshot): StoredRecord {
   const isExposed = (name: string): boolean =>
     !schema.fields.has(name) || (isPasswordHash(valueAt(record, name)) && !schema.passwords.includes(name));
-  return without(record, hidden.filter(isExposed));
+  const shown = without(record, hidden.filter(isExposed));
+  const paths = hidden
+    .filter((name) => name.includes('.') && !schema.nested.some((declared) => declared.name === name))
+    .map((name) => name.split('.'));
+  return paths.length > 0 ? (project(shown, { mode: 'without', paths }) as StoredRecord) : shown;
 }
 
 /** A record as the actor may see it. Lookups are ids, since what they led to may have changed or gone. */

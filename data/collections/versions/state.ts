@@ -1,9 +1,9 @@
 // What is stored about one record: its published version, its draft and its schedules.
 import { AppError } from '../../errors.ts';
-import { allOf, equals, noneOf } from '../../query/tree.ts';
+import { allOf, among, equals, everything, noneOf, type Filter } from '../../query/tree.ts';
 import type { Selection, StoredDocument, Write } from '../../store/contract.ts';
 import { documentsOf, type Documents } from '../../store/documents.ts';
-import { requirePermission } from '../access.ts';
+import { isOpenToEditor, requirePermission } from '../access.ts';
 import { signatureOf, type Actor, type Verb } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import type { StoredRecord } from '../record.ts';
@@ -40,6 +40,21 @@ export async function openVersions(
 
 export function requireVersions(actor: Actor): void {
   requirePermission(actor, 'useVersions', 'Using drafts, history or the trash');
+}
+
+/** For a list across collections: leaves out the entries of those that are hidden from the actor. */
+export async function visibleTo({ catalog }: ServiceContext, actor: Actor): Promise<Filter> {
+  const hidden = [...(await catalog.current()).values()].filter(
+    (each) => !isOpenToEditor(actor, each, 'GET'),
+  );
+  return hidden.length > 0
+    ? noneOf(
+        among(
+          'collection',
+          hidden.map(({ name }) => name),
+        ),
+      )
+    : everything;
 }
 
 export function requireDrafts({ name, collection }: OpenCollection): void {

@@ -8,7 +8,7 @@ import type { Retry } from '../write/retry.ts';
 import { eraseEntries, trashCutoff } from './erase.ts';
 import { restoreEntries } from './restore.ts';
 import { readable, recordOf } from './snapshot.ts';
-import { openVersions, readState, requireVersions, scan, type Page } from './state.ts';
+import { openVersions, readState, requireVersions, scan, visibleTo, type Page } from './state.ts';
 import { statusOf, type RecordStatus } from './status.ts';
 import { below, getAll, idsOf, pathOf, type TrashEntry } from './tables.ts';
 
@@ -76,7 +76,7 @@ export function createTrash(context: WriteContext, retry: Retry): Trash {
       if (collection === undefined) requireVersions(actor);
       else await openVersions(context, actor, collection, 'GET');
       const filter = allOf(
-        collection === undefined ? everything : equals('collection', collection),
+        collection === undefined ? await visibleTo(context, actor) : equals('collection', collection),
         isTopLevel ? equals('owner', null) : everything,
         unexpired(await context.settings()),
       );

@@ -3,7 +3,7 @@ import type { Actor } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import { collect, countMatches, scanRecords } from '../read/scan.ts';
 import type { StoredRecord } from '../record.ts';
-import { lookupsTo, type DeleteRule } from '../referrers.ts';
+import { holdingIds, lookupsTo, type DeleteRule } from '../referrers.ts';
 import { readable, recordOf } from './snapshot.ts';
 import { openVersions } from './state.ts';
 import { below } from './tables.ts';
@@ -11,7 +11,7 @@ import { below } from './tables.ts';
 /** The records of one collection that use some records through one field. */
 export interface Use {
   collection: string;
-  /** A lookup of `collection`, or for children, the parent's field that holds them. */
+  /** The dotted path of a lookup of `collection`, or for children, the parent's field that holds them. */
   field: string;
   /** A `draft` is one that points to the records while its published version may not. */
   kind: 'lookup' | 'draft' | 'child';
@@ -50,15 +50,19 @@ export async function findUses(
   }
 
   const uses: Use[] = [];
-  for (const { collection, field, onDelete = null } of lookupsTo(await catalog.current(), name)) {
+  for (const { collection, field, declared, onDelete = null } of lookupsTo(await catalog.current(), name)) {
     const opened = await context.openRelated(actor, collection);
+    if (opened.accessScope === 'none') continue;
     // Records that are deleted together do not count as using each other.
     const own = collection === name ? ids : [];
-    const published = await findPublished(opened, allOf(among(field, ids), noneOf(among('_id', own))));
+    const published = await findPublished(
+      opened,
+      allOf(holdingIds(declared, ids), noneOf(among('_id', own))),
+    );
     const counted = [...own, ...published.records.map(({ _id }) => _id)];
     const inDrafts = allOf(
       below(collection),
-      among(`record.${field}`, ids),
+      holdingIds(declared, ids, ['record']),
       noneOf(among('record._id', counted)),
     );
     uses.push({ collection, field, kind: 'lookup', onDelete, ...published });
@@ -70,7 +74,9 @@ export async function findUses(
       equals('_parent_def', name),
       equals('_parent_field', field),
     );
-    const children = await findPublished(await context.openRelated(actor, collection), filter);
+    const opened = await context.openRelated(actor, collection);
+    if (opened.accessScope === 'none') continue;
+    const children = await findPublished(opened, filter);
     uses.push({ collection, field, kind: 'child', onDelete: 'cascade', ...children });
   }
   return uses.filter(({ count }) => count > 0);

@@ -4,7 +4,8 @@ import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import type { OpenCollection } from '../context.ts';
 import { fromText } from '../fields/from-text.ts';
 import { can } from '../permissions.ts';
-import { PLACE_FIELDS, valueAt } from '../record.ts';
+import { placeFieldsOf, valueAt } from '../record.ts';
+import { withoutNestedHidden } from './nested-hidden.ts';
 import { protectedFieldError } from './participants/members.ts';
 import type { WriteOptions } from './pending-write.ts';
 import { checkListLengths } from '../visitor-limits.ts';
@@ -33,13 +34,14 @@ export function acceptBody(opened: OpenCollection, sent: Json, options: WriteOpt
   const ignored = [...schema.children.keys()].filter((field) => ![valueAt(body, field)].flat().some(isNew));
 
   if (!can(actor, 'writeProtectedFields')) {
-    ignored.push(...PLACE_FIELDS);
+    ignored.push(...placeFieldsOf(opened.collection));
     const readOnly = schema.hiddenFields.filter((field) => schema.fields.get(field)?.hidden);
     if (isAuth) readOnly.push('password', ...(verb === 'POST' ? ['roles'] : []));
     // A form drops such fields, so that the rest of what its visitor typed is kept.
     const named = actor.kind !== 'form' && fieldsNamedIn(body).find((field) => readOnly.includes(field));
     if (named) throw protectedFieldError(actor, named);
     ignored.push(...readOnly);
+    body = withoutNestedHidden(opened, body);
   }
   return ignored.length > 0 ? withoutFields(body, ignored) : body;
 }

@@ -1,11 +1,10 @@
 import { limitError, type Limits } from '../../limits.ts';
 import { sizeOf } from '../../query/size.ts';
 import type { ServiceContext } from '../context.ts';
-import { idsIn } from '../fields/values.ts';
 import { tooSlow } from '../read/bounds.ts';
 import { asLimitError } from '../read/scan.ts';
-import { valueAt, type StoredRecord } from '../record.ts';
-import { scanReferrers, type IncomingLookup } from '../referrers.ts';
+import type { StoredRecord } from '../record.ts';
+import { idsAt, scanReferrers, type IncomingLookup } from '../referrers.ts';
 import type { PendingWrite } from './pending-write.ts';
 
 /** The records as a batch that is not yet committed would leave them. It bounds what `onDelete` reads and adds. */
@@ -58,11 +57,11 @@ export function createBatchView(
       }
     },
     async findReferrers(lookup, ids, enough = Infinity) {
-      const { collection, field } = lookup;
+      const { collection, declared } = lookup;
       const wanted = new Set(ids);
       const own = written.get(collection);
       const found = [...(own?.values() ?? [])].filter((record) =>
-        idsIn(valueAt(record, field)).some((id) => wanted.has(id)),
+        idsAt(declared, record).some((id) => wanted.has(id)),
       );
       if (remainingMs <= 0) throw tooSlow(limits);
       const startedAt = performance.now();

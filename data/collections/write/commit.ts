@@ -2,7 +2,7 @@ import { AppError } from '../../errors.ts';
 import { among } from '../../query/tree.ts';
 import { DuplicateId, type StoredDocument, type Write } from '../../store/contract.ts';
 import type { OpenCollection } from '../context.ts';
-import type { StoredRecord } from '../record.ts';
+import { POSITION, type StoredRecord } from '../record.ts';
 import type { Plan, WriteContext } from './participants/contract.ts';
 import { byCollection, type PendingWrite, type WriteOptions } from './pending-write.ts';
 import { WriteConflict } from './retry.ts';
@@ -115,7 +115,10 @@ function combinePlans(plans: readonly Plan[], writes: Write[]): PlannedWrites {
   };
 }
 
-function recordWrites({ table }: OpenCollection, pendingWrites: readonly PendingWrite[]): Write[] {
+function recordWrites(
+  { table, collection }: OpenCollection,
+  pendingWrites: readonly PendingWrite[],
+): Write[] {
   const writes: Write[] = [];
   let inserted: StoredDocument[] | undefined;
   for (const { id, previous, record, isUnpublished } of pendingWrites) {
@@ -130,6 +133,9 @@ function recordWrites({ table }: OpenCollection, pendingWrites: readonly Pending
     const change = (current: StoredDocument | undefined): StoredDocument => {
       const { _version, _created } = (current ?? {}) as Partial<StoredRecord>;
       if (_version !== previous._version || _created !== previous._created) throw new WriteConflict();
+      // A move leaves the version as it is.
+      if (collection.sortable && (current as StoredRecord)[POSITION] !== previous[POSITION])
+        throw new WriteConflict();
       return record ?? previous;
     };
     writes.push({ kind: 'upsert', table, id, change });

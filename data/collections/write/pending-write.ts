@@ -41,6 +41,8 @@ export interface PendingWrite {
   record: StoredRecord | undefined;
   /** For a delete: `previous` is a draft, and the collection has no record to remove. */
   isUnpublished?: boolean;
+  /** The slugs in `record` that an earlier attempt to commit made, and that the next must make again. */
+  madeSlugs?: string[];
 }
 
 export function keepsHistory({ collection, actor }: OpenCollection): boolean {

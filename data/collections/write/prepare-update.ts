@@ -4,6 +4,11 @@ import type { JsonObject } from '../../json.ts';
 import { signatureOf } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
 import { withTypedDates } from '../dates/writes.ts';
+import { declaredAt } from '../fields/paths.ts';
+import { fieldTypeOf, isLookup } from '../fields/registry.ts';
+import { mapValues } from '../fields/walk.ts';
+import type { Schema } from '../schema.ts';
+import { withHiddenKept } from './nested-hidden.ts';
 import type { WriteContext } from './participants/contract.ts';
 import { withCostlyChecks } from '../fields/costly-checks.ts';
 import { conform, withHashedPasswords } from '../fields/validate.ts';
@@ -11,7 +16,7 @@ import { idsIn } from '../fields/values.ts';
 import {
   assemble,
   ownFields,
-  PLACE_FIELDS,
+  placeFieldsOf,
   valueAt,
   without,
   type Meta,
@@ -104,7 +109,9 @@ export function readUpdate(opened: OpenCollection, body: JsonObject): Update {
       .filter(({ path: [field = ''] }) => !schema.counters.includes(field))
       .map((operation) => {
         const { operator, path, operand } = operation;
-        const holdsIds = schema.lookups.has(path.join('.')) || schema.media.includes(path.join('.'));
+        const field =
+          path.length > 1 ? declaredAt(schema.nested, path)?.field : schema.fields.get(path.join());
+        const holdsIds = fieldTypeOf(field).references !== undefined;
         const ids = operator === '$pull' && holdsIds ? idsIn(operand) : [];
         return ids.length > 0 ? { ...operation, operand: { $in: ids } } : operation;
       }),
@@ -120,16 +127,30 @@ function updatedFields(
   const { schema, limits } = opened;
   let base = ownFields(current);
   if (replace) {
-    const kept = [...PLACE_FIELDS, ...schema.passwords, ...schema.counters];
+    const kept = [
+      ...placeFieldsOf(opened.collection),
+      ...schema.passwords,
+      ...schema.counters,
+      ...schema.slugs,
+    ];
     base = Object.fromEntries(Object.entries(base).filter(([name]) => kept.includes(name)));
   }
   // Operators see a lookup as an array, which is also how it is read.
   for (const [name = ''] of update.operations.map(({ path }) => path)) {
     if (schema.lookups.has(name) && valueAt(base, name) !== undefined) base[name] = idsIn(base[name]);
   }
-  const fields = applyUpdate(base, update, opened);
+  if (update.operations.length > 0 && schema.nested.length > 0)
+    base = withNestedIdLists(schema, base, update);
+  const fields = withHiddenKept(opened, current, applyUpdate(base, update, opened));
   if (update.operations.length > 0) checkJson(fields, 'The updated record', limits);
   return fields;
+}
+
+function withNestedIdLists({ containers }: Schema, base: JsonObject, { operations }: Update): JsonObject {
+  const names = new Set(operations.map(({ path: [name] }) => name));
+  return mapValues(containers, base, (value, { field, path }) =>
+    isLookup(field) && names.has(String(path[0])) ? idsIn(value) : value,
+  );
 }
 
 export function nextMeta({ actor }: OpenCollection, current: Meta): Meta {

@@ -67,6 +67,6 @@ export async function presentWritten(
       accessScope === 'all' || (accessScope === 'own' && record[ownerFieldOf(opened)] === actor.member?._id);
     readable = records.map((record) => (mayRead(record) ? record : assemble(record._id, {}, record)));
   }
-  if (unreadable.length === 0 && schema.lookups.size === 0) return readable;
+  if (unreadable.length === 0 && schema.allLookups.length === 0) return readable;
   return present({ context, opened, view: { lookups } }, readable);
 }

@@ -5,7 +5,7 @@ import { matcherOf } from '../../store/semantics/matcher.ts';
 import type { Store, Table } from '../../store/contract.ts';
 import { isEmail } from '../../text/email.ts';
 import type { OpenCollection } from '../context.ts';
-import { isBlank } from '../fields/validate.ts';
+import { isBlank } from '../fields/values.ts';
 import { valueAt, type StoredRecord } from '../record.ts';
 import type { Uniqueness } from '../schema.ts';
 import type { PendingWrite } from './pending-write.ts';

@@ -35,12 +35,18 @@ export const recordRoutes = {
   'GET /records': route({
     needs: 'editor',
     input: viewSchema.extend({
-      order: jsonObject.default({ _id: -1 }),
+      order: jsonObject.optional(),
       ...pagingSchema.shape,
     }),
     async handle(call, { collection, query, search, order, skip, max }) {
       const { site, actor, config } = call;
-      const hints = { $orderby: order, $skip: skip, $max: max + 1, ...hintsOf(search) };
+      const { sortable } = await site.collections.authorize(actor, collection, 'GET');
+      const hints = {
+        $orderby: order ?? (sortable ? {} : { _id: -1 }),
+        $skip: skip,
+        $max: max + 1,
+        ...hintsOf(search),
+      };
       const records: StoredRecord[] = [];
       const startedAt = performance.now();
       for await (const batch of site.collections.stream(
@@ -160,6 +166,19 @@ export const recordRoutes = {
       site.collections
         .update(actor, collection, id, changes, { ...AS_IDS, ifVersion: version })
         .then(openRecord, rethrowAsStale),
+  }),
+
+  /** Puts a record of a sortable collection directly before or after another. */
+  'POST /record/move': route({
+    needs: 'editor',
+    input: z.union([byId.extend({ before: z.string() }), byId.extend({ after: z.string() })]),
+    handle: ({ site, actor }, { collection, id, ...place }) =>
+      site.collections.move(
+        actor,
+        collection,
+        id,
+        'before' in place ? { side: 'before', id: place.before } : { side: 'after', id: place.after },
+      ),
   }),
 };
 

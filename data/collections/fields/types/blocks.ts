@@ -1,6 +1,6 @@
 import { isJsonObject } from '../../../json.ts';
 import { FieldError, type FieldType } from '../field-type.ts';
-import { group } from './group.ts';
+import { group, MALFORMED_ITEM } from './group.ts';
 
 /** A list of objects, each with the fields of the block that its `_type` names. */
 export const blocks: FieldType = {
@@ -8,6 +8,6 @@ export const blocks: FieldType = {
   read: (value) =>
     isJsonObject(value) && typeof value._type === 'string'
       ? value
-      : new FieldError('Must be an object with a _type'),
+      : new FieldError('Must be an object with a _type', 'TYPE', MALFORMED_ITEM),
   nests: 'blocks',
 };

@@ -35,7 +35,11 @@ export const datetime: FieldType = {
 };
 
 export function notADate(): FieldError {
-  return new FieldError('Must be an ISO date, such as 2026-04-03 or 2026-04-03T10:00:00Z');
+  return new FieldError(
+    'Must be an ISO date, such as 2026-04-03 or 2026-04-03T10:00:00Z',
+    'TYPE',
+    'Enter a valid date.',
+  );
 }
 
 const isBareDay = (value: Json): value is string => typeof value === 'string' && value.length === 10;

@@ -4,7 +4,14 @@ import { text } from './text.ts';
 
 export const email: FieldType = {
   ...text,
-  read: (value) => (value === '' || isEmail(value) ? value : new FieldError('Must be an email address')),
+  read: (value) =>
+    value === '' || isEmail(value)
+      ? value
+      : new FieldError(
+          'Must be an email address',
+          'TYPE',
+          'Enter an email address, such as name@example.com.',
+        ),
   fromText: (sent) => sent.trim(),
   ignoresCase: true,
   isReplyAddress: true,

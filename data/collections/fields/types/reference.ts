@@ -8,7 +8,7 @@ export const reference = {
     const id = isJsonObject(value) ? value._id : value;
     return typeof id === 'string' && id !== ''
       ? id
-      : new FieldError('Must be an id, or an object with an _id');
+      : new FieldError('Must be an id, or an object with an _id', 'TYPE', 'Choose this again from the list.');
   },
   isUnsearchable: true,
   cellKind: 'id',

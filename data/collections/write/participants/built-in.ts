@@ -1,14 +1,20 @@
+import { isAdminUser } from '../../actor.ts';
 import { planAttachmentRemoval } from '../../attachments.ts';
-import { conform, validationError } from '../../fields/validate.ts';
+import { SchemaError } from '../../fields/json-schema.ts';
+import { conform, validationErrorFor } from '../../fields/validate.ts';
 import { markup } from '../../markup/participant.ts';
-import { PLACE_FIELDS, without } from '../../record.ts';
+import { placeFieldsOf, without } from '../../record.ts';
+import { blockTypes } from './block-types.ts';
 import { children } from './children.ts';
 import type { WriteParticipant } from './contract.ts';
 import { counters } from './counters.ts';
 import { members } from './members.ts';
 import { onDelete } from './on-delete.ts';
+import { order } from './order.ts';
 import { references } from './references.ts';
 import { recentChanges, revisions, versionCleanup } from './revisions.ts';
+import { single } from './single.ts';
+import { slugs } from './slugs.ts';
 import { trash } from './trash.ts';
 import { ownerEvents, triggers } from './events.ts';
 import { uniqueness } from './uniqueness.ts';
@@ -19,8 +25,14 @@ const validation: WriteParticipant = {
   validate(opened, fields, touched, options) {
     const problems = conform(opened, fields, touched);
     if (options.validate === false) return;
-    if (problems.length > 0) throw validationError(problems);
-    opened.schema.checkJsonSchema?.(without(fields, PLACE_FIELDS));
+    if (problems.length > 0) throw validationErrorFor(opened, problems);
+    try {
+      opened.schema.checkJsonSchema?.(without(fields, placeFieldsOf(opened.collection)));
+    } catch (error) {
+      throw error instanceof SchemaError && isAdminUser(opened.actor)
+        ? validationErrorFor(opened, error.list ?? [])
+        : error;
+    }
   },
 };
 
@@ -37,17 +49,21 @@ const attachments: WriteParticipant = {
 };
 
 /**
- * Everything that takes part in a write of records, in order. `counters` completes new records, so it comes before
- * all that read them, and `triggers` is last, so that a site's code sees the finished write.
+ * Everything that takes part in a write of records, in order. `counters`, `slugs` and `order` complete new records, so
+ * they come before all that read them, and `triggers` is last, so that a site's code sees the finished write.
  */
 export const WRITE_PARTICIPANTS: readonly WriteParticipant[] = [
   validation,
+  blockTypes,
   markup,
   members,
   children,
   references,
   onDelete,
+  single,
   counters,
+  slugs,
+  order,
   uniqueness,
   revisions,
   trash,

@@ -1,14 +1,18 @@
 import { createTimeSlicer } from '../../../async/time-slices.ts';
 import { AppError } from '../../../errors.ts';
-import { allOf, among, noneOf, where } from '../../../query/tree.ts';
+import { allOf, among, noneOf } from '../../../query/tree.ts';
 import type { Write } from '../../../store/contract.ts';
 import { recordsTable } from '../../../store/tables.ts';
+import { labelOf } from '../../../text/label.ts';
 import { accessScopeOf, seesHiddenFields } from '../../access.ts';
 import type { Verb } from '../../actor.ts';
 import type { OpenCollection } from '../../context.ts';
+import { whereDeclared } from '../../fields/paths.ts';
 import { idsIn } from '../../fields/values.ts';
-import { valueAt, type StoredRecord } from '../../record.ts';
-import type { DeleteRule, IncomingLookup } from '../../referrers.ts';
+import { mapValues, rootOf } from '../../fields/walk.ts';
+import { titleOf } from '../../labels.ts';
+import type { StoredRecord } from '../../record.ts';
+import { holdingIds, idsAt, type DeleteRule, type IncomingLookup } from '../../referrers.ts';
 import { createBatchView, type BatchView } from '../batch-view.ts';
 import { lockingForDelete } from '../delete-locks.ts';
 import { byCollection, type PendingWrite } from '../pending-write.ts';
@@ -48,12 +52,12 @@ export const onDelete: WriteParticipant = {
     for (const group of byCollection(pendingWrites)) {
       const ids = group.pendingWrites.map(({ id }) => id);
       before.push(...lockingForDelete(context, group.opened.name, ids));
-      for (const { collection, field } of group.opened.deleteRules) {
+      for (const { collection, declared } of group.opened.deleteRules) {
         // An id that a trigger puts back in this same batch would conflict again on every retry.
         const own = all
           .filter(({ opened, record }) => record && opened.name === collection)
           .map(({ id }) => id);
-        const filter = allOf(among(field, ids), noneOf(among('_id', own)));
+        const filter = allOf(holdingIds(declared, ids), noneOf(among('_id', own)));
         after.push(conflictIfAny(recordsTable(context.siteId, collection), filter));
       }
     }
@@ -62,8 +66,8 @@ export const onDelete: WriteParticipant = {
 
   /** A drop is neither atomic nor bounded, so it cannot apply the rules, and is refused while one has work to do. */
   async planDrop({ store, siteId }, { name, deleteRules }) {
-    for (const { collection, field } of deleteRules.filter((rule) => rule.collection !== name)) {
-      const holdsId = where(field, { op: 'gt', value: '' });
+    for (const { collection, field, declared } of deleteRules.filter((rule) => rule.collection !== name)) {
+      const holdsId = whereDeclared(declared, { op: 'gt', value: '' });
       if ((await store.count(recordsTable(siteId, collection), holdsId)) === 0) continue;
       throw new AppError(
         409,
@@ -102,7 +106,7 @@ async function openReferrers(
 }
 
 function remainingIds(batch: BatchView, { lookup, target }: Affected, record: StoredRecord): string[] {
-  return idsIn(valueAt(record, lookup.field)).filter((id) => !batch.deleted.has(`${target.name}/${id}`));
+  return idsAt(lookup.declared, record).filter((id) => !batch.deleted.has(`${target.name}/${id}`));
 }
 
 /** Breadth first. A record is deleted once, so a cycle ends. A lookup of many deletes its record with its last id. */
@@ -132,15 +136,22 @@ async function cascade(
 }
 
 async function unset(context: WriteContext, batch: BatchView, affected: Affected): Promise<void> {
-  const { field } = affected.lookup;
+  const { declared } = affected.lookup;
+  const [name = ''] = declared.path;
   const opened = await openReferrers(context, affected, 'PATCH');
   const yieldIfDue = createTimeSlicer();
   for (const previous of await batch.findReferrers(affected.lookup, affected.ids)) {
-    const ids = remainingIds(batch, affected, previous);
-    if (ids.length === 0 && opened.schema.required.includes(field)) throw inUse(opened, affected, [previous]);
+    const remaining = new Set(remainingIds(batch, affected, previous));
+    const { [name]: value = null } = mapValues(rootOf(declared), previous, (held, { field }) => {
+      if (field !== declared.field) return held;
+      const ids = idsIn(held).filter((id) => remaining.has(id));
+      if (ids.length === 0 && idsIn(held).length > 0 && field.required)
+        throw inUse(opened, affected, [previous]);
+      return ids;
+    });
     // A fault in another of the record's fields must not block the delete.
     batch.add([
-      await prepareUpdate(context, opened, { previous, body: { [field]: ids } }, { validate: false }),
+      await prepareUpdate(context, opened, { previous, body: { [name]: value } }, { validate: false }),
     ]);
     await yieldIfDue();
   }
@@ -152,11 +163,23 @@ function inUse(
   { lookup, target, ids }: Affected,
   referrers: StoredRecord[],
 ): AppError {
-  const held = idsIn(valueAt(referrers[0], lookup.field));
+  const held = idsAt(lookup.declared, referrers[0]);
   const id = ids.find((candidate) => held.includes(candidate)) ?? '';
-  const users = referrers.filter((record) => idsIn(valueAt(record, lookup.field)).includes(id));
-  let by =
-    accessScopeOf(actor, collection, 'GET') === 'none' ? 'other records' : `records of "${collection.name}"`;
+  const users = referrers.filter((record) => idsAt(lookup.declared, record).includes(id));
+  const isVisible = accessScopeOf(actor, collection, 'GET') !== 'none';
+  if (actor.kind === 'editor') {
+    const titles = users
+      .slice(0, MAX_NAMED)
+      .map((record) => `"${titleOf(collection, record).slice(0, 60) || 'Untitled'}"`);
+    const where = isVisible
+      ? `in ${labelOf(collection.name, collection)}, by ${titles.join(', ')}`
+      : 'elsewhere on the site';
+    return new AppError(
+      409,
+      `Nothing was deleted, because this is still used ${where}. Remove it there first.`,
+    );
+  }
+  let by = isVisible ? `records of "${collection.name}"` : 'other records';
   if (seesHiddenFields(actor)) {
     const named = users.slice(0, MAX_NAMED).map(describe).join(', ');
     by = `the field "${lookup.field}" of "${collection.name}", in ${named}${users.length > MAX_NAMED ? ' and more' : ''}`;

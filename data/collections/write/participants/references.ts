@@ -4,23 +4,22 @@ import type { Write } from '../../../store/contract.ts';
 import { recordsTable } from '../../../store/tables.ts';
 import type { OpenCollection, ServiceContext } from '../../context.ts';
 import { findMissingIds } from '../../dangling-ids.ts';
-import { validationError } from '../../fields/validate.ts';
+import { validationErrorFor } from '../../fields/validate.ts';
 import { idsIn } from '../../fields/values.ts';
-import { valueAt } from '../../record.ts';
-import { deleteRuleOf } from '../../referrers.ts';
+import { valuesAt, type DeclaredField } from '../../fields/walk.ts';
+import { deleteRuleOf, idsAt } from '../../referrers.ts';
 import { lockAgainstDelete } from '../delete-locks.ts';
 import { byCollection, type PendingWrite } from '../pending-write.ts';
 import type { Changes, WriteParticipant } from './contract.ts';
 
 /** Refuses a lookup that points to a record that does not exist. */
 export const references: WriteParticipant = {
-  appliesTo: ({ schema: { lookups }, verb, origin }, { validate }, touched) =>
-    lookups.size > 0 &&
+  appliesTo: ({ schema: { allLookups }, verb, origin }, { validate }, touched) =>
     verb !== 'DELETE' &&
     origin !== 'undo' &&
     origin !== 'backfill' &&
     validate !== false &&
-    (touched?.some((field) => lookups.has(field)) ?? true),
+    allLookups.some(({ path: [name = ''] }) => touched?.includes(name) ?? true),
   checkRows: findBrokenReferences,
   plan: async (context, changes) => ({ before: await checkReferences(context, changes) }),
 };
@@ -37,14 +36,15 @@ async function checkReferences(
   for (const { opened, pendingWrites } of byCollection(
     own.filter(({ opened }) => opened.origin === 'request'),
   )) {
-    for (const [field, target] of opened.schema.lookups) {
-      const added = new Set(pendingWrites.flatMap((pending) => newIdsIn(pending, field)));
+    for (const lookup of opened.schema.allLookups) {
+      const target = lookup.field.collection ?? '';
+      const added = new Set(pendingWrites.flatMap((pending) => newIdsIn(pending, lookup)));
       for (const pending of all)
         if (pending.opened.name === target && pending.record) added.delete(pending.id);
-      if (deleteRuleOf(opened.schema.fields.get(field)))
-        locks.push(...(await lockAgainstDelete(context, target, [...added])));
+      if (deleteRuleOf(lookup.field)) locks.push(...(await lockAgainstDelete(context, target, [...added])));
       const [id] = await findMissingIds(context.store, recordsTable(context.siteId, target), added);
-      if (id !== undefined) throw referenceError(field, target, id);
+      const pending = id && pendingWrites.find((each) => newIdsIn(each, lookup).includes(id));
+      if (pending) throw referenceError(pending, lookup, id);
     }
   }
   return locks;
@@ -60,29 +60,31 @@ async function findBrokenReferences(
   pendingWrites: readonly PendingWrite[],
 ): Promise<Map<PendingWrite, AppError>> {
   const errors = new Map<PendingWrite, AppError>();
-  for (const [field, target] of schema.lookups) {
+  for (const lookup of schema.allLookups) {
+    const target = lookup.field.collection ?? '';
     // Records that bring ids in another format may point to one another.
     const checked = target === name ? pendingWrites.filter(({ id }) => ID_PATTERN.test(id)) : pendingWrites;
     const malformed = checked
-      .flatMap((pending) => newIdsIn(pending, field))
+      .flatMap((pending) => newIdsIn(pending, lookup))
       .filter((id) => !ID_PATTERN.test(id));
     const missing = new Set(
       await findMissingIds(context.store, recordsTable(context.siteId, target), malformed),
     );
     for (const pending of missing.size > 0 ? checked : []) {
-      const id = newIdsIn(pending, field).find((own) => missing.has(own));
-      if (id !== undefined) errors.set(pending, referenceError(field, target, id));
+      const id = newIdsIn(pending, lookup).find((own) => missing.has(own));
+      if (id !== undefined) errors.set(pending, referenceError(pending, lookup, id));
     }
   }
   return errors;
 }
 
-function newIdsIn({ previous, record }: PendingWrite, field: string): string[] {
-  const before = new Set(idsIn(valueAt(previous, field)));
-  return idsIn(valueAt(record, field)).filter((id) => !before.has(id));
+function newIdsIn({ previous, record }: PendingWrite, lookup: DeclaredField): string[] {
+  const before = new Set(idsAt(lookup, previous));
+  return idsAt(lookup, record).filter((id) => !before.has(id));
 }
 
-function referenceError(field: string, target: string, id: string): AppError {
-  const sentence = `"${target}" has no record with the id ${JSON.stringify(id.slice(0, 128))}`;
-  return validationError([{ field, message: [sentence, 'REFERENCE'] }]);
+function referenceError({ opened, record }: PendingWrite, lookup: DeclaredField, id: string): AppError {
+  const { path } = valuesAt(lookup, record).find(({ value }) => idsIn(value).includes(id)) ?? lookup;
+  const sentence = `"${lookup.field.collection ?? ''}" has no record with the id ${JSON.stringify(id.slice(0, 128))}`;
+  return validationErrorFor(opened, [{ field: path.join('.'), message: [sentence, 'REFERENCE'] }]);
 }

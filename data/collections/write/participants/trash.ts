@@ -3,8 +3,9 @@ import type { Write } from '../../../store/contract.ts';
 import { signatureOf } from '../../actor.ts';
 import type { OpenCollection, ServiceContext } from '../../context.ts';
 import { idsIn } from '../../fields/values.ts';
-import { valueAt, type StoredRecord } from '../../record.ts';
-import { deleteRuleOf } from '../../referrers.ts';
+import { valuesAt } from '../../fields/walk.ts';
+import type { StoredRecord } from '../../record.ts';
+import { deleteRuleOf, idsAt } from '../../referrers.ts';
 import { cancelingSchedules, schedulesOf } from '../../versions/schedules.ts';
 import { snapshotOf } from '../../versions/snapshot.ts';
 import { replacingDraft } from '../../versions/state.ts';
@@ -56,9 +57,9 @@ export const trash: WriteParticipant = {
 function ownerOf({ schema }: OpenCollection, record: StoredRecord, entries: Entries): TrashEntry | undefined {
   const { _parent_def: collection, _parent_id: id } = record;
   const keys = typeof collection === 'string' && typeof id === 'string' ? [keyOf(collection, id)] : [];
-  for (const [field, target] of schema.lookups) {
-    if (deleteRuleOf(schema.fields.get(field)) !== 'cascade') continue;
-    for (const targetId of idsIn(valueAt(record, field))) keys.push(keyOf(target, targetId));
+  for (const lookup of schema.allLookups) {
+    if (deleteRuleOf(lookup.field) !== 'cascade') continue;
+    for (const targetId of idsAt(lookup, record)) keys.push(keyOf(lookup.field.collection ?? '', targetId));
   }
   return keys.map((key) => entries.get(key)).find((entry) => entry !== undefined);
 }
@@ -66,14 +67,17 @@ function ownerOf({ schema }: OpenCollection, record: StoredRecord, entries: Entr
 /** Records which deleted records an update of the same batch takes out of its lookups, so that a restore can undo it. */
 function noteUnsetLookups({ opened, id, previous, record }: PendingWrite, entries: Entries): void {
   if (!previous || !record) return;
-  for (const [field, target] of opened.schema.lookups) {
-    const left = new Set(idsIn(valueAt(record, field)));
-    for (const [position, removed] of idsIn(valueAt(previous, field)).entries()) {
-      if (left.has(removed)) continue;
-      const unset = entries.get(keyOf(target, removed))?.unset;
-      const known = unset?.find((lookup) => lookup.collection === opened.name && lookup.field === field);
-      if (known) known.holders.push([id, position]);
-      else unset?.push({ collection: opened.name, field, holders: [[id, position]] });
+  for (const lookup of opened.schema.allLookups) {
+    const left = new Set(idsAt(lookup, record));
+    for (const { value, path } of valuesAt(lookup, previous)) {
+      const field = path.join('.');
+      for (const [position, removed] of idsIn(value).entries()) {
+        if (left.has(removed)) continue;
+        const unset = entries.get(keyOf(lookup.field.collection ?? '', removed))?.unset;
+        const known = unset?.find((each) => each.collection === opened.name && each.field === field);
+        if (known) known.holders.push([id, position]);
+        else unset?.push({ collection: opened.name, field, holders: [[id, position]] });
+      }
     }
   }
 }

@@ -2,7 +2,7 @@ import type { AppError, FieldProblem } from '../../../errors.ts';
 import type { Write } from '../../../store/contract.ts';
 import { documentsOf } from '../../../store/documents.ts';
 import type { OpenCollection, ServiceContext } from '../../context.ts';
-import { validationError } from '../../fields/validate.ts';
+import { validationErrorFor } from '../../fields/validate.ts';
 import { byCollection, type PendingWrite } from '../pending-write.ts';
 import { lockingCollection, WriteConflict } from '../retry.ts';
 import { claimsOf, findHolders, heldBy, needsScan } from '../unique.ts';
@@ -86,5 +86,7 @@ async function findViolations(
       problems.set(pending, known.set(field, { field, message: ['Already exists', 'UNIQUE'] }));
     }
   }
-  return new Map([...problems].map(([pending, list]) => [pending, validationError([...list.values()])]));
+  return new Map(
+    [...problems].map(([pending, list]) => [pending, validationErrorFor(opened, [...list.values()])]),
+  );
 }

@@ -1,0 +1,52 @@
+import { isDeepStrictEqual } from 'node:util';
+import { isJsonObject, type JsonObject } from '../../../json.ts';
+import { didYouMean } from '../../../text/suggest.ts';
+import type { Field, Fields } from '../../definition.ts';
+import { fieldTypeOf } from '../../fields/registry.ts';
+import { validationErrorFor } from '../../fields/validate.ts';
+import { blocksOf, fieldsOfItem, valuesOf } from '../../fields/walk.ts';
+import type { WriteParticipant } from './contract.ts';
+
+const ADVICE =
+  'This kind of block is no longer offered. You can move or remove it, but not add or change one.';
+
+/**
+ * Refuses a new block of a type that is not declared, and keeps those that the record has from before their type was
+ * removed. An editor cannot change one either, since nothing says any more which of its fields need sanitizing.
+ */
+export const blockTypes: WriteParticipant = {
+  appliesTo({ schema: { containers }, verb, origin, actor }, { snapshot, action, validate }, touched) {
+    // What was stored before may come back: from a draft, the trash, history or a developer's file.
+    if (verb === 'DELETE' || snapshot || action === 'restored') return false;
+    const isNew = origin === 'draft' || (origin === 'request' ? validate !== false : actor.kind === 'editor');
+    return isNew && Object.keys(containers).some((name) => touched?.includes(name) ?? true);
+  },
+  beforeWrite(_context, { opened, previous, record }) {
+    const { containers } = opened.schema;
+    const identityOf = (block: JsonObject): unknown => (opened.actor.kind === 'editor' ? block : block._type);
+    const stored = undeclaredBlocksIn(containers, previous).map(({ block }) => identityOf(block));
+    const added = undeclaredBlocksIn(containers, record).find(
+      ({ block }) => !stored.some((known) => isDeepStrictEqual(known, identityOf(block))),
+    );
+    if (!added) return undefined;
+    const type = (added.block._type as string).slice(0, 64);
+    const sentence = `There is no block of the type "${type}".${didYouMean(type, Object.keys(blocksOf(added.field)))}`;
+    throw validationErrorFor(opened, [{ field: added.path, message: [sentence, 'TYPE'], advice: ADVICE }]);
+  },
+};
+
+function undeclaredBlocksIn(
+  fields: Fields,
+  record: JsonObject | undefined,
+): { block: JsonObject; field: Field; path: string }[] {
+  return valuesOf(fields, record, (field) => fieldTypeOf(field).nests === 'blocks').flatMap(
+    ({ value, field, path }) =>
+      [value]
+        .flat()
+        .flatMap((block, index) =>
+          isJsonObject(block) && typeof block._type === 'string' && !fieldsOfItem(field, block)
+            ? { block, field, path: [...path, index].join('.') }
+            : [],
+        ),
+  );
+}

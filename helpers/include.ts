@@ -18,7 +18,7 @@ export const include: Helper = (call) => {
   return text === PENDING || use === 'argument' ? text : new Output(text.replaceAll('\0', ''));
 };
 
-function includePage(name: string, call: Call): Output | string | Pending {
+export function includePage(name: string, call: Call): Output | string | Pending {
   const { args, self, use, options, pass, position } = call;
   const { type, run, runAlone } = pass.template(name);
 

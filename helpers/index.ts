@@ -3,6 +3,7 @@ import { lodash } from './_.ts';
 import { asset } from './asset.ts';
 import { auth } from './auth.ts';
 import { block } from './block.ts';
+import { blocks } from './blocks.ts';
 import { caseOf } from './case.ts';
 import { codehook } from './codehook.ts';
 import { context } from './context.ts';
@@ -27,6 +28,7 @@ import { sortByDesc } from './sortByDesc.ts';
 import { switchOn } from './switch.ts';
 import { tojson } from './tojson.ts';
 import { trimString } from './trimString.ts';
+import { url } from './url.ts';
 
 /** Every helper, by the name that authors type. */
 const helpers: ReadonlyMap<string, Helper> = new Map(
@@ -35,6 +37,7 @@ const helpers: ReadonlyMap<string, Helper> = new Map(
     asset,
     auth,
     block,
+    blocks,
     case: caseOf,
     codehook,
     context,
@@ -59,6 +62,7 @@ const helpers: ReadonlyMap<string, Helper> = new Map(
     tojson,
     trimString,
     unless: builtInHelper('unless'),
+    url,
     with: builtInHelper('with'),
   }),
 );

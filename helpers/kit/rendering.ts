@@ -150,6 +150,7 @@ export interface Pass {
   whole(render: () => string): string | Pending;
   /** Makes a random result once, and returns the same result in later passes. */
   draw(key: string, make: () => unknown): unknown;
+  hasPage(name: string): boolean;
   /** `template` and `script` throw if the site has no such page. */
   template(name: string): OtherPage;
   script(name: string): { name: string };

@@ -17,6 +17,10 @@ interface TaskKinds {
   file: { input: string; result: string };
   /** The name of a static file with its fingerprint, or undefined if there is no such file. */
   asset: { input: string; result: string | undefined };
+  /** The address of the record with this id, in any collection that has a `url`, or else `''`. */
+  address: { input: string; result: string };
+  /** The scheme and host that the request was sent to. */
+  origin: { input: undefined; result: string };
   /** Whether the request's credentials meet the rule of an `#auth`. */
   login: { input: { rule: JsonObject; page: string }; result: boolean };
   /** `sent` holds the parts of the script's request that could name an operator. */

@@ -589,6 +589,13 @@ declare namespace Pagehook {
     ): Promise<RecordOrDraft<N>>;
 
     /**
+     * Makes a link at which anyone sees the site with this draft in place. It is a path if the site has no domain.
+     * @example
+     * const { url } = await Cloud.drafts.preview('posts', req.params.id);
+     */
+    preview(collection: Name, id: string): Promise<{ url: string }>;
+
+    /**
      * Turns a record back into a draft, now or at a time.
      * @example
      * await Cloud.drafts.unpublish('posts', req.params.id);

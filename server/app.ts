@@ -4,6 +4,8 @@ import { createCloud, createRootRoutes } from './cloud/router.ts';
 import { createHosting, notFoundHandler } from './hosting/router.ts';
 import { errorHandler } from './http/errors.ts';
 import type { ServerParts } from './parts.ts';
+import { openPreview } from './preview/middleware.ts';
+import { PREVIEW_PARAMETER } from './preview/token.ts';
 import { createRealtime } from './realtime/router.ts';
 import { createRest } from './rest/router.ts';
 import { createTransfer } from './transfer/router.ts';
@@ -15,6 +17,7 @@ export function createApp(parts: ServerParts): Express {
     only(/^\/(media|rest\/[^/?]+(\.|\/_))/, createTransfer(parts)),
     only(/^\/(rest|auth|realtime)/, createDataApi(parts)),
     only(/^\/(cloud|mail)/, createCloud(parts)),
+    only(new RegExp(PREVIEW_PARAMETER), openPreview),
   );
   app.use(createHosting(parts), createRootRoutes(parts));
   return app.use(notFoundHandler, errorHandler);

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Triggers } from '../../data/collections/triggers.ts';
+import type { PreviewUrl } from '../../data/collections/versions/rest.ts';
 import { AppError, SourceError } from '../../data/errors.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env } from '../../data/sites/registry.ts';
@@ -71,9 +72,11 @@ interface Options {
   log: Logger;
   processSlots: ProcessSlots;
   envOf: (config: SiteConfig) => Env;
+  previewUrl: PreviewUrl;
 }
 
-export function createSiteHooks({ store, data, jobs, log, processSlots, envOf }: Options): SiteHooks {
+export function createSiteHooks(options: Options): SiteHooks {
+  const { store, data, jobs, log, processSlots, envOf, previewUrl } = options;
   const { config } = data;
   const code = createCodeStore(store, data.id);
   const files = createFileStore(store, data.id, code);
@@ -87,6 +90,7 @@ export function createSiteHooks({ store, data, jobs, log, processSlots, envOf }:
       hostCalls({
         data,
         log,
+        previewUrl,
         background: backgroundCalls(data, jobs, background.leaseOf),
         codehooks: codehooksCalls(data, code, files),
         ...process,

@@ -1,14 +1,14 @@
 // Brings the addresses in a rendered page up to date, wherever they came from: a template, rich text or Markdown. So no
 // template has to know that a file can be replaced, or that a record can move.
 import { unescape } from 'node:querystring';
-import type { DataReads } from '../../data/cache/reads.ts';
 import { addressFieldsOf, addressOf } from '../../data/collections/address.ts';
 import { withFileVersions } from '../../data/media/replacements.ts';
 import { parseRecordQuery } from '../../data/query/record-query.ts';
 import { among } from '../../data/query/tree.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import { htmlEscaper } from '../../helpers/kit/escapers.ts';
-import type { Renderer } from './renderer.ts';
+import { previewAddressOf } from '../preview/links.ts';
+import type { Renderer, RenderJob } from './renderer.ts';
 
 const LINK = /<a\s[^<>]*>/g;
 const HREF = /\shref="[^"]*"/;
@@ -22,7 +22,7 @@ export function finishingAddresses(render: Renderer, data: SiteData): Renderer {
     const response = await render(job);
     if (!response) return undefined;
     let { body } = response;
-    if (body.includes(' data-record="')) body = await withRecordAddresses(body, data, job.reads);
+    if (body.includes(' data-record="')) body = await withRecordAddresses(body, data, job);
     if (body.includes('/media/')) {
       const { replacements } = data.media;
       job.reads?.table(replacements.table);
@@ -36,7 +36,7 @@ export function finishingAddresses(render: Renderer, data: SiteData): Renderer {
 async function withRecordAddresses(
   html: string,
   data: SiteData,
-  reads: DataReads | undefined,
+  { reads, preview }: RenderJob,
 ): Promise<string> {
   const idsByCollection = new Map<string, Set<string>>();
   let count = 0;
@@ -48,6 +48,7 @@ async function withRecordAddresses(
     idsByCollection.set(name, ids.add(id));
   }
 
+  const source = preview?.reads ?? data.collections;
   const addresses = new Map<string, string | undefined>();
   const [catalog, config] = await Promise.all([data.collections.catalog.current(), data.config()]);
   for (const [name, ids] of idsByCollection) {
@@ -57,7 +58,7 @@ async function withRecordAddresses(
     const $fields = Object.fromEntries(['_id', ...addressFieldsOf(collection)].map((field) => [field, 1]));
     const { fields } = parseRecordQuery({}, { $fields }, config);
     const query = { filter: among('_id', [...ids].map(unescape)), fields };
-    const records = await data.collections.find({ kind: 'page' }, name, query, { reads, lookups: 'ids' });
+    const records = await source.find({ kind: 'page' }, name, query, { reads, lookups: 'ids' });
     const byId = new Map(records.map((record) => [record._id, addressOf(collection, record)]));
     for (const id of ids) addresses.set(`${name}/${id}`, byId.get(unescape(id)));
   }
@@ -65,7 +66,9 @@ async function withRecordAddresses(
   return html.replace(LINK, (tag) => {
     const [attribute, name, id] = RECORD.exec(tag) ?? [];
     if (attribute === undefined || !addresses.has(`${name}/${id}`)) return tag;
-    const address = addresses.get(`${name}/${id}`);
+    let address = addresses.get(`${name}/${id}`);
+    if (address && preview?.mode?.kind === 'sharing')
+      address = previewAddressOf(address, preview.mode) ?? address;
     const href = address === undefined ? '' : ` href="${htmlEscaper.escaped(address)}"`;
     return tag.replace(attribute, '').replace(HREF, () => href);
   });

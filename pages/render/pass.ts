@@ -18,7 +18,7 @@ import { runHelper, runRead, type RunningPass } from './run-tag.ts';
 import type { Cursor } from './tracking.ts';
 import { scopeWithVariables } from './variables.ts';
 
-interface PassParts {
+export interface PassParts {
   page: Page;
   pages: PageSet;
   render: Render;
@@ -28,8 +28,18 @@ interface PassParts {
   positions: SitePositions;
 }
 
+/** How a pass runs its tags. A preview replaces it, to trace where the output comes from. */
+export interface TagRunner {
+  read: typeof runRead;
+  helper: typeof runHelper;
+  /** Receives the text that each page has rendered for `self`. */
+  page?: (text: string, self: unknown, pass: RunningPass) => string;
+}
+
+const UNTRACED: TagRunner = { read: runRead, helper: runHelper };
+
 /** One synchronous run through a page and all that it includes. `run` is called once. */
-export function createPass(parts: PassParts): { pass: RunningPass; run: () => string } {
+export function createPass(parts: PassParts, tags = UNTRACED): { pass: RunningPass; run: () => string } {
   const { page: top, pages, render, cursor } = parts;
   const stack: Page[] = [];
   const draws = new Map<string, number>();
@@ -47,9 +57,9 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
       cursor.page = page;
       cursor.tag = tag;
       try {
-        if (tag.kind === 'read') return runRead(tag, args[0], pass, position);
+        if (tag.kind === 'read') return tags.read(tag, args[0], pass, position);
         const options = args.pop() as HelperOptions;
-        return runHelper(tag, this, args, options, pass, position);
+        return tags.helper(tag, this, args, options, pass, position);
       } catch (error) {
         throw tag.kind === 'read' ? error : locate(error, page, tag.line, render.request);
       } finally {
@@ -59,7 +69,7 @@ export function createPass(parts: PassParts): { pass: RunningPass; run: () => st
     });
     stack.pop();
     pass.pageName = including;
-    return text;
+    return tags.page ? tags.page(text, self, pass) : text;
   }
 
   const runAlone = (page: Page, self: unknown, data: unknown): string =>

@@ -10,6 +10,8 @@ import type { PositionCache } from '../compile/escaping/site-analysis.ts';
 import type { TemplateCache } from '../compile/template.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
+import { finishPreview } from '../preview/finish.ts';
+import type { PreviewMode } from '../preview/mode.ts';
 import { pageResponse, replyResponse, type PageResponse } from '../response.ts';
 import { TIME_SLICE_EXCEEDED, type Budget } from './budget.ts';
 import { locate } from './locate.ts';
@@ -30,6 +32,7 @@ export interface RenderInput {
   now: number;
   /** Digests of the texts that were too costly for Markdown in earlier renders. */
   costlyTexts: ReadonlySet<string>;
+  previewMode: PreviewMode | undefined;
 }
 
 /** Every side effect of a render goes through this interface, so that a thread can forward it to the main thread. */
@@ -50,7 +53,7 @@ interface Tools {
 
 /** Runs passes until one has the result of every task. Resolves to undefined when a required query found nothing. */
 export async function renderInPasses(subject: RenderInput, tools: Tools): Promise<PageResponse | undefined> {
-  const { page, pages, variables, request } = subject;
+  const { page, pages, variables, request, previewMode } = subject;
   const { host, budget, templateOf, positionsOf } = tools;
   const cursor: Cursor = { page, tag: undefined };
   const tasks = createTaskList((task) => {
@@ -59,11 +62,12 @@ export async function renderInPasses(subject: RenderInput, tools: Tools): Promis
   });
   const positions = positionsOf(pages);
   const render = renderOf(subject, tools, tasks, cursor);
+  const parts = { page, pages, render, cursor, variables, templateOf, positions };
   noteMidnights(subject.midnights, render);
 
   try {
     for (;;) {
-      const { pass, run } = createPass({ page, pages, render, cursor, variables, templateOf, positions });
+      const { pass, run } = createPass(parts);
       const outcome = attempt(run);
       const running = tasks.takeRunning();
       // A pass that started a task left something out, so its text or its error is discarded.
@@ -75,9 +79,12 @@ export async function renderInPasses(subject: RenderInput, tools: Tools): Promis
       for (const line of pass.logLines) host.log(line);
       if ('text' in outcome) {
         budget.checkSize(Buffer.byteLength(outcome.text));
-        return pass.isNotFound
-          ? undefined
-          : pageResponse(page.type, outcome.text, [...pass.replies.values()]);
+        if (pass.isNotFound) return undefined;
+        const text =
+          previewMode && page.type === 'text/html'
+            ? finishPreview(outcome.text, previewMode, parts)
+            : outcome.text;
+        return pageResponse(page.type, text, [...pass.replies.values()]);
       }
       if (outcome.error instanceof EarlyReply) return replyResponse(outcome.error.reply);
       if (pass.isNotFound && !isAuthFailure(outcome.error)) return undefined;

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { createResultCache } from '../../data/cache/result-cache.ts';
 import { midnightsIn } from '../../data/collections/dates/midnights.ts';
+import type { CollectionReads } from '../../data/collections/reads.ts';
 import type { Json } from '../../data/json.ts';
 import { sizeOf } from '../../data/query/size.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
@@ -14,6 +15,7 @@ import { createPositionCache } from '../compile/escaping/site-analysis.ts';
 import { compileTemplate, createTemplateCache } from '../compile/template.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
+import type { PreviewMode } from '../preview/mode.ts';
 import { replyResponse, type PageResponse } from '../response.ts';
 import { createBudget, TIME_SLICE_EXCEEDED } from './budget.ts';
 import { createLoginCheck } from './logins.ts';
@@ -22,7 +24,7 @@ import type { QueryResult } from './run-query.ts';
 import { createTaskRunner, type QueryWatcher } from './run-task.ts';
 import type { ThreadPool } from './threads/pool.ts';
 
-interface RenderJob {
+export interface RenderJob {
   /** One of `pages`. It may be an unsaved draft. */
   page: Page;
   pages: PageSet;
@@ -34,6 +36,8 @@ interface RenderJob {
   /** Whether queries share their results with other renders. Without this and `reads`, nothing is cached. */
   cachesQueries?: boolean;
   onQuery?: QueryWatcher | undefined;
+  /** Queries go to `reads`, which have an unpublished record in place, and nothing is cached. */
+  preview?: { reads: CollectionReads; mode: PreviewMode | undefined };
 }
 
 /** Resolves to undefined when a required query found nothing. */
@@ -84,9 +88,10 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
   }
 
   return async (job) => {
-    const { page, pages, config, request, variables = {}, onQuery } = job;
+    const { page, pages, config, request, variables = {}, onQuery, preview } = job;
     const reads = job.reads ?? new PageDependencies(data.changes);
-    const queryCache = job.cachesQueries ? queryResults : undefined;
+    if (preview) reads.volatile('is a preview');
+    const queryCache = job.cachesQueries && !preview ? queryResults : undefined;
     if (pages.roleOf(page) === 'route') {
       reads.volatile('is a codehook');
       return replyResponse((await runScript(page, request, codehooks)).reply);
@@ -104,8 +109,10 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
       midnights,
       now: Date.now(),
       costlyTexts,
+      previewMode: preview?.mode,
     };
-    const sources = { config, data, request, reads };
+    const records = preview ? { ...data, collections: { ...data.collections, ...preview.reads } } : data;
+    const sources = { config, data: records, request, reads };
     const host: Host = {
       runTask: createTaskRunner({ sources, pages, codehooks, checkLogin, onQuery, queryCache }),
       note: (read) => reads.note(read),
@@ -126,7 +133,8 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
         return await renderInPasses(subject, { host, budget, templateOf, positionsOf, markdownCache });
       } catch (error) {
         if (error !== TIME_SLICE_EXCEEDED) throw error;
-        slowLastTime.add(page);
+        // A preview does more work than a visitor's render, which it must not send to a thread.
+        if (!preview) slowLastTime.add(page);
       }
     }
     const { response, busyMs } = await threads.render(subject, host, deadline);

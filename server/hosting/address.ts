@@ -1,3 +1,7 @@
+import type { PageSet } from '../../pages/page-set.ts';
+import { addressOf, type Page } from '../../pages/page.ts';
+import type { Match } from '../../pages/routes.ts';
+
 /** A URL path, split for routing to a page. */
 export interface Address {
   /** `/views` if the path begins with that prefix, and otherwise empty. */
@@ -10,6 +14,14 @@ export function addressIn(path: string): Address {
   const segments = path.slice(1).split('/').map(decodeURIComponent);
   if (segments.at(-1) === '') segments.pop();
   return segments[0] === 'views' ? { root: '/views', segments: segments.slice(1) } : { root: '', segments };
+}
+
+export function findPage({ root, segments }: Address, pages: PageSet, home: string): Match<Page> | undefined {
+  const routes = root === '' ? pages.publicRoutes : pages.allRoutes;
+  if (segments.length > 0) return routes(segments);
+  // The home page is found by its exact name. Another page's pattern that matches that name does not count.
+  const match = routes(addressOf(home).split('/'));
+  return match && match.page === pages.find(home) ? match : routes([]);
 }
 
 /** Pages are never served at API paths, so a cached page cannot hide a route that is added later. */

@@ -2,11 +2,11 @@ import type { Request, RequestHandler, Response } from 'express';
 import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
-import { addressIn, isApiPath, isRead } from './address.ts';
+import { addressIn, findPage, isApiPath, isRead } from './address.ts';
 import { sendNotFoundPage } from './not-found.ts';
 import { notFound } from './send-page.ts';
 import { sendCachedPage } from './serve-from-cache.ts';
-import { findPage, servePage, takesMethod } from './serve-page.ts';
+import { servePage, takesMethod } from './serve-page.ts';
 import { cacheSmallFile } from './small-files.ts';
 import { findFile, sendFile } from './static-files.ts';
 

@@ -6,6 +6,7 @@ import type { Filled, PageCache } from '../../pages/cache/page-cache.ts';
 import type { PageResponse } from '../../pages/response.ts';
 import { CACHE_CONTROL, fileCacheControl, pageCacheControl } from '../http/cache-control.ts';
 import { contextOf } from '../http/request-context.ts';
+import { previewTokenIn } from '../preview/token.ts';
 import { isRead } from './address.ts';
 import { cacheStatusOf, type CacheOutcome } from './cache-status.ts';
 import { isFresh } from './conditional.ts';
@@ -29,10 +30,11 @@ export function serveFromCache(
   return true;
 }
 
-/** Whether the response may come from the cache. Not for a URL with an API key, or with a parameter that is refused. */
+/** Whether the response may come from the cache. Not for a URL with an API key, a preview token or a refused parameter. */
 export function isShareable(request: IncomingMessage): boolean {
   if (!isRead(request.method) || request.headers.range !== undefined) return false;
   const { search } = contextOf(request);
+  if (search !== '' && previewTokenIn(search) !== undefined) return false;
   // Most query strings cannot hold either name, and need no parsing.
   if (!/apikey|__proto__|%[5-7]/.test(search)) return true;
   const parameters = new URLSearchParams(search);

@@ -4,12 +4,12 @@ import { AppError } from '../../data/errors.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
 import type { PageSet } from '../../pages/page-set.ts';
-import { addressOf, type Page } from '../../pages/page.ts';
+import type { Page } from '../../pages/page.ts';
 import type { PageResponse } from '../../pages/response.ts';
 import type { Match } from '../../pages/routes.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
-import { addressIn, isRead, type Address } from './address.ts';
+import { addressIn, findPage, isRead } from './address.ts';
 import { pageRequestOf, readerOf } from './page-request.ts';
 import { sendPageResponse } from './send-page.ts';
 import { reportOutcome, sendCachedPage, throughCache } from './serve-from-cache.ts';
@@ -67,14 +67,6 @@ export async function servePage(
     sendPageResponse(response, result.response);
   }
   return true;
-}
-
-export function findPage({ root, segments }: Address, pages: PageSet, home: string): Match<Page> | undefined {
-  const routes = root === '' ? pages.publicRoutes : pages.allRoutes;
-  if (segments.length > 0) return routes(segments);
-  // The home page is found by its exact name. Another page's pattern that matches that name does not count.
-  const match = routes(addressOf(home).split('/'));
-  return match && match.page === pages.find(home) ? match : routes([]);
 }
 
 /** Every page accepts GET and HEAD. Other methods need a codehook to handle them. */

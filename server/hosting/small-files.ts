@@ -4,9 +4,8 @@ import type { StaticFile } from '../../data/sites/static-files.ts';
 import { ownCopyOf } from '../../pages/cache/cached-page.ts';
 import type { Filled } from '../../pages/cache/page-cache.ts';
 import { contextOf } from '../http/request-context.ts';
-import { addressIn } from './address.ts';
+import { addressIn, findPage } from './address.ts';
 import { isShareable } from './serve-from-cache.ts';
-import { findPage } from './serve-page.ts';
 import { findFile, isImmutable, validatorsOf, yieldsToFile } from './static-files.ts';
 
 const MAX_BYTES = 512 * 1024;

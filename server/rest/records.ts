@@ -6,11 +6,12 @@ import {
 } from '../../data/collections/versions/rest.ts';
 import { AppError } from '../../data/errors.ts';
 import { sendJson, sendJsonList, sendQueryResult } from '../http/send-json.ts';
+import { createPreviewLink } from '../preview/links.ts';
 import { notInApi, type Call, type Operation } from './call.ts';
 import { listRecords } from './list-records.ts';
 import { withNestedFields } from './nested-fields.ts';
 import { readOptionalBody } from './read-json.ts';
-import { viewOf } from './view.ts';
+import { originOf, viewOf } from './view.ts';
 
 /** Every method on `/rest/<collection>`, on its records, on their children, and on their other versions. */
 export const handleRecords: Operation = async (call) => {
@@ -52,6 +53,7 @@ async function handleVersions(call: Call, method: string, route: VersionRoute): 
     parameters,
     ifVersion: method === 'GET' ? undefined : expectedVersion(request.headers['if-match']),
     readBody: () => readBody(call),
+    previewUrl: async (...draft) => originOf(call) + (await createPreviewLink(site, ...draft)),
   });
   if (!result) return false;
   if ('list' in result) await sendJsonList(response, textsOf(result.list));

@@ -16,6 +16,7 @@ import type { MailServer } from '../background/mail-handler.ts';
 import { createJobHandlers } from '../background/job-handlers.ts';
 import { createScheduler } from '../background/scheduled-publishing.ts';
 import type { LargeBodies } from '../http/large-bodies.ts';
+import { createPreviewLink } from '../preview/links.ts';
 import { createSiteLog, type SiteLog } from '../site-log/site-log.ts';
 import { createSiteEditor, type SiteEditor } from './editor.ts';
 import { createFolderFiles, type FolderFiles } from './folder-files.ts';
@@ -85,7 +86,15 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
         audience: 'full',
       }),
   });
-  const hooks: SiteHooks = createSiteHooks({ store, data, jobs, log, processSlots, envOf });
+  const hooks: SiteHooks = createSiteHooks({
+    ...{ store, data, jobs, log, processSlots, envOf },
+    async previewUrl(...draft) {
+      const { domains, canonical = domains[0] } = await config();
+      return (
+        (canonical ? `https://${canonical}` : '') + (await createPreviewLink({ ...data, pages }, ...draft))
+      );
+    },
+  });
   const pages: SitePages = createSitePages({
     store,
     data,

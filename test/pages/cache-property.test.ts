@@ -1,8 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { syntheticRequest } from '../../pages/render/synthetic-request.ts';
-import { addressIn } from '../../server/hosting/address.ts';
-import { findPage } from '../../server/hosting/serve-page.ts';
+import { addressIn, findPage } from '../../server/hosting/address.ts';
 import { parametersOf } from '../../server/http/parameters.ts';
 import { publicPage, startSite, type TestSite } from '../support/server.ts';
 import { freshLocation, hasMongo, storeKinds } from '../support/stores.ts';

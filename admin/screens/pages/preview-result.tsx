@@ -7,7 +7,7 @@ import { TextField } from '../../ui/fields.tsx';
 import { Form } from '../../ui/form.tsx';
 import { Notice } from '../../ui/notice.tsx';
 import { Empty } from '../../ui/states.tsx';
-import { PreviewFrame } from './preview-frame.tsx';
+import { DESKTOP_WIDTH, PreviewFrame } from './preview-frame.tsx';
 
 export interface Login {
   name: string;
@@ -75,7 +75,12 @@ export function PreviewResult({ preview, address, isWide, onAddress, onLogin }: 
       {site.url === null && (
         <Notice tone="warn">This site has no domain yet, so its styles and images cannot load.</Notice>
       )}
-      <PreviewFrame html={body} base={origin + address} isWide={isWide} onLink={follow} />
+      <PreviewFrame
+        html={body}
+        base={origin + address}
+        width={isWide ? DESKTOP_WIDTH : undefined}
+        onLink={follow}
+      />
     </>
   );
 }

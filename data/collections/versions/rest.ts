@@ -20,7 +20,11 @@ interface VersionRequest {
   ifVersion: number | undefined;
   /** It is called only once the actor is authorized. `value` is undefined where no body was sent. */
   readBody: () => Promise<{ value: Json | undefined; fromText: boolean }>;
+  /** Makes a preview link, which takes the site's pages and its address. */
+  previewUrl: PreviewUrl;
 }
+
+export type PreviewUrl = (actor: Actor, collection: string, id: string) => Promise<string>;
 
 /** A list comes in batches, since it may be larger than memory allows. */
 export type VersionResponse = { status: number; body: Json } | { list: AsyncIterable<Json[]> | Json[][] };
@@ -88,6 +92,10 @@ const ROUTES = {
       return ok(status.draft ? draftBody(status) : status.published);
     },
     DELETE: cancel('publish'),
+  },
+  '/:collection/_drafts/:id/preview': {
+    POST: async (_collections, { collection, id }, { actor, previewUrl }) =>
+      ok({ url: await previewUrl(actor, collection, id) }),
   },
   '/:collection/_schedules': {
     GET: async ({ schedules }, { collection }, { actor, parameters }) => ({

@@ -7,6 +7,7 @@ import { findByStatus, type StatusQuery } from './by-status.ts';
 import { createDrafts, type Drafts } from './drafts.ts';
 import { eraseExpired } from './erase.ts';
 import { createHistory, type History } from './history.ts';
+import { createPreviews, type Previews } from './previews.ts';
 import { createPublishing, type Publishing } from './publishing.ts';
 import { createSchedules, type Schedules } from './schedules.ts';
 import { requireVersions, type Page } from './state.ts';
@@ -18,6 +19,7 @@ import { findUses, type Use } from './uses.ts';
 /** The versions of records that are not the published ones. Only full access and the admin's users reach them. */
 export interface CollectionVersions {
   readonly drafts: Drafts & Publishing;
+  readonly previews: Previews;
   readonly schedules: Schedules;
   readonly history: History;
   readonly trash: Trash;
@@ -36,6 +38,7 @@ export function createVersions(context: WriteContext, retry: Retry): CollectionV
   const schedules = createSchedules(context);
   return {
     drafts: { ...drafts, ...createPublishing(context, retry) },
+    previews: createPreviews(context),
     schedules,
     history: createHistory(context, retry, drafts),
     trash: createTrash(context, retry),

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { PreviewUrl } from '../../../data/collections/versions/rest.ts';
 import type { SiteData } from '../../../data/sites/site-data.ts';
 import type { CodehooksCalls } from '../../protocol/codehooks-calls.ts';
 import type { BackgroundCalls, HostCalls } from '../../protocol/host-calls.ts';
@@ -12,6 +13,7 @@ import { recordCalls } from './records.ts';
 interface Options {
   data: SiteData;
   log: Logger;
+  previewUrl: PreviewUrl;
   background: Handlers<BackgroundCalls>;
   codehooks: Handlers<CodehooksCalls>;
   cursors: Cursors;
@@ -25,6 +27,7 @@ const READ_ONLY_CALLS = /^(loading|cursor\..*|.*\.(scan|count|get|list|schema))$
 export function hostCalls({
   data,
   log,
+  previewUrl,
   background,
   codehooks,
   cursors,
@@ -32,7 +35,7 @@ export function hostCalls({
   onLoading,
 }: Options): Handlers<HostCalls> {
   const calls: Handlers<HostCalls> = {
-    ...recordCalls(data, cursors),
+    ...recordCalls(data, cursors, previewUrl),
     ...keyValueCalls(data, cursors),
     ...memberCalls(data),
     ...background,

@@ -1,4 +1,5 @@
 import type { Actor } from '../../../data/collections/actor.ts';
+import type { PreviewUrl } from '../../../data/collections/versions/rest.ts';
 import type { Json, JsonObject } from '../../../data/json.ts';
 import { parseRecordQuery } from '../../../data/query/record-query.ts';
 import type { Filter } from '../../../data/query/tree.ts';
@@ -28,7 +29,7 @@ export async function resolveQuery({ collections }: SiteData, search: RecordSear
     : query;
 }
 
-export function recordCalls(data: SiteData, cursors: Cursors): Handlers<RecordCalls> {
+export function recordCalls(data: SiteData, cursors: Cursors, previewUrl: PreviewUrl): Handlers<RecordCalls> {
   const { collections } = data;
   const filterOf = async (query: Fields): Promise<Filter> =>
     parseRecordQuery(query as Json, {}, await data.config()).filter;
@@ -74,7 +75,7 @@ export function recordCalls(data: SiteData, cursors: Cursors): Handlers<RecordCa
     'records.removeMany': async ({ collection, query }, cause) =>
       (await collections.removeWhere(actorOf(cause), collection, await filterOf(query))).length,
     'records.batch': ({ writes }, cause) => collections.batch(actorOf(cause), writes),
-    'records.rest': (call, cause) => answerAsRest(data, actorOf(cause), call),
+    'records.rest': (call, cause) => answerAsRest(data, actorOf(cause), call, previewUrl),
     'collections.define': (change) => defineCollection(collections, change),
     'collections.schema': async ({ collection }) =>
       (await collections.catalog.current()).get(collection)?.jsonSchema ?? null,

@@ -3,6 +3,7 @@ import { resolveRecordRoute, writeRecords, type RecordPath } from '../../../data
 import {
   answerVersionRoute,
   matchVersionRoute,
+  type PreviewUrl,
   type VersionResponse,
 } from '../../../data/collections/versions/rest.ts';
 import { AppError } from '../../../data/errors.ts';
@@ -18,13 +19,14 @@ export async function answerAsRest(
   { collections, config }: SiteData,
   actor: Actor,
   { method, path: url, query = {}, hints = {}, body, ifVersion }: Input<RecordCalls, 'records.rest'>,
+  previewUrl: PreviewUrl,
 ): Promise<Json> {
   const { segments, parameters } = parseUrl(url);
   // Scripts pass null where they have no body but must reach the callback's position.
   const readBody = (): Promise<{ value: Json | undefined; fromText: boolean }> =>
     Promise.resolve({ value: (body ?? undefined) as Json | undefined, fromText: false });
   const versionRoute = matchVersionRoute(segments);
-  const request = { actor, method, parameters, ifVersion, readBody };
+  const request = { actor, method, parameters, ifVersion, readBody, previewUrl };
   const response = versionRoute && (await answerVersionRoute(collections, versionRoute, request));
   if (response) return bodyOf(response, (await config()).limits);
 

@@ -15,6 +15,7 @@ import { mediaRoutes } from './media.ts';
 import { memberRoutes } from './members.ts';
 import { outboxRoutes } from './outbox.ts';
 import { pageRoutes } from './pages.ts';
+import { previewRoutes } from './previews.ts';
 import { recordAddressRoutes } from './record-address.ts';
 import { recordHistoryRoutes } from './record-history.ts';
 import { recordStatusRoutes } from './record-statuses.ts';
@@ -39,6 +40,7 @@ export const adminRoutes = {
   ...recordAddressRoutes,
   ...recordStatusRoutes,
   ...draftRoutes,
+  ...previewRoutes,
   ...recordHistoryRoutes,
   ...trashRoutes,
   ...fileRoutes,

@@ -37,6 +37,7 @@ export function createVersionsApi(runtime: Runtime): VersionsApi {
       list: (name, paging) => request('GET', [name, '_drafts'], paging),
       discard: (name, id, options) => remove([name, '_drafts', id], options),
       publish: (name, id, timing) => request('POST', [name, '_drafts', id, 'publish'], timed(timing)),
+      preview: (name, id) => request('POST', [name, '_drafts', id, 'preview']),
       unpublish: (name, id, timing) => request('POST', [name, id, '_unpublish'], timed(timing)),
       schedules: (name, paging) => request('GET', [name, '_schedules'], paging),
       cancel: (name, id, action = 'publish') =>

@@ -1,4 +1,3 @@
-import { everything } from '../../query/tree.ts';
 import type { Actor } from '../actor.ts';
 import { sweepAttachments } from '../attachments.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
@@ -10,7 +9,7 @@ import { createHistory, type History } from './history.ts';
 import { createPreviews, type Previews } from './previews.ts';
 import { createPublishing, type Publishing } from './publishing.ts';
 import { createSchedules, type Schedules } from './schedules.ts';
-import { requireVersions, type Page } from './state.ts';
+import { requireVersions, visibleTo, type Page } from './state.ts';
 import type { RecordStatus } from './status.ts';
 import { LAST_KEY_FIRST, type ChangeEntry } from './tables.ts';
 import { createTrash, type Trash } from './trash.ts';
@@ -44,7 +43,12 @@ export function createVersions(context: WriteContext, retry: Retry): CollectionV
     trash: createTrash(context, retry),
     async recentChanges(actor, { skip, max }) {
       requireVersions(actor);
-      return context.versions.changes.list({ filter: everything, sort: LAST_KEY_FIRST, skip, limit: max });
+      return context.versions.changes.list({
+        filter: await visibleTo(context, actor),
+        sort: LAST_KEY_FIRST,
+        skip,
+        limit: max,
+      });
     },
     findByStatus: (actor, name, query) => findByStatus({ context, drafts, schedules }, actor, name, query),
     usesOf: (actor, name, ids) => findUses(context, actor, name, ids),

@@ -11,6 +11,7 @@ import type { ResultOf, InputOf, Task, TaskKind } from '../../helpers/kit/tasks.
 import { operatorTextOf, runScript, type Codehooks } from '../codehooks.ts';
 import { scriptNamed } from '../page-lookup.ts';
 import type { PageSet } from '../page-set.ts';
+import { findAddress, readOrigin } from './addresses.ts';
 import type { LoginCheck } from './logins.ts';
 import { runQuery, type QueryResult } from './run-query.ts';
 import { keyOf, type Started } from './task-list.ts';
@@ -76,6 +77,8 @@ export function createTaskRunner(options: Options): (task: Task, at: SourceLine)
       const file = (await files.current()).get(name);
       return file && withFingerprint(file);
     },
+    address: (id) => findAddress(id, sources),
+    origin: () => readOrigin(sources),
     login: async ({ rule, page }) =>
       request.credentials !== undefined &&
       checkLogin(`${request.address} ${page}`, request.credentials, rule),

@@ -5,7 +5,7 @@ import { isLookup } from './registry.ts';
 import type { DeclaredField } from './walk.ts';
 
 /** A path without its list indexes. */
-export function namesIn(path: readonly (string | number)[]): string[] {
+function namesIn(path: readonly (string | number)[]): string[] {
   return path.map(String).filter((segment, index) => index === 0 || !isPosition(segment));
 }
 

@@ -1,8 +1,9 @@
 import type { Readable } from 'node:stream';
+import type { DataReads } from '../cache/reads.ts';
 import { AppError } from '../errors.ts';
 import { ID_PATTERN } from '../ids.ts';
 import { limitError } from '../limits.ts';
-import { allOf, among, anyOf, containing, equals, orderBy, where, type Filter } from '../query/tree.ts';
+import { allOf, among, anyOf, containing, equals, orderBy, type Filter } from '../query/tree.ts';
 import type { Semaphore } from '../async/semaphore.ts';
 import type { SiteConfig } from '../sites/config.ts';
 import type { Store, Write } from '../store/contract.ts';
@@ -60,7 +61,7 @@ export interface Media {
   /** Sets all the details, so one that is left out or empty is removed. */
   setDetails(id: string, details: Details): Promise<MediaRecord>;
   /** The records of those ids that exist. */
-  describe(ids: readonly string[]): Promise<Map<string, MediaRecord>>;
+  describe(ids: readonly string[], reads?: DataReads): Promise<Map<string, MediaRecord>>;
   /** Finds a file by id or name. A name finds the newest public file that has it. */
   find(idOrName: string): Promise<MediaRecord | undefined>;
   /** Newest first. */
@@ -168,8 +169,10 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
       return recordOf(changed);
     },
 
-    async describe(ids) {
-      const found = await files.list({ filter: where('_id', { op: 'in', values: ids }) });
+    async describe(ids, reads) {
+      const selection = { filter: among('_id', ids) };
+      reads?.selection(files.table, selection);
+      const found = await files.list(selection);
       return new Map(found.map((stored) => [stored._id, recordOf(stored)]));
     },
 

@@ -23,7 +23,7 @@ interface RecordUse {
   state: 'published' | 'draft' | 'scheduled';
 }
 
-export interface Usage {
+interface Usage {
   records: RecordUse[];
   /** How many records use it that the actor may not see. */
   hidden: number;

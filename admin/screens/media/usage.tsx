@@ -5,7 +5,7 @@ import { counted } from '../../ui/format.ts';
 import { Badge } from '../../ui/notice.tsx';
 import { recordHref } from '../collections/edit/address.ts';
 
-export type Usage = NonNullable<Output<'GET /media/usage'>>;
+type Usage = NonNullable<Output<'GET /media/usage'>>;
 
 export function isUsed({ records, pages, hidden }: Usage): boolean {
   return records.length + pages.length + hidden > 0;

@@ -1,7 +1,7 @@
 import type { MarkupLanguage } from '../fields/field-type.ts';
 import type { Sanitized } from './sanitize-html.ts';
 
-export interface MarkupInput {
+interface MarkupInput {
   language: MarkupLanguage;
   text: string;
   /** What the field held before this write. */

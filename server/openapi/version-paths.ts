@@ -130,6 +130,14 @@ export function versionPaths({ name, drafts, history }: Collection): JsonObject 
       }),
       delete: operation('schedules.cancelPublish', 'Cancel scheduled publishing', REMOVED),
     },
+    [`${root}/_drafts/{id}/preview`]: {
+      parameters: byId,
+      post: operation(
+        'drafts.preview',
+        'Make a link at which anyone sees the site with this draft in place',
+        jsonAnswer(200, 'The link', objectOf({ url: { ...TEXT, format: 'uri' } })),
+      ),
+    },
     [`${root}/{id}/_unpublish`]: {
       parameters: byId,
       post: operation('drafts.unpublish', 'Turn a record back into a draft, now or at a time', theDraft, {

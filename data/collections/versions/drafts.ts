@@ -4,7 +4,7 @@ import { allOf, equals, everything, orderBy, where } from '../../query/tree.ts';
 import type { Write } from '../../store/contract.ts';
 import { signatureOf, type Actor } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
-import { noSuchRecord, without, type StoredRecord } from '../record.ts';
+import { noSuchRecord, type StoredRecord } from '../record.ts';
 import { acceptBody } from '../write/admit.ts';
 import { commit } from '../write/commit.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
@@ -80,8 +80,6 @@ export interface Drafts {
     options?: Condition & Pick<WriteOptions, 'undoKey'>,
   ): Promise<boolean>;
   discardsOf(actor: Actor, name: string, id: string): Promise<number>;
-  /** The draft as publishing would store it, without passwords. It checks no access: the caller must have done so. */
-  snapshot(name: string, id: string): Promise<StoredRecord | undefined>;
 }
 
 export function createDrafts(context: WriteContext, retry: Retry): Drafts {
@@ -252,12 +250,6 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
     async discardsOf(actor, name, id) {
       requireVersions(actor);
       return (await versions.discards.get(keyOf(name, id)))?.count ?? 0;
-    },
-
-    async snapshot(name, id) {
-      const opened = await context.openRelated({ kind: 'seed' }, name);
-      const { draft, published } = await readState(context, opened, id);
-      return draft && without(merge(opened, draft, published).record, opened.schema.passwords);
     },
   };
 }

@@ -1,4 +1,5 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { useAdminApi } from '../support/admin.ts';
 import { publicPage, useSite, type TestSite } from '../support/server.ts';
 import { storeKinds } from '../support/stores.ts';
 
@@ -121,6 +122,7 @@ describe.each(storeKinds)('the page cache and a real site on %s', (kind) => {
     'site.json': { name: 'real', timezone: 'Europe/Oslo', locale: 'sv' },
     'collections/topics.json': { history: true },
     'collections/shows.json': {},
+    'collections/people.json': { fields: { photo: { type: 'image' } } },
     'collections/news.json': {
       drafts: true,
       fields: { title: { type: 'text', collate: true }, topic: { ...topic, onDelete: 'cascade' } },
@@ -138,9 +140,25 @@ describe.each(storeKinds)('the page cache and a real site on %s', (kind) => {
       ),
       exact: titles({ collection: 'shows', query: { times: { $elemMatch: { $not: { $lt: NOW } } } } }),
       news: titles({ collection: 'news', hints: { $orderby: { title: 1 }, $max: 2 } }),
+      people: `${ask({ x: { collection: 'people', fetchmediadata: true, as: 'one' } })}{{x.photo.0.alt}}`,
     }),
   });
+  const { api, upload } = useAdminApi(site, 'editor');
   const { add, expectPage } = requestsTo(site);
+
+  test('shows the details of a file until they change', async () => {
+    const addFile = async (): Promise<string> =>
+      (await upload('/media', { name: 'a.png', type: '' }, Buffer.from('a')).expect(200)).body._id;
+    const id = await addFile();
+    await add('people', { photo: id });
+    await expectPage('/people', MISS, '');
+    await addFile();
+    await expectPage('/people', HIT, '');
+    await api('PUT /media/details', { id, alt: 'Ophelia' }).expect(200);
+    await expectPage('/people', MISS, 'Ophelia');
+    await site.operator.delete(`/media/${id}`).expect(200);
+    await expectPage('/people', MISS, '');
+  });
 
   test('follows drafts, imports, cascades and restores in a collated list', async () => {
     const { operator } = site;

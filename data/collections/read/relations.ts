@@ -117,8 +117,7 @@ export async function addMedia({ reading, records }: Expansion, form: 'records' 
 
   const ids = records.flatMap((record) => opened.schema.allMedia.flatMap((field) => idsAt(field, record)));
   if (ids.length === 0) return replaceIds(() => []);
-  view.reads?.volatile('uses fetchmediadata');
-  const files = await context.media.describe([...new Set(ids)]);
+  const files = await context.media.describe([...new Set(ids)], view.reads);
   replaceIds((_id) => {
     const file = files.get(_id);
     return file?.isPrivate && !can(opened.actor, 'readPrivateFiles') ? { _id } : (file ?? []);

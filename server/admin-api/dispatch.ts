@@ -12,6 +12,7 @@ import { readBody } from '../http/body.ts';
 import { contextOf } from '../http/request-context.ts';
 import { sendJson } from '../http/send-json.ts';
 import { sessionTokenOf } from './cookie.ts';
+import { rethrowPlainly } from './plain-errors.ts';
 import type { AdminParts, Route } from './route.ts';
 import { adminRoutes } from './routes/index.ts';
 import { warningsInHeader } from './warnings.ts';
@@ -63,7 +64,7 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
     const author = user?.email ?? 'api';
 
     const call = { ...parts, request, response, requestId: context.id, user, actor, author, site, config };
-    const output = await route.handle(call, input);
+    const output = await route.handle(call, input).catch((error: unknown) => rethrowPlainly(call, error));
     if (!response.headersSent) sendJson(response, 200, output ?? null);
   };
 }

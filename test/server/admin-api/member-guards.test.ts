@@ -96,7 +96,7 @@ describe.each(storeKinds)("an editor and a member's login, on %s", (kind) => {
       editor.api('POST /record', { collection: name, fields: {}, parent });
     await post(collection, { ...firm, id: 'nope' }).expect(404);
     await post(collection, { ...firm, field: 'name' }).expect(404);
-    expect((await post('notes', firm).expect(400)).body.message).toContain('holds records of "customers"');
+    expect((await post('notes', firm).expect(400)).body.message).toContain('holds records of “Customers”');
   });
 
   test('a developer can set all of them', async () => {

@@ -58,8 +58,8 @@ describe.each(storeKinds)('files in and out of the admin, on %s', (kind) => {
     expect(await read('GET /media/file', { id })).toBeNull();
   });
 
-  test('an upload past the limit is refused by name', async () => {
+  test('an upload past the limit is refused with its size', async () => {
     const { status, text } = await upload('/media', { name: 'big', type: '' }, Buffer.alloc(101));
-    expect([status, text]).toEqual([413, expect.stringContaining('uploadBytes')]);
+    expect([status, text]).toEqual([413, expect.stringContaining('the limit of 100 bytes')]);
   });
 });

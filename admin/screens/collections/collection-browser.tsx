@@ -1,7 +1,7 @@
 import { useQueryClient } from '@tanstack/react-query';
 import { Plus, type LucideIcon } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import { useLocation } from 'wouter';
+import { Redirect, useLocation } from 'wouter';
 import type { Definition } from '../../../data/collections/definition.ts';
 import { call } from '../../api/client.ts';
 import { useApi } from '../../api/hooks.ts';
@@ -12,7 +12,7 @@ import { TextField } from '../../ui/fields.tsx';
 import { FormDialog } from '../../ui/form-dialog.tsx';
 import { Screen } from '../../ui/layout.tsx';
 import { Missing } from '../../ui/missing.tsx';
-import { Empty } from '../../ui/states.tsx';
+import { Empty, Loaded } from '../../ui/states.tsx';
 import { usePlace, type Collection } from './collection.ts';
 
 interface Props {
@@ -26,14 +26,20 @@ interface Props {
   children: (collection: Collection) => ReactNode;
 }
 
-/** The list of collections or of forms, with a dialog that creates a new one. */
+/** The list of collections or of forms, with a dialog that creates a new one. An editor's list is the sidebar. */
 export function CollectionBrowser({ noun, icon, about, iconOf, first, children }: Props): ReactNode {
   const { name, canDefine } = usePlace();
   const isMaking = useParameters().get('new') !== null;
   const collections = useApi('GET /collections');
   const open = collections.data?.find((each) => each.name === name && iconOf(each));
   const [root, title] = [`/${noun}s`, noun === 'form' ? 'Forms' : 'Collections'];
-  const create = canDefine && (
+  if (!canDefine) {
+    if (name === '') return <Redirect to="/home" replace />;
+    const missing = <Missing noun={noun} name="Not found" back="/home" />;
+    return <Loaded query={collections}>{() => (open ? children(open) : missing)}</Loaded>;
+  }
+
+  const create = (
     <LinkButton href={`${root}?new`} variant="primary" icon={Plus}>
       Create a {noun}
     </LinkButton>
@@ -51,17 +57,13 @@ export function CollectionBrowser({ noun, icon, about, iconOf, first, children }
       }
       current={name}
       isOpen={name !== '' || isMaking}
-      actions={canDefine && <LinkButton href={`${root}?new`} icon={Plus} label={`New ${noun}`} />}
+      actions={<LinkButton href={`${root}?new`} icon={Plus} label={`New ${noun}`} />}
     >
       {open && children(open)}
       {!open && name !== '' && collections.data && <Missing noun={noun} name={name} back={root} />}
       {name === '' && (
         <Screen title={title}>
-          <Empty
-            icon={icon}
-            title={canDefine ? `Choose a ${noun}, or create one` : `Choose a ${noun}`}
-            action={create}
-          >
+          <Empty icon={icon} title={`Choose a ${noun}, or create one`} action={create}>
             {about}
           </Empty>
         </Screen>

@@ -38,9 +38,11 @@ function OpenCollection({ collection }: { collection: Collection }): ReactNode {
   const { tab, canDefine } = usePlace();
   const { name } = collection;
   const base = `/collections/${name}`;
-  const offered = TABS.filter(({ isForEditors }) => canDefine || isForEditors);
+  const offered = TABS.filter(
+    ({ path, isForEditors }) => canDefine || path === '' || (isForEditors && !collection.isReadOnly),
+  );
   const open = offered.find(({ path }) => path === `/${tab}`)?.path ?? '';
-  const tabs = (
+  const tabs = offered.length > 1 && (
     <Tabs
       label="Collection"
       value={base + open}

@@ -1,12 +1,15 @@
 import { useState, type ReactNode } from 'react';
 import { urlOf } from '../../api/client.ts';
+import { useIsDeveloper } from '../../shell/workspace.ts';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { DownloadButton } from '../../ui/download-button.tsx';
 import { SelectField } from '../../ui/fields.tsx';
 import { counted } from '../../ui/format.ts';
+import type { Collection } from './collection.ts';
 import type { View } from './use-view.ts';
 
+/** The first two are the spreadsheets that editors are offered. */
 const FORMATS = [
   ['csv', 'CSV'],
   ['xlsx', 'Excel (xlsx)'],
@@ -16,13 +19,17 @@ const FORMATS = [
 ] as const;
 
 export function ExportDialog({
-  view: { matching, total, isNarrowed },
+  collection,
+  view: { matching, publishedTotal: total },
   onClose,
 }: {
+  collection: Collection;
   view: View;
   onClose: () => void;
 }): ReactNode {
   const [format, setFormat] = useState<(typeof FORMATS)[number][0]>('csv');
+  const formats = useIsDeveloper() ? FORMATS : FORMATS.slice(0, 2);
+  const isNarrowed = matching.search !== '' || Object.keys(matching.query).length > 0;
   const footer = (
     <>
       <Button onClick={onClose}>Close</Button>
@@ -39,8 +46,8 @@ export function ExportDialog({
     >
       <SelectField
         label="Format"
-        hint={`The file holds ${isNarrowed ? 'what your search and filter match' : 'the whole collection'}, and imports back to the same records.`}
-        options={FORMATS}
+        hint={`The file holds ${isNarrowed ? 'what your search and filter match' : 'the whole collection'}, and imports back to the same records.${collection.hasDrafts ? ' Drafts are left out.' : ''}`}
+        options={formats}
         value={format}
         onChange={setFormat}
       />

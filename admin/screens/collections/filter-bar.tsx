@@ -1,23 +1,26 @@
 import { ListFilter, X } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import { useIsDeveloper } from '../../shell/workspace.ts';
 import { useParameters } from '../../state/use-parameters.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { SearchField, SelectField, TextField } from '../../ui/fields.tsx';
-import { FormDialog } from '../../ui/form-dialog.tsx';
 import { Notice } from '../../ui/notice.tsx';
+import { Cell } from './cell.tsx';
 import type { Collection } from './collection.ts';
-import { COMPARISONS, withCondition, type Comparison } from './conditions.ts';
-import { fieldTypeOf } from './field-types/registry.ts';
+import { ConditionDialog, filterFieldOf } from './condition-dialog.tsx';
+import { conditionsOf, withoutCondition } from './conditions.ts';
+import { STATUSES, type View } from './use-view.ts';
 
 interface Props {
   collection: Collection;
   columns: string[];
-  problem: string | undefined;
+  view: View;
 }
 
-/** A filter is a query, as REST and `#context` take it. The dialog writes it for those who would rather not. */
-export function FilterBar({ collection, columns, problem }: Props): ReactNode {
+/** A filter is a query, as REST and `#context` take it. A developer edits its text, and an editor reads it in words. */
+export function FilterBar({ collection, columns, view }: Props): ReactNode {
   const parameters = useParameters();
+  const isDeveloper = useIsDeveloper();
   const [isAdding, setIsAdding] = useState(false);
   const filter = parameters.get('filter');
   const setFilter = (text: string | null): void => parameters.set({ filter: text, page: null });
@@ -30,10 +33,22 @@ export function FilterBar({ collection, columns, problem }: Props): ReactNode {
           value={parameters.get('search') ?? ''}
           onChange={(search) => parameters.set({ search: search || null, page: null })}
         />
+        {collection.hasDrafts && (
+          <SelectField
+            label="Status"
+            hidesLabel
+            options={STATUSES}
+            value={view.status}
+            onChange={(status) => parameters.set({ status: status === 'all' ? null : status, page: null })}
+          />
+        )}
         <Button icon={ListFilter} onClick={() => setIsAdding(true)}>
           Filter
         </Button>
-        {filter !== null && (
+        {filter !== null && !isDeveloper && (
+          <Conditions collection={collection} filter={filter} onFilter={setFilter} />
+        )}
+        {filter !== null && isDeveloper && (
           <>
             <TextField
               label="Filter, as a query"
@@ -46,7 +61,9 @@ export function FilterBar({ collection, columns, problem }: Props): ReactNode {
           </>
         )}
       </div>
-      {problem && <Notice tone="warn">The filter does not apply: {problem}</Notice>}
+      {view.filterProblem && isDeveloper && (
+        <Notice tone="warn">The filter does not apply: {view.filterProblem}</Notice>
+      )}
       {isAdding && (
         <ConditionDialog
           {...{ collection, columns }}
@@ -59,35 +76,30 @@ export function FilterBar({ collection, columns, problem }: Props): ReactNode {
   );
 }
 
-type DialogProps = Omit<Props, 'problem'> & {
+interface ConditionsProps {
+  collection: Collection;
   filter: string;
-  onFilter: (text: string) => void;
-  onClose: () => void;
-};
+  onFilter: (text: string | null) => void;
+}
 
-function ConditionDialog({ collection, columns, filter, onFilter, onClose }: DialogProps): ReactNode {
-  const fields = [...columns, '_id', '_created', '_changed'];
-  const [field, setField] = useState(columns[0] ?? '_id');
-  const [comparison, setComparison] = useState<Comparison>('is');
-  const [text, setText] = useState('');
-  const isTimestamp = field === '_created' || field === '_changed';
-  const type = fieldTypeOf(isTimestamp ? { type: 'datetime' } : collection.fields[field]);
-  const apply = (): void => onFilter(withCondition(filter, { field, type, comparison, text }));
-
-  return (
-    <FormDialog title="Add a condition" submit="Apply" onSubmit={apply} onClose={onClose}>
-      <div className="columns">
-        <SelectField label="Field" options={fields} value={field} onChange={setField} />
-        <SelectField
-          label="Comparison"
-          options={Object.keys(COMPARISONS) as Comparison[]}
-          value={comparison}
-          onChange={setComparison}
+function Conditions({ collection, filter, onFilter }: ConditionsProps): ReactNode {
+  return conditionsOf(filter).map((condition, index) => {
+    const field = condition && filterFieldOf(collection, condition.field);
+    const words = field ? `${field.label} ${condition.comparison}` : 'A special condition';
+    return (
+      <span key={index} className="condition">
+        {words}
+        {condition?.value !== undefined && (
+          <strong className="clipped">
+            <Cell value={condition.value} field={condition.comparison === 'contains' ? undefined : field} />
+          </strong>
+        )}
+        <IconButton
+          label={`Remove: ${words}`}
+          icon={X}
+          onClick={() => onFilter(withoutCondition(filter, index))}
         />
-      </div>
-      {!comparison.endsWith('empty') && (
-        <TextField label="Value" hint={type.filterHint} value={text} onChange={setText} />
-      )}
-    </FormDialog>
-  );
+      </span>
+    );
+  });
 }

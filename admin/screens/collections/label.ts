@@ -1,5 +1,5 @@
 import type { Json, JsonObject } from '../../../data/json.ts';
-import { labelOf as inWords } from '../../../data/text/label.ts';
+import { labelOf } from '../../../data/text/label.ts';
 import type { Collection } from './collection.ts';
 
 const NAMING_FIELDS = ['title', 'name', 'headline', 'label', 'subject', 'email'];
@@ -21,17 +21,7 @@ function looksLikeId(text: string): boolean {
 
 /** A declared field's label, and any other field's name in words. */
 export function fieldLabelOf(collection: Pick<Collection, 'fields'> | undefined, name: string): string {
-  return inWords(name, collection?.fields[name]);
-}
-
-/** Returns a human-readable label for a record. */
-export function labelOf(record: JsonObject): string {
-  const fields = [...NAMING_FIELDS, ...Object.keys(record).filter((name) => !name.startsWith('_')), '_id'];
-  return (
-    fields
-      .map((name) => record[name])
-      .find((value): value is string => typeof value === 'string' && value !== '') ?? ''
-  );
+  return labelOf(name, collection?.fields[name]);
 }
 
 /** The ids in a lookup, image or file field. */

@@ -1,6 +1,7 @@
-import { Inbox as InboxIcon } from 'lucide-react';
+import { Inbox as InboxIcon, Table2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Definition } from '../../../data/collections/definition.ts';
+import { LinkButton } from '../../ui/button.tsx';
 import { Card, Screen, Sheet, Tabs } from '../../ui/layout.tsx';
 import { Snippet } from '../../ui/snippet.tsx';
 import { CollectionBrowser } from '../collections/collection-browser.tsx';
@@ -49,8 +50,13 @@ function OpenForm({ form }: { form: Collection }): ReactNode {
   );
 
   if (tab === 'settings') return <FormSettings name={form.name} tabs={tabs} />;
+  const tableLink = (
+    <LinkButton icon={Table2} href={`/collections/${form.name}`}>
+      Filter or export
+    </LinkButton>
+  );
   return (
-    <Screen title={form.name} back="/forms">
+    <Screen title={form.label} back={canDefine ? '/forms' : undefined} actions={tableLink}>
       {tabs}
       {tab === 'html' ? (
         <Sheet>

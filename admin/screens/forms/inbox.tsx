@@ -1,26 +1,37 @@
 import { Inbox as InboxIcon, SearchX } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
+import { useEffect, useEffectEvent, useState, type ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { StoredRecord } from '../../../data/collections/record.ts';
+import { useIsDeveloper } from '../../shell/workspace.ts';
 import { useParameters } from '../../state/use-parameters.ts';
 import { SearchField } from '../../ui/fields.tsx';
 import { formatDate } from '../../ui/format.ts';
+import { Badge } from '../../ui/notice.tsx';
 import { Pager } from '../../ui/pager.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import type { Collection } from '../collections/collection.ts';
+import { fieldTypeOf } from '../collections/field-types/registry.ts';
+import { titleOf } from '../collections/label.ts';
 import { useView } from '../collections/use-view.ts';
 import { Post } from './post.tsx';
+import { useReadMarks } from './use-read-marks.ts';
 
 const REFRESH_MS = 10_000;
 
 export function Inbox({ form }: { form: Collection }): ReactNode {
   const parameters = useParameters();
-  const view = useView(form.name, REFRESH_MS);
-  const ids = view.records.data?.records.map(({ _id }) => _id) ?? [];
+  const view = useView(form, REFRESH_MS);
+  const ids = view.rows.map(({ record }) => record._id);
   // A new submission must not replace the one that is being read.
   const [newest, setNewest] = useState<string>();
   if (newest !== ids[0] && !ids.includes(newest ?? '')) setNewest(ids[0]);
   const openId = parameters.get('post') ?? newest;
+  const isDeveloper = useIsDeveloper();
+  const { isNew, markRead } = useReadMarks();
+  const onOpen = useEffectEvent(markRead);
+  useEffect(() => {
+    if (openId !== undefined) onOpen(openId);
+  }, [openId]);
 
   return (
     <>
@@ -30,25 +41,21 @@ export function Inbox({ form }: { form: Collection }): ReactNode {
           value={parameters.get('search') ?? ''}
           onChange={(search) => parameters.set({ search: search || null, page: null, post: null })}
         />
-        <Pager
-          shown={view.records.data?.records.length}
-          total={view.total}
-          hasMore={view.records.data?.hasMore}
-        />
+        <Pager shown={view.rows.length} total={view.total} hasMore={view.hasMore} />
       </div>
-      <Loaded query={view.records}>
-        {({ records }) =>
+      <Loaded query={view.loading}>
+        {() =>
           openId !== undefined ? (
             <div className="split">
               <ol className="pane entries wide" aria-label="Submissions">
-                {records.map((record) => (
+                {view.rows.map(({ record }) => (
                   <li key={record._id}>
                     <Link
                       className="entry"
                       href={parameters.hrefWith({ post: record._id })}
                       aria-current={record._id === openId || undefined}
                     >
-                      <Summary record={record} />
+                      <Summary form={form} record={record} isNew={isNew(record._id)} />
                     </Link>
                   </li>
                 ))}
@@ -59,7 +66,8 @@ export function Inbox({ form }: { form: Collection }): ReactNode {
             <Empty icon={SearchX} title="No submission matches" />
           ) : (
             <Empty icon={InboxIcon} title="No submissions yet">
-              What is sent to <code>/cloud/routes/forms/{form.name}</code> arrives here.
+              What is sent to {isDeveloper ? <code>/cloud/routes/forms/{form.name}</code> : 'this form'}{' '}
+              arrives here.
             </Empty>
           )
         }
@@ -68,18 +76,29 @@ export function Inbox({ form }: { form: Collection }): ReactNode {
   );
 }
 
-/** The first text field is probably the sender, and the longest is probably the message. */
-function Summary({ record }: { record: StoredRecord }): ReactNode {
-  const [sender = 'A submission', ...others] = Object.entries(record).flatMap(([name, value]) =>
-    !name.startsWith('_') && typeof value === 'string' && value !== '' ? [value] : [],
-  );
+/** The title is probably the sender, and the longest other text the message. */
+function Summary({
+  form,
+  record,
+  isNew,
+}: {
+  form: Collection;
+  record: StoredRecord;
+  isNew: boolean;
+}): ReactNode {
+  const title = titleOf(form, record);
+  const texts = Object.entries(record).flatMap(([name, value]) => {
+    const isPlain = !name.startsWith('_') && !fieldTypeOf(form.fields[name]).format;
+    return isPlain && typeof value === 'string' && value !== title ? [value] : [];
+  });
   return (
     <>
       <span className="row tight">
-        <strong className="grow clipped">{sender}</strong>
+        <strong className="grow clipped">{title}</strong>
+        {isNew && <Badge tone="accent">New</Badge>}
         <span className="note">{formatDate(record._created)}</span>
       </span>
-      <span className="muted clipped">{others.sort((a, b) => b.length - a.length)[0]}</span>
+      <span className="muted clipped">{texts.sort((a, b) => b.length - a.length)[0]}</span>
     </>
   );
 }

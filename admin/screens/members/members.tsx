@@ -5,8 +5,7 @@ import { useAction, useApi } from '../../api/hooks.ts';
 import { hasRole, useWorkspace } from '../../shell/workspace.ts';
 import { useDebounced } from '../../state/use-debounced.ts';
 import { usePage } from '../../state/use-page.ts';
-import { href, useParameters } from '../../state/use-parameters.ts';
-import { useRemoval } from '../../state/use-removal.ts';
+import { useParameters } from '../../state/use-parameters.ts';
 import { Button, IconButton, LinkButton } from '../../ui/button.tsx';
 import { SearchField } from '../../ui/fields.tsx';
 import { formatDate } from '../../ui/format.ts';
@@ -16,6 +15,8 @@ import { Pager } from '../../ui/pager.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
 import { MEMBERS } from '../collections/collection.ts';
+import { recordHref } from '../collections/edit/address.ts';
+import { useDeletion } from '../collections/use-deletion.ts';
 import { MemberDialog, type Member } from './member-dialog.tsx';
 
 export function Members(): ReactNode {
@@ -89,13 +90,14 @@ function MemberRow({
   member: Member;
   onEdit: () => void;
 }): ReactNode {
-  const remove = useRemoval(() => ({
+  const remove = useDeletion({
+    collection: MEMBERS,
+    id,
     title: `Delete ${email}?`,
-    body: 'They are signed out immediately, and their record is deleted.',
+    note: 'They are signed out immediately.',
     confirm: 'Delete member',
-    remove: () => call('DELETE /records', { collection: MEMBERS, ids: [id] }),
     successMessage: 'Member deleted',
-  }));
+  });
   return (
     <tr>
       <td>{email}</td>
@@ -109,11 +111,7 @@ function MemberRow({
       <td className="muted">{formatDate(created)}</td>
       <td className="actions">
         <IconButton label={`Edit ${email}`} icon={Pencil} onClick={onEdit} />
-        <LinkButton
-          label={`Open the record of ${email}`}
-          icon={Table2}
-          href={href(`/collections/${MEMBERS}`, { record: id })}
-        />
+        <LinkButton label={`Open the record of ${email}`} icon={Table2} href={recordHref(MEMBERS, id)} />
         <IconButton label={`Delete ${email}`} icon={Trash2} onClick={() => remove.run()} />
       </td>
     </tr>

@@ -1,9 +1,11 @@
 import type { ReactNode } from 'react';
 import type { ColumnReport } from '../../../../data/import/reader.ts';
+import { useIsDeveloper } from '../../../shell/workspace.ts';
 import { Checkbox, SelectField } from '../../../ui/fields.tsx';
 import { Card } from '../../../ui/layout.tsx';
 import { Table } from '../../../ui/table.tsx';
 import type { Collection } from '../collection.ts';
+import { fieldLabelOf } from '../label.ts';
 import type { ImportSettings } from './send-import.ts';
 
 export interface SettingsProps {
@@ -11,6 +13,16 @@ export interface SettingsProps {
   settings: ImportSettings;
   onChange: (changes: ImportSettings) => void;
 }
+
+const KINDS: Record<NonNullable<ColumnReport['readAs']>, string> = {
+  text: 'text',
+  number: 'number',
+  bool: 'yes or no',
+  date: 'date',
+  time: 'time',
+  id: 'reference',
+  literal: 'as it is',
+};
 
 export function MappingCard({
   collection,
@@ -20,10 +32,12 @@ export function MappingCard({
 }: SettingsProps & { columns: ColumnReport[] }): ReactNode {
   const { map = {}, text = [] } = settings;
   const declared = Object.keys(collection.fields);
+  // The ids and timestamps of an exported file need no decision.
+  const shown = useIsDeveloper() ? columns : columns.filter(({ field }) => !field.startsWith('_'));
   return (
     <Card title="Columns" about="Map each column of the file to a field.">
       <Table label="Columns" headings={['Column', 'Examples', 'Field', 'Read as', 'Keep as text']}>
-        {columns.map(({ heading, field, readAs, examples }) => {
+        {shown.map(({ heading, field, readAs, examples }) => {
           const chosen = Object.hasOwn(map, heading) ? (map[heading] ?? '') : field;
           const others = [...new Set([field, heading])].filter(
             (name) => name !== '' && !declared.includes(name),
@@ -39,15 +53,15 @@ export function MappingCard({
                   label={`Field for ${heading}`}
                   hidesLabel
                   options={[
-                    ...declared,
-                    ...others.map((name) => [name, `${name} (not in the schema)`] as const),
+                    ...declared.map((name) => [name, fieldLabelOf(collection, name)] as const),
+                    ...others.map((name) => [name, `${name} (a new field)`] as const),
                     ['', 'Leave it out'],
                   ]}
                   value={chosen}
                   onChange={(next) => onChange({ map: { ...map, [heading]: next } })}
                 />
               </td>
-              <td className="muted">{chosen === '' ? '–' : (readAs ?? 'as it is')}</td>
+              <td className="muted">{chosen === '' ? '–' : KINDS[readAs ?? 'literal']}</td>
               <td>
                 <Checkbox
                   label={`Keep ${heading} as text`}

@@ -32,9 +32,10 @@ export function ReadingCard({ collection, settings, onChange }: SettingsProps): 
     onChange: (text) => onChange({ [name]: text || undefined }),
   });
   const unique = Object.entries(collection.fields).filter(([, field]) => field.unique ?? field.autoincrement);
-  const matches = ['_id', ...unique.map(([name]) => name)].map(
-    (name) => [name, `Update by ${name}`] as const,
-  );
+  const matches = [
+    ['_id', 'Update those that were exported from here'] as const,
+    ...unique.map(([name, { label }]) => [name, `Update those with the same “${label}”`] as const),
+  ];
 
   return (
     <Card title="Options" about="Options that you do not set are detected from the file.">

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import type { SourceFile } from '../../server/admin-api/source-file.ts';
 import { call } from '../api/client.ts';
 import { HistoryLink } from '../screens/history/history-link.tsx';
+import { undoOfLastChange } from '../screens/history/undo.ts';
 import { useEdit, type Edit } from '../state/use-edit.ts';
 import { useParameters } from '../state/use-parameters.ts';
 import { useRemoval } from '../state/use-removal.ts';
@@ -41,22 +42,25 @@ export function SourceScreen({ kind, file, openedAs, actions, children }: Props)
     },
   });
 
+  const folder = kind === 'hook' ? 'hooks' : 'public';
   const remove = useRemoval((path: string) => ({
     title: `Delete “${path}”?`,
-    body: 'It is removed from the site immediately. You can restore it from History.',
+    body: 'It is removed from the site immediately, and stays in History.',
     confirm: 'Delete file',
     async remove() {
       await call(`DELETE /${kind}`, { path });
       edit.discard();
       parameters.set({ path: null });
+      return undoOfLastChange(`${folder}/${path}`);
     },
+    undo: (rollBack) => rollBack(),
     successMessage: 'File deleted',
   }));
 
   const allActions = (
     <>
       {actions}
-      {file && <HistoryLink path={`${kind === 'hook' ? 'hooks' : 'public'}/${file.path}`} />}
+      {file && <HistoryLink path={`${folder}/${file.path}`} />}
       {file && <IconButton label="Delete file" icon={Trash2} onClick={() => remove.run(file.path)} />}
       {file?.source !== null && <SaveButton edit={edit} />}
     </>

@@ -18,6 +18,11 @@ export function DomainCard({ entry, all }: { entry: Entry; all: Entry[] }): Reac
     body: 'This site will no longer be served on that domain.',
     confirm: 'Remove domain',
     remove: () => call('DELETE /domain', { domain }),
+    async undo() {
+      await call('POST /domain', { domain });
+      if (isCanonical) await call('PUT /domain/canonical', { domain });
+      return 'Domain restored';
+    },
     successMessage: 'Domain removed',
   }));
 

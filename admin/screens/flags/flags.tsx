@@ -57,6 +57,12 @@ function FlagRow({ flag, onEdit }: { flag: Flag; onEdit: (flag: Flag) => void })
     body: 'Pages and hooks will treat this flag as off.',
     confirm: 'Delete flag',
     remove: () => call('DELETE /flag', { name }),
+    async undo() {
+      if ((await call('GET /flags')).some((other) => other.name === name))
+        throw new Error(`“${name}” has been set again since, so nothing was undone.`);
+      await call('PUT /flag', { name, value });
+      return 'Flag restored';
+    },
     successMessage: 'Flag deleted',
   }));
   const chosen = typeof value === 'object' ? value : {};

@@ -78,7 +78,7 @@ function Toolbar({ revision, children }: { revision: Shown; children: ReactNode 
   );
   const erase = useRemoval((id: string) => ({
     title: `Erase this version of ${path}?`,
-    body: 'It is removed from the history, and cannot be restored.',
+    body: 'It is removed from the history.',
     confirm: 'Erase permanently',
     async remove() {
       await call('DELETE /history/revision', { id });

@@ -27,7 +27,20 @@ export function KeyValues(): ReactNode {
   const remove = useRemoval((key: string) => ({
     title: `Delete “${key}”?`,
     confirm: 'Delete key',
-    remove: () => call('DELETE /key-value', { key, keyspace }),
+    async remove() {
+      // The list holds only the beginning of each value.
+      const entry = await call('GET /key-value', { key, keyspace });
+      await call('DELETE /key-value', { key, keyspace });
+      return entry && { value: entry.value, expiresAt: Date.now() + (entry.msLeft ?? Infinity) };
+    },
+    async undo(entry) {
+      const ttlMs = entry ? entry.expiresAt - Date.now() : 0;
+      if (!entry || ttlMs <= 0) throw new Error(`“${key}” has expired, so there is nothing to restore.`);
+      if (await call('GET /key-value', { key, keyspace }))
+        throw new Error(`“${key}” has been set again since, so nothing was undone.`);
+      await call('PUT /key-value', { key, keyspace, value: entry.value, ...(ttlMs < Infinity && { ttlMs }) });
+      return 'Key restored';
+    },
     successMessage: 'Key deleted',
   }));
 

@@ -2,11 +2,12 @@ import type { ReactNode } from 'react';
 import type { PageFields } from '../../../server/admin-api/pages/fields.ts';
 import type { OpenPage } from '../../../server/admin-api/pages/open-page.ts';
 import { call } from '../../api/client.ts';
-import { useAction } from '../../api/hooks.ts';
+import { Undoable, useAction } from '../../api/hooks.ts';
 import { useEdit, type Edit } from '../../state/use-edit.ts';
 import { useParameters } from '../../state/use-parameters.ts';
 import { useAsk } from '../../ui/ask.tsx';
 import { Notice } from '../../ui/notice.tsx';
+import { undoOfLastChange } from '../history/undo.ts';
 
 type SaveAs = 'draft' | 'published';
 
@@ -50,16 +51,22 @@ export function usePageEdit(page: OpenPage | null, openedAs = ''): PageEdit {
         <p>
           {page.published
             ? 'It is removed from the site immediately. A new page of this name gets its history back.'
-            : 'It was never published, so it has no history.'}
+            : 'It was never published, so it has no history.'}{' '}
+          You can undo this afterwards.
         </p>
       </>
     );
     if (!(await ask({ title: `Delete “${page.at}”?`, body, confirm: 'Delete page', isDangerous: true })))
       return;
-    await call('DELETE /page', { name: page.at, version: page.version });
+    const { path } = await call('DELETE /page', { name: page.at, version: page.version });
     edit.discard();
     parameters.set({ name: null });
-    return 'Page deleted';
+    const rollBack = path === null ? undefined : await undoOfLastChange(path);
+    return new Undoable('Page deleted', async () => {
+      await rollBack?.();
+      if (page.draft) await restoreDraft(page);
+      return 'Page restored';
+    });
   });
 
   const discardDraft = useAction(async () => {
@@ -67,10 +74,17 @@ export function usePageEdit(page: OpenPage | null, openedAs = ''): PageEdit {
     if (!page || !(await ask({ ...question, confirm: 'Discard draft', isDangerous: true }))) return;
     await call('DELETE /page/draft', { name: page.at, version: page.version });
     edit.discard();
-    return 'Draft discarded';
+    return new Undoable('Draft discarded', () => restoreDraft(page));
   });
 
   return { ...edit, publish: publish.run, remove: remove.run, discardDraft: discardDraft.run };
+}
+
+async function restoreDraft({ at, fields }: OpenPage): Promise<string> {
+  const current = await call('GET /page', { name: at });
+  if (current?.draft) throw new Error(`“${at}” has a newer draft, so nothing was undone.`);
+  await call('PUT /page', { at: current?.at ?? null, version: current?.version ?? '', fields, as: 'draft' });
+  return 'Draft restored';
 }
 
 async function warningFor(name: string): Promise<ReactNode> {

@@ -7,6 +7,7 @@ import { Button, IconButton } from '../../ui/button.tsx';
 import { Screen } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
+import { undoOfLastChange } from '../history/undo.ts';
 import { SecretDialog } from './secret-dialog.tsx';
 
 export function Secrets(): ReactNode {
@@ -16,7 +17,11 @@ export function Secrets(): ReactNode {
     title: `Delete ${name}?`,
     body: 'This environment variable will be undefined in hooks.',
     confirm: 'Delete secret',
-    remove: () => call('DELETE /secret', { name }),
+    async remove() {
+      await call('DELETE /secret', { name });
+      return undoOfLastChange('site.json', { withSecrets: true });
+    },
+    undo: (rollBack) => rollBack(),
     successMessage: 'Secret deleted',
   }));
 

@@ -38,19 +38,20 @@ export const pageRoutes = {
 
   'PUT /page': route({ needs: 'developer', input: saveSchema, handle: savePage }),
 
-  /** The page's history is kept, and continues if a page of that name is created again. */
+  /** The page's history is kept, and continues if a page of that name is created again. Returns its file. */
   'DELETE /page': route({
     needs: 'developer',
     input: versioned,
     async handle(call, { name, version }) {
       const { site, store, author, config } = call;
-      await site.edit(author, async () => {
+      const { removed } = await site.edit(author, async () => {
         const { page, version: current } = await loadPageState(call, name);
         checkVersion('The page', version, current);
         const writes = await site.pages.plan({ save: [], remove: [name] }, { author, limits: config.limits });
         writes.push(draftsOf(store, site.id).deleting(name));
         return { writes, saved: [], removed: page ? [page.path] : [] };
       });
+      return { path: removed[0] ?? null };
     },
   }),
 

@@ -1,9 +1,10 @@
 import { useQueries } from '@tanstack/react-query';
 import { Globe, LogOut, SunMoon, type LucideIcon } from 'lucide-react';
 import { useLocation } from 'wouter';
+import { useNavigation } from './navigation.ts';
 import { sections, type Destination } from './sections.ts';
 import { toggleTheme } from './theme.ts';
-import { hasRole, switchTo, useWorkspace } from './workspace.ts';
+import { hasRole, switchTo, useIsDeveloper, useWorkspace } from './workspace.ts';
 
 export interface Command {
   title: string;
@@ -17,7 +18,13 @@ export interface Command {
 export function useCommands(): Command[] {
   const { user, site, sites, signOut } = useWorkspace();
   const [, navigate] = useLocation();
-  const allowed = sections.filter(({ needs }) => hasRole(user, needs));
+  const isDeveloper = useIsDeveloper();
+  const allowed = sections.filter(
+    ({ needs, isUnfolded }) => hasRole(user, needs) && (isDeveloper || !isUnfolded),
+  );
+  const unfolded = useNavigation()
+    .flatMap(([, links]) => links)
+    .filter(({ href }) => !allowed.some(({ path }) => path === href));
   const contents = useQueries({
     queries: allowed.map((section) => ({
       queryKey: ['palette', section.path],
@@ -31,6 +38,7 @@ export function useCommands(): Command[] {
       .map(({ title, href }) => ({ title, category, icon, run: () => navigate(href) }));
 
   return [
+    ...unfolded.flatMap((link) => navigationCommands([link], link.group, link.icon)),
     ...allowed.flatMap(({ title, path, icon }) => navigationCommands([{ title, href: path }], '', icon)),
     ...allowed.flatMap(({ title, icon, actions = [] }) => navigationCommands(actions, title, icon)),
     ...allowed.flatMap(({ title, icon }, index) =>

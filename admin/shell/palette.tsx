@@ -2,6 +2,7 @@ import { Search } from 'lucide-react';
 import { useId, useState, type KeyboardEvent, type ReactNode } from 'react';
 import { Modal } from '../ui/modal.tsx';
 import { matching, useCommands, type Command } from './commands.ts';
+import { useIsDeveloper } from './workspace.ts';
 
 const MAX_SHOWN = 50;
 
@@ -9,6 +10,7 @@ export function Palette({ onClose }: { onClose: () => void }): ReactNode {
   const id = useId();
   const [search, setSearch] = useState('');
   const [chosen, setChosen] = useState(0);
+  const prompt = useIsDeveloper() ? 'Go to a screen, page, hook or collection' : 'Go to a screen';
   const found = matching(useCommands(), search).slice(0, MAX_SHOWN);
 
   function run(command: Command | undefined): void {
@@ -33,8 +35,8 @@ export function Palette({ onClose }: { onClose: () => void }): ReactNode {
         <Search />
         <input
           role="combobox"
-          aria-label="Go to a screen, page, hook or collection"
-          placeholder="Go to a screen, page, hook or collection…"
+          aria-label={prompt}
+          placeholder={`${prompt}…`}
           aria-expanded={found.length > 0}
           aria-controls={id}
           aria-activedescendant={found[chosen] && `${id}${chosen}`}

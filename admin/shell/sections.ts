@@ -13,6 +13,7 @@ import {
   Gauge,
   Globe,
   History,
+  House,
   Image,
   Inbox,
   KeyRound,
@@ -21,6 +22,7 @@ import {
   ScrollText,
   Send,
   Settings,
+  Trash2,
   Users,
   type LucideIcon,
 } from 'lucide-react';
@@ -47,6 +49,8 @@ interface Section {
   needs: Role;
   /** A section without a group is not shown in the sidebar. */
   group?: (typeof GROUPS)[number];
+  /** For an editor, the sidebar and the palette list its contents in its place. */
+  isUnfolded?: boolean;
   /** The screen is lazily loaded. */
   Screen: ComponentType;
   /** For the command palette: the section's actions, and the items that it contains. */
@@ -65,6 +69,14 @@ export const sections: Section[] = [
     needs: 'developer',
     group: '',
     Screen: screen(async () => (await import('../screens/dashboard/dashboard.tsx')).Dashboard),
+  },
+  {
+    path: '/home',
+    title: 'Home',
+    icon: House,
+    needs: 'editor',
+    group: '',
+    Screen: screen(async () => (await import('../screens/home/home.tsx')).Home),
   },
   {
     path: '/pages',
@@ -115,6 +127,7 @@ export const sections: Section[] = [
     path: '/collections',
     title: 'Collections',
     icon: Database,
+    isUnfolded: true,
     needs: 'editor',
     group: 'Data',
     Screen: screen(async () => (await import('../screens/collections/collections.tsx')).Collections),
@@ -126,6 +139,7 @@ export const sections: Section[] = [
     path: '/forms',
     title: 'Forms',
     icon: Inbox,
+    isUnfolded: true,
     needs: 'editor',
     group: 'Data',
     Screen: screen(async () => (await import('../screens/forms/forms.tsx')).Forms),
@@ -142,6 +156,14 @@ export const sections: Section[] = [
     needs: 'editor',
     group: 'Data',
     Screen: screen(async () => (await import('../screens/media/media.tsx')).Media),
+  },
+  {
+    path: '/trash',
+    title: 'Trash',
+    icon: Trash2,
+    needs: 'editor',
+    group: 'Data',
+    Screen: screen(async () => (await import('../screens/trash/trash.tsx')).Trash),
   },
   {
     path: '/members',

@@ -4,14 +4,14 @@ import { Link, useLocation } from 'wouter';
 import logo from '../logo.svg';
 import { MOD } from '../state/use-shortcut.ts';
 import { IconButton, LinkButton } from '../ui/button.tsx';
-import { GROUPS, sections } from './sections.ts';
+import { useNavigation } from './navigation.ts';
 import { toggleTheme } from './theme.ts';
-import { hasRole, switchTo, useWorkspace } from './workspace.ts';
+import { switchTo, useWorkspace } from './workspace.ts';
 
 export function Sidebar({ onSearch, onChoice }: { onSearch: () => void; onChoice?: () => void }): ReactNode {
   const { user, site, sites, signOut } = useWorkspace();
   const [path] = useLocation();
-  const allowed = sections.filter(({ needs }) => hasRole(user, needs));
+  const navigation = useNavigation();
   const list = useRef<HTMLDivElement>(null);
   // In a short window the list scrolls, so the current link may need to be scrolled into view.
   useEffect(() => {
@@ -46,23 +46,21 @@ export function Sidebar({ onSearch, onChoice }: { onSearch: () => void; onChoice
       </button>
 
       <div ref={list} className="scrolls">
-        {GROUPS.filter((group) => allowed.some((section) => section.group === group)).map((group) => (
-          <div key={group} className="sidebar-group">
-            {group && <p className="eyebrow">{group}</p>}
-            {allowed
-              .filter((section) => section.group === group)
-              .map(({ path: href, title, icon: Icon }) => (
-                <Link
-                  key={href}
-                  className="item"
-                  href={href}
-                  onClick={onChoice}
-                  aria-current={`${path}/`.startsWith(`${href}/`) ? 'page' : undefined}
-                >
-                  <Icon />
-                  {title}
-                </Link>
-              ))}
+        {navigation.map(([heading, links]) => (
+          <div key={heading} className="sidebar-group">
+            {heading && <p className="eyebrow">{heading}</p>}
+            {links.map(({ href, title, icon: Icon }) => (
+              <Link
+                key={href}
+                className="item"
+                href={href}
+                onClick={onChoice}
+                aria-current={`${path}/`.startsWith(`${href}/`) ? 'page' : undefined}
+              >
+                <Icon />
+                <span className="clipped">{title}</span>
+              </Link>
+            ))}
           </div>
         ))}
       </div>

@@ -6,25 +6,34 @@ import { publicPage, useSite } from '../support/server.ts';
 const SCREENS = ['Dashboard', 'Pages', 'Static files', 'Key-values', 'Log', 'Secrets', 'Settings', 'Users'];
 
 describe.runIf(hasChromium)("the admin's shell", () => {
-  const site = useSite('sqlite', { 'pages/about.hbs': publicPage('About') });
+  const site = useSite('sqlite', {
+    'pages/about.hbs': publicPage('About'),
+    'collections/news.json': { drafts: true },
+  });
   const open = useBrowser(site);
 
-  test('the first screen loads under 250 kB of compressed script, and nothing from elsewhere', async () => {
-    const tab = await open('');
-    await expectText(tab.locator('main'), 'Latest errors');
-    const loaded: string[] = await tab.evaluate(
-      "performance.getEntriesByType('resource').map(({ name }) => name)",
-    );
-    expect(loaded.filter((url) => !url.startsWith(`${site.url}/admin/`))).toEqual([]);
+  test.each([
+    ['administrator', 'Latest errors'],
+    ['editor', 'Recent changes'],
+  ] as const)(
+    "the %s's first screen loads under 250 kB of compressed script, and nothing from elsewhere",
+    async (as, text) => {
+      const tab = await open('', { as });
+      await expectText(tab.locator('main'), text);
+      const loaded: string[] = await tab.evaluate(
+        "performance.getEntriesByType('resource').map(({ name }) => name)",
+      );
+      expect(loaded.filter((url) => !url.startsWith(`${site.url}/admin/`))).toEqual([]);
 
-    let bytes = 0;
-    for (const url of loaded.filter((each) => each.endsWith('.js'))) {
-      const script = await site.visitor.get(new URL(url).pathname).expect('Content-Encoding', 'gzip');
-      bytes += Number(script.get('Content-Length'));
-    }
-    expect(bytes).toBeGreaterThan(0);
-    expect(bytes).toBeLessThan(250_000);
-  });
+      let bytes = 0;
+      for (const url of loaded.filter((each) => each.endsWith('.js'))) {
+        const script = await site.visitor.get(new URL(url).pathname).expect('Content-Encoding', 'gzip');
+        bytes += Number(script.get('Content-Length'));
+      }
+      expect(bytes).toBeGreaterThan(0);
+      expect(bytes).toBeLessThan(250_000);
+    },
+  );
 
   test.each([
     { colorScheme: 'light', width: 1360 },
@@ -57,7 +66,7 @@ describe.runIf(hasChromium)("the admin's shell", () => {
     const tab = await open('/pages', { as: 'editor' });
     await expectText(tab.locator('main'), 'This needs the role developer');
     const offered = await tab.getByRole('navigation', { name: 'Main' }).getByRole('link').allInnerTexts();
-    expect(offered).toContain('Collections');
+    expect(offered).toContain('Media');
     expect(offered.filter((title) => SCREENS.includes(title))).toEqual([]);
   });
 

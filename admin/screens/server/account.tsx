@@ -2,7 +2,7 @@ import { useState, type ReactNode } from 'react';
 import { call } from '../../api/client.ts';
 import { useAction } from '../../api/hooks.ts';
 import { applyTheme, chosenTheme, type Theme } from '../../shell/theme.ts';
-import { useWorkspace } from '../../shell/workspace.ts';
+import { useIsDeveloper, useWorkspace } from '../../shell/workspace.ts';
 import { MOD } from '../../state/use-shortcut.ts';
 import { Button } from '../../ui/button.tsx';
 import { TextField } from '../../ui/fields.tsx';
@@ -22,9 +22,14 @@ const KEYS = [
   ['Ctrl Space', 'Autocomplete, in an editor'],
   ['Esc, then Tab', 'Leave an editor'],
 ];
+const EDITOR_KEYS = [
+  [`${MOD} K`, 'Go to a screen'],
+  [`${MOD} S`, 'Save'],
+];
 
 export function Account(): ReactNode {
   const { user } = useWorkspace();
+  const shortcuts = useIsDeveloper() ? KEYS : EDITOR_KEYS;
   const [theme, setTheme] = useState(chosenTheme);
   const choose = (chosen: Theme): void => {
     applyTheme(chosen);
@@ -41,7 +46,10 @@ export function Account(): ReactNode {
         <PasswordCard />
         <Card title="Keyboard shortcuts">
           <dl className="facts">
-            {KEYS.flatMap(([keys = '', does]) => [<dt key={keys}>{keys}</dt>, <dd key={does}>{does}</dd>])}
+            {shortcuts.flatMap(([keys = '', does]) => [
+              <dt key={keys}>{keys}</dt>,
+              <dd key={does}>{does}</dd>,
+            ])}
           </dl>
         </Card>
       </Sheet>

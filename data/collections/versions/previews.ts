@@ -8,8 +8,8 @@ import { findMissingIds } from '../dangling-ids.ts';
 import type { Collection } from '../definition.ts';
 import { fieldTypeOf } from '../fields/registry.ts';
 import { createReads, type CollectionReads } from '../reads.ts';
-import { ownFields, valueAt, without, type StoredRecord } from '../record.ts';
-import { withMadeSlugs } from '../slugs.ts';
+import { ownFields, POSITION, valueAt, without, type StoredRecord } from '../record.ts';
+import { findFreeSlug, withMadeSlugs } from '../slugs.ts';
 import { acceptBody } from '../write/admit.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
 import { prepareInsert } from '../write/prepare-insert.ts';
@@ -42,9 +42,6 @@ export interface Previews {
   ofDraft(reference: DraftReference): Promise<RecordPreview | undefined>;
 }
 
-/** How many numbered slugs are tried for a free address. */
-const MAX_SUFFIX = 50;
-
 export function createPreviews(context: WriteContext): Previews {
   const { store, indexes, versions } = context;
 
@@ -58,20 +55,21 @@ export function createPreviews(context: WriteContext): Previews {
   async function withOwnAddress(opened: OpenCollection, given: StoredRecord): Promise<StoredRecord> {
     const { collection, table } = opened;
     const record = { ...withMadeSlugs(collection, given) };
-    for (const name of addressFieldsOf(collection)) {
-      const { temporal, isSlug } = fieldTypeOf(collection.fields?.[name]);
-      if (addressOf({ url: `/:${name}` }, record) === undefined)
-        record[name] = temporal ? `${new Date().toISOString().slice(0, 10)}T00:00:00.000Z` : record._id;
+    const inAddress = addressFieldsOf(collection);
+    for (const name of inAddress.filter((part) => addressOf({ url: `/:${part}` }, record) === undefined)) {
+      const { temporal } = fieldTypeOf(collection.fields?.[name]);
+      record[name] = temporal ? `${new Date().toISOString().slice(0, 10)}T00:00:00.000Z` : record._id;
+    }
 
+    const isOther = noneOf(equals('_id', record._id));
+    for (const [name, field] of Object.entries(collection.fields ?? {})) {
       const wanted = valueAt(record, name);
-      if (typeof wanted !== 'string' || !(isSlug ?? collection.fields?.[name]?.unique)) continue;
-      const isTaken = async (): Promise<boolean> =>
-        (await store.count(
-          table,
-          allOf(equals(name, record[name] ?? ''), noneOf(equals('_id', record._id))),
-        )) > 0;
-      for (let suffix = 2; suffix <= MAX_SUFFIX && (await isTaken()); suffix++)
-        record[name] = `${wanted}-${suffix}`;
+      const isSlug = fieldTypeOf(field).isSlug ?? (field.unique && inAddress.includes(name));
+      if (!isSlug || typeof wanted !== 'string' || wanted === '') continue;
+      record[name] = await findFreeSlug(
+        wanted,
+        async (slug) => (await store.count(table, allOf(equals(name, slug), isOther))) > 0,
+      );
     }
     return record;
   }
@@ -79,7 +77,7 @@ export function createPreviews(context: WriteContext): Previews {
   async function previewOf(opened: OpenCollection, version: StoredRecord): Promise<RecordPreview> {
     const record = await withOwnAddress(opened, without(version, opened.schema.passwords));
     // A new record is published at the end of a sortable collection.
-    if (opened.collection.sortable) record._position ??= Number.MAX_SAFE_INTEGER;
+    if (opened.collection.sortable) record[POSITION] ??= Number.MAX_SAFE_INTEGER;
     const overlaid = withOverlay(store, opened.table, record);
     // Lookups may already point to an unpublished record, whose id the real store counts as dangling.
     const danglingIds: typeof indexes.danglingIds = {

@@ -17,7 +17,6 @@ describe.each(storeKinds)("an editor's markup on %s", (kind) => {
     notes: { type: 'markdown' },
     sections: {
       type: 'blocks',
-      many: true,
       blocks: {
         text: { fields: { words: { type: 'richtext' } } },
         code: { fields: { words: { type: 'text' } } },

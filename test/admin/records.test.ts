@@ -105,7 +105,7 @@ describe.runIf(hasChromium)('records', () => {
     const tab = await open('/collections/authors', { refusals: [504] });
     await tab.getByRole('table').waitFor();
     await tab.route('**/api/records?*', (route) => route.fulfill({ status: 504, json: {} }), { times: 1 });
-    await button(tab, 'name').click();
+    await button(tab, 'Name').click();
     await button(tab, 'Add the index').click();
     await expectText(tab.getByRole('table'), 'Ann');
     await tab.getByRole('link', { name: 'Indexes' }).click();

@@ -51,7 +51,9 @@ function FieldList(props: ListProps<DraftField>): ReactNode {
   return (
     <NamedList {...props} noun="Field" blank={{ settings: { type: 'text' }, fields: [], blocks: [] }}>
       {({ key, name, settings, fields, blocks }, change) => {
-        const { nests } = fieldTypeOf(settings);
+        const { nests, settings: offered } = fieldTypeOf(settings);
+        // A slug is always unique and indexed, and nested fields cannot be.
+        const canIndex = !nests && !offered.includes('from');
         const sources = lineFieldsOf(props.items).filter((other) => other !== name);
         const set = (changes: Field): void => change({ settings: { ...settings, ...changes } });
         function setType(type: FieldTypeName | ''): void {
@@ -72,12 +74,12 @@ function FieldList(props: ListProps<DraftField>): ReactNode {
               value={settings.type ?? ''}
               onChange={setType}
             />
-            <div className="row switches">
+            <div className="row">
               {SWITCHES.filter(([setting]) => !isNested || setting === 'required').map(([setting, label]) => (
                 <Checkbox
                   key={setting}
                   label={label}
-                  disabled={setting !== 'required' && !settings[setting] && nests !== undefined}
+                  disabled={setting !== 'required' && !settings[setting] && !canIndex}
                   value={settings[setting] ?? false}
                   onChange={(isOn) => set({ [setting]: isOn || undefined })}
                 />

@@ -35,7 +35,6 @@ export function NamedList<Item extends Named>(props: Props<Item>): ReactNode {
     <div>
       <SortableList
         label={owner === undefined ? `${noun}s` : `${noun}s of ${owner}`}
-        itemClassName="field-row"
         items={items}
         keyOf={({ key }) => key}
         nameOf={nameOf}
@@ -46,7 +45,7 @@ export function NamedList<Item extends Named>(props: Props<Item>): ReactNode {
             onChange(items.with(index, { ...item, ...changes }));
           const { line, below } = children(item, change);
           return (
-            <div role="group" aria-label={`${noun} ${item.name || index + 1}`}>
+            <div className="field-row" role="group" aria-label={`${noun} ${item.name || index + 1}`}>
               <div className="row field-line">
                 {handle}
                 <TextField

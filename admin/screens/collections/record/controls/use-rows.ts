@@ -7,7 +7,7 @@ export interface Row<Item> {
   isOpen: boolean;
 }
 
-export interface Rows<Item> {
+interface Rows<Item> {
   rows: Row<Item>[];
   /** Rows that are added, removed, moved or edited. */
   setRows: (rows: Row<Item>[]) => void;

@@ -1,8 +1,8 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { useAdminApi } from '../../support/admin.ts';
 import { useSite } from '../../support/server.ts';
 
-const [HAMLET, LEAR, GONE] = [1, 2, 3].map((n) => `a0000000000000000000000${n}`);
+const [HAMLET, GONE] = [1, 2].map((n) => `a0000000000000000000000${n}`);
 const collection = 'shows_v2';
 
 describe("an editor's error messages", () => {
@@ -10,25 +10,17 @@ describe("an editor's error messages", () => {
     'site.json': { settings: { limits: { recordBytes: 2048 } } },
     'collections/shows_v2.json': {
       label: 'Shows',
-      fields: { box_code: { type: 'text', label: 'Box office code', unique: true } },
+      fields: { box_code: { type: 'text' } },
     },
     'collections/nights.json': { fields: { show: { type: 'lookup', collection, onDelete: 'restrict' } } },
-    'data/shows_v2.json': [
-      { _id: HAMLET, box_code: 'H' },
-      { _id: LEAR, box_code: 'L' },
-    ],
+    'data/shows_v2.json': [{ _id: HAMLET, box_code: 'H' }],
     'data/nights.json': [{ show: HAMLET }],
   });
   const editor = useAdminApi(site, 'editor');
   const developer = useAdminApi(site, 'developer');
 
-  beforeAll(async () => {
-    await editor.read('DELETE /records', { collection, ids: [LEAR] });
-    await editor.read('POST /record', { collection, fields: { box_code: 'L' } });
-  });
-
   test.each([
-    ['POST /trash/restore', { id: LEAR }, 'another record of “Shows” now has the same “Box office code”'],
+    ['POST /draft', { fields: {} }, 'The collection “Shows” has no drafts'],
     ['POST /trash/restore', { id: GONE }, 'This is no longer there.'],
     ['DELETE /records', { ids: [HAMLET] }, 'still used in Nights'],
     ['POST /record', { fields: { box_code: 'x'.repeat(3000) } }, 'exceeds the limit of 2 kB.'],

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { validationError } from '../../data/collections/fields/validate.ts';
 import type { Publishing } from '../../data/collections/versions/publishing.ts';
 import type { Scheduler } from '../../data/collections/versions/tables.ts';
 import { AppError } from '../../data/errors.ts';
@@ -34,9 +35,24 @@ export function createScheduler(store: Store, siteId: string): Scheduler {
   };
 }
 
-function failureOf({ status, error }: Run): string | undefined {
+/** Only the reason, since it is shown beside its record, and also to editors, who know no ids. */
+function failureOf({ status, input, error }: Run): string | undefined {
   if (status === 'canceled') return 'Its background run was canceled.';
-  return status === 'failed' ? (JSON.parse(error) as RunError).message : undefined;
+  if (status !== 'failed') return undefined;
+  return (JSON.parse(error) as RunError).message.replace(
+    preambleOf(inputSchema.parse(JSON.parse(input))),
+    '',
+  );
+}
+
+function preambleOf({ collection, id, action }: z.infer<typeof inputSchema>): string {
+  return `The record "${id}" of "${collection}" could not be ${action}ed. `;
+}
+
+/** The API's validation error names its fields only in its list. An admin user's names them in its message. */
+function reasonOf({ message, list }: AppError): string {
+  if (!list || message !== validationError(list).message) return message;
+  return list.map(({ field, message: [problem] }) => `${field}: ${problem}`).join('; ');
 }
 
 /** A failed run is logged, emits `run.failed`, and is mailed to `notifyFailures`, like any other. */
@@ -52,15 +68,12 @@ export function publishingHandler(publishing: Publishing): JobHandler {
       backoffCoefficient: 2,
     },
     async perform(lease) {
-      const { collection, id, action } = inputSchema.parse(lease.run.input);
+      const target = inputSchema.parse(lease.run.input);
       try {
-        await publishing.performSchedule({ collection, id, action }, lease.run.id);
+        await publishing.performSchedule(target, lease.run.id);
       } catch (error) {
         if (!(error instanceof AppError) || error.status >= 500) throw error;
-        const problems = error.list?.map(({ field, message }) => `${field}: ${message[0]}`).join('; ');
-        throw new PermanentFailure(
-          `The record "${id}" of "${collection}" could not be ${action}ed. ${problems ?? error.message}`,
-        );
+        throw new PermanentFailure(preambleOf(target) + reasonOf(error));
       }
       await lease.complete(null);
     },

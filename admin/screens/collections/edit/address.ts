@@ -6,21 +6,30 @@ interface Options {
   field?: string | undefined;
   /** The record of which a new record is to be a child. */
   parent?: Parent | undefined;
+  /** The record from whose preview the user comes, and to which Back then leads. */
+  from?: { collection: string; id: string } | undefined;
 }
 
 /** The address of a record's editing screen. An empty `id` opens a new record. */
-export function recordHref(collection: string, id = '', { field, parent }: Options = {}): string {
+export function recordHref(collection: string, id = '', { field, parent, from }: Options = {}): string {
   // An id may be any text, such as `new` or `..`, and then it cannot stand in a path.
   const fitsPath = /^[\w-]*$/.test(id) && id !== 'new';
   return href(`/collections/${collection}/records/${fitsPath ? id || 'new' : '-'}`, {
     id: fitsPath ? null : id,
     field: field || null,
     parent: parent ? [parent.collection, parent.id, parent.field].join('/') : null,
+    from: from ? `${from.collection}/${from.id}` : null,
   });
 }
 
-/** Reads the `parent` parameter of such an address. */
-export function parentIn(parameter: string | null): Parent | undefined {
-  const [collection = '', id, field = ''] = parameter?.split('/') ?? [];
-  return id === undefined ? undefined : { collection, id, field };
+/** Reads the options back from such an address. */
+export function optionsIn(parameters: { get: (name: string) => string | null }): Options {
+  const [parent, ...inParent] = parameters.get('parent')?.split('/') ?? [];
+  const [from, ...inFrom] = parameters.get('from')?.split('/') ?? [];
+  const field = inParent.pop();
+  return {
+    field: parameters.get('field') ?? undefined,
+    parent: parent && field ? { collection: parent, id: inParent.join('/'), field } : undefined,
+    from: from ? { collection: from, id: inFrom.join('/') } : undefined,
+  };
 }

@@ -3,7 +3,7 @@ import { Redirect, useLocation } from 'wouter';
 import { useApi } from '../../../api/hooks.ts';
 import { useParameters } from '../../../state/use-parameters.ts';
 import { Loaded, Loading } from '../../../ui/states.tsx';
-import { parentIn, recordHref } from './address.ts';
+import { optionsIn, recordHref } from './address.ts';
 
 const RecordScreen = lazy(async () => ({ default: (await import('./record-screen.tsx')).RecordScreen }));
 
@@ -34,8 +34,7 @@ export function RecordRoutes({ children }: { children: ReactNode }): ReactNode {
 
   // Bookmarks and mails may hold this older form of a record's address.
   const id = parameters.get('record');
-  if (id !== null)
-    return <Redirect to={recordHref(name, id, { parent: parentIn(parameters.get('parent')) })} replace />;
+  if (id !== null) return <Redirect to={recordHref(name, id, optionsIn(parameters))} replace />;
   const isSingle = collections.data?.some((each) => each.name === name && each.isSingle);
   return isSingle ? <SingleRecord key={name} collection={name} /> : children;
 }

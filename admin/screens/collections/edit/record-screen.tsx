@@ -5,9 +5,9 @@ import { useApi } from '../../../api/hooks.ts';
 import { useParameters } from '../../../state/use-parameters.ts';
 import { Missing } from '../../../ui/missing.tsx';
 import { Loaded } from '../../../ui/states.tsx';
-import type { Collection } from '../collection.ts';
+import { usePlace, type Collection } from '../collection.ts';
 import { useRecordEdit } from '../record/use-record-edit.ts';
-import { parentIn, recordHref } from './address.ts';
+import { optionsIn, recordHref } from './address.ts';
 import { RecordEditor } from './record-editor.tsx';
 
 interface Props {
@@ -21,13 +21,13 @@ interface Props {
 /** The full-page screen on which a record is edited. */
 export function RecordScreen({ name, id, list }: Props): ReactNode {
   const [, navigate] = useLocation();
-  const parent = parentIn(useParameters().get('parent'));
-  const back = parent ? recordHref(parent.collection, parent.id) : list;
+  const { canDefine } = usePlace();
+  const { parent, from } = optionsIn(useParameters());
 
   // A new record's address changes when it is first saved. That must not open it afresh while the user types.
   const [opened, setOpened] = useState({ id, savedAs: id, key: 0 });
   if (opened.id !== id) setOpened({ id, savedAs: id, key: opened.key + (id === opened.savedAs ? 0 : 1) });
-  const moved = opened.savedAs === opened.id ? undefined : recordHref(name, opened.savedAs, { parent });
+  const moved = opened.savedAs === opened.id ? undefined : recordHref(name, opened.savedAs, { parent, from });
   useEffect(() => {
     if (moved) navigate(moved, { replace: true });
   }, [moved, navigate]);
@@ -37,6 +37,9 @@ export function RecordScreen({ name, id, list }: Props): ReactNode {
       {(collections) => {
         const collection = collections.find((each) => each.name === name);
         if (!collection) return <Missing noun="collection" name={name} back="/collections" />;
+        const origin = from ?? parent;
+        const above = collection.isSingle ? (canDefine ? '/collections' : '/') : list;
+        const back = origin ? recordHref(origin.collection, origin.id) : above;
         const onId = (savedAs: string): void => setOpened({ ...opened, savedAs });
         return <OpenRecord key={opened.key} {...{ collection, id, parent, back, onId }} />;
       }}

@@ -6,7 +6,6 @@ import { Undoable, useAction } from '../../../api/hooks.ts';
 import { useAsk } from '../../../ui/ask.tsx';
 import { formatDate } from '../../../ui/format.ts';
 import type { Collection } from '../collection.ts';
-import { recordHref } from './address.ts';
 import { changedFields, taking } from './changes.ts';
 import { confirmDeletion, newUndoKey, undoDelete } from './deletion.tsx';
 import { isComplete, NeedsComparison, type EditSession, type EditState } from './session.ts';
@@ -158,12 +157,12 @@ export function useRecordActions({ collection, session, state }: OpenEdit, back:
   }
 
   async function restore(version: number): Promise<Undoable | undefined> {
-    const question = {
-      title: 'Restore this version?',
-      body: `It replaces the current version at once${state.isUnsaved ? ', and your unsaved changes too' : ''}.`,
-      confirm: 'Restore',
-    };
-    if (!hasDrafts && !(await ask(question))) return undefined;
+    const body = hasDrafts
+      ? 'It replaces the changes that are not published yet.'
+      : `It replaces the current version at once${state.isUnsaved ? ', and your unsaved changes too' : ''}.`;
+    const replacesWork = !hasDrafts || state.isUnsaved || !!state.saved?.draft;
+    if (replacesWork && !(await ask({ title: 'Restore this version?', body, confirm: 'Restore' })))
+      return undefined;
     const message = hasDrafts ? 'Restored as a draft. Publish it to change the site.' : 'Restored';
     return undoably(message, () =>
       session.dropAnd(({ draft, published }) =>
@@ -185,12 +184,8 @@ export function useRecordActions({ collection, session, state }: OpenEdit, back:
     // The last words that were typed go to the trash with the rest.
     await session.hurry();
     await session.dropAnd(() => call('DELETE /records', { collection: name, ids, undoKey }).then(() => null));
-    navigate(collection.isSingle ? recordHref(name) : back, { replace: true });
-    return new Undoable('Moved to the trash', async () => {
-      const message = await undoDelete(name, undoKey);
-      if (collection.isSingle) navigate(recordHref(name, record.id));
-      return message;
-    });
+    navigate(back, { replace: true });
+    return new Undoable('Moved to the trash', () => undoDelete(name, undoKey));
   }
 
   return {

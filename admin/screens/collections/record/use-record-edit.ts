@@ -5,6 +5,7 @@ import type { JsonObject } from '../../../../data/json.ts';
 import { ApiError } from '../../../api/client.ts';
 import { useLeaveWarning } from '../../../state/leave-guard.ts';
 import { useStorageKey } from '../../../state/use-stored-state.ts';
+import { useToast } from '../../../ui/toast.tsx';
 import type { Collection } from '../collection.ts';
 import { createEditSession, type EditSession, type EditState } from '../edit/session.ts';
 import { createRecordStorage, type RecordValue } from '../edit/storage.ts';
@@ -21,6 +22,8 @@ export interface RecordEdit {
 
 const REFRESH_MS = 20_000;
 const RETRY_MS = 2000;
+const NOT_SAVED =
+  'Your last changes are not saved. This browser keeps them: open that item again to save them.';
 
 /** Opens a record, keeps it up to date, and guards its unsaved changes. Only the first `id` is used. */
 export function useRecordEdit(
@@ -29,6 +32,7 @@ export function useRecordEdit(
   parent: Parent | undefined,
 ): { session: EditSession; state: EditState; loading: UseQueryResult<true> } {
   const client = useQueryClient();
+  const toast = useToast();
   const { name, fields, hasDrafts } = collection;
   const keyPrefix = useStorageKey(`unsaved/record/${name}/`);
   const [session] = useState(() => {
@@ -60,15 +64,21 @@ export function useRecordEdit(
       hurry();
       if (session.getState().isUnsaved) event.preventDefault();
     }
+    async function saveLast(): Promise<void> {
+      await session.hurry();
+      const left = session.getState();
+      if (left.autosaveError || left.clashes.length > 0) toast(NOT_SAVED, 'danger');
+      // The next screen may have loaded its list before this save arrived.
+      await client.invalidateQueries();
+    }
     addEventListener('beforeunload', beforeUnload);
     document.addEventListener('visibilitychange', hurry);
     return () => {
       removeEventListener('beforeunload', beforeUnload);
       document.removeEventListener('visibilitychange', hurry);
-      // The next screen may have loaded its list before this last save arrives.
-      if (session.getState().isUnsaved) void session.hurry().then(() => client.invalidateQueries());
+      if (session.getState().isUnsaved) void saveLast();
     };
-  }, [client, session]);
+  }, [client, session, toast]);
 
   return { session, state, loading };
 }

@@ -17,8 +17,6 @@ interface Options<T, How> {
   saved: Versioned<T>;
   /** Fails with the server's `StaleError` if `version` is out of date. `after` runs once the edit counts as saved. */
   write: (mine: Versioned<T>, how: How, saved: T) => Promise<Versioned<T> & { after?: () => unknown }>;
-  /** Removes what must not be stored in the browser, such as a password. */
-  forStorage?: (value: T) => T;
 }
 
 export interface Edit<T, How = void> {
@@ -33,17 +31,13 @@ export interface Edit<T, How = void> {
   conflict: { theirs: T; overwrite: () => void; close: () => void } | undefined;
 }
 
-/** The state of an edit. Every editor uses it, so that no work is lost to a reload, navigation or a concurrent edit. */
-export function useEdit<T, How = void>({
-  name,
-  saved: read,
-  write,
-  forStorage,
-}: Options<T, How>): Edit<T, How> {
+/**
+ * The state of an edit that is saved as a whole, such as a page's. No work is lost to a reload, navigation or a
+ * concurrent edit. Records merge by field and autosave, in `screens/collections/edit/session.ts`.
+ */
+export function useEdit<T, How = void>({ name, saved: read, write }: Options<T, How>): Edit<T, How> {
   const client = useQueryClient();
-  const [mine, setMine] = useStoredState<Versioned<T> | undefined>(`unsaved/${name}`, undefined, (stored) =>
-    stored && forStorage ? { ...stored, value: forStorage(stored.value) } : stored,
-  );
+  const [mine, setMine] = useStoredState<Versioned<T> | undefined>(`unsaved/${name}`, undefined);
   const [written, setWritten] = useState<{ replacedVersion: string; result: Versioned<T> }>();
   const [conflicted, setConflicted] = useState<{ how: How }>();
 

@@ -4,20 +4,16 @@ import { readStored, writeStored } from './storage.ts';
 
 /**
  * Like `useState`, but persisted in local storage per user and site. `name` must not change while the component is
- * mounted. `forStorage` removes what must not be stored.
+ * mounted.
  */
-export function useStoredState<T>(
-  name: string,
-  first: T,
-  forStorage = (value: T): T => value,
-): [T, (value: T) => void] {
+export function useStoredState<T>(name: string, first: T): [T, (value: T) => void] {
   const key = useStorageKey(name);
   const [value, setValue] = useState(() => (readStored(key) as T | undefined) ?? first);
   return [
     value,
     (next) => {
       setValue(next);
-      writeStored(key, forStorage(next));
+      writeStored(key, next);
     },
   ];
 }

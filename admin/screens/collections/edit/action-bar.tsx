@@ -1,4 +1,4 @@
-import { CalendarClock, CalendarX, Database, EyeOff, History, Trash2, Undo2 } from 'lucide-react';
+import { CalendarClock, CalendarX, Database, Eye, EyeOff, History, Trash2, Undo2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useLocation } from 'wouter';
 import { ActionMenu } from '../../../ui/action-menu.tsx';
@@ -7,7 +7,7 @@ import { Badge } from '../../../ui/notice.tsx';
 import { usePlace } from '../collection.ts';
 import { isComplete } from './session.ts';
 import { RecordStatusBadge } from './status-badge.tsx';
-import { canSave, type EditProps } from './use-record-actions.tsx';
+import { canSave, type EditProps } from './use-record-actions.ts';
 
 /** Says where the record is, whether visitors see it, and whether the user's typing is safe. */
 export function SaveStatus({ collection, state }: EditProps): ReactNode {
@@ -27,7 +27,13 @@ export function SaveStatus({ collection, state }: EditProps): ReactNode {
   );
 }
 
-export function ActionBar({ collection, state, actions }: EditProps): ReactNode {
+/** With `onPreview`, it offers a preview that is not shown yet. */
+export function ActionBar({
+  collection,
+  state,
+  actions,
+  onPreview,
+}: EditProps & { onPreview: (() => void) | undefined }): ReactNode {
   const { name, hasDrafts, isReadOnly, isSingle } = collection;
   const [, navigate] = useLocation();
   const { canDefine } = usePlace();
@@ -39,6 +45,7 @@ export function ActionBar({ collection, state, actions }: EditProps): ReactNode 
   const canUnpublish = hasDrafts && canRemove && !!saved?.published;
 
   const items = [
+    !!onPreview && { label: 'Preview the site', icon: Eye, onChoose: onPreview },
     canUnpublish && { label: 'Unpublish now', icon: EyeOff, onChoose: () => actions.unpublish() },
     canUnpublish && { label: 'Unpublish later…', icon: CalendarX, onChoose: () => actions.open('unpublish') },
     hasChanges && !!saved?.published && { label: 'Discard changes', icon: Undo2, onChoose: actions.discard },

@@ -9,7 +9,7 @@ import type { Collection } from '../collection.ts';
 import { changedFields, taking, valueOf } from './changes.ts';
 import { ValueDiff } from './diff.tsx';
 import { currentOf, fieldsOf } from './storage.ts';
-import type { EditProps } from './use-record-actions.tsx';
+import type { EditProps } from './use-record-actions.ts';
 import { authorOf, labelsOf } from './wording.ts';
 
 /** For unsaved fields that someone else has saved meanwhile. */
@@ -19,7 +19,7 @@ export function ClashDialog({ collection, session, state, actions }: EditProps):
   function keep(fromThem: string[]): void {
     session.resolveClashes(fromThem);
     actions.close();
-    actions.save();
+    if (fromThem.length === 0) actions.save();
   }
 
   const footer = (

@@ -10,7 +10,7 @@ import { Loaded } from '../../../ui/states.tsx';
 import { changedFields } from './changes.ts';
 import { FieldsDiff, isContent } from './diff.tsx';
 import { fieldsOf } from './storage.ts';
-import type { EditProps } from './use-record-actions.tsx';
+import type { EditProps } from './use-record-actions.ts';
 import { authorOf, labelsOf } from './wording.ts';
 
 type Version = Output<'GET /record/history'>['rows'][number];

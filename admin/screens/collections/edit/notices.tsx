@@ -4,7 +4,7 @@ import { Button } from '../../../ui/button.tsx';
 import { formatDate } from '../../../ui/format.ts';
 import { Notice } from '../../../ui/notice.tsx';
 import type { Editing } from './storage.ts';
-import type { EditProps } from './use-record-actions.tsx';
+import type { EditProps } from './use-record-actions.ts';
 import { labelsOf } from './wording.ts';
 
 /** What the user has to know about the record, the most urgent first. */

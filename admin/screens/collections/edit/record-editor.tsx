@@ -1,6 +1,8 @@
 import { ArrowLeft } from 'lucide-react';
 import { lazy, Suspense, useEffect, useState, type ReactNode } from 'react';
+import { flushSync } from 'react-dom';
 import { useLocation } from 'wouter';
+import type { Origin } from '../../../../pages/preview/origins.ts';
 import { useParameters } from '../../../state/use-parameters.ts';
 import { useShortcut } from '../../../state/use-shortcut.ts';
 import { LinkButton } from '../../../ui/button.tsx';
@@ -8,6 +10,7 @@ import { formatDate } from '../../../ui/format.ts';
 import { Segments } from '../../../ui/layout.tsx';
 import { Loading } from '../../../ui/states.tsx';
 import { usePlace } from '../collection.ts';
+import { RecordPreview } from '../preview/record-preview.tsx';
 import { focusField } from '../record/focus-field.ts';
 import { RecordForm } from '../record/record-form.tsx';
 import { ActionBar, SaveStatus } from './action-bar.tsx';
@@ -18,12 +21,15 @@ import { Notices } from './notices.tsx';
 import { ScheduleDialog } from './schedule-dialog.tsx';
 import { isComplete } from './session.ts';
 import { currentOf, type OpenRecord } from './storage.ts';
-import { useRecordActions, type OpenEdit } from './use-record-actions.tsx';
+import { useRecordActions, type OpenEdit } from './use-record-actions.ts';
 import { headingOf } from './wording.ts';
 
 const JsonEditor = lazy(async () => ({
   default: (await import('../../../editor/json-editor.tsx')).JsonEditor,
 }));
+
+/** What the preview calls a record that has no id yet. */
+const UNSAVED_ID = 'new';
 
 export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): ReactNode {
   const { collection, session, state } = open;
@@ -36,6 +42,8 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
 
   const hasFields = Object.keys({ ...collection.fields, ...value.fields }).length > 0;
   const [isJson, setIsJson] = useState(canDefine && (!hasFields || value.broken !== undefined));
+  // A record with no page of its own, such as a menu's, may still show on the site.
+  const [hasPreview, setHasPreview] = useState(collection.url !== null);
   // Only a narrow window has to choose between the form and the preview.
   const [isPreviewing, setIsPreviewing] = useState(false);
   const [seenError, setSeenError] = useState(actions.error);
@@ -49,21 +57,51 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
   const wanted = useParameters().get('field');
   useEffect(() => void (wanted && focusField(wanted)), [wanted]);
 
+  async function pick(picked: Origin): Promise<void> {
+    if (picked.collection === collection.name && [id, UNSAVED_ID].includes(picked.id)) {
+      flushSync(() => {
+        setIsPreviewing(false);
+        if (isComplete(state)) setIsJson(false);
+      });
+      return focusField(picked.path);
+    }
+    // A new record gets its id from this save, and the way back needs it.
+    await session.hurry();
+    const from = { collection: collection.name, id: session.getState().id };
+    navigate(recordHref(picked.collection, picked.id, { field: picked.path, from }));
+  }
+
+  function showPreview(): void {
+    setHasPreview(true);
+    setIsPreviewing(true);
+  }
+
   const record = currentOf(state.saved);
   const edit = { value, set: session.set, save: actions.save, error: actions.error };
   return (
     <div className="screen record-screen">
       <div className="screen-head">
-        {(canDefine || !collection.isSingle) && (
-          <LinkButton href={collection.isSingle ? '/collections' : back} icon={ArrowLeft} label="Back" />
-        )}
+        <LinkButton href={back} icon={ArrowLeft} label="Back" />
         <div className="record-heading">
           <h1>{heading}</h1>
           <SaveStatus {...props} />
         </div>
-        <ActionBar {...props} />
+        <ActionBar {...props} onPreview={hasPreview || collection.isForm ? undefined : showPreview} />
       </div>
       <Notices {...props} />
+      {hasPreview && (
+        <div className="record-tabs">
+          <Segments
+            label="Show"
+            tabs={[
+              ['form', 'Edit'],
+              ['preview', 'Preview'],
+            ]}
+            value={isPreviewing ? 'preview' : 'form'}
+            onChange={(tab) => setIsPreviewing(tab === 'preview')}
+          />
+        </div>
+      )}
       <div className="record-panes" data-previewing={isPreviewing}>
         <section
           className="record-fields scrolls"
@@ -99,6 +137,14 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
             {canDefine && record && <Metadata record={record} />}
           </div>
         </section>
+        {hasPreview && (
+          <RecordPreview
+            collection={collection.name}
+            id={id || UNSAVED_ID}
+            fields={value.fields}
+            onPick={(picked) => void pick(picked)}
+          />
+        )}
       </div>
       {actions.dialog === 'history' && <HistoryDrawer {...props} />}
       {actions.dialog === 'clash' && <ClashDialog {...props} />}

@@ -2,7 +2,7 @@ import { useState, type ReactNode } from 'react';
 import { DateTimeField } from '../../../ui/date-time-field.tsx';
 import { FormDialog } from '../../../ui/form-dialog.tsx';
 import { instantOf, wallClockOf } from '../../../ui/site-time.ts';
-import type { EditProps, ScheduledAction } from './use-record-actions.tsx';
+import type { EditProps, ScheduledAction } from './use-record-actions.ts';
 
 const WORDS = {
   publish: { title: 'Publish later', label: 'Publish on', about: 'It goes on the site as it is now.' },

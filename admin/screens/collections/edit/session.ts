@@ -31,7 +31,7 @@ export interface EditSession {
   /** Reads the record again, and merges what others have saved. */
   refresh: () => Promise<void>;
   save: () => Promise<void>;
-  /** Starts an autosave that is waiting for a pause in the typing, and resolves when no request is left. */
+  /** Autosaves without waiting for a pause in the typing, and resolves when no request is left. */
   hurry: () => Promise<void>;
   /** Saves, and then sends a request such as Publish. */
   saveAnd: (request: Request) => Promise<void>;
@@ -192,6 +192,7 @@ export function createEditSession({ storage, id: firstId, defaults, autosaves }:
         if (!autosaves) update(settle(typing));
       }),
     hurry() {
+      autosave();
       autosave.flush();
       return queue;
     },

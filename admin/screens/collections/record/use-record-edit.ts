@@ -10,8 +10,6 @@ import type { Collection } from '../collection.ts';
 import { createEditSession, type EditSession, type EditState } from '../edit/session.ts';
 import { createRecordStorage, type RecordValue } from '../edit/storage.ts';
 
-export { isComplete } from '../edit/session.ts';
-
 /** What the form needs of an edit. */
 export interface RecordEdit {
   value: RecordValue;

@@ -21,7 +21,7 @@ export interface OpenEdit {
   state: EditState;
 }
 
-export interface RecordActions {
+interface RecordActions {
   isBusy: boolean;
   error: Error | null;
   dialog: DialogName | undefined;
@@ -41,9 +41,9 @@ export interface RecordActions {
 
 export type EditProps = OpenEdit & { actions: RecordActions };
 
-/** Without drafts, a new record can be saved with nothing but its defaults. */
-export function canSave({ hasDrafts, isReadOnly }: Collection, state: EditState): boolean {
-  return !isReadOnly && isComplete(state) && (state.isUnsaved || (!state.saved && !hasDrafts));
+/** For a collection without drafts. A new record can be saved with nothing but its defaults. */
+export function canSave({ isReadOnly }: Collection, state: EditState): boolean {
+  return !isReadOnly && isComplete(state) && (state.isUnsaved || !state.saved);
 }
 
 /** All that the user can do to the open record. One action runs at a time. */
@@ -87,9 +87,10 @@ export function useRecordActions({ collection, session, state }: OpenEdit, back:
     });
   }
 
-  async function save(): Promise<string | undefined> {
-    await session.save();
-    return hasDrafts ? undefined : 'Saved';
+  function save(): void {
+    // Saving a draft is no action, so that a Publish straight after Enter is not ignored as a second one.
+    if (hasDrafts) void session.hurry();
+    else if (canSave(collection, session.getState())) run(() => session.save().then(() => 'Saved'));
   }
 
   /** `compared` is the published version that the user has seen beside the draft. */
@@ -190,7 +191,7 @@ export function useRecordActions({ collection, session, state }: OpenEdit, back:
 
   return {
     ...{ isBusy, error, dialog, open: setDialog, close },
-    save: () => void (canSave(collection, session.getState()) && run(save)),
+    save,
     publish: (at) => run(() => publish(at)),
     unpublish: (at) => run(() => unpublish(at)),
     publishAnyway: waiting && (() => run(() => publish(waiting.at, state.saved?.published?._version))),

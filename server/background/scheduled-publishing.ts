@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { validationError } from '../../data/collections/fields/validate.ts';
+import { VALIDATION_MESSAGE } from '../../data/collections/fields/validate.ts';
 import type { Publishing } from '../../data/collections/versions/publishing.ts';
 import type { Scheduler } from '../../data/collections/versions/tables.ts';
 import { AppError } from '../../data/errors.ts';
@@ -51,7 +51,7 @@ function preambleOf({ collection, id, action }: z.infer<typeof inputSchema>): st
 
 /** The API's validation error names its fields only in its list. An admin user's names them in its message. */
 function reasonOf({ message, list }: AppError): string {
-  if (!list || message !== validationError(list).message) return message;
+  if (!list || message !== VALIDATION_MESSAGE) return message;
   return list.map(({ field, message: [problem] }) => `${field}: ${problem}`).join('; ');
 }
 

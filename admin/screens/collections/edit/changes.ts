@@ -1,22 +1,17 @@
 // What differs between two states of a record's fields, and the three-way merge that keeps a user's typing.
 import isEqual from 'lodash/isEqual.js';
-import type { Json, JsonObject } from '../../../../data/json.ts';
-
-export function valueOf(fields: JsonObject, name: string): Json | undefined {
-  return Object.hasOwn(fields, name) ? fields[name] : undefined;
-}
+import type { JsonObject } from '../../../../data/json.ts';
+import { own } from '../record/values.ts';
 
 export function changedFields(before: JsonObject, after: JsonObject): string[] {
-  return Object.keys({ ...after, ...before }).filter(
-    (name) => !isEqual(valueOf(before, name), valueOf(after, name)),
-  );
+  return Object.keys({ ...after, ...before }).filter((name) => !isEqual(own(before, name), own(after, name)));
 }
 
 /** Returns `fields` with the named ones as they are in `source`, which removes those that it lacks. */
 export function taking(fields: JsonObject, source: JsonObject, names: readonly string[]): JsonObject {
   return Object.fromEntries(
     Object.keys({ ...fields, ...source }).flatMap((name) => {
-      const value = valueOf(names.includes(name) ? source : fields, name);
+      const value = own(names.includes(name) ? source : fields, name);
       return value === undefined ? [] : [[name, value]];
     }),
   );

@@ -6,7 +6,8 @@ import { Dialog } from '../../../ui/dialog.tsx';
 import { formatDate } from '../../../ui/format.ts';
 import { Badge } from '../../../ui/notice.tsx';
 import type { Collection } from '../collection.ts';
-import { changedFields, taking, valueOf } from './changes.ts';
+import { own } from '../record/values.ts';
+import { changedFields, taking } from './changes.ts';
 import { ValueDiff } from './diff.tsx';
 import { currentOf, fieldsOf } from './storage.ts';
 import type { EditProps } from './use-record-actions.ts';
@@ -111,11 +112,7 @@ interface BothProps {
 /** Both columns hold the same diff. The styles of each hide what belongs only to the other. */
 function BothValues({ collection, name, left, right, children }: BothProps): ReactNode {
   const diff = (
-    <ValueDiff
-      field={collection.fields[name]}
-      before={valueOf(left[1], name)}
-      after={valueOf(right[1], name)}
-    />
+    <ValueDiff field={own(collection.fields, name)} before={own(left[1], name)} after={own(right[1], name)} />
   );
   return (
     <section className="both-values">

@@ -1,9 +1,9 @@
 // What every delete of records shares: saying first what uses them, and Undo.
 import type { ReactNode } from 'react';
 import { call, type Output } from '../../../api/client.ts';
-import { useApi } from '../../../api/hooks.ts';
 import type { Ask } from '../../../ui/ask.tsx';
 import { counted, formatCount } from '../../../ui/format.ts';
+import { useCollection } from '../collection.ts';
 import { fieldLabelOf, titleOf } from '../label.ts';
 
 type Use = Output<'POST /records/uses'>[number];
@@ -59,7 +59,7 @@ function UseItem({
 }: {
   use: Use;
 }): ReactNode {
-  const collection = useApi('GET /collections').data?.find((each) => each.name === name);
+  const collection = useCollection(name);
   const titles = collection ? records.map((record) => titleOf(collection, record)) : [];
   const more = count - titles.length;
   return (

@@ -1,36 +1,31 @@
 // A diff of a record by field, for readers who write no code.
 import { diffArrays } from 'diff';
-import isEqual from 'lodash/isEqual.js';
 import type { ReactNode } from 'react';
-import type { Json, JsonObject } from '../../../../data/json.ts';
+import type { FormField } from '../../../../data/collections/labels.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../../../data/json.ts';
 import { useApi } from '../../../api/hooks.ts';
 import { Badge } from '../../../ui/notice.tsx';
 import { Thumbnail } from '../../media/thumbnail.tsx';
-import type { Collection } from '../collection.ts';
+import { useCollection } from '../collection.ts';
 import { fieldTypeOf } from '../field-types/registry.ts';
-import { fieldLabelOf, idsOf, titleOf } from '../label.ts';
-import { changedFields, valueOf } from './changes.ts';
+import { fieldLabelOf, idsOf } from '../label.ts';
+import { useChosenRecords } from '../record/controls/use-chosen-records.ts';
+import { Summary } from '../record/summary.tsx';
+import { blockTypeOf, isBlank, itemFieldsOf, membersOf, own, type FormFields } from '../record/values.ts';
+import { changedFields } from './changes.ts';
 import { alignItems, type ItemChange } from './item-changes.ts';
 import { Marked, PicturesDiff, Replacement, WordDiff } from './text-diff.tsx';
 
-type Fields = Collection['fields'];
-type Field = Fields[string];
-
 interface ValueProps {
-  field: Field | undefined;
+  field: FormField | undefined;
   before: Json | undefined;
   after: Json | undefined;
 }
 
-const isObject = (value: Json | undefined): value is JsonObject =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-const objectOf = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});
-const listOf = (value: Json | undefined): Json[] =>
-  Array.isArray(value) ? value : isBlank(value) ? [] : [value ?? null];
-const isBlank = (value: Json | undefined): boolean => (value ?? '') === '' || isEqual(value, []);
+const objectOf = (value: Json | undefined): JsonObject => (isJsonObject(value) ? value : {});
 
 /** False for the server's own bookkeeping, such as `_position` and a block's `_type`. */
-export function isContent(fields: Fields, name: string): boolean {
+export function isContent(fields: FormFields, name: string): boolean {
   return Object.hasOwn(fields, name) || !name.startsWith('_');
 }
 
@@ -39,23 +34,23 @@ export function FieldsDiff({
   before,
   after,
 }: {
-  fields: Fields;
+  fields: FormFields;
   before: JsonObject;
   after: JsonObject;
 }): ReactNode {
   const changed = changedFields(before, after).filter(
-    (name) => isContent(fields, name) && !(isBlank(valueOf(before, name)) && isBlank(valueOf(after, name))),
+    (name) => isContent(fields, name) && !(isBlank(own(before, name)) && isBlank(own(after, name))),
   );
   const names = Object.keys({ ...fields, ...after, ...before }).filter((name) => changed.includes(name));
   return (
     <dl className="field-changes">
       {names.map((name) => {
-        const field = Object.hasOwn(fields, name) ? fields[name] : undefined;
+        const field = own(fields, name);
         return (
           <div key={name}>
             <dt>{fieldLabelOf({ fields }, name)}</dt>
             <dd>
-              <ValueDiff field={field} before={valueOf(before, name)} after={valueOf(after, name)} />
+              <ValueDiff field={field} before={own(before, name)} after={own(after, name)} />
             </dd>
           </div>
         );
@@ -67,15 +62,14 @@ export function FieldsDiff({
 export function ValueDiff(props: ValueProps): ReactNode {
   const { field, before, after } = props;
   const type = fieldTypeOf(field);
-  const target = field?.collection;
   if (type.isSecret) return <p className="muted">The password was changed.</p>;
   if (type.holdsFiles) return <IdsDiff {...props}>{(id) => <NamedFile id={id} />}</IdsDiff>;
-  if (target) return <IdsDiff {...props}>{(id) => <RecordTitle collection={target} id={id} />}</IdsDiff>;
+  if (type.holdsRecords) return <LookupDiff {...props} />;
 
   const values = [before, after];
   if (values.some((value) => Array.isArray(value) && value.some((item) => typeof item === 'object')))
     return <ItemsDiff {...props} />;
-  if (values.some(isObject))
+  if (values.some(isJsonObject))
     return <FieldsDiff fields={field?.fields ?? {}} before={objectOf(before)} after={objectOf(after)} />;
 
   const [old, fresh] = [textOf(field, before), textOf(field, after)];
@@ -93,7 +87,7 @@ export function ValueDiff(props: ValueProps): ReactNode {
   );
 }
 
-function textOf(field: Field | undefined, value: Json | undefined): string {
+function textOf(field: FormField | undefined, value: Json | undefined): string {
   if (Array.isArray(value)) return value.map((item) => textOf(field, item)).join(', ');
   if (typeof value === 'boolean') return value ? 'Yes' : 'No';
   if (value === undefined || value === '' || typeof value === 'object') return '';
@@ -138,23 +132,19 @@ function NamedFile({ id }: { id: string }): ReactNode {
   );
 }
 
-function RecordTitle({ collection: name, id }: { collection: string; id: string }): ReactNode {
-  const collections = useApi('GET /collections').data;
-  const collection = collections?.find((each) => each.name === name);
-  const { data: found } = useApi('GET /draft', { collection: name, id }, { enabled: !!collection });
-  if (collections && !collection) return 'An item that you cannot open';
-  if (!collection || found === undefined) return '…';
-  const record = found?.published ?? found?.draft;
-  return record ? titleOf(collection, record.fields) : 'A deleted item';
+function LookupDiff(props: ValueProps): ReactNode {
+  const ids = [...new Set([...idsOf(props.before), ...idsOf(props.after)])];
+  const chosen = useChosenRecords(useCollection(props.field?.collection), ids);
+  return <IdsDiff {...props}>{(id) => chosen(id).title}</IdsDiff>;
 }
 
-const VERBS = { added: 'good', removed: 'danger', moved: 'accent', changed: 'warn' } as const;
+const TONES = { added: 'good', removed: 'danger', moved: 'accent', changed: 'warn' } as const;
 
 /** The blocks of a page, or the items of a repeater. Those that did not change are left out. */
 function ItemsDiff({ field, before, after }: ValueProps): ReactNode {
   return (
     <ul className="item-changes">
-      {alignItems(listOf(before), listOf(after)).map((change, index) => (
+      {alignItems(membersOf(before), membersOf(after)).map((change, index) => (
         <li key={index} data-change={change.kind}>
           <ItemDiff field={field} change={change} />
         </li>
@@ -163,32 +153,24 @@ function ItemsDiff({ field, before, after }: ValueProps): ReactNode {
   );
 }
 
-function ItemDiff({ field, change }: { field: Field | undefined; change: ItemChange }): ReactNode {
+function ItemDiff({ field, change }: { field: FormField | undefined; change: ItemChange }): ReactNode {
   const { kind, before, after, from, to } = change;
-  const { _type: type } = objectOf(after ?? before);
-  const block = typeof type === 'string' ? field?.blocks?.[type] : undefined;
-  const noun = block?.label ?? (field?.blocks ? 'Block' : 'Item');
-  const members = field && { label: noun, fields: block?.fields ?? field.fields ?? {} };
+  const item = objectOf(after ?? before);
+  const noun = own(field?.blocks, blockTypeOf(item))?.label ?? (field?.blocks ? 'Block' : 'Item');
+  const fields = itemFieldsOf(field, item) ?? {};
   return (
     <>
       <p className="row">
         <strong>{noun}</strong>
-        <Badge tone={VERBS[kind]}>
+        <Badge tone={TONES[kind]}>
           {kind === 'moved' ? `moved from place ${from} to ${to}` : `${kind} at place ${to ?? from}`}
         </Badge>
       </p>
       {kind === 'moved' ? (
-        <p className="muted clipped">{firstWordsOf(members?.fields ?? {}, objectOf(after))}</p>
+        <Summary fields={fields} value={item} />
       ) : (
-        <ValueDiff field={members} before={before} after={after} />
+        <ValueDiff field={{ label: noun, fields }} before={before} after={after} />
       )}
     </>
   );
-}
-
-function firstWordsOf(fields: Fields, item: JsonObject): string | undefined {
-  return Object.entries(fields)
-    .filter(([, field]) => !field.collection && !fieldTypeOf(field).holdsFiles)
-    .map(([name, field]) => textOf(field, valueOf(item, name)))
-    .find(Boolean);
 }

@@ -3,6 +3,7 @@ import { Redirect, useLocation } from 'wouter';
 import { useApi } from '../../../api/hooks.ts';
 import { useParameters } from '../../../state/use-parameters.ts';
 import { Loaded, Loading } from '../../../ui/states.tsx';
+import { useCollection } from '../collection.ts';
 import { optionsIn, recordHref } from './address.ts';
 
 const RecordScreen = lazy(async () => ({ default: (await import('./record-screen.tsx')).RecordScreen }));
@@ -11,7 +12,7 @@ const RecordScreen = lazy(async () => ({ default: (await import('./record-screen
 export function RecordRoutes({ children }: { children: ReactNode }): ReactNode {
   const [, , name = '', tab = '', segment = ''] = useLocation()[0].split('/');
   const parameters = useParameters();
-  const collections = useApi('GET /collections');
+  const isSingle = useCollection(name)?.isSingle;
 
   // Going back from a record shows its list as the user left it.
   const [list, setList] = useState({ name: '', href: '' });
@@ -35,7 +36,6 @@ export function RecordRoutes({ children }: { children: ReactNode }): ReactNode {
   // Bookmarks and mails may hold this older form of a record's address.
   const id = parameters.get('record');
   if (id !== null) return <Redirect to={recordHref(name, id, optionsIn(parameters))} replace />;
-  const isSingle = collections.data?.some((each) => each.name === name && each.isSingle);
   return isSingle ? <SingleRecord key={name} collection={name} /> : children;
 }
 

@@ -1,7 +1,6 @@
 import { useQuery, useQueryClient, type UseQueryResult } from '@tanstack/react-query';
 import { useEffect, useId, useState, useSyncExternalStore } from 'react';
 import type { Parent } from '../../../../data/collections/record.ts';
-import type { JsonObject } from '../../../../data/json.ts';
 import { ApiError } from '../../../api/client.ts';
 import { useLeaveWarning } from '../../../state/leave-guard.ts';
 import { useStorageKey } from '../../../state/use-stored-state.ts';
@@ -9,6 +8,7 @@ import { useToast } from '../../../ui/toast.tsx';
 import type { Collection } from '../collection.ts';
 import { createEditSession, type EditSession, type EditState } from '../edit/session.ts';
 import { createRecordStorage, type RecordValue } from '../edit/storage.ts';
+import { defaultsOf } from './values.ts';
 
 /** What the form needs of an edit. */
 export interface RecordEdit {
@@ -86,14 +86,5 @@ function isUrgent({ saved, autosaveError }: EditState): boolean {
   if (autosaveError instanceof ApiError && ![400, 401, 403, 413].includes(autosaveError.status)) return true;
   return !!saved?.schedules.some(
     ({ at, error }) => error === null && Date.parse(at) < Date.now() + REFRESH_MS,
-  );
-}
-
-/** A default that is worked out on saving, such as the time, is left to the server. */
-function defaultsOf(declared: Collection['fields']): JsonObject {
-  return Object.fromEntries(
-    Object.entries(declared).flatMap(([name, { default: value }]) =>
-      value === undefined || JSON.stringify(value).includes('"$') ? [] : [[name, value]],
-    ),
   );
 }

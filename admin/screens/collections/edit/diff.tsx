@@ -73,7 +73,11 @@ export function ValueDiff(props: ValueProps): ReactNode {
     return <FieldsDiff fields={field?.fields ?? {}} before={objectOf(before)} after={objectOf(after)} />;
 
   const [old, fresh] = [textOf(field, before), textOf(field, after)];
-  if (values.some((value) => typeof value === 'number')) return <Replacement before={old} after={fresh} />;
+  // A number or a date is read as a whole: marking its words would make “1 8 March” of the 1st and the 8th.
+  const isWhole = type.format
+    ? type.formControl !== 'textarea'
+    : values.some((value) => typeof value === 'number');
+  if (isWhole) return <Replacement before={old} after={fresh} />;
   const [oldSource = '', freshSource = ''] = values.map((value) => (typeof value === 'string' ? value : ''));
   return (
     <>

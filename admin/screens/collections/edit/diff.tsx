@@ -2,7 +2,7 @@
 import { diffArrays } from 'diff';
 import type { ReactNode } from 'react';
 import type { FormField } from '../../../../data/collections/labels.ts';
-import { isJsonObject, type Json, type JsonObject } from '../../../../data/json.ts';
+import type { Json, JsonObject } from '../../../../data/json.ts';
 import { useApi } from '../../../api/hooks.ts';
 import { Badge } from '../../../ui/notice.tsx';
 import { Thumbnail } from '../../media/thumbnail.tsx';
@@ -22,6 +22,8 @@ interface ValueProps {
   after: Json | undefined;
 }
 
+const isJsonObject = (value: Json | undefined): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
 const objectOf = (value: Json | undefined): JsonObject => (isJsonObject(value) ? value : {});
 
 /** False for the server's own bookkeeping, such as `_position` and a block's `_type`. */

@@ -1,4 +1,5 @@
 const layers = ['server', 'pages', 'helpers', 'hooks', 'jobs', 'data'];
+const sharedWithAdmin = '^data/(json|text/(label|length))\\.ts$';
 
 /** Pure functions that both the server and the hook process need. */
 const pureModules = '^data/pure/';
@@ -53,11 +54,12 @@ export default {
     },
     {
       name: 'admin-talks-http',
-      comment: 'The admin takes only types from the server.',
+      comment: 'The admin takes only types from the server, and a few modules that import nothing.',
       severity: 'error',
       from: { path: '^admin/' },
-      to: { path: `^(${layers.join('|')})/`, dependencyTypesNot: ['type-only'] },
+      to: { path: `^(${layers.join('|')})/`, pathNot: sharedWithAdmin, dependencyTypesNot: ['type-only'] },
     },
+    { name: 'admin-shares-only-leaves', severity: 'error', from: { path: sharedWithAdmin }, to: {} },
     { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
   ],
   options: { doNotFollow: { path: 'node_modules' }, tsPreCompilationDeps: true },

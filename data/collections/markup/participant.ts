@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Json, JsonObject } from '../../json.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import { limitError } from '../../limits.ts';
 import { labelOf } from '../../text/label.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
@@ -40,9 +40,10 @@ export const markup: WriteParticipant = {
 
     const cleaned = new Map<string, Json>();
     for (const { value, ...place } of valuesOf(fields, record, languageOf)) {
-      const trusted = before
-        .filter(({ field }) => languageOf(field) === languageOf(place.field))
-        .flatMap((old) => textsIn(old.value));
+      const earlier = before.filter(({ field }) => languageOf(field) === languageOf(place.field));
+      if (isMisshapen(place.field, value) && !earlier.some((old) => isDeepStrictEqual(old.value, value)))
+        throw validationError([{ field: place.path.join('.'), message: ['Must be text', 'TYPE'] }]);
+      const trusted = earlier.flatMap((old) => textsIn(old.value));
       const clean = await sanitizeValue(context, opened, { value, place, trusted });
       if (!isDeepStrictEqual(clean, value)) cleaned.set(JSON.stringify(place.path), clean);
     }
@@ -55,6 +56,12 @@ export const markup: WriteParticipant = {
 
 function languageOf(field: Field): MarkupLanguage | undefined {
   return fieldTypeOf(field).markup;
+}
+
+/** A draft is not validated, and its preview would print the members of an object, or join those of a list. */
+function isMisshapen({ many }: Field, value: Json): boolean {
+  const texts = many && Array.isArray(value) ? value : [value];
+  return texts.some((text) => Array.isArray(text) || isJsonObject(text));
 }
 
 function textsIn(value: Json): string[] {

@@ -119,6 +119,20 @@ describe.each(storeKinds)("an editor's markup on %s", (kind) => {
     });
   });
 
+  test.each([
+    [{ sections: [{ words: WIDGET }] }, 'sections.0'],
+    [{ sections: [{ _type: ['text'], words: WIDGET }] }, 'sections.0'],
+    [{ sections: [[{ _type: 'other', words: WIDGET }]] }, 'sections.0'],
+    [{ asides: { first: WIDGET } }, 'asides'],
+    [{ notes: ['`', `\`${WIDGET}\``] }, 'notes'],
+  ])(
+    'a draft, which a link can show, cannot hide code in a value of the wrong shape: %j',
+    async (fields, field) => {
+      const { body } = await editor.api('POST /draft', { collection: 'news', fields }).expect(400);
+      expect(body.list).toMatchObject([{ field }]);
+    },
+  );
+
   test("a restored version is sanitized, and so is a record that someone else deleted, but not one's own Undo", async () => {
     const { id } = (await create({ body: `a${WIDGET}` }, developer)).body;
     const record = { collection: 'news', id };

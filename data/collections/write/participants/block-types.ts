@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isJsonObject, type JsonObject } from '../../../json.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../../json.ts';
 import { didYouMean } from '../../../text/suggest.ts';
 import type { Field, Fields } from '../../definition.ts';
 import { fieldTypeOf } from '../../fields/registry.ts';
+import { MALFORMED_ITEM } from '../../fields/types/group.ts';
 import { validationErrorFor } from '../../fields/validate.ts';
 import { blocksOf, fieldsOfItem, valuesOf } from '../../fields/walk.ts';
 import type { WriteParticipant } from './contract.ts';
@@ -23,13 +24,20 @@ export const blockTypes: WriteParticipant = {
   },
   beforeWrite(_context, { opened, previous, record }) {
     const { containers } = opened.schema;
-    const identityOf = (block: JsonObject): unknown => (opened.actor.kind === 'editor' ? block : block._type);
+    const isEditor = opened.actor.kind === 'editor';
+    const identityOf = (block: JsonObject): unknown => (isEditor ? block : block._type);
     const stored = undeclaredBlocksIn(containers, previous).map(({ block }) => identityOf(block));
-    const added = undeclaredBlocksIn(containers, record).find(
-      ({ block }) => !stored.some((known) => isDeepStrictEqual(known, identityOf(block))),
-    );
+    // A block with no type is left to validation, but an editor's draft is not validated, and can be previewed.
+    const added = undeclaredBlocksIn(containers, record)
+      .filter(({ block }) => typeof block._type === 'string' || (isEditor && opened.origin === 'draft'))
+      .find(({ block }) => !stored.some((known) => isDeepStrictEqual(known, identityOf(block))));
     if (!added) return undefined;
-    const type = (added.block._type as string).slice(0, 64);
+    if (typeof added.block._type !== 'string') {
+      throw validationErrorFor(opened, [
+        { field: added.path, message: ['Must be an object with a _type', 'TYPE'], advice: MALFORMED_ITEM },
+      ]);
+    }
+    const type = added.block._type.slice(0, 64);
     const sentence = `There is no block of the type "${type}".${didYouMean(type, Object.keys(blocksOf(added.field)))}`;
     throw validationErrorFor(opened, [{ field: added.path, message: [sentence, 'TYPE'], advice: ADVICE }]);
   },
@@ -41,12 +49,14 @@ function undeclaredBlocksIn(
 ): { block: JsonObject; field: Field; path: string }[] {
   return valuesOf(fields, record, (field) => fieldTypeOf(field).nests === 'blocks').flatMap(
     ({ value, field, path }) =>
-      [value]
-        .flat()
-        .flatMap((block, index) =>
-          isJsonObject(block) && typeof block._type === 'string' && !fieldsOfItem(field, block)
-            ? { block, field, path: [...path, index].join('.') }
-            : [],
-        ),
+      objectsIn(value).flatMap((block, index) =>
+        block && !fieldsOfItem(field, block) ? { block, field, path: [...path, index].join('.') } : [],
+      ),
   );
+}
+
+/** Anything else keeps its place as undefined. A draft may hold lists inside the list. */
+function objectsIn(value: Json): (JsonObject | undefined)[] {
+  if (Array.isArray(value)) return value.flatMap(objectsIn);
+  return [isJsonObject(value) ? value : undefined];
 }

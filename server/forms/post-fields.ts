@@ -1,10 +1,12 @@
 import partition from 'lodash/partition.js';
+import type { Fields } from '../../data/collections/definition.ts';
+import { isEmptyItem } from '../../data/collections/fields/from-text.ts';
 import { fieldTypeOf, holdsFiles } from '../../data/collections/fields/registry.ts';
 import { validationError } from '../../data/collections/fields/validate.ts';
 import { isBlank } from '../../data/collections/fields/values.ts';
-import { valuesOf } from '../../data/collections/fields/walk.ts';
+import { fieldsOfItem, mapValues, valuesOf } from '../../data/collections/fields/walk.ts';
 import { AppError, type FieldProblem } from '../../data/errors.ts';
-import type { Json, JsonObject } from '../../data/json.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
 import type { Limits } from '../../data/limits.ts';
 import { withNestedFields } from '../rest/nested-fields.ts';
 import { acceptsField, fieldOf, pathOf, type Form } from './form.ts';
@@ -30,20 +32,33 @@ export function fieldsOf(form: Form, { values, isText }: Post, uploads: Uploads,
   for (const name of sent.keys())
     if (holdsFiles(fieldOf(form, name)) && isBlank(sent.get(name))) sent.delete(name);
   for (const { field, file } of uploads.list()) sent.set(field, [sent.get(field) ?? [], file._id].flat());
-  const fields = new Map(Object.entries(nested(form, sent, limits)));
+  const fields = nested(form, sent, limits);
 
-  const declared = Object.entries(form.fields ?? {});
   // Where a field is required, validation has the better message.
-  if (fields.size === 0 && !declared.some(([, field]) => field.required)) {
+  if (Object.keys(fields).length === 0 && !Object.values(form.fields ?? {}).some((field) => field.required)) {
     throw new AppError(400, 'The post holds none of the fields of this form.');
   }
-  for (const [name, field] of isText ? declared : []) {
-    // A required box that is not ticked must stay missing, so that it is refused.
-    const isOptionalCheckbox =
-      fieldTypeOf(field).isCheckbox && !field.many && !field.required && field.default === undefined;
-    if (isOptionalCheckbox && !fields.has(name)) fields.set(name, false);
-  }
-  return Object.fromEntries(fields);
+  if (!isText) return fields;
+  return mapValues(form.fields, withUntickedBoxes(form.fields, fields), (value, { field }) => {
+    if (!fieldTypeOf(field).nests) return value;
+    // A row that was left empty is dropped later, so it must stay empty.
+    const filled = (item: Json): Json =>
+      isJsonObject(item) && !isEmptyItem(item) ? withUntickedBoxes(fieldsOfItem(field, item), item) : item;
+    return Array.isArray(value) ? value.map(filled) : filled(value);
+  });
+}
+
+/** A browser sends nothing for a box that is not ticked. A required one must stay missing, so that it is refused. */
+function withUntickedBoxes(fields: Fields | undefined, holder: JsonObject): JsonObject {
+  const unticked = Object.entries(fields ?? {}).filter(
+    ([name, field]) =>
+      fieldTypeOf(field).isCheckbox &&
+      !field.many &&
+      !field.required &&
+      field.default === undefined &&
+      !Object.hasOwn(holder, name),
+  );
+  return { ...holder, ...Object.fromEntries(unticked.map(([name]) => [name, false])) };
 }
 
 /** Turns names such as `people[0][name]` into the groups that they stand for. */

@@ -44,7 +44,7 @@ function countJsonFields({ collection, actor, limits }: OpenCollection, body: Js
 }
 
 /** A form sends every input of a group or a row, even if all were left empty. */
-function isEmptyItem(sent: Json): boolean {
+export function isEmptyItem(sent: Json): boolean {
   return sent === '' || (typeof sent === 'object' && Object.values(sent ?? {}).every(isEmptyItem));
 }
 

@@ -54,6 +54,7 @@ describe.each(storeKinds)('groups and blocks, on %s', (kind) => {
             name: { type: 'text', required: true },
             age: { type: 'number' },
             cv: { type: 'file' },
+            sings: { type: 'bool' },
             mark: { hidden: true },
           },
         },
@@ -265,11 +266,19 @@ describe.each(storeKinds)('groups and blocks, on %s', (kind) => {
       .attach('people[0][cv]', Buffer.from('cv'), 'cv.txt')
       .expect(201);
     const [entry] = (await site.operator.get('/rest/entries')).body;
-    expect(entry.people).toEqual([{ name: 'Ada', age: 36, cv: [expect.any(String)] }]);
+    expect(entry.people).toEqual([{ name: 'Ada', age: 36, cv: [expect.any(String)], sings: false }]);
     const { body } = await post()
       .send({ people: [{ name: 'Eve', cv: entry.people[0].cv }] })
       .expect(400);
     expect(body.list).toMatchObject([{ field: 'people.0.cv' }]);
+
+    const described = (await site.operator.get(`/rest/entries/${entry._id}?fetchmediadata=true`)).body;
+    expect(described.people[0].cv).toMatchObject([{ origname: 'cv.txt' }]);
+    const file = `/media/${entry.people[0].cv[0]}`;
+    await editor.read('DELETE /records', { collection: 'entries', ids: [entry._id] });
+    await site.operator.get(file).expect(200);
+    await editor.read('DELETE /trash', { collection: 'entries', id: entry._id });
+    await site.operator.get(file).expect(404);
   });
 
   test.each(['csv', 'json'])('an export as %s imports to the same blocks', async (format) => {

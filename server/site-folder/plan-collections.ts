@@ -1,10 +1,13 @@
 import {
   checkCollectionName,
   definitionSchema,
+  fieldsWhere,
+  IGNORES_BOUNDS,
   type Collection,
   type Definition,
   type Field,
 } from '../../data/collections/definition.ts';
+import { hasBounds } from '../../data/collections/fields/bounds.ts';
 import { isSecret } from '../../data/collections/fields/registry.ts';
 import { declaredFields } from '../../data/collections/fields/walk.ts';
 import { SourceError } from '../../data/errors.ts';
@@ -30,6 +33,12 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
     defined.set(name, collection);
     for (const field of planned.keptHidden) {
       warn(`${path}: The hidden field "${field}" stays defined, since records still hold values in it.`);
+    }
+    const wereIgnored = (await catalog.current()).get(name)?.[IGNORES_BOUNDS];
+    for (const field of wereIgnored ? fieldsWhere(collection, hasBounds) : []) {
+      warn(
+        `${path}: Writes must now obey the "min" and "max" of the field "${field}", which had no effect before. If they are your own keys, rename them.`,
+      );
     }
   }
 

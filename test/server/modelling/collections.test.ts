@@ -240,6 +240,12 @@ describe.each(storeKinds)('the settings of a collection, on %s', (kind) => {
     const definition = JSON.stringify({ fields: { age: { type: 'number', min: 18 } } });
     await entries.commit(entries.putting({ _id: 'earlier', definition }));
     expect(await add('earlier', { age: 3 })).toMatchObject({ age: 3 });
+
+    const { warnings } = await site.change({
+      'collections/earlier.json': { ...JSON.parse(definition), label: 'Earlier' },
+    });
+    expect(warnings.join()).toContain('must now obey the "min" and "max" of the field "age"');
+    await site.operator.post('/rest/earlier').send({ age: 3 }).expect(400);
   });
 });
 

@@ -1,4 +1,5 @@
 import type { Json } from '../json.ts';
+import { limitError } from '../limits.ts';
 import { allOf, among, type Filter } from '../query/tree.ts';
 import { documentsOf } from '../store/documents.ts';
 import { createTimeSlicer } from '../async/time-slices.ts';
@@ -92,9 +93,18 @@ export function createWrites(context: WriteContext, retry: Retry): CollectionWri
       requirePermission(actor, 'writeInBulk', 'Deleting by a query');
       const opened = await context.open(actor, name, 'DELETE');
       const ids = await idsOfTargets(context, opened, filter);
-      // `onDelete` may refuse the delete, which must then leave every record.
-      if (!keepsHistory(opened) || opened.deleteRules.length > 0)
+      if (!keepsHistory(opened) || ids.length <= CHUNK) return deleteRecords(opened, ids, options, filter);
+      // `onDelete` may refuse the delete, which must then leave every record. So it is one commit, of a bounded size.
+      if (opened.deleteRules.length > 0) {
+        if (ids.length > opened.limits.cascadeRecords)
+          throw limitError(
+            422,
+            `Moving ${ids.length} records to the trash at once`,
+            'cascadeRecords',
+            opened.limits,
+          );
         return deleteRecords(opened, ids, options, filter);
+      }
       // Each record is copied to the trash, and one commit would hold all of them in memory.
       const deleted: string[] = [];
       for (let start = 0; start < ids.length; start += CHUNK)

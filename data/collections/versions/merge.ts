@@ -11,7 +11,7 @@ export interface Merged extends Pick<DraftSnapshot, 'record' | 'base'> {
   conflicts: string[];
 }
 
-const digestOf = (value: Json): string => hash('sha256', JSON.stringify(value), 'base64url');
+export const digestOf = (value: Json): string => hash('sha256', JSON.stringify(value), 'base64url');
 
 export function digestsOf(record: StoredRecord): DraftSnapshot['base'] {
   return Object.entries(ownFields(record)).map(([name, value]) => [name, digestOf(value)]);

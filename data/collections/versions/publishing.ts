@@ -99,10 +99,12 @@ export function createPublishing(context: WriteContext, retry: Retry): Publishin
     snapshot: DraftSnapshot,
     others: Write[],
   ): Promise<RecordState> {
-    const pending = await preparePublish(opened, state, snapshot);
+    // An unchanged draft is more current than its snapshot, if unpublishing has merged the record into it.
+    const isUnchanged = state.draft.record._version === snapshot.record._version;
+    const pending = await preparePublish(opened, state, isUnchanged ? state.draft : snapshot);
     let draft: StoredDraft | undefined;
     const alongside = (): Write[] => {
-      if (state.draft.record._version !== snapshot.record._version) {
+      if (!isUnchanged) {
         draft = {
           ...state.draft,
           ...snapshotOf(opened, merge(opened, state.draft, state.published).record),

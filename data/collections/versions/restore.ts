@@ -1,3 +1,4 @@
+import memoize from 'lodash/memoize.js';
 import { AppError } from '../../errors.ts';
 import { among } from '../../query/tree.ts';
 import type { Write } from '../../store/contract.ts';
@@ -16,9 +17,10 @@ import { checkRows } from '../write/prepare.ts';
 import { prepareUpdate } from '../write/prepare-update.ts';
 import { conflictIfAny } from '../write/retry.ts';
 import { takeFromTrash } from './erase.ts';
+import { findItem, markItems } from './item-marks.ts';
 import { changesBetween, checkParents, metaOf, prepareComeback, recordOf } from './snapshot.ts';
 import { firstToken, publishedRecords } from './state.ts';
-import { getAll, keyOf, puttingAll, type StoredDraft, type TrashEntry } from './tables.ts';
+import { getAll, keyOf, puttingAll, type ItemMark, type StoredDraft, type TrashEntry } from './tables.ts';
 
 /**
  * Takes records out of the trash in one commit, with all that was deleted with them. They come back as inserts that run
@@ -128,7 +130,15 @@ async function prepareRelinks(
 ): Promise<PendingWrite[]> {
   const links = entries.flatMap(({ collection: target, record, unset }) =>
     unset.flatMap(({ collection, field, holders }) =>
-      holders.map(([holder, position]) => ({ collection, holder, field, position, target, id: record._id })),
+      holders.map(([holder, position, item]) => ({
+        collection,
+        holder,
+        field,
+        item,
+        position,
+        target,
+        id: record._id,
+      })),
     ),
   );
   links.sort((a, b) => a.position - b.position);
@@ -140,10 +150,13 @@ async function prepareRelinks(
     const holders = await getAll(publishedRecords(context, opened), [
       ...new Set(own.map(({ holder }) => holder)),
     ]);
+    const currentPathOf = pathFinderFor(opened);
     const relinked = new Map<StoredRecord, StoredRecord>();
     for (const link of own) {
       const previous = holders.get(link.holder);
-      if (previous) relinked.set(previous, withLink(opened, relinked.get(previous) ?? previous, link));
+      const field = previous && currentPathOf(previous, link);
+      if (field !== undefined && previous)
+        relinked.set(previous, withLink(opened, relinked.get(previous) ?? previous, { ...link, field }));
     }
     for (const [previous, record] of relinked) {
       if (record === previous) continue;
@@ -152,6 +165,24 @@ async function prepareRelinks(
     }
   }
   return pendingWrites;
+}
+
+/** Finds where a lookup now is, since the items of a list may have been reordered, added or removed. */
+function pathFinderFor({
+  schema,
+}: OpenCollection): (
+  record: StoredRecord,
+  link: { field: string; item: ItemMark | null },
+) => string | undefined {
+  const marksOf = memoize(
+    (record: StoredRecord) => new Map(schema.allLookups.map((lookup) => [lookup, markItems(lookup, record)])),
+  );
+  const namesIn = (path: string): string => path.replace(/\.\d+(?=\.)/g, '');
+  return (record, { field, item }) => {
+    if (!item) return field;
+    const alike = [...marksOf(record)].filter(([{ name }]) => name === namesIn(field));
+    return alike.map(([, marks]) => findItem(marks, field, item)).find((path) => path !== undefined);
+  };
 }
 
 /** `link.field` is a dotted path, with the index of each item on the way. */

@@ -1,33 +1,51 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isPasswordHash } from '../../auth/passwords.ts';
 import { AppError } from '../../errors.ts';
-import type { JsonObject } from '../../json.ts';
-import { project } from '../../query/projection.ts';
+import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import { documentsOf } from '../../store/documents.ts';
 import { recordsTable } from '../../store/tables.ts';
 import { signatureOf } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
+import type { DeclaredField } from '../fields/walk.ts';
 import { bare } from '../read/present.ts';
 import { ownFields, valueAt, without, type Meta, type StoredRecord } from '../record.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
 import type { PendingWrite } from '../write/pending-write.ts';
 import { prepareInsert } from '../write/prepare-insert.ts';
 import { nextMeta } from '../write/prepare-update.ts';
-import { keyOf, type Snapshot } from './tables.ts';
+import { keyOf, type NestedField, type Snapshot } from './tables.ts';
 
 export function snapshotOf({ schema }: OpenCollection, record: StoredRecord): Snapshot {
-  return { record, hidden: schema.hiddenFields };
+  const nested = schema.nested.filter(({ field }) => field.hidden).map(nestedFieldOf);
+  return { record, hidden: [...schema.hiddenFields.filter((name) => !name.includes('.')), ...nested] };
+}
+
+function nestedFieldOf({ path, ancestors }: DeclaredField): NestedField {
+  return path.map((name, depth) => ({ name, blockType: ancestors[depth - 1]?.blockType ?? null }));
 }
 
 /** A snapshot's record, without the secrets that today's definition would no longer hide. */
 export function recordOf({ schema }: OpenCollection, { record, hidden }: Snapshot): StoredRecord {
   const isExposed = (name: string): boolean =>
     !schema.fields.has(name) || (isPasswordHash(valueAt(record, name)) && !schema.passwords.includes(name));
-  const shown = without(record, hidden.filter(isExposed));
-  const paths = hidden
-    .filter((name) => name.includes('.') && !schema.nested.some((declared) => declared.name === name))
-    .map((name) => name.split('.'));
-  return paths.length > 0 ? (project(shown, { mode: 'without', paths }) as StoredRecord) : shown;
+  const shown = without(record, hidden.filter((name) => typeof name === 'string').filter(isExposed));
+  return hidden
+    .filter((field) => typeof field !== 'string')
+    .filter((field) => !schema.nested.some((declared) => isDeepStrictEqual(nestedFieldOf(declared), field)))
+    .reduce<Json>(withoutNested, shown) as StoredRecord;
+}
+
+/** Blocks of another type may have a field of the same name, which stays. */
+function withoutNested(holder: Json, field: NestedField): Json {
+  if (Array.isArray(holder)) return holder.map((item) => withoutNested(item, field));
+  const [step, ...rest] = field;
+  if (!step || !isJsonObject(holder) || (step.blockType !== null && holder._type !== step.blockType))
+    return holder;
+  const value = valueAt(holder, step.name);
+  if (value === undefined) return holder;
+  return rest.length === 0
+    ? without(holder, [step.name])
+    : { ...holder, [step.name]: withoutNested(value, rest) };
 }
 
 /** A record as the actor may see it. Lookups are ids, since what they led to may have changed or gone. */

@@ -11,8 +11,11 @@ import type { Meta, StoredRecord } from '../record.ts';
 export interface Snapshot {
   record: StoredRecord;
   /** The fields that were hidden then. If the definition loses one of them, its value must not become public. */
-  hidden: string[];
+  hidden: (string | NestedField)[];
 }
+
+/** The way to a field inside groups and blocks: each field's name, and the type of the block that holds it, if any. */
+export type NestedField = { name: string; blockType: string | null }[];
 
 /** In a draft's `record`, `_version` is the draft's version token. */
 export interface DraftSnapshot extends Snapshot {
@@ -38,8 +41,14 @@ interface Revision extends Snapshot {
 interface UnsetLookup {
   collection: string;
   field: string;
-  /** Each record's id, and the position that the deleted one had in its lookup. */
-  holders: [id: string, position: number][];
+  /** Each record's id, the position that the deleted one had in its lookup, and the item that held the lookup. */
+  holders: [id: string, position: number, item: ItemMark | null][];
+}
+
+/** Digests of an item of a list and of its two neighbours, by which it is found after a reorder or an edit. */
+export interface ItemMark {
+  own: string;
+  neighbours: string;
 }
 
 export interface TrashEntry extends Snapshot {

@@ -4,6 +4,7 @@ import { SchemaError } from '../../fields/json-schema.ts';
 import { conform, validationErrorFor } from '../../fields/validate.ts';
 import { markup } from '../../markup/participant.ts';
 import { placeFieldsOf, without } from '../../record.ts';
+import { withMadeSlugs } from '../../slugs.ts';
 import { blockTypes } from './block-types.ts';
 import { children } from './children.ts';
 import type { WriteParticipant } from './contract.ts';
@@ -27,7 +28,8 @@ const validation: WriteParticipant = {
     if (options.validate === false) return;
     if (problems.length > 0) throw validationErrorFor(opened, problems);
     try {
-      opened.schema.checkJsonSchema?.(without(fields, placeFieldsOf(opened.collection)));
+      const { schema, collection } = opened;
+      schema.checkJsonSchema?.(withMadeSlugs(collection, without(fields, placeFieldsOf(collection))));
     } catch (error) {
       throw error instanceof SchemaError && isAdminUser(opened.actor)
         ? validationErrorFor(opened, error.list ?? [])

@@ -4,6 +4,7 @@ import { signatureOf } from '../../actor.ts';
 import type { OpenCollection, ServiceContext } from '../../context.ts';
 import { without, type StoredRecord } from '../../record.ts';
 import { eraseCollection, eraseOrphanedHistory } from '../../versions/erase.ts';
+import { snapshotOf } from '../../versions/snapshot.ts';
 import {
   below,
   LAST_KEY_FIRST,
@@ -81,14 +82,10 @@ export const versionCleanup: WriteParticipant = {
 };
 
 /** A revision holds no password, so none can be revived. */
-export function revisionOf(
-  { name, schema }: OpenCollection,
-  record: StoredRecord,
-): Snapshot & { _id: string } {
+export function revisionOf(opened: OpenCollection, record: StoredRecord): Snapshot & { _id: string } {
   return {
-    _id: revisionKey(name, record),
-    record: without(record, schema.passwords),
-    hidden: schema.hiddenFields,
+    _id: revisionKey(opened.name, record),
+    ...snapshotOf(opened, without(record, opened.schema.passwords)),
   };
 }
 

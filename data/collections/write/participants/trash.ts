@@ -6,6 +6,7 @@ import { idsIn } from '../../fields/values.ts';
 import { valuesAt } from '../../fields/walk.ts';
 import type { StoredRecord } from '../../record.ts';
 import { deleteRuleOf, idsAt } from '../../referrers.ts';
+import { markItems } from '../../versions/item-marks.ts';
 import { cancelingSchedules, schedulesOf } from '../../versions/schedules.ts';
 import { snapshotOf } from '../../versions/snapshot.ts';
 import { replacingDraft } from '../../versions/state.ts';
@@ -41,7 +42,10 @@ export const trash: WriteParticipant = {
         ...snapshotOf(opened, previous),
       });
     }
-    for (const pending of all) noteUnsetLookups(pending, entries);
+    // A record is updated once for each of its lookups, and a restore will find the last of those versions.
+    const latest = new Map(all.map(({ opened, id, record }) => [keyOf(opened.name, id), record]));
+    for (const pending of all)
+      noteUnsetLookups(pending, latest.get(keyOf(pending.opened.name, pending.id)), entries);
 
     let after: Write[] = [];
     for (const { opened, pendingWrites: deletes } of byCollection(trashed)) {
@@ -65,18 +69,24 @@ function ownerOf({ schema }: OpenCollection, record: StoredRecord, entries: Entr
 }
 
 /** Records which deleted records an update of the same batch takes out of its lookups, so that a restore can undo it. */
-function noteUnsetLookups({ opened, id, previous, record }: PendingWrite, entries: Entries): void {
-  if (!previous || !record) return;
+function noteUnsetLookups(
+  { opened, id, previous, record }: PendingWrite,
+  latest: StoredRecord | undefined,
+  entries: Entries,
+): void {
+  if (!previous || !record || !latest) return;
   for (const lookup of opened.schema.allLookups) {
     const left = new Set(idsAt(lookup, record));
+    const marks = markItems(lookup, latest);
     for (const { value, path } of valuesAt(lookup, previous)) {
       const field = path.join('.');
+      const item = marks.get(field) ?? null;
       for (const [position, removed] of idsIn(value).entries()) {
         if (left.has(removed)) continue;
         const unset = entries.get(keyOf(lookup.field.collection ?? '', removed))?.unset;
         const known = unset?.find((each) => each.collection === opened.name && each.field === field);
-        if (known) known.holders.push([id, position]);
-        else unset?.push({ collection: opened.name, field, holders: [[id, position]] });
+        if (known) known.holders.push([id, position, item]);
+        else unset?.push({ collection: opened.name, field, holders: [[id, position, item]] });
       }
     }
   }

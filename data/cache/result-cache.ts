@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { ChangeLog } from './change-log.ts';
 import { Dependencies } from './dependencies.ts';
 
-export interface CachedResult<T> {
+interface CachedResult<T> {
   value: T;
   dependencies: Dependencies;
 }

@@ -23,7 +23,7 @@ export const META_FIELDS = ['_created', '_changed', '_createdby', '_changedby', 
 /** These fields are computed on request, and never stored. */
 export const WORD_FIELDS = ['_keywords', '_tags'];
 /** A record's owner and parent. Setting these directly needs the permission `writeProtectedFields`. */
-export const PLACE_FIELDS = ['_owner', '_parent_id', '_parent_def', '_parent_field'];
+const PLACE_FIELDS = ['_owner', '_parent_id', '_parent_def', '_parent_field'];
 /** A record's place in a `sortable` collection. In any other, it is a field like the rest. */
 export const POSITION = '_position';
 

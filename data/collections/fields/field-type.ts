@@ -104,7 +104,7 @@ export class FieldError {
 }
 
 /** Translates a value in a query into conditions on stored values. */
-export interface Comparison {
+interface Comparison {
   /** The stored values that count as equal to `value`. */
   equivalents: (value: Json, timezone: string) => Json[];
   /** The filter for one bound of a range, or undefined to compare the value as it is. */

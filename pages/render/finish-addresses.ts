@@ -6,23 +6,51 @@ import { withFileVersions } from '../../data/media/replacements.ts';
 import { parseRecordQuery } from '../../data/query/record-query.ts';
 import { among } from '../../data/query/tree.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
-import { htmlEscaper } from '../../helpers/kit/escapers.ts';
+import { escaperFor, htmlEscaper, unescapeHtml } from '../../helpers/kit/escapers.ts';
 import { previewAddressOf } from '../preview/links.ts';
 import type { Renderer, RenderJob } from './renderer.ts';
 
 const LINK = /<a\s[^<>]*>/g;
-const HREF = /\shref="[^"]*"/;
+/** It consumes a quoted value whole, so that the text of one attribute is never taken for another. */
+const ATTRIBUTE = /\s([^\s=>]+)(?:\s*=\s*(?:"[^"]*"|'[^']*'|[^\s>]*))?/g;
 /** The rich text editor writes a link to a record as `<a href="/news/old" data-record="news/ID">`. The id is percent-encoded. */
-const RECORD = /\sdata-record="([\w-]+)\/([^"]{1,400})"/;
+const RECORD = /^\sdata-record="([\w-]+)\/([^"]{1,400})"$/;
 /** Any further links in a page keep the addresses that they were written with. */
 const MAX_LINKED_RECORDS = 2000;
+
+/** How a link's start tag is written in a page. */
+interface Notation {
+  link: RegExp;
+  decode: (text: string) => string;
+  encode: (tag: string) => string;
+}
+
+const AS_HTML: Notation = { link: LINK, decode: (text) => text, encode: (tag) => tag };
+
+/** A feed holds its HTML as text. By the name of the page's escaper. */
+const AS_TEXT: Partial<Record<string, Notation>> = {
+  xml: {
+    link: /&lt;a\s(?:(?!&[lg]t;)[^<>]){1,4000}&gt;/g,
+    decode: unescapeHtml,
+    encode: (tag) => escaperFor('application/xml').escaped(tag),
+  },
+  json: {
+    link: /<a\s(?:[^<>"\\]|\\"){1,4000}>/g,
+    decode: (text) => text.replaceAll('\\"', '"'),
+    encode: (tag) => tag.replaceAll('"', '\\"'),
+  },
+};
 
 export function finishingAddresses(render: Renderer, data: SiteData): Renderer {
   return async (job) => {
     const response = await render(job);
     if (!response) return undefined;
     let { body } = response;
-    if (body.includes(' data-record="')) body = await withRecordAddresses(body, data, job);
+    if (body.includes(' data-record=')) {
+      const asText = AS_TEXT[escaperFor(response.type.replace(/;.*/, '')).name];
+      for (const notation of asText ? [AS_HTML, asText] : [AS_HTML])
+        body = await withRecordAddresses(body, notation, data, job);
+    }
     if (body.includes('/media/')) {
       const { replacements } = data.media;
       job.reads?.table(replacements.table);
@@ -34,14 +62,15 @@ export function finishingAddresses(render: Renderer, data: SiteData): Renderer {
 
 /** A link to a record that is not published loses its `href`, and so shows as plain text. */
 async function withRecordAddresses(
-  html: string,
+  body: string,
+  { link, decode, encode }: Notation,
   data: SiteData,
   { reads, preview }: RenderJob,
 ): Promise<string> {
   const idsByCollection = new Map<string, Set<string>>();
   let count = 0;
-  for (const [tag] of html.matchAll(LINK)) {
-    const [, name, id = ''] = RECORD.exec(tag) ?? [];
+  for (const [text] of body.matchAll(link)) {
+    const [, name, id = ''] = recordAttributeOf(decode(text)) ?? [];
     if (name === undefined) continue;
     const ids = idsByCollection.get(name) ?? new Set<string>();
     if (!ids.has(id) && ++count > MAX_LINKED_RECORDS) break;
@@ -63,13 +92,24 @@ async function withRecordAddresses(
     for (const id of ids) addresses.set(`${name}/${id}`, byId.get(unescape(id)));
   }
 
-  return html.replace(LINK, (tag) => {
-    const [attribute, name, id] = RECORD.exec(tag) ?? [];
-    if (attribute === undefined || !addresses.has(`${name}/${id}`)) return tag;
+  return body.replace(link, (text) => {
+    const tag = decode(text);
+    const [marker, name, id] = recordAttributeOf(tag) ?? [];
+    if (marker === undefined || !addresses.has(`${name}/${id}`)) return text;
     let address = addresses.get(`${name}/${id}`);
     if (address && preview?.mode?.kind === 'sharing')
       address = previewAddressOf(address, preview.mode) ?? address;
     const href = address === undefined ? '' : ` href="${htmlEscaper.escaped(address)}"`;
-    return tag.replace(attribute, '').replace(HREF, () => href);
+    return encode(
+      tag.replace(ATTRIBUTE, (attribute, key: string) => {
+        if (key === 'href') return href;
+        return attribute === marker ? '' : attribute;
+      }),
+    );
   });
+}
+
+function recordAttributeOf(tag: string): RegExpExecArray | undefined {
+  const attribute = tag.match(ATTRIBUTE)?.find((each) => RECORD.test(each));
+  return RECORD.exec(attribute ?? '') ?? undefined;
 }

@@ -1,7 +1,10 @@
+import escape from 'lodash/escape.js';
 import { describe, expect, test } from 'vitest';
 import { useAdminApi } from '../support/admin.ts';
-import { useSite } from '../support/server.ts';
+import { publicPage, useSite } from '../support/server.ts';
 import { storeKinds } from '../support/stores.ts';
+
+const NEWS = '{{#context}}{"news": {"collection": "news"}}{{/context}}';
 
 describe.each(storeKinds)('links to records in rich text, on %s', (kind) => {
   const fields = { title: { type: 'text' }, slug: { type: 'text' } };
@@ -11,6 +14,9 @@ describe.each(storeKinds)('links to records in rich text, on %s', (kind) => {
     'collections/news.json': { fields: { body: { type: 'richtext' } } },
     'data/shows.json': [{ title: 'Hamlet', slug: 'hamlet' }, { title: 'Hamlet, with no address' }],
     'data/secrets.json': [{ title: 'Hamlet', slug: 'hamlet' }],
+    'pages/feed.rss.hbs': publicPage(`${NEWS}<a>{{#each news}}{{body}}{{/each}}</a>`),
+    'pages/feed.json.hbs': publicPage(`${NEWS}["{{#each news}}{{body}}{{/each}}"]`),
+    'pages/link.hbs': publicPage('<a href="{{url params.to}}">'),
     'pages/news.hbs':
       '---\npublic: true\n---\n{{#context}}{"news": {"collection": "news"}}{{/context}}{{#each news}}{{{body}}}{{/each}}',
   });
@@ -29,7 +35,24 @@ describe.each(storeKinds)('links to records in rich text, on %s', (kind) => {
     await expectPage('<a href="/shows/hamlet">a</a>');
     await site.operator.patch(`/rest/${targets[0].record}`).send({ slug: 'the "$&" prince' }).expect(200);
     await expectPage('<a href="/shows/the%20%22%24%26%22%20prince">a</a>');
+    const moved = `<a href="/shows/the%20%22%24%26%22%20prince">a</a>${own}`;
+    expect((await site.visitor.get('/feed.json')).body).toEqual([moved]);
+    expect((await site.visitor.get('/feed.rss').buffer()).text).toBe(`<a>${escape(moved)}</a>`);
     await site.operator.delete(`/rest/${targets[0].record}`).expect(200);
     await expectPage('<a>a</a>');
+  });
+
+  test('url gives no script link, whatever a field holds', async () => {
+    expect((await site.visitor.get('/link?to=javascript:go()').expect(200)).text).not.toContain(
+      'javascript:',
+    );
+  });
+
+  test("the text of an editor's attribute cannot become an attribute", async () => {
+    const { _id } = (await site.operator.post('/rest/shows').send({ slug: 'lear' })).body;
+    const attributes = 'title="a href=" class="b onclick=go() c"';
+    const body = `<a ${attributes} href="/old" data-record="shows/${_id}">a</a>`;
+    await read('POST /record', { collection: 'news', fields: { body } });
+    expect((await site.visitor.get('/news')).text).toContain(`<a ${attributes} href="/shows/lear">a</a>`);
   });
 });

@@ -1,3 +1,4 @@
+import omit from 'lodash/omit.js';
 import { describe, expect, test } from 'vitest';
 import { useAdminApi } from '../../support/admin.ts';
 import { publicPage, useSite } from '../../support/server.ts';
@@ -205,7 +206,7 @@ describe.each(storeKinds)('groups and blocks, on %s', (kind) => {
       .expect(200);
     expect(await get(_id)).toMatchObject({ venue: { city: 'bergen', code: 'classified' }, sections });
 
-    const { quote: _, ...others } = blocks;
+    const others = omit(blocks, 'quote');
     await expect(site.change({ 'collections/shows.json': definition(others) })).rejects.toThrow(
       'sections.note',
     );
@@ -233,7 +234,7 @@ describe.each(storeKinds)('groups and blocks, on %s', (kind) => {
   test('a block whose type was removed is kept, but none is added', async () => {
     const old = { _type: 'prose', body: '<p>Old</p>' };
     const { _id: id } = await add('shows', { sections: [old] });
-    const { prose: _, ...others } = blocks;
+    const others = omit(blocks, 'prose');
     await site.change({ 'collections/shows.json': definition(others) });
     const save = (version: number, sections: object[]) =>
       editor.api('PATCH /record', { collection: 'shows', id, version, changes: { sections } });

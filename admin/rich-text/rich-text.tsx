@@ -1,5 +1,6 @@
 import { useMemo, useState, type ReactNode } from 'react';
 import { textOf, type ControlProps } from '../screens/collections/record/controls/control.ts';
+import { useIsDeveloper } from '../shell/workspace.ts';
 import { useAsk } from '../ui/ask.tsx';
 import { FieldGroup } from '../ui/field-group.tsx';
 import { Segments } from '../ui/layout.tsx';
@@ -25,6 +26,7 @@ export function RichText({
 }: ControlProps): ReactNode {
   const html = textOf(value);
   const ask = useAsk();
+  const isDeveloper = useIsDeveloper();
   const [mode, setMode] = useState<'visual' | 'source'>('visual');
   // What the visual editor wrote needs no check, which keeps typing quick in a long text.
   const [typed, setTyped] = useState<string>();
@@ -49,12 +51,15 @@ export function RichText({
 
   return (
     <div className="writing">
-      <Segments
-        label={`View of ${label}`}
-        tabs={MODES}
-        value={mode}
-        onChange={(next) => (next === 'visual' && !fits ? void simplify() : setMode(next))}
-      />
+      {/* An editor sees HTML only when a value needs it, and then has the way back. */}
+      {(isDeveloper || mode === 'source') && (
+        <Segments
+          label={`View of ${label}`}
+          tabs={MODES}
+          value={mode}
+          onChange={(next) => (next === 'visual' && !fits ? void simplify() : setMode(next))}
+        />
+      )}
       <FieldGroup label={label} hint={hint} error={error}>
         {!fits && (
           <Notice tone="warn">

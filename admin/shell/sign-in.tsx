@@ -27,11 +27,7 @@ export function Welcome({ needsSetup }: { needsSetup: boolean }): ReactNode {
         )}
         <SignInForm setupToken={setupToken} />
       </div>
-      {!needsSetup && (
-        <p className="note">
-          Lost your password? <code>pagehook user EMAIL</code> resets it.
-        </p>
-      )}
+      {!needsSetup && <p className="note">Lost your password? Your site's administrator can reset it.</p>}
     </main>
   );
 }

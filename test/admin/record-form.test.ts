@@ -93,6 +93,19 @@ describe.runIf(hasChromium)('the record form', () => {
     });
   });
 
+  test('Enter in a one-line field does not save, which would change the live site', async () => {
+    const { _id } = (await site.operator.post('/rest/shows').send({ headline: 'Live' }).expect(201)).body;
+    const tab = await open(`/collections/shows/records/${_id}`, { as: 'editor' });
+    await tab.getByLabel('Headline').fill('Half');
+    await tab.keyboard.press('Enter');
+    await tab.keyboard.type(' and whole');
+    await button(tab, 'Save').click();
+    const history = async () => (await site.operator.get(`/rest/shows/${_id}/_history`)).body;
+    await expect
+      .poll(history)
+      .toMatchObject([{ record: { headline: 'Half and whole' } }, { record: { headline: 'Live' } }]);
+  });
+
   test('a slug shows the address that the record then gets', async () => {
     await site.operator.post('/rest/shows').send({ headline: 'Médée' }).expect(201);
     const tab = await open('/collections/shows/records/new', { as: 'editor' });
@@ -102,7 +115,7 @@ describe.runIf(hasChromium)('the record form', () => {
     await expectText(field(tab, 'slug'), 'already in use');
     await tab.getByLabel('Web address').fill('Чайка 2027');
     await expectText(field(tab, 'slug'), '/shows/чайка-2027');
-    await tab.keyboard.press('Enter');
+    await button(tab, 'Save').click();
     await expect
       .poll(async () => (await site.operator.get('/rest/shows')).body.map(({ slug }: any) => slug))
       .toContain('чайка-2027');

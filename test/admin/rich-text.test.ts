@@ -186,6 +186,7 @@ describe.runIf(hasChromium)('rich text and Markdown in the admin', () => {
     const { tab, save } = await edit('<div style="color:red">Sold <b>out</b></div>');
     await button(tab, 'Write').click();
     await button(tab, 'Remove it').click();
+    await button(tab, 'HTML').waitFor({ state: 'hidden' });
     expect(await save()).toBe('<p>Sold <strong>out</strong></p>');
   });
 

@@ -1,7 +1,6 @@
 import type { ReactNode } from 'react';
 import { ApiError } from '../../../api/client.ts';
 import { useIsDeveloper } from '../../../shell/workspace.ts';
-import { Form } from '../../../ui/form.tsx';
 import type { Collection } from '../collection.ts';
 import { RecordThumbnail } from '../record-thumbnail.tsx';
 import { FieldSet } from './field-set.tsx';
@@ -14,11 +13,12 @@ import { withMember } from './values.ts';
 interface Props {
   collection: Collection;
   id: string;
-  edit: Pick<RecordEdit, 'value' | 'set' | 'error' | 'save'>;
+  edit: Pick<RecordEdit, 'value' | 'set' | 'error'>;
   /** The values can be looked at, but not changed. */
   isReadOnly?: boolean;
 }
 
+/** It renders no `<form>`, because Enter in an input would submit it, and a save may change the live site. */
 export function RecordForm({ collection, id, edit, isReadOnly }: Props): ReactNode {
   const { fields: record, brokenFields } = edit.value;
   const isDeveloper = useIsDeveloper();
@@ -44,7 +44,7 @@ export function RecordForm({ collection, id, edit, isReadOnly }: Props): ReactNo
         renderThumbnail: (other, item) => <RecordThumbnail collection={other} record={item} />,
       }}
     >
-      <Form noValidate onSubmit={() => !isReadOnly && !brokenFields && edit.save()}>
+      <div className="stack">
         {Object.keys({ ...collection.fields, ...record }).length === 0 && (
           <p className="muted">
             {isDeveloper
@@ -60,8 +60,7 @@ export function RecordForm({ collection, id, edit, isReadOnly }: Props): ReactNo
           json={isDeveloper ? json : undefined}
           onChange={(fields, name) => edit.set({ fields, brokenFields: brokenWith(name, undefined) })}
         />
-        <button hidden />
-      </Form>
+      </div>
     </RecordFormContext>
   );
 }

@@ -12,7 +12,7 @@ interface Props {
   children: (search: string) => ReactNode;
 }
 
-/** The picker is rendered outside the record's form, where Enter in its search field would save the record. */
+/** A dialog with a search field. It is rendered outside the record's fields, whose styles are not meant for it. */
 export function Picker({ children, ...dialog }: Props): ReactNode {
   const [search, setSearch] = useState('');
   const settled = useDebounced(search);

@@ -16,6 +16,9 @@ import { pasting } from './paste.ts';
 import { Toolbar } from './toolbar.tsx';
 import { contextTools, formattingTools, selectedImageOf, type DialogName } from './tools.ts';
 
+/** In pixels. The toolbars stick to the edges of the pane, and must not cover the line that is being typed. */
+const TOOLBAR_ROOM = { top: 100, bottom: 100, left: 0, right: 0 };
+
 interface Props {
   label: string;
   /** The editor must be able to represent it. */
@@ -44,6 +47,8 @@ export function VisualEditor({ label, html, isInvalid, isPrivate, isReadOnly, on
     injectCSS: false,
     shouldRerenderOnTransaction: true,
     editorProps: {
+      scrollThreshold: TOOLBAR_ROOM,
+      scrollMargin: TOOLBAR_ROOM,
       attributes: {
         class: 'prose',
         role: 'textbox',

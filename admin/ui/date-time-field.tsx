@@ -21,7 +21,7 @@ export function DateTimeField({ value, onChange, hint, ...props }: Props): React
       max="9999-12-31T23:59"
       hint={
         <>
-          {hint} In the site’s time zone, {siteTimezone().replaceAll('_', ' ')}.
+          In the site’s time zone, {siteTimezone().replaceAll('_', ' ')}. {hint}
         </>
       }
       value={shown}

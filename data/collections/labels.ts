@@ -31,7 +31,8 @@ export function titleFieldOf({
 }
 
 /** What names a record in lists and mails. It is empty if the record has nothing to be named by. */
-export function titleOf(collection: Pick<Definition, 'title' | 'fields'>, record: JsonObject): string {
+export function titleOf(collection: Definition & { name: string }, record: JsonObject): string {
+  if (collection.single) return labelOf(collection.name, collection);
   const undeclared = USUAL_TITLES.filter((name) => collection.fields?.[name] === undefined);
   for (const name of [titleFieldOf(collection) ?? [], undeclared].flat()) {
     const value = valueAt(record, name);

@@ -290,7 +290,7 @@ describe.runIf(hasChromium)('the editing screen', () => {
 
     await tab.goto(`/admin/collections/prices/records/${await add('prices', { name: 'Stalls' })}`);
     await expectText(main(tab), 'Read only');
-    expect(await main(tab).getByRole('button').allInnerTexts()).toEqual(['History']);
+    expect(await main(tab).getByRole('button').allInnerTexts()).toEqual(['Preview', 'History']);
   });
 
   test.each(['new', '../a b'])('a developer edits the record with the id %j as JSON', async (id) => {

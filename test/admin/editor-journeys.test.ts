@@ -30,6 +30,14 @@ describe.runIf(hasChromium)("an editor's journeys", () => {
       },
     },
     'collections/menu.json': { sortable: true, title: 'text', fields: { text: { type: 'text' } } },
+    'collections/home.json': {
+      label: 'Home page',
+      single: true,
+      fields: { star: { type: 'lookup', collection: 'shows' }, intro: { type: 'text' } },
+    },
+    'pages/index.hbs': publicPage(
+      '{{#context}}{"home": {"collection": "home"} }{{/context}}<p>{{home.0.intro}}</p>',
+    ),
     'data/menu.json': [{ text: 'Tickets' }, { text: 'Visit' }, { text: 'Support' }],
     'pages/show.hbs': publicPage(show, 'name: /shows/:slug'),
   });
@@ -135,11 +143,44 @@ describe.runIf(hasChromium)("an editor's journeys", () => {
     await preview(tab).getByText('Tickets').click();
     await expectFocus(tab, 'text');
     await field(tab, 'Text').fill('Box office');
+    await button(tab, 'Edit').waitFor();
     await button(tab, 'Save').click();
     await expectText(tab.getByRole('status'), 'Saved');
     await tab.getByRole('link', { name: 'Back', exact: true }).click();
     expect(await field(tab, 'Title').inputValue()).toBe('Hamlet, uncut');
     expect(await visit('hamlet')).toMatch(/Box office.*<h1>Hamlet<\/h1>/s);
+  });
+
+  test('a notice about a field goes once the field is mended, and the published page can be opened', async () => {
+    const tab = await open('/collections/shows/records/new', { as: 'editor', refusals: [400] });
+    const view = tab.getByRole('link', { name: 'View on the site' });
+    await field(tab, 'About').fill('A comedy.');
+    await button(tab, 'Publish').click();
+    await expectText(tab.getByRole('alert'), 'Title: fill this in.');
+    await field(tab, 'Title').fill('Twelfth Night');
+    await tab.getByText('Some fields need attention').waitFor({ state: 'hidden' });
+    await expectText(tab.getByRole('main'), '/shows/twelfth-night');
+    expect(await view.count()).toBe(0);
+
+    await button(tab, 'Publish').click();
+    expect(await view.getAttribute('href')).toBe(`${site.url}/shows/twelfth-night`);
+    await expectAccessible(tab);
+    await field(tab, 'Web address').fill('what-you-will');
+    await view.waitFor({ state: 'hidden' });
+  });
+
+  test('a home page opens beside its preview, and is called by its label where it uses a record', async () => {
+    const star = await addShow({ name: 'Pericles' });
+    await site.operator.post('/rest/home').send({ star, intro: 'Welcome' }).expect(201);
+    const tab = await open('/collections/home', { as: 'editor' });
+    await preview(tab).getByText('Welcome').waitFor();
+
+    await tab.goto(`/admin/collections/shows/records/${star}`);
+    await button(tab, 'More actions').click();
+    await button(tab, 'Delete').click();
+    await expect
+      .poll(() => tab.locator('.usage li').allTextContents())
+      .toEqual([expect.stringMatching(/^Home pageHome page: Star/)]);
   });
 
   test('undo a published mistake', async () => {

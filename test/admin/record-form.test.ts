@@ -219,7 +219,7 @@ describe.runIf(hasChromium)('the record form', () => {
     await button(tab, 'Add to Links').click();
     await field(tab, 'extra.links.1.order').getByRole('spinbutton').fill('2');
     const shown = await tab
-      .locator('form:has([data-field])')
+      .getByRole('region', { name: 'Fields' })
       .evaluate((form: any) =>
         [form.innerText, ...[...form.querySelectorAll('input, textarea')].map((input) => input.value)].join(
           ' ',

@@ -38,7 +38,7 @@ describe.runIf(hasChromium)('records', () => {
     await form
       .getByRole('textbox', { name: 'body' })
       .fill('**Low** <img src="x" style="color:red" onerror="console.error(1)">');
-    await button(form, 'Preview').click();
+    await button(form.getByRole('group', { name: 'View of Body' }), 'Preview').click();
     await expectText(form.locator('.prose strong'), 'Low');
     await button(form, 'Choose from Authors').click();
     await tab.getByRole('dialog', { name: 'Choose from Authors' }).getByText('Ann').click();

@@ -5,7 +5,8 @@ import type { Collection } from './collection.ts';
 const NAMING_FIELDS = ['title', 'name', 'headline', 'label', 'subject', 'email'];
 
 /** What names a record for people: its collection's `title` field, or else some line of its text. Never an id. */
-export function titleOf(collection: Pick<Collection, 'title'> | undefined, record: JsonObject): string {
+export function titleOf(collection: Collection | undefined, record: JsonObject): string {
+  if (collection?.isSingle) return collection.label;
   const field = collection?.title ?? undefined;
   const others = Object.keys(record).filter((name) => !name.startsWith('_'));
   const values = (field === undefined ? [...NAMING_FIELDS, ...others] : [field]).map((name) => record[name]);

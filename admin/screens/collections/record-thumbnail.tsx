@@ -1,4 +1,4 @@
-import { ImageOff } from 'lucide-react';
+import { Image } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { JsonObject } from '../../../data/json.ts';
 import { urlOf } from '../../api/client.ts';
@@ -25,7 +25,7 @@ export function RecordThumbnail({
   return (
     <span className="thumbnail">
       {id === undefined || id === brokenId ? (
-        <ImageOff />
+        <Image />
       ) : (
         <img
           src={urlOf('GET /media/bytes', { id, size: 't' })}

@@ -1,4 +1,4 @@
-import { FileQuestion, Reply, Table2, Trash2 } from 'lucide-react';
+import { FileQuestion, Pencil, Reply, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useApi } from '../../api/hooks.ts';
 import { useParameters } from '../../state/use-parameters.ts';
@@ -36,7 +36,7 @@ export function Post({ form, id }: { form: Collection; id: string }): ReactNode 
                     Reply
                   </LinkButton>
                 )}
-                <LinkButton icon={Table2} label="Open as a record" href={recordHref(form.name, id)} />
+                <LinkButton icon={Pencil} label="Open as a record" href={recordHref(form.name, id)} />
                 {!form.isReadOnly && (
                   <IconButton label="Delete this submission" icon={Trash2} onClick={() => remove.run()} />
                 )}

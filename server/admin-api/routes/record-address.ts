@@ -8,7 +8,7 @@ import { byId, jsonObject } from '../records.ts';
 import { route } from '../route.ts';
 
 export const recordAddressRoutes = {
-  /** The slug and the address that a record would get if it were published now with these fields. */
+  /** The slug and address that a record would get if published with these fields, and whether it is live there. */
   'GET /record/address': route({
     needs: 'editor',
     input: byId.extend({ field: z.string(), fields: jsonObject }),
@@ -18,15 +18,24 @@ export const recordAddressRoutes = {
       const typed = typeof given === 'string' ? slugify(given) : '';
       const record = withMadeSlugs(collection, { ...fields, [field]: typed });
       const wanted = valueAt(record, field);
-      if (typeof wanted !== 'string' || wanted === '') return { slug: '', address: null, isTaken: false };
+      if (typeof wanted !== 'string' || wanted === '')
+        return { slug: '', address: null, isLive: false, isTaken: false };
 
       const isTaken = async (text: string): Promise<boolean> =>
         (await collections.count(actor, name, allOf(equals(field, text), noneOf(equals('_id', id))))) > 0;
       // A made slug is numbered until it is free. A typed one is refused instead.
       const slug = typed === '' ? await findFreeSlug(wanted, isTaken) : typed;
+      const address = addressOf(collection, { ...record, _id: id, [field]: slug }) ?? null;
+      const [published] = await collections.find(
+        actor,
+        name,
+        { filter: equals('_id', id), max: 1 },
+        { lookups: 'ids' },
+      );
       return {
         slug,
-        address: addressOf(collection, { ...record, _id: id, [field]: slug }) ?? null,
+        address,
+        isLive: published !== undefined && addressOf(collection, published) === address,
         isTaken: typed !== '' && (await isTaken(typed)),
       };
     },

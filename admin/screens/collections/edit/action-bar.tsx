@@ -45,7 +45,6 @@ export function ActionBar({
   const canUnpublish = hasDrafts && canRemove && !!saved?.published;
 
   const items = [
-    !!onPreview && { label: 'Preview the site', icon: Eye, onChoose: onPreview },
     canUnpublish && { label: 'Unpublish now', icon: EyeOff, onChoose: () => actions.unpublish() },
     canUnpublish && { label: 'Unpublish later…', icon: CalendarX, onChoose: () => actions.open('unpublish') },
     hasChanges && !!saved?.published && { label: 'Discard changes', icon: Undo2, onChoose: actions.discard },
@@ -60,6 +59,11 @@ export function ActionBar({
 
   return (
     <div className="row record-actions">
+      {onPreview && (
+        <Button variant="quiet" icon={Eye} onClick={onPreview}>
+          <span className="visually-hidden-when-narrow">Preview</span>
+        </Button>
+      )}
       {saved && (
         <Button variant="quiet" icon={History} onClick={() => actions.open('history')}>
           <span className="visually-hidden-when-narrow">History</span>

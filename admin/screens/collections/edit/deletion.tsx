@@ -23,16 +23,7 @@ export async function confirmDeletion(
   { collection, ids, title, confirm = 'Delete', note }: Deletion,
 ): Promise<boolean> {
   const uses = await call('POST /records/uses', { collection, ids });
-  const usage = uses.length > 0 && (
-    <>
-      <p>This is used in other places:</p>
-      <ul className="usage">
-        {uses.map((use, index) => (
-          <UseItem key={index} use={use} />
-        ))}
-      </ul>
-    </>
-  );
+  const usage = <UseList uses={uses} />;
   if (uses.some(({ onDelete }) => onDelete === 'restrict')) {
     await ask({ title: 'This cannot be deleted yet', body: usage, confirm: 'OK' });
     return false;
@@ -45,6 +36,34 @@ export async function confirmDeletion(
     </>
   );
   return (await ask({ title, body, confirm, isDangerous: true })) !== undefined;
+}
+
+/** Says what uses the record, and asks whether to take it off the site. */
+export async function confirmUnpublishing(ask: Ask, collection: string, id: string): Promise<boolean> {
+  const uses = await call('POST /records/uses', { collection, ids: [id] });
+  // Unpublishing leaves children alone, and follows no `onDelete` rule.
+  const lookups = uses.filter(({ kind }) => kind !== 'child').map((use) => ({ ...use, onDelete: null }));
+  const body = (
+    <>
+      <UseList uses={lookups} />
+      <p>Visitors will no longer see it. It stays here as a draft, which you can publish again.</p>
+    </>
+  );
+  return (await ask({ title: 'Take this off the site?', body, confirm: 'Unpublish' })) !== undefined;
+}
+
+function UseList({ uses }: { uses: Use[] }): ReactNode {
+  if (uses.length === 0) return null;
+  return (
+    <>
+      <p>This is used in other places:</p>
+      <ul className="usage">
+        {uses.map((use, index) => (
+          <UseItem key={index} use={use} />
+        ))}
+      </ul>
+    </>
+  );
 }
 
 const OUTCOMES = {

@@ -3,6 +3,7 @@ import { ApiError } from '../../../api/client.ts';
 import { Button } from '../../../ui/button.tsx';
 import { formatDate } from '../../../ui/format.ts';
 import { Notice } from '../../../ui/notice.tsx';
+import { useProblems } from '../record/use-problems.ts';
 import type { Editing } from './storage.ts';
 import type { EditProps } from './use-record-actions.ts';
 import { labelsOf } from './wording.ts';
@@ -12,6 +13,9 @@ export function Notices(props: EditProps): ReactNode {
   const { collection, session, state, actions } = props;
   const { saved, isGone, clashes, autosaveError } = state;
   const { error } = actions;
+  const refusal = error instanceof ApiError && error.list.length > 0 ? error.list : undefined;
+  const problems = useProblems(refusal, state.value.fields);
+  const isMended = refusal !== undefined && problems.length === 0;
 
   function saveAsNew(): void {
     session.startAgain();
@@ -30,9 +34,9 @@ export function Notices(props: EditProps): ReactNode {
   }
   return (
     <>
-      {error && (
+      {error && !isMended && (
         <Notice tone="danger">
-          {error instanceof ApiError && error.list.length > 0 && 'Some fields need attention. '}
+          {refusal && 'Some fields need attention. '}
           {error.message}
         </Notice>
       )}

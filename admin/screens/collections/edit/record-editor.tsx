@@ -3,6 +3,7 @@ import { lazy, Suspense, useEffect, useState, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
 import { useLocation } from 'wouter';
 import type { Origin } from '../../../../pages/preview/origins.ts';
+import { ApiError } from '../../../api/client.ts';
 import { useParameters } from '../../../state/use-parameters.ts';
 import { useShortcut } from '../../../state/use-shortcut.ts';
 import { LinkButton } from '../../../ui/button.tsx';
@@ -14,7 +15,7 @@ import { RecordPreview } from '../preview/record-preview.tsx';
 import { focusField } from '../record/focus-field.ts';
 import { RecordForm } from '../record/record-form.tsx';
 import { ActionBar, SaveStatus } from './action-bar.tsx';
-import { recordHref } from './address.ts';
+import { optionsIn, recordHref } from './address.ts';
 import { ClashDialog, PublishedDialog } from './comparison.tsx';
 import { HistoryDrawer } from './history.tsx';
 import { Notices } from './notices.tsx';
@@ -42,8 +43,11 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
 
   const hasFields = Object.keys({ ...collection.fields, ...value.fields }).length > 0;
   const [isJson, setIsJson] = useState(canDefine && (!hasFields || value.broken !== undefined));
-  // A record with no page of its own, such as a menu's, may still show on the site.
-  const [hasPreview, setHasPreview] = useState(collection.url !== null);
+  const { field: wanted, from: clickedIn } = optionsIn(useParameters());
+  // A record with no page of its own may still show on the site, as a home page's or a menu's does.
+  const [hasPreview, setHasPreview] = useState(
+    collection.url !== null || collection.isSingle || clickedIn !== undefined,
+  );
   // Only a narrow window has to choose between the form and the preview.
   const [isPreviewing, setIsPreviewing] = useState(false);
   const [seenError, setSeenError] = useState(actions.error);
@@ -54,8 +58,12 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
 
   const heading = headingOf(collection, state);
   useEffect(() => void (document.title = `${heading} · Pagehook`), [heading]);
-  const wanted = useParameters().get('field');
   useEffect(() => void (wanted && focusField(wanted)), [wanted]);
+  // In a long form, the field that was refused may be out of sight.
+  useEffect(() => {
+    const [first] = actions.error instanceof ApiError ? actions.error.list : [];
+    if (first) void focusField(first.field);
+  }, [actions.error]);
 
   async function pick(picked: Origin): Promise<void> {
     if (picked.collection === collection.name && [id, UNSAVED_ID].includes(picked.id)) {
@@ -77,7 +85,7 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
   }
 
   const record = currentOf(state.saved);
-  const edit = { value, set: session.set, save: actions.save, error: actions.error };
+  const edit = { value, set: session.set, error: actions.error };
   return (
     <div className="screen record-screen">
       <div className="screen-head">

@@ -7,7 +7,7 @@ import { useAsk } from '../../../ui/ask.tsx';
 import { formatDate } from '../../../ui/format.ts';
 import type { Collection } from '../collection.ts';
 import { changedFields, taking } from './changes.ts';
-import { confirmDeletion, newUndoKey, undoDelete } from './deletion.tsx';
+import { confirmDeletion, confirmUnpublishing, newUndoKey, undoDelete } from './deletion.tsx';
 import { isComplete, NeedsComparison, type EditSession, type EditState } from './session.ts';
 import type { Editing } from './storage.ts';
 import { headingOf } from './wording.ts';
@@ -126,12 +126,7 @@ export function useRecordActions({ collection, session, state }: OpenEdit, back:
   }
 
   async function unpublish(at: string | undefined): Promise<string | undefined> {
-    const question = {
-      title: 'Take this off the site?',
-      body: 'Visitors will no longer see it. It stays here as a draft, which you can publish again.',
-      confirm: 'Unpublish',
-    };
-    if (!at && !(await ask(question))) return undefined;
+    if (!at && !(await confirmUnpublishing(ask, name, record.id))) return undefined;
     await session.saveAnd(() => call('POST /record/unpublish', { ...record, at }));
     return at ? `It will be unpublished on ${formatDate(at)}` : 'Unpublished';
   }

@@ -3,8 +3,7 @@ import { fieldLabelOf, titleOf } from '../label.ts';
 import type { EditState } from './session.ts';
 
 export function headingOf(collection: Collection, { id, value, isUnsaved }: EditState): string {
-  if (collection.isSingle) return collection.label;
-  return id === '' && !isUnsaved ? 'New item' : titleOf(collection, value.fields);
+  return id === '' && !isUnsaved && !collection.isSingle ? 'New item' : titleOf(collection, value.fields);
 }
 
 export function labelsOf(collection: Collection, names: readonly string[]): string {

@@ -13,7 +13,7 @@ import { withMember } from './values.ts';
 interface Props {
   collection: Collection;
   id: string;
-  edit: Pick<RecordEdit, 'value' | 'set' | 'error'>;
+  edit: RecordEdit;
   /** The values can be looked at, but not changed. */
   isReadOnly?: boolean;
 }

@@ -14,7 +14,6 @@ import { defaultsOf } from './values.ts';
 export interface RecordEdit {
   value: RecordValue;
   set: (value: RecordValue) => void;
-  save: () => void;
   error: Error | null;
 }
 

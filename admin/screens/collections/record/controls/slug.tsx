@@ -39,7 +39,12 @@ export function Slug({ label, field, path, value, error, hint, onChange }: Contr
           {data?.slug && (
             <span className="address">
               {data.address === null ? 'It is saved as ' : 'Address: '}
-              <strong>{data.address === null ? data.slug : host + readable(data.address)}</strong>
+              <strong>{data.address === null ? data.slug : host + readable(data.address)}</strong>{' '}
+              {data.isLive && site.url !== null && (
+                <a href={`${site.url}${data.address}`} target="_blank" rel="noreferrer">
+                  View on the site
+                </a>
+              )}
             </span>
           )}
           {data?.isTaken && !error && <span className="error">This is already in use. Choose another. </span>}

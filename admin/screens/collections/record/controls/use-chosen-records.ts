@@ -29,7 +29,9 @@ export function useChosenRecords(
   const found = new Map(
     results.flatMap(({ data }) => data?.records ?? []).map((record) => [record._id, record]),
   );
-  const absent = results.some(({ isLoading }) => isLoading) ? '…' : 'Not available';
+  const gone = collection?.hasDrafts ? 'Unpublished or deleted' : 'Deleted';
+  const reason = results.every(({ isSuccess }) => isSuccess) ? gone : 'Not available';
+  const absent = results.some(({ isLoading }) => isLoading) ? '…' : reason;
   return (id) => {
     const record = found.get(id);
     return record ? { title: titleOf(collection, record), record } : { title: absent, record: {} };

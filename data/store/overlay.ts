@@ -29,7 +29,10 @@ export function withOverlay(store: Store, table: Table, document: JsonObject & S
 
   async function* find(selection: Selection, options?: ReadOptions): AsyncIterable<string[]> {
     const others = { ...selection, filter: amongOthers(selection.filter) };
-    if (!matches(selection.filter)) return yield* store.find(table, others, options);
+    if (!matches(selection.filter)) {
+      yield* store.find(table, others, options);
+      return;
+    }
 
     // If the document is among those skipped, it pushes the last of them into the range. So that one is read too, and
     // the first of the merged documents is dropped, whichever it is.

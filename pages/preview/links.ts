@@ -70,7 +70,7 @@ function editOf(element: Element, sharing: Sharing, base: string): Edit | undefi
 }
 
 function escapeAttribute(text: string): string {
-  return text.replace(/[&"]/g, htmlEscaper.escaped);
+  return text.replace(/[&"]/g, (character) => htmlEscaper.escaped(character));
 }
 
 function elementsOf(html: string): Element[] {

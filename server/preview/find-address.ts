@@ -55,7 +55,9 @@ function queryingAddresses({ collection, record }: RecordPreview, pages: PageSet
     if (path.includes(':')) {
       const filled = mentions(page) && addressOf({ ...collection, url: path }, { id: record._id, ...record });
       if (filled) found.filled.push(filled);
-    } else if ([page, ...pages.includesOf(page.outline).pages.map(pages.find)].some(mentions)) {
+    } else if (
+      [page, ...pages.includesOf(page.outline).pages.map((name) => pages.find(name))].some(mentions)
+    ) {
       if (page === pages.find(home)) found.home.push('/');
       else found.plain.push(path.split('/').map(encodeURIComponent).join('/'));
     }

@@ -29,7 +29,10 @@ export const openPreview: RequestHandler = async (request, response, next) => {
   const context = contextOf(request);
   const { site, config, path, search } = context;
   const token = previewTokenIn(search);
-  if (token === undefined || !isRead(request.method) || isApiPath(path)) return next();
+  if (token === undefined || !isRead(request.method) || isApiPath(path)) {
+    next();
+    return;
+  }
   response.setHeaders(HEADERS);
 
   const link = await readPreviewLink(site, token);
@@ -38,7 +41,10 @@ export const openPreview: RequestHandler = async (request, response, next) => {
   // With two slashes at its start, the path would be read as another host.
   const address = `${path.replace(/^[/\\]+/, '/')}${query && `?${query}`}`;
   const preview = await site.collections.previews.ofDraft(link);
-  if (!preview) return response.redirect(address);
+  if (!preview) {
+    response.redirect(address);
+    return;
+  }
 
   const url = originOf(context) + address;
   if (!URL.canParse(url)) throw new AppError(400, 'The Host header is not a valid host.');
@@ -47,7 +53,10 @@ export const openPreview: RequestHandler = async (request, response, next) => {
   // The draft's slug may have changed since the link was made.
   const own = addressOf(preview.collection, preview.record) ?? link.path;
   const moved = isSamePath(url, link.path) && !isSamePath(url, own) && previewAddressOf(own, sharing);
-  if (moved) return response.redirect(moved);
+  if (moved) {
+    response.redirect(moved);
+    return;
+  }
 
   context.site = {
     ...site,

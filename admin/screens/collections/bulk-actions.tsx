@@ -53,7 +53,10 @@ export function BulkActions({ view, selection, onSelect }: Props): ReactNode {
 
   const remove = useAction(async () => {
     const ids = selection === 'matching' ? await readFirstIds(view) : selection;
-    if (ids.length === 0) return onSelect([]);
+    if (ids.length === 0) {
+      onSelect([]);
+      return undefined;
+    }
     const title = `Delete ${count === undefined ? 'the records of all pages' : counted(count, 'record')}?`;
     const isPartial = ids.length === MAX_CHECKED && count !== MAX_CHECKED;
     const note = isPartial ? `Only the first ${formatCount(MAX_CHECKED)} were checked for uses.` : undefined;

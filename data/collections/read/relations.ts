@@ -113,13 +113,15 @@ export async function addMedia({ reading, records }: Expansion, form: 'records' 
       holdsFiles(field) ? idsIn(value).flatMap(show) : value;
     for (const record of records) Object.assign(record, mapValues(opened.collection.fields, record, change));
   }
-  if (form === 'links') return replaceIds((id) => `${view.origin ?? ''}/media/${encodeURIComponent(id)}`);
+  if (form === 'links') {
+    replaceIds((id) => `${view.origin ?? ''}/media/${encodeURIComponent(id)}`);
+    return;
+  }
 
   const ids = records.flatMap((record) => opened.schema.allMedia.flatMap((field) => idsAt(field, record)));
-  if (ids.length === 0) return replaceIds(() => []);
-  const files = await context.media.describe([...new Set(ids)], view.reads);
+  const files = ids.length === 0 ? undefined : await context.media.describe([...new Set(ids)], view.reads);
   replaceIds((_id) => {
-    const file = files.get(_id);
+    const file = files?.get(_id);
     return file?.isPrivate && !can(opened.actor, 'readPrivateFiles') ? { _id } : (file ?? []);
   });
 }

@@ -149,7 +149,10 @@ export function useRecordActions({ collection, session, state }: OpenEdit, back:
     }
     const { value } = session.getState();
     session.dropUnsaved();
-    return new Undoable('Changes discarded', () => Promise.resolve(session.set(value)));
+    return new Undoable('Changes discarded', () => {
+      session.set(value);
+      return Promise.resolve();
+    });
   }
 
   async function restore(version: number): Promise<Undoable | undefined> {

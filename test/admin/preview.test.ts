@@ -80,7 +80,7 @@ describe.runIf(hasChromium)("a record's live preview", () => {
     await expectAccessible(tab);
 
     await page.getByRole('link', { name: 'Programme' }).click();
-    await tab.waitForURL(`**/collections/menu/records/${MENU_ITEM}?*`);
+    await tab.waitForURL(({ pathname }) => pathname.endsWith(`/collections/menu/records/${MENU_ITEM}`));
     await expect.poll(() => focusedField(tab)).toBe('label');
   });
 

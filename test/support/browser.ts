@@ -6,7 +6,13 @@ import { signIn } from './admin.ts';
 import { findProgram } from './machine.ts';
 import type { TestSite } from './server.ts';
 
-export const chromiumPath = findProgram('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome']);
+// The headless shell comes first, since it opens a tab in far less time.
+export const chromiumPath = findProgram('CHROMIUM', [
+  'chromium-headless-shell',
+  'chromium',
+  'chromium-browser',
+  'google-chrome',
+]);
 
 /** For `describe.runIf(hasChromium)`. */
 export const hasChromium = chromiumPath !== undefined;

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { splitLocale } from '../data/locales/locales.ts';
 import type { SiteData } from '../data/sites/site-data.ts';
 import type { Store, Table, Write } from '../data/store/contract.ts';
 import { helperNames } from '../helpers/index.ts';
@@ -58,11 +59,14 @@ export function createSitePages({ store, data, log, configTable, codehooks }: Op
   const cache = createPageCache(changes, { maxBytes: CACHE_BYTES });
   const notFoundCache = createPageCache(changes, {
     maxBytes: NOT_FOUND_CACHE_BYTES,
-    // Of the path, only the variable `root` is given to a render without being recorded.
-    keyOfPath: (path) => (decodeURIComponent(path.split('/', 2)[1] ?? '') === 'views' ? '/views' : ''),
+    // Of the path, only the language and the variable `root` are given to a render without being recorded.
+    keyOfPath(whole, locales) {
+      const { locale, path } = splitLocale(locales, whole);
+      return decodeURIComponent(path.split('/', 2)[1] ?? '') === 'views' ? `${locale}/views` : locale;
+    },
   });
   // Every render depends on these, so none records them.
-  const sharedTables = [pages.table, codehooks.table, data.collections.catalog.table];
+  const sharedTables = [pages.table, codehooks.table, data.collections.catalog.table, data.strings.table];
   const unsubscribe = store.subscribe((change) => {
     if (change.kind === 'reset') return;
     const { table, ids } = change;

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { flagsSchema, type Flags } from './flags.ts';
 import type { JsonObject } from '../json.ts';
 import { defaultLimits, type LimitName, type Limits } from '../limits.ts';
+import { localesSchema, type DeclaredLocales, type Locales } from '../locales/locales.ts';
 import { backgroundSettings } from './background-settings.ts';
 import { hostNameOf } from './host-name.ts';
 
@@ -65,6 +66,7 @@ export const siteFileSchema = z.strictObject({
     .string()
     .regex(/^[a-z]{2,3}([-_][a-z0-9]+)*$/i, 'Not a locale, such as en or nl-BE')
     .default('en'),
+  locales: localesSchema.optional(),
 });
 
 export type SiteFile = z.infer<typeof siteFileSchema>;
@@ -79,7 +81,12 @@ export interface SiteConfig {
   settings: JsonObject;
   flags: Flags;
   timezone: string;
+  /** The default language, or a region's variant of it, for dates and sorting. */
   locale: string;
+  /** The site's languages. A site that lists none has one. */
+  locales: Locales;
+  /** Those two as site.json has them. */
+  declaredLocales: DeclaredLocales;
   /** The defaults, with `settings.limits` over them. */
   limits: Limits;
   /** The environment variables, encrypted. `SiteRegistry.envOf` decrypts them. It changes only when they do. */

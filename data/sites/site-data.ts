@@ -9,6 +9,7 @@ import type { Triggers } from '../collections/triggers.ts';
 import type { Scheduler } from '../collections/versions/tables.ts';
 import { createMedia, type Media } from '../media/media.ts';
 import { createKeyValues, type KeyValues } from '../key-values.ts';
+import { createSiteStrings, type SiteStrings } from '../locales/strings.ts';
 import { createMembers, type Members } from '../auth/members.ts';
 import { createRateLimiter, type RateLimiter } from '../auth/rate-limit.ts';
 import type { Semaphore } from '../async/semaphore.ts';
@@ -26,6 +27,7 @@ export interface SiteData {
   readonly changes: ChangeLog;
   readonly collections: Collections;
   readonly files: StaticFiles;
+  readonly strings: SiteStrings;
   /** The site's own key-values, which hooks and `pagehook kv` use. */
   readonly keyValues: KeyValues;
   /** The server's key-values for sessions and counters, which hooks cannot reach. */
@@ -71,12 +73,14 @@ export function createSiteData(options: Options): SiteData {
   });
   const keys = createSiteKeys(store, id);
   const files = createStaticFiles(store, id);
+  const strings = createSiteStrings(store, id);
   return {
     id,
     config,
     changes,
     collections,
     files,
+    strings,
     keyValues: createKeyValues(store, siteTable(id, 'key-values')),
     expiring,
     rateLimiter: createRateLimiter(expiring),
@@ -87,6 +91,7 @@ export function createSiteData(options: Options): SiteData {
     close() {
       changes.close();
       files.close();
+      strings.close();
       keys.close();
       media.close();
       collections.close();

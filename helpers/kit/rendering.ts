@@ -2,6 +2,7 @@ import type { Dependencies } from '../../data/cache/dependencies.ts';
 import type { DataReads } from '../../data/cache/reads.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import type { JsonObject } from '../../data/json.ts';
+import type { Catalog } from '../../data/locales/translate.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import type { CodehookReply } from '../../hooks/protocol/messages.ts';
@@ -27,6 +28,8 @@ export interface PageRequest {
   path: string;
   /** `/views` if the path begins with that prefix, and otherwise empty. */
   root: string;
+  /** One of the site's languages. Every cache key tells it, so reading it is not recorded. */
+  locale: string;
   params: Record<string, string | string[]>;
   pathparams: Record<string, string>;
   address: string;
@@ -80,6 +83,7 @@ export interface Render {
     visitor(): void;
   };
   readonly tasks: Tasks;
+  readonly strings: Catalog;
   /** Objects whose `$` keys come from the site's author, and so may be used as query operators. */
   readonly trusted: WeakSet<object>;
   /** Whether the page has looked at anything that the visitor sent. */

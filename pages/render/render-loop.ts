@@ -1,5 +1,6 @@
 import type { Midnight } from '../../data/collections/dates/midnights.ts';
 import { AppError } from '../../data/errors.ts';
+import type { Catalog } from '../../data/locales/translate.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import { EarlyReply } from '../../helpers/kit/errors.ts';
 import { noteMidnights } from '../../helpers/kit/midnights.ts';
@@ -26,6 +27,7 @@ export interface RenderInput {
   config: SiteConfig;
   request: VisibleRequest;
   variables: Record<string, unknown>;
+  strings: Catalog;
   /** Those in `variables` and in the member's record. */
   midnights: Midnight[];
   /** The time at which the render began, which every pass takes as the current time. */
@@ -101,7 +103,7 @@ function renderOf(
   tasks: Render['tasks'],
   cursor: Cursor,
 ): Render {
-  const { config, costlyTexts } = subject;
+  const { config, strings, costlyTexts } = subject;
   const { request, reads, now, timed, isFromRequest } = trackReads(subject, cursor, host.note);
   const memo = new Map<string, unknown>();
   function once<T>(key: string, make: () => T): T {
@@ -113,6 +115,7 @@ function renderOf(
     config,
     request,
     tasks,
+    strings,
     reads,
     trusted: new WeakSet(),
     hasReadRequest: false,

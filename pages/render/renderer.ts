@@ -106,6 +106,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
       config,
       request: visible,
       variables,
+      strings: (await data.strings.current()).catalog,
       midnights,
       now: Date.now(),
       costlyTexts,

@@ -3,14 +3,16 @@ import type { Credentials, PageRequest } from '../../helpers/kit/rendering.ts';
 /** A GET request that no visitor sent, for a preview or a mail. `purpose` is used as its id and its IP address. */
 export function syntheticRequest(
   purpose: string,
-  given: Pick<PageRequest, 'path'> & Partial<Pick<PageRequest, 'params' | 'pathparams' | 'credentials'>>,
+  given: Pick<PageRequest, 'path' | 'locale'> &
+    Partial<Pick<PageRequest, 'params' | 'pathparams' | 'credentials'>>,
 ): PageRequest {
-  const { path, params = {}, pathparams = {}, credentials } = given;
+  const { path, locale, params = {}, pathparams = {}, credentials } = given;
   return {
     id: purpose,
     method: 'GET',
     path,
     root: '',
+    locale,
     params,
     pathparams,
     address: purpose,

@@ -1,6 +1,7 @@
 import { trustOperators } from '../../helpers/json-body/fill.ts';
 import type { Render } from '../../helpers/kit/rendering.ts';
 import { createScope, type Scope } from '../../helpers/kit/scope.ts';
+import { requestVariableOf } from './request-variable.ts';
 
 /** Creates a scope with the variables that every page has. `extra` overrides them. */
 export function scopeWithVariables(render: Render, extra: Record<string, unknown>): Scope {
@@ -19,18 +20,12 @@ export function scopeWithVariables(render: Render, extra: Record<string, unknown
   };
   const trustSettings = (): void => render.once('settings', () => trustOperators(config.settings, trusted));
 
-  // Only a page that uses the path depends on it. A getter would do, but keeps the whole render alive for a long time.
-  const requestVariable = new Proxy(
-    { path: '', query: params },
-    { get: (target, name): unknown => (name === 'path' ? request.path : Reflect.get(target, name)) },
-  );
-
   scope.define('root', { owner, value: request.root });
   scope.define('db', { owner, value: config.name });
   scope.define('settings', { owner, value: config.settings, onRead: trustSettings });
   scope.define('params', { owner, value: params, onRead: noteRequest });
   scope.define('pathparams', { owner, value: pathparams, onRead: noteRequest });
-  scope.define('request', { owner, value: requestVariable, onRead: noteRequest });
+  scope.define('request', { owner, value: requestVariableOf(render), onRead: noteRequest });
   scope.define('credentials', { owner, value: request.credentials, onRead: noteVisitor, isHidden: true });
   scope.define('member', { owner, value: member, onRead: noteVisitor, isHidden: true });
   scope.define('user', { owner, value: member?.email ?? '', onRead: noteVisitor, isHidden: true });

@@ -13,6 +13,7 @@ import { isRead } from './address.ts';
 
 interface Found {
   root: string;
+  locale: string;
   pathparams: Record<string, string>;
   actor: Actor;
   method?: string;
@@ -37,7 +38,7 @@ export function anonymous(request: IncomingMessage): Actor {
 
 /** The request as a page and its codehooks see it. The API key is left out. */
 export function pageRequestOf(request: IncomingMessage, found: Found): PageRequest {
-  const { root, pathparams, actor, method = request.method ?? 'GET' } = found;
+  const { root, locale, pathparams, actor, method = request.method ?? 'GET' } = found;
   const { id, path, search, address } = contextOf(request);
   const { apikey, ...params } = search === '' ? {} : parametersOf(new URLSearchParams(search));
   const login = basicAuth(request);
@@ -55,6 +56,7 @@ export function pageRequestOf(request: IncomingMessage, found: Found): PageReque
     method,
     path,
     root,
+    locale,
     params,
     pathparams,
     address,

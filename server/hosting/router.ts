@@ -2,6 +2,7 @@ import type { Request, RequestHandler, Response } from 'express';
 import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
+import { setContentLanguage } from '../locales/request-locale.ts';
 import { addressIn, findPage, isApiPath, isRead } from './address.ts';
 import { sendNotFoundPage } from './not-found.ts';
 import { notFound } from './send-page.ts';
@@ -42,15 +43,21 @@ async function redirectToFolder(request: Request, response: Response): Promise<b
 
 /**
  * The last handler, which must follow `createHosting`. It sends the site's `404` page, or 405 if only the method is
- * wrong.
+ * wrong, or a redirect if only the language's prefix is.
  */
 export const notFoundHandler: RequestHandler = async (request, response) => {
-  const { site, config, path } = contextOf(request);
+  const { site, config, path, search } = contextOf(request);
   if (isApiPath(path)) throw notFound();
   const pages = await site.pages.currentSet();
+  const address = addressIn(path, config);
+  const { canonical } = address;
+  if (canonical !== undefined && findPage(addressIn(canonical, config), pages, config.home)) {
+    response.redirect(isRead(request.method) ? 301 : 308, canonical + (search && `?${search}`));
+    return;
+  }
 
   if (!isRead(request.method)) {
-    const page = findPage(addressIn(path), pages, config.home)?.page;
+    const page = findPage(address, pages, config.home)?.page;
     const file = await findFile(request);
     if (page ? !takesMethod(page, pages, request.method) : file) {
       throw new AppError(
@@ -63,5 +70,6 @@ export const notFoundHandler: RequestHandler = async (request, response) => {
     }
   }
   if (!pages.find('404')) throw notFound();
+  setContentLanguage(response);
   await sendNotFoundPage(request, response, response.locals.identify as Identify);
 };

@@ -5,6 +5,7 @@ import { didYouMean } from '../../data/text/suggest.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
 import { templateError, type PageResponse } from '../../pages/response.ts';
 import { contextOf } from '../http/request-context.ts';
+import { localeOf, rememberLocale } from '../locales/request-locale.ts';
 import { addressIn } from './address.ts';
 import { anonymous, pageRequestOf } from './page-request.ts';
 
@@ -28,6 +29,7 @@ export async function sendPage(
 ): Promise<void> {
   const rendered = await renderByName(request, name, options);
   if (!rendered) throw notFound();
+  rememberLocale(request, response);
   sendPageResponse(response, rendered, options.status);
 }
 
@@ -44,7 +46,13 @@ export async function renderByName(
     throw templateError(`The page "${name}" does not exist.${didYouMean(name, pages.byName.keys())}`);
   if (pages.roleOf(page) === 'codehook') throw templateError(`"${name}" is a codehook, and cannot be shown.`);
 
-  const found = { root: addressIn(path).root, pathparams, actor, method: 'GET' };
+  const found = {
+    root: addressIn(path, contextOf(request).config).root,
+    locale: localeOf(request),
+    pathparams,
+    actor,
+    method: 'GET',
+  };
   return site.pages.render({
     page,
     pages,

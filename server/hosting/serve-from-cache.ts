@@ -80,6 +80,7 @@ export function sendCachedPage(
       : pageCacheControl(request, context.config.settings, expiresInMs);
   headers.push('ETag', tag, 'Cache-Control', cacheControl, 'Vary', 'Accept-Encoding');
   headers.push('Cache-Status', cacheStatusOf(outcome, expiresInMs));
+  if (page.language !== undefined) headers.push('Content-Language', page.language);
   // Static files are public. The admin's preview has an opaque origin, and needs CORS to load fonts and modules.
   if (lastModified)
     headers.push('Last-Modified', lastModified, 'Accept-Ranges', 'bytes', 'Access-Control-Allow-Origin', '*');

@@ -9,7 +9,8 @@ import type { PageResponse } from '../../pages/response.ts';
 import type { Match } from '../../pages/routes.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
-import { addressIn, findPage, isRead } from './address.ts';
+import { hasRouteBelow } from '../locales/own-routes.ts';
+import { addressIn, findPage, isRead, type Address } from './address.ts';
 import { pageRequestOf, readerOf } from './page-request.ts';
 import { sendPageResponse } from './send-page.ts';
 import { reportOutcome, sendCachedPage, throughCache } from './serve-from-cache.ts';
@@ -24,27 +25,30 @@ export async function servePage(
   identify: Identify,
 ): Promise<boolean> {
   const { site, path } = contextOf(request);
-  const address = addressIn(path);
 
   // The settings and pages are read inside this function, so that the cache notices any later change to them.
   async function render(reads?: Reads): Promise<PageResponse | undefined> {
     const config = await site.config();
     const pages = await site.pages.currentSet();
-    const match = findPage(address, pages, config.home);
-    const parts = { config, pages, reads };
-    return (
-      match && ((await renderMatch(match, parts)) ?? (match.fallback && renderMatch(match.fallback, parts)))
-    );
+    const address = addressIn(path, config);
+    for (let match = findPage(address, pages, config.home); match; match = match.fallback) {
+      const rendered = await renderMatch(match, address, { config, pages, reads });
+      if (rendered) return rendered;
+    }
+    return undefined;
   }
 
   async function renderMatch(
     match: Match<Page>,
+    { locale, prefix, root }: Address,
     { config, pages, reads }: { config: SiteConfig; pages: PageSet; reads: Reads | undefined },
   ): Promise<PageResponse | undefined> {
     const { method = 'GET' } = request;
     if (!takesMethod(match.page, pages, method)) return undefined;
     // An index page comes after everything else at its folder's address.
     if (match.kind === 'index' && (await site.hooks.claims('root', method, path))) return undefined;
+    if (match.kind === 'prefixed' && (await hasRouteBelow(site.hooks, prefix, method, path)))
+      return undefined;
     if (yieldsToFile(request, match)) {
       // A new file at this address must evict the cached page.
       reads?.table(site.files.table);
@@ -55,7 +59,7 @@ export async function servePage(
     if (!page.public) reads?.volatile('is private');
     const actor = await (page.public ? readerOf(request, identify) : identify(request));
     if (!page.public && !hasKey(actor)) throw new AppError(401, 'This page is private, and needs a key.');
-    const pageRequest = pageRequestOf(request, { root: address.root, pathparams, actor });
+    const pageRequest = pageRequestOf(request, { root, locale, pathparams, actor });
     return site.pages.render({ page, pages, config, request: pageRequest, reads, cachesQueries: true });
   }
 

@@ -23,7 +23,8 @@ export async function cacheSmallFile(
   return site.pages.cache.fill(contextOf(request), async (reads) => {
     reads.table(site.files.table);
     const file = await findFile(request);
-    const page = findPage(addressIn(path), await site.pages.currentSet(), (await site.config()).home);
+    const config = await site.config();
+    const page = findPage(addressIn(path, config), await site.pages.currentSet(), config.home);
     // A page that also matches this URL may begin to serve it when its required query finds a record.
     if (file !== seen || (page && !yieldsToFile(request, page))) return undefined;
     const body = ownCopyOf(await buffer(site.files.read(file)));

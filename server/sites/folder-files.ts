@@ -60,8 +60,8 @@ export function plainFile(path: string, text: Buffer | string): FolderFile {
 }
 
 export function settingsFile(config: SiteConfig): FolderFile {
-  const { name, home, domains, canonical, settings, flags, timezone, locale, sealedEnv } = config;
-  const text = formatJson({ name, home, domains, canonical, settings, flags, timezone, locale });
+  const { name, home, domains, canonical, settings, flags, timezone, declaredLocales, sealedEnv } = config;
+  const text = formatJson({ name, home, domains, canonical, settings, flags, timezone, ...declaredLocales });
   return { ...plainFile(SETTINGS_FILE, text), sealedEnv };
 }
 

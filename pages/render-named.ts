@@ -1,4 +1,5 @@
 import { AppError, messageOf } from '../data/errors.ts';
+import { splitLocale } from '../data/locales/locales.ts';
 import type { DraftParts } from './drafts/draft.ts';
 import { templateNamed } from './page-lookup.ts';
 import type { PageSet } from './page-set.ts';
@@ -13,8 +14,13 @@ export async function renderNamed(
 ): Promise<{ type: string; body: string }> {
   const pages = await store.current();
   const page = requireTemplate(name, pages);
-  const request = syntheticRequest('no request', { path: `/${page.name.replace(/^\//, '')}` });
-  const response = await render({ page, pages, config: await data.config(), request, variables });
+  const config = await data.config();
+  const path = `/${page.name.replace(/^\//, '')}`;
+  // A mail is in the language of its variable `locale`, or else in that of its page's name.
+  const locale =
+    config.locales.find((code) => code === variables.locale) ?? splitLocale(config.locales, path).locale;
+  const request = syntheticRequest('no request', { path, locale });
+  const response = await render({ page, pages, config, request, variables });
   if (!response) throw new AppError(404, `A required query of the page "${name}" found nothing.`);
   if (response.status >= 300) {
     throw new AppError(

@@ -3,9 +3,12 @@ import { addressOf, type PageContent } from './page.ts';
 export interface Match<P> {
   page: P;
   pathparams: Record<string, string>;
-  /** The path is the page's own name, or fits its pattern, or is the folder of which it is the index page. */
-  kind: 'exact' | 'pattern' | 'index';
-  /** The index page to serve if this pattern's page finds nothing to show. */
+  /**
+   * The path is the page's own name, or fits its pattern, or is the folder of which it is the index page, or is one of
+   * those after a language's prefix.
+   */
+  kind: 'exact' | 'pattern' | 'index' | 'prefixed';
+  /** The page to serve if this one finds nothing to show. */
   fallback: Match<P> | undefined;
 }
 

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { AppError } from '../errors.ts';
 import type { Flags } from './flags.ts';
 import type { JsonObject } from '../json.ts';
+import { resolveLocales, type DeclaredLocales } from '../locales/locales.ts';
 import { allOf, equals, noneOf, where } from '../query/tree.ts';
 import type { Store, Table, Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
@@ -39,12 +40,13 @@ export interface SiteRegistry {
   close(): void;
 }
 
-type Entry = Omit<SiteConfig, 'id' | 'limits' | 'settings' | 'flags'> & {
-  _id: string;
-  /** JSON text, since these two may hold any key. */
-  settings: string;
-  flags: string;
-};
+type Entry = Omit<SiteConfig, 'id' | 'limits' | 'settings' | 'flags' | 'locales' | 'declaredLocales'> &
+  DeclaredLocales & {
+    _id: string;
+    /** JSON text, since these two may hold any key. */
+    settings: string;
+    flags: string;
+  };
 
 export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
   const entries = documentsOf<Entry>(store, serverTable('sites'));
@@ -85,7 +87,8 @@ export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
     envOf,
     readableEnvOf,
     sealEnv,
-    async configure({ id, name }, { home, domains, canonical, settings, flags, env, timezone, locale }) {
+    async configure({ id, name }, file) {
+      const { home, domains, canonical, settings, flags, env, timezone } = file;
       const { byId, byDomain } = await list.current();
       for (const domain of domains) {
         const owner = byDomain.get(domain);
@@ -104,13 +107,19 @@ export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
         settings: own,
         flags,
         timezone,
-        locale,
+        ...languagesOf(file),
         limits: limitsOf(own),
         sealedEnv,
       };
     },
-    saving: ({ id, limits, settings, flags, ...rest }) =>
-      entries.putting({ _id: id, ...rest, settings: JSON.stringify(settings), flags: JSON.stringify(flags) }),
+    saving: ({ id, limits, settings, flags, locale, locales, declaredLocales, ...rest }) =>
+      entries.putting({
+        _id: id,
+        ...rest,
+        ...declaredLocales,
+        settings: JSON.stringify(settings),
+        flags: JSON.stringify(flags),
+      }),
     claimingDomains: ({ id: siteId, name: siteName, domains }) => [
       claims.deleting(allOf(equals('siteId', siteId), noneOf(where('_id', { op: 'in', values: domains })))),
       ...domains.map((domain) =>
@@ -132,7 +141,22 @@ function domainTaken(domain: string, siteName: string): AppError {
   return new AppError(409, `The domain ${domain} belongs to the site "${siteName}".`);
 }
 
+function languagesOf({
+  locale,
+  locales,
+}: DeclaredLocales): Pick<SiteConfig, 'locale' | 'locales' | 'declaredLocales'> {
+  const declaredLocales = { locale, ...(locales && { locales }) };
+  return { ...resolveLocales(declaredLocales), declaredLocales };
+}
+
 function configOf({ _id, settings: text, flags, ...rest }: Entry): SiteConfig {
   const settings = JSON.parse(text) as JsonObject;
-  return { id: _id, ...rest, settings, flags: JSON.parse(flags) as Flags, limits: limitsOf(settings) };
+  return {
+    id: _id,
+    ...rest,
+    ...languagesOf(rest),
+    settings,
+    flags: JSON.parse(flags) as Flags,
+    limits: limitsOf(settings),
+  };
 }

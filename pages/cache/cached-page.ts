@@ -11,6 +11,8 @@ export interface CachedPage {
   readonly type: string;
   readonly body: Buffer;
   readonly etag: string;
+  /** The Content-Language header. */
+  readonly language?: string | undefined;
   /** When time alone changes the page, in milliseconds since the epoch. */
   readonly expiresAt?: number;
   /** A signed-in visitor would get another page, so no cache but ours may keep this one. */
@@ -24,7 +26,7 @@ export interface CachedPage {
 }
 
 export function cachedPageOf(
-  { type, body: text }: PageResponse,
+  { type, headers, body: text }: PageResponse,
   { expiresAt, visitorAt }: PageDependencies,
 ): CachedPage {
   // This avoids Node's buffer pool, where one small body would keep a whole slab alive.
@@ -35,6 +37,7 @@ export function cachedPageOf(
     type,
     body,
     etag: `W/"${hash('sha1', body, 'base64url')}"`,
+    language: headers.get('content-language')?.[0],
     expiresAt,
     isForAnonymous: visitorAt !== undefined,
     encoded: {},

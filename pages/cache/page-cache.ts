@@ -13,6 +13,7 @@ interface Target {
   search: string;
   /** Whether the request has no credentials of any kind. */
   isAnonymous?: boolean;
+  config?: { locales: readonly string[] };
 }
 
 export type Filled =
@@ -35,7 +36,7 @@ export interface PageCache {
 interface Options {
   maxBytes: number;
   /** Paths with the same key share a page, unless its render reads the path. By default each path has its own. */
-  keyOfPath?: (path: string) => string;
+  keyOfPath?: (path: string, locales: readonly string[]) => string;
 }
 
 interface Flight {
@@ -69,7 +70,7 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
     bytesOf: (value) => 2 * (Array.isArray(value) ? JSON.stringify(value) : value.body).length,
   });
   const inFlight = createSingleFlight<Flight>();
-  const firstKeyOf = ({ path }: Target): string => keyOfPath?.(path) ?? path;
+  const firstKeyOf = ({ path, config }: Target): string => keyOfPath?.(path, config?.locales ?? []) ?? path;
 
   let parsed = { search: '', parameters: new URLSearchParams() };
 

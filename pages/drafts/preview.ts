@@ -1,4 +1,5 @@
 import { AppError, messageOf, SourceError } from '../../data/errors.ts';
+import { splitLocale } from '../../data/locales/locales.ts';
 import type { Json } from '../../data/json.ts';
 import type { Credentials, PageRequest, Reads, SourceLine } from '../../helpers/kit/rendering.ts';
 import { PageDependencies, type Variation } from '../cache/page-dependencies.ts';
@@ -83,7 +84,7 @@ async function render(
     page,
     pages,
     config,
-    request: requestFor(page, previewRequest),
+    request: requestFor(page, previewRequest, config.locales),
     reads,
     onQuery,
   });
@@ -94,12 +95,15 @@ async function render(
 function requestFor(
   { name }: Page,
   { path, query = {}, pathparams = {}, credentials }: PreviewRequest,
+  locales: readonly string[],
 ): PageRequest {
   const filled = name.replace(/:([a-z_]\w*)/gi, (pattern, parameter: string) =>
     Object.hasOwn(pathparams, parameter) ? encodeURIComponent(pathparams[parameter] ?? '') : pattern,
   );
+  const address = path ?? `/${filled.replace(/^\//, '')}`;
   return syntheticRequest('preview', {
-    path: path ?? `/${filled.replace(/^\//, '')}`,
+    path: address,
+    locale: splitLocale(locales, address).locale,
     params: query,
     pathparams,
     credentials,

@@ -15,6 +15,8 @@ export interface RequestContext extends Origin {
   search: string;
   /** Whether the request has no API key, no member's cookie and no Authorization header. */
   isAnonymous: boolean;
+  /** A language that the request's body chose. Read it through `localeOf`. */
+  locale?: string;
   /** System routes set this on polls and similar requests, which are logged at debug level unless they fail. */
   isRoutine?: boolean;
   /** Whether the page came from the cache. Undefined for a response that is not a page. */

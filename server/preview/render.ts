@@ -26,12 +26,15 @@ export async function renderAt(
   const config = await site.config();
   const pages = await site.pages.currentSet();
   const params = parametersOf(new URLSearchParams(search));
-  const routed = addressIn(path);
+  const routed = addressIn(path, config);
 
   async function render(match: Match<Page> | undefined): Promise<PageResponse | undefined> {
     if (!match?.page.public) return undefined;
     const { page, pathparams, fallback } = match;
-    const request = { ...syntheticRequest('preview', { path, params, pathparams }), root: routed.root };
+    const request = {
+      ...syntheticRequest('preview', { path, locale: routed.locale, params, pathparams }),
+      root: routed.root,
+    };
     const response = await site.pages.render({ page, pages, config, request, preview: { reads, mode } });
     return response ?? render(fallback);
   }

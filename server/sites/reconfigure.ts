@@ -11,9 +11,9 @@ export async function reconfigure(
 ): Promise<SiteConfig> {
   const { config } = await site.edit(author, async () => {
     const current = await site.config();
-    const { home, domains, settings, flags, timezone, locale } = current;
+    const { home, domains, settings, flags, timezone, declaredLocales } = current;
     const file = {
-      ...siteFileSchema.parse({ home, domains, settings, flags, timezone, locale }),
+      ...siteFileSchema.parse({ home, domains, settings, flags, timezone, ...declaredLocales }),
       ...changesTo(current),
     };
     // A canonical domain that is taken off the list stops being canonical.

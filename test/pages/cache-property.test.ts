@@ -143,6 +143,7 @@ async function renderAfresh(
   const match = findPage(addressIn(path), pages, config.home);
   const given = {
     path,
+    locale: config.locale,
     params: parametersOf(searchParams),
     pathparams: match?.pathparams,
     credentials: name ? { name, pass: '' } : undefined,

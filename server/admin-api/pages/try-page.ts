@@ -70,7 +70,7 @@ async function previewRequestFor(
   checkPath(path);
   const others = [...(await site.pages.current()).values()].filter(({ name }) => name !== replaces);
   const pages = createPageSet([...others, { ...content, revision: '', outline: emptyOutline() }]);
-  const match = findPage({ ...addressIn(path), root: '/views' }, pages, config.home);
+  const match = findPage({ ...addressIn(path, config), root: '/views' }, pages, config.home);
   return {
     show: match?.page.name,
     pathparams: match?.pathparams,

@@ -6,8 +6,8 @@ import { route } from '../route.ts';
 import { checkVersion, versionOf } from '../versions.ts';
 
 const secretName = z.string().regex(/^[A-Za-z_]\w*$/, 'Use letters, digits and underscores, as in API_TOKEN');
-const settingsSchema = siteFileSchema.pick({ settings: true, timezone: true, locale: true });
-type Settings = Pick<SiteConfig, keyof z.infer<typeof settingsSchema>>;
+const settingsSchema = siteFileSchema.pick({ settings: true, timezone: true, locale: true, locales: true });
+type Settings = Pick<SiteConfig, 'settings' | 'timezone'> & SiteConfig['declaredLocales'];
 
 export const settingsRoutes = {
   'GET /settings': route({
@@ -21,7 +21,7 @@ export const settingsRoutes = {
     async handle(call, { version, ...value }) {
       const saved = await reconfigure(call, (current) => {
         checkVersion('The site', version, versioned(current).version);
-        return value;
+        return { ...value, locales: value.locales };
       });
       return versioned(saved);
     },
@@ -54,7 +54,10 @@ export const settingsRoutes = {
   }),
 };
 
-function versioned({ settings, timezone, locale }: SiteConfig): { value: Settings; version: string } {
-  const value = { settings, timezone, locale };
+function versioned({ settings, timezone, declaredLocales }: SiteConfig): {
+  value: Settings;
+  version: string;
+} {
+  const value = { settings, timezone, ...declaredLocales };
   return { value, version: versionOf(JSON.stringify(value)) };
 }

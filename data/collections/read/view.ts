@@ -15,6 +15,8 @@ export interface View {
   unlimited?: boolean | undefined;
   /** What `idtolink` puts before `/media`. */
   origin?: string | undefined;
+  /** Restricts a localized collection to this language, and has lookups lead to translations in it. */
+  locale?: string | undefined;
   /** Restricts the read to this record's children. */
   parent?: Parent | undefined;
   /** Receives what the result depends on, for the page cache. */

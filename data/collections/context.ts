@@ -26,6 +26,7 @@ type WriteOrigin = 'request' | 'draft' | 'unpublish' | 'import' | 'undo' | 'seed
 export interface OpenCollection extends QuerySettings {
   actor: Actor;
   verb: Verb;
+  locales: readonly string[];
   origin: WriteOrigin;
   name: string;
   collection: Collection;

@@ -74,6 +74,8 @@ export const definitionSchema = z.strictObject({
   single: z.boolean().optional(),
   /** Records are kept in the order of `_position`, which editors set by dragging. */
   sortable: z.boolean().optional(),
+  /** Each record is in one language, `_locale`, and its translations share its `_group`. */
+  localized: z.boolean().optional(),
   /** False hides the collection from editors, and `read` lets them only look. */
   editors: z.literal([true, false, 'read']).optional(),
   fields: fieldsSchema.optional(),

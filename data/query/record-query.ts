@@ -37,6 +37,8 @@ export interface QuerySettings {
   timezone: string;
   /** The site's language, in which fields with `collate` sort. */
   locale?: string;
+  /** The site's languages, with the default one first. */
+  locales?: readonly string[];
 }
 
 const DEFAULT_MAX = 1000;

@@ -1,5 +1,5 @@
 import type { RequestListener } from 'node:http';
-import { createCanonicalRedirect } from '../sites/redirects.ts';
+import { createCanonicalRedirect } from '../sites/canonical-redirect.ts';
 import type { CertificateFiles } from '../tls/certificate-files.ts';
 import type { Certificates } from '../tls/certificates.ts';
 import { createSystemRoutes, type SystemRouteParts } from './system-routes.ts';

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
 import type { Admin } from '../admin-api/admin.ts';
 import type { MetricsEndpoint } from '../metrics/endpoint.ts';
-import type { CanonicalRedirect } from '../sites/redirects.ts';
+import type { CanonicalRedirect } from '../sites/canonical-redirect.ts';
 import { CHALLENGE_PATH, type Challenges } from '../tls/challenges.ts';
 import { CACHE_CONTROL } from './cache-control.ts';
 import type { RequestContext } from './request-context.ts';

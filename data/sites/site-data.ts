@@ -14,6 +14,7 @@ import { createMembers, type Members } from '../auth/members.ts';
 import { createRateLimiter, type RateLimiter } from '../auth/rate-limit.ts';
 import type { Semaphore } from '../async/semaphore.ts';
 import { createSiteKeys, type SiteKeys } from '../auth/site-keys.ts';
+import { createSiteDocuments, type SiteDocuments } from './site-documents.ts';
 import { createStaticFiles, type StaticFiles } from './static-files.ts';
 import type { Store } from '../store/contract.ts';
 import { siteTable } from '../store/tables.ts';
@@ -27,6 +28,7 @@ export interface SiteData {
   readonly changes: ChangeLog;
   readonly collections: Collections;
   readonly files: StaticFiles;
+  readonly documents: SiteDocuments;
   readonly strings: SiteStrings;
   /** The site's own key-values, which hooks and `pagehook kv` use. */
   readonly keyValues: KeyValues;
@@ -73,6 +75,7 @@ export function createSiteData(options: Options): SiteData {
   });
   const keys = createSiteKeys(store, id);
   const files = createStaticFiles(store, id);
+  const documents = createSiteDocuments(store, id);
   const strings = createSiteStrings(store, id);
   return {
     id,
@@ -80,6 +83,7 @@ export function createSiteData(options: Options): SiteData {
     changes,
     collections,
     files,
+    documents,
     strings,
     keyValues: createKeyValues(store, siteTable(id, 'key-values')),
     expiring,
@@ -91,6 +95,7 @@ export function createSiteData(options: Options): SiteData {
     close() {
       changes.close();
       files.close();
+      documents.close();
       strings.close();
       keys.close();
       media.close();

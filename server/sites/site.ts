@@ -2,6 +2,8 @@ import type { Logger } from 'pino';
 import { createFileHistory, type FileHistory } from '../../data/sites/file-history.ts';
 import type { QueryResources } from '../../data/collections/read/resources.ts';
 import type { Json } from '../../data/json.ts';
+import { createMissingPaths, type MissingPaths } from '../../data/redirects/missing.ts';
+import { createRedirects, type Redirects } from '../../data/redirects/redirects.ts';
 import type { Semaphore } from '../../data/async/semaphore.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env, SiteRegistry } from '../../data/sites/registry.ts';
@@ -31,6 +33,8 @@ export interface Site extends Omit<SiteData, 'close'> {
   readonly mail: Mail;
   readonly folderFiles: FolderFiles;
   readonly history: FileHistory;
+  readonly redirects: Redirects;
+  readonly missingPaths: MissingPaths;
   readonly largeBodies: LargeBodies;
   readonly edit: SiteEditor['edit'];
   close(): Promise<void>;
@@ -106,13 +110,19 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
   const folderFiles = createFolderFiles({ data, pages, hooks, blobs: store.blobs, isSaved });
   const history = createFileHistory(store, first.id, nextId);
   const editor = createSiteEditor({ store, siteId: first.id, folderFiles, history });
+  const redirects = createRedirects(store, data);
+  const missingPaths = createMissingPaths(store, first.id, log);
 
   return {
     ...data,
     ...{ log, siteLog, pages, hooks, jobs, mail: jobs.mail, folderFiles, history, edit: editor.edit },
+    redirects,
+    missingPaths,
     largeBodies: parts.largeBodies,
     async close() {
       editor.close();
+      redirects.close();
+      await missingPaths.close();
       await jobs.close(() => hooks.close());
       pages.close();
       data.close();

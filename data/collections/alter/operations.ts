@@ -1,4 +1,5 @@
 import type { QuerySettings } from '../../query/record-query.ts';
+import { planUrlChange } from '../../redirects/participant.ts';
 import type { Write } from '../../store/contract.ts';
 import { requirePermission } from '../access.ts';
 import type { Actor } from '../actor.ts';
@@ -54,7 +55,8 @@ export function createDefinitions(context: WriteContext, retry: Retry): Collecti
     if (collection.single && !before.collection.single) await checkAtMostOne(context, before);
     const numbering =
       collection.sortable && !before.collection.sortable ? await planFirstPositions(context, before) : [];
-    return { writes: [saving, ...writes, ...numbering], afterCommit, collection, keptHidden };
+    const moves = await planUrlChange(context, before, collection);
+    return { writes: [saving, ...moves, ...writes, ...numbering], afterCommit, collection, keptHidden };
   }
 
   async function dropRecords(actor: Actor, name: string): Promise<Write[]> {

@@ -1,3 +1,4 @@
+import { oldAddresses } from '../../../redirects/participant.ts';
 import { isAdminUser } from '../../actor.ts';
 import { planAttachmentRemoval } from '../../attachments.ts';
 import { SchemaError } from '../../fields/json-schema.ts';
@@ -67,6 +68,7 @@ export const WRITE_PARTICIPANTS: readonly WriteParticipant[] = [
   slugs,
   order,
   uniqueness,
+  oldAddresses,
   revisions,
   trash,
   recentChanges,

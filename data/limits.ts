@@ -21,6 +21,10 @@ export const defaultLimits = {
   recordBytes: 4 * MB,
   uploadBytes: 256 * MB,
   formStorageMb: 5120,
+  spamSubmissions: 1000,
+  spamStorageMb: 100,
+  autoRepliesPerRecipient: 3,
+  autoRepliesPerHour: 100,
   imagePixels: 120_000_000,
   decodedImageBytes: 240 * MB,
   resizeMs: 30_000,
@@ -47,6 +51,7 @@ export const defaultLimits = {
   leaseMs: 10_000,
   keepRunsDays: 30,
   keepTrashDays: 30,
+  keepSpamDays: 30,
   historyVersions: 50,
 };
 

@@ -1,11 +1,24 @@
 import type { Sharp } from 'sharp';
+import type { Region, Size } from './shape.ts';
 
 /** WebP's limit, the lowest of the formats that we write. */
 const MAX_HEIGHT = 16_383;
 
-export interface Encoding {
-  format: 'jpeg' | 'png' | 'webp' | 'gif';
+/** The encoder's default effort takes several times as long, for a file that is a few percent smaller. */
+const AVIF_OPTIONS = { effort: 2, chromaSubsampling: '4:2:0' };
+
+type Format = 'jpeg' | 'png' | 'webp' | 'gif' | 'avif';
+
+export interface Target {
   width: number;
+  /** Without it, the format follows from the original's. */
+  format?: Format | undefined;
+  /** The size to scale the whole image to, and the region of that to keep. */
+  crop?: { scaled: Size; region: Region };
+}
+
+export interface Encoding extends Target {
+  format: Format;
   timeoutMs: number;
 }
 
@@ -16,11 +29,14 @@ export interface Resized {
 }
 
 /** Writes the image no wider than `width`. sharp leaves out all metadata, and with it the camera's position. */
-export async function encode(image: Sharp, { format, width, timeoutMs }: Encoding): Promise<Resized> {
-  const { data, info } = await image
-    .resize({ width, height: MAX_HEIGHT, fit: 'inside', withoutEnlargement: true })
+export async function encode(image: Sharp, { format, width, crop, timeoutMs }: Encoding): Promise<Resized> {
+  // Scaling comes before cropping, so that a JPEG can be shrunk as it is decoded.
+  const resized = crop
+    ? image.resize({ ...crop.scaled, fit: 'fill' }).extract(crop.region)
+    : image.resize({ width, height: MAX_HEIGHT, fit: 'inside', withoutEnlargement: true });
+  const { data, info } = await resized
     .timeout({ seconds: Math.min(Math.max(Math.ceil(timeoutMs / 1000), 1), 3600) })
-    .toFormat(format)
+    .toFormat(format, format === 'avif' ? AVIF_OPTIONS : {})
     .toBuffer({ resolveWithObject: true });
   return { bytes: data, mediatype: `image/${format}`, frames: info.pages ?? 1 };
 }

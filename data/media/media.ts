@@ -10,6 +10,7 @@ import type { Store, Write } from '../store/contract.ts';
 import { foldText } from '../text/fold.ts';
 import { withinBytes } from '../io/within-bytes.ts';
 import { createFormQuota } from './form-quota.ts';
+import { withoutLocation } from './location/remove.ts';
 import { fileNameOf, mediaTypeOf } from './names.ts';
 import {
   noSuchFile,
@@ -21,9 +22,13 @@ import {
   type StoredMedia,
 } from './record.ts';
 import { createReplacements, type Replacements } from './replacements.ts';
+import { createResizer } from './resizer.ts';
+import type { LibraryImage } from './shape.ts';
 import { storedFilesOf } from './stored-files.ts';
-import { createThumbnails, type ThumbnailSize } from './thumbnails.ts';
+import { createThumbnails } from './thumbnails.ts';
 import { createMediaTrash, type MediaTrash } from './trash.ts';
+import type { ThumbnailSize } from './variant-address.ts';
+import { createVariants, type VariantRequest } from './variants.ts';
 
 export type { MediaRecord };
 
@@ -37,9 +42,15 @@ interface Upload {
   uploadId?: string;
   /** The form that the file is posted to, which subjects it to the limit `formStorageMb`. */
   form?: string;
+  /** Erases a photo's GPS position, unless the site's setting `keepImageLocation` is true. */
+  removeLocation?: boolean;
 }
 
-interface MediaContent extends Rendition {
+export interface MediaContent extends Rendition {
+  /** The file as it was when this content was chosen. */
+  file: MediaRecord;
+  /** Tells this content from the file's other sizes and formats. */
+  key: string;
   read: (range?: { start: number; end: number }) => Readable;
 }
 
@@ -57,17 +68,22 @@ export interface Media {
   /** Streams the bytes into the store, up to the limit `uploadBytes`. */
   add(upload: Upload): Promise<MediaRecord>;
   /** Gives a file new bytes under the same id. Swapping it with `previous` undoes that. */
-  replace(id: string, upload: Pick<Upload, 'name' | 'type' | 'bytes'>): Promise<{ previous: string }>;
+  replace(
+    id: string,
+    upload: Pick<Upload, 'name' | 'type' | 'bytes' | 'removeLocation'>,
+  ): Promise<{ previous: string }>;
   /** Sets all the details, so one that is left out or empty is removed. */
   setDetails(id: string, details: Details): Promise<MediaRecord>;
   /** The records of those ids that exist. */
   describe(ids: readonly string[], reads?: DataReads): Promise<Map<string, MediaRecord>>;
+  /** Those of the ids that are public images, with their sizes. */
+  images(ids: readonly string[], reads?: DataReads): Promise<Map<string, LibraryImage>>;
   /** Finds a file by id or name. A name finds the newest public file that has it. */
   find(idOrName: string): Promise<MediaRecord | undefined>;
   /** Newest first. */
   list(page: MediaPage): Promise<{ records: MediaRecord[]; total: number }>;
   /** A file that is not a raster image is the same in every size. */
-  content(id: string, size?: ThumbnailSize): Promise<MediaContent | undefined>;
+  content(id: string, size?: ThumbnailSize | VariantRequest): Promise<MediaContent | undefined>;
   /** The write that links form uploads to their submission, so that they are deleted with it. */
   linking(ids: readonly string[], submission: string): Write;
   remove(ids: string | readonly string[]): Promise<void>;
@@ -88,10 +104,18 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
   const storedFiles = storedFilesOf(store, siteId);
   const { files, blobOf } = storedFiles;
   const reserve = createFormQuota(storedFiles);
-  const thumbnailOf = createThumbnails({ files, blobs: store.blobs, blobOf, siteId, config, imageSlots });
+  const resizer = createResizer({ blobs: store.blobs, blobOf, siteId, config, imageSlots });
+  const thumbnailOf = createThumbnails(storedFiles, store.blobs, resizer);
+  const variants = createVariants(storedFiles, store.blobs, resizer);
   const trash = createMediaTrash(store, siteId, storedFiles);
   const replacements = createReplacements(store, siteId, { files, trashed: trash.files });
   const newestFirst = [orderBy('_id', -1)];
+
+  function withIds(ids: readonly string[], reads: DataReads | undefined): Promise<StoredMedia[]> {
+    const selection = { filter: among('_id', ids) };
+    reads?.selection(files.table, selection);
+    return files.list(selection);
+  }
 
   /** The newest public file that has this name, or had it before it was replaced. */
   async function named(given: string): Promise<StoredMedia | undefined> {
@@ -108,12 +132,14 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
 
   /** Streams the bytes into the store, and then commits the write that `saving` gives for their document. */
   async function receive(upload: Upload, saving: (file: StoredMedia) => Write): Promise<StoredMedia> {
-    const { name, type, bytes, isPrivate = false, uploadId, form } = upload;
-    const { limits } = await config();
+    const { name, type, bytes, isPrivate = false, uploadId, form, removeLocation } = upload;
+    const { limits, settings } = await config();
     const [_id, origname] = [nextId(), fileNameOf(name)];
     const tooLarge = (): Error => limitError(413, `The file "${origname}"`, 'uploadBytes', limits);
     await store.ensureIndex(files.table, { keys: [orderBy('origname')] });
-    const chunks = withinBytes(bytes, limits.uploadBytes, tooLarge);
+    const sent = withinBytes(bytes, limits.uploadBytes, tooLarge);
+    const chunks =
+      removeLocation && settings.keepImageLocation !== true ? withoutLocation(sent, origname) : sent;
     const quota = form === undefined ? undefined : reserve(limits);
     try {
       const stored: StoredMedia = {
@@ -166,14 +192,17 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
       );
       const [changed] = (await files.commit(write)).documents;
       if (!changed) throw noSuchFile(id);
+      await variants.removeStaleCrops(changed);
       return recordOf(changed);
     },
 
     async describe(ids, reads) {
-      const selection = { filter: among('_id', ids) };
-      reads?.selection(files.table, selection);
-      const found = await files.list(selection);
-      return new Map(found.map((stored) => [stored._id, recordOf(stored)]));
+      return new Map((await withIds(ids, reads)).map((stored) => [stored._id, recordOf(stored)]));
+    },
+
+    async images(ids, reads) {
+      const found = (await withIds(ids, reads)).filter(({ isPrivate }) => !isPrivate);
+      return new Map((await variants.imagesOf(found)).map((image) => [image._id, image]));
     },
 
     async find(idOrName) {
@@ -195,10 +224,17 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
     async content(id, size) {
       const stored = await files.get(id);
       if (!stored) return undefined;
-      const thumbnail = size && (await thumbnailOf(stored, size));
-      const blob = blobOf(stored, thumbnail && size);
-      const shown = thumbnail ?? stored;
-      return { mediatype: shown.mediatype, size: shown.size, read: (range) => store.blobs.read(blob, range) };
+      const resized = await (typeof size === 'string'
+        ? thumbnailOf(stored, size)
+        : size && variants.variantOf(stored, size));
+      const shown = resized ?? stored;
+      return {
+        file: recordOf(stored),
+        key: resized?.key ?? 'o',
+        mediatype: shown.mediatype,
+        size: shown.size,
+        read: (range) => store.blobs.read(blobOf(stored, resized?.key), range),
+      };
     },
 
     linking: (ids, submission) =>

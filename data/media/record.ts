@@ -13,6 +13,11 @@ export interface Thumbnail extends Rendition {
   frames?: number;
 }
 
+export interface KeyedRendition extends Rendition {
+  /** Its name among the thumbnails and variants of its file. */
+  key: string;
+}
+
 /** What an editor says about a file. */
 export interface Details {
   alt?: string | undefined;
@@ -58,6 +63,10 @@ export function withWords<File extends StoredMedia>(file: File): File {
 
 export function blobIdOf({ _id, blobId }: Pick<StoredMedia, '_id' | 'blobId'>): string {
   return blobId ?? _id;
+}
+
+export function haveSameContents(file: StoredMedia, other: StoredMedia | undefined): other is StoredMedia {
+  return other !== undefined && blobIdOf(other) === blobIdOf(file);
 }
 
 export function noSuchFile(name: string): AppError {

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import sharp, { type Metadata, type Sharp } from 'sharp';
 import { limitError, type Limits } from '../limits.ts';
-import { encode, isTimeout, type Encoding, type Resized } from './encode.ts';
+import { encode, isTimeout, type Encoding, type Resized, type Target } from './encode.ts';
 import { requireHeicDecoder, resizeHeic } from './heic.ts';
 
 /**
@@ -34,25 +34,31 @@ interface Resizing {
 export async function planResize(
   path: string,
   name: string,
-  width: number,
+  target: Target,
   limits: Limits,
 ): Promise<Resizing> {
   const open = (animated = false): Sharp =>
     sharp(path, { animated, autoOrient: true, failOn: 'error', limitInputPixels: false });
   const metadata = await open().metadata();
   const subject = `The image "${name}"`;
-  const format = OUTPUT_FORMATS[metadata.format];
-  if (!format) throw new Error('Not a raster image.');
+  const ownFormat = OUTPUT_FORMATS[metadata.format];
+  if (!ownFormat) throw new Error('Not a raster image.');
   const isHeic = metadata.compression === 'hevc';
   if (isHeic) requireHeicDecoder(name);
 
   const pixels = metadata.width * metadata.height;
   if (pixels > limits.imagePixels) throw limitError(422, subject, 'imagePixels', limits);
   const { size } = await stat(path);
-  const decodedBytes = isHeic ? pixels * HEIC_BYTES_PER_PIXEL + size * 2 : decodedBytesOf(metadata);
+  const scale = Math.min((target.crop?.scaled.width ?? target.width) / metadata.autoOrient.width, 1);
+  const scaledBytes = pixels * scale ** 2 * 4;
+  // A variant may be far larger than a thumbnail, and is held whole to be turned or encoded.
+  const decodedBytes = Math.max(
+    isHeic ? pixels * HEIC_BYTES_PER_PIXEL + size * 2 : decodedBytesOf(metadata),
+    target.format ? scaledBytes : 0,
+  );
   if (decodedBytes > limits.decodedImageBytes) throw limitError(422, subject, 'decodedImageBytes', limits);
 
-  const encoding = { format, width, timeoutMs: limits.resizeMs };
+  const encoding = { ...target, format: target.format ?? ownFormat, timeoutMs: limits.resizeMs };
   const tooSlow = (): Error => limitError(422, `Resizing "${name}"`, 'resizeMs', limits);
   if (isHeic) {
     const input = { path, page: metadata.pagePrimary ?? 0, encoding };
@@ -68,7 +74,7 @@ export async function planResize(
     });
   const frames = framesOf(metadata);
   // The file is held whole, and at worst so is every resized frame.
-  const animatedBytes = decodedBytes + size + frames * pixels * Math.min(width / metadata.width, 1) ** 2 * 4;
+  const animatedBytes = decodedBytes + size + frames * scaledBytes;
   if (frames === 1 || frames * pixels > limits.imagePixels || animatedBytes > limits.decodedImageBytes) {
     return { decodedBytes, run: () => still(limits.resizeMs) };
   }

@@ -1,15 +1,30 @@
-import { among, type Filter } from '../query/tree.ts';
+import { among, equals, type Filter } from '../query/tree.ts';
 import type { Store, Write } from '../store/contract.ts';
 import { documentsOf, type Documents } from '../store/documents.ts';
 import { siteTable } from '../store/tables.ts';
-import { blobIdOf, type StoredMedia } from './record.ts';
-import { THUMBNAIL_SIZES, type ThumbnailSize } from './thumbnails.ts';
+import { blobIdOf, type StoredMedia, type Thumbnail } from './record.ts';
+import type { Shape } from './shape.ts';
+import { THUMBNAIL_SIZES } from './variant-address.ts';
+
+/**
+ * What has been derived from an image's bytes, under their blob's id. It is kept apart from the file's document, so
+ * that making a variant evicts no cached page.
+ */
+export interface VariantIndex {
+  _id: string;
+  /** Null if the header cannot be read. */
+  shape: Shape | null;
+  variants: Partial<Record<string, Thumbnail>>;
+}
 
 /** How a site's media is stored: a document and blobs for each file, and the total size of its form uploads. */
 export interface StoredFiles {
   files: Documents<StoredMedia>;
-  blobOf: (file: Pick<StoredMedia, '_id' | 'blobId'>, size?: ThumbnailSize) => string;
-  /** Deletes a file's bytes and its thumbnails, once no document names them. */
+  variantIndexes: Documents<VariantIndex>;
+  /** `key` names a thumbnail or a variant. */
+  blobOf: (file: Pick<StoredMedia, '_id' | 'blobId'>, key?: string) => string;
+  deleteVariants: (file: StoredMedia) => Promise<void>;
+  /** Deletes a file's bytes, thumbnails and variants, once no document names them. */
   deleteBlobs: (file: StoredMedia) => Promise<void>;
   formBytes: () => Promise<number>;
   /** Commits with the document that it accounts for. `change` may throw to refuse it. */
@@ -26,9 +41,22 @@ class RemovedMeanwhile extends Error {}
 export function storedFilesOf(store: Store, siteId: string): StoredFiles {
   const files = documentsOf<StoredMedia>(store, siteTable(siteId, 'media'));
   const usage = documentsOf<{ _id: string; bytes: number }>(store, siteTable(siteId, 'usage'));
-  const blobOf: StoredFiles['blobOf'] = (file, size) =>
-    `${siteId}/media/${blobIdOf(file)}${size ? `.${size}` : ''}`;
+  const blobOf: StoredFiles['blobOf'] = (file, key) =>
+    `${siteId}/media/${blobIdOf(file)}${key ? `.${key}` : ''}`;
+  const variantIndexes = documentsOf<VariantIndex>(store, siteTable(siteId, 'media-variants'));
+  const deleteVariants: StoredFiles['deleteVariants'] = async (file) => {
+    // An update reads the index in the commit that deletes it, so no variant can be added in between.
+    const id = blobIdOf(file);
+    let keys: string[] = [];
+    const reading = variantIndexes.updating({ filter: equals('_id', id) }, (index) => {
+      keys = Object.keys(index.variants);
+      return index;
+    });
+    await store.write([reading, variantIndexes.deleting(id)]);
+    await Promise.all(keys.map((key) => store.blobs.delete(blobOf(file, key))));
+  };
   const deleteBlobs: StoredFiles['deleteBlobs'] = async (file) => {
+    await deleteVariants(file);
     await Promise.all([undefined, ...THUMBNAIL_SIZES].map((size) => store.blobs.delete(blobOf(file, size))));
   };
   const changingFormBytes: StoredFiles['changingFormBytes'] = (change) =>
@@ -56,7 +84,9 @@ export function storedFilesOf(store: Store, siteId: string): StoredFiles {
 
   return {
     files,
+    variantIndexes,
     blobOf,
+    deleteVariants,
     deleteBlobs,
     changingFormBytes,
     formBytes: async () => (await usage.get(FORM_UPLOADS))?.bytes ?? 0,

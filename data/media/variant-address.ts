@@ -1,6 +1,11 @@
 // The addresses of an image's variants. Widths and ratios come from fixed lists, so visitors cannot fill the store.
 import type { Details } from './record.ts';
 
+/** The sizes of `?s=`. */
+export const THUMBNAIL_SIZES = ['t', 'w', 'l'] as const;
+export type ThumbnailSize = (typeof THUMBNAIL_SIZES)[number];
+export const THUMBNAIL_WIDTHS: Record<ThumbnailSize, number> = { t: 128, w: 640, l: 1600 };
+
 export const VARIANT_WIDTHS: readonly number[] = [160, 320, 480, 640, 960, 1280, 1600, 1920, 2560];
 export const RATIOS = [
   '1:1',
@@ -39,9 +44,13 @@ export function listedWidthOf(width: number): number {
   return VARIANT_WIDTHS.find((listed) => listed >= width) ?? Math.max(...VARIANT_WIDTHS);
 }
 
-/** The file's version, and its focal point in thousandths. */
 export function fingerprintOf({ version = 1, focus }: Addressable): string {
-  return [version, ...(focus ? [focus.x, focus.y].map((part) => Math.round(part * 1000)) : [])].join('-');
+  return [version, ...thousandthsOf(focus)].join('-');
+}
+
+/** The focal point as precisely as addresses name it and crops follow it. */
+export function thousandthsOf(focus: Details['focus']): number[] {
+  return focus ? [focus.x, focus.y].map((part) => Math.round(part * 1000)) : [];
 }
 
 /** The listed ratio that equals the text, which may be written as `16:9`, `16/9` or `32:18`. */

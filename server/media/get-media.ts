@@ -1,25 +1,48 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { requireFullAccess } from '../../data/collections/access.ts';
 import { AppError } from '../../data/errors.ts';
-import type { Media, MediaRecord } from '../../data/media/media.ts';
+import type { Media, MediaContent, MediaRecord } from '../../data/media/media.ts';
 import { noSuchFile } from '../../data/media/record.ts';
 import { parseVersionedId } from '../../data/media/replacements.ts';
-import { THUMBNAIL_SIZES } from '../../data/media/thumbnails.ts';
+import { fingerprintOf, THUMBNAIL_SIZES } from '../../data/media/variant-address.ts';
 import { parseRecordQuery } from '../../data/query/record-query.ts';
 import { allowCaching } from '../http/cache-control.ts';
 import { sendJson } from '../http/send-json.ts';
 import type { Call, Operation } from '../rest/call.ts';
 import { presentationOf } from './presentation.ts';
 import { sendBytes } from '../hosting/send-bytes.ts';
+import { parseVariantRequest } from './variant-request.ts';
 
 /** `GET /media/<id or name>` */
 export const getMedia: Operation = async (call) => {
+  const { site, request, response, parameters } = call;
   const file = await mediaOf(call);
-  // A file that has been replaced may be replaced again, so only the address of its version is cached for long.
-  const isCurrentVersion = file.version === parseVersionedId(call.recordId)?.version;
-  if (!file.isPrivate) allowCaching(call.response, isCurrentVersion ? 'media' : 'revalidate');
-  await sendMedia(call.request, call.response, call.site.media, file, call.parameters.get('s'));
+  if (parameters.has('s') || !parameters.get('w')) {
+    if (!file.isPrivate) allowCaching(response, cachePolicyOf(file, call));
+    await sendMedia(request, response, site.media, file, parameters.get('s'));
+    return;
+  }
+
+  const content = await site.media.content(file._id, parseVariantRequest(request, parameters));
+  if (!content) throw noSuchFile(file._id);
+  if (!file.isPrivate) allowCaching(response, variantCachePolicyOf(content.file, call));
+  response.appendHeader('Vary', 'Accept');
+  await sendContent(request, response, content);
 };
+
+/** A file that has been replaced may be replaced again, so only the address of its version is cached for long. */
+function cachePolicyOf(file: MediaRecord, { recordId }: Call): 'media' | 'revalidate' {
+  return file.version === parseVersionedId(recordId)?.version ? 'media' : 'revalidate';
+}
+
+/** A name may later find another file, and a crop follows the focal point, unless the address rules that out. */
+function variantCachePolicyOf(file: MediaRecord, call: Call): 'immutable' | 'media' | 'revalidate' {
+  const { recordId, parameters } = call;
+  const { id = recordId, version = file.version } = parseVersionedId(recordId) ?? {};
+  if (id === file._id && version === file.version && parameters.get('v') === fingerprintOf(file))
+    return 'immutable';
+  return parameters.has('v') || parameters.has('ratio') ? 'revalidate' : cachePolicyOf(file, call);
+}
 
 /** `GET /media/<id or name>/meta` */
 export const describeMedia: Operation = async (call) => sendJson(call.response, 200, [await mediaOf(call)]);
@@ -59,9 +82,18 @@ export async function sendMedia(
   }
   const content = await media.content(file._id, size);
   if (!content) throw noSuchFile(file._id);
+  await sendContent(request, response, content);
+}
+
+async function sendContent(
+  request: IncomingMessage,
+  response: ServerResponse,
+  content: MediaContent,
+): Promise<void> {
+  const { file, key } = content;
   const { type, headers } = presentationOf(file, content.mediatype);
   const version = {
-    etag: `"${file._id}-${file.version ?? 1}-${size ?? 'o'}-${content.size}"`,
+    etag: `"${file._id}-${file.version ?? 1}-${key}-${content.size}"`,
     changed: file.replaced ?? file._created,
   };
   await sendBytes(request, response, { ...version, type, bytes: content.size, read: content.read }, headers);

@@ -43,7 +43,11 @@ export const mediaRoutes = {
     input: uploaded.extend({ isPrivate: z.boolean().optional() }),
     upload: true,
     handle: ({ site, config, request }, file) =>
-      site.media.add({ ...file, bytes: streamedBody(request, 'uploadBytes', config.limits) }),
+      site.media.add({
+        ...file,
+        removeLocation: true,
+        bytes: streamedBody(request, 'uploadBytes', config.limits),
+      }),
   }),
 
   'PUT /media/details': route({
@@ -70,7 +74,11 @@ export const mediaRoutes = {
     input: uploaded.extend(byId.shape),
     upload: true,
     handle: ({ site, config, request }, { id, ...file }) =>
-      site.media.replace(id, { ...file, bytes: streamedBody(request, 'uploadBytes', config.limits) }),
+      site.media.replace(id, {
+        ...file,
+        removeLocation: true,
+        bytes: streamedBody(request, 'uploadBytes', config.limits),
+      }),
   }),
 
   /** Undoes the replacement that returned `previous`. */

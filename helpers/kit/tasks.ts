@@ -1,5 +1,6 @@
 import type { Midnight } from '../../data/collections/dates/midnights.ts';
 import type { JsonObject } from '../../data/json.ts';
+import type { LibraryImage } from '../../data/media/shape.ts';
 import type { CodehookReply } from '../../hooks/protocol/messages.ts';
 import type { QueryEntry } from '../queries/entry.ts';
 import type { Pending } from './values.ts';
@@ -19,6 +20,8 @@ interface TaskKinds {
   asset: { input: string; result: string | undefined };
   /** The address of the record with this id, in any collection that has a `url`, or else `''`. */
   address: { input: string; result: string };
+  /** The public image of the media library that has this id, if there is one. */
+  image: { input: string; result: LibraryImage | undefined };
   /** The scheme and host that the request was sent to. */
   origin: { input: undefined; result: string };
   /** Whether the request's credentials meet the rule of an `#auth`. */

@@ -12,6 +12,7 @@ import { operatorTextOf, runScript, type Codehooks } from '../codehooks.ts';
 import { scriptNamed } from '../page-lookup.ts';
 import type { PageSet } from '../page-set.ts';
 import { findAddress, readOrigin } from './addresses.ts';
+import { createImageLoader } from './images.ts';
 import type { LoginCheck } from './logins.ts';
 import { runQuery, type QueryResult } from './run-query.ts';
 import { keyOf, type Started } from './task-list.ts';
@@ -46,6 +47,7 @@ export function createTaskRunner(options: Options): (task: Task, at: SourceLine)
   const started = new Map<string, Started>();
   let turn: Promise<void> | undefined;
   let queries = 0;
+  let loadImage: ReturnType<typeof createImageLoader> | undefined;
 
   async function queryAndCache(
     { entry }: InputOf<'query'>,
@@ -78,6 +80,7 @@ export function createTaskRunner(options: Options): (task: Task, at: SourceLine)
       return file && withFingerprint(file);
     },
     address: (id) => findAddress(id, sources),
+    image: (id) => (loadImage ??= createImageLoader(data.media, reads))(id),
     origin: () => readOrigin(sources),
     login: async ({ rule, page }) =>
       request.credentials !== undefined &&

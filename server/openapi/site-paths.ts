@@ -1,3 +1,4 @@
+import { RATIOS } from '../../data/media/variant-address.ts';
 import type { JsonObject } from '../../data/json.ts';
 import {
   answer,
@@ -43,6 +44,11 @@ export const SITE_PATHS: JsonObject = {
       ...open,
       parameters: [
         queryParameter('s', '128, 640 or 1,600 px wide, or the original', { enum: ['t', 'w', 'l', 'o'] }),
+        queryParameter('w', 'An image at the next listed width up, in a format that Accept allows', {
+          type: 'integer',
+          minimum: 1,
+        }),
+        queryParameter('ratio', 'With w, crops the image around its focal point', { enum: [...RATIOS] }),
       ],
       responses: answer(200, 'The file', { '*/*': BYTES }),
     }),

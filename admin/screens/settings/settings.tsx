@@ -11,6 +11,7 @@ import { Loaded } from '../../ui/states.tsx';
 import { HistoryLink } from '../history/history-link.tsx';
 import { HistoryCard, LimitsCard } from './limits-card.tsx';
 import { OutgoingCard } from './outgoing-card.tsx';
+import { PhotosCard } from './photos-card.tsx';
 import { joinSettings, splitSettings, type ServerSettings } from './site-settings.ts';
 import { WebhooksCard } from './webhooks-card.tsx';
 
@@ -91,6 +92,10 @@ function SettingsEditor({ saved }: { saved: Saved }): ReactNode {
           />
         </Card>
         <HistoryCard {...limits} />
+        <PhotosCard
+          keepsLocation={server.keepImageLocation === true}
+          onChange={(keepImageLocation) => changeServer({ keepImageLocation })}
+        />
         <OutgoingCard settings={server} onChange={changeServer} />
         <WebhooksCard webhooks={server.webhooks ?? []} onChange={(webhooks) => changeServer({ webhooks })} />
         <LimitsCard {...limits} />

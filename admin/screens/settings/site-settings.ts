@@ -2,7 +2,10 @@ import type { JsonObject } from '../../../data/json.ts';
 import type { BackgroundSettings } from '../../../data/sites/background-settings.ts';
 
 /** The keys of `settings` that configure the server. Each has its own control. */
-export type ServerSettings = BackgroundSettings & { limits?: Record<string, number> };
+export type ServerSettings = BackgroundSettings & {
+  limits?: Record<string, number>;
+  keepImageLocation?: boolean;
+};
 
 const SERVER_KEYS: Record<keyof ServerSettings, true> = {
   allowHosts: true,
@@ -10,6 +13,7 @@ const SERVER_KEYS: Record<keyof ServerSettings, true> = {
   mailFrom: true,
   notifyFailures: true,
   limits: true,
+  keepImageLocation: true,
 };
 
 /** Separates the author's own values for pages from the settings that configure the server. */
@@ -23,6 +27,8 @@ export function splitSettings(settings: JsonObject): [own: JsonObject, server: S
 
 /** Merges the two again. An emptied control's key is removed, so that its default applies. */
 export function joinSettings(own: JsonObject, server: ServerSettings): JsonObject {
-  const filled = Object.entries(server).filter(([, value]) => Object.keys(value).length > 0);
+  const filled = Object.entries(server).filter(
+    ([, value]) => value === true || Object.keys(value).length > 0,
+  );
   return { ...own, ...(Object.fromEntries(filled) as JsonObject) };
 }

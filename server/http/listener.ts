@@ -7,6 +7,7 @@ import { hideSessionCookie } from '../admin-api/cookie.ts';
 import { isAnonymous } from '../auth/credentials.ts';
 import { serveFromCache } from '../hosting/serve-from-cache.ts';
 import type { RequestTally } from '../metrics/request-tally.ts';
+import { findQueryRedirect, sendRedirect } from '../redirects/send-redirect.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import { forbidCaching } from './cache-control.ts';
 import { sendError } from './errors.ts';
@@ -91,6 +92,9 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
       siteContext = context;
       hideSessionCookie(request);
       await tickBarrier();
+      const finding = findQueryRedirect(request, context);
+      const redirect = finding && (await finding);
+      if (redirect) return sendRedirect(withDefaultHeaders(response, id), redirect);
       // A cached page sends all of its headers in one call, which is much quicker than setting any beforehand.
       const headers = ['X-Request-Id', id, 'X-Content-Type-Options', 'nosniff'];
       if (serveFromCache(request, response, headers)) return;

@@ -79,6 +79,8 @@ function authorOf({ kind }: PushOptions): string {
 async function planPush(push: Push): Promise<SiteEdit & { report: Applied }> {
   const { site, folder, sides, kind, force, dryRun } = push;
   const { env, warnings } = await envOf(push);
+  for (const [path, reason] of sides.ignored)
+    warnings.push(`${path}: The file was ignored, because ${reason}.`);
   const comparison = await compareSides(site.history, sides, {
     direction: 'push',
     overwrite: force === 'all',

@@ -9,6 +9,7 @@ import { mergeBaseOf, UNKNOWN } from './infer-base.ts';
 import { diffJson, formatKey, mergeJson, valueAt, type KeyPath } from './merge-json.ts';
 import type { Conflict, Direction, FileChange } from './report.ts';
 import { documentVersion, type Sides } from './sides.ts';
+import { storedKindOf } from './stored-documents.ts';
 
 export interface CompareOptions {
   direction: Direction;
@@ -69,12 +70,21 @@ async function versionsOf(
     if (!mayHaveDeleted(base)) base = undefined;
     else if (sides.base.wasSeenBefore && path !== SETTINGS_FILE) base = { sha256: UNKNOWN };
   }
+  // Deleting the file removes the folder's entries, and leaves those that were added on the server.
+  if (
+    !folder &&
+    direction === 'push' &&
+    storedKindOf(path) &&
+    base?.document &&
+    server?.sha256 !== base.sha256
+  )
+    folder = server && documentVersion(path, await emptyDocument(path));
   if (path !== SETTINGS_FILE) return { folder, server, base };
 
   // A site always has settings: without the file, they are the defaults.
   const defaults = await emptyDocument(path);
   if (!folder && direction === 'pull') return { folder, server, base: undefined };
-  folder ??= base?.document ? documentVersion(defaults) : server;
+  folder ??= base?.document ? documentVersion(path, defaults) : server;
   const withEnv = (version: Version | undefined, variables: JsonObject | undefined): Version | undefined =>
     variables
       ? { sha256: UNKNOWN, document: { ...(version?.document ?? defaults), env: variables } }

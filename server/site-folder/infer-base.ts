@@ -75,7 +75,7 @@ async function versionOf(history: FileHistory, revision: FileRevision): Promise<
   const { path, sha256 } = revision;
   if (sha256 === null) return undefined;
   if (!isDocumentPath(path)) return { sha256 };
-  return documentVersion(await parseDocument(path, await buffer(await history.read(revision))));
+  return documentVersion(path, await parseDocument(path, await buffer(await history.read(revision))));
 }
 
 /** Without a base, it is safe to add a key, and to leave the server its own domains and flags. */

@@ -1,12 +1,16 @@
 import * as z from 'zod';
 import { siteNameSchema } from '../../data/sites/config.ts';
+import { storedKindOf } from './stored-documents.ts';
 
 /** A path that a site folder may hold. It cannot climb out of the folder, on any system. */
 export function isSitePath(path: string): boolean {
   const plain = path
     .split('/')
     .every((segment) => /^[^\\:\p{Cc}]+$/u.test(segment) && !/^\.\.?$/.test(segment));
-  return plain && /^(site\.json$|(pages|hooks|public|collections|data)\/)/.test(path);
+  return (
+    plain &&
+    (/^(site\.json$|(pages|hooks|public|collections|data)\/)/.test(path) || storedKindOf(path) !== undefined)
+  );
 }
 
 export function isDefinitionPath(path: string): boolean {

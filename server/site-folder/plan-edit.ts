@@ -9,6 +9,7 @@ import type { Site } from '../sites/site.ts';
 import { atSource, parseShapedFile } from './json-files.ts';
 import { readBytes } from './manifest.ts';
 import { planCollections } from './plan-collections.ts';
+import { planDocuments } from './plan-documents.ts';
 import { planFiles } from './plan-files.ts';
 import { planHooks } from './plan-hooks.ts';
 import { planPages } from './plan-pages.ts';
@@ -45,7 +46,13 @@ export async function planFileChanges(
   // Together, since hooks and scripts wait for a process and files for the disk. None may outlive a failure.
   const pagesPlan = planPages(planning);
   const hooksPlan = planHooks(planning);
-  const plans = [hooksPlan, planCollections(planning), pagesPlan, planFiles(planning)];
+  const plans = [
+    hooksPlan,
+    planCollections(planning),
+    pagesPlan,
+    planFiles(planning),
+    planDocuments(planning),
+  ];
   await Promise.allSettled(plans);
   const edits = await Promise.all(plans);
   if (isNew || hasSettings) edits.unshift(savingConfig(registry, config));

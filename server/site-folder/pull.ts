@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../data/json.ts';
+import type { Json } from '../../data/json.ts';
 import { SETTINGS_FILE } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
 import { isClutter } from './clutter.ts';
@@ -10,7 +10,7 @@ import { loadSides, type SyncParts } from './sides.ts';
 
 export interface PulledChange extends FileChange {
   /** What a merged JSON file is to hold, less `name` and `env`. */
-  json?: JsonObject;
+  json?: Json;
   /** Of any other file that is to be fetched. */
   sha256?: string;
 }

@@ -12,16 +12,20 @@ import { isClutter, isClutterName } from './clutter.ts';
 import { parseShapedFile } from './json-files.ts';
 import { collectionNameOf, isDefinitionPath, isSitePath, type SiteFolder } from './manifest.ts';
 import { buildPackages } from './packages.ts';
+import { STORED_DOCUMENT_KINDS, storedKindOf } from './stored-documents.ts';
 
-export const SITE_PARTS = [SETTINGS_FILE, 'pages', 'hooks', 'public', 'collections', 'data'];
+/** Any one of these makes a directory a site folder. */
+const MAIN_PARTS = [SETTINGS_FILE, 'pages', 'hooks', 'public', 'collections', 'data'];
+
+export const SITE_PARTS = [...MAIN_PARTS, ...STORED_DOCUMENT_KINDS.map(({ part }) => part)];
 
 /** The folder as it is pushed or served: its files, and the packages that its hooks import, built into one more. */
 export async function readSiteFolder(root: string): Promise<SiteFolder> {
   const entries = await readdir(root).catch(() => {
     throw new Error(`${root} is not a folder that can be read.`);
   });
-  if (!SITE_PARTS.some((part) => entries.includes(part))) {
-    throw new Error(`${root} is not a site folder: it has none of ${SITE_PARTS.join(', ')}.`);
+  if (!MAIN_PARTS.some((part) => entries.includes(part))) {
+    throw new Error(`${root} is not a site folder: it has none of ${MAIN_PARTS.join(', ')}.`);
   }
 
   const folder = await scanFolder(root);
@@ -41,13 +45,16 @@ export async function scanFolder(
   const locations = new Map<string, string>();
   async function add(found: string): Promise<void> {
     const location = join(root, found);
+    // Beside the stored documents, a folder may hold anything.
+    const isOther = !MAIN_PARTS.includes(found.split('/')[0] ?? '') && !storedKindOf(found);
+    if (isOther && found.includes('/')) return;
     const entry = await stat(location).catch(() => undefined);
     if (entry?.isDirectory()) {
       for (const name of (await readdir(location)).sort())
         if (!isClutterName(name)) await add(`${found}/${name}`);
       return;
     }
-    if (isClutter(found)) return;
+    if (isOther || isClutter(found)) return;
     if (!entry?.isFile()) {
       throw new SourceError(found, undefined, 'This is neither a file nor a folder, nor a link to one.');
     }

@@ -19,7 +19,7 @@ export async function recoverBase(
 ): Promise<JsonObject | undefined> {
   const folder = await parseDocument(path, folderBytes);
   if (sha256Of(folderBytes) === sha256) return folder;
-  const changes = diffJson(server ?? {}, withoutEnv(folder)).filter(
+  const changes = diffJson(server ?? {}, withoutEnv(path, folder)).filter(
     ({ from, to }) => from !== undefined && to !== undefined,
   );
   if (changes.length > MAX_CHANGED_VALUES) return undefined;

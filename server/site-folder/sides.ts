@@ -3,12 +3,14 @@ import { isDeepStrictEqual } from 'node:util';
 import type { JsonObject } from '../../data/json.ts';
 import type { Env, SiteRegistry } from '../../data/sites/registry.ts';
 import type { Store } from '../../data/store/contract.ts';
+import { parseJsonFile } from '../../data/text/decode.ts';
 import { SETTINGS_FILE, sha256Of } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
 import { findBase, type Base, type FolderKind, type Version, type Versions } from './base-store.ts';
 import { emptyDocument, isDocumentPath, parseDocument, withoutEnv } from './documents.ts';
 import { isSeedPath, readBytes, type SiteFolder } from './manifest.ts';
 import { recoverBase } from './recover-base.ts';
+import { storedKindOf } from './stored-documents.ts';
 
 export interface SyncParts {
   store: Store;
@@ -22,6 +24,8 @@ export interface Sides {
   base: Base;
   /** Undefined when the folder's site.json has no `env`. */
   folderEnv: Env | undefined;
+  /** The folder's files that only share a name with one of ours, and why. Neither side lists their paths. */
+  ignored: ReadonlyMap<string, string>;
 }
 
 /** A mistake in one of the folder's documents is a `SourceError`. */
@@ -31,23 +35,32 @@ export async function loadSides(
   folder: SiteFolder,
   kind: FolderKind,
 ): Promise<Sides> {
+  const found = await findBase(store, site.id, folder, kind);
+  const ignored = await findUnrelatedFiles(folder, found);
   const inFolder = new Map<string, Version>();
   let folderEnv: Env | undefined;
   for (const [path, sha256] of Object.entries(folder.hashes)) {
+    if (ignored.has(path)) continue;
     if (isDocumentPath(path)) {
       const document = await parseDocument(path, await readBytes(folder, path));
       if (path === SETTINGS_FILE) folderEnv = document.env as Env | undefined;
-      inFolder.set(path, documentVersion(document));
+      inFolder.set(path, documentVersion(path, document));
     } else if (/^(pages|hooks|public)\//.test(path) || isSeedPath(path)) {
       inFolder.set(path, { sha256 });
     }
   }
 
   // A site that is not saved yet has the default settings.
-  const onServer = new Map([[SETTINGS_FILE, documentVersion(await emptyDocument(SETTINGS_FILE))]]);
+  const onServer = new Map([
+    [SETTINGS_FILE, documentVersion(SETTINGS_FILE, await emptyDocument(SETTINGS_FILE))],
+  ]);
   for (const [path, file] of await site.folderFiles.current()) {
+    if (ignored.has(path)) continue;
     const bytes = isDocumentPath(path) ? await buffer(site.folderFiles.read(file)) : undefined;
-    onServer.set(path, bytes ? documentVersion(await parseDocument(path, bytes)) : { sha256: file.sha256 });
+    onServer.set(
+      path,
+      bytes ? documentVersion(path, await parseDocument(path, bytes)) : { sha256: file.sha256 },
+    );
   }
 
   /** Fills in the documents that a base from an earlier release lacks, where they can be recovered. */
@@ -59,21 +72,35 @@ export async function loadSides(
       const document = await recoverBase(path, version.sha256, bytes, onServer.get(path)?.document);
       if (!document) continue;
       const sealedEnv = sealBaseEnv(registry, document.env as Env | undefined, undefined);
-      filled.set(path, { ...version, ...documentVersion(document), sealedEnv });
+      filled.set(path, { ...version, ...documentVersion(path, document), sealedEnv });
     }
     return filled;
   }
-  const found = await findBase(store, site.id, folder, kind);
   const base = {
     ...found,
     files: await withDocuments(found.files),
     applied: await withDocuments(found.applied),
   };
-  return { folder: inFolder, server: onServer, base, folderEnv };
+  return { folder: inFolder, server: onServer, base, folderEnv, ignored };
 }
 
-export function documentVersion(full: JsonObject): Version {
-  const document = withoutEnv(full);
+async function findUnrelatedFiles(folder: SiteFolder, base: Base): Promise<Map<string, string>> {
+  const unrelated = new Map<string, string>();
+  for (const path of Object.keys(folder.hashes)) {
+    const kind = storedKindOf(path);
+    if (!kind || (!base.isAssumed && base.files.has(path))) continue;
+    const value = await parseJsonFile(await readBytes(folder, path), path).catch(() => undefined);
+    const settings =
+      SETTINGS_FILE in folder.hashes
+        ? await parseDocument(SETTINGS_FILE, await readBytes(folder, SETTINGS_FILE))
+        : undefined;
+    if (!kind.recognizes({ path, value, settings })) unrelated.set(path, kind.whyIgnored);
+  }
+  return unrelated;
+}
+
+export function documentVersion(path: string, full: JsonObject): Version {
+  const document = withoutEnv(path, full);
   return { sha256: sha256Of(JSON.stringify(document)), document };
 }
 

@@ -48,6 +48,7 @@ export function createFolderFiles({ data, pages, hooks, blobs, isSaved }: Option
         add(definitionPath(collection.name), () => definitionFile(collection));
       }
       for (const [path, file] of await data.files.current()) add(`public/${path}`, () => staticFile(file));
+      for (const [path, text] of await data.documents.current()) add(path, () => plainFile(path, text));
       return found;
     },
     read: ({ content }) => (Buffer.isBuffer(content) ? Readable.from([content]) : blobs.read(content.blob)),

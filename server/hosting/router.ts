@@ -3,6 +3,7 @@ import { AppError } from '../../data/errors.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
 import { setContentLanguage } from '../locales/request-locale.ts';
+import { redirectMissing } from '../redirects/send-redirect.ts';
 import { addressIn, findPage, isApiPath, isRead } from './address.ts';
 import { sendNotFoundPage } from './not-found.ts';
 import { notFound } from './send-page.ts';
@@ -69,6 +70,7 @@ export const notFoundHandler: RequestHandler = async (request, response) => {
       );
     }
   }
+  if (await redirectMissing(request, response)) return;
   if (!pages.find('404')) throw notFound();
   setContentLanguage(response);
   await sendNotFoundPage(request, response, response.locals.identify as Identify);

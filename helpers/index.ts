@@ -12,6 +12,8 @@ import { each } from './each.ts';
 import { fixedNumber } from './fixedNumber.ts';
 import { flag } from './flag.ts';
 import { ifCond } from './ifCond.ts';
+import { image } from './image.ts';
+import { images } from './images.ts';
 import { include } from './include.ts';
 import { inherit } from './inherit.ts';
 import { builtInHelper } from './kit/built-in.ts';
@@ -47,6 +49,8 @@ const helpers: ReadonlyMap<string, Helper> = new Map(
     flag,
     if: builtInHelper('if'),
     ifCond,
+    image,
+    images,
     include,
     inherit,
     log,

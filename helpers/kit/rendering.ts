@@ -30,6 +30,8 @@ export interface PageRequest {
   root: string;
   /** One of the site's languages. Every cache key tells it, so reading it is not recorded. */
   locale: string;
+  /** The scheme and host that the request was sent to. A mail has none. */
+  origin?: string;
   params: Record<string, string | string[]>;
   pathparams: Record<string, string>;
   address: string;
@@ -54,6 +56,7 @@ export type PassRead =
   | { kind: 'parameter'; name: string }
   | { kind: 'parameters' }
   | { kind: 'path' }
+  | { kind: 'origin' }
   | { kind: 'visitor'; at: SourceLine }
   | { kind: 'until'; instant: number }
   | { kind: 'volatile'; reason: string | undefined; at: SourceLine };
@@ -76,7 +79,7 @@ export interface Sources {
 /** The state that all the passes of one request share. */
 export interface Render {
   readonly config: SiteConfig;
-  /** Reading its `params` or `path` is recorded. Whoever uses its other fields must tell `reads`. */
+  /** Reading its `params`, `path` or `origin` is recorded. Whoever uses its other fields must tell `reads`. */
   readonly request: VisibleRequest;
   readonly reads: Pick<Reads, 'volatile' | 'until'> & {
     /** The output depends on the member or the credentials, so it is cached only for requests that have none. */

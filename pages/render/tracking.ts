@@ -76,7 +76,7 @@ export function trackReads(
   return {
     request: new Proxy(request, {
       get(target, name): unknown {
-        if (name === 'path') noteOnce({ kind: 'path' });
+        if (name === 'path' || name === 'origin') noteOnce({ kind: name });
         return name === 'params' ? params : Reflect.get(target, name);
       },
     }),

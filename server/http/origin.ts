@@ -25,3 +25,8 @@ export function directOriginOf({ socket, headers }: IncomingMessage): Origin {
 export function withoutIpv6Prefix(address: string): string {
   return address.startsWith('::ffff:') && address.includes('.') ? address.slice('::ffff:'.length) : address;
 }
+
+/** The scheme and host that the client asked for, as a URL begins with them. Empty if the Host header is no host. */
+export function requestOriginOf({ host, isSecure }: Origin): string {
+  return URL.parse(`${isSecure ? 'https' : 'http'}://${host}`)?.origin ?? '';
+}

@@ -7,6 +7,7 @@ import type { Identify } from '../auth/api-keys.ts';
 import { headersWithout } from '../auth/credentials.ts';
 import { readBody } from '../http/body.ts';
 import { decodeBody } from '../../data/text/charsets.ts';
+import { requestOriginOf } from '../http/origin.ts';
 import { parametersOf } from '../http/parameters.ts';
 import { contextOf } from '../http/request-context.ts';
 import { isRead } from './address.ts';
@@ -57,6 +58,7 @@ export function pageRequestOf(request: IncomingMessage, found: Found): PageReque
     path,
     root,
     locale,
+    origin: requestOriginOf(contextOf(request)),
     params,
     pathparams,
     address,

@@ -5,6 +5,7 @@ import { AppError } from '../data/errors.ts';
 import type { Write } from '../data/store/contract.ts';
 import type { JobsContext } from './context.ts';
 import { newRun } from './runs/new-runs.ts';
+import type { Run } from './runs/run-record.ts';
 
 /** Removes line breaks, to prevent header injection. */
 const oneLine = z.string().transform((text) => text.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ').trim());
@@ -47,7 +48,13 @@ const messageSchema = z.object({
 });
 
 /** The input of a mail's run. */
-export type Message = Omit<z.output<typeof messageSchema>, 'template' | 'variables'>;
+export type Message = Omit<z.output<typeof messageSchema>, 'template' | 'variables'> &
+  Pick<Extras, 'headers'>;
+
+/** What only the server itself may add to a message. */
+interface Extras extends Pick<Run, 'about'> {
+  headers?: Record<string, string> | undefined;
+}
 
 export type RenderPage = (
   name: string,
@@ -60,14 +67,17 @@ export interface Mail {
   /** All or none. Gives their ids. */
   sendAll(messages: readonly unknown[]): Promise<string[]>;
   /** For a message that must commit with other writes. */
-  sending(message: unknown): Promise<{ id: string; write: Write }>;
+  sending(message: unknown, extras?: Extras): Promise<{ id: string; write: Write }>;
 }
 
 export function createMail(
   { store, tables, nextId, jobHandlers, log }: JobsContext,
   renderPage: RenderPage,
 ): Mail {
-  async function sending(given: unknown): Promise<{ id: string; write: Write }> {
+  async function sending(
+    given: unknown,
+    { about, headers }: Extras = {},
+  ): Promise<{ id: string; write: Write }> {
     const { template, variables, ...message } = checkShape(messageSchema, given);
     if (template !== undefined) {
       const { type, body } = await renderPage(template, { ...(given as object), ...variables });
@@ -76,7 +86,8 @@ export function createMail(
     if (message.html === undefined && message.text === undefined)
       throw new AppError(400, 'A mail needs html, text or a template.');
 
-    const run = newRun(nextId(), { kind: 'mail', name: 'mail', input: message });
+    const run = newRun(nextId(), { kind: 'mail', name: 'mail', input: { ...message, headers } });
+    if (about) run.about = about;
     if (!(await jobHandlers()).some(({ kind }) => kind === 'mail')) {
       log.warn(
         { run: run._id },

@@ -1,10 +1,12 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import type { Filter } from '../data/query/tree.ts';
 import type { Table } from '../data/store/contract.ts';
 import type { JobsContext } from './context.ts';
 import { createDispatcher } from './worker/dispatcher.ts';
 import { createEvents, type Events } from './events/events.ts';
 import { createMail, type Mail, type RenderPage } from './mail.ts';
-import { removeOldRuns } from './runs/retention.ts';
+import { eraseRuns, removeOldRuns } from './runs/retention.ts';
+import type { Run } from './runs/run-record.ts';
 import { createRuns, type Runs } from './runs/run-service.ts';
 import { createSchedules, type NewSchedule, type Schedules } from './schedules/schedules.ts';
 import { createRunTables } from './tables.ts';
@@ -22,6 +24,8 @@ export interface SiteJobs {
   readonly jobHandlers: JobsContext['jobHandlers'];
   /** The table of runs, for subscribing to their changes. */
   readonly table: Table;
+  /** Removes the runs that match `filter` and pass `test`, whether or not they have ended. */
+  eraseRuns(filter: Filter, test?: (run: Run) => boolean): Promise<void>;
   /** Starts claiming runs. A change to one of the `sources` tables may add handlers or schedules. */
   startWorking(sources: readonly Table[]): void;
   /**
@@ -74,6 +78,7 @@ export function createSiteJobs({
     mail: createMail(context, renderPage),
     jobHandlers: parts.jobHandlers,
     table: tables.runs.table,
+    eraseRuns: (filter, test) => eraseRuns(context, filter, test),
 
     startWorking(sources) {
       if (unsubscribe) return;

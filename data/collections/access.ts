@@ -1,4 +1,5 @@
 import { AppError } from '../errors.ts';
+import { formOptionsOf } from '../pure/form-options.ts';
 import { equals, type Filter } from '../query/tree.ts';
 import { labelOf } from '../text/label.ts';
 import { didYouMean } from '../text/suggest.ts';
@@ -51,7 +52,8 @@ export function accessScopeOf(actor: Actor, collection: Collection, verb: Verb):
     const verbs = access[audience];
     return Array.isArray(verbs) && verbs.includes(verb);
   };
-  if (grants('public')) return 'all';
+  // The public must come through a form that has a challenge, since REST would be a way around it.
+  if (grants('public') && !(verb === 'POST' && formOptionsOf(collection.form).proofOfWork)) return 'all';
   if (!actor.member) return 'none';
 
   const limited = access.owner === true ? 'own' : 'all';

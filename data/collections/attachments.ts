@@ -165,18 +165,28 @@ async function findRecoverable({ store, versions }: Context, form: string, ids: 
   return recoverable;
 }
 
-/** The files, of those given, that some record holds, as when a trigger has copied a submission elsewhere. */
-async function findHeld(context: Context, fileIds: string[]): Promise<Set<string>> {
+/**
+ * The files, of those given, that some record holds, as when a trigger has copied a submission elsewhere. The record
+ * `except` does not count, nor do the snapshots of its collection.
+ */
+export async function findHeld(
+  context: Context,
+  fileIds: string[],
+  except?: { collection: string; id: string },
+): Promise<Set<string>> {
   const { store, siteId, catalog } = context;
   const held = new Set<string>();
   for (const collection of (await catalog.current()).values()) {
     const fields = fileFieldsOf(collection);
     if (fields.length === 0) continue;
-    const filter = anyOf(...fields.map((field) => holdingIds(field, fileIds)));
+    const isOwn = collection.name === except?.collection;
+    const holding = anyOf(...fields.map((field) => holdingIds(field, fileIds)));
+    const filter = isOwn ? allOf(holding, noneOf(equals('_id', except.id))) : holding;
     for await (const batch of store.find(recordsTable(siteId, collection.name), { filter })) {
       for (const text of batch)
         for (const id of fileIdsIn(JSON.parse(text) as StoredRecord, fields)) held.add(id);
     }
+    if (isOwn) continue;
     for (const id of await findFilesInSnapshots(context, { name: collection.name, fields }, fileIds))
       held.add(id);
   }

@@ -24,6 +24,8 @@ export interface Run {
   /** How many triggers and record events led to this run. */
   depth: number;
   parent: string | null;
+  /** The form submission that a mail tells of, so that it can be erased with it. */
+  about?: { collection: string; id: string; created: string } | undefined;
   /** The lease: which worker holds the run, and until when. Every write by a worker checks it. */
   workerId: string | null;
   leaseUntil: number;

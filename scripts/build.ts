@@ -2,6 +2,7 @@ import { rm } from 'node:fs/promises';
 import { build, type BuildOptions } from 'esbuild';
 import manifest from '#package' with { type: 'json' };
 import { buildAdmin } from './build-admin.ts';
+import { copyChallengeWidget } from './build-challenge.ts';
 import { buildHookProcess } from './build-hook-process.ts';
 
 const forNode: BuildOptions = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning' };
@@ -17,6 +18,7 @@ await Promise.all([
   // `npm run build -- --server` skips the admin, for a faster build.
   process.argv.includes('--server') || buildAdmin(),
   buildHookProcess(forNode),
+  copyChallengeWidget(),
   build({
     ...forNode,
     entryPoints: [

@@ -12,6 +12,8 @@ import { moveRecord, type Destination } from './positions.ts';
 import { createReads, type CollectionReads } from './reads.ts';
 import type { Parent } from './record.ts';
 import { createSlowQueries, type SlowQueries } from './slow-queries.ts';
+import { createRetention, type Retention } from './submissions/retention.ts';
+import { createSpamFolders, type SpamFolders } from './submissions/spam.ts';
 import { createVersions, type CollectionVersions } from './versions/service.ts';
 import { createVersionTables } from './versions/tables.ts';
 import { WRITE_PARTICIPANTS } from './write/participants/built-in.ts';
@@ -26,6 +28,8 @@ export interface Collections
   readonly catalog: Catalog;
   readonly indexes: Indexes;
   readonly slowQueries: SlowQueries;
+  readonly spam: SpamFolders;
+  readonly retention: Retention;
   /** Fails as the operation itself would, so that a caller can refuse before it reads a body. */
   authorize(actor: Actor, name: string, verb: Verb): Promise<Collection>;
   /** Returns the collection that holds a record's children. Fails as reading that record would. */
@@ -76,6 +80,8 @@ export function createCollections({ participants = WRITE_PARTICIPANTS, ...given 
     ...createWrites(context, retry),
     ...createDefinitions(context, retry),
     ...createVersions(context, retry),
+    spam: createSpamFolders(context, retry),
+    retention: createRetention(context, retry),
     catalog,
     indexes,
     slowQueries,

@@ -6,6 +6,7 @@ import { conform, validationErrorFor } from '../../fields/validate.ts';
 import { markup } from '../../markup/participant.ts';
 import { placeFieldsOf, without } from '../../record.ts';
 import { withMadeSlugs } from '../../slugs.ts';
+import { spamCleanup } from '../../submissions/spam-store.ts';
 import { blockTypes } from './block-types.ts';
 import { children } from './children.ts';
 import type { WriteParticipant } from './contract.ts';
@@ -74,6 +75,7 @@ export const WRITE_PARTICIPANTS: readonly WriteParticipant[] = [
   recentChanges,
   versionCleanup,
   attachments,
+  spamCleanup,
   ownerEvents,
   triggers,
 ];

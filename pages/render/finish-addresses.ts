@@ -8,6 +8,7 @@ import { among } from '../../data/query/tree.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import { escaperFor, htmlEscaper, unescapeHtml } from '../../helpers/kit/escapers.ts';
 import { previewAddressOf } from '../preview/links.ts';
+import { finishImages } from './images.ts';
 import type { Renderer, RenderJob } from './renderer.ts';
 
 const LINK = /<a\s[^<>]*>/g;
@@ -52,6 +53,7 @@ export function finishingAddresses(render: Renderer, data: SiteData): Renderer {
         body = await withRecordAddresses(body, notation, data, job);
     }
     if (body.includes('/media/')) {
+      if (response.type.startsWith('text/html')) body = await finishImages(body, data.media, job.reads);
       const { replacements } = data.media;
       job.reads?.table(replacements.table);
       body = withFileVersions(body, await replacements.current());

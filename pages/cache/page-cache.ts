@@ -13,6 +13,8 @@ interface Target {
   search: string;
   /** Whether the request has no credentials of any kind. */
   isAnonymous?: boolean;
+  host?: string;
+  isSecure?: boolean;
   config?: { locales: readonly string[] };
 }
 
@@ -55,7 +57,7 @@ interface FlightKeys {
 
 /** How many different sets of parameters the renders of one path may have read. */
 const MAX_VARIATIONS = 4;
-const EVERYTHING: Variation = { parameters: 'all', path: true, visitor: true };
+const EVERYTHING: Variation = { parameters: 'all', path: true, origin: true, visitor: true };
 /** How many renders a request waits for before it renders for itself. */
 const MAX_WAITS = 3;
 
@@ -80,11 +82,13 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
     return parsed.parameters;
   }
 
-  function keyOf(target: Target, { parameters, path, visitor }: Variation): string {
+  function keyOf(target: Target, { parameters, path, origin, visitor }: Variation): string {
     const ownPath = path && keyOfPath ? target.path : '';
-    if (parameters.length === 0 && ownPath === '' && !visitor) return firstKeyOf(target);
+    if (parameters.length === 0 && ownPath === '' && !origin && !visitor) return firstKeyOf(target);
     const audience = !visitor ? 'all' : target.isAnonymous ? 'anonymous' : 'identified';
-    const start = `${firstKeyOf(target)}?${ownPath}?${audience}?`;
+    const { host = '', isSecure } = target;
+    const ownOrigin = origin ? `${isSecure ? 'https' : 'http'}${host.length}:${host}` : '';
+    const start = `${firstKeyOf(target)}?${ownPath}?${audience}?${ownOrigin}?`;
     if (parameters === 'all') return `${start}=${target.search}`;
     if (parameters.length === 0) return start;
     const sent = parse(target.search);

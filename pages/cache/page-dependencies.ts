@@ -7,6 +7,8 @@ export interface Variation {
   /** The names of query parameters, in order. */
   parameters: readonly string[] | 'all';
   path: boolean;
+  /** Anyone can send any Host header, so a page that prints it serves only those who send the same. */
+  origin: boolean;
   /** Whether it asked who the visitor is, and so suits only those without credentials. */
   visitor: boolean;
 }
@@ -29,6 +31,7 @@ export class PageDependencies extends Dependencies implements Reads {
   visitorAt: SourceLine | undefined;
   #parameters: Set<string> | 'all' | undefined;
   #hasReadPath = false;
+  #hasReadOrigin = false;
   #options: Options;
 
   constructor(log: ChangeLog, options: Options = {}) {
@@ -41,6 +44,7 @@ export class PageDependencies extends Dependencies implements Reads {
     return {
       parameters: parameters === 'all' ? 'all' : [...parameters].sort(),
       path: this.#hasReadPath,
+      origin: this.#hasReadOrigin,
       visitor: this.visitorAt !== undefined,
     };
   }
@@ -52,6 +56,7 @@ export class PageDependencies extends Dependencies implements Reads {
       if (!this.#options.isAnonymous) return this.volatile('depends on who the visitor is', read.at);
       this.visitorAt ??= read.at;
     } else if (read.kind === 'path') this.#hasReadPath = true;
+    else if (read.kind === 'origin') this.#hasReadOrigin = true;
     else if (read.kind === 'parameters') this.#parameters = 'all';
     else if (this.#parameters !== 'all') {
       this.#parameters = (this.#parameters ?? new Set<string>()).add(read.name);

@@ -4,7 +4,7 @@ import type { PageSet } from '../../page-set.ts';
 import { tooSlow } from '../budget.ts';
 import { locate } from '../locate.ts';
 import type { Host, RenderInput } from '../render-loop.ts';
-import type { FromThread, Rendered, ToThread } from './messages.ts';
+import type { FromThread, Rendered, TaskRequest, ToThread } from './messages.ts';
 import { packError, packValue, unpackError } from './packing.ts';
 
 /** The main thread's handle on a render thread. */
@@ -36,7 +36,7 @@ export function startThread(): ThreadHandle {
   }
   worker.on('error', (error) => void stop(error));
 
-  function serveTask({ taskId, task, at }: Extract<FromThread, { kind: 'task' }>, host: Host): void {
+  function serveTask({ taskId, task, at }: TaskRequest, host: Host): void {
     const started = host.runTask(task, at);
     (started instanceof Promise ? started : Promise.resolve(started.value))
       .then((value) => send({ kind: 'result', taskId, result: packValue(value) }))
@@ -47,7 +47,7 @@ export function startThread(): ThreadHandle {
     return new Promise((resolve, reject) => {
       abort = (cause) => reject(locate(cause, page, undefined, rest.request));
       worker.on('message', (message: FromThread) => {
-        if (message.kind === 'task') serveTask(message, host);
+        if (message.kind === 'tasks') message.requests.forEach((request) => serveTask(request, host));
         else if (message.kind === 'read') host.note(message.read);
         else if (message.kind === 'log') host.log(message.line);
         else if (message.kind === 'costly') host.noteCostly(message.digest);

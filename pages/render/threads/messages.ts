@@ -24,8 +24,14 @@ export type ToThread =
   | { kind: 'result'; taskId: number; result: PackedValue }
   | { kind: 'failure'; taskId: number; error: PackedError };
 
+export interface TaskRequest {
+  taskId: number;
+  task: Task;
+  at: SourceLine;
+}
+
 export type FromThread =
-  | { kind: 'task'; taskId: number; task: Task; at: SourceLine }
+  | { kind: 'tasks'; requests: TaskRequest[] }
   | { kind: 'read'; read: PassRead }
   | { kind: 'log'; line: string }
   | { kind: 'costly'; digest: string }

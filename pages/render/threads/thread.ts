@@ -9,7 +9,7 @@ import { templateNamed } from '../../page-lookup.ts';
 import { createPageSet } from '../../page-set.ts';
 import { createBudget } from '../budget.ts';
 import { renderInPasses, type Host } from '../render-loop.ts';
-import type { FromThread, Rendered, RenderMessage, ToThread } from './messages.ts';
+import type { FromThread, Rendered, RenderMessage, TaskRequest, ToThread } from './messages.ts';
 import { packError, unpackError, unpackValue } from './packing.ts';
 
 function serveRenders(port: NonNullable<typeof parentPort>): void {
@@ -21,12 +21,15 @@ function serveRenders(port: NonNullable<typeof parentPort>): void {
   const interruptible = createInterrupter();
   let pages = createPageSet([]);
   let lastTaskId = 0;
+  const unsent: TaskRequest[] = [];
 
   const host: Host = {
     runTask: (task, at) =>
       new Promise((resolve, reject) => {
         pending.set(++lastTaskId, { resolve, reject });
-        send({ kind: 'task', taskId: lastTaskId, task, at });
+        // A pass's tasks are sent together when it ends, so that the main thread can batch their reads.
+        if (unsent.length === 0) queueMicrotask(() => send({ kind: 'tasks', requests: unsent.splice(0) }));
+        unsent.push({ taskId: lastTaskId, task, at });
       }),
     note: (read) => send({ kind: 'read', read }),
     log: (line) => send({ kind: 'log', line }),

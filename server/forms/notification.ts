@@ -1,4 +1,4 @@
-import { fieldsWhere, type Field, type Fields } from '../../data/collections/definition.ts';
+import type { Collection, Field, Fields } from '../../data/collections/definition.ts';
 import type { DisplayContext } from '../../data/collections/fields/field-type.ts';
 import { fieldTypeOf, isLookup, isSecret } from '../../data/collections/fields/registry.ts';
 import { displayText, idsIn } from '../../data/collections/fields/values.ts';
@@ -7,12 +7,12 @@ import { titleOf } from '../../data/collections/labels.ts';
 import { valueAt, type StoredRecord } from '../../data/collections/record.ts';
 import type { Collections } from '../../data/collections/service.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
+import type { MediaRecord } from '../../data/media/media.ts';
+import { formOptionsOf } from '../../data/pure/form-options.ts';
 import { among } from '../../data/query/tree.ts';
-import { notificationEmailSchema } from '../../data/text/email.ts';
 import { labelOf } from '../../data/text/label.ts';
 import type { RequestContext } from '../http/request-context.ts';
-import { acceptsField, type Form } from './form.ts';
-import type { Uploaded } from './uploads.ts';
+import { acceptsField, fieldOf, senderAddressOf, type Form } from './form.ts';
 
 interface Notification {
   to: string[];
@@ -28,20 +28,27 @@ interface Wording extends DisplayContext {
   nameOf: (name: string, declared?: object) => string;
 }
 
-/**
- * Builds the mail for `form.notify`. It is plain text, and the only visitor input in a header is a validated address.
- */
+const MAX_ANSWER_IN_SUBJECT = 80;
+
+const subjectEndingFor = (formName: string): string => `: a new post to ${formName}`;
+
+/** How the subject of a form's notification ends if it has no `notifySubject`, with labels and without. */
+export function defaultSubjectEndingsOf(form: Collection): string[] {
+  return [form.name, labelOf(form.name, form)].map(subjectEndingFor);
+}
+
+/** Builds the mail for `form.notify`, as plain text. */
 export async function buildNotification(
   { site, config: { name: siteName, timezone, locale } }: Pick<RequestContext, 'site' | 'config'>,
   form: Form,
   record: StoredRecord,
-  files: Uploaded[],
+  files: MediaRecord[],
 ): Promise<Notification | undefined> {
   const to = [form.form.notify ?? []].flat();
   if (to.length === 0) return undefined;
 
   function describeFile(id: string): string | undefined {
-    const { file } = files.find((upload) => upload.file._id === id) ?? {};
+    const file = files.find(({ _id }) => _id === id);
     return file && `${file.origname} (${file.size} bytes)`;
   }
 
@@ -52,10 +59,8 @@ export async function buildNotification(
   const nameOf = hasLabels ? labelOf : (name: string): string => name;
   const titles = await readTitles(site.collections, form, record);
   const answers = Object.fromEntries(Object.entries(record).filter(([name]) => acceptsField(form, name)));
-  const lines = linesOf(form.fields, answers, { describeFile, timezone, locale, titles, nameOf });
-  const replyTo = [...fieldsWhere(form, (field) => fieldTypeOf(field).isReplyAddress), 'email']
-    .map((name) => notificationEmailSchema.max(254).safeParse(valueAt(record, name)).data)
-    .find((address) => address !== undefined);
+  const wording = { describeFile, timezone, locale, titles, nameOf };
+  const lines = linesOf(form.fields, answers, wording);
 
   const formName = nameOf(form.name, form);
   const where = hasLabels
@@ -63,10 +68,27 @@ export async function buildNotification(
     : `It is the record ${record._id}, in the admin under Forms.`;
   return {
     to,
-    replyTo,
-    subject: `${siteName}: a new post to ${formName}`,
+    replyTo: senderAddressOf(form, record),
+    subject: fillSubject(form, answers, wording) || siteName + subjectEndingFor(formName),
     text: `${lines.join('\n')}\n\n${where}\n`,
   };
+}
+
+/** Puts the answers into `notifySubject`, each as one short line. A name that is no field of the form stays as written. */
+function fillSubject(form: Form, answers: JsonObject, wording: Wording): string | undefined {
+  return formOptionsOf(form.form)
+    .notifySubject?.replace(/\{([^{}]+)\}/g, (written, name: string) => {
+      const [field, value] = [fieldOf(form, name), valueAt(answers, name)];
+      if (!acceptsField(form, name) || isSecret(field)) return written;
+      const text = value === undefined ? '' : textOf(field, value, wording);
+      const start = text
+        .trim()
+        .slice(0, MAX_ANSWER_IN_SUBJECT)
+        .replace(/\p{Surrogate}/gu, '');
+      // A mail program would decode `=?…?=`, which can stand for any text, line breaks too.
+      return start.replace(/[\s\p{Cc}]+/gu, ' ').replace(/=(?=\?|$)/g, '= ');
+    })
+    .trim();
 }
 
 /** One `Label: value` for each field. Further lines are indented, so that a visitor's text cannot pass for a field. */

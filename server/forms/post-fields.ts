@@ -18,10 +18,10 @@ const NOT_A_FILE = 'Must be a file, posted with enctype="multipart/form-data"';
 /** The record that a post asks for. The collection converts and validates it. */
 export function fieldsOf(form: Form, { values, isText }: Post, uploads: Uploads, limits: Limits): JsonObject {
   const sent = new Map(Object.entries(values).filter(([name]) => acceptsField(form, name)));
+  const typed = nested(form, sent, limits);
+  const inFileFields = valuesOf(form.fields, typed, holdsFiles);
   // Text would be taken for the id of a file, which could be anyone's.
-  const texts = valuesOf(form.fields, nested(form, sent, limits), holdsFiles).filter(
-    ({ value }) => !isBlank(value),
-  );
+  const texts = inFileFields.filter(({ value }) => !isBlank(value));
   const problems = texts.map(({ path }): FieldProblem => ({
     field: path.join('.'),
     message: [NOT_A_FILE, 'TYPE'],
@@ -29,10 +29,8 @@ export function fieldsOf(form: Form, { values, isText }: Post, uploads: Uploads,
   if (uploads.problems.length + problems.length > 0)
     throw validationError([...uploads.problems, ...problems]);
 
-  for (const name of sent.keys())
-    if (holdsFiles(fieldOf(form, name)) && isBlank(sent.get(name))) sent.delete(name);
-  for (const { field, file } of uploads.list()) sent.set(field, [sent.get(field) ?? [], file._id].flat());
-  const fields = nested(form, sent, limits);
+  const hasFiles = inFileFields.length > 0 || uploads.list().length > 0;
+  const fields = hasFiles ? nested(form, withUploads(form, sent, uploads), limits) : typed;
 
   // Where a field is required, validation has the better message.
   if (Object.keys(fields).length === 0 && !Object.values(form.fields ?? {}).some((field) => field.required)) {
@@ -61,9 +59,19 @@ function withUntickedBoxes(fields: Fields | undefined, holder: JsonObject): Json
   return { ...holder, ...Object.fromEntries(unticked.map(([name]) => [name, false])) };
 }
 
+/** Puts the ids of the uploads in place of the file inputs, which are blank. */
+function withUploads(form: Form, sent: ReadonlyMap<string, Json>, uploads: Uploads): Map<string, Json> {
+  const filled = new Map(
+    [...sent].filter(([name, value]) => !(holdsFiles(fieldOf(form, name)) && isBlank(value))),
+  );
+  for (const { field, file } of uploads.list()) filled.set(field, [filled.get(field) ?? [], file._id].flat());
+  return filled;
+}
+
 /** Turns names such as `people[0][name]` into the groups that they stand for. */
 function nested(form: Form, sent: ReadonlyMap<string, Json>, limits: Limits): JsonObject {
   const [inGroups, plain] = partition([...sent], ([name]) => pathOf(form, name).length > 1);
+  if (inGroups.length === 0) return Object.fromEntries(plain);
   return {
     ...Object.fromEntries(plain),
     ...(withNestedFields(Object.fromEntries(inGroups), limits) as JsonObject),

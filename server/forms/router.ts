@@ -1,49 +1,35 @@
 import { Router } from 'express';
-import type { Actor } from '../../data/collections/actor.ts';
-import { createIdSource } from '../../data/ids.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { readerOf } from '../hosting/page-request.ts';
 import { contextOf } from '../http/request-context.ts';
+import { chooseLocale } from '../locales/request-locale.ts';
 import { confirm, pageFor, renderFormWithErrors, type Exchange } from './answers.ts';
-import { findForm } from './form.ts';
+import { findForm, perMinuteOf } from './form.ts';
 import { checkOrigin } from './origins.ts';
-import { fieldsOf } from './post-fields.ts';
 import { peekAtPost, readPost, type Post } from './read-post.ts';
-import { createPostStore } from './store-post.ts';
+import { createScreening } from './screening.ts';
+import type { Stored } from './store-post.ts';
 import { createUploads } from './uploads.ts';
-
-const DEFAULT_PER_MINUTE = 10;
 
 /** `POST /cloud/routes/forms/:channel` stores a visitor's post in the collection of that name. */
 export function createForms({ identify }: { identify: Identify }): Router {
-  const storePost = createPostStore();
-  const nextDecoyId = createIdSource();
+  const screenAndStore = createScreening();
 
   async function handlePost(exchange: Exchange): Promise<void> {
-    const { request, form, reader } = exchange;
-    const context = contextOf(request);
-    const uploads = createUploads(form, context.site.media);
+    const { request, form } = exchange;
+    const uploads = createUploads(form, contextOf(request).site.media);
     let post: Post | undefined;
+    let stored: Stored;
     try {
       post = await readPost(request, form, uploads);
-      const actor: Actor = { kind: 'form', member: reader.member, cause: reader.cause };
-      // `_gotcha` is a honeypot that people never see. A spam bot that fills it in gets an ordinary success response.
-      const { id, isNew } = post.values._gotcha
-        ? { id: nextDecoyId(), isNew: false }
-        : await storePost({
-            context,
-            browser: request.headers['user-agent'],
-            form,
-            actor,
-            fields: fieldsOf(form, post, uploads, context.config.limits),
-            files: uploads.list(),
-          });
-      if (!isNew) await uploads.discard();
-      confirm(exchange, post, id);
+      chooseLocale(request, post.values._locale);
+      stored = await screenAndStore(exchange, post, uploads);
     } catch (error) {
       await uploads.discard();
-      await renderFormWithErrors(exchange, post, error);
+      return renderFormWithErrors(exchange, post, error);
     }
+    if (!stored.isNew) await uploads.discard();
+    return confirm(exchange, post, stored.id);
   }
 
   return Router({ caseSensitive: true })
@@ -68,7 +54,7 @@ export function createForms({ identify }: { identify: Identify }): Router {
 async function isWithinRateLimit(exchange: Exchange): Promise<boolean> {
   const { request, form } = exchange;
   const { site, address } = contextOf(request);
-  const max = form.form.perMinute ?? DEFAULT_PER_MINUTE;
+  const max = perMinuteOf(form);
   const rule = { name: `form:${form.name}`, counts: 'posts to this form', max, windowMs: 60_000 };
   try {
     await site.rateLimiter.count(rule, address);

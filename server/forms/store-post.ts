@@ -1,15 +1,17 @@
 import { hash } from 'node:crypto';
 import type { Actor } from '../../data/collections/actor.ts';
 import type { StoredRecord } from '../../data/collections/record.ts';
+import type { SpamReason } from '../../data/collections/submissions/spam-store.ts';
 import type { JsonObject } from '../../data/json.ts';
 import type { Write } from '../../data/store/contract.ts';
 import { createSingleFlight } from '../../data/async/single-flight.ts';
 import type { RequestContext } from '../http/request-context.ts';
+import type { Proof } from './challenge.ts';
 import type { Form } from './form.ts';
-import { buildNotification } from './notification.ts';
+import { planMails, sendsMail } from './mails.ts';
 import type { Uploaded } from './uploads.ts';
 
-interface Submission {
+export interface Submission {
   context: RequestContext;
   /** The User-Agent header, which tells apart most people who share an IP address. */
   browser: string | undefined;
@@ -17,9 +19,15 @@ interface Submission {
   actor: Actor;
   fields: JsonObject;
   files: Uploaded[];
+  /** The sender's language. */
+  locale: string;
+  /** The solution that storing it uses up. */
+  proof?: Proof;
+  /** Why it goes to the spam folder, and not to the collection. */
+  spam?: Exclude<SpamReason, 'marked'>;
 }
 
-interface Stored {
+export interface Stored {
   id: string;
   /** False for a double submit, which gets the id of the first. */
   isNew: boolean;
@@ -30,7 +38,7 @@ const keyspace = 'last-form-post';
 
 class DuplicateSubmission extends Error {}
 
-/** Stores a post once, however often it is sent, in one commit with its notification. */
+/** Stores a post once, however often it is sent, in one commit with its mails. */
 export function createPostStore(): (submission: Submission) => Promise<Stored> {
   // Single-flight: a double click usually arrives while the first submission is being stored, and must run no trigger.
   const inFlight = createSingleFlight<Promise<Stored>>();
@@ -74,25 +82,36 @@ async function createOnce(
 }
 
 async function create(submission: Submission, claims: (id: string) => Write[]): Promise<Stored> {
-  const { context, form, actor, fields, files } = submission;
-  const fileIds = files.map(({ file }) => file._id);
+  const { context, form, actor, fields, locale, proof, spam } = submission;
+  const { collections, media } = context.site;
+  const files = submission.files.map(({ file }) => file);
+  const fileIds = files.map(({ _id }) => _id);
+  if (spam) {
+    const suspect = { reason: spam, fields, fileIds, locale, alongside: claims };
+    return { id: await collections.spam.hold(actor, form.name, suspect), isNew: true };
+  }
+
+  // The commit checks again, but a replay must not get as far as the triggers.
+  if (proof) await proof.checkUnspent();
   let id = '';
   async function alongside([record]: StoredRecord[]): Promise<Write[]> {
     id = record?._id ?? '';
-    const message = record && (await buildNotification(context, form, record, files));
     const writes = claims(id);
-    if (fileIds.length > 0) writes.push(context.site.media.linking(fileIds, id));
-    if (message) writes.push((await context.site.mail.sending(message)).write);
+    if (proof) writes.push(proof.spending());
+    if (fileIds.length > 0) writes.push(media.linking(fileIds, id));
+    if (record && sendsMail(form))
+      writes.push(...(await planMails(context, form, { record, files, locale })));
     return writes;
   }
-  await context.site.collections.create(actor, form.name, [fields], { alongside, lookups: 'ids' });
+  await collections.create(actor, form.name, [fields], { alongside, lookups: 'ids' });
   return { id, isNew: true };
 }
 
-function senderOf({ context, form, actor, browser }: Submission): string {
+/** Spam is remembered apart, so that sending it again with a solution is no double submit. */
+function senderOf({ context, form, actor, browser, spam }: Submission): string {
   return hash(
     'sha256',
-    JSON.stringify([context.site.id, form.name, context.address, browser, actor.member?._id]),
+    JSON.stringify([context.site.id, form.name, context.address, browser, actor.member?._id, spam]),
     'base64url',
   );
 }

@@ -1,5 +1,6 @@
 import { Router } from 'express';
 import type { Identify } from '../auth/api-keys.ts';
+import { createChallengeRoutes } from '../forms/challenge-routes.ts';
 import type { SiteFolders } from '../site-folder/site-folders.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import { createKey, listKeys, revokeKey } from './api-keys.ts';
@@ -47,6 +48,7 @@ export function createRest({ identify, sites, folders }: Options): Router {
   const router = Router({ caseSensitive: true }).use(allowCrossOrigin, overrideMethod);
   for (const [path, operations] of Object.entries(routes))
     router.all(path, handlerFor(identify, byMethod(operations)));
+  router.use('/_forms', createChallengeRoutes());
   for (const path of RECORD_PATHS) router.all(path, handlerFor(identify, handleRecords));
   return router.use(
     handlerFor(identify, ({ path }) => {

@@ -5,6 +5,7 @@ import { domainRoutes } from './domains.ts';
 import { draftRoutes } from './drafts.ts';
 import { fileRoutes } from './files.ts';
 import { flagRoutes } from './flags.ts';
+import { formRoutes } from './forms.ts';
 import { historyRoutes } from './history.ts';
 import { hookRoutes } from './hooks.ts';
 import { keyValueRoutes } from './key-values.ts';
@@ -43,6 +44,7 @@ export const adminRoutes = {
   ...previewRoutes,
   ...recordHistoryRoutes,
   ...trashRoutes,
+  ...formRoutes,
   ...fileRoutes,
   ...historyRoutes,
   ...keyValueRoutes,

@@ -72,6 +72,10 @@ const rows: Row[] = [
   ['GET /rest/_site/file?path=pages/index.hbs', 'key', 200],
   ['POST /rest/_site/plan', 'key', 400, { body: [] }],
   ['POST /rest/_site', 'nobody', 401],
+  ['GET /rest/_forms/contact/challenge', 'nobody', 200],
+  ['GET /rest/_forms/contact/challenge.js', 'nobody', 200, { gives: 'public, max-age=300' }],
+  ['GET /rest/_forms/widget.js', 'nobody', 200, { gives: 'public, max-age=300' }],
+  ['GET /rest/_forms/worker.js', 'nobody', 200, { gives: 'public, max-age=300' }],
 
   ['GET /media/MEDIA_ID', 'nobody', 200, { gives: MEDIA }],
   ['GET /media/MEDIA_ID', 'cookie', 200, { gives: MEDIA }],

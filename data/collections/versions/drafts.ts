@@ -61,7 +61,7 @@ export interface Drafts {
     actor: Actor,
     name: string,
     body: Json,
-    options?: Pick<WriteOptions, 'fromText' | 'parent'>,
+    options?: Pick<WriteOptions, 'fromText' | 'parent' | 'alongside'>,
   ): Promise<RecordStatus>;
   /** Takes the body of an update. Where there is no draft, it starts one from the published record. */
   update(actor: Actor, name: string, id: string, body: Json, options?: UpdateOptions): Promise<RecordStatus>;
@@ -142,8 +142,9 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
       const isTaken = conflictIfAny(opened.table, equals('_id', id));
       const state = { id, key: draft._id, draft: undefined, published: undefined };
       const guards = [...(await guardFirstDraft(context, opened)), isTaken];
+      const others = (await options.alongside?.([draft.record])) ?? [];
       await store
-        .write([...guards, ...replacingDraft(context, state, draft)])
+        .write([...guards, ...others, ...replacingDraft(context, state, draft)])
         .catch(async (error: unknown) => {
           await guardFirstDraft(context, opened);
           throw error instanceof WriteConflict

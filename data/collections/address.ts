@@ -1,6 +1,8 @@
 import { isJsonObject, type Json, type JsonObject } from '../json.ts';
+import { withLocalePrefix } from '../locales/locales.ts';
 import type { Definition } from './definition.ts';
 import { fieldTypeOf } from './fields/registry.ts';
+import { localeOf } from './locales/labels.ts';
 import { valueAt } from './record.ts';
 
 const PARAMETER = /:([\p{L}_][\p{L}\p{N}_]*)/gu;
@@ -24,6 +26,18 @@ export function addressOf(
   return collection.url?.replace(PARAMETER, (_, name: string) =>
     encodeURIComponent(segmentFor(name).replace(/\p{Surrogate}/gu, '\uFFFD')),
   );
+}
+
+/** `addressOf`, with the prefix of a localized record's language. One in a language that the site lacks has no address. */
+export function localizedAddressOf(
+  collection: Pick<Definition, 'url' | 'fields' | 'localized'>,
+  record: JsonObject,
+  locales: readonly string[],
+): string | undefined {
+  const address = addressOf(collection, record);
+  if (address === undefined || !collection.localized) return address;
+  const locale = localeOf(record, locales);
+  return locales.includes(locale) ? withLocalePrefix(locales, locale, address) : undefined;
 }
 
 /** A lookup gives its id, whether or not it has been expanded. */

@@ -22,7 +22,7 @@ export function createOpeners(
     collection: Collection,
     verb: Verb,
     { exists, hasTriggers }: { exists: boolean; hasTriggers: boolean },
-    { limits, timezone, locale }: QuerySettings,
+    { limits, timezone, locale, locales = [locale ?? 'en'] }: QuerySettings,
   ): Promise<OpenCollection> {
     let schema = schemas.get(collection);
     if (!schema) schemas.set(collection, (schema = await compileSchema(collection)));
@@ -46,6 +46,7 @@ export function createOpeners(
       limits,
       timezone,
       locale,
+      locales,
       deleteRules:
         verb === 'DELETE' ? lookupsTo(await catalog.current(), name).filter(({ onDelete }) => onDelete) : [],
     };

@@ -3,7 +3,7 @@ import type { JsonObject } from '../json.ts';
 import { labelOf } from '../text/label.ts';
 import type { Definition, Field, Fields } from './definition.ts';
 import { fieldTypeOf } from './fields/registry.ts';
-import { blocksOf } from './fields/walk.ts';
+import { blocksOf, fieldsOfItem } from './fields/walk.ts';
 import { valueAt } from './record.ts';
 
 /** A field as a form needs it: it has a label, and each of these keys is absent unless it has the type given here. */
@@ -53,13 +53,13 @@ export function formFieldsOf(fields: Fields | undefined): Record<string, FormFie
     return {
       ...field,
       ...(hasChildren && { collection: field.collection ?? name }),
-      label: labelOf(name, field),
+      label: labelOf(name, { label: fieldTypeOf(field).defaultLabel, ...field }),
       help: typeof help === 'string' ? help : undefined,
       multiline: typeof multiline === 'boolean' ? multiline : undefined,
       min: typeof min === 'number' ? min : undefined,
       max: typeof max === 'number' ? max : undefined,
       from: typeof from === 'string' ? from : undefined,
-      fields: nests === 'fields' ? formFieldsOf(field.fields as Fields | undefined) : undefined,
+      fields: nests === 'fields' ? formFieldsOf(fieldsOfItem(field, {})) : undefined,
       blocks:
         nests === 'blocks'
           ? mapEntries(blocksOf(field), (type, block) => ({

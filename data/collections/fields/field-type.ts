@@ -29,6 +29,12 @@ export interface FieldType {
   hasChildren?: boolean;
   /** The value holds fields of its own, which this key of the definition declares. `walk.ts` visits them. */
   nests?: 'fields' | 'blocks';
+  /** The fields of a type that nests the same ones in every definition. */
+  fixedFields?: Record<string, FieldSettings>;
+  /** What editors call a field that has no `label`, in place of its name. */
+  defaultLabel?: string;
+  /** The value overrides what search engines are told about the record. */
+  overridesSeo?: boolean;
   /** The value is unique, and is made from the field that `from` names when it is left empty. */
   isSlug?: boolean;
   /** Pages print the value as markup, so it is sanitized when an editor writes it. */

@@ -31,7 +31,8 @@ export function blocksOf(field: Field): Record<string, Block> {
 
 /** The fields of one item of a group or of a `blocks` field. Undefined for a block whose type is not declared. */
 export function fieldsOfItem(field: Field, item: JsonObject): Fields | undefined {
-  if (fieldTypeOf(field).nests === 'fields') return (field.fields ?? {}) as Fields;
+  const { nests, fixedFields } = fieldTypeOf(field);
+  if (nests === 'fields') return (fixedFields ?? field.fields ?? {}) as Fields;
   const blocks = blocksOf(field);
   const type = item._type;
   return typeof type === 'string' && Object.hasOwn(blocks, type) ? (blocks[type]?.fields ?? {}) : undefined;

@@ -51,6 +51,8 @@ export interface AdminFieldType {
   holdsRecords?: boolean;
   /** The value holds fields of its own, which this key of the definition declares. */
   nests?: 'fields' | 'blocks';
+  /** Those fields are the type's own, so a definition does not declare them. */
+  hasFixedFields?: boolean;
   /** What `min` and `max` limit in a single value: a number, a text's length, or its length without the tags. */
   measures?: 'number' | 'text' | 'html';
   /** The type cannot be used inside a group or a block. */

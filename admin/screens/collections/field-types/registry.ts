@@ -20,6 +20,7 @@ import { number } from './types/number.ts';
 import { option } from './types/option.ts';
 import { password } from './types/password.ts';
 import { richtext } from './types/richtext.ts';
+import { seo } from './types/seo.ts';
 import { slug } from './types/slug.ts';
 import { text } from './types/text.ts';
 import { time } from './types/time.ts';
@@ -46,6 +47,7 @@ export const FIELD_TYPE_REGISTRY: Record<FieldTypeName, AdminFieldType> = {
   child,
   group,
   blocks,
+  seo,
   json,
 };
 

@@ -1,0 +1,35 @@
+import { unescape } from 'node:querystring';
+import { withMadeSlugs } from '../../../data/collections/slugs.ts';
+import { pathOfRecord } from '../../../pages/seo/addresses.ts';
+import { makeSnippet } from '../../../pages/seo/snippet.ts';
+import { byId, jsonObject } from '../records.ts';
+import { route } from '../route.ts';
+
+export const searchPreviewRoutes = {
+  /** The search result that `{{seo}}` would give a record with these fields. It stores nothing. */
+  'POST /record/search-preview': route({
+    needs: 'editor',
+    isRoutine: true,
+    input: byId.extend({ fields: jsonObject }),
+    async handle({ site, config, actor }, { collection: name, id, fields }) {
+      const collection = await site.collections.authorize(actor, name, 'GET');
+      const record = { ...withMadeSlugs(collection, fields), _id: id };
+      const { fullTitle, description, noindex } = await makeSnippet(config, {
+        collection,
+        record,
+        usesBody: true,
+      });
+      const path = pathOfRecord(collection, record, config.locales) ?? '';
+      return {
+        title: fullTitle,
+        description,
+        noindex,
+        host: config.canonical ?? config.domains[0] ?? null,
+        segments: path
+          .split('/')
+          .filter(Boolean)
+          .map((segment) => unescape(segment)),
+      };
+    },
+  }),
+};

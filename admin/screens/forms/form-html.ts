@@ -2,7 +2,7 @@ import type { Field } from '../../../data/collections/definition.ts';
 import type { Collection } from '../collections/collection.ts';
 import { fieldTypeOf } from '../collections/field-types/registry.ts';
 
-export function formHtml({ name, fields: declared }: Collection): string {
+export function formHtml({ name, fields: declared }: Collection, hasChallenge: boolean): string {
   const fields = Object.entries<Field>(Object.keys(declared).length > 0 ? declared : { message: {} });
   const hasFiles = fields.some(([, field]) => fieldTypeOf(field).holdsFiles);
   return [
@@ -13,11 +13,21 @@ export function formHtml({ name, fields: declared }: Collection): string {
         ([key, field]) =>
           `  <label>${escaped(key.charAt(0).toUpperCase() + key.slice(1))} ${controlOf(key, field)}</label>`,
       ),
-    '  <!-- A honeypot: only spam bots fill this in, and their submissions are discarded. -->',
+    '  <!-- A honeypot: only spam bots fill this in, and their submissions go to the spam folder. -->',
     '  <input name="_gotcha" hidden tabindex="-1" autocomplete="off">',
+    ...(hasChallenge
+      ? [
+          `  ${challengeScript(name)}`,
+          '  <noscript><p>Without JavaScript, it may take us longer to see your message.</p></noscript>',
+        ]
+      : []),
     '  <button>Send</button>',
     '</form>',
   ].join('\n');
+}
+
+export function challengeScript(form: string): string {
+  return `<script src="/rest/_forms/${form}/challenge.js" defer></script>`;
 }
 
 function controlOf(name: string, field: Field): string {

@@ -1,19 +1,15 @@
 import { Inbox as InboxIcon, SearchX } from 'lucide-react';
 import { useEffect, useEffectEvent, useState, type ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { StoredRecord } from '../../../data/collections/record.ts';
 import { useIsDeveloper } from '../../shell/workspace.ts';
 import { useParameters } from '../../state/use-parameters.ts';
 import { SearchField } from '../../ui/fields.tsx';
-import { formatDate } from '../../ui/format.ts';
-import { Badge } from '../../ui/notice.tsx';
 import { Pager } from '../../ui/pager.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import type { Collection } from '../collections/collection.ts';
-import { fieldTypeOf } from '../collections/field-types/registry.ts';
-import { titleOf } from '../collections/label.ts';
 import { useView } from '../collections/use-view.ts';
 import { Post } from './post.tsx';
+import { Summary } from './summary.tsx';
 import { useReadMarks } from './use-read-marks.ts';
 
 const REFRESH_MS = 10_000;
@@ -72,33 +68,6 @@ export function Inbox({ form }: { form: Collection }): ReactNode {
           )
         }
       </Loaded>
-    </>
-  );
-}
-
-/** The title is probably the sender, and the longest other text the message. */
-function Summary({
-  form,
-  record,
-  isNew,
-}: {
-  form: Collection;
-  record: StoredRecord;
-  isNew: boolean;
-}): ReactNode {
-  const title = titleOf(form, record);
-  const texts = Object.entries(record).flatMap(([name, value]) => {
-    const isPlain = !name.startsWith('_') && !fieldTypeOf(form.fields[name]).format;
-    return isPlain && typeof value === 'string' && value !== title ? [value] : [];
-  });
-  return (
-    <>
-      <span className="row tight">
-        <strong className="grow clipped">{title}</strong>
-        {isNew && <Badge tone="accent">New</Badge>}
-        <span className="note">{formatDate(record._created)}</span>
-      </span>
-      <span className="muted clipped">{texts.sort((a, b) => b.length - a.length)[0]}</span>
     </>
   );
 }

@@ -1,6 +1,7 @@
-import { FileQuestion, Pencil, Reply, Trash2 } from 'lucide-react';
+import { FileQuestion, Pencil, Reply, ShieldAlert, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useApi } from '../../api/hooks.ts';
+import { call } from '../../api/client.ts';
+import { Undoable, useAction, useApi } from '../../api/hooks.ts';
 import { useParameters } from '../../state/use-parameters.ts';
 import { IconButton, LinkButton } from '../../ui/button.tsx';
 import { formatDate } from '../../ui/format.ts';
@@ -20,6 +21,12 @@ export function Post({ form, id }: { form: Collection; id: string }): ReactNode 
     successMessage: 'Submission deleted',
     onDeleted: () => parameters.set({ post: null }),
   });
+  const markAsSpam = useAction(async () => {
+    const submission = { collection: form.name, id };
+    await call('POST /spam', submission);
+    parameters.set({ post: null });
+    return new Undoable('Moved to spam', () => call('POST /spam/release', submission));
+  });
 
   return (
     <article className="pane" aria-label="Submission">
@@ -38,7 +45,10 @@ export function Post({ form, id }: { form: Collection; id: string }): ReactNode 
                 )}
                 <LinkButton icon={Pencil} label="Open as a record" href={recordHref(form.name, id)} />
                 {!form.isReadOnly && (
-                  <IconButton label="Delete this submission" icon={Trash2} onClick={() => remove.run()} />
+                  <>
+                    <IconButton label="Mark as spam" icon={ShieldAlert} onClick={() => markAsSpam.run()} />
+                    <IconButton label="Delete this submission" icon={Trash2} onClick={() => remove.run()} />
+                  </>
                 )}
               </div>
               <dl className="scrolls post" tabIndex={0}>

@@ -19,6 +19,17 @@ describe.runIf(hasChromium)('the media library in the admin', () => {
     (await site.operator.post('/media').attach('a', (await fileOf(name)).buffer, name)).body.ids[0];
   const metaOf = async (id: string) => (await site.visitor.get(`/media/${id}/meta`)).body[0];
 
+  test('the setting that keeps GPS positions is switched on and off', async () => {
+    const tab = await open('/settings', { viewport: { width: 390, height: 800 } });
+    const setting = async () => (await site.parts.sites.running()[0].config()).settings.keepImageLocation;
+    for (const expected of [true, undefined]) {
+      await tab.getByLabel('Keep the GPS position').click();
+      await button(tab, 'Save').click();
+      await expect.poll(setting).toBe(expected);
+      await tab.reload();
+    }
+  });
+
   test('an editor describes an image, replaces it, deletes it, and undoes both', async () => {
     const id = await add('poster.png');
     await site.operator.post('/rest/shows').send({ title: 'Hamlet', hero: [id] });

@@ -99,7 +99,7 @@ describe.runIf(hasChromium)('rich text and Markdown in the admin', () => {
     await expectAccessible(tab);
     expect(await save()).toBe(
       '<h2>Hamlet</h2><p><a href="https://example.com/book">example.com/book</a> now</p><ul><li>One</li></ul>' +
-        '<figure><img src="/media/ID?s=l" alt="The cast"><figcaption>First night</figcaption></figure>' +
+        '<figure><img src="/media/ID?w=1600" alt="The cast"><figcaption>First night</figcaption></figure>' +
         '<table><thead><tr><th>Day</th></tr></thead><tbody><tr><td></td></tr></tbody></table>',
     );
   });
@@ -135,7 +135,7 @@ describe.runIf(hasChromium)('rich text and Markdown in the admin', () => {
     await text.locator('img[src*="/media/"]').waitFor();
     expect(await save()).toBe(
       '<h2>Cast</h2><p><strong><em>Ann</em></strong> in <a href="https://example.com/lear">Lear</a></p>' +
-        '<ul><li>One<ul><li>Two</li></ul></li></ul><p><img src="/media/ID?s=l"></p>',
+        '<ul><li>One<ul><li>Two</li></ul></li></ul><p><img src="/media/ID?w=1600"></p>',
     );
   });
 
@@ -146,7 +146,7 @@ describe.runIf(hasChromium)('rich text and Markdown in the admin', () => {
     await button(tab, 'Alt text').click();
     await tab.getByRole('textbox', { name: 'Alt text' }).fill('The stage');
     await button(tab, 'Done').click();
-    expect(await save()).toBe('<p>Look<img src="/media/ID?s=l" alt="The stage"></p>');
+    expect(await save()).toBe('<p>Look<img src="/media/ID?w=1600" alt="The stage"></p>');
   });
 
   test('a value whose edits are all undone is not rewritten', async () => {
@@ -200,6 +200,8 @@ describe.runIf(hasChromium)('rich text and Markdown in the admin', () => {
     await transfer(text, 'paste');
     await expect.poll(() => text.inputValue()).toContain('/media/');
     await expectAccessible(tab);
-    expect(await save()).toBe('## **Hamlet**\n[box@example.com](mailto:box@example.com)![](/media/ID?s=l)');
+    expect(await save()).toBe(
+      '## **Hamlet**\n[box@example.com](mailto:box@example.com)![](/media/ID?w=1600)',
+    );
   });
 });

@@ -12,9 +12,9 @@ export function bytesUrlOf({ _id: id, version }: MediaFile, size?: ImageSize): s
   return urlOf('GET /media/bytes', { id, size, version });
 }
 
-/** An image's address in a text. It is resized, since an original may be huge, a HEIC, or hold a GPS position. */
+/** An image's address in a text. The `w` makes it responsive in every page that shows the text. */
 export function addressInTextOf({ _id }: MediaFile): string {
-  return `/media/${_id}?s=l`;
+  return `/media/${_id}?w=1600`;
 }
 
 /** Where the admin loads an image of a text from. It is undefined for one that is not the site's own. */

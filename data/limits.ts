@@ -36,6 +36,7 @@ export const defaultLimits = {
   queriesPerRender: 1000,
   markdownBytes: MB,
   markdownMs: 2000,
+  sitemapUrls: 50_000,
   helperItems: 1_000_000,
   renderMs: 10_000,
   queryMs: 10_000,

@@ -25,6 +25,7 @@ import { moment } from './moment.ts';
 import { parseInteger } from './parseInt.ts';
 import { rawjson } from './rawjson.ts';
 import { replaceAll } from './replaceAll.ts';
+import { seo } from './seo.ts';
 import { sortBy } from './sortBy.ts';
 import { sortByDesc } from './sortByDesc.ts';
 import { switchOn } from './switch.ts';
@@ -60,6 +61,7 @@ const helpers: ReadonlyMap<string, Helper> = new Map(
     parseInt: parseInteger,
     rawjson,
     replaceAll,
+    seo,
     sortBy,
     sortByDesc,
     switch: switchOn,

@@ -8,6 +8,7 @@ import { openPreview } from './preview/middleware.ts';
 import { PREVIEW_PARAMETER } from './preview/token.ts';
 import { createRealtime } from './realtime/router.ts';
 import { createRest } from './rest/router.ts';
+import { createSitemapRoute } from './sitemap/router.ts';
 import { createTransfer } from './transfer/router.ts';
 
 /** Every URL of a site, in order of precedence. */
@@ -17,6 +18,7 @@ export function createApp(parts: ServerParts): Express {
     only(/^\/(media|rest\/[^/?]+(\.|\/_))/, createTransfer(parts)),
     only(/^\/(rest|auth|realtime)/, createDataApi(parts)),
     only(/^\/(cloud|mail)/, createCloud(parts)),
+    only(/^\/sitemap\.xml/, createSitemapRoute()),
     only(new RegExp(PREVIEW_PARAMETER), openPreview),
   );
   app.use(createHosting(parts), createRootRoutes(parts));

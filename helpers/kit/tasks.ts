@@ -3,6 +3,7 @@ import type { JsonObject } from '../../data/json.ts';
 import type { LibraryImage } from '../../data/media/shape.ts';
 import type { CodehookReply } from '../../hooks/protocol/messages.ts';
 import type { QueryEntry } from '../queries/entry.ts';
+import type { MetaInput, PageMeta } from './page-meta.ts';
 import type { Pending } from './values.ts';
 
 /**
@@ -24,6 +25,8 @@ interface TaskKinds {
   image: { input: string; result: LibraryImage | undefined };
   /** The scheme and host that the request was sent to. */
   origin: { input: undefined; result: string };
+  /** What `{{seo}}` says about the page. */
+  seo: { input: MetaInput; result: PageMeta };
   /** Whether the request's credentials meet the rule of an `#auth`. */
   login: { input: { rule: JsonObject; page: string }; result: boolean };
   /** `sent` holds the parts of the script's request that could name an operator. */

@@ -115,7 +115,7 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
     const records = preview ? { ...data, collections: { ...data.collections, ...preview.reads } } : data;
     const sources = { config, data: records, request, reads };
     const host: Host = {
-      runTask: createTaskRunner({ sources, pages, codehooks, checkLogin, onQuery, queryCache }),
+      runTask: createTaskRunner({ sources, page, pages, codehooks, checkLogin, onQuery, queryCache }),
       note: (read) => reads.note(read),
       log: (line) => log.info({ request: request.id }, line),
       noteCostly,

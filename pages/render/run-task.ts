@@ -11,6 +11,8 @@ import type { ResultOf, InputOf, Task, TaskKind } from '../../helpers/kit/tasks.
 import { operatorTextOf, runScript, type Codehooks } from '../codehooks.ts';
 import { scriptNamed } from '../page-lookup.ts';
 import type { PageSet } from '../page-set.ts';
+import type { Page } from '../page.ts';
+import { describePage } from '../seo/describe-page.ts';
 import { findAddress, readOrigin } from './addresses.ts';
 import { createImageLoader } from './images.ts';
 import type { LoginCheck } from './logins.ts';
@@ -22,6 +24,7 @@ export type QueryWatcher = (input: InputOf<'query'>, result: Promise<ResultOf<'q
 
 interface Options {
   sources: Sources;
+  page: Page;
   pages: PageSet;
   codehooks: Codehooks;
   checkLogin: LoginCheck;
@@ -42,7 +45,7 @@ const QUERIES_PER_TURN = 10;
  * Runs the tasks of one request. Results are memoized, because a render that restarts on a thread asks for them again.
  */
 export function createTaskRunner(options: Options): (task: Task, at: SourceLine) => Started {
-  const { sources, pages, codehooks, checkLogin, onQuery, queryCache } = options;
+  const { sources, page, pages, codehooks, checkLogin, onQuery, queryCache } = options;
   const { request, data, reads } = sources;
   const started = new Map<string, Started>();
   let turn: Promise<void> | undefined;
@@ -82,6 +85,7 @@ export function createTaskRunner(options: Options): (task: Task, at: SourceLine)
     address: (id) => findAddress(id, sources),
     image: (id) => (loadImage ??= createImageLoader(data.media, reads))(id),
     origin: () => readOrigin(sources),
+    seo: (input) => describePage(input, { page, pages }, sources),
     login: async ({ rule, page }) =>
       request.credentials !== undefined &&
       checkLogin(`${request.address} ${page}`, request.credentials, rule),

@@ -22,6 +22,7 @@ import { recordHistoryRoutes } from './record-history.ts';
 import { recordStatusRoutes } from './record-statuses.ts';
 import { recordRoutes } from './records.ts';
 import { runRoutes } from './runs.ts';
+import { searchPreviewRoutes } from './search-preview.ts';
 import { settingsRoutes } from './settings.ts';
 import { siteRoutes } from './sites.ts';
 import { transferRoutes } from './transfer.ts';
@@ -39,6 +40,7 @@ export const adminRoutes = {
   ...collectionRoutes,
   ...recordRoutes,
   ...recordAddressRoutes,
+  ...searchPreviewRoutes,
   ...recordStatusRoutes,
   ...draftRoutes,
   ...previewRoutes,

@@ -54,8 +54,8 @@ export function definitionOf(draft: Draft): Definition {
 
 function fieldsOf(drafts: DraftField[], outer: string[]): Fields {
   return byName(drafts, 'Field', outer, ({ settings, fields, blocks }, path) => {
-    const { nests } = fieldTypeOf(settings);
-    if (nests === undefined) return settings;
+    const { nests, hasFixedFields } = fieldTypeOf(settings);
+    if (nests === undefined || hasFixedFields) return settings;
     if (nests === 'fields') return { ...settings, fields: fieldsOf(fields, path) };
     return {
       ...settings,

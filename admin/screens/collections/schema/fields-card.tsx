@@ -51,7 +51,7 @@ function FieldList(props: ListProps<DraftField>): ReactNode {
   return (
     <NamedList {...props} noun="Field" blank={{ settings: { type: 'text' }, fields: [], blocks: [] }}>
       {({ key, name, settings, fields, blocks }, change) => {
-        const { nests, settings: offered } = fieldTypeOf(settings);
+        const { nests, hasFixedFields, settings: offered } = fieldTypeOf(settings);
         // A slug is always unique and indexed, and nested fields cannot be.
         const canIndex = !nests && !offered.includes('from');
         const sources = lineFieldsOf(props.items).filter((other) => other !== name);
@@ -96,7 +96,7 @@ function FieldList(props: ListProps<DraftField>): ReactNode {
         const below = opened === key && (
           <div className="field-details stack">
             <FieldDetails {...{ name, sources, isNested }} field={settings} onChange={set} />
-            {nests === 'fields' && (
+            {nests === 'fields' && !hasFixedFields && (
               <FieldList owner={name} items={fields} onChange={(next) => change({ fields: next })} />
             )}
             {nests === 'blocks' && (

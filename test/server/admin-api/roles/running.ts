@@ -13,6 +13,7 @@ export const running: RoleTable = {
   'GET /record': 'editor',
   'GET /record/address': 'editor',
   'POST /record': 'editor',
+  'POST /record/search-preview': 'editor',
   'POST /record/move': 'editor',
   'PATCH /record': 'editor',
   'POST /records/uses': 'editor',

@@ -138,13 +138,13 @@ function locatePage(page: Page, pages: PageSet, { config, request, reads }: Sour
   };
 }
 
-/** The first of these ids and addresses that names a public image. */
+/** The first of these ids and addresses that names a public image. Social networks show no SVG. */
 async function firstImage(names: string[], { data, reads }: Sources): Promise<PageMeta['image']> {
   for (const name of names) {
     const id = /\/media\/([\da-f]{24})\b/.exec(name)?.[1] ?? name;
     if (ID_PATTERN.test(id) && !/^https?:/i.test(name)) {
       const file = (await data.media.describe([id], reads)).get(id);
-      if (file && !file.isPrivate && file.mediatype.startsWith('image/'))
+      if (file && !file.isPrivate && /^image\/(?!svg)/.test(file.mediatype))
         return { address: variantAddressOf(file, { width: IMAGE_WIDTH }), alt: oneLine(file.alt ?? '') };
     } else if (/^(https?:\/\/|\/(?![/\\]))/i.test(name)) return { address: encodePath(name), alt: '' };
   }

@@ -5,6 +5,7 @@ import type { PageSet } from '../../pages/page-set.ts';
 import { addressOf, type Page } from '../../pages/page.ts';
 import { routeKeyOf } from '../../pages/routes.ts';
 import { alternatesOf, pathOfPage } from '../../pages/seo/addresses.ts';
+import { isForMembers } from '../../pages/seo/templates.ts';
 import { isApiPath } from '../hosting/address.ts';
 import type { Site } from '../sites/site.ts';
 import type { Memoize } from './results.ts';
@@ -38,7 +39,8 @@ export async function listPages(
       const path = withLocalePrefix(locales, locale, shared);
       const isShown = await memoize(`page ${path}`, async (reads) => {
         const result = await visit(site, path, reads);
-        return result.outcome === 'shown' && hasNoParameters(result.page);
+        if (result.outcome !== 'shown' || !hasNoParameters(result.page)) return false;
+        return shared === '/' || !isForMembers(result.page);
       });
       if (isShown) shown.set(locale, path);
     }

@@ -3,6 +3,7 @@ import { unescape } from 'node:querystring';
 import { addressFieldsOf } from '../../data/collections/address.ts';
 import type { Collection } from '../../data/collections/definition.ts';
 import { titleFieldOf } from '../../data/collections/labels.ts';
+import { LOCALE } from '../../data/collections/locales/labels.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
 import { unescapeHtml } from '../../helpers/kit/escapers.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
@@ -43,6 +44,8 @@ export async function findPublicQuery(survey: Survey): Promise<JsonObject | unde
   for (const { path, record } of await readSamples(survey, query ?? {})) {
     const result = await visit(site, path, reads);
     if (result.outcome === 'refused') return undefined;
+    // Without a page to try, only the access rules tell.
+    if (result.outcome === 'no page' && needsSignInToRead(collection)) return undefined;
     if (result.outcome === 'shown') {
       // An `#auth` may apply to only some of the records, and the samples cannot tell which.
       if (asksForLogin(result.page, pages) || hidesRecord(result, publicTitleOf(collection, record)))
@@ -101,7 +104,9 @@ function otherConditionsOf(query: Json, collection: Collection, { path }: Sample
       ? parts.some((part) => JSON.stringify(value).includes(part))
       : fields.includes(key) && (typeof value !== 'object' || (isJsonObject(value) && '$eq' in value));
   if (!conditions.some(isAddress)) return undefined;
-  const others = conditions.filter((condition) => !isAddress(condition) && !fields.includes(condition[0]));
+  const others = conditions.filter(
+    (condition) => !isAddress(condition) && ![...fields, LOCALE].includes(condition[0]),
+  );
   return others.length === 0 ? {} : { $and: others.map(([key, value]) => ({ [key]: value })) };
 }
 
@@ -110,4 +115,9 @@ function hidesRecord({ page, body }: Extract<Visit, { outcome: 'shown' }>, title
   if (!asksForMember(page)) return false;
   const text = body.replace(/<(title|script)\b[^<>]*>[^<]*|<[^<>]*>/gi, '');
   return title === '' || !unescapeHtml(text).includes(title);
+}
+
+function needsSignInToRead({ access = {} }: Collection): boolean {
+  const grantsReading = (verbs: unknown): boolean => Array.isArray(verbs) && verbs.includes('GET');
+  return !grantsReading(access.public) && Object.values(access).some(grantsReading);
 }

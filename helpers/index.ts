@@ -29,6 +29,7 @@ import { seo } from './seo.ts';
 import { sortBy } from './sortBy.ts';
 import { sortByDesc } from './sortByDesc.ts';
 import { switchOn } from './switch.ts';
+import { t } from './t.ts';
 import { tojson } from './tojson.ts';
 import { trimString } from './trimString.ts';
 import { url } from './url.ts';
@@ -65,6 +66,7 @@ const helpers: ReadonlyMap<string, Helper> = new Map(
     sortBy,
     sortByDesc,
     switch: switchOn,
+    t,
     tojson,
     trimString,
     unless: builtInHelper('unless'),

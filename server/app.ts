@@ -3,6 +3,7 @@ import { createAuth } from './auth/router.ts';
 import { createCloud, createRootRoutes } from './cloud/router.ts';
 import { createHosting, notFoundHandler } from './hosting/router.ts';
 import { errorHandler } from './http/errors.ts';
+import { PREFIXED_AUTH, routePrefixedAuth } from './locales/prefixed-auth.ts';
 import type { ServerParts } from './parts.ts';
 import { openPreview } from './preview/middleware.ts';
 import { PREVIEW_PARAMETER } from './preview/token.ts';
@@ -16,6 +17,7 @@ export function createApp(parts: ServerParts): Express {
   const app = express().disable('x-powered-by').disable('etag').enable('case sensitive routing');
   app.use(
     only(/^\/(media|rest\/[^/?]+(\.|\/_))/, createTransfer(parts)),
+    only(PREFIXED_AUTH, routePrefixedAuth),
     only(/^\/(rest|auth|realtime)/, createDataApi(parts)),
     only(/^\/(cloud|mail)/, createCloud(parts)),
     only(/^\/sitemap\.xml/, createSitemapRoute()),

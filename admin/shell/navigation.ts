@@ -14,10 +14,11 @@ interface NavigationLink {
 
 /** The sidebar's links by heading. A developer has every section, and an editor has each collection by its label. */
 export function useNavigation(): [heading: string, NavigationLink[]][] {
-  const { user } = useWorkspace();
+  const { user, site } = useWorkspace();
   const isDeveloper = useIsDeveloper();
   const collections = useApi('GET /collections', undefined, { enabled: !isDeveloper }).data ?? [];
-  const screens = sections.flatMap(({ path: href, title, icon, needs, group, isUnfolded }) =>
+  const available = sections.filter(({ needsLocales }) => !needsLocales || site.hasLocales);
+  const screens = available.flatMap(({ path: href, title, icon, needs, group, isUnfolded }) =>
     hasRole(user, needs) && group !== undefined && (isDeveloper || !isUnfolded)
       ? { title, href, icon, group: isDeveloper || group === '' ? group : 'Library' }
       : [],

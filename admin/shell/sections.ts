@@ -18,6 +18,7 @@ import {
   Inbox,
   KeyRound,
   KeySquare,
+  Languages,
   Link2,
   ScrollText,
   Send,
@@ -51,6 +52,8 @@ interface Section {
   group?: (typeof GROUPS)[number];
   /** For an editor, the sidebar and the palette list its contents in its place. */
   isUnfolded?: boolean;
+  /** The sidebar shows it only for a site that lists its languages. */
+  needsLocales?: boolean;
   /** The screen is lazily loaded. */
   Screen: ComponentType;
   /** For the command palette: the section's actions, and the items that it contains. */
@@ -156,6 +159,15 @@ export const sections: Section[] = [
     needs: 'editor',
     group: 'Data',
     Screen: screen(async () => (await import('../screens/media/media.tsx')).Media),
+  },
+  {
+    path: '/strings',
+    title: 'Site texts',
+    icon: Languages,
+    needs: 'editor',
+    needsLocales: true,
+    group: 'Data',
+    Screen: screen(async () => (await import('../screens/strings/strings.tsx')).Strings),
   },
   {
     path: '/trash',

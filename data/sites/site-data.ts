@@ -76,7 +76,6 @@ export function createSiteData(options: Options): SiteData {
   const keys = createSiteKeys(store, id);
   const files = createStaticFiles(store, id);
   const documents = createSiteDocuments(store, id);
-  const strings = createSiteStrings(store, id);
   return {
     id,
     config,
@@ -84,7 +83,7 @@ export function createSiteData(options: Options): SiteData {
     collections,
     files,
     documents,
-    strings,
+    strings: createSiteStrings(documents),
     keyValues: createKeyValues(store, siteTable(id, 'key-values')),
     expiring,
     rateLimiter: createRateLimiter(expiring),
@@ -96,7 +95,6 @@ export function createSiteData(options: Options): SiteData {
       changes.close();
       files.close();
       documents.close();
-      strings.close();
       keys.close();
       media.close();
       collections.close();

@@ -6,6 +6,13 @@ import type { QueryEntry } from '../queries/entry.ts';
 import type { MetaInput, PageMeta } from './page-meta.ts';
 import type { Pending } from './values.ts';
 
+export interface LocalAddress {
+  locale: string;
+  path: string;
+  /** False if there is nothing in that language, and `path` is what stands in for it. */
+  isInLocale: boolean;
+}
+
 /**
  * The asynchronous work that a page can wait for. Inputs and results are plain data, so a pass can run on any thread.
  */
@@ -19,14 +26,14 @@ interface TaskKinds {
   file: { input: string; result: string };
   /** The name of a static file with its fingerprint, or undefined if there is no such file. */
   asset: { input: string; result: string | undefined };
-  /** The address of the record with this id, in any collection that has a `url`, or else `''`. */
-  address: { input: string; result: string };
   /** The public image of the media library that has this id, if there is one. */
   image: { input: string; result: LibraryImage | undefined };
-  /** The scheme and host that the request was sent to. */
-  origin: { input: undefined; result: string };
   /** What `{{seo}}` says about the page. */
   seo: { input: MetaInput; result: PageMeta };
+  /** The address of the record with this id, in any collection that has a `url`. */
+  address: { input: { id: string; locale: string }; result: LocalAddress | undefined };
+  /** The address in each of the site's languages of the page at this path. */
+  alternates: { input: string; result: LocalAddress[] };
   /** Whether the request's credentials meet the rule of an `#auth`. */
   login: { input: { rule: JsonObject; page: string }; result: boolean };
   /** `sent` holds the parts of the script's request that could name an operator. */

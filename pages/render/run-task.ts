@@ -13,7 +13,7 @@ import { scriptNamed } from '../page-lookup.ts';
 import type { PageSet } from '../page-set.ts';
 import type { Page } from '../page.ts';
 import { describePage } from '../seo/describe-page.ts';
-import { findAddress, readOrigin } from './addresses.ts';
+import { findAddress, findAlternates } from './addresses.ts';
 import { createImageLoader } from './images.ts';
 import type { LoginCheck } from './logins.ts';
 import { runQuery, type QueryResult } from './run-query.ts';
@@ -82,10 +82,10 @@ export function createTaskRunner(options: Options): (task: Task, at: SourceLine)
       const file = (await files.current()).get(name);
       return file && withFingerprint(file);
     },
-    address: (id) => findAddress(id, sources),
     image: (id) => (loadImage ??= createImageLoader(data.media, reads))(id),
-    origin: () => readOrigin(sources),
     seo: (input) => describePage(input, { page, pages }, sources),
+    address: ({ id, locale }) => findAddress(id, locale, sources),
+    alternates: (path) => findAlternates(path, pages, sources),
     login: async ({ rule, page }) =>
       request.credentials !== undefined &&
       checkLogin(`${request.address} ${page}`, request.credentials, rule),

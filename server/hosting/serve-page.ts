@@ -9,6 +9,7 @@ import type { PageResponse } from '../../pages/response.ts';
 import type { Match } from '../../pages/routes.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
+import { keepLocale } from '../locales/keep-locale.ts';
 import { hasRouteBelow } from '../locales/own-routes.ts';
 import { addressIn, findPage, isRead, type Address } from './address.ts';
 import { pageRequestOf, readerOf } from './page-request.ts';
@@ -60,7 +61,17 @@ export async function servePage(
     const actor = await (page.public ? readerOf(request, identify) : identify(request));
     if (!page.public && !hasKey(actor)) throw new AppError(401, 'This page is private, and needs a key.');
     const pageRequest = pageRequestOf(request, { root, locale, pathparams, actor });
-    return site.pages.render({ page, pages, config, request: pageRequest, reads, cachesQueries: true });
+    const rendered = await site.pages.render({
+      page,
+      pages,
+      config,
+      request: pageRequest,
+      reads,
+      cachesQueries: true,
+    });
+    const [location] = rendered?.headers.get('location') ?? [];
+    if (location !== undefined) rendered?.headers.set('location', [await keepLocale(request, location)]);
+    return rendered;
   }
 
   const result = await throughCache(request, site.pages.cache, render);

@@ -9,6 +9,7 @@ import { Card, Screen, Sheet } from '../../ui/layout.tsx';
 import { ErrorNotice } from '../../ui/notice.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import { HistoryLink } from '../history/history-link.tsx';
+import { LanguagesCard } from './languages-card.tsx';
 import { HistoryCard, LimitsCard } from './limits-card.tsx';
 import { OutgoingCard } from './outgoing-card.tsx';
 import { PhotosCard } from './photos-card.tsx';
@@ -31,6 +32,7 @@ function SettingsEditor({ saved }: { saved: Saved }): ReactNode {
         version,
         timezone: value.timezone,
         locale: value.locale,
+        locales: value.locales,
         settings: value.settings,
       })),
       after: () => 'Settings saved',
@@ -76,6 +78,11 @@ function SettingsEditor({ saved }: { saved: Saved }): ReactNode {
             />
           </div>
         </Card>
+        <LanguagesCard
+          locales={edit.value.locales}
+          savedDefault={saved.value.locales?.[0]}
+          onChange={(locales) => change({ locales })}
+        />
         <Card
           title="Values for pages"
           about={

@@ -25,6 +25,7 @@ import { runRoutes } from './runs.ts';
 import { searchPreviewRoutes } from './search-preview.ts';
 import { settingsRoutes } from './settings.ts';
 import { siteRoutes } from './sites.ts';
+import { stringRoutes } from './strings.ts';
 import { transferRoutes } from './transfer.ts';
 import { trashRoutes } from './trash.ts';
 import { userRoutes } from './users.ts';
@@ -58,6 +59,7 @@ export const adminRoutes = {
   ...transferRoutes,
   ...keyRoutes,
   ...flagRoutes,
+  ...stringRoutes,
   ...memberRoutes,
   ...domainRoutes,
   ...backupRoutes,

@@ -68,6 +68,8 @@ export const running: RoleTable = {
   'GET /schedules': 'developer',
   'GET /outbox': 'developer',
   'GET /mail': 'developer',
+  'GET /strings': 'editor',
+  'PATCH /strings': 'editor',
   'GET /flags': 'developer',
   'PUT /flag': 'developer',
   'DELETE /flag': 'developer',

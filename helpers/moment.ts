@@ -3,11 +3,12 @@ import { dateOf, partialDateOf, partialPatternOf } from './kit/dates.ts';
 import { BadValue } from './kit/errors.ts';
 import { expiryOf, type Printed, type Source, type Style } from './kit/expiry.ts';
 import { memoized, type Helper } from './kit/helper.ts';
+import { formattingLocaleOf } from './kit/locale.ts';
 import { isCalendarDay } from './kit/midnights.ts';
 import { textOf, toFiniteNumber } from './kit/values.ts';
 
 /**
- * `{{moment published format="LL"}}` prints a date in the site's `tz` and `locale`, or those given. With no
+ * `{{moment published format="LL"}}` prints a date in the site's `tz` and the request's `locale`, or those given. With no
  * date it prints now. It also takes `add="2 days"`, `subtract`, `startOf="month"`, `endOf` and `fromNow=true`.
  */
 export const moment: Helper = ({ args, hash, self, memo, pass: { render, scope } }) => {
@@ -18,7 +19,7 @@ export const moment: Helper = ({ args, hash, self, memo, pass: { render, scope }
   if (zone !== 'UTC' && !momentTz.tz.zone(zone)) {
     throw new BadValue(hash.tz, 'moment takes a time zone such as Europe/Oslo');
   }
-  const locale = textOf(hash.locale ?? hash.lang) || render.config.locale;
+  const locale = textOf(hash.locale ?? hash.lang) || formattingLocaleOf(render);
   if (!/^[a-z]{2,3}([-_][a-z0-9]{2,8}){0,2}$/i.test(locale)) {
     throw new BadValue(locale, 'moment takes a locale such as en or nl-BE');
   }

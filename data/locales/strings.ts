@@ -1,39 +1,54 @@
 import type { JsonObject } from '../json.ts';
-import { cacheUntilChanged } from '../store/cached.ts';
-import type { Store, Table, Write } from '../store/contract.ts';
-import { documentsOf } from '../store/documents.ts';
-import { siteTable } from '../store/tables.ts';
-import { flattenStrings, type Catalog } from './translate.ts';
+import type { SiteDocuments } from '../sites/site-documents.ts';
+import type { Table } from '../store/contract.ts';
+import { isLanguageCode } from './locales.ts';
+import { stringsIn } from './strings-tree.ts';
+import type { Catalog } from './translate.ts';
 
-/** A site's `locales/LANG.json` files. */
+export interface Strings {
+  /** By language, as each file nests them. */
+  files: ReadonlyMap<string, JsonObject>;
+  catalog: Catalog;
+}
+
+/** A site's `locales/LANG.json` files, parsed. */
 export interface SiteStrings {
   readonly table: Table;
-  /** `files` holds each language's strings as its file nests them. */
-  current: () => Promise<{ files: ReadonlyMap<string, JsonObject>; catalog: Catalog }>;
-  saving: (locale: string, strings: JsonObject) => Write;
-  deleting: (locale: string) => Write;
-  close: () => void;
+  current: () => Promise<Strings>;
 }
 
-interface Entry {
-  _id: string;
-  /** JSON text, since it may hold any key. */
-  strings: string;
+export function stringsPath(locale: string): string {
+  return `locales/${locale}.json`;
 }
 
-export function createSiteStrings(store: Store, siteId: string): SiteStrings {
-  const entries = documentsOf<Entry>(store, siteTable(siteId, 'strings'));
-  const cached = cacheUntilChanged(store, [entries.table], async () => {
-    const files = (await entries.list()).map(
-      ({ _id, strings }) => [_id, JSON.parse(strings) as JsonObject] as const,
-    );
-    const catalog = new Map(files.map(([locale, tree]) => [locale, new Map(flattenStrings(tree))]));
-    return { files: new Map(files), catalog };
-  });
+/** Undefined for any other path than that of a language's strings. */
+export function localeOfStringsPath(path: string): string | undefined {
+  const code = /^locales\/(.+)\.json$/.exec(path)?.[1];
+  return code !== undefined && isLanguageCode(code) ? code : undefined;
+}
+
+export function createSiteStrings(documents: SiteDocuments): SiteStrings {
+  const parsed = new WeakMap<object, Strings>();
   return {
-    ...cached,
-    table: entries.table,
-    saving: (locale, strings) => entries.putting({ _id: locale, strings: JSON.stringify(strings) }),
-    deleting: (locale) => entries.deleting(locale),
+    table: documents.table,
+    async current() {
+      const texts = await documents.current();
+      let strings = parsed.get(texts);
+      if (!strings) parsed.set(texts, (strings = parseStrings(texts)));
+      return strings;
+    },
   };
+}
+
+function parseStrings(texts: ReadonlyMap<string, string>): Strings {
+  const files = new Map<string, JsonObject>();
+  const catalog = new Map<string, Map<string, string>>();
+  for (const [file, json] of texts) {
+    const locale = localeOfStringsPath(file);
+    if (locale === undefined) continue;
+    const tree = JSON.parse(json) as JsonObject;
+    files.set(locale, tree);
+    catalog.set(locale, new Map(stringsIn(tree).map(({ path, text }) => [path.join('.'), text])));
+  }
+  return { files, catalog };
 }

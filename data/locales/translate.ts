@@ -1,8 +1,7 @@
-import { isJsonObject, type JsonObject } from '../json.ts';
 import { languageOf, type Locales } from './locales.ts';
 
 /** One language's strings, by dotted key. A plural form is a key too, such as `cart.items.one`. */
-export type Messages = ReadonlyMap<string, string>;
+type Messages = ReadonlyMap<string, string>;
 
 /** The strings of every language that has a file. It is plain data, so it can be sent to a thread. */
 export type Catalog = ReadonlyMap<string, Messages>;
@@ -10,16 +9,9 @@ export type Catalog = ReadonlyMap<string, Messages>;
 export type Values = Readonly<Record<string, string | number | undefined>>;
 
 /** Gives the string of a key with its values filled in, as plain text. `english` is a built-in text for that key. */
-export type Translate = (key: string, values?: Values, english?: string) => string | undefined;
+type Translate = (key: string, values?: Values, english?: string) => string | undefined;
 
 const PLACEHOLDER = /\{\{\s*([\p{L}\p{N}_-]+)\s*\}\}|\{([\p{L}\p{N}_-]+)\}/gu;
-
-/** Lists the strings of a file under dotted keys, whether the file nests them or not. */
-export function flattenStrings(tree: JsonObject, prefix = ''): [key: string, text: string][] {
-  return Object.entries(tree).flatMap(([name, value]): [string, string][] =>
-    isJsonObject(value) ? flattenStrings(value, `${prefix}${name}.`) : [[prefix + name, String(value)]],
-  );
-}
 
 /** A string that `pt-BR` lacks is looked for in `pt`, and then in the default language. An empty one is missing. */
 export function createTranslator(catalog: Catalog, locales: Locales, locale: string): Translate {

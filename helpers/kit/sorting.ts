@@ -1,5 +1,6 @@
 import { collationOf } from '../../data/text/collation.ts';
 import { checkItems, memoized, Output, runSized, type Helper } from './helper.ts';
+import { formattingLocaleOf } from './locale.ts';
 import { fieldReader, textOf, toFiniteNumber } from './values.ts';
 
 type SortKey = number | string | undefined;
@@ -9,7 +10,7 @@ const STEPS_PER_ITEM = 20;
 
 /**
  * The sort is stable in both directions. Numbers and numeric strings come before other text; missing fields go last.
- * With `locale=true`, text is in the alphabetical order of the site's language, and with `locale="sv"` in that one's.
+ * With `locale=true`, text is in the alphabetical order of the request's language, and with `locale="sv"` in that one's.
  */
 export function sortingHelper(direction: 1 | -1): Helper {
   function compare(a: SortKey, b: SortKey, collator?: Intl.Collator): number {
@@ -21,7 +22,7 @@ export function sortingHelper(direction: 1 | -1): Helper {
   }
 
   return ({ args: [list, field], hash, memo, use, options, pass: { render } }) => {
-    const locale = hash.locale === true || hash.locale === 'true' ? render.config.locale : hash.locale;
+    const locale = hash.locale === true || hash.locale === 'true' ? formattingLocaleOf(render) : hash.locale;
     const collator =
       typeof locale === 'string' && locale !== ''
         ? memoized(memo, locale, () => new Intl.Collator(collationOf(locale)))

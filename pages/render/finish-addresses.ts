@@ -1,14 +1,12 @@
 // Brings the addresses in a rendered page up to date, wherever they came from: a template, rich text or Markdown. So no
 // template has to know that a file can be replaced, or that a record can move.
 import { unescape } from 'node:querystring';
-import { addressFieldsOf, addressOf } from '../../data/collections/address.ts';
 import { withFileVersions } from '../../data/media/replacements.ts';
-import { parseRecordQuery } from '../../data/query/record-query.ts';
-import { among } from '../../data/query/tree.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import { escaperFor, htmlEscaper, unescapeHtml } from '../../helpers/kit/escapers.ts';
 import { previewAddressOf } from '../preview/links.ts';
 import { finishImages } from './images.ts';
+import { readAddresses } from './record-addresses.ts';
 import type { Renderer, RenderJob } from './renderer.ts';
 
 const LINK = /<a\s[^<>]*>/g;
@@ -46,6 +44,8 @@ export function finishingAddresses(render: Renderer, data: SiteData): Renderer {
   return async (job) => {
     const response = await render(job);
     if (!response) return undefined;
+    if (job.config.declaredLocales.locales && !response.headers.has('content-language'))
+      response.headers.set('content-language', [job.request.locale]);
     let { body } = response;
     if (body.includes(' data-record=')) {
       const asText = AS_TEXT[escaperFor(response.type.replace(/;.*/, '')).name];
@@ -62,12 +62,12 @@ export function finishingAddresses(render: Renderer, data: SiteData): Renderer {
   };
 }
 
-/** A link to a record that is not published loses its `href`, and so shows as plain text. */
+/** A link leads to the page's language. One to a record that is not published loses its `href`, and so shows as plain text. */
 async function withRecordAddresses(
   body: string,
   { link, decode, encode }: Notation,
   data: SiteData,
-  { reads, preview }: RenderJob,
+  { config, request, reads, preview }: RenderJob,
 ): Promise<string> {
   const idsByCollection = new Map<string, Set<string>>();
   let count = 0;
@@ -81,17 +81,17 @@ async function withRecordAddresses(
 
   const source = preview?.reads ?? data.collections;
   const addresses = new Map<string, string | undefined>();
-  const [catalog, config] = await Promise.all([data.collections.catalog.current(), data.config()]);
+  const catalog = await data.collections.catalog.current();
   for (const [name, ids] of idsByCollection) {
     // Without a `url`, the attribute may be the site's own, and is left alone.
     const collection = catalog.get(name);
     if (collection?.url === undefined) continue;
-    const $fields = Object.fromEntries(['_id', ...addressFieldsOf(collection)].map((field) => [field, 1]));
-    const { fields } = parseRecordQuery({}, { $fields }, config);
-    const query = { filter: among('_id', [...ids].map(unescape)), fields };
-    const records = await source.find({ kind: 'page' }, name, query, { reads, lookups: 'ids' });
-    const byId = new Map(records.map((record) => [record._id, addressOf(collection, record)]));
-    for (const id of ids) addresses.set(`${name}/${id}`, byId.get(unescape(id)));
+    const addressOf = await readAddresses([...ids].map(unescape), {
+      collection,
+      config,
+      find: (query) => source.find({ kind: 'page' }, name, query, { reads, lookups: 'ids' }),
+    });
+    for (const id of ids) addresses.set(`${name}/${id}`, addressOf(unescape(id), request.locale)?.path);
   }
 
   return body.replace(link, (text) => {

@@ -4,11 +4,14 @@ import { AppError } from '../../data/errors.ts';
 import { RESET_MS } from '../../data/auth/members.ts';
 import type { RateRule } from '../../data/auth/rate-limit.ts';
 import { markOf } from '../../data/auth/sign-in-limits.ts';
+import { withLocalePrefix } from '../../data/locales/locales.ts';
 import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
 import { isEmail } from '../../data/text/email.ts';
 import { acceptsHtml } from '../http/errors.ts';
-import { noticePage } from '../http/notice-page.ts';
 import { sendJson } from '../http/send-json.ts';
+import { keepLocale } from '../locales/keep-locale.ts';
+import { translatedNotice } from '../locales/notice.ts';
+import { inEnglish, translatorFor } from '../locales/translator.ts';
 import { packagePath } from '../package-folder.ts';
 import type { Call, Operation } from '../rest/call.ts';
 import { originOf } from '../rest/view.ts';
@@ -28,7 +31,7 @@ export const reset: Operation = async (call) => {
   const { fields } = await readFields(call);
   const { email, token, password } = fields;
   if (typeof token === 'string')
-    answerWith(call, fields, await site.members.reset(token, password, actor.cause));
+    await answerWith(call, fields, await site.members.reset(token, password, actor.cause));
   else if (typeof email === 'string' && isEmail(email.trim())) await sendLink(call, email);
   else throw new AppError(400, 'Send either an "email" address, or a "token" and a new "password".');
 };
@@ -38,27 +41,30 @@ async function sendLink(call: Call, email: string): Promise<void> {
   const { site, config, address, request, response } = call;
   await site.rateLimiter.count(FROM_ONE_CLIENT, address);
   await site.rateLimiter.count(FOR_ONE_ADDRESS, markOf(email));
+  const t = await translatorFor(request);
+  const values = { site: config.name };
   const offer = await site.members.offerReset(email);
   if (offer) {
     const { resetPage } = config.settings;
-    const path = `${typeof resetPage === 'string' ? resetPage : '/auth/reset'}?token=${offer.token}`;
+    const page = await keepLocale(request, typeof resetPage === 'string' ? resetPage : '/auth/reset');
+    const path = `${page}?token=${offer.token}`;
     const origin = /^https?:\/\//.test(path) ? '' : trustedOrigin(call);
     const text = [
-      `Someone asked for a new password for your account at ${config.name}.`,
+      t('pagehook.reset.mailStart', values),
       origin === undefined
-        ? `To choose one, open the site and add this to its address:\n${path}`
-        : `Choose one here:\n${origin}${path}`,
-      'This works once, within an hour. If it was not you who asked, there is nothing to do.',
+        ? `${t('pagehook.reset.mailPath')}\n${path}`
+        : `${t('pagehook.reset.mailLink')}\n${origin}${path}`,
+      t('pagehook.reset.mailEnd'),
     ].join('\n\n');
     await site.mail
-      .send({ to: offer.email, subject: `A new password for ${config.name}`, text })
+      .send({ to: offer.email, subject: t('pagehook.reset.title', values).replace(/\s+/g, ' '), text })
       .catch((error: unknown) =>
         site.log.error({ request: call.id, err: error }, 'A password reset was not mailed'),
       );
   }
-  const message = 'If that address has an account, a link is on its way to it.';
-  if (acceptsHtml(request)) response.send(noticePage({ title: 'Check your mail', message }));
-  else sendJson(response, 200, { success: true, message });
+  if (acceptsHtml(request))
+    response.send(translatedNotice(t, 'pagehook.reset.sentTitle', 'pagehook.reset.sent'));
+  else sendJson(response, 200, { success: true, message: t('pagehook.reset.sent') });
 }
 
 /** The default site answers any Host, and a link to a stranger's host would hand them the token. */
@@ -69,13 +75,20 @@ function trustedOrigin(call: Call): string | undefined {
   return canonical && originOf({ ...call, host: canonical });
 }
 
-const resetForm = Handlebars.compile<{ site: string; token: string | null }>(
+const FORM_TEXTS = ['title', 'heading', 'email', 'send', 'password', 'save'] as const;
+
+const resetForm = Handlebars.compile<{ locale: string; action: string; token: string | null; texts: object }>(
   readFileSync(packagePath('public', 'reset.hbs'), 'utf8'),
 );
 
 /** `GET /auth/reset` asks for an address, or with `?token=` for a new password. */
-export const showResetForm: Operation = ({ config, parameters, response }) => {
+export const showResetForm: Operation = async ({ config, parameters, request, response }) => {
+  const t = await translatorFor(request);
+  const texts = Object.fromEntries(
+    FORM_TEXTS.map((name) => [name, t(`pagehook.reset.${name}`, { site: config.name })]),
+  );
+  const locale = texts.heading === inEnglish()('pagehook.reset.heading') ? 'en' : t.locale;
+  const action = withLocalePrefix(config.locales, t.locale, '/auth/reset');
   response.set('Referrer-Policy', 'strict-origin');
-  response.send(resetForm({ site: config.name, token: parameters.get('token') }));
-  return Promise.resolve();
+  response.send(resetForm({ locale, action, texts, token: parameters.get('token') }));
 };

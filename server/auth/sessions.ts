@@ -8,6 +8,7 @@ import { ON_ANY_ACCOUNT, throttledLogIn } from '../../data/auth/sign-in-limits.t
 import type { SizeLimit } from '../http/body-stream.ts';
 import { acceptsHtml } from '../http/errors.ts';
 import { sendJson } from '../http/send-json.ts';
+import { keepLocale } from '../locales/keep-locale.ts';
 import type { Call, Operation } from '../rest/call.ts';
 import { readOptionalBody } from '../rest/read-json.ts';
 import { credentialsOf, setMemberCookie } from './credentials.ts';
@@ -26,7 +27,7 @@ export const signUp: Operation = async (call) => {
   const members = (await site.collections.catalog.current()).get(MEMBERS);
   const hasOwnFields = Object.values(members?.fields ?? {}).some((field) => field.signup);
   const { fields, fromText } = await readFields(call, hasOwnFields ? 'recordBytes' : 'authBodyBytes');
-  answerWith(call, fields, await site.members.signUp(fields, { fromText, cause: actor.cause }));
+  await answerWith(call, fields, await site.members.signUp(fields, { fromText, cause: actor.cause }));
 };
 
 /** `POST /auth/login` */
@@ -37,7 +38,7 @@ export const logIn: Operation = async (call) => {
     const { fields } = await readFields(call);
     return { fields, session: await checkPassword(call, fields) };
   });
-  answerWith(call, fields, session);
+  await answerWith(call, fields, session);
 };
 
 function checkPassword({ site, address }: Call, { email, password }: JsonObject): Promise<Session> {
@@ -52,7 +53,7 @@ export const logOut: Operation = async (call) => {
   const { key, bearer, cookie } = credentialsOf(call.request);
   const tokens = [key, bearer, comesFromSite(call.request, false) ? cookie : undefined];
   for (const token of tokens) if (token !== undefined) await call.site.members.logOut(token);
-  answerWith(call, (await readFields(call)).fields, undefined);
+  await answerWith(call, (await readFields(call)).fields, undefined);
 };
 
 /** `GET /auth/userinfo` */
@@ -73,18 +74,18 @@ export async function readFields(
 
 /**
  * Sets the session cookie, or clears it if there is no session. A browser's form is redirected to its `redirect`, or to
- * the home page.
+ * the home page, in the visitor's language.
  */
-export function answerWith(
+export async function answerWith(
   { request, response }: Call,
   { redirect }: JsonObject,
   session: Session | undefined,
-): void {
+): Promise<void> {
   // Another site's form must not be able to sign a visitor in to an account of its choosing.
   if (comesFromSite(request, true)) setMemberCookie(response, session?.token);
   if (acceptsHtml(request)) {
     const isOnSite = typeof redirect === 'string' && /^\/(?!\/)[^\\\s\p{Cc}]*$/u.test(redirect);
-    return response.redirect(303, isOnSite ? redirect : '/');
+    return response.redirect(303, await keepLocale(request, isOnSite ? redirect : '/'));
   }
   sendJson(
     response,

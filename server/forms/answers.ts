@@ -5,8 +5,10 @@ import { isSecret } from '../../data/collections/fields/registry.ts';
 import { AppError } from '../../data/errors.ts';
 import { sendPage } from '../hosting/send-page.ts';
 import { acceptsHtml } from '../http/errors.ts';
-import { noticePage } from '../http/notice-page.ts';
 import { sendJson } from '../http/send-json.ts';
+import { keepLocale } from '../locales/keep-locale.ts';
+import { translatedNotice } from '../locales/notice.ts';
+import { translateError, translatorFor } from '../locales/translator.ts';
 import { fieldOf, type Form } from './form.ts';
 import { pathWithinSite } from './origins.ts';
 import { recallPathParameters } from './posted-from.ts';
@@ -19,12 +21,19 @@ export interface Exchange {
   reader: Actor;
 }
 
-export function confirm({ request, response, form }: Exchange, post: Post, id: string): void {
+export async function confirm({ request, response, form }: Exchange, post: Post, id: string): Promise<void> {
   if (!acceptsHtml(request)) return sendJson(response, 201, { success: true, id });
   const location = pathWithinSite(request, post.values._next) ?? form.form.redirect;
-  if (location) response.writeHead(303, { Location: encodeUrl(location), 'Content-Length': 0 }).end();
+  if (location)
+    response
+      .writeHead(303, { Location: encodeUrl(await keepLocale(request, location)), 'Content-Length': 0 })
+      .end();
   else {
-    const thanks = noticePage({ title: 'Thank you', message: 'We have received what you sent.' });
+    const thanks = translatedNotice(
+      await translatorFor(request),
+      'pagehook.form.thanksTitle',
+      'pagehook.form.thanks',
+    );
     response.writeHead(201, { 'Content-Type': 'text/html; charset=utf-8' }).end(thanks);
   }
 }
@@ -44,7 +53,7 @@ export async function renderFormWithErrors(
   const page = pageFor(exchange);
   if (page === undefined || !(failure instanceof AppError) || failure.status >= 500) throw failure;
 
-  const { status, message, list = [], headers } = failure;
+  const { status, message, list = [], headers } = translateError(failure, await translatorFor(request));
   const errors =
     list.length > 0
       ? Object.fromEntries(list.map(({ field, message: [text] }) => [field, text]))

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parse, serialize } from 'cookie';
+import type { SiteConfig } from '../../data/sites/config.ts';
 import { parametersFor } from '../../pages/routes.ts';
 import { addressIn, isApiPath } from '../hosting/address.ts';
 import { contextOf } from '../http/request-context.ts';
@@ -17,13 +18,13 @@ export async function recallPathParameters(
   response: ServerResponse,
   pageName: string,
 ): Promise<Record<string, string> | undefined> {
-  const { site, path, isSecure } = contextOf(request);
+  const { site, config, path, isSecure } = contextOf(request);
   const name = (await site.pages.currentSet()).find(pageName)?.name ?? pageName;
   const { referer, cookie = '' } = request.headers;
   const from = [referer, parse(cookie)[COOKIE]]
     .map((url) => splitTarget(pathWithinSite(request, url) ?? '').path)
     .find((each) => each !== '' && !isApiPath(each));
-  const parameters = from === undefined ? undefined : parametersAt(from, name);
+  const parameters = from === undefined ? undefined : parametersAt(from, name, config);
   if (from !== undefined && parameters) {
     const options = {
       path: path.replaceAll(';', '%3B'),
@@ -36,9 +37,17 @@ export async function recallPathParameters(
   return parameters;
 }
 
-function parametersAt(path: string, pageName: string): Record<string, string> | undefined {
+function parametersAt(
+  path: string,
+  pageName: string,
+  config: SiteConfig,
+): Record<string, string> | undefined {
   try {
-    return parametersFor(pageName, addressIn(path).segments);
+    // The page's own name may begin with a language's prefix.
+    return (
+      parametersFor(pageName, addressIn(path, config).segments) ??
+      parametersFor(pageName, addressIn(path).segments)
+    );
   } catch (error) {
     if (error instanceof URIError) return undefined;
     throw error;

@@ -5,6 +5,8 @@ import { packagePath } from '../package-folder.ts';
 interface Notice {
   title: string;
   message: string;
+  /** The language of the message. The default is English. */
+  locale?: string;
   problems?: { field: string; text: string }[] | undefined;
   footnote?: string;
 }

@@ -18,6 +18,7 @@ export const siteRoutes = {
           name: site.name,
           isDefault: site === fallback,
           timezone: site.timezone,
+          ...(site.declaredLocales.locales && { hasLocales: true }),
           url: await urlOfSite(site, request),
         })),
       );

@@ -8,6 +8,7 @@ import type { ServerParts } from './parts.ts';
 import { openPreview } from './preview/middleware.ts';
 import { PREVIEW_PARAMETER } from './preview/token.ts';
 import { createRealtime } from './realtime/router.ts';
+import { redirectNotFound } from './redirects/send-redirect.ts';
 import { createRest } from './rest/router.ts';
 import { createSitemapRoute } from './sitemap/router.ts';
 import { createTransfer } from './transfer/router.ts';
@@ -24,7 +25,7 @@ export function createApp(parts: ServerParts): Express {
     only(new RegExp(PREVIEW_PARAMETER), openPreview),
   );
   app.use(createHosting(parts), createRootRoutes(parts));
-  return app.use(notFoundHandler, errorHandler);
+  return app.use(redirectNotFound, notFoundHandler, errorHandler);
 }
 
 /** Passing through a router without a match costs a tick of the event loop, so other URLs bypass it. */

@@ -11,6 +11,7 @@ import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
 import { keepLocale } from '../locales/keep-locale.ts';
 import { hasRouteBelow } from '../locales/own-routes.ts';
+import { redirectMissing } from '../redirects/send-redirect.ts';
 import { addressIn, findPage, isRead, type Address } from './address.ts';
 import { pageRequestOf, readerOf } from './page-request.ts';
 import { sendPageResponse } from './send-page.ts';
@@ -77,7 +78,7 @@ export async function servePage(
   const result = await throughCache(request, site.pages.cache, render);
   if (!result) return false;
   if ('page' in result) sendCachedPage(request, response, result.page, result.outcome);
-  else {
+  else if (result.response.status !== 404 || !(await redirectMissing(request, response))) {
     reportOutcome(response, result.outcome);
     sendPageResponse(response, result.response);
   }

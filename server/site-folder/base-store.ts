@@ -35,6 +35,8 @@ export interface Base {
   applied: Versions;
   /** The one of the folder's base ids that this site knows. */
   id: string | undefined;
+  /** Whether a release that kept a ledger in place of bases ever applied a folder to the site. */
+  wasUpgraded(): Promise<boolean>;
   /** The writes that make `files` the folder's base, and the id for the folder to remember. */
   recording(files: Versions, applied?: Versions): Promise<{ writes: Write[]; id: string }>;
 }
@@ -123,6 +125,7 @@ export async function findBase(
     recordedAt: wasServedLast ? storedServed?.recordedAt : remote?._id,
     applied,
     id: remote?._id,
+    wasUpgraded: async () => (await readLedger(store, siteId)).applied.size > 0,
     async recording(files, nextApplied) {
       const writes = nextApplied
         ? puttingIfChanged(storedApplied, { _id: 'applied', ...stored(nextApplied) })

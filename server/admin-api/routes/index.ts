@@ -21,6 +21,7 @@ import { recordAddressRoutes } from './record-address.ts';
 import { recordHistoryRoutes } from './record-history.ts';
 import { recordStatusRoutes } from './record-statuses.ts';
 import { recordRoutes } from './records.ts';
+import { redirectRoutes } from './redirects.ts';
 import { runRoutes } from './runs.ts';
 import { searchPreviewRoutes } from './search-preview.ts';
 import { settingsRoutes } from './settings.ts';
@@ -56,6 +57,7 @@ export const adminRoutes = {
   ...outboxRoutes,
   ...mediaRoutes,
   ...linkTargetRoutes,
+  ...redirectRoutes,
   ...transferRoutes,
   ...keyRoutes,
   ...flagRoutes,

@@ -55,6 +55,13 @@ export const running: RoleTable = {
   'DELETE /media': 'editor',
   'POST /media/restore': 'editor',
   'GET /link-targets': 'editor',
+  'GET /redirects': 'editor',
+  'PUT /redirect': 'editor',
+  'DELETE /redirect': 'editor',
+  'GET /redirects/automatic': 'editor',
+  'DELETE /redirects/automatic': 'editor',
+  'GET /missing-paths': 'editor',
+  'DELETE /missing-path': 'editor',
   'POST /import': 'editor',
   'GET /export': 'editor',
 

@@ -8,18 +8,23 @@ import { decode, encodeLocation, isSameUrl, joinUrl, splitUrl, type SiteUrl } fr
 
 type Site = Pick<SiteConfig, 'locales' | 'domains'>;
 
+interface Example {
+  url: SiteUrl;
+  target: string;
+}
+
 /** Browsers give up after this many redirects. */
 const MAX_HOPS = 20;
 /** A chain that comes back to one rule more often has an address that grows without end. */
 const MAX_USES = 3;
 const MAX_NAMED = 50;
+const LONG_PATH = 7;
 
 /** Fails with 400, naming the chain, if the rules send any of their own addresses in a circle. */
 export async function refuseLoops(rules: RuleSet, site: Site): Promise<void> {
   const pause = createTimeSlicer();
   const ending = new Set<string>();
-  for (const rule of rules.rules) {
-    const { url, target } = exampleOf(rule);
+  for (const { url, target } of examplesOf(rules.rules)) {
     const next = onSite(target, site);
     const isOwnTarget = next !== undefined && isSameUrl(url, joinUrl(next));
     const chain = isOwnTarget ? [joinUrl(url), joinUrl(url)] : loopFrom(url, rules, site, Infinity, ending);
@@ -69,15 +74,23 @@ function onSite(target: string, { domains }: Site): SiteUrl | undefined {
   return domains.includes(hostname) ? { path: pathname, search: search.slice(1) } : undefined;
 }
 
+/** A wildcard is tried with a long path too, since a short one may be taken by a more specific rule. */
+function* examplesOf(rules: readonly Rule[]): Iterable<Example> {
+  for (const rule of rules) {
+    yield exampleOf(rule, ['*']);
+    if (rule.from.includes('*')) yield exampleOf(rule, Array<string>(LONG_PATH).fill('*'));
+  }
+}
+
 /** A URL that the rule matches, in which each parameter has its own name for a value, and the target for it. */
-function exampleOf({ from, to }: Rule): { url: SiteUrl; target: string } {
+function exampleOf({ from, to }: Rule, rest: string[]): Example {
   const { segments, hasWildcard, query } = parseSource(from);
-  const values = new Map<string, string[]>(hasWildcard ? [['*', ['*']]] : []);
+  const values = new Map<string, string[]>(hasWildcard ? [['*', rest]] : []);
   const spell = ({ before, parameter, after }: Piece): string => {
     if (parameter !== undefined) values.set(parameter, [`:${parameter}`]);
     return encodeURIComponent(parameter === undefined ? before : `${before}:${parameter}${after}`);
   };
-  const path = `/${[...segments.map(spell), ...(hasWildcard ? ['*'] : [])].join('/')}`;
+  const path = `/${[...segments.map(spell), ...(hasWildcard ? rest : [])].join('/')}`;
   const search = query.map(([name, value]) => `${encodeURIComponent(name)}=${spell(value)}`).join('&');
   const slash = path !== '/' && splitUrl(from).path.endsWith('/') ? '/' : '';
   return { url: { path: path + slash, search }, target: encodeLocation(fillTarget(to, values)) };

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { addressOf } from '../collections/address.ts';
 import type { Collection } from '../collections/definition.ts';
+import { localeOf } from '../collections/locales/labels.ts';
 import type { StoredRecord } from '../collections/record.ts';
 import { allOf, among, where, type Filter } from '../query/tree.ts';
 import type { Store, Write } from '../store/contract.ts';
@@ -57,12 +58,17 @@ export function oldAddress(
 }
 
 /** Where a record lives now, as it would be remembered. */
-export function presentAddress(collection: Collection, record: StoredRecord): OldAddress | undefined {
+export function presentAddress(
+  collection: Collection,
+  record: StoredRecord,
+  locales: readonly string[],
+): OldAddress | undefined {
   const path = addressOf(collection, record);
   // With a fragment, the record is one part of a page, whose address is not the record's to take along.
   if (path === undefined || path.includes('#')) return undefined;
-  const locale = typeof record._locale === 'string' ? record._locale : undefined;
-  return oldAddress(splitUrl(path), locale, { collection: collection.name, record: record._id });
+  const locale = collection.localized ? localeOf(record, locales) : undefined;
+  const owner = { collection: collection.name, record: record._id };
+  return oldAddress(splitUrl(path), locale === locales[0] ? undefined : locale, owner);
 }
 
 /** Matches an address in every language and every case, by a range of the primary key. */
@@ -75,18 +81,23 @@ export function anySpellingOf(address: string): Filter {
 }
 
 /** A later holder of an address replaces an earlier one. */
-export function storing({ addresses }: OldAddressTables, entries: readonly OldAddress[]): Write[] {
-  const distinct = [...new Map(entries.map((entry) => [entry._id, entry])).values()];
-  return distinct.map((entry) => addresses.putting(entry));
+export function storing({ addresses, shapes }: OldAddressTables, entries: readonly OldAddress[]): Write[] {
+  const withQuery = entries.filter(({ address }) => address.includes('?'));
+  const distinctShapes = new Map(withQuery.map(shapeOf).map((shape) => [shape._id, shape]));
+  return [
+    ...[...distinctShapes.values()].map((shape) => shapes.putting(shape)),
+    ...entries.map((entry) => addresses.putting(entry)),
+  ];
 }
 
 export function forgetting({ addresses }: OldAddressTables, ids: readonly string[]): Write[] {
   return ids.length === 0 ? [] : [addresses.deleting(among('_id', ids))];
 }
 
-export function shapeOf({ path, search }: SiteUrl): QueryShape {
+function shapeOf({ address }: OldAddress): QueryShape {
+  const { path, search } = splitUrl(address);
   const shape = {
-    path: readablePath(path).toLowerCase(),
+    path: path.toLowerCase(),
     names: [...new Set(new URLSearchParams(search).keys())].sort(),
   };
   return { _id: hash(JSON.stringify(shape)), ...shape };

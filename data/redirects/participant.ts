@@ -2,6 +2,7 @@
 import { addressFieldsOf } from '../collections/address.ts';
 import type { OpenCollection, ServiceContext } from '../collections/context.ts';
 import type { Collection } from '../collections/definition.ts';
+import { LOCALE } from '../collections/locales/labels.ts';
 import type { StoredRecord } from '../collections/record.ts';
 import type { WriteParticipant } from '../collections/write/participants/contract.ts';
 import { among, equals, everything } from '../query/tree.ts';
@@ -16,13 +17,13 @@ export const oldAddresses: WriteParticipant = {
     if (origin === 'drop') return true;
     if (collection.url === undefined) return false;
     if (verb === 'DELETE') return origin === 'unpublish';
-    const fields = [...addressFieldsOf(collection), '_locale'];
+    const fields = [...addressFieldsOf(collection), LOCALE];
     return touched?.some((path) => fields.includes(path.split('.')[0] ?? '')) ?? true;
   },
   async plan(context, { pendingWrites }) {
-    const moves = pendingWrites.map(({ opened: { collection }, previous, record }): Move => [
-      previous && presentAddress(collection, previous),
-      record && presentAddress(collection, record),
+    const moves = pendingWrites.map(({ opened: { collection, locales }, previous, record }): Move => [
+      previous && presentAddress(collection, previous, locales),
+      record && presentAddress(collection, record, locales),
     ]);
     return { after: await planMoves(context, moves) };
   },
@@ -34,7 +35,7 @@ export const oldAddresses: WriteParticipant = {
 /** The writes that remember every record's address, when a new `url` gives it another. */
 export async function planUrlChange(
   context: ServiceContext,
-  { collection, table }: OpenCollection,
+  { collection, table, locales }: OpenCollection,
   changed: Collection,
 ): Promise<Write[]> {
   if (collection.url === undefined || collection.url === changed.url) return [];
@@ -42,7 +43,7 @@ export async function planUrlChange(
   for await (const batch of context.store.find(table, { filter: everything })) {
     const moves = batch.map((text): Move => {
       const record = JSON.parse(text) as StoredRecord;
-      return [presentAddress(collection, record), presentAddress(changed, record)];
+      return [presentAddress(collection, record, locales), presentAddress(changed, record, locales)];
     });
     for (const write of await planMoves(context, moves)) writes.push(write);
   }

@@ -1,4 +1,5 @@
-import { addressFieldsOf, addressOf } from '../collections/address.ts';
+import { addressFieldsOf, localizedAddressOf } from '../collections/address.ts';
+import { LOCALE } from '../collections/locales/labels.ts';
 import type { Collections } from '../collections/service.ts';
 import { AppError } from '../errors.ts';
 import { splitLocale, withLocalePrefix } from '../locales/locales.ts';
@@ -7,14 +8,13 @@ import { equals, everything } from '../query/tree.ts';
 import type { SiteConfig } from '../sites/config.ts';
 import type { SiteDocuments } from '../sites/site-documents.ts';
 import { cacheUntilChanged } from '../store/cached.ts';
-import type { Store, Write } from '../store/contract.ts';
+import type { Store } from '../store/contract.ts';
 import { leadsToLoop } from './loops.ts';
 import {
   addressFor,
   anySpellingOf,
   oldAddress,
   oldAddressTables,
-  shapeOf,
   storing,
   type OldAddress,
   type OldAddressTables,
@@ -113,7 +113,7 @@ export function createRedirects(store: Store, { id, config, collections, documen
     const catalog = await collections.catalog.current();
     const isInLanguage = (entry: OldAddress): boolean => (entry.locale ?? site.locales[0]) === locale;
     const isShared = (entry: OldAddress): boolean =>
-      entry.locale === undefined && !isLocalized(catalog.get(entry.collection));
+      entry.locale === undefined && !catalog.get(entry.collection)?.localized;
     const rank = (entry: OldAddress): number =>
       2 * Number(isInLanguage(entry)) + Number(entry.address === address);
     return entries
@@ -126,16 +126,15 @@ export function createRedirects(store: Store, { id, config, collections, documen
     const collection = (await collections.catalog.current()).get(entry.collection);
     if (collection?.url === undefined) return undefined;
     const $fields = Object.fromEntries(
-      ['_id', '_locale', ...addressFieldsOf(collection)].map((name) => [name, 1]),
+      ['_id', LOCALE, ...addressFieldsOf(collection)].map((name) => [name, 1]),
     );
     const query = {
       filter: equals('_id', entry.record),
       fields: parseRecordQuery({}, { $fields }, site).fields,
     };
     const [record] = await collections.find({ kind: 'page' }, collection.name, query, { lookups: 'ids' });
-    const path = record && addressOf(collection, record);
-    const locale = isLocalized(collection) ? String(record?._locale ?? site.locales[0]) : asked;
-    return path && withLocalePrefix(site.locales, locale, path);
+    const path = record && localizedAddressOf(collection, record, site.locales);
+    return path === undefined || collection.localized ? path : withLocalePrefix(site.locales, asked, path);
   }
 
   return {
@@ -152,25 +151,16 @@ export function createRedirects(store: Store, { id, config, collections, documen
     },
     async remember(urls) {
       const { locales } = await config();
-      const entries: OldAddress[] = [];
-      const newShapes = new Map<string, Write>();
-      for (const { from, collection, id: record } of urls) {
+      const entries = urls.map(({ from, collection, id: record }) => {
         if (!from.startsWith('/'))
           throw new AppError(400, `The old address "${from}" must begin with a slash.`);
         const { locale, path } = splitLocale(locales, from);
-        const url = splitUrl(path);
-        entries.push(oldAddress(url, locale === locales[0] ? undefined : locale, { collection, record }));
-        const shape = shapeOf(url);
-        if (shape.names.length > 0) newShapes.set(shape._id, shapes.putting(shape));
-      }
-      if (entries.length > 0) await store.write([...newShapes.values(), ...storing(tables, entries)]);
+        return oldAddress(splitUrl(path), locale === locales[0] ? undefined : locale, { collection, record });
+      });
+      if (entries.length > 0) await store.write(storing(tables, entries));
     },
     close() {
       for (const cache of [written, hasAddresses, queries]) cache.close();
     },
   };
-}
-
-function isLocalized(collection: object | undefined): boolean {
-  return collection !== undefined && 'localized' in collection && collection.localized === true;
 }

@@ -39,7 +39,7 @@ export function readablePath(path: string): string {
 
 /** Percent-encodes what a Location header cannot hold, and keeps the escapes that are there. */
 export function encodeLocation(url: string): string {
-  return url.toWellFormed().replace(/%(?![\da-f]{2})|[^\w!#$%&'()*+,./:;=?@[\]~-]+/giu, encodeURIComponent);
+  return url.toWellFormed().replace(/%(?![\da-fA-F]{2})|[^\w!#$%&'()*+,./:;=?@[\]~-]+/gu, encodeURIComponent);
 }
 
 /** Adds the visitor's query parameters to a target, except those that it has already and those in `dropped`. */

@@ -3,6 +3,7 @@ import type { Surface } from '../../hooks/protocol/messages.ts';
 import { createChannels } from '../codehooks/channels.ts';
 import { contextOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
+import { redirectMissing } from '../redirects/send-redirect.ts';
 import { hookRequestOf } from './hook-request.ts';
 import { sendReply } from './send-reply.ts';
 import { readSession, saveSession } from './sessions.ts';
@@ -32,6 +33,7 @@ export function hookRoutes({ identify, stopping }: ServerParts, surface: Surface
     else {
       try {
         if (reply.session) await saveSession(request, response, session, reply.session);
+        if (surface === 'root' && reply.status === 404 && (await redirectMissing(request, response))) return;
         await sendReply(request, response, reply, { actor, stopping });
       } finally {
         reply.rest?.abandon();

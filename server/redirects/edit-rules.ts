@@ -1,53 +1,74 @@
 // Changes to redirects.json that are made on the server. Each touches only the rules that it names.
+import { createTimeSlicer } from '../../data/async/time-slices.ts';
 import { AppError } from '../../data/errors.ts';
 import { refuseLoops } from '../../data/redirects/loops.ts';
 import { compileRules } from '../../data/redirects/rule-set.ts';
 import { keyOf, REDIRECTS_FILE, ruleSchema, type Rule } from '../../data/redirects/rule.ts';
+import type { SiteEdit } from '../sites/editor.ts';
 import { savingDocument } from '../sites/save-document.ts';
 import type { Site } from '../sites/site.ts';
 
 /** Adds a rule, or puts it in the place of the one whose `from` is `replaces`. A refusal names the field at fault. */
-export function saveRedirect(site: Site, author: string, given: Rule, replaces?: string): Promise<void> {
+export async function saveRedirect(
+  site: Site,
+  author: string,
+  given: Rule,
+  replaces?: string,
+): Promise<void> {
   const { data: rule, error } = ruleSchema.safeParse(given);
   if (!rule) throw fieldError(400, String(error.issues[0]?.path[0]), error.issues[0]?.message ?? '');
-  return editRules(site, author, (rules) => {
-    const old = replaces === undefined ? undefined : rules.find(({ from }) => from === replaces);
+  await site.edit(author, async () => {
+    const byKey = await rulesByKey(site);
+    const old = replaces === undefined ? undefined : byKey.get(keyOf(replaces));
     if (replaces !== undefined && !old)
       throw new AppError(409, 'Someone has changed or deleted this redirect since you opened it.');
-    const other = rules.find((each) => each !== old && keyOf(each.from) === keyOf(rule.from));
-    if (other) throw fieldError(409, 'from', `This address already redirects to ${other.to}.`);
-    return old ? rules.map((each) => (each === old ? { ...old, ...rule } : each)) : [...rules, rule];
+    const other = byKey.get(keyOf(rule.from));
+    if (other && other !== old)
+      throw fieldError(409, 'from', `This address already redirects to ${other.to}.`);
+    const rules = [...byKey.values()];
+    return saving(site, old ? rules.with(rules.indexOf(old), { ...old, ...rule }) : [...rules, rule]);
   });
 }
 
 /** Adds the rules that are valid, and whose `from` has no redirect yet. */
-export function addRedirects(site: Site, author: string, added: readonly Rule[]): Promise<void> {
-  return editRules(site, author, (rules) => {
-    const byKey = new Map(rules.map((rule) => [keyOf(rule.from), rule]));
-    for (const rule of added) {
-      if (ruleSchema.safeParse(rule).success && !byKey.has(keyOf(rule.from)))
-        byKey.set(keyOf(rule.from), rule);
-    }
-    return [...byKey.values()];
-  });
-}
-
-export function deleteRedirect(site: Site, author: string, from: string): Promise<void> {
-  return editRules(site, author, (rules) => rules.filter((rule) => rule.from !== from));
-}
-
-async function editRules(
-  site: Site,
-  author: string,
-  change: (rules: readonly Rule[]) => Rule[],
-): Promise<void> {
+export async function addRedirects(site: Site, author: string, added: readonly Rule[]): Promise<void> {
   await site.edit(author, async () => {
-    const rules = change((await site.redirects.written()).rules);
-    await refuseLoops(await compileRules(rules), await site.config()).catch((error: unknown) => {
-      throw error instanceof AppError ? fieldError(400, 'to', error.message) : error;
-    });
-    return savingDocument(site, REDIRECTS_FILE, rules);
+    const byKey = await rulesByKey(site);
+    const pause = createTimeSlicer();
+    for (const rule of added) {
+      const key = keyOf(rule.from);
+      if (!byKey.has(key) && ruleSchema.safeParse(rule).success) byKey.set(key, rule);
+      await pause();
+    }
+    return saving(site, [...byKey.values()]);
   });
+}
+
+/** It is never refused, since it is the way out of a loop that a change of domains has made. */
+export async function deleteRedirect(site: Site, author: string, from: string): Promise<void> {
+  await site.edit(author, async () => {
+    const { rules } = await site.redirects.written();
+    const kept = rules.filter((rule) => rule.from !== from);
+    if (kept.length === rules.length) throw new AppError(404, `There is no redirect from ${from}.`);
+    return savingDocument(site, REDIRECTS_FILE, kept);
+  });
+}
+
+async function rulesByKey(site: Site): Promise<Map<string, Rule>> {
+  const pause = createTimeSlicer();
+  const byKey = new Map<string, Rule>();
+  for (const rule of (await site.redirects.written()).rules) {
+    byKey.set(keyOf(rule.from), rule);
+    await pause();
+  }
+  return byKey;
+}
+
+async function saving(site: Site, rules: readonly Rule[]): Promise<SiteEdit> {
+  await refuseLoops(await compileRules(rules), await site.config()).catch((error: unknown) => {
+    throw error instanceof AppError ? fieldError(400, 'to', error.message) : error;
+  });
+  return savingDocument(site, REDIRECTS_FILE, rules);
 }
 
 function fieldError(status: number, field: string, message: string): AppError {

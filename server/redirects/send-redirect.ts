@@ -1,7 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { ErrorRequestHandler } from 'express';
+import { AppError } from '../../data/errors.ts';
 import type { Redirect } from '../../data/redirects/rule-set.ts';
 import { carryQuery, splitUrl } from '../../data/redirects/urls.ts';
-import { isRead } from '../hosting/address.ts';
+import { isApiPath, isRead } from '../hosting/address.ts';
 import { contextOf, type RequestContext } from '../http/request-context.ts';
 import { PREVIEW_PARAMETER, previewTokenIn } from '../preview/token.ts';
 
@@ -20,6 +22,14 @@ export async function redirectMissing(request: IncomingMessage, response: Server
   if (request.method === 'GET') context.site.missingPaths.count(context.path);
   return false;
 }
+
+/** Gives the same treatment to a 404 that a route throws, as `/media/ID` does. */
+export const redirectNotFound: ErrorRequestHandler = async (error, request, response, next) => {
+  const { path, search } = contextOf(request);
+  const isNotFound = error instanceof AppError && error.status === 404 && !response.headersSent;
+  const mayRedirect = isNotFound && !isApiPath(path) && previewTokenIn(search) === undefined;
+  if (!mayRedirect || !(await redirectMissing(request, response))) next(error);
+};
 
 /**
  * The redirect for a URL such as `/?p=12`, whose path may have a page. It is looked for before the page cache, which

@@ -1,5 +1,6 @@
 import { buffer } from 'node:stream/consumers';
 import { isDeepStrictEqual } from 'node:util';
+import { SourceError } from '../../data/errors.ts';
 import type { JsonObject } from '../../data/json.ts';
 import type { Env, SiteRegistry } from '../../data/sites/registry.ts';
 import type { Store } from '../../data/store/contract.ts';
@@ -89,12 +90,20 @@ async function findUnrelatedFiles(folder: SiteFolder, base: Base): Promise<Map<s
   for (const path of Object.keys(folder.hashes)) {
     const kind = storedKindOf(path);
     if (!kind || (!base.isAssumed && base.files.has(path))) continue;
-    const value = await parseJsonFile(await readBytes(folder, path), path).catch(() => undefined);
+    const bytes = await readBytes(folder, path);
+    const value = await parseJsonFile(bytes, path).catch(() => undefined);
     const settings =
       SETTINGS_FILE in folder.hashes
         ? await parseDocument(SETTINGS_FILE, await readBytes(folder, SETTINGS_FILE))
         : undefined;
     if (!kind.recognizes({ path, value, settings })) unrelated.set(path, kind.whyIgnored);
+    else if (!base.files.has(path) && (await base.wasUpgraded())) {
+      // The file may be older than its meaning, and then it must not stop a site that ran before.
+      await kind.parse(path, bytes).catch((error: unknown) => {
+        if (!(error instanceof SourceError)) throw error;
+        unrelated.set(path, `it is not in Pagehook's format (${error.reason})`);
+      });
+    }
   }
   return unrelated;
 }

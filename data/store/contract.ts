@@ -68,6 +68,32 @@ export type Change =
 /** Gives, as JSON text, the document at an index of a change's `ids` as it was before the write and as it is after. */
 export type ImagesOf = (index: number) => { before?: string | undefined; after?: string | undefined };
 
+/** The terms from one to another, both included, in the order of their code points. */
+export interface TermRange {
+  from: string;
+  to: string;
+}
+
+/** Some of the documents that have a term. */
+export interface Holders {
+  term: string;
+  keys: number[];
+}
+
+/**
+ * Reads the inverted index of a table that `termsTable` names. Each document there has a list of distinct `terms`, in
+ * which the only ASCII characters are lower-case letters, digits and `!`.
+ *
+ * Documents are found as keys, which cost far less than ids, and hold for one reader. Positive keys are in the order of
+ * their documents' ids, and negative ones in no order.
+ */
+export interface TermReader {
+  /** Streams the holders of each term in the range. A term may come more than once, with other keys. */
+  find(range: TermRange): AsyncIterable<Holders[]>;
+  /** Gives undefined for a document that has been deleted since. */
+  idsOf(keys: readonly number[]): Promise<(string | undefined)[]>;
+}
+
 export interface Blobs {
   /** Stores a stream and returns its size. A failed or unfinished put leaves nothing to read. */
   put(id: string, bytes: AsyncIterable<Uint8Array>): Promise<number>;
@@ -80,6 +106,9 @@ export interface Store {
   /** Streams the matching documents as JSON text, in non-empty batches, with backpressure. */
   find(table: Table, selection: Selection, options?: ReadOptions): AsyncIterable<string[]>;
   count(table: Table, filter: Filter, options?: ReadOptions): Promise<number>;
+  readTerms(table: Table, options?: ReadOptions): TermReader;
+  /** True for the table in which a preview's view of the store shows a document that is not stored. */
+  isOverlaid?(table: Table): boolean;
   /**
    * Applies the writes in order as one transaction, which is durable once it resolves. Returns a result for each write.
    */

@@ -50,6 +50,7 @@ export function withOverlay(store: Store, table: Table, document: JsonObject & S
 
   return {
     ...store,
+    isOverlaid: (name) => name === table,
     find: (name, selection, options) =>
       name === table ? find(selection, options) : store.find(name, selection, options),
     count: async (name, filter, options) =>

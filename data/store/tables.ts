@@ -10,6 +10,15 @@ export function siteTable(siteId: string, name: string): Table {
   return `site.${siteId}.${name}` as Table;
 }
 
+/** One of a site's system tables, for which the store keeps an inverted index: see `TermReader`. */
+export function termsTable(siteId: string, name: string): Table {
+  return siteTable(siteId, `terms.${name}`);
+}
+
+export function isTermsTable(table: Table): boolean {
+  return /^site\.[^.]+\.terms\./.test(table);
+}
+
 export function serverTable(name: string): Table {
   return `server.${name}` as Table;
 }

@@ -81,12 +81,12 @@ async function* selectSortingHere(
   }
 }
 
-async function* batchesOf(cursor: AbstractCursor<Row>): AsyncGenerator<Row[]> {
+export async function* batchesOf<T>(cursor: AbstractCursor<T>): AsyncGenerator<T[]> {
   try {
     cursor.batchSize(BATCH_ROWS);
     while (await cursor.hasNext()) {
       // The driver parses a row only when it is read, so a reply of 16 MB is taken a part at a time.
-      const rows: Row[] = [];
+      const rows: T[] = [];
       for (let size = 0; size < BATCH_BYTES && cursor.bufferedCount() > 0;) {
         const read = cursor.readBufferedDocuments(1);
         size += sizeOf(read as unknown as Json);

@@ -1,10 +1,12 @@
 import type { Db } from 'mongodb';
 import type { SortKey } from '../../query/tree.ts';
-import type { Store, Table } from '../contract.ts';
+import type { Store, Table, TermRange } from '../contract.ts';
 import { storeClosed } from '../failures.ts';
 import { createFeed } from '../feed.ts';
 import { announce } from '../outcome.ts';
 import { isCollated } from '../semantics/sort-keys.ts';
+import { isTermsTable } from '../tables.ts';
+import { createTermReader } from '../term-reader.ts';
 import { endAbandonedTransactions } from './abandoned.ts';
 import { createBatches } from './batches.ts';
 import { openBlobs } from './blobs.ts';
@@ -15,9 +17,10 @@ import { toMongoFilter } from './filters.ts';
 import { createIdentity } from './identity.ts';
 import { createIndexes } from './indexes.ts';
 import { ensureStore, formatOf, raiseFormat } from './meta.ts';
-import { select } from './reads.ts';
+import { batchesOf, select } from './reads.ts';
 import { collectionOf, type Row } from './rows.ts';
 import { createSortFields, FILL_BATCH } from './sort-fields.ts';
+import { selectTerms, TERMS_INDEX } from './terms.ts';
 import { startWatchdog } from './watchdog.ts';
 
 export function openMongoStore(url: string, latestFormat?: number): Promise<Store> {
@@ -84,24 +87,38 @@ async function storeOn(db: Db, latestFormat: number | undefined): Promise<Store>
     return true;
   }
 
+  async function* guarded<T>(batches: AsyncGenerator<T>, timeoutMs: number | undefined): AsyncGenerator<T> {
+    const next = (): Promise<IteratorResult<T>> => guardRead(() => batches.next());
+    try {
+      for (let batch = await next(); !batch.done; batch = await next()) yield batch.value;
+    } catch (error) {
+      throw translate(error, timeoutMs);
+    } finally {
+      // Not awaited: it queues behind a read that the watchdog has given up on.
+      batches.return(undefined).catch(() => undefined);
+    }
+  }
+
+  async function* findTerms(
+    table: Table,
+    range: TermRange,
+    timeoutMs: number | undefined,
+  ): AsyncGenerator<{ _id: string; terms: string[] }[]> {
+    // A restore from SQLite brings no such index.
+    if (health() === 'ok') await ensureIndex(table, TERMS_INDEX);
+    yield* guarded(batchesOf(selectTerms(collectionOf(db, table), range, timeoutMs)), timeoutMs);
+  }
+
   return {
     async *find(table, selection, { timeoutMs } = {}) {
       const hasSortFields =
         selection.sort?.some(isCollated) &&
         (await repairSortFields(table, selection.sort.filter(isCollated)));
       const batches = select(collectionOf(db, table), selection, { maxTimeMS: timeoutMs, hasSortFields });
-      const next = (): Promise<IteratorResult<Row[]>> => guardRead(() => batches.next());
-      try {
-        for (let batch = await next(); !batch.done; batch = await next()) {
-          yield batch.value.map(({ document }) => JSON.stringify(document));
-        }
-      } catch (error) {
-        throw translate(error, timeoutMs);
-      } finally {
-        // Not awaited: it queues behind a read that the watchdog has given up on.
-        batches.return(undefined).catch(() => undefined);
-      }
+      for await (const rows of guarded(batches, timeoutMs))
+        yield rows.map(({ document }) => JSON.stringify(document));
     },
+    readTerms: (table, { timeoutMs } = {}) => createTermReader((range) => findTerms(table, range, timeoutMs)),
     async count(table, filter, { timeoutMs } = {}) {
       try {
         return await guardRead(() =>
@@ -111,7 +128,14 @@ async function storeOn(db: Db, latestFormat: number | undefined): Promise<Store>
         throw translate(error, timeoutMs);
       }
     },
-    write: (writes) => writing(async () => announce(feed, await commit(writes))),
+    write: (writes) =>
+      writing(async () => {
+        for (const { table } of writes) {
+          if (isTermsTable(table) && !(await indexes.exists(table, { keys: TERMS_INDEX })))
+            await indexes.create(table, { keys: TERMS_INDEX });
+        }
+        return announce(feed, await commit(writes));
+      }),
     async ensureIndex(table, { keys }) {
       for (const key of keys.filter(isCollated)) {
         await ensureIndex(table, [ascending(key)]);

@@ -1,7 +1,9 @@
 import type { StoredDocument, Table } from '../contract.ts';
+import { isTermsTable } from '../tables.ts';
 import type { Connection } from './connection.ts';
 import { learnShapes, type Shapes } from './shapes.ts';
 import { readSortColumns, type SortColumns } from './sort-columns.ts';
+import { createTermTableSql, dropTermIndexSql } from './term-sql.ts';
 
 export interface TableInfo {
   id: number;
@@ -9,6 +11,7 @@ export interface TableInfo {
   sqlName: string;
   shapes: Shapes;
   sortColumns: SortColumns;
+  hasTerms: boolean;
 }
 
 /** Tracks which tables exist, and the shapes of their fields. Methods that change it must run in a transaction. */
@@ -36,7 +39,8 @@ export function createCatalog(connection: Connection): Catalog {
       .raw()
       .all(id);
     const sqlName = sqlNameOf(id);
-    const info = { id, sqlName, shapes: new Map(rows), sortColumns: readSortColumns(connection, sqlName) };
+    const sortColumns = readSortColumns(connection, sqlName);
+    const info = { id, sqlName, shapes: new Map(rows), sortColumns, hasTerms: isTermsTable(table) };
     known.set(table, info);
     return info;
   }
@@ -53,8 +57,9 @@ export function createCatalog(connection: Connection): Catalog {
       table,
       Number(statement('INSERT INTO tables (name) VALUES (?)').run(table).lastInsertRowid),
     );
+    if (info.hasTerms) database.exec(createTermTableSql(info.sqlName));
     // As TEXT, the id "1" would equal the number 1.
-    database.exec(`CREATE TABLE ${info.sqlName} (id ANY NOT NULL UNIQUE, doc TEXT NOT NULL) STRICT`);
+    else database.exec(`CREATE TABLE ${info.sqlName} (id ANY NOT NULL UNIQUE, doc TEXT NOT NULL) STRICT`);
     return info;
   }
 
@@ -74,6 +79,7 @@ export function createCatalog(connection: Connection): Catalog {
     drop(table) {
       const info = find(table);
       if (!info) return;
+      if (info.hasTerms) database.exec(dropTermIndexSql(info.sqlName));
       database.exec(`DROP TABLE ${info.sqlName}`);
       statement('DELETE FROM tables WHERE id = ?').run(info.id);
       known.delete(table);

@@ -9,6 +9,8 @@ export interface Commits {
    * result.
    */
   run: <T, R = T>(work: () => T, committed?: (value: T) => R) => Promise<R>;
+  /** Called by a `work`: runs `step` just before the commit, unless that work fails. Steps run by ascending `order`. */
+  defer: (order: number, step: () => void) => void;
   /** Lends the write lock to another connection: commits wait until `work` ends. */
   lend: (work: () => Promise<void>) => Promise<void>;
   close: () => Promise<void>;
@@ -25,6 +27,7 @@ const MAX_BATCH_DELAY_MS = 8;
 
 export function createCommits({ database, statement }: Connection, onRollback: () => void): Commits {
   let waiting: Job[] = [];
+  const deferred: { order: number; step: () => void }[] = [];
   const loans = createMutex();
   let isLent = false;
   let isClosed = false;
@@ -47,17 +50,21 @@ export function createCommits({ database, statement }: Connection, onRollback: (
     try {
       statement('BEGIN IMMEDIATE').run();
       const settlers = jobs.map(attempt);
+      for (const { step } of deferred.sort((a, b) => a.order - b.order)) step();
       statement('COMMIT').run();
       return settlers;
     } catch (error) {
       if (database.inTransaction) statement('ROLLBACK').run();
       onRollback();
       return jobs.map((job) => () => job.fail(error));
+    } finally {
+      deferred.length = 0;
     }
   }
 
   function attempt(job: Job): () => void {
     statement('SAVEPOINT batch').run();
+    const deferredBefore = deferred.length;
     let settle: () => void;
     try {
       settle = job.work();
@@ -65,6 +72,7 @@ export function createCommits({ database, statement }: Connection, onRollback: (
       // Some failures, such as a full disk, end the whole transaction.
       if (!database.inTransaction) throw error;
       statement('ROLLBACK TO batch').run();
+      deferred.length = deferredBefore;
       onRollback();
       settle = () => job.fail(error);
     }
@@ -85,6 +93,7 @@ export function createCommits({ database, statement }: Connection, onRollback: (
         };
         if (waiting.push(job) === 1) flushWhenQuiet(performance.now() + MAX_BATCH_DELAY_MS);
       }),
+    defer: (order, step) => void deferred.push({ order, step }),
     lend(work) {
       if (isClosed) return Promise.reject(storeClosed());
       return loans.run(async () => {

@@ -6,6 +6,7 @@ import { compile } from './compile.ts';
 import { connect, type Connection } from './connection.ts';
 import { Sqlite } from './driver.ts';
 import type { Batch, ReaderSetup, Scan } from './reader-messages.ts';
+import { holdersSql } from './term-sql.ts';
 
 const BATCH_ROWS = 1000;
 const BATCH_CHARACTERS = 256 * 1024;
@@ -39,7 +40,10 @@ export function createCursors(
       connection.statement('BEGIN').run();
       const info = createCatalog(connection).find(table);
       if (!info) return [].values();
-      const query = compile(info, read, compileWithDeadline);
+      const query =
+        'from' in read
+          ? { sql: holdersSql(info), parameters: [read.from, read.to], callbacks: [] }
+          : compile(info, read, compileWithDeadline);
       return connection.start(query, { onRow: checkTime, onEvaluate: checkTime }).iterate(query.parameters);
     }
 

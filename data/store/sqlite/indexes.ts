@@ -4,6 +4,7 @@ import type { SortKey } from '../../query/tree.ts';
 import type { Store, Table } from '../contract.ts';
 import { totalOrder } from '../semantics/order.ts';
 import { isCollated, storedKeyName } from '../semantics/sort-keys.ts';
+import { isTermsTable } from '../tables.ts';
 import type { Catalog, TableInfo } from './catalog.ts';
 import type { Commits } from './commits.ts';
 import type { Connection } from './connection.ts';
@@ -76,6 +77,8 @@ export function createIndexer(
   }
 
   return async (table, index) => {
+    // A backup from MongoDB lists the index on `terms`, which such a table has here from the start.
+    if (isTermsTable(table)) return;
     const keys = totalOrder(index.keys);
     const collated = keys.filter(isCollated);
     for (const key of collated) await fills.run(() => ensureSortColumn(table, key));

@@ -1,4 +1,4 @@
-import type { Table } from '../contract.ts';
+import type { Table, TermRange } from '../contract.ts';
 import type { Read } from './compile.ts';
 
 export interface ReaderSetup {
@@ -9,7 +9,7 @@ export interface ReaderSetup {
 
 export interface Scan {
   table: Table;
-  read: Read;
+  read: Read | TermRange;
   timeoutMs: number | undefined;
 }
 

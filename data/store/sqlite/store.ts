@@ -12,6 +12,7 @@ import { enterFolder } from './folder.ts';
 import { createIndexer } from './indexes.ts';
 import { createReaderPool } from './reader-pool.ts';
 import { createReads } from './reads.ts';
+import { createTermWriter, openTermReader } from './terms.ts';
 import { createWriter } from './writes.ts';
 
 export function openSqliteStore(dataFolder: string, exclusive = false, latestFormat?: number): Store {
@@ -33,7 +34,12 @@ function storeOn(database: Database, leave: () => void): Omit<Store, 'isExclusiv
   const commits = createCommits(connection, catalog.forget);
   const pool = createReaderPool(database.name);
   const read = createReads(connection, catalog, pool);
-  const apply = createWriter(connection, catalog, createRegexCompiler());
+  const apply = createWriter(
+    connection,
+    catalog,
+    createRegexCompiler(),
+    createTermWriter(connection, commits),
+  );
   const feed = createFeed();
 
   return {
@@ -44,6 +50,7 @@ function storeOn(database: Database, leave: () => void): Omit<Store, 'isExclusiv
         return count;
       return 0;
     },
+    readTerms: (table, options) => openTermReader({ connection, catalog, pool }, table, options),
     write: (writes) =>
       commits.run(
         () => writes.map(apply),

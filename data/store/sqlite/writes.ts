@@ -6,12 +6,14 @@ import type { Catalog, TableInfo } from './catalog.ts';
 import { compile, type Read } from './compile.ts';
 import type { Connection } from './connection.ts';
 import { writeSortKey } from './sort-columns.ts';
+import type { TermWriter } from './terms.ts';
 
 /** Gives the function that applies one write, inside a transaction that is already open. */
 export function createWriter(
   connection: Connection,
   catalog: Catalog,
   compileRegex: CompileRegex,
+  terms: TermWriter,
 ): (write: Write) => Outcome {
   const { statement, start } = connection;
 
@@ -36,8 +38,10 @@ export function createWriter(
     const info = catalog.ensure(table);
     const inserting = statement(`INSERT OR IGNORE INTO ${info.sqlName} (id, doc) VALUES (?, ?)`);
     for (const document of documents) {
-      if (inserting.run(document._id, JSON.stringify(document)).changes === 0)
-        throw duplicateId(document._id);
+      const isNew = info.hasTerms
+        ? terms.insert(info, document)
+        : inserting.run(document._id, JSON.stringify(document)).changes > 0;
+      if (!isNew) throw duplicateId(document._id);
       noteWritten(info, document);
     }
     return outcomeOf('insert', table, documents);
@@ -51,6 +55,7 @@ export function createWriter(
     const info = catalog.ensure(table);
     const current = JSON.parse(text) as StoredDocument;
     const next = changed(current._id, current, change);
+    if (info.hasTerms) terms.replace(info, next._id, next);
     statement(`UPDATE ${info.sqlName} SET doc = ? WHERE id = ?`).run(JSON.stringify(next), next._id);
     noteWritten(info, next);
     return next;
@@ -74,7 +79,11 @@ export function createWriter(
       case 'delete': {
         const ids = select(table, { filter: write.filter, column: 'id' });
         const text = ids.length === 1 ? textOf(table, ids[0] as string) : undefined;
-        for (const id of ids) statement(`DELETE FROM ${catalog.ensure(table).sqlName} WHERE id = ?`).run(id);
+        for (const id of ids) {
+          const info = catalog.ensure(table);
+          if (info.hasTerms) terms.replace(info, id);
+          statement(`DELETE FROM ${info.sqlName} WHERE id = ?`).run(id);
+        }
         return outcomeOfDelete(table, ids, text);
       }
     }

@@ -1,0 +1,126 @@
+// The inverted index of a table of terms is a contentless FTS5 table. It serves only as a sorted set of terms that is
+// cheap to write to: FTS5 neither tokenizes real text here, nor matches or ranks.
+import type { Holders, ReadOptions, StoredDocument, Table, TermRange, TermReader } from '../contract.ts';
+import { storeClosed } from '../failures.ts';
+import type { Catalog, TableInfo } from './catalog.ts';
+import type { Commits } from './commits.ts';
+import type { Connection } from './connection.ts';
+import type { ReaderPool } from './reader-pool.ts';
+import { holdersSql } from './term-sql.ts';
+
+/** Reading this many takes about as long as any read may hold the main thread. */
+const MAX_POSTINGS_HERE = 12_000;
+/** The keys of a very common term are parsed this many characters at a time. */
+const SLICE_CHARACTERS = 64 * 1024;
+
+/** Writes documents' terms, inside a transaction that is already open. */
+export interface TermWriter {
+  /** Returns false if the id is taken. */
+  insert: (info: TableInfo, document: StoredDocument) => boolean;
+  /** Call it while the old document is still there. Without `next`, that is about to be deleted. */
+  replace: (info: TableInfo, id: string, next?: StoredDocument) => void;
+}
+
+const termsOf = (document: object | undefined): string =>
+  (document as { terms?: string[] } | undefined)?.terms?.join(' ') ?? '';
+
+export function createTermWriter({ statement }: Connection, commits: Commits): TermWriter {
+  // FTS5 writes a segment at each savepoint, and whenever a key is lower than the last. So its writes wait for the end
+  // of the transaction, and go in the order of their keys.
+  function defer(info: TableInfo, key: number, command: 'delete' | null, terms: string): void {
+    if (terms === '') return;
+    const index = `${info.sqlName}_terms`;
+    commits.defer(key, () => {
+      // The table may have been dropped later in the same transaction.
+      if (statement('SELECT 1 FROM tables WHERE id = ?').get(info.id))
+        statement(`INSERT INTO ${index} (${index}, rowid, terms) VALUES (?, ?, ?)`).run(
+          command,
+          BigInt(key),
+          terms,
+        );
+    });
+  }
+
+  return {
+    insert(info, document) {
+      const { sqlName } = info;
+      const isLast =
+        statement(`SELECT 1 FROM ${sqlName} WHERE id > ? LIMIT 1`).get(document._id) === undefined;
+      const lowest = isLast ? undefined : statement<number>(`SELECT min(key) FROM ${sqlName}`).get();
+      const { changes, lastInsertRowid } = statement(
+        `INSERT OR IGNORE INTO ${sqlName} (key, id, doc) VALUES (?, ?, ?)`,
+      ).run(lowest === undefined ? null : Math.min(lowest, 0) - 1, document._id, JSON.stringify(document));
+      if (changes > 0) defer(info, Number(lastInsertRowid), null, termsOf(document));
+      return changes > 0;
+    },
+    replace(info, id, next) {
+      const row = statement<{ key: number; doc: string }>(
+        `SELECT key, doc FROM ${info.sqlName} WHERE id = ?`,
+      ).get(id);
+      if (!row) return;
+      const [before, after] = [termsOf(JSON.parse(row.doc) as object), termsOf(next)];
+      if (before === after) return;
+      defer(info, row.key, 'delete', before);
+      defer(info, row.key, null, after);
+    },
+  };
+}
+
+interface Parts {
+  connection: Connection;
+  catalog: Catalog;
+  pool: ReaderPool;
+}
+
+export function openTermReader(parts: Parts, table: Table, options?: ReadOptions): TermReader {
+  const { connection, catalog } = parts;
+  return {
+    find: (range) => findHolders(parts, table, range, options),
+    idsOf(keys) {
+      if (!connection.database.open) return Promise.reject(storeClosed());
+      const info = catalog.find(table);
+      if (!info) return Promise.resolve(keys.map(() => undefined));
+      const sql = `SELECT json_group_array((SELECT id FROM ${info.sqlName} AS d WHERE d.key = wanted.value)) FROM json_each(?) AS wanted`;
+      const ids = JSON.parse(connection.statement<string>(sql).get(JSON.stringify(keys)) ?? '[]') as (
+        string | null
+      )[];
+      return Promise.resolve(ids.map((id) => id ?? undefined));
+    },
+  };
+}
+
+async function* findHolders(
+  { connection, catalog, pool }: Parts,
+  table: Table,
+  range: TermRange,
+  options: ReadOptions | undefined,
+): AsyncGenerator<Holders[]> {
+  if (!connection.database.open) throw storeClosed();
+  const info = catalog.find(table);
+  if (!info) return;
+  const rows = connection.statement<string>(holdersSql(info, MAX_POSTINGS_HERE)).all(range.from, range.to);
+  const found = rows.flatMap((row) => slicesOf(row).map(parseHolders));
+  if (found.reduce((sum, { keys }) => sum + keys.length, 0) < MAX_POSTINGS_HERE) {
+    if (found.length > 0) yield found;
+    return;
+  }
+  for await (const batch of pool.scan<string>({ table, read: range, timeoutMs: options?.timeoutMs }))
+    for (const row of batch.rows) for (const slice of slicesOf(row)) yield [parseHolders(slice)];
+}
+
+/** A row is a term, a space, and its keys with commas between them. */
+function slicesOf(row: string): { term: string; keys: string }[] {
+  const term = row.slice(0, row.indexOf(' '));
+  const slices = [];
+  for (let start = term.length + 1; start < row.length;) {
+    const comma = row.indexOf(',', start + SLICE_CHARACTERS);
+    const end = comma < 0 ? row.length : comma;
+    slices.push({ term, keys: row.slice(start, end) });
+    start = end + 1;
+  }
+  return slices;
+}
+
+function parseHolders({ term, keys }: { term: string; keys: string }): Holders {
+  return { term, keys: JSON.parse(`[${keys}]`) as number[] };
+}

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { RebuildScheduler } from '../../data/collections/search/indexes.ts';
 import { VALIDATION_MESSAGE } from '../../data/collections/fields/validate.ts';
 import type { Publishing } from '../../data/collections/versions/publishing.ts';
 import type { Scheduler } from '../../data/collections/versions/tables.ts';
@@ -9,16 +10,19 @@ import { PermanentFailure, type JobHandler } from '../../jobs/context.ts';
 import { newRun } from '../../jobs/runs/new-runs.ts';
 import { hasEnded, settled, type Run, type RunError } from '../../jobs/runs/run-record.ts';
 import { createRunTables } from '../../jobs/tables.ts';
+import { REBUILD_QUEUE } from './search-rebuild.ts';
 
 const QUEUE = { kind: 'job', name: 'pagehook.publish' } as const;
 const inputSchema = z.object({ collection: z.string(), id: z.string(), action: z.string() });
 
-/** Makes each schedule a run of the job engine, which commits with it. */
-export function createScheduler(store: Store, siteId: string): Scheduler {
+/** Makes each schedule, and each rebuild of a search index, a run of the job engine, which commits with it. */
+export function createScheduler(store: Store, siteId: string): Scheduler & RebuildScheduler {
   const { runs } = createRunTables(store, siteId);
   return {
     starting: ({ run, collection, id, action, at }) =>
       runs.inserting(newRun(run, { ...QUEUE, input: { collection, id, action }, at: Date.parse(at) })),
+    startingRebuild: (run, collection) =>
+      runs.inserting(newRun(run, { ...REBUILD_QUEUE, input: { collection } })),
     canceling: (ids) =>
       runs.updating({ filter: among('_id', ids) }, (run) =>
         hasEnded(run) ? run : settled(run, { status: 'canceled', finishedAt: Date.now() }),
@@ -36,13 +40,13 @@ export function createScheduler(store: Store, siteId: string): Scheduler {
 }
 
 /** Only the reason, since it is shown beside its record, and also to editors, who know no ids. */
-function failureOf({ status, input, error }: Run): string | undefined {
+function failureOf({ status, name, input, error }: Run): string | undefined {
   if (status === 'canceled') return 'Its background run was canceled.';
   if (status !== 'failed') return undefined;
-  return (JSON.parse(error) as RunError).message.replace(
-    preambleOf(inputSchema.parse(JSON.parse(input))),
-    '',
-  );
+  const { message } = JSON.parse(error) as RunError;
+  return name === QUEUE.name
+    ? message.replace(preambleOf(inputSchema.parse(JSON.parse(input))), '')
+    : message;
 }
 
 function preambleOf({ collection, id, action }: z.infer<typeof inputSchema>): string {

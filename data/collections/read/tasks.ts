@@ -1,6 +1,8 @@
 import type { Json, JsonObject } from '../../json.ts';
 import { createRegexCompiler } from '../../query/pattern.ts';
 import type { Filter } from '../../query/tree.ts';
+import { createAnalyzerLoader } from '../../search/analyzer.ts';
+import { createSearchTasks, type SearchTasks } from '../../search/tasks.ts';
 import { matcherOf } from '../../store/semantics/matcher.ts';
 import { createChecker, type Check, type CheckResult } from '../fields/check.ts';
 import { sanitizeMarkup } from '../markup/task.ts';
@@ -8,7 +10,7 @@ import { digestOf, sortDistinct, type Digest, type DigestPlan } from './digest.t
 import { wordFieldsOf, type WordFields } from './keywords.ts';
 import { applyPostFilter, type PostFilter } from './post-filter.ts';
 
-export type QueryTasks = {
+export type QueryTasks = SearchTasks & {
   postFilter: (input: { postFilter: PostFilter; texts: string[] }) => { kept: number[]; workedMs: number };
   matchEach: (input: { filter: Filter; values: Json[] }) => boolean[];
   digest: (input: { plan: DigestPlan; sources: Json[] }) => Digest[];
@@ -35,5 +37,6 @@ export function createQueryTasks(): QueryTasks {
     sortDistinct,
     sanitizeMarkup,
     check: createChecker(),
+    ...createSearchTasks(createAnalyzerLoader()),
   };
 }

@@ -19,6 +19,14 @@ export interface WriteParticipant {
    */
   appliesTo(opened: OpenCollection, options: WriteOptions, touched?: readonly string[]): boolean;
 
+  /** For a participant that applies to more writes than it has to be shown the records of. */
+  needsRecords?(
+    context: ServiceContext,
+    opened: OpenCollection,
+    options: WriteOptions,
+    touched?: readonly string[],
+  ): boolean;
+
   /**
    * Sees one record as the request would leave it. It may throw to refuse the write, or return a body to use in
    * place of the one that was sent. Backfills and undone imports have no body, and skip this step and the next.
@@ -91,14 +99,15 @@ export interface Plan {
 
 /** Whether a write has to read its records first, because a participant must be shown them. */
 export function needsRecords(
-  { participants }: WriteContext,
+  context: WriteContext,
   opened: OpenCollection,
   options: WriteOptions,
   touched?: readonly string[],
 ): boolean {
-  return participants.some(
+  return context.participants.some(
     (participant) =>
       ('beforeWrite' in participant || 'cascade' in participant || 'plan' in participant) &&
-      participant.appliesTo(opened, options, touched),
+      participant.appliesTo(opened, options, touched) &&
+      (participant.needsRecords?.(context, opened, options, touched) ?? true),
   );
 }

@@ -76,6 +76,8 @@ export const definitionSchema = z.strictObject({
   sortable: z.boolean().optional(),
   /** Each record is in one language, `_locale`, and its translations share its `_group`. */
   localized: z.boolean().optional(),
+  /** The fields that full-text search reads, with their weights. */
+  search: z.record(z.string(), z.number().min(0.01).max(1000)).optional(),
   /** False hides the collection from editors, and `read` lets them only look. */
   editors: z.literal([true, false, 'read']).optional(),
   fields: fieldsSchema.optional(),

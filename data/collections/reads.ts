@@ -19,6 +19,7 @@ import { queryAfterHook } from './read/read-hooks.ts';
 import { asParsed, selectionOf, type Selected } from './read/selection.ts';
 import type { Reading, View } from './read/view.ts';
 import { noSuchRecord, type StoredRecord } from './record.ts';
+import { withSearchParameter } from './search/parameter.ts';
 
 export interface CollectionReads {
   /** Returns the body of `GET /rest/c`: records, groups, aggregates or distinct values, with totals if requested. */
@@ -30,7 +31,7 @@ export interface CollectionReads {
   /** These three take a query that is already parsed, so only the collections that relations lead to run a trigger. */
   stream(actor: Actor, name: string, query: RecordQuery, view?: View): AsyncIterable<string[]>;
   find(actor: Actor, name: string, query: RecordQuery, view?: View): Promise<StoredRecord[]>;
-  count(actor: Actor, name: string, filter: Filter): Promise<number>;
+  count(actor: Actor, name: string, filter: Filter, fullText?: string): Promise<number>;
   /** Which of these values, which need not be records, meet the filter. Patterns run on a thread. */
   matchEach(filter: Filter, values: Json[], limits: Limits): Promise<boolean[]>;
   /** The record whose `username` or `email` is `login`, if its hashed `password` field matches. */
@@ -53,7 +54,7 @@ export function createReads(context: ServiceContext): CollectionReads {
   async function select(actor: Actor, name: string, input: QueryInput, view?: View): Promise<Selected> {
     const reading = await start(actor, name, view);
     const now = Date.now();
-    const query = await queryOf(reading, input);
+    const query = await queryOf(reading, withSearchParameter(reading.opened.collection, input));
     const selected = await selectionOf(reading, query);
     if (query.usesClock)
       await recordExpiry(reading, { query: rawQueryOf(input).query, sort: query.sort, now });
@@ -87,7 +88,8 @@ export function createReads(context: ServiceContext): CollectionReads {
       yield* (await selectParsed(actor, name, query, view)).stream();
     },
     find: async (actor, name, query, view) => (await selectParsed(actor, name, query, view)).records(),
-    count: async (actor, name, filter) => (await selectParsed(actor, name, { filter })).count(),
+    count: async (actor, name, filter, fullText = '') =>
+      (await selectParsed(actor, name, { filter, fullText })).count(),
     async matchEach(asked, values, limits) {
       const filter = withUntypedDates(asked);
       if (conditionsIn(filter).every(({ op }) => op !== 'regex'))

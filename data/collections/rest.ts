@@ -5,6 +5,7 @@ import { rawQueryOf } from '../query/query-input.ts';
 import { parseRecordQuery, type QuerySettings } from '../query/record-query.ts';
 import type { Actor } from './actor.ts';
 import { noSuchRecord, without, type Parent } from './record.ts';
+import { withSearchParameter } from './search/parameter.ts';
 import type { Collections } from './service.ts';
 
 /** The decoded segments of `/rest/<collection>/<id>/<field>/<childId>`. */
@@ -106,9 +107,10 @@ async function deleteRecords(
   }
   if (hasIds) return collections.remove(actor, collection, idsFrom(body), { parent });
 
-  const { query, hints } = rawQueryOf({ parameters });
+  const definition = (await collections.catalog.current()).get(collection);
+  const { query, hints } = rawQueryOf(withSearchParameter(definition, { parameters }));
   // Ignoring one of these would delete more than was asked for.
-  const narrowing = ['filter', 'max', 'skip'].find((name) => hints[`$${name}`] !== undefined);
+  const narrowing = ['filter', 'search', 'max', 'skip'].find((name) => hints[`$${name}`] !== undefined);
   if (narrowing) throw new AppError(400, `Deleting by a query takes "q" alone, without "${narrowing}".`);
 
   const { filter, summary } = parseRecordQuery(query, {}, settings);

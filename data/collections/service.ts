@@ -11,6 +11,8 @@ import { createOpeners } from './open.ts';
 import { moveRecord, type Destination } from './positions.ts';
 import { createReads, type CollectionReads } from './reads.ts';
 import type { Parent } from './record.ts';
+import { createSearchIndexes } from './search/indexes.ts';
+import { createSearchRebuilds, type SearchRebuilds } from './search/rebuild.ts';
 import { createSlowQueries, type SlowQueries } from './slow-queries.ts';
 import { createRetention, type Retention } from './submissions/retention.ts';
 import { createSpamFolders, type SpamFolders } from './submissions/spam.ts';
@@ -27,6 +29,7 @@ export interface Collections
   extends CollectionReads, CollectionWrites, CollectionDefinitions, CollectionVersions {
   readonly catalog: Catalog;
   readonly indexes: Indexes;
+  readonly searchRebuilds: SearchRebuilds;
   readonly slowQueries: SlowQueries;
   readonly spam: SpamFolders;
   readonly retention: Retention;
@@ -62,8 +65,10 @@ export function createCollections({ participants = WRITE_PARTICIPANTS, ...given 
   const indexes = createIndexes(store, siteId, settings);
   const slowQueries = createSlowQueries();
   const versions = createVersionTables(store, siteId);
+  const search = createSearchIndexes({ ...given, catalog });
   const context = {
     ...given,
+    search,
     versions,
     catalog,
     indexes,
@@ -85,6 +90,7 @@ export function createCollections({ participants = WRITE_PARTICIPANTS, ...given 
     catalog,
     indexes,
     slowQueries,
+    searchRebuilds: createSearchRebuilds(context),
     authorize: async (actor, name, verb) => authorize(await catalog.current(), actor, name, verb),
     async openChildren(actor, { collection, id, field }) {
       const children = childCollectionOf(await context.open(actor, collection, 'GET'), field);
@@ -96,6 +102,7 @@ export function createCollections({ participants = WRITE_PARTICIPANTS, ...given 
     close() {
       catalog.close();
       indexes.close();
+      search.close();
       versions.close();
     },
   };

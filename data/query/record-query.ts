@@ -17,6 +17,8 @@ export interface RecordQuery {
   /** If omitted, every match is returned. */
   max?: number;
   fields?: Projection | undefined;
+  /** The words of a full-text search, or '' if it is none. */
+  fullText?: string;
 }
 
 export interface ParsedQuery extends RecordQuery {
@@ -26,6 +28,9 @@ export interface ParsedQuery extends RecordQuery {
   hasMax: boolean;
   /** The keywords that a record must all contain. */
   search: string;
+  fullText: string;
+  /** Set if a full-text search has passed a read hook, with the `$fields` that the hook itself asks for. */
+  hook?: { fields: Projection | undefined };
   summary: Summary | undefined;
   extras: ReadonlySet<Extra>;
   /** The query contains a relative date such as `$now`, so its result can change without a write. */
@@ -43,6 +48,7 @@ export interface QuerySettings {
 
 const DEFAULT_MAX = 1000;
 const MAX_SORT_KEYS = 8;
+export const MAX_SEARCH_LENGTH = 256;
 
 /** What can be added to each record. Each is a parameter, and with a `$` a hint. */
 export const EXTRAS = ['metafields', 'fetchchildren', 'idtolink', 'fetchmediadata', 'referencedby'] as const;
@@ -50,6 +56,7 @@ export type Extra = (typeof EXTRAS)[number];
 
 const HINTS = [
   ...['$orderby', '$max', '$skip', '$fields', '$filter', '$groupby', '$aggregate', '$aggregate-grand-total'],
+  '$search',
   ...EXTRAS.map((extra) => `$${extra}`),
 ];
 
@@ -76,11 +83,19 @@ export function parseRecordQuery(query: Json, hints: Json, { limits, timezone }:
     max: max ?? DEFAULT_MAX,
     hasMax: max !== undefined,
     search: String(search),
+    fullText: parseFullText(hints.$search ?? ''),
     summary: parseSummary($distinct, hints),
     extras: new Set(EXTRAS.filter((extra) => isOn(hints[`$${extra}`]))),
     fields: parseProjection(hints.$fields ?? {}),
     usesClock: usesClock(query),
   };
+}
+
+function parseFullText(words: Json): string {
+  if (typeof words === 'object') throw new AppError(400, 'search takes words to search for.');
+  const text = String(words).trim();
+  if (text.length <= MAX_SEARCH_LENGTH) return text;
+  throw new AppError(400, `A search takes at most ${MAX_SEARCH_LENGTH} characters.`);
 }
 
 function parseSort(order: Json): SortKey[] {

@@ -3,10 +3,10 @@ import { warningOfDottedNames } from '../collections/fields/dotted-names.ts';
 import { WRITE_PARTICIPANTS } from '../collections/write/participants/built-in.ts';
 import { createBroadcasts, type Broadcasts } from './broadcasts.ts';
 import { ChangeLog } from '../cache/change-log.ts';
+import type { ServiceContext } from '../collections/context.ts';
 import type { QueryResources } from '../collections/read/resources.ts';
 import { createCollections, type Collections } from '../collections/service.ts';
 import type { Triggers } from '../collections/triggers.ts';
-import type { Scheduler } from '../collections/versions/tables.ts';
 import { createMedia, type Media } from '../media/media.ts';
 import { createKeyValues, type KeyValues } from '../key-values.ts';
 import { createSiteStrings, type SiteStrings } from '../locales/strings.ts';
@@ -49,7 +49,7 @@ interface Options {
   nextId: () => string;
   queryResources: QueryResources;
   imageSlots: Semaphore;
-  scheduler: Scheduler;
+  scheduler: ServiceContext['scheduler'];
   log: Logger;
   /** A function, because the site's hooks are created after its data. */
   triggers: () => Triggers;

@@ -10,7 +10,10 @@ const PARAMETERS: readonly string[] = ['filter', 'groupby', 'aggregate', ...EXTR
 
 /** An entry of `#context` that has a `collection`. */
 export interface QueryEntry {
+  /** For a search of several collections, the first of them. */
   collection: string;
+  /** Set if `collection` was written as a list. */
+  collections?: string[];
   query: Json;
   hints: Json;
   form: (typeof FORMS)[number];
@@ -38,7 +41,10 @@ export function readEntry(name: string, entry: JsonObject): QueryEntry {
     const suggestion = didYouMean(other, ['query', 'hints', 'required']);
     if (suggestion) fail(`has the unknown key "${other}".${suggestion}`);
   }
-  if (typeof collection !== 'string') fail('needs the name of a collection.');
+  const names = [...new Set([collection].flat())];
+  const [first] = names;
+  if (typeof first !== 'string' || !names.every((each) => typeof each === 'string'))
+    fail('needs the name of a collection.');
 
   const options: JsonObject = isJsonObject(as) ? as : { type: as };
   const { type = 'list', key = '' } = options;
@@ -57,8 +63,11 @@ export function readEntry(name: string, entry: JsonObject): QueryEntry {
   if (form !== 'list' && form !== 'count' && isSummary(queryInput)) {
     fail(`gives groups, aggregates or distinct values, so it cannot be read "as": "${form}".`);
   }
+  if (Array.isArray(collection) && !(isJsonObject(given) && '$search' in given))
+    fail('lists collections, which only a search can. Give it the hint "$search".');
   return {
-    collection,
+    collection: first,
+    ...(Array.isArray(collection) && { collections: names }),
     query: queryInput.query,
     hints: queryInput.hints,
     form,

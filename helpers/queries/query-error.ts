@@ -8,10 +8,12 @@ import { readEntry, type QueryEntry } from './entry.ts';
 
 /** A query names a collection that does not exist. The suggestion is for the author, and never for a visitor. */
 export class UnknownCollection extends AppError {
+  readonly collection: string;
   readonly suggestion: string;
 
-  constructor(suggestion: string) {
+  constructor(collection: string, suggestion: string) {
     super(404, 'There is no such collection.');
+    this.collection = collection;
     this.suggestion = suggestion;
   }
 }
@@ -29,11 +31,11 @@ interface FailedQuery {
  */
 export function queryError(error: unknown, failed: FailedQuery, render: Render): unknown {
   if (!(error instanceof AppError) || error.status >= 500) return error;
-  const { name, entry } = failed;
+  const { name } = failed;
 
   if (error instanceof UnknownCollection) {
-    if (sentValues(render.request).includes(entry.collection)) return error;
-    const problem = `names the collection "${entry.collection}", which does not exist.${error.suggestion}`;
+    if (sentValues(render.request).includes(error.collection)) return error;
+    const problem = `names the collection "${error.collection}", which does not exist.${error.suggestion}`;
     return new Error(`#context "${name}" ${problem}`);
   }
 

@@ -1,7 +1,9 @@
 import type { DataReads } from '../../data/cache/reads.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import { midnightsIn, type Midnight } from '../../data/collections/dates/midnights.ts';
+import type { Selected } from '../../data/collections/read/selection.ts';
 import type { StoredRecord } from '../../data/collections/record.ts';
+import { mergeSearches } from '../../data/collections/search/several.ts';
 import { isJsonObject } from '../../data/json.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
 import type { Sources } from '../../helpers/kit/rendering.ts';
@@ -28,11 +30,16 @@ export async function runQuery(
   const { collection, form } = entry;
   // The name is checked before the read is recorded, so that made-up names cannot grow the cache's list of tables.
   const known = await collections.catalog.current();
-  if (!known.has(collection)) throw new UnknownCollection(didYouMean(collection, known.keys()));
+  for (const name of entry.collections ?? [collection])
+    if (!known.has(name)) throw new UnknownCollection(name, didYouMean(name, known.keys()));
   // Only a trigger can see the member, and a page that ran a trigger is not cached.
   const actor: Actor = { kind: 'page', member: request.member as Actor['member'], cause: request.cause };
   const hints = form === 'one' && isJsonObject(entry.hints) ? { ...entry.hints, $max: 1 } : entry.hints;
-  const selected = await collections.select(actor, collection, { query: entry.query, hints }, { reads });
+  const select = (name: string): Promise<Selected> =>
+    collections.select(actor, name, { query: entry.query, hints }, { reads });
+  const selected = entry.collections
+    ? mergeSearches(await Promise.all(entry.collections.map(select)))
+    : await select(collection);
 
   if (form === 'count') {
     const total = await selected.count();
@@ -48,7 +55,15 @@ export async function runQuery(
     };
   }
   const [records, total] = await Promise.all([selected.records(), form === 'page' ? selected.count() : 0]);
-  const about = { isEmpty: records.length === 0, midnights: midnightsIn(records, known, source) };
+  const midnights = entry.collections
+    ? records.flatMap((record) =>
+        midnightsIn([record], known, {
+          ...source,
+          collection: known.get(record._collection as string) ?? source.collection,
+        }),
+      )
+    : midnightsIn(records, known, source);
+  const about = { isEmpty: records.length === 0, midnights };
   if (form === 'page') {
     const { skip, max } = selected.query;
     return { value: pageOf(records, { total, skip, max }), ...about };

@@ -1,3 +1,4 @@
+import type { SearchRebuilds } from '../../data/collections/search/rebuild.ts';
 import type { Publishing } from '../../data/collections/versions/publishing.ts';
 import type { BackgroundSettings } from '../../data/sites/background-settings.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
@@ -5,6 +6,7 @@ import type { Env } from '../../data/sites/registry.ts';
 import type { JobHandler } from '../../jobs/context.ts';
 import { mailHandler, type MailServer } from './mail-handler.ts';
 import { publishingHandler } from './scheduled-publishing.ts';
+import { rebuildHandler } from './search-rebuild.ts';
 import { webhookHandler } from './webhook-handler.ts';
 
 interface Options {
@@ -13,18 +15,27 @@ interface Options {
   inCode: () => Promise<readonly JobHandler[]>;
   mailServer: MailServer | undefined;
   publishing: Publishing;
+  searchRebuilds: SearchRebuilds;
 }
 
-/** Returns a function that lists a site's job handlers: those of its code, its webhooks, the mail server and scheduled publishing. */
+/** Returns a function that lists a site's job handlers: those of its code, its webhooks, the mail server, scheduled publishing and search. */
 export function createJobHandlers({
   config,
   envOf,
   inCode,
   mailServer = {},
   publishing,
+  searchRebuilds,
 }: Options): () => Promise<readonly JobHandler[]> {
   let known:
-    { site: SiteConfig; code: readonly JobHandler[]; publishes: boolean; all: JobHandler[] } | undefined;
+    | {
+        site: SiteConfig;
+        code: readonly JobHandler[];
+        publishes: boolean;
+        indexes: boolean;
+        all: JobHandler[];
+      }
+    | undefined;
 
   function builtInHandlersOf(site: SiteConfig): JobHandler[] {
     const webhooks = new Map<string, JobHandler>();
@@ -44,13 +55,20 @@ export function createJobHandlers({
     const code = await inCode();
     // A site without handlers needs no tables for runs.
     const publishes = await publishing.hasEverScheduled();
-    if (known?.site !== site || known.code !== code || known.publishes !== publishes) {
+    const indexes = await searchRebuilds.hasEverIndexed();
+    if (
+      known?.site !== site ||
+      known.indexes !== indexes ||
+      known.code !== code ||
+      known.publishes !== publishes
+    ) {
       const all = [
         ...code,
         ...builtInHandlersOf(site),
         ...(publishes ? [publishingHandler(publishing)] : []),
+        ...(indexes ? [rebuildHandler(searchRebuilds)] : []),
       ];
-      known = { site, code, publishes, all };
+      known = { site, code, publishes, indexes, all };
     }
     return known.all;
   };

@@ -1,6 +1,7 @@
 import type { Verb } from '../../data/collections/actor.ts';
 import type { Collection } from '../../data/collections/definition.ts';
 import { fieldTypeOf } from '../../data/collections/fields/registry.ts';
+import { isSearched } from '../../data/collections/search/settings.ts';
 import { EXPORT_FORMATS, EXPORT_TYPES } from '../../data/export/formats.ts';
 import type { JsonObject } from '../../data/json.ts';
 import {
@@ -48,6 +49,19 @@ export const LIST_PARAMETERS: Record<string, JsonObject> = Object.fromEntries(
 
 const listParameters = sharedParameters(...Object.keys(LIST_PARAMETERS));
 
+const SEARCH = queryParameter('search', 'Words for a full-text search, whose results are ranked');
+const RANKING = {
+  type: 'object',
+  properties: {
+    _score: { type: 'number', description: 'In a search: how well the record matches' },
+    _excerpt: { type: 'string', description: 'In a search: escaped HTML, with the matches in <mark>' },
+  },
+};
+
+function listParametersOf(collection: Collection): JsonObject[] {
+  return isSearched(collection) ? [...listParameters, SEARCH] : listParameters;
+}
+
 /** The paths of one collection, and of its children where those are described too. */
 export function collectionPaths(
   collection: Collection,
@@ -78,7 +92,10 @@ export function collectionPaths(
     },
     [`/rest/${name}.{format}`]: {
       get: operation('GET', 'export', 'List records as a file', {
-        parameters: [pathParameter('format', { type: 'string', enum: EXPORT_FORMATS }), ...listParameters],
+        parameters: [
+          pathParameter('format', { type: 'string', enum: EXPORT_FORMATS }),
+          ...listParametersOf(collection),
+        ],
         responses: answer(200, 'The file', files),
       }),
     },
@@ -96,7 +113,8 @@ function recordPaths(collection: Collection, { root, id, label, above }: Address
   const names = schemaNames(collection.name);
   const [record, input] = [reference(names.record), reference(names.input)];
   const operation = operationMaker(collection, label);
-  const page = objectOf({ data: listOf(record), totals: reference('Totals') });
+  const listed = listOf(isSearched(collection) ? { allOf: [record, RANKING] } : record);
+  const page = objectOf({ data: listed, totals: reference('Totals') });
   const summary = { description: 'Groups, aggregates or distinct values', type: ['object', 'array'] };
   const change = {
     parameters: [IF_MATCH],
@@ -107,8 +125,8 @@ function recordPaths(collection: Collection, { root, id, label, above }: Address
     [root]: {
       parameters: above,
       get: operation('GET', 'list', 'List records', {
-        parameters: listParameters,
-        responses: jsonAnswer(200, 'The matches', { anyOf: [listOf(record), page, summary] }),
+        parameters: listParametersOf(collection),
+        responses: jsonAnswer(200, 'The matches', { anyOf: [listed, page, summary] }),
       }),
       post: operation('POST', 'create', 'Create a record, or all of an array', {
         requestBody: jsonBody({ anyOf: [input, listOf(input)] }),

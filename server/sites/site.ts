@@ -79,6 +79,7 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
       envOf,
       mailServer,
       publishing: data.collections.drafts,
+      searchRebuilds: data.collections.searchRebuilds,
       inCode: () => hooks.jobHandlers(),
     }),
     schedulesInCode: async () => (await hooks.manifest()).schedules,

@@ -11,6 +11,7 @@ import { readerOf } from '../fields/values.ts';
 import { declaredFields, type DeclaredField } from '../fields/walk.ts';
 import { isServerField, storable } from '../record.ts';
 import { DELETE_RULES, deleteRuleOf } from '../referrers.ts';
+import { checkSearch } from '../search/settings.ts';
 import { isMadeSlug } from '../slugs.ts';
 
 /** Refuses a definition that is malformed or contradicts itself. `stored` is the one that it replaces. */
@@ -30,6 +31,7 @@ export function checkDefinition(given: unknown, stored: Definition = {}): Defini
   const problem = [
     definition.title === undefined ? undefined : unusableField('title', definition.title, definition),
     ...addressFieldsOf(definition).map((name) => unusableField('url', name, definition)),
+    checkSearch(definition),
   ].find(Boolean);
   if (problem) throw new AppError(400, problem);
   return definition;

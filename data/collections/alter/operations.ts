@@ -40,7 +40,7 @@ export interface CollectionDefinitions {
 const seedActor: Actor = { kind: 'seed' };
 
 export function createDefinitions(context: WriteContext, retry: Retry): CollectionDefinitions {
-  const { store, catalog, indexes } = context;
+  const { store, catalog, indexes, search } = context;
 
   async function planDefinition(name: string, given: unknown): Promise<PlannedDefinition> {
     const before = await context.openRelated(seedActor, name);
@@ -56,7 +56,13 @@ export function createDefinitions(context: WriteContext, retry: Retry): Collecti
     const numbering =
       collection.sortable && !before.collection.sortable ? await planFirstPositions(context, before) : [];
     const moves = await planUrlChange(context, before, collection);
-    return { writes: [saving, ...moves, ...writes, ...numbering], afterCommit, collection, keptHidden };
+    const indexing = await search.planSettings(name, search.settingsOf(collection, after.locales));
+    return {
+      writes: [saving, ...indexing, ...moves, ...writes, ...numbering],
+      afterCommit,
+      collection,
+      keptHidden,
+    };
   }
 
   async function dropRecords(actor: Actor, name: string): Promise<Write[]> {

@@ -5,6 +5,7 @@ import { SchemaError } from '../../fields/json-schema.ts';
 import { conform, validationErrorFor } from '../../fields/validate.ts';
 import { markup } from '../../markup/participant.ts';
 import { placeFieldsOf, without } from '../../record.ts';
+import { searchIndex } from '../../search/participant.ts';
 import { withMadeSlugs } from '../../slugs.ts';
 import { spamCleanup } from '../../submissions/spam-store.ts';
 import { blockTypes } from './block-types.ts';
@@ -76,6 +77,7 @@ export const WRITE_PARTICIPANTS: readonly WriteParticipant[] = [
   versionCleanup,
   attachments,
   spamCleanup,
+  searchIndex,
   ownerEvents,
   triggers,
 ];

@@ -1,6 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import { checkJson } from '../../validation/check-json.ts';
 import { AppError } from '../../errors.ts';
 import type { Json } from '../../json.ts';
+import { parseProjection, type Projection } from '../../query/projection.ts';
 import type { RawQuery } from '../../query/query-input.ts';
 import { parseRecordQuery, type ParsedQuery } from '../../query/record-query.ts';
 import { anyOf, conjuncts, fieldFiltersIn, type FieldFilter, type Filter } from '../../query/tree.ts';
@@ -29,7 +31,18 @@ export async function queryAfterHook(reading: Reading, asked: RawQuery): Promise
   return {
     ...query,
     filter: markFromHook(query.filter, (part) => !isRequested(part) || own.has(textOf(part))),
+    ...(query.fullText !== '' && { hook: { fields: await fieldsByHook(reading, asked, query) } }),
   };
+}
+
+/** A hook may have set the very `$fields` that the caller sent, so it is then asked what it hides of its own accord. */
+async function fieldsByHook(
+  reading: Reading,
+  asked: RawQuery,
+  { fields }: ParsedQuery,
+): Promise<Projection | undefined> {
+  if (!fields || !isDeepStrictEqual(fields, parseProjection(asked.hints.$fields ?? {}))) return fields;
+  return ((await restrictionOf(reading)) ?? { fields }).fields;
 }
 
 /** Opens a related collection as the same actor, and so under that collection's own access rules and read hook. */
@@ -75,7 +88,11 @@ function restrictionOf(reading: Reading): Promise<Restriction | undefined> {
   const restriction =
     known.get(reading.opened.name) ??
     runHook(reading, { query: {}, hints: {} }).then(
-      ({ filter, search, fields }) => ({ filter: markFromHook(filter, () => true), search, fields }),
+      ({ filter, search, fullText, fields }) => ({
+        filter: markFromHook(filter, () => true),
+        search: `${search} ${fullText}`.trim(),
+        fields,
+      }),
       (error: unknown) => {
         if (error instanceof AppError && error.status < 500) return undefined;
         throw error;

@@ -1,11 +1,15 @@
 import { jsonChunks } from '../../text/json-text.ts';
+import { AppError } from '../../errors.ts';
 import type { Json } from '../../json.ts';
 import type { ParsedQuery, RecordQuery } from '../../query/record-query.ts';
 import { sizeOf } from '../../query/size.ts';
 import { pathsOfSummary } from '../../query/summary.ts';
+import { among } from '../../query/tree.ts';
 import type { Collection } from '../definition.ts';
 import { BY_POSITION } from '../positions.ts';
 import { withoutMetaText, type StoredRecord } from '../record.ts';
+import type { Hit } from '../search/ranking.ts';
+import { startSearch, type Search } from '../search/search.ts';
 import { PART_BYTES } from './bounds.ts';
 import { collatedSort } from './collated-sort.ts';
 import { authorizePaths, inOrder, sortsByDerived } from './derived.ts';
@@ -30,12 +34,17 @@ export interface Selected {
   count(): Promise<number>;
   /** The records, or the groups, aggregates or distinct values. */
   answer(): Promise<Json>;
+  /** Set for a full-text search, so that its results can be merged with those of other collections. */
+  ranked?: { search: Search; recordsOf(hits: readonly Hit[]): Promise<Map<string, StoredRecord>> };
 }
 
 /** Adds what the collection's definition asks of every query: its own order, and for a page, each record's address. */
 function withDefaults({ opened }: Reading, query: ParsedQuery): ParsedQuery {
   const { sort = [], fields } = query;
-  const sorted = opened.collection.sortable && sort.length === 0 ? { ...query, sort: BY_POSITION } : query;
+  const sorted =
+    opened.collection.sortable && sort.length === 0 && query.fullText === ''
+      ? { ...query, sort: BY_POSITION }
+      : query;
   if (fields?.mode !== 'only' || !showsAddresses(opened)) return sorted;
   return { ...sorted, fields: { mode: 'only', paths: [...fields.paths, ['_url']] } };
 }
@@ -53,6 +62,7 @@ export async function selectionOf(reading: Reading, given: ParsedQuery): Promise
 
   const match = await resolveFilter(reading, query.filter, query.search);
   const range = { sort, skip, limit: query.hasMax || !view.unlimited ? query.max : undefined };
+  if (query.fullText !== '') return searchSelectionOf({ reading, query, match, range });
   const isSortedInMemory = sortsByDerived(reading, sort);
   const isAsStored = !isSortedInMemory && showsAsStored(reading, query);
   if (opened.actor.kind === 'page') {
@@ -64,7 +74,7 @@ export async function selectionOf(reading: Reading, given: ParsedQuery): Promise
 
   const plan = { reading, query, match, range };
   const stream = (): AsyncIterable<string[]> => {
-    if (!isAsStored) return presentedTexts(plan);
+    if (!isAsStored) return textsOf(presented(plan));
     return view.metaFields === false ? textsWithoutMeta(plan) : scanTexts(reading, match, range);
   };
   const records = (): Promise<StoredRecord[]> =>
@@ -92,15 +102,61 @@ function presented({ reading, query, match, range }: Plan): AsyncIterable<Part> 
   return presentInParts(reading, inOrder(reading, match, range), query);
 }
 
+async function searchSelectionOf(plan: Plan): Promise<Selected> {
+  const { reading, query, match, range } = plan;
+  const { sort = [], summary } = query;
+  const isByScore = sort.every(({ path, direction }) => path[0] === '_score' && direction === -1);
+  if (!isByScore && sort.some(({ path }) => path[0] === '_score'))
+    throw new AppError(400, 'A search is ordered either by descending _score, or by other fields.');
+  const search = await startSearch(reading, query, match);
+  const shown = (hits: readonly Hit[]): AsyncIterable<Part> =>
+    search.annotate(presentInParts(reading, search.read(hits), query), hits);
+
+  // Any other order, and any summary, is the store's work on all of the hits.
+  const all = isByScore && !summary ? undefined : await search.top(Infinity);
+  const amongAll = { filter: among('_id', all?.map(({ id }) => id) ?? []) };
+  const { skip = 0, limit = Infinity } = range;
+  async function parts(): Promise<AsyncIterable<Part>> {
+    if (all) return search.annotate(presented({ ...plan, match: amongAll }), all);
+    return shown((await search.top(skip + limit)).slice(skip));
+  }
+  const records = async (): Promise<StoredRecord[]> => collectParts(reading, await parts());
+
+  return {
+    collection: reading.opened.collection,
+    query,
+    isPlain: summary === undefined,
+    stream: () => textsOf(parts()),
+    records,
+    count: () => search.count(),
+    answer: () => (summary ? summarize(reading, amongAll, query, summary) : records()),
+    ranked: { search, recordsOf: (hits) => collectById(reading, shown(hits)) },
+  };
+}
+
+async function collectById(reading: Reading, parts: AsyncIterable<Part>): Promise<Map<string, StoredRecord>> {
+  // `$fields` may have left out the id that a record shows.
+  const ids: string[] = [];
+  const records = await collectParts(reading, notingIds(parts, ids));
+  return new Map(records.map((record, index) => [ids[index] ?? '', record]));
+}
+
 // These are defined outside `selectionOf`, since a generator function created per request survives until a full garbage
 // collection.
+
+async function* notingIds(parts: AsyncIterable<Part>, ids: string[]): AsyncIterable<Part> {
+  for await (const part of parts) {
+    ids.push(...part.stored.map(({ _id }) => _id));
+    yield part;
+  }
+}
 
 async function* asStored({ reading, match, range }: Plan): AsyncIterable<Omit<Part, 'stored'>> {
   for await (const shown of scanRecords(reading, match, range)) yield { shown, bytes: sizeOf(shown) };
 }
 
-async function* presentedTexts(plan: Plan): AsyncIterable<string[]> {
-  for await (const { shown, bytes } of presented(plan)) {
+async function* textsOf(parts: AsyncIterable<Part> | Promise<AsyncIterable<Part>>): AsyncIterable<string[]> {
+  for await (const { shown, bytes } of await parts) {
     if (bytes <= 2 * PART_BYTES) yield shown.map((record) => JSON.stringify(record));
     else for (const record of shown) yield [await largeTextOf(record)];
   }
@@ -118,6 +174,6 @@ async function* textsWithoutMeta({ reading, match, range }: Plan): AsyncIterable
 
 /** Fills in the defaults for a query that the server's own code built. It gets no default `max`. */
 export function asParsed({ skip = 0, max, ...query }: RecordQuery): ParsedQuery {
-  const plain = { search: '', summary: undefined, extras: new Set<never>(), usesClock: false };
+  const plain = { search: '', fullText: '', summary: undefined, extras: new Set<never>(), usesClock: false };
   return { ...plain, ...query, skip, max: max ?? Number.MAX_SAFE_INTEGER, hasMax: max !== undefined };
 }

@@ -7,6 +7,7 @@ import { parseRecordQuery } from '../../../data/query/record-query.ts';
 import { foldText } from '../../../data/text/fold.ts';
 import { labelOf } from '../../../data/text/label.ts';
 import { route } from '../route.ts';
+import { hintsOf } from './records.ts';
 
 interface LinkTarget {
   /** The value of the link's `data-record`. */
@@ -20,21 +21,22 @@ const READ_PER_COLLECTION = 50;
 const SHOWN_PER_COLLECTION = 6;
 
 export const linkTargetRoutes = {
-  /** The newest published records that have an address and match the search. A match in the title comes first. */
+  /** The best or newest published records that have an address and match the search. A match in the title comes first. */
   'GET /link-targets': route({
     needs: 'editor',
     input: z.object({ search: z.string().default('') }),
     async handle({ site: { collections }, actor, config }, { search }) {
-      const hints = {
-        $orderby: { _id: -1 },
-        $max: READ_PER_COLLECTION,
-        ...(search !== '' && { $filter: search }),
-      };
       const rank = ({ text }: LinkTarget): number => (foldText(text).includes(foldText(search)) ? 0 : 1);
       const targets: LinkTarget[] = [];
       for (const collection of (await collections.catalog.current()).values()) {
         if (collection.url === undefined || !isOpenToEditor(actor, collection, 'GET')) continue;
         const { name } = collection;
+        const searching = hintsOf(search, collection);
+        const hints = {
+          $orderby: '$search' in searching ? {} : { _id: -1 },
+          $max: READ_PER_COLLECTION,
+          ...searching,
+        };
         const found: LinkTarget[] = [];
         for await (const batch of collections.stream(actor, name, parseRecordQuery({}, hints, config), {
           lookups: 'ids',

@@ -1,8 +1,10 @@
 import * as z from 'zod';
+import type { Definition } from '../../../data/collections/definition.ts';
 import type { StoredRecord } from '../../../data/collections/record.ts';
+import { isSearched } from '../../../data/collections/search/settings.ts';
 import type { RecordStatus } from '../../../data/collections/versions/status.ts';
 import type { JsonObject } from '../../../data/json.ts';
-import { parseRecordQuery } from '../../../data/query/record-query.ts';
+import { MAX_SEARCH_LENGTH, parseRecordQuery } from '../../../data/query/record-query.ts';
 import { equals } from '../../../data/query/tree.ts';
 import { pagingSchema } from '../paging.ts';
 import {
@@ -26,7 +28,7 @@ const idsSchema = z.array(z.string()).min(1).max(1000);
 
 const AS_IDS = { lookups: 'ids' } as const;
 
-/** Counting a search reads each match, which for a common word in a large collection takes many seconds. */
+/** Counting a keyword search reads each match, which for a common word in a large collection takes many seconds. */
 const MAX_COUNTED_MATCHES = 10_000;
 
 /** These routes bypass `beforeRead` triggers, so that the admin shows what is stored. */
@@ -40,12 +42,13 @@ export const recordRoutes = {
     }),
     async handle(call, { collection, query, search, order, skip, max }) {
       const { site, actor, config } = call;
-      const { sortable } = await site.collections.authorize(actor, collection, 'GET');
+      const definition = await site.collections.authorize(actor, collection, 'GET');
+      const searching = hintsOf(search, definition);
       const hints = {
-        $orderby: order ?? (sortable ? {} : { _id: -1 }),
+        $orderby: order ?? (definition.sortable || '$search' in searching ? {} : { _id: -1 }),
         $skip: skip,
         $max: max + 1,
-        ...hintsOf(search),
+        ...searching,
       };
       const records: StoredRecord[] = [];
       const startedAt = performance.now();
@@ -77,7 +80,10 @@ export const recordRoutes = {
     needs: 'editor',
     input: viewSchema,
     async handle({ site, actor, config, response }, { collection, query, search }) {
-      const parsed = parseRecordQuery(query, { $fields: { _id: 1 }, ...hintsOf(search) }, config);
+      const searching = hintsOf(search, await site.collections.authorize(actor, collection, 'GET'));
+      const parsed = parseRecordQuery(query, { $fields: { _id: 1 }, ...searching }, config);
+      if (parsed.fullText !== '')
+        return site.collections.count(actor, collection, parsed.filter, parsed.fullText);
       let count = 0;
       const matches = site.collections.stream(actor, collection, { ...parsed, max: MAX_COUNTED_MATCHES + 1 });
       for await (const batch of matches) {
@@ -121,7 +127,8 @@ export const recordRoutes = {
     needs: 'editor',
     input: viewSchema.extend({ query: jsonObject, undoKey: undoKeySchema.optional() }),
     async handle({ site, actor, config }, { collection, query, search, undoKey }) {
-      const hints = { $max: 1000, $fields: { _id: 1 }, ...hintsOf(search) };
+      const searching = hintsOf(search, await site.collections.authorize(actor, collection, 'GET'));
+      const hints = { $max: 1000, $fields: { _id: 1 }, ...searching };
       const found = await site.collections.find(actor, collection, parseRecordQuery(query, hints, config));
       return (
         await site.collections.remove(
@@ -182,8 +189,12 @@ export const recordRoutes = {
   }),
 };
 
-export function hintsOf(search: string): JsonObject {
-  return search === '' ? {} : { $filter: search };
+/** A search box uses the full-text index where there is one. */
+export function hintsOf(search: string, definition: Definition = {}): JsonObject {
+  if (search.trim() === '') return {};
+  return isSearched(definition) && search.length <= MAX_SEARCH_LENGTH
+    ? { $search: search }
+    : { $filter: search };
 }
 
 /** By id, for a collection with drafts. A record that is not listed is simply published. */

@@ -23,6 +23,7 @@ import {
   ScrollText,
   Send,
   Settings,
+  Signpost,
   Trash2,
   Users,
   type LucideIcon,
@@ -217,6 +218,14 @@ export const sections: Section[] = [
     needs: 'developer',
     group: 'Background',
     Screen: screen(async () => (await import('../screens/outbox/outbox.tsx')).Outbox),
+  },
+  {
+    path: '/redirects',
+    title: 'Redirects',
+    icon: Signpost,
+    needs: 'editor',
+    group: 'Site',
+    Screen: screen(async () => (await import('../screens/redirects/redirects.tsx')).Redirects),
   },
   {
     path: '/log',

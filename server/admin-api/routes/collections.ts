@@ -3,6 +3,7 @@ import { isOpenToEditor } from '../../../data/collections/access.ts';
 import type { Definition } from '../../../data/collections/definition.ts';
 import { indexedFieldsOf } from '../../../data/collections/indexes.ts';
 import { formFieldsOf, titleFieldOf } from '../../../data/collections/labels.ts';
+import { isSearched } from '../../../data/collections/search/settings.ts';
 import { AppError } from '../../../data/errors.ts';
 import { labelOf } from '../../../data/text/label.ts';
 import { definitionFile, definitionPath } from '../../sites/folder-files.ts';
@@ -29,6 +30,7 @@ export const collectionRoutes = {
           hasDrafts: collection.drafts === true,
           isSingle: collection.single === true,
           isSortable: collection.sortable === true,
+          isSearched: isSearched(collection),
           isReadOnly: !isOpenToEditor(actor, collection, 'PATCH'),
         }))
         .sort((a, b) => a.name.localeCompare(b.name)),

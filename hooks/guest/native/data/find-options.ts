@@ -55,7 +55,7 @@ export function holdsOptions(value: unknown): value is FindOptions & { filter?: 
 
 function hintsOf(options: FindOptions): Fields {
   const { sort, limit, offset, skip, projection, fields, reverse, hints = {} } = options;
-  const { $orderby, $sort, $max, $limit, $skip, $offset, $fields } = hints;
+  const { $orderby, $sort, $max, $limit, $skip, $offset, $fields, $search } = hints;
   return {
     $orderby: orderOf(
       sort ?? ($orderby as FindOptions['sort']) ?? ($sort as FindOptions['sort']) ?? (reverse ? '-_id' : {}),
@@ -63,6 +63,7 @@ function hintsOf(options: FindOptions): Fields {
     $skip: offset ?? skip ?? $offset ?? $skip,
     $max: maxOf(limit ?? $limit ?? $max ?? 0),
     $fields: projection ?? fields ?? $fields,
+    ...($search !== undefined && { $search }),
   };
 }
 

@@ -75,7 +75,18 @@ describe.runIf(hasChromium)("an editor's admin", () => {
     const links = tab.getByRole('navigation', { name: 'Main' }).locator('.scrolls').getByRole('link');
     await expect
       .poll(() => links.allInnerTexts())
-      .toEqual(['Home', 'Archive', 'Menu', 'News', 'Prices', 'Shows', 'Group bookings', 'Media', 'Trash']);
+      .toEqual([
+        'Home',
+        'Archive',
+        'Menu',
+        'News',
+        'Prices',
+        'Shows',
+        'Group bookings',
+        'Media',
+        'Trash',
+        'Redirects',
+      ]);
     const card = (name: string) => tab.locator('section', { has: tab.getByRole('heading', { name }) });
     await expectText(card('Your drafts'), 'Casting call');
     await expectText(card('Scheduled'), 'Will be published on 1 Jan 2099, 10:00');

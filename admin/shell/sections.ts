@@ -29,9 +29,9 @@ import {
   type LucideIcon,
 } from 'lucide-react';
 import { lazy, type ComponentType } from 'react';
-import type { Role } from '../../data/auth/users.ts';
 import { call } from '../api/client.ts';
 import { href } from '../state/use-parameters.ts';
+import type { Needs } from './workspace.ts';
 
 export const GROUPS = ['', 'Build', 'Data', 'Background', 'Site', 'Server'] as const;
 
@@ -39,7 +39,7 @@ export interface Destination {
   title: string;
   href: string;
   /** The minimum role, if it is higher than the section's. */
-  needs?: Role;
+  needs?: Needs;
 }
 
 /** One entry defines a section's URLs, its sidebar link and its commands in the palette. */
@@ -48,7 +48,7 @@ interface Section {
   path: string;
   title: string;
   icon: LucideIcon;
-  needs: Role;
+  needs: Needs;
   /** A section without a group is not shown in the sidebar. */
   group?: (typeof GROUPS)[number];
   /** For an editor, the sidebar and the palette list its contents in its place. */
@@ -279,7 +279,7 @@ export const sections: Section[] = [
     path: '/all-sites',
     title: 'Sites',
     icon: Globe,
-    needs: 'administrator',
+    needs: 'server',
     group: 'Server',
     Screen: screen(async () => (await import('../screens/server/sites.tsx')).Sites),
   },
@@ -287,7 +287,7 @@ export const sections: Section[] = [
     path: '/users',
     title: 'Users',
     icon: Users,
-    needs: 'administrator',
+    needs: 'server',
     group: 'Server',
     Screen: screen(async () => (await import('../screens/server/users.tsx')).Users),
   },
@@ -295,7 +295,7 @@ export const sections: Section[] = [
     path: '/backups',
     title: 'Backups',
     icon: Archive,
-    needs: 'administrator',
+    needs: 'server',
     group: 'Server',
     Screen: screen(async () => (await import('../screens/server/backups.tsx')).Backups),
   },
@@ -303,7 +303,7 @@ export const sections: Section[] = [
     path: '/account',
     title: 'Your account',
     icon: CircleUser,
-    needs: 'editor',
+    needs: 'author',
     Screen: screen(async () => (await import('../screens/server/account.tsx')).Account),
   },
 ];

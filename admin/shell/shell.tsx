@@ -1,14 +1,16 @@
 import { Compass, Lock, Menu, Search } from 'lucide-react';
 import { Suspense, useState, type ReactNode } from 'react';
 import { Redirect, Router, useLocation } from 'wouter';
+import { isServerAdministrator } from '../../data/auth/roles.ts';
 import type { User } from '../../data/auth/users.ts';
 import { useApi } from '../api/hooks.ts';
 import { baseOf, siteIdInUrl } from '../api/place.ts';
 import { createLeaveGuard, LeaveGuardContext } from '../state/leave-guard.ts';
 import { useShortcut } from '../state/use-shortcut.ts';
 import { useAsk } from '../ui/ask.tsx';
-import { IconButton, LinkButton } from '../ui/button.tsx';
+import { Button, IconButton, LinkButton } from '../ui/button.tsx';
 import { Modal } from '../ui/modal.tsx';
+import { Notice } from '../ui/notice.tsx';
 import { setSiteTimezone } from '../ui/site-time.ts';
 import { ErrorBoundary, Empty, Loaded, Loading } from '../ui/states.tsx';
 import { Palette } from './palette.tsx';
@@ -23,10 +25,17 @@ export function Shell({ user, signOut }: { user: User; signOut: () => void }): R
     <Loaded query={useApi('GET /sites')}>
       {(sites) => {
         const site = sites.find(({ id, isDefault }) => (siteIdInUrl ? id === siteIdInUrl : isDefault));
-        if (!site) return <NoSuchSite />;
+        if (!site) return <NoSuchSite hasOthers={sites.length > 0} signOut={signOut} />;
         setSiteTimezone(site.timezone);
+        const onSite = {
+          email: user.email,
+          role: site.role,
+          isServerAdministrator: isServerAdministrator(user),
+        };
         return (
-          <WorkspaceContext value={{ user, site, sites, signOut: () => guard.beforeLeaving(signOut) }}>
+          <WorkspaceContext
+            value={{ user: onSite, site, sites, signOut: () => guard.beforeLeaving(signOut) }}
+          >
             <LeaveGuardContext value={guard}>
               <Router
                 base={baseOf(siteIdInUrl)}
@@ -44,15 +53,23 @@ export function Shell({ user, signOut }: { user: User; signOut: () => void }): R
   );
 }
 
-function NoSuchSite(): ReactNode {
+function NoSuchSite({ hasOthers, signOut }: { hasOthers: boolean; signOut: () => void }): ReactNode {
   const homeLink = (
     <a className="button plain" href={baseOf(undefined)}>
-      Go to the default site
+      Go to your site
     </a>
   );
   return (
     <main>
-      <Empty icon={Compass} title="There is no such site" action={homeLink} />
+      {hasOthers ? (
+        <Empty icon={Compass} title="There is no such site" action={homeLink} />
+      ) : (
+        <Empty
+          icon={Lock}
+          title="You have no role on any site"
+          action={<Button onClick={signOut}>Sign out</Button>}
+        />
+      )}
     </main>
   );
 }
@@ -76,6 +93,7 @@ function Frame(): ReactNode {
       </header>
       <Sidebar onSearch={search} />
       <main id="main" tabIndex={-1}>
+        {site.warning && <Notice tone="warn">{site.warning}</Notice>}
         <CurrentScreen />
       </main>
       {overlay === 'palette' && <Palette onClose={close} />}
@@ -98,7 +116,8 @@ function CurrentScreen(): ReactNode {
   if (path === '/' || path === '/setup') return <Redirect to={first} replace />;
   if (!section) return <Empty icon={Compass} title="There is nothing at this URL" action={homeLink} />;
   if (!hasRole(user, section.needs)) {
-    return <Empty icon={Lock} title={`This needs the role ${section.needs}`} action={homeLink} />;
+    const role = section.needs === 'server' ? 'administrator on the whole server' : section.needs;
+    return <Empty icon={Lock} title={`This needs the role ${role}`} action={homeLink} />;
   }
   return (
     <ErrorBoundary key={section.path}>

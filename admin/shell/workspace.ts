@@ -1,13 +1,23 @@
 import { createContext, use } from 'react';
-import type { Role, User } from '../../data/auth/users.ts';
+import { isAtLeast, type Role } from '../../data/auth/roles.ts';
 import type { Output } from '../api/client.ts';
 import { baseOf } from '../api/place.ts';
 
 type Site = Output<'GET /sites'>[number];
 
+/** A role on the current site, or `server` for an administrator of the whole server. */
+export type Needs = Role | 'server';
+
+interface CurrentUser {
+  email: string;
+  /** Their role on the current site. */
+  role: Role;
+  isServerAdministrator: boolean;
+}
+
 /** Who is signed in, and the site that they are working on. */
 export interface Workspace {
-  user: User;
+  user: CurrentUser;
   site: Site;
   sites: Site[];
   signOut: () => void;
@@ -17,11 +27,9 @@ export const WorkspaceContext = createContext<Workspace | undefined>(undefined);
 
 export const useWorkspace = (): Workspace => use(WorkspaceContext) as Workspace;
 
-const RANKS: Record<Role, number> = { editor: 0, developer: 1, administrator: 2 };
-
 /** Decides only what the admin displays. The server enforces authorization. */
-export function hasRole({ role }: User, needs: Role): boolean {
-  return RANKS[role] >= RANKS[needs];
+export function hasRole(user: CurrentUser, needs: Needs): boolean {
+  return needs === 'server' ? user.isServerAdministrator : isAtLeast(user.role, needs);
 }
 
 /** Whether the admin may show code, JSON and ids. */

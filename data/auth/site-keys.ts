@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { checkJson } from '../validation/check-json.ts';
 import { checkShape } from '../validation/check-shape.ts';
-import { VERBS, type Verb } from '../collections/actor.ts';
+import { VERBS, type Actor, type Verb } from '../collections/actor.ts';
 import { AppError } from '../errors.ts';
 import { defaultLimits } from '../limits.ts';
 import { equals } from '../query/tree.ts';
@@ -17,6 +17,8 @@ export interface KeyInfo {
   created: string;
   /** The key has full access: it is not limited by origins, methods or paths. */
   full: boolean;
+  /** A site's own administrator made it, so it cannot change what they cannot. */
+  isSiteOnly?: true | undefined;
   origins?: string[] | undefined;
   verbs?: Verb[] | undefined;
   paths?: string[] | undefined;
@@ -26,7 +28,7 @@ export interface KeyInfo {
 export interface SiteKeys {
   list(): Promise<KeyInfo[]>;
   /** Takes `{name, origins, verbs, paths}`, all optional. This is the only time that the key can be read. */
-  create(request: unknown): Promise<KeyInfo & { key: string }>;
+  create(request: unknown, maker?: Pick<Actor, 'isSiteOnly'>): Promise<KeyInfo & { key: string }>;
   /** Fails with 404. */
   revoke(id: string): Promise<void>;
   find(key: string): Promise<KeyInfo | undefined>;
@@ -63,7 +65,7 @@ export function createSiteKeys(store: Store, siteId: string): SiteKeys {
   return {
     list: async () =>
       [...(await byHash.current()).values()].sort((a, b) => a.created.localeCompare(b.created)),
-    async create(request) {
+    async create(request, maker) {
       checkJson(request, 'The key', defaultLimits);
       const { name, ...limits } = checkShape(requestSchema, request);
       const key = newToken();
@@ -73,6 +75,7 @@ export function createSiteKeys(store: Store, siteId: string): SiteKeys {
         name,
         created: new Date().toISOString(),
         full,
+        ...(maker?.isSiteOnly && { isSiteOnly: true }),
         ...limits,
       };
       const info = JSON.parse(JSON.stringify(fields)) as KeyInfo;

@@ -1,43 +1,48 @@
 import * as z from 'zod';
 import { AppError } from '../errors.ts';
 import { hashPassword, passwordMatches } from './passwords.ts';
+import type { Role, Roles } from './roles.ts';
 import { equals } from '../query/tree.ts';
 import { DuplicateId, type Store } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
 import { serverTable } from '../store/tables.ts';
 
-/** In order of increasing privilege. */
-export const ROLES = ['editor', 'developer', 'administrator'] as const;
-export type Role = (typeof ROLES)[number];
-
 export { accountEmailSchema as emailSchema } from '../text/email.ts';
 
 export const passwordSchema = z.string().min(8, 'Use at least 8 characters').max(1024);
 
-/** Someone who may sign in to the admin. Roles hold for every site. */
-export interface User {
+/** Someone who may sign in to the admin. */
+export interface User extends Roles {
   email: string;
-  role: Role;
   created: string;
   /** When the password was last set. Sessions that began earlier are invalid. */
   passwordSet: string;
+}
+
+export interface UserChanges {
+  role?: Role | null | undefined;
+  /** Gives the roles on single sites from the stored ones, so that concurrent changes for two sites both hold. */
+  sites?: ((current: Roles['sites']) => Roles['sites']) | undefined;
+  password?: string | undefined;
 }
 
 /** Read from the store each time, so that `pagehook user` takes effect on a running server. */
 export interface Users {
   list(): Promise<User[]>;
   get(email: string): Promise<User | undefined>;
+  /** Whether anyone administers the whole server. */
   hasAdministrator(): Promise<boolean>;
-  create(email: string, password: string, role: Role): Promise<User>;
-  change(email: string, changes: { role?: Role | undefined; password?: string | undefined }): Promise<User>;
+  create(email: string, password: string, role: Role | null, sites?: Roles['sites']): Promise<User>;
+  change(email: string, changes: UserChanges): Promise<User>;
   remove(email: string): Promise<void>;
   /** The user, if this is their password. */
   check(email: string, password: string): Promise<User | undefined>;
 }
 
-interface Entry extends Omit<User, 'email'> {
+interface Entry extends Omit<User, 'email' | 'sites'> {
   /** The email address. */
   _id: string;
+  sites?: Roles['sites'];
   passwordHash: string;
 }
 
@@ -62,17 +67,23 @@ export function createUsers(store: Store): Users {
       return entry && userOf(entry);
     },
     hasAdministrator: async () => (await administrators()).length > 0,
-    async create(email, password, role) {
-      const entry = { _id: email, role, created: new Date().toISOString(), ...(await credentials(password)) };
+    async create(email, password, role, sites = {}) {
+      const created = new Date().toISOString();
+      const entry = { _id: email, role, sites, created, ...(await credentials(password)) };
       await entries.commit(entries.inserting(entry)).catch((error: unknown) => {
         throw error instanceof DuplicateId ? new AppError(409, `${email} is a user already.`) : error;
       });
       return userOf(entry);
     },
-    async change(email, { role, password }) {
-      if (role && role !== 'administrator') await keepAnAdministrator(email);
-      const changes = { ...(role && { role }), ...(password !== undefined && (await credentials(password))) };
-      const write = entries.updating({ filter: equals('_id', email) }, (entry) => ({ ...entry, ...changes }));
+    async change(email, { role, sites, password }) {
+      if (role !== undefined && role !== 'administrator') await keepAnAdministrator(email);
+      const newPassword = password === undefined ? undefined : await credentials(password);
+      const write = entries.updating({ filter: equals('_id', email) }, (entry) => ({
+        ...entry,
+        ...(role !== undefined && { role }),
+        ...(sites && { sites: sites(entry.sites ?? {}) }),
+        ...newPassword,
+      }));
       const [entry] = (await entries.commit(write)).documents;
       if (entry) return userOf(entry);
       throw new AppError(404, `There is no user ${email}.`);
@@ -88,6 +99,6 @@ export function createUsers(store: Store): Users {
   };
 }
 
-function userOf({ _id, role, created, passwordSet }: Entry): User {
-  return { email: _id, role, created, passwordSet };
+function userOf({ _id, role, sites = {}, created, passwordSet }: Entry): User {
+  return { email: _id, role, sites, created, passwordSet };
 }

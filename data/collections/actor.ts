@@ -1,5 +1,6 @@
 import type { JsonObject } from '../json.ts';
-import type { Role, User } from '../auth/users.ts';
+import { isServerAdministrator, type Role } from '../auth/roles.ts';
+import type { User } from '../auth/users.ts';
 
 /** A record of the auth collection that has signed in. */
 export type Member = JsonObject & { _id: string };
@@ -21,6 +22,8 @@ export type ActorKind =
   | 'form'
   /** The server, as it seeds a collection, changes its definition or undoes an import. */
   | 'seed'
+  /** A user of the admin with the role author. */
+  | 'author'
   /** A user of the admin with the role editor. */
   | 'editor'
   /** A user of the admin with the role developer or administrator. */
@@ -33,8 +36,10 @@ export interface Actor {
   kind: ActorKind;
   /** The email address of a user of the admin. */
   name?: string;
-  /** The API key is valid for every site and for the server itself. A site's own full-access key is not. */
+  /** It may manage the server and every site, as the operator's key and an administrator of all sites may. */
   isOperator?: boolean;
+  /** It may not change the server's settings of its site, such as domains and limits, and nor may a key that it makes. */
+  isSiteOnly?: boolean;
   /** Its writes keep revisions, and its deletes go to the trash, even in a collection without `history`. */
   keepsHistory?: boolean;
   key?: LimitedKey;
@@ -55,17 +60,26 @@ export const VERBS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 export type Verb = (typeof VERBS)[number];
 
 const KIND_BY_ROLE: Record<Role, ActorKind> = {
+  author: 'author',
   editor: 'editor',
   developer: 'admin',
   administrator: 'admin',
 };
 
-export function actorOfUser({ role, email }: User): Actor {
-  return { kind: KIND_BY_ROLE[role], name: email, keepsHistory: true };
+/** `role` is the user's role on the site that they are working on. */
+export function actorOfUser(user: User, role: Role): Actor {
+  const isOperator = isServerAdministrator(user);
+  return {
+    kind: KIND_BY_ROLE[role],
+    name: user.email,
+    keepsHistory: true,
+    isOperator,
+    isSiteOnly: !isOperator,
+  };
 }
 
 export function isAdminUser({ kind }: Actor): boolean {
-  return kind === 'editor' || kind === 'admin';
+  return kind === 'author' || kind === 'editor' || kind === 'admin';
 }
 
 export function rolesOf(member: JsonObject | undefined): string[] {

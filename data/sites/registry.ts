@@ -8,10 +8,11 @@ import type { Store, Table, Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
 import { cacheUntilChanged } from '../store/cached.ts';
 import { serverTable } from '../store/tables.ts';
+import { didYouMean } from '../text/suggest.ts';
 import { limitsOf, type SiteConfig, type SiteFile } from './config.ts';
 import type { Sealer } from './sealer.ts';
 
-interface SiteList {
+export interface SiteList {
   byId: ReadonlyMap<string, SiteConfig>;
   byName: ReadonlyMap<string, SiteConfig>;
   byDomain: ReadonlyMap<string, SiteConfig>;
@@ -27,7 +28,11 @@ export interface SiteRegistry {
   readonly table: Table;
   current(): Promise<SiteList>;
   /** Returns the config that `file` gives a site. A file with no `env` keeps the current environment variables. */
-  configure(site: { id: string; name: string }, file: SiteFile): Promise<SiteConfig>;
+  configure(
+    site: { id: string; name: string },
+    file: SiteFile,
+    options?: { hidesOtherSites: boolean },
+  ): Promise<SiteConfig>;
   saving(config: SiteConfig): Write;
   /** These writes join the batch of `saving`, and fail it if another site has taken one of the domains meanwhile. */
   claimingDomains(config: SiteConfig): Write[];
@@ -51,10 +56,7 @@ type Entry = Omit<SiteConfig, 'id' | 'limits' | 'settings' | 'flags' | 'locales'
 export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
   const entries = documentsOf<Entry>(store, serverTable('sites'));
   const choices = documentsOf<{ _id: 'default'; siteId: string }>(store, serverTable('site-choices'));
-  const claims = documentsOf<{ _id: string; siteId: string; siteName: string }>(
-    store,
-    serverTable('domains'),
-  );
+  const claims = documentsOf<{ _id: string; siteId: string }>(store, serverTable('domains'));
 
   const list = cacheUntilChanged(store, [entries.table, choices.table], async (): Promise<SiteList> => {
     const sites = (await entries.list()).map(configOf);
@@ -87,12 +89,13 @@ export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
     envOf,
     readableEnvOf,
     sealEnv,
-    async configure({ id, name }, file) {
+    async configure({ id, name }, file, options) {
       const { home, domains, canonical, settings, flags, env, timezone } = file;
       const { byId, byDomain } = await list.current();
       for (const domain of domains) {
         const owner = byDomain.get(domain);
-        if (owner && owner.id !== id) throw domainTaken(domain, owner.name);
+        if (owner && owner.id !== id)
+          throw domainTaken(domain, options?.hidesOtherSites ? undefined : owner.name);
       }
       if (canonical !== undefined && !domains.includes(canonical))
         throw new AppError(400, `canonical: ${canonical} is not one of the site's domains`);
@@ -120,12 +123,12 @@ export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
         settings: JSON.stringify(settings),
         flags: JSON.stringify(flags),
       }),
-    claimingDomains: ({ id: siteId, name: siteName, domains }) => [
+    claimingDomains: ({ id: siteId, domains }) => [
       claims.deleting(allOf(equals('siteId', siteId), noneOf(where('_id', { op: 'in', values: domains })))),
       ...domains.map((domain) =>
         claims.upserting(domain, (claim) => {
-          if (claim && claim.siteId !== siteId) throw domainTaken(domain, claim.siteName);
-          return { _id: domain, siteId, siteName };
+          if (claim && claim.siteId !== siteId) throw domainTaken(domain);
+          return { _id: domain, siteId };
         }),
       ),
     ],
@@ -137,8 +140,16 @@ export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
   };
 }
 
-function domainTaken(domain: string, siteName: string): AppError {
-  return new AppError(409, `The domain ${domain} belongs to the site "${siteName}".`);
+/** Fails with 404. */
+export function siteNamed({ byName }: SiteList, name: string): SiteConfig {
+  const config = byName.get(name);
+  if (config) return config;
+  throw new AppError(404, `There is no site named "${name}".${didYouMean(name, byName.keys())}`);
+}
+
+function domainTaken(domain: string, siteName?: string): AppError {
+  const reason = siteName === undefined ? 'is not available' : `belongs to the site "${siteName}"`;
+  return new AppError(409, `The domain ${domain} ${reason}.`);
 }
 
 function languagesOf({

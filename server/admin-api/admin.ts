@@ -15,7 +15,7 @@ export interface Admin {
 }
 
 interface Options {
-  parts: Omit<AdminParts, 'urlOfSite'>;
+  parts: Omit<AdminParts, 'urlOfSite' | 'adminHost'>;
   identify: Identify;
   adminHost: string | undefined;
 }
@@ -39,7 +39,7 @@ export function createAdmin({ parts, identify, adminHost }: Options): Admin {
     },
     async handle(request, response) {
       app ??= import('./app.ts').then(({ createAdminApp }) =>
-        createAdminApp({ ...parts, urlOfSite }, identify),
+        createAdminApp({ ...parts, urlOfSite, adminHost: ownHost }, identify),
       );
       (await app)(request, response);
     },

@@ -5,7 +5,8 @@ import type { Actor } from '../../data/collections/actor.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
 import type { Store } from '../../data/store/contract.ts';
-import type { Role, User, Users } from '../../data/auth/users.ts';
+import type { Role, Roles } from '../../data/auth/roles.ts';
+import type { User, Users } from '../../data/auth/users.ts';
 import type { ServerParts } from '../parts.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import type { Site } from '../sites/site.ts';
@@ -18,6 +19,8 @@ export interface AdminParts extends Pick<ServerParts, 'certificates' | 'dnsRecor
   sites: SiteDirectory;
   users: Users;
   accounts: Accounts;
+  /** The host name that `--admin-host` gave. Without one, the admin shares an origin with the default site. */
+  adminHost: string | undefined;
   /** The request listener that serves the sites. */
   siteApp: RequestListener;
   /** A site's URL for the browser that is using the admin, or null if no host leads to the site. */
@@ -26,38 +29,71 @@ export interface AdminParts extends Pick<ServerParts, 'certificates' | 'dnsRecor
   stopping: AbortSignal;
 }
 
-export interface AdminCall extends AdminParts {
+/** A call that concerns the caller's own account, and no site. */
+export interface AccountCall extends AdminParts {
   request: Request;
   response: Response;
   requestId: string;
   /** Undefined on a route that needs no sign-in, and for a caller with the operator's key. */
   user: User | undefined;
-  actor: Actor;
+  roles: Roles;
   /** Who a revision is credited to. */
   author: string;
-  /** The site that `?site=` names, or else the default site. */
+}
+
+export interface AdminCall extends AccountCall {
+  actor: Actor;
+  /** The site that `?site=` names, or else the first on which the caller has a role. */
   site: Site;
   config: SiteConfig;
+  /** The caller's role on that site. */
+  role: Role;
 }
 
 /**
  * One definition gives a route its access rule, its input check and the types of the admin's client.
  * The input is the JSON body, or for a GET and an upload, JSON in the parameter `input`.
  */
-export interface Route<Schema extends z.ZodType = z.ZodType, Output = unknown> {
-  /** The lowest role that may call the route. */
-  needs: Role | 'nothing';
+interface Endpoint<Call, Schema extends z.ZodType, Output> {
   input?: Schema;
   /** The body is left for `handle` to stream. */
   upload?: true;
   /** Whether a call is logged at debug level instead of info. The default is true for a GET and false for a write. */
   isRoutine?: boolean;
   /** The result is sent as JSON, unless the handler has already begun the response. */
-  handle(call: AdminCall, input: z.output<Schema>): Promise<Output>;
+  handle(call: Call, input: z.output<Schema>): Promise<Output>;
 }
 
+interface RouteOnSite<Schema extends z.ZodType, Output> extends Endpoint<AdminCall, Schema, Output> {
+  kind: 'site' | 'server';
+  /** The lowest role that may call the route. */
+  needs: Role;
+}
+
+interface AccountRoute<Schema extends z.ZodType, Output> extends Endpoint<AccountCall, Schema, Output> {
+  kind: 'account';
+  needs: 'session' | 'nothing';
+}
+
+export type Route = RouteOnSite<z.ZodType, unknown> | AccountRoute<z.ZodType, unknown>;
+
+/** A route that works on one site, for whoever has the role there. It must reveal nothing of any other site. */
 export function route<Schema extends z.ZodType = z.ZodUndefined, Output = unknown>(
-  definition: Route<Schema, Output>,
-): Route<Schema, Output> {
-  return definition;
+  definition: Omit<RouteOnSite<Schema, Output>, 'kind'>,
+): RouteOnSite<Schema, Output> {
+  return { ...definition, kind: 'site' };
+}
+
+/** A route for administrators of the whole server. */
+export function serverRoute<Schema extends z.ZodType = z.ZodUndefined, Output = unknown>(
+  definition: Endpoint<AdminCall, Schema, Output>,
+): RouteOnSite<Schema, Output> {
+  return { ...definition, kind: 'server', needs: 'administrator' };
+}
+
+/** A route for signing in, or for the caller's own account. */
+export function accountRoute<Schema extends z.ZodType = z.ZodUndefined, Output = unknown>(
+  definition: Omit<AccountRoute<Schema, Output>, 'kind'>,
+): AccountRoute<Schema, Output> {
+  return { ...definition, kind: 'account' };
 }

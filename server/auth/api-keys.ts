@@ -29,7 +29,9 @@ export function createIdentify(operatorKeys: OperatorKeys): Identify {
     if (await operatorKeys.accepts(key)) return { kind: 'key', isOperator: true };
     const found = await context.site.keys.find(key);
     if (!found) return undefined;
-    return found.full ? { kind: 'key' } : { kind: 'visitor', key: limitedKey(found, request) };
+    return found.full
+      ? { kind: 'key', isSiteOnly: found.isSiteOnly === true }
+      : { kind: 'visitor', key: limitedKey(found, request) };
   }
 
   async function actorOf(

@@ -1,40 +1,75 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import * as z from 'zod';
-import { checkShape } from '../../data/validation/check-shape.ts';
+import { isAtLeast, ROLES, type Role, type Roles } from '../../data/auth/roles.ts';
+import { createUsers, emailSchema, passwordSchema, type User } from '../../data/auth/users.ts';
 import { openMigratedStore } from '../../data/migrations/open-migrated.ts';
+import { createSiteRegistry, siteNamed, type SiteList } from '../../data/sites/registry.ts';
+import { createSealer } from '../../data/sites/sealer.ts';
 import type { StoreLocation } from '../../data/store/open.ts';
-import { createUsers, emailSchema, passwordSchema, ROLES } from '../../data/auth/users.ts';
+import { checkShape } from '../../data/validation/check-shape.ts';
 
 export interface UserFlags extends StoreLocation {
   role?: string;
+  sites?: string;
   password?: string;
 }
 
-const requestSchema = z.object({
-  email: emailSchema,
-  role: z.enum(ROLES).optional(),
-  password: passwordSchema.optional(),
-});
+const requestSchema = z
+  .object({
+    email: emailSchema,
+    role: z.enum(ROLES).optional(),
+    sites: z.string().optional(),
+    password: passwordSchema.optional(),
+  })
+  .refine(({ role, sites }) => role ?? sites === undefined, '--sites needs --role');
 
 export async function user(address: string, flags: UserFlags): Promise<void> {
-  const { email, role, password: given } = checkShape(requestSchema, { ...flags, email: address });
+  const { email, role, sites, password: given } = checkShape(requestSchema, { ...flags, email: address });
   if (!flags.db && !existsSync(flags.data))
     console.log(`There was no store in ${flags.data}, so this makes one.`);
 
   const store = await openMigratedStore(flags, { log: console.log });
   try {
+    const list = await createSiteRegistry(store, createSealer(flags)).current();
+    const siteIds = sites?.split(',').map((name) => siteNamed(list, name.trim()).id);
     const users = createUsers(store);
     const known = await users.get(email);
     const password = given ?? randomBytes(12).toString('base64url');
     const keepsPassword = known && role && given === undefined;
+    const roles = rolesAfter(known, role, siteIds);
     const saved = known
-      ? await users.change(email, { role, password: keepsPassword ? undefined : password })
-      : await users.create(email, password, role ?? 'administrator');
+      ? await users.change(email, {
+          role: roles.role,
+          sites: () => roles.sites,
+          password: keepsPassword ? undefined : password,
+        })
+      : await users.create(email, password, roles.role, roles.sites);
 
-    console.log(`${known ? 'Changed' : 'Made'} the ${saved.role} ${email}.`);
+    console.log(`${known ? 'Changed' : 'Made'} ${describe(saved, list)}.`);
     if (given === undefined && !keepsPassword) console.log(`Password: ${password}`);
+    if (list.fallback && isAtLeast(saved.sites[list.fallback.id], 'developer')) {
+      console.log(
+        `"${list.fallback.name}" is the default site, so they are only an editor there unless the server runs with --admin-host.`,
+      );
+    }
   } finally {
     await store.close();
   }
+}
+
+/** `--sites` lists every site on which the user has that role. Their other roles on single sites stay. */
+function rolesAfter(known: Roles | undefined, role: Role | undefined, siteIds: string[] | undefined): Roles {
+  if (!role) return known ?? { role: 'administrator', sites: {} };
+  if (!siteIds) return { role, sites: {} };
+  const others = Object.entries(known?.sites ?? {}).filter(([, held]) => held !== role);
+  return { role: null, sites: Object.fromEntries([...others, ...siteIds.map((id) => [id, role] as const)]) };
+}
+
+function describe({ email, role, sites }: User, { byId }: SiteList): string {
+  const onSites = Object.entries(sites).flatMap(([id, held]) => {
+    const site = byId.get(id);
+    return site ? `${held} of "${site.name}"` : [];
+  });
+  return [`the ${role ?? 'user'} ${email}`, ...onSites].join(', ');
 }

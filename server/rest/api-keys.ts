@@ -10,7 +10,7 @@ export const listKeys: Operation = async ({ site, response }) => {
 /** `POST /rest/_keys`. Its response is the only time that the API key is shown. */
 export const createKey: Operation = async (call) => {
   const { value = {} } = await readOptionalBody(call);
-  sendJson(call.response, 201, await call.site.keys.create(value));
+  sendJson(call.response, 201, await call.site.keys.create(value, call.actor));
 };
 
 /** `DELETE /rest/_keys/<id>` */

@@ -50,6 +50,7 @@ function directionOf({ parameters }: Call): Direction {
 function syncRequestOf({ config, parameters, actor }: Call): SyncRequest {
   const force = parameters.get('force');
   return {
+    actor,
     addressed: config,
     // With a site's own API key, the folder goes to that site, whatever name the folder gives.
     byName: parameters.has('site') || !actor.isOperator,

@@ -1,7 +1,9 @@
 import { join } from 'node:path';
+import type { Actor } from '../../data/collections/actor.ts';
 import { SourceError } from '../../data/errors.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
+import { registryFor } from '../../data/sites/site-scoped-registry.ts';
 import type { Store } from '../../data/store/contract.ts';
 import { packagePath } from '../package-folder.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
@@ -14,6 +16,7 @@ import { readSiteFolder } from './read.ts';
 import { describeConflict, type Direction, type SyncOptions } from './report.ts';
 
 export interface SyncRequest extends SyncOptions {
+  actor: Actor;
   /** The site that the request reached. */
   addressed: SiteConfig;
   /** It was asked for by name, not merely by Host. */
@@ -49,6 +52,10 @@ export function createSiteFolders({ store, registry, sites }: Options): SiteFold
   }
 
   const parts = { store, registry };
+  const partsFor = ({ actor }: SyncRequest): typeof parts => ({
+    store,
+    registry: registryFor(registry, actor),
+  });
   const read = (root: string): Promise<SiteFolder> => inFolder(root, () => readSiteFolder(root));
 
   async function apply(root: string, folder: SiteFolder): Promise<Applied> {
@@ -85,11 +92,14 @@ export function createSiteFolders({ store, registry, sites }: Options): SiteFold
     serve: async (root) => apply(root, await read(root)),
     async neededFor(direction, manifest, request) {
       if (direction === 'pull') return Object.keys(manifest.hashes).filter(isDocumentPath);
-      return filesNeededToPush(parts, await pushedSite(manifest, request), manifest, request);
+      return filesNeededToPush(partsFor(request), await pushedSite(manifest, request), manifest, request);
     },
     push: async (folder, request) =>
-      applyFolder(parts, await pushedSite(folder, request), folder, { ...request, kind: 'remote' }),
-    pull: (folder, request) => planPull(parts, sites.siteOf(request.addressed), folder, request),
+      applyFolder(partsFor(request), await pushedSite(folder, request), folder, {
+        ...request,
+        kind: 'remote',
+      }),
+    pull: (folder, request) => planPull(partsFor(request), sites.siteOf(request.addressed), folder, request),
   };
 }
 

@@ -2,8 +2,8 @@ import { createHash, randomBytes } from 'node:crypto';
 import { AppError } from '../../data/errors.ts';
 import { siteFileSchema, type SiteConfig } from '../../data/sites/config.ts';
 import { hostNameOf } from '../../data/sites/host-name.ts';
+import { siteNamed } from '../../data/sites/registry.ts';
 import { splitFeedBySite } from '../../data/store/site-feeds.ts';
-import { didYouMean } from '../../data/text/suggest.ts';
 import { openSite, type Site, type SiteParts } from './site.ts';
 
 /** The running sites. Each is opened when it is first asked for. */
@@ -39,12 +39,7 @@ export function createSiteDirectory(parts: SiteParts): SiteDirectory {
       if (config) return config;
       throw new AppError(503, 'This server has no site yet.');
     },
-    async named(name) {
-      const { byName } = await registry.current();
-      const config = byName.get(name);
-      if (config) return config;
-      throw new AppError(404, `There is no site named "${name}".${didYouMean(name, byName.keys())}`);
-    },
+    named: async (name) => siteNamed(await registry.current(), name),
     async namedOrNew(name) {
       const { byName, byId } = await registry.current();
       const known = byName.get(name);

@@ -1,6 +1,7 @@
 import supertest from 'supertest';
 import { beforeAll } from 'vitest';
-import { createUsers, type Role } from '../../data/auth/users.ts';
+import type { Role } from '../../data/auth/roles.ts';
+import { createUsers } from '../../data/auth/users.ts';
 import type { AdminRoutes } from '../../server/admin-api/routes/index.ts';
 import type { TestSite } from './server.ts';
 
@@ -31,6 +32,15 @@ export async function signIn(site: TestSite, role: Role = 'administrator', email
   if (!(await users.get(email))) await users.create(email, password, role);
   const cookie = cookieOf(await adminApi(site.url)('POST /session', { email, password }).expect(200));
   return { cookie, api: adminApi(site.url, { cookie }) };
+}
+
+/** Signs in as a new user who has this role on one site, and none on any other. */
+export async function signInOnSite(site: TestSite, role: Role, name: string) {
+  const email = `${role}-of-${name}@example.com`;
+  const { id } = await site.parts.sites.named(name);
+  await createUsers(site.parts.store).create(email, password, null, { [id]: role });
+  const cookie = cookieOf(await adminApi(site.url)('POST /session', { email, password }).expect(200));
+  return { email, cookie, api: adminApi(site.url, { cookie }, id) };
 }
 
 /** The API as a user of this role, for the tests of a `describe`. `upload` is for the routes that take a file. */

@@ -1,7 +1,7 @@
 import axe from 'axe-core';
 import { chromium, type Browser, type BrowserContextOptions, type Locator, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
-import type { Role } from '../../data/auth/users.ts';
+import type { Role } from '../../data/auth/roles.ts';
 import { signIn } from './admin.ts';
 import { findProgram } from './machine.ts';
 import type { TestSite } from './server.ts';

@@ -2,6 +2,7 @@ import { Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { call, type Output } from '../../api/client.ts';
 import { useAction } from '../../api/hooks.ts';
+import { useWorkspace } from '../../shell/workspace.ts';
 import { useRemoval } from '../../state/use-removal.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { Card } from '../../ui/layout.tsx';
@@ -11,6 +12,7 @@ type Entry = Output<'GET /domains'>[number];
 
 export function DomainCard({ entry, all }: { entry: Entry; all: Entry[] }): ReactNode {
   const { domain, title, isCanonical, records, certificate } = entry;
+  const mayRemove = useWorkspace().user.isServerAdministrator;
   const canonical = all.find((other) => other.isCanonical)?.title;
   const choose = useAction(() => call('PUT /domain/canonical', { domain: isCanonical ? null : domain }));
   const remove = useRemoval(() => ({
@@ -36,7 +38,7 @@ export function DomainCard({ entry, all }: { entry: Entry; all: Entry[] }): Reac
       {(all.length > 1 || isCanonical) && (
         <Button onClick={() => choose.run()}>{isCanonical ? 'Stop redirecting' : 'Make canonical'}</Button>
       )}
-      <IconButton label={`Remove ${title}`} icon={Trash2} onClick={() => remove.run()} />
+      {mayRemove && <IconButton label={`Remove ${title}`} icon={Trash2} onClick={() => remove.run()} />}
     </div>
   );
   return (

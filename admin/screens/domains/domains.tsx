@@ -2,6 +2,7 @@ import { Link2, Plus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { call } from '../../api/client.ts';
 import { useApi } from '../../api/hooks.ts';
+import { useWorkspace } from '../../shell/workspace.ts';
 import { Button } from '../../ui/button.tsx';
 import { TextField } from '../../ui/fields.tsx';
 import { FormDialog } from '../../ui/form-dialog.tsx';
@@ -11,7 +12,8 @@ import { DomainCard } from './domain-card.tsx';
 
 export function Domains(): ReactNode {
   const [isAdding, setIsAdding] = useState(false);
-  const add = (
+  const mayAdd = useWorkspace().user.isServerAdministrator;
+  const add = mayAdd && (
     <Button variant="primary" icon={Plus} onClick={() => setIsAdding(true)}>
       Add domain
     </Button>
@@ -22,7 +24,9 @@ export function Domains(): ReactNode {
         {(domains) =>
           domains.length === 0 ? (
             <Empty icon={Link2} title="No domains yet">
-              Add one to see the DNS record that points it to this server, and the status of its certificate.
+              {mayAdd
+                ? 'Add one to see the DNS record that points it to this server, and the status of its certificate.'
+                : "The server's administrator can add one."}
             </Empty>
           ) : (
             <Sheet>

@@ -1,6 +1,7 @@
 import { Pencil, Plus, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { Role, User } from '../../../data/auth/users.ts';
+import type { Role } from '../../../data/auth/roles.ts';
+import type { User } from '../../../data/auth/users.ts';
 import { call } from '../../api/client.ts';
 import { useApi } from '../../api/hooks.ts';
 import { useWorkspace } from '../../shell/workspace.ts';
@@ -15,6 +16,7 @@ import { Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
 
 const ROLES: Record<Role, string> = {
+  author: 'Drafts, which an editor publishes.',
   editor: 'Records and media only.',
   developer: 'Pages, hooks, files, schemas and the log, and everything that an editor can do.',
   administrator: 'Everything, including settings, secrets, sites and users.',

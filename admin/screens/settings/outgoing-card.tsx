@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { BackgroundSettings } from '../../../data/sites/background-settings.ts';
+import { useWorkspace } from '../../shell/workspace.ts';
 import { TextField } from '../../ui/fields.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { ListField } from '../../ui/list-field.tsx';
@@ -11,6 +12,7 @@ interface Props {
 
 export function OutgoingCard({ settings, onChange }: Props): ReactNode {
   const { mailFrom = '', notifyFailures = [], allowHosts = [] } = settings;
+  const { isServerAdministrator } = useWorkspace().user;
   return (
     <Card title="Email and outgoing requests">
       <div className="columns">
@@ -29,13 +31,15 @@ export function OutgoingCard({ settings, onChange }: Props): ReactNode {
           onChange={(addresses) => onChange({ notifyFailures: addresses })}
         />
       </div>
-      <ListField
-        label="Allowed private hosts"
-        placeholder="search.internal, localhost:8080"
-        hint="Hooks and webhooks can connect only to public IP addresses and to these hosts."
-        value={allowHosts}
-        onChange={(hosts) => onChange({ allowHosts: hosts })}
-      />
+      {isServerAdministrator && (
+        <ListField
+          label="Allowed private hosts"
+          placeholder="search.internal, localhost:8080"
+          hint="Hooks and webhooks can connect only to public IP addresses and to these hosts."
+          value={allowHosts}
+          onChange={(hosts) => onChange({ allowHosts: hosts })}
+        />
+      )}
     </Card>
   );
 }

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { call, type Output } from '../../api/client.ts';
 import { useApi } from '../../api/hooks.ts';
 import { JsonEditor } from '../../editor/json-editor.tsx';
+import { useWorkspace } from '../../shell/workspace.ts';
 import { useEdit, type Edit } from '../../state/use-edit.ts';
 import { EditStatus, SaveButton } from '../../ui/edit-status.tsx';
 import { SelectField, TextField } from '../../ui/fields.tsx';
@@ -40,6 +41,7 @@ function SettingsEditor({ saved }: { saved: Saved }): ReactNode {
   });
   const { timezone, locale, settings, broken } = edit.value;
   const change = (changes: Partial<SettingsEdit['value']>): void => edit.set({ ...edit.value, ...changes });
+  const { isServerAdministrator } = useWorkspace().user;
   const [own, server] = splitSettings(settings);
   const changeServer = (changes: ServerSettings): void =>
     change({ settings: joinSettings(own, { ...server, ...changes }) });
@@ -98,14 +100,14 @@ function SettingsEditor({ saved }: { saved: Saved }): ReactNode {
             onChange={(value, text) => change({ settings: joinSettings(value, server), broken: text })}
           />
         </Card>
-        <HistoryCard {...limits} />
+        {isServerAdministrator && <HistoryCard {...limits} />}
         <PhotosCard
           keepsLocation={server.keepImageLocation === true}
           onChange={(keepImageLocation) => changeServer({ keepImageLocation })}
         />
         <OutgoingCard settings={server} onChange={changeServer} />
         <WebhooksCard webhooks={server.webhooks ?? []} onChange={(webhooks) => changeServer({ webhooks })} />
-        <LimitsCard {...limits} />
+        {isServerAdministrator && <LimitsCard {...limits} />}
       </Sheet>
     </Screen>
   );

@@ -3,10 +3,10 @@ import { AppError } from '../../../data/errors.ts';
 import { emailSchema, passwordSchema, type User } from '../../../data/auth/users.ts';
 import { contextOf } from '../../http/request-context.ts';
 import { sessionTokenOf, setSessionCookie } from '../cookie.ts';
-import { route, type AdminCall } from '../route.ts';
+import { accountRoute, type AccountCall } from '../route.ts';
 
 export const accountRoutes = {
-  'GET /session': route({
+  'GET /session': accountRoute({
     needs: 'nothing',
     handle: async ({ user, users }) => ({
       user: user ?? null,
@@ -14,20 +14,20 @@ export const accountRoutes = {
     }),
   }),
 
-  'POST /setup': route({
+  'POST /setup': accountRoute({
     needs: 'nothing',
     input: z.object({ token: z.string(), email: emailSchema, password: passwordSchema }),
     handle: async (call, { token, email, password }) =>
       signIn(call, await call.accounts.setUp(token, email, password)),
   }),
 
-  'POST /session': route({
+  'POST /session': accountRoute({
     needs: 'nothing',
     input: z.object({ email: emailSchema, password: z.string().max(1024) }),
     handle: async (call, { email, password }) => signIn(call, await checkPassword(call, email, password)),
   }),
 
-  'DELETE /session': route({
+  'DELETE /session': accountRoute({
     needs: 'nothing',
     async handle({ accounts, request, response }) {
       await accounts.endSession(sessionTokenOf(request) ?? '');
@@ -36,8 +36,8 @@ export const accountRoutes = {
   }),
 
   /** Ends the user's other sessions. */
-  'PUT /password': route({
-    needs: 'editor',
+  'PUT /password': accountRoute({
+    needs: 'session',
     input: z.object({ current: z.string().max(1024), password: passwordSchema }),
     async handle(call, { current, password }) {
       const { email } = await checkPassword(call, call.author, current).catch((error: unknown) => {
@@ -51,11 +51,11 @@ export const accountRoutes = {
   }),
 };
 
-function checkPassword({ accounts, request }: AdminCall, email: string, password: string): Promise<User> {
+function checkPassword({ accounts, request }: AccountCall, email: string, password: string): Promise<User> {
   return accounts.checkPassword(email, password, contextOf(request).address);
 }
 
-async function signIn({ accounts, response }: AdminCall, user: User): Promise<User> {
+async function signIn({ accounts, response }: AccountCall, user: User): Promise<User> {
   setSessionCookie(response, await accounts.startSession(user));
   return user;
 }

@@ -1,20 +1,18 @@
 import { pipeline } from 'node:stream/promises';
 import * as z from 'zod';
-import { route } from '../route.ts';
+import { serverRoute } from '../route.ts';
 
 const named = z.object({ name: z.string() });
 
 export const backupRoutes = {
-  'GET /backups': route({
-    needs: 'administrator',
+  'GET /backups': serverRoute({
     handle: async ({ backups }) => ({ folder: backups.folder, backups: await backups.list() }),
   }),
 
-  'POST /backup': route({ needs: 'administrator', handle: ({ backups }) => backups.make() }),
+  'POST /backup': serverRoute({ handle: ({ backups }) => backups.make() }),
 
-  'GET /backup': route({
+  'GET /backup': serverRoute({
     isRoutine: false,
-    needs: 'administrator',
     input: named,
     async handle({ backups, response }, { name }) {
       const { bytes, stream } = await backups.read(name);
@@ -22,8 +20,7 @@ export const backupRoutes = {
     },
   }),
 
-  'DELETE /backup': route({
-    needs: 'administrator',
+  'DELETE /backup': serverRoute({
     input: named,
     handle: ({ backups }, { name }) => backups.remove(name),
   }),

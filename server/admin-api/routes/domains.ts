@@ -1,8 +1,10 @@
 import { domainToUnicode } from 'node:url';
 import * as z from 'zod';
+import { AppError } from '../../../data/errors.ts';
 import { siteFileSchema } from '../../../data/sites/config.ts';
+import { hostNameOf } from '../../../data/sites/host-name.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
-import { route } from '../route.ts';
+import { route, serverRoute, type AdminCall } from '../route.ts';
 import { refuseLockOut } from './sites.ts';
 
 const byDomain = z.object({ domain: z.string() });
@@ -25,8 +27,7 @@ export const domainRoutes = {
     },
   }),
 
-  'POST /domain': route({
-    needs: 'administrator',
+  'POST /domain': serverRoute({
     input: z.object({ domain: siteFileSchema.shape.canonical.unwrap() }),
     async handle(call, { domain }) {
       refuseLockOut(call, [domain]);
@@ -36,8 +37,7 @@ export const domainRoutes = {
     },
   }),
 
-  'DELETE /domain': route({
-    needs: 'administrator',
+  'DELETE /domain': serverRoute({
     input: byDomain,
     async handle(call, { domain }) {
       await reconfigure(call, ({ domains }) => ({
@@ -57,18 +57,24 @@ export const domainRoutes = {
   'PUT /certificate': route({
     needs: 'administrator',
     input: byDomain.extend({ cert: z.string(), key: z.string() }),
-    handle: ({ certificates }, { domain, ...pair }) => certificates.supply(domain, pair),
+    handle: (call, { domain, ...pair }) => call.certificates.supply(ownDomain(call, domain), pair),
   }),
 
   'DELETE /certificate': route({
     needs: 'administrator',
     input: byDomain,
-    handle: ({ certificates }, { domain }) => certificates.remove(domain),
+    handle: (call, { domain }) => call.certificates.remove(ownDomain(call, domain)),
   }),
 
   'POST /certificate/retry': route({
     needs: 'administrator',
     input: byDomain,
-    handle: ({ certificates }, { domain }) => certificates.retry(domain),
+    handle: (call, { domain }) => call.certificates.retry(ownDomain(call, domain)),
   }),
 };
+
+/** Certificates are kept for the whole server, and a site's administrator manages only those of the site. */
+function ownDomain({ actor, config }: AdminCall, domain: string): string {
+  if (actor.isOperator || config.domains.includes(hostNameOf(domain))) return domain;
+  throw new AppError(404, `${domain} is not one of the site's domains.`);
+}

@@ -70,10 +70,10 @@ export const historyRoutes = {
   }),
 };
 
-async function findRevision({ site, user }: AdminCall, id: string): Promise<FileRevision> {
+async function findRevision({ site, role }: AdminCall, id: string): Promise<FileRevision> {
   const revision = await site.history.get(id);
   if (!revision) throw new AppError(404, `The site's history has no revision ${id}.`);
-  if (revision.path === SETTINGS_FILE && user && user.role !== 'administrator') {
+  if (revision.path === SETTINGS_FILE && role !== 'administrator') {
     throw new AppError(403, "The history of the site's settings needs the role administrator.");
   }
   return revision;

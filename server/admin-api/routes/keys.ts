@@ -10,7 +10,7 @@ export const keyRoutes = {
     needs: 'administrator',
     // The schema is strict, since a misspelt restriction would create a key with full access.
     input: z.strictObject({ name: z.string(), origins: limit, verbs: limit, paths: limit }),
-    handle: ({ site }, request) => site.keys.create(request),
+    handle: ({ site, actor }, request) => site.keys.create(request, actor),
   }),
 
   'DELETE /key': route({

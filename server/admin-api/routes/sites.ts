@@ -4,29 +4,31 @@ import { siteFileSchema, siteNameSchema } from '../../../data/sites/config.ts';
 import { hostNameOf, isLoopback } from '../../../data/sites/host-name.ts';
 import { contextOf } from '../../http/request-context.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
-import { route, type AdminCall } from '../route.ts';
+import { accountRoute, serverRoute, type AdminCall } from '../route.ts';
+import { accessibleSites, explainWithheldRole } from '../site-access.ts';
 
 export const siteRoutes = {
-  'GET /sites': route({
-    needs: 'editor',
-    async handle({ registry, urlOfSite, request }) {
-      const { byId, fallback } = await registry.current();
-      const sites = [...byId.values()].sort((a, b) => a.name.localeCompare(b.name));
-      return Promise.all(
-        sites.map(async (site) => ({
-          id: site.id,
-          name: site.name,
-          isDefault: site === fallback,
-          timezone: site.timezone,
-          ...(site.declaredLocales.locales && { hasLocales: true }),
-          url: await urlOfSite(site, request),
+  /** The caller's sites. The default among them is the one that /admin opens. */
+  'GET /sites': accountRoute({
+    needs: 'session',
+    async handle(call) {
+      const sites = await Promise.all(
+        (await accessibleSites(call, call.roles)).map(async ({ config, role, withheldRole }, index) => ({
+          id: config.id,
+          name: config.name,
+          isDefault: index === 0,
+          timezone: config.timezone,
+          ...(config.declaredLocales.locales && { hasLocales: true }),
+          url: await call.urlOfSite(config, call.request),
+          role,
+          warning: withheldRole ? explainWithheldRole(withheldRole) : null,
         })),
       );
+      return sites.sort((a, b) => a.name.localeCompare(b.name));
     },
   }),
 
-  'POST /site': route({
-    needs: 'administrator',
+  'POST /site': serverRoute({
     input: z.object({ name: siteNameSchema, domains: siteFileSchema.shape.domains }),
     async handle(call, { name, domains }) {
       const { registry, sites } = call;

@@ -6,7 +6,12 @@ import type { UserFlags } from '../user.ts';
 export function addAdminCommands(program: Command): void {
   withStoreFlags(program.command('user <email>'))
     .description('make a user of the admin, or reset a password')
-    .addOption(flag('--role <role>', 'administrator (the default for a new user), developer or editor'))
+    .addOption(
+      flag('--role <role>', 'administrator (the default for a new user), developer, editor or author'),
+    )
+    .addOption(
+      flag('--sites <names>', 'the sites on which they have that role, with commas (default: every site)'),
+    )
     .addOption(flag('--password <password>', 'without it, one is made up and printed'))
     .action(async (email: string, flags: UserFlags) => (await import('../user.ts')).user(email, flags));
 

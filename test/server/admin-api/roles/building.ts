@@ -6,8 +6,8 @@ export const building: RoleTable = {
   'DELETE /session': 'nobody',
   'POST /setup': 'nobody',
 
-  'PUT /password': 'editor',
-  'GET /sites': 'editor',
+  'PUT /password': 'session',
+  'GET /sites': 'session',
 
   'GET /pages': 'developer',
   'GET /page': 'developer',
@@ -46,11 +46,11 @@ export const building: RoleTable = {
   'GET /traffic': 'developer',
 
   'DELETE /history/revision': 'administrator',
-  'GET /users': 'administrator',
-  'POST /user': 'administrator',
-  'PATCH /user': 'administrator',
-  'DELETE /user': 'administrator',
-  'POST /site': 'administrator',
+  'GET /users': 'server',
+  'POST /user': 'server',
+  'PATCH /user': 'server',
+  'DELETE /user': 'server',
+  'POST /site': 'server',
   'GET /settings': 'administrator',
   'PUT /settings': 'administrator',
   'GET /secrets': 'administrator',

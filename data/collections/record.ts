@@ -1,6 +1,7 @@
 import { AppError } from '../errors.ts';
 import type { Json, JsonObject } from '../json.ts';
 import { isDateLiteral, resolveDate } from '../query/dates.ts';
+import { GROUP, LOCALE } from './locales/labels.ts';
 
 export interface Meta {
   _created: string;
@@ -30,8 +31,12 @@ export const POSITION = '_position';
 const SERVER_FIELDS = new Set(['_id', ...META_FIELDS, ...WORD_FIELDS, '_referencedby']);
 
 /** The fields that say where a record is, and are no part of its content. */
-export function placeFieldsOf({ sortable }: { sortable?: boolean | undefined }): string[] {
-  return sortable ? [...PLACE_FIELDS, POSITION] : PLACE_FIELDS;
+export function placeFieldsOf({
+  sortable,
+  localized,
+}: Partial<Record<'sortable' | 'localized', boolean | undefined>>): string[] {
+  const fields = localized ? [...PLACE_FIELDS, LOCALE, GROUP] : PLACE_FIELDS;
+  return sortable ? [...fields, POSITION] : fields;
 }
 
 export function isServerField(name: string): boolean {

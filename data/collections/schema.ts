@@ -6,6 +6,7 @@ import { compileJsonSchema, type JsonSchemaCheck } from './fields/json-schema.ts
 import { fieldTypeOf, holdsFiles, isLookup, isSecret } from './fields/registry.ts';
 import { readerOf, type ValueReader } from './fields/values.ts';
 import { declaredFields, type DeclaredField } from './fields/walk.ts';
+import { narrowedTo } from './locales/labels.ts';
 import { isMadeSlug } from './slugs.ts';
 
 /** No two of the records that `among` matches hold the same value in `field`. */
@@ -31,6 +32,8 @@ export interface Schema {
   counters: string[];
   /** The slugs that are made when left empty. */
   slugs: string[];
+  /** In a localized collection, the fields that are the same in every translation. */
+  shared: string[];
   /** The top-level groups and `blocks` fields, and all the fields inside them. */
   containers: Fields;
   nested: DeclaredField[];
@@ -41,7 +44,7 @@ export interface Schema {
   checkJsonSchema: JsonSchemaCheck | undefined;
 }
 
-export async function compileSchema(defined: Collection): Promise<Schema> {
+export async function compileSchema(defined: Collection, locales: readonly string[] = []): Promise<Schema> {
   const collection = isAuthCollection(defined) ? withMemberFields(defined) : defined;
   const entries = Object.entries(collection.fields ?? {});
   const named = (test: (field: Field) => boolean | undefined): string[] => fieldsWhere(collection, test);
@@ -53,11 +56,15 @@ export async function compileSchema(defined: Collection): Promise<Schema> {
   const enforced = (field: Field): Field => (defined[IGNORES_BOUNDS] ? withoutBounds(field) : field);
   const isMade = (field: Field): boolean => field.autoincrement === true || isMadeSlug(field);
 
-  const uniques: Uniqueness[] = named(isUniqueField).map((field) => ({
-    field,
-    among: everything,
-    ignoresCase: fieldTypeOf(collection.fields?.[field]).ignoresCase,
-  }));
+  // In a localized collection, a value is unique in its language.
+  const scopes = defined.localized ? locales.map((locale) => narrowedTo([locale], locales)) : [everything];
+  const uniques: Uniqueness[] = named(isUniqueField).flatMap((field) =>
+    scopes.map((among) => ({
+      field,
+      among,
+      ignoresCase: fieldTypeOf(collection.fields?.[field]).ignoresCase,
+    })),
+  );
   // Customers who cannot sign in may share an address, or have none.
   if (isAuthCollection(defined)) uniques.push({ field: 'email', among: hasPassword });
 
@@ -72,6 +79,7 @@ export async function compileSchema(defined: Collection): Promise<Schema> {
     collated: named(isCollatedField),
     counters: named((field) => field.autoincrement),
     slugs: named(isMadeSlug),
+    shared: named((field) => defined.localized && field.shared === true),
     containers: Object.fromEntries(entries.filter(([, field]) => fieldTypeOf(field).nests)),
     nested,
     allLookups: declared.filter(({ field }) => isLookup(field)),

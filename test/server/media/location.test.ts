@@ -18,7 +18,8 @@ const located = () =>
       IFD3: { GPSMapDatum: 'Secret place', GPSLatitude: '59/1 54/1 0/1' },
     })
     .withXmp(XMP);
-const hasGpsPointer = (bytes: Buffer) => /\x25\x88\x04\0|\x88\x25\0\x04/.test(bytes.toString('latin1'));
+const hasGpsPointer = (bytes: Buffer) =>
+  ['25880400', '88250004'].some((tag) => bytes.includes(tag, 0, 'hex'));
 const pixelsOf = (bytes: Buffer) => sharp(bytes).raw().toBuffer();
 
 /** A TIFF of one grey pixel, in big-endian order. sharp writes no GPS directory in that format. */

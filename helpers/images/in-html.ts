@@ -12,7 +12,7 @@ const ATTRIBUTE = /\s([^\s=>/]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]*)))?/g;
 const MAX_IMAGES = 1000;
 
 /** An `<img>` that shows a file of the library, and has no `srcset`. */
-export interface ImageTag {
+interface ImageTag {
   index: number;
   text: string;
   id: string;

@@ -1,3 +1,4 @@
+import { IGNORES_OPTIONS } from '../pure/form-options.ts';
 import type { Store, Table, Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
 import { cacheUntilChanged } from '../store/cached.ts';
@@ -22,14 +23,18 @@ interface Entry {
   definition: string;
   /** Absent if the definition was stored by a version that did not enforce `min` and `max`. */
   enforcesBounds?: true;
+  /** Absent if it was stored by a version that had no challenge, subject, automatic reply or retention for forms. */
+  hasFormOptions?: true;
 }
 
 export function createCatalog(store: Store, siteId: string): Catalog {
   const entries = documentsOf<Entry>(store, siteTable(siteId, 'collections'));
-  function collectionOf({ _id, definition, enforcesBounds }: Entry): [string, Collection] {
+  function collectionOf({ _id, definition, enforcesBounds, hasFormOptions }: Entry): [string, Collection] {
     const collection: Collection = { ...(JSON.parse(definition) as Definition), name: _id };
     if (!enforcesBounds && Object.values(collection.fields ?? {}).some(hasBounds))
       collection[IGNORES_BOUNDS] = true;
+    if (collection.form && !hasFormOptions)
+      Object.defineProperty(collection.form, IGNORES_OPTIONS, { value: true });
     return [_id, collection];
   }
 
@@ -42,7 +47,12 @@ export function createCatalog(store: Store, siteId: string): Catalog {
     table: entries.table,
     defining(name, definition) {
       checkCollectionName(name);
-      return entries.putting({ _id: name, definition: JSON.stringify(definition), enforcesBounds: true });
+      return entries.putting({
+        _id: name,
+        definition: JSON.stringify(definition),
+        enforcesBounds: true,
+        hasFormOptions: true,
+      });
     },
     removing: (name) => entries.deleting(name),
     making(name) {

@@ -16,20 +16,26 @@ interface Accepted {
 /** RFC 3834, and Exchange's own header. They keep two automatic responders from answering each other. */
 const AUTOMATIC = { 'Auto-Submitted': 'auto-replied', 'X-Auto-Response-Suppress': 'All' };
 
-/** Returns the writes that put a submission's notification and automatic reply in the outbox. */
-export async function planMails(
+/**
+ * Returns a function that gives the writes which put one submission's notification and automatic reply in the outbox.
+ * A commit that conflicts calls it again, and the reply still counts only once against its rate limits.
+ */
+export function createMailPlanner(
   context: Pick<RequestContext, 'site' | 'config'>,
   form: Form,
-  { record, files, locale }: Accepted,
-): Promise<Write[]> {
+): (accepted: Accepted) => Promise<Write[]> {
   const { mail } = context.site;
-  const about = { collection: form.name, id: record._id, created: record._created };
-  const notification = await buildNotification(context, form, record, files);
-  const reply = await buildAutoReply(context, form, record, locale);
-  const writes: Write[] = [];
-  if (notification) writes.push((await mail.sending(notification, { about })).write);
-  if (reply) writes.push((await mail.sending(reply, { about, headers: AUTOMATIC })).write);
-  return writes;
+  let replying: ReturnType<typeof buildAutoReply> | undefined;
+
+  return async ({ record, files, locale }) => {
+    const about = { collection: form.name, id: record._id, created: record._created };
+    const notification = await buildNotification(context, form, record, files);
+    const reply = await (replying ??= buildAutoReply(context, form, record, locale));
+    const writes: Write[] = [];
+    if (notification) writes.push((await mail.sending(notification, { about })).write);
+    if (reply) writes.push((await mail.sending(reply, { about, headers: AUTOMATIC })).write);
+    return writes;
+  };
 }
 
 export function sendsMail({ form }: Form): boolean {

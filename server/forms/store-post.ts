@@ -8,7 +8,7 @@ import { createSingleFlight } from '../../data/async/single-flight.ts';
 import type { RequestContext } from '../http/request-context.ts';
 import type { Proof } from './challenge.ts';
 import type { Form } from './form.ts';
-import { planMails, sendsMail } from './mails.ts';
+import { createMailPlanner, sendsMail } from './mails.ts';
 import type { Uploaded } from './uploads.ts';
 
 export interface Submission {
@@ -63,8 +63,15 @@ async function createOnce(
 ): Promise<Stored> {
   const { sender, fingerprint, ttlMs } = memory;
   const { expiring } = submission.context.site;
-  const last = await expiring.get(sender, { keyspace });
-  if (last?.value.startsWith(fingerprint)) return { id: last.value.slice(fingerprint.length), isNew: false };
+  async function findFirst(): Promise<Stored | undefined> {
+    const last = await expiring.get(sender, { keyspace });
+    return last?.value.startsWith(fingerprint)
+      ? { id: last.value.slice(fingerprint.length), isNew: false }
+      : undefined;
+  }
+  // The commit refuses a duplicate, so most forms can save this read.
+  const known = (await actsBeforeCommit(submission)) ? await findFirst() : undefined;
+  if (known) return known;
 
   function recordFingerprint(id: string): Write[] {
     function change(value: string | undefined): string {
@@ -76,9 +83,18 @@ async function createOnce(
   try {
     return await create(submission, recordFingerprint);
   } catch (error) {
+    // A duplicate may also fail in another way, as with a unique field or a used solution.
+    const first = await findFirst();
+    if (first) return first;
     if (error instanceof DuplicateSubmission) return createOnce(submission, memory);
     throw error;
   }
+}
+
+/** Whether an attempt that fails still has effects: it runs triggers, counts an automatic reply, or pushes out spam. */
+async function actsBeforeCommit({ context, form, spam }: Submission): Promise<boolean> {
+  if (spam || form.form.autoReply !== undefined) return true;
+  return (await context.site.hooks.triggers.triggeredVerbs(form.name)).includes('POST');
 }
 
 async function create(submission: Submission, claims: (id: string) => Write[]): Promise<Stored> {
@@ -93,14 +109,14 @@ async function create(submission: Submission, claims: (id: string) => Write[]): 
 
   // The commit checks again, but a replay must not get as far as the triggers.
   if (proof) await proof.checkUnspent();
+  const planMails = sendsMail(form) ? createMailPlanner(context, form) : undefined;
   let id = '';
   async function alongside([record]: StoredRecord[]): Promise<Write[]> {
     id = record?._id ?? '';
     const writes = claims(id);
     if (proof) writes.push(proof.spending());
     if (fileIds.length > 0) writes.push(media.linking(fileIds, id));
-    if (record && sendsMail(form))
-      writes.push(...(await planMails(context, form, { record, files, locale })));
+    if (record && planMails) writes.push(...(await planMails({ record, files, locale })));
     return writes;
   }
   await collections.create(actor, form.name, [fields], { alongside, lookups: 'ids' });

@@ -98,8 +98,21 @@ describe.runIf(hasChromium)('forms', () => {
       }))
       .then((response) => response.status)`);
     expect(status).toBe(201);
+    // A page's own listener sees each submit once, with a solution of its own.
+    await tab.evaluate(`statuses = [];
+      document.forms[0].addEventListener('submit', async (event) => {
+        event.preventDefault();
+        const response = await fetch(event.target.action, { method: 'POST', body: new FormData(event.target) });
+        statuses.push(response.status);
+      })`);
+    for (const [index, name] of ['One', 'Two'].entries()) {
+      await tab.getByLabel('Name').fill(name);
+      await button(tab, 'Send').click();
+      await tab.waitForFunction(`statuses.length > ${index}`);
+    }
+    expect(await tab.evaluate('statuses')).toEqual([201, 201]);
     await send(await open('/frame', { as: 'nobody', javaScriptEnabled: false }), '/contact', 'No script');
-    expect(await names()).toEqual(['Old', 'Here', 'Away', 'Fetched']);
+    expect(await names()).toEqual(['Old', 'Here', 'Away', 'Fetched', 'One', 'Two']);
 
     const editor = await open('/forms/contact', { as: 'editor', viewport: { width: 390, height: 800 } });
     await editor.getByRole('link', { name: 'Spam (1)' }).click();
@@ -115,6 +128,6 @@ describe.runIf(hasChromium)('forms', () => {
     await button(editor, 'Empty spam folder').click();
     await button(editor, 'Erase all spam').click();
     await expectText(editor.getByRole('main'), 'No spam');
-    expect(await names()).toEqual(['Old', 'Here', 'Fetched', 'No script']);
+    expect(await names()).toEqual(['Old', 'Here', 'Fetched', 'One', 'Two', 'No script']);
   });
 });

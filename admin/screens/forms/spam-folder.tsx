@@ -34,7 +34,7 @@ export function SpamFolder({ form, total }: { form: Collection; total: number | 
         return (
           <>
             <div className="toolbar">
-              <p className="muted grow">Spam is erased after {counted(keepDays, 'day')} at the latest.</p>
+              <p className="muted">Spam is erased after {counted(keepDays, 'day')} at the latest.</p>
               {!form.isReadOnly && rows.length > 0 && (
                 <Button icon={Trash2} isBusy={empty.isBusy} onClick={() => empty.run()}>
                   Empty spam folder

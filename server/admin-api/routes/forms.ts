@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { daysBefore } from '../../../data/collections/submissions/retention.ts';
 import { allOf, equals } from '../../../data/query/tree.ts';
 import { isForm } from '../../forms/form.ts';
-import { planMails } from '../../forms/mails.ts';
+import { createMailPlanner } from '../../forms/mails.ts';
 import { pagingSchema } from '../paging.ts';
 import { abridged, byId, inCollection, pageOf } from '../records.ts';
 import { route } from '../route.ts';
@@ -46,10 +46,9 @@ export const formRoutes = {
     input: byId,
     async handle({ site, config, actor }, { collection, id }) {
       const form = await site.collections.authorize(actor, collection, 'POST');
+      const planMails = isForm(form) ? createMailPlanner({ site, config }, form) : undefined;
       await site.collections.spam.release(actor, collection, id, async ({ record, files, locale }) =>
-        isForm(form)
-          ? planMails({ site, config }, form, { record, files, locale: locale ?? config.locales[0] })
-          : [],
+        planMails ? planMails({ record, files, locale: locale ?? config.locales[0] }) : [],
       );
     },
   }),

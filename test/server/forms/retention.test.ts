@@ -44,6 +44,19 @@ describe.each(storeKinds)("a form's retention period on %s", (kind) => {
     expect(site.logText()).toContain('Expired submissions of "bulk" stay (1)');
   });
 
+  test('in a definition that was stored before the option existed, it waits until that is saved again', async () => {
+    const { collections } = running();
+    const definition = { form: { eraseAfterDays: 1, proofOfWork: true } };
+    const entry = { _id: 'earlier', definition: JSON.stringify(definition), enforcesBounds: true };
+    await site.parts.store.write([{ kind: 'insert', table: collections.catalog.table, documents: [entry] }]);
+    await site.visitor.post('/cloud/routes/forms/earlier').send({ message: 'a' }).expect(201);
+    await sweep(2);
+    expect(await ids('earlier')).toHaveLength(1);
+    await collections.define('earlier', definition);
+    await sweep(2);
+    expect(await ids('earlier')).toEqual([]);
+  });
+
   test('it leaves no copy: no upload, draft, revision, trash entry, spam, mail or event', async () => {
     const { store } = site.parts;
     const { id: siteId, mail } = running();

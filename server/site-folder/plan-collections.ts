@@ -12,6 +12,7 @@ import { isSecret } from '../../data/collections/fields/registry.ts';
 import { declaredFields } from '../../data/collections/fields/walk.ts';
 import { SourceError } from '../../data/errors.ts';
 import { combineEdits, type SiteEdit } from '../sites/editor.ts';
+import { formOptionWarnings } from '../../data/pure/form-options.ts';
 import { definitionFile } from '../sites/folder-files.ts';
 import { atSource, parseShapedFile } from './json-files.ts';
 import { collectionNameOf, readBytes } from './manifest.ts';
@@ -34,6 +35,7 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
     for (const field of planned.keptHidden) {
       warn(`${path}: The hidden field "${field}" stays defined, since records still hold values in it.`);
     }
+    for (const sentence of formOptionWarnings(collection.form)) warn(`${path}: ${sentence}`);
     const wereIgnored = (await catalog.current()).get(name)?.[IGNORES_BOUNDS];
     for (const field of wereIgnored ? fieldsWhere(collection, hasBounds) : []) {
       warn(

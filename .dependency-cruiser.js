@@ -1,5 +1,6 @@
 const layers = ['server', 'pages', 'helpers', 'hooks', 'jobs', 'data'];
-const sharedWithAdmin = '^data/(json|auth/roles|pure/form-options|text/(label|length))\\.ts$';
+const sharedWithAdmin =
+  '^data/(json|auth/roles|pure/(form-options|language-names)|text/(fold|label|length))\\.ts$';
 
 /** Pure functions that both the server and the hook process need. */
 const pureModules = '^data/pure/';

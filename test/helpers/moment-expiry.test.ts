@@ -12,7 +12,8 @@ const HOUR = 3_600_000;
 function print(args: unknown[], hash: object, timezone: string, now: number, latest = Infinity) {
   let until = Infinity;
   const render = {
-    config: { timezone, locale: 'en' },
+    config: { timezone, locale: 'en', locales: ['en'] },
+    request: { locale: 'en' },
     once: (key: string, make: () => unknown) => (key === 'moment' ? { until: latest } : make()),
     timed(compute: (now: number) => { value: unknown; until: number }) {
       const result = compute(now);

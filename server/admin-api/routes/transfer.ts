@@ -28,7 +28,11 @@ export const transferRoutes = {
     needs: 'editor',
     input: viewSchema.extend({ format: z.enum(EXPORT_FORMATS) }),
     async handle({ site, actor, response }, { collection, query, search, format }) {
-      const queryInput = { query, hints: hintsOf(search) };
+      const hints = hintsOf(search, await site.collections.authorize(actor, collection, 'GET'));
+      const queryInput = {
+        query,
+        hints: '$search' in hints ? { ...hints, $fields: { _score: 0, _excerpt: 0 } } : hints,
+      };
       const selected = await site.collections.select(actor, collection, queryInput, WHOLE_RECORDS);
       await sendExport(response, selected, format);
     },

@@ -3,6 +3,7 @@
 //   <form …> … <script src="/rest/_forms/contact/challenge.js" defer></script> </form>
 //
 // A script that posts without a <form> gets a solution from `await pagehookChallenge('contact')`.
+/* global Blob, document, HTMLFormElement, location, navigator, setTimeout, URL, Worker */
 (() => {
   const script = document.currentScript;
   /** The server accepts a solution for an hour, and an upload may take some of that. */

@@ -70,21 +70,31 @@ export async function readAlternates(
   { collections, collection, locales, reads, query = {} }: Source,
   records: readonly JsonObject[],
 ): Promise<(record: JsonObject) => Alternate[]> {
-  const paths = new Map<string, string | undefined>();
-  if (locales.length > 1 && records.length > 0) {
-    const groups = { $in: [...new Set(records.map(groupOf))] };
+  async function readWhere(field: string, values: string[]): Promise<JsonObject[]> {
+    if (locales.length === 1 || values.length === 0) return [];
     const input = {
-      query: { $and: [query, { [GROUP]: groups }] },
-      hints: { $fields: linkFieldsOf(collection), $max: records.length * locales.length },
+      query: { $and: [query, { [field]: { $in: values } }] },
+      hints: { $fields: linkFieldsOf(collection), $max: values.length * locales.length },
     };
-    const selected = await collections.select({ kind: 'page' }, collection.name, input, {
-      reads,
-      lookups: 'ids',
-    });
-    for (const each of await selected.records()) {
-      if (overridesOf(collection, each).noindex === true) continue;
-      paths.set(`${localeOf(each, locales)} ${groupOf(each)}`, pathOfRecord(collection, each, locales));
-    }
+    const view = { reads, lookups: 'ids' } as const;
+    return (await collections.select({ kind: 'page' }, collection.name, input, view)).records();
   }
+
+  const groups = [...new Set(records.map(groupOf))];
+  const grouped = await readWhere(GROUP, groups);
+  // An original from before its collection was localized may not have its `_group` yet.
+  const ids = new Set(grouped.map(({ _id }) => _id));
+  const originals = await readWhere(
+    '_id',
+    groups.filter((id) => !ids.has(id)),
+  );
+  const paths = new Map(
+    [...grouped, ...originals]
+      .filter((each) => overridesOf(collection, each).noindex !== true)
+      .map((each) => [
+        `${localeOf(each, locales)} ${groupOf(each)}`,
+        pathOfRecord(collection, each, locales),
+      ]),
+  );
   return (record) => alternatesOf(locales, (locale) => paths.get(`${locale} ${groupOf(record)}`));
 }

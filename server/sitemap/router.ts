@@ -20,7 +20,10 @@ export function createSitemapRoute(): RequestHandler {
   const sitemaps = new WeakMap<Site, Sitemap>();
   return async (request, response, next) => {
     const { site, search } = contextOf(request);
-    if (!(await isOurs(request))) return next();
+    if (!(await isOurs(request))) {
+      next();
+      return;
+    }
     const sitemap = sitemaps.get(site) ?? createSitemap(site);
     sitemaps.set(site, sitemap);
     const file = await sitemap(new URLSearchParams(search).get('part'));

@@ -1,22 +1,13 @@
 import { open } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { createInterface } from 'node:readline';
-import { Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
 import type { ImportOptions } from '../../data/import/options.ts';
 import { describeProblem } from '../../data/import/problems.ts';
 import type { ImportProgress, ImportReport } from '../../data/import/report.ts';
+import { followProgress } from './progress.ts';
 import { callServer, collectionPath, counted, type RemoteFlags } from './remote.ts';
 
 export type ImportFlags = RemoteFlags & ImportOptions;
-
-interface Line {
-  progress?: ImportProgress;
-  report?: ImportReport;
-  error?: { message: string };
-}
-
-/** Where the output is not a terminal, progress is a line at a time, and seldom. */
-const LOG_EVERY_MS = 2000;
 
 export async function importFile(collection: string, path: string, flags: ImportFlags): Promise<void> {
   const { url, key, name, ...options } = flags;
@@ -30,13 +21,13 @@ export async function importFile(collection: string, path: string, flags: Import
       option,
       typeof value === 'string' ? value : JSON.stringify(value),
     ]);
-  const { body } = await callServer(flags, collectionPath(collection, '_import'), {
+  const response = await callServer(flags, collectionPath(collection, '_import'), {
     method: 'POST',
     parameters: Object.fromEntries(parameters),
     body: await bytesOf(path),
   });
 
-  const { report, error } = await follow(Readable.from(body ?? []));
+  const { report, error } = await followProgress<ImportReport>(response, describeProgress);
   for (const note of report?.notes ?? []) console.log(note);
   for (const problem of report?.problems ?? []) console.log(describeProblem(problem));
   if (error) throw new Error(error.message);
@@ -58,26 +49,6 @@ async function bytesOf(path: string): Promise<Readable> {
   return file.createReadStream();
 }
 
-/** Shows the progress, and returns the import's report. */
-async function follow(answer: Readable): Promise<Line> {
-  const ending: Line = {};
-  const { stdout } = process;
-  let loggedAt = performance.now();
-  try {
-    for await (const text of createInterface({ input: answer })) {
-      const { progress, ...others } = JSON.parse(text) as Line;
-      Object.assign(ending, others);
-      if (!progress) continue;
-      const status = `${progress.phase} row ${progress.rows}${progress.total === null ? '' : ` of ${progress.total}`}`;
-      if (stdout.isTTY) stdout.write(`\r\x1b[K${status}`);
-      else if (performance.now() - loggedAt > LOG_EVERY_MS) {
-        console.log(status);
-        loggedAt = performance.now();
-      }
-    }
-  } catch {
-    // A response that was cut off is detected by its missing report.
-  }
-  if (stdout.isTTY) stdout.write('\r\x1b[K');
-  return ending;
+function describeProgress({ phase, rows, total }: ImportProgress): string {
+  return `${phase} row ${rows}${total === null ? '' : ` of ${total}`}`;
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { AppError } from '../../data/errors.ts';
 import { importRecords, type ImportRequest } from '../../data/import/import-records.ts';
-import { importError, type ImportProgress, type ImportReport } from '../../data/import/report.ts';
+import { importError, type ImportReport } from '../../data/import/report.ts';
 import type { Limits } from '../../data/limits.ts';
 import { fileNameOf } from '../../data/media/names.ts';
 import { withSpool } from '../../data/io/spool.ts';
@@ -11,13 +11,13 @@ import { isMultipart, streamedBody } from '../http/body-stream.ts';
 import type { ServerParts } from '../parts.ts';
 import type { Call } from '../rest/call.ts';
 import { importOptionsOf } from './import-options.ts';
+import { progressLines } from './progress-lines.ts';
 
 export type ImportCall = Pick<Call, 'site' | 'actor' | 'collection' | 'parameters'> & {
   request: IncomingMessage;
   response: ServerResponse;
 };
 
-const PROGRESS_EVERY_MS = 250;
 const MAX_WARNINGS = 20;
 
 /** `POST /rest/c/_import`. With `progress=true` the answer is lines of JSON, and its last says how it ended. */
@@ -65,31 +65,10 @@ export async function handleImport(
     if (lines) response.end();
     else sendJson(response, 200, report);
   } catch (error) {
-    if (!lines || !response.headersSent || !(error instanceof AppError)) throw error;
-    lines.send({ error: { message: error.message, name: error.name, status: error.status } });
+    if (!lines) throw error;
+    lines.fail(error);
     response.end();
   }
-}
-
-function progressLines(response: ServerResponse): {
-  send: (line: object) => void;
-  progress: (progress: ImportProgress) => void;
-} {
-  let last = { phase: '', at: 0 };
-  function send(line: object): void {
-    if (!response.headersSent) {
-      response.writeHead(200, { 'Content-Type': 'application/x-ndjson', 'X-Accel-Buffering': 'no' });
-    }
-    response.write(`${JSON.stringify(line)}\n`);
-  }
-  return {
-    send,
-    progress(progress) {
-      if (progress.phase === last.phase && performance.now() - last.at < PROGRESS_EVERY_MS) return;
-      last = { phase: progress.phase, at: performance.now() };
-      send({ progress });
-    },
-  };
 }
 
 /** The whole body is seen first, since a second file or a stray field after this one must stop the import. */

@@ -5,6 +5,8 @@ import { utf16Of } from '../../text/decode.ts';
 import { optionName } from '../options.ts';
 import type { ImportFile } from '../table.ts';
 
+type EncodedFile = Pick<ImportFile, 'name' | 'bytes' | 'options'>;
+
 export interface TextFile {
   /** The start of the file, for detecting its layout. */
   sample: string;
@@ -37,7 +39,11 @@ const NOT_WESTERN = new RegExp(
 const WORD_END = /^[Æ-ß][“”‘’«»…–—®™\u00a0]$/u;
 
 /** Detects the encoding from the whole file, since its only non-ASCII character may be on the last line. */
-export async function openText(file: ImportFile, opening: Buffer): Promise<TextFile> {
+export async function openText(
+  file: EncodedFile,
+  opening: Buffer,
+  notText = 'This is neither text nor an xlsx workbook.',
+): Promise<TextFile> {
   const given = file.options.encoding;
   if (given !== undefined && !iconv.encodingExists(given)) {
     throw new AppError(400, `"${String(given)}" is not a known encoding, such as utf-8 or windows-1250.`);
@@ -49,7 +55,7 @@ export async function openText(file: ImportFile, opening: Buffer): Promise<TextF
   let sample = '';
   for await (const chunk of chunks()) if ((sample += chunk).length >= SAMPLE_LENGTH) break;
   if (isBinary(sample.slice(0, 1000))) {
-    throw new SourceError(file.name, undefined, 'This is neither text nor an xlsx workbook.');
+    throw new SourceError(file.name, undefined, notText);
   }
   const notes = isGuess ? ['The file is not UTF-8, and was read as Windows-1252.'] : [];
   return { sample, isWholeSample: sample.length < SAMPLE_LENGTH, notes, chunks };
@@ -74,7 +80,7 @@ function markedEncoding(opening: Buffer): string | undefined {
  * One valid multi-byte UTF-8 character is enough: any invalid bytes are then corruption to report, not another code
  * page.
  */
-async function unmarkedEncoding({ bytes }: ImportFile): Promise<string> {
+async function unmarkedEncoding({ bytes }: EncodedFile): Promise<string> {
   const decoder = new TextDecoder();
   let isPlain = true;
   for await (const chunk of bytes.read()) {
@@ -97,7 +103,7 @@ async function everyChunkIsUtf8(chunks: AsyncIterable<Buffer> | Iterable<Buffer>
   }
 }
 
-async function* decode(file: ImportFile, encoding: string, isGuess: boolean): AsyncGenerator<string> {
+async function* decode(file: EncodedFile, encoding: string, isGuess: boolean): AsyncGenerator<string> {
   const isStandard = /^utf-(8|16[lb]e)$/i.test(encoding);
   const decoder = isStandard ? strictDecoder(encoding) : iconv.getDecoder(encoding);
   const suspect = isGuess ? NOT_WESTERN : /\ufffd/;

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import yauzl from 'yauzl';
@@ -13,6 +14,7 @@ export interface Zip {
 }
 
 const MAX_ENTRIES = 20_000;
+const NOTHING = Buffer.alloc(0);
 
 class SourceReader extends yauzl.RandomAccessReader {
   readonly #source: ByteSource;
@@ -27,28 +29,59 @@ class SourceReader extends yauzl.RandomAccessReader {
   }
 }
 
+class ZippedFile {
+  readonly path: string;
+  /** The library stops at the size that is declared, so the declaration can be trusted. */
+  readonly size: number;
+  readonly #zip: yauzl.ZipFile;
+  readonly #entry: yauzl.Entry;
+
+  constructor(zip: yauzl.ZipFile, entry: yauzl.Entry) {
+    // macOS and Linux write names in UTF-8 without saying so.
+    this.path = isUtf8(entry.fileNameRaw)
+      ? entry.fileNameRaw.toString().replaceAll('\\', '/')
+      : entry.fileName;
+    this.size = entry.uncompressedSize;
+    this.#zip = zip;
+    // The entry's buffers would take several times the memory of the rest, in a zip of many files.
+    this.#entry = Object.assign(entry, {
+      fileNameRaw: NOTHING,
+      extraFieldRaw: NOTHING,
+      fileCommentRaw: NOTHING,
+      extraFields: [],
+    });
+  }
+
+  async *read(): AsyncGenerator<Buffer> {
+    let checksum = 0;
+    for await (const chunk of (await this.#zip.openReadStreamPromise(this.#entry)) as AsyncIterable<Buffer>) {
+      checksum = crc32(chunk, checksum);
+      yield chunk;
+    }
+    if (checksum !== this.#entry.crc32) throw new Error(`${this.path} is damaged`);
+  }
+}
+
 /** Reads the zip's central directory, so that the order of its entries does not matter. */
-export async function openZip({ name, bytes, limits }: ImportFile): Promise<Zip> {
+export async function listZip(bytes: ByteSource, maxEntries: number): Promise<ZippedFile[]> {
   const zip = await yauzl.fromRandomAccessReaderPromise(new SourceReader(bytes), bytes.size, {
     autoClose: false,
   });
-  if (zip.entryCount > MAX_ENTRIES) throw new Error(`it has over ${MAX_ENTRIES} parts`);
-  const entries = new Map<string, yauzl.Entry>();
-  for await (const entry of zip.eachEntry()) entries.set(entry.fileName.toLowerCase(), entry);
+  if (zip.entryCount > maxEntries) throw new Error(`it has over ${maxEntries} parts`);
+  const files: ZippedFile[] = [];
+  for await (const entry of zip.eachEntry()) files.push(new ZippedFile(zip, entry));
+  return files;
+}
 
+export async function openZip({ name, bytes, limits }: ImportFile): Promise<Zip> {
+  const files = new Map((await listZip(bytes, MAX_ENTRIES)).map((file) => [file.path.toLowerCase(), file]));
   return {
-    has: (path) => entries.has(path),
+    has: (path) => files.has(path),
     async *read(path, limit) {
-      const entry = entries.get(path);
-      if (!entry) throw new Error(`it has no ${path}`);
-      // The library stops at the size that is declared, so the declaration can be trusted.
-      if (entry.uncompressedSize > limits[limit]) throw limitError(413, `${path} in ${name}`, limit, limits);
-      let checksum = 0;
-      for await (const chunk of (await zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
-        checksum = crc32(chunk, checksum);
-        yield chunk;
-      }
-      if (checksum !== entry.crc32) throw new Error(`${path} is damaged`);
+      const file = files.get(path);
+      if (!file) throw new Error(`it has no ${path}`);
+      if (file.size > limits[limit]) throw limitError(413, `${path} in ${name}`, limit, limits);
+      yield* file.read();
     },
   };
 }

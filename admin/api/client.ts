@@ -18,7 +18,7 @@ export type Arguments<R extends RouteName, Options> =
 interface CallOptions {
   signal?: AbortSignal;
   /** For a route that takes an upload. */
-  file?: Blob;
+  file?: Blob | FormData;
 }
 
 interface Failure {

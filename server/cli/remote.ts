@@ -12,6 +12,8 @@ interface RemoteRequest {
   parameters?: Record<string, string | undefined>;
   json?: unknown;
   body?: FormData | AsyncIterable<Uint8Array>;
+  /** The Content-Type of a streamed `body`. */
+  type?: string;
 }
 
 /** Calls a running server. Every failure becomes an error that can be printed as it is. */
@@ -20,7 +22,13 @@ export async function callServer(
   path: string,
   request: RemoteRequest = {},
 ): Promise<Response> {
-  const { method, parameters, json, body } = request;
+  const {
+    method,
+    parameters,
+    json,
+    body,
+    type = json === undefined ? undefined : 'application/json',
+  } = request;
   if (!flags.key) throw new Error('A key is needed: pass --key, or set PAGEHOOK_KEY.');
   if (!/^https?:\/\//i.test(flags.url) || !URL.canParse(flags.url)) {
     throw new Error(`--url takes an address such as http://127.0.0.1:3000, not "${flags.url}".`);
@@ -32,7 +40,7 @@ export async function callServer(
 
   const response = await fetch(url, {
     method,
-    headers: { 'x-apikey': flags.key, ...(json !== undefined && { 'content-type': 'application/json' }) },
+    headers: { 'x-apikey': flags.key, ...(type && { 'content-type': type }) },
     body: json === undefined ? body : JSON.stringify(json),
     duplex: 'half',
     // A redirect would carry the key to wherever it points.

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { EXPORT_FORMATS } from '../../../data/export/formats.ts';
 import { importOptionsSchema } from '../../../data/import/options.ts';
+import { migrationOptionsSchema } from '../../migrate/options.ts';
 import { WHOLE_RECORDS } from '../../transfer/export-records.ts';
 import { sendExport } from '../../transfer/send-export.ts';
 import { route } from '../route.ts';
@@ -20,6 +21,17 @@ export const transferRoutes = {
         parameters.set(name, typeof value === 'string' ? value : JSON.stringify(value));
       const { handleImport } = await import('../../transfer/import-records.ts');
       await handleImport(call, { ...call, collection, parameters });
+    },
+  }),
+
+  /** Takes the parts, and responds with the lines, of `POST /rest/_migrate`. It defines collections, as no editor may. */
+  'POST /migrate': route({
+    needs: 'developer',
+    input: migrationOptionsSchema,
+    upload: true,
+    async handle(call, options) {
+      const { handleMigration } = await import('../../migrate/handle-migration.ts');
+      await handleMigration(call, call, options);
     },
   }),
 

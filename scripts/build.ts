@@ -28,6 +28,7 @@ await Promise.all([
       { in: 'data/media/heic-thread.ts', out: 'heic-thread' },
       { in: 'pages/render/threads/thread.ts', out: 'render-thread' },
       { in: 'server/http/body-thread.ts', out: 'body-thread' },
+      { in: 'server/migrate/bodies/thread.ts', out: 'migrate-thread' },
     ],
     outdir: 'dist',
     format: 'esm',

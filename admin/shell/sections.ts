@@ -15,6 +15,7 @@ import {
   History,
   House,
   Image,
+  Import,
   Inbox,
   KeyRound,
   KeySquare,
@@ -242,6 +243,14 @@ export const sections: Section[] = [
     needs: 'developer',
     group: 'Site',
     Screen: screen(async () => (await import('../screens/flags/flags.tsx')).Flags),
+  },
+  {
+    path: '/migrate',
+    title: 'Migrate',
+    icon: Import,
+    needs: 'developer',
+    group: 'Site',
+    Screen: screen(async () => (await import('../screens/migrate/migrate.tsx')).Migrate),
   },
   {
     path: '/domains',

@@ -4,19 +4,13 @@ import { createChallengeRoutes } from '../forms/challenge-routes.ts';
 import type { SiteFolders } from '../site-folder/site-folders.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import { createKey, listKeys, revokeKey } from './api-keys.ts';
-import { byMethod, handlerFor, notInApi, overrideMethod, type Operations } from './call.ts';
+import { byMethod, handlerFor, notInApi, overrideMethod, type Operation, type Operations } from './call.ts';
 import { allowCrossOrigin } from './cross-origin.ts';
 import { describeCollection, describeCollections } from './describe-collections.ts';
 import { deleteKeyValues, getKeyValues, setKeyValue } from './key-values.ts';
 import { operatorOnly } from './operator.ts';
 import { handleRecords } from './records.ts';
 import { getSiteFile, listSiteFiles, planPush, receivePush } from './site-files.ts';
-
-interface Options {
-  identify: Identify;
-  sites: SiteDirectory;
-  folders: SiteFolders;
-}
 
 const RECORD_PATHS = [
   '/:collection',
@@ -26,8 +20,13 @@ const RECORD_PATHS = [
   '/:collection/:id/:field/:childId/:action',
 ];
 
-export function createRest({ identify, sites, folders }: Options): Router {
+export function createRest(parts: ServerParts): Router {
+  const { identify, sites, folders } = parts;
   const forOperator = operatorOnly(sites);
+  const migrate: Operation = async (call) => {
+    const { handleMigration, migrationOptionsOf } = await import('../migrate/handle-migration.ts');
+    await handleMigration(parts, call, migrationOptionsOf(call.parameters));
+  };
 
   // A collection's name cannot begin with an underscore, so these never hide one.
   const routes: Record<string, Operations> = {
@@ -39,6 +38,7 @@ export function createRest({ identify, sites, folders }: Options): Router {
     },
     '/_keys': { GET: forOperator(listKeys), POST: forOperator(createKey) },
     '/_keys/:recordId': { DELETE: forOperator(revokeKey) },
+    '/_migrate': { POST: forOperator(migrate) },
     '/_site': { GET: forOperator(listSiteFiles), POST: forOperator(receivePush(folders)) },
     '/_site/plan': { POST: forOperator(planPush(folders)) },
     '/_site/file': { GET: forOperator(getSiteFile) },

@@ -1,8 +1,10 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import { Argument, InvalidArgumentError, type Command } from 'commander';
 import { EXPORT_FORMATS } from '../../../data/export/formats.ts';
+import type { MigrationOptions } from '../../migrate/options.ts';
 import type { ExportFlags } from '../export.ts';
 import { flag, wholeNumber, withRemoteFlags } from '../flags.ts';
 import type { ImportFlags } from '../import.ts';
+import type { MigrateFlags } from '../migrate.ts';
 import type { TypesFlags } from '../types.ts';
 
 export function addTransferCommands(program: Command): void {
@@ -38,6 +40,18 @@ export function addTransferCommands(program: Command): void {
     .addOption(flag('--query <json>', 'only the records that match'))
     .action(async (collection: string, flags: ExportFlags) =>
       (await import('../export.ts')).exportCollection(collection, flags),
+    );
+
+  withRemoteFlags(program.command('migrate'))
+    .description('bring the posts, pages, authors, tags and images of another system')
+    .addArgument(new Argument('<from>', 'the old system').choices(['wordpress', 'ghost', 'markdown']))
+    .argument('<source>', 'its export, or a folder of Markdown')
+    .addOption(flag('--dry-run', 'report what would arrive, and write and download nothing'))
+    .addOption(flag('--media <dir>', "the old site's images and files, in place of downloading them"))
+    .addOption(flag('--old-url <url>', "the old site's address, where the export does not hold it"))
+    .addOption(flag('--encoding <name>', 'such as windows-1250 or macintosh'))
+    .action(async (from: MigrationOptions['from'], source: string, flags: MigrateFlags) =>
+      (await import('../migrate.ts')).migrateSite(from, source, flags),
     );
 
   withRemoteFlags(program.command('types [dir]'))

@@ -62,6 +62,7 @@ const rows: Row[] = [
   ...EXPORT_FORMATS.map((format): Row => [`GET /rest/contact.${format}`, 'key', 200]),
   ['GET /rest/contact/_export', 'key', 200],
   ['POST /rest/contact/_import?filename=a.json', 'key', 200, { body: [{ text: 'a' }] }],
+  ['POST /rest/_migrate', 'key', 400],
   ['PUT /rest/_kv', 'key', 200, { body: { key: 'a', value: 'b' } }],
   ['GET /rest/_kv?key=a', 'key', 200],
   ['DELETE /rest/_kv?key=a', 'key', 200],

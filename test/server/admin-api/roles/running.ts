@@ -63,6 +63,7 @@ export const running: RoleTable = {
   'GET /missing-paths': 'editor',
   'DELETE /missing-path': 'editor',
   'POST /import': 'editor',
+  'POST /migrate': 'developer',
   'GET /export': 'editor',
 
   'GET /collection/indexes': 'developer',

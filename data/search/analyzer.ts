@@ -57,11 +57,7 @@ export function createAnalyzerLoader(): LoadAnalyzer {
 /** How well a record's term matches a search's word: 1 if it is that word, less for a completion, or else 0. */
 export function strengthOf({ stems, prefix }: SearchWord, term: string, language: string): number {
   if (stems[language]?.includes(term)) return 1;
-  return isCompletion(term, prefix) ? 0.5 : 0;
-}
-
-export function isCompletion(term: string, prefix: string | undefined): boolean {
-  return prefix !== undefined && term !== prefix && term.startsWith(prefix);
+  return prefix !== undefined && term !== prefix && term.startsWith(prefix) ? 0.5 : 0;
 }
 
 function createAnalyzer(

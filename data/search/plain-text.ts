@@ -49,7 +49,7 @@ const FENCE = /^ {0,3}(?:```|~~~)/;
 const SILENT_LINE = /^ {0,3}\[(?!\^)[^\]]+\]:\s*\S+(?:\s+["'(].*)?$|^[\s|:=*_-]*$/;
 const LINE_MARKERS = /^(?:[\s>]|(?:#{1,6}|[-+*]|\d{1,9}[.)]|\[[ xX]\]|\[\^[^\]]{1,99}\]:)\s){1,20}/;
 const CODE_SPAN = /`+([^`]*)`*/;
-const LINK_TARGET = String.raw`(?:\((?:[^()]|\([^()]*\))*\)|\[[^[\]]*\])`;
+const LINK_TARGET = String.raw`(?:\([^()]*(?:\([^()]*\)[^()]*){0,9}\)|\[[^[\]]*\])`;
 /** An image and a footnote's mark show no text, and a link shows only its own. */
 const IMAGE_OR_NOTE = new RegExp(String.raw`!\[[^[\]]*\]${LINK_TARGET}|\[\^[^[\]]*\]`, 'g');
 const LINK = new RegExp(String.raw`\[([^[\]]*)\]${LINK_TARGET}`, 'g');

@@ -1,7 +1,7 @@
 // A posting says that a record holds a term, and carries all that ranking needs. It is stored as the text
 // `term!language!frequency!length`, so a store only has to find the texts in a range, and records that share one tie.
 import type { TermRange } from '../store/contract.ts';
-import { isCompletion, strengthOf, type Analyzer, type SearchWord, type Source } from './analyzer.ts';
+import { strengthOf, type Analyzer, type SearchWord, type Source } from './analyzer.ts';
 
 /** A long novel has fewer. It bounds the time for which one record's write holds the store. */
 const MAX_TERMS = 50_000;
@@ -63,9 +63,10 @@ export function parsePosting(text: string): Posting {
 
 /** The ranges that hold every posting that may match a word. `"` follows `!`, and precedes every letter and digit. */
 export function rangesOf({ stems, prefix }: SearchWord): TermRange[] {
-  const terms = [...new Set(Object.values(stems).flat())].filter((term) => !isCompletion(term, prefix));
-  return [
-    ...terms.map((term) => ({ from: `${term}!`, to: `${term}"` })),
-    ...(prefix === undefined ? [] : [{ from: `${prefix}"`, to: `${prefix}\u{10ffff}` }]),
-  ];
+  const terms = new Set(Object.values(stems).flat());
+  const exact = [...terms]
+    .filter((term) => prefix === undefined || !term.startsWith(prefix))
+    .map((term) => ({ from: `${term}!`, to: `${term}"` }));
+  if (prefix === undefined) return exact;
+  return [...exact, { from: prefix + (terms.has(prefix) ? '!' : '"'), to: `${prefix}\u{10ffff}` }];
 }

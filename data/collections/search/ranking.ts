@@ -115,9 +115,10 @@ async function groupByScore(
   const ties = new Map<number, number[]>();
   let last = { score: NaN, keys: [] as number[] };
   let steps = 0;
-  for (const key of relevances.at(-1)?.keys() ?? []) {
-    let score = 0;
-    for (let at = 0; at < relevances.length; at++)
+  const lastRarity = rarities.pop() ?? 0;
+  for (const [key, relevance] of relevances.at(-1) ?? []) {
+    let score = lastRarity * relevance;
+    for (let at = 0; at < rarities.length; at++)
       score += (rarities[at] ?? 0) * (relevances[at]?.get(key) ?? 0);
     // Candidates come a posting at a time, so most have the score of the one before.
     if (score !== last.score) {

@@ -6,10 +6,13 @@ import type { Catalog, TableInfo } from './catalog.ts';
 import type { Commits } from './commits.ts';
 import type { Connection } from './connection.ts';
 import type { ReaderPool } from './reader-pool.ts';
-import { holdersSql } from './term-sql.ts';
+import { countsSql, holdersOfTermSql, holdersSql } from './term-sql.ts';
 
-/** Reading this many takes about as long as any read may hold the main thread. */
-const MAX_POSTINGS_HERE = 12_000;
+/** Reading this much takes about as long as any read may hold the main thread. */
+const MAX_POSTINGS_HERE = 16_000;
+const MAX_TERMS_HERE = 1000;
+/** Reading this many takes as long as starting a statement does. */
+const FEW_POSTINGS = 100;
 /** The keys of a very common term are parsed this many characters at a time. */
 const SLICE_CHARACTERS = 64 * 1024;
 
@@ -98,14 +101,37 @@ async function* findHolders(
   if (!connection.database.open) throw storeClosed();
   const info = catalog.find(table);
   if (!info) return;
-  const rows = connection.statement<string>(holdersSql(info, MAX_POSTINGS_HERE)).all(range.from, range.to);
-  const found = rows.flatMap((row) => slicesOf(row).map(parseHolders));
-  if (found.reduce((sum, { keys }) => sum + keys.length, 0) < MAX_POSTINGS_HERE) {
+  const found = readIfQuick(connection, info, range);
+  if (found) {
     if (found.length > 0) yield found;
     return;
   }
   for await (const batch of pool.scan<string>({ table, read: range, timeoutMs: options?.timeoutMs }))
     for (const row of batch.rows) for (const slice of slicesOf(row)) yield [parseHolders(slice)];
+}
+
+/** Returns undefined if the range holds too much to be read on the main thread. */
+function readIfQuick(
+  { statement }: Connection,
+  info: TableInfo,
+  { from, to }: TermRange,
+): Holders[] | undefined {
+  const parse = (rows: string[]): Holders[] => rows.flatMap(slicesOf).map(parseHolders);
+  const read = (limit: number): Holders[] => parse(statement<string>(holdersSql(info, limit)).all(from, to));
+  const first = read(FEW_POSTINGS);
+  if (first.reduce((sum, { keys }) => sum + keys.length, 0) < FEW_POSTINGS) return first;
+
+  const terms: string[] = [];
+  let postings = 0;
+  for (const { term, count } of statement<{ term: string; count: number }>(countsSql(info)).iterate(
+    from,
+    to,
+  )) {
+    terms.push(term);
+    if ((postings += count) > MAX_POSTINGS_HERE || terms.length > MAX_TERMS_HERE) return undefined;
+  }
+  if (postings < terms.length * FEW_POSTINGS) return read(MAX_POSTINGS_HERE);
+  return parse(terms.flatMap((term) => statement<string>(holdersOfTermSql(info)).all({ term })));
 }
 
 /** A row is a term, a space, and its keys with commas between them. */

@@ -88,3 +88,16 @@ test('an excerpt is the escaped passage with most of the words', () => {
   expect(excerpt).toMatch(/^…\w.* &lt;a&gt; <mark>red<\/mark> &quot;<mark>foxes<\/mark>&quot; .*\w…$/);
   expect(excerpt.length).toBeLessThan(300);
 });
+
+test('every stemmer finds a word by itself, whatever its script', async () => {
+  const languages =
+    'ar bg da de el en es fi fr ga hi hu hy id it lt nb ne nl nn no pt ro ru sr sv ta tr uk'.split(' ');
+  const everyLanguage = await createAnalyzerLoader()(languages);
+  const text = "a I yy constructor İstanbul'da ΘΈΑΤΡΟΣ книгите المسرحية नाटकों நாடகங்கள் թատրոններ 𐐀𐐁 ﬁn ½ ʼ";
+  for (const language of languages) {
+    const words = everyLanguage.parseSearch(text, [language]);
+    const source = sourceOf(text, language);
+    expect(words.filter((word) => entryOf(everyLanguage, source, [word]).terms.length === 0)).toEqual([]);
+    for (const term of entryOf(everyLanguage, source).terms) expect(term).toMatch(/^[a-z\d!\P{ASCII}]+$/u);
+  }
+});

@@ -63,8 +63,18 @@ describe.each(storeKinds)('the index of a table of terms on %s', (kind) => {
   test('gives every holder of a very common term', async () => {
     const { store } = await openForTest(freshLocation(kind));
     await store.write([
-      { kind: 'insert', table, documents: numbered(7000, () => ({ terms: ['a!1', 'a!2'] })) },
+      {
+        kind: 'insert',
+        table,
+        documents: numbered(6000, (n) => ({ terms: ['a!1', 'a!2', `b!${n % 200}`] })),
+      },
     ]);
-    expect(new Set(await holders(store, 'a!', 'a"')).size).toBe(14_000);
+    // SQLite reads each of these in another way.
+    for (const [from, to, count] of [
+      ['a!', 'a"', 12_000],
+      ['b!', 'b"', 6000],
+      ['a!', 'b"', 18_000],
+    ] as const)
+      expect(new Set(await holders(store, from, to)).size).toBe(count);
   });
 });

@@ -41,11 +41,10 @@ function noting(tasks: Tasks, origins: Origins): Tasks {
     ...tasks,
     result(task) {
       const result = tasks.result(task);
-      if (task.kind === 'query' && result !== PENDING)
-        origins.addResult(
-          (result as ResultOf<'query'>).value,
-          (task.input as InputOf<'query'>).entry.collection,
-        );
+      if (task.kind === 'query' && result !== PENDING) {
+        const { collection, collections } = (task.input as InputOf<'query'>).entry;
+        origins.addResult((result as ResultOf<'query'>).value, collections ? undefined : collection);
+      }
       return result;
     },
   };

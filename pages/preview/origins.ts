@@ -13,7 +13,7 @@ export interface Origin {
 
 /** Knows the origin of each object in a render's query results, by its identity, so the results stay untouched. */
 export interface Origins {
-  addResult(value: unknown, collection: string): void;
+  addResult(value: unknown, collection: string | undefined): void;
   of(value: unknown): Origin | undefined;
   ofField(holder: unknown, name: string): Origin | undefined;
 }
@@ -36,14 +36,16 @@ export function createOrigins({ collections, marked }: Marking): Origins {
   const seenRecords = new WeakSet<object>();
 
   /** Finds the records in a list, a page of results, a map or groups. */
-  function addResult(value: unknown, collection: string): void {
+  function addResult(value: unknown, collection: string | undefined): void {
     if (!isObject(value) || seenRecords.has(value)) return;
     seenRecords.add(value);
     if (!isJsonObject(value) || typeof value._id !== 'string') {
       for (const member of Object.values(value)) addResult(member, collection);
       return;
     }
-    addFields(value, collections.get(collection)?.fields, { collection, id: value._id, path: '' });
+    // The results of a search of several collections each name their own.
+    const name = collection ?? (value._collection as string);
+    addFields(value, collections.get(name)?.fields, { collection: name, id: value._id, path: '' });
   }
 
   function addFields(holder: JsonObject, fields: Fields | undefined, origin: Origin): void {

@@ -30,9 +30,10 @@ export const searchIndex: WriteParticipant = {
   },
 
   /** Clients send back what they have read, and what a search added is no part of the record. */
-  validate({ collection, schema }, fields) {
-    if (!isSearched(collection)) return;
-    for (const name of RESULT_FIELDS) if (!schema.fields.has(name)) Reflect.deleteProperty(fields, name);
+  validate({ collection, schema }, fields, touched) {
+    if (!touched.includes('_excerpt') || !isSearched(collection)) return;
+    for (const name of RESULT_FIELDS)
+      if (touched.includes(name) && !schema.fields.has(name)) Reflect.deleteProperty(fields, name);
   },
 
   async plan(context, changes) {

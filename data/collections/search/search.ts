@@ -92,7 +92,8 @@ async function* annotate(
   hits: readonly Hit[],
 ): AsyncIterable<Part> {
   const scores = new Map(hits.map(({ id, score }) => [id, Number(score.toPrecision(6))]));
-  const isShown = (name: string): boolean => fields?.mode !== 'without' || keepsField(fields, name);
+  const isShown = (name: string): boolean =>
+    !reading.opened.schema.fields.has(name) && (fields?.mode !== 'without' || keepsField(fields, name));
   for await (const part of parts) {
     const sources = isShown('_excerpt')
       ? part.stored.map((record) => sourceOf(index.settings, visible ? project(record, visible) : record))

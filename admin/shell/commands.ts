@@ -1,10 +1,17 @@
 import { useQueries } from '@tanstack/react-query';
-import { Globe, LogOut, SunMoon, type LucideIcon } from 'lucide-react';
+import { FileText, Globe, LogOut, SunMoon, type LucideIcon } from 'lucide-react';
 import { useLocation } from 'wouter';
+import { call } from '../api/client.ts';
+import { useCollections } from '../screens/collections/collection.ts';
+import { recordHref } from '../screens/collections/edit/address.ts';
+import { titleOf } from '../screens/collections/label.ts';
+import { useDebounced } from '../state/use-debounced.ts';
 import { useNavigation } from './navigation.ts';
 import { sections, type Destination } from './sections.ts';
 import { toggleTheme } from './theme.ts';
 import { hasRole, switchTo, useIsDeveloper, useWorkspace } from './workspace.ts';
+
+const RECORDS_PER_COLLECTION = 5;
 
 export interface Command {
   title: string;
@@ -55,6 +62,36 @@ export function useCommands(): Command[] {
     { title: 'Switch between light and dark', category: 'Theme', icon: SunMoon, run: toggleTheme },
     { title: 'Sign out', category: '', icon: LogOut, run: signOut },
   ];
+}
+
+/** Returns a command for each of the best matches in the collections that have full-text search. */
+export function useRecordCommands(typed: string): { commands: Command[]; isLoading: boolean } {
+  const [, navigate] = useLocation();
+  const search = useDebounced(typed.trim());
+  const collections = useCollections().filter(({ isSearched }) => isSearched && typed.trim() !== '');
+  const results = useQueries({
+    queries: collections.map(({ name }) => ({
+      queryKey: ['palette', name, search],
+      queryFn: ({ signal }: { signal: AbortSignal }) =>
+        call('GET /records', { collection: name, search, max: RECORDS_PER_COLLECTION }, { signal }),
+      enabled: search !== '',
+    })),
+  });
+  // Enter must not open a match for what was typed before.
+  if (search !== typed.trim()) return { commands: [], isLoading: collections.length > 0 };
+
+  const commands = collections
+    .flatMap(
+      (collection, index) => results[index]?.data?.records.map((record) => ({ collection, record })) ?? [],
+    )
+    .sort((a, b) => Number(b.record._score) - Number(a.record._score))
+    .map(({ collection, record }) => ({
+      title: titleOf(collection, record),
+      category: collection.label,
+      icon: FileText,
+      run: () => navigate(recordHref(collection.name, record._id)),
+    }));
+  return { commands, isLoading: results.some(({ isLoading }) => isLoading) };
 }
 
 /** Returns the commands that contain every search word, best match first. */

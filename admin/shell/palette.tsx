@@ -1,7 +1,7 @@
 import { Search } from 'lucide-react';
 import { useId, useState, type KeyboardEvent, type ReactNode } from 'react';
 import { Modal } from '../ui/modal.tsx';
-import { matching, useCommands, type Command } from './commands.ts';
+import { matching, useCommands, useRecordCommands, type Command } from './commands.ts';
 import { useIsDeveloper } from './workspace.ts';
 
 const MAX_SHOWN = 50;
@@ -10,8 +10,11 @@ export function Palette({ onClose }: { onClose: () => void }): ReactNode {
   const id = useId();
   const [search, setSearch] = useState('');
   const [chosen, setChosen] = useState(0);
-  const prompt = useIsDeveloper() ? 'Go to a screen, page, hook or collection' : 'Go to a screen';
-  const found = matching(useCommands(), search).slice(0, MAX_SHOWN);
+  const prompt = useIsDeveloper()
+    ? 'Go to a screen, page, hook, collection or record'
+    : 'Go to a screen or a record';
+  const records = useRecordCommands(search);
+  const found = [...matching(useCommands(), search).slice(0, MAX_SHOWN), ...records.commands];
 
   function run(command: Command | undefined): void {
     if (!command) return;
@@ -51,7 +54,7 @@ export function Palette({ onClose }: { onClose: () => void }): ReactNode {
       <ul id={id} role="listbox" aria-label="Matches" hidden={found.length === 0}>
         {found.map((command, index) => (
           <li
-            key={`${command.category}/${command.title}`}
+            key={index}
             id={`${id}${index}`}
             className="item"
             role="option"
@@ -65,7 +68,9 @@ export function Palette({ onClose }: { onClose: () => void }): ReactNode {
           </li>
         ))}
       </ul>
-      {found.length === 0 && <p className="note padded">Nothing matches.</p>}
+      {found.length === 0 && (
+        <p className="note padded">{records.isLoading ? 'Searching…' : 'Nothing matches.'}</p>
+      )}
     </Modal>
   );
 }

@@ -1,9 +1,11 @@
 import type { ReactNode } from 'react';
 import { useWorkspace } from '../../shell/workspace.ts';
 import { PAGE_SIZE } from '../../state/use-page.ts';
+import { useParameters } from '../../state/use-parameters.ts';
 import { Dialog } from '../../ui/dialog.tsx';
 import { formatJson } from '../../ui/format.ts';
 import { Snippet } from '../../ui/snippet.tsx';
+import { useCollection } from './collection.ts';
 import type { View } from './use-view.ts';
 
 export function SnippetsDialog({
@@ -21,11 +23,13 @@ export function SnippetsDialog({
     sort,
     skip,
   } = view;
+  const isFullText = useCollection(collection)?.isSearched === true && search !== '';
+  const isRanked = useParameters().get('sort') === null && isFullText;
   const hints = {
-    $orderby: { [sort.field]: sort.direction },
+    ...(!isRanked && { $orderby: { [sort.field]: sort.direction } }),
     $max: PAGE_SIZE,
     ...(skip > 0 && { $skip: skip }),
-    ...(search && { $filter: search }),
+    ...(search && { [isFullText ? '$search' : '$filter']: search }),
   };
   const hasQuery = Object.keys(query).length > 0;
 

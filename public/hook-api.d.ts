@@ -734,8 +734,14 @@ declare namespace Pagehook {
     project(fields: Fields): this;
   }
 
-  /** `sort` is `{ date: -1 }`, `'-date'` or a list of such names. */
-  type Find = { sort?: Record<string, 1 | -1> | List; limit?: number; offset?: number; projection?: Fields };
+  /** `sort` is `{ date: -1 }`, `'-date'` or a list of such names. `$search` asks for a ranked full-text search. */
+  type Find = {
+    hints?: { $search?: string };
+    sort?: Record<string, 1 | -1> | List;
+    limit?: number;
+    offset?: number;
+    projection?: Fields;
+  };
   /** An id, or a query whose first match is meant. */
   type Which = string | Fields;
   type Read = <N extends Name>(collection: N, which: Which, options?: Find) => Promise<RecordOf<N>>;

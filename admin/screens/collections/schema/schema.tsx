@@ -8,6 +8,7 @@ import { Button } from '../../../ui/button.tsx';
 import { Checkbox } from '../../../ui/fields.tsx';
 import { counted } from '../../../ui/format.ts';
 import { Card } from '../../../ui/layout.tsx';
+import { SearchCard } from '../search-card.tsx';
 import { AccessCard } from './access-card.tsx';
 import { CollectionCard } from './collection-card.tsx';
 import { DefinitionScreen, type DefinitionEdit } from './definition-screen.tsx';
@@ -20,6 +21,7 @@ export function Schema({ name, tabs }: { name: string; tabs: ReactNode }): React
         <>
           <FieldsCard edit={edit} />
           <CollectionCard name={name} edit={edit} />
+          <SearchCard edit={edit} />
           <AccessCard edit={edit} />
           <Card title="Form" about="A form accepts submissions from anyone. Visitors cannot read them back.">
             <Checkbox

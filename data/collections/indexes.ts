@@ -9,6 +9,7 @@ import { ownerFieldOf } from './access.ts';
 import { createDanglingIds, type DanglingIds } from './dangling-ids.ts';
 import { fieldsWhere, type Collection, type Field } from './definition.ts';
 import { isLookup } from './fields/registry.ts';
+import { GROUP, LOCALE } from './locales/labels.ts';
 import { POSITION } from './record.ts';
 import { isCollatedField, isUniqueField } from './schema.ts';
 
@@ -65,6 +66,13 @@ export function createIndexes(store: Store, siteId: string, settings: () => Prom
       for (const field of indexedFieldsOf(collection)) await ensureOn(collection.name, field);
       for (const field of fieldsWhere(collection, isCollatedField))
         await ensureOn(collection.name, field, collationOf((await settings()).locale));
+      // These serve a sort or a range within one language.
+      for (const field of collection.localized ? indexedFieldsOf(collection) : []) {
+        if (field === LOCALE || field === GROUP || isLookup(collection.fields?.[field] ?? {})) continue;
+        await store.ensureIndex(recordsTable(siteId, collection.name), {
+          keys: [orderBy(LOCALE), orderBy(field)],
+        });
+      }
     },
     ensureOn,
     ensureCollated: (collection, field, collation) =>
@@ -105,7 +113,13 @@ export function indexedFieldsOf(collection: Collection): string[] {
   const isIndexed = (field: Field): boolean =>
     field.index ?? (isUniqueField(field) || field.autoincrement === true || (isLookup(field) && !field.many));
   const owner = collection.access?.owner === true ? [ownerFieldOf(collection)] : [];
-  return [...fieldsWhere(collection, isIndexed), ...owner, ...(collection.sortable ? [POSITION] : [])];
+  const labels = collection.localized ? [LOCALE, GROUP] : [];
+  return [
+    ...fieldsWhere(collection, isIndexed),
+    ...owner,
+    ...(collection.sortable ? [POSITION] : []),
+    ...labels,
+  ];
 }
 
 /** Fields compared for equality, then the sort, or failing that a range: the order in which an index serves all. */

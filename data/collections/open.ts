@@ -15,7 +15,7 @@ export function createOpeners(
   { siteId, catalog, triggers }: Pick<ServiceContext, 'siteId' | 'catalog' | 'triggers'>,
   settings: () => Promise<QuerySettings>,
 ): Openers {
-  const schemas = new WeakMap<Collection, Schema>();
+  const schemas = new WeakMap<Collection, { schema: Schema; locales: readonly string[] }>();
 
   async function opened(
     actor: Actor,
@@ -24,8 +24,10 @@ export function createOpeners(
     { exists, hasTriggers }: { exists: boolean; hasTriggers: boolean },
     { limits, timezone, locale, locales = [locale ?? 'en'] }: QuerySettings,
   ): Promise<OpenCollection> {
-    let schema = schemas.get(collection);
-    if (!schema) schemas.set(collection, (schema = await compileSchema(collection)));
+    let compiled = schemas.get(collection);
+    if (!compiled || (collection.localized && compiled.locales !== locales))
+      schemas.set(collection, (compiled = { schema: await compileSchema(collection, locales), locales }));
+    const { schema } = compiled;
     const { name } = collection;
     const accessScope = accessScopeOf(actor, collection, verb);
     return {

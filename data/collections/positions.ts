@@ -1,5 +1,6 @@
 // The order of a sortable collection, by fractional indexing: a moved record takes a number between those of its new
 // neighbours. A position is not content, so changing one runs no trigger, keeps no revision and leaves `_version` alone.
+// The translations of a record have one position, and move together.
 import { AppError } from '../errors.ts';
 import { checkHeld } from '../query/size.ts';
 import { allOf, among, equals, everything, noneOf, orderBy, where, type Filter } from '../query/tree.ts';
@@ -7,6 +8,7 @@ import type { Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
 import type { Actor } from './actor.ts';
 import type { OpenCollection, ServiceContext } from './context.ts';
+import { GROUP, groupOf } from './locales/labels.ts';
 import { assemble, noSuchRecord, ownFields, POSITION, type StoredRecord } from './record.ts';
 
 /** The record that a moved one is put next to. */
@@ -28,6 +30,11 @@ export function positionOf(record: StoredRecord | undefined): number | undefined
   return typeof position === 'number' ? position : undefined;
 }
 
+/** What takes one place in the order: a record, or a group of translations. */
+export function placeOf({ collection }: OpenCollection, record: StoredRecord): string {
+  return collection.localized ? groupOf(record) : record._id;
+}
+
 export async function readLastPosition(
   { store }: ServiceContext,
   { table }: OpenCollection,
@@ -46,7 +53,8 @@ export async function planFirstPositions(context: ServiceContext, opened: OpenCo
   const positions = new Map<string, number>();
   let last = await readLastPosition(context, opened);
   for await (const record of scanInOrder(context, opened, [])) {
-    if ((record[POSITION] ?? null) === null) positions.set(record._id, ++last);
+    const place = placeOf(opened, record);
+    if ((record[POSITION] ?? null) === null) positions.set(place, positions.get(place) ?? ++last);
     else if (positionOf(record) === undefined) {
       throw new AppError(
         409,
@@ -72,20 +80,24 @@ export async function moveRecord(
   const found = await records.list({ filter: allOf(opened.scope, among('_id', [id, to.id])) });
   const missing = [id, to.id].find((wanted) => !found.some(({ _id }) => _id === wanted));
   if (missing !== undefined) throw noSuchRecord(name, missing);
-  if (id === to.id) return;
+  const [moved = '', target = ''] = [id, to.id].flatMap((wanted) =>
+    found.filter(({ _id }) => _id === wanted).map((record) => placeOf(opened, record)),
+  );
+  if (moved === target) return;
+  const key = opened.collection.localized ? GROUP : '_id';
 
   const anchor = positionOf(found.find(({ _id }) => _id === to.id));
   const position = anchor === undefined ? undefined : await findRoom(anchor);
   await context.store.write([
     position === undefined
       ? positioning(context, opened, everything, await renumber())
-      : positioning(context, opened, equals('_id', id), new Map([[id, position]])),
+      : positioning(context, opened, equals(key, moved), new Map([[moved, position]])),
   ]);
 
   async function findRoom(from: number): Promise<number | undefined> {
     const direction = to.side === 'after' ? 1 : -1;
     const beyond = where(POSITION, { op: direction === 1 ? 'gte' : 'lte', value: from });
-    const filter = allOf(beyond, noneOf(among('_id', [id, to.id])));
+    const filter = allOf(beyond, noneOf(among(key, [moved, target])));
     const [neighbour] = await records.list({ filter, sort: [orderBy(POSITION, direction)], limit: 1 });
     const limit = positionOf(neighbour) ?? from + 2 * direction;
     const middle = Number(((from + limit) / 2).toFixed(7));
@@ -93,10 +105,11 @@ export async function moveRecord(
   }
 
   async function renumber(): Promise<Map<string, number>> {
-    const ids: string[] = [];
-    for await (const { _id } of scanInOrder(context, opened, BY_POSITION)) if (_id !== id) ids.push(_id);
-    ids.splice(ids.indexOf(to.id) + Number(to.side === 'after'), 0, id);
-    return new Map(ids.map((each, index) => [each, index + 1]));
+    const seen = new Set<string>();
+    for await (const record of scanInOrder(context, opened, BY_POSITION)) seen.add(placeOf(opened, record));
+    const places = [...seen].filter((place) => place !== moved);
+    places.splice(places.indexOf(target) + Number(to.side === 'after'), 0, moved);
+    return new Map(places.map((each, index) => [each, index + 1]));
   }
 }
 
@@ -115,12 +128,12 @@ async function* scanInOrder(
 /** A record that was added since the positions were worked out goes last. */
 function positioning(
   { store }: ServiceContext,
-  { table }: OpenCollection,
+  opened: OpenCollection,
   filter: Filter,
   positions: ReadonlyMap<string, number>,
 ): Write {
   const end = [...positions.values()].reduce((a, b) => Math.max(a, b)) + 1;
-  return documentsOf<StoredRecord>(store, table).updating({ filter }, (record) =>
-    withPosition(record, positions.get(record._id) ?? end),
+  return documentsOf<StoredRecord>(store, opened.table).updating({ filter }, (record) =>
+    withPosition(record, positions.get(placeOf(opened, record)) ?? end),
   );
 }

@@ -82,7 +82,9 @@ export function createWrites(context: WriteContext, retry: Retry): CollectionWri
         pendingWrites.push(await prepareInsert(context, opened, body, options));
         await yieldIfDue();
       }
-      await retry(opened.hasTriggers, () => commit(context, pendingWrites, options));
+      await retry(opened.hasTriggers || opened.schema.shared.length > 0, () =>
+        commit(context, pendingWrites, options),
+      );
       await yieldIfDue();
       const records = pendingWrites.map(({ record }) => record as StoredRecord);
       return presentWritten(context, opened, records, options);

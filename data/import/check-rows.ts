@@ -1,9 +1,10 @@
+import { GROUP, groupOf, localeOf } from '../collections/locales/labels.ts';
 import { valueAt, type StoredRecord } from '../collections/record.ts';
 import { compileSchema } from '../collections/schema.ts';
 import type { Bulk, Checked } from '../collections/write/bulk.ts';
 import { heldBy, keyOf } from '../collections/write/unique.ts';
 import { AppError, type FieldProblem } from '../errors.ts';
-import type { Json } from '../json.ts';
+import type { Json, JsonObject } from '../json.ts';
 import { createFirstRows } from './first-rows.ts';
 import { optionName } from './options.ts';
 import { problemAt, type RowProblem } from './problems.ts';
@@ -17,8 +18,12 @@ export async function createRowChecker(
   columns: readonly ColumnReport[],
   upsert: string | undefined,
 ): Promise<RowChecker> {
-  const { uniques } = await compileSchema(bulk.collection);
-  if (upsert !== undefined) checkUpsertField(upsert, ['_id', ...uniques.map(({ field }) => field)], columns);
+  const { uniques } = await compileSchema(bulk.collection, bulk.locales);
+  // In a localized collection, a value is unique in its language.
+  const languageOf = (record: JsonObject, field: string): string =>
+    bulk.collection.localized && field !== '_id' ? localeOf(record, bulk.locales) : '';
+  if (upsert !== undefined)
+    checkUpsertField(upsert, ['_id', ...new Set(uniques.map(({ field }) => field))], columns);
   const firstRowOf = createFirstRows();
   const problemOf = (row: ReadRecord, { field, message }: FieldProblem): RowProblem =>
     problemAt(
@@ -48,11 +53,18 @@ export async function createRowChecker(
       valuesIn(record[field]).map((value) => ({ value, record })),
     );
     // Where two stored values differ only in case, a row goes to the one that it spells exactly.
-    const exact = new Map(found.map(({ value, record }) => [JSON.stringify(value), record]));
-    const loose = new Map(found.map(({ value, record }) => [looseKeyOf(value), record]));
-    const holderOf = (value: Json): StoredRecord | undefined =>
-      exact.get(JSON.stringify(value)) ?? loose.get(looseKeyOf(value));
-    return asked.map((values) => values.map(holderOf).find(Boolean));
+    const exact = new Map(
+      found.map(({ value, record }) => [languageOf(record, field) + JSON.stringify(value), record]),
+    );
+    const loose = new Map(
+      found.map(({ value, record }) => [languageOf(record, field) + looseKeyOf(value), record]),
+    );
+    return rows.map(({ body }, at) => {
+      const language = languageOf(body, field);
+      const holderOf = (value: Json): StoredRecord | undefined =>
+        exact.get(language + JSON.stringify(value)) ?? loose.get(language + looseKeyOf(value));
+      return asked[at]?.map(holderOf).find(Boolean);
+    });
   }
 
   function twinsOf(row: ReadRecord, { record }: Checked): FieldProblem[] {
@@ -60,8 +72,9 @@ export async function createRowChecker(
       [...heldBy(record, unique).keys()].map((text) => [unique.field, text]),
     );
     if (row.body._id !== undefined) held.push(['_id', record._id]);
+    if (bulk.collection.localized) held.push([GROUP, groupOf(record)]);
     return held.flatMap(([field = '', text = '']): FieldProblem[] => {
-      const first = firstRowOf(`${field}\0${text}`, row.row);
+      const first = firstRowOf(`${field}\0${languageOf(record, field)}\0${text}`, row.row);
       return first === undefined ? [] : [{ field, message: [`Already exists, in row ${first}`, 'UNIQUE'] }];
     });
   }

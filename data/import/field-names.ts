@@ -1,4 +1,5 @@
 import type { Collection, Field } from '../collections/definition.ts';
+import { GROUP, LOCALE } from '../collections/locales/labels.ts';
 import { POSITION } from '../collections/record.ts';
 
 /** The fields that the server keeps, which an export brings along. */
@@ -19,11 +20,12 @@ export interface FieldNames {
 
 /** `inUse` are the fields that records have, whether or not the collection declares them. */
 export function createFieldNames(
-  { fields = {}, sortable }: Collection,
+  { fields = {}, sortable, localized }: Collection,
   inUse: readonly string[],
 ): FieldNames {
   const declared = new Map([...Object.entries(fields), ...SERVER_FIELDS]);
   if (sortable) declared.set(POSITION, { type: 'number' });
+  for (const label of localized ? [LOCALE, GROUP] : []) declared.set(label, { type: 'text' });
   const known = new Set([...declared.keys(), ...inUse]);
   const byLooseName = new Map([...known].reverse().map((name) => [loosely(name), name]));
   return {

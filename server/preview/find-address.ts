@@ -1,7 +1,9 @@
-import { addressOf } from '../../data/collections/address.ts';
+import { addressOf, localizedAddressOf } from '../../data/collections/address.ts';
+import { localeOf } from '../../data/collections/locales/labels.ts';
 import { lookupsTo } from '../../data/collections/referrers.ts';
 import type { RecordPreview } from '../../data/collections/versions/previews.ts';
 import { AppError } from '../../data/errors.ts';
+import { withLocalePrefix } from '../../data/locales/locales.ts';
 import { equals } from '../../data/query/tree.ts';
 import type { PageSet } from '../../pages/page-set.ts';
 import { addressOf as pathOfName, type Page } from '../../pages/page.ts';
@@ -13,19 +15,22 @@ const MAX_TRIED = 8;
 
 /** The record's own address if its collection has a `url`, or else a page that shows it, or else the home page. */
 export async function findAddress(site: PreviewedSite, preview: RecordPreview): Promise<string> {
-  const own = addressOf(preview.collection, preview.record);
+  const { collection, record } = preview;
+  const { home, locales } = await site.config();
+  const own = localizedAddressOf(collection, record, locales);
   if (own !== undefined) return own;
-  const { home } = await site.config();
+  const inLanguage = (path: string): string =>
+    collection.localized ? withLocalePrefix(locales, localeOf(record, locales), path) : path;
   const pages = await site.pages.currentSet();
   const likely = [
     ...queryingAddresses(preview, pages, home),
     ...(await referringAddresses(site, preview)),
     '/',
   ];
-  for (const address of [...new Set(likely)].slice(0, MAX_TRIED)) {
+  for (const address of [...new Set(likely)].slice(0, MAX_TRIED).map(inLanguage)) {
     if (await showsRecord(site, address, preview)) return address;
   }
-  return '/';
+  return inLanguage('/');
 }
 
 async function showsRecord(site: PreviewedSite, address: string, preview: RecordPreview): Promise<boolean> {

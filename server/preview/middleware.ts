@@ -1,5 +1,5 @@
 import type { RequestHandler } from 'express';
-import { addressOf } from '../../data/collections/address.ts';
+import { localizedAddressOf } from '../../data/collections/address.ts';
 import type { RecordPreview } from '../../data/collections/versions/previews.ts';
 import { AppError } from '../../data/errors.ts';
 import { previewAddressOf } from '../../pages/preview/links.ts';
@@ -51,7 +51,7 @@ export const openPreview: RequestHandler = async (request, response, next) => {
   const parameter = { name: PREVIEW_PARAMETER, value: token };
   const sharing: Sharing = { kind: 'sharing', url, domains: config.domains, parameter };
   // The draft's slug may have changed since the link was made.
-  const own = addressOf(preview.collection, preview.record) ?? link.path;
+  const own = localizedAddressOf(preview.collection, preview.record, config.locales) ?? link.path;
   const moved = isSamePath(url, link.path) && !isSamePath(url, own) && previewAddressOf(own, sharing);
   if (moved) {
     response.redirect(moved);

@@ -7,14 +7,17 @@ import {
   anyOf,
   conjuncts,
   equals,
+  everything,
   pathsIn,
   type FieldFilter,
   type FieldPath,
   type Filter,
 } from '../../query/tree.ts';
 import { authorFilter, isAuthorField } from '../author-filter.ts';
+import type { Field } from '../definition.ts';
 import { declaredAt, lookupAlong } from '../fields/paths.ts';
 import { isLookup } from '../fields/registry.ts';
+import { findTranslatedIds, isTranslated, withAliases } from '../locales/lookups.ts';
 import { can } from '../permissions.ts';
 import type { Parent, StoredRecord } from '../record.ts';
 import type { Schema } from '../schema.ts';
@@ -150,6 +153,32 @@ async function rewrite(reading: Reading, whole: Filter, usage: RelationUsage): P
     return [...values];
   }
 
+  /** In a read that has a language, a condition on a lookup is about the translation that the lookup leads to. */
+  async function onLookup(
+    from: Reading,
+    field: Field,
+    target: string,
+    filter: FieldFilter,
+  ): Promise<{ stored: Filter; namesGroups: boolean }> {
+    const isLocalized =
+      from.view.locale !== undefined && (await from.context.catalog.current()).get(target)?.localized;
+    const related = isLocalized ? await openRelation(from, target) : undefined;
+    const isWidened = related !== undefined && isTranslated(related);
+    const stored = await relationFilter(filter, field.many === true, async (inner) => {
+      const ids = await valuesWhere(from, target, inner, '_id');
+      if (!isWidened) return ids;
+      const shown = await findTranslatedIds(
+        related,
+        ids,
+        await resolveFilter(related, everything, '', usage),
+      );
+      return ids.filter((id) => shown.get(id) === id);
+    });
+    if (!isWidened) return { stored, namesGroups: false };
+    const widened = await withAliases(related, stored);
+    return { stored: widened, namesGroups: stored.kind === 'field' && widened !== stored };
+  }
+
   /** A condition on a group or blocks, or on a field inside them. */
   async function rewrittenNested(filter: FieldFilter, above: FieldPath, from: Reading): Promise<Filter> {
     const { path, condition } = filter;
@@ -160,9 +189,10 @@ async function rewrite(reading: Reading, whole: Filter, usage: RelationUsage): P
         lookup: { field },
         below,
       } = along;
-      const stored = await relationFilter({ ...filter, path: ['', ...below] }, field.many === true, (inner) =>
-        valuesWhere(from, field.collection ?? '', inner, '_id'),
-      );
+      const { stored } = await onLookup(from, field, field.collection ?? '', {
+        ...filter,
+        path: ['', ...below],
+      });
       return movedTo(path.slice(0, path.length - below.length), stored);
     }
     if (condition.op !== 'memberMatches') {
@@ -192,10 +222,9 @@ async function rewrite(reading: Reading, whole: Filter, usage: RelationUsage): P
     const target = schema.lookups.get(name) ?? schema.children.get(name);
     if (!field || target === undefined) return comparisonFilter(reading, filter);
     if (isLookup(field)) {
-      const stored = await relationFilter(filter, field.many === true, (inner) =>
-        valuesWhere(from, target, inner, '_id'),
-      );
-      return ignoringDeleted(from, filter, stored);
+      const { stored, namesGroups } = await onLookup(from, field, target, filter);
+      // A group is there as long as any of its records is.
+      return namesGroups ? stored : ignoringDeleted(from, filter, stored);
     }
 
     const { condition } = filter;

@@ -4,11 +4,12 @@ import { keepsField, project, projectionBelow, type Projection } from '../../que
 import type { Extra } from '../../query/record-query.ts';
 import { sizeOf } from '../../query/size.ts';
 import type { FieldPath } from '../../query/tree.ts';
-import { addressOf } from '../address.ts';
+import { localizedAddressOf } from '../address.ts';
 import type { OpenCollection } from '../context.ts';
 import { isLookup } from '../fields/registry.ts';
 import { idsIn } from '../fields/values.ts';
 import { mapValues, valuesAt } from '../fields/walk.ts';
+import { GROUP, groupOf, LOCALE, localeOf } from '../locales/labels.ts';
 import { META_FIELDS, valueAt, without, type StoredRecord } from '../record.ts';
 import { PART_BYTES, pause, startDeadline, taskOptions, tooLarge } from './bounds.ts';
 import { isWordPath, wordFieldsOf, unsearchableFieldsOf } from './keywords.ts';
@@ -106,8 +107,15 @@ export async function expand(
   if (showsAddresses(opened)) {
     // Nor must they show in an address.
     const hooked = opened.hasTriggers ? fields : restriction?.fields;
-    for (const record of records)
-      record._url = addressOf(opened.collection, hooked ? project(record, hooked) : record) ?? null;
+    const { collection, locales } = opened;
+    for (const record of records) {
+      const labels = collection.localized
+        ? { [LOCALE]: localeOf(record, locales), [GROUP]: groupOf(record) }
+        : undefined;
+      const parts = hooked ? { ...project(record, hooked), ...labels } : record;
+      record._url = localizedAddressOf(collection, parts, locales) ?? null;
+      Object.assign(record, labels);
+    }
   }
 
   const inner = new Set([...(extras ?? [])].filter((extra) => extra !== 'referencedby'));

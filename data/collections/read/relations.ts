@@ -6,6 +6,8 @@ import { overlaps } from '../fields/paths.ts';
 import { holdsFiles } from '../fields/registry.ts';
 import { idsIn } from '../fields/values.ts';
 import { mapValues, type Place } from '../fields/walk.ts';
+import { findAliases, findTranslatedIds, isTranslated } from '../locales/lookups.ts';
+import { narrowedToLanguage } from '../locales/read-language.ts';
 import { can } from '../permissions.ts';
 import { BY_POSITION } from '../positions.ts';
 import type { StoredRecord } from '../record.ts';
@@ -46,13 +48,16 @@ export async function addLookups(
   if (ids.size === 0) return;
   await expansion.round.add(ids.size * ID_BYTES);
   const related = await openRelation(expansion.reading, target);
-  const found = await findRelated(expansion, related, among('_id', [...ids]));
+  const translated = isTranslated(related)
+    ? await findTranslatedIds(related, [...ids], await resolveFilter(related, everything))
+    : undefined;
+  const found = await findRelated(expansion, related, among('_id', [...(translated?.values() ?? ids)]));
   const byId = new Map(found.map(({ stored, shown }) => [stored._id, shown]));
   const seesAll = showsEveryRecord(related);
   for (const record of holders) {
-    record[name] = idsIn(record[name]).flatMap(
-      (_id): JsonObject | [] => byId.get(_id) ?? (seesAll ? [] : { _id }),
-    );
+    const held = idsIn(record[name]);
+    const shown = translated ? [...new Set(held.map((id) => translated.get(id) ?? id))] : held;
+    record[name] = shown.flatMap((_id): JsonObject | [] => byId.get(_id) ?? (seesAll ? [] : { _id }));
   }
 }
 
@@ -68,6 +73,7 @@ export async function addChildren(expansion: Expansion, name: string, target: st
     among('_parent_id', idsOf(records)),
     equals('_parent_def', reading.opened.name),
     equals('_parent_field', name),
+    narrowedToLanguage(related),
   );
   for (const { stored, shown } of await findRelated(expansion, related, filter)) {
     children.get(stored._parent_id)?.push(shown);
@@ -77,8 +83,12 @@ export async function addChildren(expansion: Expansion, name: string, target: st
 /** `_referencedby` has, by collection, the records whose lookups point here. */
 export async function addReferrers(expansion: Expansion): Promise<void> {
   const { reading, records } = expansion;
+  const aliases = isTranslated(reading) ? await findAliases(reading, idsOf(records)) : undefined;
   const referrers = new Map(
-    records.map((record): [string, Record<string, Json[]>] => [record._id, (record._referencedby = {})]),
+    records.flatMap((record) => {
+      const lists: Record<string, Json[]> = (record._referencedby = {});
+      return (aliases?.get(record._id) ?? [record._id]).map((id) => [id, lists] as const);
+    }),
   );
   for (const collection of (await reading.context.catalog.current()).keys()) {
     const { schema, unreadable, accessScope } = await reading.context.openRelated(
@@ -95,10 +105,11 @@ export async function addReferrers(expansion: Expansion): Promise<void> {
     const view = { ...reading.view, lookups: 'ids' } as const;
     const related = await openRelation({ ...reading, view, shared: sharedBy(reading) }, collection);
     const lookups = pointing.filter(({ path }) => !isHiddenByHook(related, path));
-    const filter = anyOf(...lookups.map((lookup) => holdingIds(lookup, idsOf(records))));
+    const holding = anyOf(...lookups.map((lookup) => holdingIds(lookup, [...referrers.keys()])));
+    const filter = allOf(holding, narrowedToLanguage(related));
     for (const { stored, shown } of await findRelated(expansion, related, filter)) {
-      for (const id of new Set(lookups.flatMap((lookup) => idsAt(lookup, stored)))) {
-        const lists = referrers.get(id) ?? {};
+      const ids = lookups.flatMap((lookup) => idsAt(lookup, stored));
+      for (const lists of new Set(ids.map((id) => referrers.get(id) ?? {}))) {
         if (!Object.hasOwn(lists, collection)) lists[collection] = [];
         lists[collection]?.push(shown);
       }

@@ -4,6 +4,8 @@ import { allOf, equals, everything, orderBy, where } from '../../query/tree.ts';
 import type { Write } from '../../store/contract.ts';
 import { signatureOf, type Actor } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
+import { guardLabels } from '../locales/check-labels.ts';
+import { groupOf } from '../locales/labels.ts';
 import { noSuchRecord, type StoredRecord } from '../record.ts';
 import { acceptBody } from '../write/admit.ts';
 import { commit } from '../write/commit.ts';
@@ -14,7 +16,7 @@ import { prepareDeletes } from '../write/prepare-delete.ts';
 import { prepareInsert } from '../write/prepare-insert.ts';
 import { prepareUpdate } from '../write/prepare-update.ts';
 import { conflictIfAny, WriteConflict, type Retry } from '../write/retry.ts';
-import { merge } from './merge.ts';
+import { digestsOf, merge } from './merge.ts';
 import { cancelingSchedules, schedulesOf } from './schedules.ts';
 import { recordOf, snapshotOf } from './snapshot.ts';
 import {
@@ -30,6 +32,7 @@ import {
   requireDrafts,
   requireVersions,
   scan,
+  snapshotsIn,
   visibleTo,
   withPublished,
   type Page,
@@ -52,6 +55,8 @@ interface DraftQuery extends Page {
   /** Without it, the drafts of every collection are listed. */
   collection?: string | undefined;
   author?: string | undefined;
+  /** It needs `collection`. */
+  locale?: string | undefined;
   isPublished?: boolean | undefined;
 }
 
@@ -129,24 +134,31 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
   return {
     async create(actor, name, body, options = {}) {
       const opened = await openToSave(actor, name, 'POST');
-      const { id, record } = await prepareInsert(context, opened, body, { ...options, validate: false });
+      const pending = await prepareInsert(context, opened, body, { ...options, validate: false });
+      const { id, sibling } = pending;
+      const record = pending.record as StoredRecord;
+      // A translation's shared fields follow its group, until the draft changes them.
+      const shared = groupOf(record) === id ? [] : opened.schema.shared;
       const draft: StoredDraft = {
         _id: keyOf(name, id),
         collection: name,
         isPublished: false,
         authors: [signatureOf(actor)],
-        ...snapshotOf(opened, { ...(record as StoredRecord), _version: firstToken() }),
-        base: [],
+        ...snapshotOf(opened, { ...record, _version: firstToken() }),
+        base: digestsOf(sibling ?? record).filter(([field]) => shared.includes(field)),
         baseMeta: null,
       };
       const isTaken = conflictIfAny(opened.table, equals('_id', id));
       const state = { id, key: draft._id, draft: undefined, published: undefined };
-      const guards = [...(await guardFirstDraft(context, opened)), isTaken];
+      const checkPlace = async (): Promise<Write[]> => [
+        ...(await guardFirstDraft(context, opened, record)),
+        ...(await guardLabels(context, opened, [pending], { isComeback: false })),
+      ];
       const others = (await options.alongside?.([draft.record])) ?? [];
       await store
-        .write([...guards, ...others, ...replacingDraft(context, state, draft)])
+        .write([...(await checkPlace()), isTaken, ...others, ...replacingDraft(context, state, draft)])
         .catch(async (error: unknown) => {
-          await guardFirstDraft(context, opened);
+          await checkPlace();
           throw error instanceof WriteConflict
             ? new AppError(409, `The id "${id}" is already in use.`)
             : error;
@@ -167,14 +179,10 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
         const guards =
           published && !state.draft ? await guardsOfStart(opened, published, { since, ifDiscards }) : [];
         const { record: previous, base } = merge(opened, current, published);
-        const { record } = await prepareUpdate(
-          context,
-          opened,
-          { previous, body },
-          { validate: false, action },
-        );
+        const pending = await prepareUpdate(context, opened, { previous, body }, { validate: false, action });
+        guards.push(...(await guardLabels(context, opened, [pending], { isComeback: false })));
         const authors = [...new Set([...current.authors, signatureOf(actor)])];
-        const draft = { ...current, ...snapshotOf(opened, record as StoredRecord), base, authors };
+        const draft = { ...current, ...snapshotOf(opened, pending.record as StoredRecord), base, authors };
         await store.write([...guards, ...replacingDraft(context, state, draft)]);
         return { ...state, draft };
       });
@@ -197,10 +205,12 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
       );
     },
 
-    async *list(actor, { collection, author, isPublished, skip, max }) {
-      if (collection === undefined) requireVersions(actor);
-      else await openVersions(context, actor, collection, 'GET');
+    async *list(actor, { collection, author, locale, isPublished, skip, max }) {
+      requireVersions(actor);
+      const listed =
+        collection === undefined ? undefined : await openVersions(context, actor, collection, 'GET');
       const filter = allOf(
+        snapshotsIn(listed, locale),
         collection === undefined ? await visibleTo(context, actor) : below(collection),
         author === undefined ? everything : equals('authors', author),
         isPublished === undefined ? everything : equals('isPublished', isPublished),

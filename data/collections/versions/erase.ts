@@ -116,9 +116,10 @@ export async function eraseCollection(
   { store, versions, scheduler }: ServiceContext,
   name: string,
 ): Promise<void> {
-  const { schedules, drafts, discards, revisions, trash, changes } = versions;
+  const { schedules, drafts, discards, revisions, trash, changes, textTimes } = versions;
   const runs = (await schedules.list({ filter: below(name) })).map(({ run }) => run);
   if (runs.length > 0) await store.write([schedules.deleting(below(name)), scheduler.canceling(runs)]);
-  for (const table of [drafts, discards, revisions, trash]) await table.deleteInBatches(below(name), '_id');
+  for (const table of [drafts, discards, revisions, trash, textTimes])
+    await table.deleteInBatches(below(name), '_id');
   await changes.deleteInBatches(equals('collection', name), '_id');
 }

@@ -3,6 +3,8 @@ import type { JsonObject } from '../../json.ts';
 import { allOf, where } from '../../query/tree.ts';
 import type { Actor } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
+import { taking } from '../locales/groups.ts';
+import { GROUP, LOCALE } from '../locales/labels.ts';
 import { noSuchRecord, placeFieldsOf, POSITION, without, type StoredRecord } from '../record.ts';
 import { acceptBody } from '../write/admit.ts';
 import { commit } from '../write/commit.ts';
@@ -90,8 +92,10 @@ export function createHistory(context: WriteContext, retry: Retry, drafts: Draft
       const earlier = where('_id', { op: current ? 'lt' : 'lte', value: edge });
       const filter = allOf(below(lifetimeKey(name, last)), earlier);
       const selection = { filter, sort: LAST_KEY_FIRST, skip: Math.max(0, skip - (current ? 1 : 0)), limit };
+      // A revision may be older than its record's labels.
+      const labels = opened.collection.localized ? taking({}, last, [LOCALE, GROUP]) : {};
       for await (const batch of scan(context, revisions, selection))
-        yield batch.map((revision) => versionOf(opened, recordOf(opened, revision)));
+        yield batch.map((revision) => versionOf(opened, { ...recordOf(opened, revision), ...labels }));
     },
 
     async restore(actor, name, id, version, { asDraft, ifVersion } = {}) {

@@ -1,7 +1,9 @@
 // A three-way merge by field, of a draft and the published record, against the version that the draft began from.
+import partition from 'lodash/partition.js';
 import { hash } from 'node:crypto';
 import type { Json } from '../../json.ts';
 import type { OpenCollection } from '../context.ts';
+import { taking } from '../locales/groups.ts';
 import { assemble, ownFields, type StoredRecord } from '../record.ts';
 import { recordOf } from './snapshot.ts';
 import type { DraftSnapshot } from './tables.ts';
@@ -15,6 +17,22 @@ export const digestOf = (value: Json): string => hash('sha256', JSON.stringify(v
 
 export function digestsOf(record: StoredRecord): DraftSnapshot['base'] {
   return Object.entries(ownFields(record)).map(([name, value]) => [name, digestOf(value)]);
+}
+
+/** Merges into the draft of an unpublished translation the shared fields of `sibling`, which is published. */
+export function followingGroup<T extends DraftSnapshot>(
+  opened: OpenCollection,
+  draft: T,
+  sibling: StoredRecord,
+): T {
+  const { shared } = opened.schema;
+  const [base, own] = partition(draft.base, ([name]) => shared.includes(name));
+  const merged = merge(
+    opened,
+    { ...draft, base },
+    assemble(sibling._id, taking({}, sibling, shared), sibling),
+  );
+  return { ...draft, record: merged.record, base: [...own, ...merged.base] };
 }
 
 /** Returns the draft as publishing would store it. A field that the draft has left alone follows the published record. */

@@ -7,6 +7,7 @@ import type { OpenCollection } from '../context.ts';
 import { findMissingIds } from '../dangling-ids.ts';
 import type { Collection } from '../definition.ts';
 import { fieldTypeOf } from '../fields/registry.ts';
+import { inLanguageOf } from '../locales/labels.ts';
 import { createReads, type CollectionReads } from '../reads.ts';
 import { ownFields, POSITION, valueAt, without, type StoredRecord } from '../record.ts';
 import { findFreeSlug, withMadeSlugs } from '../slugs.ts';
@@ -61,7 +62,7 @@ export function createPreviews(context: WriteContext): Previews {
       record[name] = temporal ? `${new Date().toISOString().slice(0, 10)}T00:00:00.000Z` : record._id;
     }
 
-    const isOther = noneOf(equals('_id', record._id));
+    const isOther = allOf(noneOf(equals('_id', record._id)), inLanguageOf(opened, record));
     for (const [name, field] of Object.entries(collection.fields ?? {})) {
       const wanted = valueAt(record, name);
       const isSlug = fieldTypeOf(field).isSlug ?? (field.unique && inAddress.includes(name));

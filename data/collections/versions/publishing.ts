@@ -3,15 +3,16 @@ import { AppError } from '../../errors.ts';
 import type { Write } from '../../store/contract.ts';
 import type { Actor } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
+import { findSibling } from '../locales/groups.ts';
 import { noSuchRecord, type StoredRecord } from '../record.ts';
 import { acceptBody } from '../write/admit.ts';
-import { commit, planWrites } from '../write/commit.ts';
+import { commit, planWrites, withFollowUps } from '../write/commit.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
 import type { PendingWrite } from '../write/pending-write.ts';
 import { checkRows, runBeforeWrite } from '../write/prepare.ts';
 import { prepareUpdate } from '../write/prepare-update.ts';
 import { WriteConflict, type Retry } from '../write/retry.ts';
-import { digestsOf, merge } from './merge.ts';
+import { digestsOf, followingGroup, merge } from './merge.ts';
 import { cancelingSchedules, describeSchedules, schedulesOf, scheduling } from './schedules.ts';
 import { changesBetween, checkParents, metaOf, prepareComeback, snapshotOf, unseal } from './snapshot.ts';
 import {
@@ -60,10 +61,15 @@ export function createPublishing(context: WriteContext, retry: Retry): Publishin
     { draft, published: previous }: RecordState,
     snapshot: DraftSnapshot,
   ): Promise<PendingWrite> {
-    const { record } = merge(opened, snapshot, previous);
+    const sibling = previous ? undefined : await findSibling(context, opened, snapshot.record);
+    const { record } = merge(
+      opened,
+      sibling ? followingGroup(opened, snapshot, sibling) : snapshot,
+      previous,
+    );
     if (!previous) {
       await checkParents(context, [{ collection: opened.name, record }]);
-      return prepareComeback(context, opened, { record, earlier: draft?.baseMeta ?? null }, true);
+      return prepareComeback(context, opened, { record, earlier: draft?.baseMeta ?? null, sibling }, true);
     }
     const { body, sealed } = unseal(opened, changesBetween(previous, record));
     return prepareUpdate(
@@ -85,11 +91,9 @@ export function createPublishing(context: WriteContext, retry: Retry): Publishin
     const [violation] = (await checkRows(context, quiet, [prepared])).values();
     if (violation) throw violation;
     // Planning would reserve `autoincrement` numbers.
-    await planWrites(
-      context,
-      [{ ...prepared, opened: { ...quiet, schema: { ...quiet.schema, counters: [] } } }],
-      {},
-    );
+    const pending = { ...prepared, opened: { ...quiet, schema: { ...quiet.schema, counters: [] } } };
+    const options = { action: 'published' } as const;
+    await planWrites(context, await withFollowUps(context, [pending], options), options);
   }
 
   /** Publishes `snapshot`. If the draft has changed since that was taken, it stays, and builds on the new version. */

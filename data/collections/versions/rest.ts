@@ -56,7 +56,14 @@ const cancel =
 const ROUTES = {
   '/:collection/_drafts': {
     GET: ({ drafts }, { collection }, { actor, parameters }) => ({
-      list: mapped(drafts.list(actor, { collection, ...pageOf(parameters) }), draftBody),
+      list: mapped(
+        drafts.list(actor, {
+          collection,
+          locale: parameters.get('locale') ?? undefined,
+          ...pageOf(parameters),
+        }),
+        draftBody,
+      ),
     }),
     async POST({ drafts }, { collection }, request) {
       const { body, fromText } = await readFields(request);
@@ -104,7 +111,14 @@ const ROUTES = {
   },
   '/:collection/_trash': {
     GET: ({ trash }, { collection }, { actor, parameters }) => ({
-      list: mapped(trash.list(actor, { collection, ...pageOf(parameters) }), trashedBody),
+      list: mapped(
+        trash.list(actor, {
+          collection,
+          locale: parameters.get('locale') ?? undefined,
+          ...pageOf(parameters),
+        }),
+        trashedBody,
+      ),
     }),
   },
   '/:collection/_trash/:id': {

@@ -8,6 +8,8 @@ import type { OpenCollection } from '../context.ts';
 import { isLookup } from '../fields/registry.ts';
 import { idsIn } from '../fields/values.ts';
 import { mapValues } from '../fields/walk.ts';
+import { guardLabels } from '../locales/check-labels.ts';
+import { findSibling, withShared } from '../locales/groups.ts';
 import type { StoredRecord } from '../record.ts';
 import { commit } from '../write/commit.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
@@ -18,6 +20,7 @@ import { prepareUpdate } from '../write/prepare-update.ts';
 import { conflictIfAny } from '../write/retry.ts';
 import { takeFromTrash } from './erase.ts';
 import { findItem, markItems } from './item-marks.ts';
+import { followingGroup } from './merge.ts';
 import { changesBetween, checkParents, metaOf, prepareComeback, recordOf } from './snapshot.ts';
 import { firstToken, publishedRecords } from './state.ts';
 import { getAll, keyOf, puttingAll, type ItemMark, type StoredDraft, type TrashEntry } from './tables.ts';
@@ -46,18 +49,35 @@ export async function restoreEntries(
     for (const entry of own) {
       const record = recordOf(opened, entry);
       let pending: PendingWrite | undefined;
+      // Its translations may have changed the shared fields since.
+      const sibling = await findSibling(context, opened, record);
       if (entry.wasPublished) {
         pending = await prepareComeback(
           context,
           opened,
-          { record, earlier: record, deletedBy: entry.by },
+          {
+            record: sibling ? withShared(opened, record, sibling) : record,
+            earlier: record,
+            deletedBy: entry.by,
+            sibling,
+          },
           false,
         );
         pendingWrites.push(pending);
         revisions.push(revisionOf(opened, record));
       }
-      if (entry.draft) drafts.push(draftOf(opened, entry, entry.draft, pending));
+      if (!entry.draft) continue;
+      const draft = draftOf(opened, entry, entry.draft, pending);
+      drafts.push(sibling && !pending ? followingGroup(opened, draft, sibling) : draft);
     }
+    const claims = drafts.map(({ record }) => ({
+      opened,
+      id: record._id,
+      body: record,
+      previous: undefined,
+      record,
+    }));
+    writes = writes.concat(await guardLabels(context, opened, claims, { isComeback: true }));
     writes = writes.concat(puttingAll(versions.revisions, revisions), puttingAll(versions.drafts, drafts));
   }
   await checkClashes(context, pendingWrites);

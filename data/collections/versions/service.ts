@@ -1,5 +1,7 @@
 import type { Actor } from '../actor.ts';
 import { sweepAttachments } from '../attachments.ts';
+import { labelLeftovers } from '../locales/define.ts';
+import { listTranslations, type Translation } from '../locales/overview.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
 import type { Retry } from '../write/retry.ts';
 import { findByStatus, type StatusQuery } from './by-status.ts';
@@ -28,6 +30,8 @@ export interface CollectionVersions {
   findByStatus(actor: Actor, name: string, query: StatusQuery): AsyncIterable<RecordStatus[]>;
   /** What points to these records or belongs to them, by field, so that a delete can be confirmed. */
   usesOf(actor: Actor, name: string, ids: readonly string[]): Promise<Use[]>;
+  /** The records of some groups of a localized collection, published or not. */
+  translationsIn(actor: Actor, name: string, groups: readonly string[]): Promise<Translation[]>;
   /** Erases what has expired from the trash, and the form uploads that nothing holds any more. */
   sweep(now?: number): Promise<void>;
 }
@@ -52,9 +56,11 @@ export function createVersions(context: WriteContext, retry: Retry): CollectionV
     },
     findByStatus: (actor, name, query) => findByStatus({ context, drafts, schedules }, actor, name, query),
     usesOf: (actor, name, ids) => findUses(context, actor, name, ids),
+    translationsIn: (actor, name, groups) => listTranslations(context, actor, name, groups),
     async sweep(now = Date.now()) {
       await retry(true, () => eraseExpired(context, now));
       await sweepAttachments(context, now);
+      await labelLeftovers(context);
     },
   };
 }

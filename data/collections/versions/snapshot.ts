@@ -87,7 +87,12 @@ export function unseal(
 export function prepareComeback(
   context: WriteContext,
   opened: OpenCollection,
-  { record, earlier, deletedBy }: { record: StoredRecord; earlier: Meta | null; deletedBy?: string },
+  {
+    record,
+    earlier,
+    deletedBy,
+    sibling,
+  }: { record: StoredRecord; earlier: Meta | null; deletedBy?: string; sibling?: StoredRecord | undefined },
   validate: boolean,
 ): Promise<PendingWrite> {
   const { body, sealed } = unseal(opened, ownFields(record));
@@ -97,6 +102,7 @@ export function prepareComeback(
     : { ...metaOf(record), _created: now, _changed: now, _changedby: signatureOf(opened.actor), _version: 0 };
   return prepareInsert(context, opened, body, {
     validate,
+    sibling,
     snapshot: { id: record._id, meta, sealed, deletedBy },
   });
 }

@@ -6,6 +6,8 @@ import { documentsOf, type Documents } from '../../store/documents.ts';
 import { isOpenToEditor, requirePermission } from '../access.ts';
 import { signatureOf, type Actor, type Verb } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
+import { LOCALE } from '../locales/labels.ts';
+import { askedLocale } from '../locales/read-language.ts';
 import type { StoredRecord } from '../record.ts';
 import { conflictIfAny, WriteConflict } from '../write/retry.ts';
 import { digestsOf } from './merge.ts';
@@ -55,6 +57,12 @@ export async function visibleTo({ catalog }: ServiceContext, actor: Actor): Prom
         ),
       )
     : everything;
+}
+
+/** Matches the drafts or the trash entries in the language that a caller asks for, if the collection is localized. */
+export function snapshotsIn(opened: OpenCollection | undefined, asked: string | undefined): Filter {
+  const locale = opened?.collection.localized ? askedLocale(opened, asked) : undefined;
+  return locale === undefined ? everything : equals(`record.${LOCALE}`, locale);
 }
 
 export function requireDrafts({ name, collection }: OpenCollection): void {

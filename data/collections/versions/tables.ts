@@ -109,6 +109,8 @@ export interface VersionTables {
   trash: Documents<TrashEntry>;
   schedules: Documents<StoredSchedule>;
   changes: Documents<ChangeEntry>;
+  /** For a translation whose `version` changed only shared fields: when its own fields were last changed. */
+  textTimes: Documents<{ _id: string; version: number; at: string }>;
   /**
    * Marks are cached, so that a site that uses none of this pays nothing for it. A collection's name marks it as
    * having revisions, and `HAS_SCHEDULES` marks the site.
@@ -134,6 +136,7 @@ export function createVersionTables(store: Store, siteId: string): VersionTables
     trash: table('trash'),
     schedules: table('schedules'),
     changes: table('changes'),
+    textTimes: table('text-times'),
     isMarked,
     marking: async (mark) => ((await isMarked(mark)) ? [] : [marks.putting({ _id: mark })]),
     close: marked.close,

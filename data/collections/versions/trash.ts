@@ -8,7 +8,15 @@ import type { Retry } from '../write/retry.ts';
 import { eraseEntries, trashCutoff } from './erase.ts';
 import { restoreEntries } from './restore.ts';
 import { readable, recordOf } from './snapshot.ts';
-import { openVersions, readState, requireVersions, scan, visibleTo, type Page } from './state.ts';
+import {
+  openVersions,
+  readState,
+  requireVersions,
+  scan,
+  snapshotsIn,
+  visibleTo,
+  type Page,
+} from './state.ts';
 import { statusOf, type RecordStatus } from './status.ts';
 import { below, getAll, idsOf, pathOf, type TrashEntry } from './tables.ts';
 
@@ -27,6 +35,8 @@ export interface Trashed {
 interface TrashQuery extends Page {
   /** Without it, the trash of every collection is listed. */
   collection?: string | undefined;
+  /** It needs `collection`. */
+  locale?: string | undefined;
   /** Leaves out the records that were deleted with another. */
   isTopLevel?: boolean | undefined;
 }
@@ -72,10 +82,12 @@ export function createTrash(context: WriteContext, retry: Retry): Trash {
   }
 
   return {
-    async *list(actor, { collection, isTopLevel, skip, max }) {
-      if (collection === undefined) requireVersions(actor);
-      else await openVersions(context, actor, collection, 'GET');
+    async *list(actor, { collection, locale, isTopLevel, skip, max }) {
+      requireVersions(actor);
+      const opened =
+        collection === undefined ? undefined : await openVersions(context, actor, collection, 'GET');
       const filter = allOf(
+        snapshotsIn(opened, locale),
         collection === undefined ? await visibleTo(context, actor) : equals('collection', collection),
         isTopLevel ? equals('owner', null) : everything,
         unexpired(await context.settings()),

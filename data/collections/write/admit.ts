@@ -3,6 +3,7 @@ import { AppError } from '../../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import type { OpenCollection } from '../context.ts';
 import { fromText } from '../fields/from-text.ts';
+import { LOCALE } from '../locales/labels.ts';
 import { can } from '../permissions.ts';
 import { placeFieldsOf, valueAt } from '../record.ts';
 import { withoutNestedHidden } from './nested-hidden.ts';
@@ -34,7 +35,8 @@ export function acceptBody(opened: OpenCollection, sent: Json, options: WriteOpt
   const ignored = [...schema.children.keys()].filter((field) => ![valueAt(body, field)].flat().some(isNew));
 
   if (!can(actor, 'writeProtectedFields')) {
-    ignored.push(...placeFieldsOf(opened.collection));
+    // Anyone may say which language a new record is in.
+    ignored.push(...placeFieldsOf(opened.collection).filter((field) => field !== LOCALE || verb !== 'POST'));
     const readOnly = schema.hiddenFields.filter((field) => schema.fields.get(field)?.hidden);
     if (isAuth) readOnly.push('password', ...(verb === 'POST' ? ['roles'] : []));
     // A form drops such fields, so that the rest of what its visitor typed is kept.

@@ -10,7 +10,7 @@ import { checkCollectionName, type Collection } from '../definition.ts';
 import { bare } from '../read/present.ts';
 import { ownFields, type StoredRecord } from '../record.ts';
 import { acceptBody } from './admit.ts';
-import { commit, planDeleteByIds, planWrites, type PlannedWrites } from './commit.ts';
+import { commit, planDeleteByIds, planWrites, withFollowUps, type PlannedWrites } from './commit.ts';
 import { needsRecords, type WriteContext } from './participants/contract.ts';
 import { highestIn } from './participants/counters.ts';
 import { eventOf, type PendingWrite } from './pending-write.ts';
@@ -24,6 +24,7 @@ import { findHolders } from './unique.ts';
 export interface Checked {
   record: StoredRecord;
   previous?: StoredRecord | undefined;
+  sibling?: StoredRecord | undefined;
 }
 
 /** One committed row of an import: the version that it wrote, and the record that it replaced, if any. */
@@ -36,6 +37,7 @@ export interface UndoEntry {
 /** The steps of a write, separated for an import, which checks every row before it commits any. */
 export interface Bulk {
   collection: Collection;
+  locales: readonly string[];
   exists: boolean;
   hasTriggers: boolean;
   /** Commits nothing. A new record keeps its id, meta fields and numbers; with `previous`, the body is merged. */
@@ -76,19 +78,21 @@ export async function openBulk(
       { ...creating, exists },
       { ...updating, exists },
     ];
-    return checked.map(({ record, previous }) => {
+    return checked.map(({ record, previous, sibling }) => {
       const opened = previous ? forOld : forNew;
       const body = opened.hasTriggers ? ownFields(bare(opened, record, opened.unreadable)) : {};
-      return { opened, id: record._id, body, previous, record };
+      return { opened, id: record._id, body, previous, record, sibling };
     });
   }
-  const checkedOf = ({ record, previous }: PendingWrite): Checked => ({
+  const checkedOf = ({ record, previous, sibling }: PendingWrite): Checked => ({
     record: record as StoredRecord,
     previous,
+    sibling,
   });
 
   return {
     collection: creating.collection,
+    locales: creating.locales,
     exists,
     hasTriggers: creating.hasTriggers || updating.hasTriggers,
     async check(items) {
@@ -118,14 +122,20 @@ export async function openBulk(
     },
     async matching(field, values) {
       if (exists && field !== '_id') await context.indexes.ensureOn(name, field);
-      const uniqueness = creating.schema.uniques.find((unique) => unique.field === field);
-      if (uniqueness?.ignoresCase) return findHolders(context.store, creating, uniqueness, values);
-      return records.list({ filter: among(field, values) });
+      const caseless = creating.schema.uniques.filter(
+        (unique) => unique.field === field && unique.ignoresCase,
+      );
+      if (caseless.length === 0) return records.list({ filter: among(field, values) });
+      // A localized collection has one for each language.
+      const holders = caseless.map((uniqueness) => findHolders(context.store, creating, uniqueness, values));
+      return (await Promise.all(holders)).flat();
     },
     async commit(checked, alongside) {
       const pendingWrites = pendingWritesOf(checked);
-      const options = { highestNumbers: highest, alongside: () => alongside(pendingWrites.map(checkedOf)) };
-      await commit(context, pendingWrites, options).catch((error: unknown) => {
+      // An undo has to restore the translations that the rows change, too.
+      const all = await withFollowUps(context, pendingWrites, {});
+      const options = { highestNumbers: highest, alongside: () => alongside(all.map(checkedOf)) };
+      await commit(context, all, options).catch((error: unknown) => {
         throw error instanceof WriteConflict
           ? new AppError(409, 'A record was changed during the import.')
           : error;

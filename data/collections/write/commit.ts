@@ -23,13 +23,7 @@ export async function commit(
   options: WriteOptions,
 ): Promise<void> {
   if (pendingWrites.length === 0) return;
-  let all = pendingWrites;
-  for (const participant of context.participants) {
-    if (!participant.followUps) continue;
-    const own = all.filter(({ opened }) => participant.appliesTo(opened, options));
-    if (own.length > 0)
-      all = all.concat(await participant.followUps(context, { pendingWrites: own, all, options }));
-  }
+  const all = await withFollowUps(context, pendingWrites, options);
   const { writes, afterCommit, onFailure } = await planWrites(context, all, options);
   const first = await options.alongside?.(pendingWrites.flatMap(({ record }) => record ?? []));
   try {
@@ -40,6 +34,22 @@ export async function commit(
     throw error;
   }
   await afterCommit();
+}
+
+/** Adds the writes of other records that must commit with these. */
+export async function withFollowUps(
+  context: WriteContext,
+  pendingWrites: readonly PendingWrite[],
+  options: WriteOptions,
+): Promise<readonly PendingWrite[]> {
+  let all = pendingWrites;
+  for (const participant of context.participants) {
+    if (!participant.followUps) continue;
+    const own = all.filter(({ opened }) => participant.appliesTo(opened, options));
+    if (own.length > 0)
+      all = all.concat(await participant.followUps(context, { pendingWrites: own, all, options }));
+  }
+  return all;
 }
 
 /** Asks each participant for its part, and returns the batch without committing it, so that it can join a larger one. */

@@ -1,6 +1,9 @@
+import groupBy from 'lodash/groupBy.js';
 import type { JsonObject } from '../../json.ts';
+import type { Filter } from '../../query/tree.ts';
 import type { Write } from '../../store/contract.ts';
 import type { OpenCollection } from '../context.ts';
+import { inLanguageOf, localeOf } from '../locales/labels.ts';
 import { bare } from '../read/present.ts';
 import type { Meta, Parent, StoredRecord } from '../record.ts';
 import type { WriteEvent } from '../triggers.ts';
@@ -24,6 +27,8 @@ export interface WriteOptions {
    * are stored as they are. A new record takes `id` and `meta`. One from the trash says who deleted it.
    */
   snapshot?: { sealed: JsonObject; id?: string; meta?: Meta; deletedBy?: string | undefined } | undefined;
+  /** For a new translation: the record of its group to inherit from, where the caller has one at hand. */
+  sibling?: StoredRecord | undefined;
   /** What the list of recent changes calls the write, if it is more than a plain insert, update or delete. */
   action?: ChangeEntry['action'] | undefined;
   /** Labels what a delete puts in the trash, so that all of it can be restored together. */
@@ -43,6 +48,8 @@ export interface PendingWrite {
   isUnpublished?: boolean;
   /** The slugs in `record` that an earlier attempt to commit made, and that the next must make again. */
   madeSlugs?: string[];
+  /** For a new translation: the record of its group whose shared fields it has inherited. */
+  sibling?: StoredRecord | undefined;
 }
 
 export function keepsHistory({ collection, actor }: OpenCollection): boolean {
@@ -60,6 +67,22 @@ export function eventOf({ opened, id, body, previous, record }: PendingWrite): W
     previous: previous && bare(opened, previous, schema.passwords),
     record: record && bare(opened, record, schema.passwords),
   };
+}
+
+/** Groups inserts and updates by collection, and in a localized one by language, which `language` narrows a filter to. */
+export function byLanguage(
+  all: readonly PendingWrite[],
+): { opened: OpenCollection; pendingWrites: PendingWrite[]; language: Filter }[] {
+  return byCollection(all).flatMap(({ opened, pendingWrites }) => {
+    const lists = opened.collection.localized
+      ? Object.values(groupBy(pendingWrites, ({ record = {} }) => localeOf(record, opened.locales)))
+      : [pendingWrites];
+    return lists.map((list) => ({
+      opened,
+      pendingWrites: list,
+      language: inLanguageOf(opened, list[0]?.record ?? {}),
+    }));
+  });
 }
 
 /** Groups pending writes by collection, keeping their order. */

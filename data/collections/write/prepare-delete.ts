@@ -4,9 +4,9 @@ import type { WriteContext } from './participants/contract.ts';
 import type { PendingWrite } from './pending-write.ts';
 import { runBeforeWrite } from './prepare.ts';
 
-/** Whether the write may run a trigger: the collection's own, or that of a record which a delete leads to. */
+/** Whether the write may run a trigger: its own, or that of a record which a delete or a shared field leads to. */
 export function mayRunTriggers({ hasTriggers, schema, deleteRules }: OpenCollection): boolean {
-  return hasTriggers || schema.children.size > 0 || deleteRules.length > 0;
+  return hasTriggers || schema.children.size > 0 || deleteRules.length > 0 || schema.shared.length > 0;
 }
 
 /** The pending writes that delete these records, followed by those that the delete cascades to. */

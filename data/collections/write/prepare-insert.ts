@@ -7,8 +7,10 @@ import { withTypedDates } from '../dates/writes.ts';
 import type { WriteContext } from './participants/contract.ts';
 import { withCostlyChecks } from '../fields/costly-checks.ts';
 import { withHashedPasswords } from '../fields/validate.ts';
+import { findSibling, impliedGroup, inheriting } from '../locales/groups.ts';
+import { GROUP, withLabels } from '../locales/labels.ts';
 import { can } from '../permissions.ts';
-import { assemble, ownFields, storable, valueAt, without, type Meta } from '../record.ts';
+import { assemble, ownFields, storable, valueAt, without, type Meta, type StoredRecord } from '../record.ts';
 import { acceptBody } from './admit.ts';
 import type { PendingWrite, WriteOptions } from './pending-write.ts';
 import { finishRecord, hasBeforeWrite, runBeforeWrite } from './prepare.ts';
@@ -29,12 +31,19 @@ export async function prepareInsert(
 
   if (hasBeforeWrite(context, opened, options)) {
     const propose = (proposed: JsonObject): PendingWrite => {
-      const record = assemble(id, { ...newFields(opened, proposed, options), ...snapshot?.sealed }, meta);
+      const record = assemble(id, { ...newFields(opened, id, proposed, options), ...snapshot?.sealed }, meta);
       return { opened, id, body: proposed, previous: undefined, record };
     };
     body = await runBeforeWrite(context, opened, { body, propose }, options);
   }
-  let fields = newFields(opened, body, options);
+  let sibling: StoredRecord | undefined;
+  if (opened.collection.localized) {
+    const group = body[GROUP] ?? (await impliedGroup(context, opened));
+    if (group !== undefined) body = { ...body, [GROUP]: group };
+    sibling = options.sibling ?? (await findSibling(context, opened, body));
+  }
+  let fields = newFields(opened, id, body, options);
+  if (sibling) fields = inheriting(opened, { body, fields }, sibling);
   if (opened.schema.passwords.length > 0) fields = await withHashedPasswords(opened, fields);
   if (snapshot) Object.assign(fields, snapshot.sealed);
   const record = await withCostlyChecks(context, opened, (checked) =>
@@ -45,7 +54,7 @@ export async function prepareInsert(
       options,
     ),
   );
-  return { opened, id, body, previous: undefined, record };
+  return { opened, id, body, previous: undefined, record, sibling };
 }
 
 /** A record that comes from a file keeps its id, its meta fields and its `autoincrement` values. */
@@ -53,7 +62,12 @@ function keepsServerFields({ origin }: OpenCollection): boolean {
   return origin === 'import' || origin === 'seed';
 }
 
-function newFields(opened: OpenCollection, body: JsonObject, { parent }: WriteOptions): JsonObject {
+function newFields(
+  opened: OpenCollection,
+  id: string,
+  body: JsonObject,
+  { parent }: WriteOptions,
+): JsonObject {
   const { schema, timezone, actor, collection } = opened;
   const given = keepsServerFields(opened) ? ownFields(body) : without(ownFields(body), schema.counters);
   for (const [name, field] of schema.defaults) {
@@ -69,7 +83,7 @@ function newFields(opened: OpenCollection, body: JsonObject, { parent }: WriteOp
   }
   const isOwned = actor.kind === 'visitor' || collection.access?.owner === true;
   if (actor.member && isOwned && !opened.isAuth) fields._owner ??= actor.member._id;
-  return fields;
+  return collection.localized ? withLabels(fields, id, opened.locales) : fields;
 }
 
 function checkedId(id: Json): string {

@@ -4,7 +4,9 @@ import { isJsonObject, type Json } from '../../json.ts';
 import type { OpenCollection } from '../context.ts';
 import type { WriteContext } from './participants/contract.ts';
 import { validationError } from '../fields/validate.ts';
-import { planWrites, type PlannedWrites } from './commit.ts';
+import { GROUP } from '../locales/labels.ts';
+import type { StoredRecord } from '../record.ts';
+import { planWrites, withFollowUps, type PlannedWrites } from './commit.ts';
 import { checkRows } from './prepare.ts';
 import { prepareInsert } from './prepare-insert.ts';
 import type { PendingWrite } from './pending-write.ts';
@@ -24,6 +26,7 @@ export function createSeeder(context: WriteContext, planned: OpenCollection): Se
   const opened: OpenCollection = { ...planned, origin: 'seed', exists: true };
   const pendingWrites = new Map<string, PendingWrite>();
   const taken = new Set<string>();
+  const firstOfGroup = new Map<Json | undefined, StoredRecord>();
 
   return {
     async add(body) {
@@ -31,7 +34,9 @@ export function createSeeder(context: WriteContext, planned: OpenCollection): Se
       if (given !== undefined && (typeof given !== 'string' || !ID_PATTERN.test(given))) {
         throw new AppError(400, `An _id is 24 hex digits, not ${JSON.stringify(given)}.`);
       }
-      const pending = await prepareInsert(context, opened, body, {});
+      const sibling = isJsonObject(body) ? firstOfGroup.get(body[GROUP]) : undefined;
+      const pending = await prepareInsert(context, opened, body, { sibling });
+      if (!sibling && pending.record?.[GROUP]) firstOfGroup.set(pending.record[GROUP], pending.record);
       const [error] = (await checkRows(context, opened, [pending])).values();
       if (error) throw error;
       if (pendingWrites.has(pending.id))
@@ -46,6 +51,6 @@ export function createSeeder(context: WriteContext, planned: OpenCollection): Se
         }
       });
     },
-    plan: () => planWrites(context, [...pendingWrites.values()], {}),
+    plan: async () => planWrites(context, await withFollowUps(context, [...pendingWrites.values()], {}), {}),
   };
 }

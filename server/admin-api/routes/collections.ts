@@ -17,7 +17,7 @@ export const collectionRoutes = {
   /** What an editor needs to fill in records. Access and a form's settings are not for editors. */
   'GET /collections': route({
     needs: 'editor',
-    handle: async ({ site, actor }) =>
+    handle: async ({ site, actor, config }) =>
       [...(await site.collections.catalog.current()).values()]
         .filter((collection) => isOpenToEditor(actor, collection, 'GET'))
         .map((collection) => ({
@@ -31,6 +31,8 @@ export const collectionRoutes = {
           isSingle: collection.single === true,
           isSortable: collection.sortable === true,
           isSearched: isSearched(collection),
+          /** The site's languages, or null if the collection is not localized. */
+          locales: collection.localized ? config.locales : null,
           isReadOnly: !isOpenToEditor(actor, collection, 'PATCH'),
         }))
         .sort((a, b) => a.name.localeCompare(b.name)),

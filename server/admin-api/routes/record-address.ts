@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { addressOf } from '../../../data/collections/address.ts';
+import { localizedAddressOf } from '../../../data/collections/address.ts';
+import { inLanguageOf } from '../../../data/collections/locales/labels.ts';
 import { valueAt } from '../../../data/collections/record.ts';
 import { findFreeSlug, withMadeSlugs } from '../../../data/collections/slugs.ts';
 import { allOf, equals, noneOf } from '../../../data/query/tree.ts';
@@ -12,7 +13,10 @@ export const recordAddressRoutes = {
   'GET /record/address': route({
     needs: 'editor',
     input: byId.extend({ field: z.string(), fields: jsonObject }),
-    async handle({ site: { collections }, actor }, { collection: name, id, field, fields }) {
+    async handle(
+      { site: { collections }, actor, config: { locales } },
+      { collection: name, id, field, fields },
+    ) {
       const collection = await collections.authorize(actor, name, 'GET');
       const given = valueAt(fields, field);
       const typed = typeof given === 'string' ? slugify(given) : '';
@@ -21,11 +25,12 @@ export const recordAddressRoutes = {
       if (typeof wanted !== 'string' || wanted === '')
         return { slug: '', address: null, isLive: false, isTaken: false };
 
+      const isOther = allOf(noneOf(equals('_id', id)), inLanguageOf({ collection, locales }, fields));
       const isTaken = async (text: string): Promise<boolean> =>
-        (await collections.count(actor, name, allOf(equals(field, text), noneOf(equals('_id', id))))) > 0;
+        (await collections.count(actor, name, allOf(equals(field, text), isOther))) > 0;
       // A made slug is numbered until it is free. A typed one is refused instead.
       const slug = typed === '' ? await findFreeSlug(wanted, isTaken) : typed;
-      const address = addressOf(collection, { ...record, _id: id, [field]: slug }) ?? null;
+      const address = localizedAddressOf(collection, { ...record, _id: id, [field]: slug }, locales) ?? null;
       const [published] = await collections.find(
         actor,
         name,
@@ -35,7 +40,7 @@ export const recordAddressRoutes = {
       return {
         slug,
         address,
-        isLive: published !== undefined && addressOf(collection, published) === address,
+        isLive: published !== undefined && localizedAddressOf(collection, published, locales) === address,
         isTaken: typed !== '' && (await isTaken(typed)),
       };
     },

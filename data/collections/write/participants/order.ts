@@ -1,5 +1,5 @@
 import { validationErrorFor } from '../../fields/validate.ts';
-import { positionOf, readLastPosition, withPosition } from '../../positions.ts';
+import { placeOf, positionOf, readLastPosition, withPosition } from '../../positions.ts';
 import { POSITION } from '../../record.ts';
 import { byCollection } from '../pending-write.ts';
 import type { WriteParticipant } from './contract.ts';
@@ -23,10 +23,14 @@ export const order: WriteParticipant = {
         (highest, { record }) => Math.max(highest, Math.floor(positionOf(record) ?? 0)),
         await readLastPosition(context, opened),
       );
+      const positions = new Map<string, number>();
       for (const pending of pendingWrites) {
         const { record, previous } = pending;
-        if (record)
-          pending.record = withPosition(record, positionOf(record) ?? positionOf(previous) ?? ++last);
+        if (!record) continue;
+        const place = placeOf(opened, record);
+        const position = positionOf(record) ?? positionOf(previous) ?? positions.get(place) ?? ++last;
+        positions.set(place, position);
+        pending.record = withPosition(record, position);
       }
     }
     return {};

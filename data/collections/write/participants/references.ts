@@ -78,8 +78,9 @@ async function findBrokenReferences(
   return errors;
 }
 
-function newIdsIn({ previous, record }: PendingWrite, lookup: DeclaredField): string[] {
-  const before = new Set(idsAt(lookup, previous));
+/** A new translation may keep an id that its group holds, even one whose record is gone. */
+function newIdsIn({ previous, sibling, record }: PendingWrite, lookup: DeclaredField): string[] {
+  const before = new Set(idsAt(lookup, previous ?? sibling));
   return idsAt(lookup, record).filter((id) => !before.has(id));
 }
 

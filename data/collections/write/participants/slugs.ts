@@ -1,14 +1,14 @@
-import { allOf, among, equals, noneOf } from '../../../query/tree.ts';
+import { allOf, among, equals, noneOf, type Filter } from '../../../query/tree.ts';
 import type { Write } from '../../../store/contract.ts';
 import type { OpenCollection, ServiceContext } from '../../context.ts';
 import { assemble, ownFields, valueAt, type StoredRecord } from '../../record.ts';
 import { findFreeSlug, withMadeSlugs } from '../../slugs.ts';
-import { byCollection, type PendingWrite } from '../pending-write.ts';
+import { byLanguage, type PendingWrite } from '../pending-write.ts';
 import { conflictIfAny, lockingCollection } from '../retry.ts';
 import type { WriteParticipant } from './contract.ts';
 
 /**
- * Makes each slug that was left empty, with a number if it is taken. If another write takes the same one first, the
+ * Makes each slug that was left empty, with a number if it is taken in its language. If another write takes the same one first, the
  * commit conflicts, and its next attempt chooses again.
  */
 export const slugs: WriteParticipant = {
@@ -16,9 +16,9 @@ export const slugs: WriteParticipant = {
     verb !== 'DELETE' && origin !== 'undo' && schema.slugs.some((field) => touched?.includes(field) ?? true),
   async plan(context, changes) {
     const before: Write[] = [];
-    for (const { opened, pendingWrites } of byCollection(changes.pendingWrites)) {
+    for (const { opened, pendingWrites, language } of byLanguage(changes.pendingWrites)) {
       for (const field of opened.schema.slugs) {
-        const made = await makeSlugs(context, opened, field, pendingWrites);
+        const made = await makeSlugs(context, opened, { field, language }, pendingWrites);
         if (made.length === 0) continue;
         const isOther = noneOf(
           among(
@@ -28,7 +28,7 @@ export const slugs: WriteParticipant = {
         );
         before.push(
           lockingCollection(context, opened),
-          conflictIfAny(opened.table, allOf(among(field, made), isOther)),
+          conflictIfAny(opened.table, allOf(among(field, made), language, isOther)),
         );
       }
     }
@@ -40,7 +40,7 @@ export const slugs: WriteParticipant = {
 async function makeSlugs(
   { store, indexes }: ServiceContext,
   { name, table, collection, origin }: OpenCollection,
-  field: string,
+  { field, language }: { field: string; language: Filter },
   pendingWrites: readonly PendingWrite[],
 ): Promise<string[]> {
   const lacking = new Set(
@@ -60,7 +60,7 @@ async function makeSlugs(
     const slug = await findFreeSlug(
       withMadeSlugs(collection, { ...record, [field]: '' })[field] as string,
       async (text) =>
-        inBatch.has(text) || (await store.count(table, allOf(equals(field, text), isOther))) > 0,
+        inBatch.has(text) || (await store.count(table, allOf(equals(field, text), language, isOther))) > 0,
     );
     pending.record = assemble(pending.id, { ...ownFields(record), [field]: slug }, record);
     pending.madeSlugs = [...(pending.madeSlugs ?? []), field];

@@ -10,6 +10,7 @@ export interface FindOptions {
   projection?: Fields;
   fields?: Fields;
   reverse?: boolean;
+  locale?: string;
   hints?: Fields;
 }
 
@@ -54,7 +55,7 @@ export function holdsOptions(value: unknown): value is FindOptions & { filter?: 
 }
 
 function hintsOf(options: FindOptions): Fields {
-  const { sort, limit, offset, skip, projection, fields, reverse, hints = {} } = options;
+  const { sort, limit, offset, skip, projection, fields, reverse, locale, hints = {} } = options;
   const { $orderby, $sort, $max, $limit, $skip, $offset, $fields, $search } = hints;
   return {
     $orderby: orderOf(
@@ -63,6 +64,7 @@ function hintsOf(options: FindOptions): Fields {
     $skip: offset ?? skip ?? $offset ?? $skip,
     $max: maxOf(limit ?? $limit ?? $max ?? 0),
     $fields: projection ?? fields ?? $fields,
+    $locale: locale ?? hints.$locale,
     ...($search !== undefined && { $search }),
   };
 }

@@ -43,7 +43,7 @@ function queryResult(
   try {
     const result = render.tasks.result({
       kind: 'query',
-      id: JSON.stringify(input),
+      id: render.request.locale + JSON.stringify(input),
       input: { entry, key: name, page: pass.pageName },
     });
     if (result === PENDING) return result;

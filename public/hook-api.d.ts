@@ -741,6 +741,8 @@ declare namespace Pagehook {
     limit?: number;
     offset?: number;
     projection?: Fields;
+    /** Reads in one language, as a page does. */
+    locale?: string;
   };
   /** An id, or a query whose first match is meant. */
   type Which = string | Fields;

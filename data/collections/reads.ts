@@ -12,13 +12,14 @@ import { requirePermission } from './access.ts';
 import type { Actor } from './actor.ts';
 import { authenticate } from './auth.ts';
 import type { ServiceContext } from './context.ts';
+import { askedLocale, inLanguage, readingIn } from './locales/read-language.ts';
 import { tooSlow } from './read/bounds.ts';
 import { recordExpiry } from './read/expiry.ts';
 import { bare } from './read/present.ts';
 import { queryAfterHook } from './read/read-hooks.ts';
 import { asParsed, selectionOf, type Selected } from './read/selection.ts';
 import type { Reading, View } from './read/view.ts';
-import { noSuchRecord, type StoredRecord } from './record.ts';
+import { noSuchRecord, without, type StoredRecord } from './record.ts';
 import { withSearchParameter } from './search/parameter.ts';
 
 export interface CollectionReads {
@@ -40,41 +41,56 @@ export interface CollectionReads {
 
 export function createReads(context: ServiceContext): CollectionReads {
   async function start(actor: Actor, name: string, view: View = {}): Promise<Reading> {
-    return { context, opened: await context.open(actor, name, 'GET'), view, shared: undefined };
+    return readingIn(
+      { context, opened: await context.open(actor, name, 'GET'), view, shared: undefined },
+      view.locale,
+    );
   }
 
-  async function queryOf(reading: Reading, input: QueryInput, added?: JsonObject): Promise<ParsedQuery> {
-    const { query: asked, hints } = rawQueryOf(input);
-    const query = added ? { ...asked, ...added } : asked;
-    return reading.opened.hasTriggers
-      ? queryAfterHook(reading, { query, hints })
-      : parseRecordQuery(query, hints, reading.opened);
+  /** Returns the query, and the read in the language that it asks for, if it does. */
+  async function queryOf(
+    started: Reading,
+    input: QueryInput,
+    added?: JsonObject,
+  ): Promise<{ reading: Reading; query: ParsedQuery; locale: string | undefined }> {
+    const { query: asked, hints: given } = rawQueryOf(input);
+    const locale = askedLocale(started.opened, given.$locale ?? input.parameters?.get('locale'));
+    const reading = readingIn(started, locale);
+    const raw = { query: added ? { ...asked, ...added } : asked, hints: without(given, ['$locale']) };
+    const query = reading.opened.hasTriggers
+      ? await queryAfterHook(reading, raw)
+      : parseRecordQuery(raw.query, raw.hints, reading.opened);
+    return { reading, query, locale };
   }
 
   async function select(actor: Actor, name: string, input: QueryInput, view?: View): Promise<Selected> {
-    const reading = await start(actor, name, view);
     const now = Date.now();
-    const query = await queryOf(reading, withSearchParameter(reading.opened.collection, input));
-    const selected = await selectionOf(reading, query);
+    const started = await start(actor, name, view);
+    const { reading, query, locale } = await queryOf(
+      started,
+      withSearchParameter(started.opened.collection, input),
+    );
+    const selected = await selectionOf(reading, await inLanguage(reading, query, locale !== undefined));
     if (query.usesClock)
       await recordExpiry(reading, { query: rawQueryOf(input).query, sort: query.sort, now });
     return selected;
   }
 
-  const selectParsed = async (
+  async function selectParsed(
     actor: Actor,
     name: string,
     query: RecordQuery,
     view?: View,
-  ): Promise<Selected> =>
-    selectionOf(await start(actor, name, { ...view, unlimited: true }), asParsed(query));
+  ): Promise<Selected> {
+    const reading = await start(actor, name, { ...view, unlimited: true });
+    return selectionOf(reading, await inLanguage(reading, asParsed(query)));
+  }
 
   return {
     select,
     ask: async (actor, name, input, view) => collectResult(await select(actor, name, input, view), input),
     async get(actor, name, id, view = {}) {
-      const reading = await start(actor, name, view);
-      const query = await queryOf(reading, view, { _id: id });
+      const { reading, query } = await queryOf(await start(actor, name, view), view, { _id: id });
       if (query.usesClock) view.reads?.volatile();
       // The id is applied again, since a trigger may have replaced the query.
       const filter = reading.opened.hasTriggers ? allOf(equals('_id', id), query.filter) : query.filter;

@@ -3,7 +3,9 @@ import { AppError } from '../errors.ts';
 import { isJsonObject, type Json } from '../json.ts';
 import { rawQueryOf } from '../query/query-input.ts';
 import { parseRecordQuery, type QuerySettings } from '../query/record-query.ts';
+import { allOf } from '../query/tree.ts';
 import type { Actor } from './actor.ts';
+import { languageFilter } from './locales/read-language.ts';
 import { noSuchRecord, without, type Parent } from './record.ts';
 import { withSearchParameter } from './search/parameter.ts';
 import type { Collections } from './service.ts';
@@ -98,7 +100,7 @@ async function deleteRecords(
     return ids;
   }
 
-  await collections.authorize(actor, collection, 'DELETE');
+  const definition = await collections.authorize(actor, collection, 'DELETE');
   const { value: body } = await readBody();
   const hasIds = body !== undefined && !(isJsonObject(body) && Object.keys(body).length === 0);
   const hasQuery = Boolean(parameters.get('q')?.trim());
@@ -107,7 +109,6 @@ async function deleteRecords(
   }
   if (hasIds) return collections.remove(actor, collection, idsFrom(body), { parent });
 
-  const definition = (await collections.catalog.current()).get(collection);
   const { query, hints } = rawQueryOf(withSearchParameter(definition, { parameters }));
   // Ignoring one of these would delete more than was asked for.
   const narrowing = ['filter', 'search', 'max', 'skip'].find((name) => hints[`$${name}`] !== undefined);
@@ -115,7 +116,12 @@ async function deleteRecords(
 
   const { filter, summary } = parseRecordQuery(query, {}, settings);
   if (summary) throw new AppError(400, 'Deleting by a query takes conditions alone, without "$distinct".');
-  return collections.removeWhere(actor, collection, filter, { parent });
+  const language = languageFilter(
+    definition,
+    settings.locales ?? [],
+    hints.$locale ?? parameters.get('locale'),
+  );
+  return collections.removeWhere(actor, collection, allOf(filter, language), { parent });
 }
 
 function idsFrom(body: Json): string[] {

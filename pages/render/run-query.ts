@@ -19,8 +19,8 @@ export interface QueryResult {
 }
 
 /**
- * Runs a `#context` query. Its result is cached under the entry alone, so it must not depend on the request, unless the
- * query calls `reads.volatile()`.
+ * Runs a `#context` query. Its result is cached under the entry and the language alone, so it must not depend on
+ * the rest of the request, unless the query calls `reads.volatile()`.
  */
 export async function runQuery(
   entry: QueryEntry,
@@ -36,7 +36,7 @@ export async function runQuery(
   const actor: Actor = { kind: 'page', member: request.member as Actor['member'], cause: request.cause };
   const hints = form === 'one' && isJsonObject(entry.hints) ? { ...entry.hints, $max: 1 } : entry.hints;
   const select = (name: string): Promise<Selected> =>
-    collections.select(actor, name, { query: entry.query, hints }, { reads });
+    collections.select(actor, name, { query: entry.query, hints }, { reads, locale: request.locale });
   const selected = entry.collections
     ? mergeSearches(await Promise.all(entry.collections.map(select)))
     : await select(collection);

@@ -59,7 +59,11 @@ const RANKING = {
 };
 
 function listParametersOf(collection: Collection): JsonObject[] {
-  return isSearched(collection) ? [...listParameters, SEARCH] : listParameters;
+  return [...listParameters, ...(isSearched(collection) ? [SEARCH] : []), ...localeParameter(collection)];
+}
+
+function localeParameter({ localized }: Collection): JsonObject[] {
+  return localized ? [queryParameter('locale', 'Only the records in this language')] : [];
 }
 
 /** The paths of one collection, and of its children where those are described too. */
@@ -85,7 +89,7 @@ export function collectionPaths(
     ...Object.fromEntries(children),
     [`/rest/${name}/*`]: {
       delete: operation('DELETE', 'deleteMany', 'Delete records by their ids, or by a query', {
-        parameters: sharedParameters('q'),
+        parameters: [...sharedParameters('q'), ...localeParameter(collection)],
         requestBody: { ...jsonBody(listOf(TEXT)), required: false },
         responses: REMOVED,
       }),

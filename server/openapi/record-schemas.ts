@@ -12,6 +12,13 @@ const META = {
   _changedby: TEXT,
   _version: { type: 'integer' },
 };
+const LABELS = {
+  _locale: { ...TEXT, description: "The record's language. It defaults to the site's first." },
+  _group: {
+    ...TEXT,
+    description: 'What a record shares with its translations. A new record begins a group.',
+  },
+};
 const OPERATORS = ['$set', '$unset', '$inc', '$push', '$addToSet', '$pull'];
 
 /** A dot keeps these apart from each other and from the shared schemas, since no collection's name has one. */
@@ -24,16 +31,20 @@ export const schemaNames = (name: string): Record<'record' | 'input' | 'changes'
 
 /** How a collection's records are read, made and changed. `described` are the collections that a lookup may name. */
 export function recordSchemas(
-  { name, fields = {}, drafts, history, sortable }: Collection,
+  { name, fields = {}, drafts, history, sortable, localized }: Collection,
   described: ReadonlySet<string>,
 ): JsonObject {
   const entries = Object.entries(fields);
   const readable = entries.filter(([, field]) => !isSecret(field));
   const writable = entries.filter(([, field]) => !fieldTypeOf(field).hasChildren && !field.autoincrement);
-  const properties = Object.fromEntries(
-    writable.map(([field, definition]) => [field, writtenSchema(definition)]),
+  const properties: Record<string, JsonObject> = {
+    ...Object.fromEntries(writable.map(([field, definition]) => [field, writtenSchema(definition)])),
+    ...(localized && LABELS),
+  };
+  // A translation inherits its shared fields.
+  const required = writable.filter(
+    ([, field]) => isRequiredInWrite(field) && !(localized && field.shared === true),
   );
-  const required = writable.filter(([, field]) => isRequiredInWrite(field));
   const names = schemaNames(name);
   const recordOf = (schemaOf: (field: string, definition: Field) => JsonObject): JsonObject => ({
     type: 'object',
@@ -41,6 +52,7 @@ export function recordSchemas(
       _id: TEXT,
       ...Object.fromEntries(readable.map(([field, definition]) => [field, schemaOf(field, definition)])),
       ...(sortable && { _position: { type: 'number' } }),
+      ...(localized && LABELS),
       ...META,
     },
     required: ['_id'],

@@ -26,11 +26,12 @@ export function collectionTypes(unsorted: readonly Collection[]): string {
     typeNames.set(name, typeName);
   }
 
-  const records = collections.map(({ name, fields = {}, sortable }) => {
+  const records = collections.map(({ name, fields = {}, sortable, localized }) => {
     const members = Object.entries(fields).flatMap(([field, definition]) =>
       memberOf(field, definition, typeNames),
     );
     if (sortable) members.push('_position: number;');
+    if (localized) members.push('_locale: string;', '_group: string;');
     // With no fields declared, any may be there.
     const body = Object.keys(fields).length > 0 ? members : ['[field: string]: unknown;'];
     return block(`interface ${typeNames.get(name) ?? ''} extends PagehookStoredFields`, body);

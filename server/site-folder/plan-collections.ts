@@ -28,7 +28,9 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
 
   async function define(path: string, definition: Definition): Promise<void> {
     const name = collectionNameOf(path);
-    const planned = await atSource(path, undefined, () => site.collections.planDefinition(name, definition));
+    const planned = await atSource(path, undefined, () =>
+      site.collections.planDefinition(name, definition, planning.config),
+    );
     const { writes, afterCommit, collection } = planned;
     edits.push({ writes, afterCommit, saved: [definitionFile(collection)], removed: [] });
     defined.set(name, collection);

@@ -11,6 +11,7 @@ import { checkNestedHiddenFields, findOrphanedHiddenFields, withHiddenFields } f
 import { planBackfill } from './backfill.ts';
 import { createSeeder, type Seeder } from '../write/seed.ts';
 import type { Collection } from '../definition.ts';
+import { planLocalization } from '../locales/define.ts';
 import { planDrop } from '../write/commit.ts';
 import type { Retry } from '../write/retry.ts';
 
@@ -25,8 +26,11 @@ interface PlannedDefinition {
 }
 
 export interface CollectionDefinitions {
-  /** Returns the writes that save a definition. Fails with 400 if it is invalid, and with 409 if records break it. */
-  planDefinition(name: string, definition: unknown): Promise<PlannedDefinition>;
+  /**
+   * Returns the writes that save a definition. Fails with 400 if it is invalid, and with 409 if records break it.
+   * `settings` are those that are saved with it.
+   */
+  planDefinition(name: string, definition: unknown, settings?: QuerySettings): Promise<PlannedDefinition>;
   /** Plans, commits, and builds the indexes. */
   define(name: string, definition: unknown): Promise<void>;
   /** Removes the definition and every record, and runs no trigger. */
@@ -42,7 +46,11 @@ const seedActor: Actor = { kind: 'seed' };
 export function createDefinitions(context: WriteContext, retry: Retry): CollectionDefinitions {
   const { store, catalog, indexes, search } = context;
 
-  async function planDefinition(name: string, given: unknown): Promise<PlannedDefinition> {
+  async function planDefinition(
+    name: string,
+    given: unknown,
+    settings?: QuerySettings,
+  ): Promise<PlannedDefinition> {
     const before = await context.openRelated(seedActor, name);
     const checked = checkDefinition(given, before.collection);
     const keptHidden = await findOrphanedHiddenFields(store, before, checked);
@@ -50,19 +58,20 @@ export function createDefinitions(context: WriteContext, retry: Retry): Collecti
     await checkNestedHiddenFields(store, before, definition);
     const saving = catalog.defining(name, definition);
     const collection = { ...definition, name };
-    const after = await context.openPlanned(seedActor, collection, before);
-    const { writes, afterCommit } = await planBackfill(context, before, after);
-    if (collection.single && !before.collection.single) await checkAtMostOne(context, before);
+    const after = await context.openPlanned(seedActor, collection, {
+      ...before,
+      locales: settings?.locales ?? before.locales,
+    });
+    const labels = await planLocalization(context, before, after);
+    const backfill = await planBackfill(context, before, after);
+    if (collection.single && !before.collection.single) await checkAtMostOne(context, after);
     const numbering =
-      collection.sortable && !before.collection.sortable ? await planFirstPositions(context, before) : [];
+      collection.sortable && !before.collection.sortable ? await planFirstPositions(context, after) : [];
     const moves = await planUrlChange(context, before, collection);
     const indexing = await search.planSettings(name, search.settingsOf(collection, after.locales));
-    return {
-      writes: [saving, ...indexing, ...moves, ...writes, ...numbering],
-      afterCommit,
-      collection,
-      keptHidden,
-    };
+    const writes = [saving, ...indexing, ...moves, ...backfill.writes, ...numbering, ...labels.writes];
+    const afterCommit = (): Promise<void> => labels.afterCommit().then(backfill.afterCommit);
+    return { writes, afterCommit, collection, keptHidden };
   }
 
   async function dropRecords(actor: Actor, name: string): Promise<Write[]> {

@@ -28,6 +28,7 @@ import { settingsRoutes } from './settings.ts';
 import { siteRoutes } from './sites.ts';
 import { stringRoutes } from './strings.ts';
 import { transferRoutes } from './transfer.ts';
+import { translationRoutes } from './translations.ts';
 import { trashRoutes } from './trash.ts';
 import { userRoutes } from './users.ts';
 
@@ -48,6 +49,7 @@ export const adminRoutes = {
   ...previewRoutes,
   ...recordHistoryRoutes,
   ...trashRoutes,
+  ...translationRoutes,
   ...formRoutes,
   ...fileRoutes,
   ...historyRoutes,

@@ -17,6 +17,7 @@ const SWITCHES = [
   ['history', 'History of every write', 'REST and hooks keep versions too, as the admin always does.'],
   ['single', 'Single record', 'It opens straight in its form, as a home page or settings do.'],
   ['sortable', 'Sortable', 'Editors drag records into order, and pages list them in it.'],
+  ['localized', 'Localized', 'Each record can be translated. Those that exist are in the default language.'],
 ] as const;
 
 /** The settings of the collection as a whole. */

@@ -23,15 +23,17 @@ interface Props {
   /** The fields that a slug can be made from. */
   sources: string[];
   isNested: boolean;
+  isLocalized: boolean;
   onChange: (changes: Field) => void;
 }
 
 /** What a field's own line has no room for. */
-export function FieldDetails({ name, field, sources, isNested, onChange }: Props): ReactNode {
+export function FieldDetails({ name, field, sources, isNested, isLocalized, onChange }: Props): ReactNode {
   const collections = useApi('GET /collections').data?.map((collection) => collection.name) ?? [];
-  const { settings, holdsFiles, nests } = fieldTypeOf(field);
+  const { settings, holdsFiles, nests, isSecret, hasChildren } = fieldTypeOf(field);
   const isMembers = usePlace().name === MEMBERS;
   const unit = unitOf(field);
+  const canShare = !isSecret && !hasChildren && !settings.includes('from') && !field.autoincrement;
 
   // An author may have given one of these keys a value of another kind, which stays until it is typed over.
   const text = (
@@ -51,7 +53,7 @@ export function FieldDetails({ name, field, sources, isNested, onChange }: Props
   );
   // Images and files take many unless they are told not to.
   const toggle = (
-    key: 'many' | 'multiline' | 'autoincrement' | 'collate' | 'hidden' | 'signup',
+    key: 'many' | 'multiline' | 'autoincrement' | 'collate' | 'hidden' | 'signup' | 'shared',
     label: string,
     usual = false,
   ): ReactNode => (
@@ -116,6 +118,7 @@ export function FieldDetails({ name, field, sources, isNested, onChange }: Props
         {settings.includes('multiline') && toggle('multiline', 'Several lines')}
         {settings.includes('autoincrement') && !isNested && toggle('autoincrement', 'Auto-increment')}
         {settings.includes('collate') && !isNested && toggle('collate', 'Sort alphabetically')}
+        {isLocalized && (canShare || field.shared === true) && toggle('shared', 'Same in every language')}
         {!isNested && toggle('hidden', 'Hidden from visitors')}
         {isMembers && !isNested && toggle('signup', 'Members may set it')}
       </div>

@@ -28,6 +28,7 @@ export function FieldsCard({ edit }: { edit: DefinitionEdit }): ReactNode {
       {fields.length === 0 && <p className="muted">None yet, so any JSON object is a record.</p>}
       <FieldList
         owner={undefined}
+        isLocalized={edit.value.localized === true}
         items={fields}
         onChange={(next) => edit.set({ ...edit.value, fields: next })}
       />
@@ -41,7 +42,10 @@ interface ListProps<Item> {
   onChange: (items: Item[]) => void;
 }
 
-function FieldList(props: ListProps<DraftField>): ReactNode {
+function FieldList({
+  isLocalized = false,
+  ...props
+}: ListProps<DraftField> & { isLocalized?: boolean }): ReactNode {
   const [opened, setOpened] = useState<string>();
   const isNested = props.owner !== undefined;
   const types = Object.entries(FIELD_TYPE_REGISTRY).flatMap(([name, { label, isTopLevelOnly }]) =>
@@ -95,7 +99,7 @@ function FieldList(props: ListProps<DraftField>): ReactNode {
         );
         const below = opened === key && (
           <div className="field-details stack">
-            <FieldDetails {...{ name, sources, isNested }} field={settings} onChange={set} />
+            <FieldDetails {...{ name, sources, isNested, isLocalized }} field={settings} onChange={set} />
             {nests === 'fields' && !hasFixedFields && (
               <FieldList owner={name} items={fields} onChange={(next) => change({ fields: next })} />
             )}

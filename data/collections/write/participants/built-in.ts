@@ -3,6 +3,7 @@ import { isAdminUser } from '../../actor.ts';
 import { planAttachmentRemoval } from '../../attachments.ts';
 import { SchemaError } from '../../fields/json-schema.ts';
 import { conform, validationErrorFor } from '../../fields/validate.ts';
+import { TRANSLATION_PARTICIPANTS } from '../../locales/participants.ts';
 import { markup } from '../../markup/participant.ts';
 import { placeFieldsOf, without } from '../../record.ts';
 import { searchIndex } from '../../search/participant.ts';
@@ -65,6 +66,7 @@ export const WRITE_PARTICIPANTS: readonly WriteParticipant[] = [
   children,
   references,
   onDelete,
+  ...TRANSLATION_PARTICIPANTS,
   single,
   counters,
   slugs,

@@ -27,6 +27,7 @@ export const running: RoleTable = {
   'POST /record/unpublish': 'editor',
   'GET /drafts': 'editor',
   'GET /records/by-status': 'editor',
+  'GET /translations': 'editor',
   'GET /record-schedules': 'editor',
   'DELETE /record-schedule': 'editor',
   'GET /record/history': 'editor',

@@ -9,7 +9,8 @@ import { Cell } from './cell.tsx';
 import type { Collection } from './collection.ts';
 import { ConditionDialog, filterFieldOf } from './condition-dialog.tsx';
 import { conditionsOf, withoutCondition } from './conditions.ts';
-import { STATUSES, type View } from './use-view.ts';
+import { nameOf } from './translations/translations.ts';
+import { ALL_LANGUAGES, STATUSES, type View } from './use-view.ts';
 
 interface Props {
   collection: Collection;
@@ -33,6 +34,18 @@ export function FilterBar({ collection, columns, view }: Props): ReactNode {
           value={parameters.get('search') ?? ''}
           onChange={(search) => parameters.set({ search: search || null, page: null })}
         />
+        {collection.locales && (
+          <SelectField
+            label="Language"
+            hidesLabel
+            options={[
+              ...collection.locales.map((locale) => [locale, nameOf(locale)] as const),
+              [ALL_LANGUAGES, 'All languages'],
+            ]}
+            value={view.language ?? ALL_LANGUAGES}
+            onChange={(language) => parameters.set({ language, page: null })}
+          />
+        )}
         {collection.hasDrafts && (
           <SelectField
             label="Status"

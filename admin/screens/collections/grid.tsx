@@ -13,6 +13,8 @@ import { RecordStatusBadge } from './edit/status-badge.tsx';
 import { fieldTypeOf } from './field-types/registry.ts';
 import { fieldLabelOf, titleOf } from './label.ts';
 import { RecordThumbnail, thumbnailFieldOf } from './record-thumbnail.tsx';
+import { TranslationLinks } from './translations/translation-links.tsx';
+import { labelsOf, nameOf, useTranslations } from './translations/translations.ts';
 import type { Row, View } from './use-view.ts';
 
 interface Props {
@@ -50,13 +52,23 @@ function editorDetailsOf(collection: Collection, columns: string[]): string[] {
     .slice(0, MAX_EDITOR_DETAILS);
 }
 
-export function Grid({ collection, columns, view: { rows, sort }, selection, onSelect }: Props): ReactNode {
+export function Grid({
+  collection,
+  columns,
+  view: { rows, sort, language },
+  selection,
+  onSelect,
+}: Props): ReactNode {
   const parameters = useParameters();
   const [, navigate] = useLocation();
   const isDeveloper = useIsDeveloper();
   const { name, title, hasDrafts, isReadOnly } = collection;
   const others = columns.filter((column) => column !== title);
   const details = isDeveloper ? others : editorDetailsOf(collection, others);
+  const translations = useTranslations(
+    collection,
+    rows.map(({ record }) => record),
+  );
   const all = rows.map(({ record }) => record._id);
   const selected = selection === 'matching' ? all : selection;
   const toggle =
@@ -127,6 +139,14 @@ export function Grid({ collection, columns, view: { rows, sort }, selection, onS
                   <RecordThumbnail collection={collection} record={record} />
                   <span>{titleOf(collection, record)}</span>
                 </Link>
+                {translations && (
+                  <div className="row tight translations">
+                    {language === undefined && (
+                      <span className="note">In {nameOf(labelsOf(collection, record).locale)}</span>
+                    )}
+                    <TranslationLinks {...{ collection, record, translations }} />
+                  </div>
+                )}
               </td>
               {hasDrafts && (
                 <td className="status">

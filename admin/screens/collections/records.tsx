@@ -19,6 +19,7 @@ import { columnsOf, Grid } from './grid.tsx';
 import { IndexOffer } from './index-offer.tsx';
 import { fieldLabelOf, titleOf } from './label.ts';
 import { SnippetsDialog } from './snippets.tsx';
+import { nameOf } from './translations/translations.ts';
 import { useView, type View } from './use-view.ts';
 
 const Reorder = lazy(async () => ({ default: (await import('./reorder.tsx')).Reorder }));
@@ -52,12 +53,21 @@ export function Records({ collection, tabs }: { collection: Collection; tabs: Re
         </Button>
       )}
       {canReorder && (
-        <Button icon={ArrowUpDown} onClick={() => parameters.go({ ...UNNARROWED, sort: null, reorder: '' })}>
+        <Button
+          icon={ArrowUpDown}
+          onClick={() =>
+            parameters.go({ ...UNNARROWED, sort: null, language: view.language ?? null, reorder: '' })
+          }
+        >
           Reorder
         </Button>
       )}
       {!isReadOnly && (
-        <LinkButton variant="primary" icon={Plus} href={recordHref(name, '', { parent: view.parent })}>
+        <LinkButton
+          variant="primary"
+          icon={Plus}
+          href={recordHref(name, '', { parent: view.parent, language: view.language })}
+        >
           New record
         </LinkButton>
       )}
@@ -104,7 +114,10 @@ function NoRecords({ view }: { view: View }): ReactNode {
     return <Empty icon={SearchX} title="No record matches" action={showAll} />;
   }
   return (
-    <Empty icon={Table2} title="No records yet">
+    <Empty
+      icon={Table2}
+      title={view.language ? `No records in ${nameOf(view.language)} yet` : 'No records yet'}
+    >
       {isDeveloper && (
         <>
           Add one here, or post it to <code>/rest/{view.matching.collection}</code>.

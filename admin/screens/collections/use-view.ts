@@ -17,6 +17,8 @@ export const STATUSES = [
   ['scheduled', 'Scheduled'],
 ] as const;
 
+export const ALL_LANGUAGES = '*';
+
 type Status = (typeof STATUSES)[number][0];
 export type Row = Output<'GET /records/by-status'>['rows'][number];
 
@@ -24,6 +26,8 @@ export type Row = Output<'GET /records/by-status'>['rows'][number];
 interface Criteria {
   matching: { collection: string; query: JsonObject; search: string };
   status: Status;
+  /** For a localized collection, unless all of its languages are shown. */
+  language: string | undefined;
   /** The status of the rows that come before the published records, or in their place. */
   pendingStatus: Exclude<Status, 'all' | 'published'> | undefined;
   includesPublished: boolean;
@@ -91,6 +95,7 @@ function useCriteria({
   name,
   hasDrafts,
   isSortable,
+  locales,
 }: Collection): Criteria & { order: JsonObject | undefined } {
   const parameters = useParameters();
   const search = useDebounced(parameters.get('search') ?? '');
@@ -98,7 +103,14 @@ function useCriteria({
   const conditions = 'value' in filter ? filter.value : {};
   const [owner, id, field] = parameters.get('parent')?.split('/') ?? [];
   const parent = owner && id && field ? { collection: owner, id, field } : undefined;
-  const query = { ...conditions, ...(parent && { _parent_id: parent.id, _parent_field: parent.field }) };
+  const asked = parameters.get('language');
+  const language =
+    asked === ALL_LANGUAGES ? undefined : (locales?.find((each) => each === asked) ?? locales?.[0]);
+  const query = {
+    ...(language && { _locale: language }),
+    ...conditions,
+    ...(parent && { _parent_id: parent.id, _parent_field: parent.field }),
+  };
 
   const status = STATUSES.find(([each]) => hasDrafts && each === parameters.get('status'))?.[0] ?? 'all';
   const chosenOrder = parameters.get('sort');
@@ -107,6 +119,7 @@ function useCriteria({
   return {
     matching: { collection: name, query, search },
     status,
+    language,
     pendingStatus: !hasDrafts || status === 'published' ? undefined : status === 'all' ? 'draft' : status,
     includesPublished: status === 'all' || status === 'published',
     parent,

@@ -4,6 +4,7 @@ import { Button } from '../../../ui/button.tsx';
 import { formatDate } from '../../../ui/format.ts';
 import { Notice } from '../../../ui/notice.tsx';
 import { useProblems } from '../record/use-problems.ts';
+import { taking } from './changes.ts';
 import type { Editing } from './storage.ts';
 import type { EditProps } from './use-record-actions.ts';
 import { labelsOf } from './wording.ts';
@@ -19,6 +20,10 @@ export function Notices(props: EditProps): ReactNode {
 
   function saveAsNew(): void {
     session.startAgain();
+    // The group that was named after the deleted record may have gone with it.
+    const { value } = state;
+    if (collection.locales && value.fields._group === state.id)
+      session.set({ ...value, fields: taking(value.fields, {}, ['_group']) });
     actions.save();
   }
 

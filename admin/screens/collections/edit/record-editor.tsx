@@ -14,8 +14,12 @@ import { usePlace } from '../collection.ts';
 import { RecordPreview } from '../preview/record-preview.tsx';
 import { focusField } from '../record/focus-field.ts';
 import { RecordForm } from '../record/record-form.tsx';
+import { OriginalPane, TranslationNotice, useOriginal } from '../translations/original.tsx';
+import { LanguageSwitch } from '../translations/translation-links.tsx';
+import { useTranslations } from '../translations/translations.ts';
 import { ActionBar, SaveStatus } from './action-bar.tsx';
 import { optionsIn, recordHref } from './address.ts';
+import { taking } from './changes.ts';
 import { ClashDialog, PublishedDialog } from './comparison.tsx';
 import { HistoryDrawer } from './history.tsx';
 import { Notices } from './notices.tsx';
@@ -32,6 +36,12 @@ const JsonEditor = lazy(async () => ({
 /** What the preview calls a record that has no id yet. */
 const UNSAVED_ID = 'new';
 
+const SIDES = [
+  ['original', 'Original'],
+  ['preview', 'Preview'],
+] as const;
+type Pane = 'form' | (typeof SIDES)[number][0];
+
 export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): ReactNode {
   const { collection, session, state } = open;
   const { id, value } = state;
@@ -41,14 +51,19 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
   const props = { ...open, actions };
   useShortcut('s', actions.save);
 
-  const hasFields = Object.keys({ ...collection.fields, ...value.fields }).length > 0;
+  const content = collection.locales ? taking(value.fields, {}, ['_locale', '_group']) : value.fields;
+  const hasFields = Object.keys({ ...collection.fields, ...content }).length > 0;
   const [isJson, setIsJson] = useState(canDefine && (!hasFields || value.broken !== undefined));
   const { field: wanted, from: clickedIn } = optionsIn(useParameters());
   // A record with no page of its own may still show on the site, as a home page's or a menu's does.
   const [hasPreview, setHasPreview] = useState(
     collection.url !== null || collection.isSingle || clickedIn !== undefined,
   );
-  // Only a narrow window has to choose between the form and the preview.
+  const translations = useTranslations(collection, [value.fields]);
+  const original = useOriginal(open, translations);
+  // The preview or the original is beside the form. Only a narrow window has to choose between that and the form.
+  const [prefersOriginal, setPrefersOriginal] = useState(id === '');
+  const showsOriginal = original !== undefined && (prefersOriginal || !hasPreview);
   const [isPreviewing, setIsPreviewing] = useState(false);
   const [seenError, setSeenError] = useState(actions.error);
   if (actions.error !== seenError) {
@@ -81,8 +96,15 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
 
   function showPreview(): void {
     setHasPreview(true);
-    setIsPreviewing(true);
+    show('preview');
   }
+
+  function show(pane: Pane): void {
+    setIsPreviewing(pane !== 'form');
+    if (pane !== 'form') setPrefersOriginal(pane === 'original');
+  }
+  const side = showsOriginal ? 'original' : 'preview';
+  const sides = SIDES.filter(([pane]) => (pane === 'original' ? original : hasPreview));
 
   const record = currentOf(state.saved);
   const edit = { value, set: session.set, error: actions.error };
@@ -96,17 +118,27 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
         </div>
         <ActionBar {...props} onPreview={hasPreview || collection.isForm ? undefined : showPreview} />
       </div>
+      {collection.locales && (
+        <div className="record-languages">
+          <LanguageSwitch collection={collection} record={value.fields} translations={translations ?? []} />
+          {sides.length > 1 && <Segments label="Beside the form" tabs={sides} value={side} onChange={show} />}
+        </div>
+      )}
       <Notices {...props} />
-      {hasPreview && (
+      {original && !collection.isReadOnly && (
+        <TranslationNotice
+          {...{ ...open, original }}
+          isBehind={translations?.some((each) => each.id === id && each.isBehind) === true}
+          onShow={() => show('original')}
+        />
+      )}
+      {sides.length > 0 && (
         <div className="record-tabs">
           <Segments
             label="Show"
-            tabs={[
-              ['form', 'Edit'],
-              ['preview', 'Preview'],
-            ]}
-            value={isPreviewing ? 'preview' : 'form'}
-            onChange={(tab) => setIsPreviewing(tab === 'preview')}
+            tabs={[['form', 'Edit'] as const, ...sides]}
+            value={isPreviewing ? side : 'form'}
+            onChange={show}
           />
         </div>
       )}
@@ -145,7 +177,8 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
             {canDefine && record && <Metadata record={record} />}
           </div>
         </section>
-        {hasPreview && (
+        {showsOriginal && <OriginalPane collection={collection} original={original} />}
+        {hasPreview && !showsOriginal && (
           <RecordPreview
             collection={collection.name}
             id={id || UNSAVED_ID}

@@ -39,9 +39,9 @@ export function RecordRoutes({ children }: { children: ReactNode }): ReactNode {
   return isSingle ? <SingleRecord key={name} collection={name} /> : children;
 }
 
-/** Leads to the one record of a `single` collection: the published one, or else a draft, or else a new one. */
+/** Leads to the one record of a `single` collection: the first published one, or else a draft, or else a new one. */
 function SingleRecord({ collection }: { collection: string }): ReactNode {
-  const published = useApi('GET /records', { collection, max: 1 }, { gcTime: 0 });
+  const published = useApi('GET /records', { collection, order: { _id: 1 }, max: 1 }, { gcTime: 0 });
   const drafts = useApi('GET /drafts', { collection, isPublished: false, max: 1 }, { gcTime: 0 });
   return (
     <Loaded query={published}>

@@ -1,4 +1,5 @@
-import { useEffect, useEffectEvent, useState, type ReactNode } from 'react';
+import { useQuery } from '@tanstack/react-query';
+import { useEffect, useEffectEvent, useId, useState, type ReactNode } from 'react';
 import { useLocation } from 'wouter';
 import type { Parent } from '../../../../data/collections/record.ts';
 import { useApi } from '../../../api/hooks.ts';
@@ -7,8 +8,10 @@ import { Missing } from '../../../ui/missing.tsx';
 import { Loaded } from '../../../ui/states.tsx';
 import { usePlace, type Collection } from '../collection.ts';
 import { useRecordEdit } from '../record/use-record-edit.ts';
+import { readStart } from '../translations/start.ts';
 import { optionsIn, recordHref } from './address.ts';
 import { RecordEditor } from './record-editor.tsx';
+import type { Start } from './storage.ts';
 
 interface Props {
   name: string;
@@ -22,11 +25,13 @@ interface Props {
 export function RecordScreen({ name, id, list }: Props): ReactNode {
   const [, navigate] = useLocation();
   const { canDefine } = usePlace();
-  const { parent, from } = optionsIn(useParameters());
+  const { parent, from, language, group } = optionsIn(useParameters());
+  const wanted = id || `${language ?? ''}/${group ?? ''}`;
 
   // A new record's address changes when it is first saved. That must not open it afresh while the user types.
-  const [opened, setOpened] = useState({ id, savedAs: id, key: 0 });
-  if (opened.id !== id) setOpened({ id, savedAs: id, key: opened.key + (id === opened.savedAs ? 0 : 1) });
+  const [opened, setOpened] = useState({ id, wanted, savedAs: id, key: 0 });
+  if (opened.wanted !== wanted)
+    setOpened({ id, wanted, savedAs: id, key: opened.key + (id !== '' && id === opened.savedAs ? 0 : 1) });
   const moved = opened.savedAs === opened.id ? undefined : recordHref(name, opened.savedAs, { parent, from });
   useEffect(() => {
     if (moved) navigate(moved, { replace: true });
@@ -41,7 +46,12 @@ export function RecordScreen({ name, id, list }: Props): ReactNode {
         const above = collection.isSingle ? (canDefine ? '/collections' : '/') : list;
         const back = origin ? recordHref(origin.collection, origin.id) : above;
         const onId = (savedAs: string): void => setOpened({ ...opened, savedAs });
-        return <OpenRecord key={opened.key} {...{ collection, id, parent, back, onId }} />;
+        const props = { collection, id, parent, back, onId };
+        return collection.locales ? (
+          <OpenLocalized key={opened.key} {...props} {...{ language, group }} />
+        ) : (
+          <OpenRecord key={opened.key} {...props} />
+        );
       }}
     </Loaded>
   );
@@ -55,8 +65,23 @@ interface OpenProps {
   onId: (id: string) => void;
 }
 
-function OpenRecord({ collection, id, parent, back, onId }: OpenProps): ReactNode {
-  const { session, state, loading } = useRecordEdit(collection, id, parent);
+/** Reads what a new record begins with, once. */
+function OpenLocalized({
+  language,
+  group,
+  ...props
+}: OpenProps & Record<'language' | 'group', string | undefined>): ReactNode {
+  const start = useQuery({
+    queryKey: ['record start', useId()],
+    queryFn: () => readStart(props.collection, language, group),
+    staleTime: 'static',
+    gcTime: 0,
+  });
+  return <Loaded query={start}>{(data) => <OpenRecord {...props} start={data} />}</Loaded>;
+}
+
+function OpenRecord({ collection, id, parent, back, onId, start }: OpenProps & { start?: Start }): ReactNode {
+  const { session, state, loading } = useRecordEdit(collection, id, parent, start);
   const announce = useEffectEvent(onId);
   useEffect(() => announce(state.id), [state.id]);
   return (

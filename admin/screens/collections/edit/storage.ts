@@ -5,7 +5,7 @@ import { call, type Output } from '../../../api/client.ts';
 import { readStored, writeStored } from '../../../state/storage.ts';
 import type { Collection } from '../collection.ts';
 import { fieldTypeOf } from '../field-types/registry.ts';
-import { taking } from './changes.ts';
+import { changedFields, taking } from './changes.ts';
 
 export type Editing = Output<'POST /draft'>;
 export type OpenRecord = Output<'POST /record'>;
@@ -22,6 +22,15 @@ interface Unsaved {
   /** The server's fields when this was typed. */
   seen?: JsonObject;
   clashes?: string[];
+}
+
+/** What a new record begins with. */
+export interface Start {
+  /** Tells its unsaved changes from those of a new record in another language or group. */
+  key: string;
+  fields: JsonObject;
+  /** The fields that the server fills in. They are sent only if changed, since they may be out of date by then. */
+  inherited: string[];
 }
 
 export interface RecordStorage {
@@ -46,16 +55,26 @@ export function createRecordStorage(
   { name: collection, hasDrafts, fields: declared }: Collection,
   keyPrefix: string,
   parent: Parent | undefined,
+  start: Start,
 ): RecordStorage {
+  const keyOf = (id: string): string => keyPrefix + (id || start.key);
+  function withoutInherited(fields: JsonObject): JsonObject {
+    const changed = changedFields(start.fields, fields);
+    return taking(
+      fields,
+      {},
+      start.inherited.filter((name) => !changed.includes(name)),
+    );
+  }
   const secrets = [
     'password',
     ...Object.keys(declared).filter((name) => fieldTypeOf(declared[name]).isSecret),
   ];
   const inBrowser: Pick<RecordStorage, 'readUnsaved' | 'writeUnsaved'> = {
-    readUnsaved: (id) => readStored(keyPrefix + id) as Unsaved | undefined,
+    readUnsaved: (id) => readStored(keyOf(id)) as Unsaved | undefined,
     writeUnsaved: (id, unsaved) =>
       writeStored(
-        keyPrefix + id,
+        keyOf(id),
         unsaved && {
           value: { ...unsaved.value, fields: taking(unsaved.value.fields, {}, secrets) },
           seen: taking(unsaved.seen, {}, secrets),
@@ -67,7 +86,7 @@ export function createRecordStorage(
     return {
       ...inBrowser,
       read: (id) => call('GET /draft', { collection, id }),
-      create: (fields) => call('POST /draft', { collection, fields, parent }),
+      create: (fields) => call('POST /draft', { collection, fields: withoutInherited(fields), parent }),
       update: ({ id, token }, changes) => call('PATCH /draft', { collection, id, token, changes }),
     };
   }
@@ -79,7 +98,8 @@ export function createRecordStorage(
   return {
     ...inBrowser,
     read: (id) => call('GET /record', { collection, id }).then((record) => record && asEditing(record)),
-    create: (fields) => call('POST /record', { collection, fields, parent }).then(asEditing),
+    create: (fields) =>
+      call('POST /record', { collection, fields: withoutInherited(fields), parent }).then(asEditing),
     update: ({ id, token }, changes) =>
       call('PATCH /record', { collection, id, version: Number(token), changes }).then(asEditing),
   };

@@ -60,6 +60,7 @@ function RecordField({ name, path, field: declared, ...props }: FieldProps): Rea
   if (value !== sample && needsAnotherControl(choice, sample, value)) setSample(value);
   const { Control, field } = choice;
   const { hasChildren, nests } = fieldTypeOf(field);
+  const isShared = collection.locales !== null && declared.shared === true;
 
   // Nested fields show their own problems. Any other control also stands for what is inside its value.
   const problem = problems.find((each) => (nests ? each.field === path : isWithin(each.field, path)));
@@ -81,7 +82,13 @@ function RecordField({ name, path, field: declared, ...props }: FieldProps): Rea
         createElement(Control, {
           ...{ ...props, path, field, onChange },
           label: field.label,
-          hint: hintFor(field, value),
+          hint: isShared ? (
+            <>
+              <span className="badge accent">Same in every language</span> {hintFor(field, value)}
+            </>
+          ) : (
+            hintFor(field, value)
+          ),
           error: problem?.message[0],
           isPrivate: collection.isForm,
         })

@@ -7,7 +7,7 @@ import { useStorageKey } from '../../../state/use-stored-state.ts';
 import { useToast } from '../../../ui/toast.tsx';
 import type { Collection } from '../collection.ts';
 import { createEditSession, type EditSession, type EditState } from '../edit/session.ts';
-import { createRecordStorage, type RecordValue } from '../edit/storage.ts';
+import { createRecordStorage, type RecordValue, type Start } from '../edit/storage.ts';
 import { defaultsOf } from './values.ts';
 
 /** What the form needs of an edit. */
@@ -27,14 +27,15 @@ export function useRecordEdit(
   collection: Collection,
   id: string,
   parent: Parent | undefined,
+  start: Start = { key: '', fields: defaultsOf(collection.fields), inherited: [] },
 ): { session: EditSession; state: EditState; loading: UseQueryResult<true> } {
   const client = useQueryClient();
   const toast = useToast();
-  const { name, fields, hasDrafts } = collection;
+  const { name, hasDrafts } = collection;
   const keyPrefix = useStorageKey(`unsaved/record/${name}/`);
   const [session] = useState(() => {
-    const storage = createRecordStorage(collection, keyPrefix, parent);
-    return createEditSession({ storage, id, defaults: defaultsOf(fields), autosaves: hasDrafts });
+    const storage = createRecordStorage(collection, keyPrefix, parent, start);
+    return createEditSession({ storage, id, defaults: start.fields, autosaves: hasDrafts });
   });
   const state = useSyncExternalStore(session.subscribe, session.getState);
   const { isUnsaved, isGone, clashes, autosaveError } = state;

@@ -9,6 +9,7 @@ import { SortableList } from '../../../../ui/sortable-list.tsx';
 import { Loaded } from '../../../../ui/states.tsx';
 import { useCollection, type Collection } from '../../collection.ts';
 import { idsOf, titleOf } from '../../label.ts';
+import { useOnePerGroup } from '../../translations/one-per-group.ts';
 import { focusField } from '../focus-field.ts';
 import { useRecordForm } from '../form-context.ts';
 import type { ControlProps } from './control.ts';
@@ -36,8 +37,9 @@ export function Lookup({
   const source = labelOf(field.collection ?? label, collection);
   const without = (id: string): string[] => ids.filter((other) => other !== id);
 
-  function choose(id: string): void {
-    if (many) return onChange(ids.includes(id) ? without(id) : [...ids, id]);
+  function choose(id: string, aliases: string[]): void {
+    const others = ids.filter((other) => !aliases.includes(other));
+    if (many) return onChange(others.length < ids.length ? others : [...ids, id]);
     onChange([id]);
     setIsChoosing(false);
   }
@@ -107,31 +109,35 @@ interface ChoicesProps {
   /** Those that are chosen. */
   ids: string[];
   isFull: boolean;
-  onChoose: (id: string) => void;
+  onChoose: (id: string, aliases: string[]) => void;
 }
 
 function Choices({ collection, search, ids, isFull, onChoose }: ChoicesProps): ReactNode {
-  const { renderThumbnail } = useRecordForm();
+  const { renderThumbnail, record: edited } = useRecordForm();
+  // The search reads every language, and may find each thing once in each.
+  const max = MAX_CHOICES * Math.min(collection.locales?.length ?? 1, 3);
   const found = useApi(
     'GET /records',
-    { collection: collection.name, search, max: MAX_CHOICES },
+    { collection: collection.name, search, max },
     { keepsPreviousData: true },
   );
-  const rows =
-    found.data?.records.map((record) => ({ id: record._id, title: titleOf(collection, record), record })) ??
-    [];
+  const rows = useOnePerGroup(collection, found.data?.records ?? [], edited._locale).map((choice) => ({
+    ...choice,
+    title: titleOf(collection, choice.record),
+    isChosen: choice.aliases.some((id) => ids.includes(id)),
+  }));
   return (
     <Loaded query={found}>
-      {({ hasMore }) => (
+      {({ records, hasMore }) => (
         <ul className="choices">
-          {rows.map(({ id, title, record }) => (
+          {rows.map(({ id, aliases, title, record, isChosen }) => (
             <li key={id}>
               <button
                 type="button"
                 className="item"
-                aria-pressed={ids.includes(id)}
-                disabled={isFull && !ids.includes(id)}
-                onClick={() => onChoose(id)}
+                aria-pressed={isChosen}
+                disabled={isFull && !isChosen}
+                onClick={() => onChoose(id, aliases)}
               >
                 {renderThumbnail(collection, record)}
                 <span className="grow clipped">{title}</span>
@@ -139,11 +145,11 @@ function Choices({ collection, search, ids, isFull, onChoose }: ChoicesProps): R
                 {rows.some((row) => row.id !== id && row.title === title) && (
                   <span className="note">{formatDate(record._created)}</span>
                 )}
-                {ids.includes(id) && <Check />}
+                {isChosen && <Check />}
               </button>
             </li>
           ))}
-          {rows.length === 0 && <li className="note padded">Nothing was found.</li>}
+          {records.length === 0 && <li className="note padded">Nothing was found.</li>}
           {hasMore && <li className="note padded">Search to find the others.</li>}
         </ul>
       )}

@@ -57,8 +57,16 @@ export function Slug({ label, field, path, value, error, hint, onChange }: Contr
 }
 
 /** Only the values that the address depends on, so that typing elsewhere makes no request. */
-function addressPartsOf({ url, fields }: Collection, record: JsonObject, slugName: string): JsonObject {
-  const names = [slugName, ...Object.keys(record).filter((name) => url?.includes(`:${name}`))];
+function addressPartsOf(
+  { url, fields, locales }: Collection,
+  record: JsonObject,
+  slugName: string,
+): JsonObject {
+  const names = [
+    slugName,
+    ...(locales ? ['_locale'] : []),
+    ...Object.keys(record).filter((name) => url?.includes(`:${name}`)),
+  ];
   const sources = Object.values(fields).flatMap(({ from }) => from ?? []);
   return Object.fromEntries(
     [...names, ...sources].map((name) => [

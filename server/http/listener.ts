@@ -94,7 +94,10 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
       await tickBarrier();
       const finding = findQueryRedirect(request, context);
       const redirect = finding && (await finding);
-      if (redirect) return sendRedirect(withDefaultHeaders(response, id), redirect);
+      if (redirect) {
+        sendRedirect(withDefaultHeaders(response, id), redirect);
+        return;
+      }
       // A cached page sends all of its headers in one call, which is much quicker than setting any beforehand.
       const headers = ['X-Request-Id', id, 'X-Content-Type-Options', 'nosniff'];
       if (serveFromCache(request, response, headers)) return;

@@ -40,7 +40,7 @@ async function parse(path: string, bytes: Buffer): Promise<JsonObject> {
       new SourceError(path, await lineOf(decodeText(bytes, path), index), `Redirect ${index + 1}: ${reason}`);
     const { data: rule, error } = ruleSchema.safeParse(entry);
     if (!rule) {
-      const [{ path: keys = [], message = '' } = {}] = error.issues;
+      const { path: keys, message } = error.issues[0] ?? { path: [], message: error.message };
       throw await mistake(keys.length === 0 ? message : `"${keys.join('.')}": ${message}`);
     }
     const key = keyOf(rule.from);

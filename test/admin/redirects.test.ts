@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, test } from 'vitest';
 import { button, expectAccessible, expectText, hasChromium, useBrowser } from '../support/browser.ts';
 import { useSite } from '../support/server.ts';
 

@@ -116,6 +116,7 @@ describe.each(storeKinds)("a form's challenge on %s", (kind) => {
   test("an author's own keys of the same names switch nothing on", async () => {
     await site.visitor.post('/cloud/routes/forms/own').send({ email: 'ann@example.com' }).expect(201);
     expect((await site.operator.get('/rest/own')).body).toHaveLength(1);
+    expect(site.logText()).toContain('collections/own.json: "form.eraseAfterDays" has no effect');
   });
 
   test('after a restart a used solution stays used, and an unused one works only on its own site', async () => {

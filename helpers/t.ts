@@ -14,7 +14,7 @@ export const t: Helper = ({ args: [key], hash: { locale: asked, ...given }, use,
   if (typeof key === 'object') throw new BadValue(key, 't takes the key of a string, such as "nav.home"');
   const { render, place, printing } = pass;
   const { locales } = render.config;
-  const locale = locales.find((code) => code === asked) ?? render.request.locale;
+  const locale = locales.find((code) => code === textOf(asked)) ?? render.request.locale;
   const translate = render.once(`t ${locale}`, () => createTranslator(render.strings, locales, locale));
   const textWith = (escape: (value: unknown) => string): string | undefined =>
     translate(

@@ -3,7 +3,7 @@ import { unescape } from 'node:querystring';
 import { withoutFingerprint } from '../sites/fingerprint.ts';
 import { SERVER_PATH, withLocalePrefix, type Locales } from './locales.ts';
 
-const FORM_ACTION = /^\/cloud\/routes\/forms\/[^?#]+$/;
+const ROUTE = /^\/cloud\/routes\/[^?#]+$/;
 
 /** Whether an address is a path of this site. `//host` is not. */
 export function isLocalPath(address: string): boolean {
@@ -17,10 +17,10 @@ export function withoutLocalePrefix(locales: Locales, path: string): string {
   return `/${path.slice(first.length + 1).replace(/^[/\\]+/, '')}`;
 }
 
-/** Gives a path a language's prefix, unless it has one. The server's own paths take none, so a form's gets `?locale=`. */
+/** Gives a path a language's prefix, unless it has one. The server's own paths take none, so a route or a form gets `?locale=`. */
 export function pathInLocale(locales: Locales, locale: string, path: string): string {
   if (locale === locales[0] || withoutLocalePrefix(locales, path) !== path) return path;
-  if (FORM_ACTION.test(path)) return `${path}?locale=${locale}`;
+  if (ROUTE.test(path)) return `${path}?locale=${locale}`;
   return SERVER_PATH.test(path) ? path : withLocalePrefix(locales, locale, path);
 }
 

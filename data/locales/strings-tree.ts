@@ -3,12 +3,15 @@ import { isJsonObject, type JsonObject } from '../json.ts';
 
 export const PLURAL_FORMS = ['zero', 'one', 'two', 'few', 'many', 'other'];
 
+/** A key of a few plain names. Any other, such as a whole sentence, is written as it is. */
+const NESTABLE = /^[\w-]+(\.[\w-]+){0,5}$/;
+
 /** Each string with the names that lead to it. Joined by dots, they are its key. */
 export function stringsIn(tree: JsonObject, parents: string[] = []): { path: string[]; text: string }[] {
   return Object.entries(tree).flatMap(([name, value]) =>
     isJsonObject(value)
       ? stringsIn(value, [...parents, name])
-      : { path: [...parents, name], text: String(value) },
+      : { path: [...parents, name], text: value as string },
   );
 }
 
@@ -32,7 +35,7 @@ export function withStrings(
     // A language may have a plural form that the others lack.
     const other = PLURAL_FORMS.includes(form) ? paths.get(`${stem}.other`) : undefined;
     const beside = other?.with(-1, (other.at(-1) ?? '').replace(/other$/, form));
-    setAt(copy, paths.get(key) ?? beside ?? key.split('.'), text);
+    setAt(copy, paths.get(key) ?? beside ?? (NESTABLE.test(key) ? key.split('.') : [key]), text);
   }
   return copy;
 }

@@ -105,6 +105,8 @@ export interface HookRequest {
   id: string;
   surface: Surface;
   method: string;
+  /** Set when the visitor's language is not the site's default one. */
+  locale?: string | undefined;
   /** Below the surface, and not yet decoded. */
   path: string;
   /** The whole path and query, less any key. */

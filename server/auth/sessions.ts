@@ -85,7 +85,8 @@ export async function answerWith(
   if (comesFromSite(request, true)) setMemberCookie(response, session?.token);
   if (acceptsHtml(request)) {
     const isOnSite = typeof redirect === 'string' && /^\/(?!\/)[^\\\s\p{Cc}]*$/u.test(redirect);
-    return response.redirect(303, await keepLocale(request, isOnSite ? redirect : '/'));
+    response.redirect(303, await keepLocale(request, isOnSite ? redirect : '/'));
+    return;
   }
   sendJson(
     response,

@@ -6,6 +6,7 @@ import type { HookRequest, Surface } from '../../hooks/protocol/messages.ts';
 import { readBody } from '../http/body.ts';
 import { parametersOf } from '../http/parameters.ts';
 import { contextOf } from '../http/request-context.ts';
+import { localeOf } from '../locales/request-locale.ts';
 
 /** The request as a hook sees it. Pagehook's own API keys are removed from it. */
 export async function hookRequestOf(
@@ -14,7 +15,8 @@ export async function hookRequestOf(
   path: string,
   actor: Actor,
 ): Promise<HookRequest> {
-  const { id, search, host, address, path: wholePath } = contextOf(request);
+  const { id, config, search, host, address, path: wholePath } = contextOf(request);
+  const locale = localeOf(request);
   const parameters = new URLSearchParams(search);
   const headers: Record<string, string> = {};
   for (const [name, value] of Object.entries(request.headers)) headers[name] = String(value);
@@ -35,6 +37,7 @@ export async function hookRequestOf(
   return {
     id,
     surface,
+    locale: locale === config.locales[0] ? undefined : locale,
     method: request.method ?? 'GET',
     path,
     headers,

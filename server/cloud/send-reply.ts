@@ -4,6 +4,7 @@ import type { HookResponse } from '../../hooks/host/requests.ts';
 import type { Chunk } from '../../hooks/protocol/messages.ts';
 import { sendPage } from '../hosting/send-page.ts';
 import { drained } from '../http/send-json.ts';
+import { keepLocale } from '../locales/keep-locale.ts';
 
 /** The server controls the connection and the framing of the body, so a hook may not set these headers. */
 const NOT_FOR_HOOKS = new Set(['connection', 'content-length', 'keep-alive', 'trailer', 'transfer-encoding']);
@@ -22,6 +23,8 @@ export async function sendReply(
     if (name === 'set-cookie') response.appendHeader(name, value);
     else if (!NOT_FOR_HOOKS.has(name)) response.setHeader(name, value);
   }
+  if (status >= 300 && typeof headers.location === 'string')
+    response.setHeader('Location', await keepLocale(request, headers.location));
   if (render) return sendPage(request, response, render.page, { variables: render.variables, status, actor });
   if (status === 204 || status === 304 || (rest && request.method === 'HEAD'))
     return void response.writeHead(status).end();

@@ -22,7 +22,10 @@ export interface Exchange {
 }
 
 export async function confirm({ request, response, form }: Exchange, post: Post, id: string): Promise<void> {
-  if (!acceptsHtml(request)) return sendJson(response, 201, { success: true, id });
+  if (!acceptsHtml(request)) {
+    sendJson(response, 201, { success: true, id });
+    return;
+  }
   const location = pathWithinSite(request, post.values._next) ?? form.form.redirect;
   if (location)
     response

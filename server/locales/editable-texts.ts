@@ -6,7 +6,7 @@ import { formOptionsOf } from '../../data/pure/form-options.ts';
 import { labelOf } from '../../data/text/label.ts';
 import type { Site } from '../sites/site.ts';
 
-export interface EditableText {
+interface EditableText {
   key: string;
   /** The heading that it is listed under. */
   group: string;

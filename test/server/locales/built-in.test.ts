@@ -51,6 +51,7 @@ describe("the server's own texts", () => {
       'name: /shows/:slug',
     ),
     'pages/broken.hbs': publicPage('{{nothing 1}}'),
+    'hooks/routes.js': `Cloud.post('/vote', (request, response) => response.redirect('/voted/' + request.locale));`,
     'public/terms.pdf': 'terms',
   });
   const post = (path: string, from: string, body: object) =>
@@ -131,6 +132,11 @@ describe("the server's own texts", () => {
       status: 303,
       headers: { location },
     });
+  });
+
+  test("a hook's route knows the language, and its redirect keeps it", async () => {
+    expect((await post('/cloud/routes/vote', '/fr/', {})).get('location')).toBe('/fr/voted/fr');
+    expect((await post('/cloud/routes/vote', '/', {})).get('location')).toBe('/voted/de');
   });
 
   test('the built-in pages are translated and escaped', async () => {

@@ -105,7 +105,11 @@ export function createRoutes(
   function dispatch(sent: HookRequest, reply: Reply, decline: () => unknown): unknown {
     const first = findPreflight(sent) ?? find(sent.method, sent.path, 0);
     if (!first) return decline();
-    const request = new RouteRequest(sent, first.params, { reply, models, locale: site.locale });
+    const request = new RouteRequest(sent, first.params, {
+      reply,
+      models,
+      locale: sent.locale ?? site.locale,
+    });
     const response = createResponse(reply, extensions);
 
     function run(found: Match, index: number): unknown {

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
+import { withLocalePrefix } from '../../data/locales/locales.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
 import { templateError, type PageResponse } from '../../pages/response.ts';
@@ -41,14 +42,17 @@ export async function renderByName(
   const { site, path } = contextOf(request);
   const config = await site.config();
   const pages = await site.pages.currentSet();
-  const page = pages.find(name);
+  const locale = localeOf(request);
+  // As in routing, the site's own `fr/contact` wins over `contact`.
+  const page =
+    pages.find(withLocalePrefix(config.locales, locale, name.replace(/^\/?/, '/'))) ?? pages.find(name);
   if (!page)
     throw templateError(`The page "${name}" does not exist.${didYouMean(name, pages.byName.keys())}`);
   if (pages.roleOf(page) === 'codehook') throw templateError(`"${name}" is a codehook, and cannot be shown.`);
 
   const found = {
     root: addressIn(path, contextOf(request).config).root,
-    locale: localeOf(request),
+    locale,
     pathparams,
     actor,
     method: 'GET',

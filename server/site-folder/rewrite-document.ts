@@ -5,7 +5,8 @@ import { formatJson, SETTINGS_FILE } from '../sites/folder-files.ts';
 import { fileJsonOf, parseDocument, withoutEnv } from './documents.ts';
 import { diffJson, valueAt, type KeyPath } from './merge-json.ts';
 
-const MAX_PARSED_CHARACTERS = 100_000_000;
+const MAX_PARSED_CHARACTERS = 20_000_000;
+const MAX_LINE_LENGTH = 5000;
 
 /**
  * The text of a JSON file after a pull. Only the values that differ from `pulled` are
@@ -57,7 +58,9 @@ function withEntries(text: string, before: Json[], after: Json[]): string {
       .map((index) => ({ index, entry: undefined })),
     ...lacking(after, before).map((index) => ({ index, entry: after[index] })),
   ];
-  if (edits.length * text.length > MAX_PARSED_CHARACTERS) return text;
+  // An edit also formats its whole line, in quadratic time, and a generated file may be one line.
+  const hasLongLine = text.split('\n').some((line) => line.length > MAX_LINE_LENGTH);
+  if (hasLongLine || edits.length * text.length > MAX_PARSED_CHARACTERS) return text;
   const options = { formattingOptions: formattingOf(text), isArrayInsertion: true };
   return edits.reduce(
     (edited, { index, entry }) => applyEdits(edited, modify(edited, [index], entry, options)),

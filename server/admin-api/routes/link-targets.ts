@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { isOpenToEditor } from '../../../data/collections/access.ts';
-import { addressOf } from '../../../data/collections/address.ts';
+import { localizedAddressOf } from '../../../data/collections/address.ts';
 import { titleOf } from '../../../data/collections/labels.ts';
+import { groupOf } from '../../../data/collections/locales/labels.ts';
 import type { StoredRecord } from '../../../data/collections/record.ts';
 import { parseRecordQuery } from '../../../data/query/record-query.ts';
 import { foldText } from '../../../data/text/fold.ts';
@@ -38,12 +39,16 @@ export const linkTargetRoutes = {
           ...searching,
         };
         const found: LinkTarget[] = [];
+        const groups = new Set<string>();
         for await (const batch of collections.stream(actor, name, parseRecordQuery({}, hints, config), {
           lookups: 'ids',
         })) {
           for (const record of batch.map((text) => JSON.parse(text) as StoredRecord)) {
-            const href = addressOf(collection, record);
-            if (href === undefined) continue;
+            const href = localizedAddressOf(collection, record, config.locales);
+            // A page leads a link to the translation in its own language, so one record stands for its group.
+            const group = collection.localized ? groupOf(record) : record._id;
+            if (href === undefined || groups.has(group)) continue;
+            groups.add(group);
             const text = titleOf(collection, record).slice(0, 200) || href;
             found.push({
               record: `${name}/${encodeURIComponent(record._id)}`,

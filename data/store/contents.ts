@@ -1,10 +1,13 @@
 import type { StoreLocation } from './open.ts';
 import type { Piece } from './piece.ts';
 
-/** Streams a whole store as it was at one moment, without holding up the servers that use it. */
-export async function* readContents({ data, db }: StoreLocation): AsyncGenerator<Piece> {
-  if (db === undefined) yield* (await import('./sqlite/snapshot.ts')).readSnapshot(data);
-  else yield* (await import('./mongodb/snapshot.ts')).readSnapshot(db);
+/**
+ * Streams a store as it was at one moment, without holding up the servers that use it. With `siteId`, it gives only
+ * that site's tables and blobs, and the list of sites.
+ */
+export async function* readContents({ data, db }: StoreLocation, siteId?: string): AsyncGenerator<Piece> {
+  if (db === undefined) yield* (await import('./sqlite/snapshot.ts')).readSnapshot(data, siteId);
+  else yield* (await import('./mongodb/snapshot.ts')).readSnapshot(db, siteId);
 }
 
 /**

@@ -100,6 +100,8 @@ export interface Blobs {
   /** `end` is inclusive, as in HTTP. The stream fails when there is no such blob. */
   read(id: string, range?: { start: number; end: number }): Readable;
   delete(id: string): Promise<void>;
+  /** Up to `limit` of the ids in a folder, which is what an id has before a `/`. */
+  list(folder: string, limit: number): Promise<string[]>;
 }
 
 export interface Store {
@@ -115,6 +117,8 @@ export interface Store {
   write(writes: readonly Write[]): Promise<WriteResult[]>;
   /** Creates an index unless it exists, which is cheap to check. An index changes speed, never a result. */
   ensureIndex(table: Table, index: Index): Promise<void>;
+  /** The tables that have been written or indexed, and not dropped since. */
+  listTables(): Promise<Table[]>;
   /** Removes the documents and the indexes. Subscribers get a `reset`. */
   dropTable(table: Table): Promise<void>;
   /**

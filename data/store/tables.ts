@@ -23,6 +23,16 @@ export function serverTable(name: string): Table {
   return `server.${name}` as Table;
 }
 
+/** Whether a snapshot of one site holds this table. The list of sites is there for the site's own settings. */
+export function isInSnapshotOf(siteId: string | undefined, table: Table): boolean {
+  return siteId === undefined || siteIdOf(table) === siteId || table === serverTable('sites');
+}
+
+/** The ids of the blobs in a folder are greater than the first of these, and less than the second. */
+export function blobRangeOf(folder: string): [string, string] {
+  return [`${folder}/`, `${folder}0`];
+}
+
 /** Returns undefined for one of the server's own tables. */
 export function siteIdOf(table: Table): string | undefined {
   const [namespace, siteId] = table.split('.', 2);

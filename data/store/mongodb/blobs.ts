@@ -4,6 +4,7 @@ import { promisify } from 'node:util';
 import { GridFSBucket, ObjectId, type Db } from 'mongodb';
 import type { Blobs } from '../contract.ts';
 import { noSuchBlob } from '../failures.ts';
+import { blobRangeOf } from '../tables.ts';
 import { rethrow } from './errors.ts';
 import { OWN_PREFIX } from './rows.ts';
 import type { Watchdog } from './watchdog.ts';
@@ -88,5 +89,14 @@ export async function openBlobs(db: Db, { guardRead, guardWrite }: Watchdog): Pr
     read: (id, range) =>
       Readable.from(read(id, range?.start ?? 0, range?.end ?? Infinity), { objectMode: false }),
     delete: (id) => guardWrite(() => removeAll({ filename: id })).catch(rethrow),
+    async list(folder, limit) {
+      const found = await guardRead(() => bucket.find(inFolder(folder), { limit }).toArray()).catch(rethrow);
+      return found.map(({ filename }) => filename);
+    },
   };
+}
+
+export function inFolder(folder: string): { filename: { $gt: string; $lt: string } } {
+  const [$gt, $lt] = blobRangeOf(folder);
+  return { filename: { $gt, $lt } };
 }

@@ -3,27 +3,28 @@ import type { Binary, ClientSession, Db, ObjectId } from 'mongodb';
 import type { Piece } from '../piece.ts';
 import { SnapshotLost, type Index, type Table } from '../contract.ts';
 import { inGroups } from '../groups.ts';
-import { BUCKET } from './blobs.ts';
+import { isInSnapshotOf } from '../tables.ts';
+import { BUCKET, inFolder } from './blobs.ts';
 import { connect } from './connect.ts';
 import { CODES, hasCode } from './errors.ts';
 import { formatOf, requireStore } from './meta.ts';
 import { collectionOf, isTableName, pathOf, tableOf } from './rows.ts';
 
 /** Every read names one cluster time, for which MongoDB keeps the versions for a while. */
-export async function* readSnapshot(url: string): AsyncGenerator<Piece> {
+export async function* readSnapshot(url: string, siteId?: string): AsyncGenerator<Piece> {
   const db = await connect(url, requireStore);
   const session = db.client.startSession({ snapshot: true });
   try {
     // The list of collections cannot be read from a snapshot, so it is checked for changes instead.
-    const collections = await collectionsIn(db);
+    const collections = await collectionsIn(db, siteId);
     const format = await formatOf(db, session);
-    if (!isDeepStrictEqual(await collectionsIn(db), collections)) throw changedMeanwhile();
+    if (!isDeepStrictEqual(await collectionsIn(db, siteId), collections)) throw changedMeanwhile();
 
     yield { kind: 'format', format };
     for (const name of collections.keys()) yield* readTable(db, tableOf(name), session);
-    yield* readBlobs(db, session);
+    yield* readBlobs(db, session, siteId);
 
-    const remaining = await collectionsIn(db);
+    const remaining = await collectionsIn(db, siteId);
     if ([...collections].some(([name, uuid]) => remaining.get(name) !== uuid)) throw changedMeanwhile();
   } catch (cause) {
     if (hasCode(cause, CODES.notFound, CODES.collectionChanged)) throw changedMeanwhile();
@@ -41,9 +42,11 @@ function changedMeanwhile(): SnapshotLost {
 }
 
 /** Each collection's UUID, by its name. */
-async function collectionsIn(db: Db): Promise<Map<string, string>> {
+async function collectionsIn(db: Db, siteId: string | undefined): Promise<Map<string, string>> {
   const all = await db.listCollections({}, { nameOnly: false }).toArray();
-  const tables = all.filter(({ name }) => isTableName(name)).sort((a, b) => (a.name < b.name ? -1 : 1));
+  const tables = all
+    .filter(({ name }) => isTableName(name) && isInSnapshotOf(siteId, tableOf(name)))
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
   return new Map(tables.map(({ name, info }) => [name, String(info?.uuid)]));
 }
 
@@ -66,12 +69,13 @@ async function* readTable(db: Db, table: Table, session: ClientSession): AsyncGe
   if (indexes.length > 0) yield { kind: 'indexes', table, indexes };
 }
 
-async function* readBlobs(db: Db, session: ClientSession): AsyncGenerator<Piece> {
+async function* readBlobs(db: Db, session: ClientSession, siteId: string | undefined): AsyncGenerator<Piece> {
   const files = db.collection<{ filename: string; length: number }>(`${BUCKET}.files`);
   const chunks = db.collection<{ files_id: ObjectId; data: Binary }>(`${BUCKET}.chunks`);
   let lastName: string | undefined;
+  const wanted = siteId === undefined ? {} : inFolder(siteId);
   // Newest first: for a moment, a blob that is put again has two files.
-  for await (const file of files.find({}, { session, sort: { filename: -1, uploadDate: -1 } })) {
+  for await (const file of files.find(wanted, { session, sort: { filename: -1, uploadDate: -1 } })) {
     if (file.filename === lastName) continue;
     lastName = file.filename;
     const bytes = chunks.find({ files_id: file._id }, { session, sort: { n: 1 }, batchSize: 8 });

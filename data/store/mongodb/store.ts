@@ -18,7 +18,7 @@ import { createIdentity } from './identity.ts';
 import { createIndexes } from './indexes.ts';
 import { ensureStore, formatOf, raiseFormat } from './meta.ts';
 import { batchesOf, select } from './reads.ts';
-import { collectionOf, type Row } from './rows.ts';
+import { collectionOf, isTableName, tableOf, type Row } from './rows.ts';
 import { createSortFields, FILL_BATCH } from './sort-fields.ts';
 import { selectTerms, TERMS_INDEX } from './terms.ts';
 import { startWatchdog } from './watchdog.ts';
@@ -142,6 +142,10 @@ async function storeOn(db: Db, latestFormat: number | undefined): Promise<Store>
         for (let isFilled = false; !isFilled;) isFilled = await fillSortField(table, key);
       }
       await ensureIndex(table, keys);
+    },
+    async listTables() {
+      const all = await guardRead(() => db.listCollections({}, { nameOnly: true }).toArray()).catch(rethrow);
+      return all.flatMap(({ name }) => (isTableName(name) ? [tableOf(name)] : []));
     },
     dropTable: (table) =>
       writing(async () => {

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import type { Blobs } from '../contract.ts';
 import { noSuchBlob } from '../failures.ts';
+import { blobRangeOf } from '../tables.ts';
 import type { Commits } from './commits.ts';
 import type { Connection } from './connection.ts';
 
@@ -66,6 +67,13 @@ export function createBlobs({ statement }: Connection, commits: Commits): Blobs 
     read: (name, range) =>
       Readable.from(read(name, range?.start ?? 0, range?.end ?? Infinity), { objectMode: false }),
     delete: (name) => commits.run(() => remove(name)),
+    list: (folder, limit) =>
+      Promise.resolve(
+        statement<string>('SELECT name FROM blobs WHERE name > ? AND name < ? LIMIT ?').all(
+          ...blobRangeOf(folder),
+          limit,
+        ),
+      ),
   };
 }
 

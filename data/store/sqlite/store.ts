@@ -1,6 +1,6 @@
 import type { Database } from 'better-sqlite3';
 import { createRegexCompiler } from '../../query/pattern.ts';
-import type { Store } from '../contract.ts';
+import type { Store, Table } from '../contract.ts';
 import { createFeed } from '../feed.ts';
 import { announce } from '../outcome.ts';
 import { createBlobs } from './blobs.ts';
@@ -57,6 +57,7 @@ function storeOn(database: Database, leave: () => void): Omit<Store, 'isExclusiv
         (outcomes) => announce(feed, outcomes),
       ),
     ensureIndex: createIndexer(connection, catalog, commits, pool),
+    listTables: () => Promise.resolve(connection.statement<Table>('SELECT name FROM tables').all()),
     dropTable: (table) =>
       commits.run(
         () => catalog.drop(table),

@@ -22,7 +22,7 @@ export function changesLabels({ previous, record }: PendingWrite): boolean {
 }
 
 /** Whether the record begins a group whose id was made for it, and which therefore has no other members. */
-export function startsGroup({ opened: { origin }, id, previous, record, body }: PendingWrite): boolean {
+function startsGroup({ opened: { origin }, id, previous, record, body }: PendingWrite): boolean {
   const isAsked = origin === 'request' || origin === 'draft';
   return isAsked && !previous && record?.[GROUP] === id && !body._id && !body[GROUP];
 }

@@ -46,11 +46,16 @@ export async function findSibling(
 }
 
 /** The records of a `single` collection are translations of each other, so a new one need not name their group. */
+export function impliesGroup({ collection, actor }: OpenCollection): boolean {
+  return collection.single === true && can(actor, 'writeProtectedFields');
+}
+
 export async function impliedGroup(
   { store, versions }: ServiceContext,
-  { collection, actor, name, table }: OpenCollection,
+  opened: OpenCollection,
 ): Promise<string | undefined> {
-  if (!collection.single || !can(actor, 'writeProtectedFields')) return undefined;
+  if (!impliesGroup(opened)) return undefined;
+  const { name, table } = opened;
   const [published] = await documentsOf<StoredRecord>(store, table).list({ filter: everything, limit: 1 });
   const record = published ?? (await versions.drafts.list({ filter: below(name), limit: 1 }))[0]?.record;
   return record && groupOf(record);

@@ -6,8 +6,9 @@ import { changedFields } from '../versions/snapshot.ts';
 import { keyOf } from '../versions/tables.ts';
 import type { WriteParticipant } from '../write/participants/contract.ts';
 import { byCollection, type PendingWrite } from '../write/pending-write.ts';
-import { findLabelErrors, guardLabels } from './check-labels.ts';
-import { GROUP, LOCALE } from './labels.ts';
+import { findLabelErrors, guardLabels, recordsLeftBy } from './check-labels.ts';
+import { impliesGroup } from './groups.ts';
+import { GROUP, groupOf, LOCALE } from './labels.ts';
 import { planSharing, shareFields } from './shared-fields.ts';
 
 /** A backfill and an undone import change no label, and leave the shared fields equal by themselves. */
@@ -30,6 +31,18 @@ function withDeletes(
 const labels: WriteParticipant = {
   appliesTo: (opened, _options, touched) =>
     writesTranslations(opened) && (touched?.some((name) => name === LOCALE || name === GROUP) ?? true),
+  /** The first records of a `single` collection may come in one batch, where none could name the others' group. */
+  followUps(_context, changes) {
+    for (const { opened, pendingWrites } of byCollection(changes.pendingWrites)) {
+      if (!impliesGroup(opened)) continue;
+      const [first, ...others] = recordsLeftBy(pendingWrites).filter(({ previous }) => !previous);
+      for (const pending of others) {
+        if (first && groupOf(pending.record) === pending.id)
+          pending.record = { ...pending.record, [GROUP]: groupOf(first.record) };
+      }
+    }
+    return Promise.resolve([]);
+  },
   checkRows: (context, opened, rows) =>
     findLabelErrors(context, opened, rows, { isComeback: opened.origin === 'request' }),
   async plan(context, { pendingWrites: own, all, options: { action } }) {

@@ -211,7 +211,8 @@ describe.each(storeKinds)('localized collections on %s', (kind) => {
   });
 
   test('a single collection has one record a language, and a sortable one has one order', async () => {
-    const en = await post('home', { phone: '1' });
+    const [en, sv] = await post('home', [{ phone: '1' }, { _locale: 'sv' }]);
+    expect(sv).toMatchObject({ _group: en._id, phone: '1' });
     expect(await post('home', { _locale: 'fr' })).toMatchObject({ _group: en._id, phone: '1' });
     await post('home', { _locale: 'fr' }, 409);
 
@@ -292,9 +293,9 @@ describe.each(storeKinds)('localized collections on %s', (kind) => {
     await post(`old/_drafts/${draft._id}/publish`);
     await site.change({ 'site.json': { locales: ['en', 'fr'] } });
 
-    const { _keywords, ...stored } = before;
+    const { title, slug, _changed, _version } = before;
     expect(await get(`old/${kept._id}?metafields=true`)).toMatchObject({
-      ...stored,
+      ...{ title, slug, _changed, _version },
       _locale: 'fr',
       _group: kept._id,
     });

@@ -1,3 +1,4 @@
+import type { Principal } from '../audit/entry.ts';
 import type { JsonObject } from '../json.ts';
 import { isServerAdministrator, type Role } from '../auth/roles.ts';
 import type { User } from '../auth/users.ts';
@@ -36,6 +37,8 @@ export interface Actor {
   kind: ActorKind;
   /** The email address of a user of the admin. */
   name?: string;
+  /** Who the audit log names, where `name` and `kind` do not tell: an API key, or whoever scheduled the write. */
+  principal?: Principal;
   /** It may manage the server and every site, as the operator's key and an administrator of all sites may. */
   isOperator?: boolean;
   /** It may not change the server's settings of its site, such as domains and limits, and nor may a key that it makes. */
@@ -90,4 +93,13 @@ export function rolesOf(member: JsonObject | undefined): string[] {
 export function signatureOf({ kind, name, key, member }: Actor): string {
   if (kind === 'visitor' && member) return member._id;
   return name ?? (kind === 'key' || key ? 'api' : kind);
+}
+
+/** Who the audit log names for what an actor does. */
+export function principalOf({ principal, kind, name, member }: Actor): Principal {
+  if (principal) return principal;
+  if (name !== undefined) return { by: name, via: 'admin' };
+  if (kind === 'hook') return { by: 'hook', via: 'hook' };
+  if (kind === 'seed') return { by: 'server', via: 'server' };
+  return { by: member ? `member ${member._id}` : 'visitor', via: 'site' };
 }

@@ -1,5 +1,5 @@
 import type { Request, RequestHandler, Response } from 'express';
-import { actorOfUser, type Actor } from '../../data/collections/actor.ts';
+import { actorOfUser, principalOf, type Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
 import { defaultLimits, type Limits } from '../../data/limits.ts';
 import { registryFor } from '../../data/sites/site-scoped-registry.ts';
@@ -26,7 +26,17 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
     const caller = await authenticate(parts, identify, request, route);
     const { user, roles } = caller;
     const author = user?.email ?? 'api';
-    const accountCall = { ...parts, request, response, requestId: context.id, user, roles, author };
+    const principal = principalOf({ ...caller.actor, name: user?.email });
+    const accountCall = {
+      ...parts,
+      request,
+      response,
+      requestId: context.id,
+      user,
+      roles,
+      author,
+      principal,
+    };
 
     if (route.kind === 'account') {
       if (route.needs === 'nothing' && route.input) await parts.accounts.countPost(context.address);

@@ -1,6 +1,7 @@
 import type { RequestListener } from 'node:http';
 import type { Request, Response } from 'express';
 import type * as z from 'zod';
+import type { Principal } from '../../data/audit/entry.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
@@ -39,6 +40,8 @@ export interface AccountCall extends AdminParts {
   roles: Roles;
   /** Who a revision is credited to. */
   author: string;
+  /** Who the audit log names. */
+  principal: Principal;
 }
 
 export interface AdminCall extends AccountCall {

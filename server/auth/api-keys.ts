@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Actor } from '../../data/collections/actor.ts';
+import { CLI_USER_AGENT, keyNameOf } from '../../data/audit/entry.ts';
 import { AppError } from '../../data/errors.ts';
 import type { OperatorKeys } from '../../data/auth/operator-keys.ts';
 import { contextOf, type RequestContext } from '../http/request-context.ts';
@@ -26,12 +27,17 @@ export function createIdentify(operatorKeys: OperatorKeys): Identify {
     request: IncomingMessage,
     context: RequestContext,
   ): Promise<Actor | undefined> {
-    if (await operatorKeys.accepts(key)) return { kind: 'key', isOperator: true };
+    // The command line says so itself. Whoever pretends to be it is still named by their key.
+    const via = request.headers['user-agent'] === CLI_USER_AGENT ? 'cli' : 'api';
+    if (await operatorKeys.accepts(key))
+      return { kind: 'key', isOperator: true, principal: { by: 'operator key', via } };
     const found = await context.site.keys.find(key);
     if (!found) return undefined;
+    const by = keyNameOf(found);
+    // A limited key may be in a public page, so what it does counts as the site's traffic.
     return found.full
-      ? { kind: 'key', isSiteOnly: found.isSiteOnly === true }
-      : { kind: 'visitor', key: limitedKey(found, request) };
+      ? { kind: 'key', isSiteOnly: found.isSiteOnly === true, principal: { by, via } }
+      : { kind: 'visitor', key: limitedKey(found, request), principal: { by, via: 'site' } };
   }
 
   async function actorOf(

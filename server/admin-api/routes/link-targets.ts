@@ -4,6 +4,7 @@ import { localizedAddressOf } from '../../../data/collections/address.ts';
 import { titleOf } from '../../../data/collections/labels.ts';
 import { groupOf } from '../../../data/collections/locales/labels.ts';
 import type { StoredRecord } from '../../../data/collections/record.ts';
+import type { JsonObject } from '../../../data/json.ts';
 import { parseRecordQuery } from '../../../data/query/record-query.ts';
 import { foldText } from '../../../data/text/fold.ts';
 import { labelOf } from '../../../data/text/label.ts';
@@ -33,7 +34,7 @@ export const linkTargetRoutes = {
         if (collection.url === undefined || !isOpenToEditor(actor, collection, 'GET')) continue;
         const { name } = collection;
         const searching = hintsOf(search, collection);
-        const hints = {
+        const hints: JsonObject = {
           $orderby: '$search' in searching ? {} : { _id: -1 },
           $max: READ_PER_COLLECTION,
           ...searching,

@@ -42,6 +42,7 @@ function wordOf(start: string, number: number): string {
       .replace(/./g, (digit) => 'bcdfghjklmnpqrtvwxzo'.charAt(parseInt(digit, 20)))
   );
 }
+const fillerWord = (n: number): string => wordOf(String.fromCharCode(97 + (n % 26)), n);
 const commonWord = (n: number): string => wordOf('com', n % 10);
 const rareWord = (n: number): string => wordOf('rar', n % (MANY / RARE_HOLDERS));
 
@@ -50,7 +51,7 @@ function noteOf(n: number): Note {
   let seed = n + 1;
   const random = (): number => (seed = (Math.imul(seed, 1_664_525) + 1_013_904_223) >>> 0) / 2 ** 32;
   const words = (count: number): string =>
-    Array.from({ length: count }, () => wordOf('a', Math.floor(VOCABULARY ** random()))).join(' ');
+    Array.from({ length: count }, () => fillerWord(Math.floor(VOCABULARY ** random()))).join(' ');
   return {
     title: words(4),
     body: `${words(10 + (Math.floor(n / 10) % 12))} ${commonWord(n)} ${rareWord(n)}`,

@@ -8,6 +8,8 @@ export const ANALYZER_VERSION = 1;
 
 const MAX_WORD_LENGTH = 64;
 const MAX_CACHED_WORDS = 20_000;
+/** In any other language, a word of ASCII letters has the initial of each of its terms. */
+const STEMS_THE_START = ['ga', 'id'];
 /** An elided article, as in `l'été`, or a possessive. */
 const CLITIC = /^(?:[cdjlmnst]|[a-z]{0,4}qu|(?:d[ae]|a|ne|su)ll|un)'|'s$/;
 /** These scripts join particles and other words to a word. */
@@ -58,6 +60,17 @@ export function createAnalyzerLoader(): LoadAnalyzer {
 export function strengthOf({ stems, prefix }: SearchWord, term: string, language: string): number {
   if (stems[language]?.includes(term)) return 1;
   return prefix !== undefined && term !== prefix && term.startsWith(prefix) ? 0.5 : 0;
+}
+
+/** Gives a test that rules out most of a text's words far faster than finding their terms would. */
+export function prefilterOf(words: readonly SearchWord[], language: string): (word: string) => boolean {
+  if (STEMS_THE_START.includes(language)) return () => true;
+  const terms = words.flatMap(({ stems, prefix }) => [
+    ...(stems[language] ?? []),
+    ...(prefix ? [prefix] : []),
+  ]);
+  const initials = new Set(terms.map((term) => term.charAt(0)));
+  return (word) => initials.has(word.charAt(0).toLowerCase()) || /\W/.test(word);
 }
 
 function createAnalyzer(

@@ -1,5 +1,5 @@
 import escape from 'lodash/escape.js';
-import { strengthOf, type Analyzer, type SearchWord, type Source } from './analyzer.ts';
+import { prefilterOf, strengthOf, type Analyzer, type SearchWord, type Source } from './analyzer.ts';
 
 /** In characters. */
 const LENGTH = 200;
@@ -56,9 +56,10 @@ function findMatches(
   words: readonly SearchWord[],
 ): Match[] {
   const matches: Match[] = [];
+  const mayMatch = prefilterOf(words, language);
   analyzer.splitWords(text, (found, start) => {
     let bits = 0;
-    for (const term of analyzer.termsOf(found, language)) {
+    for (const term of mayMatch(found) ? analyzer.termsOf(found, language) : []) {
       for (let index = 0; index < words.length; index++)
         if (strengthOf(words[index] as SearchWord, term, language) > 0) bits |= 1 << index;
     }

@@ -1,7 +1,7 @@
 // A posting says that a record holds a term, and carries all that ranking needs. It is stored as the text
 // `term!language!frequency!length`, so a store only has to find the texts in a range, and records that share one tie.
 import type { TermRange } from '../store/contract.ts';
-import { strengthOf, type Analyzer, type SearchWord, type Source } from './analyzer.ts';
+import { prefilterOf, strengthOf, type Analyzer, type SearchWord, type Source } from './analyzer.ts';
 
 /** A long novel has fewer. It bounds the time for which one record's write holds the store. */
 const MAX_TERMS = 50_000;
@@ -29,10 +29,12 @@ export function entryOf(
   words?: readonly SearchWord[],
 ): Entry {
   const frequencies = new Map<string, number>();
+  const mayMatch = words && prefilterOf(words, language);
   let length = 0;
   for (const text of texts.toSorted((a, b) => b.weight - a.weight)) {
     analyzer.splitWords(analyzer.plainTextOf(text), (word) => {
       length++;
+      if (mayMatch?.(word) === false) return;
       for (const term of analyzer.termsOf(word, language)) {
         const frequency = frequencies.get(term);
         if (frequency !== undefined || frequencies.size < MAX_TERMS)

@@ -172,6 +172,12 @@ describe.each(storeKinds)('search on %s', (kind) => {
       present: ['[shows Theatre <mark>Theatre</mark>]'],
     },
     { name: 'and no words find nothing in them', path: '/all', status: 200, present: ['0:'] },
+    {
+      name: "in the page's language",
+      path: '/fr/all?q=cheval',
+      status: 200,
+      present: ['1:[shows Le cheval'],
+    },
     { name: 'they cannot be sorted', path: '/sorted?q=a', status: 500 },
     {
       name: 'words are stemmed in their language',

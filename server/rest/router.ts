@@ -1,8 +1,6 @@
 import { Router } from 'express';
-import type { Identify } from '../auth/api-keys.ts';
 import { createChallengeRoutes } from '../forms/challenge-routes.ts';
-import type { SiteFolders } from '../site-folder/site-folders.ts';
-import type { SiteDirectory } from '../sites/directory.ts';
+import type { ServerParts } from '../parts.ts';
 import { createKey, listKeys, revokeKey } from './api-keys.ts';
 import { byMethod, handlerFor, notInApi, overrideMethod, type Operation, type Operations } from './call.ts';
 import { allowCrossOrigin } from './cross-origin.ts';

@@ -1,3 +1,5 @@
+import type { Staging } from '../sites/staging.ts';
+
 /** In order of increasing privilege. */
 export const ROLES = ['author', 'editor', 'developer', 'administrator'] as const;
 export type Role = (typeof ROLES)[number];
@@ -14,9 +16,12 @@ export function isAtLeast(role: Role | null | undefined, least: Role): boolean {
   return role ? ROLES.indexOf(role) >= ROLES.indexOf(least) : false;
 }
 
-/** Undefined for a site that the user must not know of. */
-export function roleOn({ role, sites }: Roles, site: { id: string }): Role | undefined {
-  const own = sites[site.id];
+/** Undefined for a site that the user must not know of. A staging copy has the roles of its live site. */
+export function roleOn(
+  { role, sites }: Roles,
+  site: { id: string; staging?: Staging | undefined },
+): Role | undefined {
+  const own = sites[site.staging?.of ?? site.id];
   return own && !isAtLeast(role, own) ? own : (role ?? undefined);
 }
 

@@ -6,6 +6,7 @@ import { defaultLimits, type LimitName, type Limits } from '../limits.ts';
 import { localesSchema, type DeclaredLocales, type Locales } from '../locales/locales.ts';
 import { backgroundSettings } from './background-settings.ts';
 import { hostNameOf } from './host-name.ts';
+import type { Staging } from './staging.ts';
 
 const HOST_NAME = /^(?=.{1,253}$)[\w-]{1,63}(\.[\w-]{1,63})*$|^\[[\da-f:]+\]$/;
 
@@ -91,6 +92,8 @@ export interface SiteConfig {
   limits: Limits;
   /** The environment variables, encrypted. `SiteRegistry.envOf` decrypts them. It changes only when they do. */
   sealedEnv: string | null;
+  /** Set only on a staging copy. */
+  staging?: Staging | undefined;
 }
 
 export function limitsOf(settings: JsonObject): Limits {

@@ -48,6 +48,8 @@ export interface SiteParts {
   /** The operator's API key, so that the log can redact it. */
   operatorKey?: string | undefined;
   mailServer?: MailServer;
+  /** The domain below which staging copies are served, besides `localhost`. */
+  stagingDomain?: string | undefined;
   processSlots: ProcessSlots;
   queryResources: QueryResources;
   largeBodies: LargeBodies;

@@ -104,7 +104,8 @@ function createAnalyzer(
     termsOf(word, language) {
       if (word.length <= MAX_WORD_LENGTH && /^[a-z]*\d[a-z\d]*$/.test(word)) return [word];
       let cache = caches.get(language);
-      if (!cache || cache.size >= MAX_CACHED_WORDS) caches.set(language, (cache = new Map()));
+      if (!cache || cache.size >= MAX_CACHED_WORDS)
+        caches.set(language, (cache = new Map<string, readonly string[]>()));
       let terms = cache.get(word);
       if (!terms) {
         // A word that is a slice of its text would keep all of that text in memory.

@@ -15,7 +15,7 @@ const BATCH_RECORDS = 200;
 /** Within this time every node has seen the new index, and keeps it current. */
 const SETTLE_MS = 1000;
 
-export interface RebuildProgress {
+interface RebuildProgress {
   done: number;
   total: number;
   /** The last record that has been indexed. */

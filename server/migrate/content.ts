@@ -51,6 +51,8 @@ export interface Entry {
 export interface TermName {
   slug: string;
   name: string;
+  /** Where the old site listed its posts. */
+  urls?: string[];
 }
 
 /** An author or a tag. */

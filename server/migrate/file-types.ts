@@ -25,7 +25,7 @@ export function isMedia(path: string): boolean {
 
 /** The file that WordPress or Ghost made a smaller copy from, or the path itself if it names no copy. */
 export function originalOf(path: string): string {
-  return path
-    .replace(/\/content\/images\/size\/[^/]+\/(format\/[^/]+\/)?/, '/content/images/')
-    .replace(/-\d{1,5}x\d{1,5}(\.\w+)$/, '$1');
+  return path.includes('/content/images/')
+    ? path.replace(/(?<=\/content\/images\/)size\/[^/]+\/(format\/[^/]+\/)?/, '')
+    : path.replace(/-\d{1,5}x\d{1,5}(\.\w+)$/, '$1');
 }

@@ -24,7 +24,7 @@ interface Candidates {
 
 export interface Files {
   /** Returns the file's id, or reports why there is none. `nearby` is where it may lie in a folder of Markdown. */
-  bring(url: URL, place: string, nearby?: string): Promise<string | undefined>;
+  bring(url: URL, place: string, nearby?: string[]): Promise<string | undefined>;
   /** Whether `bring` has been asked for it. */
   has(url: URL): boolean;
   /** Whether a link leads to a file of the old site's, and not to a page or to someone else's file. */
@@ -140,14 +140,12 @@ export function createFiles(
 
   function locate(
     url: URL,
-    nearby?: string,
+    nearby: string[] = [],
   ): { key: string; candidates: Candidates; found: FoundFile | undefined } {
     const candidates = candidatesOf(url);
     const [best = url] = candidates.urls;
     const mayBeLocal = isOwn(url) || UPLOADS.test(url.pathname) || !oldSite.isKnown;
-    const found = mayBeLocal
-      ? findIn([...(nearby ? [nearby] : []), ...candidates.urls.map(pathOf)])
-      : undefined;
+    const found = mayBeLocal ? findIn([...nearby, ...candidates.urls.map(pathOf)]) : undefined;
     const query = isOwn(best) && isMedia(best.pathname) ? '' : best.search;
     // Posts in different folders may spell one file's URL in different ways.
     const key =

@@ -25,8 +25,12 @@ export function createLinks(oldSite: OldSite, files: Files, note: Note): Links {
   function bring(url: URL, written: string, entry: Entry): Promise<string | undefined> {
     const isRelative = !/^(\w+:|\/)/.test(written);
     const path = percentDecoded(written.replace(/[?#].*/s, ''));
+    // Some themes take a relative path from the site's root.
+    const fromRoot = path.includes('/') && !path.startsWith('.') ? [path] : [];
     const nearby =
-      entry.file !== undefined && isRelative ? posix.join(posix.dirname(entry.file), path) : undefined;
+      entry.file !== undefined && isRelative
+        ? [posix.join(posix.dirname(entry.file), path), ...fromRoot]
+        : [];
     return files.bring(url, placeOf(entry), nearby);
   }
 
@@ -36,7 +40,7 @@ export function createLinks(oldSite: OldSite, files: Files, note: Note): Links {
   }
 
   async function replacementOf({ url: text, use }: Reference, entry: Entry): Promise<string | undefined> {
-    const url = text.startsWith('#') ? undefined : resolve(text, entry);
+    const url = text === '/' || text.startsWith('#') ? undefined : resolve(text, entry);
     if (!url) return undefined;
     if (use === 'image' || files.isOwnFile(url)) {
       const id = await bring(url, text, entry);

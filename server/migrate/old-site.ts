@@ -7,7 +7,8 @@ import { percentDecoded } from './text.ts';
 
 /** A record, at the address that it has or will have. */
 export interface Target {
-  slug: string;
+  /** Set for a post or a page. */
+  slug?: string;
   address: string | undefined;
   isWithheld: boolean;
 }
@@ -80,14 +81,16 @@ export function createOldSite(siteUrls: string[], attachments: Attachment[]): Ol
     resolve,
     isOwn,
     lacksHost: (url) => url.host === UNKNOWN_HOST,
-    isHome: (url) => homes.has(keyOf(url)) && url.search === '',
+    isHome: (url) => keyOf(url) === keyOf(base) && url.search === '',
     add(target, { urls, file }) {
       for (const url of urls.flatMap((text) => (text && resolve(text)) || [])) {
-        hosts.add(hostOf(url));
         const key = keyOf(url);
+        // A site may have had other hosts, but a plug-in can also make a post's link lead to someone else's page.
+        if (key.startsWith('#') || (target.slug && key.endsWith(`/${target.slug}`))) hosts.add(hostOf(url));
+        if (!isOwn(url)) continue;
         if (!targets.has(key) && !homes.has(key)) targets.set(structuredClone(key), target);
       }
-      if (!bySlug.has(target.slug)) bySlug.set(target.slug, target);
+      if (target.slug && !bySlug.has(target.slug)) bySlug.set(target.slug, target);
       // Hugo and Jekyll also find a file by its name alone.
       for (const name of file ? [`/${stemOf(file)}`, posix.basename(stemOf(file))] : [])
         if (!byFile.has(name)) byFile.set(name, target);

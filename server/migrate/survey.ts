@@ -71,7 +71,7 @@ export async function surveyExport(
       run.note(`It is ${withheld}, so it becomes a draft.`, placeOf(entry));
     for (const termKind of ['authors', 'tags'] as const) {
       for (const name of entry[termKind]) {
-        const term = addTerm({ ...name, kind: termKind, urls: [] });
+        const term = addTerm({ urls: [], ...name, kind: termKind });
         if (term.use !== 'public') term.use = withheld ? 'drafts' : 'public';
       }
     }
@@ -81,7 +81,7 @@ export async function surveyExport(
   function addTerm(term: Term): SurveyedTerm {
     const slug = slugOfTerm(term);
     const known = survey.terms[term.kind].get(slug);
-    if (known) known.urls.push(...term.urls);
+    if (known) known.urls.push(...structuredClone(term.urls.filter((url) => !known.urls.includes(url))));
     const kept = known ?? structuredClone({ ...term, slug });
     survey.terms[term.kind].set(kept.slug, kept);
     return kept;

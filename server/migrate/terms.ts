@@ -68,7 +68,7 @@ export async function bringTerms(
     const formerUrls = batch.flatMap(({ term: { slug, name, urls } }): FormerUrl[] => {
       const id = stored.get(slug)?.id;
       if (id === undefined) return [];
-      const target = { slug, address: addressOf(collection, { slug, name }), isWithheld: false };
+      const target = { address: addressOf(collection, { slug, name }), isWithheld: false };
       oldSite.add(target, { urls });
       return oldSite.pathsTo(target, urls).map((from) => ({ from, collection: kind, id }));
     });

@@ -76,7 +76,9 @@ function convert(given: Body, language: MarkupLanguage, warn: Warn): Converted['
   // In Markdown, a block of HTML ends at a blank line, and what follows would be read as Markdown.
   const trimmed = text.trim();
   const html =
-    language === 'markdown' && trimmed ? `<div>${trimmed.replace(/\r\n?|\n/g, '&#10;')}</div>` : trimmed;
+    language === 'markdown' && trimmed
+      ? `<div>${trimmed.replace(/\r\n?|\n(?=[ \t]*[\r\n])/g, '&#10;')}</div>`
+      : trimmed;
   return split(html, TAG, ([tag]) => splitTag(tag));
 }
 

@@ -120,6 +120,7 @@ function entryOf(source: Source, layout: Layout, { timezone: ownZone }: Reading)
     (value) => textOf(value) || textOf(pictureOf(fieldsOf(value))),
   );
   const permalink = permalinkOf(source, layout, { kind, slug, title, date }, timezone);
+  const siteUrl = URL.parse(layout.url)?.href.replace(/\/$/, '') ?? '';
   const aliases = all(KEYS.aliases).map((alias) => posix.resolve(posix.dirname(permalink), textOf(alias)));
 
   return {
@@ -140,10 +141,12 @@ function entryOf(source: Source, layout: Layout, { timezone: ownZone }: Reading)
       .flatMap((key) => namesIn(settings[key], layout.generator === 'jekyll' && key.endsWith('s')))
       // Eleventy gathers its posts by such a tag.
       .filter((tag) => layout.generator !== 'other' || !/^posts?$/.test(tag))
-      .map((tag) => ({ slug: '', name: tag })),
-    urls: [permalink, ...aliases].map(
-      (path) => (URL.parse(layout.url)?.href.replace(/\/$/, '') ?? '') + path,
-    ),
+      .map((tag) => ({
+        slug: '',
+        name: tag,
+        urls: ['tags', 'categories'].map((list) => `${siteUrl}/${list}/${slugify(tag)}/`),
+      })),
+    urls: [permalink, ...aliases].map((path) => siteUrl + path),
   };
 }
 

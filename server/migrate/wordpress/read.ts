@@ -179,7 +179,12 @@ function entryOf(item: XmlElement, channel: Channel, known: Pick<Entry, 'kind' |
     authors: login ? [authors.get(login) ?? authorName(login, '')] : [],
     tags: childrenOf(item, 'category')
       .filter(isTagOrCategory)
-      .map(({ attributes, text: name }) => termName(attributes.nicename ?? '', name))
+      .map(({ attributes, text: name }) => ({
+        ...termName(attributes.nicename ?? '', name),
+        urls: attributes.nicename
+          ? [`${url}/${attributes.domain === 'category' ? 'category' : 'tag'}/${attributes.nicename}/`]
+          : [],
+      }))
       .filter(({ name }) => name.toLowerCase() !== 'uncategorized'),
     urls: [link, ...formerLinks, ...(number ? byNumber.map((name) => `${url}/?${name}=${number}`) : [])],
   };

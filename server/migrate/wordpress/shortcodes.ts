@@ -23,7 +23,7 @@ type Handler = (shortcode: Shortcode, body: Body, warn: Warn) => string;
 
 /** Code and the tags of HTML are matched too, so that the brackets in them are passed over. */
 const SHORTCODE =
-  /<(pre|code)\b[^]*?<\/\1>|<[a-z!][^<>]*>|\[(\[?)(\/?)([a-z][\w-]*)(?=[\s\]/])([^[\]]*)\](\]?)/gi;
+  /<(pre|code)\b[^]*?<\/\1>|<[a-z!][^<>]*>|\[(\[?)(\/?)([a-z][\w-]*)(?=[\s\]/=])([^[\]]*)\](\]?)/gi;
 
 const caption: Handler = ({ named, content }) => {
   const [, picture = content, text = ''] =
@@ -94,7 +94,7 @@ export function expandShortcodes(body: Body, warn: Warn): string {
       const content = encloses ? text.slice(position, end) : '';
       if (encloses) pattern.lastIndex = position = end + endTag.length;
       html += handler({ ...readArguments(rest), content }, body, warn);
-    } else if (slash || end >= 0 || /[\w"']=|\/$/.test(rest) || (rest === '' && name.includes('_'))) {
+    } else if (slash || end >= 0 || /[\w"']=|^=http|\/$/.test(rest) || (rest === '' && name.includes('_'))) {
       if (!slash) warn(`The shortcode [${name}] was removed. Any text inside it stays.`, whole);
     } else {
       // Prose has brackets too, as in [sic], so this may or may not be a shortcode.

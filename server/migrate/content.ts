@@ -101,6 +101,10 @@ export const A_DRAFT = 'a draft';
 /** The old site may have published it since the export, or its editor may have withdrawn it. */
 export const OVERDUE = 'scheduled for a time that has passed';
 
+export function unknownStatus(status: string): string {
+  return status ? `of the status "${status}"` : 'without a status';
+}
+
 export function isFuture(instant: string | undefined): boolean {
   return instant !== undefined && Date.parse(instant) > Date.now();
 }

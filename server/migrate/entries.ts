@@ -46,7 +46,10 @@ const OPTIONAL_FIELDS = ['summary', 'cover', 'body', 'author', 'tags'];
 export function createEntryWriter(run: Run, parts: Parts): (batch: Entry[]) => Promise<void> {
   const { site, actor, ledger, options, note } = run;
   const { collections, converter, links, oldSite, targets, terms } = parts;
-  const count = (entry: Entry, outcome: keyof Counts): void => void run.report.counts[entry.kind][outcome]++;
+
+  function count({ kind }: Entry, outcome: keyof Counts): void {
+    run.report.counts[kind][outcome]++;
+  }
 
   function withGalleries({ body }: Entry): Body {
     if (!body.text.includes('[gallery')) return body;
@@ -196,7 +199,10 @@ export function createEntryWriter(run: Run, parts: Parts): (batch: Entry[]) => P
         );
     }
     const fresh = all.filter(({ entry }) => !receipts.has(entry.key));
-    if (options.dryRun) return fresh.forEach(({ entry }) => count(entry, 'created'));
+    if (options.dryRun) {
+      run.report.counts[kind].created += fresh.length;
+      return;
+    }
     await create(kind, fresh);
     await site.redirects.remember(
       all.flatMap(({ entry: { key, urls }, id }) =>

@@ -46,7 +46,10 @@ export function createReporter(dryRun: boolean): Reporter {
   let listed = 0;
 
   function note(given: string, where: string): void {
-    if (listed >= MAX_PLACES) return void report.unlisted++;
+    if (listed >= MAX_PLACES) {
+      report.unlisted++;
+      return;
+    }
     const [message, place] = [printable(given), printable(where)];
     let places = placesByMessage.get(message);
     if (!places) {

@@ -53,13 +53,12 @@ export async function openUpload(sent: SentFile, limits: Limits, encoding?: stri
   return {
     ...{ name: sent.name, isFolder, top, files, limits },
     async *withText(path, use) {
-      if (!isFolder) return yield* use(await decode(path, sent.bytes));
-      const spool = await openSpool();
+      const spool = isFolder ? await openSpool() : undefined;
       try {
-        for await (const chunk of bytesOf(path)) await spool.append(chunk);
-        yield* use(await decode(path, spool));
+        if (spool) for await (const chunk of bytesOf(path)) await spool.append(chunk);
+        yield* use(await decode(path, spool ?? sent.bytes));
       } finally {
-        await spool.close();
+        await spool?.close();
       }
     },
     async readText(path) {

@@ -1,6 +1,6 @@
 // Reads the JSON export of any version of Ghost. Its tables come in any order, so the file is read twice.
 import { SourceError } from '../../../data/errors.ts';
-import { A_DRAFT, isFuture, OVERDUE, placeOf } from '../content.ts';
+import { A_DRAFT, isFuture, OVERDUE, placeOf, unknownStatus } from '../content.ts';
 import type { Body, Entry, Item, Reading, Term, TermKind } from '../content.ts';
 import { SOURCE_FILES } from '../file-types.ts';
 import { expandPermalink } from '../permalinks.ts';
@@ -163,7 +163,8 @@ function whyWithheld(fields: Fields, date: string | undefined, related: Related)
   const { status, visibility } = fields;
   if (status === 'sent' || isYes(fields.email_only) || related.emailOnly.has(textOf(fields.id)))
     return 'an email only';
-  if (status !== 'published' && status !== 'scheduled') return A_DRAFT;
+  if (status === 'draft') return A_DRAFT;
+  if (status !== 'published' && status !== 'scheduled') return unknownStatus(textOf(status));
   if (visibility && visibility !== 'public')
     return visibility === 'members' ? 'for members' : 'for paying members';
   if (related.isPrivateSite) return 'on a password-protected site';

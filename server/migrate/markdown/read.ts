@@ -4,7 +4,15 @@ import moment from 'moment-timezone';
 import { AppError, SourceError } from '../../../data/errors.ts';
 import { labelOf } from '../../../data/text/label.ts';
 import { slugify } from '../../../data/text/slug.ts';
-import { A_DRAFT, isFuture, type Entry, type Item, type Reading, type TermName } from '../content.ts';
+import {
+  A_DRAFT,
+  isFuture,
+  unknownStatus,
+  type Entry,
+  type Item,
+  type Reading,
+  type TermName,
+} from '../content.ts';
 import { MARKDOWN } from '../file-types.ts';
 import { expandPermalink } from '../permalinks.ts';
 import { fieldsOf, instantOf, isNo, isYes, listOf, plainTextOf, textOf, type Fields } from '../text.ts';
@@ -199,8 +207,7 @@ function whyWithheld(
   const { draft, published, status, visibility, permalink } = settings;
   const isInDrafts = folders.some((folder) => /^_?drafts?$/i.test(folder));
   if (isInDrafts || (draft !== undefined && !isNo(draft)) || isNo(published)) return A_DRAFT;
-  if (/^(draft|private|pending|hidden|trash)$/i.test(textOf(status)))
-    return `of the status "${textOf(status)}"`;
+  if (/^(draft|private|pending|hidden|trash)$/i.test(textOf(status))) return unknownStatus(textOf(status));
   if (isYes(settings.private) || isYes(settings.hidden) || (visibility && visibility !== 'public'))
     return 'private';
   if (settings.password) return 'password-protected';

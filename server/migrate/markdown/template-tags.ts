@@ -21,7 +21,7 @@ const HIGHLIGHT =
   /(?:\{%-?|\{\{[<%])\s*highlight\s+"?(?<language>[\w+#-]+)[^}]*\}\}?\n?(?<listing>[^]*?)\n?(?:\{%-?\s*end|\{\{[<%]\s*\/\s*)highlight[^}]*\}\}?/;
 const TAG = /\{\{[<%](?<shortcode>[^]*?)[>%]\}\}|\{%-?(?<tag>[^]*?)-?%\}|\{\{-?(?<value>[^{}]*?)-?\}\}/;
 /** The classes and ids that kramdown lets an author put on an element. */
-const ATTRIBUTE_LIST = /\{:[ .#a-z][^{}\n]*\}/;
+const ATTRIBUTE_LIST = /\{: ?(?:[.#][a-z]|toc\b|[\w-]+=["'])[^{}\n]*\}/;
 const ANY = new RegExp(
   [RAW, COMMENT, HIGHLIGHT, new RegExp(`(?<code>${CODE.source})`), TAG, ATTRIBUTE_LIST]
     .map(({ source }) => source)

@@ -1,6 +1,6 @@
 // Reads WXR, the RSS dialect that WordPress exports. A large site's export comes as a zip of several files.
 import { SourceError } from '../../../data/errors.ts';
-import { A_DRAFT, isFuture, OVERDUE, placeOf } from '../content.ts';
+import { A_DRAFT, isFuture, OVERDUE, placeOf, unknownStatus } from '../content.ts';
 import type { Attachment, Entry, Item, Note, Reading, Term, TermName } from '../content.ts';
 import { SOURCE_FILES } from '../file-types.ts';
 import { instantOf, percentDecoded, plainTextOf } from '../text.ts';
@@ -197,8 +197,7 @@ function isTagOrCategory({ attributes: { domain = 'category' } }: XmlElement): b
 /** Only the two statuses that are known to be public are, since plug-ins add others. */
 function whyWithheld(item: XmlElement, body: string, date: string | undefined): string | undefined {
   const status = childText(item, 'wp:status');
-  if (status !== 'publish' && status !== 'future')
-    return WITHHELD.get(status) ?? (status ? `of the status "${status}"` : 'without a status');
+  if (status !== 'publish' && status !== 'future') return WITHHELD.get(status) ?? unknownStatus(status);
   if (childrenOf(item, 'wp:post_password').some(({ text }) => text.trim() !== ''))
     return 'password-protected';
   const restricts = ([key, value]: [string, string]): boolean =>

@@ -13,7 +13,7 @@ export interface NewRecord {
   receipt: Omit<Receipt, 'record' | 'state'>;
 }
 
-export type Visibility = Pick<Entry, 'withheld' | 'date' | 'expires'>;
+type Visibility = Pick<Entry, 'withheld' | 'date' | 'expires'>;
 
 /** Changes with anything that an editor does to a record. */
 export function stateOf({

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { access, constants, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join, resolve, sep } from 'node:path';
-import { Readable } from 'node:stream';
+import { PassThrough } from 'node:stream';
 import { ZipFile } from 'yazl';
 import { isMedia, SOURCE_FILES } from '../migrate/file-types.ts';
 import type { MigrationOptions } from '../migrate/options.ts';
@@ -63,9 +63,9 @@ async function partOf(name: string, path: string, isWanted: (path: string) => bo
   const files: string[] = [];
   for await (const file of filesBelow(root, '', isWanted)) files.push(file);
 
-  function read(): Readable {
+  function read(): PassThrough {
     const zip = new ZipFile();
-    const output = new Readable().wrap(zip.outputStream);
+    const output = zip.outputStream.pipe(new PassThrough());
     zip.on('error', (error: Error) => output.destroy(error));
     for (const file of files) {
       // The folder's own name goes along, since `_drafts` means something.

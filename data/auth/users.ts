@@ -19,7 +19,7 @@ export interface User extends Roles {
   passwordSet: string;
 }
 
-export interface UserChanges {
+interface UserChanges {
   role?: Role | null | undefined;
   /** Gives the roles on single sites from the stored ones, so that concurrent changes for two sites both hold. */
   sites?: ((current: Roles['sites']) => Roles['sites']) | undefined;

@@ -10,13 +10,13 @@ export interface Redirect {
   location: string;
 }
 
-export interface RuleMatch extends Redirect {
+interface RuleMatch extends Redirect {
   rule: Rule;
   /** Whether the rule has a parameter or a wildcard. */
   isPattern: boolean;
 }
 
-export interface MatchOptions {
+interface MatchOptions {
   locales: readonly string[];
   /** Only rules whose `from` has a query string count. */
   byQuery?: boolean;

@@ -19,7 +19,7 @@ import type { Retry } from '../write/retry.ts';
 import { daysBefore, eraseRecords } from './retention.ts';
 import { sizeOf, spamStoreOf, type SpamEntry, type SpamReason } from './spam-store.ts';
 
-export interface Spam extends Pick<SpamEntry, 'reason' | 'locale'> {
+interface Spam extends Pick<SpamEntry, 'reason' | 'locale'> {
   record: StoredRecord;
   files: MediaRecord[];
 }

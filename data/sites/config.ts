@@ -75,6 +75,10 @@ export type SiteFile = z.infer<typeof siteFileSchema>;
 export interface SiteConfig {
   id: string;
   name: string;
+  /** The names that it had before, the latest first. */
+  formerNames?: readonly string[] | undefined;
+  /** No node performs its runs or checks its schedules, until it is resumed. */
+  isPaused?: true | undefined;
   home: string;
   domains: readonly string[];
   /** The one of `domains` that the others redirect to. */

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import { createFileHistory, type FileHistory } from '../../data/sites/file-history.ts';
 import type { QueryResources } from '../../data/collections/read/resources.ts';
@@ -37,6 +38,8 @@ export interface Site extends Omit<SiteData, 'close'> {
   readonly missingPaths: MissingPaths;
   readonly largeBodies: LargeBodies;
   readonly edit: SiteEditor['edit'];
+  /** Aborted when the site begins to close, as when it is deleted. */
+  readonly closing: AbortSignal;
   close(): Promise<void>;
 }
 
@@ -115,6 +118,8 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
   const editor = createSiteEditor({ store, siteId: first.id, folderFiles, history });
   const redirects = createRedirects(store, data);
   const missingPaths = createMissingPaths(store, first.id, log);
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
 
   return {
     ...data,
@@ -122,7 +127,9 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
     redirects,
     missingPaths,
     largeBodies: parts.largeBodies,
+    closing: closing.signal,
     async close() {
+      closing.abort();
       editor.close();
       redirects.close();
       await missingPaths.close();

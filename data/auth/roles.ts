@@ -1,5 +1,3 @@
-import type { Staging } from '../sites/staging.ts';
-
 /** In order of increasing privilege. */
 export const ROLES = ['author', 'editor', 'developer', 'administrator'] as const;
 export type Role = (typeof ROLES)[number];
@@ -19,7 +17,7 @@ export function isAtLeast(role: Role | null | undefined, least: Role): boolean {
 /** Undefined for a site that the user must not know of. A staging copy has the roles of its live site. */
 export function roleOn(
   { role, sites }: Roles,
-  site: { id: string; staging?: Staging | undefined },
+  site: { id: string; staging?: { of: string } | undefined },
 ): Role | undefined {
   const own = sites[site.staging?.of ?? site.id];
   return own && !isAtLeast(role, own) ? own : (role ?? undefined);

@@ -2,7 +2,7 @@ import type { FileHistory } from '../../data/sites/file-history.ts';
 import { isJsonObject, type JsonObject } from '../../data/json.ts';
 import { PACKAGES_FILE } from '../../hooks/host/bundling/packages-file.ts';
 import { SETTINGS_FILE } from '../sites/folder-files.ts';
-import type { Version } from './base-store.ts';
+import type { Version, Versions } from './base-store.ts';
 import { emptyDocument } from './documents.ts';
 import { isSeedPath } from './manifest.ts';
 import { mergeBaseOf, UNKNOWN } from './infer-base.ts';
@@ -20,6 +20,8 @@ export interface CompareOptions {
   /** Each side's environment variables, where they take part. */
   env?: { folder: JsonObject; server: JsonObject; base: JsonObject } | undefined;
 }
+
+type MergeOptions = Pick<CompareOptions, 'direction' | 'overwrite'>;
 
 export interface Comparison {
   /** What brings the source's changes into the target. Where there is a conflict, the source's version is here. */
@@ -46,15 +48,41 @@ export async function compareSides(
     if (isSeedPath(path)) continue;
     const { folder, server, base } = await versionsOf(history, path, sides, options);
     const [source, target] = options.direction === 'push' ? [folder, server] : [server, folder];
-    if (source?.document && target?.document) {
-      const baseDocument = base?.document ?? (await emptyDocument(path));
-      const documents = { base: baseDocument, source: source.document, target: target.document };
-      compareDocuments(comparison, path, documents, options);
-    } else {
-      compareFiles(comparison, path, { base, source, target }, options);
-    }
+    await comparePath(comparison, path, { base, source, target }, options);
   }
   return comparison;
+}
+
+/** The same comparison between two sites, whose base is known exactly. A conflict's `folder` is then the source. */
+export async function compareVersions(versions: Record<keyof ThreeWay, Versions>): Promise<Comparison> {
+  const comparison: Comparison = { changes: [], conflicts: [], kept: [] };
+  for (const path of [...new Set([...versions.source.keys(), ...versions.target.keys()])].sort()) {
+    const [base, target] = [versions.base.get(path), versions.target.get(path)];
+    const source = versions.source.get(path) ?? (await emptiedVersion(path, base, target));
+    await comparePath(comparison, path, { base, source, target }, { direction: 'push', overwrite: false });
+  }
+  return comparison;
+}
+
+async function comparePath(
+  comparison: Comparison,
+  path: string,
+  { base, source, target }: ThreeWay,
+  options: MergeOptions,
+): Promise<void> {
+  if (source?.document && target?.document) {
+    const baseDocument = base?.document ?? (await emptyDocument(path));
+    const documents = { base: baseDocument, source: source.document, target: target.document };
+    compareDocuments(comparison, path, documents, options);
+  } else {
+    compareFiles(comparison, path, { base, source, target }, options);
+  }
+}
+
+/** Deleting a stored document's file removes the source's entries, and leaves those that were added in the target. */
+async function emptiedVersion(path: string, base?: Version, target?: Version): Promise<Version | undefined> {
+  const hasOwnChanges = storedKindOf(path) && base?.document && target && target.sha256 !== base.sha256;
+  return hasOwnChanges ? documentVersion(path, await emptyDocument(path)) : undefined;
 }
 
 async function versionsOf(
@@ -70,15 +98,7 @@ async function versionsOf(
     if (!mayHaveDeleted(base)) base = undefined;
     else if (sides.base.wasSeenBefore && path !== SETTINGS_FILE) base = { sha256: UNKNOWN };
   }
-  // Deleting the file removes the folder's entries, and leaves those that were added on the server.
-  if (
-    !folder &&
-    direction === 'push' &&
-    storedKindOf(path) &&
-    base?.document &&
-    server?.sha256 !== base.sha256
-  )
-    folder = server && documentVersion(path, await emptyDocument(path));
+  if (direction === 'push') folder ??= await emptiedVersion(path, base, server);
   if (path !== SETTINGS_FILE) return { folder, server, base };
 
   // A site always has settings: without the file, they are the defaults.
@@ -100,7 +120,7 @@ function compareFiles(
   { changes, conflicts, kept }: Comparison,
   path: string,
   { base, source, target }: ThreeWay,
-  { direction, overwrite }: CompareOptions,
+  { direction, overwrite }: MergeOptions,
 ): void {
   if (source?.sha256 === target?.sha256) return;
   // This file is built from node_modules. Nobody edits it, so there is no work in it to lose.
@@ -126,7 +146,7 @@ function compareDocuments(
   { changes, conflicts, kept }: Comparison,
   path: string,
   documents: Record<keyof ThreeWay, JsonObject>,
-  { overwrite }: CompareOptions,
+  { overwrite }: MergeOptions,
 ): void {
   const { merged, conflicts: keys } = mergeJson(documents, { overwrite });
   if (path === SETTINGS_FILE) keys.push(...settleCanonical(merged, documents.source));

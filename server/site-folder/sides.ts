@@ -2,6 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import { isDeepStrictEqual } from 'node:util';
 import { SourceError } from '../../data/errors.ts';
 import type { JsonObject } from '../../data/json.ts';
+import type { FolderFile } from '../../data/sites/file-history.ts';
 import type { Env, SiteRegistry } from '../../data/sites/registry.ts';
 import type { Store } from '../../data/store/contract.ts';
 import { parseJsonFile } from '../../data/text/decode.ts';
@@ -55,14 +56,8 @@ export async function loadSides(
   const onServer = new Map([
     [SETTINGS_FILE, documentVersion(SETTINGS_FILE, await emptyDocument(SETTINGS_FILE))],
   ]);
-  for (const [path, file] of await site.folderFiles.current()) {
-    if (ignored.has(path)) continue;
-    const bytes = isDocumentPath(path) ? await buffer(site.folderFiles.read(file)) : undefined;
-    onServer.set(
-      path,
-      bytes ? documentVersion(path, await parseDocument(path, bytes)) : { sha256: file.sha256 },
-    );
-  }
+  const files = [...(await site.folderFiles.current())].filter(([path]) => !ignored.has(path));
+  for (const [path, version] of await versionsOfFiles(site, files)) onServer.set(path, version);
 
   /** Fills in the documents that a base from an earlier release lacks, where they can be recovered. */
   async function withDocuments(versions: Versions): Promise<Versions> {
@@ -83,6 +78,22 @@ export async function loadSides(
     applied: await withDocuments(found.applied),
   };
   return { folder: inFolder, server: onServer, base, folderEnv, ignored };
+}
+
+/** A site's own files in the form that is compared. */
+export async function versionsOfFiles(
+  site: Site,
+  files: Iterable<[string, FolderFile]>,
+): Promise<Map<string, Version>> {
+  const versions = new Map<string, Version>();
+  for (const [path, file] of files) {
+    const bytes = isDocumentPath(path) ? await buffer(site.folderFiles.read(file)) : undefined;
+    versions.set(
+      path,
+      bytes ? documentVersion(path, await parseDocument(path, bytes)) : { sha256: file.sha256 },
+    );
+  }
+  return versions;
 }
 
 async function findUnrelatedFiles(folder: SiteFolder, base: Base): Promise<Map<string, string>> {

@@ -19,6 +19,7 @@ interface CallOptions {
   signal?: AbortSignal;
   /** For a route that takes an upload. */
   file?: Blob | FormData;
+  headers?: Record<string, string>;
 }
 
 interface Failure {
@@ -57,14 +58,14 @@ export async function call<R extends RouteName>(
 /** Like `call`, for a response that is not a single JSON value. */
 export async function send<R extends RouteName>(
   route: R,
-  ...[input, { signal, file } = {}]: Arguments<R, CallOptions>
+  ...[input, { signal, file, headers } = {}]: Arguments<R, CallOptions>
 ): Promise<Response> {
   const [method] = route.split(' ');
   const isInUrl = method === 'GET' || file !== undefined;
   const response = await fetch(urlOf(route, isInUrl ? input : undefined), {
     method,
     signal,
-    headers: isInUrl ? {} : { 'content-type': 'application/json' },
+    headers: { ...headers, ...(!isInUrl && { 'content-type': 'application/json' }) },
     body: isInUrl ? file : JSON.stringify(input),
   }).catch((error: unknown) => {
     throw signal?.aborted ? error : new ApiError(0, { message: 'The server cannot be reached.' });

@@ -39,7 +39,7 @@ export async function importFile(collection: string, path: string, flags: Import
   );
 }
 
-async function bytesOf(path: string): Promise<Readable> {
+export async function bytesOf(path: string): Promise<Readable> {
   if (path === '-') return process.stdin;
   const file = await open(path).catch((error: unknown) => {
     const { code } = error as NodeJS.ErrnoException;

@@ -10,6 +10,7 @@ export interface RemoteFlags {
 interface RemoteRequest {
   method?: string;
   parameters?: Record<string, string | undefined>;
+  headers?: Record<string, string>;
   json?: unknown;
   body?: FormData | AsyncIterable<Uint8Array>;
   /** The Content-Type of a streamed `body`. */
@@ -40,7 +41,7 @@ export async function callServer(
 
   const response = await fetch(url, {
     method,
-    headers: { 'x-apikey': flags.key, ...(type && { 'content-type': type }) },
+    headers: { ...request.headers, 'x-apikey': flags.key, ...(type && { 'content-type': type }) },
     body: json === undefined ? body : JSON.stringify(json),
     duplex: 'half',
     // A redirect would carry the key to wherever it points.

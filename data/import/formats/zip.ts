@@ -14,7 +14,6 @@ export interface Zip {
 }
 
 const MAX_ENTRIES = 20_000;
-const NOTHING = Buffer.alloc(0);
 
 class SourceReader extends yauzl.RandomAccessReader {
   readonly #source: ByteSource;
@@ -29,12 +28,18 @@ class SourceReader extends yauzl.RandomAccessReader {
   }
 }
 
+/** What reading a file takes. A whole entry needs several times the memory, which counts in a zip of many files. */
+type Header = Pick<
+  yauzl.Entry,
+  'relativeOffsetOfLocalHeader' | 'compressedSize' | 'compressionMethod' | 'generalPurposeBitFlag' | 'crc32'
+>;
+
 class ZippedFile {
   readonly path: string;
   /** The library stops at the size that is declared, so the declaration can be trusted. */
   readonly size: number;
   readonly #zip: yauzl.ZipFile;
-  readonly #entry: yauzl.Entry;
+  readonly #header: Header;
 
   constructor(zip: yauzl.ZipFile, entry: yauzl.Entry) {
     // macOS and Linux write names in UTF-8 without saying so.
@@ -43,22 +48,25 @@ class ZippedFile {
       : entry.fileName;
     this.size = entry.uncompressedSize;
     this.#zip = zip;
-    // The entry's buffers would take several times the memory of the rest, in a zip of many files.
-    this.#entry = Object.assign(entry, {
-      fileNameRaw: NOTHING,
-      extraFieldRaw: NOTHING,
-      fileCommentRaw: NOTHING,
-      extraFields: [],
-    });
+    const { relativeOffsetOfLocalHeader, compressedSize, compressionMethod, generalPurposeBitFlag, crc32 } =
+      entry;
+    this.#header = {
+      relativeOffsetOfLocalHeader,
+      compressedSize,
+      compressionMethod,
+      generalPurposeBitFlag,
+      crc32,
+    };
   }
 
   async *read(): AsyncGenerator<Buffer> {
+    const entry = Object.assign(new yauzl.Entry(), this.#header, { uncompressedSize: this.size });
     let checksum = 0;
-    for await (const chunk of (await this.#zip.openReadStreamPromise(this.#entry)) as AsyncIterable<Buffer>) {
+    for await (const chunk of (await this.#zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
       checksum = crc32(chunk, checksum);
       yield chunk;
     }
-    if (checksum !== this.#entry.crc32) throw new Error(`${this.path} is damaged`);
+    if (checksum !== entry.crc32) throw new Error(`${this.path} is damaged`);
   }
 }
 

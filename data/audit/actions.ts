@@ -65,6 +65,7 @@ export const ACTIONS = {
   'site.erase': 'erased the site {target} for good',
   'site.export': 'exported the site {target}',
   'site.import': 'imported the site {target}',
+  'site.quota': 'changed the storage quota of {target}',
   'site.push': 'pushed {target}',
   'site.pull': 'pulled {target}',
   'site.restore': 'restored an earlier version of {target}',

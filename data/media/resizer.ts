@@ -103,7 +103,7 @@ export function createResizer({ siteId, blobs, blobOf, config, imageSlots }: Opt
         }
         throw error;
       });
-      return { ...kind, size: await blobs.put(blob, Readable.from([bytes])) };
+      return { ...kind, size: await blobs.put(blob, Readable.from([bytes]), { isDerived: true }) };
     },
   };
 }

@@ -16,6 +16,7 @@ import type { Semaphore } from '../async/semaphore.ts';
 import { createSiteKeys, type SiteKeys } from '../auth/site-keys.ts';
 import { createSiteDocuments, type SiteDocuments } from './site-documents.ts';
 import { createStaticFiles, type StaticFiles } from './static-files.ts';
+import { recordsWithin, writesWithin, type StorageQuota } from '../storage/quota.ts';
 import type { Store } from '../store/contract.ts';
 import { siteTable } from '../store/tables.ts';
 import type { SiteConfig } from './config.ts';
@@ -36,6 +37,7 @@ export interface SiteData {
   readonly expiring: KeyValues;
   readonly rateLimiter: RateLimiter;
   readonly media: Media;
+  readonly quota: StorageQuota;
   readonly broadcasts: Broadcasts;
   readonly keys: SiteKeys;
   readonly members: Members;
@@ -49,6 +51,7 @@ interface Options {
   nextId: () => string;
   queryResources: QueryResources;
   imageSlots: Semaphore;
+  quota: StorageQuota;
   scheduler: ServiceContext['scheduler'];
   log: Logger;
   /** A function, because the site's hooks are created after its data. */
@@ -56,7 +59,7 @@ interface Options {
 }
 
 export function createSiteData(options: Options): SiteData {
-  const { store, id, config, nextId, triggers, queryResources, imageSlots, scheduler } = options;
+  const { store, id, config, nextId, triggers, queryResources, imageSlots, scheduler, quota } = options;
   const changes = new ChangeLog(store);
   const expiring = createKeyValues(store, siteTable(id, 'expiring'));
   const media = createMedia({ store, siteId: id, config, nextId, imageSlots });
@@ -71,7 +74,7 @@ export function createSiteData(options: Options): SiteData {
     triggers,
     queryResources,
     scheduler,
-    participants: [warningOfDottedNames(options.log), ...WRITE_PARTICIPANTS],
+    participants: [warningOfDottedNames(options.log), recordsWithin(quota), ...WRITE_PARTICIPANTS],
   });
   const keys = createSiteKeys(store, id);
   const files = createStaticFiles(store, id);
@@ -84,10 +87,11 @@ export function createSiteData(options: Options): SiteData {
     files,
     documents,
     strings: createSiteStrings(documents),
-    keyValues: createKeyValues(store, siteTable(id, 'key-values')),
+    keyValues: createKeyValues(writesWithin(quota, store), siteTable(id, 'key-values')),
     expiring,
     rateLimiter: createRateLimiter(expiring),
     media,
+    quota,
     broadcasts,
     keys,
     members: createMembers({ store, collections, expiring, changes }),
@@ -97,6 +101,7 @@ export function createSiteData(options: Options): SiteData {
       documents.close();
       keys.close();
       media.close();
+      quota.close();
       collections.close();
     },
   };

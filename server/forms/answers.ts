@@ -54,7 +54,7 @@ export async function renderFormWithErrors(
 ): Promise<void> {
   const { request, response, form, reader } = exchange;
   const page = pageFor(exchange);
-  if (page === undefined || !(failure instanceof AppError) || failure.status >= 500) throw failure;
+  if (page === undefined || !(failure instanceof AppError) || isServerFault(failure)) throw failure;
 
   const { status, message, list = [], headers } = translateError(failure, await translatorFor(request));
   const errors =
@@ -70,4 +70,9 @@ export async function renderFormWithErrors(
   const pathparams = await recallPathParameters(request, response, page);
   const variables = { form: { errors, values } };
   await sendPage(request, response, page, { variables, pathparams, status, actor: reader });
+}
+
+/** When there is no room for a submission, its sender must still get their text back. */
+function isServerFault({ status }: AppError): boolean {
+  return status >= 500 && status !== 507;
 }

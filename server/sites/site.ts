@@ -9,6 +9,7 @@ import type { Semaphore } from '../../data/async/semaphore.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env, SiteRegistry } from '../../data/sites/registry.ts';
 import { createSiteData, type SiteData } from '../../data/sites/site-data.ts';
+import { createStorageQuota, uploadsWithin } from '../../data/storage/quota.ts';
 import type { Store } from '../../data/store/contract.ts';
 import type { ProcessSlots } from '../../hooks/host/process-slots.ts';
 import { createSiteHooks, type SiteHooks } from '../../hooks/host/site-hooks.ts';
@@ -61,7 +62,9 @@ export interface SiteParts {
 
 /** Wires a site together. It reads nothing until it is used; `first` stands in until the site is saved. */
 export function openSite(parts: SiteParts, first: SiteConfig): Site {
-  const { store, registry, nextId, operatorKey, mailServer, processSlots } = parts;
+  const quota = createStorageQuota(parts.store, first.id);
+  const store = uploadsWithin(quota, parts.store);
+  const { registry, nextId, operatorKey, mailServer, processSlots } = parts;
   const config = async (): Promise<SiteConfig> => (await registry.current()).byId.get(first.id) ?? first;
   const envOf = (site: SiteConfig): Env => registry.envOf(site);
   const siteLog = createSiteLog({ store, registry, site: first, serverLog: parts.log, operatorKey });
@@ -71,6 +74,8 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
   const scheduler = createScheduler(store, first.id);
   const data = createSiteData({
     ...parts,
+    store,
+    quota,
     id: first.id,
     config,
     log,

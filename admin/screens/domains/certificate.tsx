@@ -9,7 +9,7 @@ import { FormDialog } from '../../ui/form-dialog.tsx';
 import { formatDate } from '../../ui/format.ts';
 import { Badge, Notice, type Tone } from '../../ui/notice.tsx';
 
-const STATES: Record<CertificateState['state'], [Tone, string]> = {
+export const CERTIFICATE_STATES: Record<CertificateState['state'], [Tone, string]> = {
   none: ['neutral', 'No certificate'],
   pending: ['accent', 'Certificate pending'],
   failed: ['danger', 'Certificate failed'],
@@ -19,7 +19,7 @@ const STATES: Record<CertificateState['state'], [Tone, string]> = {
 
 export function Certificate({ certificate }: { certificate: CertificateState }): ReactNode {
   const { domain, state, source, error, renewsAt } = certificate;
-  const [tone, title] = STATES[state];
+  const [tone, title] = CERTIFICATE_STATES[state];
   const [isUploading, setIsUploading] = useState(false);
   const retry = useAction(() => call('POST /certificate/retry', { domain }).then(() => 'Trying again'));
   const remove = useRemoval(() => ({

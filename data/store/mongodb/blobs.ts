@@ -89,6 +89,11 @@ export async function openBlobs(db: Db, { guardRead, guardWrite }: Watchdog): Pr
     read: (id, range) =>
       Readable.from(read(id, range?.start ?? 0, range?.end ?? Infinity), { objectMode: false }),
     delete: (id) => guardWrite(() => removeAll({ filename: id })).catch(rethrow),
+    async sizeOf(folder) {
+      const stages = [{ $match: inFolder(folder) }, { $group: { _id: null, bytes: { $sum: '$length' } } }];
+      const sum = await guardRead(() => files.aggregate<{ bytes: number }>(stages).next()).catch(rethrow);
+      return sum?.bytes ?? 0;
+    },
     async list(folder, limit) {
       const found = await guardRead(() => bucket.find(inFolder(folder), { limit }).toArray()).catch(rethrow);
       return found.map(({ filename }) => filename);

@@ -143,6 +143,11 @@ async function storeOn(db: Db, latestFormat: number | undefined): Promise<Store>
       }
       await ensureIndex(table, keys);
     },
+    async sizeOf(table) {
+      const stages = [{ $group: { _id: null, bytes: { $sum: { $bsonSize: '$$ROOT' } } } }];
+      const summing = collectionOf(db, table).aggregate<{ bytes: number }>(stages);
+      return (await guardRead(() => summing.next()).catch(rethrow))?.bytes ?? 0;
+    },
     async listTables() {
       const all = await guardRead(() => db.listCollections({}, { nameOnly: true }).toArray()).catch(rethrow);
       return all.flatMap(({ name }) => (isTableName(name) ? [tableOf(name)] : []));

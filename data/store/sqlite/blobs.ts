@@ -67,6 +67,12 @@ export function createBlobs({ statement }: Connection, commits: Commits): Blobs 
     read: (name, range) =>
       Readable.from(read(name, range?.start ?? 0, range?.end ?? Infinity), { objectMode: false }),
     delete: (name) => commits.run(() => remove(name)),
+    sizeOf: (folder) =>
+      Promise.resolve(
+        statement<number>('SELECT total(size) FROM blobs WHERE name > ? AND name < ?').get(
+          ...blobRangeOf(folder),
+        ) ?? 0,
+      ),
     list: (folder, limit) =>
       Promise.resolve(
         statement<string>('SELECT name FROM blobs WHERE name > ? AND name < ? LIMIT ?').all(

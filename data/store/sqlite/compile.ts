@@ -13,7 +13,7 @@ import { orderTerm, pathLiteral } from './expressions.ts';
 import { SHAPE, shapeAt } from './shapes.ts';
 
 export interface Read extends Selection {
-  column: 'doc' | 'id' | 'count(*)';
+  column: 'doc' | 'id' | 'count(*)' | 'total(octet_length(doc))';
 }
 
 /** SQLite refuses an expression that is 1,000 deep, and a chain of ANDs is as deep as it is long. */
@@ -84,7 +84,7 @@ export function compile(
     return { sql: `SELECT count(*) FROM ${sqlName}`, parameters, callbacks, countsWholeTable: true };
   }
   let sql = `SELECT ${column} FROM ${sqlName} WHERE in_time() AND ${condition}`;
-  if (column !== 'count(*)') {
+  if (column === 'doc' || column === 'id') {
     // A bare `LIMIT ?` would have SQLite plan the statement anew each time that it is bound.
     sql += ` ORDER BY ${orderBy(totalOrder(sort))} LIMIT CAST(${bind(limit)} AS INT) OFFSET CAST(${bind(skip)} AS INT)`;
   }

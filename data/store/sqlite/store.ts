@@ -1,5 +1,6 @@
 import type { Database } from 'better-sqlite3';
 import { createRegexCompiler } from '../../query/pattern.ts';
+import { everything } from '../../query/tree.ts';
 import type { Store, Table } from '../contract.ts';
 import { createFeed } from '../feed.ts';
 import { announce } from '../outcome.ts';
@@ -42,14 +43,16 @@ function storeOn(database: Database, leave: () => void): Omit<Store, 'isExclusiv
   );
   const feed = createFeed();
 
+  async function readNumber(...aggregate: Parameters<typeof read>): Promise<number> {
+    for await (const [number = 0] of read<number>(...aggregate)) return number;
+    return 0;
+  }
+
   return {
     find: (table, { filter, sort, skip, limit }, options) =>
       read<string>(table, { column: 'doc', filter, sort, skip, limit }, options),
-    async count(table, filter, options) {
-      for await (const [count = 0] of read<number>(table, { column: 'count(*)', filter }, options))
-        return count;
-      return 0;
-    },
+    count: (table, filter, options) => readNumber(table, { column: 'count(*)', filter }, options),
+    sizeOf: (table) => readNumber(table, { column: 'total(octet_length(doc))', filter: everything }),
     readTerms: (table, options) => openTermReader({ connection, catalog, pool }, table, options),
     write: (writes) =>
       commits.run(

@@ -30,6 +30,7 @@ import { stringRoutes } from './strings.ts';
 import { transferRoutes } from './transfer.ts';
 import { translationRoutes } from './translations.ts';
 import { trashRoutes } from './trash.ts';
+import { usageRoutes } from './usage.ts';
 import { userRoutes } from './users.ts';
 
 /** Every route below /admin/api, by its method and path. */
@@ -37,6 +38,7 @@ export const adminRoutes = {
   ...accountRoutes,
   ...userRoutes,
   ...siteRoutes,
+  ...usageRoutes,
   ...settingsRoutes,
   ...pageRoutes,
   ...hookRoutes,

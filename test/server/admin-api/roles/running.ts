@@ -97,6 +97,8 @@ export const running: RoleTable = {
   'PUT /certificate': 'administrator',
   'DELETE /certificate': 'administrator',
   'POST /certificate/retry': 'administrator',
+  'GET /site/usage': 'server',
+  'PUT /site/quota': 'server',
   'GET /backups': 'server',
   'POST /backup': 'server',
   'GET /backup': 'server',

@@ -46,6 +46,13 @@ interface Upload {
   removeLocation?: boolean;
 }
 
+/** A file whose bytes are stored, and which enters the library when `write` is committed. */
+export interface StagedFile {
+  id: string;
+  write: Write;
+  discardUnlessCommitted: () => Promise<void>;
+}
+
 export interface MediaContent extends Rendition {
   /** The file as it was when this content was chosen. */
   file: MediaRecord;
@@ -67,6 +74,8 @@ export interface Media {
   readonly replacements: Omit<Replacements, 'close'>;
   /** Streams the bytes into the store, up to the limit `uploadBytes`. */
   add(upload: Upload): Promise<MediaRecord>;
+  /** Like `add`, for a caller that commits the file together with other writes. */
+  stage(upload: Omit<Upload, 'form'>, details: Details): Promise<StagedFile>;
   /** Gives a file new bytes under the same id. Swapping it with `previous` undoes that. */
   replace(
     id: string,
@@ -130,8 +139,8 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
     return (newer.length > 0 ? await newest(among('_id', newer)) : undefined) ?? found;
   }
 
-  /** Streams the bytes into the store, and then commits the write that `saving` gives for their document. */
-  async function receive(upload: Upload, saving: (file: StoredMedia) => Write): Promise<StoredMedia> {
+  /** Streams the bytes into the store, and then commits the write that `saving` gives for their document, if any. */
+  async function receive(upload: Upload, saving?: (file: StoredMedia) => Write): Promise<StoredMedia> {
     const { name, type, bytes, isPrivate = false, uploadId, form, removeLocation } = upload;
     const { limits, settings } = await config();
     const [_id, origname] = [nextId(), fileNameOf(name)];
@@ -153,6 +162,7 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
         thumbnails: {},
         ...(quota && { form }),
       };
+      if (!saving) return stored;
       await store
         .write([saving(stored), ...(quota ? [quota.charging()] : [])])
         .catch(async (error: unknown) => {
@@ -171,6 +181,17 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
     close: replacements.close,
 
     add: async (upload) => recordOf(await receive(upload, (file) => files.inserting(withWords(file)))),
+
+    async stage(upload, details) {
+      const file = withWords({ ...(await receive(upload)), ...details });
+      return {
+        id: file._id,
+        write: files.inserting(file),
+        async discardUnlessCommitted() {
+          if (!(await files.get(file._id))) await store.blobs.delete(blobOf(file));
+        },
+      };
+    },
 
     async replace(id, upload) {
       const file = await files.get(id);

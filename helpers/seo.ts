@@ -2,7 +2,7 @@ import { isJsonObject, type JsonObject } from '../data/json.ts';
 import { splitLocale } from '../data/locales/locales.ts';
 import { readBoolean } from '../data/text/booleans.ts';
 import { BadValue } from './kit/errors.ts';
-import { htmlEscaper, unicodeEscape } from './kit/escapers.ts';
+import { htmlEscaper, unescapeHtml, unicodeEscape } from './kit/escapers.ts';
 import type { Call, Helper } from './kit/helper.ts';
 import { originOf } from './kit/origin.ts';
 import type { MetaInput, PageMeta } from './kit/page-meta.ts';
@@ -52,15 +52,18 @@ interface Links {
   image: string | undefined;
 }
 
-function inputOf({ args: [given], hash }: Call): MetaInput {
+function inputOf({ args: [given], hash, pass }: Call): MetaInput {
   // A lookup is a list, and a layout's `{{seo post}}` also runs for pages that have no post.
   const record: unknown = Array.isArray(given) ? given[0] : given;
   if (record && !(isJsonObject(record) && typeof record._id === 'string'))
     throw new BadValue(record, 'seo takes a record, or named values such as title="Contact"');
   const image: unknown = Array.isArray(hash.image) ? hash.image[0] : hash.image;
+  // A block that a page has filled for its layout is escaped already.
+  const title = textOf(hash.title);
+  const isBlock = [...pass.place.blocks.values()].some(({ text }) => text === title);
   return {
     record: isJsonObject(record) ? record : undefined,
-    title: textOf(hash.title),
+    title: isBlock ? unescapeHtml(title) : title,
     description: textOf(hash.description),
     image: textOf(isJsonObject(image) ? image._id : image),
     noindex: readBoolean(textOf(hash.noindex)) ?? textOf(hash.noindex) !== '',

@@ -58,6 +58,10 @@ describe.each(storeKinds)('{{seo}}, on %s', (kind) => {
       '{{#context}}{"seo": {"a": "mine"}}{{/context}}{{seo.a}} {{#seo}}{{a}}{{/seo}}',
     ),
     'pages/404.hbs': '{{seo title="Not found"}}',
+    'pages/titled.hbs': '{{seo title=title}}',
+    'pages/heir.hbs': publicPage(
+      '{{#inherit "titled"}}{{#block "title"}}{{params.title}}{{/block}}{{/inherit}}',
+    ),
   });
   const head = async (path: string) => headOf((await site.visitor.get(path)).text);
   const create = async (name: string, record: object) =>
@@ -102,6 +106,11 @@ describe.each(storeKinds)('{{seo}}, on %s', (kind) => {
   ])('%j is described as %s', async (record, description) => {
     const { slug } = await create('posts', { title: 'A post', ...record });
     expect((await head(`/blog/${slug}`)).description).toBe(description);
+  });
+
+  test("a layout's block is a title that is escaped only once", async () => {
+    const title = `Q&A: <b> isn't "&amp;"`;
+    expect(await head(`/heir?title=${encodeURIComponent(title)}`)).toMatchObject({ 'og:title': title });
   });
 
   test('no text breaks out of a tag or of the JSON-LD', async () => {

@@ -49,7 +49,7 @@ function queryResult(
     if (result === PENDING) return result;
     if (isRequired && result.isEmpty) pass.isNotFound = true;
     noteMidnights(result.midnights, render);
-    return entry.form === 'page' ? withLinks(result.value as Paged, render.request) : result.value;
+    return entry.form === 'page' ? withLinks(result.value as Paged, render) : result.value;
   } catch (error) {
     throw queryError(error, { name, entry, shape, values }, render);
   }

@@ -55,6 +55,7 @@ export interface SourceLine {
 export type PassRead =
   | { kind: 'parameter'; name: string }
   | { kind: 'parameters' }
+  | { kind: 'linkParameters' }
   | { kind: 'path' }
   | { kind: 'origin' }
   | { kind: 'visitor'; at: SourceLine }
@@ -98,6 +99,8 @@ export interface Render {
    * could differ. An `until` that is too early is safe, and one that is not after `now` makes the page uncacheable.
    */
   timed: <T>(compute: (now: number) => { value: T; until: number }) => T;
+  /** The parameters that a link to this page repeats: all but the tracking parameters that it has not read. */
+  linkParameters: () => VisibleRequest['params'];
   /** Whether the visitor sent this very text, in a parameter or as credentials. */
   isFromRequest: (text: string) => boolean;
   once<T>(key: string, make: () => T): T;

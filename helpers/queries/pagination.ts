@@ -1,4 +1,4 @@
-import type { VisibleRequest } from '../kit/rendering.ts';
+import type { Render } from '../kit/rendering.ts';
 import { PRINTS_AS } from '../kit/values.ts';
 
 interface Neighbour {
@@ -25,24 +25,24 @@ export function pageOf(data: object[], { total, skip, max }: Omit<Paged['totals'
 }
 
 /** Gives `next` and `previous` a `url`, which they also print as: this request's query string with a different `skip`. */
-export function withLinks(paged: Paged, request: VisibleRequest): Paged {
+export function withLinks(paged: Paged, render: Render): Paged {
   const { next, previous } = paged;
-  return { ...paged, next: next && linkTo(next, request), previous: previous && linkTo(previous, request) };
+  return { ...paged, next: next && linkTo(next, render), previous: previous && linkTo(previous, render) };
 }
 
-/** The URL is made only when it is read, because the page then depends on every parameter. */
-function linkTo(neighbour: Neighbour, request: VisibleRequest): Neighbour {
+/** The URL is made only when it is read, because the page then depends on the parameters that it repeats. */
+function linkTo(neighbour: Neighbour, render: Render): Neighbour {
   return new Proxy(
     { url: '', ...neighbour, [PRINTS_AS]: '' },
     {
       get: (target, name): unknown =>
-        name === 'url' || name === PRINTS_AS ? urlOf(neighbour, request) : Reflect.get(target, name),
+        name === 'url' || name === PRINTS_AS ? urlOf(neighbour, render) : Reflect.get(target, name),
     },
   );
 }
 
-function urlOf({ skip }: Neighbour, { params }: VisibleRequest): string {
-  const parameters = Object.entries({ ...params, skip: String(skip) }).flatMap(([name, values]) =>
+function urlOf({ skip }: Neighbour, { linkParameters }: Render): string {
+  const parameters = Object.entries({ ...linkParameters(), skip: String(skip) }).flatMap(([name, values]) =>
     [values].flat().map((value): [string, string] => [name, value]),
   );
   return `?${new URLSearchParams(parameters).toString()}`;

@@ -2,6 +2,7 @@ import { createSingleFlight } from '../../data/async/single-flight.ts';
 import type { ChangeLog } from '../../data/cache/change-log.ts';
 import { createResultCache } from '../../data/cache/result-cache.ts';
 import type { Reads } from '../../helpers/kit/rendering.ts';
+import { isTrackingParameter } from '../../helpers/queries/tracking-parameters.ts';
 import type { PageResponse } from '../response.ts';
 import { cachedPageOf, type CachedPage } from './cached-page.ts';
 import { PageDependencies, type Variation } from './page-dependencies.ts';
@@ -57,7 +58,7 @@ interface FlightKeys {
 
 /** How many different sets of parameters the renders of one path may have read. */
 const MAX_VARIATIONS = 4;
-const EVERYTHING: Variation = { parameters: 'all', path: true, origin: true, visitor: true };
+const EVERYTHING: Variation = { parameters: 'all', hasLinks: true, path: true, origin: true, visitor: true };
 /** How many renders a request waits for before it renders for itself. */
 const MAX_WAITS = 3;
 
@@ -82,21 +83,29 @@ export function createPageCache(log: ChangeLog, { maxBytes, keyOfPath }: Options
     return parsed.parameters;
   }
 
-  function keyOf(target: Target, { parameters, path, origin, visitor }: Variation): string {
+  function keyOf(target: Target, { parameters, hasLinks, path, origin, visitor }: Variation): string {
+    const ignoresQuery = parameters.length === 0 && !hasLinks;
     const ownPath = path && keyOfPath ? target.path : '';
-    if (parameters.length === 0 && ownPath === '' && !origin && !visitor) return firstKeyOf(target);
+    if (ignoresQuery && ownPath === '' && !origin && !visitor) return firstKeyOf(target);
     const audience = !visitor ? 'all' : target.isAnonymous ? 'anonymous' : 'identified';
     const { host = '', isSecure } = target;
     const ownOrigin = origin ? `${isSecure ? 'https' : 'http'}${host.length}:${host}` : '';
     const start = `${firstKeyOf(target)}?${ownPath}?${audience}?${ownOrigin}?`;
     if (parameters === 'all') return `${start}=${target.search}`;
-    if (parameters.length === 0) return start;
+    if (ignoresQuery) return start;
     const sent = parse(target.search);
     let key = start;
     // Each text follows its length, so no value can pass for other parameters.
     for (const name of parameters) {
       key += `&${name.length}:${name}`;
       for (const value of sent.getAll(name)) key += `=${value.length}:${value}`;
+    }
+    if (!hasLinks) return key;
+    // A link keeps the order of its parameters.
+    key += '#';
+    for (const [name, value] of sent) {
+      if (!isTrackingParameter(name) || parameters.includes(name))
+        key += `&${name.length}:${name}=${value.length}:${value}`;
     }
     return key;
   }

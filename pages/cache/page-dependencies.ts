@@ -6,6 +6,8 @@ import type { PassRead, Reads, SourceLine } from '../../helpers/kit/rendering.ts
 export interface Variation {
   /** The names of query parameters, in order. */
   parameters: readonly string[] | 'all';
+  /** Whether its links repeat the other parameters too, except for tracking parameters. */
+  hasLinks: boolean;
   path: boolean;
   /** Anyone can send any Host header, so a page that prints it serves only those who send the same. */
   origin: boolean;
@@ -30,6 +32,7 @@ export class PageDependencies extends Dependencies implements Reads {
   /** The tag that first asked who the visitor is. */
   visitorAt: SourceLine | undefined;
   #parameters: Set<string> | 'all' | undefined;
+  #hasLinks = false;
   #hasReadPath = false;
   #hasReadOrigin = false;
   #options: Options;
@@ -43,6 +46,7 @@ export class PageDependencies extends Dependencies implements Reads {
     const parameters = this.#parameters ?? [];
     return {
       parameters: parameters === 'all' ? 'all' : [...parameters].sort(),
+      hasLinks: this.#hasLinks,
       path: this.#hasReadPath,
       origin: this.#hasReadOrigin,
       visitor: this.visitorAt !== undefined,
@@ -57,6 +61,7 @@ export class PageDependencies extends Dependencies implements Reads {
       this.visitorAt ??= read.at;
     } else if (read.kind === 'path') this.#hasReadPath = true;
     else if (read.kind === 'origin') this.#hasReadOrigin = true;
+    else if (read.kind === 'linkParameters') this.#hasLinks = true;
     else if (read.kind === 'parameters') this.#parameters = 'all';
     else if (this.#parameters !== 'all') {
       this.#parameters = (this.#parameters ?? new Set<string>()).add(read.name);

@@ -132,7 +132,7 @@ function cacheReportOf(reads: PageDependencies): CacheReport {
   return {
     isCached: true,
     until: expiresAt < Infinity ? expiresAt : undefined,
-    parameters: variation.parameters,
+    parameters: variation.hasLinks ? 'all' : variation.parameters,
     visitorAt,
   };
 }

@@ -104,7 +104,11 @@ function renderOf(
   cursor: Cursor,
 ): Render {
   const { config, strings, costlyTexts } = subject;
-  const { request, reads, now, timed, isFromRequest } = trackReads(subject, cursor, host.note);
+  const { request, reads, now, timed, linkParameters, isFromRequest } = trackReads(
+    subject,
+    cursor,
+    host.note,
+  );
   const memo = new Map<string, unknown>();
   function once<T>(key: string, make: () => T): T {
     if (!memo.has(key)) memo.set(key, make());
@@ -130,6 +134,7 @@ function renderOf(
     once,
     now,
     timed,
+    linkParameters,
     isFromRequest,
   };
 }

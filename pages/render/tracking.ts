@@ -5,6 +5,7 @@ import {
   type SourceLine,
   type VisibleRequest,
 } from '../../helpers/kit/rendering.ts';
+import { isTrackingParameter } from '../../helpers/queries/tracking-parameters.ts';
 import { lineInFile } from '../compile/template.ts';
 import type { Tag } from '../compile/tags.ts';
 import type { Page } from '../page.ts';
@@ -19,7 +20,7 @@ export function sourceLineOf({ page, tag }: Cursor): SourceLine {
   return { file: page.path, line: tag && lineInFile(page, tag.line) };
 }
 
-type Tracked = Pick<Render, 'request' | 'reads' | 'now' | 'timed' | 'isFromRequest'>;
+type Tracked = Pick<Render, 'request' | 'reads' | 'now' | 'timed' | 'linkParameters' | 'isFromRequest'>;
 
 /** Gives passes the request and the clock, in forms that report each use of them to the page cache, once. */
 export function trackReads(
@@ -57,9 +58,9 @@ export function trackReads(
   }
 
   function noteParameter(name: string | symbol): void {
-    if (typeof name !== 'string' || isVolatile || parameters?.has(name)) return;
+    if (typeof name !== 'string' || parameters?.has(name)) return;
     (parameters ??= new Set()).add(name);
-    note({ kind: 'parameter', name });
+    if (!isVolatile) note({ kind: 'parameter', name });
   }
 
   // A missing parameter is read too, since the next request may have it.
@@ -89,6 +90,11 @@ export function trackReads(
       const result = compute(now);
       until(result.until);
       return result.value;
+    },
+    linkParameters() {
+      noteOnce({ kind: 'linkParameters' });
+      const sent = Object.entries(request.params);
+      return Object.fromEntries(sent.filter(([name]) => parameters?.has(name) || !isTrackingParameter(name)));
     },
     isFromRequest(text) {
       // A value may only happen to equal something that was sent. Its refusal must not reach other visitors.

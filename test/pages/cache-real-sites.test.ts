@@ -61,6 +61,8 @@ describe('the page cache and the request', () => {
     'pages/404.hbs': 'Back to {{root}}/',
     ...pagesOf({
       ...READERS,
+      campaign: `{{params.utm_campaign}} ${paged}{{{x.next}}}`,
+      tracked: `${paged}{{{x.next}}}`,
       'own-link': `${paged}{{#if x.next}}?skip={{x.next.skip}}, page {{x.next.page}}{{/if}}`,
     }),
   });
@@ -78,6 +80,19 @@ describe('the page cache and the request', () => {
       shown.add(fresh.text);
     }
     expect(shown.size).toBeGreaterThan(1);
+  });
+
+  test('leaves tracking parameters out of pagination links, and keeps one copy for all of them', async () => {
+    await expectPage('/tracked?fbclid=1&view=grid', MISS, '?view=grid&skip=1');
+    await expectPage('/tracked?view=grid&utm_source=mail&gclid=2', HIT, '?view=grid&skip=1');
+    await expectPage('/tracked?fbclid=1', MISS, '?skip=1');
+    await expectPage('/tracked', HIT, '?skip=1');
+  });
+
+  test('keeps a tracking parameter that the page itself reads', async () => {
+    await expectPage('/campaign?utm_campaign=a&fbclid=1', MISS, 'a ?utm_campaign=a&skip=1');
+    await expectPage('/campaign?utm_campaign=a&fbclid=2', HIT, 'a ?utm_campaign=a&skip=1');
+    await expectPage('/campaign?utm_campaign=b', MISS, 'b ?utm_campaign=b&skip=1');
   });
 
   test('keeps one copy of a paginated list that writes its own links', async () => {

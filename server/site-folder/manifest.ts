@@ -21,6 +21,13 @@ export function isSeedPath(path: string): boolean {
   return /^data\/[^/]+\.(json|csv)$/i.test(path);
 }
 
+/** The folder of the files that seed data may put into the media library. */
+export const SEED_MEDIA = 'data/media/';
+
+export function seedMediaOf({ hashes }: Manifest): string[] {
+  return Object.keys(hashes).filter((path) => path.startsWith(SEED_MEDIA));
+}
+
 /** The collection that a definition or a seed file is for. */
 export function collectionNameOf(path: string): string {
   return path.replace(/^[^/]+\/|\.[^.]+$/g, '');

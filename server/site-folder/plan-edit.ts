@@ -1,6 +1,5 @@
 import { siteFileSchema, type SiteConfig } from '../../data/sites/config.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
-import type { StaticFile } from '../../data/sites/static-files.ts';
 import { hookWarnings } from '../cloud/warnings.ts';
 import { combineEdits, type SiteEdit } from '../sites/editor.ts';
 import { SETTINGS_FILE } from '../sites/folder-files.ts';
@@ -14,7 +13,7 @@ import { planFiles } from './plan-files.ts';
 import { planHooks } from './plan-hooks.ts';
 import { planPages } from './plan-pages.ts';
 import { routeWarnings } from './route-warnings.ts';
-import type { FileChanges, Planning } from './edit-context.ts';
+import type { FileChanges, Planning, Uploads } from './edit-context.ts';
 
 export interface PlannedEdit extends SiteEdit {
   warnings: string[];
@@ -25,7 +24,7 @@ export async function planFileChanges(
   registry: SiteRegistry,
   site: Site,
   changes: FileChanges,
-  uploads: StaticFile[],
+  uploads: Uploads,
 ): Promise<PlannedEdit> {
   const isNew = !(await registry.current()).byId.has(site.id);
   const hasSettings = changes.saved.includes(SETTINGS_FILE);
@@ -66,8 +65,8 @@ export async function planFileChanges(
 }
 
 /** Runs `edit`, and then builds the indexes that it declared and frees the uploads that it did not commit. */
-export async function withUploads<T>(site: Site, edit: (uploads: StaticFile[]) => Promise<T>): Promise<T> {
-  const uploads: StaticFile[] = [];
+export async function withUploads<T>(site: Site, edit: (uploads: Uploads) => Promise<T>): Promise<T> {
+  const uploads: Uploads = { files: [], media: [] };
   try {
     const result = await edit(uploads);
     for (const collection of (await site.collections.catalog.current()).values()) {
@@ -75,7 +74,8 @@ export async function withUploads<T>(site: Site, edit: (uploads: StaticFile[]) =
     }
     return result;
   } finally {
-    for (const file of uploads) {
+    for (const file of uploads.media) await file.discardUnlessCommitted();
+    for (const file of uploads.files) {
       const isLive = (await site.files.current()).get(file._id)?.blob === file.blob;
       // Another edit may have replaced it already, and then it belongs to the history.
       const revisions = isLive ? [] : await site.history.list({ path: `public/${file._id}`, limit: 100 });

@@ -43,7 +43,7 @@ export async function planFiles({
       );
     }
     const file = await site.files.upload(nameOf(path), content.stream());
-    uploads.push(file);
+    uploads.files.push(file);
     edit.writes.push(site.files.saving(file));
     edit.saved.push(staticFile(file));
   }

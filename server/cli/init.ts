@@ -1,15 +1,48 @@
-import { cp, readdir, readFile, writeFile } from 'node:fs/promises';
+import { cp, mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { packagePath } from '../package-folder.ts';
-import { formatJson } from '../sites/folder-files.ts';
+import { formatJson, SETTINGS_FILE } from '../sites/folder-files.ts';
 
-export async function init(folder: string): Promise<void> {
+export interface InitFlags {
+  template: 'starter' | 'blank';
+}
+
+const BLANK_PAGE = `---
+public: true
+---
+<!doctype html>
+<html lang="{{request.locale}}">
+  <head>
+    <meta charset="utf-8">
+    <meta name="viewport" content="width=device-width, initial-scale=1">
+    {{seo title="Home"}}
+  </head>
+  <body>
+    <main>
+      <h1>{{db}}</h1>
+      <p>This page is <code>pages/index.hbs</code>.</p>
+    </main>
+  </body>
+</html>
+`;
+
+export async function init(folder: string, { template }: InitFlags): Promise<void> {
   const present = (await readdir(folder).catch(() => [])).filter((name) => !name.startsWith('.'));
   if (present.length > 0) throw new Error(`${folder} is not empty. Name a new folder.`);
 
-  await cp(packagePath('starter'), folder, { recursive: true });
-  const siteFile = join(folder, 'site.json');
-  const starter = JSON.parse(await readFile(siteFile, 'utf8')) as object;
-  await writeFile(siteFile, formatJson({ ...starter, name: basename(resolve(folder)) }));
+  const settings = await (template === 'blank' ? writeBlank : copyStarter)(folder);
+  await writeFile(join(folder, SETTINGS_FILE), formatJson({ ...settings, name: basename(resolve(folder)) }));
   console.log(`Made a site in ${folder}. To work on it:\n\n  pagehook serve --site ${folder} --watch\n`);
+}
+
+/** Each of these two writes a template's files, and returns its site.json. */
+async function copyStarter(folder: string): Promise<object> {
+  await cp(packagePath('starter'), folder, { recursive: true });
+  return JSON.parse(await readFile(join(folder, SETTINGS_FILE), 'utf8')) as object;
+}
+
+async function writeBlank(folder: string): Promise<object> {
+  await mkdir(join(folder, 'pages'), { recursive: true });
+  await writeFile(join(folder, 'pages', 'index.hbs'), BLANK_PAGE);
+  return {};
 }

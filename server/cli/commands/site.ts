@@ -1,12 +1,18 @@
 import type { Command } from 'commander';
 import { flag, withRemoteFlags } from '../flags.ts';
+import type { InitFlags } from '../init.ts';
 import type { SyncFlags } from '../sync.ts';
 
 export function addSiteCommands(program: Command): void {
   program
     .command('init <dir>')
-    .description('make a new site folder, from the starter')
-    .action(async (folder: string) => (await import('../init.ts')).init(folder));
+    .description('make a new site folder')
+    .addOption(
+      flag('--template <name>', 'a whole site to change, or an empty one')
+        .choices(['starter', 'blank'])
+        .default('starter'),
+    )
+    .action(async (folder: string, flags: InitFlags) => (await import('../init.ts')).init(folder, flags));
 
   withRemoteFlags(program.command('push <dir>'))
     .description("apply a folder's changes to a running server")

@@ -144,6 +144,19 @@ test('init makes a site that serves, and never writes over one', async () => {
   expect((await site.operator.get('/rest/_site')).body.name).toBe('my-site');
 });
 
+test('init --template blank makes a site with one page and no collections', async () => {
+  const folder = join(scratchFolder(), 'bare');
+  expect((await runCommand(['init', folder, '--template', 'shop'])).stderr).toContain('starter, blank');
+  expect((await runCommand(['init', folder, '--template', 'blank'])).code).toBe(0);
+  expect(readdirSync(folder).sort()).toEqual(['pages', 'site.json']);
+
+  const site = await startSite('sqlite', {}, { sites: [folder] });
+  onTestFinished(site.close);
+  await site.visitor.get('/').expect(200, /<h1>bare<\/h1>/);
+  await site.visitor.get('/blog').expect(404);
+  expect(site.log.filter(({ level }) => level >= 40)).toEqual([]);
+});
+
 test('a server that is not there is named', async () => {
   const url = `http://127.0.0.1:${await freePort()}`;
   const { code, stderr } = await runCommand(['kv', 'get', 'a', '--url', url, '--key', key]);

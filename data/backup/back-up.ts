@@ -28,7 +28,7 @@ export async function backUpToFile(
   file: string,
   signal?: AbortSignal,
 ): Promise<Summary> {
-  for (let attempt = 1; ; attempt++) {
+  return retryingLostSnapshots(async () => {
     // A stream that is aborted from the start fails before it has made its file, which would then stay.
     signal?.throwIfAborted();
     const partial = `${file}.${randomBytes(4).toString('hex')}.partial`;
@@ -40,13 +40,23 @@ export async function backUpToFile(
       return summary;
     } catch (error) {
       await rm(partial, { force: true }).catch(() => undefined);
-      if (!(error instanceof SnapshotLost) || attempt === MAX_ATTEMPTS) throw explain(error, file);
+      throw explainWriteFailure(error, file);
+    }
+  });
+}
+
+export async function retryingLostSnapshots<T>(read: () => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await read();
+    } catch (error) {
+      if (!(error instanceof SnapshotLost) || attempt === MAX_ATTEMPTS) throw error;
       await sleep(backoffMs(BACKOFF, attempt));
     }
   }
 }
 
-function explain(cause: unknown, file: string): unknown {
+export function explainWriteFailure(cause: unknown, file: string): unknown {
   const { syscall, code = '' } = cause as NodeJS.ErrnoException;
   if (syscall === undefined) return cause;
   if (/^(ENOSPC|EDQUOT|EFBIG)$/.test(code))

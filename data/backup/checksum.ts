@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { FileHandle } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
+import { Readable } from 'node:stream';
+import type { ByteSource } from '../io/spool.ts';
 
 /**
  * An archive ends in an empty gzip member whose comment is the SHA-256 of every byte before it. So the file is
@@ -22,12 +24,13 @@ export async function* withChecksum(bytes: AsyncIterable<Buffer>): AsyncGenerato
   yield trailerOf(hash.digest('hex'));
 }
 
-export async function isWhole(file: FileHandle): Promise<boolean> {
-  const bodyBytes = (await file.stat()).size - TRAILER_BYTES;
+export const NOT_WHOLE =
+  'its checksum does not match. It was cut short or altered, or is not a Pagehook backup.';
+
+export async function isWhole(archive: ByteSource): Promise<boolean> {
+  const bodyBytes = archive.size - TRAILER_BYTES;
   if (bodyBytes <= 0) return false;
   const hash = createHash('sha256');
-  const body = file.createReadStream({ start: 0, end: bodyBytes - 1, autoClose: false });
-  for await (const chunk of body as AsyncIterable<Buffer>) hash.update(chunk);
-  const { buffer } = await file.read(Buffer.alloc(TRAILER_BYTES), 0, TRAILER_BYTES, bodyBytes);
-  return buffer.equals(trailerOf(hash.digest('hex')));
+  for await (const chunk of archive.read(0, bodyBytes)) hash.update(chunk);
+  return (await buffer(Readable.from(archive.read(bodyBytes)))).equals(trailerOf(hash.digest('hex')));
 }

@@ -11,6 +11,8 @@ export interface Entry {
 }
 
 const MANIFEST = 'pagehook-backup.json';
+/** Far more than any entry that `entriesOf` writes, other than a blob. */
+const MAX_TEXT_BYTES = 64 * 1024 * 1024;
 
 /** A tar entry opens with its size, so a table is cut into many, each small enough to hold in memory. */
 export async function* entriesOf(pieces: AsyncIterable<Piece>): AsyncGenerator<Entry> {
@@ -43,8 +45,10 @@ export async function* piecesOf(
   for await (const { name, size, bytes } of entries) {
     const [folder, subject = '', file = ''] = name.split('/').map(decodeURIComponent);
     const table = subject as Table;
+    if (folder !== 'blobs' && size > MAX_TEXT_BYTES) throw new Error(`${name} in it is larger than 64 MB.`);
     if (name === MANIFEST) {
       const { format } = JSON.parse(await text(bytes)) as { format: number };
+      if (!Number.isInteger(format)) throw new Error(`its ${MANIFEST} names no format.`);
       refuseNewerFormat(format);
       hasManifest = true;
       yield { kind: 'format', format };

@@ -4,7 +4,7 @@ import { replaceContents } from '../store/contents.ts';
 import type { Piece } from '../store/piece.ts';
 import type { StoreLocation } from '../store/open.ts';
 import { readArchive } from './archive.ts';
-import { isWhole } from './checksum.ts';
+import { isWhole, NOT_WHOLE } from './checksum.ts';
 import { summarizing, type Summary } from './summary.ts';
 
 /** Verifies the whole archive, and only then replaces the store's contents with it. */
@@ -24,8 +24,10 @@ export async function restore(location: StoreLocation, path: string, force: bool
   }
 
   try {
-    if (!(await isWhole(file)))
-      throw refusal('its checksum does not match. It was cut short or altered, or is not a Pagehook backup.');
+    const { size } = await file.stat();
+    const read = (start = 0, end = size): AsyncIterable<Buffer> =>
+      file.createReadStream({ start, end: end - 1, autoClose: false });
+    if (!(await isWhole({ size, read }))) throw refusal(NOT_WHOLE);
     const { pieces, summary } = summarizing(contents());
     await replaceContents(location, pieces, force);
     return summary;

@@ -46,6 +46,9 @@ export class SourceError extends AppError {
   }
 }
 
+/** The name of the error for a site's name that is out of date, after a rename or a deletion. */
+export const SITE_GONE = 'SiteGoneError';
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,16 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import { AppError } from '../errors.ts';
-import type { Flags } from './flags.ts';
+import { AppError, SITE_GONE } from '../errors.ts';
 import type { JsonObject } from '../json.ts';
-import { resolveLocales, type DeclaredLocales } from '../locales/locales.ts';
 import { allOf, equals, noneOf, where } from '../query/tree.ts';
 import type { Store, Table, Write } from '../store/contract.ts';
-import { documentsOf } from '../store/documents.ts';
 import { cacheUntilChanged } from '../store/cached.ts';
-import { serverTable } from '../store/tables.ts';
 import { didYouMean } from '../text/suggest.ts';
 import { limitsOf, type SiteConfig, type SiteFile } from './config.ts';
 import type { Sealer } from './sealer.ts';
+import { configOf, entryOf, languagesOf, registryTablesOf, stateOf, type DeletedSite } from './site-entry.ts';
 
 export interface SiteList {
   byId: ReadonlyMap<string, SiteConfig>;
@@ -18,6 +15,10 @@ export interface SiteList {
   byDomain: ReadonlyMap<string, SiteConfig>;
   /** The default site, which answers every host that no site claims. */
   fallback: SiteConfig | undefined;
+  /** Every site that has been deleted, by id, whether or not its data has been erased. */
+  deleted: ReadonlyMap<string, DeletedSite>;
+  /** Their domains. Unless another site lists one, it leads nowhere. */
+  closedDomains: ReadonlySet<string>;
 }
 
 export type Env = Readonly<Record<string, string>>;
@@ -34,8 +35,9 @@ export interface SiteRegistry {
     options?: { hidesOtherSites: boolean },
   ): Promise<SiteConfig>;
   saving(config: SiteConfig): Write;
-  /** These writes join the batch of `saving`, and fail it if another site has taken one of the domains meanwhile. */
+  /** These writes join the batch of `saving`, and fail it if the site has been deleted, or its name or a domain taken. */
   claimingDomains(config: SiteConfig): Write[];
+  /** For the first `--site` folder. It leaves a default that an operator has since chosen in place of this site. */
   makeDefault(siteId: string): Promise<void>;
   envOf(sealed: Pick<SiteConfig, 'sealedEnv'>): Env;
   /** As `envOf`, but variables that were encrypted with a lost secret count as none. */
@@ -45,29 +47,26 @@ export interface SiteRegistry {
   close(): void;
 }
 
-type Entry = Omit<SiteConfig, 'id' | 'limits' | 'settings' | 'flags' | 'locales' | 'declaredLocales'> &
-  DeclaredLocales & {
-    _id: string;
-    /** JSON text, since these two may hold any key. */
-    settings: string;
-    flags: string;
-  };
-
 export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
-  const entries = documentsOf<Entry>(store, serverTable('sites'));
-  const choices = documentsOf<{ _id: 'default'; siteId: string }>(store, serverTable('site-choices'));
-  const claims = documentsOf<{ _id: string; siteId: string }>(store, serverTable('domains'));
+  const { entries, deleted, choices, claims } = registryTablesOf(store);
 
-  const list = cacheUntilChanged(store, [entries.table, choices.table], async (): Promise<SiteList> => {
-    const sites = (await entries.list()).map(configOf);
-    const byId = new Map(sites.map((site) => [site.id, site]));
-    return {
-      byId,
-      byName: new Map(sites.map((site) => [site.name, site])),
-      byDomain: new Map(sites.flatMap((site) => site.domains.map((domain) => [domain, site] as const))),
-      fallback: byId.get((await choices.get('default'))?.siteId ?? '') ?? sites[0],
-    };
-  });
+  const list = cacheUntilChanged(
+    store,
+    [entries.table, deleted.table, choices.table],
+    async (): Promise<SiteList> => {
+      const sites = (await entries.list()).map(configOf);
+      const byId = new Map(sites.map((site) => [site.id, site]));
+      const tombstones = await deleted.list();
+      return {
+        byId,
+        byName: new Map(sites.map((site) => [site.name, site])),
+        byDomain: new Map(sites.flatMap((site) => site.domains.map((domain) => [domain, site] as const))),
+        fallback: byId.get((await choices.get('default'))?.siteId ?? '') ?? sites[0],
+        deleted: new Map(tombstones.map((site) => [site._id, site])),
+        closedDomains: new Set(tombstones.flatMap(({ domains }) => domains)),
+      };
+    },
+  );
 
   const envOf: SiteRegistry['envOf'] = ({ sealedEnv }) =>
     sealedEnv === null ? {} : (JSON.parse(sealer.open(sealedEnv)) as Env);
@@ -115,15 +114,15 @@ export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
         sealedEnv,
       };
     },
-    saving: ({ id, limits, settings, flags, locale, locales, declaredLocales, ...rest }) =>
-      entries.putting({
-        _id: id,
-        ...rest,
-        ...declaredLocales,
-        settings: JSON.stringify(settings),
-        flags: JSON.stringify(flags),
+    saving: (config) =>
+      entries.upserting(config.id, (current) => ({ ...entryOf(config), ...(current && stateOf(current)) })),
+    claimingDomains: ({ id: siteId, name, domains }) => [
+      deleted.updating({ filter: equals('_id', siteId) }, () => {
+        throw new AppError(404, `The site "${name}" has been deleted.`);
       }),
-    claimingDomains: ({ id: siteId, domains }) => [
+      entries.updating({ filter: allOf(equals('name', name), noneOf(equals('_id', siteId))) }, () => {
+        throw nameTaken(name);
+      }),
       claims.deleting(allOf(equals('siteId', siteId), noneOf(where('_id', { op: 'in', values: domains })))),
       ...domains.map((domain) =>
         claims.upserting(domain, (claim) => {
@@ -134,40 +133,31 @@ export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
     ],
     async makeDefault(siteId) {
       // A restart should need no write, so that a server with a full disk can still serve its pages.
-      if ((await choices.get('default'))?.siteId === siteId) return;
+      const choice = await choices.get('default');
+      if (choice?.siteId === siteId || choice?.overrides === siteId) return;
       await choices.commit(choices.putting({ _id: 'default', siteId }));
     },
   };
 }
 
 /** Fails with 404. */
-export function siteNamed({ byName }: SiteList, name: string): SiteConfig {
+export function siteNamed({ byName, deleted }: SiteList, name: string): SiteConfig {
   const config = byName.get(name);
   if (config) return config;
-  throw new AppError(404, `There is no site named "${name}".${didYouMean(name, byName.keys())}`);
+  const missing = `There is no site named "${name}".`;
+  const renamed = [...byName.values()].find(({ formerNames }) => formerNames?.includes(name));
+  if (renamed)
+    throw new AppError(404, `${missing} It was renamed to "${renamed.name}".`, { name: SITE_GONE });
+  if ([...deleted.values()].some((site) => site.name === name))
+    throw new AppError(404, `${missing} It has been deleted.`, { name: SITE_GONE });
+  throw new AppError(404, missing + didYouMean(name, byName.keys()));
+}
+
+export function nameTaken(name: string): AppError {
+  return new AppError(409, `The site "${name}" already exists.`);
 }
 
 function domainTaken(domain: string, siteName?: string): AppError {
   const reason = siteName === undefined ? 'is not available' : `belongs to the site "${siteName}"`;
   return new AppError(409, `The domain ${domain} ${reason}.`);
-}
-
-function languagesOf({
-  locale,
-  locales,
-}: DeclaredLocales): Pick<SiteConfig, 'locale' | 'locales' | 'declaredLocales'> {
-  const declaredLocales = { locale, ...(locales && { locales }) };
-  return { ...resolveLocales(declaredLocales), declaredLocales };
-}
-
-function configOf({ _id, settings: text, flags, ...rest }: Entry): SiteConfig {
-  const settings = JSON.parse(text) as JsonObject;
-  return {
-    id: _id,
-    ...rest,
-    ...languagesOf(rest),
-    settings,
-    flags: JSON.parse(flags) as Flags,
-    limits: limitsOf(settings),
-  };
 }

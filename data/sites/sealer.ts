@@ -67,6 +67,19 @@ export function createSealer({ data, secret, key }: SecretSources): Sealer {
   };
 }
 
+/** One more copy for a sealed text, under a secret that is not the server's. */
+export function sealWith(secret: string, text: string): string {
+  return encrypt(text, cipherKeyOf(secret));
+}
+
+export function openWith(secret: string, sealed: string): string | undefined {
+  const cipherKey = cipherKeyOf(secret);
+  return sealed
+    .split(' ')
+    .map((copy) => decrypt(copy, cipherKey))
+    .find((text) => text !== undefined);
+}
+
 function cipherKeyOf(secret: string): Buffer {
   return Buffer.from(hkdfSync('sha256', secret, '', 'seal', 32));
 }

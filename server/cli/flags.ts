@@ -54,9 +54,14 @@ export function withStoreFlags(command: Command): Command {
     .addOption(flag('--db <url>', 'use MongoDB: mongodb://HOST/NAME'));
 }
 
-export function withRemoteFlags(command: Command): Command {
+export function withServerFlags(command: Command, key: string): Command {
   return command
     .addOption(flag('--url <url>', 'the running server').default('http://127.0.0.1:3000'))
-    .addOption(flag('--key <key>', 'a full-access key'))
-    .addOption(flag('--name <site>', 'the site, where the URL does not settle it'));
+    .addOption(flag('--key <key>', key));
+}
+
+export function withRemoteFlags(command: Command): Command {
+  return withServerFlags(command, 'a full-access key').addOption(
+    flag('--name <site>', 'the site, where the URL does not settle it'),
+  );
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { copyFile, cp, mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { AppError } from '../../data/errors.ts';
+import { AppError, messageOf, SITE_GONE } from '../../data/errors.ts';
 import { ignoreMissing } from '../../data/io/ignore-missing.ts';
 import { openStateFolder, rememberBase } from '../site-folder/checkout.ts';
 import { rewriteDocument } from '../site-folder/rewrite-document.ts';
@@ -63,6 +63,8 @@ async function findSite(flags: RemoteFlags, folder: SiteFolder): Promise<string>
   try {
     return await ask(flags.name ?? (SETTINGS_FILE in folder.hashes ? folder.name : undefined));
   } catch (error) {
+    if ((error as Error).name === SITE_GONE && flags.name === undefined)
+      throw new Error(`${messageOf(error)} Change "name" in site.json, or pass --name.`, { cause: error });
     // A site's own key is refused any other name.
     if (error instanceof AppError && [403, 404].includes(error.status)) return ask(flags.name);
     throw error;

@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { contextOf } from '../http/request-context.ts';
 
 /** A response that stays open, for server-sent events. */
 export interface EventStream {
@@ -17,7 +18,9 @@ export function frameOf(event: string | undefined, data: unknown): string {
   return `${name}data: ${JSON.stringify(data ?? null)}\n\n`;
 }
 
+/** The stream ends when the server stops, or when its site is deleted. */
 export function openEventStream(response: ServerResponse, stopping: AbortSignal): EventStream {
+  const endings = [stopping, contextOf(response.req).site.closing];
   function send(frames: string | Buffer): void {
     if (response.writableLength > MAX_UNSENT_BYTES) response.destroy();
     else if (!response.writableEnded) response.write(frames);
@@ -31,9 +34,9 @@ export function openEventStream(response: ServerResponse, stopping: AbortSignal)
   const pinging = setInterval(() => send(`event: ping\ndata: ${new Date().toISOString()}\n\n`), PING_MS);
   const cleanUp = (): void => {
     clearInterval(pinging);
-    stopping.removeEventListener('abort', close);
+    for (const ending of endings) ending.removeEventListener('abort', close);
   };
-  stopping.addEventListener('abort', close);
+  for (const ending of endings) ending.addEventListener('abort', close);
   response.on('close', cleanUp).writeHead(200, {
     'Content-Type': 'text/event-stream; charset=utf-8',
     // Keeps nginx from holding events back.
@@ -41,6 +44,6 @@ export function openEventStream(response: ServerResponse, stopping: AbortSignal)
   });
   send('retry: 2000\n\n');
   if (response.destroyed) cleanUp();
-  else if (stopping.aborted || response.req.method === 'HEAD') response.end();
+  else if (endings.some(({ aborted }) => aborted) || response.req.method === 'HEAD') response.end();
   return { send, close };
 }

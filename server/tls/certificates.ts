@@ -39,6 +39,8 @@ export interface Certificates {
    * immediately.
    */
   remove(domain: string): Promise<void>;
+  /** Erases what is stored for a domain, unless the server still lists it. */
+  forget(domain: string): Promise<void>;
   /** Clears the backoff after a failed order. */
   retry(domain: string): Promise<void>;
   /** Call this once the server can respond to ACME challenges. */
@@ -151,6 +153,11 @@ export function createCertificates(parts: CertificateParts): Certificates {
       await requireListed(domain);
       await stored.remove(domain);
       await retry(domain);
+    },
+    async forget(domain) {
+      if (await isListed(domain)) return;
+      await stored.remove(domain);
+      await orders.forget(domain);
     },
     startRenewing() {
       if (!authority) return;

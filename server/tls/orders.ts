@@ -28,6 +28,7 @@ export interface Orders {
   release(domain: string): Promise<unknown>;
   /** Clears the backoff, unless an order is in progress. */
   hurry(domain: string): Promise<unknown>;
+  forget(domain: string): Promise<unknown>;
 }
 
 const MINUTE_MS = 60_000;
@@ -86,6 +87,7 @@ export function createOrders(
         error,
       })),
     release: (domain) => change(domain, ({ isInFlight, ...order }) => ({ ...order, notBefore: 0 })),
+    forget: (domain) => orders.commit(orders.deleting(domain)),
     hurry: (domain) => change(domain, (order) => (order.isInFlight ? order : { ...order, notBefore: 0 })),
   };
 }

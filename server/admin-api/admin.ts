@@ -3,6 +3,7 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
+import { hideSessionCookie } from './cookie.ts';
 import type { AdminParts } from './route.ts';
 import { siteUrlFor } from './site-url.ts';
 
@@ -20,6 +21,9 @@ interface Options {
   adminHost: string | undefined;
 }
 
+/** The admin's routes below /sites are served here too, on every host, for `pagehook site` and the operator's key. */
+const SITES_API = '/rest/_sites/';
+
 export function createAdmin({ parts, identify, adminHost }: Options): Admin {
   const ownHost = adminHost === undefined ? undefined : hostNameOf(adminHost);
   if (ownHost === '') throw new Error(`--admin-host takes a host name, such as admin.example.com.`);
@@ -32,12 +36,17 @@ export function createAdmin({ parts, identify, adminHost }: Options): Admin {
 
   return {
     claims(request, path, site) {
+      if (path.startsWith(SITES_API)) return true;
       if (ownHost !== undefined) return hostNameOf(contextOf(request).host) === ownHost;
       if (path !== '/admin' && !path.startsWith('/admin/')) return false;
       const host = hostNameOf(contextOf(request).host);
       return isLoopback(host) || !site.domains.includes(host);
     },
     async handle(request, response) {
+      if (request.url?.startsWith(SITES_API)) {
+        hideSessionCookie(request);
+        request.url = request.url.replace(SITES_API, '/admin/api/sites/');
+      }
       app ??= import('./app.ts').then(({ createAdminApp }) =>
         createAdminApp({ ...parts, urlOfSite, adminHost: ownHost }, identify),
       );

@@ -10,6 +10,7 @@ import type { Role, Roles } from '../../data/auth/roles.ts';
 import type { User, Users } from '../../data/auth/users.ts';
 import type { ServerParts } from '../parts.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
+import type { SiteLifecycle } from '../sites/lifecycle/lifecycle.ts';
 import type { Site } from '../sites/site.ts';
 import type { Accounts } from './accounts.ts';
 
@@ -18,6 +19,7 @@ export interface AdminParts extends Pick<ServerParts, 'certificates' | 'dnsRecor
   store: Store;
   registry: SiteRegistry;
   sites: SiteDirectory;
+  lifecycle: SiteLifecycle;
   users: Users;
   accounts: Accounts;
   /** The host name that `--admin-host` gave. Without one, the admin shares an origin with the default site. */

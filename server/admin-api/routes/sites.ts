@@ -17,6 +17,7 @@ export const siteRoutes = {
           id: config.id,
           name: config.name,
           isDefault: index === 0,
+          ...(config.isPaused && { isPaused: true }),
           timezone: config.timezone,
           ...(config.declaredLocales.locales && { hasLocales: true }),
           url: await call.urlOfSite(config, call.request),

@@ -6,6 +6,7 @@ import { addKvCommands } from './commands/kv.ts';
 import { addRunsCommands } from './commands/runs.ts';
 import { addServerCommands } from './commands/server.ts';
 import { addSiteCommands } from './commands/site.ts';
+import { addSitesCommands } from './commands/sites.ts';
 import { addTransferCommands } from './commands/transfer.ts';
 import { forgetUnsetVariables } from './flags.ts';
 
@@ -33,6 +34,9 @@ export function createProgram(): Command {
 
   addServerCommands(program);
   addSiteCommands(program);
+  addSitesCommands(
+    program.command('site').description("list, rename, delete, export and import a server's sites"),
+  );
   addTransferCommands(program);
   addKvCommands(program.command('kv').description("read and write a site's key-values"));
   addRunsCommands(program.command('runs').description("list, follow and steer a site's background work"));

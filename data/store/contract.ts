@@ -77,7 +77,9 @@ export interface TermRange {
 /** Some of the documents that have a term. */
 export interface Holders {
   term: string;
-  keys: number[];
+  count: number;
+  /** A store may read these only when they are asked for. */
+  readonly keys: number[];
 }
 
 /**

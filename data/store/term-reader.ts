@@ -14,8 +14,8 @@ export function createTermReader(find: FindDocuments): TermReader {
       const key = keysById.get(_id) ?? -ids.push(_id);
       keysById.set(_id, key);
       for (const term of terms) {
-        const holders = byTerm.get(term) ?? { term, keys: [] };
-        holders.keys.push(key);
+        const holders = byTerm.get(term) ?? { term, count: 0, keys: [] };
+        holders.count = holders.keys.push(key);
         byTerm.set(term, holders);
       }
     }

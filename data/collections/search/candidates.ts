@@ -4,7 +4,7 @@ import { everything } from '../../query/tree.ts';
 import { strengthOf, type SearchWord } from '../../search/analyzer.ts';
 import { relevanceOf } from '../../search/bm25.ts';
 import { parsePosting, rangesOf } from '../../search/postings.ts';
-import type { TermReader } from '../../store/contract.ts';
+import type { Holders, TermRange, TermReader } from '../../store/contract.ts';
 import { createTermReader } from '../../store/term-reader.ts';
 import { MemoryAccount, pause, type Deadline } from '../read/bounds.ts';
 import { asLimitError, scanRecords } from '../read/scan.ts';
@@ -36,8 +36,17 @@ export interface Statistics {
   holders: number[];
 }
 
+/** The records that share a posting. */
+interface Tie {
+  relevance: number;
+  holders: Holders;
+}
+
 export interface Candidates {
   reader: TermReader;
+  count: number;
+  /** For a search that matches one term, these stand in place of `relevances`. */
+  ties: Tie[];
   /** For each word, its relevance by record. The last has only the records that hold every word. */
   relevances: Map<number, number>[];
   statistics: Statistics | undefined;
@@ -51,19 +60,21 @@ export async function findCandidates(plan: SearchPlan): Promise<Candidates> {
     const averageLength = isRestricted ? undefined : totals.words / totals.records;
     const relevances: Map<number, number>[] = [];
     const holders: number[] = [];
+    const statistics = isRestricted ? undefined : { records: totals.records, holders };
     for (const word of words) {
       const found = await readWord(plan, { reader, word, averageLength, memory });
+      if (Array.isArray(found)) {
+        const count = found.reduce((sum, tie) => sum + tie.holders.count, 0);
+        holders.push(count);
+        return { reader, count, ties: found, relevances, statistics };
+      }
       holders.push(found.size);
       const previous = relevances.at(-1);
       const common = previous ? await intersect(reading, found, previous) : found;
       memory.add((common.size - found.size) * CANDIDATE_BYTES);
       relevances.push(common);
     }
-    return {
-      reader,
-      relevances,
-      statistics: isRestricted ? undefined : { records: totals.records, holders },
-    };
+    return { reader, count: relevances.at(-1)?.size ?? 0, ties: [], relevances, statistics };
   } catch (error) {
     throw asLimitError(error, reading.opened.limits);
   } finally {
@@ -80,24 +91,37 @@ interface WordRead {
 
 /** A record may hold several terms that match the word, and the best of them counts. */
 async function readWord(
-  { deadline }: SearchPlan,
+  { deadline, words }: SearchPlan,
   { reader, word, averageLength, memory }: WordRead,
-): Promise<Map<number, number>> {
+): Promise<Map<number, number> | Tie[]> {
   const found = new Map<number, number>();
+  // No record has two postings of one term. So while a search has met only one, it need not look at their keys.
+  const ties: Tie[] = [];
+  let isSingle = words.length === 1;
+  let first: { range: TermRange; term: string } | undefined;
+  let size = 0;
   for (const range of rangesOf(word)) {
     for await (const batch of reader.find(range)) {
-      const sizeBefore = found.size;
-      for (const { term: posting, keys } of batch) {
-        const { term, language, frequency, length } = parsePosting(posting);
+      for (const holders of batch) {
+        const { term, language, frequency, length } = parsePosting(holders.term);
         const relevance = strengthOf(word, term, language) * relevanceOf(frequency, length, averageLength);
-        for (const key of keys) if (relevance > (found.get(key) ?? 0)) found.set(key, relevance);
+        if (relevance === 0) continue;
+        first ??= { range, term };
+        isSingle &&= first.range === range && first.term === term;
+        ties.push({ relevance, holders });
       }
-      memory.add((found.size - sizeBefore) * CANDIDATE_BYTES);
+      for (const { relevance, holders } of isSingle ? [] : ties.splice(0)) {
+        for (const key of holders.keys) if (relevance > (found.get(key) ?? 0)) found.set(key, relevance);
+        if (holders.count > 1000) await memory.wait();
+      }
+      const sizeBefore = size;
+      size = isSingle ? size + batch.reduce((sum, { count }) => sum + count, 0) : found.size;
+      memory.add((size - sizeBefore) * CANDIDATE_BYTES);
       await memory.wait();
       deadline.check();
     }
   }
-  return found;
+  return isSingle ? ties : found;
 }
 
 async function intersect(

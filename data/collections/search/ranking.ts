@@ -2,6 +2,7 @@
 import { checkHeld } from '../../query/size.ts';
 import { allOf, among, conjuncts, noneOf } from '../../query/tree.ts';
 import { rarityOf } from '../../search/bm25.ts';
+import type { Holders } from '../../store/contract.ts';
 import { pause } from '../read/bounds.ts';
 import { countMatches, scanRecords, type Match } from '../read/scan.ts';
 import type { Candidates, SearchPlan, Statistics } from './candidates.ts';
@@ -13,6 +14,8 @@ export interface Hit {
   id: string;
   score: number;
 }
+
+type KeysByScore = Map<number, Pick<Holders, 'keys'>[]>;
 
 export function byRank(a: Hit, b: Hit): number {
   return b.score - a.score || (a.id < b.id ? -1 : Number(a.id > b.id));
@@ -33,9 +36,9 @@ export async function countHits(
   candidates: Candidates,
   match: Match,
 ): Promise<number> {
-  const found = candidates.relevances.at(-1);
-  if (!found || matchesAll(match)) return found?.size ?? 0;
-  const keys = [...found.keys()];
+  if (matchesAll(match)) return candidates.count;
+  const { relevances, ties } = candidates;
+  const keys = [...(relevances.at(-1)?.keys() ?? ties.flatMap(({ holders }) => holders.keys))];
   let count = 0;
   for (let start = 0; start < keys.length; start += MAX_CHUNK) {
     const ids = await candidates.reader.idsOf(keys.slice(start, start + MAX_CHUNK));
@@ -105,25 +108,33 @@ async function allowedIds(
 
 /** Without statistics, all words count alike. */
 async function groupByScore(
-  { reading }: SearchPlan,
-  { relevances }: Candidates,
+  { reading, words }: SearchPlan,
+  candidates: Candidates,
   statistics: Statistics | undefined,
-): Promise<Map<number, number[]>> {
-  const rarities = relevances.map((_, at) =>
+): Promise<KeysByScore> {
+  const { relevances } = candidates;
+  const rarities = words.map((_, at) =>
     statistics ? rarityOf(statistics.holders[at] ?? 0, statistics.records) : 1,
   );
-  const ties = new Map<number, number[]>();
+  const lastRarity = rarities.pop() ?? 0;
+  const ties: KeysByScore = new Map();
+  function add(score: number, part: Pick<Holders, 'keys'>): void {
+    const parts = ties.get(score) ?? [];
+    parts.push(part);
+    ties.set(score, parts);
+  }
+
+  for (const { relevance, holders } of candidates.ties) add(lastRarity * relevance, holders);
   let last = { score: NaN, keys: [] as number[] };
   let steps = 0;
-  const lastRarity = rarities.pop() ?? 0;
   for (const [key, relevance] of relevances.at(-1) ?? []) {
     let score = lastRarity * relevance;
     for (let at = 0; at < rarities.length; at++)
       score += (rarities[at] ?? 0) * (relevances[at]?.get(key) ?? 0);
     // Candidates come a posting at a time, so most have the score of the one before.
     if (score !== last.score) {
-      last = { score, keys: ties.get(score) ?? [] };
-      ties.set(score, last.keys);
+      last = { score, keys: [] };
+      add(score, last);
     }
     last.keys.push(key);
     if (++steps % 16_384 === 0) await pause(reading);
@@ -140,13 +151,13 @@ interface Queued {
 
 /** Hands out candidates by descending score. In a tie, those whose keys are in no order come first. */
 class CandidateQueue {
-  readonly #ties: Map<number, number[]>;
+  readonly #ties: KeysByScore;
   readonly #scores: Float64Array;
   #rank: number;
   #keys = new Float64Array(0);
   #taken = 0;
 
-  constructor(ties: Map<number, number[]>) {
+  constructor(ties: KeysByScore) {
     this.#ties = ties;
     this.#scores = Float64Array.from(ties.keys()).sort();
     this.#rank = ties.size;
@@ -157,8 +168,10 @@ class CandidateQueue {
     while (chunk.length < count) {
       if (this.#taken === this.#keys.length) {
         if (this.#rank === 0) break;
-        this.#keys = new Float64Array(this.#ties.get(this.#scores[--this.#rank] as number) ?? []).sort();
+        const parts = this.#ties.get(this.#scores[--this.#rank] as number) ?? [];
+        this.#keys = new Float64Array(parts.flatMap(({ keys }) => keys)).sort();
         this.#taken = 0;
+        continue;
       }
       const key = this.#keys[this.#taken++] as number;
       const settles = this.#taken === this.#keys.length ? 'its tie' : key > 0 ? 'itself' : 'nothing';

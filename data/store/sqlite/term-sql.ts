@@ -26,7 +26,7 @@ export function countsSql({ sqlName }: { sqlName: string }): string {
   return `SELECT term, doc AS count FROM ${sqlName}_counts WHERE term >= ? AND term <= ?`;
 }
 
-/** One term's row, as `holdersSql` gives it. It is slower to start, and three times as fast for each holder. */
-export function holdersOfTermSql({ sqlName }: { sqlName: string }): string {
-  return `SELECT :term || ' ' || group_concat(rowid) FROM ${sqlName}_terms('"' || :term || '"')`;
+/** One term's keys. It is slower to start than `holdersSql`, and three times as fast for each holder. */
+export function keysSql({ sqlName }: { sqlName: string }): string {
+  return `SELECT json_group_array(rowid) FROM ${sqlName}_terms(?)`;
 }

@@ -6,7 +6,7 @@ import type { Catalog, TableInfo } from './catalog.ts';
 import type { Commits } from './commits.ts';
 import type { Connection } from './connection.ts';
 import type { ReaderPool } from './reader-pool.ts';
-import { countsSql, holdersOfTermSql, holdersSql } from './term-sql.ts';
+import { countsSql, holdersSql, keysSql } from './term-sql.ts';
 
 /** Reading this much takes about as long as any read may hold the main thread. */
 const MAX_POSTINGS_HERE = 16_000;
@@ -119,19 +119,25 @@ function readIfQuick(
   const parse = (rows: string[]): Holders[] => rows.flatMap(slicesOf).map(parseHolders);
   const read = (limit: number): Holders[] => parse(statement<string>(holdersSql(info, limit)).all(from, to));
   const first = read(FEW_POSTINGS);
-  if (first.reduce((sum, { keys }) => sum + keys.length, 0) < FEW_POSTINGS) return first;
+  if (first.reduce((sum, { count }) => sum + count, 0) < FEW_POSTINGS) return first;
 
-  const terms: string[] = [];
+  const terms: { term: string; count: number }[] = [];
   let postings = 0;
   for (const { term, count } of statement<{ term: string; count: number }>(countsSql(info)).iterate(
     from,
     to,
   )) {
-    terms.push(term);
+    terms.push({ term, count });
     if ((postings += count) > MAX_POSTINGS_HERE || terms.length > MAX_TERMS_HERE) return undefined;
   }
   if (postings < terms.length * FEW_POSTINGS) return read(MAX_POSTINGS_HERE);
-  return parse(terms.flatMap((term) => statement<string>(holdersOfTermSql(info)).all({ term })));
+  return terms.map(({ term, count }) => ({
+    term,
+    count,
+    get keys() {
+      return JSON.parse(statement<string>(keysSql(info)).get(`"${term}"`) ?? '[]') as number[];
+    },
+  }));
 }
 
 /** A row is a term, a space, and its keys with commas between them. */
@@ -148,5 +154,6 @@ function slicesOf(row: string): { term: string; keys: string }[] {
 }
 
 function parseHolders({ term, keys }: { term: string; keys: string }): Holders {
-  return { term, keys: JSON.parse(`[${keys}]`) as number[] };
+  const parsed = JSON.parse(`[${keys}]`) as number[];
+  return { term, count: parsed.length, keys: parsed };
 }

@@ -97,13 +97,18 @@ export interface TermReader {
 }
 
 export interface Blobs {
-  /** Stores a stream and returns its size. A failed or unfinished put leaves nothing to read. */
-  put(id: string, bytes: AsyncIterable<Uint8Array>): Promise<number>;
+  /**
+   * Stores a stream and returns its size. A failed or unfinished put leaves nothing to read.
+   * `isDerived` marks a blob that is made from another in order to serve it, which a site's quota never refuses.
+   */
+  put(id: string, bytes: AsyncIterable<Uint8Array>, options?: { isDerived: boolean }): Promise<number>;
   /** `end` is inclusive, as in HTTP. The stream fails when there is no such blob. */
   read(id: string, range?: { start: number; end: number }): Readable;
   delete(id: string): Promise<void>;
   /** Up to `limit` of the ids in a folder, which is what an id has before a `/`. */
   list(folder: string, limit: number): Promise<string[]>;
+  /** The bytes of all the blobs in a folder. */
+  sizeOf(folder: string): Promise<number>;
 }
 
 export interface Store {
@@ -119,6 +124,8 @@ export interface Store {
   write(writes: readonly Write[]): Promise<WriteResult[]>;
   /** Creates an index unless it exists, which is cheap to check. An index changes speed, never a result. */
   ensureIndex(table: Table, index: Index): Promise<void>;
+  /** The bytes of a table's documents, in the store's own encoding and without indexes. It may read them all. */
+  sizeOf(table: Table): Promise<number>;
   /** The tables that have been written or indexed, and not dropped since. */
   listTables(): Promise<Table[]>;
   /** Removes the documents and the indexes. Subscribers get a `reset`. */

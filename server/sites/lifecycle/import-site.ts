@@ -47,7 +47,7 @@ export async function importSite(parts: Parts, request: ImportRequest): Promise<
   } catch (error) {
     if (!(error instanceof BadArchive)) throw error;
     const message = `Cannot import ${request.filename}: ${error.message} Nothing was changed.`;
-    throw new AppError(422, message, { cause: error });
+    throw new AppError(400, message, { cause: error });
   }
 }
 

@@ -6,6 +6,7 @@ import type { Store, Table, Write } from '../store/contract.ts';
 import { cacheUntilChanged } from '../store/cached.ts';
 import { didYouMean } from '../text/suggest.ts';
 import { limitsOf, type SiteConfig, type SiteFile } from './config.ts';
+import { isLoopback } from './host-name.ts';
 import type { Sealer } from './sealer.ts';
 import { configOf, entryOf, languagesOf, registryTablesOf, stateOf, type DeletedSite } from './site-entry.ts';
 
@@ -61,7 +62,8 @@ export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
         byId,
         byName: new Map(sites.map((site) => [site.name, site])),
         byDomain: new Map(sites.flatMap((site) => site.domains.map((domain) => [domain, site] as const))),
-        fallback: byId.get((await choices.get('default'))?.siteId ?? '') ?? sites[0],
+        fallback:
+          byId.get((await choices.get('default'))?.siteId ?? '') ?? sites.find(({ staging }) => !staging),
         deleted: new Map(tombstones.map((site) => [site._id, site])),
         closedDomains: new Set(tombstones.flatMap(({ domains }) => domains)),
       };
@@ -96,6 +98,11 @@ export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
         if (owner && owner.id !== id)
           throw domainTaken(domain, options?.hidesOtherSites ? undefined : owner.name);
       }
+      if (byId.get(id)?.staging && domains.some(isLoopback))
+        throw new AppError(
+          400,
+          "domains: A staging copy cannot have this machine's own name, where the admin is",
+        );
       if (canonical !== undefined && !domains.includes(canonical))
         throw new AppError(400, `canonical: ${canonical} is not one of the site's domains`);
       const own = settings as JsonObject;
@@ -132,6 +139,7 @@ export function createSiteRegistry(store: Store, sealer: Sealer): SiteRegistry {
       ),
     ],
     async makeDefault(siteId) {
+      if ((await list.current()).byId.get(siteId)?.staging) return;
       // A restart should need no write, so that a server with a full disk can still serve its pages.
       const choice = await choices.get('default');
       if (choice?.siteId === siteId || choice?.overrides === siteId) return;

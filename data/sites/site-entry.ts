@@ -83,6 +83,6 @@ export function entryOf(config: SiteConfig): SiteEntry {
 }
 
 /** The parts of an entry that site.json does not set, and that saving the settings must leave as they are. */
-export function stateOf({ name, formerNames, isPaused }: SiteEntry): Partial<SiteEntry> {
-  return { name, formerNames, isPaused };
+export function stateOf({ name, formerNames, isPaused, staging }: SiteEntry): Partial<SiteEntry> {
+  return { name, formerNames, isPaused, staging };
 }

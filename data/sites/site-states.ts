@@ -71,7 +71,13 @@ export function createSiteStates(store: Store, registry: SiteRegistry): SiteStat
 
     chooseDefault: (site, by) =>
       commit([
-        changing(site, (entry) => entry),
+        changing(site, (entry) => {
+          if (!entry.staging) return entry;
+          throw new AppError(
+            409,
+            `"${site.name}" is a staging copy, so it cannot be the default site. Promote it instead.`,
+          );
+        }),
         choices.updating({ filter: equals('_id', 'default') }, (choice) => ({
           ...choice,
           siteId: site.id,

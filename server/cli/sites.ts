@@ -51,9 +51,14 @@ export async function list(flags: SitesFlags): Promise<void> {
         name,
         facts: [`id ${id}`, `will be erased on ${erases.slice(0, 10)}`],
       }))
-    : sites.map(({ name, domains, isDefault, isPaused }) => ({
+    : sites.map(({ name, domains, isDefault, isPaused, isStaging }) => ({
         name,
-        facts: [...(isDefault ? ['(default)'] : []), ...(isPaused ? ['(paused)'] : []), ...domains],
+        facts: [
+          ...(isDefault ? ['(default)'] : []),
+          ...(isPaused ? ['(paused)'] : []),
+          ...(isStaging ? ['(staging)'] : []),
+          ...domains,
+        ],
       }));
   const width = Math.max(...rows.map(({ name }) => name.length));
   for (const { name, facts } of rows) console.log([name.padEnd(width), ...facts].join('  ').trimEnd());

@@ -3,6 +3,7 @@ import { AppError } from '../../data/errors.ts';
 import { siteFileSchema, type SiteConfig } from '../../data/sites/config.ts';
 import { hostNameOf, isLoopback } from '../../data/sites/host-name.ts';
 import { siteNamed, type SiteList } from '../../data/sites/registry.ts';
+import { stagingIdIn } from '../../data/sites/staging.ts';
 import { splitFeedBySite } from '../../data/store/site-feeds.ts';
 import { createWaker } from '../../jobs/worker/waker.ts';
 import { openSite, type Site, type SiteParts } from './site.ts';
@@ -62,13 +63,19 @@ export function createSiteDirectory(parts: SiteParts & { adminHost?: string | un
     },
     running: () => [...running.values()],
     async forHost(host = '') {
-      const { byDomain, closedDomains, fallback } = await registry.current();
+      const { byId, byDomain, closedDomains, fallback } = await registry.current();
       if (byDomain.size > 0 || closedDomains.size > 0) {
         const name = hostNameOf(host);
         const config = byDomain.get(name);
         if (config) return config;
         if (closedDomains.has(name) && name !== adminHost && !isLoopback(name))
           throw new AppError(404, 'There is no site at this address.');
+      }
+      const stagingId = stagingIdIn(host, parts.stagingDomain);
+      if (stagingId !== undefined) {
+        const copy = byId.get(stagingId);
+        if (copy?.staging) return copy;
+        throw new AppError(404, 'There is no staging site at this address.');
       }
       if (fallback) return fallback;
       throw new AppError(503, 'This server has no site yet.');

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { AppError } from '../../data/errors.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
 import type { Sealer } from '../../data/sites/sealer.ts';
+import { stagingHostOf } from '../../data/sites/staging.ts';
 import type { Store } from '../../data/store/contract.ts';
 import { watchAuthority, type Authority, type Origin } from './authority.ts';
 import type { CertificateFiles } from './certificate-files.ts';
@@ -59,13 +60,15 @@ export interface CertificateParts {
   authority: Authority | undefined;
   /** The server's own host names, in addition to the domains of its sites. */
   ownNames: readonly string[];
+  /** Each staging copy has a host name below it. */
+  stagingDomain?: string | undefined;
   log: Logger;
 }
 
 const LOCKED = "Its key was stored with another secret than this server's.";
 
 export function createCertificates(parts: CertificateParts): Certificates {
-  const { store, registry, files, authority, ownNames, log } = parts;
+  const { store, registry, files, authority, ownNames, stagingDomain, log } = parts;
   const stored = createCertificateStore(store, parts.sealer);
   const superseded = watchAuthority(store, authority);
   const originNow = (): Origin | undefined => authority && { directory: authority.directory, at: Date.now() };
@@ -76,9 +79,20 @@ export function createCertificates(parts: CertificateParts): Certificates {
       renewal?.wake();
   });
 
-  const listed = async (): Promise<string[]> => [...(await registry.current()).byDomain.keys(), ...ownNames];
+  async function stagingHosts(): Promise<string[]> {
+    if (stagingDomain === undefined) return [];
+    const copies = [...(await registry.current()).byId.values()].filter(({ staging }) => staging);
+    return copies.map((copy) => stagingHostOf(copy, stagingDomain));
+  }
+  const listed = async (): Promise<string[]> => [
+    ...(await registry.current()).byDomain.keys(),
+    ...ownNames,
+    ...(await stagingHosts()),
+  ];
   const isListed = async (domain: string): Promise<boolean> =>
-    ownNames.includes(domain) || (await registry.current()).byDomain.has(domain);
+    ownNames.includes(domain) ||
+    (await registry.current()).byDomain.has(domain) ||
+    (await stagingHosts()).includes(domain);
   async function requireListed(domain: string): Promise<void> {
     if (!(await isListed(domain))) throw new AppError(404, `No site lists the domain ${domain}.`);
   }

@@ -13,8 +13,15 @@ export const siteLifecycleRoutes = {
   'GET /sites/all': serverRoute({
     async handle({ registry }) {
       const { byId, fallback, deleted } = await registry.current();
-      const sites = [...byId.values()].map(({ id, name, domains, isPaused = false }) => {
-        return { id, name, domains, isDefault: id === fallback?.id, isPaused };
+      const sites = [...byId.values()].map(({ id, name, domains, isPaused = false, staging }) => {
+        return {
+          id,
+          name,
+          domains,
+          isDefault: id === fallback?.id,
+          isPaused,
+          ...(staging && { isStaging: true }),
+        };
       });
       return {
         sites: sites.sort((a, b) => a.name.localeCompare(b.name)),

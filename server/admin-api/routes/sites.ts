@@ -19,6 +19,7 @@ export const siteRoutes = {
           isDefault: index === 0,
           ...(config.isPaused && { isPaused: true }),
           timezone: config.timezone,
+          ...(config.staging && { stagingOf: config.staging.of }),
           ...(config.declaredLocales.locales && { hasLocales: true }),
           url: await call.urlOfSite(config, call.request),
           role,

@@ -17,6 +17,7 @@ import { definitionFile } from '../sites/folder-files.ts';
 import { atSource, parseShapedFile } from './json-files.ts';
 import { collectionNameOf, readBytes } from './manifest.ts';
 import type { Planning } from './edit-context.ts';
+import { createSeedMedia, type SeedMedia } from './seed-media.ts';
 
 /** Saves the changed definitions, and loads the seed data of collections that do not exist yet. */
 export async function planCollections(planning: Planning): Promise<SiteEdit> {
@@ -55,6 +56,7 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
   }
 
   const seeds = below('data/').saved;
+  const media = createSeedMedia(planning);
   for (const path of seeds) {
     const name = collectionNameOf(path);
     await atSource(path, undefined, () => checkCollectionName(name));
@@ -62,9 +64,9 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
     if (duplicate)
       throw new SourceError(path, undefined, `${duplicate} holds seed data for "${name}" too. Keep one.`);
     if (!defined.has(name)) edits.push({ writes: [catalog.making(name)], saved: [], removed: [] });
-    edits.push(await planSeeds(path, defined.get(name) ?? { name }, planning));
+    edits.push(await planSeeds(path, defined.get(name) ?? { name }, media, planning));
   }
-  return combineEdits(...edits);
+  return combineEdits({ writes: media.writes, saved: [], removed: [] }, ...edits);
 }
 
 /** When a definition's file is removed, the records stay, visitors lose access, and hidden fields stay hidden. */
@@ -77,12 +79,17 @@ function definitionAfterRemoval({ fields = {} }: Collection): Definition {
   return { fields: Object.fromEntries(hiddenFields) };
 }
 
-async function planSeeds(path: string, collection: Collection, planning: Planning): Promise<SiteEdit> {
+async function planSeeds(
+  path: string,
+  collection: Collection,
+  media: SeedMedia,
+  planning: Planning,
+): Promise<SiteEdit> {
   const { readRecordFile } = await import('../../data/import/record-file.ts');
   const seeder = await planning.site.collections.seederFor(collection, planning.config);
   const bytes = await readBytes(planning, path);
   for (const { line, body } of await readRecordFile(bytes, path, collection, planning.warn)) {
-    await atSource(path, line, () => seeder.add(body));
+    await atSource(path, line, async () => seeder.add(await media.resolve(collection, body)));
   }
   const { writes, afterCommit } = await seeder.plan();
   return { writes, afterCommit, saved: [], removed: [] };

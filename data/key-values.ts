@@ -15,6 +15,11 @@ export interface KeyOptions {
   keyspace?: string | undefined;
 }
 
+export interface KeyWriteOptions extends KeyOptions {
+  /** Gives the writes that commit with a change of so many keys. It is not called if there is nothing to delete. */
+  alongside?: (count: number) => Write[];
+}
+
 interface ExpiringKeyOptions extends KeyOptions {
   ttlMs?: number | undefined;
 }
@@ -22,7 +27,7 @@ interface ExpiringKeyOptions extends KeyOptions {
 /** A key-value store of text. An expired key is never returned, whether or not it has been swept yet. */
 export interface KeyValues {
   get(key: string, options?: KeyOptions & { reads?: DataReads | undefined }): Promise<KeyValue | undefined>;
-  set(key: string, value: string, options?: ExpiringKeyOptions): Promise<void>;
+  set(key: string, value: string, options?: ExpiringKeyOptions & KeyWriteOptions): Promise<void>;
   /**
    * Updates a value atomically, as `increment` does. `change` must be pure, since it may be called again after a
    * conflict.
@@ -39,8 +44,8 @@ export interface KeyValues {
   /** Streams the matching entries in batches, in key order. */
   list(prefix: string, options?: KeyOptions & { after?: string | undefined }): AsyncIterable<KeyValue[]>;
   /** Both of these return the number of keys removed. */
-  delete(key: string, options?: KeyOptions): Promise<number>;
-  deleteAll(prefix: string, options?: KeyOptions): Promise<number>;
+  delete(key: string, options?: KeyWriteOptions): Promise<number>;
+  deleteAll(prefix: string, options?: KeyWriteOptions): Promise<number>;
   /** Deletes expired keys, to free their space. */
   sweep(): Promise<void>;
 }
@@ -79,6 +84,11 @@ export function createKeyValues(store: Store, table: Table): KeyValues {
     await entries.commit(updating(key, change, options));
   };
 
+  async function alongsideDelete(filter: Filter, { alongside }: KeyWriteOptions): Promise<Write[]> {
+    const count = alongside ? await store.count(table, filter) : 0;
+    return alongside && count > 0 ? alongside(count) : [];
+  }
+
   return {
     async get(key, options = {}) {
       const id = idOf(key, options);
@@ -87,7 +97,9 @@ export function createKeyValues(store: Store, table: Table): KeyValues {
       options.reads?.until(entry?.expiresAt ?? Infinity);
       return entry && withoutId(entry);
     },
-    set: (key, value, options) => update(key, () => value, options),
+    async set(key, value, options) {
+      await store.write([updating(key, () => value, options), ...(options?.alongside?.(1) ?? [])]);
+    },
     update,
     updating,
     async increment(key, amount, options = {}) {
@@ -110,10 +122,15 @@ export function createKeyValues(store: Store, table: Table): KeyValues {
       }
     },
     async delete(key, options = {}) {
-      return (await entries.commit(entries.deleting(liveAnd(equals('_id', idOf(key, options)))))).ids.length;
+      const filter = liveAnd(equals('_id', idOf(key, options)));
+      const others = await alongsideDelete(filter, options);
+      const [deleted] = await store.write([entries.deleting(filter), ...others]);
+      return deleted?.ids.length ?? 0;
     },
-    deleteAll: async (prefix, options = {}) =>
-      entries.deleteInBatches(liveAnd(startsWith(idOf(prefix, options))), '_id'),
+    async deleteAll(prefix, options = {}) {
+      const filter = liveAnd(startsWith(idOf(prefix, options)));
+      return entries.deleteInBatches(filter, '_id', await alongsideDelete(filter, options));
+    },
     async sweep() {
       if ((await entries.list({ filter: expired(), limit: 1 })).length === 0) return;
       await store.ensureIndex(table, { keys: [orderBy('expiresAt')] });

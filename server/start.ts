@@ -119,7 +119,7 @@ async function assemble(
   await folders.serveAll(options.sites);
 
   const expiring = createKeyValues(store, serverTable('expiring'));
-  onClose(startSweeping({ sites, expiring, log }));
+  onClose(startSweeping({ store, registry, sites, expiring, log }));
 
   const challenges = createChallenges(expiring);
   const ownNames = adminHost === undefined ? [] : [hostNameOf(adminHost)];

@@ -1,7 +1,8 @@
 import * as z from 'zod';
+import { auditing, keyNameOf } from '../audit/entry.ts';
 import { checkJson } from '../validation/check-json.ts';
 import { checkShape } from '../validation/check-shape.ts';
-import { VERBS, type Actor, type Verb } from '../collections/actor.ts';
+import { principalOf, VERBS, type Actor, type Verb } from '../collections/actor.ts';
 import { AppError } from '../errors.ts';
 import { defaultLimits } from '../limits.ts';
 import { equals } from '../query/tree.ts';
@@ -28,9 +29,9 @@ export interface KeyInfo {
 export interface SiteKeys {
   list(): Promise<KeyInfo[]>;
   /** Takes `{name, origins, verbs, paths}`, all optional. This is the only time that the key can be read. */
-  create(request: unknown, maker?: Pick<Actor, 'isSiteOnly'>): Promise<KeyInfo & { key: string }>;
+  create(request: unknown, maker: Actor): Promise<KeyInfo & { key: string }>;
   /** Fails with 404. */
-  revoke(id: string): Promise<void>;
+  revoke(id: string, actor: Actor): Promise<void>;
   find(key: string): Promise<KeyInfo | undefined>;
   close(): void;
 }
@@ -75,16 +76,35 @@ export function createSiteKeys(store: Store, siteId: string): SiteKeys {
         name,
         created: new Date().toISOString(),
         full,
-        ...(maker?.isSiteOnly && { isSiteOnly: true }),
+        ...(maker.isSiteOnly && { isSiteOnly: true }),
         ...limits,
       };
       const info = JSON.parse(JSON.stringify(fields)) as KeyInfo;
-      await keys.commit(keys.inserting({ _id: hashOfToken(key), info }));
+      const event = {
+        action: 'key.create',
+        target: keyNameOf(info),
+        detail: full ? 'full access' : 'limited',
+      } as const;
+      await store.write([
+        keys.inserting({ _id: hashOfToken(key), info }),
+        auditing({ id: siteId }, principalOf(maker), event),
+      ]);
       return { ...info, key };
     },
-    async revoke(id) {
-      const { ids } = await keys.commit(keys.deleting(equals('info.id', id)));
-      if (ids.length === 0) throw new AppError(404, `The site has no key with the id "${id}".`);
+    async revoke(id, actor) {
+      const missing = new AppError(404, `The site has no key with the id "${id}".`);
+      const [stored] = await keys.list({ filter: equals('info.id', id) });
+      if (!stored) throw missing;
+      const isStillThere = keys.upserting(stored._id, (current) => {
+        if (!current) throw missing;
+        return current;
+      });
+      const event = { action: 'key.revoke', target: keyNameOf(stored.info) } as const;
+      await store.write([
+        isStillThere,
+        keys.deleting(stored._id),
+        auditing({ id: siteId }, principalOf(actor), event),
+      ]);
     },
     find: async (key) => (await byHash.current()).get(hashOfToken(key)),
     close: byHash.close,

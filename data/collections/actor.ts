@@ -1,4 +1,4 @@
-import type { Principal } from '../audit/entry.ts';
+import type { AuditEvent, Principal } from '../audit/entry.ts';
 import type { JsonObject } from '../json.ts';
 import { isServerAdministrator, type Role } from '../auth/roles.ts';
 import type { User } from '../auth/users.ts';
@@ -39,6 +39,8 @@ export interface Actor {
   name?: string;
   /** Who the audit log names, where `name` and `kind` do not tell: an API key, or whoever scheduled the write. */
   principal?: Principal;
+  /** Gathers its writes of records in one entry of the audit log: see `withAuditGroup`. */
+  auditGroup?: { id: string; event: AuditEvent | undefined };
   /** It may manage the server and every site, as the operator's key and an administrator of all sites may. */
   isOperator?: boolean;
   /** It may not change the server's settings of its site, such as domains and limits, and nor may a key that it makes. */
@@ -99,6 +101,7 @@ export function signatureOf({ kind, name, key, member }: Actor): string {
 export function principalOf({ principal, kind, name, member }: Actor): Principal {
   if (principal) return principal;
   if (name !== undefined) return { by: name, via: 'admin' };
+  if (kind === 'key') return { by: 'api', via: 'api' };
   if (kind === 'hook') return { by: 'hook', via: 'hook' };
   if (kind === 'seed') return { by: 'server', via: 'server' };
   return { by: member ? `member ${member._id}` : 'visitor', via: 'site' };

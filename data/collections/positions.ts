@@ -1,6 +1,8 @@
 // The order of a sortable collection, by fractional indexing: a moved record takes a number between those of its new
 // neighbours. A position is not content, so changing one runs no trigger, keeps no revision and leaves `_version` alone.
 // The translations of a record have one position, and move together.
+import { keepsHistory } from './write/pending-write.ts';
+import { auditingRecords } from '../audit/records.ts';
 import { AppError } from '../errors.ts';
 import { checkHeld } from '../query/size.ts';
 import { allOf, among, equals, everything, noneOf, orderBy, where, type Filter } from '../query/tree.ts';
@@ -92,6 +94,7 @@ export async function moveRecord(
     position === undefined
       ? positioning(context, opened, everything, await renumber())
       : positioning(context, opened, equals(key, moved), new Map([[moved, position]])),
+    ...(keepsHistory(opened) ? [auditingRecords(context, opened, { action: 'record.reorder', id })] : []),
   ]);
 
   async function findRoom(from: number): Promise<number | undefined> {

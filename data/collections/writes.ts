@@ -1,3 +1,4 @@
+import { withAuditGroup } from '../audit/records.ts';
 import type { Json } from '../json.ts';
 import { limitError } from '../limits.ts';
 import { allOf, among, type Filter } from '../query/tree.ts';
@@ -109,8 +110,9 @@ export function createWrites(context: WriteContext, retry: Retry): CollectionWri
       }
       // Each record is copied to the trash, and one commit would hold all of them in memory.
       const deleted: string[] = [];
+      const grouped = { ...opened, actor: withAuditGroup(actor) };
       for (let start = 0; start < ids.length; start += CHUNK)
-        deleted.push(...(await deleteRecords(opened, ids.slice(start, start + CHUNK), options, filter)));
+        deleted.push(...(await deleteRecords(grouped, ids.slice(start, start + CHUNK), options, filter)));
       return deleted;
     },
   };

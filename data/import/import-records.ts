@@ -92,6 +92,7 @@ export async function importRecords(store: Store, site: Site, request: ImportReq
       await writeRows(passed, {
         store,
         site,
+        actor,
         bulk,
         onProgress: (rows) => tell('writing', rows, report.rows),
       });

@@ -39,7 +39,7 @@ export interface Journal {
   begin(siteId: string, bulk: Bulk): Promise<Job>;
   /** Both of these fail if the job has been treated as abandoned in the meantime. */
   recording(job: Job, page: number, written: readonly Checked[]): Write[];
-  complete(job: Job): Promise<void>;
+  complete(job: Job, alongside?: Write[]): Promise<void>;
   /** Undoes a job that is not done, and removes it. It is safe to repeat, and to run on two nodes at once. */
   settle(job: Job, collections: Collections | undefined): Promise<void>;
   /** The jobs whose process has died, or has been silent for too long. */
@@ -95,8 +95,8 @@ export function createJournal(store: Store): Journal {
       ];
     },
 
-    async complete(job) {
-      await jobs.commit(advancing(job, { state: 'done' }));
+    async complete(job, alongside = []) {
+      await store.write([advancing(job, { state: 'done' }), ...alongside]);
     },
 
     async settle(given, collections) {

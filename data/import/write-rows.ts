@@ -1,4 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Actor } from '../collections/actor.ts';
+import { auditingRecords } from '../audit/records.ts';
 import type { Bulk, Checked } from '../collections/write/bulk.ts';
 import type { SiteData } from '../sites/site-data.ts';
 import { linesOf, withSpool, type ByteSource } from '../io/spool.ts';
@@ -12,13 +14,17 @@ const BATCH_CHARACTERS = 256 * 1024;
 interface Writing {
   store: Store;
   site: Pick<SiteData, 'id' | 'collections'>;
+  actor: Actor;
   bulk: Bulk;
   /** Called with the number of rows written so far. If it throws, they are rolled back. */
   onProgress: (rows: number) => void;
 }
 
 /** Commits validated rows, given as JSON lines, in batches. If any batch fails, all are rolled back. */
-export function writeRows(checked: ByteSource, { store, site, bulk, onProgress }: Writing): Promise<void> {
+export function writeRows(
+  checked: ByteSource,
+  { store, site, actor, bulk, onProgress }: Writing,
+): Promise<void> {
   const journal = createJournal(store);
   return withSpool(async (toAnnounce) => {
     const job = await journal.begin(site.id, bulk);
@@ -30,7 +36,10 @@ export function writeRows(checked: ByteSource, { store, site, bulk, onProgress }
         if (bulk.hasTriggers) await toAnnounce.append(asLines(written));
         onProgress((rows += batch.length));
       }
-      await journal.complete(job);
+      const event = { action: 'record.import', count: rows } as const;
+      await journal.complete(job, [
+        auditingRecords({ siteId: site.id }, { actor, name: job.collection }, event),
+      ]);
     } finally {
       // If the store is unavailable, the job stays in the journal and is rolled back once the store returns.
       await journal.settle(job, site.collections).catch(() => undefined);

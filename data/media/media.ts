@@ -1,4 +1,6 @@
 import type { Readable } from 'node:stream';
+import type { Principal } from '../audit/entry.ts';
+import { auditingMedia } from '../audit/media.ts';
 import type { DataReads } from '../cache/reads.ts';
 import { AppError } from '../errors.ts';
 import { ID_PATTERN } from '../ids.ts';
@@ -73,16 +75,25 @@ export interface Media {
   readonly trash: Pick<MediaTrash, 'add' | 'restore' | 'sweep'>;
   readonly replacements: Omit<Replacements, 'close'>;
   /** Streams the bytes into the store, up to the limit `uploadBytes`. */
-  add(upload: Upload): Promise<MediaRecord>;
+  add(upload: Upload, principal?: Principal): Promise<MediaRecord>;
+  /**
+   * Adds all the files that `send` uploads, in one commit, or none if it fails. It leaves out an empty file without a
+   * name, which is how a browser sends a file input that was left empty. Gives them in the order in which they were sent.
+   */
+  addAll(
+    send: (upload: (file: Omit<Upload, 'form'>) => Promise<void>) => Promise<unknown>,
+    principal: Principal,
+  ): Promise<MediaRecord[]>;
   /** Like `add`, for a caller that commits the file together with other writes. */
   stage(upload: Omit<Upload, 'form'>, details: Details): Promise<StagedFile>;
   /** Gives a file new bytes under the same id. Swapping it with `previous` undoes that. */
   replace(
     id: string,
     upload: Pick<Upload, 'name' | 'type' | 'bytes' | 'removeLocation'>,
+    principal?: Principal,
   ): Promise<{ previous: string }>;
   /** Sets all the details, so one that is left out or empty is removed. */
-  setDetails(id: string, details: Details): Promise<MediaRecord>;
+  setDetails(id: string, details: Details, principal?: Principal): Promise<MediaRecord>;
   /** The records of those ids that exist. */
   describe(ids: readonly string[], reads?: DataReads): Promise<Map<string, MediaRecord>>;
   /** Those of the ids that are public images, with their sizes. */
@@ -95,7 +106,7 @@ export interface Media {
   content(id: string, size?: ThumbnailSize | VariantRequest): Promise<MediaContent | undefined>;
   /** The write that links form uploads to their submission, so that they are deleted with it. */
   linking(ids: readonly string[], submission: string): Write;
-  remove(ids: string | readonly string[]): Promise<void>;
+  remove(ids: string | readonly string[], principal?: Principal): Promise<void>;
   close(): void;
 }
 
@@ -139,8 +150,8 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
     return (newer.length > 0 ? await newest(among('_id', newer)) : undefined) ?? found;
   }
 
-  /** Streams the bytes into the store, and then commits the write that `saving` gives for their document, if any. */
-  async function receive(upload: Upload, saving?: (file: StoredMedia) => Write): Promise<StoredMedia> {
+  /** Streams the bytes into the store, and then commits the writes that `saving` gives for their document, if any. */
+  async function receive(upload: Upload, saving?: (file: StoredMedia) => Write[]): Promise<StoredMedia> {
     const { name, type, bytes, isPrivate = false, uploadId, form, removeLocation } = upload;
     const { limits, settings } = await config();
     const [_id, origname] = [nextId(), fileNameOf(name)];
@@ -164,7 +175,7 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
       };
       if (!saving) return stored;
       await store
-        .write([saving(stored), ...(quota ? [quota.charging()] : [])])
+        .write([...saving(stored), ...(quota ? [quota.charging()] : [])])
         .catch(async (error: unknown) => {
           await store.blobs.delete(blobOf(stored));
           throw error;
@@ -175,12 +186,17 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
     }
   }
 
+  const inserting = (added: StoredMedia[], principal: Principal | undefined): Write[] => [
+    files.inserting(...added.map((file) => withWords(file))),
+    ...auditingMedia(siteId, principal, 'media.upload', ...added.map(({ _id }) => _id)),
+  ];
+
   return {
     trash,
     replacements,
     close: replacements.close,
 
-    add: async (upload) => recordOf(await receive(upload, (file) => files.inserting(withWords(file)))),
+    add: async (upload, principal) => recordOf(await receive(upload, (file) => inserting([file], principal))),
 
     async stage(upload, details) {
       const file = withWords({ ...(await receive(upload)), ...details });
@@ -193,26 +209,45 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
       };
     },
 
-    async replace(id, upload) {
+    async addAll(send, principal) {
+      const received: StoredMedia[] = [];
+      try {
+        await send(async (upload) => {
+          const file = await receive(upload);
+          if (upload.name === '' && file.size === 0) await store.blobs.delete(blobOf(file));
+          else received.push(file);
+        });
+        received.sort((a, b) => (a._id < b._id ? -1 : 1));
+        if (received.length > 0) await store.write(inserting(received, principal));
+      } catch (error) {
+        for (const file of received) await store.blobs.delete(blobOf(file));
+        throw error;
+      }
+      return received.map(recordOf);
+    },
+
+    async replace(id, upload, principal) {
       const file = await files.get(id);
       if (!file) throw noSuchFile(id);
       checkReplaceable(file, mediaTypeOf(upload.type, fileNameOf(upload.name)));
-      const { _id: previous } = await receive(upload, (stored) =>
+      const { _id: previous } = await receive(upload, (stored) => [
         trash.inserting({ ...stored, versionOf: id }),
-      );
-      await replacements.swap(id, previous);
+      ]);
+      await replacements.swap(id, previous, principal);
       return { previous };
     },
 
-    async setDetails(id, { alt, caption, focus }) {
+    async setDetails(id, { alt, caption, focus }, principal) {
       const details = Object.fromEntries(
         Object.entries({ alt, caption, focus }).filter(([, value]) => value),
       );
-      const write = files.updating({ filter: equals('_id', id) }, ({ alt, caption, focus, ...file }) =>
-        withWords({ ...file, ...details }),
-      );
-      const [changed] = (await files.commit(write)).documents;
-      if (!changed) throw noSuchFile(id);
+      const write = files.upserting(id, (current) => {
+        if (!current) throw noSuchFile(id);
+        const { alt, caption, focus, ...file } = current;
+        return withWords({ ...file, ...details });
+      });
+      const [result] = await store.write([write, ...auditingMedia(siteId, principal, 'media.update', id)]);
+      const changed = result?.documents[0] as StoredMedia;
       await variants.removeStaleCrops(changed);
       return recordOf(changed);
     },
@@ -261,8 +296,11 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
     linking: (ids, submission) =>
       files.updating({ filter: among('_id', ids) }, (file) => ({ ...file, submission })),
 
-    remove: async (ids) => {
-      if (ids.length > 0) await storedFiles.remove(among('_id', [ids].flat()));
+    remove: async (ids, principal) => {
+      if (ids.length === 0) return;
+      await storedFiles.remove(among('_id', [ids].flat()), (found) =>
+        auditingMedia(siteId, principal, 'media.erase', ...found),
+      );
     },
   };
 }

@@ -1,5 +1,7 @@
 // A replaced file keeps its id, so all that refers to it follows. But browsers have cached its address, so pages are
 // given a new one for each version: `/media/ID.v2`.
+import type { Principal } from '../audit/entry.ts';
+import { auditingMedia } from '../audit/media.ts';
 import { cacheUntilChanged, type Cached } from '../store/cached.ts';
 import type { Store, Table } from '../store/contract.ts';
 import { documentsOf, type Documents } from '../store/documents.ts';
@@ -22,7 +24,7 @@ interface ReplacedFiles {
 export interface Replacements extends Cached<ReplacedFiles> {
   readonly table: Table;
   /** Exchanges the contents of a file with those of one in the trash. Doing it again undoes it. */
-  swap: (id: string, trashedId: string) => Promise<void>;
+  swap: (id: string, trashedId: string, principal?: Principal) => Promise<void>;
 }
 
 interface Tables {
@@ -44,7 +46,7 @@ export function createReplacements(store: Store, siteId: string, { files, trashe
   return {
     ...cached,
     table: replacements.table,
-    async swap(id, trashedId) {
+    async swap(id, trashedId, principal) {
       const [file, other] = await Promise.all([files.get(id), trashed.get(trashedId)]);
       if (!file) throw noSuchFile(id);
       if (other?.versionOf !== id) throw noSuchFile(trashedId);
@@ -58,6 +60,7 @@ export function createReplacements(store: Store, siteId: string, { files, trashe
           version,
           formerNames: [...new Set([...(current?.formerNames ?? []), file.origname])],
         })),
+        ...auditingMedia(siteId, principal, 'media.replace', id),
       ]);
     },
   };

@@ -30,7 +30,7 @@ export interface StoredFiles {
   /** Commits with the document that it accounts for. `change` may throw to refuse it. */
   changingFormBytes: (change: (bytes: number) => number) => Write;
   /** Removes the files that match, with their thumbnails. */
-  remove: (filter: Filter) => Promise<void>;
+  remove: (filter: Filter, alongside?: (ids: string[]) => Write[]) => Promise<void>;
 }
 
 const FORM_UPLOADS = 'form-uploads';
@@ -75,10 +75,14 @@ export function storedFilesOf(store: Store, siteId: string): StoredFiles {
     return [...guards, changingFormBytes((bytes) => Math.max(0, bytes - freed))];
   }
 
-  async function removeFound(found: StoredMedia[]): Promise<void> {
+  async function removeFound(found: StoredMedia[], alongside?: (ids: string[]) => Write[]): Promise<void> {
     const ids = found.map(({ _id }) => _id);
     const uploads = found.filter(({ form }) => form !== undefined);
-    await store.write([...subtracting(uploads), files.deleting(among('_id', ids))]);
+    await store.write([
+      ...subtracting(uploads),
+      files.deleting(among('_id', ids)),
+      ...(alongside?.(ids) ?? []),
+    ]);
     for (const file of found) await deleteBlobs(file);
   }
 
@@ -90,11 +94,11 @@ export function storedFilesOf(store: Store, siteId: string): StoredFiles {
     deleteBlobs,
     changingFormBytes,
     formBytes: async () => (await usage.get(FORM_UPLOADS))?.bytes ?? 0,
-    async remove(filter) {
+    async remove(filter, alongside) {
       for (;;) {
         const found = await files.list({ filter, limit: FILES_PER_COMMIT });
         if (found.length === 0) return;
-        await removeFound(found).catch((error: unknown) => {
+        await removeFound(found, alongside).catch((error: unknown) => {
           if (!(error instanceof RemovedMeanwhile)) throw error;
         });
       }

@@ -1,3 +1,5 @@
+import type { Principal } from '../audit/entry.ts';
+import { auditingMedia } from '../audit/media.ts';
 import { AppError } from '../errors.ts';
 import { where } from '../query/tree.ts';
 import type { Store, Write } from '../store/contract.ts';
@@ -17,8 +19,8 @@ export interface MediaTrash {
   files: Documents<TrashedMedia>;
   inserting: (file: Omit<TrashedMedia, 'trashed'>) => Write;
   /** Does nothing if the file is already gone. */
-  add: (id: string) => Promise<void>;
-  restore: (id: string) => Promise<void>;
+  add: (id: string, principal?: Principal) => Promise<void>;
+  restore: (id: string, principal?: Principal) => Promise<void>;
   /** Erases the files that have been in the trash for a day. */
   sweep: (now?: number) => Promise<void>;
 }
@@ -39,12 +41,18 @@ export function createMediaTrash(store: Store, siteId: string, stored: StoredFil
   return {
     files,
     inserting,
-    async add(id) {
+    async add(id, principal) {
       const file = await live.get(id);
       if (!file) return;
-      await store.write([keeping(live, file), live.deleting(id), inserting(file), ...accounting(file, -1)]);
+      await store.write([
+        keeping(live, file),
+        live.deleting(id),
+        inserting(file),
+        ...accounting(file, -1),
+        ...auditingMedia(siteId, principal, 'media.delete', id),
+      ]);
     },
-    async restore(id) {
+    async restore(id, principal) {
       const found = await files.get(id);
       if (!found || found.versionOf !== undefined) throw noSuchFile(id);
       const { trashed, ...file } = found;
@@ -53,6 +61,7 @@ export function createMediaTrash(store: Store, siteId: string, stored: StoredFil
         files.deleting(id),
         live.inserting(file),
         ...accounting(file, 1),
+        ...auditingMedia(siteId, principal, 'media.restore', id),
       ]);
     },
     async sweep(now = Date.now()) {

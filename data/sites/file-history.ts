@@ -44,8 +44,13 @@ export interface FileChange extends Attribution {
 
 /** Every version of the files that define a site. The blobs of replaced static files belong to it. */
 export interface FileHistory {
-  /** The writes that record these changes. `expiredBlobs` are to be deleted once those are committed. */
-  plan(changes: readonly FileChange[]): Promise<{ writes: Write[]; expiredBlobs: string[] }>;
+  /**
+   * The writes that record these changes. `expiredBlobs` are to be deleted once those are committed, and
+   * `revisionIds` has the new revision of each path that really changes.
+   */
+  plan(
+    changes: readonly FileChange[],
+  ): Promise<{ writes: Write[]; expiredBlobs: string[]; revisionIds: Map<string, string> }>;
   /** The newest first. Without a path, the revisions of every file. `before` is a revision's id. */
   list(options: {
     path?: string | undefined;
@@ -56,7 +61,7 @@ export interface FileHistory {
   get(id: string): Promise<FileRevision | undefined>;
   read(revision: FileRevision): Promise<Readable>;
   /** Deletes a revision for good. Fails with 409 for a file's newest, whose blob may be in use. */
-  erase(revision: FileRevision): Promise<void>;
+  erase(revision: FileRevision, alongside?: Write[]): Promise<void>;
 }
 
 /** Smaller versions are kept for good. */
@@ -77,9 +82,14 @@ export function createFileHistory(store: Store, siteId: string, nextId: () => st
     return revisions.list({ filter, sort: [orderBy('_id', -1)], skip, limit });
   };
 
-  function recording(path: string, file: FolderFile | undefined, attribution: Attribution): Write[] {
+  function recording(
+    _id: string,
+    path: string,
+    file: FolderFile | undefined,
+    attribution: Attribution,
+  ): Write[] {
     const created = new Date().toISOString();
-    const revision = { _id: nextId(), path, created, sha256: null, bytes: 0, ...attribution };
+    const revision = { _id, path, created, sha256: null, bytes: 0, ...attribution };
     if (!file) return [revisions.inserting(revision)];
     const { content, ...facts } = file;
     if (!Buffer.isBuffer(content)) return [revisions.inserting({ ...revision, ...facts, ...content })];
@@ -97,13 +107,16 @@ export function createFileHistory(store: Store, siteId: string, nextId: () => st
     async plan(changes) {
       const writes: Write[] = [];
       const expiredBlobs: string[] = [];
+      const revisionIds = new Map<string, string>();
       for (const { path, before, after, ...attribution } of changes) {
         if (identityOf(before) === identityOf(after)) continue;
         const recent = before ? await list({ path, limit: LARGE_REVISIONS_KEPT * 2 }) : [];
         if (before && identityOf(before) !== identityOf(recent[0])) {
-          writes.push(...recording(path, before, { author: null }));
+          writes.push(...recording(nextId(), path, before, { author: null }));
         }
-        writes.push(...recording(path, after, attribution));
+        const id = nextId();
+        revisionIds.set(path, id);
+        writes.push(...recording(id, path, after, attribution));
 
         for (const { _id, bytes, blob } of recent.slice(LARGE_REVISIONS_KEPT - 1)) {
           if (bytes <= LARGE_BYTES) continue;
@@ -111,16 +124,16 @@ export function createFileHistory(store: Store, siteId: string, nextId: () => st
           if (blob !== undefined) expiredBlobs.push(blob);
         }
       }
-      return { writes, expiredBlobs };
+      return { writes, expiredBlobs, revisionIds };
     },
     async read({ _id, blob }) {
       if (blob !== undefined) return store.blobs.read(blob);
       return Readable.from(joinChunks(await contents.list({ filter: chunksOf(_id) })).values());
     },
-    async erase({ _id, path, blob }) {
+    async erase({ _id, path, blob }, alongside = []) {
       const [newest] = await list({ path, limit: 1 });
       if (newest?._id === _id) throw new AppError(409, `The newest revision of ${path} cannot be erased.`);
-      await store.write(deleting(_id));
+      await store.write([...deleting(_id), ...alongside]);
       if (blob !== undefined) await store.blobs.delete(blob);
     },
   };

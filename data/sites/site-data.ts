@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { createAuditLog, type AuditLog } from '../audit/log.ts';
 import { warningOfDottedNames } from '../collections/fields/dotted-names.ts';
 import { WRITE_PARTICIPANTS } from '../collections/write/participants/built-in.ts';
 import { createBroadcasts, type Broadcasts } from './broadcasts.ts';
@@ -41,6 +42,7 @@ export interface SiteData {
   readonly broadcasts: Broadcasts;
   readonly keys: SiteKeys;
   readonly members: Members;
+  readonly audit: AuditLog;
   close(): void;
 }
 
@@ -95,6 +97,7 @@ export function createSiteData(options: Options): SiteData {
     broadcasts,
     keys,
     members: createMembers({ store, collections, expiring, changes }),
+    audit: createAuditLog(store, { id }),
     close() {
       changes.close();
       files.close();

@@ -16,9 +16,10 @@ export interface Documents<T extends StoredDocument> {
   deleting(idOrFilter: string | Filter): Write;
   /**
    * For any number of documents: it commits a batch at a time, in the order of `field`, so it is not atomic.
-   * The filter must only match documents that have that field. Gives the number removed.
+   * The filter must only match documents that have that field. `alongside` commits with the first batch. Gives the
+   * number removed.
    */
-  deleteInBatches(filter: Filter, field: keyof T & string): Promise<number>;
+  deleteInBatches(filter: Filter, field: keyof T & string, alongside?: Write[]): Promise<number>;
   /** Commits one write by itself. */
   commit(write: Write): Promise<{ ids: string[]; documents: T[] }>;
 }
@@ -32,14 +33,18 @@ export function documentsOf<T extends StoredDocument>(store: Store, table: Table
     return documents;
   }
 
-  async function deleteInBatches(filter: Filter, field: keyof T & string): Promise<number> {
-    for (let removed = 0; ;) {
+  async function deleteInBatches(
+    filter: Filter,
+    field: keyof T & string,
+    alongside: Write[] = [],
+  ): Promise<number> {
+    for (let removed = 0, others = alongside; ; others = []) {
       // Only the last document of the batch is read, since each may be large.
       const [last] = await list({ filter, sort: [orderBy(field)], skip: DELETE_BATCH - 1, limit: 1 });
       const batch = last
         ? allOf(filter, where(field, { op: 'lte', value: last[field] as string | number }))
         : filter;
-      const [result] = await store.write([{ kind: 'delete', table, filter: batch }]);
+      const [result] = await store.write([{ kind: 'delete', table, filter: batch }, ...others]);
       removed += result?.ids.length ?? 0;
       if (!last) return removed;
     }

@@ -1,13 +1,15 @@
 import { AppError } from '../../data/errors.ts';
 import type { JobsContext } from '../context.ts';
-import { hasEnded, noSuchRun, payloadOf, woken, type Run } from '../runs/run-record.ts';
+import { hasEnded, noSuchRun, payloadOf, woken, type Run, type WritesFor } from '../runs/run-record.ts';
 
 /** Sends an event to one run, and wakes it. */
 export async function deliver(
   { store, tables, nextId }: JobsContext,
   id: string,
   { type, payload }: { type: string; payload?: unknown },
+  alongside?: WritesFor,
 ): Promise<Run> {
+  const before = alongside && (await tables.runs.get(id));
   const now = Date.now();
   const [result] = await store.write([
     tables.runs.upserting(id, (run) => {
@@ -25,6 +27,7 @@ export async function deliver(
       sentAt: now,
       takenBy: null,
     }),
+    ...(before ? alongside(before) : []),
   ]);
   return result?.documents[0] as Run;
 }

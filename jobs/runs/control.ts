@@ -3,7 +3,7 @@ import { allOf, anyOf, equals, where } from '../../data/query/tree.ts';
 import type { Write } from '../../data/store/contract.ts';
 import { wakingParent } from '../worker/completion-effects.ts';
 import type { JobsContext } from '../context.ts';
-import { hasEnded, noSuchRun, settled, type Run, type Step } from './run-record.ts';
+import { hasEnded, noSuchRun, settled, type Run, type Step, type WritesFor } from './run-record.ts';
 
 export const ACTIONS = ['cancel', 'pause', 'resume', 'retry', 'restart'] as const;
 type Action = (typeof ACTIONS)[number];
@@ -17,7 +17,12 @@ const ALLOWED_FROM: Record<Action, Run['status'][]> = {
 };
 
 /** Applies an operator's action to a run. A step in flight cannot be stopped, but no further step starts. */
-export async function control(context: JobsContext, id: string, asked: string): Promise<Run> {
+export async function control(
+  context: JobsContext,
+  id: string,
+  asked: string,
+  alongside?: WritesFor,
+): Promise<Run> {
   const { store, tables } = context;
   const action = ACTIONS.find((known) => known === asked);
   if (!action) throw new AppError(404, `"${asked}" is not one of ${ACTIONS.join(', ')}.`);
@@ -37,7 +42,7 @@ export async function control(context: JobsContext, id: string, asked: string): 
   });
   const others =
     action === 'cancel' ? wakingParent(context, before) : deletingSteps(context, id, action, steps);
-  const [result] = await store.write([changing, ...others]);
+  const [result] = await store.write([changing, ...others, ...(alongside?.(before) ?? [])]);
 
   if (action === 'cancel' || action === 'restart') {
     for (const child of steps.flatMap((step) => (step.status === 'running' && step.child) || [])) {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { DuplicateId, type Write } from '../../data/store/contract.ts';
 import type { JobsContext } from '../context.ts';
-import { payloadOf, queueOf, type Run, type RunKind } from './run-record.ts';
+import { payloadOf, queueOf, type Run, type RunKind, type WritesFor } from './run-record.ts';
 
 export interface NewRun {
   kind: RunKind;
@@ -54,17 +54,18 @@ export function usingKey({ tables }: JobsContext, key: string, run: string | nul
   return tables.keys.inserting({ _id: key, run, createdAt: Date.now() });
 }
 
-export async function startRun(context: JobsContext, wanted: NewRun): Promise<Run> {
+export async function startRun(context: JobsContext, wanted: NewRun, alongside?: WritesFor): Promise<Run> {
   const { store, tables, nextId } = context;
   const run = newRun(nextId(), wanted);
+  const writes = [tables.runs.inserting(run), ...(alongside?.(run) ?? [])];
   if (wanted.idempotencyKey === undefined) {
-    await store.write([tables.runs.inserting(run)]);
+    await store.write(writes);
     return run;
   }
 
   const key = digestOf(run.queue, wanted.idempotencyKey);
   try {
-    await store.write([usingKey(context, key, run._id), tables.runs.inserting(run)]);
+    await store.write([usingKey(context, key, run._id), ...writes]);
     return run;
   } catch (error) {
     const first =

@@ -1,3 +1,4 @@
+import type { Write } from '../../data/store/contract.ts';
 import { AppError } from '../../data/errors.ts';
 
 export const RUN_KINDS = ['job', 'cron', 'workflow', 'listener', 'trigger', 'mail', 'webhook'] as const;
@@ -161,3 +162,6 @@ export function errorTextOf({ name, message, stack }: RunError): string {
 export function noSuchRun(id: string): AppError {
   return new AppError(404, `There is no run with the id "${id}".`);
 }
+
+/** Gives the writes that commit together with a change to this run. */
+export type WritesFor = (run: Run) => Write[];

@@ -7,7 +7,15 @@ import type { JobsContext } from '../context.ts';
 import { control } from './control.ts';
 import { deliver } from '../events/deliveries.ts';
 import { newRun, startRun, type NewRun } from './new-runs.ts';
-import { hasEnded, noSuchRun, RUN_KINDS, RUN_STATUSES, type Run, type RunKind } from './run-record.ts';
+import {
+  hasEnded,
+  noSuchRun,
+  RUN_KINDS,
+  RUN_STATUSES,
+  type Run,
+  type RunKind,
+  type WritesFor,
+} from './run-record.ts';
 import { summaryOf, viewOf, type RunSummary, type RunView } from './view.ts';
 import { nextChange, watchRuns } from './watch.ts';
 
@@ -18,7 +26,7 @@ export interface RunList {
 
 /** Starts, reads and controls a site's runs, for HTTP, hooks and the admin alike. */
 export interface Runs {
-  start(run: NewRun): Promise<RunView>;
+  start(run: NewRun, alongside?: WritesFor): Promise<RunView>;
   /** Queues a job for each record, given as JSON text, and returns how many it queued. */
   startEach(name: string, records: AsyncIterable<string[]>): Promise<number>;
   get(id: string): Promise<RunView>;
@@ -28,8 +36,8 @@ export interface Runs {
   list(filter: unknown): Promise<RunList>;
   /** Reports each run that changes and then matches the filter. Returns a function that unsubscribes. */
   watch(filter: unknown, listener: (runs: RunSummary[]) => void): () => void;
-  control(id: string, action: string): Promise<RunView>;
-  sendEvent(id: string, event: unknown): Promise<RunView>;
+  control(id: string, action: string, alongside?: WritesFor): Promise<RunView>;
+  sendEvent(id: string, event: unknown, alongside?: WritesFor): Promise<RunView>;
 }
 
 const count = z.coerce.number().int().min(0);
@@ -72,12 +80,13 @@ export function createRuns(context: JobsContext): Runs {
   return {
     get,
     watch: (filter, listener) => watchRuns(context, selectionOf(filter).filter, listener),
-    control: async (id, action) => view(await control(context, id, action)),
-    sendEvent: async (id, event) => view(await deliver(context, id, checkShape(eventSchema, event))),
+    control: async (id, action, alongside) => view(await control(context, id, action, alongside)),
+    sendEvent: async (id, event, alongside) =>
+      view(await deliver(context, id, checkShape(eventSchema, event), alongside)),
 
-    async start(run) {
+    async start(run, alongside) {
       await requireHandler(context, run.kind, run.name);
-      return view(await startRun(context, run));
+      return view(await startRun(context, run, alongside));
     },
 
     async startEach(name, records) {

@@ -45,6 +45,7 @@ export async function sendTrialRequest(
   const target = url.pathname + url.search;
   const context = { ...contextOf(call.request), site, config, isAnonymous: false, ...splitTarget(target) };
   checkPath(context.path);
+  await site.audit.record(call.principal, { action: 'console.request', target: 'console', detail: method });
 
   const [clientSide, serverSide] = duplexPair();
   const server = createServer((request, response) => {

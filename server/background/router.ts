@@ -1,4 +1,6 @@
 import { Router, type Request, type RequestHandler } from 'express';
+import type { WritesFor } from '../../jobs/runs/run-record.ts';
+import { auditingRun } from './audit-run.ts';
 import { requireKey } from '../../data/collections/access.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
@@ -57,19 +59,33 @@ export function createBackgroundRoutes({ identify, sites, stopping }: ServerPart
     )
     .post(
       '/cloud/runs/:id/events',
-      jsonRoute(202, async ({ site, params: { id = '' }, body }) =>
-        site.jobs.runs.sendEvent(id, await body()),
+      jsonRoute(202, async ({ site, actor, params: { id = '' }, body }) =>
+        site.jobs.runs.sendEvent(id, await body(), auditingCommand(site, actor, 'event')),
       ),
     )
     .post(
       '/cloud/runs/:id/:action',
-      jsonRoute(200, ({ site, params: { id = '', action = '' } }) => site.jobs.runs.control(id, action)),
+      jsonRoute(200, ({ site, actor, params: { id = '', action = '' } }) =>
+        site.jobs.runs.control(id, action, auditingRun(site, actor, action)),
+      ),
     )
     .post('/cloud/events', jsonRoute(202, emitEvents))
     .post('/mail', jsonRoute(201, sendMail));
 }
 
-async function startWorkflow({ site, request, params: { name = '' }, query, body }: Call): Promise<unknown> {
+/** A program that starts runs and sends events is ordinary traffic, so only the command line's are audited. */
+function auditingCommand(site: Site, actor: Actor, verb: 'start' | 'event'): WritesFor | undefined {
+  return actor.principal?.via === 'cli' ? auditingRun(site, actor, verb) : undefined;
+}
+
+async function startWorkflow({
+  site,
+  actor,
+  request,
+  params: { name = '' },
+  query,
+  body,
+}: Call): Promise<unknown> {
   const { idempotencyKey = request.get('idempotency-key'), deadlineAt, ...others } = query;
   const [unknown] = Object.keys(others);
   if (unknown !== undefined)
@@ -78,12 +94,15 @@ async function startWorkflow({ site, request, params: { name = '' }, query, body
   if (Number.isNaN(deadline))
     throw new AppError(400, 'deadlineAt must be an ISO date, such as 2030-01-31T12:00:00Z.');
   const options = { idempotencyKey: idempotencyKey?.toString(), deadlineAt: deadline };
-  const { id, status } = await site.jobs.runs.start({
-    kind: 'workflow',
-    name,
-    input: await body(),
-    ...options,
-  });
+  const { id, status } = await site.jobs.runs.start(
+    {
+      kind: 'workflow',
+      name,
+      input: await body(),
+      ...options,
+    },
+    auditingCommand(site, actor, 'start'),
+  );
   return { id, status };
 }
 

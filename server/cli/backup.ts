@@ -1,12 +1,14 @@
 import { createWriteStream, statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
+import { messageOf } from '../../data/errors.ts';
+import { createAuditLog } from '../../data/audit/log.ts';
 import { backUpToFile, backUpToStream } from '../../data/backup/back-up.ts';
 import { restore as restoreArchive } from '../../data/backup/restore.ts';
 import type { Summary } from '../../data/backup/summary.ts';
 import { openMigratedStore } from '../../data/migrations/open-migrated.ts';
 import { createSiteRegistry } from '../../data/sites/registry.ts';
 import { createSealer, secretFileIn } from '../../data/sites/sealer.ts';
-import type { StoreLocation } from '../../data/store/open.ts';
+import { openStore, type StoreLocation } from '../../data/store/open.ts';
 import { secretsIn } from './flags.ts';
 
 export interface RestoreFlags extends StoreLocation {
@@ -18,7 +20,7 @@ export async function backup(file: string, location: StoreLocation): Promise<voi
   if (file === '-' || existing?.isFIFO() || existing?.isCharacterDevice()) {
     const summary = await backUpToStream(location, file === '-' ? process.stdout : createWriteStream(file));
     console.error(`Backed up ${describe(summary)}.`);
-    return;
+    return recordBackup(location, 'on standard output or a pipe');
   }
   if (existing?.isDirectory()) throw new Error(`${file} is a folder. Name a file, such as backup.tar.gz.`);
   if (dirname(resolve(file)) === resolve(location.data) && /(pagehook\.(db.*|lock)|secret\.key)$/.test(file))
@@ -28,6 +30,19 @@ export async function backup(file: string, location: StoreLocation): Promise<voi
   const interrupted = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interrupted.abort());
   console.log(`Backed up ${describe(await backUpToFile(location, file, interrupted.signal))} to ${file}.`);
+  await recordBackup(location, basename(file));
+}
+
+/** A store that takes no writes is when a backup is needed most, so that is only a warning. */
+async function recordBackup(location: StoreLocation, target: string): Promise<void> {
+  try {
+    const store = await openStore(location);
+    await createAuditLog(store, 'server')
+      .record({ by: 'operator', via: 'cli' }, { action: 'backup.create', target })
+      .finally(() => store.close());
+  } catch (error) {
+    console.error(`The backup could not be noted in the audit log: ${messageOf(error)}`);
+  }
 }
 
 export async function restore(file: string, { force = false, ...location }: RestoreFlags): Promise<void> {

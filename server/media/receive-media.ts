@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
+import type { Principal } from '../../data/audit/entry.ts';
 import { AppError } from '../../data/errors.ts';
 import type { LimitName, Limits } from '../../data/limits.ts';
 import type { Media, MediaRecord } from '../../data/media/media.ts';
@@ -12,32 +13,17 @@ export async function receiveMedia(
   media: Media,
   limits: Limits,
   maxParts: LimitName,
+  principal: Principal,
 ): Promise<[MediaRecord, ...MediaRecord[]]> {
   if (!isMultipart(request)) throw new AppError(415, 'Send files as multipart/form-data.');
   const { readMultipart } = await import('../http/multipart.ts');
   const uploadId = randomBytes(12).toString('hex');
-  const added: MediaRecord[] = [];
-  const discard = (files: MediaRecord[]): Promise<void> => media.remove(files.map(({ _id }) => _id));
-  const blanks = new Set<MediaRecord>();
-
-  async function add({ filename, type }: FilePart, bytes: AsyncIterable<Buffer>): Promise<void> {
-    const file = await media.add({ name: filename, type, bytes, uploadId });
-    added.push(file);
-    // A browser sends a file input that was left empty as a nameless file.
-    if (filename === '' && file.size === 0) blanks.add(file);
-  }
-
-  try {
+  const [first, ...others] = await media.addAll((upload) => {
+    const file = ({ filename: name, type }: FilePart, bytes: AsyncIterable<Buffer>): Promise<void> =>
+      upload({ name, type, bytes, uploadId });
     const body = streamedBody(request, 'uploadBytes', limits);
-    await readMultipart(request.headers, body, { field: () => undefined, file: add }, { limits, maxParts });
-  } catch (error) {
-    await discard(added);
-    throw error;
-  }
-  await discard([...blanks]);
-  const [first, ...others] = added
-    .filter((file) => !blanks.has(file))
-    .sort((a, b) => (a._id < b._id ? -1 : 1));
+    return readMultipart(request.headers, body, { field: () => undefined, file }, { limits, maxParts });
+  }, principal);
   if (!first) throw new AppError(400, 'The request holds no file. A part needs a filename to count as one.');
   return [first, ...others];
 }

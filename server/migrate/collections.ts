@@ -53,7 +53,7 @@ const DEFINITIONS: Record<Kind, Definition> = {
  * which the export has drafts.
  */
 export async function prepareCollections(run: Run, needsDrafts: ReadonlySet<Kind>): Promise<Collections> {
-  const { site, options, note, author } = run;
+  const { site, options, note, credit } = run;
   const prepared: Partial<Collections> = {};
   for (const [name, wanted] of Object.entries(DEFINITIONS) as [Kind, Definition][]) {
     const complete = async (): Promise<{ definition: Definition; added: string[] }> =>
@@ -63,7 +63,7 @@ export async function prepareCollections(run: Run, needsDrafts: ReadonlySet<Kind
     if (added.length === 0) continue;
     note('The collections get what they lack.', `${name}: ${added.join(', ')}`);
     if (options.dryRun) continue;
-    await site.edit(author, async () => {
+    await site.edit(credit, async () => {
       const { collection, ...plan } = await site.collections.planDefinition(
         name,
         (await complete()).definition,

@@ -1,4 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { principalOf } from '../../data/collections/actor.ts';
+import { withAuditGroup } from '../../data/audit/records.ts';
 import { AppError } from '../../data/errors.ts';
 import { withSpool, type Spool } from '../../data/io/spool.ts';
 import type { Limits } from '../../data/limits.ts';
@@ -43,7 +45,9 @@ export async function handleMigration(
   await withSpool((source) =>
     withSpool(async (media) => {
       const files = await receiveParts(request, limits, { source, media });
-      const asked = { site, actor, options, author: actor.name ?? 'api', signal: ending.signal };
+      const credit = { author: actor.name ?? 'api', principal: principalOf(actor) };
+      const migrating = withAuditGroup(actor, { action: 'site.migrate', target: options.from });
+      const asked = { site, actor: migrating, options, credit, signal: ending.signal };
       lines.send({ report: await migrate(store, { ...asked, ...files, onProgress: lines.progress }) });
     }),
   ).catch(lines.fail);

@@ -25,7 +25,7 @@ import { openUpload, type SentFile, type Upload } from './upload.ts';
 import { readWordpress } from './wordpress/read.ts';
 import { isRefusal } from './write.ts';
 
-interface Migration extends Pick<Run, 'site' | 'actor' | 'author' | 'options' | 'signal'> {
+interface Migration extends Pick<Run, 'site' | 'actor' | 'credit' | 'options' | 'signal'> {
   source: SentFile;
   /** A zip of the old site's images and files. */
   media: SentFile | undefined;
@@ -136,9 +136,9 @@ async function writeSurveyed(
   if (!run.report.dryRun) await redirectFiles(run, files);
 }
 
-async function redirectFiles({ site, author, note }: Run, { redirects }: Files): Promise<void> {
+async function redirectFiles({ site, credit, note }: Run, { redirects }: Files): Promise<void> {
   if (redirects.length === 0) return;
-  await addRedirects(site, author, redirects).catch((error: unknown) => {
+  await addRedirects(site, credit, redirects).catch((error: unknown) => {
     if (!isRefusal(error)) throw error;
     note('The old addresses of the files do not redirect.', error.message);
   });

@@ -1,3 +1,4 @@
+import type { Credit } from '../sites/editor.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Site } from '../sites/site.ts';
@@ -11,7 +12,7 @@ export interface Run extends Reporter {
   config: SiteConfig;
   actor: Actor;
   /** Who changes to the site's definitions are credited to. */
-  author: string;
+  credit: Credit;
   options: MigrationOptions;
   ledger: Ledger;
   signal: AbortSignal;

@@ -2,6 +2,7 @@ import { RATIOS } from '../../data/media/variant-address.ts';
 import type { JsonObject } from '../../data/json.ts';
 import {
   answer,
+  DATE_TIME,
   jsonAnswer,
   jsonBody,
   listOf,
@@ -79,6 +80,30 @@ export const SITE_PATHS: JsonObject = {
     get: operation('Signing in', 'getMember', 'Read the signed-in member', {
       security: [{ bearer: [] }],
       responses: jsonAnswer(200, 'The member', objectOf({ _id: TEXT, email: TEXT })),
+    }),
+  },
+  '/rest/_audit': {
+    get: operation('Audit log', 'listAuditEntries', 'List who did what, newest first. It needs full access', {
+      parameters: [
+        queryParameter('by', "A user's email address, or an API key's name"),
+        queryParameter('action', 'An action such as record.publish, or a kind such as record'),
+        queryParameter('target', 'A target, or a collection or folder for all that is in it'),
+        queryParameter('since', 'From this time on', DATE_TIME),
+        queryParameter('until', 'Before this time', DATE_TIME),
+        queryParameter('before', 'Older than the entry with this id'),
+        queryParameter('skip', 'How many entries to leave out', { ...NUMBER, minimum: 0 }),
+        queryParameter('max', 'How many to list', { ...NUMBER, minimum: 1, maximum: 1000, default: 100 }),
+      ],
+      responses: jsonAnswer(
+        200,
+        'The entries',
+        listOf(
+          objectOf(
+            { at: DATE_TIME, by: TEXT, via: TEXT, action: TEXT, target: TEXT, id: TEXT },
+            { count: NUMBER, detail: TEXT, revision: { type: ['integer', 'string'] } },
+          ),
+        ),
+      ),
     }),
   },
   '/realtime': {

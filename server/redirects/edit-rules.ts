@@ -4,20 +4,20 @@ import { AppError } from '../../data/errors.ts';
 import { refuseLoops } from '../../data/redirects/loops.ts';
 import { compileRules } from '../../data/redirects/rule-set.ts';
 import { keyOf, REDIRECTS_FILE, ruleSchema, type Rule } from '../../data/redirects/rule.ts';
-import type { SiteEdit } from '../sites/editor.ts';
+import type { Credit, SiteEdit } from '../sites/editor.ts';
 import { savingDocument } from '../sites/save-document.ts';
 import type { Site } from '../sites/site.ts';
 
 /** Adds a rule, or puts it in the place of the one whose `from` is `replaces`. A refusal names the field at fault. */
 export async function saveRedirect(
   site: Site,
-  author: string,
+  credit: Credit,
   given: Rule,
   replaces?: string,
 ): Promise<void> {
   const { data: rule, error } = ruleSchema.safeParse(given);
   if (!rule) throw fieldError(400, String(error.issues[0]?.path[0]), error.issues[0]?.message ?? '');
-  await site.edit(author, async () => {
+  await site.edit(credit, async () => {
     const byKey = await rulesByKey(site);
     const old = replaces === undefined ? undefined : byKey.get(keyOf(replaces));
     if (replaces !== undefined && !old)
@@ -31,8 +31,8 @@ export async function saveRedirect(
 }
 
 /** Adds the rules that are valid, and whose `from` has no redirect yet. */
-export async function addRedirects(site: Site, author: string, added: readonly Rule[]): Promise<void> {
-  await site.edit(author, async () => {
+export async function addRedirects(site: Site, credit: Credit, added: readonly Rule[]): Promise<void> {
+  await site.edit(credit, async () => {
     const byKey = await rulesByKey(site);
     const pause = createTimeSlicer();
     for (const rule of added) {
@@ -45,8 +45,8 @@ export async function addRedirects(site: Site, author: string, added: readonly R
 }
 
 /** It is never refused, since it is the way out of a loop that a change of domains has made. */
-export async function deleteRedirect(site: Site, author: string, from: string): Promise<void> {
-  await site.edit(author, async () => {
+export async function deleteRedirect(site: Site, credit: Credit, from: string): Promise<void> {
+  await site.edit(credit, async () => {
     const { rules } = await site.redirects.written();
     const kept = rules.filter((rule) => rule.from !== from);
     if (kept.length === rules.length) throw new AppError(404, `There is no redirect from ${from}.`);

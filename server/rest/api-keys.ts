@@ -14,7 +14,7 @@ export const createKey: Operation = async (call) => {
 };
 
 /** `DELETE /rest/_keys/<id>` */
-export const revokeKey: Operation = async ({ site, recordId, response }) => {
-  await site.keys.revoke(recordId);
+export const revokeKey: Operation = async ({ site, actor, recordId, response }) => {
+  await site.keys.revoke(recordId, actor);
   sendJson(response, 200, { result: [recordId] });
 };

@@ -1,4 +1,6 @@
 import * as z from 'zod';
+import { principalOf } from '../../data/collections/actor.ts';
+import { auditedIn } from '../../data/audit/key-values.ts';
 import { checkShape } from '../../data/validation/check-shape.ts';
 import { AppError } from '../../data/errors.ts';
 import type { KeyOptions } from '../../data/key-values.ts';
@@ -32,14 +34,16 @@ const entrySchema = z.strictObject({
 /** `PUT /rest/_kv` */
 export const setKeyValue: Operation = async (call) => {
   const { key, value, ttl, keyspace } = checkShape(entrySchema, await readJson(call));
-  await call.site.keyValues.set(key, value, { keyspace, ttlMs: ttl });
+  const options = auditedIn(call.site, principalOf(call.actor), 'key-value.set', keyspace);
+  await call.site.keyValues.set(key, value, { ...options, ttlMs: ttl });
   sendJson(call.response, 200, { key, value });
 };
 
 /** `DELETE /rest/_kv?key=` or `?prefix=` */
 export const deleteKeyValues: Operation = async (call) => {
   const { keyValues } = call.site;
-  const { key, prefix, ...options } = selectionOf(call);
+  const { key, prefix, keyspace } = selectionOf(call);
+  const options = auditedIn(call.site, principalOf(call.actor), 'key-value.delete', keyspace);
   const count = await (key === undefined
     ? keyValues.deleteAll(prefix, options)
     : keyValues.delete(key, options));

@@ -1,4 +1,5 @@
 import { Router } from 'express';
+import { listAuditEntries } from './audit.ts';
 import { createChallengeRoutes } from '../forms/challenge-routes.ts';
 import type { ServerParts } from '../parts.ts';
 import { createKey, listKeys, revokeKey } from './api-keys.ts';
@@ -29,6 +30,7 @@ export function createRest(parts: ServerParts): Router {
   // A collection's name cannot begin with an underscore, so these never hide one.
   const routes: Record<string, Operations> = {
     '/_meta': { GET: describeCollections },
+    '/_audit': { GET: forOperator(listAuditEntries) },
     '/_kv': {
       GET: forOperator(getKeyValues),
       PUT: forOperator(setKeyValue),

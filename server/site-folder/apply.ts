@@ -1,3 +1,4 @@
+import type { Principal } from '../../data/audit/entry.ts';
 import { SourceError } from '../../data/errors.ts';
 import type { StaticFile } from '../../data/sites/static-files.ts';
 import type { SiteEdit } from '../sites/editor.ts';
@@ -26,6 +27,7 @@ export interface Applied extends SyncReport {
 
 export interface PushOptions extends SyncOptions {
   kind: FolderKind;
+  principal: Principal;
 }
 
 interface Push extends SyncParts, PushOptions {
@@ -64,7 +66,7 @@ export async function applyFolder(
   options: PushOptions,
 ): Promise<Applied> {
   const { report } = await withUploads(site, (uploads) =>
-    site.edit(authorOf(options), async () => {
+    site.edit({ author: authorOf(options), principal: options.principal }, async () => {
       const sides = await loadSides(parts, site, folder, options.kind);
       return planPush({ ...parts, ...options, site, folder, sides, uploads });
     }),
@@ -110,6 +112,7 @@ async function planPush(push: Push): Promise<SiteEdit & { report: Applied }> {
   return {
     ...edit,
     writes: [...edit.writes, ...writes],
+    events: made.length > 0 ? [{ action: 'site.push', target: report.site }] : [],
     folderHashes: new Map([...sides.folder].map(([path, { sha256 }]) => [path, sha256])),
     report: { ...report, base: { id, replaces: sides.base.id } },
   };

@@ -1,3 +1,4 @@
+import type { Principal } from '../../data/audit/entry.ts';
 import type { Json } from '../../data/json.ts';
 import { SETTINGS_FILE } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
@@ -28,8 +29,9 @@ export async function planPull(
   site: Site,
   folder: SiteFolder,
   { force, dryRun }: SyncOptions,
+  principal: Principal,
 ): Promise<PullReport> {
-  const { report } = await site.edit('pull', async () => {
+  const { report } = await site.edit({ author: 'pull', principal }, async () => {
     const sides = await loadSides(parts, site, folder, 'remote');
     const options = { direction: 'pull', overwrite: force === 'all', mayHaveDeleted: () => false } as const;
     const { changes, conflicts, kept } = await compareSides(site.history, sides, options);
@@ -49,7 +51,14 @@ export async function planPull(
     const sealedEnv = sides.folderEnv || !sides.base.isAssumed ? before?.sealedEnv : undefined;
     if (settings) files.set(SETTINGS_FILE, { ...settings, sealedEnv });
     const { writes, id } = await sides.base.recording(files);
-    return { writes, saved: [], removed: [], report: { ...planned, base: { id, replaces: sides.base.id } } };
+    const events = [{ action: 'site.pull' as const, target: planned.site, count: pulled.length }];
+    return {
+      writes,
+      saved: [],
+      removed: [],
+      events,
+      report: { ...planned, base: { id, replaces: sides.base.id } },
+    };
   });
   return report;
 }

@@ -1,4 +1,5 @@
 import { buffer } from 'node:stream/consumers';
+import type { Credit } from '../sites/editor.ts';
 import { AppError } from '../../data/errors.ts';
 import type { FileRevision } from '../../data/sites/file-history.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
@@ -6,8 +7,7 @@ import { formatJson, SETTINGS_FILE } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
 import { planFileChanges, withUploads } from './plan-edit.ts';
 
-interface RestoreOptions {
-  author: string;
+interface RestoreOptions extends Credit {
   /** For site.json: whether the environment variables go back too. */
   withEnv: boolean;
 }
@@ -17,7 +17,7 @@ export async function restoreRevision(
   registry: SiteRegistry,
   site: Site,
   revision: FileRevision,
-  { author, withEnv }: RestoreOptions,
+  { author, principal, withEnv }: RestoreOptions,
 ): Promise<string[]> {
   const { path, sha256, sealedEnv = null } = revision;
   if (sha256 === null) throw new AppError(400, `That revision removed ${path}. Restore an earlier one.`);
@@ -29,9 +29,10 @@ export async function restoreRevision(
     return new Blob([formatJson({ ...settings, env: registry.envOf({ sealedEnv }) })]);
   }
   const { warnings } = await withUploads(site, (uploads) =>
-    site.edit(author, () =>
-      planFileChanges(registry, site, { author, saved: [path], removed: [], open }, uploads),
-    ),
+    site.edit({ author, principal }, async () => ({
+      ...(await planFileChanges(registry, site, { author, saved: [path], removed: [], open }, uploads)),
+      events: [{ action: 'file.restore' as const, target: path, detail: undefined }],
+    })),
   );
   return warnings;
 }

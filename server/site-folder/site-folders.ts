@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { Actor } from '../../data/collections/actor.ts';
+import { principalOf, type Actor } from '../../data/collections/actor.ts';
 import { SourceError } from '../../data/errors.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
@@ -60,7 +60,8 @@ export function createSiteFolders({ store, registry, sites }: Options): SiteFold
 
   async function apply(root: string, folder: SiteFolder): Promise<Applied> {
     const site = await sites.namedOrNew(folder.name);
-    const options = { kind: 'served', force: 'conflicts', dryRun: false } as const;
+    const principal = { by: 'site folder', via: 'server' } as const;
+    const options = { kind: 'served', force: 'conflicts', dryRun: false, principal } as const;
     const report = await inFolder(root, () => applyFolder(parts, site, folder, options));
     for (const conflict of report.conflicts) {
       const outcome = "The folder's version was applied, and the server's is in the site's history.";
@@ -98,8 +99,16 @@ export function createSiteFolders({ store, registry, sites }: Options): SiteFold
       applyFolder(partsFor(request), await pushedSite(folder, request), folder, {
         ...request,
         kind: 'remote',
+        principal: principalOf(request.actor),
       }),
-    pull: (folder, request) => planPull(partsFor(request), sites.siteOf(request.addressed), folder, request),
+    pull: (folder, request) =>
+      planPull(
+        partsFor(request),
+        sites.siteOf(request.addressed),
+        folder,
+        request,
+        principalOf(request.actor),
+      ),
   };
 }
 

@@ -1,4 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import type { SiteRegistry } from '../../data/sites/registry.ts';
+import type { AuditEvent, Principal } from '../../data/audit/entry.ts';
 import { backoffMs, type Backoff } from '../../data/pure/backoff.ts';
 import { createMutex } from '../../data/async/mutex.ts';
 import { WriteConflict } from '../../data/collections/write/retry.ts';
@@ -8,7 +10,16 @@ import type { Store, Write } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
 import { cacheUntilChanged } from '../../data/store/cached.ts';
 import { siteTable } from '../../data/store/tables.ts';
+import { auditingEdit } from './edit-entries.ts';
 import type { FolderFiles } from './folder-files.ts';
+
+/** Who makes an edit. An admin call is one. */
+export interface Credit {
+  /** The name in the history of the files. */
+  author: string;
+  /** Who the audit log names. */
+  principal: Principal;
+}
 
 /** A change to what defines a site: its pages, hooks, static files, collections and settings. */
 export interface SiteEdit {
@@ -18,6 +29,8 @@ export interface SiteEdit {
   removed: string[];
   /** Set when a site folder makes the edit: the hashes of that folder's files, by path. */
   folderHashes?: ReadonlyMap<string, string>;
+  /** What the audit log calls the edit. Without it, each file that changes gets an entry. */
+  events?: AuditEvent[] | undefined;
   /** Runs once the writes are committed. It must not fail. */
   afterCommit?: () => Promise<void>;
 }
@@ -35,16 +48,17 @@ export function combineEdits(...edits: SiteEdit[]): SiteEdit {
 
 export interface SiteEditor {
   /**
-   * Commits a planned edit and its history, all or nothing, one edit at a time. This is optimistic locking: if
-   * another node edits the site meanwhile, `plan` runs again.
+   * Commits a planned edit with its history and audit entries, all or nothing, one edit at a time. This is optimistic
+   * locking: if another node edits the site meanwhile, `plan` runs again.
    */
-  edit: <T extends SiteEdit>(author: string, plan: () => Promise<T>) => Promise<T>;
+  edit: <T extends SiteEdit>(credit: Credit | string, plan: () => Promise<T>) => Promise<T>;
   close: () => void;
 }
 
 interface Options {
   store: Store;
   siteId: string;
+  registry: SiteRegistry;
   folderFiles: FolderFiles;
   history: FileHistory;
 }
@@ -57,7 +71,7 @@ interface Edition {
 const MAX_ATTEMPTS = 10;
 const BACKOFF: Backoff = { initialMs: 100, growth: 'linear' };
 
-export function createSiteEditor({ store, siteId, folderFiles, history }: Options): SiteEditor {
+export function createSiteEditor({ store, siteId, registry, folderFiles, history }: Options): SiteEditor {
   const editions = documentsOf<Edition>(store, siteTable(siteId, 'edition'));
   // It is cached like all else that a plan reads, so that it is never newer than what the plan saw.
   const edition = cacheUntilChanged(
@@ -81,18 +95,25 @@ export function createSiteEditor({ store, siteId, folderFiles, history }: Option
     }));
   }
 
-  async function commit<T extends SiteEdit>(author: string, plan: () => Promise<T>): Promise<T> {
+  async function commit<T extends SiteEdit>(
+    { author, principal }: Credit,
+    plan: () => Promise<T>,
+  ): Promise<T> {
     for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
       const seen = await edition.current();
       const planned = await plan();
-      if (planned.writes.length === 0) return planned;
-      const revisions = await history.plan(await fileChanges(author, planned));
+      const { events } = planned;
+      if (planned.writes.length === 0 && !events?.length) return planned;
+      const changes = await fileChanges(author, planned);
+      const revisions = await history.plan(changes);
+      const { revisionIds } = revisions;
+      const entries = auditingEdit(siteId, registry, { principal, events, changes, revisionIds });
       const guard = editions.upserting('edition', (current) => {
         if ((current?.number ?? 0) !== seen) throw new WriteConflict();
         return { _id: 'edition', number: seen + 1 };
       });
       try {
-        await store.write([guard, ...planned.writes, ...revisions.writes]);
+        await store.write([guard, ...planned.writes, ...revisions.writes, ...entries]);
       } catch (error) {
         if (!(error instanceof WriteConflict)) throw error;
         await delay(backoffMs(BACKOFF, attempt));
@@ -107,7 +128,13 @@ export function createSiteEditor({ store, siteId, folderFiles, history }: Option
   }
 
   return {
-    edit: (author, plan) => edits.run(() => commit(author, plan)),
+    edit: (credit, plan) =>
+      edits.run(() =>
+        commit(
+          typeof credit === 'string' ? { author: credit, principal: { by: credit, via: 'admin' } } : credit,
+          plan,
+        ),
+      ),
     close: edition.close,
   };
 }

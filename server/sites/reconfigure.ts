@@ -1,15 +1,15 @@
 import { siteFileSchema, type SiteConfig, type SiteFile } from '../../data/sites/config.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
-import type { SiteEdit } from './editor.ts';
+import type { Credit, SiteEdit } from './editor.ts';
 import { settingsFile } from './folder-files.ts';
 import type { Site } from './site.ts';
 
 /** Changes some of what site.json sets, and leaves the rest. */
 export async function reconfigure(
-  { registry, site, author }: { registry: SiteRegistry; site: Site; author: string },
+  { registry, site, author, principal }: Credit & { registry: SiteRegistry; site: Site },
   changesTo: (current: SiteConfig) => Partial<SiteFile>,
 ): Promise<SiteConfig> {
-  const { config } = await site.edit(author, async () => {
+  const { config } = await site.edit({ author, principal }, async () => {
     const current = await site.config();
     const { home, domains, settings, flags, timezone, declaredLocales } = current;
     const file = {

@@ -120,7 +120,7 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
   const isSaved = async (): Promise<boolean> => (await registry.current()).byId.has(first.id);
   const folderFiles = createFolderFiles({ data, pages, hooks, blobs: store.blobs, isSaved });
   const history = createFileHistory(store, first.id, nextId);
-  const editor = createSiteEditor({ store, siteId: first.id, folderFiles, history });
+  const editor = createSiteEditor({ store, siteId: first.id, registry, folderFiles, history });
   const redirects = createRedirects(store, data);
   const missingPaths = createMissingPaths(store, first.id, log);
   const closing = new AbortController();

@@ -1,6 +1,6 @@
 import { AppError } from '../../data/errors.ts';
 import type { Sealer } from '../../data/sites/sealer.ts';
-import type { Store, Table } from '../../data/store/contract.ts';
+import type { Store, Table, Write } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
 import { cacheUntilChanged } from '../../data/store/cached.ts';
 import { serverTable } from '../../data/store/tables.ts';
@@ -28,8 +28,9 @@ export interface CertificateStore {
     pair: KeyPair,
     source: StoredCertificate['source'],
     origin?: Origin,
+    alongside?: Write[],
   ): Promise<Validity>;
-  remove(domain: string): Promise<void>;
+  remove(domain: string, alongside?: Write[]): Promise<void>;
   close(): void;
 }
 
@@ -52,7 +53,7 @@ export function createCertificateStore(store: Store, sealer: Sealer): Certificat
       }
       return opened.get(domain)?.identity;
     },
-    async save(domain, pair, source, origin) {
+    async save(domain, pair, source, origin, alongside = []) {
       const { covers, issuer, validFrom, validTo } = identityOf(pair);
       if (!covers(domain)) throw new AppError(400, `The certificate is not for ${domain}.`);
       if (validTo <= Date.now())
@@ -61,13 +62,14 @@ export function createCertificateStore(store: Store, sealer: Sealer): Certificat
       const cert = pair.cert.replace(/-----BEGIN[A-Z ]* PRIVATE KEY-----[^]*?-----END[A-Z ]* KEY-----/g, '');
       const validity = { issuer, validFrom, validTo };
       const sealedKey = sealer.seal(pair.key);
-      await certificates.commit(
+      await store.write([
         certificates.putting({ _id: domain, source, origin, cert, sealedKey, ...validity }),
-      );
+        ...alongside,
+      ]);
       return validity;
     },
-    async remove(domain) {
-      await certificates.commit(certificates.deleting(domain));
+    async remove(domain, alongside = []) {
+      await store.write([certificates.deleting(domain), ...alongside]);
     },
   };
 }

@@ -14,23 +14,20 @@ export const listAs =
   (format: ExportFormat): Operation =>
   async (call) => {
     if (format === 'json') return listRecords(call);
-    const { site, actor, collection, parameters, response } = call;
+    const { site, actor, collection, parameters } = call;
     const view: View =
       format === 'jsonl' ? viewOf(call) : { ...viewOf(call), keywords: false, lookups: 'ids' };
-    await sendExport(
-      response,
-      await site.collections.select(actor, collection, { parameters }, view),
-      format,
-    );
+    await sendExport(call, await site.collections.select(actor, collection, { parameters }, view), format);
   };
 
 /** `GET /rest/c/_export` */
-export const exportCollection: Operation = async ({ site, actor, collection, parameters, response }) => {
+export const exportCollection: Operation = async (call) => {
+  const { site, actor, collection, parameters } = call;
   const asked = parameters.get('format') ?? 'json';
   const format = EXPORT_FORMATS.find((known) => known === asked);
   if (!format) throw new AppError(400, `format takes one of ${EXPORT_FORMATS.join(', ')}, not "${asked}".`);
   await sendExport(
-    response,
+    call,
     await site.collections.select(actor, collection, { parameters }, WHOLE_RECORDS),
     format,
   );

@@ -44,8 +44,11 @@ interface SpamStore {
   /** The writes that take an entry out, and put its files back in the media library. */
   releasing: (form: string, entry: SpamEntry) => Write[];
   /** Erases a form's entries that match, with their files. */
-  erase: (form: string, filter: Filter) => Promise<void>;
+  erase: (form: string, filter: Filter, alongside?: Alongside) => Promise<void>;
 }
+
+/** Gives the writes that commit with each batch of so many entries. */
+type Alongside = (count: number) => Write[];
 
 const BATCH = 20;
 
@@ -69,11 +72,16 @@ export function spamStoreOf({ store, siteId }: Pick<ServiceContext, 'store' | 's
   }
 
   /** Returns false if nothing matches. */
-  async function eraseFirst(form: string, filter: Filter, limit: number): Promise<boolean> {
+  async function eraseFirst(
+    form: string,
+    filter: Filter,
+    limit: number,
+    alongside?: Alongside,
+  ): Promise<boolean> {
     const found = await entries.list({ filter: allOf(below(form), filter), limit });
     if (found.length === 0) return false;
     try {
-      await store.write(removing(form, found));
+      await store.write([...removing(form, found), ...(alongside?.(found.length) ?? [])]);
     } catch (error) {
       if (error instanceof WriteConflict) return true;
       throw error;
@@ -110,8 +118,8 @@ export function spamStoreOf({ store, siteId }: Pick<ServiceContext, 'store' | 's
       return [...writes, media.files.inserting(...files), charging];
     },
 
-    async erase(form, filter) {
-      while (await eraseFirst(form, filter, BATCH));
+    async erase(form, filter, alongside) {
+      while (await eraseFirst(form, filter, BATCH, alongside));
     },
   };
 }

@@ -1,3 +1,4 @@
+import { auditingRecords, withAuditGroup } from '../../audit/records.ts';
 import { AppError } from '../../errors.ts';
 import type { JsonObject } from '../../json.ts';
 import { recordOf as mediaRecordOf, type MediaRecord, type StoredMedia } from '../../media/record.ts';
@@ -112,7 +113,10 @@ export function createSpamFolders(context: WriteContext, retry: Retry): SpamFold
           context,
           opened,
           [record],
-          await adding(opened, record, { reason: 'marked', locale: null, files }),
+          [
+            ...(await adding(opened, record, { reason: 'marked', locale: null, files })),
+            auditingRecords(context, opened, { action: 'record.spam', id }),
+          ],
         );
       });
     },
@@ -160,7 +164,10 @@ export function createSpamFolders(context: WriteContext, retry: Retry): SpamFold
 
     async erase(actor, name, id) {
       await openVersions(context, actor, name, 'DELETE');
-      await folders.erase(name, id === undefined ? everything : equals('_id', keyOf(name, id)));
+      const erasing = { actor: withAuditGroup(actor), name };
+      await folders.erase(name, id === undefined ? everything : equals('_id', keyOf(name, id)), (count) => [
+        auditingRecords(context, erasing, { action: 'record.erase', id, count, detail: 'spam' }),
+      ]);
     },
 
     async sweep(now) {

@@ -1,3 +1,4 @@
+import { auditingRecords } from '../../audit/records.ts';
 import { AppError } from '../../errors.ts';
 import type { Json } from '../../json.ts';
 import { allOf, equals, everything, orderBy, where } from '../../query/tree.ts';
@@ -87,6 +88,16 @@ export interface Drafts {
   discardsOf(actor: Actor, name: string, id: string): Promise<number>;
 }
 
+const SITTING_MS = 30 * 60_000;
+
+/** Whether a save goes on from the same person's last one. The audit log has one entry for a sitting of autosaves. */
+function continues(draft: StoredDraft | undefined, actor: Actor): boolean {
+  return (
+    draft?.record._changedby === signatureOf(actor) &&
+    Date.now() - Date.parse(draft.record._changed) < SITTING_MS
+  );
+}
+
 export function createDrafts(context: WriteContext, retry: Retry): Drafts {
   const { store, versions } = context;
 
@@ -155,8 +166,9 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
         ...(await guardLabels(context, opened, [pending], { isComeback: false })),
       ];
       const others = (await options.alongside?.([draft.record])) ?? [];
+      const entry = auditingRecords(context, opened, { action: 'record.draft', id });
       await store
-        .write([...(await checkPlace()), isTaken, ...others, ...replacingDraft(context, state, draft)])
+        .write([...(await checkPlace()), isTaken, ...others, ...replacingDraft(context, state, draft), entry])
         .catch(async (error: unknown) => {
           await checkPlace();
           throw error instanceof WriteConflict
@@ -183,7 +195,10 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
         guards.push(...(await guardLabels(context, opened, [pending], { isComeback: false })));
         const authors = [...new Set([...current.authors, signatureOf(actor)])];
         const draft = { ...current, ...snapshotOf(opened, pending.record as StoredRecord), base, authors };
-        await store.write([...guards, ...replacingDraft(context, state, draft)]);
+        const entries = continues(state.draft, actor)
+          ? []
+          : [auditingRecords(context, opened, { action: 'record.draft', id })];
+        await store.write([...guards, ...replacingDraft(context, state, draft), ...entries]);
         return { ...state, draft };
       });
       return statusOf(context, opened, saved);
@@ -253,6 +268,7 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
           ...replacingDraft(context, state, undefined),
           ...cancelingSchedules(context, schedules),
           ...(published ? [counting] : []),
+          ...(draft ? [auditingRecords(context, opened, { action: 'record.discard', id })] : []),
         ]);
         return draft !== undefined;
       });

@@ -46,7 +46,11 @@ export async function takeFromTrash(
 }
 
 /** Erases trash entries with their dependents, their history and their uploads. */
-export async function eraseEntries(context: ServiceContext, chosen: readonly TrashEntry[]): Promise<void> {
+export async function eraseEntries(
+  context: ServiceContext,
+  chosen: readonly TrashEntry[],
+  alongside: Write[] = [],
+): Promise<void> {
   const { store, siteId, catalog, versions } = context;
   const { entries, writes } = await takeFromTrash(context, chosen);
 
@@ -71,7 +75,7 @@ export async function eraseEntries(context: ServiceContext, chosen: readonly Tra
     const collection = (await catalog.current()).get(name);
     if (collection) removals.push(await planAttachmentRemoval(context, collection, idsOf(records), records));
   }
-  await store.write(writes);
+  await store.write([...writes, ...alongside]);
   for (const remove of removals) await remove();
 }
 

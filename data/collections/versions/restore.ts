@@ -1,4 +1,5 @@
 import memoize from 'lodash/memoize.js';
+import { auditingRecords } from '../../audit/records.ts';
 import { AppError } from '../../errors.ts';
 import { among } from '../../query/tree.ts';
 import type { Write } from '../../store/contract.ts';
@@ -82,6 +83,12 @@ export async function restoreEntries(
   }
   await checkClashes(context, pendingWrites);
   const all = pendingWrites.concat(await prepareRelinks(context, actor, entries));
+  // What comes back only as a draft is no write of a record, so no participant sees it.
+  const [draft, ...otherDrafts] = chosen.filter(({ wasPublished }) => !wasPublished);
+  if (draft) {
+    const event = { action: 'record.restore', id: draft.record._id, count: otherDrafts.length + 1 } as const;
+    writes = writes.concat(auditingRecords(context, { actor, name: draft.collection }, event));
+  }
   if (all.length === 0) await store.write(writes);
   else await commit(context, all, { action: 'restored', validate: false, alongside: () => writes });
 }

@@ -1,7 +1,8 @@
+import { auditingRecords } from '../../audit/records.ts';
 import { AppError } from '../../errors.ts';
 import { among, orderBy } from '../../query/tree.ts';
 import type { Write } from '../../store/contract.ts';
-import { signatureOf, type Actor } from '../actor.ts';
+import { principalOf, signatureOf, type Actor } from '../actor.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import { openVersions, requireVersions, scan, visibleTo, type Page } from './state.ts';
 import {
@@ -45,12 +46,16 @@ export function createSchedules(context: ServiceContext): Schedules {
       return schedules;
     },
     async cancel(actor, name, id, action) {
-      await openVersions(context, actor, name, 'PATCH');
-      const stored = await schedulesOf(context, name, [id], [action]);
-      const [deleted] =
-        stored.length > 0 ? await context.store.write(cancelingSchedules(context, stored)) : [];
-      if (deleted?.ids.length) return;
-      throw new AppError(404, `The record "${id}" of "${name}" is not scheduled to be ${action}ed.`);
+      const opened = await openVersions(context, actor, name, 'PATCH');
+      const isStored = context.versions.schedules.upserting(keyOf(name, id, action), (current) => {
+        if (current) return current;
+        throw new AppError(404, `The record "${id}" of "${name}" is not scheduled to be ${action}ed.`);
+      });
+      await context.store.write([
+        isStored,
+        ...cancelingSchedules(context, await schedulesOf(context, name, [id], [action])),
+        auditingRecords(context, opened, { action: 'record.unschedule', id, detail: action }),
+      ]);
     },
   };
 }
@@ -81,7 +86,7 @@ export async function describeSchedules(
   }));
 }
 
-/** The first of these writes deletes the schedules. A run that finds its schedule gone does nothing. */
+/** Deletes schedules, and cancels their runs. A run that finds its schedule gone does nothing. */
 export function cancelingSchedules(
   { versions, scheduler }: ServiceContext,
   stored: readonly StoredSchedule[],
@@ -94,11 +99,19 @@ export function cancelingSchedules(
 /** Stores a schedule together with its run, in place of an earlier one for the same record and action. */
 export async function scheduling(
   context: ServiceContext,
-  { name, actor: { kind, name: user, keepsHistory } }: OpenCollection,
+  opened: OpenCollection,
   wanted: Pick<StoredSchedule, 'id' | 'action' | 'at' | 'draft'>,
 ): Promise<Write[]> {
   const { versions, scheduler, nextId } = context;
-  const actor = { kind, ...(user !== undefined && { name: user }), ...(keepsHistory && { keepsHistory }) };
+  const { name } = opened;
+  const { kind, name: user, keepsHistory } = opened.actor;
+  const principal = { ...principalOf(opened.actor), isScheduled: true } as const;
+  const actor = {
+    kind,
+    principal,
+    ...(user !== undefined && { name: user }),
+    ...(keepsHistory && { keepsHistory }),
+  };
   const schedule = {
     _id: keyOf(name, wanted.id, wanted.action),
     collection: name,
@@ -111,5 +124,10 @@ export async function scheduling(
     ...cancelingSchedules(context, await schedulesOf(context, name, [wanted.id], [wanted.action])),
     versions.schedules.putting(schedule),
     scheduler.starting(schedule),
+    auditingRecords(context, opened, {
+      action: 'record.schedule',
+      id: wanted.id,
+      detail: `${wanted.action} at ${wanted.at}`,
+    }),
   ];
 }

@@ -74,7 +74,7 @@ export interface StoredSchedule {
   id: string;
   action: ScheduledAction;
   at: string;
-  actor: Pick<Actor, 'kind' | 'name' | 'keepsHistory'>;
+  actor: Pick<Actor, 'kind' | 'name' | 'principal' | 'keepsHistory'>;
   /** The background run that carries it out. */
   run: string;
   /** What is to be published. Later changes to the draft do not alter it. */

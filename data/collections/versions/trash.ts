@@ -1,3 +1,4 @@
+import { auditingRecords } from '../../audit/records.ts';
 import { AppError } from '../../errors.ts';
 import { allOf, equals, everything, orderBy, where, type Filter } from '../../query/tree.ts';
 import type { Actor } from '../actor.ts';
@@ -138,7 +139,9 @@ export function createTrash(context: WriteContext, retry: Retry): Trash {
       await retry(false, async () => {
         const entries = await trash.list({ filter: below(name, id) });
         if (entries.length === 0) throw notInTrash(name, id);
-        await eraseEntries(context, entries);
+        await eraseEntries(context, entries, [
+          auditingRecords(context, { actor, name }, { action: 'record.erase', id }),
+        ]);
       });
     },
   };

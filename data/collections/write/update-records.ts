@@ -1,3 +1,4 @@
+import { withAuditGroup } from '../../audit/records.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import { allOf, among, conjuncts, equals, type Filter } from '../../query/tree.ts';
 import type { Write } from '../../store/contract.ts';
@@ -138,10 +139,11 @@ export function createUpdates(context: WriteContext, retry: Retry): CollectionUp
       const opened = await open(actor, name, options);
       const body = acceptBody(opened, sent, options);
       const ids = await idsOfTargets(context, opened, filter);
+      const grouped = ids.length > CHUNK ? { ...opened, actor: withAuditGroup(actor) } : opened;
       let count = 0;
       for (let start = 0; start < ids.length; start += CHUNK) {
         const chunk = allOf(among('_id', ids.slice(start, start + CHUNK)), filter);
-        count += (await change(opened, chunk, body, options)).length;
+        count += (await change(grouped, chunk, body, options)).length;
       }
       return count;
     },

@@ -23,7 +23,7 @@ export const saveSchema = z.object({
 
 export async function savePage(call: AdminCall, save: z.infer<typeof saveSchema>): Promise<OpenPage> {
   const { at, fields } = save;
-  const { name } = await call.site.edit(call.author, async () => {
+  const { name } = await call.site.edit(call, async () => {
     const state = await loadPageState(call, at);
     checkVersion('The page', save.version, state.version);
     const other = fields.name === at ? undefined : await loadPageState(call, fields.name);
@@ -36,7 +36,8 @@ export async function savePage(call: AdminCall, save: z.infer<typeof saveSchema>
     }
     const draftName = state.page?.name ?? fields.name;
     const writes = [...draftRemoval, draftWrite(call, draftName, fields, state)];
-    return { name: draftName, writes, saved: [], removed: [] };
+    const events = [{ action: 'page.draft' as const, target: draftName }];
+    return { name: draftName, writes, saved: [], removed: [], events };
   });
   const saved = await openPage(call, name);
   if (saved) return saved;

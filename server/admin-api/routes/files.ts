@@ -72,15 +72,15 @@ export const fileRoutes = {
   'DELETE /file': route({
     needs: 'developer',
     input: byPath,
-    async handle({ site, author }, { path }) {
+    async handle({ site, author, principal }, { path }) {
       const edit = { writes: [site.files.deleting(path)], saved: [], removed: [`public/${path}`] };
-      await site.edit(author, () => Promise.resolve(edit));
+      await site.edit({ author, principal }, () => Promise.resolve(edit));
     },
   }),
 };
 
 async function store(
-  { site, author, config: { limits } }: AdminCall,
+  { site, author, principal, config: { limits } }: AdminCall,
   path: string,
   bytes: AsyncIterable<Buffer>,
   replaces: string | null,
@@ -96,7 +96,7 @@ async function store(
   }
   const file = await site.files.upload(path, limited());
   try {
-    await site.edit(author, async () => {
+    await site.edit({ author, principal }, async () => {
       check?.(await site.files.current());
       const oldPath = replaces ?? path;
       const writes = [site.files.deleting(oldPath), site.files.saving(file)];

@@ -1,5 +1,6 @@
 import { buffer } from 'node:stream/consumers';
 import * as z from 'zod';
+import { auditing } from '../../../data/audit/entry.ts';
 import { AppError } from '../../../data/errors.ts';
 import type { FileRevision, FolderFile } from '../../../data/sites/file-history.ts';
 import { restoreRevision } from '../../site-folder/restore.ts';
@@ -56,9 +57,15 @@ export const historyRoutes = {
     needs: 'developer',
     input: byId.extend({ withSecrets: z.boolean().default(false) }),
     async handle(call, { id, withSecrets }) {
-      const { registry, site, author } = call;
+      const { registry, site, author, principal } = call;
       const revision = await findRevision(call, id);
-      return { warnings: await restoreRevision(registry, site, revision, { author, withEnv: withSecrets }) };
+      return {
+        warnings: await restoreRevision(registry, site, revision, {
+          author,
+          principal,
+          withEnv: withSecrets,
+        }),
+      };
     },
   }),
 
@@ -66,7 +73,13 @@ export const historyRoutes = {
   'DELETE /history/revision': route({
     needs: 'administrator',
     input: byId,
-    handle: async (call, { id }) => call.site.history.erase(await findRevision(call, id)),
+    async handle(call, { id }) {
+      const { site, principal } = call;
+      const revision = await findRevision(call, id);
+      await site.history.erase(revision, [
+        auditing(site, principal, { action: 'file.erase', target: revision.path }),
+      ]);
+    },
   }),
 };
 

@@ -44,9 +44,9 @@ export const hookRoutes = {
   'PUT /hook': route({
     needs: 'developer',
     input: sourceSaveSchema,
-    async handle({ site, author }, { at, version, path, source }) {
+    async handle({ site, author, principal }, { at, version, path, source }) {
       const bytes = Buffer.from(source);
-      await site.edit(author, async () => {
+      await site.edit({ author, principal }, async () => {
         const sources = await site.hooks.sources();
         checkVersion('The file', version, versionOf(at === null ? undefined : sources.get(FOLDER + at)));
         if (path !== at && sources.has(FOLDER + path))
@@ -64,9 +64,9 @@ export const hookRoutes = {
   'DELETE /hook': route({
     needs: 'developer',
     input: byPath,
-    async handle({ site, author }, { path }) {
+    async handle({ site, author, principal }, { path }) {
       const removed = [FOLDER + path];
-      await site.edit(author, async () => ({
+      await site.edit({ author, principal }, async () => ({
         writes: (await site.hooks.plan({ save: new Map(), remove: removed }, await site.config())).writes,
         saved: [],
         removed,
@@ -87,7 +87,8 @@ export const hookRoutes = {
   'POST /console': route({
     needs: 'developer',
     input: z.object({ code: z.string() }),
-    async handle({ site }, { code }) {
+    async handle({ site, principal }, { code }) {
+      await site.audit.record(principal, { action: 'console.run', target: 'console' });
       const { result, error, output } = await site.hooks.evaluate(code);
       const redact = await site.siteLog.redactor();
       return {

@@ -1,3 +1,4 @@
+import { auditRoutes } from './audit.ts';
 import { accountRoutes } from './account.ts';
 import { backupRoutes } from './backups.ts';
 import { collectionRoutes } from './collections.ts';
@@ -68,6 +69,7 @@ export const adminRoutes = {
   ...stringRoutes,
   ...memberRoutes,
   ...domainRoutes,
+  ...auditRoutes,
   ...backupRoutes,
 };
 

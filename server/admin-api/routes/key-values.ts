@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { auditedIn } from '../../../data/audit/key-values.ts';
 import type { KeyValue } from '../../../data/key-values.ts';
 import { route } from '../route.ts';
 
@@ -35,13 +36,15 @@ export const keyValueRoutes = {
   'PUT /key-value': route({
     needs: 'developer',
     input: byKey.extend({ value: z.string(), ttlMs: z.number().positive().optional() }),
-    handle: ({ site }, { key, value, ...options }) => site.keyValues.set(key, value, options),
+    handle: ({ site, principal }, { key, value, ttlMs, keyspace }) =>
+      site.keyValues.set(key, value, { ...auditedIn(site, principal, 'key-value.set', keyspace), ttlMs }),
   }),
 
   'DELETE /key-value': route({
     needs: 'developer',
     input: byKey,
-    handle: ({ site }, { key, ...options }) => site.keyValues.delete(key, options),
+    handle: ({ site, principal }, { key, keyspace }) =>
+      site.keyValues.delete(key, auditedIn(site, principal, 'key-value.delete', keyspace)),
   }),
 };
 

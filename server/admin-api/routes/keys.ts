@@ -16,6 +16,6 @@ export const keyRoutes = {
   'DELETE /key': route({
     needs: 'administrator',
     input: z.object({ id: z.string() }),
-    handle: ({ site }, { id }) => site.keys.revoke(id),
+    handle: ({ site, actor }, { id }) => site.keys.revoke(id, actor),
   }),
 };

@@ -42,12 +42,15 @@ export const mediaRoutes = {
     needs: 'editor',
     input: uploaded.extend({ isPrivate: z.boolean().optional() }),
     upload: true,
-    handle: ({ site, config, request }, file) =>
-      site.media.add({
-        ...file,
-        removeLocation: true,
-        bytes: streamedBody(request, 'uploadBytes', config.limits),
-      }),
+    handle: ({ site, config, request, principal }, file) =>
+      site.media.add(
+        {
+          ...file,
+          removeLocation: true,
+          bytes: streamedBody(request, 'uploadBytes', config.limits),
+        },
+        principal,
+      ),
   }),
 
   'PUT /media/details': route({
@@ -57,7 +60,7 @@ export const mediaRoutes = {
       caption: sentence,
       focus: z.object({ x: fraction, y: fraction }).optional(),
     }),
-    handle: ({ site }, { id, ...details }) => site.media.setDetails(id, details),
+    handle: ({ site, principal }, { id, ...details }) => site.media.setDetails(id, details, principal),
   }),
 
   'GET /media/usage': route({
@@ -73,30 +76,34 @@ export const mediaRoutes = {
     needs: 'editor',
     input: uploaded.extend(byId.shape),
     upload: true,
-    handle: ({ site, config, request }, { id, ...file }) =>
-      site.media.replace(id, {
-        ...file,
-        removeLocation: true,
-        bytes: streamedBody(request, 'uploadBytes', config.limits),
-      }),
+    handle: ({ site, config, request, principal }, { id, ...file }) =>
+      site.media.replace(
+        id,
+        {
+          ...file,
+          removeLocation: true,
+          bytes: streamedBody(request, 'uploadBytes', config.limits),
+        },
+        principal,
+      ),
   }),
 
   /** Undoes the replacement that returned `previous`. */
   'POST /media/revert': route({
     needs: 'editor',
     input: byId.extend({ previous: z.string() }),
-    handle: ({ site }, { id, previous }) => site.media.replacements.swap(id, previous),
+    handle: ({ site, principal }, { id, previous }) => site.media.replacements.swap(id, previous, principal),
   }),
 
   'DELETE /media': route({
     needs: 'editor',
     input: byId,
-    handle: ({ site }, { id }) => site.media.trash.add(id),
+    handle: ({ site, principal }, { id }) => site.media.trash.add(id, principal),
   }),
 
   'POST /media/restore': route({
     needs: 'editor',
     input: byId,
-    handle: ({ site }, { id }) => site.media.trash.restore(id),
+    handle: ({ site, principal }, { id }) => site.media.trash.restore(id, principal),
   }),
 };

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { AuditEvent } from '../../../data/audit/entry.ts';
 import { AppError } from '../../../data/errors.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
 import { fieldsOf, pageNameSchema } from '../pages/fields.ts';
@@ -43,13 +44,18 @@ export const pageRoutes = {
     needs: 'developer',
     input: versioned,
     async handle(call, { name, version }) {
-      const { site, store, author, config } = call;
-      const { removed } = await site.edit(author, async () => {
-        const { page, version: current } = await loadPageState(call, name);
+      const { site, store, author, principal, config } = call;
+      const { removed } = await site.edit({ author, principal }, async () => {
+        const { page, draft, version: current } = await loadPageState(call, name);
         checkVersion('The page', version, current);
         const writes = await site.pages.plan({ save: [], remove: [name] }, { author, limits: config.limits });
         writes.push(draftsOf(store, site.id).deleting(name));
-        return { writes, saved: [], removed: page ? [page.path] : [] };
+        return {
+          writes,
+          saved: [],
+          removed: page ? [page.path] : [],
+          events: page ? undefined : discarding(name, draft),
+        };
       });
       return { path: removed[0] ?? null };
     },
@@ -59,9 +65,11 @@ export const pageRoutes = {
     needs: 'developer',
     input: versioned,
     async handle(call, { name, version }) {
-      await call.site.edit(call.author, async () => {
-        checkVersion('The draft', version, (await loadPageState(call, name)).version);
-        return { writes: [draftsOf(call.store, call.site.id).deleting(name)], saved: [], removed: [] };
+      await call.site.edit(call, async () => {
+        const { draft, version: current } = await loadPageState(call, name);
+        checkVersion('The draft', version, current);
+        const writes = [draftsOf(call.store, call.site.id).deleting(name)];
+        return { writes, saved: [], removed: [], events: discarding(name, draft) };
       });
     },
   }),
@@ -114,3 +122,7 @@ export const pageRoutes = {
     handle: previewPage,
   }),
 };
+
+function discarding(name: string, draft: object | undefined): AuditEvent[] {
+  return draft ? [{ action: 'page.discard', target: name }] : [];
+}

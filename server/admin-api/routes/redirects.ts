@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { auditing } from '../../../data/audit/entry.ts';
 import { isOpenToEditor } from '../../../data/collections/access.ts';
 import { localizedAddressOf } from '../../../data/collections/address.ts';
 import { titleOf } from '../../../data/collections/labels.ts';
@@ -53,13 +54,13 @@ export const redirectRoutes = {
       status: ruleSchema.shape.status,
       replaces: z.string().optional(),
     }),
-    handle: ({ site, author }, { replaces, ...rule }) => saveRedirect(site, author, rule, replaces),
+    handle: (call, { replaces, ...rule }) => saveRedirect(call.site, call, rule, replaces),
   }),
 
   'DELETE /redirect': route({
     needs: 'editor',
     input: z.object({ from: z.string() }),
-    handle: ({ site, author }, { from }) => deleteRedirect(site, author, from),
+    handle: (call, { from }) => deleteRedirect(call.site, call, from),
   }),
 
   /** The old addresses of the records that the user may see, the newest first. */
@@ -86,10 +87,13 @@ export const redirectRoutes = {
     input: z.object({ id: z.string() }),
     async handle(call, { id }) {
       const { oldAddresses } = call.site.redirects;
-      const editable = among('collection', await collectionsOpenTo(call, 'PATCH'));
-      const { ids } = await oldAddresses.commit(oldAddresses.deleting(allOf(equals('_id', id), editable)));
-      if (ids.length === 0)
+      const editable = await collectionsOpenTo(call, 'PATCH');
+      const isEditable = oldAddresses.upserting(id, (entry) => {
+        if (entry && editable.includes(entry.collection)) return entry;
         throw new AppError(404, 'This redirect is gone, or belongs to content that you cannot change.');
+      });
+      const entry = auditing(call.site, call.principal, { action: 'redirects.delete', target: 'redirects' });
+      await call.store.write([isEditable, oldAddresses.deleting(id), entry]);
     },
   }),
 

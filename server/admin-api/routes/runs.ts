@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { auditingRun } from '../../background/audit-run.ts';
 import { ACTIONS } from '../../../jobs/runs/control.ts';
 import { RUN_KINDS, RUN_STATUSES } from '../../../jobs/runs/run-record.ts';
 import { pagingSchema } from '../paging.ts';
@@ -39,19 +40,21 @@ export const runRoutes = {
   'POST /run': route({
     needs: 'developer',
     input: z.object({ kind: z.enum(STARTABLE), name: z.string(), input: z.unknown().default(null) }),
-    handle: ({ site }, run) => site.jobs.runs.start(run),
+    handle: ({ site, actor }, run) => site.jobs.runs.start(run, auditingRun(site, actor, 'start')),
   }),
 
   'POST /run/control': route({
     needs: 'developer',
     input: byId.extend({ action: z.enum(ACTIONS) }),
-    handle: ({ site }, { id, action }) => site.jobs.runs.control(id, action),
+    handle: ({ site, actor }, { id, action }) =>
+      site.jobs.runs.control(id, action, auditingRun(site, actor, action)),
   }),
 
   'POST /run/event': route({
     needs: 'developer',
     input: byId.extend({ type: z.string(), payload: z.unknown().default(null) }),
-    handle: ({ site }, { id, ...event }) => site.jobs.runs.sendEvent(id, event),
+    handle: ({ site, actor }, { id, ...event }) =>
+      site.jobs.runs.sendEvent(id, event, auditingRun(site, actor, 'event')),
   }),
 
   'GET /schedules': route({

@@ -46,7 +46,7 @@ export const stringRoutes = {
     needs: 'editor',
     input: z.object({ version: z.string(), changes: z.array(changeSchema) }),
     async handle(call, { version, changes }) {
-      await call.site.edit(call.author, () => planChanges(call, version, changes));
+      await call.site.edit(call, () => planChanges(call, version, changes));
       return { version: versionOfStrings(await call.site.strings.current()) };
     },
   }),

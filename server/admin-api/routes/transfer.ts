@@ -46,7 +46,7 @@ export const transferRoutes = {
         hints: '$search' in hints ? { ...hints, $fields: { _score: 0, _excerpt: 0 } } : hints,
       };
       const selected = await site.collections.select(actor, collection, queryInput, WHOLE_RECORDS);
-      await sendExport(response, selected, format);
+      await sendExport({ site, actor, response }, selected, format);
     },
   }),
 };

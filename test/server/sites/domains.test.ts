@@ -6,6 +6,8 @@ import { reconfigure } from '../../../server/sites/reconfigure.ts';
 import { publicPage, useSite, writeFiles } from '../../support/server.ts';
 import { storeKinds } from '../../support/stores.ts';
 
+const credit = { author: 'api', principal: { by: 'operator key', via: 'api' } } as const;
+
 describe.each(storeKinds)('domains on %s', (kind) => {
   const site = useSite(kind, { 'site.json': { name: 'main' }, 'pages/index.hbs': publicPage('main') });
   const add = (name: string, settings: object) =>
@@ -81,7 +83,7 @@ describe.each(storeKinds)('domains on %s', (kind) => {
   test('of sites saved at once with one domain, one gets it', async () => {
     const { registry, sites } = site.parts;
     const claim = async (name: string) =>
-      reconfigure({ registry, site: await sites.namedOrNew(name), author: 'api' }, () => ({
+      reconfigure({ registry, site: await sites.namedOrNew(name), ...credit }, () => ({
         domains: ['prize.test'],
       }));
     const results = await Promise.allSettled(['one', 'two', 'three'].map(claim));
@@ -92,7 +94,7 @@ describe.each(storeKinds)('domains on %s', (kind) => {
 
   test('a domain that one site gives up stops being canonical, and is free for another', async () => {
     const { registry, sites } = site.parts;
-    await reconfigure({ registry, site: await sites.namedOrNew('blog'), author: 'api' }, () => ({
+    await reconfigure({ registry, site: await sites.namedOrNew('blog'), ...credit }, () => ({
       domains: ['blog.test'],
     }));
     await add('heir', { domains: ['www.blog.test'] });

@@ -1,3 +1,4 @@
+import { auditTrail } from '../../../audit/records.ts';
 import { oldAddresses } from '../../../redirects/participant.ts';
 import { isAdminUser } from '../../actor.ts';
 import { planAttachmentRemoval } from '../../attachments.ts';
@@ -76,6 +77,7 @@ export const WRITE_PARTICIPANTS: readonly WriteParticipant[] = [
   revisions,
   trash,
   recentChanges,
+  auditTrail,
   versionCleanup,
   attachments,
   spamCleanup,

@@ -87,6 +87,9 @@ export const running: RoleTable = {
   'PATCH /member': 'developer',
 
   'PUT /sign-up': 'administrator',
+  'GET /audit': 'administrator',
+  'GET /audit/title': 'administrator',
+  'GET /server/audit': 'server',
   'GET /keys': 'administrator',
   'POST /key': 'administrator',
   'DELETE /key': 'administrator',

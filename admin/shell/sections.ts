@@ -4,6 +4,7 @@ import {
   Braces,
   CalendarClock,
   CircleUser,
+  ClipboardList,
   Contact,
   Database,
   FileCode,
@@ -277,6 +278,14 @@ export const sections: Section[] = [
     Screen: screen(async () => (await import('../screens/settings/secrets.tsx')).Secrets),
   },
   {
+    path: '/audit',
+    title: 'Audit log',
+    icon: ClipboardList,
+    needs: 'administrator',
+    group: 'Site',
+    Screen: screen(async () => (await import('../screens/audit/audit.tsx')).SiteAudit),
+  },
+  {
     path: '/settings',
     title: 'Settings',
     icon: Settings,
@@ -307,6 +316,14 @@ export const sections: Section[] = [
     needs: 'server',
     group: 'Server',
     Screen: screen(async () => (await import('../screens/server/backups.tsx')).Backups),
+  },
+  {
+    path: '/server-audit',
+    title: 'Server activity',
+    icon: ClipboardList,
+    needs: 'server',
+    group: 'Server',
+    Screen: screen(async () => (await import('../screens/audit/audit.tsx')).ServerAudit),
   },
   {
     path: '/account',

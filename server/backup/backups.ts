@@ -25,7 +25,8 @@ export interface Backups {
   make(kind?: Backup['kind']): Promise<Backup>;
   /** These two fail with 404 for a name that `list` does not give. */
   read(name: string): Promise<Backup & { stream: Readable }>;
-  remove(name: string): Promise<void>;
+  /** `before` runs once the backup is found. */
+  remove(name: string, before?: () => Promise<void>): Promise<void>;
   /** Waits for the backup in progress, which `stopping` aborts. */
   close(): Promise<unknown>;
 }
@@ -68,7 +69,11 @@ export function createBackups(location: StoreLocation, folder: string, stopping:
     },
     make: (kind = 'manual') => making.run(() => make(kind)),
     read: async (name) => ({ ...(await find(name)), stream: createReadStream(join(folder, name)) }),
-    remove: async (name) => rm(join(folder, (await find(name)).name), { force: true }),
+    async remove(name, before) {
+      await find(name);
+      await before?.();
+      await rm(join(folder, name), { force: true });
+    },
     close: making.idle,
   };
 }

@@ -1,6 +1,7 @@
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import { Cron } from 'croner';
 import type { Logger } from 'pino';
+import { createAuditLog } from '../../data/audit/log.ts';
 import { messageOf } from '../../data/errors.ts';
 import type { Store } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
@@ -23,6 +24,8 @@ export function scheduleBackups({ store, backups, pattern, keep, log }: Options)
   const cron = parse(pattern);
   requireWritable(backups.folder);
   const turns = documentsOf<{ _id: 'last'; at: number }>(store, serverTable('backup-turns'));
+  const record = (action: 'backup.create' | 'backup.delete', target: string): Promise<void> =>
+    createAuditLog(store, 'server').record({ by: 'server', via: 'server' }, { action, target });
 
   async function backUp(now: Date): Promise<void> {
     await turns.commit(
@@ -35,9 +38,11 @@ export function scheduleBackups({ store, backups, pattern, keep, log }: Options)
       }),
     );
     const { name } = await backups.make('scheduled');
+    await record('backup.create', name);
     // Old backups are removed only after a success, so that repeated failures cannot delete the good ones.
     const scheduled = (await backups.list()).filter(({ kind }) => kind === 'scheduled');
-    for (const old of scheduled.slice(keep)) await backups.remove(old.name);
+    for (const old of scheduled.slice(keep))
+      await backups.remove(old.name, () => record('backup.delete', old.name));
     log.info(`Backed up to ${name}`);
   }
 

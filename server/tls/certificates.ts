@@ -1,10 +1,11 @@
 import { isIP } from 'node:net';
 import type { Logger } from 'pino';
+import { auditing, type Principal } from '../../data/audit/entry.ts';
 import { AppError } from '../../data/errors.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
 import type { Sealer } from '../../data/sites/sealer.ts';
 import { stagingHostOf } from '../../data/sites/staging.ts';
-import type { Store } from '../../data/store/contract.ts';
+import type { Store, Write } from '../../data/store/contract.ts';
 import { watchAuthority, type Authority, type Origin } from './authority.ts';
 import type { CertificateFiles } from './certificate-files.ts';
 import { createCertificateStore, type StoredCertificate } from './certificate-store.ts';
@@ -34,16 +35,16 @@ export interface Certificates {
   /**
    * Stores a certificate that takes precedence over any other until it expires. Throws a 400 error if it is invalid.
    */
-  supply(domain: string, pair: KeyPair): Promise<void>;
+  supply(domain: string, pair: KeyPair, principal?: Principal): Promise<void>;
   /**
    * Deletes the stored certificate, and clears any backoff. With ACME enabled, a new certificate is ordered
    * immediately.
    */
-  remove(domain: string): Promise<void>;
+  remove(domain: string, principal?: Principal): Promise<void>;
   /** Erases what is stored for a domain, unless the server still lists it. */
   forget(domain: string): Promise<void>;
   /** Clears the backoff after a failed order. */
-  retry(domain: string): Promise<void>;
+  retry(domain: string, principal?: Principal): Promise<void>;
   /** Call this once the server can respond to ACME challenges. */
   startRenewing(): void;
   close(): Promise<void>;
@@ -126,9 +127,21 @@ export function createCertificates(parts: CertificateParts): Certificates {
     return times;
   }
 
-  async function retry(domain: string): Promise<void> {
+  /** The entries for the server's audit log, and for that of the site that lists the domain. */
+  async function entriesFor(
+    verb: 'upload' | 'delete' | 'retry',
+    target: string,
+    principal: Principal | undefined,
+  ): Promise<Write[]> {
+    if (!principal) return [];
+    const site = (await registry.current()).byDomain.get(target);
+    const scopes = ['server' as const, ...(site ? [site] : [])];
+    return scopes.map((scope) => auditing(scope, principal, { action: `certificate.${verb}`, target }));
+  }
+
+  async function retry(domain: string, principal?: Principal): Promise<void> {
     await requireListed(domain);
-    await orders.hurry(domain);
+    await orders.hurry(domain, await entriesFor('retry', domain, principal));
     renewal?.wake();
   }
 
@@ -159,13 +172,14 @@ export function createCertificates(parts: CertificateParts): Certificates {
       };
       return Promise.all((await listed()).map(stateOf));
     },
-    async supply(domain, pair) {
+    async supply(domain, pair, principal) {
       await requireListed(domain);
-      await stored.save(domain, pair, 'supplied');
+      await stored.save(domain, pair, 'supplied', undefined, await entriesFor('upload', domain, principal));
     },
-    async remove(domain) {
+    async remove(domain, principal) {
       await requireListed(domain);
-      await stored.remove(domain);
+      const isStored = (await stored.current()).has(domain);
+      await stored.remove(domain, isStored ? await entriesFor('delete', domain, principal) : []);
       await retry(domain);
     },
     async forget(domain) {

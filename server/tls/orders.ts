@@ -1,5 +1,5 @@
 import { backoffMs, type Backoff } from '../../data/pure/backoff.ts';
-import type { Store } from '../../data/store/contract.ts';
+import type { Store, Write } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
 import { serverTable } from '../../data/store/tables.ts';
 import type { IsSuperseded, Origin } from './authority.ts';
@@ -27,7 +27,7 @@ export interface Orders {
   /** Releases the lease. */
   release(domain: string): Promise<unknown>;
   /** Clears the backoff, unless an order is in progress. */
-  hurry(domain: string): Promise<unknown>;
+  hurry(domain: string, alongside?: Write[]): Promise<unknown>;
   forget(domain: string): Promise<unknown>;
 }
 
@@ -49,16 +49,19 @@ export function createOrders(
 ): Orders {
   const orders = documentsOf<Order>(store, serverTable('certificate-orders'));
 
-  async function change(domain: string, next: (order: Order) => Omit<Order, '_id'>): Promise<unknown> {
+  async function change(
+    domain: string,
+    next: (order: Order) => Omit<Order, '_id'>,
+    alongside: Write[] = [],
+  ): Promise<unknown> {
     const isSuperseded = await supersededTest();
     const fresh = { _id: domain, notBefore: 0, failures: 0 };
-    return orders.commit(
-      orders.upserting(domain, (order) => ({
-        _id: domain,
-        ...next(order && !isSuperseded(order.origin) ? order : fresh),
-        origin: originNow(),
-      })),
-    );
+    const changing = orders.upserting(domain, (order) => ({
+      _id: domain,
+      ...next(order && !isSuperseded(order.origin) ? order : fresh),
+      origin: originNow(),
+    }));
+    return store.write([changing, ...alongside]);
   }
 
   return {
@@ -88,6 +91,7 @@ export function createOrders(
       })),
     release: (domain) => change(domain, ({ isInFlight, ...order }) => ({ ...order, notBefore: 0 })),
     forget: (domain) => orders.commit(orders.deleting(domain)),
-    hurry: (domain) => change(domain, (order) => (order.isInFlight ? order : { ...order, notBefore: 0 })),
+    hurry: (domain, alongside) =>
+      change(domain, (order) => (order.isInFlight ? order : { ...order, notBefore: 0 }), alongside),
   };
 }

@@ -22,6 +22,7 @@ import {
 } from './addresses.ts';
 import { oneLine } from './plain-text.ts';
 import { articleOf, withoutHiddenValues } from './record-summary.ts';
+import { readSiteDefaults } from './site-defaults.ts';
 import { makeSnippet } from './snippet.ts';
 import { asksForMember, sourcesOf } from './templates.ts';
 
@@ -36,13 +37,15 @@ export async function describePage(
   { page, pages }: { page: Page; pages: PageSet },
   sources: Sources,
 ): Promise<PageMeta> {
-  const { config, request } = sources;
+  const { config, data, request, reads } = sources;
   const found = input.record && (await findRecord(input.record, sources));
   const collection = found?.collection ?? { name: '' };
   const record = input.record ?? {};
   // A page that asks who the visitor is may show the text only to members.
   const subject = { collection, record, usesBody: !asksForMember(page) };
-  const { images, ...snippet } = await makeSnippet(config, subject, input);
+  const stored = await readSiteDefaults(config, data.collections, { reads, locale: request.locale });
+  const defaults = { ...stored, ...input.defaults };
+  const { images, ...snippet } = await makeSnippet(config, subject, { ...input, defaults });
 
   const isNotFound = page === pages.find('404');
   const noindex = snippet.noindex || isNotFound;

@@ -1,16 +1,17 @@
 import type { Principal } from '../../data/audit/entry.ts';
 import { SourceError } from '../../data/errors.ts';
-import type { StaticFile } from '../../data/sites/static-files.ts';
 import type { SiteEdit } from '../sites/editor.ts';
 import { definitionPath, formatJson, SETTINGS_FILE } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
 import { findBase, type FolderKind, type Version } from './base-store.ts';
 import { compareSides, type CompareOptions, type Comparison } from './compare.ts';
 import { fileJsonOf, isDocumentPath } from './documents.ts';
+import type { Uploads } from './edit-context.ts';
 import {
   collectionNameOf,
   isDefinitionPath,
   isSeedPath,
+  seedMediaOf,
   type Manifest,
   type SiteFolder,
 } from './manifest.ts';
@@ -34,7 +35,7 @@ interface Push extends SyncParts, PushOptions {
   site: Site;
   folder: SiteFolder;
   sides: Sides;
-  uploads: StaticFile[];
+  uploads: Uploads;
 }
 
 /** The paths whose contents a push may read. */
@@ -46,13 +47,14 @@ export async function filesNeededToPush(
 ): Promise<string[]> {
   const base = await findBase(store, site.id, folder, 'remote');
   const server = await site.folderFiles.current();
-  return Object.entries(folder.hashes).flatMap(([path, sha256]) => {
+  const needed = Object.entries(folder.hashes).flatMap(([path, sha256]) => {
     if (isDocumentPath(path)) return path;
     if (isSeedPath(path)) return server.has(definitionPath(collectionNameOf(path))) ? [] : path;
     if (!(dryRun ? /^(pages|hooks)\// : /^(pages|hooks|public)\//).test(path)) return [];
     const isChanged = force === 'all' || sha256 !== base.files.get(path)?.sha256;
     return isChanged && sha256 !== server.get(path)?.sha256 ? path : [];
   });
+  return needed.some(isSeedPath) ? [...needed, ...seedMediaOf(folder)] : needed;
 }
 
 /**
@@ -172,6 +174,7 @@ async function planChanges({ changes, kept }: Comparison, push: Push): Promise<P
     removed: changes.filter(({ action }) => action === 'remove').map(({ path }) => path),
     open: async (path: string) =>
       merged.has(path) ? new Blob([formatJson(merged.get(path))]) : folder.open(path),
+    seedMedia: seedMediaOf(folder),
     replacesPages: force !== undefined,
     isDryRun: dryRun,
   };

@@ -57,19 +57,20 @@ export const domainRoutes = {
   'PUT /certificate': route({
     needs: 'administrator',
     input: byDomain.extend({ cert: z.string(), key: z.string() }),
-    handle: (call, { domain, ...pair }) => call.certificates.supply(ownDomain(call, domain), pair),
+    handle: (call, { domain, ...pair }) =>
+      call.certificates.supply(ownDomain(call, domain), pair, call.principal),
   }),
 
   'DELETE /certificate': route({
     needs: 'administrator',
     input: byDomain,
-    handle: (call, { domain }) => call.certificates.remove(ownDomain(call, domain)),
+    handle: (call, { domain }) => call.certificates.remove(ownDomain(call, domain), call.principal),
   }),
 
   'POST /certificate/retry': route({
     needs: 'administrator',
     input: byDomain,
-    handle: (call, { domain }) => call.certificates.retry(ownDomain(call, domain)),
+    handle: (call, { domain }) => call.certificates.retry(ownDomain(call, domain), call.principal),
   }),
 };
 

@@ -28,6 +28,7 @@ import type { Applied } from './site-folder/apply.ts';
 import { createSiteFolders } from './site-folder/site-folders.ts';
 import { createSiteDirectory } from './sites/directory.ts';
 import { createDnsRecords } from './sites/dns-record.ts';
+import { startSiteLifecycle } from './sites/lifecycle/lifecycle.ts';
 import { startSweeping } from './sweeper.ts';
 import { watchCertificateFiles } from './tls/certificate-files.ts';
 import { createCertificates } from './tls/certificates.ts';
@@ -111,11 +112,12 @@ async function assemble(
   };
   const sites = createSiteDirectory({
     ...siteParts,
+    adminHost,
     processSlots: createProcessSlots(options.backgroundProcesses),
   });
   onClose(() => sites.close());
   onClose(await recoverImports({ store, registry, sites, log }));
-  const folders = createSiteFolders({ store, registry, sites });
+  const folders = createSiteFolders({ store, registry, sites, log });
   await folders.serveAll(options.sites);
 
   const expiring = createKeyValues(store, serverTable('expiring'));
@@ -159,7 +161,13 @@ async function assemble(
   const app = createApp(parts);
   const users = createUsers(store);
   const accounts = createAccounts(users, expiring);
-  const admin = createAdmin({ parts: { ...parts, users, accounts, siteApp: app }, identify, adminHost });
+  const lifecycle = startSiteLifecycle({ ...parts, location: options, sealer, users });
+  onClose(lifecycle.close);
+  const admin = createAdmin({
+    parts: { ...parts, users, accounts, lifecycle, siteApp: app },
+    identify,
+    adminHost,
+  });
   const tally = new RequestTally();
   const metrics = createMetricsEndpoint({ ...parts, tally }, identify);
 

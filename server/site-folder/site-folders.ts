@@ -1,12 +1,19 @@
 import { join } from 'node:path';
+import type { Logger } from 'pino';
 import { principalOf, type Actor } from '../../data/collections/actor.ts';
-import { SourceError } from '../../data/errors.ts';
+import { AppError, SourceError } from '../../data/errors.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
 import { registryFor } from '../../data/sites/site-scoped-registry.ts';
 import type { Store } from '../../data/store/contract.ts';
 import { packagePath } from '../package-folder.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
+import {
+  describeRename,
+  findServedOwner,
+  refuseRenamedCheckout,
+  refuseStrayPush,
+} from '../sites/lifecycle/folder-owner.ts';
 import type { Site } from '../sites/site.ts';
 import { isDocumentPath } from './documents.ts';
 import type { Manifest, SiteFolder } from './manifest.ts';
@@ -39,14 +46,14 @@ interface Options {
   store: Store;
   registry: SiteRegistry;
   sites: SiteDirectory;
+  log: Logger;
 }
 
-export function createSiteFolders({ store, registry, sites }: Options): SiteFolders {
+export function createSiteFolders({ store, registry, sites, log }: Options): SiteFolders {
   /** A new site with no domains could never be reached, so such a folder goes to the site at the URL. */
-  async function pushedSite(
-    { name, hasDomains }: Manifest,
-    { addressed, byName }: SyncRequest,
-  ): Promise<Site> {
+  async function pushedSite(folder: Manifest, { addressed, byName }: SyncRequest): Promise<Site> {
+    const { name, hasDomains } = folder;
+    if (!byName) await refuseStrayPush(parts, folder, addressed);
     const isOwnSite = hasDomains || (await registry.current()).byName.has(name);
     return isOwnSite && !byName ? sites.namedOrNew(name) : sites.siteOf(addressed);
   }
@@ -58,8 +65,16 @@ export function createSiteFolders({ store, registry, sites }: Options): SiteFold
   });
   const read = (root: string): Promise<SiteFolder> => inFolder(root, () => readSiteFolder(root));
 
-  async function apply(root: string, folder: SiteFolder): Promise<Applied> {
-    const site = await sites.namedOrNew(folder.name);
+  /** Returns undefined for the folder of a deleted site, which must not come back by a restart. */
+  async function servedSite(root: string, folder: SiteFolder, names: string[]): Promise<Site | undefined> {
+    const owner = await findServedOwner(parts, folder, names);
+    if (owner === 'deleted') return undefined;
+    if (!owner) return sites.namedOrNew(folder.name);
+    log.warn(`${root}: ${describeRename(folder, owner)}`);
+    return sites.siteOf(owner);
+  }
+
+  async function apply(root: string, folder: SiteFolder, site: Site): Promise<Applied> {
     const principal = { by: 'site folder', via: 'server' } as const;
     const options = { kind: 'served', force: 'conflicts', dryRun: false, principal } as const;
     const report = await inFolder(root, () => applyFolder(parts, site, folder, options));
@@ -86,11 +101,21 @@ export function createSiteFolders({ store, registry, sites }: Options): SiteFold
         }
         folders.set(folder.name, { root, folder });
       }
-      for (const { root, folder } of folders.values()) await apply(root, folder);
-      const [first] = folders.keys();
-      if (first !== undefined) await registry.makeDefault((await sites.named(first)).id);
+      const served: (Site | undefined)[] = [];
+      for (const { root, folder } of folders.values()) {
+        const site = await servedSite(root, folder, [...folders.keys()]);
+        if (site) await apply(root, folder, site);
+        else log.warn(notServed(root, folder));
+        served.push(site);
+      }
+      if (served[0]) await registry.makeDefault(served[0].id);
     },
-    serve: async (root) => apply(root, await read(root)),
+    async serve(root) {
+      const folder = await read(root);
+      const site = await servedSite(root, folder, []);
+      if (!site) throw new AppError(409, notServed(root, folder));
+      return apply(root, folder, site);
+    },
     async neededFor(direction, manifest, request) {
       if (direction === 'pull') return Object.keys(manifest.hashes).filter(isDocumentPath);
       return filesNeededToPush(partsFor(request), await pushedSite(manifest, request), manifest, request);
@@ -101,15 +126,16 @@ export function createSiteFolders({ store, registry, sites }: Options): SiteFold
         kind: 'remote',
         principal: principalOf(request.actor),
       }),
-    pull: (folder, request) =>
-      planPull(
-        partsFor(request),
-        sites.siteOf(request.addressed),
-        folder,
-        request,
-        principalOf(request.actor),
-      ),
+    async pull(folder, request) {
+      const { actor, addressed } = request;
+      if (actor.isOperator && addressed.name === folder.name) await refuseRenamedCheckout(parts, folder);
+      return planPull(partsFor(request), sites.siteOf(addressed), folder, request, principalOf(actor));
+    },
   };
+}
+
+function notServed(root: string, { name }: Manifest): string {
+  return `${root} is not served, because the site "${name}" has been deleted. Remove its --site, or undelete the site.`;
 }
 
 /** A server may serve several folders, so its errors say which. */

@@ -26,6 +26,8 @@ import { redirectRoutes } from './redirects.ts';
 import { runRoutes } from './runs.ts';
 import { searchPreviewRoutes } from './search-preview.ts';
 import { settingsRoutes } from './settings.ts';
+import { siteArchiveRoutes } from './site-archives.ts';
+import { siteLifecycleRoutes } from './site-lifecycle.ts';
 import { siteRoutes } from './sites.ts';
 import { stringRoutes } from './strings.ts';
 import { transferRoutes } from './transfer.ts';
@@ -40,6 +42,8 @@ export const adminRoutes = {
   ...userRoutes,
   ...siteRoutes,
   ...usageRoutes,
+  ...siteLifecycleRoutes,
+  ...siteArchiveRoutes,
   ...settingsRoutes,
   ...pageRoutes,
   ...hookRoutes,

@@ -45,7 +45,7 @@ export interface AuditLog {
   record(principal: Principal, event: AuditEvent): Promise<void>;
   /** The newest first. */
   list(query: AuditQuery): Promise<ListedEntry[]>;
-  /** Removes the entries that are too old, and the oldest of each tier that has too many. */
+  /** Removes the entries that are too old, and trims each tier that has too many. */
   prune(): Promise<void>;
 }
 
@@ -60,12 +60,43 @@ const RETENTION: Retention = {
   entries: { people: 100_000, keys: 20_000, data: 20_000, site: 20_000, failures: 5000 },
 };
 
+/** Trimming reads a whole tier, so it makes some room beyond what is needed. */
+const FILLED_AFTER_TRIM = 0.9;
+/** Each group that is trimmed costs a query, so this bounds their number. */
+const LEAST_SHARE = 0.01;
+
 const DAY_MS = 86_400_000;
 const NEWEST_FIRST = [orderBy('_id', -1)];
 
 export function createAuditLog(store: Store, scope: AuditScope, retention = RETENTION): AuditLog {
   const entries = documentsOf<AuditEntry>(store, auditTable(scope));
   const oldestKept = (): string => firstIdAt(Date.now() - retention.days * DAY_MS);
+
+  async function keepNewest(filter: Filter, count: number): Promise<void> {
+    const [surplus] = await entries.list({ filter, sort: NEWEST_FIRST, skip: count, limit: 1 });
+    if (surplus)
+      await entries.deleteInBatches(allOf(filter, where('_id', { op: 'lte', value: surplus._id })), '_id');
+  }
+
+  /** Max-min fairness: whoever repeats an action most loses its oldest entries first, so a flood buries nothing else. */
+  async function trim(tier: Filter, room: number): Promise<void> {
+    await store.ensureIndex(entries.table, { keys: [orderBy('tier')] });
+    if ((await store.count(entries.table, tier)) <= room) return;
+    const groups = new Map<string, { by: string; action: string; size: number }>();
+    for await (const batch of store.find(entries.table, { filter: tier })) {
+      for (const { by, action } of batch.map((json) => JSON.parse(json) as AuditEntry)) {
+        const group = groups.get(`${action} ${by}`) ?? { by, action, size: 0 };
+        groups.set(`${action} ${by}`, group);
+        group.size++;
+      }
+    }
+    const target = Math.ceil(room * FILLED_AFTER_TRIM);
+    const sizes = [...groups.values()].map(({ size }) => size);
+    const share = Math.max(fairShare(sizes, target), Math.ceil(room * LEAST_SHARE));
+    for (const { by, action, size } of groups.values())
+      if (size > share) await keepNewest(allOf(tier, equals('by', by), equals('action', action)), share);
+    await keepNewest(tier, target);
+  }
 
   return {
     async record(principal, event) {
@@ -94,19 +125,23 @@ export function createAuditLog(store: Store, scope: AuditScope, retention = RETE
         await entries.deleteInBatches(expired, '_id');
 
       const total = await store.count(entries.table, everything);
-      for (const [tier, kept] of Object.entries(retention.entries)) {
-        if (total <= kept) continue;
-        await store.ensureIndex(entries.table, { keys: [orderBy('tier')] });
-        const filter = equals('tier', tier);
-        const [surplus] = await entries.list({ filter, sort: NEWEST_FIRST, skip: kept, limit: 1 });
-        if (surplus)
-          await entries.deleteInBatches(
-            allOf(filter, where('_id', { op: 'lte', value: surplus._id })),
-            '_id',
-          );
+      for (const [tier, room] of Object.entries(retention.entries)) {
+        if (total > room) await trim(equals('tier', tier), room);
       }
     },
   };
+}
+
+/** The most that each group may keep, such that all of them fit. The small ones keep all that they have. */
+function fairShare(sizes: readonly number[], room: number): number {
+  const ascending = sizes.toSorted((a, b) => a - b);
+  let left = room;
+  for (const [index, size] of ascending.entries()) {
+    const share = Math.floor(left / (ascending.length - index));
+    if (size > share) return share;
+    left -= size;
+  }
+  return Infinity;
 }
 
 function fromId(value: string): Filter {

@@ -22,7 +22,7 @@ export function EntryRow({ entry }: { entry: Entry }): ReactNode {
   const sentence = Object.hasOwn(ACTIONS, action) ? ACTIONS[action] : `did ${action} to {target}`;
   const [before, after] = sentence.split('{target}');
   const amount =
-    action.startsWith('site.') &&
+    /^site\.(push|pull|promote|migrate)$/.test(action) &&
     count !== undefined &&
     counted(count, action === 'site.migrate' ? 'record' : 'file');
   const notes = [formatDate(at), WAYS[via], amount, detail?.replace(ISO_TIME, (time) => formatDate(time))];

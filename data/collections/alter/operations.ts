@@ -1,3 +1,5 @@
+import { everything } from '../../query/tree.ts';
+import { auditingRecords } from '../../audit/records.ts';
 import type { QuerySettings } from '../../query/record-query.ts';
 import { planUrlChange } from '../../redirects/participant.ts';
 import type { Write } from '../../store/contract.ts';
@@ -78,6 +80,9 @@ export function createDefinitions(context: WriteContext, retry: Retry): Collecti
     requirePermission(actor, 'dropCollections', 'Removing a collection');
     const opened = await context.open(actor, name, 'DELETE');
     const { writes, afterCommit } = await planDrop(context, { ...opened, origin: 'drop' });
+    // Dropping a table cannot join a batch, so its entry comes first: no crash may leave the records gone without one.
+    const count = await store.count(opened.table, everything);
+    if (count > 0) await store.write([auditingRecords(context, opened, { action: 'record.erase', count })]);
     // The records go first: without their definition, their passwords could be read.
     await store.dropTable(opened.table);
     await afterCommit();

@@ -47,8 +47,8 @@ export const collectionRoutes = {
   'PUT /collection': route({
     needs: 'developer',
     input: named.extend({ version: z.string(), definition: z.unknown() }),
-    async handle({ site, author }, { name, version, definition }) {
-      await site.edit(author, async () => {
+    async handle({ site, author, principal }, { name, version, definition }) {
+      await site.edit({ author, principal }, async () => {
         const current = await definitionOf(site, name);
         if (current && version === NEW) throw new AppError(409, `The collection "${name}" already exists.`);
         checkVersion('The collection', version, current?.version ?? NEW);
@@ -81,8 +81,8 @@ export const collectionRoutes = {
   'DELETE /collection': route({
     needs: 'developer',
     input: named,
-    async handle({ site, actor, author }, { name }) {
-      await site.edit(author, async () => ({
+    async handle({ site, actor, author, principal }, { name }) {
+      await site.edit({ author, principal }, async () => ({
         writes: await site.collections.dropRecords(actor, name),
         saved: [],
         removed: [definitionPath(name)],

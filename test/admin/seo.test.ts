@@ -4,7 +4,9 @@ import { useSite } from '../support/server.ts';
 
 describe.runIf(hasChromium)('the fields for search engines', () => {
   const site = useSite('sqlite', {
-    'site.json': { settings: { seo: { siteName: 'Lantern' } } },
+    'site.json': { settings: { seo: { siteName: 'Theatre', collection: 'details' } } },
+    'collections/details.json': { single: true },
+    'data/details.json': [{ siteName: 'Lantern' }],
     'collections/shows.json': {
       url: '/shows/:slug',
       fields: {

@@ -1,6 +1,8 @@
 import { unescape } from 'node:querystring';
 import { withMadeSlugs } from '../../../data/collections/slugs.ts';
+import { splitLocale } from '../../../data/locales/locales.ts';
 import { pathOfRecord } from '../../../pages/seo/addresses.ts';
+import { readSiteDefaults } from '../../../pages/seo/site-defaults.ts';
 import { makeSnippet } from '../../../pages/seo/snippet.ts';
 import { byId, jsonObject } from '../records.ts';
 import { route } from '../route.ts';
@@ -14,12 +16,11 @@ export const searchPreviewRoutes = {
     async handle({ site, config, actor }, { collection: name, id, fields }) {
       const collection = await site.collections.authorize(actor, name, 'GET');
       const record = { ...withMadeSlugs(collection, fields), _id: id };
-      const { fullTitle, description, noindex } = await makeSnippet(config, {
-        collection,
-        record,
-        usesBody: true,
-      });
       const path = pathOfRecord(collection, record, config.locales) ?? '';
+      const { locale } = splitLocale(config.locales, path);
+      const defaults = await readSiteDefaults(config, site.collections, { locale });
+      const subject = { collection, record, usesBody: true };
+      const { fullTitle, description, noindex } = await makeSnippet(config, subject, { defaults });
       return {
         title: fullTitle,
         description,

@@ -15,6 +15,8 @@ export interface ServerOptions extends StoreLocation, PortOptions {
   secret?: string | undefined;
   /** The one host that serves the admin, and nothing else. */
   adminHost?: string | undefined;
+  /** The origin at which users reach the admin, for links in mails. The default comes from `adminHost`. */
+  adminUrl?: string | undefined;
   /** The addresses and ranges of trusted reverse proxies, whose X-Forwarded headers are believed. */
   trustProxy?: readonly string[] | undefined;
   /** What a domain's DNS record should point at. */

@@ -9,6 +9,7 @@ export interface ServeFlags {
   port: number;
   host: string;
   adminHost?: string;
+  adminUrl?: string;
   httpsPort?: number;
   acme?: boolean;
   acmeEmail?: string;

@@ -46,6 +46,8 @@ export interface KeyValues {
   /** Both of these return the number of keys removed. */
   delete(key: string, options?: KeyWriteOptions): Promise<number>;
   deleteAll(prefix: string, options?: KeyWriteOptions): Promise<number>;
+  /** `delete`, as a write for a batch. */
+  deleting(key: string, options?: KeyOptions): Write;
   /** Deletes expired keys, to free their space. */
   sweep(): Promise<void>;
 }
@@ -127,6 +129,7 @@ export function createKeyValues(store: Store, table: Table): KeyValues {
       const [deleted] = await store.write([entries.deleting(filter), ...others]);
       return deleted?.ids.length ?? 0;
     },
+    deleting: (key, options = {}) => entries.deleting(idOf(key, options)),
     async deleteAll(prefix, options = {}) {
       const filter = liveAnd(startsWith(idOf(prefix, options)));
       return entries.deleteInBatches(filter, '_id', await alongsideDelete(filter, options));

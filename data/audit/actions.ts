@@ -6,10 +6,18 @@ export const ACTIONS = {
   'user.sign-in': 'signed in',
   'user.sign-in-failed': 'failed to sign in as {target}',
   'user.sign-out': 'signed out',
+  'user.sessions-end': 'signed out sessions of {target}',
+  'user.two-factor-on': 'set up two-factor sign-in',
+  'user.two-factor-off': 'turned off two-factor sign-in',
+  'user.two-factor-reset': 'reset the two-factor sign-in of {target}',
+  'user.recovery-codes': 'made new recovery codes',
   'user.create': 'added the user {target}',
   'user.role': 'changed the role of {target}',
   'user.password': 'set the password of {target}',
   'user.delete': 'removed the user {target}',
+
+  'two-factor.require': 'required two-factor sign-in on {target}',
+  'two-factor.waive': 'stopped requiring two-factor sign-in on {target}',
 
   'key.create': 'created the API key {target}',
   'key.revoke': 'revoked the API key {target}',

@@ -29,7 +29,7 @@ export const siteArchiveRoutes = {
         const site = siteNamed(await registry.current(), name);
         async function changeEntry({ formerNames, staging, ...rest }: SiteEntry): Promise<SiteEntry> {
           // A staging copy is imported as a site like any other, which must not begin to send mail by itself.
-          const entry = staging ? { ...rest, isPaused: true } : rest;
+          const entry: SiteEntry = staging ? { ...rest, isPaused: true } : rest;
           if (entry.sealedEnv === null || passphrase === undefined) return entry;
           return { ...entry, sealedEnv: await addPassphrase(lifecycle.sealer, entry.sealedEnv, passphrase) };
         }

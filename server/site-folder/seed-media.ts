@@ -66,9 +66,8 @@ export function createSeedMedia(planning: Planning): SeedMedia {
         limitError(413, 'The file', 'uploadBytes', config.limits).message,
       );
     if (isDryRun) return sha256Of(path).slice(0, 24);
-    const removeLocation = config.settings.keepImageLocation !== true;
     const file = await site.media.stage(
-      { name: path, type: '', bytes: content.stream(), removeLocation },
+      { name: path, type: '', bytes: content.stream(), removeLocation: true },
       own,
     );
     uploads.media.push(file);

@@ -3,7 +3,7 @@ const WORDS_A_MINUTE = 220;
 
 async function onGET(req, res) {
   const posts = await db.get('/rest/posts', {}, { $fields: { body: 1 } });
-  const wordCount = posts.flatMap((post) => post.body?.match(/\S+/g) ?? []).length;
+  const wordCount = posts.flatMap((post) => post.body?.replace(/<[^<>]*>/g, ' ').match(/\S+/g) ?? []).length;
   res.end({
     context: { postCount: posts.length, wordCount, minutes: Math.ceil(wordCount / WORDS_A_MINUTE) },
   });

@@ -8,7 +8,7 @@ const folder = process.argv[2] ?? '';
 const bodies = new Map<string, Buffer>();
 for (const name of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
   const file = join(folder, name);
-  if (statSync(file).isFile()) bodies.set(`/${name}`, readFileSync(file));
+  if (statSync(file).isFile()) bodies.set(`/${name}`.replace(/index\.html$/, ''), readFileSync(file));
 }
 
 const server = createServer(({ url = '' }, response) => {

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { startNginx } from '../baselines/nginx.ts';
 import { atLeast, checkSameContent, figureOf, measureInRounds, type Target } from '../compare.ts';
 import type { Finding } from '../finding.ts';
-import { inScratchFolder, memoryMb, writeSite, type Pagehook } from '../pagehook.ts';
+import { inScratchFolder, memoryMb, startPagehook, writeSite, type Pagehook } from '../pagehook.ts';
 import { ARTICLES, makeArticles, startRealBlog } from '../real-blog.ts';
 import { startBaseline, withServers, type BenchServer } from '../servers.ts';
 import { fetchText, type Request } from '../wrk.ts';
@@ -10,6 +10,7 @@ import { fetchText, type Request } from '../wrk.ts';
 const VISITED = 200;
 const CACHED_PAGES = 10_000;
 const MAX_WRITE_SLOWDOWN = 1.2;
+const CACHED_GOAL = 0.7;
 
 const slugs = Array.from({ length: VISITED }, (_, n) => `post-${n}`);
 const posts: Request[] = slugs.map((slug) => ({ path: `/blog/${slug}?fbclid={n}` }));
@@ -22,7 +23,11 @@ const unrelatedPost: Request = {
 
 /** A blog as people build one, beside nginx and bare node:http sending the same bytes. */
 export async function run(): Promise<Finding[]> {
-  return [...(await inScratchFolder(comparePages)), await inScratchFolder(compareWrites)];
+  return [
+    ...(await inScratchFolder(comparePages)),
+    ...(await inScratchFolder(compareStarter)),
+    await inScratchFolder(compareWrites),
+  ];
 }
 
 function comparePages(folder: string): Promise<Finding[]> {
@@ -35,7 +40,11 @@ function comparePages(folder: string): Promise<Finding[]> {
     const nginx = keep(await startNginx(folder, files));
 
     const rows = [
-      { name: 'The post, with the year, `$now` and a new tracking parameter', reads: posts, goal: 0.7 },
+      {
+        name: 'The post, with the year, `$now` and a new tracking parameter',
+        reads: posts,
+        goal: CACHED_GOAL,
+      },
       { name: 'The post greeting a signed-in member', reads: memberPosts, goal: 0.1 },
       {
         name: 'The post, with 1 request in 200 adding an unrelated post',
@@ -62,6 +71,36 @@ function comparePages(folder: string): Promise<Finding[]> {
     console.log();
     const { peak } = await memoryMb(pagehook.pid);
     return [...findings, { what: "The server's peak memory", measured: `${peak} MB` }];
+  });
+}
+
+/** The site that a first start serves, with a new tracking parameter on each request. */
+function compareStarter(folder: string): Promise<Finding[]> {
+  return withServers(async (keep) => {
+    const pagehook = keep(await startPagehook(folder));
+    const rows = [
+      { name: "The starter's home page", read: { path: '/?fbclid={n}' } },
+      { name: 'A post of the starter', read: { path: '/blog/make-it-yours?fbclid={n}' } },
+    ];
+    const files = await saveAsFiles(
+      pagehook,
+      rows.map(({ read }) => read),
+      join(folder, 'files'),
+    );
+    const bareNode = keep(await startBaseline('bare-node', files, folder));
+
+    console.log('| Work | Pagehook | Bare Node |\n|---|---|---|');
+    const findings: Finding[] = [];
+    for (const { name, read } of rows) {
+      const targets = [pagehook, bareNode].map((server) => targetOf(server, [read]));
+      const results = await measureInRounds(targets);
+      await checkSameContent(targets);
+      console.log(`| ${name} | ${results.map(figureOf).join(' | ')} |`);
+      const [ours = NaN, ofNode = NaN] = results.map(({ perSecond }) => perSecond);
+      findings.push(atLeast(`${name}: against bare Node`, ours / ofNode, CACHED_GOAL));
+    }
+    console.log();
+    return findings;
   });
 }
 
@@ -116,7 +155,7 @@ async function saveAsFiles({ url }: BenchServer, requests: Request[], folder: st
   for (const request of requests) {
     const page = await fetchText(url, request);
     if (request.cookie && !page.includes('A member')) throw new Error(`${request.path} greets no member.`);
-    files[new URL(request.path, url).pathname] = page;
+    files[new URL(request.path, url).pathname.replace(/\/$/, '/index.html')] = page;
   }
   return writeSite(folder, files);
 }

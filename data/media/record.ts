@@ -50,10 +50,12 @@ export interface StoredMedia extends Description {
   form?: string | undefined;
   /** The id of the record that it was posted with, once that is stored. */
   submission?: string;
+  /** The user who uploaded it, if they are an author. It is then not found by name, which could displace another file. */
+  author?: string;
 }
 
 export function recordOf(file: StoredMedia): MediaRecord {
-  const { blobId, words, thumbnails, form, submission, ...description } = file;
+  const { blobId, words, thumbnails, form, submission, author, ...description } = file;
   return description;
 }
 

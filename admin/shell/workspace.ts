@@ -32,6 +32,11 @@ export function hasRole(user: CurrentUser, needs: Needs): boolean {
   return needs === 'server' ? user.isServerAdministrator : isAtLeast(user.role, needs);
 }
 
+/** Whether the user may change what visitors see, which an author may not. */
+export function useIsEditor(): boolean {
+  return hasRole(useWorkspace().user, 'editor');
+}
+
 /** Whether the admin may show code, JSON and ids. */
 export function useIsDeveloper(): boolean {
   return hasRole(useWorkspace().user, 'developer');

@@ -44,6 +44,8 @@ interface Upload {
   uploadId?: string;
   /** The form that the file is posted to, which subjects it to the limit `formStorageMb`. */
   form?: string;
+  /** The user who uploads it, if they have the role author. */
+  author?: string | undefined;
   /** Erases a photo's GPS position, unless the site's setting `keepImageLocation` is true. */
   removeLocation?: boolean;
 }
@@ -98,8 +100,9 @@ export interface Media {
   describe(ids: readonly string[], reads?: DataReads): Promise<Map<string, MediaRecord>>;
   /** Those of the ids that are public images, with their sizes. */
   images(ids: readonly string[], reads?: DataReads): Promise<Map<string, LibraryImage>>;
-  /** Finds a file by id or name. A name finds the newest public file that has it. */
+  /** Finds a file by id or name. A name finds the newest public file that has it, unless an author uploaded that. */
   find(idOrName: string): Promise<MediaRecord | undefined>;
+  authorOf(id: string): Promise<string | undefined>;
   /** Newest first. */
   list(page: MediaPage): Promise<{ records: MediaRecord[]; total: number }>;
   /** A file that is not a raster image is the same in every size. */
@@ -142,7 +145,11 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
     const name = given.normalize();
     const newest = async (filter: Filter): Promise<StoredMedia | undefined> =>
       (
-        await files.list({ filter: allOf(filter, equals('isPrivate', false)), sort: newestFirst, limit: 1 })
+        await files.list({
+          filter: allOf(filter, equals('isPrivate', false), equals('author', null)),
+          sort: newestFirst,
+          limit: 1,
+        })
       )[0];
     const found = await newest(equals('origname', name));
     const renamed = (await replacements.current()).idsByFormerName.get(name) ?? [];
@@ -152,7 +159,7 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
 
   /** Streams the bytes into the store, and then commits the writes that `saving` gives for their document, if any. */
   async function receive(upload: Upload, saving?: (file: StoredMedia) => Write[]): Promise<StoredMedia> {
-    const { name, type, bytes, isPrivate = false, uploadId, form, removeLocation } = upload;
+    const { name, type, bytes, isPrivate = false, uploadId, form, author, removeLocation } = upload;
     const { limits, settings } = await config();
     const [_id, origname] = [nextId(), fileNameOf(name)];
     const tooLarge = (): Error => limitError(413, `The file "${origname}"`, 'uploadBytes', limits);
@@ -172,6 +179,7 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
         _created: new Date().toISOString(),
         thumbnails: {},
         ...(quota && { form }),
+        ...(author !== undefined && { author }),
       };
       if (!saving) return stored;
       await store
@@ -266,6 +274,8 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
       const stored = byId ?? (await named(idOrName));
       return stored && recordOf(stored);
     },
+
+    authorOf: async (id) => (await files.get(id))?.author,
 
     async list({ skip, max, search = '', only = {} }) {
       const filter = allOf(

@@ -51,7 +51,7 @@ export interface SiteEditor {
    * Commits a planned edit with its history and audit entries, all or nothing, one edit at a time. This is optimistic
    * locking: if another node edits the site meanwhile, `plan` runs again.
    */
-  edit: <T extends SiteEdit>(credit: Credit | string, plan: () => Promise<T>) => Promise<T>;
+  edit: <T extends SiteEdit>(credit: Credit, plan: () => Promise<T>) => Promise<T>;
   close: () => void;
 }
 
@@ -128,13 +128,7 @@ export function createSiteEditor({ store, siteId, registry, folderFiles, history
   }
 
   return {
-    edit: (credit, plan) =>
-      edits.run(() =>
-        commit(
-          typeof credit === 'string' ? { author: credit, principal: { by: credit, via: 'admin' } } : credit,
-          plan,
-        ),
-      ),
+    edit: (credit, plan) => edits.run(() => commit(credit, plan)),
     close: edition.close,
   };
 }

@@ -17,6 +17,8 @@ export interface ServerOptions extends StoreLocation, PortOptions {
   adminHost?: string | undefined;
   /** The origin at which users reach the admin, for links in mails. The default comes from `adminHost`. */
   adminUrl?: string | undefined;
+  /** The domain below which each staging copy gets a host name, as `hostNameOf` spells it. */
+  stagingDomain?: string | undefined;
   /** The addresses and ranges of trusted reverse proxies, whose X-Forwarded headers are believed. */
   trustProxy?: readonly string[] | undefined;
   /** What a domain's DNS record should point at. */

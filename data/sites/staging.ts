@@ -24,8 +24,9 @@ export function liveIdOf({ id, staging }: MaybeStaging): string {
   return staging?.of ?? id;
 }
 
-export function isHeldBack({ staging }: MaybeStaging, what: StagingSwitch): boolean {
-  return staging !== undefined && staging.switchedOnAt[what] === undefined;
+/** Whether the site is a staging copy on which this was not yet switched on at the given time. */
+export function isHeldBack({ staging }: MaybeStaging, what: StagingSwitch, at = Date.now()): boolean {
+  return staging !== undefined && at < (staging.switchedOnAt[what] ?? Infinity);
 }
 
 /** Browsers resolve every name below this one to their own machine, without asking DNS. */

@@ -1,4 +1,5 @@
 import { allOf, equals, noneOf, where } from '../../data/query/tree.ts';
+import { isHeldBack } from '../../data/sites/staging.ts';
 import { DuplicateId, type Write } from '../../data/store/contract.ts';
 import type { JobsContext } from '../context.ts';
 import { digestOf, newRun, usingKey } from '../runs/new-runs.ts';
@@ -65,8 +66,9 @@ export function createSchedules(context: JobsContext): Schedules {
   async function fire(schedule: Schedule, slot: number): Promise<void> {
     const { _id, kind, name, lastRun } = schedule;
     const last = lastRun === null ? undefined : await runs.get(lastRun);
+    const isHeld = isHeldBack(await config(), 'schedules', slot);
     const run =
-      last && !hasEnded(last)
+      isHeld || (last && !hasEnded(last))
         ? undefined
         : newRun(nextId(), { kind, name, input: JSON.parse(schedule.input) });
     const nextAt = nextSlotOf(schedule);
@@ -83,7 +85,7 @@ export function createSchedules(context: JobsContext): Schedules {
         usingKey(context, digestOf(_id, schedule.isOnce || slot), run?._id ?? null),
         ...starting,
       ]);
-      if (!run)
+      if (!run && !isHeld)
         log.warn({ run: lastRun }, `The ${kind} "${name}" skips a slot, since its last run has not ended.`);
     } catch (error) {
       if (!(error instanceof DuplicateId)) throw error;

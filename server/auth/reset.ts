@@ -67,11 +67,11 @@ async function sendLink(call: Call, email: string): Promise<void> {
   else sendJson(response, 200, { success: true, message: t('pagehook.reset.sent') });
 }
 
-/** The default site answers any Host, and a link to a stranger's host would hand them the token. */
+/** The default site answers any Host, and a link to a stranger's host would hand them the token. A staging copy answers only its own. */
 function trustedOrigin(call: Call): string | undefined {
   const { domains, canonical = domains[0] } = call.config;
   const hostName = hostNameOf(call.host);
-  if (domains.includes(hostName) || isLoopback(hostName)) return originOf(call);
+  if (call.config.staging || domains.includes(hostName) || isLoopback(hostName)) return originOf(call);
   return canonical && originOf({ ...call, host: canonical });
 }
 

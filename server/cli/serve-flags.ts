@@ -1,3 +1,5 @@
+import { isIP } from 'node:net';
+import { hostNameOf } from '../../data/sites/host-name.ts';
 import type { ServerOptions } from '../options.ts';
 import { secretsIn } from './flags.ts';
 
@@ -10,6 +12,7 @@ export interface ServeFlags {
   host: string;
   adminHost?: string;
   adminUrl?: string;
+  stagingDomain?: string;
   httpsPort?: number;
   acme?: boolean;
   acmeEmail?: string;
@@ -61,12 +64,19 @@ export function serverOptionsOf(flags: ServeFlags, env: NodeJS.ProcessEnv): Omit
     );
   if (flags.smtpUrl !== undefined && !(/^smtps?:\/\/./.test(flags.smtpUrl) && URL.canParse(flags.smtpUrl)))
     throw new Error('--smtp-url takes a URL such as smtps://user:password@mail.example.com.');
+  const stagingDomain = flags.stagingDomain === undefined ? undefined : hostNameOf(flags.stagingDomain);
+  if (
+    stagingDomain !== undefined &&
+    (!/^[a-z\d-]+(\.[a-z\d-]+)*$/.test(stagingDomain) || isIP(stagingDomain))
+  )
+    throw new Error('--staging-domain takes a domain, such as staging.example.net.');
 
   const certificateFiles =
     tlsCert !== undefined && tlsKey !== undefined ? { cert: tlsCert, key: tlsKey } : undefined;
   return {
     ...rest,
     sites: site,
+    stagingDomain,
     key,
     secret,
     httpsPort: flags.httpsPort ?? (acme || certificateFiles ? 443 : undefined),

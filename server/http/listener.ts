@@ -9,6 +9,7 @@ import { serveFromCache } from '../hosting/serve-from-cache.ts';
 import type { RequestTally } from '../metrics/request-tally.ts';
 import { findQueryRedirect, sendRedirect } from '../redirects/send-redirect.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
+import { forbidIndexing } from '../sites/staging/no-index.ts';
 import { forbidCaching } from './cache-control.ts';
 import { sendError } from './errors.ts';
 import type { OriginOf } from './origin.ts';
@@ -67,6 +68,7 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
 
     try {
       const config = await sites.forHost(host);
+      if (config.staging) forbidIndexing(response);
       const site = sites.siteOf(config);
       context = {
         id,

@@ -56,7 +56,7 @@ export function createSystemRoutes(
 
 function isCustomDomain({ host, config }: RequestContext): boolean {
   const name = hostNameOf(host);
-  return config.domains.includes(name) && !isLoopback(name);
+  return config.staging !== undefined || (config.domains.includes(name) && !isLoopback(name));
 }
 
 function sendText(text: string): Handler {

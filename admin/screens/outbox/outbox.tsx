@@ -61,6 +61,8 @@ export function Outbox(): ReactNode {
                   <td>
                     {run.status === 'completed' && refused.length > 0 ? (
                       <Badge tone="warn">Partly sent</Badge>
+                    ) : run.status === 'canceled' && run.error?.name === 'Held' ? (
+                      <Badge tone="warn">Held</Badge>
                     ) : (
                       <Badge tone={TONES[run.status]}>{STATES[run.status]}</Badge>
                     )}

@@ -29,6 +29,7 @@ import { createSiteFolders } from './site-folder/site-folders.ts';
 import { createSiteDirectory } from './sites/directory.ts';
 import { createDnsRecords } from './sites/dns-record.ts';
 import { startSiteLifecycle } from './sites/lifecycle/lifecycle.ts';
+import { createSiteCopies, type SiteCopies } from './sites/staging/copies.ts';
 import { startSweeping } from './sweeper.ts';
 import { watchCertificateFiles } from './tls/certificate-files.ts';
 import { createCertificates } from './tls/certificates.ts';
@@ -77,7 +78,7 @@ async function assemble(
   stopping: AbortSignal,
   onClose: OnClose,
 ): Promise<Omit<RunningServer, 'close'>> {
-  const { log, adminHost, trustProxy, authority, certificateFiles, backupSchedule } = options;
+  const { log, adminHost, stagingDomain, trustProxy, authority, certificateFiles, backupSchedule } = options;
   const originOf = trustProxy?.length
     ? (await import('./http/proxies.ts')).behindProxies(trustProxy)
     : directOriginOf;
@@ -110,8 +111,19 @@ async function assemble(
     operatorKey: options.key,
     mailServer,
   };
+  // Its runs start with the other background work, by when the sites and their lifecycle exist.
+  const copies: SiteCopies = createSiteCopies({
+    ...siteParts,
+    location: options,
+    stopping,
+    siteOf: (config) => sites.siteOf(config),
+    build: (fill) => lifecycle.build(fill),
+  });
+  onClose(() => copies.close());
   const sites = createSiteDirectory({
     ...siteParts,
+    copies,
+    stagingDomain,
     adminHost,
     processSlots: createProcessSlots(options.backgroundProcesses),
   });
@@ -133,6 +145,7 @@ async function assemble(
     files,
     authority,
     ownNames,
+    stagingDomain,
     log,
   });
   onClose(() => certificates.close());
@@ -164,9 +177,10 @@ async function assemble(
   const lifecycle = startSiteLifecycle({ ...parts, location: options, sealer, users });
   onClose(lifecycle.close);
   const admin = createAdmin({
-    parts: { ...parts, users, accounts, lifecycle, siteApp: app },
+    parts: { ...parts, users, accounts, lifecycle, copies, siteApp: app },
     identify,
     adminHost,
+    stagingDomain,
   });
   const tally = new RequestTally();
   const metrics = createMetricsEndpoint({ ...parts, tally }, identify);

@@ -5,7 +5,7 @@ import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
 import { hideSessionCookie } from './cookie.ts';
 import type { AdminParts } from './route.ts';
-import { siteUrlFor } from './site-url.ts';
+import { siteUrlFor, stagingUrlFor } from './site-url.ts';
 
 /** Decides which requests are for the admin, and handles them. The admin's code is loaded on first use. */
 export interface Admin {
@@ -19,17 +19,19 @@ interface Options {
   parts: Omit<AdminParts, 'urlOfSite' | 'adminHost'>;
   identify: Identify;
   adminHost: string | undefined;
+  stagingDomain: string | undefined;
 }
 
 /** The admin's routes below /sites are served here too, on every host, for `pagehook site` and the operator's key. */
 const SITES_API = '/rest/_sites/';
 
-export function createAdmin({ parts, identify, adminHost }: Options): Admin {
+export function createAdmin({ parts, identify, adminHost, stagingDomain }: Options): Admin {
   const ownHost = adminHost === undefined ? undefined : hostNameOf(adminHost);
   if (ownHost === '') throw new Error(`--admin-host takes a host name, such as admin.example.com.`);
   let app: Promise<RequestListener> | undefined;
 
   const urlOfSite: AdminParts['urlOfSite'] = async (site, request) => {
+    if (site.staging && site.domains.length === 0) return stagingUrlFor(request, site, stagingDomain);
     const isDefault = site.id === (await parts.registry.current()).fallback?.id;
     return siteUrlFor(request, { domain: site.canonical ?? site.domains[0], isDefault, adminHost: ownHost });
   };
@@ -38,7 +40,7 @@ export function createAdmin({ parts, identify, adminHost }: Options): Admin {
     claims(request, path, site) {
       if (path.startsWith(SITES_API)) return true;
       if (ownHost !== undefined) return hostNameOf(contextOf(request).host) === ownHost;
-      if (path !== '/admin' && !path.startsWith('/admin/')) return false;
+      if (site.staging || (path !== '/admin' && !path.startsWith('/admin/'))) return false;
       const host = hostNameOf(contextOf(request).host);
       return isLoopback(host) || !site.domains.includes(host);
     },

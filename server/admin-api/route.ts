@@ -12,6 +12,7 @@ import type { ServerParts } from '../parts.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import type { SiteLifecycle } from '../sites/lifecycle/lifecycle.ts';
 import type { Site } from '../sites/site.ts';
+import type { SiteCopies } from '../sites/staging/copies.ts';
 import type { Accounts } from './accounts.ts';
 
 /** The parts of the server that the admin works on. */
@@ -20,6 +21,7 @@ export interface AdminParts extends Pick<ServerParts, 'certificates' | 'dnsRecor
   registry: SiteRegistry;
   sites: SiteDirectory;
   lifecycle: SiteLifecycle;
+  copies: SiteCopies;
   users: Users;
   accounts: Accounts;
   /** The host name that `--admin-host` gave. Without one, the admin shares an origin with the default site. */

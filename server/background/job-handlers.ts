@@ -4,6 +4,7 @@ import type { BackgroundSettings } from '../../data/sites/background-settings.ts
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env } from '../../data/sites/registry.ts';
 import type { JobHandler } from '../../jobs/context.ts';
+import { holdingBack } from '../sites/staging/hold-back.ts';
 import { mailHandler, type MailServer } from './mail-handler.ts';
 import { publishingHandler } from './scheduled-publishing.ts';
 import { rebuildHandler } from './search-rebuild.ts';
@@ -13,6 +14,8 @@ interface Options {
   config: () => Promise<SiteConfig>;
   envOf: (config: SiteConfig) => Env;
   inCode: () => Promise<readonly JobHandler[]>;
+  /** Gives a handler only while the site is being copied. */
+  copyHandler: () => Promise<JobHandler | undefined>;
   mailServer: MailServer | undefined;
   publishing: Publishing;
   searchRebuilds: SearchRebuilds;
@@ -23,6 +26,7 @@ export function createJobHandlers({
   config,
   envOf,
   inCode,
+  copyHandler,
   mailServer = {},
   publishing,
   searchRebuilds,
@@ -33,6 +37,7 @@ export function createJobHandlers({
         code: readonly JobHandler[];
         publishes: boolean;
         indexes: boolean;
+        copying: JobHandler | undefined;
         all: JobHandler[];
       }
     | undefined;
@@ -56,8 +61,10 @@ export function createJobHandlers({
     // A site without handlers needs no tables for runs.
     const publishes = await publishing.hasEverScheduled();
     const indexes = await searchRebuilds.hasEverIndexed();
+    const copying = await copyHandler();
     if (
       known?.site !== site ||
+      known.copying !== copying ||
       known.indexes !== indexes ||
       known.code !== code ||
       known.publishes !== publishes
@@ -67,8 +74,9 @@ export function createJobHandlers({
         ...builtInHandlersOf(site),
         ...(publishes ? [publishingHandler(publishing)] : []),
         ...(indexes ? [rebuildHandler(searchRebuilds)] : []),
+        ...(copying ? [copying] : []),
       ];
-      known = { site, code, publishes, indexes, all };
+      known = { site, code, publishes, indexes, copying, all: holdingBack(site, all) };
     }
     return known.all;
   };

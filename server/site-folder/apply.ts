@@ -3,6 +3,7 @@ import { SourceError } from '../../data/errors.ts';
 import type { SiteEdit } from '../sites/editor.ts';
 import { definitionPath, formatJson, SETTINGS_FILE } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
+import { sidesForStaging } from '../sites/staging/folder-sync.ts';
 import { findBase, type FolderKind, type Version } from './base-store.ts';
 import { compareSides, type CompareOptions, type Comparison } from './compare.ts';
 import { fileJsonOf, isDocumentPath } from './documents.ts';
@@ -69,7 +70,8 @@ export async function applyFolder(
 ): Promise<Applied> {
   const { report } = await withUploads(site, (uploads) =>
     site.edit({ author: authorOf(options), principal: options.principal }, async () => {
-      const sides = await loadSides(parts, site, folder, options.kind);
+      const sync = { site: await site.config(), folder, direction: 'push' } as const;
+      const sides = await sidesForStaging(parts, sync, await loadSides(parts, site, folder, options.kind));
       return planPush({ ...parts, ...options, site, folder, sides, uploads });
     }),
   );

@@ -2,6 +2,7 @@ import type { Principal } from '../../data/audit/entry.ts';
 import type { Json } from '../../data/json.ts';
 import { SETTINGS_FILE } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
+import { sidesForStaging } from '../sites/staging/folder-sync.ts';
 import { isClutter } from './clutter.ts';
 import { compareSides } from './compare.ts';
 import { fileJsonOf } from './documents.ts';
@@ -32,7 +33,8 @@ export async function planPull(
   principal: Principal,
 ): Promise<PullReport> {
   const { report } = await site.edit({ author: 'pull', principal }, async () => {
-    const sides = await loadSides(parts, site, folder, 'remote');
+    const sync = { site: await site.config(), folder, direction: 'pull' } as const;
+    const sides = await sidesForStaging(parts, sync, await loadSides(parts, site, folder, 'remote'));
     const options = { direction: 'pull', overwrite: force === 'all', mayHaveDeleted: () => false } as const;
     const { changes, conflicts, kept } = await compareSides(site.history, sides, options);
     const pulled = changes.map(({ document, ...change }): PulledChange => {

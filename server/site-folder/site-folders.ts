@@ -52,6 +52,8 @@ interface Options {
 export function createSiteFolders({ store, registry, sites, log }: Options): SiteFolders {
   /** A new site with no domains could never be reached, so such a folder goes to the site at the URL. */
   async function pushedSite(folder: Manifest, { addressed, byName }: SyncRequest): Promise<Site> {
+    // The folder that is pushed to a staging copy has the live site's name.
+    if (addressed.staging) return sites.siteOf(addressed);
     const { name, hasDomains } = folder;
     if (!byName) await refuseStrayPush(parts, folder, addressed);
     const isOwnSite = hasDomains || (await registry.current()).byName.has(name);

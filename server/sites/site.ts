@@ -13,6 +13,7 @@ import { createStorageQuota, uploadsWithin } from '../../data/storage/quota.ts';
 import type { Store } from '../../data/store/contract.ts';
 import type { ProcessSlots } from '../../hooks/host/process-slots.ts';
 import { createSiteHooks, type SiteHooks } from '../../hooks/host/site-hooks.ts';
+import type { JobHandler } from '../../jobs/context.ts';
 import type { Mail } from '../../jobs/mail.ts';
 import { createSiteJobs, type SiteJobs } from '../../jobs/site-jobs.ts';
 import { createSitePages, type SitePages } from '../../pages/site-pages.ts';
@@ -54,6 +55,7 @@ export interface SiteParts {
   mailServer?: MailServer;
   /** The domain below which staging copies are served, besides `localhost`. */
   stagingDomain?: string | undefined;
+  copies: { handlerFor(siteId: string): Promise<JobHandler | undefined> };
   processSlots: ProcessSlots;
   queryResources: QueryResources;
   largeBodies: LargeBodies;
@@ -90,6 +92,7 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
       mailServer,
       publishing: data.collections.drafts,
       searchRebuilds: data.collections.searchRebuilds,
+      copyHandler: () => parts.copies.handlerFor(first.id),
       inCode: () => hooks.jobHandlers(),
     }),
     schedulesInCode: async () => (await hooks.manifest()).schedules,

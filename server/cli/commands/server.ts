@@ -44,6 +44,7 @@ function serveFlags(): Record<string, Option[]> {
       flag('--port <n>', 'the port; 0 takes a free one').argParser(port).default(3000),
       flag('--host <addr>', 'the address to listen on').default('127.0.0.1'),
       flag('--admin-host <name>', 'serve the admin at this host alone, and nothing else there'),
+      flag('--staging-domain <name>', 'serve each staging copy at a host below this domain'),
       flag('--trust-proxy <addrs>', 'believe the X-Forwarded headers of these addresses or ranges').argParser(
         collectList,
       ),

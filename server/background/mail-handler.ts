@@ -13,6 +13,7 @@ import {
   type Replies,
   type SmtpError,
 } from './mail-recipients.ts';
+import { openTransport } from './smtp.ts';
 
 export interface MailServer {
   url?: string | undefined;
@@ -27,16 +28,12 @@ const retryPolicy = {
   maximumAttempts: 0,
 } as const;
 const TIMEOUT_MS = 60_000;
-const LOOPBACK_HOSTS = ['localhost', '127.0.0.1', '[::1]'];
 
 export function mailHandler(url: string, defaultSender: string | undefined, site: SiteConfig): JobHandler {
   const { mailFrom = defaultSender ?? `noreply@${site.domains[0] ?? 'localhost'}` } =
     site.settings as BackgroundSettings;
-  // A local relay rarely has a certificate for its name, and a loopback connection cannot be intercepted.
-  const tls = { rejectUnauthorized: !LOOPBACK_HOSTS.includes(new URL(url).hostname) };
 
   async function send(lease: Lease): Promise<Result> {
-    const { createTransport } = await import('nodemailer');
     const { from = mailFrom, sendername, attachments = [], ...message } = lease.run.input as Message;
     const mailbox = /<([^<>]+)>\s*$/.exec(from)?.[1] ?? from.trim();
     const before = (lease.progress ?? {}) as Recipients;
@@ -44,7 +41,7 @@ export function mailHandler(url: string, defaultSender: string | undefined, site
     // The server crashed after the last attempt was recorded, but before the run ended.
     if (putOff?.length === 0) return resultOf(before);
 
-    const transport = createTransport({ url, tls, connectionTimeout: TIMEOUT_MS, socketTimeout: TIMEOUT_MS });
+    const transport = await openTransport(url, TIMEOUT_MS);
     const sending = transport.sendMail({
       ...message,
       from: sendername ? { name: sendername, address: mailbox } : from,

@@ -12,6 +12,8 @@ import { serverTable } from '../data/store/tables.ts';
 import { createUsers } from '../data/auth/users.ts';
 import { createProcessSlots } from '../hooks/host/process-slots.ts';
 import { createAccounts } from './admin-api/accounts.ts';
+import { createAdminMail } from './admin-api/admin-mail.ts';
+import { checkAdminUrl, trustedAdminUrl } from './admin-api/admin-url.ts';
 import { createAdmin } from './admin-api/admin.ts';
 import { createApp } from './app.ts';
 import { createIdentify } from './auth/api-keys.ts';
@@ -79,6 +81,7 @@ async function assemble(
   onClose: OnClose,
 ): Promise<Omit<RunningServer, 'close'>> {
   const { log, adminHost, stagingDomain, trustProxy, authority, certificateFiles, backupSchedule } = options;
+  checkAdminUrl(options);
   const originOf = trustProxy?.length
     ? (await import('./http/proxies.ts')).behindProxies(trustProxy)
     : directOriginOf;
@@ -176,8 +179,15 @@ async function assemble(
   const accounts = createAccounts(users, expiring);
   const lifecycle = startSiteLifecycle({ ...parts, location: options, sealer, users });
   onClose(lifecycle.close);
+  const adminMail = createAdminMail({
+    mailServer,
+    adminUrl: (): string | undefined => trustedAdminUrl(options, ports),
+    log,
+    stopping,
+  });
+  onClose(() => adminMail.close());
   const admin = createAdmin({
-    parts: { ...parts, users, accounts, lifecycle, copies, siteApp: app },
+    parts: { ...parts, users, accounts, adminMail, lifecycle, copies, siteApp: app },
     identify,
     adminHost,
     stagingDomain,

@@ -14,7 +14,12 @@ export const ACTIONS = {
   'user.create': 'added the user {target}',
   'user.role': 'changed the role of {target}',
   'user.password': 'set the password of {target}',
+  'user.reset-link': 'made a link to reset the password of {target}',
   'user.delete': 'removed the user {target}',
+
+  'invitation.send': 'invited {target}',
+  'invitation.revoke': 'revoked the invitation to {target}',
+  'invitation.accept': 'accepted an invitation',
 
   'two-factor.require': 'required two-factor sign-in on {target}',
   'two-factor.waive': 'stopped requiring two-factor sign-in on {target}',

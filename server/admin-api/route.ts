@@ -14,6 +14,7 @@ import type { SiteLifecycle } from '../sites/lifecycle/lifecycle.ts';
 import type { Site } from '../sites/site.ts';
 import type { SiteCopies } from '../sites/staging/copies.ts';
 import type { Accounts } from './accounts.ts';
+import type { AdminMail } from './admin-mail.ts';
 
 /** The parts of the server that the admin works on. */
 export interface AdminParts extends Pick<ServerParts, 'certificates' | 'dnsRecordsFor' | 'backups'> {
@@ -24,6 +25,7 @@ export interface AdminParts extends Pick<ServerParts, 'certificates' | 'dnsRecor
   copies: SiteCopies;
   users: Users;
   accounts: Accounts;
+  adminMail: AdminMail;
   /** The host name that `--admin-host` gave. Without one, the admin shares an origin with the default site. */
   adminHost: string | undefined;
   /** The request listener that serves the sites. */

@@ -84,6 +84,7 @@ function serveFlags(): Record<string, Option[]> {
     Mail: [
       flag('--smtp-url <url>', 'the mail server, as smtp:// or smtps://'),
       flag('--mail-from <address>', 'the sender, where a site names none'),
+      flag('--admin-url <url>', "the admin's address in mails to its users (default: from --admin-host)"),
     ],
   };
 }

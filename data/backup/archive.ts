@@ -35,7 +35,8 @@ export async function writeArchive(pieces: AsyncIterable<Piece>, destination: Wr
   }
 }
 
-export function readArchive(source: Readable): AsyncGenerator<Piece> {
+/** `maxTextBytes` limits the entries that are read into memory, which is all but the blobs. */
+export function readArchive(source: Readable, maxTextBytes = Infinity): AsyncGenerator<Piece> {
   async function* entries(): AsyncGenerator<Entry & { bytes: AsyncIterable<Uint8Array> }> {
     const tar = extract();
     const unpacked = pipeline(source, createGunzip(), tar as unknown as Writable);
@@ -46,5 +47,5 @@ export function readArchive(source: Readable): AsyncGenerator<Piece> {
     }
     await unpacked;
   }
-  return piecesOf(entries());
+  return piecesOf(entries(), maxTextBytes);
 }

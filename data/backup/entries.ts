@@ -11,8 +11,8 @@ export interface Entry {
 }
 
 const MANIFEST = 'pagehook-backup.json';
-/** Far more than any entry that `entriesOf` writes, other than a blob. */
-const MAX_TEXT_BYTES = 64 * 1024 * 1024;
+/** More than fit in a group, however short they are. */
+const MAX_LINES = 100_000;
 
 /** A tar entry opens with its size, so a table is cut into many, each small enough to hold in memory. */
 export async function* entriesOf(pieces: AsyncIterable<Piece>): AsyncGenerator<Entry> {
@@ -40,12 +40,14 @@ function textEntry(name: string, content: string): Entry {
 
 export async function* piecesOf(
   entries: AsyncIterable<Entry & { bytes: AsyncIterable<Uint8Array> }>,
+  maxTextBytes: number,
 ): AsyncGenerator<Piece> {
   let hasManifest = false;
   for await (const { name, size, bytes } of entries) {
     const [folder, subject = '', file = ''] = name.split('/').map(decodeURIComponent);
     const table = subject as Table;
-    if (folder !== 'blobs' && size > MAX_TEXT_BYTES) throw new Error(`${name} in it is larger than 64 MB.`);
+    if (folder !== 'blobs' && size > maxTextBytes)
+      throw new Error(`${name} in it is larger than ${maxTextBytes / 2 ** 20} MB.`);
     if (name === MANIFEST) {
       const { format } = JSON.parse(await text(bytes)) as { format: number };
       if (!Number.isInteger(format)) throw new Error(`its ${MANIFEST} names no format.`);
@@ -57,8 +59,14 @@ export async function* piecesOf(
     else if (folder === 'tables' && file === 'indexes.json')
       yield { kind: 'indexes', table, indexes: JSON.parse(await text(bytes)) as Index[] };
     else if (folder === 'tables' && file.endsWith('.jsonl'))
-      yield { kind: 'documents', table, texts: (await text(bytes)).trimEnd().split('\n') };
+      yield { kind: 'documents', table, texts: linesIn(name, await text(bytes)) };
     else throw new Error(`it holds ${name}, which is no part of a backup.`);
   }
   if (!hasManifest) throw new Error(`it does not begin with ${MANIFEST}.`);
+}
+
+function linesIn(name: string, content: string): string[] {
+  const lines = content.trimEnd().split('\n', MAX_LINES + 1);
+  if (lines.length > MAX_LINES) throw new Error(`${name} in it has more than ${MAX_LINES} lines.`);
+  return lines;
 }

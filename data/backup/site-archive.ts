@@ -23,7 +23,10 @@ export interface SiteArchive {
 /** Its message continues a sentence that names the archive. */
 export class BadArchive extends Error {}
 
-const MAX_TABLES = 100_000;
+/** Room for the largest record, and for those that share its entry. */
+const MAX_ENTRY_BYTES = 32 * 1024 * 1024;
+/** Of the list of sites, and the names and indexes of the tables, which are all held in memory. */
+const MAX_OUTLINE_CHARACTERS = 16 * 1024 * 1024;
 /** As many as MongoDB allows. */
 const MAX_INDEXES = 64;
 
@@ -38,11 +41,13 @@ const indexesSchema = z.array(z.object({ keys: z.array(keySchema).min(1).max(32)
 export async function openSiteArchive(bytes: ByteSource, format: number): Promise<SiteArchive> {
   if (!(await isWhole(bytes))) throw new BadArchive(NOT_WHOLE);
   const archive: SiteArchive = { bytes, sites: [], tables: new Map() };
+  let outline = 0;
   try {
     for await (const piece of readPieces(bytes)) {
       if (piece.kind === 'blob') continue;
-      if (piece.kind !== 'format') note(archive, piece);
-      else if (piece.format !== format)
+      if (piece.kind !== 'format') outline += note(archive, piece);
+      if (outline > MAX_OUTLINE_CHARACTERS) throw new BadArchive('it holds too many sites or tables.');
+      if (piece.kind === 'format' && piece.format !== format)
         throw new BadArchive(
           `its format is ${piece.format}. Restore it into an empty store, which migrates it, and export the site from there.`,
         );
@@ -53,20 +58,26 @@ export async function openSiteArchive(bytes: ByteSource, format: number): Promis
   return archive;
 }
 
-function note({ sites, tables }: SiteArchive, piece: Extract<Piece, { table: Table }>): void {
+/** Returns about how many characters that has added. */
+function note({ sites, tables }: SiteArchive, piece: Extract<Piece, { table: Table }>): number {
   const { table } = piece;
   if (piece.kind === 'indexes') {
     const indexes = indexesSchema.safeParse(piece.indexes).data;
     if (!indexes) throw new BadArchive(`the indexes of its table ${table} are not valid.`);
     tables.set(table, indexes);
-  } else if (table === serverTable('sites')) {
+    return table.length + JSON.stringify(indexes).length;
+  }
+  if (table === serverTable('sites')) {
     for (const text of piece.texts) {
       const entry = entrySchema.safeParse(JSON.parse(text)).data;
       if (!entry) throw new BadArchive('its list of sites is not valid.');
       sites.push(entry as unknown as SiteEntry);
     }
-  } else if (!tables.has(table)) tables.set(table, []);
-  if (tables.size + sites.length > MAX_TABLES) throw new BadArchive('it holds too many tables.');
+    return piece.texts.join('').length;
+  }
+  if (tables.has(table)) return 0;
+  tables.set(table, []);
+  return table.length;
 }
 
 /** As `readArchive`, in time slices, and a blob may be left unread. */
@@ -74,7 +85,7 @@ export async function* readPieces(bytes: ByteSource): AsyncGenerator<Piece> {
   const source = Readable.from(bytes.read(), { objectMode: false });
   const pause = createTimeSlicer();
   try {
-    for await (const piece of readArchive(source)) {
+    for await (const piece of readArchive(source, MAX_ENTRY_BYTES)) {
       await pause();
       if (piece.kind !== 'blob') {
         yield piece;

@@ -15,7 +15,10 @@ export async function recoverImports({
   async function recover(): Promise<void> {
     try {
       for (const job of await journal.abandoned()) {
-        const config = (await registry.current()).byId.get(job.siteId);
+        const { byId, deleted } = await registry.current();
+        // The journal is kept for as long as the site may come back.
+        if (deleted.get(job.siteId)?.entry) continue;
+        const config = byId.get(job.siteId);
         const site = config && sites.siteOf(config);
         if (job.state !== 'done')
           site?.log.warn(`Taking back an import into "${job.collection}" that was cut short`);

@@ -16,8 +16,10 @@ export function ActionMenu({ label, items }: { label: string; items: Item[] }): 
   const opener = useRef<HTMLButtonElement>(null);
 
   function place({ currentTarget: { style } }: ToggleEvent<HTMLElement>): void {
-    const { bottom = 0, right = 0 } = opener.current?.getBoundingClientRect() ?? {};
-    style.top = `${bottom + EDGE}px`;
+    const { top = 0, bottom = 0, right = 0 } = opener.current?.getBoundingClientRect() ?? {};
+    const opensUpwards = top > innerHeight / 2;
+    style.top = opensUpwards ? '' : `${bottom + EDGE}px`;
+    style.bottom = opensUpwards ? `${innerHeight - top + EDGE}px` : '';
     style.left = `max(${EDGE}px, ${right}px - var(--menu-width))`;
   }
 

@@ -6,6 +6,7 @@ import { Button, LinkButton } from '../../ui/button.tsx';
 import { formatCount } from '../../ui/format.ts';
 import { Card } from '../../ui/layout.tsx';
 import { Table } from '../../ui/table.tsx';
+import { saveFile } from '../../ui/save-file.ts';
 
 /** The saved report has them all. */
 const MAX_PLACES = 50;
@@ -61,7 +62,5 @@ export function Report({ report }: { report: MigrationReport }): ReactNode {
 }
 
 function save(report: MigrationReport): void {
-  const href = URL.createObjectURL(new Blob([describeReport(report)], { type: 'text/plain' }));
-  Object.assign(document.createElement('a'), { href, download: 'migration.txt' }).click();
-  URL.revokeObjectURL(href);
+  saveFile(new Blob([describeReport(report)], { type: 'text/plain' }), 'migration.txt');
 }

@@ -1,33 +1,46 @@
 import { Plus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import type { SiteImportReport } from '../../../server/sites/lifecycle/import-site.ts';
 import { call } from '../../api/client.ts';
 import { baseOf } from '../../api/place.ts';
 import { switchTo, useWorkspace } from '../../shell/workspace.ts';
 import { Button } from '../../ui/button.tsx';
 import { TextField } from '../../ui/fields.tsx';
+import { FileButton } from '../../ui/file-button.tsx';
 import { FormDialog } from '../../ui/form-dialog.tsx';
 import { Screen } from '../../ui/layout.tsx';
 import { ListField } from '../../ui/list-field.tsx';
 import { Badge } from '../../ui/notice.tsx';
 import { Table } from '../../ui/table.tsx';
+import { DeletedSites } from './sites/deleted-sites.tsx';
+import { ImportedSite, ImportSite } from './sites/import-site.tsx';
+import { SiteActions } from './sites/site-actions.tsx';
 
 export function Sites(): ReactNode {
   const { site: current, sites } = useWorkspace();
   const [isAdding, setIsAdding] = useState(false);
+  const [archive, setArchive] = useState<File>();
+  const [imported, setImported] = useState<SiteImportReport>();
   return (
     <Screen
       title="Sites"
       actions={
-        <Button variant="primary" icon={Plus} onClick={() => setIsAdding(true)}>
-          New site
-        </Button>
+        <>
+          <FileButton accept=".gz,.tgz" onFiles={([file]) => setArchive(file)}>
+            Import
+          </FileButton>
+          <Button variant="primary" icon={Plus} onClick={() => setIsAdding(true)}>
+            New site
+          </Button>
+        </>
       }
     >
       <Table label="Sites" headings={['Name', 'URL', '']}>
         {sites.map((site) => (
           <tr key={site.id}>
             <td>
-              <strong>{site.name}</strong> {site.isDefault && <Badge>Default</Badge>}
+              <strong>{site.name}</strong> {site.isDefault && <Badge>Default</Badge>}{' '}
+              {site.isPaused && <Badge tone="warn">Paused</Badge>}
             </td>
             <td>
               {site.url ? (
@@ -46,10 +59,16 @@ export function Sites(): ReactNode {
                   Switch
                 </Button>
               )}
+              <SiteActions site={site} />
             </td>
           </tr>
         ))}
       </Table>
+      <DeletedSites />
+      {archive && (
+        <ImportSite file={archive} onImported={setImported} onClose={() => setArchive(undefined)} />
+      )}
+      {imported && <ImportedSite report={imported} onClose={() => setImported(undefined)} />}
       {isAdding && <NewSite onClose={() => setIsAdding(false)} />}
     </Screen>
   );

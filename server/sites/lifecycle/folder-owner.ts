@@ -29,6 +29,18 @@ async function formerOwners({ store, registry }: Parts, folder: Manifest): Promi
   return renamed.length > 0 && (await knows(store, byName.get(folder.name), folder)) ? [] : renamed;
 }
 
+/** Whether the folder belongs to a deleted site, and not to the one that has taken that site's name since. */
+async function isSuperseded({ store, registry }: Parts, folder: Manifest): Promise<boolean> {
+  const { byName, deleted } = await registry.current();
+  const successor = byName.get(folder.name);
+  if (!successor) return false;
+  for (const { _id: id, entry } of deleted.values()) {
+    if (entry?.name === folder.name && (await knows(store, { id }, folder)))
+      return !(await knows(store, successor, folder));
+  }
+  return false;
+}
+
 export function describeRename(folder: Manifest, { name }: SiteConfig): string {
   return `The site "${folder.name}" was renamed to "${name}". Set "name" in site.json to "${name}".`;
 }
@@ -43,6 +55,10 @@ export async function refuseRenamedCheckout(parts: Parts, folder: Manifest): Pro
 /** Fails if a push that names no site would make a twin of the folder's site, or overwrite another one. */
 export async function refuseStrayPush(parts: Parts, folder: Manifest, addressed: SiteConfig): Promise<void> {
   await refuseRenamedCheckout(parts, folder);
+  if (await isSuperseded(parts, folder)) {
+    const problem = `This folder belongs to a deleted site, and "${folder.name}" is now another one.`;
+    throw new AppError(409, `${problem} To push it there all the same, pass --name.`);
+  }
   // A domain cannot be taken from the site that has it, so a fresh clone with domains can do no harm.
   if (folder.hasDomains) return;
   const { byName, deleted } = await parts.registry.current();
@@ -68,7 +84,7 @@ export async function findServedOwner(
   const { byName, deleted } = await registry.current();
   const renamed = (await formerOwners(parts, folder)).filter(({ name }) => !otherNames.includes(name));
   for (const site of renamed) if (await knows(store, site, folder)) return site;
-  if (byName.has(folder.name)) return undefined;
+  if (byName.has(folder.name)) return (await isSuperseded(parts, folder)) ? 'deleted' : undefined;
 
   // A folder in a new container is at another location, and is recognized by its files.
   for (const site of renamed) {

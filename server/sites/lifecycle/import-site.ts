@@ -80,7 +80,7 @@ async function addSite(parts: Parts, request: ImportRequest): Promise<SiteImport
     warnings.push('The site has no domain. To see it, give it one or make it the default.');
   const isBesideOriginal =
     byId.has(entry._id) || byName.has(entry.name) || file.domains.some((domain) => byDomain.has(domain));
-  const isPaused = isBesideOriginal || entry.isPaused === true;
+  const isPaused = isBesideOriginal || entry.isPaused === true || entry.staging !== undefined;
   if (isPaused) warnings.push(`${PAUSED} pagehook site resume ${JSON.stringify(name)}`);
 
   let heldMessages = 0;

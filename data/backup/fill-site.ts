@@ -66,11 +66,6 @@ export async function fillSite(
   }
 
   try {
-    // Indexes come first, because building one on a full table would hold up every other site's writes on SQLite.
-    for (const [source, indexes] of archive.tables) {
-      const target = targetOf(source);
-      if (target) for (const index of indexes) await store.ensureIndex(target.table, index);
-    }
     for await (const piece of readPieces(archive.bytes)) {
       signal?.throwIfAborted();
       if (piece.kind === 'documents') await insert(piece.table, piece.texts);
@@ -79,6 +74,12 @@ export async function fillSite(
         filled.files++;
       }
       onProgress?.(filled);
+    }
+    // Indexes come last, because building one takes a fraction of the time that updating it with each batch would.
+    for (const [source, indexes] of archive.tables) {
+      signal?.throwIfAborted();
+      const target = targetOf(source);
+      if (target) for (const index of indexes) await store.ensureIndex(target.table, index);
     }
   } catch (error) {
     signal?.throwIfAborted();

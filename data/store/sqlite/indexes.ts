@@ -13,7 +13,7 @@ import type { ReaderPool } from './reader-pool.ts';
 import { fillSortColumn, sortIndexName } from './sort-columns.ts';
 
 /** Above this many rows, a thread builds the index: writes wait for it, but reads go on. */
-const MAX_ROWS_ON_MAIN_THREAD = 5000;
+export const MAX_ROWS_ON_MAIN_THREAD = 5000;
 
 export function createIndexer(
   connection: Connection,

@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { createUsers } from '../../../../data/auth/users.ts';
 import { everything } from '../../../../data/query/tree.ts';
 import { registryTablesOf } from '../../../../data/sites/site-entry.ts';
-import { serverTable } from '../../../../data/store/tables.ts';
+import { recordsTable, serverTable, termsTable } from '../../../../data/store/tables.ts';
 import { adminApi, signInOnSite } from '../../../support/admin.ts';
 import { listenTo } from '../../../support/events.ts';
 import { key, publicPage, startSite, writeFiles } from '../../../support/server.ts';
@@ -61,12 +61,17 @@ describe.each(storeKinds)('deleting a site on %s', (kind) => {
   test('erases its tables, blobs, certificate and roles once 30 days are over, at the next start too', async () => {
     const location = freshLocation(kind);
     const first = await startBoth(kind, shop, location);
-    const books = Array.from({ length: 450 }, (_, index) => ({ title: `Book ${index}` }));
-    await first.operator.post('/rest/books').set(host).send(books).expect(201);
     await first.parts.certificates.supply('shop.test', makeCertificate(['shop.test']));
     const { email } = await signInOnSite(first, 'editor', 'shop');
     const [kept, { id }] = [await first.parts.sites.named('main'), await first.parts.sites.named('shop')];
     expect(await first.parts.store.blobs.list(id, 10)).toHaveLength(1);
+    // SQLite empties tables of this size on a thread.
+    const documents = Array.from({ length: 5100 }, (_, index) => ({
+      _id: `a${10_000 + index}`,
+      terms: ['word'],
+    }));
+    for (const table of [recordsTable(id, 'books'), termsTable(id, 'large')])
+      await first.parts.store.write([{ kind: 'insert', table, documents }]);
     await site(first, 'delete', 'shop', '--yes');
     const { deleted } = registryTablesOf(first.parts.store);
     await deleted.commit(

@@ -9,6 +9,7 @@ import { createCatalog } from './catalog.ts';
 import { createCommits } from './commits.ts';
 import { connect } from './connection.ts';
 import { formatOf, markFormat, openDatabase } from './database.ts';
+import { createDropper } from './drop.ts';
 import { enterFolder } from './folder.ts';
 import { createIndexer } from './indexes.ts';
 import { createReaderPool } from './reader-pool.ts';
@@ -61,11 +62,7 @@ function storeOn(database: Database, leave: () => void): Omit<Store, 'isExclusiv
       ),
     ensureIndex: createIndexer(connection, catalog, commits, pool),
     listTables: () => Promise.resolve(connection.statement<Table>('SELECT name FROM tables').all()),
-    dropTable: (table) =>
-      commits.run(
-        () => catalog.drop(table),
-        () => feed.publish({ kind: 'reset' }),
-      ),
+    dropTable: createDropper(catalog, commits, pool, feed),
     subscribe: feed.subscribe,
     isCurrent: () => true,
     isUnavailable: () => false,

@@ -29,6 +29,7 @@ import { settingsRoutes } from './settings.ts';
 import { siteArchiveRoutes } from './site-archives.ts';
 import { siteLifecycleRoutes } from './site-lifecycle.ts';
 import { siteRoutes } from './sites.ts';
+import { stagingRoutes } from './staging.ts';
 import { stringRoutes } from './strings.ts';
 import { transferRoutes } from './transfer.ts';
 import { translationRoutes } from './translations.ts';
@@ -71,6 +72,7 @@ export const adminRoutes = {
   ...keyRoutes,
   ...flagRoutes,
   ...stringRoutes,
+  ...stagingRoutes,
   ...memberRoutes,
   ...domainRoutes,
   ...auditRoutes,

@@ -230,7 +230,11 @@ export const steps: Step[] = [
 ];
 
 /** Routes that need more than a step, each with the action that it leaves and the test that shows it. */
-export const testedElsewhere: Partial<Record<RouteName, [Action, file: string]>> = {};
+export const testedElsewhere: Partial<Record<RouteName, [Action, file: string]>> = {
+  'POST /sites/copy': ['site.copy', 'test/server/staging/copy.test.ts'],
+  'PUT /sites/staging': ['staging.switch-on', 'test/server/staging/copy.test.ts'],
+  'POST /sites/promotion': ['site.promote', 'test/server/staging/promote.test.ts'],
+};
 
 /** Routes that leave no entry, each with the reason. */
 export const leavingNone: Partial<Record<RouteName, string>> = {
@@ -248,5 +252,6 @@ export const leavingNone: Partial<Record<RouteName, string>> = {
   'POST /record/search-preview': 'It only renders.',
   'POST /records/uses': 'It only reads.',
   'POST /draft/preview-link': 'It changes no content.',
+  'DELETE /sites/copy': 'It changes no site.',
   'DELETE /missing-path': 'It only hides a line of statistics.',
 };

@@ -113,7 +113,7 @@ function restoreEffects(path: string): string {
   return path.startsWith('collections/') ? `${effects} Deleted records are not restored.` : effects;
 }
 
-function Comparison({ path, sides }: { path: string; sides: [Side, Side] }): ReactNode {
+export function Comparison({ path, sides }: { path: string; sides: [Side, Side] }): ReactNode {
   if (sides.some(([, version]) => version?.text === null)) {
     return (
       <Empty icon={File} title="This file is not text, or is too large to compare">

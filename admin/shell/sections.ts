@@ -10,6 +10,7 @@ import {
   FileCode,
   FileText,
   Flag,
+  FlaskConical,
   FolderOpen,
   Gauge,
   Globe,
@@ -128,6 +129,14 @@ export const sections: Section[] = [
     needs: 'developer',
     group: 'Build',
     Screen: screen(async () => (await import('../screens/history/history.tsx')).History),
+  },
+  {
+    path: '/staging',
+    title: 'Staging',
+    icon: FlaskConical,
+    needs: 'developer',
+    group: 'Build',
+    Screen: screen(async () => (await import('../screens/staging/staging.tsx')).Staging),
   },
   {
     path: '/collections',

@@ -5,6 +5,7 @@ import { isServerAdministrator } from '../../data/auth/roles.ts';
 import type { User } from '../../data/auth/users.ts';
 import { useApi } from '../api/hooks.ts';
 import { baseOf, siteIdInUrl } from '../api/place.ts';
+import { StagingBanner } from '../screens/staging/banner.tsx';
 import { createLeaveGuard, LeaveGuardContext } from '../state/leave-guard.ts';
 import { useShortcut } from '../state/use-shortcut.ts';
 import { useAsk } from '../ui/ask.tsx';
@@ -93,6 +94,7 @@ function Frame(): ReactNode {
       </header>
       <Sidebar onSearch={search} />
       <main id="main" tabIndex={-1}>
+        <StagingBanner />
         {site.warning && <Notice tone="warn">{site.warning}</Notice>}
         <CurrentScreen />
       </main>

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { flag, withServerFlags } from '../flags.ts';
 import type { SitesFlags } from '../sites.ts';
+import type { PromoteFlags } from '../staging.ts';
 
 export function addSitesCommands(site: Command): void {
   const load = (): Promise<typeof import('../sites.ts')> => import('../sites.ts');
@@ -15,6 +16,19 @@ export function addSitesCommands(site: Command): void {
   command('rename <name> <new-name>', 'rename a site').action(
     async (name: string, to: string, flags: SitesFlags) => (await load()).rename(name, to, flags),
   );
+
+  command('copy <name> <new-name>', 'make a staging copy of a site').action(
+    async (name: string, to: string, flags: SitesFlags) =>
+      (await import('../staging.ts')).copy(name, to, flags),
+  );
+
+  command('promote <name>', "apply a staging copy's pages, hooks, files and schemas to its live site")
+    .addOption(flag('--dry-run', 'show the differences, and change nothing'))
+    .addOption(flag('--force', "take the copy's version where both sites changed the same thing"))
+    .addOption(flag('--expect <fingerprint>', 'promote only the differences that this dry run showed'))
+    .action(async (name: string, flags: PromoteFlags) =>
+      (await import('../staging.ts')).promote(name, flags),
+    );
 
   command('default <name>', 'choose the site that answers every host that no site lists').action(
     async (name: string, flags: SitesFlags) => (await load()).makeDefault(name, flags),

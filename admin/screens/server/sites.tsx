@@ -12,6 +12,7 @@ import { Screen } from '../../ui/layout.tsx';
 import { ListField } from '../../ui/list-field.tsx';
 import { Badge } from '../../ui/notice.tsx';
 import { Table } from '../../ui/table.tsx';
+import { CopyNotices } from '../staging/copy-site.tsx';
 import { DeletedSites } from './sites/deleted-sites.tsx';
 import { ImportedSite, ImportSite } from './sites/import-site.tsx';
 import { SiteActions } from './sites/site-actions.tsx';
@@ -35,11 +36,13 @@ export function Sites(): ReactNode {
         </>
       }
     >
+      <CopyNotices />
       <Table label="Sites" headings={['Name', 'URL', '']}>
         {sites.map((site) => (
           <tr key={site.id}>
             <td>
               <strong>{site.name}</strong> {site.isDefault && <Badge>Default</Badge>}{' '}
+              {site.stagingOf && <Badge tone="warn">Staging</Badge>}{' '}
               {site.isPaused && <Badge tone="warn">Paused</Badge>}
             </td>
             <td>

@@ -1,4 +1,4 @@
-import { Download, Pencil, Play, Star, Trash2 } from 'lucide-react';
+import { Download, FlaskConical, Pencil, Play, Star, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { createPortal } from 'react-dom';
 import { call, send, type Output } from '../../../api/client.ts';
@@ -11,6 +11,7 @@ import { Dialog } from '../../../ui/dialog.tsx';
 import { TextField } from '../../../ui/fields.tsx';
 import { FormDialog } from '../../../ui/form-dialog.tsx';
 import { saveFile } from '../../../ui/save-file.ts';
+import { CopySiteDialog } from '../../staging/copy-site.tsx';
 
 type Site = Output<'GET /sites'>[number];
 
@@ -19,7 +20,13 @@ interface DialogProps {
   onClose: () => void;
 }
 
-const DIALOGS = { rename: RenameSite, export: ExportSite, makeDefault: MakeDefault, delete: DeleteSite };
+const DIALOGS = {
+  copy: CopySiteDialog,
+  rename: RenameSite,
+  export: ExportSite,
+  makeDefault: MakeDefault,
+  delete: DeleteSite,
+};
 
 /** Reloads this screen as part of another site, or of the default one. */
 const reopenIn = (siteId: string | undefined): void => location.assign(`${baseOf(siteId)}/all-sites`);
@@ -36,11 +43,12 @@ export function SiteActions({ site }: { site: Site }): ReactNode {
   const Open = open && DIALOGS[open];
   const items = [
     { label: 'Rename', icon: Pencil, onChoose: () => setOpen('rename') },
-    ...(site.isDefault
+    { label: 'Make a staging copy', icon: FlaskConical, onChoose: () => setOpen('copy') },
+    ...(site.isDefault || site.stagingOf
       ? []
       : [{ label: 'Make default', icon: Star, onChoose: () => setOpen('makeDefault') }]),
     ...(site.isPaused ? [{ label: 'Start background work', icon: Play, onChoose: () => resume.run() }] : []),
-    { label: 'Export', icon: Download, onChoose: () => setOpen('export') },
+    { label: 'Export', icon: Download, FlaskConical, onChoose: () => setOpen('export') },
     { label: 'Delete', icon: Trash2, onChoose: () => setOpen('delete') },
   ];
   return (

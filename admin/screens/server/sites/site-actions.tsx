@@ -48,7 +48,7 @@ export function SiteActions({ site }: { site: Site }): ReactNode {
       ? []
       : [{ label: 'Make default', icon: Star, onChoose: () => setOpen('makeDefault') }]),
     ...(site.isPaused ? [{ label: 'Start background work', icon: Play, onChoose: () => resume.run() }] : []),
-    { label: 'Export', icon: Download, FlaskConical, onChoose: () => setOpen('export') },
+    { label: 'Export', icon: Download, onChoose: () => setOpen('export') },
     { label: 'Delete', icon: Trash2, onChoose: () => setOpen('delete') },
   ];
   return (

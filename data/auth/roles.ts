@@ -27,3 +27,9 @@ export function roleOn(
 export function isServerAdministrator({ role }: Roles): boolean {
   return role === 'administrator';
 }
+
+/** Whether the roles `after` hold a site, or a role on all sites, that those `before` do not. */
+export function reachesFurther(after: Roles, before: Roles): boolean {
+  if (after.role !== null && after.role !== before.role) return true;
+  return Object.keys(after.sites).some((id) => !Object.hasOwn(before.sites, id));
+}

@@ -7,7 +7,7 @@ import type { Store, Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
 import { serverTable } from '../store/tables.ts';
 import { hashPassword, passwordMatches } from './passwords.ts';
-import { isServerAdministrator, type Role, type Roles } from './roles.ts';
+import { isServerAdministrator, reachesFurther, type Role, type Roles } from './roles.ts';
 import { serializeUserEdits, type CommitEdit } from './user-edits.ts';
 
 export { accountEmailSchema as emailSchema } from '../text/email.ts';
@@ -42,7 +42,7 @@ interface UserChanges {
   password?: string | undefined;
 }
 
-export interface NewPassword {
+interface NewPassword {
   hash: string;
   isVerified: boolean;
 }
@@ -118,9 +118,10 @@ export function createUsers(store: Store): Users {
     const user = userOf(entry);
     const writes = [entries.putting(entry)];
     if (by) writes.push(...auditingRoles(by.sites, by.principal, email, { before, after: user }));
+    // A site that they are only now joining must not learn that they had a password before.
     if (by && before && password)
       writes.push(
-        ...auditingAccount(by.sites, user, by.principal, { action: 'user.password', target: email }),
+        ...auditingAccount(by.sites, before, by.principal, { action: 'user.password', target: email }),
       );
     return { user, writes };
   };
@@ -209,11 +210,6 @@ function credentialsAfter(stored: Entry | undefined, roles: Roles, password?: Ne
     return { passwordHash: '', passwordSet, passwordStatus: 'revoked' };
   const { _id, role, sites, created, ...kept } = stored;
   return kept;
-}
-
-function reachesFurther(after: Roles, before: Roles): boolean {
-  if (after.role !== null && after.role !== before.role) return true;
-  return Object.keys(after.sites).some((id) => !Object.hasOwn(before.sites, id));
 }
 
 function userOf({ _id, role, sites = {}, created, passwordSet, passwordStatus }: Entry): User {

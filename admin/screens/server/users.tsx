@@ -1,120 +1,142 @@
-import { Pencil, Plus, Trash2 } from 'lucide-react';
+import { Link2, Pencil, Plus, Send, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { Role } from '../../../data/auth/roles.ts';
+import { isServerAdministrator, type Roles } from '../../../data/auth/roles.ts';
 import type { User } from '../../../data/auth/users.ts';
 import { call } from '../../api/client.ts';
-import { useApi } from '../../api/hooks.ts';
+import { useAction, useApi } from '../../api/hooks.ts';
 import { useWorkspace } from '../../shell/workspace.ts';
 import { useRemoval } from '../../state/use-removal.ts';
+import { ActionMenu } from '../../ui/action-menu.tsx';
 import { Button, IconButton } from '../../ui/button.tsx';
-import { SelectField, TextField } from '../../ui/fields.tsx';
-import { FormDialog } from '../../ui/form-dialog.tsx';
 import { formatDate } from '../../ui/format.ts';
-import { Screen } from '../../ui/layout.tsx';
-import { Badge } from '../../ui/notice.tsx';
+import { Card, Screen, Sheet } from '../../ui/layout.tsx';
+import { Badge, Notice } from '../../ui/notice.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
-
-const ROLES: Record<Role, string> = {
-  author: 'Drafts, which an editor publishes.',
-  editor: 'Records and media only.',
-  developer: 'Pages, hooks, files, schemas and the log, and everything that an editor can do.',
-  administrator: 'Everything, including settings, secrets, sites and users.',
-};
+import { InvitationsCard } from '../users/invitations-card.tsx';
+import { useLinkDelivery, type ReportDelivery } from '../users/link-delivery.tsx';
+import { roleLabel } from '../users/role-field.tsx';
+import { EditUserDialog, NewUserDialog } from '../users/user-dialog.tsx';
 
 export function Users(): ReactNode {
+  const users = useApi('GET /users');
+  const [isAdding, setIsAdding] = useState(false);
+  const [editing, setEditing] = useState<User>();
+  const { report, dialog } = useLinkDelivery();
+
+  return (
+    <Screen
+      title="Users"
+      actions={
+        <Button variant="primary" icon={Plus} onClick={() => setIsAdding(true)}>
+          New user
+        </Button>
+      }
+    >
+      <Loaded query={useApi('GET /invitations')}>
+        {({ invitations, sendsMail }) => (
+          <Sheet isWide>
+            {!sendsMail && (
+              <Notice tone="accent">
+                Invitations and password resets are links that you pass on. To send them by mail, start the
+                server with <code>--smtp-url</code>, and with <code>--admin-host</code> or{' '}
+                <code>--admin-url</code>.
+              </Notice>
+            )}
+            <Card title="All users">
+              <Loaded query={users}>
+                {(all) => (
+                  <Table label="Users" headings={['Email', 'Role', 'Created', '']}>
+                    {all.map((user) => (
+                      <UserRow
+                        key={user.email}
+                        {...{ user, sendsMail, report }}
+                        onEdit={() => setEditing(user)}
+                      />
+                    ))}
+                  </Table>
+                )}
+              </Loaded>
+            </Card>
+            <InvitationsCard
+              {...{ invitations, sendsMail }}
+              describeRoles={(roles) => <RoleList roles={roles} />}
+              send={async ({ email, role, sites }) =>
+                report(email, await call('POST /invitation', { email, role, sites }))
+              }
+              revoke={(email) => call('DELETE /invitation', { email })}
+            />
+            {isAdding && <NewUserDialog {...{ sendsMail, report }} onClose={() => setIsAdding(false)} />}
+            {editing && (
+              <EditUserDialog
+                user={editing}
+                {...{ sendsMail, report }}
+                onClose={() => setEditing(undefined)}
+              />
+            )}
+          </Sheet>
+        )}
+      </Loaded>
+      {dialog}
+    </Screen>
+  );
+}
+
+interface RowProps {
+  user: User;
+  sendsMail: boolean;
+  report: ReportDelivery;
+  onEdit: () => void;
+}
+
+function UserRow({ user, sendsMail, report, onEdit }: RowProps): ReactNode {
+  const { email } = user;
   const { user: me } = useWorkspace();
-  const [editing, setEditing] = useState<User | 'new'>();
-  const remove = useRemoval((email: string) => ({
+  const reset = useAction(async (copy: boolean) =>
+    report(email, await call('POST /user/reset-link', { email, copy })),
+  );
+  const remove = useRemoval(() => ({
     title: `Remove ${email}?`,
     body: 'They are signed out immediately. Their work is kept.',
     confirm: 'Remove user',
     remove: () => call('DELETE /user', { email }),
     successMessage: 'User removed',
   }));
+  const items = [
+    ...(sendsMail ? [{ label: 'Mail a password reset', icon: Send, onChoose: () => reset.run(false) }] : []),
+    { label: 'Copy a reset link', icon: Link2, onChoose: () => reset.run(true) },
+    { label: 'Remove user', icon: Trash2, onChoose: () => remove.run() },
+  ];
 
   return (
-    <Screen
-      title="Users"
-      actions={
-        <Button variant="primary" icon={Plus} onClick={() => setEditing('new')}>
-          New user
-        </Button>
-      }
-    >
-      <Loaded query={useApi('GET /users')}>
-        {(users) => (
-          <Table label="Users" headings={['Email', 'Role', 'Created', '']}>
-            {users.map((user) => (
-              <tr key={user.email}>
-                <td>
-                  {user.email} {user.email === me.email && <Badge tone="accent">You</Badge>}
-                </td>
-                <td>{user.role}</td>
-                <td className="muted">{formatDate(user.created)}</td>
-                <td className="actions">
-                  <IconButton label={`Edit ${user.email}`} icon={Pencil} onClick={() => setEditing(user)} />
-                  <IconButton
-                    label={`Remove ${user.email}`}
-                    icon={Trash2}
-                    onClick={() => remove.run(user.email)}
-                  />
-                </td>
-              </tr>
-            ))}
-          </Table>
-        )}
-      </Loaded>
-      {editing && (
-        <UserDialog user={editing === 'new' ? undefined : editing} onClose={() => setEditing(undefined)} />
-      )}
-    </Screen>
+    <tr>
+      <td>
+        {email} {email === me.email && <Badge tone="accent">You</Badge>}{' '}
+        {user.passwordStatus === 'revoked' && <Badge tone="warn">Needs a new password</Badge>}
+      </td>
+      <td>
+        <RoleList roles={user} />
+      </td>
+      <td className="muted">{formatDate(user.created)}</td>
+      <td className="actions">
+        <IconButton label={`Edit ${email}`} icon={Pencil} onClick={onEdit} />
+        <ActionMenu label={`More for ${email}`} items={items} />
+      </td>
+    </tr>
   );
 }
 
-function UserDialog({ user, onClose }: { user: User | undefined; onClose: () => void }): ReactNode {
-  const [email, setEmail] = useState(user?.email ?? '');
-  const [role, setRole] = useState(user?.role ?? 'editor');
-  const [password, setPassword] = useState('');
-
-  async function save(): Promise<string> {
-    await (user
-      ? call('PATCH /user', { email, role, password: password || undefined })
-      : call('POST /user', { email, role, password }));
-    return 'User saved';
-  }
-
-  return (
-    <FormDialog title={user ? 'Edit user' : 'New user'} submit="Save" onSubmit={save} onClose={onClose}>
-      <TextField
-        label="Email"
-        type="email"
-        required
-        readOnly={user !== undefined}
-        value={email}
-        onChange={setEmail}
-      />
-      <SelectField
-        label="Role"
-        hint={`${ROLES[role]} On every site.`}
-        options={Object.keys(ROLES) as Role[]}
-        value={role}
-        onChange={setRole}
-      />
-      <TextField
-        label="Password"
-        type="password"
-        autoComplete="new-password"
-        minLength={8}
-        required={!user}
-        hint={
-          user
-            ? 'Leave it empty to keep the current password. A new password signs them out everywhere.'
-            : 'At least 8 characters.'
-        }
-        value={password}
-        onChange={setPassword}
-      />
-    </FormDialog>
+function RoleList({ roles }: { roles: Roles }): ReactNode {
+  const { sites } = useWorkspace();
+  if (isServerAdministrator(roles)) return 'Administrator of the server';
+  const lines = sites.flatMap(({ id, name }) => {
+    const role = roles.sites[id];
+    return role ? `${roleLabel(role)} of ${name}` : [];
+  });
+  if (roles.role) lines.unshift(`${roleLabel(roles.role)} of all sites`);
+  return lines.length === 0 ? (
+    <span className="muted">No role</span>
+  ) : (
+    lines.map((line) => <div key={line}>{line}</div>)
   );
 }

@@ -2,7 +2,9 @@ import { setMaxListeners } from 'node:events';
 import { createQueryResources } from '../data/collections/read/resources.ts';
 import { createIdSource } from '../data/ids.ts';
 import { createKeyValues } from '../data/key-values.ts';
+import { createInvitations } from '../data/auth/invitations.ts';
 import { createOperatorKeys } from '../data/auth/operator-keys.ts';
+import { createPasswordResets } from '../data/auth/password-resets.ts';
 import { createImageSlots } from '../data/media/image-slots.ts';
 import { defaultBackupFolder, openMigratedStore } from '../data/migrations/open-migrated.ts';
 import { hostNameOf } from '../data/sites/host-name.ts';
@@ -179,6 +181,8 @@ async function assemble(
   const accounts = createAccounts(users, expiring);
   const lifecycle = startSiteLifecycle({ ...parts, location: options, sealer, users });
   onClose(lifecycle.close);
+  const invitations = createInvitations(store, users, expiring);
+  const passwordResets = createPasswordResets(users, expiring);
   const adminMail = createAdminMail({
     mailServer,
     adminUrl: (): string | undefined => trustedAdminUrl(options, ports),
@@ -187,7 +191,17 @@ async function assemble(
   });
   onClose(() => adminMail.close());
   const admin = createAdmin({
-    parts: { ...parts, users, accounts, adminMail, lifecycle, copies, siteApp: app },
+    parts: {
+      ...parts,
+      users,
+      accounts,
+      invitations,
+      passwordResets,
+      adminMail,
+      lifecycle,
+      copies,
+      siteApp: app,
+    },
     identify,
     adminHost,
     stagingDomain,

@@ -28,6 +28,7 @@ import {
   Settings,
   Signpost,
   Trash2,
+  UserCog,
   Users,
   type LucideIcon,
 } from 'lucide-react';
@@ -269,6 +270,14 @@ export const sections: Section[] = [
     needs: 'administrator',
     group: 'Site',
     Screen: screen(async () => (await import('../screens/domains/domains.tsx')).Domains),
+  },
+  {
+    path: '/site-users',
+    title: 'Site users',
+    icon: UserCog,
+    needs: 'administrator',
+    group: 'Site',
+    Screen: screen(async () => (await import('../screens/users/site-users.tsx')).SiteUsers),
   },
   {
     path: '/keys',

@@ -6,6 +6,8 @@ import type { Actor } from '../../data/collections/actor.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
 import type { Store } from '../../data/store/contract.ts';
+import type { Invitations } from '../../data/auth/invitations.ts';
+import type { PasswordResets } from '../../data/auth/password-resets.ts';
 import type { Role, Roles } from '../../data/auth/roles.ts';
 import type { User, Users } from '../../data/auth/users.ts';
 import type { ServerParts } from '../parts.ts';
@@ -25,6 +27,8 @@ export interface AdminParts extends Pick<ServerParts, 'certificates' | 'dnsRecor
   copies: SiteCopies;
   users: Users;
   accounts: Accounts;
+  invitations: Invitations;
+  passwordResets: PasswordResets;
   adminMail: AdminMail;
   /** The host name that `--admin-host` gave. Without one, the admin shares an origin with the default site. */
   adminHost: string | undefined;

@@ -1,4 +1,5 @@
 import { auditRoutes } from './audit.ts';
+import { accountLinkRoutes } from './account-links.ts';
 import { accountRoutes } from './account.ts';
 import { backupRoutes } from './backups.ts';
 import { collectionRoutes } from './collections.ts';
@@ -28,6 +29,7 @@ import { searchPreviewRoutes } from './search-preview.ts';
 import { settingsRoutes } from './settings.ts';
 import { siteArchiveRoutes } from './site-archives.ts';
 import { siteLifecycleRoutes } from './site-lifecycle.ts';
+import { siteUserRoutes } from './site-users.ts';
 import { siteRoutes } from './sites.ts';
 import { stagingRoutes } from './staging.ts';
 import { stringRoutes } from './strings.ts';
@@ -40,7 +42,9 @@ import { userRoutes } from './users.ts';
 /** Every route below /admin/api, by its method and path. */
 export const adminRoutes = {
   ...accountRoutes,
+  ...accountLinkRoutes,
   ...userRoutes,
+  ...siteUserRoutes,
   ...siteRoutes,
   ...usageRoutes,
   ...siteLifecycleRoutes,

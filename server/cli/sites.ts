@@ -45,7 +45,10 @@ function warn(warnings: readonly string[]): void {
 
 export async function list(flags: SitesFlags): Promise<void> {
   const { sites, deleted } = await askServer<Output<'GET /sites/all'>>(flags, `${ROOT}/all`);
-  if (flags.json) return console.log(JSON.stringify(flags.deleted ? deleted : sites, null, 2));
+  if (flags.json) {
+    console.log(JSON.stringify(flags.deleted ? deleted : sites, null, 2));
+    return;
+  }
   const rows = flags.deleted
     ? deleted.map(({ id, name, erases }) => ({
         name,

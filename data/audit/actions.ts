@@ -66,6 +66,7 @@ export const ACTIONS = {
   'file.save': 'saved the file {target}',
   'file.delete': 'deleted the file {target}',
   'collection.save': 'saved the schema {target}',
+  'collection.rename': 'made a rename in the collection {target}',
   'collection.delete': 'deleted the collection {target}',
   'redirects.save': 'changed the redirects',
   'redirects.delete': 'deleted an automatic redirect',

@@ -11,6 +11,7 @@ import type { Collection } from './definition.ts';
 import type { Indexes } from './indexes.ts';
 import type { QueryResources } from './read/resources.ts';
 import type { IncomingLookup } from './referrers.ts';
+import type { RenameScheduler } from './rename/rename.ts';
 import type { Schema } from './schema.ts';
 import type { RebuildScheduler, SearchIndexes } from './search/indexes.ts';
 import type { SlowQueries } from './slow-queries.ts';
@@ -61,7 +62,7 @@ export interface ServiceContext {
   media: Pick<Media, 'describe'>;
   broadcasts: Broadcasts;
   versions: VersionTables;
-  scheduler: Scheduler & RebuildScheduler;
+  scheduler: Scheduler & RebuildScheduler & RenameScheduler;
   settings: () => Promise<QuerySettings>;
   triggers: () => Triggers;
   nextId: () => string;

@@ -59,6 +59,8 @@ const formSchema = z.looseObject({
   repeatSeconds: z.number().min(0).optional(),
 });
 
+const collectionName = z.string().regex(COLLECTION_NAME, `A collection's name is ${COLLECTION_NAME_RULE}`);
+
 /** What `collections/NAME.json` holds. */
 export const definitionSchema = z.strictObject({
   /** What editors call the collection. */
@@ -80,6 +82,8 @@ export const definitionSchema = z.strictObject({
   search: z.record(z.string(), z.number().min(0.01).max(1000)).optional(),
   /** False hides the collection from editors, and `read` lets them only look. */
   editors: z.literal([true, false, 'read']).optional(),
+  /** The collection's former name, or several, from which its records move. */
+  renamedFrom: z.union([collectionName, z.array(collectionName)]).optional(),
   fields: fieldsSchema.optional(),
   /** A record may have a draft beside its published version. It implies `history`. */
   drafts: z.boolean().optional(),

@@ -11,6 +11,7 @@ import { createOpeners } from './open.ts';
 import { moveRecord, type Destination } from './positions.ts';
 import { createReads, type CollectionReads } from './reads.ts';
 import type { Parent } from './record.ts';
+import { createRenames, type Renames } from './rename/renames.ts';
 import { createSearchIndexes } from './search/indexes.ts';
 import { createSearchRebuilds, type SearchRebuilds } from './search/rebuild.ts';
 import { createSlowQueries, type SlowQueries } from './slow-queries.ts';
@@ -29,6 +30,7 @@ export interface Collections
   extends CollectionReads, CollectionWrites, CollectionDefinitions, CollectionVersions {
   readonly catalog: Catalog;
   readonly indexes: Indexes;
+  readonly renames: Renames;
   readonly searchRebuilds: SearchRebuilds;
   readonly slowQueries: SlowQueries;
   readonly spam: SpamFolders;
@@ -60,14 +62,17 @@ interface Options extends Pick<
 }
 
 export function createCollections({ participants = WRITE_PARTICIPANTS, ...given }: Options): Collections {
-  const { store, siteId, triggers, settings } = given;
-  const catalog = createCatalog(store, siteId);
+  const { siteId, triggers, settings } = given;
+  const catalog = createCatalog(given.store, siteId);
+  const renames = createRenames({ ...given, catalog });
+  const { store } = renames;
   const indexes = createIndexes(store, siteId, settings);
   const slowQueries = createSlowQueries();
   const versions = createVersionTables(store, siteId);
   const search = createSearchIndexes({ ...given, catalog });
   const context = {
     ...given,
+    store,
     search,
     versions,
     catalog,
@@ -83,13 +88,14 @@ export function createCollections({ participants = WRITE_PARTICIPANTS, ...given 
   return {
     ...reads,
     ...createWrites(context, retry),
-    ...createDefinitions(context, retry),
+    ...createDefinitions(context, retry, renames),
     ...createVersions(context, retry),
     spam: createSpamFolders(context, retry),
     retention: createRetention(context, retry),
     catalog,
     indexes,
     slowQueries,
+    renames,
     searchRebuilds: createSearchRebuilds(context),
     authorize: async (actor, name, verb) => authorize(await catalog.current(), actor, name, verb),
     async openChildren(actor, { collection, id, field }) {
@@ -101,6 +107,7 @@ export function createCollections({ participants = WRITE_PARTICIPANTS, ...given 
     tableOf: (name) => recordsTable(siteId, name),
     close() {
       catalog.close();
+      renames.close();
       indexes.close();
       search.close();
       versions.close();

@@ -62,7 +62,6 @@ interface Options {
 
 export function createSiteData(options: Options): SiteData {
   const { store, id, config, nextId, triggers, queryResources, imageSlots, scheduler, quota } = options;
-  const changes = new ChangeLog(store);
   const expiring = createKeyValues(store, siteTable(id, 'expiring'));
   const media = createMedia({ store, siteId: id, config, nextId, imageSlots });
   const broadcasts = createBroadcasts(store, id, nextId);
@@ -78,6 +77,7 @@ export function createSiteData(options: Options): SiteData {
     scheduler,
     participants: [warningOfDottedNames(options.log), recordsWithin(quota), ...WRITE_PARTICIPANTS],
   });
+  const changes = new ChangeLog(collections.renames.store);
   const keys = createSiteKeys(store, id);
   const files = createStaticFiles(store, id);
   const documents = createSiteDocuments(store, id);
@@ -96,7 +96,7 @@ export function createSiteData(options: Options): SiteData {
     quota,
     broadcasts,
     keys,
-    members: createMembers({ store, collections, expiring, changes }),
+    members: createMembers({ store: collections.renames.store, collections, expiring, changes }),
     audit: createAuditLog(store, { id }),
     close() {
       changes.close();

@@ -1,3 +1,4 @@
+import type { Renames } from '../../data/collections/rename/renames.ts';
 import type { SearchRebuilds } from '../../data/collections/search/rebuild.ts';
 import type { Publishing } from '../../data/collections/versions/publishing.ts';
 import type { BackgroundSettings } from '../../data/sites/background-settings.ts';
@@ -6,6 +7,7 @@ import type { Env } from '../../data/sites/registry.ts';
 import type { JobHandler } from '../../jobs/context.ts';
 import { holdingBack } from '../sites/staging/hold-back.ts';
 import { mailHandler, type MailServer } from './mail-handler.ts';
+import { renameHandler } from './rename-handler.ts';
 import { publishingHandler } from './scheduled-publishing.ts';
 import { rebuildHandler } from './search-rebuild.ts';
 import { webhookHandler } from './webhook-handler.ts';
@@ -19,9 +21,10 @@ interface Options {
   mailServer: MailServer | undefined;
   publishing: Publishing;
   searchRebuilds: SearchRebuilds;
+  renames: Renames;
 }
 
-/** Returns a function that lists a site's job handlers: those of its code, its webhooks, the mail server, scheduled publishing and search. */
+/** Returns a function that lists a site's job handlers: those of its code, its webhooks, the mail server, scheduled publishing, search and renames. */
 export function createJobHandlers({
   config,
   envOf,
@@ -30,6 +33,7 @@ export function createJobHandlers({
   mailServer = {},
   publishing,
   searchRebuilds,
+  renames,
 }: Options): () => Promise<readonly JobHandler[]> {
   let known:
     | {
@@ -38,6 +42,7 @@ export function createJobHandlers({
         publishes: boolean;
         indexes: boolean;
         copying: JobHandler | undefined;
+        moves: boolean;
         all: JobHandler[];
       }
     | undefined;
@@ -62,10 +67,12 @@ export function createJobHandlers({
     const publishes = await publishing.hasEverScheduled();
     const indexes = await searchRebuilds.hasEverIndexed();
     const copying = await copyHandler();
+    const moves = await renames.hasEverRenamed();
     if (
       known?.site !== site ||
       known.copying !== copying ||
       known.indexes !== indexes ||
+      known.moves !== moves ||
       known.code !== code ||
       known.publishes !== publishes
     ) {
@@ -75,8 +82,9 @@ export function createJobHandlers({
         ...(publishes ? [publishingHandler(publishing)] : []),
         ...(indexes ? [rebuildHandler(searchRebuilds)] : []),
         ...(copying ? [copying] : []),
+        ...(moves ? [renameHandler(renames)] : []),
       ];
-      known = { site, code, publishes, indexes, copying, all: holdingBack(site, all) };
+      known = { site, code, publishes, indexes, copying, moves, all: holdingBack(site, all) };
     }
     return known.all;
   };

@@ -19,7 +19,7 @@ const LABELS = {
     description: 'What a record shares with its translations. A new record begins a group.',
   },
 };
-const OPERATORS = ['$set', '$unset', '$inc', '$push', '$addToSet', '$pull'];
+const OPERATORS = ['$set', '$unset', '$inc', '$push', '$addToSet', '$pull', '$rename'];
 
 /** A dot keeps these apart from each other and from the shared schemas, since no collection's name has one. */
 export const schemaNames = (name: string): Record<'record' | 'input' | 'changes' | 'snapshot', string> => ({

@@ -93,6 +93,7 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
       publishing: data.collections.drafts,
       searchRebuilds: data.collections.searchRebuilds,
       copyHandler: () => parts.copies.handlerFor(first.id),
+      renames: data.collections.renames,
       inCode: () => hooks.jobHandlers(),
     }),
     schedulesInCode: async () => (await hooks.manifest()).schedules,

@@ -161,6 +161,7 @@ export const steps: Step[] = [
   ['DELETE /history/revision', ['file.erase'], oldestRevision],
   ['DELETE /file', ['file.delete'], { path: 'a.css' }],
   ['PUT /collection', ['collection.save'], { name: 'spare', version: '', definition: {} }],
+  ['POST /collection/rename', ['collection.rename'], { name: 'spare', newName: 'extra' }],
   ['DELETE /collection', ['record.erase', 'collection.delete'], { name: 'notes' }],
   ['PUT /redirect', ['redirects.save'], { from: `/${PRIVATE}`, to: '/new' }],
   ['DELETE /redirect', ['redirects.save'], { from: `/${PRIVATE}` }],
@@ -254,6 +255,7 @@ export const testedElsewhere: Partial<Record<RouteName, [Action, file: string]>>
 
 /** Routes that leave no entry, each with the reason. */
 export const leavingNone: Partial<Record<RouteName, string>> = {
+  'POST /collection/preview': 'It changes nothing.',
   'POST /setup': 'Accounts record no entries.',
   'POST /session': 'Accounts record no entries.',
   'DELETE /session': 'Accounts record no entries.',

@@ -8,13 +8,16 @@ import { overlaps } from '../fields/paths.ts';
 import { mapValues, valuesOf } from '../fields/walk.ts';
 import { can } from '../permissions.ts';
 import { protectedFieldError } from './participants/members.ts';
+import { pathsNamedBy } from './update-operators.ts';
 
 /** Refuses a body that sets one, or has an operator that could change or test one. A form drops them instead. */
 export function withoutNestedHidden({ actor, schema }: OpenCollection, body: JsonObject): JsonObject {
   const hidden = schema.nested.filter(({ field }) => field.hidden);
   if (hidden.length === 0) return body;
   const operated = Object.entries(body).flatMap(([key, operands]) =>
-    key.startsWith('$') && isJsonObject(operands) ? Object.keys(operands) : [],
+    key.startsWith('$') && isJsonObject(operands)
+      ? Object.entries(operands).flatMap((entry) => pathsNamedBy(key, entry))
+      : [],
   );
   const reached = hidden.find(({ path }) => operated.some((key) => overlaps(key.split('.'), path)));
   if (reached) throw protectedFieldError(actor, reached.name);

@@ -1,3 +1,5 @@
+import setWith from 'lodash/setWith.js';
+import unset from 'lodash/unset.js';
 import { update as applyOperators } from 'mingo/updater';
 import { AppError, messageOf } from '../../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
@@ -19,6 +21,8 @@ interface Operation {
   operator: OperatorName;
   path: FieldPath;
   operand: Json;
+  /** Where `$rename` puts the value. */
+  destination?: FieldPath;
 }
 
 interface Operator {
@@ -36,6 +40,7 @@ const operators = {
   $push: { read: readItems, needs: 'an array', creates: true },
   $addToSet: { read: readItems, needs: 'an array', creates: true },
   $pull: { read: readPullCondition, needs: 'an array', creates: false },
+  $rename: { read: readNewName, creates: false },
 } satisfies Record<string, Operator>;
 
 type OperatorName = keyof typeof operators;
@@ -58,15 +63,20 @@ export function parseUpdate(body: JsonObject, timezone: string): Update {
     for (const [field, given] of Object.entries(value)) {
       const path = parseFieldPath(field);
       if (isServerField(path[0] ?? '')) continue;
-      if (path.some((segment) => segment in Object.prototype)) {
-        throw new AppError(400, `${key} cannot change "${field}": that name is reserved.`);
-      }
+      refuseReserved(key, path);
       const operand = operators[operator].read(given, field, timezone);
       if (operator === '$set' && path.length === 1) update.merged[field] = operand;
+      else if (operator === '$rename')
+        update.operations.push({ operator, path, operand, destination: parseFieldPath(operand as string) });
       else update.operations.push({ operator, path, operand });
     }
   }
   return update;
+}
+
+function refuseReserved(operator: string, path: FieldPath): void {
+  if (path.some((segment) => segment in Object.prototype) || isServerField(path[0] ?? ''))
+    throw new AppError(400, `${operator} cannot change "${path.join('.')}": that name is reserved.`);
 }
 
 /** Operators apply after the merge, in the order given. `current` is left as it was. */
@@ -78,7 +88,7 @@ export function applyUpdate(
   if (operations.length === 0) return { ...current, ...merged };
   const fields = structuredClone({ ...current, ...merged });
   const spend = opened && createStepBudget(opened);
-  for (const { operator, path, operand } of operations) {
+  for (const { operator, path, operand, destination } of operations) {
     const { needs, creates }: Operator = operators[operator];
     const field = path.join('.');
     const target = updateTarget(fields, path, creates);
@@ -88,6 +98,10 @@ export function applyUpdate(
     }
     if (operator === '$inc') checkSum(target, operand, field);
     spend?.(stepsOf({ operator, path, operand }, fields, target));
+    if (destination) {
+      moveValue(fields, path, destination);
+      continue;
+    }
     try {
       // On a field that is not there yet, mingo would skip $sort and $slice.
       if (target === undefined && needs === 'an array') applyOperators(fields, { $set: { [field]: [] } });
@@ -97,6 +111,19 @@ export function applyUpdate(
     }
   }
   return fields;
+}
+
+/** As in MongoDB, it replaces what is at the destination, and neither path may lead through a list. */
+function moveValue(fields: JsonObject, source: FieldPath, destination: FieldPath): void {
+  for (const path of [source, destination]) {
+    const holders = path.slice(1).map((_, depth) => updateTarget(fields, path.slice(0, depth + 1), false));
+    if (holders.some(Array.isArray))
+      throw new AppError(400, `$rename cannot reach "${path.join('.')}", which is inside an array.`);
+  }
+  updateTarget(fields, destination, true);
+  const value = updateTarget(fields, source, false);
+  unset(fields, source);
+  setWith(fields, destination, value, (holder: unknown) => holder ?? {});
 }
 
 const MAX_PADDING = 1000;
@@ -157,6 +184,15 @@ function countScalars(value: Json | undefined): number {
   );
 }
 
+function readNewName(operand: Json, field: string): string {
+  if (typeof operand !== 'string')
+    throw new AppError(400, `$rename takes the new name of "${field}" as text, not ${kindOf(operand)}.`);
+  refuseReserved('$rename', parseFieldPath(operand));
+  if (`${operand}.`.startsWith(`${field}.`) || field.startsWith(`${operand}.`))
+    throw new AppError(400, `$rename cannot move "${field}" to "${operand}", since one contains the other.`);
+  return operand;
+}
+
 function readAmount(operand: Json, field: string): number {
   const isExactText = typeof operand === 'string' && operand.trim() !== '' && !losesDigits(operand);
   const amount = isExactText ? Number(operand) : operand;
@@ -198,5 +234,15 @@ function readPullCondition(operand: Json, field: string, timezone: string): Json
 
 /** The fields, at the top of the record, that an update may change. */
 export function touchedBy({ merged, operations }: Update): string[] {
-  return [...Object.keys(merged), ...operations.map(({ path }) => path[0] ?? '')];
+  return [...Object.keys(merged), ...operations.flatMap(rootsOf)];
+}
+
+/** The one or two top-level fields that an operation changes. */
+export function rootsOf({ path, destination }: Operation): string[] {
+  return destination ? [path[0] ?? '', destination[0] ?? ''] : [path[0] ?? ''];
+}
+
+/** The dotted paths that one entry of an operator names, in a body that has not been parsed. */
+export function pathsNamedBy(operator: string, [path, operand]: [string, Json]): string[] {
+  return operator === '$rename' && typeof operand === 'string' ? [path, operand] : [path];
 }

@@ -73,7 +73,7 @@ describe.each(storeKinds)('updates on %s', (kind) => {
     { update: { $set: { 'constructor.prototype.x': 1 } }, cause: 'reserved' },
     { update: { $set: { '__proto__.x': 1 } }, cause: 'not a field name' },
     { update: { $set: 5 }, cause: '$set takes an object' },
-    { update: { $rename: { n: 'm' } }, cause: '"$rename" is not one of' },
+    { update: { $mul: { n: 2 } }, cause: '"$mul" is not one of' },
     { update: { $pull: { tags: { $where: 'true' } } }, cause: '"$where"' },
     { update: { $unset: { name: 1 } }, cause: 'validation' },
     { update: [{ n: 2 }], cause: 'not an array' },

@@ -12,6 +12,11 @@ export function addressFieldsOf({ url = '' }: Pick<Definition, 'url'>): string[]
   return [...url.matchAll(PARAMETER)].map(([, name = '']) => name);
 }
 
+/** The `url` with each of its fields given the name that `nameOf` returns. */
+export function withAddressFields(url: string, nameOf: (field: string) => string): string {
+  return url.replace(PARAMETER, (_, name: string) => `:${nameOf(name)}`);
+}
+
 /** A record's path on the site. Undefined if its collection has no `url`, or the record lacks a part of it. */
 export function addressOf(
   collection: Pick<Definition, 'url' | 'fields'>,

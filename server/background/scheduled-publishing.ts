@@ -1,28 +1,44 @@
 import * as z from 'zod';
+import type { RenameScheduler } from '../../data/collections/rename/rename.ts';
 import type { RebuildScheduler } from '../../data/collections/search/indexes.ts';
 import { VALIDATION_MESSAGE } from '../../data/collections/fields/validate.ts';
 import type { Publishing } from '../../data/collections/versions/publishing.ts';
 import type { Scheduler } from '../../data/collections/versions/tables.ts';
 import { AppError } from '../../data/errors.ts';
-import { among } from '../../data/query/tree.ts';
+import { allOf, among, containing, equals } from '../../data/query/tree.ts';
 import type { Store } from '../../data/store/contract.ts';
 import { PermanentFailure, type JobHandler } from '../../jobs/context.ts';
 import { newRun } from '../../jobs/runs/new-runs.ts';
 import { hasEnded, settled, type Run, type RunError } from '../../jobs/runs/run-record.ts';
 import { createRunTables } from '../../jobs/tables.ts';
+import { RENAME_QUEUE } from './rename-handler.ts';
 import { REBUILD_QUEUE } from './search-rebuild.ts';
 
 const QUEUE = { kind: 'job', name: 'pagehook.publish' } as const;
 const inputSchema = z.object({ collection: z.string(), id: z.string(), action: z.string() });
 
-/** Makes each schedule, and each rebuild of a search index, a run of the job engine, which commits with it. */
-export function createScheduler(store: Store, siteId: string): Scheduler & RebuildScheduler {
+/** Makes each schedule, rebuild of a search index and rename a run of the job engine, which commits with it. */
+export function createScheduler(
+  store: Store,
+  siteId: string,
+): Scheduler & RebuildScheduler & RenameScheduler {
   const { runs } = createRunTables(store, siteId);
   return {
     starting: ({ run, collection, id, action, at }) =>
       runs.inserting(newRun(run, { ...QUEUE, input: { collection, id, action }, at: Date.parse(at) })),
     startingRebuild: (run, collection) =>
       runs.inserting(newRun(run, { ...REBUILD_QUEUE, input: { collection } })),
+    startingRename: (run) => runs.inserting(newRun(run, { ...RENAME_QUEUE, input: null })),
+    retargeting: (from, collection) =>
+      runs.updating(
+        { filter: allOf(equals('name', QUEUE.name), containing('input', `"${from}"`)) },
+        (run) => {
+          const input = inputSchema.parse(JSON.parse(run.input));
+          return input.collection === from
+            ? { ...run, input: JSON.stringify({ ...input, collection }) }
+            : run;
+        },
+      ),
     canceling: (ids) =>
       runs.updating({ filter: among('_id', ids) }, (run) =>
         hasEnded(run) ? run : settled(run, { status: 'canceled', finishedAt: Date.now() }),

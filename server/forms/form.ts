@@ -4,6 +4,7 @@ import { declaredAt } from '../../data/collections/fields/paths.ts';
 import { fieldTypeOf } from '../../data/collections/fields/registry.ts';
 import { declaredFields } from '../../data/collections/fields/walk.ts';
 import { valueAt, type StoredRecord } from '../../data/collections/record.ts';
+import { renamedPath, renameStateOf } from '../../data/collections/rename/aliases.ts';
 import { AppError } from '../../data/errors.ts';
 import { notificationEmailSchema } from '../../data/text/email.ts';
 import { contextOf } from '../http/request-context.ts';
@@ -46,6 +47,15 @@ export function pathOf({ fields = {} }: Form, name: string): string[] {
   return rest.length > 0 && Object.hasOwn(fields, root) && fieldTypeOf(fields[root]).nests
     ? [root, ...rest]
     : [name];
+}
+
+/** A page that has not been updated still names its input after a renamed field's old name. */
+export function currentInputName(form: Form, name: string): string {
+  const { aliases } = renameStateOf(form);
+  if (aliases.length === 0 || name.includes('.')) return name;
+  const path = name.replaceAll(']', '').replaceAll('[', '.');
+  const renamed = renamedPath(path, aliases);
+  return renamed === path ? name : renamed.replace(/\.([^.]*)/g, '[$1]');
 }
 
 export function fieldOf(form: Form, name: string): Field | undefined {

@@ -9,7 +9,7 @@ import { AppError, type FieldProblem } from '../../data/errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
 import type { Limits } from '../../data/limits.ts';
 import { withNestedFields } from '../rest/nested-fields.ts';
-import { acceptsField, fieldOf, pathOf, type Form } from './form.ts';
+import { acceptsField, currentInputName, fieldOf, pathOf, type Form } from './form.ts';
 import type { Post } from './read-post.ts';
 import type { Uploads } from './uploads.ts';
 
@@ -17,7 +17,10 @@ const NOT_A_FILE = 'Must be a file, posted with enctype="multipart/form-data"';
 
 /** The record that a post asks for. The collection converts and validates it. */
 export function fieldsOf(form: Form, { values, isText }: Post, uploads: Uploads, limits: Limits): JsonObject {
-  const sent = new Map(Object.entries(values).filter(([name]) => acceptsField(form, name)));
+  const inputs = Object.entries(values).map(
+    ([name, value]) => [currentInputName(form, name), value] as const,
+  );
+  const sent = new Map(inputs.filter(([name]) => acceptsField(form, name)));
   const typed = nested(form, sent, limits);
   const inFileFields = valuesOf(form.fields, typed, holdsFiles);
   // Text would be taken for the id of a file, which could be anyone's.

@@ -4,7 +4,7 @@ import { AppError, type FieldProblem } from '../../data/errors.ts';
 import type { Media, MediaRecord } from '../../data/media/media.ts';
 import { mediaTypeOf } from '../../data/media/names.ts';
 import type { FilePart } from '../http/multipart.ts';
-import { fieldOf, acceptsField, type Form } from './form.ts';
+import { fieldOf, acceptsField, currentInputName, type Form } from './form.ts';
 
 export interface Uploaded {
   field: string;
@@ -36,7 +36,7 @@ export function createUploads(form: Form, media: Media): Uploads {
   }
 
   async function receive(part: FilePart, bytes: AsyncIterable<Buffer>): Promise<void> {
-    const field = part.field.replace(/\[\]$/, '');
+    const field = currentInputName(form, part.field.replace(/\[\]$/, ''));
     // A browser sends a file input that was left empty as a nameless file.
     if (!acceptsField(form, field) || part.filename === '') return drop(bytes);
     if (++count > MAX_FILES) throw new AppError(413, `The post exceeds the limit of ${MAX_FILES} files.`);

@@ -1,3 +1,4 @@
+import type { PlannedDefinitions } from '../../data/collections/alter/plan-definitions.ts';
 import {
   checkCollectionName,
   definitionSchema,
@@ -13,7 +14,9 @@ import { declaredFields } from '../../data/collections/fields/walk.ts';
 import { SourceError } from '../../data/errors.ts';
 import { combineEdits, type SiteEdit } from '../sites/editor.ts';
 import { formOptionWarnings } from '../../data/pure/form-options.ts';
-import { definitionFile } from '../sites/folder-files.ts';
+import { definitionEdit } from '../sites/definition-edit.ts';
+import { definitionPath } from '../sites/folder-files.ts';
+import { findOldNames, isAuthorsCode, readAuthorsCode } from '../sites/old-names.ts';
 import { atSource, parseShapedFile } from './json-files.ts';
 import { collectionNameOf, readBytes } from './manifest.ts';
 import type { Planning } from './edit-context.ts';
@@ -21,41 +24,18 @@ import { createSeedMedia, type SeedMedia } from './seed-media.ts';
 
 /** Saves the changed definitions, and loads the seed data of collections that do not exist yet. */
 export async function planCollections(planning: Planning): Promise<SiteEdit> {
-  const { site, below, warn } = planning;
+  const { site, below } = planning;
   const { catalog } = site.collections;
-  const { saved, removed } = below('collections/');
-  const defined = new Map<string, Collection>();
-  const edits: SiteEdit[] = [];
+  const planned = await planDefinitionFiles(planning);
+  await warnOfDefinitions(planning, planned);
+  await warnOfOldNames(planning, planned);
+  const defined = new Map(planned.saved.map(({ collection }) => [collection.name, collection]));
+  const edits = [definitionEdit(planned)];
 
-  async function define(path: string, definition: Definition): Promise<void> {
-    const name = collectionNameOf(path);
-    const planned = await atSource(path, undefined, () =>
-      site.collections.planDefinition(name, definition, planning.config),
-    );
-    const { writes, afterCommit, collection } = planned;
-    edits.push({ writes, afterCommit, saved: [definitionFile(collection)], removed: [] });
-    defined.set(name, collection);
-    for (const field of planned.keptHidden) {
-      warn(`${path}: The hidden field "${field}" stays defined, since records still hold values in it.`);
-    }
-    for (const sentence of formOptionWarnings(collection.form)) warn(`${path}: ${sentence}`);
-    const wereIgnored = (await catalog.current()).get(name)?.[IGNORES_BOUNDS];
-    for (const field of wereIgnored ? fieldsWhere(collection, hasBounds) : []) {
-      warn(
-        `${path}: Writes must now obey the "min" and "max" of the field "${field}", which had no effect before. If they are your own keys, rename them.`,
-      );
-    }
-  }
-
-  for (const path of removed) {
-    const collection = (await catalog.current()).get(collectionNameOf(path));
-    if (collection) await define(path, definitionAfterRemoval(collection));
-  }
-  for (const path of saved) {
-    await define(path, await parseShapedFile(definitionSchema, await readBytes(planning, path), path));
-  }
-
-  const seeds = below('data/').saved;
+  // A renamed collection brings its records with it.
+  const seeds = below('data/').saved.filter(
+    (path) => !planned.renames.some(({ name }) => name === collectionNameOf(path)),
+  );
   const media = createSeedMedia(planning);
   for (const path of seeds) {
     const name = collectionNameOf(path);
@@ -67,6 +47,58 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
     edits.push(await planSeeds(path, defined.get(name) ?? { name }, media, planning));
   }
   return combineEdits({ writes: media.writes, saved: [], removed: [] }, ...edits);
+}
+
+async function planDefinitionFiles(planning: Planning): Promise<PlannedDefinitions> {
+  const { collections } = planning.site;
+  const { saved, removed } = planning.below('collections/');
+  const definitions = new Map<string, Definition>();
+  for (const path of removed) {
+    const collection = (await collections.catalog.current()).get(collectionNameOf(path));
+    if (collection) definitions.set(collection.name, definitionAfterRemoval(collection));
+  }
+  for (const path of saved) {
+    const definition = await parseShapedFile(definitionSchema, await readBytes(planning, path), path);
+    definitions.set(collectionNameOf(path), definition);
+  }
+  return collections.planDefinitions(definitions, {
+    settings: planning.config,
+    removals: new Set(removed.map(collectionNameOf)),
+    attribute: (name, work) => atSource(definitionPath(name), undefined, work),
+  });
+}
+
+async function warnOfDefinitions({ site, warn }: Planning, { saved }: PlannedDefinitions): Promise<void> {
+  for (const { collection, keptHidden, converted } of saved) {
+    const path = definitionPath(collection.name);
+    for (const field of keptHidden) {
+      warn(`${path}: The hidden field "${field}" stays defined, since records still hold values in it.`);
+    }
+    if (converted > 0)
+      warn(
+        `${path}: The change of type converts values in ${converted} ${converted === 1 ? 'record' : 'records'}.`,
+      );
+    for (const sentence of formOptionWarnings(collection.form)) warn(`${path}: ${sentence}`);
+    const wereIgnored = (await site.collections.catalog.current()).get(collection.name)?.[IGNORES_BOUNDS];
+    for (const field of wereIgnored ? fieldsWhere(collection, hasBounds) : []) {
+      warn(
+        `${path}: Writes must now obey the "min" and "max" of the field "${field}", which had no effect before. If they are your own keys, rename them.`,
+      );
+    }
+  }
+}
+
+/** It looks at the pages and hooks as they will be once the changes are applied. */
+async function warnOfOldNames(planning: Planning, { renames }: PlannedDefinitions): Promise<void> {
+  if (renames.length === 0) return;
+  const sources = await readAuthorsCode(planning.site.folderFiles);
+  for (const path of planning.removed) sources.delete(path);
+  for (const path of planning.saved.filter(isAuthorsCode)) sources.set(path, await readBytes(planning, path));
+  for (const { collection, kind, from, to, mentions } of findOldNames(renames, sources)) {
+    const subject = kind === 'field' ? `the field "${from}" of "${collection}"` : `the collection "${from}"`;
+    for (const { path, lines } of mentions)
+      planning.warn(`${path}:${lines.join(',')}: This may still use ${subject}, which is renamed "${to}".`);
+  }
 }
 
 /** When a definition's file is removed, the records stay, visitors lose access, and hidden fields stay hidden. */

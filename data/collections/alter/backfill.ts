@@ -14,9 +14,13 @@ import { isBlank } from '../fields/values.ts';
 import { assemble, ownFields, storable, valueAt, type StoredRecord } from '../record.ts';
 import { planWrites, withoutParticipants, type PlannedWrites } from '../write/commit.ts';
 import type { PendingWrite } from '../write/pending-write.ts';
+import { WriteConflict } from '../write/retry.ts';
 import { heldBy } from '../write/unique.ts';
+import { createConverter, UnconvertibleError, type Unconvertible } from './conversion.ts';
 
 const MAX_NAMED = 10;
+/** Conversions commit with the definition, so this bounds that commit. */
+const MAX_CONVERTED = 20_000;
 
 /** The records that get the same values. */
 interface Backfill {
@@ -26,20 +30,23 @@ interface Backfill {
 
 /**
  * Checks the stored records against the fields whose rules change, and fails with a list of those that break them.
- * Returns the backfill that the others need: the default of a field that becomes required, and hashes for passwords.
+ * Returns the backfill that the others need: the default of a field that becomes required, hashes for passwords, and
+ * values in a field's new type.
  */
 export async function planBackfill(
   context: WriteContext,
   before: OpenCollection,
   after: OpenCollection,
-): Promise<PlannedWrites> {
+): Promise<PlannedWrites & { converted: number }> {
   const { store } = context;
   const { schema, table, timezone } = after;
   const changed = [...schema.fields.keys()].filter(
     (name) => !isDeepStrictEqual(rulesOf(before.schema.fields.get(name)), rulesOf(schema.fields.get(name))),
   );
   const revealed = before.schema.passwords.filter((name) => !schema.passwords.includes(name));
-  if (!before.exists || changed.length + revealed.length === 0) return withoutParticipants([]);
+  const converter = createConverter(before, after);
+  if (!before.exists || (changed.length + revealed.length === 0 && !converter.isNeeded))
+    return { ...withoutParticipants([]), converted: 0 };
 
   // A field that was unique already may hold values that differ only in case, and they must not block other changes.
   const wasUnique = (name: string): boolean =>
@@ -50,6 +57,8 @@ export async function planBackfill(
   const holders = uniques.map((uniqueness) => ({ uniqueness, ids: new Map<string, string>() }));
   const violations = createViolations();
   const backfills = new Map<string, Backfill>();
+  const convertedVersions = new Map<string, number>();
+  let converted = 0;
 
   async function backfillOf(record: StoredRecord): Promise<JsonObject> {
     const fields: JsonObject = {};
@@ -74,9 +83,12 @@ export async function planBackfill(
     for (const text of batch) {
       const record = JSON.parse(text) as StoredRecord;
       const { _id } = record;
-      const fields = await backfillOf(record);
+      const conversions = converter.convert(record);
+      if (Object.keys(conversions).length > 0 && ++converted <= MAX_CONVERTED)
+        convertedVersions.set(_id, record._version);
+      const fields = { ...conversions, ...(await backfillOf(Object.assign(record, conversions))) };
       const key = JSON.stringify(fields);
-      if (key !== '{}') {
+      if (key !== '{}' && converted <= MAX_CONVERTED) {
         const backfill = backfills.get(key) ?? { ids: [], fields };
         backfill.ids.push(_id);
         backfills.set(key, backfill);
@@ -101,20 +113,33 @@ export async function planBackfill(
       }
     }
   }
-  violations.throwIfAny(after.name);
-  return planUpdates(context, { ...after, verb: 'PATCH', origin: 'backfill', exists: true }, [
-    ...backfills.values(),
-  ]);
+  violations.throwIfAny(after.name, converter.unconvertible());
+  if (converted > MAX_CONVERTED) {
+    throw new AppError(
+      409,
+      `A change of type converts at most ${MAX_CONVERTED} records, and "${after.name}" has ${converted} to convert. Remove the field's type, write the new values, and then set the new type.`,
+    );
+  }
+  const opened: OpenCollection = { ...after, verb: 'PATCH', origin: 'backfill', exists: true };
+  return { ...(await planUpdates(context, opened, [...backfills.values()], convertedVersions)), converted };
 }
 
 async function planUpdates(
   context: WriteContext,
   opened: OpenCollection,
   backfills: Backfill[],
+  convertedVersions: ReadonlyMap<string, number>,
 ): Promise<PlannedWrites> {
   const records = documentsOf<StoredRecord>(context.store, opened.table);
-  const updated = (record: StoredRecord, fields: JsonObject): StoredRecord =>
-    assemble(record._id, { ...ownFields(record), ...fields }, { ...record, _version: record._version + 1 });
+  function updated(record: StoredRecord, fields: JsonObject): StoredRecord {
+    // A converted value must not replace one that was written since.
+    if ((convertedVersions.get(record._id) ?? record._version) !== record._version) throw new WriteConflict();
+    return assemble(
+      record._id,
+      { ...ownFields(record), ...fields },
+      { ...record, _version: record._version + 1 },
+    );
+  }
 
   const touched = [...new Set(backfills.flatMap(({ fields }) => Object.keys(fields)))];
   if (!needsRecords(context, opened, {}, touched)) {
@@ -139,7 +164,7 @@ function rulesOf(field: Field = {}): unknown[] {
 
 function createViolations(): {
   add(reason: string, where: string): void;
-  throwIfAny(collection: string): void;
+  throwIfAny(collection: string, unconvertible: Unconvertible[]): void;
 } {
   const reasons = new Map<string, { named: string[]; count: number }>();
   return {
@@ -148,16 +173,17 @@ function createViolations(): {
       if (++entry.count <= MAX_NAMED) entry.named.push(where);
       reasons.set(reason, entry);
     },
-    throwIfAny(collection) {
+    throwIfAny(collection, unconvertible) {
       const lines = [...reasons].map(([reason, { named, count }]) => {
         const more = count > named.length ? ` and ${count - named.length} more` : '';
         return `${reason}, in ${named.join(', ')}${more}.`;
       });
-      if (lines.length === 0) return;
-      throw new AppError(
-        409,
-        `Records of "${collection}" break this definition, so it was not saved. ${lines.join(' ')}`,
-      );
+      const message = [
+        `Records of "${collection}" break this definition, so it was not saved.`,
+        ...lines,
+      ].join(' ');
+      if (unconvertible.length > 0) throw new UnconvertibleError(message, unconvertible);
+      if (lines.length > 0) throw new AppError(409, message);
     },
   };
 }

@@ -1,38 +1,32 @@
 import { everything } from '../../query/tree.ts';
 import { auditingRecords } from '../../audit/records.ts';
 import type { QuerySettings } from '../../query/record-query.ts';
-import { planUrlChange } from '../../redirects/participant.ts';
 import type { Write } from '../../store/contract.ts';
 import { requirePermission } from '../access.ts';
 import type { Actor } from '../actor.ts';
-import { planFirstPositions } from '../positions.ts';
 import type { WriteContext } from '../write/participants/contract.ts';
-import { checkAtMostOne } from '../write/participants/single.ts';
-import { checkDefinition } from './check-definition.ts';
-import { checkNestedHiddenFields, findOrphanedHiddenFields, withHiddenFields } from './hidden-fields.ts';
-import { planBackfill } from './backfill.ts';
 import { createSeeder, type Seeder } from '../write/seed.ts';
 import type { Collection } from '../definition.ts';
-import { planLocalization } from '../locales/define.ts';
 import { planDrop } from '../write/commit.ts';
 import type { Retry } from '../write/retry.ts';
+import type { Renames } from '../rename/renames.ts';
+import {
+  planDefinitions,
+  type PlannedDefinitions,
+  type PlanOptions,
+  type SavedDefinition,
+} from './plan-definitions.ts';
 
-interface PlannedDefinition {
-  writes: Write[];
-  /** Whoever commits `writes` must call this afterwards. */
-  afterCommit: () => Promise<void>;
-  /** The collection as it will be stored. */
-  collection: Collection;
-  /** The hidden fields that the definition left out, and that stay because records hold values in them. */
-  keptHidden: string[];
-}
+type PlannedDefinition = Pick<PlannedDefinitions & SavedDefinition, 'writes' | 'afterCommit' | 'collection'>;
 
 export interface CollectionDefinitions {
   /**
-   * Returns the writes that save a definition. Fails with 400 if it is invalid, and with 409 if records break it.
-   * `settings` are those that are saved with it.
+   * Returns the writes that save definitions, by their collections' names, and start their renames. Fails with 400 if
+   * one is invalid, and with 409 if records break it.
    */
-  planDefinition(name: string, definition: unknown, settings?: QuerySettings): Promise<PlannedDefinition>;
+  planDefinitions(given: ReadonlyMap<string, unknown>, options?: PlanOptions): Promise<PlannedDefinitions>;
+  /** The same for one definition. */
+  planDefinition(name: string, definition: unknown): Promise<PlannedDefinition>;
   /** Plans, commits, and builds the indexes. */
   define(name: string, definition: unknown): Promise<void>;
   /** Removes the definition and every record, and runs no trigger. */
@@ -45,35 +39,17 @@ export interface CollectionDefinitions {
 
 const seedActor: Actor = { kind: 'seed' };
 
-export function createDefinitions(context: WriteContext, retry: Retry): CollectionDefinitions {
-  const { store, catalog, indexes, search } = context;
+export function createDefinitions(
+  context: WriteContext,
+  retry: Retry,
+  renames: Renames,
+): CollectionDefinitions {
+  const { store, catalog, indexes } = context;
 
-  async function planDefinition(
-    name: string,
-    given: unknown,
-    settings?: QuerySettings,
-  ): Promise<PlannedDefinition> {
-    const before = await context.openRelated(seedActor, name);
-    const checked = checkDefinition(given, before.collection);
-    const keptHidden = await findOrphanedHiddenFields(store, before, checked);
-    const definition = withHiddenFields(checked, keptHidden);
-    await checkNestedHiddenFields(store, before, definition);
-    const saving = catalog.defining(name, definition);
-    const collection = { ...definition, name };
-    const after = await context.openPlanned(seedActor, collection, {
-      ...before,
-      locales: settings?.locales ?? before.locales,
-    });
-    const labels = await planLocalization(context, before, after);
-    const backfill = await planBackfill(context, before, after);
-    if (collection.single && !before.collection.single) await checkAtMostOne(context, after);
-    const numbering =
-      collection.sortable && !before.collection.sortable ? await planFirstPositions(context, after) : [];
-    const moves = await planUrlChange(context, before, collection);
-    const indexing = await search.planSettings(name, search.settingsOf(collection, after.locales));
-    const writes = [saving, ...indexing, ...moves, ...backfill.writes, ...numbering, ...labels.writes];
-    const afterCommit = (): Promise<void> => labels.afterCommit().then(backfill.afterCommit);
-    return { writes, afterCommit, collection, keptHidden };
+  async function planDefinition(name: string, definition: unknown): Promise<PlannedDefinition> {
+    const planned = await planDefinitions(context, renames, new Map([[name, definition]]));
+    const { collection } = planned.saved.find((each) => each.collection.name === name) as SavedDefinition;
+    return { writes: planned.writes, afterCommit: planned.afterCommit, collection };
   }
 
   async function dropRecords(actor: Actor, name: string): Promise<Write[]> {
@@ -90,6 +66,7 @@ export function createDefinitions(context: WriteContext, retry: Retry): Collecti
   }
 
   return {
+    planDefinitions: (given, options) => planDefinitions(context, renames, given, options),
     planDefinition,
     async define(name, definition) {
       await retry(false, async () => {

@@ -11,6 +11,7 @@ import { idsIn } from '../fields/values.ts';
 import { mapValues, valuesAt } from '../fields/walk.ts';
 import { GROUP, groupOf, LOCALE, localeOf } from '../locales/labels.ts';
 import { META_FIELDS, valueAt, without, type StoredRecord } from '../record.ts';
+import { asDefined } from '../rename/aliases.ts';
 import { PART_BYTES, pause, startDeadline, taskOptions, tooLarge } from './bounds.ts';
 import { isWordPath, wordFieldsOf, unsearchableFieldsOf } from './keywords.ts';
 import { addChildren, addLookups, addMedia, addReferrers, type Expansion } from './relations.ts';
@@ -46,11 +47,11 @@ export function showsAddresses({ actor, collection }: OpenCollection): boolean {
 
 /** A copy without `unreadable` fields, in which each lookup is an array of ids. */
 export function bare<T extends JsonObject>(
-  { schema }: OpenCollection,
+  { schema, collection }: OpenCollection,
   record: T,
   unreadable: readonly string[],
 ): T {
-  const copy: JsonObject = { ...without(record, unreadable) };
+  const copy: JsonObject = { ...without(asDefined(collection, record), unreadable) };
   for (const name of schema.lookups.keys()) if (Object.hasOwn(copy, name)) copy[name] = idsIn(copy[name]);
   if (schema.nested.length === 0) return copy as T;
   return mapValues(schema.containers, copy, (value, { field, path }) => {

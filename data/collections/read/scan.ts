@@ -3,6 +3,7 @@ import { compileRegex } from '../../query/pattern.ts';
 import { conditionsIn, type Filter } from '../../query/tree.ts';
 import { StoreTimeout, type Selection } from '../../store/contract.ts';
 import type { StoredRecord } from '../record.ts';
+import { textsAsDefined } from '../rename/aliases.ts';
 import { PART_BYTES, pause, taskOptions, tooSlow } from './bounds.ts';
 import { applyPostFilter, type PostFilter } from './post-filter.ts';
 import type { Reading } from './view.ts';
@@ -31,7 +32,7 @@ export function scanTexts(
 }
 
 async function* scanStore(reading: Reading, filter: Filter, range: Range): AsyncIterable<string[]> {
-  const { table, limits } = reading.opened;
+  const { table, limits, collection } = reading.opened;
   if (range.limit === 0) return;
   const { store, slowQueries } = reading.context;
   const selection = { filter, ...range };
@@ -44,7 +45,7 @@ async function* scanStore(reading: Reading, filter: Filter, range: Range): Async
       slowQueries.note(reading.opened, selection, startedAt);
       startedAt = Infinity;
       if ((found += batch.length) === range.limit) endAt?.(batch.at(-1) as string);
-      yield batch;
+      yield textsAsDefined(collection, batch);
     }
   } catch (error) {
     throw asLimitError(error, limits);

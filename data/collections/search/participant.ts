@@ -4,6 +4,7 @@ import type { Source } from '../../search/analyzer.ts';
 import type { Write } from '../../store/contract.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
 import { LOCALE } from '../locales/labels.ts';
+import { asStored } from '../rename/aliases.ts';
 import type { WriteParticipant } from '../write/participants/contract.ts';
 import { byCollection, type PendingWrite } from '../write/pending-write.ts';
 import { analyze } from './analysis.ts';
@@ -65,7 +66,7 @@ async function planEntries(
 
 async function entryChangesOf(
   context: ServiceContext,
-  { limits }: OpenCollection,
+  { limits, collection }: OpenCollection,
   { settings }: SearchIndex,
   pendingWrites: readonly PendingWrite[],
 ): Promise<EntryChanges> {
@@ -80,9 +81,9 @@ async function entryChangesOf(
   const written: { _id: string; source: Source; isNew: boolean }[] = [];
   const yieldIfDue = createTimeSlicer();
   for (const [_id, { previous, record }] of net) {
-    const source = record && sourceOf(settings, record);
+    const source = record && sourceOf(settings, asStored(collection, record));
     if (!source) changes.deletedIds.push(_id);
-    else if (!previous || !isDeepStrictEqual(source, sourceOf(settings, previous)))
+    else if (!previous || !isDeepStrictEqual(source, sourceOf(settings, asStored(collection, previous))))
       written.push({ _id, source, isNew: !previous });
     await yieldIfDue();
   }

@@ -7,6 +7,9 @@ import { withTypedDates } from '../dates/writes.ts';
 import { declaredAt } from '../fields/paths.ts';
 import { fieldTypeOf, isLookup } from '../fields/registry.ts';
 import { mapValues } from '../fields/walk.ts';
+import { can } from '../permissions.ts';
+import { asDefined, renameStateOf } from '../rename/aliases.ts';
+import { renamed } from '../rename/rename.ts';
 import type { Schema } from '../schema.ts';
 import { withHiddenKept } from './nested-hidden.ts';
 import type { WriteContext } from './participants/contract.ts';
@@ -24,7 +27,7 @@ import {
 } from '../record.ts';
 import type { PendingWrite, WriteOptions } from './pending-write.ts';
 import { finishRecord, hasBeforeWrite, runBeforeWrite } from './prepare.ts';
-import { applyUpdate, parseUpdate, touchedBy, type Update } from './update-operators.ts';
+import { applyUpdate, parseUpdate, rootsOf, touchedBy, type Update } from './update-operators.ts';
 
 export interface ChangeOptions extends WriteOptions {
   /** The body replaces every readable field, instead of being merged. */
@@ -75,6 +78,7 @@ export async function changeOf(
   { merged, operations }: Update,
   options: ChangeOptions,
 ): Promise<(current: StoredRecord) => StoredRecord> {
+  if (operations.some(({ destination }) => destination)) await checkMayRename(context, opened);
   const hashed = await withHashedPasswords(opened, merged);
   const update = {
     merged: options.snapshot ? { ...hashed, ...options.snapshot.sealed } : hashed,
@@ -93,20 +97,31 @@ export async function changeOf(
   };
 }
 
+/** A read hook may keep a field from this actor, who could then read it under another name. */
+async function checkMayRename(context: WriteContext, { actor, name }: OpenCollection): Promise<void> {
+  if (can(actor, 'writeProtectedFields') || !(await context.triggers().triggeredVerbs(name)).includes('GET'))
+    return;
+  throw new AppError(
+    403,
+    `$rename needs a full-access key in "${name}", since a hook decides what can be read there.`,
+  );
+}
+
 /** Parses an update, leaving out `autoincrement` fields, which never change. */
 export function readUpdate(opened: OpenCollection, body: JsonObject): Update {
   const { schema, timezone } = opened;
   const { merged, operations } = parseUpdate(withTypedDates(opened, body), timezone);
-  for (const { operator, path } of operations) {
-    const [field = ''] = path;
-    if (operator !== '$unset' && schema.passwords.includes(field)) {
+  for (const operation of operations) {
+    const { operator } = operation;
+    const field = rootsOf(operation).find((name) => schema.passwords.includes(name));
+    if (operator !== '$unset' && field !== undefined) {
       throw new AppError(400, `${operator} cannot change the password field "${field}".`);
     }
   }
   return {
     merged: without(merged, schema.counters),
     operations: operations
-      .filter(({ path: [field = ''] }) => !schema.counters.includes(field))
+      .filter((operation) => !rootsOf(operation).some((field) => schema.counters.includes(field)))
       .map((operation) => {
         const { operator, path, operand } = operation;
         const field =
@@ -120,11 +135,12 @@ export function readUpdate(opened: OpenCollection, body: JsonObject): Update {
 
 function updatedFields(
   opened: OpenCollection,
-  current: StoredRecord,
+  stored: StoredRecord,
   update: Update,
   { replace }: ChangeOptions,
 ): JsonObject {
-  const { schema, limits } = opened;
+  const { schema, limits, collection } = opened;
+  const current = asDefined(collection, stored);
   let base = ownFields(current);
   if (replace) {
     const kept = [
@@ -136,12 +152,18 @@ function updatedFields(
     base = Object.fromEntries(Object.entries(base).filter(([name]) => kept.includes(name)));
   }
   // Operators see a lookup as an array, which is also how it is read.
-  for (const [name = ''] of update.operations.map(({ path }) => path)) {
-    if (schema.lookups.has(name) && valueAt(base, name) !== undefined) base[name] = idsIn(base[name]);
+  for (const {
+    path: [name = ''],
+    destination,
+  } of update.operations) {
+    if (!destination && schema.lookups.has(name) && valueAt(base, name) !== undefined)
+      base[name] = idsIn(base[name]);
   }
   if (update.operations.length > 0 && schema.nested.length > 0)
     base = withNestedIdLists(schema, base, update);
-  const fields = withHiddenKept(opened, current, applyUpdate(base, update, opened));
+  // An operand may hold a nested field by its old name.
+  const updated = renamed(applyUpdate(base, update, opened), renameStateOf(collection).aliases);
+  const fields = withHiddenKept(opened, current, updated);
   if (update.operations.length > 0) checkJson(fields, 'The updated record', limits);
   return fields;
 }

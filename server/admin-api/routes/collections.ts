@@ -1,12 +1,19 @@
 import * as z from 'zod';
+import type { AuditEvent } from '../../../data/audit/entry.ts';
 import { isOpenToEditor } from '../../../data/collections/access.ts';
-import type { Definition } from '../../../data/collections/definition.ts';
+import { UnconvertibleError } from '../../../data/collections/alter/conversion.ts';
+import type { PlannedDefinitions } from '../../../data/collections/alter/plan-definitions.ts';
+import { checkCollectionName, type Definition } from '../../../data/collections/definition.ts';
 import { indexedFieldsOf } from '../../../data/collections/indexes.ts';
 import { formFieldsOf, titleFieldOf } from '../../../data/collections/labels.ts';
 import { isSearched } from '../../../data/collections/search/settings.ts';
 import { AppError } from '../../../data/errors.ts';
+import { renamedFromOf } from '../../../data/pure/renamed-from.ts';
 import { labelOf } from '../../../data/text/label.ts';
-import { definitionFile, definitionPath } from '../../sites/folder-files.ts';
+import { definitionEdit } from '../../sites/definition-edit.ts';
+import type { SiteEdit } from '../../sites/editor.ts';
+import { definitionPath } from '../../sites/folder-files.ts';
+import { findOldNames, readAuthorsCode } from '../../sites/old-names.ts';
 import type { Site } from '../../sites/site.ts';
 import { route } from '../route.ts';
 import { checkVersion, NEW, versionOf } from '../versions.ts';
@@ -52,12 +59,48 @@ export const collectionRoutes = {
         const current = await definitionOf(site, name);
         if (current && version === NEW) throw new AppError(409, `The collection "${name}" already exists.`);
         checkVersion('The collection', version, current?.version ?? NEW);
-        const { writes, afterCommit, collection } = await site.collections.planDefinition(name, definition);
-        return { writes, afterCommit, saved: [definitionFile(collection)], removed: [] };
+        return editOf(await site.collections.planDefinitions(new Map([[name, definition]])));
       });
-      const collection = (await site.collections.catalog.current()).get(name);
-      if (collection) await site.collections.indexes.ensureDeclared(collection);
+      await ensureIndexes(site, name);
       return definitionOf(site, name);
+    },
+  }),
+
+  /** What saving a definition, or giving the collection a new name, would do. It changes nothing. */
+  'POST /collection/preview': route({
+    needs: 'developer',
+    input: named.extend({ definition: z.unknown().optional(), newName: z.string().optional() }),
+    async handle({ site }, { name, definition, newName }) {
+      try {
+        const { renames, saved } = await (newName === undefined
+          ? site.collections.planDefinitions(new Map([[name, definition]]))
+          : planRename(site, name, newName));
+        const oldNames =
+          renames.length > 0 ? findOldNames(renames, await readAuthorsCode(site.folderFiles)) : [];
+        const converted = saved.reduce((sum, each) => sum + each.converted, 0);
+        return { oldNames, converted, unconvertible: [] };
+      } catch (error) {
+        if (!(error instanceof UnconvertibleError)) throw error;
+        return { oldNames: [], converted: 0, unconvertible: error.fields };
+      }
+    },
+  }),
+
+  'POST /collection/rename': route({
+    needs: 'developer',
+    input: named.extend({ newName: z.string() }),
+    async handle({ site, author, principal }, { name, newName }) {
+      await site.edit({ author, principal }, async () => editOf(await planRename(site, name, newName)));
+      await ensureIndexes(site, newName);
+    },
+  }),
+
+  /** How far the data of a rename has moved, or null if none is moving. */
+  'GET /collection/rename': route({
+    needs: 'developer',
+    async handle({ site: { collections } }) {
+      const move = await collections.renames.current();
+      return move ? collections.renames.progressOf(move) : null;
     },
   }),
 
@@ -90,6 +133,33 @@ export const collectionRoutes = {
     },
   }),
 };
+
+async function planRename(site: Site, name: string, newName: string): Promise<PlannedDefinitions> {
+  checkCollectionName(newName);
+  const definition = (await definitionOf(site, name))?.definition;
+  if (!definition) throw new AppError(404, `The collection "${name}" does not exist.`);
+  if (await definitionOf(site, newName))
+    throw new AppError(409, `The collection "${newName}" already exists.`);
+  const renamedFrom = renamedFromOf(definition, name, newName);
+  return site.collections.planDefinitions(new Map([[newName, { ...definition, renamedFrom }]]));
+}
+
+/** The audit log calls a rename a rename, and not the saving and removing of files. */
+function editOf(planned: PlannedDefinitions): SiteEdit {
+  const events = findOldNames(planned.renames, new Map()).map(
+    ({ kind, collection, from, to }): AuditEvent => ({
+      action: 'collection.rename',
+      target: collection,
+      detail: kind === 'field' ? `the field ${from} to ${to}` : `from ${from}`,
+    }),
+  );
+  return { ...definitionEdit(planned), events: events.length > 0 ? events : undefined };
+}
+
+async function ensureIndexes({ collections }: Site, name: string): Promise<void> {
+  const collection = (await collections.catalog.current()).get(name);
+  if (collection) await collections.indexes.ensureDeclared(collection);
+}
 
 async function definitionOf(
   site: Site,

@@ -37,7 +37,8 @@ export function SearchCard({ edit }: { edit: DefinitionEdit }): ReactNode {
           const weight = String(weights.get(name) ?? '');
           const isListed = WEIGHTS.some(([value]) => value === weight);
           const isGone =
-            fields.length > 0 && !fields.some((field) => field.name.trim() === name.split('.')[0]);
+            fields.length > 0 &&
+            !fields.some((field) => [field.name.trim(), field.savedName].includes(name.split('.')[0]));
           return (
             <SelectField
               key={name}

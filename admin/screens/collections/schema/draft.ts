@@ -1,5 +1,6 @@
 // A definition while it is edited. Fields and blocks are lists here, so that a name may be empty or double for a while.
 import type { Block, Definition, Field, Fields } from '../../../../data/collections/definition.ts';
+import { renamedFromOf } from '../../../../data/pure/renamed-from.ts';
 import { fieldTypeOf } from '../field-types/registry.ts';
 
 export interface Named {
@@ -10,6 +11,8 @@ export interface Named {
 
 export interface DraftField extends Named {
   settings: Field;
+  /** The name that it is saved under. A new field has none. */
+  savedName?: string;
   /** Both are kept when the type changes, so that changing it back loses nothing. Only the type's own is saved. */
   fields: DraftField[];
   blocks: DraftBlock[];
@@ -28,7 +31,7 @@ export function draftOf(definition: Definition): Draft {
 
 function draftFieldsOf(fields: Fields = {}): DraftField[] {
   return Object.entries(fields).map(([name, field]) => {
-    const draft = { key: name, name, settings: field, fields: [], blocks: [] };
+    const draft = { key: name, name, savedName: name, settings: field, fields: [], blocks: [] };
     const { nests } = fieldTypeOf(field);
     if (nests === undefined) return draft;
     const { [nests]: nested = {}, ...settings } = field;
@@ -53,7 +56,9 @@ export function definitionOf(draft: Draft): Definition {
 }
 
 function fieldsOf(drafts: DraftField[], outer: string[]): Fields {
-  return byName(drafts, 'Field', outer, ({ settings, fields, blocks }, path) => {
+  return byName(drafts, 'Field', outer, (draft, path) => {
+    const { fields, blocks } = draft;
+    const settings = settingsOf(draft);
     const { nests, hasFixedFields } = fieldTypeOf(settings);
     if (nests === undefined || hasFixedFields) return settings;
     if (nests === 'fields') return { ...settings, fields: fieldsOf(fields, path) };
@@ -65,6 +70,12 @@ function fieldsOf(drafts: DraftField[], outer: string[]): Fields {
       })),
     };
   });
+}
+
+/** A field whose name was changed takes its values along. */
+function settingsOf({ name, savedName, settings }: DraftField): Field {
+  if (savedName === undefined || savedName === name.trim()) return settings;
+  return { ...settings, renamedFrom: renamedFromOf(settings, savedName, name.trim()) };
 }
 
 function byName<From extends Named, To>(

@@ -23,7 +23,7 @@ export function FieldsCard({ edit }: { edit: DefinitionEdit }): ReactNode {
   return (
     <Card
       title="Fields"
-      about="The form shows them in this order. A record may hold other fields too. Renaming or removing a field leaves the stored records as they are."
+      about="The form shows them in this order. A record may hold other fields too. Renaming a field moves its values. Removing one leaves them in the records."
     >
       {fields.length === 0 && <p className="muted">None yet, so any JSON object is a record.</p>}
       <FieldList

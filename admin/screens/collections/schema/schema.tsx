@@ -13,6 +13,7 @@ import { AccessCard } from './access-card.tsx';
 import { CollectionCard } from './collection-card.tsx';
 import { DefinitionScreen, type DefinitionEdit } from './definition-screen.tsx';
 import { FieldsCard } from './fields-card.tsx';
+import { RenameCard } from './rename-card.tsx';
 
 export function Schema({ name, tabs }: { name: string; tabs: ReactNode }): ReactNode {
   return (
@@ -30,6 +31,7 @@ export function Schema({ name, tabs }: { name: string; tabs: ReactNode }): React
               onChange={(isOn) => edit.set({ ...edit.value, form: isOn ? {} : undefined })}
             />
           </Card>
+          <RenameCard name={name} edit={edit} />
           <DeleteCard name={name} edit={edit} />
         </>
       )}

@@ -12,6 +12,8 @@ export interface Request {
   needsKey?: boolean;
   /** It is sent with every request of the mix, as the key is. */
   cookie?: string;
+  /** It is sent with every request of the mix too. */
+  host?: string;
   /** The weight of this request in the mix. */
   share?: number;
 }
@@ -31,6 +33,8 @@ export async function measure(urls: string[], mix: Request[], seconds: number): 
   if (mix.some(({ needsKey }) => needsKey)) flags.push('-H', `x-apikey: ${KEY}`);
   const cookie = mix.find((request) => request.cookie)?.cookie;
   if (cookie) flags.push('-H', `cookie: ${cookie}`);
+  const host = mix.find((request) => request.host)?.host;
+  if (host) flags.push('-H', `Host: ${host}`);
   const args = mix.flatMap(({ share = 1, path, type = 'application/json', body = '' }) => [
     String(share),
     path,

@@ -6,16 +6,17 @@ import { fromText } from '../fields/from-text.ts';
 import { LOCALE } from '../locales/labels.ts';
 import { can } from '../permissions.ts';
 import { placeFieldsOf, valueAt } from '../record.ts';
+import { resolveAliases } from '../rename/aliases.ts';
 import { withoutNestedHidden } from './nested-hidden.ts';
 import { protectedFieldError } from './participants/members.ts';
 import type { WriteOptions } from './pending-write.ts';
 import { checkListLengths } from '../visitor-limits.ts';
-import { kindOf } from './update-operators.ts';
+import { kindOf, pathsNamedBy } from './update-operators.ts';
 
-export function checkedBody(body: Json, { limits }: OpenCollection): JsonObject {
+export function checkedBody(body: Json, { limits, collection }: OpenCollection): JsonObject {
   if (!isJsonObject(body)) throw new AppError(400, `A record is a JSON object, not ${kindOf(body)}.`);
   checkJson(body, 'The record', limits);
-  return body;
+  return resolveAliases(collection, body);
 }
 
 /**
@@ -54,15 +55,22 @@ const isOperator = (key: string, value: Json): value is JsonObject =>
 
 function fieldsNamedIn(body: JsonObject): string[] {
   return Object.entries(body).flatMap(([key, value]) =>
-    isOperator(key, value) ? Object.keys(value).map(rootOf) : key,
+    isOperator(key, value)
+      ? Object.entries(value).flatMap((entry) => pathsNamedBy(key, entry).map(rootOf))
+      : key,
   );
 }
 
 /** Removes these fields from a body, and from its update operators. */
 export function withoutFields(body: JsonObject, fields: string[]): JsonObject {
-  const kept = (object: JsonObject): [string, Json][] =>
-    Object.entries(object).filter(([path]) => !fields.includes(rootOf(path)));
+  const kept = (object: JsonObject, operator = ''): [string, Json][] =>
+    Object.entries(object).filter(
+      (entry) => !pathsNamedBy(operator, entry).some((path) => fields.includes(rootOf(path))),
+    );
   return Object.fromEntries(
-    kept(body).map(([key, value]) => [key, isOperator(key, value) ? Object.fromEntries(kept(value)) : value]),
+    kept(body).map(([key, value]) => [
+      key,
+      isOperator(key, value) ? Object.fromEntries(kept(value, key)) : value,
+    ]),
   );
 }

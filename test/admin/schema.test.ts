@@ -9,6 +9,9 @@ describe.runIf(hasChromium)('the schema editor', () => {
       fields: { title: { type: 'text' }, author: { type: 'lookup', collection: 'people' } },
     },
     'collections/news.json': { fields: { headline: { type: 'text', name: 'own', label: { en: 'Odd' } } } },
+    'collections/halls.json': { fields: { seats: { type: 'text' } } },
+    'data/halls.json': [{ seats: 'about 200' }],
+    'pages/hall.hbs': '{{seats}}',
     'data/people.json': [{ _id: ann }],
     'data/books.json': [{ title: 'Zoe', author: ann }, { title: 'adam' }],
   });
@@ -26,6 +29,30 @@ describe.runIf(hasChromium)('the schema editor', () => {
       .poll(async () => (await site.operator.get('/rest/books?sort=title')).body[0].title)
       .toBe('adam');
     await site.operator.delete(`/rest/people/${ann}`).expect(409);
+  });
+
+  test('previews a change of type, and renames a field and its collection', async () => {
+    const tab = await open('/collections/halls/schema', { as: 'developer' });
+    const dialog = tab.getByRole('dialog');
+    await tab.getByLabel('Type', { exact: true }).selectOption('number');
+    await button(tab, 'Save').click();
+    await expectText(dialog, '"about 200"');
+    await expectAccessible(tab);
+    await button(tab, 'Keep editing').click();
+
+    await tab.getByLabel('Type', { exact: true }).selectOption('text');
+    await tab.getByLabel('Field name').fill('capacity');
+    await button(tab, 'Save').click();
+    await expectText(dialog, 'pages/hall.hbs');
+    await expectAccessible(tab);
+    await dialog.getByRole('button', { name: 'Rename', exact: true }).click();
+    await tab.getByText('Saved', { exact: true }).first().waitFor();
+
+    await tab.getByLabel('Rename to').fill('rooms');
+    await button(tab, 'Rename collection').click();
+    await dialog.getByRole('button', { name: 'Rename', exact: true }).click();
+    await tab.waitForURL(/\/collections\/rooms\/schema$/);
+    expect((await site.operator.get('/rest/rooms')).body).toMatchObject([{ capacity: 'about 200' }]);
   });
 
   test('sets the whole content model, with nested fields and their order', async () => {

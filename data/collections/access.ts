@@ -6,7 +6,7 @@ import { didYouMean } from '../text/suggest.ts';
 import { rolesOf, type Actor, type Verb } from './actor.ts';
 import { isAuthCollection } from './auth.ts';
 import type { Collection } from './definition.ts';
-import { bypassesAccessRules, can, type Permission } from './permissions.ts';
+import { bypassesAccessRules, can, isContentUser, type Permission } from './permissions.ts';
 
 /** Which of a collection's records an actor may use. */
 export type AccessScope = 'all' | 'own' | 'none';
@@ -22,11 +22,7 @@ export function authorize(
   verb: Verb,
 ): Collection {
   const collection = known.get(name);
-  if (collection && !isOpenToEditor(actor, collection, verb)) {
-    const rule =
-      collection.editors === 'read' ? 'can be changed only by a developer' : 'is only for developers';
-    throw new AppError(403, `"${labelOf(name, collection)}" ${rule}.`);
-  }
+  if (collection && !isOpenToEditor(actor, collection, verb)) throw editingDenied(actor, collection);
   if (accessScopeOf(actor, collection ?? { name }, verb) === 'none') {
     throw accessDenied(actor, `${verb} on the collection "${name}"`, 'a key');
   }
@@ -106,7 +102,41 @@ function accessDenied({ kind, key, member }: Actor, action: string, needed: stri
   return new AppError(401, `${action} needs ${needed}.`);
 }
 
-/** Whether the collection's `editors` setting allows the method. It limits only users with the role editor. */
-export function isOpenToEditor({ kind }: Actor, { editors = true }: Collection, verb: Verb): boolean {
-  return kind !== 'editor' || editors === true || (editors === 'read' && verb === 'GET');
+/**
+ * Whether the collection's `editors` setting allows the method. It limits only editors and authors. An author has no
+ * method but GET, and reads nothing that visitors send in.
+ */
+export function isOpenToEditor(actor: Actor, collection: Collection, verb: Verb): boolean {
+  if (!isContentUser(actor)) return true;
+  if (actor.kind === 'author' && (verb !== 'GET' || holdsVisitorData(collection))) return false;
+  const { editors = true } = collection;
+  return editors === true || (editors === 'read' && verb === 'GET');
+}
+
+/** Whether a user of the admin may change the collection's records, if only as drafts. */
+export function mayEdit(actor: Actor, collection: Collection): boolean {
+  if (actor.kind !== 'author') return isOpenToEditor(actor, collection, 'PATCH');
+  return (
+    collection.drafts === true && collection.editors !== 'read' && isOpenToEditor(actor, collection, 'GET')
+  );
+}
+
+/** Tells an editor or an author who may do what they may not. */
+export function editingDenied(actor: Actor, collection: Collection): AppError {
+  const { name, editors = true } = collection;
+  const who = editors === true ? 'an editor' : 'a developer';
+  const rule = isOpenToEditor(actor, collection, 'GET')
+    ? `can be changed only by ${who}`
+    : `is only for ${editors === false ? 'developers' : 'editors'}`;
+  return new AppError(403, `"${labelOf(name, collection)}" ${rule}.`);
+}
+
+/** Members, form submissions, and what visitors post by REST that is neither public nor edited as drafts. */
+function holdsVisitorData(collection: Collection): boolean {
+  const { form, drafts, access = {} } = collection;
+  if (form !== undefined || isAuthCollection(collection)) return true;
+  const grants = (verbs: unknown, verb: Verb): boolean => Array.isArray(verbs) && verbs.includes(verb);
+  return (
+    !drafts && !grants(access.public, 'GET') && Object.values(access).some((verbs) => grants(verbs, 'POST'))
+  );
 }

@@ -2,6 +2,7 @@ import type { Json } from '../json.ts';
 import { among, type FieldFilter, type Filter } from '../query/tree.ts';
 import { documentsOf } from '../store/documents.ts';
 import { recordsTable } from '../store/tables.ts';
+import { isOpenToEditor } from './access.ts';
 import { MEMBERS } from './auth.ts';
 import { bypassesAccessRules } from './permissions.ts';
 import type { Reading } from './read/view.ts';
@@ -28,7 +29,7 @@ function isAddress(value: Json): value is string {
 async function memberIdsFor({ context, opened, view }: Reading, addresses: string[]): Promise<string[]> {
   const { actor } = opened;
   // A visitor may name only their own address, or they could test whether any other belongs to an author.
-  if (!bypassesAccessRules(actor, 'GET', MEMBERS)) {
+  if (!bypassesAccessRules(actor, 'GET', MEMBERS) || !isOpenToEditor(actor, { name: MEMBERS }, 'GET')) {
     const { member } = actor;
     return member && addresses.some((address) => address === member.email) ? [member._id] : [];
   }

@@ -46,8 +46,9 @@ function isPlainText(field: Field | undefined): boolean {
   return cellKind === 'text' && !isSecret && !markup && !field?.hidden;
 }
 
-export function formFieldsOf(fields: Fields | undefined): Record<string, FormField> {
-  return mapEntries(fields ?? {}, (name, field) => {
+export function formFieldsOf(fields: Fields | undefined, withHidden = true): Record<string, FormField> {
+  const shown = Object.entries(fields ?? {}).filter(([, field]) => withHidden || !field.hidden);
+  return mapEntries(Object.fromEntries(shown), (name, field) => {
     const { help, multiline, min, max, from } = field;
     const { nests, hasChildren } = fieldTypeOf(field);
     return {
@@ -59,12 +60,12 @@ export function formFieldsOf(fields: Fields | undefined): Record<string, FormFie
       min: typeof min === 'number' ? min : undefined,
       max: typeof max === 'number' ? max : undefined,
       from: typeof from === 'string' ? from : undefined,
-      fields: nests === 'fields' ? formFieldsOf(fieldsOfItem(field, {})) : undefined,
+      fields: nests === 'fields' ? formFieldsOf(fieldsOfItem(field, {}), withHidden) : undefined,
       blocks:
         nests === 'blocks'
           ? mapEntries(blocksOf(field), (type, block) => ({
               label: labelOf(type, block),
-              fields: formFieldsOf(block.fields),
+              fields: formFieldsOf(block.fields, withHidden),
             }))
           : undefined,
     };

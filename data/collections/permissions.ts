@@ -18,8 +18,14 @@ export type Permission =
   /** Update or delete by a query, and run a batch. */
   | 'writeInBulk'
   | 'import'
-  /** Read and change drafts, schedules, history and the trash. */
+  /** Read drafts, schedules, history and the trash, and change them with the methods that one has. */
   | 'useVersions'
+  /** Start drafts, and change and submit one's own, without the methods that would publish them. */
+  | 'writeOwnDrafts'
+  /** Change or discard a draft that someone else began. */
+  | 'writeAnyDraft'
+  /** Make a new record the translation of another. */
+  | 'translate'
   | 'createCollections'
   | 'dropCollections'
   | 'checkPasswords'
@@ -44,6 +50,8 @@ const EDITING: readonly Permission[] = [
   'writeInBulk',
   'import',
   'useVersions',
+  'writeAnyDraft',
+  'translate',
 ];
 
 const FULL_ACCESS: readonly Permission[] = [
@@ -66,7 +74,11 @@ const GRANTS: Partial<Record<ActorKind, Grants>> = {
   auth: {
     verbs: ['POST', 'PATCH'],
     isAuthOnly: true,
-    permissions: ['writeProtectedFields', 'createCollections', 'setMemberLogins'],
+    permissions: ['writeProtectedFields', 'translate', 'createCollections', 'setMemberLogins'],
+  },
+  author: {
+    verbs: ['GET'],
+    permissions: ['useVersions', 'writeOwnDrafts', 'translate', 'skipRelatedReadTriggers'],
   },
   editor: { verbs: VERBS, permissions: [...EDITING, 'skipRelatedReadTriggers'] },
   admin: { verbs: VERBS, permissions: [...FULL_ACCESS, 'skipRelatedReadTriggers'] },
@@ -74,6 +86,11 @@ const GRANTS: Partial<Record<ActorKind, Grants>> = {
   seed: { verbs: VERBS, permissions: FULL_ACCESS },
   hook: { verbs: VERBS, permissions: [...FULL_ACCESS, 'readMissingCollections', 'chooseIds'] },
 };
+
+/** An author or an editor. They may not run script on the site, and their errors name labels instead of ids. */
+export function isContentUser({ kind }: Actor): boolean {
+  return kind === 'author' || kind === 'editor';
+}
 
 export function can({ kind }: Actor, permission: Permission): boolean {
   return GRANTS[kind]?.permissions.includes(permission) ?? false;

@@ -1,13 +1,13 @@
-// Errors are worded for programmers, with names and ids. An editor is given labels instead.
+// Errors are worded for programmers, with names and ids. An editor or an author is given labels instead.
 import type { Collection } from '../../data/collections/definition.ts';
+import { isContentUser } from '../../data/collections/permissions.ts';
 import { AppError } from '../../data/errors.ts';
 import { labelOf } from '../../data/text/label.ts';
 import type { AdminCall } from './route.ts';
 
 /** Rethrows a route's failure, reworded if an editor is to read it. */
 export async function rethrowPlainly({ actor, site }: AdminCall, error: unknown): Promise<never> {
-  if (actor.kind !== 'editor' || !(error instanceof AppError) || error.name === 'ValidationError')
-    throw error;
+  if (!isContentUser(actor) || !(error instanceof AppError) || error.name === 'ValidationError') throw error;
   const { status, name, list, headers, detail, cause } = error;
   const message = plainMessageOf(error, await site.collections.catalog.current());
   throw new AppError(status, message, { name, list, headers, detail, cause });

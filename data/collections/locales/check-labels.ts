@@ -4,6 +4,7 @@ import { AppError } from '../../errors.ts';
 import { allOf, among, equals, noneOf } from '../../query/tree.ts';
 import type { Write } from '../../store/contract.ts';
 import type { OpenCollection, ServiceContext } from '../context.ts';
+import { isContentUser } from '../permissions.ts';
 import type { StoredRecord } from '../record.ts';
 import type { PendingWrite } from '../write/pending-write.ts';
 import { conflictIfAny, lockingCollection } from '../write/retry.ts';
@@ -79,7 +80,7 @@ export async function findLabelErrors(
     }
     const holder = holders.get(slotOf(record));
     if (!holder) return undefined;
-    const which = opened.actor.kind === 'editor' ? '' : ` (${holder._id})`;
+    const which = isContentUser(opened.actor) ? '' : ` (${holder._id})`;
     const kind = drafts.includes(holder) ? 'a draft' : 'a record';
     return labelError(
       409,

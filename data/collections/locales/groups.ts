@@ -47,7 +47,7 @@ export async function findSibling(
 
 /** The records of a `single` collection are translations of each other, so a new one need not name their group. */
 export function impliesGroup({ collection, actor }: OpenCollection): boolean {
-  return collection.single === true && can(actor, 'writeProtectedFields');
+  return collection.single === true && can(actor, 'translate');
 }
 
 export async function impliedGroup(

@@ -8,6 +8,7 @@ import type { MarkupLanguage } from '../fields/field-type.ts';
 import { fieldTypeOf } from '../fields/registry.ts';
 import { validationError } from '../fields/validate.ts';
 import { declaredFields, mapValues, valuesOf, type Place } from '../fields/walk.ts';
+import { isContentUser } from '../permissions.ts';
 import { ownFields, valueAt } from '../record.ts';
 import type { WriteParticipant } from '../write/participants/contract.ts';
 import type { PendingWrite } from '../write/pending-write.ts';
@@ -17,12 +18,12 @@ const MAY_BE_UNSAFE: Record<MarkupLanguage, RegExp> = { html: /</, markdown: /<|
 const MAX_LISTED = 8;
 
 /**
- * Sanitizes the HTML and Markdown that an editor writes, so that an editor cannot run script on the site. It runs ahead
- * of the triggers, whose output is a developer's. A text that the write leaves unchanged is never rewritten.
+ * Sanitizes the HTML and Markdown that an editor or an author writes, so that they cannot run script on the site. It runs
+ * ahead of the triggers, whose output is a developer's. A text that the write leaves unchanged is never rewritten.
  */
 export const markup: WriteParticipant = {
   appliesTo: ({ actor, verb, origin, collection }, { snapshot }) =>
-    actor.kind === 'editor' &&
+    isContentUser(actor) &&
     verb !== 'DELETE' &&
     origin !== 'undo' &&
     // Publishing, and undoing one's own delete, bring in nothing new. What someone else deleted may have been harmful.

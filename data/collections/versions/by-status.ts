@@ -9,10 +9,10 @@ import type { Schedules } from './schedules.ts';
 import { openVersions } from './state.ts';
 import type { RecordStatus } from './status.ts';
 
-export const PENDING_STATUSES = ['draft', 'changed', 'scheduled'] as const;
+export const PENDING_STATUSES = ['draft', 'changed', 'scheduled', 'submitted'] as const;
 
 export interface StatusQuery {
-  /** `draft` is every unpublished record and `changed` every published one with a draft, whether scheduled or not. */
+  /** `draft` is every unpublished record and `changed` every published one with a draft, whatever else it waits for. */
   status: (typeof PENDING_STATUSES)[number];
   /** The filter and the search apply to a record's draft, if it has one. */
   filter: Filter;
@@ -48,7 +48,10 @@ export async function* findByStatus(
   const candidates =
     status === 'scheduled'
       ? scheduledRecords(sources, actor, name)
-      : drafts.list(actor, { collection: name, isPublished: status === 'changed' });
+      : drafts.list(actor, {
+          collection: name,
+          ...(status === 'submitted' ? { isSubmitted: true } : { isPublished: status === 'changed' }),
+        });
   for await (const batch of candidates) {
     deadline.check();
     const texts = batch.map(({ draft, published }) => JSON.stringify(draft ?? published));

@@ -7,6 +7,7 @@ import { signatureOf, type Actor } from '../actor.ts';
 import type { OpenCollection } from '../context.ts';
 import { guardLabels } from '../locales/check-labels.ts';
 import { groupOf } from '../locales/labels.ts';
+import { can } from '../permissions.ts';
 import { noSuchRecord, type StoredRecord } from '../record.ts';
 import { acceptBody } from '../write/admit.ts';
 import { commit } from '../write/commit.ts';
@@ -18,6 +19,7 @@ import { prepareInsert } from '../write/prepare-insert.ts';
 import { prepareUpdate } from '../write/prepare-update.ts';
 import { conflictIfAny, WriteConflict, type Retry } from '../write/retry.ts';
 import { digestsOf, merge } from './merge.ts';
+import { authorMarkOf, checkDiscard, openDrafts, requireOwnDraft } from './own-drafts.ts';
 import { cancelingSchedules, schedulesOf } from './schedules.ts';
 import { recordOf, snapshotOf } from './snapshot.ts';
 import {
@@ -59,6 +61,8 @@ interface DraftQuery extends Page {
   /** It needs `collection`. */
   locale?: string | undefined;
   isPublished?: boolean | undefined;
+  /** Only the drafts that wait for review. */
+  isSubmitted?: boolean | undefined;
 }
 
 /** A record has at most one draft. A draft is converted and sanitized like a record, but need not be valid. */
@@ -102,7 +106,7 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
   const { store, versions } = context;
 
   async function openToSave(actor: Actor, name: string, verb: 'POST' | 'PATCH'): Promise<OpenCollection> {
-    const opened = await openVersions(context, actor, name, verb);
+    const opened = await openDrafts(context, actor, name, verb);
     requireDrafts(opened);
     return { ...opened, origin: 'draft', hasTriggers: false };
   }
@@ -135,6 +139,8 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
   ): Promise<void> {
     // Triggers have already seen the record go, or never saw it come.
     const silent = { ...opened, hasTriggers: false };
+    // An author's delete takes nothing with it, not even a child that was added after `checkDiscard`.
+    if (!can(opened.actor, 'writeAnyDraft')) silent.schema = { ...opened.schema, children: new Map() };
     const record = { ...recordOf(opened, state.draft), ...state.draft.baseMeta };
     const pendingWrites = await prepareDeletes(context, silent, [record]);
     for (const pending of pendingWrites) pending.isUnpublished = pending.previous === record;
@@ -158,6 +164,7 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
         ...snapshotOf(opened, { ...record, _version: firstToken() }),
         base: digestsOf(sibling ?? record).filter(([field]) => shared.includes(field)),
         baseMeta: null,
+        ...authorMarkOf(actor),
       };
       const isTaken = conflictIfAny(opened.table, equals('_id', id));
       const state = { id, key: draft._id, draft: undefined, published: undefined };
@@ -187,6 +194,7 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
         const { published } = state;
         const current = state.draft ?? (published && draftFrom(opened, published));
         if (!current) throw noSuchRecord(name, id);
+        requireOwnDraft(actor, state);
         checkToken(state, ifVersion);
         const guards =
           published && !state.draft ? await guardsOfStart(opened, published, { since, ifDiscards }) : [];
@@ -194,10 +202,21 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
         const pending = await prepareUpdate(context, opened, { previous, body }, { validate: false, action });
         guards.push(...(await guardLabels(context, opened, [pending], { isComeback: false })));
         const authors = [...new Set([...current.authors, signatureOf(actor)])];
-        const draft = { ...current, ...snapshotOf(opened, pending.record as StoredRecord), base, authors };
+        const draft = {
+          ...current,
+          ...snapshotOf(opened, pending.record as StoredRecord),
+          base,
+          authors,
+          ...authorMarkOf(actor),
+        };
         const entries = continues(state.draft, actor)
           ? []
           : [auditingRecords(context, opened, { action: 'record.draft', id })];
+        // What an author changes after submitting has not been submitted.
+        if (draft.review?.state === 'submitted' && !can(actor, 'writeAnyDraft')) {
+          delete draft.review;
+          entries.push(auditingRecords(context, opened, { action: 'record.withdraw', id }));
+        }
         await store.write([...guards, ...replacingDraft(context, state, draft), ...entries]);
         return { ...state, draft };
       });
@@ -220,7 +239,7 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
       );
     },
 
-    async *list(actor, { collection, author, locale, isPublished, skip, max }) {
+    async *list(actor, { collection, author, locale, isPublished, isSubmitted, skip, max }) {
       requireVersions(actor);
       const listed =
         collection === undefined ? undefined : await openVersions(context, actor, collection, 'GET');
@@ -229,6 +248,7 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
         collection === undefined ? await visibleTo(context, actor) : below(collection),
         author === undefined ? everything : equals('authors', author),
         isPublished === undefined ? everything : equals('isPublished', isPublished),
+        isSubmitted ? equals('review.state', 'submitted') : everything,
       );
       const selection = { filter, sort: [orderBy('record._changed', -1)], skip, limit: max };
       for await (const batch of scan(context, versions.drafts, selection)) {
@@ -248,11 +268,12 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
     },
 
     async discard(actor, name, id, { ifVersion, undoKey } = {}) {
-      const opened = await openVersions(context, actor, name, 'DELETE');
+      const opened = await openDrafts(context, actor, name, 'DELETE');
       return retry(true, async () => {
         const state = await readState(context, opened, id);
         const { key, draft, published } = state;
         if (!draft && !published) throw noSuchDraft(name, id);
+        await checkDiscard(context, opened, state);
         checkToken(state, ifVersion);
         if (draft && !published && (draft.baseMeta || actor.keepsHistory)) {
           await trashUnpublished(opened, { ...state, draft }, undoKey);

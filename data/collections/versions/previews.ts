@@ -1,6 +1,7 @@
 import type { JsonObject } from '../../json.ts';
 import { allOf, equals, noneOf } from '../../query/tree.ts';
 import { withOverlay } from '../../store/overlay.ts';
+import { seesHiddenFields } from '../access.ts';
 import type { Actor } from '../actor.ts';
 import { addressFieldsOf, addressOf } from '../address.ts';
 import type { OpenCollection } from '../context.ts';
@@ -16,7 +17,8 @@ import type { WriteContext } from '../write/participants/contract.ts';
 import { prepareInsert } from '../write/prepare-insert.ts';
 import { prepareUpdate } from '../write/prepare-update.ts';
 import { merge } from './merge.ts';
-import { changesBetween } from './snapshot.ts';
+import { openDrafts, requireOwnDraft } from './own-drafts.ts';
+import { changesBetween, readable } from './snapshot.ts';
 import { noSuchDraft, openVersions, readState, requireDrafts, type RecordState } from './state.ts';
 
 /** A version of a record that is not published, and the site's records as they would be if it were. */
@@ -92,24 +94,30 @@ export function createPreviews(context: WriteContext): Previews {
 
   return {
     async ofUnsaved(actor, name, id, sent) {
-      const readable = await openVersions(context, actor, name, 'GET');
-      const previous = latestOf(readable, await readState(context, readable, id));
+      const reading = await openVersions(context, actor, name, 'GET');
+      const previous = latestOf(reading, await readState(context, reading, id));
       // Like a draft, it is converted and sanitized, but not validated, and no trigger sees it.
       const verb = previous ? 'PATCH' : 'POST';
-      const opened: OpenCollection = { ...readable, verb, origin: 'draft', hasTriggers: false };
+      const opened: OpenCollection = { ...reading, verb, origin: 'draft', hasTriggers: false };
       const fields = without(acceptBody(opened, sent, {}), opened.schema.passwords);
       const options = { validate: false };
       const { record } = await (previous
-        ? prepareUpdate(context, opened, { previous, body: changesTo(previous, fields) }, options)
+        ? prepareUpdate(
+            context,
+            opened,
+            { previous, body: changesTo(shownPart(opened, previous), fields) },
+            options,
+          )
         : prepareInsert(context, opened, fields, options));
       return previewOf(opened, { ...(record as StoredRecord), _id: id });
     },
 
     async referenceTo(actor, name, id) {
-      const opened = await openVersions(context, actor, name, 'PATCH');
+      const opened = await openDrafts(context, actor, name, 'PATCH');
       requireDrafts(opened);
       const state = await readState(context, opened, id);
       if (!state.draft) throw noSuchDraft(name, id);
+      requireOwnDraft(actor, state);
       return { collection: name, id, generation: await generationOf(state) };
     },
 
@@ -128,6 +136,11 @@ function latestOf(opened: OpenCollection, { draft, published }: RecordState): St
   const now = new Date().toISOString();
   const _created = (published ?? draft.baseMeta)?._created ?? now;
   return { ...merge(opened, draft, published).record, _created, _changed: now };
+}
+
+/** An author's form lacks the hidden fields, which must not count as removing them. */
+function shownPart(opened: OpenCollection, record: StoredRecord): StoredRecord {
+  return seesHiddenFields(opened.actor) ? record : readable(opened, record);
 }
 
 /** A form does not hold the fields that place a record, such as `_position`, so their absence removes nothing. */

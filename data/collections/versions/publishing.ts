@@ -43,6 +43,8 @@ interface PublishOptions extends UnpublishOptions {
 export interface Publishing {
   /** Validates the draft, runs the triggers of an insert or an update, and removes the draft, in one commit. */
   publish(actor: Actor, name: string, id: string, options?: PublishOptions): Promise<RecordStatus>;
+  /** Fails as publishing the draft would, and stores nothing. It passes where there are triggers, which may complete it. */
+  check(actor: Actor, name: string, id: string): Promise<void>;
   /** Runs the triggers of a delete, but leaves the record's children, and the records that point to it, alone. */
   unpublish(actor: Actor, name: string, id: string, options?: UnpublishOptions): Promise<RecordStatus>;
   /** Carries a schedule out, unless it has been canceled, replaced or carried out already. */
@@ -178,11 +180,19 @@ export function createPublishing(context: WriteContext, retry: Retry): Publishin
           return commitPublish(opened, { ...state, draft }, draft, cancelingSchedules(context, superseded));
         }
         await rehearse(opened, state, draft);
-        const writes = await scheduling(context, opened, { id, action: 'publish', at, draft });
-        await store.write([...replacingDraft(context, state, draft), ...writes]);
-        return state;
+        // Scheduling a draft ends its review.
+        const { review, ...accepted } = draft;
+        const writes = await scheduling(context, opened, { id, action: 'publish', at, draft: accepted });
+        await store.write([...replacingDraft(context, state, accepted), ...writes]);
+        return { ...state, draft: accepted };
       });
       return statusOf(context, reading, after);
+    },
+
+    async check(actor, name, id) {
+      const state = await readState(context, await openVersions(context, actor, name, 'GET'), id);
+      const opened = await openToPublish(actor, name, state);
+      if (state.draft && !opened.hasTriggers) await rehearse(opened, state, state.draft);
     },
 
     async unpublish(actor, name, id, { at: asked, ifVersion } = {}) {

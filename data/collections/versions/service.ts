@@ -10,6 +10,7 @@ import { eraseExpired } from './erase.ts';
 import { createHistory, type History } from './history.ts';
 import { createPreviews, type Previews } from './previews.ts';
 import { createPublishing, type Publishing } from './publishing.ts';
+import { createReviews, type Reviews } from './review.ts';
 import { createSchedules, type Schedules } from './schedules.ts';
 import { requireVersions, visibleTo, type Page } from './state.ts';
 import type { RecordStatus } from './status.ts';
@@ -20,6 +21,7 @@ import { findUses, type Use } from './uses.ts';
 /** The versions of records that are not the published ones. Only full access and the admin's users reach them. */
 export interface CollectionVersions {
   readonly drafts: Drafts & Publishing;
+  readonly reviews: Reviews;
   readonly previews: Previews;
   readonly schedules: Schedules;
   readonly history: History;
@@ -38,9 +40,11 @@ export interface CollectionVersions {
 
 export function createVersions(context: WriteContext, retry: Retry): CollectionVersions {
   const drafts = createDrafts(context, retry);
+  const publishing = createPublishing(context, retry);
   const schedules = createSchedules(context);
   return {
-    drafts: { ...drafts, ...createPublishing(context, retry) },
+    drafts: { ...drafts, ...publishing },
+    reviews: createReviews(context, retry, publishing),
     previews: createPreviews(context),
     schedules,
     history: createHistory(context, retry, drafts),

@@ -150,6 +150,7 @@ export function replacingDraft(
     const isSame =
       current?.record._version === draft?.record._version &&
       current?.isPublished === draft?.isPublished &&
+      current?.review?.at === draft?.review?.at &&
       current?.baseMeta?._version === draft?.baseMeta?._version;
     if (!isSame) throw new WriteConflict();
     return stored;

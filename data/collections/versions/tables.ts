@@ -31,6 +31,21 @@ export interface StoredDraft extends DraftSnapshot {
   isPublished: boolean;
   /** Everyone who has saved the draft. */
   authors: string[];
+  /** Set if a user with the role author has saved it. */
+  isByAuthor?: true;
+  review?: Review;
+}
+
+/** Where a draft stands with the editors. Publishing, scheduling or withdrawing the draft ends it. */
+export interface Review {
+  state: 'submitted' | 'returned';
+  /** Who submitted the draft. */
+  author: string;
+  /** Who took the last step, and when. */
+  by: string;
+  at: string;
+  /** Why the draft was sent back. */
+  note: string;
 }
 
 interface Revision extends Snapshot {

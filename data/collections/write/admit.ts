@@ -3,7 +3,7 @@ import { AppError } from '../../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import type { OpenCollection } from '../context.ts';
 import { fromText } from '../fields/from-text.ts';
-import { LOCALE } from '../locales/labels.ts';
+import { GROUP, LOCALE } from '../locales/labels.ts';
 import { can } from '../permissions.ts';
 import { placeFieldsOf, valueAt } from '../record.ts';
 import { resolveAliases } from '../rename/aliases.ts';
@@ -37,7 +37,8 @@ export function acceptBody(opened: OpenCollection, sent: Json, options: WriteOpt
 
   if (!can(actor, 'writeProtectedFields')) {
     // Anyone may say which language a new record is in.
-    ignored.push(...placeFieldsOf(opened.collection).filter((field) => field !== LOCALE || verb !== 'POST'));
+    const labels = verb !== 'POST' ? [] : can(actor, 'translate') ? [LOCALE, GROUP] : [LOCALE];
+    ignored.push(...placeFieldsOf(opened.collection).filter((field) => !labels.includes(field)));
     const readOnly = schema.hiddenFields.filter((field) => schema.fields.get(field)?.hidden);
     if (isAuth) readOnly.push('password', ...(verb === 'POST' ? ['roles'] : []));
     // A form drops such fields, so that the rest of what its visitor typed is kept.

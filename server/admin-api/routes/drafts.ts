@@ -16,6 +16,7 @@ import {
   undoKeySchema,
   type Editing,
 } from '../records.ts';
+import { mailAcceptance } from '../review-mails.ts';
 import { route, type AdminCall } from '../route.ts';
 
 /** A draft in a list. `record` is abridged, and its `_changed` and `_changedby` tell of the last save. */
@@ -30,13 +31,13 @@ const anyCollection = pagingSchema.extend({ collection: z.string().optional() })
 export const draftRoutes = {
   /** Opens a record that is published, has a draft, or both. It is null if there is neither. */
   'GET /draft': route({
-    needs: 'editor',
+    needs: 'author',
     input: byId,
     handle: (call, { collection, id }) => readEditing(call, collection, id),
   }),
 
   'POST /draft': route({
-    needs: 'editor',
+    needs: 'author',
     input: inCollection.extend({ fields: jsonObject, parent: parentSchema.optional() }),
     async handle(call, { collection, fields, parent }) {
       return toEditing(
@@ -48,7 +49,7 @@ export const draftRoutes = {
 
   /** An autosave. `changes` is the body of an update, with only the fields that were edited. */
   'PATCH /draft': route({
-    needs: 'editor',
+    needs: 'author',
     isRoutine: true,
     input: withToken.extend({ changes: jsonObject }),
     async handle(call, { collection, id, token, changes }) {
@@ -59,7 +60,7 @@ export const draftRoutes = {
 
   /** Returns what is left. An unpublished record goes to the trash, which leaves null. */
   'DELETE /draft': route({
-    needs: 'editor',
+    needs: 'author',
     input: byId.extend({ token: tokenSchema.optional(), undoKey: undoKeySchema.optional() }),
     async handle(call, { collection, id, token, undoKey }) {
       const options = { ifVersion: token?.ifVersion, undoKey };
@@ -73,11 +74,14 @@ export const draftRoutes = {
     needs: 'editor',
     input: withToken.extend({ at: z.string().optional(), publishedVersion: z.int().optional() }),
     async handle(call, { collection, id, token: { ifVersion }, ...options }) {
+      const [before] = await call.site.collections.drafts.statuses(call.actor, collection, [id]);
       const publishing = call.site.collections.drafts.publish(call.actor, collection, id, {
         ...options,
         ifVersion,
       });
-      return toEditing(call, await publishing.catch(rethrowAsStale));
+      const after = await publishing.catch(rethrowAsStale);
+      if (before?.review) await mailAcceptance(call, before, after);
+      return toEditing(call, after);
     },
   }),
 
@@ -93,8 +97,12 @@ export const draftRoutes = {
   }),
 
   'GET /drafts': route({
-    needs: 'editor',
-    input: anyCollection.extend({ isMine: z.boolean().default(false), isPublished: z.boolean().optional() }),
+    needs: 'author',
+    input: anyCollection.extend({
+      isMine: z.boolean().default(false),
+      isPublished: z.boolean().optional(),
+      isSubmitted: z.boolean().optional(),
+    }),
     handle({ site, actor, author }, { isMine, max, ...query }) {
       const drafts = site.collections.drafts.list(actor, {
         ...query,

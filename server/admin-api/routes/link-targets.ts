@@ -25,7 +25,7 @@ const SHOWN_PER_COLLECTION = 6;
 export const linkTargetRoutes = {
   /** The best or newest published records that have an address and match the search. A match in the title comes first. */
   'GET /link-targets': route({
-    needs: 'editor',
+    needs: 'author',
     input: z.object({ search: z.string().default('') }),
     async handle({ site: { collections }, actor, config }, { search }) {
       const rank = ({ text }: LinkTarget): number => (foldText(text).includes(foldText(search)) ? 0 : 1);

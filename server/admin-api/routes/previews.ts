@@ -20,7 +20,7 @@ export type RecordPage = Outcome & { address: string };
 export const previewRoutes = {
   /** Renders a page with a form's unsaved fields in place. Without `address`, it finds one that shows the record. */
   'POST /record/preview': route({
-    needs: 'editor',
+    needs: 'author',
     isRoutine: true,
     input: byId.extend({
       fields: jsonObject,
@@ -37,7 +37,7 @@ export const previewRoutes = {
 
   /** `address` is a path and query on the site. */
   'POST /draft/preview-link': route({
-    needs: 'editor',
+    needs: 'author',
     input: byId,
     handle: async ({ site, actor }, { collection, id }) => ({
       address: await createPreviewLink(site, actor, collection, id),

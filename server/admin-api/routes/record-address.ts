@@ -11,7 +11,7 @@ import { route } from '../route.ts';
 export const recordAddressRoutes = {
   /** The slug and address that a record would get if published with these fields, and whether it is live there. */
   'GET /record/address': route({
-    needs: 'editor',
+    needs: 'author',
     input: byId.extend({ field: z.string(), fields: jsonObject }),
     async handle(
       { site: { collections }, actor, config: { locales } },

@@ -13,7 +13,7 @@ interface VersionRow extends Omit<Version, 'record'> {
 export const recordHistoryRoutes = {
   /** Newest first. It leaves the records out, since 50 of them may be very large. */
   'GET /record/history': route({
-    needs: 'editor',
+    needs: 'author',
     input: byId.extend(pagingSchema.shape),
     async handle({ site, actor }, { collection, id, skip, max }) {
       let newer: { row: VersionRow; record: Version['record'] } | undefined;
@@ -28,7 +28,7 @@ export const recordHistoryRoutes = {
 
   /** One version and the one before it, for a diff. */
   'GET /record/version': route({
-    needs: 'editor',
+    needs: 'author',
     input: byId.extend({ version: z.int().min(0) }),
     async handle({ site, actor }, { collection, id, version }) {
       const versions = site.collections.history.list(actor, collection, id, { upTo: version, max: 2 });

@@ -8,7 +8,7 @@ import { abridged } from '../records.ts';
 import { route } from '../route.ts';
 import { viewSchema } from './records.ts';
 
-interface StatusRow extends Pick<RecordStatus, 'status' | 'schedules'> {
+interface StatusRow extends Pick<RecordStatus, 'status' | 'schedules' | 'review'> {
   isPublished: boolean;
   /** The draft if there is one, abridged. */
   record: StoredRecord;
@@ -17,7 +17,7 @@ interface StatusRow extends Pick<RecordStatus, 'status' | 'schedules'> {
 export const recordStatusRoutes = {
   /** `total` is null while there are further pages. */
   'GET /records/by-status': route({
-    needs: 'editor',
+    needs: 'author',
     input: viewSchema.extend({ status: z.enum(PENDING_STATUSES), ...pagingSchema.shape }),
     async handle({ site, actor, config }, { collection, query, search, status, skip, max }) {
       const { filter } = parseRecordQuery(query, {}, config);
@@ -37,7 +37,7 @@ export const recordStatusRoutes = {
   }),
 };
 
-function rowOf({ status, schedules, draft, published }: RecordStatus): StatusRow {
+function rowOf({ status, schedules, review, draft, published }: RecordStatus): StatusRow {
   const record = abridged((draft ?? published) as StoredRecord);
-  return { status, schedules, isPublished: published !== null, record };
+  return { status, schedules, review, isPublished: published !== null, record };
 }

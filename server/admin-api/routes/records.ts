@@ -35,7 +35,7 @@ const MAX_COUNTED_MATCHES = 10_000;
 export const recordRoutes = {
   /** The count is a route of its own, so that a page of records never waits for it. */
   'GET /records': route({
-    needs: 'editor',
+    needs: 'author',
     input: viewSchema.extend({
       order: jsonObject.optional(),
       ...pagingSchema.shape,
@@ -69,7 +69,7 @@ export const recordRoutes = {
   }),
 
   'GET /records/count': route({
-    needs: 'editor',
+    needs: 'author',
     input: viewSchema.omit({ search: true }),
     handle: ({ site, actor, config }, { collection, query }) =>
       site.collections.count(actor, collection, parseRecordQuery(query, {}, config).filter),
@@ -77,7 +77,7 @@ export const recordRoutes = {
 
   /** Returns null if there are too many matches to count. */
   'GET /records/search/count': route({
-    needs: 'editor',
+    needs: 'author',
     input: viewSchema,
     async handle({ site, actor, config, response }, { collection, query, search }) {
       const searching = hintsOf(search, await site.collections.authorize(actor, collection, 'GET'));
@@ -142,7 +142,7 @@ export const recordRoutes = {
   }),
 
   'GET /record': route({
-    needs: 'editor',
+    needs: 'author',
     input: byId,
     async handle({ site, actor }, { collection, id }) {
       const [record] = await site.collections.find(
@@ -202,12 +202,14 @@ async function readStatuses(
   { site: { collections }, actor }: AdminCall,
   collection: string,
   records: StoredRecord[],
-): Promise<Record<string, Pick<RecordStatus, 'status' | 'schedules'>>> {
+): Promise<Record<string, Pick<RecordStatus, 'status' | 'schedules' | 'review'>>> {
   if (!(await collections.authorize(actor, collection, 'GET')).drafts) return {};
   const found = await collections.drafts.statuses(
     actor,
     collection,
     records.map(({ _id }) => _id),
   );
-  return Object.fromEntries(found.map(({ id, status, schedules }) => [id, { status, schedules }]));
+  return Object.fromEntries(
+    found.map(({ id, status, schedules, review }) => [id, { status, schedules, review }]),
+  );
 }

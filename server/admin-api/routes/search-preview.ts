@@ -10,7 +10,7 @@ import { route } from '../route.ts';
 export const searchPreviewRoutes = {
   /** The search result that `{{seo}}` would give a record with these fields. It stores nothing. */
   'POST /record/search-preview': route({
-    needs: 'editor',
+    needs: 'author',
     isRoutine: true,
     input: byId.extend({ fields: jsonObject }),
     async handle({ site, config, actor }, { collection: name, id, fields }) {

@@ -6,7 +6,7 @@ import { route } from '../route.ts';
 export const translationRoutes = {
   /** The records of these groups, published or not. Each `record` is abridged, and is the draft if there is one. */
   'GET /translations': route({
-    needs: 'editor',
+    needs: 'author',
     input: inCollection.extend({ groups: z.array(z.string()).max(200) }),
     handle: async ({ site, actor }, { collection, groups }) =>
       (await site.collections.translationsIn(actor, collection, groups)).map(

@@ -6,6 +6,7 @@ import { fieldTypeOf } from '../../fields/registry.ts';
 import { MALFORMED_ITEM } from '../../fields/types/group.ts';
 import { validationErrorFor } from '../../fields/validate.ts';
 import { blocksOf, fieldsOfItem, valuesOf } from '../../fields/walk.ts';
+import { isContentUser } from '../../permissions.ts';
 import type { WriteParticipant } from './contract.ts';
 
 const ADVICE =
@@ -19,12 +20,12 @@ export const blockTypes: WriteParticipant = {
   appliesTo({ schema: { containers }, verb, origin, actor }, { snapshot, action, validate }, touched) {
     // What was stored before may come back: from a draft, the trash, history or a developer's file.
     if (verb === 'DELETE' || snapshot || action === 'restored') return false;
-    const isNew = origin === 'draft' || (origin === 'request' ? validate !== false : actor.kind === 'editor');
+    const isNew = origin === 'draft' || (origin === 'request' ? validate !== false : isContentUser(actor));
     return isNew && Object.keys(containers).some((name) => touched?.includes(name) ?? true);
   },
   beforeWrite(_context, { opened, previous, record }) {
     const { containers } = opened.schema;
-    const isEditor = opened.actor.kind === 'editor';
+    const isEditor = isContentUser(opened.actor);
     const identityOf = (block: JsonObject): unknown => (isEditor ? block : block._type);
     const stored = undeclaredBlocksIn(containers, previous).map(({ block }) => identityOf(block));
     // A block with no type is left to validation, but an editor's draft is not validated, and can be previewed.

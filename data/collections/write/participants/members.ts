@@ -61,6 +61,11 @@ function guardMember({ opened, body, previous, record }: PendingWrite): void {
 }
 
 export function protectedFieldError({ kind }: Actor, field: string): AppError {
+  if (kind === 'author')
+    return new AppError(
+      403,
+      'This holds something that is hidden from authors, so only an editor can change it.',
+    );
   const message =
     kind === 'editor'
       ? `Only a developer or an administrator can set a member's ${field}.`

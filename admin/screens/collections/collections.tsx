@@ -1,5 +1,6 @@
 import { Database, Inbox, Table2 } from 'lucide-react';
 import { lazy, Suspense, type ReactNode } from 'react';
+import { useIsEditor } from '../../shell/workspace.ts';
 import { Tabs } from '../../ui/layout.tsx';
 import { Loading } from '../../ui/states.tsx';
 import { CollectionBrowser } from './collection-browser.tsx';
@@ -38,8 +39,9 @@ function OpenCollection({ collection }: { collection: Collection }): ReactNode {
   const { tab, canDefine } = usePlace();
   const { name } = collection;
   const base = `/collections/${name}`;
+  const mayImport = useIsEditor() && !collection.isReadOnly;
   const offered = TABS.filter(
-    ({ path, isForEditors }) => canDefine || path === '' || (isForEditors && !collection.isReadOnly),
+    ({ path, isForEditors }) => canDefine || path === '' || (isForEditors && mayImport),
   );
   const open = offered.find(({ path }) => path === `/${tab}`)?.path ?? '';
   const tabs = offered.length > 1 && (

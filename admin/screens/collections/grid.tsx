@@ -1,7 +1,7 @@
 import { ArrowDown, ArrowUp } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import { useIsDeveloper } from '../../shell/workspace.ts';
+import { useIsDeveloper, useIsEditor } from '../../shell/workspace.ts';
 import { useParameters } from '../../state/use-parameters.ts';
 import { Checkbox } from '../../ui/fields.tsx';
 import { formatDate } from '../../ui/format.ts';
@@ -62,7 +62,8 @@ export function Grid({
   const parameters = useParameters();
   const [, navigate] = useLocation();
   const isDeveloper = useIsDeveloper();
-  const { name, title, hasDrafts, isReadOnly } = collection;
+  const { name, title, hasDrafts } = collection;
+  const canSelect = useIsEditor() && !collection.isReadOnly;
   const others = columns.filter((column) => column !== title);
   const details = isDeveloper ? others : editorDetailsOf(collection, others);
   const translations = useTranslations(
@@ -98,7 +99,7 @@ export function Grid({
       <table className={isDeveloper ? 'grid' : 'grid brief'} aria-label="Records">
         <thead>
           <tr>
-            {!isReadOnly && (
+            {canSelect && (
               <th className="select">
                 <Checkbox
                   label="Select this page"
@@ -124,7 +125,7 @@ export function Grid({
                 (target as Element).closest('a, .select') ?? navigate(recordHref(name, record._id))
               }
             >
-              {!isReadOnly && (
+              {canSelect && (
                 <td className="select" aria-label="Selection">
                   <Checkbox
                     label={`Select ${titleOf(collection, record)}`}

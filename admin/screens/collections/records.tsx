@@ -3,7 +3,7 @@ import { lazy, useState, type ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { Parent } from '../../../data/collections/record.ts';
 import { useApi } from '../../api/hooks.ts';
-import { useIsDeveloper } from '../../shell/workspace.ts';
+import { useIsDeveloper, useIsEditor } from '../../shell/workspace.ts';
 import { useParameters } from '../../state/use-parameters.ts';
 import { Button, IconButton, LinkButton } from '../../ui/button.tsx';
 import { Screen } from '../../ui/layout.tsx';
@@ -27,6 +27,7 @@ const Reorder = lazy(async () => ({ default: (await import('./reorder.tsx')).Reo
 export function Records({ collection, tabs }: { collection: Collection; tabs: ReactNode }): ReactNode {
   const parameters = useParameters();
   const isDeveloper = useIsDeveloper();
+  const isEditor = useIsEditor();
   const view = useView(collection);
   const [dialog, setDialog] = useState<'snippets' | 'export'>();
   const close = (): void => setDialog(undefined);
@@ -39,14 +40,14 @@ export function Records({ collection, tabs }: { collection: Collection; tabs: Re
   const selection = chosen?.viewKey === viewKey ? chosen.selection : [];
   const select = (next: Selection): void => setChosen({ viewKey, selection: next });
 
-  const canReorder = collection.isSortable && !isReadOnly;
+  const canReorder = isEditor && collection.isSortable && !isReadOnly;
   if (canReorder && parameters.get('reorder') !== null)
     return <Reorder collection={collection} query={view.matching.query} />;
 
   const actions = (
     <>
       <IconButton label="Refresh" icon={RefreshCw} isBusy={view.loading.isFetching} onClick={view.refresh} />
-      <IconButton label="Export" icon={Download} onClick={() => setDialog('export')} />
+      {isEditor && <IconButton label="Export" icon={Download} onClick={() => setDialog('export')} />}
       {isDeveloper && (
         <Button icon={Code} onClick={() => setDialog('snippets')}>
           Use in code

@@ -14,6 +14,7 @@ export const STATUSES = [
   ['published', 'Published'],
   ['draft', 'Drafts'],
   ['changed', 'With unpublished changes'],
+  ['submitted', 'Waiting for review'],
   ['scheduled', 'Scheduled'],
 ] as const;
 

@@ -1,17 +1,18 @@
 import { Plus, Table2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useApi } from '../../api/hooks.ts';
+import { useIsEditor } from '../../shell/workspace.ts';
 import { LinkButton } from '../../ui/button.tsx';
 import { Screen, Sheet } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import type { Collection } from '../collections/collection.ts';
 import { recordHref } from '../collections/edit/address.ts';
-import { Drafts, RecentChanges, Schedules } from './record-cards.tsx';
+import { Drafts, RecentChanges, Schedules, WaitingForReview } from './record-cards.tsx';
 import { Submissions } from './submissions.tsx';
 
 const MAX_SHORTCUTS = 6;
 
-/** An editor's first screen: what waits for them, and what has happened. */
+/** An editor's or an author's first screen: what waits for them, and what has happened. */
 export function Home(): ReactNode {
   return (
     <Screen title="Home">
@@ -31,6 +32,7 @@ export function Home(): ReactNode {
 }
 
 function Overview({ collections }: { collections: Collection[] }): ReactNode {
+  const isEditor = useIsEditor();
   const forms = collections.filter(({ isForm }) => isForm);
   const hasDrafts = collections.some((collection) => collection.hasDrafts);
   const extensible = collections
@@ -48,10 +50,11 @@ function Overview({ collections }: { collections: Collection[] }): ReactNode {
         </nav>
       )}
       <div className="home">
-        {hasDrafts && <Schedules />}
-        {hasDrafts && <Drafts />}
+        {isEditor && hasDrafts && <WaitingForReview />}
+        {isEditor && hasDrafts && <Schedules />}
+        {(hasDrafts || !isEditor) && <Drafts />}
         {forms.length > 0 && <Submissions forms={forms} />}
-        <RecentChanges />
+        {isEditor && <RecentChanges />}
       </div>
     </Sheet>
   );

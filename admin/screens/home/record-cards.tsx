@@ -37,6 +37,25 @@ export function Drafts(): ReactNode {
   );
 }
 
+/** It is shown only while something waits, since many sites have no authors. */
+export function WaitingForReview(): ReactNode {
+  const [max, setMax] = useState(FEW);
+  const query = useApi('GET /drafts', { isSubmitted: true, max }, LIVE);
+  if (!query.error && !query.data?.rows.length) return null;
+  return (
+    <RecordCard
+      title="Waiting for review"
+      whenEmpty=""
+      query={query}
+      onMore={max === FEW && (() => setMax(MANY))}
+    >
+      {({ review }) => ({
+        about: review ? `Submitted by ${authorOf(review.by)}, ${formatDate(review.at)}` : '',
+      })}
+    </RecordCard>
+  );
+}
+
 export function Schedules(): ReactNode {
   const [max, setMax] = useState(FEW);
   return (

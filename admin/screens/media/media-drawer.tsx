@@ -2,7 +2,7 @@ import { FileQuestion, Replace } from 'lucide-react';
 import { useId, useState, type ReactNode } from 'react';
 import { call } from '../../api/client.ts';
 import { Undoable, useAction, useApi } from '../../api/hooks.ts';
-import { hasRole, useWorkspace } from '../../shell/workspace.ts';
+import { hasRole, useIsEditor, useWorkspace } from '../../shell/workspace.ts';
 import { useAsk } from '../../ui/ask.tsx';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
@@ -16,6 +16,7 @@ import { Snippet } from '../../ui/snippet.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { bytesUrlOf, isImage, type MediaFile } from './addresses.ts';
 import { FocalPoint } from './focal-point.tsx';
+import { Thumbnail } from './thumbnail.tsx';
 import { isUsed, UsageList } from './usage.tsx';
 
 type Details = Pick<MediaFile, 'alt' | 'caption' | 'focus'>;
@@ -34,7 +35,10 @@ function FileEditor({ file, onClose }: { file: MediaFile; onClose: () => void })
   const { _id: id, origname } = file;
   const formId = useId();
   const ask = useAsk();
-  const usage = useApi('GET /media/usage', { id }, { gcTime: 0 });
+  const isEditor = useIsEditor();
+  const usage = useApi('GET /media/usage', { id }, { gcTime: 0, enabled: isEditor });
+  const describable = useApi('GET /media/describable', { id }, { gcTime: 0, enabled: !isEditor });
+  const canDescribe = isEditor || describable.data === true;
   const [changes, setChanges] = useState<Details>({});
   const { alt = '', caption = '', focus } = { ...file, ...changes };
   const change = (details: Details): void => setChanges({ ...changes, ...details });
@@ -92,12 +96,14 @@ function FileEditor({ file, onClose }: { file: MediaFile; onClose: () => void })
     else if (choice === 'other') onClose();
   }
 
-  const footer = (
+  const footer = canDescribe && (
     <>
       <div className="grow">
-        <Button variant="quiet" isBusy={remove.isBusy} onClick={() => remove.run()}>
-          Delete
-        </Button>
+        {isEditor && (
+          <Button variant="quiet" isBusy={remove.isBusy} onClick={() => remove.run()}>
+            Delete
+          </Button>
+        )}
       </div>
       <Button variant="primary" type="submit" form={formId} isBusy={save.isBusy}>
         Save
@@ -106,7 +112,11 @@ function FileEditor({ file, onClose }: { file: MediaFile; onClose: () => void })
   );
   return (
     <Dialog title={origname} size="drawer" onClose={() => void close()} footer={footer}>
-      {isImage(file) && (
+      {isImage(file) && !canDescribe && <Thumbnail file={file} size="w" />}
+      {describable.data === false && (
+        <Notice tone="accent">Others use or have uploaded this file, so only an editor can change it.</Notice>
+      )}
+      {isImage(file) && canDescribe && (
         <FocalPoint
           key={file.version}
           file={file}
@@ -114,12 +124,13 @@ function FileEditor({ file, onClose }: { file: MediaFile; onClose: () => void })
           onChange={(point) => change({ focus: point })}
         />
       )}
-      <Form id={formId} onSubmit={save.run}>
+      <Form id={formId} onSubmit={() => canDescribe && save.run()}>
         {isImage(file) && (
           <TextField
             label="Alt text"
             hint="Say what the image shows, for people who cannot see it."
             maxLength={2000}
+            readOnly={!canDescribe}
             value={alt}
             onChange={(text) => change({ alt: text })}
           />
@@ -127,25 +138,30 @@ function FileEditor({ file, onClose }: { file: MediaFile; onClose: () => void })
         <TextField
           label="Caption"
           maxLength={2000}
+          readOnly={!canDescribe}
           value={caption}
           onChange={(text) => change({ caption: text })}
         />
       </Form>
       <div className="row">
-        <FileButton
-          icon={Replace}
-          accept={isImage(file) ? 'image/*' : undefined}
-          isBusy={replace.isBusy}
-          onFiles={replace.run}
-        >
-          Replace everywhere
-        </FileButton>
+        {isEditor && (
+          <FileButton
+            icon={Replace}
+            accept={isImage(file) ? 'image/*' : undefined}
+            isBusy={replace.isBusy}
+            onFiles={replace.run}
+          >
+            Replace everywhere
+          </FileButton>
+        )}
         <DownloadButton href={bytesUrlOf(file)}>Download</DownloadButton>
       </div>
-      <section className="field">
-        <h3>Where it is used</h3>
-        <Loaded query={usage}>{(found) => found && <UsageList usage={found} hasLinks />}</Loaded>
-      </section>
+      {isEditor && (
+        <section className="field">
+          <h3>Where it is used</h3>
+          <Loaded query={usage}>{(found) => found && <UsageList usage={found} hasLinks />}</Loaded>
+        </section>
+      )}
       <Facts file={file} />
     </Dialog>
   );

@@ -1,6 +1,7 @@
 import { CalendarClock, CalendarX, Database, Eye, EyeOff, History, Trash2, Undo2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useLocation } from 'wouter';
+import { useIsEditor } from '../../../shell/workspace.ts';
 import { ActionMenu } from '../../../ui/action-menu.tsx';
 import { Button } from '../../../ui/button.tsx';
 import { Badge } from '../../../ui/notice.tsx';
@@ -34,20 +35,23 @@ export function ActionBar({
   actions,
   onPreview,
 }: EditProps & { onPreview: (() => void) | undefined }): ReactNode {
-  const { name, hasDrafts, isReadOnly, isSingle } = collection;
+  const { name, hasDrafts, isSingle } = collection;
+  const isEditor = useIsEditor();
   const [, navigate] = useLocation();
   const { canDefine } = usePlace();
   const saved = state.isGone ? undefined : state.saved;
+  const isReadOnly = collection.isReadOnly || saved?.heldBy !== undefined;
   const hasChanges = state.isUnsaved || !!saved?.draft;
   const canPublish = hasChanges && isComplete(state) && !state.isGone;
   // A site needs the one record of a single collection, such as its settings.
-  const canRemove = canDefine || !isSingle;
+  const canRemove = isEditor ? canDefine || !isSingle : !saved?.published && !saved?.cannotDiscard;
+  const canDiscard = hasChanges && !!saved?.published && !saved.cannotDiscard;
   const canUnpublish = hasDrafts && canRemove && !!saved?.published;
 
   const items = [
     canUnpublish && { label: 'Unpublish now', icon: EyeOff, onChoose: () => actions.unpublish() },
     canUnpublish && { label: 'Unpublish later…', icon: CalendarX, onChoose: () => actions.open('unpublish') },
-    hasChanges && !!saved?.published && { label: 'Discard changes', icon: Undo2, onChoose: actions.discard },
+    canDiscard && { label: 'Discard changes', icon: Undo2, onChoose: actions.discard },
     canRemove && !!saved && { label: 'Delete', icon: Trash2, onChoose: actions.remove },
     canDefine &&
       isSingle && {
@@ -70,7 +74,18 @@ export function ActionBar({
         </Button>
       )}
       {!isReadOnly && items.length > 0 && <ActionMenu label="More actions" items={items} />}
-      {!isReadOnly && hasDrafts && (
+      {!isReadOnly &&
+        !isEditor &&
+        (saved?.review?.state === 'submitted' ? (
+          <Button isBusy={actions.isBusy} onClick={actions.withdraw}>
+            Withdraw
+          </Button>
+        ) : (
+          <Button variant="primary" isBusy={actions.isBusy} disabled={!canPublish} onClick={actions.submit}>
+            Submit for review
+          </Button>
+        ))}
+      {!isReadOnly && isEditor && hasDrafts && (
         <>
           <Button icon={CalendarClock} disabled={!canPublish} onClick={() => actions.open('publish')}>
             Schedule

@@ -2,6 +2,7 @@ import { ChevronRight, RotateCcw } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { Output } from '../../../api/client.ts';
 import { useApi } from '../../../api/hooks.ts';
+import { useIsEditor } from '../../../shell/workspace.ts';
 import { Button } from '../../../ui/button.tsx';
 import { Dialog } from '../../../ui/dialog.tsx';
 import { formatDate } from '../../../ui/format.ts';
@@ -81,6 +82,7 @@ function VersionEntry({ row, ...props }: EditProps & { row: Version }): ReactNod
   const changed = row.changed?.filter((name) => isContent(collection.fields, name));
   const oldest = row.version === 0 ? 'The first version' : 'The oldest version that is kept';
   const what = changed?.length ? `Changed: ${labelsOf(collection, changed)}` : 'No field changed';
+  const mayRestore = useIsEditor() && !collection.isReadOnly;
   const isCurrent = row.version === state.saved?.published?._version;
   return (
     <Entry
@@ -88,7 +90,7 @@ function VersionEntry({ row, ...props }: EditProps & { row: Version }): ReactNod
       about={changed ? what : oldest}
       badge={isCurrent && <Badge tone="good">{collection.hasDrafts ? 'Published' : 'Current'}</Badge>}
     >
-      <VersionDiff {...props} version={row.version} canRestore={!isCurrent && !collection.isReadOnly} />
+      <VersionDiff {...props} version={row.version} canRestore={mayRestore && !isCurrent} />
     </Entry>
   );
 }

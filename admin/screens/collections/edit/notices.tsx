@@ -1,10 +1,12 @@
 import type { ReactNode } from 'react';
 import { ApiError } from '../../../api/client.ts';
+import { useIsEditor } from '../../../shell/workspace.ts';
 import { Button } from '../../../ui/button.tsx';
 import { formatDate } from '../../../ui/format.ts';
 import { Notice } from '../../../ui/notice.tsx';
 import { useProblems } from '../record/use-problems.ts';
 import { taking } from './changes.ts';
+import { ReviewNotices } from './review.tsx';
 import type { Editing } from './storage.ts';
 import type { EditProps } from './use-record-actions.ts';
 import { labelsOf } from './wording.ts';
@@ -56,6 +58,7 @@ export function Notices(props: EditProps): ReactNode {
           choose which to keep.
         </Notice>
       )}
+      <ReviewNotices {...props} />
       {saved?.schedules.map((schedule) => (
         <ScheduleNotice key={schedule.action} {...props} schedule={schedule} />
       ))}
@@ -78,7 +81,7 @@ function ScheduleNotice({
   schedule: { action, at, error, draftVersion },
 }: EditProps & { schedule: Editing['schedules'][number] }): ReactNode {
   const isBehind = action === 'publish' && (state.isUnsaved || draftVersion !== state.saved?.draft?._version);
-  const buttons = !collection.isReadOnly && (
+  const buttons = useIsEditor() && !collection.isReadOnly && (
     <span className="row">
       {isBehind && error === null && <Button onClick={() => actions.publish(at)}>Include them</Button>}
       <Button onClick={() => actions.open(action)}>

@@ -4,6 +4,7 @@ import { flushSync } from 'react-dom';
 import { useLocation } from 'wouter';
 import type { Origin } from '../../../../pages/preview/origins.ts';
 import { ApiError } from '../../../api/client.ts';
+import { useIsEditor } from '../../../shell/workspace.ts';
 import { useParameters } from '../../../state/use-parameters.ts';
 import { useShortcut } from '../../../state/use-shortcut.ts';
 import { LinkButton } from '../../../ui/button.tsx';
@@ -23,6 +24,7 @@ import { taking } from './changes.ts';
 import { ClashDialog, PublishedDialog } from './comparison.tsx';
 import { HistoryDrawer } from './history.tsx';
 import { Notices } from './notices.tsx';
+import { SendBackDialog } from './review.tsx';
 import { ScheduleDialog } from './schedule-dialog.tsx';
 import { isComplete } from './session.ts';
 import { currentOf, type OpenRecord } from './storage.ts';
@@ -49,6 +51,9 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
   const { canDefine } = usePlace();
   const actions = useRecordActions(open, back);
   const props = { ...open, actions };
+  // An author's save would withdraw a submitted draft, which should be their own choice.
+  const isWaiting = !useIsEditor() && state.saved?.review?.state === 'submitted';
+  const isReadOnly = collection.isReadOnly || state.saved?.heldBy !== undefined || isWaiting;
   useShortcut('s', actions.save);
 
   const content = collection.locales ? taking(value.fields, {}, ['_locale', '_group']) : value.fields;
@@ -125,7 +130,7 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
         </div>
       )}
       <Notices {...props} />
-      {original && !collection.isReadOnly && (
+      {original && !isReadOnly && (
         <TranslationNotice
           {...{ ...open, original }}
           isBehind={translations?.some((each) => each.id === id && each.isBehind) === true}
@@ -143,11 +148,7 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
         </div>
       )}
       <div className="record-panes" data-previewing={isPreviewing}>
-        <section
-          className="record-fields scrolls"
-          aria-label="Fields"
-          tabIndex={collection.isReadOnly ? 0 : undefined}
-        >
+        <section className="record-fields scrolls" aria-label="Fields" tabIndex={isReadOnly ? 0 : undefined}>
           <div className="stack">
             {canDefine && (
               <div className="row">
@@ -172,7 +173,7 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
                 />
               </Suspense>
             ) : (
-              <RecordForm collection={collection} id={id} edit={edit} isReadOnly={collection.isReadOnly} />
+              <RecordForm collection={collection} id={id} edit={edit} isReadOnly={isReadOnly} />
             )}
             {canDefine && record && <Metadata record={record} />}
           </div>
@@ -183,11 +184,13 @@ export function RecordEditor({ back, ...open }: OpenEdit & { back: string }): Re
             collection={collection.name}
             id={id || UNSAVED_ID}
             fields={value.fields}
+            canShare={state.saved?.heldBy === undefined}
             onPick={(picked) => void pick(picked)}
           />
         )}
       </div>
       {actions.dialog === 'history' && <HistoryDrawer {...props} />}
+      {actions.dialog === 'send-back' && <SendBackDialog {...props} />}
       {actions.dialog === 'clash' && <ClashDialog {...props} />}
       {actions.dialog === 'published' && <PublishedDialog {...props} />}
       {(actions.dialog === 'publish' || actions.dialog === 'unpublish') && (

@@ -18,6 +18,8 @@ export interface EditState {
   /** The record has been deleted, or never existed. */
   isGone: boolean;
   clashes: string[];
+  /** The fields of an author's draft that others have changed since it was opened. They hold up a Publish. */
+  unseen: string[];
   /** Why the last autosave failed. */
   autosaveError: Error | undefined;
 }
@@ -40,6 +42,7 @@ export interface EditSession {
   dropUnsaved: () => void;
   /** Ends the clashes. The named fields take the other person's value, and the rest keep the user's. */
   resolveClashes: (theirs: string[]) => void;
+  markSeen: () => void;
   /** Makes what is in the form a new record, in place of one that is gone. */
   startAgain: () => void;
 }
@@ -72,7 +75,7 @@ export function createEditSession({ storage, id: firstId, defaults, autosaves }:
     clashes: kept?.clashes ?? [],
   };
   let state: EditState = {
-    ...{ id: firstId, value: { ...kept?.value, fields: typing.fields }, clashes: typing.clashes },
+    ...{ id: firstId, value: { ...kept?.value, fields: typing.fields }, clashes: typing.clashes, unseen: [] },
     ...{ saved: undefined, isUnsaved: kept !== undefined, isGone: false, autosaveError: undefined },
   };
   /** The fields of a save that got no response. It may have arrived all the same. */
@@ -103,6 +106,7 @@ export function createEditSession({ storage, id: firstId, defaults, autosaves }:
 
   function receive(saved: Editing | null): void {
     if (!saved) return update(typing, { isGone: true });
+    if (!saved.draft) state = { ...state, unseen: [] };
     const stored = fieldsOf(currentOf(saved));
     if (unconfirmed) {
       const differing = changedFields(unconfirmed, stored);
@@ -114,7 +118,13 @@ export function createEditSession({ storage, id: firstId, defaults, autosaves }:
   }
 
   async function reload(): Promise<void> {
-    if (state.id !== '') receive(await storage.read(state.id));
+    if (state.id === '') return;
+    const [before, saved] = [state.saved, await storage.read(state.id)];
+    if (before && saved?.isByAuthor) {
+      const changed = changedFields(fieldsOf(currentOf(before)), fieldsOf(saved.draft));
+      state = { ...state, unseen: [...new Set([...state.unseen, ...changed])] };
+    }
+    receive(saved);
   }
 
   function enqueue(task: () => Promise<void>): Promise<void> {
@@ -212,6 +222,7 @@ export function createEditSession({ storage, id: firstId, defaults, autosaves }:
       update({ ...typing, fields: taking(typing.fields, typing.seen, theirs), clashes: [] });
       autosave();
     },
+    markSeen: () => update(typing, { unseen: [] }),
     startAgain() {
       update({ ...typing, base: {}, seen: {}, clashes: [] }, { id: '', saved: undefined, isGone: false });
     },

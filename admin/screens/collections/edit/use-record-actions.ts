@@ -3,6 +3,7 @@ import { useLocation } from 'wouter';
 import type { JsonObject } from '../../../../data/json.ts';
 import { call } from '../../../api/client.ts';
 import { Undoable, useAction } from '../../../api/hooks.ts';
+import { useIsEditor } from '../../../shell/workspace.ts';
 import { useAsk } from '../../../ui/ask.tsx';
 import { formatDate } from '../../../ui/format.ts';
 import type { Collection } from '../collection.ts';
@@ -13,7 +14,7 @@ import type { Editing } from './storage.ts';
 import { headingOf } from './wording.ts';
 
 export type ScheduledAction = Editing['schedules'][number]['action'];
-type DialogName = 'history' | 'clash' | 'published' | ScheduledAction;
+type DialogName = 'history' | 'clash' | 'published' | 'send-back' | ScheduledAction;
 
 export interface OpenEdit {
   collection: Collection;
@@ -34,6 +35,10 @@ interface RecordActions {
   /** Set while a publish waits for the user to compare the draft with the published record. It lets that go ahead. */
   publishAnyway: (() => void) | undefined;
   cancelSchedule: (action: ScheduledAction) => void;
+  submit: () => void;
+  withdraw: () => void;
+  /** It fails to its dialog, which keeps the note. */
+  sendBack: (note: string) => Promise<string>;
   discard: () => void;
   restore: (version: number) => void;
   remove: () => void;
@@ -49,6 +54,7 @@ export function canSave({ isReadOnly }: Collection, state: EditState): boolean {
 /** All that the user can do to the open record. One action runs at a time. */
 export function useRecordActions({ collection, session, state }: OpenEdit, back: string): RecordActions {
   const ask = useAsk();
+  const isEditor = useIsEditor();
   const [, navigate] = useLocation();
   const [dialog, setDialog] = useState<DialogName>();
   const [waiting, setWaiting] = useState<{ at: string | undefined }>();
@@ -102,6 +108,8 @@ export function useRecordActions({ collection, session, state }: OpenEdit, back:
     }
     try {
       await session.saveAnd((saved) => {
+        if (session.getState().unseen.length > 0)
+          throw new Error('Nothing was published, because this has changed since you opened it.');
         checkConflicts(saved);
         const { id, token, published } = saved;
         return call('POST /draft/publish', {
@@ -129,6 +137,22 @@ export function useRecordActions({ collection, session, state }: OpenEdit, back:
     if (!at && !(await confirmUnpublishing(ask, name, record.id))) return undefined;
     await session.saveAnd(() => call('POST /record/unpublish', { ...record, at }));
     return at ? `It will be unpublished on ${formatDate(at)}` : 'Unpublished';
+  }
+
+  /** Saves, and then takes a step of the review. `done` is the text of its toast. */
+  async function review(
+    done: string,
+    request: (sent: typeof record & { token: string }) => Promise<Editing>,
+  ): Promise<string> {
+    await session
+      .saveAnd(({ id, token }) => request({ collection: name, id, token }))
+      .catch((failure: unknown) => {
+        if (!(failure instanceof Error) || failure.name !== 'StaleError') throw failure;
+        throw new Error('Someone else has just changed this. Look over it, and try again.', {
+          cause: failure,
+        });
+      });
+    return done;
   }
 
   async function cancelSchedule(action: ScheduledAction): Promise<string> {
@@ -175,6 +199,17 @@ export function useRecordActions({ collection, session, state }: OpenEdit, back:
     );
   }
 
+  /** An author deletes only a draft that was never published. */
+  async function removeDraft(): Promise<string | undefined> {
+    const title = `Delete “${headingOf(collection, state)}”?`;
+    const body = 'The draft goes to the trash, from which an editor can bring it back.';
+    if (!(await ask({ title, body, confirm: 'Delete', isDangerous: true }))) return undefined;
+    await session.hurry();
+    await session.dropAnd(({ token }) => call('DELETE /draft', { ...record, token }));
+    navigate(back, { replace: true });
+    return 'Moved to the trash';
+  }
+
   async function remove(): Promise<Undoable | undefined> {
     const ids = [record.id];
     const title = `Delete “${headingOf(collection, state)}”?`;
@@ -194,8 +229,11 @@ export function useRecordActions({ collection, session, state }: OpenEdit, back:
     unpublish: (at) => run(() => unpublish(at)),
     publishAnyway: waiting && (() => run(() => publish(waiting.at, state.saved?.published?._version))),
     cancelSchedule: (action) => run(() => cancelSchedule(action)),
+    submit: () => run(() => review('Submitted for review', (sent) => call('POST /draft/submit', sent))),
+    withdraw: () => run(() => review('Withdrawn', (sent) => call('POST /draft/withdraw', sent))),
+    sendBack: (note) => review('Sent back', (sent) => call('POST /draft/send-back', { ...sent, note })),
     discard: () => run(discard),
     restore: (version) => run(() => restore(version)),
-    remove: () => run(remove),
+    remove: () => run(isEditor ? remove : removeDraft),
   };
 }

@@ -21,6 +21,8 @@ interface Props {
   id: string;
   /** All of the form's fields, saved or not. */
   fields: JsonObject;
+  /** False for a draft that the user may only read. */
+  canShare: boolean;
   /** The user has clicked something that came from this field or record. */
   onPick: (origin: Origin) => void;
 }
@@ -29,7 +31,7 @@ const WIDTHS = { phone: 390, desktop: DESKTOP_WIDTH };
 type Device = keyof typeof WIDTHS;
 
 /** Shows the site as it would be with the form's fields published. */
-export function RecordPreview({ collection, id, fields, onPick }: Props): ReactNode {
+export function RecordPreview({ collection, id, fields, canShare, onPick }: Props): ReactNode {
   const { site } = useWorkspace();
   const [device, setDevice] = useStoredState<Device>(
     'preview-device',
@@ -44,7 +46,7 @@ export function RecordPreview({ collection, id, fields, onPick }: Props): ReactN
   // Debounced as text, so that an equal object from the parent's next render does not restart the delay.
   const record = JSON.parse(useDebounced(JSON.stringify({ collection, id, fields }))) as Omit<
     Props,
-    'onPick'
+    'canShare' | 'onPick'
   >;
   const { data, error } = useApi(
     'POST /record/preview',
@@ -92,7 +94,7 @@ export function RecordPreview({ collection, id, fields, onPick }: Props): ReactN
             onClick={() => setVisited(undefined)}
           />
         )}
-        {definition?.hasDrafts && !definition.isReadOnly && site.url !== null && (
+        {canShare && definition?.hasDrafts && !definition.isReadOnly && site.url !== null && (
           <IconButton label="Share a preview link" icon={Share2} onClick={() => setIsSharing(true)} />
         )}
       </div>

@@ -6,6 +6,7 @@ import { href } from '../../../state/use-parameters.ts';
 import { LinkButton } from '../../../ui/button.tsx';
 import { FieldGroup } from '../../../ui/field-group.tsx';
 import { counted } from '../../../ui/format.ts';
+import { useCollection } from '../collection.ts';
 import { recordHref } from '../edit/address.ts';
 
 interface Props {
@@ -17,8 +18,14 @@ interface Props {
 /** Children are records of their own collection, and are edited there. */
 export function Children({ label, parent, collection }: Props): ReactNode {
   const isSaved = parent.id !== '';
+  const children = useCollection(collection);
   const query = { _parent_id: parent.id, _parent_field: parent.field };
-  const count = useApi('GET /records/count', { collection, query }, { enabled: isSaved });
+  const count = useApi(
+    'GET /records/count',
+    { collection, query },
+    { enabled: isSaved && children !== undefined },
+  );
+  if (!children) return null;
   return (
     <FieldGroup
       label={label ?? parent.field}
@@ -35,9 +42,11 @@ export function Children({ label, parent, collection }: Props): ReactNode {
           >
             {counted(count.data, 'item')}
           </LinkButton>
-          <LinkButton icon={Plus} href={recordHref(collection, '', { parent })}>
-            Add one
-          </LinkButton>
+          {!children.isReadOnly && (
+            <LinkButton icon={Plus} href={recordHref(collection, '', { parent })}>
+              Add one
+            </LinkButton>
+          )}
         </div>
       )}
     </FieldGroup>

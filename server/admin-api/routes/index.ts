@@ -24,6 +24,7 @@ import { recordHistoryRoutes } from './record-history.ts';
 import { recordStatusRoutes } from './record-statuses.ts';
 import { recordRoutes } from './records.ts';
 import { redirectRoutes } from './redirects.ts';
+import { reviewRoutes } from './reviews.ts';
 import { runRoutes } from './runs.ts';
 import { searchPreviewRoutes } from './search-preview.ts';
 import { settingsRoutes } from './settings.ts';
@@ -58,6 +59,7 @@ export const adminRoutes = {
   ...searchPreviewRoutes,
   ...recordStatusRoutes,
   ...draftRoutes,
+  ...reviewRoutes,
   ...previewRoutes,
   ...recordHistoryRoutes,
   ...trashRoutes,

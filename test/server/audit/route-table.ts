@@ -251,6 +251,9 @@ export const testedElsewhere: Partial<Record<RouteName, [Action, file: string]>>
   'POST /sites/copy': ['site.copy', 'test/server/staging/copy.test.ts'],
   'PUT /sites/staging': ['staging.switch-on', 'test/server/staging/copy.test.ts'],
   'POST /sites/promotion': ['site.promote', 'test/server/staging/promote.test.ts'],
+  'POST /draft/submit': ['record.submit', 'test/server/authors/review.test.ts'],
+  'POST /draft/withdraw': ['record.withdraw', 'test/server/authors/review.test.ts'],
+  'POST /draft/send-back': ['record.send-back', 'test/server/authors/review.test.ts'],
 };
 
 /** Routes that leave no entry, each with the reason. */

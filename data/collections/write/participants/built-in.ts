@@ -17,6 +17,7 @@ import { counters } from './counters.ts';
 import { members } from './members.ts';
 import { onDelete } from './on-delete.ts';
 import { order } from './order.ts';
+import { readableReferences } from './readable-references.ts';
 import { references } from './references.ts';
 import { recentChanges, revisions, versionCleanup } from './revisions.ts';
 import { single } from './single.ts';
@@ -66,6 +67,7 @@ export const WRITE_PARTICIPANTS: readonly WriteParticipant[] = [
   members,
   children,
   references,
+  readableReferences,
   onDelete,
   ...TRANSLATION_PARTICIPANTS,
   single,

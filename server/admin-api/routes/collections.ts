@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { AuditEvent } from '../../../data/audit/entry.ts';
-import { isOpenToEditor } from '../../../data/collections/access.ts';
+import { isOpenToEditor, mayEdit, seesHiddenFields } from '../../../data/collections/access.ts';
 import { UnconvertibleError } from '../../../data/collections/alter/conversion.ts';
 import type { PlannedDefinitions } from '../../../data/collections/alter/plan-definitions.ts';
 import { checkCollectionName, type Definition } from '../../../data/collections/definition.ts';
@@ -23,7 +23,7 @@ const named = z.object({ name: z.string() });
 export const collectionRoutes = {
   /** What an editor needs to fill in records. Access and a form's settings are not for editors. */
   'GET /collections': route({
-    needs: 'editor',
+    needs: 'author',
     handle: async ({ site, actor, config }) =>
       [...(await site.collections.catalog.current()).values()]
         .filter((collection) => isOpenToEditor(actor, collection, 'GET'))
@@ -32,7 +32,7 @@ export const collectionRoutes = {
           label: labelOf(collection.name, collection),
           title: titleFieldOf(collection) ?? null,
           url: collection.url ?? null,
-          fields: formFieldsOf(collection.fields),
+          fields: formFieldsOf(collection.fields, seesHiddenFields(actor)),
           isForm: collection.form !== undefined,
           hasDrafts: collection.drafts === true,
           isSingle: collection.single === true,
@@ -40,7 +40,7 @@ export const collectionRoutes = {
           isSearched: isSearched(collection),
           /** The site's languages, or null if the collection is not localized. */
           locales: collection.localized ? config.locales : null,
-          isReadOnly: !isOpenToEditor(actor, collection, 'PATCH'),
+          isReadOnly: !mayEdit(actor, collection),
         }))
         .sort((a, b) => a.name.localeCompare(b.name)),
   }),

@@ -178,7 +178,7 @@ async function assemble(
   };
   const app = createApp(parts);
   const users = createUsers(store);
-  const accounts = createAccounts(users, expiring);
+  const accounts = createAccounts({ store, registry, sealer, users, expiring });
   const lifecycle = startSiteLifecycle({ ...parts, location: options, sealer, users });
   onClose(lifecycle.close);
   const invitations = createInvitations(store, users, expiring);

@@ -6,13 +6,15 @@ import { AppError } from '../../data/errors.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
 import type { Identify } from '../auth/api-keys.ts';
 import { contextOf } from '../http/request-context.ts';
-import { sessionTokenOf } from './cookie.ts';
+import type { SignedIn } from './accounts.ts';
+import { clientOf, sessionTokenOf } from './cookie.ts';
 import type { AdminParts, Route } from './route.ts';
 import { accessibleSites, explainWithheldRole, OPERATOR_ROLES, type SiteAccess } from './site-access.ts';
 
 /** Who sent a request to the admin's API: a user, the holder of the operator's key, or nobody. */
 export interface Caller {
   user: User | undefined;
+  signedIn?: SignedIn | undefined;
   /** Who the caller is, if they are not a user. A user's actor depends on the site. */
   actor: Actor;
   roles: Roles;
@@ -35,9 +37,14 @@ export async function authenticate(
   if (request.method !== 'GET') checkOrigin(request);
 
   const token = sessionTokenOf(request);
-  const user = token === undefined ? undefined : await accounts.userOfSession(token);
-  if (!user && needs !== 'nothing') throw new AppError(401, 'Sign in first.');
-  return { user, actor: { kind: 'visitor' }, roles: user ?? NO_ROLES };
+  const signedIn = token === undefined ? undefined : await accounts.resume(token, clientOf(request));
+  if (!signedIn && needs !== 'nothing') throw new AppError(401, 'Sign in first.');
+  if (signedIn?.needsTwoFactor && needs !== 'nothing' && needs !== 'first step')
+    throw new AppError(403, 'Two-factor sign-in is required. Set it up, and then try again.', {
+      name: 'TwoFactorRequired',
+    });
+  const user = signedIn?.needsTwoFactor ? undefined : signedIn?.user;
+  return { user, signedIn, actor: { kind: 'visitor' }, roles: user ?? NO_ROLES };
 }
 
 /**

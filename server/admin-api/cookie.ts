@@ -1,12 +1,18 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parse, serialize } from 'cookie';
-import { SESSION_MS } from './accounts.ts';
+import { SESSION_MS, type Client } from '../../data/auth/sessions.ts';
+import { contextOf } from '../http/request-context.ts';
 import { isOnHttps } from './site-url.ts';
 
 const NAME = 'pagehook_admin';
 
 export function sessionTokenOf(request: IncomingMessage): string | undefined {
   return parse(request.headers.cookie ?? '')[NAME];
+}
+
+/** What the list of sessions shows of the browser that holds the cookie. */
+export function clientOf(request: IncomingMessage): Client {
+  return { address: contextOf(request).address, userAgent: request.headers['user-agent'] ?? '' };
 }
 
 /** Sets the session cookie, or removes it if there is no token. */

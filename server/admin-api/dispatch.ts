@@ -24,7 +24,7 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
     const context = contextOf(request);
     const parameters = new URLSearchParams(context.search);
     const caller = await authenticate(parts, identify, request, route);
-    const { user, roles } = caller;
+    const { user, signedIn, roles } = caller;
     const author = user?.email ?? 'api';
     const principal = principalOf({ ...caller.actor, name: user?.email });
     const accountCall = {
@@ -33,6 +33,7 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
       response,
       requestId: context.id,
       user,
+      signedIn,
       roles,
       author,
       principal,

@@ -15,7 +15,7 @@ import type { SiteDirectory } from '../sites/directory.ts';
 import type { SiteLifecycle } from '../sites/lifecycle/lifecycle.ts';
 import type { Site } from '../sites/site.ts';
 import type { SiteCopies } from '../sites/staging/copies.ts';
-import type { Accounts } from './accounts.ts';
+import type { Accounts, SignedIn } from './accounts.ts';
 import type { AdminMail } from './admin-mail.ts';
 
 /** The parts of the server that the admin works on. */
@@ -47,6 +47,8 @@ export interface AccountCall extends AdminParts {
   requestId: string;
   /** Undefined on a route that needs no sign-in, and for a caller with the operator's key. */
   user: User | undefined;
+  /** The caller's session. It is set, unlike `user`, while they have yet to set up a second factor that is required. */
+  signedIn: SignedIn | undefined;
   roles: Roles;
   /** Who a revision is credited to. */
   author: string;
@@ -85,7 +87,8 @@ interface RouteOnSite<Schema extends z.ZodType, Output> extends Endpoint<AdminCa
 
 interface AccountRoute<Schema extends z.ZodType, Output> extends Endpoint<AccountCall, Schema, Output> {
   kind: 'account';
-  needs: 'session' | 'nothing';
+  /** `first step` also lets in a user who has yet to set up a second factor that is required. */
+  needs: 'session' | 'first step' | 'nothing';
 }
 
 export type Route = RouteOnSite<z.ZodType, unknown> | AccountRoute<z.ZodType, unknown>;

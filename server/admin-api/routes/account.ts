@@ -1,16 +1,22 @@
 import * as z from 'zod';
-import { AppError } from '../../../data/errors.ts';
-import { emailSchema, passwordSchema, type User } from '../../../data/auth/users.ts';
-import { contextOf } from '../../http/request-context.ts';
-import { sessionTokenOf, setSessionCookie } from '../cookie.ts';
-import { accountRoute, type AccountCall } from '../route.ts';
+import { emailSchema, passwordSchema } from '../../../data/auth/users.ts';
+import { grantOf } from '../accounts.ts';
+import { clientOf, setSessionCookie } from '../cookie.ts';
+import { accountRoute } from '../route.ts';
+import { confirmPassword, renewSession, signIn } from '../sign-in.ts';
+import { sessionRoutes } from './sessions.ts';
+import { twoFactorRoutes } from './two-factor.ts';
 
 export const accountRoutes = {
+  ...sessionRoutes,
+  ...twoFactorRoutes,
+
   'GET /session': accountRoute({
     needs: 'nothing',
-    handle: async ({ user, users }) => ({
-      user: user ?? null,
-      needsSetup: !user && !(await users.hasAdministrator()),
+    handle: async ({ signedIn, users }) => ({
+      user: signedIn?.user ?? null,
+      needsSetup: !signedIn && !(await users.hasAdministrator()),
+      ...(signedIn?.needsTwoFactor && { needsTwoFactor: true }),
     }),
   }),
 
@@ -24,13 +30,27 @@ export const accountRoutes = {
   'POST /session': accountRoute({
     needs: 'nothing',
     input: z.object({ email: emailSchema, password: z.string().max(1024) }),
-    handle: async (call, { email, password }) => signIn(call, await checkPassword(call, email, password)),
+    handle: async (call, { email, password }) =>
+      signIn(call, await call.accounts.checkPassword(email, password, clientOf(call.request).address)),
+  }),
+
+  'POST /session/code': accountRoute({
+    needs: 'nothing',
+    input: z.object({ challenge: z.string(), code: z.string().max(100) }),
+    async handle({ accounts, request, response }, { challenge, code }) {
+      const { user, token } = await accounts.answerChallenge(challenge, code, clientOf(request));
+      setSessionCookie(response, token);
+      return user;
+    },
   }),
 
   'DELETE /session': accountRoute({
     needs: 'nothing',
-    async handle({ accounts, request, response }) {
-      await accounts.endSession(sessionTokenOf(request) ?? '');
+    async handle({ accounts, signedIn, response }) {
+      if (signedIn) {
+        const audit = await accounts.auditing(signedIn.user, { action: 'user.sign-out' });
+        await accounts.sessions.end([signedIn.session], audit);
+      }
       setSessionCookie(response);
     },
   }),
@@ -40,22 +60,11 @@ export const accountRoutes = {
     needs: 'session',
     input: z.object({ current: z.string().max(1024), password: passwordSchema }),
     async handle(call, { current, password }) {
-      const { email } = await checkPassword(call, call.author, current).catch((error: unknown) => {
-        // Not 401: the session is still good.
-        throw error instanceof AppError && error.status === 401
-          ? new AppError(400, 'current: That is not your password')
-          : error;
-      });
-      return signIn(call, await call.users.change(email, { password }));
+      const { user, session } = await confirmPassword(call, current, 'current: That is not your password');
+      const by = { principal: call.principal, sites: await call.registry.current() };
+      const changed = await call.users.changeOwnPassword(user, password, by);
+      await renewSession(call, grantOf(changed, session.stored.epoch));
+      return changed;
     },
   }),
 };
-
-function checkPassword({ accounts, request }: AccountCall, email: string, password: string): Promise<User> {
-  return accounts.checkPassword(email, password, contextOf(request).address);
-}
-
-async function signIn({ accounts, response }: AccountCall, user: User): Promise<User> {
-  setSessionCookie(response, await accounts.startSession(user));
-  return user;
-}

@@ -239,6 +239,19 @@ export const steps: Step[] = [
 
 /** Routes that need more than a step, each with the action that it leaves and the test that shows it. */
 export const testedElsewhere: Partial<Record<RouteName, [Action, file: string]>> = {
+  'POST /setup': ['user.create', 'test/server/audit/accounts.test.ts'],
+  'POST /session': ['user.sign-in', 'test/server/admin-api/sessions.test.ts'],
+  'POST /session/code': ['user.sign-in', 'test/server/admin-api/two-factor.test.ts'],
+  'DELETE /session': ['user.sign-out', 'test/server/admin-api/sessions.test.ts'],
+  'PUT /password': ['user.password', 'test/server/admin-api/two-factor.test.ts'],
+  'DELETE /sessions/one': ['user.sessions-end', 'test/server/admin-api/sessions.test.ts'],
+  'DELETE /sessions/others': ['user.sessions-end', 'test/server/admin-api/sessions.test.ts'],
+  'POST /two-factor': ['user.two-factor-on', 'test/server/admin-api/two-factor.test.ts'],
+  'DELETE /two-factor': ['user.two-factor-off', 'test/server/admin-api/two-factor.test.ts'],
+  'POST /two-factor/recovery-codes': ['user.recovery-codes', 'test/server/admin-api/two-factor.test.ts'],
+  'POST /two-factor/reset': ['user.two-factor-reset', 'test/server/admin-api/two-factor.test.ts'],
+  'PUT /two-factor/site-rule': ['two-factor.require', 'test/server/admin-api/two-factor.test.ts'],
+  'PUT /two-factor/server-rule': ['two-factor.require', 'test/server/admin-api/two-factor.test.ts'],
   'POST /user/reset-link': ['user.reset-link', 'test/server/users/site-users.test.ts'],
   'POST /invitation': ['invitation.send', 'test/server/users/site-users.test.ts'],
   'DELETE /invitation': ['invitation.revoke', 'test/server/users/site-users.test.ts'],
@@ -259,13 +272,10 @@ export const testedElsewhere: Partial<Record<RouteName, [Action, file: string]>>
 /** Routes that leave no entry, each with the reason. */
 export const leavingNone: Partial<Record<RouteName, string>> = {
   'POST /collection/preview': 'It changes nothing.',
-  'POST /setup': 'Accounts record no entries.',
-  'POST /session': 'Accounts record no entries.',
-  'DELETE /session': 'Accounts record no entries.',
-  'PUT /password': 'Accounts record no entries.',
   'POST /invitation/check': 'It only reads.',
   'POST /password-reset/check': 'It only reads.',
   'POST /password-reset': 'Anyone may ask for a link, and nothing changes until it is used.',
+  'POST /two-factor/key': 'The key has no effect until it is confirmed.',
   'POST /hook/problems': 'It only checks code.',
   'POST /page/problems': 'It only checks a template.',
   'POST /page/preview': 'It only renders.',

@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import * as z from 'zod';
+import { auditingAccount } from '../../data/audit/users.ts';
 import { isAtLeast, ROLES, type Role, type Roles } from '../../data/auth/roles.ts';
+import { createSecondFactors } from '../../data/auth/second-factors.ts';
 import { createUsers, emailSchema, passwordSchema, type User } from '../../data/auth/users.ts';
 import { openMigratedStore } from '../../data/migrations/open-migrated.ts';
 import { createSiteRegistry, siteNamed, type SiteList } from '../../data/sites/registry.ts';
@@ -13,7 +15,10 @@ export interface UserFlags extends StoreLocation {
   role?: string;
   sites?: string;
   password?: string;
+  resetTwoFactor?: boolean;
 }
+
+const OPERATOR = { by: 'operator', via: 'cli' } as const;
 
 const requestSchema = z
   .object({
@@ -31,23 +36,42 @@ export async function user(address: string, flags: UserFlags): Promise<void> {
 
   const store = await openMigratedStore(flags, { log: console.log });
   try {
-    const list = await createSiteRegistry(store, createSealer(flags)).current();
+    const sealer = createSealer(flags);
+    const list = await createSiteRegistry(store, sealer).current();
     const siteIds = sites?.split(',').map((name) => siteNamed(list, name.trim()).id);
     const users = createUsers(store);
     const known = await users.get(email);
+    if (flags.resetTwoFactor && !known) throw new Error(`There is no user ${email}.`);
     const password = given ?? randomBytes(12).toString('base64url');
-    const keepsPassword = known && role && given === undefined;
+    const keepsPassword = known && (role ?? flags.resetTwoFactor) && given === undefined;
     const roles = rolesAfter(known, role, siteIds);
+    const by = { principal: OPERATOR, sites: list };
     const saved = known
-      ? await users.change(email, {
-          role: roles.role,
-          sites: () => roles.sites,
-          password: keepsPassword ? undefined : password,
-        })
-      : await users.create(email, password, roles.role, roles.sites);
+      ? await users.change(
+          email,
+          {
+            role: roles.role,
+            sites: () => roles.sites,
+            password: keepsPassword ? undefined : password,
+          },
+          by,
+        )
+      : await users.create(email, password, roles.role, roles.sites, by);
 
     console.log(`${known ? 'Changed' : 'Made'} ${describe(saved, list)}.`);
     if (given === undefined && !keepsPassword) console.log(`Password: ${password}`);
+    if (saved.passwordStatus === 'revoked')
+      console.log(
+        `Their password no longer works, since a site's administrator may know it. "pagehook user ${email}" makes a new one.`,
+      );
+    const secondFactors = createSecondFactors(store, sealer);
+    const { isOn } = await secondFactors.stateOf(saved);
+    if (isOn && flags.resetTwoFactor) {
+      const event = { action: 'user.two-factor-reset', target: email } as const;
+      await secondFactors.reset(saved, auditingAccount(list, saved, OPERATOR, event));
+      console.log('Their two-factor sign-in is reset, and their sessions have ended.');
+    } else if (isOn) console.log('Their two-factor sign-in stays on. --reset-two-factor turns it off.');
+    else if (flags.resetTwoFactor) console.log('Their two-factor sign-in was off already.');
     if (list.fallback && isAtLeast(saved.sites[list.fallback.id], 'developer')) {
       console.log(
         `"${list.fallback.name}" is the default site, so they are only an editor there unless the server runs with --admin-host.`,

@@ -29,7 +29,13 @@ interface Failure {
 }
 
 /** The sign-in routes. They must work without a session, and at the URL of a site that does not exist. */
-const ENTRANCE: readonly RouteName[] = ['GET /session', 'POST /session', 'POST /setup', 'GET /sites'];
+const ENTRANCE: readonly RouteName[] = [
+  'GET /session',
+  'POST /session',
+  'POST /session/code',
+  'POST /setup',
+  'GET /sites',
+];
 
 /** This message is still on the screen after the user signs in again, so it must not say "Sign in first". */
 const SESSION_ENDED = 'This was not done, because your session had ended.';

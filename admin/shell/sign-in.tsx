@@ -6,6 +6,7 @@ import { Button } from '../ui/button.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { Form } from '../ui/form.tsx';
 import { ErrorNotice } from '../ui/notice.tsx';
+import { SecondStep } from './second-step.tsx';
 
 /** The only screen that a user sees before signing in. */
 export function Welcome({ needsSetup }: { needsSetup: boolean }): ReactNode {
@@ -27,7 +28,7 @@ export function Welcome({ needsSetup }: { needsSetup: boolean }): ReactNode {
         )}
         <SignInForm setupToken={setupToken} />
       </div>
-      {!needsSetup && <p className="note">Lost your password? Your site's administrator can reset it.</p>}
+      {!needsSetup && <a href="/admin/forgot">Forgot your password?</a>}
     </main>
   );
 }
@@ -41,13 +42,19 @@ export function SignInForm({
 }): ReactNode {
   const [email, setEmail] = useState(knownEmail);
   const [password, setPassword] = useState('');
+  const [challenge, setChallenge] = useState<string>();
   const signIn = useAction(
-    () =>
-      setupToken
+    async () => {
+      const outcome = await (setupToken
         ? call('POST /setup', { token: setupToken, email, password })
-        : call('POST /session', { email, password }),
+        : call('POST /session', { email, password }));
+      if (!('challenge' in outcome)) return;
+      setChallenge(outcome.challenge);
+      setPassword('');
+    },
     { showsError: true },
   );
+  if (challenge) return <SecondStep challenge={challenge} onCancel={() => setChallenge(undefined)} />;
   return (
     <Form onSubmit={signIn.run}>
       <TextField

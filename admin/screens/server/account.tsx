@@ -9,6 +9,8 @@ import { TextField } from '../../ui/fields.tsx';
 import { Form } from '../../ui/form.tsx';
 import { Card, Screen, Segments, Sheet } from '../../ui/layout.tsx';
 import { Badge, ErrorNotice } from '../../ui/notice.tsx';
+import { SessionsCard } from '../two-factor/sessions-card.tsx';
+import { TwoFactorCard } from '../two-factor/two-factor-card.tsx';
 
 const THEMES = [
   ['system', 'System'],
@@ -44,6 +46,8 @@ export function Account(): ReactNode {
           actions={<Segments label="Theme" tabs={THEMES} value={theme} onChange={choose} />}
         />
         <PasswordCard />
+        <TwoFactorCard />
+        <SessionsCard />
         <Card title="Keyboard shortcuts">
           <dl className="facts">
             {shortcuts.flatMap(([keys = '', does]) => [

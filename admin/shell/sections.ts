@@ -26,6 +26,7 @@ import {
   ScrollText,
   Send,
   Settings,
+  ShieldCheck,
   Signpost,
   Trash2,
   UserCog,
@@ -302,6 +303,14 @@ export const sections: Section[] = [
     needs: 'administrator',
     group: 'Site',
     Screen: screen(async () => (await import('../screens/audit/audit.tsx')).SiteAudit),
+  },
+  {
+    path: '/two-factor',
+    title: 'Two-factor sign-in',
+    icon: ShieldCheck,
+    needs: 'administrator',
+    group: 'Site',
+    Screen: screen(async () => (await import('../screens/two-factor/two-factor.tsx')).TwoFactor),
   },
   {
     path: '/settings',

@@ -13,6 +13,7 @@ export function addAdminCommands(program: Command): void {
       flag('--sites <names>', 'the sites on which they have that role, with commas (default: every site)'),
     )
     .addOption(flag('--password <password>', 'without it, one is made up and printed'))
+    .addOption(flag('--reset-two-factor', 'turn off their two-factor sign-in, and keep their password'))
     .action(async (email: string, flags: UserFlags) => (await import('../user.ts')).user(email, flags));
 
   withRemoteFlags(program.command('logs'))

@@ -1,14 +1,13 @@
 // The order of a sortable collection, by fractional indexing: a moved record takes a number between those of its new
 // neighbours. A position is not content, so changing one runs no trigger, keeps no revision and leaves `_version` alone.
 // The translations of a record have one position, and move together.
-import { keepsHistory } from './write/pending-write.ts';
-import { auditingRecords } from '../audit/records.ts';
+import { auditing } from '../audit/entry.ts';
 import { AppError } from '../errors.ts';
 import { checkHeld } from '../query/size.ts';
 import { allOf, among, equals, everything, noneOf, orderBy, where, type Filter } from '../query/tree.ts';
 import type { Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
-import type { Actor } from './actor.ts';
+import { principalOf, type Actor } from './actor.ts';
 import type { OpenCollection, ServiceContext } from './context.ts';
 import { GROUP, groupOf } from './locales/labels.ts';
 import { assemble, noSuchRecord, ownFields, POSITION, type StoredRecord } from './record.ts';
@@ -90,11 +89,13 @@ export async function moveRecord(
 
   const anchor = positionOf(found.find(({ _id }) => _id === to.id));
   const position = anchor === undefined ? undefined : await findRoom(anchor);
+  const isAudited = [actor.keepsHistory, opened.collection.history, opened.collection.drafts].includes(true);
+  const event = { action: 'record.reorder', target: `${name}/${id}` } as const;
   await context.store.write([
     position === undefined
       ? positioning(context, opened, everything, await renumber())
       : positioning(context, opened, equals(key, moved), new Map([[moved, position]])),
-    ...(keepsHistory(opened) ? [auditingRecords(context, opened, { action: 'record.reorder', id })] : []),
+    ...(isAudited ? [auditing({ id: context.siteId }, principalOf(actor), event)] : []),
   ]);
 
   async function findRoom(from: number): Promise<number | undefined> {

@@ -2,6 +2,7 @@ import { Plus, Table2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Parent } from '../../../../data/collections/record.ts';
 import { useApi } from '../../../api/hooks.ts';
+import { useIsDeveloper } from '../../../shell/workspace.ts';
 import { href } from '../../../state/use-parameters.ts';
 import { LinkButton } from '../../../ui/button.tsx';
 import { FieldGroup } from '../../../ui/field-group.tsx';
@@ -19,13 +20,11 @@ interface Props {
 export function Children({ label, parent, collection }: Props): ReactNode {
   const isSaved = parent.id !== '';
   const children = useCollection(collection);
+  // A developer sees every collection, and is told if this one is missing.
+  const isHidden = !useIsDeveloper() && children === undefined;
   const query = { _parent_id: parent.id, _parent_field: parent.field };
-  const count = useApi(
-    'GET /records/count',
-    { collection, query },
-    { enabled: isSaved && children !== undefined },
-  );
-  if (!children) return null;
+  const count = useApi('GET /records/count', { collection, query }, { enabled: isSaved && !isHidden });
+  if (isHidden) return null;
   return (
     <FieldGroup
       label={label ?? parent.field}
@@ -42,7 +41,7 @@ export function Children({ label, parent, collection }: Props): ReactNode {
           >
             {counted(count.data, 'item')}
           </LinkButton>
-          {!children.isReadOnly && (
+          {!children?.isReadOnly && (
             <LinkButton icon={Plus} href={recordHref(collection, '', { parent })}>
               Add one
             </LinkButton>

@@ -1,7 +1,6 @@
 import type { AuditEvent, Principal } from '../audit/entry.ts';
 import type { JsonObject } from '../json.ts';
-import { isServerAdministrator, type Role } from '../auth/roles.ts';
-import type { User } from '../auth/users.ts';
+import { isServerAdministrator, type Role, type Roles } from '../auth/roles.ts';
 
 /** A record of the auth collection that has signed in. */
 export type Member = JsonObject & { _id: string };
@@ -72,7 +71,7 @@ const KIND_BY_ROLE: Record<Role, ActorKind> = {
 };
 
 /** `role` is the user's role on the site that they are working on. */
-export function actorOfUser(user: User, role: Role): Actor {
+export function actorOfUser(user: Roles & { email: string }, role: Role): Actor {
   const isOperator = isServerAdministrator(user);
   return {
     kind: KIND_BY_ROLE[role],

@@ -7,13 +7,18 @@ describe.runIf(hasChromium)('the Sites screen', () => {
   const site = useSite('sqlite', main);
   const open = useBrowser(site);
 
-  test('exports, imports, renames, deletes and brings back a site, on a phone', async () => {
+  test('sets a quota, and exports, imports, renames, deletes and brings back a site, on a phone', async () => {
     const tab = await open('/all-sites', { viewport: { width: 390, height: 800 } });
     const dialog = tab.getByRole('dialog');
     async function choose(name: string, action: string) {
       await button(tab, `Actions for ${name}`).click();
       await button(tab, action).click();
     }
+
+    await tab.getByRole('button', { name: /^Storage of main/ }).click();
+    await dialog.getByLabel('Quota in MB').fill('50');
+    await button(dialog, 'Save').click();
+    await expectText(tab.getByRole('table'), 'of 50 MB');
 
     await choose('main', 'Export');
     const [download] = await Promise.all([tab.waitForEvent('download'), button(dialog, 'Download').click()]);

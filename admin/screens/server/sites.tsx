@@ -13,6 +13,7 @@ import { ListField } from '../../ui/list-field.tsx';
 import { Badge } from '../../ui/notice.tsx';
 import { Table } from '../../ui/table.tsx';
 import { CopyNotices } from '../staging/copy-site.tsx';
+import { USAGE_HEADINGS, UsageCells } from '../usage/usage-cells.tsx';
 import { DeletedSites } from './sites/deleted-sites.tsx';
 import { ImportedSite, ImportSite } from './sites/import-site.tsx';
 import { SiteActions } from './sites/site-actions.tsx';
@@ -37,7 +38,7 @@ export function Sites(): ReactNode {
       }
     >
       <CopyNotices />
-      <Table label="Sites" headings={['Name', 'URL', '']}>
+      <Table label="Sites" headings={['Name', 'URL', ...USAGE_HEADINGS, '']}>
         {sites.map((site) => (
           <tr key={site.id}>
             <td>
@@ -54,6 +55,7 @@ export function Sites(): ReactNode {
                 <span className="muted">No domain yet</span>
               )}
             </td>
+            <UsageCells site={site} />
             <td className="actions">
               {site === current ? (
                 <Badge tone="accent">You are here</Badge>

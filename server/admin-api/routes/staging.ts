@@ -111,7 +111,7 @@ export const stagingRoutes = {
 
 function stagingOf({ staging, name }: SiteConfig): Staging {
   if (staging) return staging;
-  throw new AppError(409, `The site "${name}" is not a staging copy.`);
+  throw new AppError(400, `The site "${name}" is not a staging copy.`);
 }
 
 /** The caller must be a developer on the live site too, where a role can be withheld that holds on the copy. */

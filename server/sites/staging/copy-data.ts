@@ -7,6 +7,7 @@ import type { StoreLocation } from '../../../data/store/open.ts';
 import { recordsTable } from '../../../data/store/tables.ts';
 import { hasEnded, settled, type Run } from '../../../jobs/runs/run-record.ts';
 import type { Schedule } from '../../../jobs/tables.ts';
+import { RENAME_QUEUE } from '../../background/rename-handler.ts';
 import { REBUILD_QUEUE } from '../../background/search-rebuild.ts';
 
 export interface CopyProgress {
@@ -32,7 +33,7 @@ interface Options {
 const LEFT_BEHIND = /^(keys|run-.+|record-schedules|log-.+|traffic|missing-paths|audit)$/;
 
 /** The runs that a site's data is incomplete without. A copy that is made in the middle of one finishes it for itself. */
-const MAINTENANCE: readonly string[] = [REBUILD_QUEUE.name, 'pagehook.rename'];
+const MAINTENANCE: readonly string[] = [REBUILD_QUEUE.name, RENAME_QUEUE.name];
 
 /** Writes one site's tables and blobs, as they were at one moment, into a site id that has none. */
 export async function copySiteData(

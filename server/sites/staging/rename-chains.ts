@@ -2,6 +2,7 @@
 // `a`, whose data would be left behind. The earlier steps are in the copy's history.
 import { buffer } from 'node:stream/consumers';
 import { isJsonObject, type Json, type JsonObject } from '../../../data/json.ts';
+import { formerNamesOf } from '../../../data/pure/renamed-from.ts';
 import type { FileHistory } from '../../../data/sites/file-history.ts';
 import type { Versions } from '../../site-folder/base-store.ts';
 import type { Comparison } from '../../site-folder/compare.ts';
@@ -89,8 +90,4 @@ function entriesAt(holder: Json | undefined, key: 'fields' | 'blocks'): [string,
   const members = isJsonObject(holder) ? holder[key] : undefined;
   const entries = Object.entries(isJsonObject(members) ? members : {});
   return entries.filter((entry): entry is [string, JsonObject] => isJsonObject(entry[1]));
-}
-
-function formerNamesOf({ renamedFrom }: JsonObject): string[] {
-  return [renamedFrom].flat().filter((name) => typeof name === 'string');
 }

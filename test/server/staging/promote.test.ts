@@ -51,7 +51,7 @@ describe.each(storeKinds)('promoting on %s', (kind) => {
 
   it('finds nothing to promote in a new copy, and refuses a live site', async () => {
     expect(await preview()).toMatchObject({ site: 'theatre', changes: [], conflicts: [], kept: [] });
-    await operatorApi(site.url, 'theatre')('GET /sites/promotion', {}).expect(409);
+    await operatorApi(site.url, 'theatre')('GET /sites/promotion', {}).expect(400);
   });
 
   it("takes the live site's folder by a push and a pull, but not its domains", async () => {

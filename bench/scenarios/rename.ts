@@ -11,6 +11,7 @@ const MANY = process.env.BENCH_SHORT ? 100_000 : 1_000_000;
 const FEW = MANY / 10;
 const BATCH = 10_000;
 const HOST = 'neighbour.example';
+const PAGE = { path: '/hello', host: HOST };
 const MAX_MB = 300;
 const MAX_RATIO = 12;
 const MAX_P99_MS = 50;
@@ -68,6 +69,8 @@ function rename(records: number): Promise<Result> {
     const server = await startPagehook(folder);
     try {
       await writeSite(site, shop({ title: { type: 'text', renamedFrom: 'name' } }));
+      // The first visit compiles and caches the page.
+      await measure([server.url], [PAGE], 1);
       const moving = { isOver: false };
       const timing = timeRename(server, site).finally(() => (moving.isOver = true));
       const [seconds, p99Ms] = await Promise.all([timing, worstP99(server, moving)]);
@@ -107,7 +110,6 @@ async function timeRename(server: Pagehook, site: string): Promise<number> {
 
 async function worstP99({ url }: Pagehook, moving: { isOver: boolean }): Promise<number> {
   let worst = 0;
-  while (!moving.isOver)
-    worst = Math.max(worst, (await measure([url], [{ path: '/hello', host: HOST }], 1)).p99Ms);
+  while (!moving.isOver) worst = Math.max(worst, (await measure([url], [PAGE], 1)).p99Ms);
   return worst;
 }

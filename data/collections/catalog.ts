@@ -75,7 +75,7 @@ export function createCatalog(store: Store, siteId: string): Catalog {
         definition: JSON.stringify(definition),
         enforcesBounds: true,
         hasFormOptions: true,
-        ...(renamed && { renamed }),
+        ...(renamed?.length ? { renamed } : {}),
       }));
     },
     startingMove: (move) =>

@@ -4,7 +4,7 @@ import { dottedName, type CollectionRename } from '../../data/collections/rename
 import { literalPattern } from '../../data/query/tree.ts';
 import type { FolderFiles } from './folder-files.ts';
 
-export interface OldName {
+interface OldName {
   collection: string;
   kind: 'collection' | 'field';
   /** A nested field is named by its dotted path. */

@@ -36,7 +36,7 @@ function describe({ field, type, count, examples }: Unconvertible): string {
   return [`${values} of "${field}" will not convert to ${type}:`, ...lines].join('\n');
 }
 
-export interface Converter {
+interface Converter {
   /** Whether any field's type changes, at any depth. */
   isNeeded: boolean;
   /** Returns the top-level fields in which something was converted. */

@@ -84,7 +84,7 @@ export async function planDefinitions(
 async function planOne(
   context: WriteContext,
   name: string,
-  { definition: given, renamed }: ResolvedDefinition,
+  { definition: given, applied, renamed }: ResolvedDefinition,
   settings: QuerySettings | undefined,
 ): Promise<Batch & SavedDefinition> {
   const { store, catalog } = context;
@@ -96,7 +96,7 @@ async function planOne(
   const keptHidden = await findOrphanedHiddenFields(store, before, checked);
   const definition = withHiddenFields(checked, keptHidden);
   await checkNestedHiddenFields(store, before, definition);
-  const saving = catalog.defining(name, definition, renamed?.applied);
+  const saving = catalog.defining(name, definition, applied);
   const collection = { ...definition, name };
   const after = await context.openPlanned(seedActor, collection, {
     ...before,

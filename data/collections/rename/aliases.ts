@@ -8,7 +8,7 @@ import { declaredFields } from '../fields/walk.ts';
 import { dottedName, renamed, reverted, type FieldRename, type StartedMove } from './rename.ts';
 
 /** What the catalog knows of a collection's renames, as of one version of its definition. */
-export interface RenameState {
+interface RenameState {
   /** Every rename of a field that has been applied, in order. */
   applied: readonly FieldRename[];
   /** Those for which a write to the old name goes to the new one. */
@@ -47,11 +47,18 @@ export function declaredRenames({ fields }: Definition): FieldRename[] {
 /** A `renamedFrom` that was never applied may be the author's own key, and so makes no alias. */
 export function aliasesIn(definition: Definition, applied: readonly FieldRename[]): readonly FieldRename[] {
   if (applied.length === 0) return NONE;
-  return declaredRenames(definition).filter((rename) => isAmong(applied, rename));
+  const live = applied.filter(({ isRetired }) => !isRetired);
+  return declaredRenames(definition).filter((rename) => isAmong(live, rename));
+}
+
+/** An alias that has ended never comes back, since records may hold other values under the old name by then. */
+export function retireAliases(definition: Definition, applied: readonly FieldRename[]): FieldRename[] {
+  const declared = declaredRenames(definition);
+  return applied.map((rename) => (isAmong(declared, rename) ? rename : { ...rename, isRetired: true }));
 }
 
 export function isAmong(renames: readonly FieldRename[], { within, from }: FieldRename): boolean {
-  return renames.some((other) => other.from === from && other.within.length === within.length);
+  return renames.some((other) => dottedName(other.within, other.from) === dottedName(within, from));
 }
 
 /** The renames that have been applied since this version of the definition was read. */

@@ -18,7 +18,7 @@ const BATCH_CHARACTERS = 512 * 1024;
 /** Within this time every node has seen the new definition. */
 const SETTLE_MS = 1000;
 
-export interface MoveProgress {
+interface MoveProgress {
   /** In documents: records, and their drafts and revisions. */
   done: number;
   total: number;

@@ -13,6 +13,8 @@ export interface FieldRename {
   within: Container[];
   from: string;
   to: string;
+  /** Set once a definition has dropped the key, or given the old name to another field. */
+  isRetired?: true;
 }
 
 /** The renames of one collection. `from` equals `name` if only its fields are renamed. */

@@ -5,7 +5,7 @@ import { formerNamesOf } from '../../pure/renamed-from.ts';
 import type { ServiceContext } from '../context.ts';
 import type { Collection, Definition } from '../definition.ts';
 import { fieldTypeOf } from '../fields/registry.ts';
-import { aliasesIn, declaredRenames, renameStateOf } from './aliases.ts';
+import { aliasesIn, declaredRenames, renameStateOf, retireAliases } from './aliases.ts';
 import { findFieldRenames, findFormerCollection } from './find-renames.ts';
 import { followCollections, followFields } from './follow.ts';
 import type { CollectionRename, FieldRename } from './rename.ts';
@@ -16,8 +16,10 @@ export type Attribute = <T>(name: string, work: () => Promise<T>) => Promise<T>;
 export interface ResolvedDefinition {
   /** With every reference to an old name replaced. */
   definition: Definition;
-  /** Set if anything is renamed: the stored definition in the new names, and all of its renames so far. */
-  renamed?: { from: string; before: Collection; applied: FieldRename[] };
+  /** All of its fields' renames so far, unless they are as they were. */
+  applied?: FieldRename[];
+  /** Set if anything is renamed. `before` is the stored definition in the new names. */
+  renamed?: { from: string; before: Collection };
 }
 
 interface ResolvedRenames {
@@ -73,15 +75,15 @@ export async function resolveRenames(
       continue;
     }
     const fields = await attribute(name, () => findFieldRenames(context, source, given));
-    const applied = [...renameStateOf(source).applied, ...fields];
     const own = withoutFields(given, fields);
+    const applied = retireAliases(own, [...renameStateOf(source).applied, ...fields]);
     const definition = follow(own, [...aliasesIn(own, applied), ...fields].sort(outermostFirst));
     if (fields.length === 0 && source.name === name) {
-      resolved.definitions.set(name, { definition });
+      resolved.definitions.set(name, { definition, applied });
       continue;
     }
     const before = { ...follow(source, fields), name };
-    resolved.definitions.set(name, { definition, renamed: { from: source.name, before, applied } });
+    resolved.definitions.set(name, { definition, applied, renamed: { from: source.name, before } });
     resolved.renames.push({ from: source.name, name, fields, children: childrenOf(before) });
   }
   return resolved;

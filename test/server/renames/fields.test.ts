@@ -58,9 +58,10 @@ describe.each(storeKinds)('renaming a field on %s', (kind) => {
       'pages/news.hbs:5: This may still use the field "headline" of "news", which is renamed "name".',
     );
 
-    const { headline: _headline, no: _no, venue: _venue, ...unchanged } = before;
+    const { _changed, _version } = before;
+    expect(_version).toBe(1);
     expect(await get(`news/${_id}?metafields=true`)).toMatchObject({
-      ...unchanged,
+      ...{ _changed, _version },
       ...{ name: 'Second', number: 1, place: { city: 'Ely' }, parts: [{ who: 'Ann' }, { by: 'Bo' }] },
     });
     expect((await (await collections()).catalog.current()).get('news')).toMatchObject({
@@ -82,6 +83,9 @@ describe.each(storeKinds)('renaming a field on %s', (kind) => {
     await patch(`news/${_id}`, { headline: 'Own' });
     await define({ news: { ...rest, label: 'News', fields: { ...fields, headline: text } } });
     expect(await get(`news/${_id}`)).toMatchObject({ name: 'Second', headline: 'Own' });
+    // That field's values stay its own when it is removed.
+    await define({ news: { drafts: true, fields } });
+    expect(await patch(`news/${_id}`, { other: 1 })).toMatchObject({ name: 'Second', headline: 'Own' });
   });
 
   test('reads and writes are correct while half of the records have moved', async () => {
@@ -197,7 +201,10 @@ describe('what a definition may and may not rename', () => {
     const cv = { type: 'file' };
     await define({ jobs: { form: {}, fields: { name: text, cv } } });
     await define({ jobs: { form: {}, fields: { who: from('name'), file: { ...cv, renamedFrom: 'cv' } } } });
-    await site.visitor.post('/cloud/routes/forms/jobs').field('name', 'Ann').attach('cv', Buffer.from('CV'), 'cv.txt');
+    await site.visitor
+      .post('/cloud/routes/forms/jobs')
+      .field('name', 'Ann')
+      .attach('cv', Buffer.from('CV'), 'cv.txt');
     await (
       await collections()
     ).define('applications', { form: {}, renamedFrom: 'jobs', fields: { who: text, file: cv } });

@@ -51,7 +51,8 @@ export async function copy(name: string, to: string, flags: RemoteFlags): Promis
 async function untilEnded(id: string, flags: RemoteFlags): Promise<Copy> {
   const statusLine = createStatusLine();
   try {
-    for (; ; await delay(POLL_MS)) {
+    for (;;) {
+      await delay(POLL_MS);
       const copies = await ask(flags, 'GET /sites/copies').catch((error: unknown) => {
         throw new Error(
           `${messageOf(error)}\nThe copy goes on when the server does, and the Sites screen shows it.`,

@@ -144,6 +144,35 @@ describe.each(storeKinds)('promoting on %s', (kind) => {
     expect((await preview()).changes).toEqual([]);
   });
 
+  it('moves the live data of a field that was renamed twice, and of its renamed collection', async () => {
+    const untilMoved = () =>
+      expect
+        .poll(async () => (await copy.operator.get('/cloud/runs?name=pagehook.rename')).body.data[0].status)
+        .toBe('completed');
+    const year = { type: 'number' };
+    await pushToCopy({
+      'collections/shows.json': { fields: { name: { type: 'text', renamedFrom: 'title' }, year } },
+    });
+    await untilMoved();
+    const fields = { heading: { type: 'text', renamedFrom: 'name' }, year };
+    await pushToCopy({ 'collections/shows.json': { fields } });
+    await untilMoved();
+    await site.operator.post('/rest/shows').send({ title: 'Macbeth' }).expect(201);
+    expect((await promote()).body).toMatchObject({ changes: [{ path: 'collections/shows.json' }] });
+    const moved = [{ heading: 'Hamlet' }, { heading: 'Macbeth' }];
+    expect((await site.operator.get('/rest/shows?sort=heading')).body).toMatchObject(moved);
+    await expect
+      .poll(async () => (await site.operator.get('/cloud/runs?name=pagehook.rename')).body.data[0].status)
+      .toBe('completed');
+
+    for (const path of ['collections/shows.json', 'data/shows.json']) rmSync(join(folder.path, path));
+    await pushToCopy({ 'collections/plays.json': { renamedFrom: 'shows', fields } });
+    await untilMoved();
+    // The live site has given the old definition a label, which the copy has never had.
+    expect((await promote(true)).status).toBe(200);
+    expect((await site.operator.get('/rest/plays?sort=heading')).body).toMatchObject(moved);
+  });
+
   it('copies by the command, and promotes from a copy of a copy', async () => {
     await pushToCopy({ 'pages/team.hbs': publicPage('Team') });
     const { stdout, stderr } = await run('site', 'copy', 'staging', 'second');

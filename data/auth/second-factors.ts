@@ -12,7 +12,7 @@ interface Owner {
   created: string;
 }
 
-export interface SecondFactorState {
+interface SecondFactorState {
   isOn: boolean;
   /** Changes when a key is confirmed or reset. A session is valid only in the epoch in which it began. */
   epoch: string | undefined;

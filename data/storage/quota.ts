@@ -22,7 +22,8 @@ export interface StorageQuota {
   close(): void;
 }
 
-const MB = 1024 * 1024;
+/** As the admin shows sizes. */
+const MB = 1_000_000;
 /** Updates and other nodes' writes are not counted as they happen, so a measurement is trusted only for this long. */
 const MAX_AGE_MS = 60_000;
 /** A site that is slow to measure spends at most a tenth of the time on it. */

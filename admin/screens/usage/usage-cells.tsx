@@ -16,7 +16,7 @@ interface Site {
 
 export const USAGE_HEADINGS = ['Storage', 'Requests in 24 h', 'Server errors', 'Certificate'];
 
-const MB = 1024 * 1024;
+const MB = 1_000_000;
 const NEARLY_FULL = 0.9;
 const WORST_FIRST = ['expired', 'failed', 'pending', 'none', 'valid'] as const;
 

@@ -13,7 +13,7 @@ import type { CopyProgress } from './copy-data.ts';
 import { COPY_QUEUE, copyRequestsOf, type CopyRequest } from './copy-requests.ts';
 import type { CopyParts } from './copy-run.ts';
 
-export interface CopyState {
+interface CopyState {
   id: string;
   name: string;
   status: 'copying' | 'done' | 'failed';

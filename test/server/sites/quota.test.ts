@@ -56,7 +56,7 @@ describe.each(storeKinds)("a site's usage and quota on %s", (kind) => {
     await uploadFile(randomBytes(400 * KB)).expect(507);
     await read('DELETE /media', { id: kept.body._id });
     await uploadFile(randomBytes(400 * KB)).expect(200);
-    expect((await usageOf()).storage.total).toBeLessThanOrEqual(1024 * KB);
+    expect((await usageOf()).storage.total).toBeLessThanOrEqual(1_000_000);
   });
 
   test('a full site refuses what adds to it, and is still served and edited', async () => {

@@ -1,6 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { createMutex } from '../async/mutex.ts';
-import { WriteConflict } from '../collections/write/retry.ts';
 import { AppError } from '../errors.ts';
 import { backoffMs, type Backoff } from '../pure/backoff.ts';
 import type { Store, Write } from '../store/contract.ts';
@@ -9,6 +8,8 @@ import { serverTable } from '../store/tables.ts';
 
 /** Commits the writes that `plan` returns, provided that no user or invitation has changed since it began to read. */
 export type CommitEdit = <T extends { writes: Write[] }>(plan: () => Promise<T>) => Promise<T>;
+
+class StaleVersion extends Error {}
 
 const MAX_ATTEMPTS = 10;
 const BACKOFF: Backoff = { initialMs: 20, maxMs: 500, jitter: true };
@@ -27,14 +28,14 @@ export function serializeUserEdits(store: Store): CommitEdit {
         const seen = (await versions.get('version'))?.number ?? 0;
         const planned = await plan();
         const guard = versions.upserting('version', (current) => {
-          if ((current?.number ?? 0) !== seen) throw new WriteConflict();
+          if ((current?.number ?? 0) !== seen) throw new StaleVersion();
           return { _id: 'version', number: seen + 1 };
         });
         try {
           await store.write([guard, ...planned.writes]);
           return planned;
         } catch (error) {
-          if (!(error instanceof WriteConflict)) throw error;
+          if (!(error instanceof StaleVersion)) throw error;
         }
         await delay(backoffMs(BACKOFF, attempt));
       }

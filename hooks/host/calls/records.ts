@@ -1,4 +1,6 @@
 import type { Actor } from '../../../data/collections/actor.ts';
+import { without } from '../../../data/collections/record.ts';
+import { isSearched } from '../../../data/collections/search/settings.ts';
 import type { PreviewUrl } from '../../../data/collections/versions/rest.ts';
 import type { Json, JsonObject } from '../../../data/json.ts';
 import { parseRecordQuery } from '../../../data/query/record-query.ts';
@@ -29,6 +31,13 @@ export async function resolveQuery({ collections }: SiteData, search: RecordSear
     : query;
 }
 
+/** A hook's hints that mean nothing are ignored, and so is `$search` for a collection without `search`. */
+async function resolveHints({ collections }: SiteData, name: string, hints: JsonObject): Promise<JsonObject> {
+  if (hints.$search === undefined) return hints;
+  const collection = (await collections.catalog.current()).get(name);
+  return collection && isSearched(collection) ? hints : without(hints, ['$search']);
+}
+
 export function recordCalls(data: SiteData, cursors: Cursors, previewUrl: PreviewUrl): Handlers<RecordCalls> {
   const { collections } = data;
   const filterOf = async (query: Fields): Promise<Filter> =>
@@ -45,7 +54,11 @@ export function recordCalls(data: SiteData, cursors: Cursors, previewUrl: Previe
 
   return {
     async 'records.scan'(wanted, cause) {
-      const selected = await select(wanted, wanted.hints, cause);
+      const selected = await select(
+        wanted,
+        await resolveHints(data, wanted.collection, wanted.hints as JsonObject),
+        cause,
+      );
       return cursors.open(selected.stream(), `,"kinds":${JSON.stringify(fieldKindsOf(selected.collection))}`);
     },
     'records.count': async (wanted, cause) => (await select(wanted, {}, cause)).count(),

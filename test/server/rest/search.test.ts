@@ -70,7 +70,7 @@ const files = {
   ],
   'hooks/main.js': `
     Cloud.get('/find', async (req, res) =>
-      res.json(await Cloud.db.find('news', {}, { hints: { $search: req.params.q } }).toArray()));`,
+      res.json(await Cloud.db.find(req.params.in ?? 'news', {}, { hints: { $search: req.params.q } }).toArray()));`,
   'hooks/collections/hooked.js': `const beforeGET = (req, res) =>
     res.end({ query: { ...req.query, isOpen: true }, hint: { ...req.hint, $fields: { pay: 0 } } });`,
   'pages/search.hbs': searching('news'),
@@ -152,6 +152,12 @@ describe.each(storeKinds)('search on %s', (kind) => {
       status: 200,
       present: ['<mark>Brevity'],
       absent: ['Cast'],
+    },
+    {
+      name: "a hook's hint is ignored by a collection without search",
+      path: `/cloud/routes/find?in=plain&q=${'a+'.repeat(200)}`,
+      status: 200,
+      present: ['Two'],
     },
     {
       name: 'a page searches',

@@ -119,6 +119,9 @@ async function locateRecord({ collection, stored }: Found, sources: Sources): Pr
 function locatePage(page: Page, pages: PageSet, { config, request, reads }: Sources): Location {
   const { locales, home } = config;
   reads.note({ kind: 'path' });
+  // A refused form is shown at its endpoint, which is no page's address and takes no language's prefix.
+  if (request.path.startsWith('/cloud/')) return { path: undefined, locale: request.locale, alternates: [] };
+
   const asked = splitLocale(locales, request.path).path.slice(request.root.length);
   const segments = asked
     .split('/')

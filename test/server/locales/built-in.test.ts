@@ -45,6 +45,8 @@ describe("the server's own texts", () => {
       fields: { name: fields.name },
       form: { perMinute: 100, page: '/shows/:slug', redirect: '/thanks' },
     },
+    'collections/tagged.json': { fields: { name: fields.name }, form: { page: 'tagged' } },
+    'pages/tagged.hbs': publicPage('{{seo title="Write to us"}}'),
     'collections/busy.json': { form: { perMinute: 1 } },
     'pages/show.hbs': publicPage(
       '{{request.locale}} {{pathparams.slug}} {{form.errors.name}} {{url "/cloud/routes/forms/contact"}}',
@@ -118,6 +120,12 @@ describe("the server's own texts", () => {
       .set({ cookie })
       .expect(/^de hamlet Pflichtfeld/);
     await post(action, '/en/shows/hamlet', { name: '' }).expect(/^en hamlet Missing required field/);
+  });
+
+  test.each(['/tagged', '/fr/tagged'])('a form refused on %s does not link to its endpoint', async (from) => {
+    const { text } = await post('/cloud/routes/forms/tagged', from, { name: '' }).expect(400);
+    expect(text).toContain('<title>Write to us');
+    expect(text).not.toContain('/cloud/');
   });
 
   test.each([

@@ -42,6 +42,7 @@ export const stringsFile: StoredDocumentKind = {
     // A site that lists no languages may keep this folder for a tool of its own.
     return declared.locales ? isUsed || isValid : isUsed && isValid;
   },
+  isDeclaredIn: (settings) => settings?.locales !== undefined,
   whyIgnored: 'the "locales" of site.json do not list its language',
   parse: (path, bytes) => parseShapedFile(stringsSchema, bytes, path),
 };

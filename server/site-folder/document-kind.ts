@@ -13,6 +13,8 @@ export interface StoredDocumentKind {
    * the file is not JSON, and `settings` is the folder's site.json. A file that was synced before is not asked about.
    */
   recognizes(file: { path: string; value: unknown; settings: JsonObject | undefined }): boolean;
+  /** Whether site.json asks for these files. If not, one that was never synced is ignored for a mistake, not refused. */
+  isDeclaredIn?(settings: JsonObject | undefined): boolean;
   /** Completes the warning about a file that is not recognized: "The file was ignored, because…". */
   whyIgnored: string;
   /** Gives the form that is merged, or throws a `SourceError`. */

@@ -10,6 +10,7 @@ import { SETTINGS_FILE, sha256Of } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
 import { findBase, type Base, type FolderKind, type Version, type Versions } from './base-store.ts';
 import { emptyDocument, isDocumentPath, parseDocument, withoutEnv } from './documents.ts';
+import { atSource } from './json-files.ts';
 import { isSeedPath, readBytes, type SiteFolder } from './manifest.ts';
 import { recoverBase } from './recover-base.ts';
 import { storedKindOf } from './stored-documents.ts';
@@ -38,7 +39,7 @@ export async function loadSides(
   kind: FolderKind,
 ): Promise<Sides> {
   const found = await findBase(store, site.id, folder, kind);
-  const ignored = await findUnrelatedFiles(folder, found);
+  const ignored = await findUnrelatedFiles(site, folder, found);
   const inFolder = new Map<string, Version>();
   let folderEnv: Env | undefined;
   for (const [path, sha256] of Object.entries(folder.hashes)) {
@@ -96,7 +97,7 @@ export async function versionsOfFiles(
   return versions;
 }
 
-async function findUnrelatedFiles(folder: SiteFolder, base: Base): Promise<Map<string, string>> {
+async function findUnrelatedFiles(site: Site, folder: SiteFolder, base: Base): Promise<Map<string, string>> {
   const unrelated = new Map<string, string>();
   for (const path of Object.keys(folder.hashes)) {
     const kind = storedKindOf(path);
@@ -108,12 +109,17 @@ async function findUnrelatedFiles(folder: SiteFolder, base: Base): Promise<Map<s
         ? await parseDocument(SETTINGS_FILE, await readBytes(folder, SETTINGS_FILE))
         : undefined;
     if (!kind.recognizes({ path, value, settings })) unrelated.set(path, kind.whyIgnored);
-    else if (!base.files.has(path) && (await base.wasUpgraded())) {
-      // The file may be older than its meaning, and then it must not stop a site that ran before.
-      await kind.parse(path, bytes).catch((error: unknown) => {
+    // The file may be older than its meaning, and then it must not stop its site.
+    else if (!base.files.has(path) && !kind.isDeclaredIn?.(settings)) {
+      try {
+        const document = await kind.parse(path, bytes);
+        // A new site's file that parses is taken as ours, so a loop in it is refused.
+        if (await base.wasUpgraded())
+          await atSource(path, undefined, async () => kind.check?.(document, await site.config()));
+      } catch (error) {
         if (!(error instanceof SourceError)) throw error;
-        unrelated.set(path, `it is not in Pagehook's format (${error.reason})`);
-      });
+        unrelated.set(path, `it is not in Pagehook's format (${error.reason.replace(/\.$/, '')})`);
+      }
     }
   }
   return unrelated;

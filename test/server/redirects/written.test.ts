@@ -183,6 +183,7 @@ describe.each(storeKinds)('redirects.json on %s', (kind) => {
     expect(await push(rulesOf({ '/a': '/b' }))).toMatch(
       /redirects.json: .* loop: (\/a → \/b → \/a|\/b → \/a → \/b)/,
     );
+    expect(await push(rulesOf({ '/x': '/y' }))).toBeUndefined();
     expect(await push(rulesOf({ '/c': '/d', '/c/': '/e' }))).toContain(
       'redirects.json:6: Redirect 2: /c/ is redirected already',
     );
@@ -209,11 +210,19 @@ describe.each(storeKinds)('redirects.json on %s', (kind) => {
     await site.visitor.get('/redirects.json').expect(200, own);
     expect([await answerAt(site, '/a'), await answerAt(site, '/editor')]).toEqual(['404', '301 /1']);
 
-    // On a site that an earlier release served, so is a file that only resembles ours.
+    const warningsFor = async (file: Files[string]) =>
+      (await site.change({ 'redirects.json': file })).warnings;
+    for (const [file, reason] of [
+      [rulesOf({ old: 'new' }), 'begins with one slash'],
+      [[{ from: '/a', to: '/b', status: 200 }], '"status"'],
+      ['/a /b 301', "not in Pagehook's format"],
+    ] satisfies [Files[string], string][])
+      expect(await warningsFor(file)).toEqual([expect.stringContaining(reason)]);
+
+    // On a site that an earlier release served, so is a file with a loop.
     const table = siteTable((await site.parts.sites.named('shop')).id, 'applied-files');
     const entry = { _id: 'site.json', applied: { sha256: '0', folder: 'shop' }, served: '0' };
     await site.parts.store.write([{ kind: 'insert', table, documents: [entry] }]);
-    const { warnings } = await site.change({ 'redirects.json': rulesOf({ old: 'new' }) });
-    expect(warnings).toEqual([expect.stringContaining('begins with one slash')]);
+    expect(await warningsFor(rulesOf({ '/a': '/b', '/b': '/a' }))).toEqual([expect.stringContaining('loop')]);
   });
 });

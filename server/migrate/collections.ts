@@ -5,7 +5,7 @@ import { fieldTypeOf } from '../../data/collections/fields/registry.ts';
 import type { Json, JsonObject } from '../../data/json.ts';
 import { everything } from '../../data/query/tree.ts';
 import { definitionFile } from '../sites/folder-files.ts';
-import type { Kind } from './content.ts';
+import type { Kind, Seo } from './content.ts';
 import type { Run } from './run.ts';
 
 export type Collections = Record<Kind, Collection>;
@@ -129,6 +129,24 @@ export function fitTerms(field: Field | undefined, kind: Kind, terms: StoredTerm
   const values = terms.map(({ id, name }) => (isLookup ? id : name));
   if (field.many) return values;
   return isLookup ? values[0] : values.join(', ');
+}
+
+export function seoFieldOf({ fields = {} }: Collection): string | undefined {
+  return Object.keys(fields).find((name) => fieldTypeOf(fields[name]).overridesSeo);
+}
+
+export function fitSeo(seo: Seo): JsonObject | undefined {
+  const set = Object.entries(seo).filter(([, value]) => value);
+  return set.length > 0 ? Object.fromEntries(set) : undefined;
+}
+
+/** The required fields that a record has no value for, and that get none by themselves. */
+export function missingFields({ fields = {} }: Collection, record: JsonObject): string[] {
+  return Object.entries(fields)
+    .filter(
+      ([, field]) => field.required && field.default === undefined && !field.autoincrement && !field.from,
+    )
+    .flatMap(([name]) => (name in record ? [] : name));
 }
 
 /** Leaves out what is empty, and what the collection has no field for. */

@@ -19,6 +19,13 @@ export interface Body {
   number?: string | undefined;
 }
 
+/** What its editor set for search engines. An empty text is not set. */
+export interface Seo {
+  title: string;
+  description: string;
+  noindex: boolean;
+}
+
 /** A post or a page. */
 export interface Entry {
   kind: EntryKind;
@@ -35,6 +42,7 @@ export interface Entry {
   /** Why it must not be public, as the end of "It is …". Undefined if anyone could read it on the old site. */
   withheld: string | undefined;
   summary: string;
+  seo: Seo;
   body: Body;
   /** The URL of its featured image. */
   cover: string | undefined;
@@ -46,6 +54,8 @@ export interface Entry {
   number?: string | undefined;
   /** Its path in a folder of Markdown, against which its relative links are resolved. */
   file?: string;
+  /** The folder that its theme takes the paths of its images from. */
+  mediaFolder?: string;
 }
 
 export interface TermName {
@@ -105,8 +115,8 @@ export function unknownStatus(status: string): string {
   return status ? `of the status "${status}"` : 'without a status';
 }
 
-export function isFuture(instant: string | undefined): boolean {
-  return instant !== undefined && Date.parse(instant) > Date.now();
+export function isFuture(instant: string | undefined, now = Date.now()): boolean {
+  return instant !== undefined && Date.parse(instant) > now;
 }
 
 export function placeOf({ place, title }: Pick<Entry, 'place' | 'title'>): string {

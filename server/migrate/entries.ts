@@ -6,7 +6,8 @@ import type { JsonObject } from '../../data/json.ts';
 import { mapConcurrently } from './concurrently.ts';
 import type { Converted } from './bodies/convert.ts';
 import type { Converter } from './bodies/converter.ts';
-import { fitDate, fitImage, fitTerms, recordFor, type Collections, type StoredTerm } from './collections.ts';
+import { fitDate, fitImage, fitSeo, fitTerms, missingFields, recordFor, seoFieldOf } from './collections.ts';
+import type { Collections, StoredTerm } from './collections.ts';
 import { placeOf, type Attachment, type Body, type Entry, type EntryKind, type TermKind } from './content.ts';
 import { digestOf, type Receipt } from './ledger.ts';
 import type { Links } from './links.ts';
@@ -73,7 +74,13 @@ export function createEntryWriter(run: Run, parts: Parts): (batch: Entry[]) => P
     const [authors, cover] = [termsOf('authors'), await links.coverOf(entry)];
     if (authors.length > 1 && fields.author && !fields.author.many)
       note('It has several authors, and keeps the first.', place);
-    if (entry.summary && !fields.summary) note('Its summary has no field here, and is left behind.', place);
+    const seoField = seoFieldOf(collection);
+    // A summary that has no field of its own can still describe the record to search engines.
+    const description = entry.seo.description || (fields.summary ? '' : entry.summary);
+    if (entry.summary && !fields.summary && !(seoField && description === entry.summary))
+      note('Its summary has no field here, and is left behind.', place);
+    if (!seoField && fitSeo(entry.seo))
+      note('Its settings for search engines need a field of the type seo, and are left behind.', place);
     if (entry.tags.length > 0 && !fields.tags)
       note('Its tags have no field here, and are left behind.', place);
 
@@ -86,6 +93,7 @@ export function createEntryWriter(run: Run, parts: Parts): (batch: Entry[]) => P
       body: await links.rewrite(body, entry),
       author: fitTerms(fields.author, 'authors', authors),
       tags: fitTerms(fields.tags, 'tags', termsOf('tags')),
+      ...(seoField && { [seoField]: fitSeo({ ...entry.seo, description }) }),
     });
     return {
       entry,
@@ -116,6 +124,19 @@ export function createEntryWriter(run: Run, parts: Parts): (batch: Entry[]) => P
       else await createAsDraft(ready, outcome);
       count(ready.entry, ready.id === undefined ? 'failed' : 'created');
     }
+  }
+
+  /** A dry run cannot validate in full, since the collections, files and tags may not exist yet. */
+  function foresee(ready: Ready): void {
+    const { entry } = ready;
+    const collection = collections[entry.kind];
+    const missing = entry.withheld ? [] : missingFields(collection, withDate(ready));
+    if (missing.length > 0)
+      note(
+        'It lacks a required field, so it cannot be published.',
+        `${placeOf(entry)}: ${missing.join(', ')}`,
+      );
+    count(entry, missing.length > 0 && !collection.drafts ? 'failed' : 'created');
   }
 
   /** What the collection refuses to publish, as for a required field of its own, is kept as a draft. */
@@ -154,7 +175,7 @@ export function createEntryWriter(run: Run, parts: Parts): (batch: Entry[]) => P
       );
       return 'unchanged';
     }
-    const emptied = OPTIONAL_FIELDS.filter(
+    const emptied = OPTIONAL_FIELDS.concat(seoFieldOf(collections[entry.kind]) ?? []).filter(
       (name) => (status.draft ?? status.published)?.[name] && !(name in body),
     );
     const changes =
@@ -200,7 +221,7 @@ export function createEntryWriter(run: Run, parts: Parts): (batch: Entry[]) => P
     }
     const fresh = all.filter(({ entry }) => !receipts.has(entry.key));
     if (options.dryRun) {
-      run.report.counts[kind].created += fresh.length;
+      for (const ready of fresh) foresee(ready);
       return;
     }
     await create(kind, fresh);

@@ -1,4 +1,5 @@
 // Brings the old site's images and other files into the media library, each once.
+import { randomBytes } from 'node:crypto';
 import { posix } from 'node:path';
 import { AppError, messageOf } from '../../data/errors.ts';
 import { mediaTypeOf } from '../../data/media/names.ts';
@@ -16,15 +17,24 @@ import type { Upload } from './upload.ts';
 
 type Outcome = { id: string } | { problem: string };
 
+type StoreFile = (name: string, type: string, bytes: ReturnType<FoundFile['read']>) => Promise<string>;
+
 interface Candidates {
   /** Where to look for a file, its largest version first. */
   urls: URL[];
   attachment: Attachment | undefined;
 }
 
+interface Use {
+  /** Where the file may lie in a folder of Markdown. */
+  nearby?: string[];
+  /** What shows it is not public. Anyone can fetch a file by its name, so it gets a secret one, and no redirect. */
+  isUnlisted?: boolean;
+}
+
 export interface Files {
-  /** Returns the file's id, or reports why there is none. `nearby` is where it may lie in a folder of Markdown. */
-  bring(url: URL, place: string, nearby?: string[]): Promise<string | undefined>;
+  /** Returns the file's id, or reports why there is none. Its first use decides how it is stored. */
+  bring(url: URL, place: string, use?: Use): Promise<string | undefined>;
   /** Whether `bring` has been asked for it. */
   has(url: URL): boolean;
   /** Whether a link leads to a file of the old site's, and not to a page or to someone else's file. */
@@ -42,8 +52,8 @@ interface Sources {
 }
 
 const UPLOADS = /\/(wp-content\/uploads|content\/(images|media|files))\//;
-/** Stands for the id of a file that a dry run would bring. */
-const PLANNED_ID = '0'.repeat(24);
+/** Stands for the id of a file or a record that a dry run would bring. */
+export const PLANNED_ID = '0'.repeat(24);
 
 export function createFiles(
   run: Run,
@@ -77,15 +87,14 @@ export function createFiles(
     return { urls: original.href === url.href ? [url] : [original, url], attachment };
   }
 
-  async function store(
-    name: string,
-    type: string,
-    bytes: AsyncIterable<Buffer> | Iterable<Buffer>,
-  ): Promise<string> {
-    return (await site.media.add({ name, type, bytes, removeLocation: true }))._id;
+  function storing(isUnlisted: boolean): StoreFile {
+    return async (given, type, bytes) => {
+      const name = isUnlisted ? given.replace(/(\.\w+)?$/, `-${randomBytes(8).toString('hex')}$1`) : given;
+      return (await site.media.add({ name, type, bytes, removeLocation: true }))._id;
+    };
   }
 
-  async function fetchFile(url: URL): Promise<string> {
+  async function fetchFile(url: URL, store: StoreFile): Promise<string> {
     if (media) throw new Error('It is not in the media folder.');
     if (oldSite.lacksHost(url))
       throw new Error("Give the media folder, or the old site's address to download it from.");
@@ -99,12 +108,12 @@ export function createFiles(
     });
   }
 
-  async function obtain(urls: URL[], found: FoundFile | undefined): Promise<string> {
+  async function obtain(urls: URL[], found: FoundFile | undefined, store: StoreFile): Promise<string> {
     if (found) return options.dryRun ? PLANNED_ID : store(found.path, '', found.read());
     const [first, fallback] = urls as [URL, URL?];
-    return fetchFile(first).catch((error: unknown) => {
+    return fetchFile(first, store).catch((error: unknown) => {
       if (!fallback) throw error;
-      return fetchFile(fallback);
+      return fetchFile(fallback, store);
     });
   }
 
@@ -112,6 +121,7 @@ export function createFiles(
     key: string,
     { urls, attachment }: Candidates,
     found: FoundFile | undefined,
+    isUnlisted: boolean,
   ): Promise<Outcome> {
     await run.step();
     const _id = digestOf(options.from, 'files', oldSite.host, key);
@@ -120,7 +130,7 @@ export function createFiles(
     const earlier = receipt && (!isAfresh || (await site.media.find(receipt.record))) ? receipt : undefined;
     let id = earlier?.record;
     try {
-      id ??= await obtain(urls, found);
+      id ??= await obtain(urls, found, storing(isUnlisted));
     } catch (error) {
       run.signal.throwIfAborted();
       if (error instanceof AppError && error.status === 503) throw error;
@@ -134,7 +144,8 @@ export function createFiles(
         await site.media.setDetails(id, { alt: attachment.alt, caption: attachment.caption });
     }
     const [url] = urls;
-    if (url && isOwn(url)) redirects.push({ from: readablePath(url.pathname), to: `/media/${id}` });
+    if (url && isOwn(url) && !isUnlisted)
+      redirects.push({ from: readablePath(url.pathname), to: `/media/${id}` });
     return { id };
   }
 
@@ -160,9 +171,9 @@ export function createFiles(
     has: (url) => outcomes.has(locate(url).key),
     isOwnFile: (url) =>
       isMedia(url.pathname) && (isOwn(url) || (!oldSite.isKnown && UPLOADS.test(url.pathname))),
-    async bring(url, place, nearby) {
+    async bring(url, place, { nearby, isUnlisted = false } = {}) {
       const { key, candidates, found } = locate(url, nearby);
-      const bringing = outcomes.get(key) ?? bringOnce(key, candidates, found);
+      const bringing = outcomes.get(key) ?? bringOnce(key, candidates, found, isUnlisted);
       outcomes.set(key, bringing);
       const outcome = await bringing;
       if ('id' in outcome) return outcome.id;

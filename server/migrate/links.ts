@@ -5,6 +5,7 @@ import { placeOf, type Entry, type Note } from './content.ts';
 import type { Files } from './files.ts';
 import type { OldSite, Target } from './old-site.ts';
 import { percentDecoded } from './text.ts';
+import { isPublicNow } from './write.ts';
 
 export interface Links {
   rewrite(parts: Converted['parts'], entry: Entry): Promise<string>;
@@ -27,11 +28,12 @@ export function createLinks(oldSite: OldSite, files: Files, note: Note): Links {
     const path = percentDecoded(written.replace(/[?#].*/s, ''));
     // Some themes take a relative path from the site's root.
     const fromRoot = path.includes('/') && !path.startsWith('.') ? [path] : [];
-    const nearby =
+    const nearby: string[] =
       entry.file !== undefined && isRelative
         ? [posix.join(posix.dirname(entry.file), path), ...fromRoot]
         : [];
-    return files.bring(url, placeOf(entry), nearby);
+    if (entry.mediaFolder && !written.includes('//')) nearby.unshift(posix.join(entry.mediaFolder, path));
+    return files.bring(url, placeOf(entry), { nearby, isUnlisted: !isPublicNow(entry) });
   }
 
   /** A draft's slug is not public, so a link to one keeps its old path, which redirects once the draft is published. */

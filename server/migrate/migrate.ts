@@ -23,7 +23,7 @@ import { surveyExport, type Survey } from './survey.ts';
 import { bringTerms } from './terms.ts';
 import { openUpload, type SentFile, type Upload } from './upload.ts';
 import { readWordpress } from './wordpress/read.ts';
-import { isRefusal } from './write.ts';
+import { isPublicNow, isRefusal } from './write.ts';
 
 interface Migration extends Pick<Run, 'site' | 'actor' | 'credit' | 'options' | 'signal'> {
   source: SentFile;
@@ -113,10 +113,15 @@ async function writeSurveyed(
     attachments,
   });
   try {
-    for await (const batch of survey.entries()) {
-      await write(batch);
-      progress.done += batch.length;
-      await run.step();
+    // What is public goes first, so that a file which a draft shares with it is stored as a public one.
+    const now = Date.now();
+    for (const isPublic of [true, false]) {
+      for await (const all of survey.entries()) {
+        const batch = all.filter((entry) => isPublicNow(entry, now) === isPublic);
+        if (batch.length > 0) await write(batch);
+        progress.done += batch.length;
+        await run.step();
+      }
     }
   } finally {
     await converter.close();

@@ -1,6 +1,7 @@
 // Every record's slug is settled before any is written, so that a link to a later post can be rewritten.
 import { addressOf } from '../../data/collections/address.ts';
 import { findFreeSlug } from '../../data/collections/slugs.ts';
+import { SERVER_PATH } from '../../data/locales/locales.ts';
 import { parseProjection } from '../../data/query/projection.ts';
 import { everything } from '../../data/query/tree.ts';
 import { segmentsOf } from '../../data/redirects/urls.ts';
@@ -46,6 +47,17 @@ function parentOf(url: string, oldSite: OldSite): string | undefined {
   return oldSite.resolve(url)?.pathname.split('/').filter(Boolean).at(-2);
 }
 
+/** The server answers these top-level addresses itself, so no page could show a record there. */
+function isReserved(address = ''): boolean {
+  return address === '/views' || (address.lastIndexOf('/') === 0 && SERVER_PATH.test(`${address}/`));
+}
+
+/** Whether a template queries for one record by its slug, as a contact page does for the text beside its form. */
+function asksFor(template: string, kind: Kind, slug: string): boolean {
+  const text = template.replace(/\s+/g, '');
+  return text.includes(`"collection":"${kind}"`) && text.includes(`"slug":"${slug}"`);
+}
+
 /** Returns each entry's target by its key, and tells `oldSite` of them. */
 export async function planSlugs(
   run: Run,
@@ -59,10 +71,10 @@ export async function planSlugs(
   const { publicRoutes } = await run.site.pages.currentSet();
   const unshown = new Set<Kind>();
 
-  function checkAddress(entry: Entry, address: string): void {
+  function checkAddress(entry: Entry, slug: string, address: string): void {
     const match = publicRoutes(segmentsOf(address));
     if (!match) unshown.add(entry.kind);
-    else if (match.kind !== 'pattern')
+    else if (match.kind !== 'pattern' && !asksFor(match.page.source, entry.kind, slug))
       run.note(
         'This site already has a page at its address, which hides it.',
         `${placeOf(entry)}: ${address}`,
@@ -75,9 +87,11 @@ export async function planSlugs(
       slugify(entry.slug) ||
       slugFromTitle(entry.title) ||
       `untitled-${entry.number ?? entry.key.slice(0, 6)}`;
-    const parent = entry.kind === 'pages' && slugs.has(wanted) && parentOf(entry.urls[0] ?? '', oldSite);
+    const isTaken = (slug: string): boolean =>
+      slugs.has(slug) || isReserved(addressOf(collections[entry.kind], { slug }));
+    const parent = entry.kind === 'pages' && isTaken(wanted) && parentOf(entry.urls[0] ?? '', oldSite);
     const base = parent ? slugify(`${percentDecoded(parent)}-${wanted}`) : wanted;
-    const slug = await findFreeSlug(base, (candidate) => Promise.resolve(slugs.has(candidate)));
+    const slug = await findFreeSlug(base, (candidate) => Promise.resolve(isTaken(candidate)));
     if (slug !== wanted) run.note('Its slug was taken, so it has another.', `${placeOf(entry)}: ${slug}`);
     return slug;
   }
@@ -97,7 +111,7 @@ export async function planSlugs(
           address: addressOf(collection, { slug, title, date: fitted }),
           isWithheld: !!withheld,
         };
-        if (target.address !== undefined) checkAddress(entry, target.address);
+        if (target.address !== undefined) checkAddress(entry, slug, target.address);
         taken[kind].set(slug, key);
         targets.set(key, target);
         oldSite.add(target, entry);

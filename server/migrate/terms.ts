@@ -4,7 +4,7 @@ import { AppError } from '../../data/errors.ts';
 import type { FormerUrl } from '../../data/redirects/redirects.ts';
 import { fitImage, recordFor, type StoredTerm } from './collections.ts';
 import type { TermKind } from './content.ts';
-import type { Files } from './files.ts';
+import { PLANNED_ID, type Files } from './files.ts';
 import { digestOf } from './ledger.ts';
 import type { OldSite } from './old-site.ts';
 import type { Run } from './run.ts';
@@ -57,7 +57,7 @@ export async function bringTerms(
       else fresh.push({ ...(await newRecordOf(term, key)), term });
     }
 
-    const ids = options.dryRun ? fresh.map(() => '') : await insertRecords(run, kind, fresh);
+    const ids = options.dryRun ? fresh.map(() => PLANNED_ID) : await insertRecords(run, kind, fresh);
     for (const [index, { term }] of fresh.entries()) {
       const id = ids[index] ?? '';
       counts[id instanceof AppError ? 'failed' : 'created']++;

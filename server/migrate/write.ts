@@ -24,8 +24,8 @@ export function stateOf({
   return [status, published?._version, draft?._version].join(' ');
 }
 
-export function isPublicNow({ withheld, date }: Visibility): boolean {
-  return !withheld && !isFuture(date);
+export function isPublicNow({ withheld, date }: Visibility, now?: number): boolean {
+  return !withheld && !isFuture(date, now);
 }
 
 /** An error that is about one record, and not about the store or the server. */

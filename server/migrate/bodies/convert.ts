@@ -5,6 +5,7 @@ import type { MarkupLanguage } from '../../../data/collections/fields/field-type
 import { sanitize } from '../../../data/collections/markup/sanitize-html.ts';
 import { sanitizeMarkdown } from '../../../data/collections/markup/sanitize-markdown.ts';
 import { messageOf } from '../../../data/errors.ts';
+import { headingIds } from '../../../helpers/prose/extensions.ts';
 import type { Body } from '../content.ts';
 import { isImage } from '../file-types.ts';
 import { renderLexical, renderMobiledoc } from '../ghost/documents.ts';
@@ -99,10 +100,17 @@ function htmlOf(body: Body, warn: Warn): string {
 }
 
 function markdownToHtml(text: string): string {
-  const html = new Marked(...(text.includes('[^') ? [footnote()] : [])).parse(text, { async: false });
-  return html.replace(/<input (checked="" )?disabled="" type="checkbox">/g, (_box, isChecked) =>
-    isChecked ? '☑' : '☐',
-  );
+  const html = new Marked(headingIds(), ...(text.includes('[^') ? [footnote()] : [])).parse(text, {
+    async: false,
+  });
+  // The visual editor cannot keep an id, so a heading has one only if the text names it.
+  return html
+    .replace(/(?<=<h[1-6]) id="([^"]+)"(?=>)/g, (attribute, id: string) =>
+      text.includes(`#${id}`) ? attribute : '',
+    )
+    .replace(/<input (checked="" )?disabled="" type="checkbox">/g, (_box, isChecked) =>
+      isChecked ? '☑' : '☐',
+    );
 }
 
 function split(

@@ -5,6 +5,7 @@ import {
   embed,
   escapeHtml,
   figure,
+  image,
   link,
   player,
   startTag,
@@ -54,7 +55,7 @@ export function tidyHtml(html: string, { hasImpliedParagraphs, warn }: Options):
       breaks && BLOCK.test(name)
         ? renderFlow(node.children, name === 'blockquote' || (isDivided && HOLDS_PARAGRAPHS.test(name)))
         : node.children.map((child) => render(child, breaks)).join('');
-    return element(name, content, attributesOf(node));
+    return element(name, backdropOf(node) + content, attributesOf(node));
   }
 
   /** Renders blocks as they are, and each run of inline content between them as a paragraph, or as plain lines. */
@@ -139,6 +140,13 @@ function replacementOf(node: Element, warn: Warn): string | undefined {
   if (!hasClass(node, 'kg-signup-card')) return undefined;
   warn('A sign-up form was removed.');
   return '';
+}
+
+/** An older cover block has its picture in a style, which the sanitizer would remove. */
+function backdropOf({ attribs: { class: classes = '', style = '' } }: Element): string {
+  const url =
+    classes.includes('wp-block-cover') && /background-image:\s*url\(["']?([^"')]+)/.exec(style)?.[1];
+  return url ? image(url, '') : '';
 }
 
 /** Sets of sizes are dropped, since this site makes its own. A lazily loaded image gets its real address back. */

@@ -1,7 +1,8 @@
 // Reads the JSON export of any version of Ghost. Its tables come in any order, so the file is read twice.
+import moment from 'moment-timezone';
 import { SourceError } from '../../../data/errors.ts';
 import { A_DRAFT, isFuture, OVERDUE, placeOf, unknownStatus } from '../content.ts';
-import type { Body, Entry, Item, Reading, Term, TermKind } from '../content.ts';
+import type { Body, Entry, Item, Reading, Seo, Term, TermKind } from '../content.ts';
 import { SOURCE_FILES } from '../file-types.ts';
 import { expandPermalink } from '../permalinks.ts';
 import { fieldsOf, instantOf, isYes, listOf, textOf, type Fields } from '../text.ts';
@@ -14,12 +15,15 @@ interface Related {
   /** By the id of the post. */
   links: Record<TermKind, Map<string, { id: string; order: number }[]>>;
   emailOnly: Set<string>;
+  seo: Map<string, Seo>;
   isPrivateSite: boolean;
   permalink: string;
+  /** The zone of the dates in its permalinks. */
+  timezone: string;
 }
 
 const RELATED_TABLES = ['users', 'tags', 'posts_authors', 'posts_tags', 'posts_meta', 'settings'];
-const SEO_FIELDS = ['meta_title', 'meta_description', 'canonical_url', 'og_image', 'feature_image_caption'];
+const SEO_FIELDS = ['canonical_url', 'og_image', 'feature_image_caption'];
 
 /** A block that Ghost shows only to members. One that is never closed runs to the end. */
 const GATED_BLOCK =
@@ -48,13 +52,19 @@ export async function* readGhost(reading: Reading): AsyncGenerator<Item> {
   }
 }
 
-async function readRelated(rows: AsyncIterable<Row>, file: string, { note }: Reading): Promise<Related> {
+async function readRelated(
+  rows: AsyncIterable<Row>,
+  file: string,
+  { note, timezone }: Reading,
+): Promise<Related> {
   const related: Related = {
     terms: { authors: new Map(), tags: new Map() },
     links: { authors: new Map(), tags: new Map() },
     emailOnly: new Set(),
+    seo: new Map(),
     isPrivateSite: false,
     permalink: '/:slug/',
+    timezone,
   };
   for await (const { table, line, fields } of rows) {
     const post = textOf(fields.post_id);
@@ -68,18 +78,25 @@ async function readRelated(rows: AsyncIterable<Row>, file: string, { note }: Rea
       links.set(post, [...(links.get(post) ?? []), link]);
     } else if (table === 'posts_meta') {
       if (isYes(fields.email_only)) related.emailOnly.add(post);
+      related.seo.set(post, seoOf(fields));
       noteSeoFields(fields, `${file}:${line}`, note);
     } else if (fields.key === 'is_private' || fields.key === 'isPrivate')
       related.isPrivateSite = isYes(fields.value);
     else if (fields.key === 'permalinks') related.permalink = textOf(fields.value) || related.permalink;
+    else if (/^(active_?)?timezone$/i.test(textOf(fields.key)))
+      related.timezone = moment.tz.zone(textOf(fields.value))?.name ?? timezone;
   }
   return related;
+}
+
+function seoOf(fields: Fields): Seo {
+  return { title: textOf(fields.meta_title), description: textOf(fields.meta_description), noindex: false };
 }
 
 function noteSeoFields(fields: Fields, place: string, note: Reading['note']): void {
   const names = SEO_FIELDS.filter((name) => fields[name]);
   if (names.length > 0)
-    note('Settings for search engines and sharing are left behind.', `${place}: ${names.join(', ')}`);
+    note('Some settings for search engines and sharing are left behind.', `${place}: ${names.join(', ')}`);
 }
 
 /** Takes only what the old site showed of a user, and so never an email address or a password hash. */
@@ -94,12 +111,7 @@ function termOf(kind: TermKind, fields: Fields): Term | undefined {
   return { kind, slug, name, urls, bio: textOf(fields.bio), photo: shown, onlyIfUsed: true };
 }
 
-function entryOf(
-  { table, fields }: Row,
-  place: string,
-  related: Related,
-  { note, timezone }: Reading,
-): Entry {
+function entryOf({ table, fields }: Row, place: string, related: Related, { note }: Reading): Entry {
   const [id, slug, title] = [textOf(fields.id), textOf(fields.slug), textOf(fields.title).trim()];
   const kind = table === 'pages' || fields.type === 'page' || isYes(fields.page) ? 'pages' : 'posts';
   const date = instantOf(fields.published_at, 'UTC') ?? instantOf(fields.created_at, 'UTC');
@@ -136,12 +148,13 @@ function entryOf(
     key: textOf(fields.uuid) || `${id} ${slug || title}`,
     withheld: whyWithheld(fields, date, related),
     summary: textOf(fields.custom_excerpt),
+    seo: related.seo.get(id) ?? seoOf(fields),
     body: { ...body, text: withoutPlaceholder(text) },
     cover: withoutPlaceholder(textOf(fields.feature_image ?? fields.image)) || undefined,
     authors: authors.map(({ slug, name }) => ({ slug, name })),
     tags: tags.map(({ slug, name }) => ({ slug, name })),
     urls: slug
-      ? [expandPermalink(kind === 'pages' ? '/:slug/' : related.permalink, named, date, timezone)]
+      ? [expandPermalink(kind === 'pages' ? '/:slug/' : related.permalink, named, date, related.timezone)]
       : [],
   };
 }

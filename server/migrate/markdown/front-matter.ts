@@ -14,7 +14,8 @@ export function parseSettings(text: string, language: string, file: string, firs
   let value: unknown;
   try {
     if (language === 'toml') value = parseToml(text);
-    else if (language === 'json' || language === 'js') value = JSON5.parse(text);
+    else if (language === 'json') value = JSON5.parse(text);
+    else if (/^(js|javascript|node)$/.test(language)) value = parseScript(text);
     // The failsafe schema leaves every value as it is written, so that the title 1.10 keeps its zero.
     else value = parseYaml(text, { schema: 'failsafe', merge: true, uniqueKeys: false, logLevel: 'error' });
   } catch (error) {
@@ -26,6 +27,16 @@ export function parseSettings(text: string, language: string, file: string, firs
   if (value && fieldsOf(value) !== value)
     throw new SourceError(file, firstLine, 'The settings must be keys and values, such as "title: Hello".');
   return withLowerCaseKeys(value);
+}
+
+/** Eleventy takes an object, or declarations of variables. Nothing is run, so each value must be a literal. */
+function parseScript(text: string): unknown {
+  const [before = '', ...parts] = text.split(/^[ \t]*(?:const|let|var) +([\w$]+) *=/m);
+  if (parts.length === 0) return JSON5.parse(text);
+  const members = parts.map((part, index) =>
+    index % 2 === 0 ? `${part}:` : `${part.replace(/;[ \t]*(\/\/.*)?$/gm, '')}\n,`,
+  );
+  return JSON5.parse(`{${before}${members.join('')}}`);
 }
 
 export function withLowerCaseKeys(value: unknown): Fields {

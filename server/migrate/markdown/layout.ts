@@ -1,6 +1,7 @@
 // What a static site's folder says outside its Markdown files: which generator built it, and with what defaults.
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
+import { SourceError } from '../../../data/errors.ts';
 import { MARKDOWN } from '../file-types.ts';
 import { fieldsOf, isYes, listOf, textOf, type Fields } from '../text.ts';
 import type { Upload } from '../upload.ts';
@@ -11,6 +12,8 @@ export interface Layout {
   config: Fields;
   /** The old site's address, or an empty string. */
   url: string;
+  /** What the site says of its authors, by the key that front matter names them with, in lower case. */
+  authors: Fields;
   /** The path of a file below the folder of content, or undefined if it is not content. */
   contentPathOf: (file: string) => string | undefined;
   /** The settings that a file inherits. */
@@ -83,9 +86,17 @@ export async function readLayout(upload: Upload): Promise<Layout> {
     return Object.assign({}, ...applying.map(({ values }) => withLowerCaseKeys(values))) as Fields;
   }
 
+  // A file that is a list, or is damaged, costs only the authors' full names.
+  const authors = await read(files.find((file) => /^_?data\/authors\.(ya?ml|json|toml)$/.test(file))).catch(
+    (error: unknown) => {
+      if (!(error instanceof SourceError)) throw error;
+    },
+  );
+
   return {
     generator,
     config,
+    authors: { ...withLowerCaseKeys(config.authors), ...authors },
     url:
       generator === 'jekyll'
         ? textOf(config.url).replace(/\/$/, '') + textOf(config.baseurl)

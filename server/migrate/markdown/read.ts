@@ -32,6 +32,7 @@ interface Source {
 }
 
 const DATED_NAME = /^(\d{4}-\d\d?-\d\d?)[-_](.+)$/;
+const LIST_LAYOUT = /^(home|archives?|search|tags|categories|posts)$/;
 const REPOSITORY_FILE = /^(readme|license|licence|changelog|contributing|code_of_conduct|security)\.\w+$/i;
 
 /** The keys that give each field, in order of preference. */
@@ -49,6 +50,8 @@ const KEYS = {
     'thumbnail',
     'images',
   ],
+  mediaFolder: ['media_subpath', 'img_path'],
+  noindex: ['noindex', 'robotsnoindex'],
   authors: ['author', 'authors'],
   tags: ['tags', 'tag', 'categories', 'category'],
   aliases: ['aliases', 'alias', 'redirect_from'],
@@ -82,7 +85,11 @@ export async function* readMarkdown(reading: Reading): AsyncGenerator<Item> {
       try {
         const source = await readSource(file, path, layout, reading);
         // The index of a section often has only settings.
-        if (!file.includes('_index.') || source.text.trim() !== '') yield entryOf(source, layout, reading);
+        if (file.includes('_index.') && source.text.trim() === '') continue;
+        const entry = entryOf(source, layout, reading);
+        if (entry.kind === 'pages' && isPartOfTheme(source))
+          note('Error pages, and pages that are only a list which the theme draws, are left behind.', file);
+        else yield entry;
       } catch (error) {
         if (!(error instanceof SourceError)) throw error;
         note('A file cannot be read, and was left behind.', error.message);
@@ -92,6 +99,11 @@ export async function* readMarkdown(reading: Reading): AsyncGenerator<Item> {
     else if (/\.11tydata\.[cm]?js$/.test(path))
       note('Settings that are computed by a script are not applied.', file);
   }
+}
+
+function isPartOfTheme({ name, text, settings }: Source): boolean {
+  const isList = name === 'index' || LIST_LAYOUT.test(textOf(settings.layout));
+  return name === '404' || (isList && text.trim() === '');
 }
 
 async function readSource(
@@ -106,7 +118,11 @@ async function readSource(
     note('Some front matter has no field here, and is left behind.', `${file}: ${unused.join(', ')}`);
   const folders = path.split('/').slice(0, -1);
   const { name: stem } = posix.parse(path);
-  const name = /^_?index$/.test(stem) ? (folders.pop() ?? 'index') : stem;
+  // Eleventy takes a file that is named after its folder for that folder's index.
+  const isIndex =
+    /^_?index$/.test(stem) ||
+    (layout.generator === 'other' && stem === folders.at(-1) && !POSTS_FOLDER.test(stem));
+  const name = isIndex ? (folders.pop() ?? 'index') : stem;
   const all = { ...(await layout.defaultsOf(file)), ...settings };
   return { file, folders, name, text, settings: all, hasFrontMatter: settings !== undefined };
 }
@@ -122,7 +138,11 @@ function entryOf(source: Source, layout: Layout, { timezone: ownZone }: Reading)
   const kind = isPost(source, layout, date) ? 'posts' : 'pages';
 
   const [heading, headingText] = settings.title ? [] : (/^\s*# +(.+)\n?/.exec(source.text) ?? []);
-  const title = textOf(settings.title).trim() || plainTextOf(headingText ?? '') || labelOf(undated, {});
+  // A title that was exported from WordPress often has entities.
+  const title =
+    plainTextOf(textOf(settings.title).replaceAll('<', '&lt;')) ||
+    plainTextOf(headingText ?? '') ||
+    labelOf(undated, {});
   const slug = textOf(settings.slug) || undated;
   const [cover] = listOf(first(KEYS.cover)).map(
     (value) => textOf(value) || textOf(pictureOf(fieldsOf(value))),
@@ -135,9 +155,11 @@ function entryOf(source: Source, layout: Layout, { timezone: ownZone }: Reading)
     ...{ kind, title, date, expires, file },
     key: `${layout.url.replace(/^https?:\/\/(www\.)?|\/$/gi, '')} ${kind} ${source.folders.filter((folder) => !POSTS_FOLDER.test(folder)).join('/')}/${name}`,
     place: file,
+    mediaFolder: textOf(first(KEYS.mediaFolder)),
     slug: slug === 'index' ? 'home' : slug,
     withheld: whyWithheld(source, { date, expires }) ?? layout.whyWithheld(file),
     summary: plainTextOf(textOf(first(KEYS.summary))),
+    seo: { title: '', description: '', noindex: all(KEYS.noindex).some(isYes) },
     body: {
       format: MARKDOWN.test(file) ? 'markdown' : 'html',
       text: source.text.slice(heading?.length),
@@ -180,9 +202,9 @@ function namesIn(value: unknown, splitsAtSpaces: boolean): string[] {
   return names.flatMap((name) => textOf(name).trim() || []);
 }
 
-function authorOf(value: unknown, { config }: Layout): TermName[] {
+function authorOf(value: unknown, { authors }: Layout): TermName[] {
   const key = textOf(value);
-  const name = textOf(fieldsOf(key ? fieldsOf(config.authors)[key] : value).name) || key;
+  const name = textOf(fieldsOf(key ? authors[key.toLowerCase()] : value).name) || key;
   return name ? [{ slug: '', name }] : [];
 }
 
@@ -266,7 +288,7 @@ function permalinkOf(
   const [section = ''] = folders;
   const patterns = fieldsOf(config.permalinks);
   const given = textOf(settings.slug);
-  return expand(
+  const url = expand(
     textOf(fieldsOf(patterns.page)[section] ?? patterns[section]) ||
       (given ? `${folders.join('/')}/${given}/` : `${path}/`),
     {
@@ -279,4 +301,5 @@ function permalinkOf(
       },
     },
   );
+  return generator === 'hugo' ? url.replaceAll(' ', '-') : url;
 }

@@ -22,8 +22,21 @@ const HIGHLIGHT =
 const TAG = /\{\{[<%](?<shortcode>[^]*?)[>%]\}\}|\{%-?(?<tag>[^]*?)-?%\}|\{\{-?(?<value>[^{}]*?)-?\}\}/;
 /** The classes and ids that kramdown lets an author put on an element. */
 const ATTRIBUTE_LIST = /\{: ?(?:[.#][a-z]|toc\b|[\w-]+=["'])[^{}\n]*\}/;
+/** The list that kramdown replaces with a table of contents. */
+const CONTENTS = /^(?:[*-]|1\.) .*\n\{: ?toc\}/;
+/** A tag whose content kramdown reads as Markdown. Other parsers do so after a blank line. */
+const HOLDS_MARKDOWN = /(?<opening><\w+[^<>{]*) markdown=["']?(?:1|block)["']?(?<ending>[^<>{]*>)/;
 const ANY = new RegExp(
-  [RAW, COMMENT, HIGHLIGHT, new RegExp(`(?<code>${CODE.source})`), TAG, ATTRIBUTE_LIST]
+  [
+    RAW,
+    COMMENT,
+    HIGHLIGHT,
+    new RegExp(`(?<code>${CODE.source})`),
+    TAG,
+    CONTENTS,
+    HOLDS_MARKDOWN,
+    ATTRIBUTE_LIST,
+  ]
     .map(({ source }) => source)
     .join('|'),
   'gm',
@@ -31,10 +44,19 @@ const ANY = new RegExp(
 
 export function expandTemplateTags({ text, format }: Body, warn: Warn): string {
   return text.replace(ANY, (whole, ...rest: unknown[]) => {
-    const { raw, language, listing, code, shortcode, tag, value } = rest.at(-1) as Partial<
-      Record<string, string>
-    >;
+    const {
+      raw,
+      language,
+      listing,
+      code,
+      shortcode,
+      tag,
+      value,
+      opening,
+      ending = '',
+    } = rest.at(-1) as Partial<Record<string, string>>;
     if (raw !== undefined) return raw;
+    if (opening !== undefined) return `${opening}${ending}\n\n`;
     if (code !== undefined) return unescaped(code);
     if (listing !== undefined) {
       const fence = listing.includes('```') ? '~~~~' : '```';
@@ -74,13 +96,22 @@ function expandValue(expression: string): string | undefined {
 function expandCall(call: string, warn: Warn): string | undefined {
   const [, name, rest = ''] = /^(\S+)([^]*?)\/?$/.exec(call) ?? [];
   const { named, positional } = readArguments(rest.replace(/(?<=["']),/g, ' '));
-  const first = named.id ?? named.path ?? named.src ?? positional[0] ?? '';
-  switch (name) {
+  const first = named.id ?? named.path ?? named.src ?? named.image_path ?? positional[0] ?? '';
+  switch (name?.replace(/_simple$/, '')) {
     // A link to a file is rewritten later, as all links are.
     case 'post_url':
     case 'ref':
     case 'relref':
       return first.replace(/^([^#]+?)(?:\.md|\/)?(?=#|$)/, '$1.md').replaceAll(' ', '%20');
+    case 'include': {
+      // Jekyll has no tags for these, so themes bring files with the same names.
+      const [, part, given = ''] =
+        /^\s*(?:\S*\/)?(figure|image|youtube|vimeo|video)(?:\.\w+)?(\s[^]*)/.exec(rest) ?? [];
+      const tag = part === 'video' ? /^(youtube|vimeo)$/.exec(named.provider ?? '')?.[0] : part;
+      return tag && given.includes('=') && !/=\s*[a-z]+\.[a-z]/.test(given)
+        ? expandCall(tag + given, warn)
+        : undefined;
+    }
     case 'link':
       return `/${first.replace(/^\//, '')}`;
     case 'figure':
@@ -93,11 +124,14 @@ function expandCall(call: string, warn: Warn): string | undefined {
     }
     case 'youtube':
       return embed(first.includes('/') ? first : `https://youtu.be/${first}`, warn);
+    case 'instagram':
+      return embed(`https://www.instagram.com/p/${first}/`, warn);
     case 'vimeo':
       return embed(`https://vimeo.com/${first}`, warn);
     case 'gist':
       return embed(`https://gist.github.com/${positional.slice(0, 2).join('/')}`, warn);
     case 'tweet':
+    case 'twitter':
     case 'x':
       return embed(`https://x.com/${named.user ?? 'i'}/status/${named.id ?? positional.at(-1) ?? ''}`, warn);
     default:

@@ -4,6 +4,7 @@ import { A_DRAFT, isFuture, OVERDUE, placeOf, unknownStatus } from '../content.t
 import type { Attachment, Entry, Item, Note, Reading, Term, TermName } from '../content.ts';
 import { SOURCE_FILES } from '../file-types.ts';
 import { instantOf, percentDecoded, plainTextOf } from '../text.ts';
+import { seoOf } from './seo.ts';
 import { channelElements, childrenOf, childText, NOT_WORDPRESS, type XmlElement } from './xml.ts';
 
 /** What the header of one file says, which its items refer to. */
@@ -174,6 +175,7 @@ function entryOf(item: XmlElement, channel: Channel, known: Pick<Entry, 'kind' |
     date,
     withheld: whyWithheld(item, body, date),
     summary: plainTextOf(text('excerpt:encoded')),
+    seo: seoOf(new Map(fields), known.title),
     body: { format: body.includes('<!-- wp:') ? 'blocks' : 'classic', text: body, number },
     cover: cover && Number(cover) > 0 ? `/?attachment_id=${cover}` : undefined,
     authors: login ? [authors.get(login) ?? authorName(login, '')] : [],
@@ -210,8 +212,8 @@ function whyWithheld(item: XmlElement, body: string, date: string | undefined): 
 function noteOmissions(item: XmlElement, place: string, note: Note): void {
   const comments = childrenOf(item, 'wp:comment').length;
   if (comments > 0) note('Comments are left behind.', `${place}: ${comments}`);
-  // A key that begins with an underscore is WordPress's or a plug-in's own bookkeeping.
-  const keys = new Set(customFieldsOf(item).flatMap(([key]) => (key.startsWith('_') ? [] : key)));
+  // A key that begins with an underscore, or with Rank Math's name, is WordPress's or a plug-in's own.
+  const keys = new Set(customFieldsOf(item).flatMap(([key]) => (/^(_|rank_math_)/.test(key) ? [] : key)));
   if (keys.size > 0) note('Custom fields are left behind.', `${place}: ${[...keys].join(', ')}`);
   for (const category of childrenOf(item, 'category')) {
     if (!isTagOrCategory(category))

@@ -50,6 +50,11 @@ const gallery: Handler = ({ named }, { attachments = [], number }, warn) => {
 const embedded: Handler = ({ named, positional, content }, _body, warn) =>
   embed(plainTextOf(content) || (named.src ?? named.url ?? positional[0] ?? '').replace(/^=/, ''), warn);
 
+const vimeo: Handler = (shortcode, body, warn) => {
+  const id = shortcode.named.id ?? shortcode.positional[0] ?? '';
+  return /^\d+$/.test(id) ? embed(`https://vimeo.com/${id}`, warn) : embedded(shortcode, body, warn);
+};
+
 const playing =
   (tag: 'audio' | 'video'): Handler =>
   ({ named, positional }) =>
@@ -66,6 +71,7 @@ const HANDLERS = new Map<string, Handler>([
   ['gallery', gallery],
   ['embed', embedded],
   ['youtube', embedded],
+  ['vimeo', vimeo],
   ['audio', playing('audio')],
   ['video', playing('video')],
   ['code', code],

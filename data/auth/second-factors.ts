@@ -60,7 +60,7 @@ interface Entry extends Held {
 
 const UNREADABLE_KEY =
   'The server cannot check codes from your app, because its encryption key has changed. Use a recovery code, or ' +
-  'ask an administrator to reset your two-factor sign-in, in the admin or by "pagehook user EMAIL --reset-two-factor".';
+  `ask the server's administrator to reset your two-factor sign-in, in the admin or by "pagehook user EMAIL --reset-two-factor".`;
 
 export function createSecondFactors(store: Store, sealer: Sealer): SecondFactors {
   const entries = documentsOf<Entry>(store, serverTable('second-factors'));

@@ -11,7 +11,7 @@ import { Badge, Notice } from '../../ui/notice.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import './two-factor.css';
 
-/** Where an administrator requires two-factor sign-in, and resets it for a user. */
+/** Where an administrator requires two-factor sign-in, and the server's administrator resets it for a user. */
 export function TwoFactor(): ReactNode {
   return (
     <Screen title="Two-factor sign-in">
@@ -91,13 +91,13 @@ function UsersCard({ users }: { users: { email: string; isOn: boolean }[] }): Re
   return (
     <Card
       title="Who has it"
-      about="Reset it for someone who has lost both their phone and their recovery codes."
+      about={`${me.isServerAdministrator ? 'Reset it' : "Ask the server's administrator to reset it"} for someone who has lost both their phone and their recovery codes.`}
     >
       <ul className="account-list" aria-label="Users">
         {users.map(({ email, isOn }) => (
           <li key={email}>
             <span className="grow">{email}</span>
-            {isOn && email !== me.email && (
+            {me.isServerAdministrator && isOn && email !== me.email && (
               <Button aria-label={`Reset ${email}`} onClick={() => reset.run(email)}>
                 Reset
               </Button>

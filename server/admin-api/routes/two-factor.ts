@@ -11,7 +11,6 @@ import { contextOf } from '../../http/request-context.ts';
 import { grantOf } from '../accounts.ts';
 import { accountRoute, route, serverRoute, type AdminCall } from '../route.ts';
 import { confirmPassword, ownAccount, renewSession } from '../sign-in.ts';
-import { accessibleSites } from '../site-access.ts';
 
 const passwordInput = z.object({ password: z.string().max(1024) });
 const ruleInput = z.object({ isRequired: z.boolean() });
@@ -115,17 +114,15 @@ export const twoFactorRoutes = {
     handle: (call, { isRequired }) => setRule(call, 'server', isRequired),
   }),
 
-  'POST /two-factor/reset': route({
-    needs: 'administrator',
+  /** An account may reach several sites. Refusing a site's administrator only for those would reveal that it does. */
+  'POST /two-factor/reset': serverRoute({
     input: z.object({ email: emailSchema }),
     async handle(call, { email }) {
       const user = await call.users.get(email);
-      if (!user || !isListed(call, user)) throw new AppError(404, `There is no user ${email}.`);
+      if (!user) throw new AppError(404, `There is no user ${email}.`);
       // Otherwise an administrator could turn off their own without their password.
       if (email === call.user?.email)
         throw new AppError(409, 'You cannot reset your own. Change it under "Your account".');
-      if (!(await isWithinReach(call, user)))
-        throw new AppError(403, "Ask the server's administrator to reset this.");
       const { secondFactors } = call.accounts;
       if (!(await secondFactors.stateOf(user)).isOn)
         throw new AppError(409, `Two-factor sign-in is off for ${email}.`);
@@ -156,13 +153,4 @@ async function setRule(
 /** A site's administrator sees the users who were given a role on that site. */
 function isListed({ roles, config }: AdminCall, user: User): boolean {
   return isServerAdministrator(roles) || liveIdOf(config) in user.sites;
-}
-
-/** Whether the caller administers every site that the user has a role on. */
-async function isWithinReach(call: AdminCall, user: User): Promise<boolean> {
-  if (isServerAdministrator(call.roles)) return true;
-  const own = (await accessibleSites(call, call.roles)).filter(({ role }) => role === 'administrator');
-  return (
-    user.role === null && Object.keys(user.sites).every((id) => own.some(({ config }) => config.id === id))
-  );
 }

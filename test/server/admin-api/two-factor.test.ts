@@ -176,6 +176,7 @@ describe.each(storeKinds)('two-factor sign-in on %s', (kind) => {
       const root = await enrol(site.url, (await signIn(site)).api);
       const { email, api } = await newUser();
       await root.api('PUT /two-factor/server-rule', { isRequired: true }).expect(200);
+      await root.api('POST /two-factor/reset', { email: 'administrator@example.com' }).expect(409);
       await root.api('POST /two-factor/reset', { email }).expect(200);
       await api('GET /sites').expect(401);
       const again = await signIn(site, 'editor', email);
@@ -201,25 +202,22 @@ describe.each(storeKinds)('two-factor sign-in on %s', (kind) => {
       expect(await challengeFor(site.url, email)).toEqual(expect.any(String));
     });
 
-    test("a site's administrator resets only an account that is wholly theirs", async () => {
+    test("a site's administrator is refused a reset in the same words, whatever other roles the user has", async () => {
       const { id: own } = await site.parts.sites.named('own');
       const { id: rival } = await site.parts.sites.named('rival');
       const rows = [
-        ['inside', null, { [own]: 'editor' }, 200],
-        ['shared', null, { [own]: 'editor', [rival]: 'author' }, 403],
-        ['everywhere', 'author', { [own]: 'editor' }, 403],
-        ['outside', null, { [rival]: 'editor' }, 404],
+        ['inside', { [own]: 'editor' }],
+        ['shared', { [own]: 'editor', [rival]: 'author' }],
+        ['outside', { [rival]: 'editor' }],
       ] as const;
-      for (const [name, role, sites, status] of rows) {
+      for (const [name, sites] of rows) {
         const email = `${name}@example.com`;
-        await createUsers(site.parts.store).create(email, password, role, sites);
+        await createUsers(site.parts.store).create(email, password, null, sites);
         const { api } = await enrol(site.url, (await signIn(site, 'editor', email)).api);
-        expect((await boss.api('POST /two-factor/reset', { email }).expect(status)).text).not.toMatch(
-          /rival|site/,
-        );
-        await api('GET /sites').expect(status === 200 ? 401 : 200);
+        const refused = await boss.api('POST /two-factor/reset', { email }).expect(403);
+        expect(refused.body.message).toBe('This needs the role administrator on the whole server.');
+        await api('GET /sites').expect(200);
       }
-      await boss.api('POST /two-factor/reset', { email: 'administrator-of-own@example.com' }).expect(409);
       const { text } = await boss.api('GET /two-factor/users').expect(200);
       expect(text).toContain('{"email":"shared@example.com","isOn":true}');
       expect(text).not.toMatch(/outside|rival|user-1/);

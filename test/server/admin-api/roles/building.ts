@@ -19,7 +19,7 @@ export const building: RoleTable = {
   'GET /two-factor/users': 'administrator',
   'PUT /two-factor/site-rule': 'administrator',
   'PUT /two-factor/server-rule': 'server',
-  'POST /two-factor/reset': 'administrator',
+  'POST /two-factor/reset': 'server',
   'GET /sites': 'session',
 
   'GET /pages': 'developer',

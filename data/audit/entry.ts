@@ -51,9 +51,12 @@ export const CLI_USER_AGENT = 'pagehook-cli';
 
 const MAX_TEXT_LENGTH = 300;
 const HEX_DIGITS = 12;
+/** The log's own words for who acts. A site's key must not pass for one of them. */
+const RESERVED_NAMES = ['operator', 'operator key', 'server', 'site folder', 'visitor', 'hook'];
 
 export function keyNameOf({ id, name }: { id: string; name: string }): string {
-  return name || `key ${id.slice(0, 8)}`;
+  const byId = `key ${id.slice(0, 8)}`;
+  return RESERVED_NAMES.includes(name) ? `${name} (${byId})` : name || byId;
 }
 
 export function auditTable(scope: AuditScope): Table {

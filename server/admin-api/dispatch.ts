@@ -50,6 +50,7 @@ export function createDispatch(parts: AdminParts, identify: Identify): RequestHa
     const input = await readInput(request, route, parameters, { actor, limits: config.limits });
     const registry = registryFor(parts.registry, actor);
     const call = { ...accountCall, registry, actor, role, config, site: parts.sites.siteOf(config) };
+    if (route.kind === 'site') context.logs = { log: call.site.log };
     return route.handle(call, input).catch((error: unknown) => rethrowPlainly(call, error));
   }
 

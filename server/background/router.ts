@@ -33,6 +33,7 @@ export function createBackgroundRoutes({ identify, sites, stopping }: ServerPart
     if (name !== undefined && !actor.isOperator)
       throw new AppError(403, "Only the operator's key may name a site.");
     const site = name === undefined ? context.site : sites.siteOf(await sites.named(String(name)));
+    context.logs = site;
     const body = async (): Promise<Json | undefined> =>
       (await readOptionalBody({ request, config: context.config, actor })).value;
     return { site, actor, request, params: request.params as Call['params'], query, body };

@@ -8,12 +8,12 @@ import { noticePage } from './notice-page.ts';
 import { contextOf } from './request-context.ts';
 
 export const errorHandler: ErrorRequestHandler = async (error, request, response, _next) => {
-  const { id, path, site } = contextOf(request);
+  const { id, path, logs } = contextOf(request);
   // The strings are not waited for while the database is unavailable.
   const isTranslated =
     (isPageWanted(request, path) || FOR_VISITORS.test(request.url)) && asAppError(error).status !== 503;
   const t = isTranslated ? await translatorFor(request).catch(() => undefined) : undefined;
-  sendError(request, response, error, { id, path, log: site.log, t });
+  sendError(request, response, error, { id, path, log: logs.log, t });
 };
 
 /** A script shows the errors of these routes to a visitor, so their JSON is translated too. */

@@ -39,6 +39,7 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
   const idPrefix = randomBytes(4).toString('hex');
   let requests = 0;
   const tickBarrier = createTickBarrier();
+  const serverLogs = { log };
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const startedAt = performance.now();
@@ -62,7 +63,7 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
       const ms = Math.round((performance.now() - startedAt) * 10) / 10;
       const logEntry = { request: id, method, path, status, ms, address, isCacheHit: context?.isCacheHit };
       tally.end(siteContext?.config.name ?? '', status, ms);
-      if (siteContext) siteContext.site.siteLog.record(logEntry);
+      if (context?.logs.siteLog) context.logs.siteLog.record(logEntry);
       else log[levelOf(context, status)](logEntry, `${method} ${path} ${status}`);
     });
 
@@ -74,6 +75,7 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
         id,
         site,
         config,
+        logs: serverLogs,
         path,
         search,
         address,
@@ -92,6 +94,7 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
       }
 
       siteContext = context;
+      context.logs = site;
       hideSessionCookie(request);
       await tickBarrier();
       const finding = findQueryRedirect(request, context);
@@ -108,7 +111,7 @@ export function createListener(parts: ListenerParts, systemRoutes: SystemRoutes)
       sendError(request, withDefaultHeaders(response, id), error, {
         id,
         path,
-        log: siteContext?.site.log ?? log,
+        log: context?.logs.log ?? log,
       });
     }
   }

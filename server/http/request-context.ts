@@ -9,6 +9,11 @@ export interface RequestContext extends Origin {
   id: string;
   site: Site;
   config: SiteConfig;
+  /**
+   * Where the request's error goes, and with `siteLog` its request line. A site's users read its log, so a request
+   * that works on another site than its host's must not be logged there.
+   */
+  logs: Pick<Site, 'log'> & Partial<Pick<Site, 'siteLog'>>;
   /** The path as it was sent, still percent-encoded. */
   path: string;
   /** The query string, without its `?`. */

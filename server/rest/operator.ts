@@ -1,5 +1,6 @@
 import { requireFullAccess } from '../../data/collections/access.ts';
 import { AppError } from '../../data/errors.ts';
+import { contextOf } from '../http/request-context.ts';
 import type { SiteDirectory } from '../sites/directory.ts';
 import type { Operation } from './call.ts';
 
@@ -18,5 +19,7 @@ export const operatorOnly =
       );
     }
     const config = await sites.named(name);
-    await operation({ ...call, config, site: sites.siteOf(config) });
+    const site = sites.siteOf(config);
+    contextOf(call.request).logs = site;
+    await operation({ ...call, config, site });
   };

@@ -20,7 +20,7 @@ const RECORD_PATHS = [
 ];
 
 export function createRest(parts: ServerParts): Router {
-  const { identify, sites, folders } = parts;
+  const { identify, sites, folders, log } = parts;
   const forOperator = operatorOnly(sites);
   const migrate: Operation = async (call) => {
     const { handleMigration, migrationOptionsOf } = await import('../migrate/handle-migration.ts');
@@ -39,8 +39,8 @@ export function createRest(parts: ServerParts): Router {
     '/_keys': { GET: forOperator(listKeys), POST: forOperator(createKey) },
     '/_keys/:recordId': { DELETE: forOperator(revokeKey) },
     '/_migrate': { POST: forOperator(migrate) },
-    '/_site': { GET: forOperator(listSiteFiles), POST: forOperator(receivePush(folders)) },
-    '/_site/plan': { POST: forOperator(planPush(folders)) },
+    '/_site': { GET: forOperator(listSiteFiles), POST: forOperator(receivePush(folders, log)) },
+    '/_site/plan': { POST: forOperator(planPush(folders, log)) },
     '/_site/file': { GET: forOperator(getSiteFile) },
     '/:collection/_meta': { GET: describeCollection },
   };

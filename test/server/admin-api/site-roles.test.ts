@@ -87,6 +87,40 @@ describe.each(storeKinds)('roles on single sites, on %s', (kind) => {
     await site.parts.registry.makeDefault((await site.parts.sites.named('rival')).id);
   });
 
+  test("work on their site is in its own log, and never in the default site's", async () => {
+    const logOf = async (name: string) => (await operator(name)('GET /log').expect(200)).text;
+    const { id } = await site.parts.sites.named('own');
+    await operator('own')('PUT /site/quota', { id, megabytes: 1 }).expect(200);
+    await supertest(site.url)
+      .post('/admin/api/media')
+      .set({ origin: site.url, cookie, 'content-type': 'application/octet-stream' })
+      .query({ input: JSON.stringify({ name: 'big.bin', type: 'application/octet-stream' }) })
+      .send(Buffer.alloc(1_000_001))
+      .expect(507);
+    await operator('own')('PUT /site/quota', { id, megabytes: null }).expect(200);
+    const folder = writeFiles({ 'site.json': { name: 'third', domains: ['third.example'] } });
+    const linesOfPushes = async () => (await logOf('rival')).split('POST /rest/_site').length;
+    const before = await linesOfPushes();
+    expect((await usersOf(site.url).push(folder)).error).toBeUndefined();
+    expect(await linesOfPushes()).toBe(before);
+    const paths = ['/rest/notes/_export', '/cloud/runs'];
+    for (const path of paths)
+      await supertest(site.url).get(path).query({ site: 'own' }).set('x-apikey', key).expect(200);
+
+    for (const text of ['storage quota', ...paths]) {
+      await expect.poll(() => logOf('own')).toContain(text);
+      expect(await logOf('rival')).not.toContain(text);
+    }
+  });
+
+  test("a key of theirs cannot pass for the operator's in the audit log", async () => {
+    const made = (await api('POST /key', { name: 'operator key' }).expect(200)).body;
+    const headers = { host: 'own.example', 'x-apikey': made.key };
+    await supertest(site.url).post('/rest/_keys').set(headers).expect(201);
+    const { body } = await supertest(site.url).get('/rest/_audit?max=1').set(headers).expect(200);
+    expect(body).toMatchObject([{ action: 'key.create', by: `operator key (key ${made.id.slice(0, 8)})` }]);
+  });
+
   test("on the site that shares the admin's origin, a role above editor is refused", async () => {
     const developer = await signInOnSite(site, 'developer', 'rival');
     await developer.api('GET /collections').expect(200);

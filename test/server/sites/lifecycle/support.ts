@@ -44,7 +44,8 @@ export async function site({ url }: { url: string }, ...args: string[]): Promise
     .parseAsync(['site', ...args, '--url', url, '--key', key], { from: 'user' })
     .catch((error: Error) => lines.push(`failed: ${error.message}`));
   for (const spy of spies) spy.mockRestore();
-  return lines.join('\n');
+  // Progress is printed only when a command happens to be slow.
+  return lines.filter((line) => !/^[\d,]+ records? and [\d,]+ files?$/.test(line)).join('\n');
 }
 
 export const scratchFile = () => join(scratchFolder(), 'site.tar.gz');

@@ -12,7 +12,7 @@ export interface SiteStates {
   chooseDefault(site: SiteConfig, by: Principal): Promise<void>;
   /** Lets a paused site's background work run. */
   resume(site: SiteConfig, by: Principal): Promise<void>;
-  /** Returns when the site's data will be erased. */
+  /** Deletes its staging copies with it. Returns when their data will be erased. */
   delete(site: SiteConfig, by: Principal): Promise<Date>;
   undelete(site: DeletedSite, as: Pick<SiteConfig, 'name' | 'domains'>, by: Principal): Promise<void>;
   /** Ends the time in which a deletion can be undone. */
@@ -51,8 +51,33 @@ export function createSiteStates(store: Store, registry: SiteRegistry): SiteStat
       return change(entry);
     });
 
+  const refusingDeletedOriginal = (liveId: string): Write =>
+    deleted.updating({ filter: equals('_id', liveId) }, ({ name }) => {
+      throw new AppError(409, `A staging copy needs its live site, and "${name}" has been deleted.`);
+    });
+
   const add: SiteStates['add'] = (site, writes) =>
-    commit([...writes, ...registry.claimingDomains(site), registry.saving(site)]);
+    commit([
+      ...(site.staging ? [refusingDeletedOriginal(site.staging.of)] : []),
+      ...writes,
+      ...registry.claimingDomains(site),
+      registry.saving(site),
+    ]);
+
+  function deleting(site: SiteConfig, deletedAt: number, by: Principal): Write[] {
+    const eraseAt = deletedAt + UNDO_MS;
+    // The entry is read in the commit that removes it, so that an undo loses no change of the settings.
+    let entry: SiteEntry;
+    return [
+      changing(site, (current) => (entry = current)),
+      deleted.upserting(site.id, () => {
+        return { _id: site.id, name: entry.name, domains: entry.domains, deletedAt, eraseAt, entry };
+      }),
+      entries.deleting(site.id),
+      claims.deleting(equals('siteId', site.id)),
+      ...auditingSite(site, by, { action: 'site.delete', target: site.name }),
+    ];
+  }
 
   return {
     add,
@@ -94,22 +119,17 @@ export function createSiteStates(store: Store, registry: SiteRegistry): SiteStat
 
     async delete(site, by) {
       const list = await registry.current();
-      const [deletedAt, eraseAt] = [Date.now(), Date.now() + UNDO_MS];
-      // The entry is read in the commit that removes it, so that an undo loses no change of the settings.
-      let entry: SiteEntry;
+      const deletedAt = Date.now();
       const writes = [
-        changing(site, (current) => (entry = current)),
-        deleted.upserting(site.id, () => {
-          return { _id: site.id, name: entry.name, domains: entry.domains, deletedAt, eraseAt, entry };
+        ...[site, ...copiesOf(list, site)].flatMap((each) => deleting(each, deletedAt, by)),
+        entries.updating({ filter: equals('staging.of', site.id) }, () => {
+          throw new AppError(409, `A staging copy of "${site.name}" has just been made. Try again.`);
         }),
-        entries.deleting(site.id),
-        claims.deleting(equals('siteId', site.id)),
-        ...auditingSite(site, by, { action: 'site.delete', target: site.name }),
       ];
       await commit(writes, (defaultId) => {
         if (defaultId === site.id) throw cannotDeleteDefault(list, site);
       });
-      return new Date(eraseAt);
+      return new Date(deletedAt + UNDO_MS);
     },
 
     async undelete({ _id: id, name: deletedName, entry }, { name, domains }, by) {
@@ -142,9 +162,13 @@ export function createSiteStates(store: Store, registry: SiteRegistry): SiteStat
   };
 }
 
+export function copiesOf({ byId }: SiteList, { id }: SiteConfig): SiteConfig[] {
+  return [...byId.values()].filter(({ staging }) => staging?.of === id);
+}
+
 function cannotDeleteDefault({ byId }: SiteList, { name }: SiteConfig): AppError {
   const reason =
-    byId.size === 1
+    [...byId.values()].filter(({ staging }) => !staging).length === 1
       ? 'the only site. Add or import another one, and make that the default first'
       : 'the default site. Make another one the default first';
   return new AppError(409, `"${name}" is ${reason}: pagehook site default NAME`);

@@ -86,8 +86,9 @@ export async function resume(name: string, flags: SitesFlags): Promise<void> {
 
 export async function remove(name: string, flags: SitesFlags): Promise<void> {
   if (!flags.yes) throw new Error(`This takes the site "${name}" off the web. To go ahead, add --yes.`);
-  const { erases } = await post(flags, 'delete', { name });
+  const { erases, copies } = await post(flags, 'delete', { name });
   console.log(`Deleted the site "${name}". Its data will be erased on ${erases.slice(0, 10)}.`);
+  for (const copy of copies) console.log(`Its staging copy "${copy}" was deleted with it.`);
   console.log(`Until then, this brings it back: pagehook site undelete ${JSON.stringify(name)}`);
 }
 

@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import { isAtLeast } from '../../../data/auth/roles.ts';
-import { AppError } from '../../../data/errors.ts';
+import { AppError, messageOf } from '../../../data/errors.ts';
 import { siteNameSchema, type SiteConfig } from '../../../data/sites/config.ts';
 import { nameTaken, siteNamed } from '../../../data/sites/registry.ts';
 import type { DeletedSite } from '../../../data/sites/site-entry.ts';
+import { copiesOf } from '../../../data/sites/site-states.ts';
 import { serverRoute, type AdminCall } from '../route.ts';
 
 const named = z.object({ name: z.string() });
@@ -69,8 +70,10 @@ export const siteLifecycleRoutes = {
   'POST /sites/delete': serverRoute({
     input: named,
     async handle({ registry, lifecycle, principal }, { name }) {
-      const erases = await lifecycle.states.delete(siteNamed(await registry.current(), name), principal);
-      return { erases: erases.toISOString() };
+      const list = await registry.current();
+      const site = siteNamed(list, name);
+      const erases = await lifecycle.states.delete(site, principal);
+      return { erases: erases.toISOString(), copies: copiesOf(list, site).map((copy) => copy.name) };
     },
   }),
 
@@ -94,14 +97,16 @@ export const siteLifecycleRoutes = {
       if (problems.length > 0) throw new AppError(409, problems.join(' '));
       const domains = site.domains.filter((domain) => !taken.includes(domain));
       await call.lifecycle.states.undelete(site, { name: newName, domains }, call.principal);
-      return { name: newName, warnings: conflicts };
+      return { name: newName, warnings: [...conflicts, ...(await undeleteCopies(call, site))] };
     },
   }),
 
   'POST /sites/erase': serverRoute({
     input: named,
     async handle(call, { name }) {
-      await call.lifecycle.states.beginErasing(await findDeleted(call, name), call.principal);
+      const site = await findDeleted(call, name);
+      for (const each of [...(await deletedCopiesOf(call, site)), site])
+        await call.lifecycle.states.beginErasing(each, call.principal);
       call.lifecycle.wake();
     },
   }),
@@ -111,6 +116,22 @@ const iso = (time: number): string => new Date(time).toISOString();
 
 function undoable(deleted: ReadonlyMap<string, DeletedSite>): DeletedSite[] {
   return [...deleted.values()].filter(({ entry }) => entry).sort((a, b) => b.deletedAt - a.deletedAt);
+}
+
+async function deletedCopiesOf({ registry }: AdminCall, { _id }: DeletedSite): Promise<DeletedSite[]> {
+  return undoable((await registry.current()).deleted).filter(({ entry }) => entry?.staging?.of === _id);
+}
+
+/** Brings back the staging copies that were deleted with a site. Returns a warning for each one that cannot be. */
+async function undeleteCopies(call: AdminCall, site: DeletedSite): Promise<string[]> {
+  const warnings: string[] = [];
+  for (const copy of await deletedCopiesOf(call, site)) {
+    if (copy.deletedAt !== site.deletedAt) continue;
+    await call.lifecycle.states.undelete(copy, copy, call.principal).catch((error: unknown) => {
+      warnings.push(`The staging copy "${copy.name}" is still deleted. ${messageOf(error)}`);
+    });
+  }
+  return warnings;
 }
 
 async function findDeleted({ registry }: AdminCall, nameOrId: string): Promise<DeletedSite> {

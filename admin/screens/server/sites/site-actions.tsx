@@ -136,14 +136,14 @@ function DeleteSite({ site, onClose }: DialogProps): ReactNode {
   async function remove(): Promise<string> {
     if (typed.trim() !== name.trim()) throw new Error(`Type ${name} to delete this site.`);
     await call('POST /sites/delete', { name });
-    if (site.id === current.id) reopenIn(undefined);
+    if (site.id === current.id || site.id === current.stagingOf) reopenIn(undefined);
     return 'Site deleted';
   }
   return (
     <FormDialog title={`Delete ${name}?`} submit="Delete site" onSubmit={remove} onClose={onClose}>
       <p>
-        The site goes off the web at once. You can bring it back for 30 days, and then all of its data is
-        erased.
+        The site goes off the web at once, with any staging copies. You can bring it back for 30 days, and
+        then all of its data is erased.
       </p>
       <TextField label="Type the site's name to confirm" required value={typed} onChange={setTyped} />
     </FormDialog>

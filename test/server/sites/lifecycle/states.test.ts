@@ -10,6 +10,7 @@ import { key, publicPage, startSite, writeFiles } from '../../../support/server.
 import { freshLocation, hasMongo, scratchFolder, storeKinds } from '../../../support/stores.ts';
 import { makeCertificate } from '../../../support/tls.ts';
 import { usersOf } from '../../site-folder/support.ts';
+import { copySite } from '../../staging/support.ts';
 import { main, shop, site, startBoth, storedSiteIds } from './support.ts';
 
 const host = { host: 'shop.test' };
@@ -37,6 +38,26 @@ describe.each(storeKinds)('deleting a site on %s', (kind) => {
     expect(await site(server, 'undelete', 'shop')).toBe('The site "shop" is back.');
     await server.visitor.get('/rest/books').set(host).expect(200, /Emma/);
     await user.api('GET /sites').expect(200, /shop/);
+  });
+
+  test('takes its staging copies along, through an undo and to erasure', async () => {
+    const server = await startBoth(kind);
+    const copy = await copySite(server.url, 'shop', 'trial');
+    await copySite(server.url, 'trial', 'discarded');
+    await site(server, 'delete', 'discarded', '--yes');
+    await copy.visitor.get('/').expect('the shop');
+
+    expect(await site(server, 'delete', 'shop', '--yes')).toContain('copy "trial" was deleted with it');
+    await copy.visitor.get('/').expect(404);
+    expect(await site(server, 'undelete', 'trial')).toContain('failed: A staging copy needs its live site');
+    await site(server, 'undelete', 'shop');
+    await copy.visitor.get('/').expect('the shop');
+    expect(await site(server, 'list')).not.toContain('discarded');
+
+    await site(server, 'delete', 'shop', '--yes');
+    await site(server, 'erase', 'shop', '--yes');
+    const { id } = await server.parts.sites.named('main');
+    await expect.poll(() => storedSiteIds(server), { timeout: 20_000 }).toEqual([id]);
   });
 
   test('frees its name and domains for a site that inherits nothing, and an undo says so', async () => {

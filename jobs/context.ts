@@ -17,6 +17,8 @@ export interface JobHandler {
   retryPolicy?: RetryPolicy;
   /** Does the work, and then completes, fails or releases the lease. */
   perform(lease: Lease): Promise<void>;
+  /** The server's own work on the site's data. It sends nothing, so it goes on while the site is paused. */
+  isUpkeep?: true;
 }
 
 /** A failure that no retry can fix. */

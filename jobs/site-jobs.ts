@@ -58,7 +58,7 @@ export function createSiteJobs({
   const dispatcher = createDispatcher(context, (run) => onProgress(summaryOf(run)));
   const warnOf = (what: string) => (error: unknown) => log.warn({ err: error }, what);
   const scheduler = createWaker(
-    async () => schedules.tick(await schedulesInCode()),
+    async () => ((await parts.config()).isPaused ? undefined : schedules.tick(await schedulesInCode())),
     warnOf('The schedules could not be checked'),
   );
   let sweptAt = 0;

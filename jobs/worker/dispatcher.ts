@@ -67,15 +67,15 @@ export function createDispatcher(context: JobsContext, onProgress: (run: Run) =>
   }
 
   const waker = createWaker(async () => {
-    const jobHandlers = await context.jobHandlers();
+    const { isPaused, limits } = await config();
+    const jobHandlers = (await context.jobHandlers()).filter(({ isUpkeep }) => isUpkeep ?? !isPaused);
     if (jobHandlers.length === 0) return undefined;
     if (!hasIndexes) await tables.ensureIndexes();
     hasIndexes = true;
-    const { leaseMs } = (await config()).limits;
     // All claims are awaited, even after a failure: one that overlapped the next round could exceed a concurrency
     // limit.
     const outcomes = await Promise.allSettled(jobHandlers.map(work));
-    if (held.size > 0) renewal ??= setInterval(renew, leaseMs / 4).unref();
+    if (held.size > 0) renewal ??= setInterval(renew, limits.leaseMs / 4).unref();
     const times = outcomes.map((outcome) => {
       if (outcome.status === 'rejected') throw outcome.reason;
       return outcome.value ?? Infinity;

@@ -10,6 +10,7 @@ const TURN_MS = 1000;
 export function renameHandler(renames: Renames): JobHandler {
   return {
     ...RENAME_QUEUE,
+    isUpkeep: true,
     concurrency: 1,
     retryPolicy: {
       maximumAttempts: 0,

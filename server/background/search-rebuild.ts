@@ -14,6 +14,7 @@ const progressSchema = z.object({ done: z.number(), total: z.number(), lastId: z
 export function rebuildHandler(rebuilds: SearchRebuilds): JobHandler {
   return {
     ...REBUILD_QUEUE,
+    isUpkeep: true,
     concurrency: 2,
     retryPolicy: {
       maximumAttempts: 10,

@@ -13,7 +13,6 @@ export async function startBackground({
 }: ServerParts): Promise<() => Promise<void>> {
   async function startSites(): Promise<undefined> {
     for (const config of (await registry.current()).byId.values()) {
-      if (config.isPaused) continue;
       const { jobs, hooks } = sites.siteOf(config);
       jobs.startWorking([registry.table, hooks.table]);
     }

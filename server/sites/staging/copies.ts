@@ -45,6 +45,7 @@ export function createSiteCopies(parts: CopyParts & { nextId: () => string }): S
 
   const handler: JobHandler = {
     ...COPY_QUEUE,
+    isUpkeep: true,
     concurrency: 1,
     retryPolicy: {
       maximumAttempts: 3,

@@ -147,9 +147,12 @@ describe('beside its original,', () => {
     await expect
       .poll(async () => (await server.operator.get('/cloud/runs?site=shop')).text, { timeout: 20_000 })
       .toContain('completed');
-    expect(await statuses()).toEqual(['mail paused', 'workflow pending']);
+    expect(await site(server, 'copy', 'twin', 'trial')).toContain('Copied "twin"');
+    await expect.poll(statuses).toEqual(['job completed', 'mail paused', 'workflow pending']);
     await site(server, 'resume', 'twin');
-    await expect.poll(statuses, { timeout: 20_000 }).toEqual(['mail paused', 'workflow completed']);
+    await expect
+      .poll(statuses, { timeout: 20_000 })
+      .toEqual(['job completed', 'mail paused', 'workflow completed']);
   });
 });
 

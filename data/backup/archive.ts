@@ -6,6 +6,9 @@ import type { Piece } from '../store/piece.ts';
 import { withChecksum } from './checksum.ts';
 import { entriesOf, piecesOf, type Entry } from './entries.ts';
 
+/** Each chunk waits for a turn of the event loop, so zlib's default of 16 kB crawls on a busy server. */
+const CHUNK_BYTES = 256 * 1024;
+
 /** Streams a store's contents into a .tar.gz, at the pace of `destination`. */
 export async function writeArchive(pieces: AsyncIterable<Piece>, destination: Writable): Promise<void> {
   const tar = pack();
@@ -22,7 +25,7 @@ export async function writeArchive(pieces: AsyncIterable<Piece>, destination: Wr
   // The fastest compression level is used, because MongoDB keeps a snapshot for only minutes.
   const written = pipeline(
     tar as AsyncIterable<Buffer>,
-    createGzip({ level: 1, chunkSize: 256 * 1024 }),
+    createGzip({ level: 1, chunkSize: CHUNK_BYTES }),
     withChecksum,
     destination,
   );
@@ -39,7 +42,7 @@ export async function writeArchive(pieces: AsyncIterable<Piece>, destination: Wr
 export function readArchive(source: Readable, maxTextBytes = Infinity): AsyncGenerator<Piece> {
   async function* entries(): AsyncGenerator<Entry & { bytes: AsyncIterable<Uint8Array> }> {
     const tar = extract();
-    const unpacked = pipeline(source, createGunzip(), tar as unknown as Writable);
+    const unpacked = pipeline(source, createGunzip({ chunkSize: CHUNK_BYTES }), tar as unknown as Writable);
     // The loop below throws the same error.
     unpacked.catch(() => undefined);
     for await (const entry of tar) {

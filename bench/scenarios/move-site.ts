@@ -5,8 +5,9 @@ import { promisify } from 'node:util';
 import { siteIdOf } from '../../data/store/tables.ts';
 import { openStore } from '../../data/store/open.ts';
 import type { Finding } from '../finding.ts';
-import { inScratchFolder, memoryMb, startPagehook, writeSite, type Pagehook } from '../pagehook.ts';
+import { inScratchFolder, startPagehook, writeSite, type Pagehook } from '../pagehook.ts';
 import { KEY } from '../servers.ts';
+import { timeBesideVisitors, type Cost } from '../visitors.ts';
 
 const FEW = 100_000;
 const MANY = 1_000_000;
@@ -24,13 +25,6 @@ const site = {
     fields: { sku: { type: 'text', index: true }, price: { type: 'number', index: true } },
   },
 };
-
-interface Cost {
-  seconds: number;
-  peakMb: number;
-  p99Ms: number;
-  slowestMs: number;
-}
 
 /** Exports a large site, imports it beside itself and erases that one, while a cached page is asked for. */
 export async function run(): Promise<Finding[]> {
@@ -71,7 +65,7 @@ function measure(records: number): Promise<Record<(typeof STEPS)[number], Cost>>
     async function costOf(step: (server: Pagehook) => Promise<unknown>): Promise<Cost> {
       const server = await startPagehook(folder, flags);
       try {
-        return await timeBesideVisitor(server, step);
+        return await timeBesideVisitors(server, () => step(server));
       } finally {
         await server.stop();
       }
@@ -117,29 +111,4 @@ async function erase(server: Pagehook, data: string): Promise<void> {
   } finally {
     await store.close();
   }
-}
-
-async function timeBesideVisitor(
-  server: Pagehook,
-  step: (server: Pagehook) => Promise<unknown>,
-): Promise<Cost> {
-  const visit = async (): Promise<unknown> => (await fetch(server.url)).text();
-  await visit();
-  const done = new AbortController();
-  const waits: number[] = [];
-  async function keepVisiting(): Promise<void> {
-    while (!done.signal.aborted) {
-      const sentAt = performance.now();
-      await visit();
-      waits.push(performance.now() - sentAt);
-      await sleep(10);
-    }
-  }
-
-  const startedAt = performance.now();
-  await Promise.all([keepVisiting(), step(server).finally(() => done.abort())]);
-  const seconds = (performance.now() - startedAt) / 1000;
-  waits.sort((a, b) => a - b);
-  const [p99Ms = NaN, slowestMs = NaN] = [waits[Math.floor(waits.length * 0.99)], waits.at(-1)];
-  return { seconds, peakMb: (await memoryMb(server.pid)).peak, p99Ms, slowestMs };
 }

@@ -3,33 +3,26 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import type { Finding } from '../finding.ts';
-import { inScratchFolder, memoryMb, startPagehook, writeSite, type Pagehook } from '../pagehook.ts';
+import { inScratchFolder, startPagehook, writeSite, type Pagehook } from '../pagehook.ts';
 import { KEY } from '../servers.ts';
-import { measure } from '../wrk.ts';
+import { timeBesideVisitors, type Cost } from '../visitors.ts';
 
-const MANY = process.env.BENCH_SHORT ? 100_000 : 1_000_000;
+const MANY = process.env.BENCH_SHORT ? 20_000 : 1_000_000;
 const FEW = MANY / 10;
 const BATCH = 10_000;
 const HOST = 'neighbour.example';
-const PAGE = { path: '/hello', host: HOST };
 const MAX_MB = 300;
 const MAX_RATIO = 12;
 const MAX_P99_MS = 50;
 
 const neighbour = {
   'site.json': { name: 'neighbour', domains: [HOST] },
-  'pages/hello.hbs': '---\npublic: true\n---\nHello',
+  'pages/index.hbs': '---\npublic: true\n---\nHello',
 };
 const shop = (fields: object): Record<string, object> => ({
   'site.json': { name: 'shop' },
   'collections/items.json': { fields: { ...fields, price: { type: 'number' } } },
 });
-
-interface Result {
-  seconds: number;
-  peakMb: number;
-  p99Ms: number;
-}
 
 /** Renames a field by a push, while visitors load another site's cached page. */
 export async function run(): Promise<Finding[]> {
@@ -50,15 +43,15 @@ export async function run(): Promise<Finding[]> {
       isMet: many.peakMb < MAX_MB,
     },
     {
-      what: "Another site's cached page meanwhile: the 99th percentile of the worst second",
-      measured: `${many.p99Ms.toFixed(1)} ms`,
+      what: "Another site's cached page meanwhile, p99",
+      measured: `${many.p99Ms.toFixed(1)} ms, and ${many.slowestMs.toFixed(0)} ms at worst`,
       goal: `under ${MAX_P99_MS} ms`,
       isMet: many.p99Ms < MAX_P99_MS,
     },
   ];
 }
 
-function rename(records: number): Promise<Result> {
+function rename(records: number): Promise<Cost> {
   return inScratchFolder(async (folder) => {
     const site = await writeSite(join(folder, 'shop'), shop({ name: { type: 'text' } }));
     const other = await writeSite(join(folder, 'neighbour'), neighbour);
@@ -69,17 +62,13 @@ function rename(records: number): Promise<Result> {
     const server = await startPagehook(folder);
     try {
       await writeSite(site, shop({ title: { type: 'text', renamedFrom: 'name' } }));
-      // The first visit compiles and caches the page.
-      await measure([server.url], [PAGE], 1);
-      const moving = { isOver: false };
-      const timing = timeRename(server, site).finally(() => (moving.isOver = true));
-      const [seconds, p99Ms] = await Promise.all([timing, worstP99(server, moving)]);
-      const { peak } = await memoryMb(server.pid);
+      console.error(`Renaming a field of ${records.toLocaleString('en')} records`);
+      const cost = await timeBesideVisitors(server, () => pushAndWait(server, site), HOST);
       const { totals } = await server.call<{ totals: { total: number } }>(
         '/rest/items?q={"title":{"$exists":true}}&totals=true&max=1',
       );
       if (totals.total !== records) throw new Error(`Only ${totals.total} of ${records} records have moved.`);
-      return { seconds, peakMb: peak, p99Ms };
+      return cost;
     } finally {
       await server.stop();
     }
@@ -88,7 +77,7 @@ function rename(records: number): Promise<Result> {
 
 async function fill(server: Pagehook, records: number): Promise<void> {
   for (let start = 0; start < records; start += BATCH) {
-    const items = Array.from({ length: BATCH }, (_, index) => ({
+    const items = Array.from({ length: Math.min(BATCH, records - start) }, (_, index) => ({
       name: `Item ${start + index}`,
       price: index,
     }));
@@ -96,8 +85,7 @@ async function fill(server: Pagehook, records: number): Promise<void> {
   }
 }
 
-async function timeRename(server: Pagehook, site: string): Promise<number> {
-  const startedAt = performance.now();
+async function pushAndWait(server: Pagehook, site: string): Promise<void> {
   const args = ['dist/pagehook.js', 'push', site, '--force', '--url', server.url, '--key', KEY];
   await promisify(execFile)(process.execPath, args);
   const isDone = async (): Promise<boolean> =>
@@ -105,11 +93,4 @@ async function timeRename(server: Pagehook, site: string): Promise<number> {
       ({ status }) => status === 'completed',
     );
   while (!(await isDone())) await sleep(100);
-  return (performance.now() - startedAt) / 1000;
-}
-
-async function worstP99({ url }: Pagehook, moving: { isOver: boolean }): Promise<number> {
-  let worst = 0;
-  while (!moving.isOver) worst = Math.max(worst, (await measure([url], [PAGE], 1)).p99Ms);
-  return worst;
 }

@@ -15,13 +15,17 @@ export interface SiteAccess {
 /** The operator's API key may do all that an administrator of the server may. */
 export const OPERATOR_ROLES: Roles = { role: 'administrator', sites: {} };
 
-/** The sites on which a user has a role, with the default site first. They must not learn of any other. */
+/**
+ * The sites on which a user has a role. They must not learn of any other. The admin opens the first, so the default
+ * site leads and staging copies come last.
+ */
 export async function accessibleSites(
   { registry, adminHost }: { registry: SiteRegistry; adminHost: string | undefined },
   roles: Roles,
 ): Promise<SiteAccess[]> {
   const { byId, fallback } = await registry.current();
-  const configs = [...new Set([...(fallback ? [fallback] : []), ...byId.values()])];
+  const liveSites = [...byId.values()].filter(({ staging }) => !staging);
+  const configs = [...new Set([...(fallback ? [fallback] : []), ...liveSites, ...byId.values()])];
   return configs.flatMap((config) => {
     const given = roleOn(roles, config);
     if (!given) return [];

@@ -154,6 +154,19 @@ describe.each(storeKinds)('roles on single sites, on %s', (kind) => {
     await administrator('PATCH /user', { email: 'administrator@example.com', role: null }).expect(409);
   });
 
+  test('the admin opens their live site, even if the id of its staging copy sorts first', async () => {
+    const { store, registry, sites } = site.parts;
+    const live = await sites.named('own');
+    const staging = { of: live.id, copiedAt: new Date().toISOString(), switchedOnAt: {} };
+    await store.write([
+      registry.saving({ ...live, id: '000000000000', name: 'own-copy', domains: [], staging }),
+    ]);
+    expect((await api('GET /sites').expect(200)).body).toMatchObject([
+      { name: 'own', isDefault: true },
+      { name: 'own-copy', isDefault: false },
+    ]);
+  });
+
   test('pagehook user sets the sites of one role, and leaves the others', async () => {
     const store = ['--data', location.data, ...(location.db ? ['--db', location.db] : [])];
     const user = (...flags: string[]) => runCommand(['user', 'cy@example.com', ...flags, ...store]);

@@ -94,7 +94,7 @@ interface AccountRoute<Schema extends z.ZodType, Output> extends Endpoint<Accoun
 export type Route = RouteOnSite<z.ZodType, unknown> | AccountRoute<z.ZodType, unknown>;
 
 /** A route that works on one site, for whoever has the role there. It must reveal nothing of any other site. */
-export function route<Schema extends z.ZodType = z.ZodUndefined, Output = unknown>(
+export function siteRoute<Schema extends z.ZodType = z.ZodUndefined, Output = unknown>(
   definition: Omit<RouteOnSite<Schema, Output>, 'kind'>,
 ): RouteOnSite<Schema, Output> {
   return { ...definition, kind: 'site' };

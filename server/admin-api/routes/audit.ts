@@ -8,7 +8,7 @@ import {
 import { titleOf } from '../../../data/collections/labels.ts';
 import { pagingSchema } from '../paging.ts';
 import { byId } from '../records.ts';
-import { route, serverRoute, type AdminCall } from '../route.ts';
+import { siteRoute, serverRoute, type AdminCall } from '../route.ts';
 
 const querySchema = auditFilterSchema.extend(pagingSchema.shape);
 
@@ -17,7 +17,7 @@ const MAX_TITLE_LENGTH = 100;
 const ENTRIES_FOR_NAMES = 2000;
 
 export const auditRoutes = {
-  'GET /audit': route({
+  'GET /audit': siteRoute({
     needs: 'administrator',
     input: querySchema,
     handle: ({ site }, query) => readPage(site.audit, query),
@@ -29,7 +29,7 @@ export const auditRoutes = {
   }),
 
   /** An entry holds no title, so the screen asks what a record is called now. It is null once it has been erased. */
-  'GET /audit/title': route({
+  'GET /audit/title': siteRoute({
     needs: 'administrator',
     input: byId,
     handle: findTitle,

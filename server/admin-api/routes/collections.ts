@@ -15,14 +15,14 @@ import type { SiteEdit } from '../../sites/editor.ts';
 import { definitionPath } from '../../sites/folder-files.ts';
 import { findOldNames, readAuthorsCode } from '../../sites/old-names.ts';
 import type { Site } from '../../sites/site.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 import { checkVersion, NEW, versionOf } from '../versions.ts';
 
 const named = z.object({ name: z.string() });
 
 export const collectionRoutes = {
   /** What an editor needs to fill in records. Access and a form's settings are not for editors. */
-  'GET /collections': route({
+  'GET /collections': siteRoute({
     needs: 'author',
     handle: async ({ site, actor, config }) =>
       [...(await site.collections.catalog.current()).values()]
@@ -45,13 +45,13 @@ export const collectionRoutes = {
         .sort((a, b) => a.name.localeCompare(b.name)),
   }),
 
-  'GET /collection': route({
+  'GET /collection': siteRoute({
     needs: 'developer',
     input: named,
     handle: ({ site }, { name }) => definitionOf(site, name),
   }),
 
-  'PUT /collection': route({
+  'PUT /collection': siteRoute({
     needs: 'developer',
     input: named.extend({ version: z.string(), definition: z.unknown() }),
     async handle({ site, author, principal }, { name, version, definition }) {
@@ -67,7 +67,7 @@ export const collectionRoutes = {
   }),
 
   /** What saving a definition, or giving the collection a new name, would do. It changes nothing. */
-  'POST /collection/preview': route({
+  'POST /collection/preview': siteRoute({
     needs: 'developer',
     input: named.extend({ definition: z.unknown().optional(), newName: z.string().optional() }),
     async handle({ site }, { name, definition, newName }) {
@@ -86,7 +86,7 @@ export const collectionRoutes = {
     },
   }),
 
-  'POST /collection/rename': route({
+  'POST /collection/rename': siteRoute({
     needs: 'developer',
     input: named.extend({ newName: z.string() }),
     async handle({ site, author, principal }, { name, newName }) {
@@ -96,7 +96,7 @@ export const collectionRoutes = {
   }),
 
   /** How far the data of a rename has moved, or null if none is moving. */
-  'GET /collection/rename': route({
+  'GET /collection/rename': siteRoute({
     needs: 'developer',
     async handle({ site: { collections } }) {
       const move = await collections.renames.current();
@@ -104,7 +104,7 @@ export const collectionRoutes = {
     },
   }),
 
-  'GET /collection/indexes': route({
+  'GET /collection/indexes': siteRoute({
     needs: 'developer',
     input: named,
     async handle({ site: { collections }, actor }, { name }) {
@@ -121,7 +121,7 @@ export const collectionRoutes = {
     },
   }),
 
-  'DELETE /collection': route({
+  'DELETE /collection': siteRoute({
     needs: 'developer',
     input: named,
     async handle({ site, actor, author, principal }, { name }) {

@@ -4,13 +4,13 @@ import { AppError } from '../../../data/errors.ts';
 import { siteFileSchema } from '../../../data/sites/config.ts';
 import { hostNameOf } from '../../../data/sites/host-name.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
-import { route, serverRoute, type AdminCall } from '../route.ts';
+import { siteRoute, serverRoute, type AdminCall } from '../route.ts';
 import { refuseLockOut } from './sites.ts';
 
 const byDomain = z.object({ domain: z.string() });
 
 export const domainRoutes = {
-  'GET /domains': route({
+  'GET /domains': siteRoute({
     needs: 'administrator',
     async handle({ config, certificates, dnsRecordsFor }) {
       const states = new Map((await certificates.list()).map((state) => [state.domain, state]));
@@ -46,7 +46,7 @@ export const domainRoutes = {
     },
   }),
 
-  'PUT /domain/canonical': route({
+  'PUT /domain/canonical': siteRoute({
     needs: 'administrator',
     input: z.object({ domain: z.string().nullable() }),
     async handle(call, { domain }) {
@@ -54,20 +54,20 @@ export const domainRoutes = {
     },
   }),
 
-  'PUT /certificate': route({
+  'PUT /certificate': siteRoute({
     needs: 'administrator',
     input: byDomain.extend({ cert: z.string(), key: z.string() }),
     handle: (call, { domain, ...pair }) =>
       call.certificates.supply(ownDomain(call, domain), pair, call.principal),
   }),
 
-  'DELETE /certificate': route({
+  'DELETE /certificate': siteRoute({
     needs: 'administrator',
     input: byDomain,
     handle: (call, { domain }) => call.certificates.remove(ownDomain(call, domain), call.principal),
   }),
 
-  'POST /certificate/retry': route({
+  'POST /certificate/retry': siteRoute({
     needs: 'administrator',
     input: byDomain,
     handle: (call, { domain }) => call.certificates.retry(ownDomain(call, domain), call.principal),

@@ -17,7 +17,7 @@ import {
   type Editing,
 } from '../records.ts';
 import { mailAcceptance } from '../review-mails.ts';
-import { route, type AdminCall } from '../route.ts';
+import { siteRoute, type AdminCall } from '../route.ts';
 
 /** A draft in a list. `record` is abridged, and its `_changed` and `_changedby` tell of the last save. */
 interface DraftRow extends Omit<RecordStatus, 'draft' | 'published'> {
@@ -30,13 +30,13 @@ const anyCollection = pagingSchema.extend({ collection: z.string().optional() })
 
 export const draftRoutes = {
   /** Opens a record that is published, has a draft, or both. It is null if there is neither. */
-  'GET /draft': route({
+  'GET /draft': siteRoute({
     needs: 'author',
     input: byId,
     handle: (call, { collection, id }) => readEditing(call, collection, id),
   }),
 
-  'POST /draft': route({
+  'POST /draft': siteRoute({
     needs: 'author',
     input: inCollection.extend({ fields: jsonObject, parent: parentSchema.optional() }),
     async handle(call, { collection, fields, parent }) {
@@ -48,7 +48,7 @@ export const draftRoutes = {
   }),
 
   /** An autosave. `changes` is the body of an update, with only the fields that were edited. */
-  'PATCH /draft': route({
+  'PATCH /draft': siteRoute({
     needs: 'author',
     isRoutine: true,
     input: withToken.extend({ changes: jsonObject }),
@@ -59,7 +59,7 @@ export const draftRoutes = {
   }),
 
   /** Returns what is left. An unpublished record goes to the trash, which leaves null. */
-  'DELETE /draft': route({
+  'DELETE /draft': siteRoute({
     needs: 'author',
     input: byId.extend({ token: tokenSchema.optional(), undoKey: undoKeySchema.optional() }),
     async handle(call, { collection, id, token, undoKey }) {
@@ -70,7 +70,7 @@ export const draftRoutes = {
   }),
 
   /** `publishedVersion` is the version that the user has seen, so that no later change is overwritten unseen. */
-  'POST /draft/publish': route({
+  'POST /draft/publish': siteRoute({
     needs: 'editor',
     input: withToken.extend({ at: z.string().optional(), publishedVersion: z.int().optional() }),
     async handle(call, { collection, id, token: { ifVersion }, ...options }) {
@@ -85,7 +85,7 @@ export const draftRoutes = {
     },
   }),
 
-  'POST /record/unpublish': route({
+  'POST /record/unpublish': siteRoute({
     needs: 'editor',
     input: byId.extend({ at: z.string().optional() }),
     async handle(call, { collection, id, at }) {
@@ -96,7 +96,7 @@ export const draftRoutes = {
     },
   }),
 
-  'GET /drafts': route({
+  'GET /drafts': siteRoute({
     needs: 'author',
     input: anyCollection.extend({
       isMine: z.boolean().default(false),
@@ -114,7 +114,7 @@ export const draftRoutes = {
   }),
 
   /** The earliest first, so those that have failed lead the list. */
-  'GET /record-schedules': route({
+  'GET /record-schedules': siteRoute({
     needs: 'editor',
     input: anyCollection,
     async handle({ site: { collections }, actor }, { collection, skip, max }) {
@@ -129,7 +129,7 @@ export const draftRoutes = {
     },
   }),
 
-  'DELETE /record-schedule': route({
+  'DELETE /record-schedule': siteRoute({
     needs: 'editor',
     input: byId.extend({ action: z.enum(SCHEDULED_ACTIONS) }),
     async handle(call, { collection, id, action }) {

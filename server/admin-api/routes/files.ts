@@ -6,7 +6,7 @@ import { AppError } from '../../../data/errors.ts';
 import { limitError } from '../../../data/limits.ts';
 import type { StaticFile } from '../../../data/sites/static-files.ts';
 import { staticFile } from '../../sites/folder-files.ts';
-import { route, type AdminCall } from '../route.ts';
+import { siteRoute, type AdminCall } from '../route.ts';
 import {
   filePathSchema,
   MAX_EDITED_BYTES,
@@ -19,13 +19,13 @@ import { checkVersion, NEW } from '../versions.ts';
 const byPath = z.object({ path: z.string() });
 
 export const fileRoutes = {
-  'GET /files': route({
+  'GET /files': siteRoute({
     needs: 'developer',
     handle: async ({ site }) =>
       [...(await site.files.current()).values()].map(({ _id, type, bytes }) => ({ path: _id, type, bytes })),
   }),
 
-  'GET /file': route({
+  'GET /file': siteRoute({
     needs: 'developer',
     input: byPath,
     async handle({ site }, { path }): Promise<SourceFile | null> {
@@ -37,7 +37,7 @@ export const fileRoutes = {
   }),
 
   /** A site's file must never run in the admin's origin, whether as a page or as a script. */
-  'GET /file/bytes': route({
+  'GET /file/bytes': siteRoute({
     needs: 'developer',
     input: byPath,
     async handle({ site, response }, { path }) {
@@ -49,7 +49,7 @@ export const fileRoutes = {
     },
   }),
 
-  'PUT /file': route({
+  'PUT /file': siteRoute({
     needs: 'developer',
     input: sourceSaveSchema,
     async handle(call, { at, version, path, source }) {
@@ -62,14 +62,14 @@ export const fileRoutes = {
     },
   }),
 
-  'PUT /file/bytes': route({
+  'PUT /file/bytes': siteRoute({
     needs: 'developer',
     input: z.object({ path: filePathSchema }),
     upload: true,
     handle: (call, { path }) => store(call, path, call.request.iterator({ destroyOnReturn: false }), null),
   }),
 
-  'DELETE /file': route({
+  'DELETE /file': siteRoute({
     needs: 'developer',
     input: byPath,
     async handle({ site, author, principal }, { path }) {

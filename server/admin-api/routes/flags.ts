@@ -1,13 +1,13 @@
 import * as z from 'zod';
 import { flagsSchema } from '../../../data/sites/flags.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 const named = z.object({ name: z.string().min(1) });
 
 /** Flags are written one at a time, so that two people who change different flags do not overwrite each other. */
 export const flagRoutes = {
-  'GET /flags': route({
+  'GET /flags': siteRoute({
     needs: 'developer',
     handle: ({ config }) =>
       Promise.resolve(
@@ -17,7 +17,7 @@ export const flagRoutes = {
       ),
   }),
 
-  'PUT /flag': route({
+  'PUT /flag': siteRoute({
     needs: 'developer',
     input: named.extend({ value: flagsSchema.valueType }),
     async handle(call, { name, value }) {
@@ -25,7 +25,7 @@ export const flagRoutes = {
     },
   }),
 
-  'DELETE /flag': route({
+  'DELETE /flag': siteRoute({
     needs: 'developer',
     input: named,
     async handle(call, { name }) {

@@ -5,10 +5,10 @@ import { isForm } from '../../forms/form.ts';
 import { createMailPlanner } from '../../forms/mails.ts';
 import { pagingSchema } from '../paging.ts';
 import { abridged, byId, inCollection, pageOf } from '../records.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 export const formRoutes = {
-  'GET /spam': route({
+  'GET /spam': siteRoute({
     needs: 'editor',
     input: pagingSchema.extend(inCollection.shape),
     async handle({ site, actor, config }, { collection, skip, max }) {
@@ -18,13 +18,13 @@ export const formRoutes = {
     },
   }),
 
-  'GET /spam/count': route({
+  'GET /spam/count': siteRoute({
     needs: 'editor',
     input: inCollection,
     handle: ({ site, actor }, { collection }) => site.collections.spam.count(actor, collection),
   }),
 
-  'GET /spam/submission': route({
+  'GET /spam/submission': siteRoute({
     needs: 'editor',
     input: byId,
     handle: async ({ site, actor }, { collection, id }) =>
@@ -32,7 +32,7 @@ export const formRoutes = {
   }),
 
   /** Marks a submission as spam, and takes its mails out of the outbox. */
-  'POST /spam': route({
+  'POST /spam': siteRoute({
     needs: 'editor',
     input: byId,
     async handle({ site, actor }, { collection, id }) {
@@ -41,7 +41,7 @@ export const formRoutes = {
     },
   }),
 
-  'POST /spam/release': route({
+  'POST /spam/release': siteRoute({
     needs: 'editor',
     input: byId,
     async handle({ site, config, actor }, { collection, id }) {
@@ -54,14 +54,14 @@ export const formRoutes = {
   }),
 
   /** Without an id, it empties the folder. */
-  'DELETE /spam': route({
+  'DELETE /spam': siteRoute({
     needs: 'editor',
     input: inCollection.extend({ id: z.string().optional() }),
     handle: ({ site, actor }, { collection, id }) => site.collections.spam.erase(actor, collection, id),
   }),
 
   /** How many submissions a retention period of this length would erase now. */
-  'GET /form/expired': route({
+  'GET /form/expired': siteRoute({
     needs: 'developer',
     input: inCollection.extend({ days: z.int().min(1) }),
     handle: ({ site, actor }, { collection, days }) =>

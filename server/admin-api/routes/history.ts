@@ -6,7 +6,7 @@ import type { FileRevision, FolderFile } from '../../../data/sites/file-history.
 import { restoreRevision } from '../../site-folder/restore.ts';
 import { formatJson, SETTINGS_FILE } from '../../sites/folder-files.ts';
 import { pagingSchema } from '../paging.ts';
-import { route, type AdminCall } from '../route.ts';
+import { siteRoute, type AdminCall } from '../route.ts';
 import { MAX_EDITED_BYTES, sourceFileOf } from '../source-file.ts';
 
 const byId = z.object({ id: z.string() });
@@ -21,7 +21,7 @@ type Side = { text: string | null; bytes: number } | null;
 
 export const historyRoutes = {
   /** Lists revisions, newest first. Without a path, it lists those of every file. */
-  'GET /history': route({
+  'GET /history': siteRoute({
     needs: 'developer',
     input: pagingSchema.extend({ path: z.string().optional() }),
     async handle({ site }, { path, skip, max }) {
@@ -31,7 +31,7 @@ export const historyRoutes = {
   }),
 
   /** A revision, beside the one before it and the file as it is now. */
-  'GET /history/revision': route({
+  'GET /history/revision': siteRoute({
     needs: 'developer',
     input: byId,
     async handle(call, { id }) {
@@ -53,7 +53,7 @@ export const historyRoutes = {
     },
   }),
 
-  'POST /history/restore': route({
+  'POST /history/restore': siteRoute({
     needs: 'developer',
     input: byId.extend({ withSecrets: z.boolean().default(false) }),
     async handle(call, { id, withSecrets }) {
@@ -70,7 +70,7 @@ export const historyRoutes = {
   }),
 
   /** Erases a revision, such as one that held a password or an unwanted large file. */
-  'DELETE /history/revision': route({
+  'DELETE /history/revision': siteRoute({
     needs: 'administrator',
     input: byId,
     async handle(call, { id }) {

@@ -3,7 +3,7 @@ import { AppError } from '../../../data/errors.ts';
 import type { Manifest, TriggerEntry } from '../../../hooks/protocol/messages.ts';
 import { hookWarnings } from '../../cloud/warnings.ts';
 import { plainFile } from '../../sites/folder-files.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 import { sourceFileOf, sourceSaveSchema } from '../source-file.ts';
 import { sendTrialRequest, trialRequestSchema } from '../trial-request.ts';
 import { checkVersion, versionOf } from '../versions.ts';
@@ -12,14 +12,14 @@ const FOLDER = 'hooks/';
 const byPath = z.object({ path: z.string() });
 
 export const hookRoutes = {
-  'GET /hooks': route({
+  'GET /hooks': siteRoute({
     needs: 'developer',
     handle: async ({ site }) =>
       [...(await site.hooks.sources()).keys()].map((path) => path.slice(FOLDER.length)),
   }),
 
   /** What the code registered when it was loaded. */
-  'GET /hooks/manifest': route({
+  'GET /hooks/manifest': siteRoute({
     needs: 'developer',
     async handle({ site }): Promise<Manifest> {
       const [manifest, sources] = await Promise.all([site.hooks.manifest(), site.hooks.sources()]);
@@ -31,7 +31,7 @@ export const hookRoutes = {
     },
   }),
 
-  'GET /hook': route({
+  'GET /hook': siteRoute({
     needs: 'developer',
     input: byPath,
     async handle({ site }, { path }) {
@@ -41,7 +41,7 @@ export const hookRoutes = {
   }),
 
   /** Code that does not compile or load is refused, and the old code keeps serving. */
-  'PUT /hook': route({
+  'PUT /hook': siteRoute({
     needs: 'developer',
     input: sourceSaveSchema,
     async handle({ site, author, principal }, { at, version, path, source }) {
@@ -61,7 +61,7 @@ export const hookRoutes = {
     },
   }),
 
-  'DELETE /hook': route({
+  'DELETE /hook': siteRoute({
     needs: 'developer',
     input: byPath,
     async handle({ site, author, principal }, { path }) {
@@ -74,7 +74,7 @@ export const hookRoutes = {
     },
   }),
 
-  'POST /hook/problems': route({
+  'POST /hook/problems': siteRoute({
     isRoutine: true,
     needs: 'developer',
     input: byPath.extend({ source: z.string() }),
@@ -84,7 +84,7 @@ export const hookRoutes = {
     },
   }),
 
-  'POST /console': route({
+  'POST /console': siteRoute({
     needs: 'developer',
     input: z.object({ code: z.string() }),
     async handle({ site, principal }, { code }) {
@@ -99,7 +99,7 @@ export const hookRoutes = {
     },
   }),
 
-  'POST /request': route({ needs: 'developer', input: trialRequestSchema, handle: sendTrialRequest }),
+  'POST /request': siteRoute({ needs: 'developer', input: trialRequestSchema, handle: sendTrialRequest }),
 };
 
 /** A handler such as `beforePOST` is not registered by a call, so its line is found by searching for its name. */

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { auditedIn } from '../../../data/audit/key-values.ts';
 import type { KeyValue } from '../../../data/key-values.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 const PAGE_SIZE = 100;
 const SHOWN_CHARACTERS = 200;
@@ -9,7 +9,7 @@ const keyspace = z.string().default('');
 const byKey = z.object({ key: z.string(), keyspace });
 
 export const keyValueRoutes = {
-  'GET /key-values': route({
+  'GET /key-values': siteRoute({
     needs: 'developer',
     input: z.object({ prefix: z.string(), after: z.string().optional(), keyspace }),
     async handle({ site }, { prefix, ...options }) {
@@ -24,7 +24,7 @@ export const keyValueRoutes = {
     },
   }),
 
-  'GET /key-value': route({
+  'GET /key-value': siteRoute({
     needs: 'developer',
     input: byKey,
     async handle({ site }, { key, ...options }) {
@@ -33,14 +33,14 @@ export const keyValueRoutes = {
     },
   }),
 
-  'PUT /key-value': route({
+  'PUT /key-value': siteRoute({
     needs: 'developer',
     input: byKey.extend({ value: z.string(), ttlMs: z.number().positive().optional() }),
     handle: ({ site, principal }, { key, value, ttlMs, keyspace }) =>
       site.keyValues.set(key, value, { ...auditedIn(site, principal, 'key-value.set', keyspace), ttlMs }),
   }),
 
-  'DELETE /key-value': route({
+  'DELETE /key-value': siteRoute({
     needs: 'developer',
     input: byKey,
     handle: ({ site, principal }, { key, keyspace }) =>

@@ -1,19 +1,19 @@
 import * as z from 'zod';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 const limit = z.array(z.string()).optional();
 
 export const keyRoutes = {
-  'GET /keys': route({ needs: 'administrator', handle: ({ site }) => site.keys.list() }),
+  'GET /keys': siteRoute({ needs: 'administrator', handle: ({ site }) => site.keys.list() }),
 
-  'POST /key': route({
+  'POST /key': siteRoute({
     needs: 'administrator',
     // The schema is strict, since a misspelt restriction would create a key with full access.
     input: z.strictObject({ name: z.string(), origins: limit, verbs: limit, paths: limit }),
     handle: ({ site, actor }, request) => site.keys.create(request, actor),
   }),
 
-  'DELETE /key': route({
+  'DELETE /key': siteRoute({
     needs: 'administrator',
     input: z.object({ id: z.string() }),
     handle: ({ site, actor }, { id }) => site.keys.revoke(id, actor),

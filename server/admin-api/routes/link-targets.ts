@@ -8,7 +8,7 @@ import type { JsonObject } from '../../../data/json.ts';
 import { parseRecordQuery } from '../../../data/query/record-query.ts';
 import { foldText } from '../../../data/text/fold.ts';
 import { labelOf } from '../../../data/text/label.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 import { hintsOf } from './records.ts';
 
 interface LinkTarget {
@@ -24,7 +24,7 @@ const SHOWN_PER_COLLECTION = 6;
 
 export const linkTargetRoutes = {
   /** The best or newest published records that have an address and match the search. A match in the title comes first. */
-  'GET /link-targets': route({
+  'GET /link-targets': siteRoute({
     needs: 'author',
     input: z.object({ search: z.string().default('') }),
     async handle({ site: { collections }, actor, config }, { search }) {

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { ID_PATTERN } from '../../../data/ids.ts';
 import { followLog } from '../follow-log.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 const lineId = z.string().regex(ID_PATTERN).optional();
 const searchSchema = z.object({
@@ -13,7 +13,7 @@ const searchSchema = z.object({
 });
 
 export const logRoutes = {
-  'GET /log': route({
+  'GET /log': siteRoute({
     needs: 'developer',
     input: searchSchema,
     async handle({ site }, search) {
@@ -22,9 +22,9 @@ export const logRoutes = {
     },
   }),
 
-  'GET /log/live': route({ needs: 'developer', input: searchSchema, handle: followLog }),
+  'GET /log/live': siteRoute({ needs: 'developer', input: searchSchema, handle: followLog }),
 
-  'GET /traffic': route({
+  'GET /traffic': siteRoute({
     needs: 'developer',
     input: z.object({ range: z.enum(['hour', 'day', 'week']) }),
     async handle({ site }, { range }) {

@@ -7,7 +7,7 @@ import { mayDescribe } from '../../media/may-describe.ts';
 import { findUsage } from '../../media/usage.ts';
 import { streamedBody } from '../../http/body-stream.ts';
 import { pagingSchema } from '../paging.ts';
-import { route, type AdminCall } from '../route.ts';
+import { siteRoute, type AdminCall } from '../route.ts';
 
 const byId = z.object({ id: z.string() });
 const uploaded = z.object({ name: z.string().min(1), type: z.string() });
@@ -15,7 +15,7 @@ const fraction = z.number().min(0).max(1);
 const sentence = z.string().trim().max(2000).optional();
 
 export const mediaRoutes = {
-  'GET /media': route({
+  'GET /media': siteRoute({
     needs: 'author',
     input: pagingSchema.extend({
       search: z.string().default(''),
@@ -27,14 +27,14 @@ export const mediaRoutes = {
       ),
   }),
 
-  'GET /media/file': route({
+  'GET /media/file': siteRoute({
     needs: 'author',
     input: byId,
     handle: async (call, { id }) => (await findFile(call, id)) ?? null,
   }),
 
   /** Serves private files too, such as those uploaded through a form. `version` only gives a replaced file a new address. */
-  'GET /media/bytes': route({
+  'GET /media/bytes': siteRoute({
     needs: 'author',
     input: byId.extend({ size: z.string().default('o'), version: z.int().optional() }),
     async handle(call, { id, size }) {
@@ -44,7 +44,7 @@ export const mediaRoutes = {
     },
   }),
 
-  'POST /media': route({
+  'POST /media': siteRoute({
     needs: 'author',
     input: uploaded.extend({ isPrivate: z.boolean().optional() }),
     upload: true,
@@ -58,7 +58,7 @@ export const mediaRoutes = {
   }),
 
   /** Whether `PUT /media/details` would be allowed. */
-  'GET /media/describable': route({
+  'GET /media/describable': siteRoute({
     needs: 'author',
     input: byId,
     async handle(call, { id }) {
@@ -67,7 +67,7 @@ export const mediaRoutes = {
     },
   }),
 
-  'PUT /media/details': route({
+  'PUT /media/details': siteRoute({
     needs: 'author',
     input: byId.extend({
       alt: sentence,
@@ -84,7 +84,7 @@ export const mediaRoutes = {
     },
   }),
 
-  'GET /media/usage': route({
+  'GET /media/usage': siteRoute({
     needs: 'editor',
     input: byId,
     async handle({ store, site, actor }, { id }) {
@@ -93,7 +93,7 @@ export const mediaRoutes = {
     },
   }),
 
-  'POST /media/replace': route({
+  'POST /media/replace': siteRoute({
     needs: 'editor',
     input: uploaded.extend(byId.shape),
     upload: true,
@@ -110,19 +110,19 @@ export const mediaRoutes = {
   }),
 
   /** Undoes the replacement that returned `previous`. */
-  'POST /media/revert': route({
+  'POST /media/revert': siteRoute({
     needs: 'editor',
     input: byId.extend({ previous: z.string() }),
     handle: ({ site, principal }, { id, previous }) => site.media.replacements.swap(id, previous, principal),
   }),
 
-  'DELETE /media': route({
+  'DELETE /media': siteRoute({
     needs: 'editor',
     input: byId,
     handle: ({ site, principal }, { id }) => site.media.trash.add(id, principal),
   }),
 
-  'POST /media/restore': route({
+  'POST /media/restore': siteRoute({
     needs: 'editor',
     input: byId,
     handle: ({ site, principal }, { id }) => site.media.trash.restore(id, principal),

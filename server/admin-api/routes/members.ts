@@ -4,13 +4,13 @@ import { MEMBERS } from '../../../data/collections/auth.ts';
 import { emailSchema, passwordSchema } from '../../../data/auth/users.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
 import { pagingSchema } from '../paging.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 const roles = z.array(z.string());
 
 /** A member is a record of the auth collection, and is deleted through the record routes. */
 export const memberRoutes = {
-  'GET /members': route({
+  'GET /members': siteRoute({
     needs: 'developer',
     input: pagingSchema.extend({ search: z.string().default('') }),
     async handle({ site, config }, page) {
@@ -26,7 +26,7 @@ export const memberRoutes = {
     },
   }),
 
-  'POST /member': route({
+  'POST /member': siteRoute({
     needs: 'developer',
     input: z.object({ email: emailSchema, password: passwordSchema, roles }),
     async handle({ site, actor }, member) {
@@ -34,7 +34,7 @@ export const memberRoutes = {
     },
   }),
 
-  'PATCH /member': route({
+  'PATCH /member': siteRoute({
     needs: 'developer',
     input: z.object({ id: z.string(), email: emailSchema, password: passwordSchema.optional(), roles }),
     async handle({ site, actor }, { id, password, ...changes }) {
@@ -42,7 +42,7 @@ export const memberRoutes = {
     },
   }),
 
-  'PUT /sign-up': route({
+  'PUT /sign-up': siteRoute({
     needs: 'administrator',
     input: z.object({ isOpen: z.boolean() }),
     async handle(call, { isOpen }) {

@@ -6,12 +6,12 @@ import type { RunSummary } from '../../../jobs/runs/view.ts';
 import type { Recipients, Refusal } from '../../background/mail-recipients.ts';
 import type { Site } from '../../sites/site.ts';
 import { pagingSchema } from '../paging.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 type OpenMail = Omit<Message, 'attachments'> & { run: RunSummary; attachments: string[]; refused: Refusal[] };
 
 export const outboxRoutes = {
-  'GET /outbox': route({
+  'GET /outbox': siteRoute({
     needs: 'developer',
     input: pagingSchema.extend({ status: z.enum(RUN_STATUSES).optional() }),
     async handle({ site }, filter) {
@@ -27,7 +27,7 @@ export const outboxRoutes = {
     },
   }),
 
-  'GET /mail': route({
+  'GET /mail': siteRoute({
     needs: 'developer',
     input: z.object({ id: z.string() }),
     handle: ({ site }, { id }) => openMail(site, id),

@@ -8,14 +8,14 @@ import { openPage, loadPageState } from '../pages/open-page.ts';
 import { savePage, saveSchema } from '../pages/save-page.ts';
 import { draftsOf } from '../pages/saved-drafts.ts';
 import { draftOf, previewPage, previewSchema, unsavedSchema } from '../pages/try-page.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 import { checkVersion } from '../versions.ts';
 
 const named = z.object({ name: pageNameSchema });
 const versioned = named.extend({ version: z.string() });
 
 export const pageRoutes = {
-  'GET /pages': route({
+  'GET /pages': siteRoute({
     needs: 'developer',
     async handle({ site, store, config }) {
       const [set, drafts] = await Promise.all([site.pages.currentSet(), draftsOf(store, site.id).list()]);
@@ -35,12 +35,16 @@ export const pageRoutes = {
     },
   }),
 
-  'GET /page': route({ needs: 'developer', input: named, handle: (call, { name }) => openPage(call, name) }),
+  'GET /page': siteRoute({
+    needs: 'developer',
+    input: named,
+    handle: (call, { name }) => openPage(call, name),
+  }),
 
-  'PUT /page': route({ needs: 'developer', input: saveSchema, handle: savePage }),
+  'PUT /page': siteRoute({ needs: 'developer', input: saveSchema, handle: savePage }),
 
   /** The page's history is kept, and continues if a page of that name is created again. Returns its file. */
-  'DELETE /page': route({
+  'DELETE /page': siteRoute({
     needs: 'developer',
     input: versioned,
     async handle(call, { name, version }) {
@@ -61,7 +65,7 @@ export const pageRoutes = {
     },
   }),
 
-  'DELETE /page/draft': route({
+  'DELETE /page/draft': siteRoute({
     needs: 'developer',
     input: versioned,
     async handle(call, { name, version }) {
@@ -74,7 +78,7 @@ export const pageRoutes = {
     },
   }),
 
-  'PUT /home': route({
+  'PUT /home': siteRoute({
     needs: 'developer',
     input: named,
     async handle(call, { name }) {
@@ -85,20 +89,20 @@ export const pageRoutes = {
     },
   }),
 
-  'GET /page/dependents': route({
+  'GET /page/dependents': siteRoute({
     needs: 'developer',
     input: named,
     handle: ({ site }, { name }) => site.pages.dependentsOf(name),
   }),
 
-  'GET /page/history': route({
+  'GET /page/history': siteRoute({
     needs: 'developer',
     input: named,
     handle: async (call, { name }) =>
       (await loadHistory(call, name)).map(({ id, author, created }) => ({ id, author, created })),
   }),
 
-  'GET /page/revision': route({
+  'GET /page/revision': siteRoute({
     needs: 'developer',
     input: named.extend({ id: z.string() }),
     async handle(call, { name, id }) {
@@ -108,14 +112,14 @@ export const pageRoutes = {
     },
   }),
 
-  'POST /page/problems': route({
+  'POST /page/problems': siteRoute({
     isRoutine: true,
     needs: 'developer',
     input: unsavedSchema,
     handle: async (call, unsaved) => call.site.pages.problemsIn(await draftOf(call, unsaved)),
   }),
 
-  'POST /page/preview': route({
+  'POST /page/preview': siteRoute({
     isRoutine: true,
     needs: 'developer',
     input: previewSchema,

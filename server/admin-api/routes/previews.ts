@@ -7,7 +7,7 @@ import { findAddress } from '../../preview/find-address.ts';
 import { createPreviewLink, PREVIEW_LINK_DAYS } from '../../preview/links.ts';
 import { renderAt } from '../../preview/render.ts';
 import { byId, jsonObject } from '../records.ts';
-import { route, type AdminCall } from '../route.ts';
+import { siteRoute, type AdminCall } from '../route.ts';
 
 /** What a visitor would get at an address. */
 type Outcome =
@@ -19,7 +19,7 @@ export type RecordPage = Outcome & { address: string };
 
 export const previewRoutes = {
   /** Renders a page with a form's unsaved fields in place. Without `address`, it finds one that shows the record. */
-  'POST /record/preview': route({
+  'POST /record/preview': siteRoute({
     needs: 'author',
     isRoutine: true,
     input: byId.extend({
@@ -36,7 +36,7 @@ export const previewRoutes = {
   }),
 
   /** `address` is a path and query on the site. */
-  'POST /draft/preview-link': route({
+  'POST /draft/preview-link': siteRoute({
     needs: 'author',
     input: byId,
     handle: async ({ site, actor }, { collection, id }) => ({

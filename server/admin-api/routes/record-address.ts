@@ -6,11 +6,11 @@ import { findFreeSlug, withMadeSlugs } from '../../../data/collections/slugs.ts'
 import { allOf, equals, noneOf } from '../../../data/query/tree.ts';
 import { slugify } from '../../../data/text/slug.ts';
 import { byId, jsonObject } from '../records.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 export const recordAddressRoutes = {
   /** The slug and address that a record would get if published with these fields, and whether it is live there. */
-  'GET /record/address': route({
+  'GET /record/address': siteRoute({
     needs: 'author',
     input: byId.extend({ field: z.string(), fields: jsonObject }),
     async handle(

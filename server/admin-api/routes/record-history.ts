@@ -3,7 +3,7 @@ import type { Version } from '../../../data/collections/versions/history.ts';
 import { changedFields } from '../../../data/collections/versions/snapshot.ts';
 import { pagingSchema } from '../paging.ts';
 import { abridged, byId, openRecord, pageOf, rethrowAsStale, toEditing } from '../records.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 interface VersionRow extends Omit<Version, 'record'> {
   /** The fields that differ from the version before it, or null for the oldest that is kept. */
@@ -12,7 +12,7 @@ interface VersionRow extends Omit<Version, 'record'> {
 
 export const recordHistoryRoutes = {
   /** Newest first. It leaves the records out, since 50 of them may be very large. */
-  'GET /record/history': route({
+  'GET /record/history': siteRoute({
     needs: 'author',
     input: byId.extend(pagingSchema.shape),
     async handle({ site, actor }, { collection, id, skip, max }) {
@@ -27,7 +27,7 @@ export const recordHistoryRoutes = {
   }),
 
   /** One version and the one before it, for a diff. */
-  'GET /record/version': route({
+  'GET /record/version': siteRoute({
     needs: 'author',
     input: byId.extend({ version: z.int().min(0) }),
     async handle({ site, actor }, { collection, id, version }) {
@@ -38,7 +38,7 @@ export const recordHistoryRoutes = {
   }),
 
   /** `ifVersion` is the `_version` of what is written to: the draft with `asDraft`, and otherwise the published record. */
-  'POST /record/restore': route({
+  'POST /record/restore': siteRoute({
     needs: 'editor',
     input: byId.extend({
       version: z.int().min(0),
@@ -52,7 +52,7 @@ export const recordHistoryRoutes = {
   }),
 
   /** `record` is as it is now, or null once it has been erased. */
-  'GET /recent-changes': route({
+  'GET /recent-changes': siteRoute({
     needs: 'editor',
     input: pagingSchema,
     async handle({ site: { collections }, actor }, { skip, max }) {

@@ -17,7 +17,7 @@ import {
   rethrowAsStale,
   undoKeySchema,
 } from '../records.ts';
-import { route, type AdminCall } from '../route.ts';
+import { siteRoute, type AdminCall } from '../route.ts';
 
 export const viewSchema = inCollection.extend({
   query: jsonObject.default({}),
@@ -34,7 +34,7 @@ const MAX_COUNTED_MATCHES = 10_000;
 /** These routes bypass `beforeRead` triggers, so that the admin shows what is stored. */
 export const recordRoutes = {
   /** The count is a route of its own, so that a page of records never waits for it. */
-  'GET /records': route({
+  'GET /records': siteRoute({
     needs: 'author',
     input: viewSchema.extend({
       order: jsonObject.optional(),
@@ -68,7 +68,7 @@ export const recordRoutes = {
     },
   }),
 
-  'GET /records/count': route({
+  'GET /records/count': siteRoute({
     needs: 'author',
     input: viewSchema.omit({ search: true }),
     handle: ({ site, actor, config }, { collection, query }) =>
@@ -76,7 +76,7 @@ export const recordRoutes = {
   }),
 
   /** Returns null if there are too many matches to count. */
-  'GET /records/search/count': route({
+  'GET /records/search/count': siteRoute({
     needs: 'author',
     input: viewSchema,
     async handle({ site, actor, config, response }, { collection, query, search }) {
@@ -95,7 +95,7 @@ export const recordRoutes = {
     },
   }),
 
-  'DELETE /records': route({
+  'DELETE /records': siteRoute({
     needs: 'editor',
     input: inCollection.extend({ ids: idsSchema, undoKey: undoKeySchema.optional() }),
     async handle({ site: { collections }, actor }, { collection, ids, undoKey }) {
@@ -111,7 +111,7 @@ export const recordRoutes = {
   }),
 
   /** What uses these records, for the confirmation of a delete. It is a POST because the ids may not fit in a URL. */
-  'POST /records/uses': route({
+  'POST /records/uses': siteRoute({
     needs: 'editor',
     isRoutine: true,
     input: inCollection.extend({ ids: idsSchema }),
@@ -123,7 +123,7 @@ export const recordRoutes = {
   }),
 
   /** Deletes one batch of the matching records, and returns their number. The admin repeats this until it is 0. */
-  'DELETE /records/matching': route({
+  'DELETE /records/matching': siteRoute({
     needs: 'editor',
     input: viewSchema.extend({ query: jsonObject, undoKey: undoKeySchema.optional() }),
     async handle({ site, actor, config }, { collection, query, search, undoKey }) {
@@ -141,7 +141,7 @@ export const recordRoutes = {
     },
   }),
 
-  'GET /record': route({
+  'GET /record': siteRoute({
     needs: 'author',
     input: byId,
     async handle({ site, actor }, { collection, id }) {
@@ -155,7 +155,7 @@ export const recordRoutes = {
     },
   }),
 
-  'POST /record': route({
+  'POST /record': siteRoute({
     needs: 'editor',
     input: inCollection.extend({ fields: jsonObject, parent: parentSchema.optional() }),
     async handle({ site, actor }, { collection, fields, parent }) {
@@ -166,7 +166,7 @@ export const recordRoutes = {
     },
   }),
 
-  'PATCH /record': route({
+  'PATCH /record': siteRoute({
     needs: 'editor',
     input: byId.extend({ version: z.int(), changes: jsonObject }),
     handle: ({ site, actor }, { collection, id, version, changes }) =>
@@ -176,7 +176,7 @@ export const recordRoutes = {
   }),
 
   /** Puts a record of a sortable collection directly before or after another. */
-  'POST /record/move': route({
+  'POST /record/move': siteRoute({
     needs: 'editor',
     input: z.union([byId.extend({ before: z.string() }), byId.extend({ after: z.string() })]),
     handle: ({ site, actor }, { collection, id, ...place }) =>

@@ -12,7 +12,7 @@ import { ruleSchema } from '../../../data/redirects/rule.ts';
 import { decode, encodeLocation } from '../../../data/redirects/urls.ts';
 import { deleteRedirect, saveRedirect } from '../../redirects/edit-rules.ts';
 import { pagingSchema } from '../paging.ts';
-import { route, type AdminCall } from '../route.ts';
+import { siteRoute, type AdminCall } from '../route.ts';
 
 const searching = pagingSchema.extend({ search: z.string().max(500).default('') });
 
@@ -28,7 +28,7 @@ interface AutomaticRedirect {
 
 export const redirectRoutes = {
   /** The written redirects, the last one first. */
-  'GET /redirects': route({
+  'GET /redirects': siteRoute({
     needs: 'editor',
     input: searching,
     async handle({ site }, { search, skip, max }) {
@@ -46,7 +46,7 @@ export const redirectRoutes = {
   }),
 
   /** `replaces` is the `from` of the redirect that is being changed. */
-  'PUT /redirect': route({
+  'PUT /redirect': siteRoute({
     needs: 'editor',
     input: z.object({
       from: z.string(),
@@ -57,14 +57,14 @@ export const redirectRoutes = {
     handle: (call, { replaces, ...rule }) => saveRedirect(call.site, call, rule, replaces),
   }),
 
-  'DELETE /redirect': route({
+  'DELETE /redirect': siteRoute({
     needs: 'editor',
     input: z.object({ from: z.string() }),
     handle: (call, { from }) => deleteRedirect(call.site, call, from),
   }),
 
   /** The old addresses of the records that the user may see, the newest first. */
-  'GET /redirects/automatic': route({
+  'GET /redirects/automatic': siteRoute({
     needs: 'editor',
     input: searching,
     async handle(call, { search, skip, max }) {
@@ -82,7 +82,7 @@ export const redirectRoutes = {
     },
   }),
 
-  'DELETE /redirects/automatic': route({
+  'DELETE /redirects/automatic': siteRoute({
     needs: 'editor',
     input: z.object({ id: z.string() }),
     async handle(call, { id }) {
@@ -98,7 +98,7 @@ export const redirectRoutes = {
   }),
 
   /** The most requested paths that were not found, less those that have a redirect by now. */
-  'GET /missing-paths': route({
+  'GET /missing-paths': siteRoute({
     needs: 'editor',
     async handle({ site }) {
       const shown: MissingPath[] = [];
@@ -110,7 +110,7 @@ export const redirectRoutes = {
     },
   }),
 
-  'DELETE /missing-path': route({
+  'DELETE /missing-path': siteRoute({
     needs: 'editor',
     input: z.object({ path: z.string() }),
     handle: ({ site }, { path }) => site.missingPaths.dismiss(path),

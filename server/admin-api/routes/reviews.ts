@@ -1,13 +1,13 @@
 import * as z from 'zod';
 import { byId, rethrowAsStale, toEditing, tokenSchema } from '../records.ts';
 import { mailReturn, mailSubmission } from '../review-mails.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 const withToken = byId.extend({ token: tokenSchema });
 
 /** An editor accepts a draft with `POST /draft/publish`. */
 export const reviewRoutes = {
-  'POST /draft/submit': route({
+  'POST /draft/submit': siteRoute({
     needs: 'author',
     input: withToken,
     async handle(call, { collection, id, token }) {
@@ -18,7 +18,7 @@ export const reviewRoutes = {
     },
   }),
 
-  'POST /draft/withdraw': route({
+  'POST /draft/withdraw': siteRoute({
     needs: 'author',
     input: withToken,
     async handle(call, { collection, id, token }) {
@@ -27,7 +27,7 @@ export const reviewRoutes = {
     },
   }),
 
-  'POST /draft/send-back': route({
+  'POST /draft/send-back': siteRoute({
     needs: 'editor',
     input: withToken.extend({ note: z.string().trim().min(1, 'Say what should change').max(2000) }),
     async handle(call, { collection, id, token, note }) {

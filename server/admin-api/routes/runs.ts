@@ -3,7 +3,7 @@ import { auditingRun } from '../../background/audit-run.ts';
 import { ACTIONS } from '../../../jobs/runs/control.ts';
 import { RUN_KINDS, RUN_STATUSES } from '../../../jobs/runs/run-record.ts';
 import { pagingSchema } from '../paging.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 /** The other kinds take their input from an event or a message. */
 const STARTABLE = ['workflow', 'job', 'cron'] as const;
@@ -11,7 +11,7 @@ const PAST_RUNS = 20;
 const byId = z.object({ id: z.string() });
 
 export const runRoutes = {
-  'GET /runs': route({
+  'GET /runs': siteRoute({
     needs: 'developer',
     input: pagingSchema.extend({
       status: z.enum(RUN_STATUSES).optional(),
@@ -21,7 +21,7 @@ export const runRoutes = {
     handle: ({ site }, filter) => site.jobs.runs.list(filter),
   }),
 
-  'GET /runs/startable': route({
+  'GET /runs/startable': siteRoute({
     needs: 'developer',
     async handle({ site }) {
       const jobHandlers = await site.jobs.jobHandlers();
@@ -31,33 +31,33 @@ export const runRoutes = {
     },
   }),
 
-  'GET /run': route({
+  'GET /run': siteRoute({
     needs: 'developer',
     input: byId,
     handle: ({ site }, { id }) => site.jobs.runs.get(id),
   }),
 
-  'POST /run': route({
+  'POST /run': siteRoute({
     needs: 'developer',
     input: z.object({ kind: z.enum(STARTABLE), name: z.string(), input: z.unknown().default(null) }),
     handle: ({ site, actor }, run) => site.jobs.runs.start(run, auditingRun(site, actor, 'start')),
   }),
 
-  'POST /run/control': route({
+  'POST /run/control': siteRoute({
     needs: 'developer',
     input: byId.extend({ action: z.enum(ACTIONS) }),
     handle: ({ site, actor }, { id, action }) =>
       site.jobs.runs.control(id, action, auditingRun(site, actor, action)),
   }),
 
-  'POST /run/event': route({
+  'POST /run/event': siteRoute({
     needs: 'developer',
     input: byId.extend({ type: z.string(), payload: z.unknown().default(null) }),
     handle: ({ site, actor }, { id, ...event }) =>
       site.jobs.runs.sendEvent(id, event, auditingRun(site, actor, 'event')),
   }),
 
-  'GET /schedules': route({
+  'GET /schedules': siteRoute({
     needs: 'developer',
     async handle({ site: { jobs } }) {
       const schedules = (await jobs.schedules.list()).sort((a, b) => a.name.localeCompare(b.name));

@@ -5,11 +5,11 @@ import { pathOfRecord } from '../../../pages/seo/addresses.ts';
 import { readSiteDefaults } from '../../../pages/seo/site-defaults.ts';
 import { makeSnippet } from '../../../pages/seo/snippet.ts';
 import { byId, jsonObject } from '../records.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 export const searchPreviewRoutes = {
   /** The search result that `{{seo}}` would give a record with these fields. It stores nothing. */
-  'POST /record/search-preview': route({
+  'POST /record/search-preview': siteRoute({
     needs: 'author',
     isRoutine: true,
     input: byId.extend({ fields: jsonObject }),

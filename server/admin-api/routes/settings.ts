@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { defaultLimits } from '../../../data/limits.ts';
 import { siteFileSchema, type SiteConfig } from '../../../data/sites/config.ts';
 import { reconfigure } from '../../sites/reconfigure.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 import { checkVersion, versionOf } from '../versions.ts';
 
 const secretName = z.string().regex(/^[A-Za-z_]\w*$/, 'Use letters, digits and underscores, as in API_TOKEN');
@@ -10,12 +10,12 @@ const settingsSchema = siteFileSchema.pick({ settings: true, timezone: true, loc
 type Settings = Pick<SiteConfig, 'settings' | 'timezone'> & SiteConfig['declaredLocales'];
 
 export const settingsRoutes = {
-  'GET /settings': route({
+  'GET /settings': siteRoute({
     needs: 'administrator',
     handle: ({ config }) => Promise.resolve({ ...versioned(config), defaultLimits }),
   }),
 
-  'PUT /settings': route({
+  'PUT /settings': siteRoute({
     needs: 'administrator',
     input: settingsSchema.extend({ version: z.string() }),
     async handle(call, { version, ...value }) {
@@ -28,12 +28,12 @@ export const settingsRoutes = {
   }),
 
   /** Lists only the names. No route returns a secret's value. */
-  'GET /secrets': route({
+  'GET /secrets': siteRoute({
     needs: 'administrator',
     handle: ({ registry, config }) => Promise.resolve(Object.keys(registry.envOf(config)).sort()),
   }),
 
-  'PUT /secret': route({
+  'PUT /secret': siteRoute({
     needs: 'administrator',
     input: z.object({ name: secretName, value: z.string() }),
     async handle(call, { name, value }) {
@@ -43,7 +43,7 @@ export const settingsRoutes = {
     },
   }),
 
-  'DELETE /secret': route({
+  'DELETE /secret': siteRoute({
     needs: 'administrator',
     input: z.object({ name: z.string() }),
     async handle(call, { name }) {

@@ -4,7 +4,7 @@ import { emailSchema, type User } from '../../../data/auth/users.ts';
 import { AppError } from '../../../data/errors.ts';
 import { liveIdOf } from '../../../data/sites/staging.ts';
 import { attributionOf, sendInvitation } from '../account-links.ts';
-import { route, type AdminCall } from '../route.ts';
+import { siteRoute, type AdminCall } from '../route.ts';
 
 const addressSchema = z.strictObject({ email: emailSchema });
 const roleSchema = addressSchema.extend({ role: z.enum(ROLES) });
@@ -14,7 +14,7 @@ const roleSchema = addressSchema.extend({ role: z.enum(ROLES) });
  * depends on whether an address has an account, or on its other roles.
  */
 export const siteUserRoutes = {
-  'GET /site-users': route({
+  'GET /site-users': siteRoute({
     needs: 'administrator',
     async handle({ adminMail, config, invitations, users }) {
       const id = liveIdOf(config);
@@ -32,7 +32,7 @@ export const siteUserRoutes = {
     },
   }),
 
-  'PATCH /site-user': route({
+  'PATCH /site-user': siteRoute({
     needs: 'administrator',
     input: roleSchema,
     async handle(call, { email, role }) {
@@ -47,7 +47,7 @@ export const siteUserRoutes = {
   }),
 
   /** An account that is left with no role is removed with it. */
-  'DELETE /site-user': route({
+  'DELETE /site-user': siteRoute({
     needs: 'administrator',
     input: addressSchema,
     async handle(call, { email }) {
@@ -67,7 +67,7 @@ export const siteUserRoutes = {
   }),
 
   /** Inviting an address again replaces its invitation. */
-  'POST /site-invitation': route({
+  'POST /site-invitation': siteRoute({
     needs: 'administrator',
     input: roleSchema,
     async handle(call, { email, role }) {
@@ -78,7 +78,7 @@ export const siteUserRoutes = {
     },
   }),
 
-  'DELETE /site-invitation': route({
+  'DELETE /site-invitation': siteRoute({
     needs: 'administrator',
     input: addressSchema,
     handle: async (call, { email }) =>

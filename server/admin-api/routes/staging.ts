@@ -18,7 +18,7 @@ import { contextOf } from '../../http/request-context.ts';
 import type { Site } from '../../sites/site.ts';
 import { previewPromotion, promote, type Promotion } from '../../sites/staging/promote.ts';
 import { authorizeOnSite } from '../authorize.ts';
-import { route, serverRoute, type AdminCall } from '../route.ts';
+import { siteRoute, serverRoute, type AdminCall } from '../route.ts';
 import { MAX_EDITED_BYTES, sourceFileOf } from '../source-file.ts';
 
 const TUNNEL_PORT = 8080;
@@ -51,7 +51,7 @@ export const stagingRoutes = {
   }),
 
   /** What the site is a copy of, and how it is set up. It is null for a live site. */
-  'GET /sites/staging': route({
+  'GET /sites/staging': siteRoute({
     needs: 'developer',
     async handle(call) {
       const { config } = call;
@@ -64,7 +64,7 @@ export const stagingRoutes = {
     },
   }),
 
-  'PUT /sites/staging': route({
+  'PUT /sites/staging': siteRoute({
     needs: 'developer',
     input: z.object({ what: z.enum(STAGING_SWITCHES), isOn: z.boolean() }),
     async handle({ store, config, principal }, { what, isOn }) {
@@ -86,14 +86,14 @@ export const stagingRoutes = {
     },
   }),
 
-  'GET /sites/promotion': route({
+  'GET /sites/promotion': siteRoute({
     needs: 'developer',
     input: forceSchema,
     handle: async (call, { force }) => previewPromotion(await promotionOf(call, force)),
   }),
 
   /** Both versions of one file, for a diff. */
-  'GET /sites/promotion/file': route({
+  'GET /sites/promotion/file': siteRoute({
     needs: 'developer',
     input: z.object({ path: z.string() }),
     async handle(call, { path }) {
@@ -102,7 +102,7 @@ export const stagingRoutes = {
     },
   }),
 
-  'POST /sites/promotion': route({
+  'POST /sites/promotion': siteRoute({
     needs: 'developer',
     input: forceSchema.extend({ fingerprint: z.string() }),
     handle: async (call, { force, fingerprint }) => promote(await promotionOf(call, force), fingerprint),

@@ -6,7 +6,7 @@ import { stringsPath, type Strings } from '../../../data/locales/strings.ts';
 import { listEditableTexts } from '../../locales/editable-texts.ts';
 import { combineEdits, type SiteEdit } from '../../sites/editor.ts';
 import { savingDocument } from '../../sites/save-document.ts';
-import { route, type AdminCall } from '../route.ts';
+import { siteRoute, type AdminCall } from '../route.ts';
 import { staleError, versionOf } from '../versions.ts';
 
 const MAX_TEXT_LENGTH = 10_000;
@@ -22,7 +22,7 @@ const changeSchema = z.object({
 type Change = z.infer<typeof changeSchema>;
 
 export const stringRoutes = {
-  'GET /strings': route({
+  'GET /strings': siteRoute({
     needs: 'editor',
     async handle({ site, config: { locales } }) {
       const strings = await site.strings.current();
@@ -42,7 +42,7 @@ export const stringRoutes = {
   }),
 
   /** Only the changed strings are sent, so two people conflict only if they change the same one. */
-  'PATCH /strings': route({
+  'PATCH /strings': siteRoute({
     needs: 'editor',
     input: z.object({ version: z.string(), changes: z.array(changeSchema) }),
     async handle(call, { version, changes }) {

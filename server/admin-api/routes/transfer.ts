@@ -4,12 +4,12 @@ import { importOptionsSchema } from '../../../data/import/options.ts';
 import { migrationOptionsSchema } from '../../migrate/options.ts';
 import { WHOLE_RECORDS } from '../../transfer/export-records.ts';
 import { sendExport } from '../../transfer/send-export.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 import { hintsOf, viewSchema } from './records.ts';
 
 export const transferRoutes = {
   /** Responds with newline-delimited JSON, as `POST /rest/c/_import?progress=true` does. */
-  'POST /import': route({
+  'POST /import': siteRoute({
     needs: 'editor',
     input: importOptionsSchema.extend({ collection: z.string(), filename: z.string() }),
     upload: true,
@@ -25,7 +25,7 @@ export const transferRoutes = {
   }),
 
   /** Takes the parts, and responds with the lines, of `POST /rest/_migrate`. It defines collections, as no editor may. */
-  'POST /migrate': route({
+  'POST /migrate': siteRoute({
     needs: 'developer',
     input: migrationOptionsSchema,
     upload: true,
@@ -35,7 +35,7 @@ export const transferRoutes = {
     },
   }),
 
-  'GET /export': route({
+  'GET /export': siteRoute({
     isRoutine: false,
     needs: 'editor',
     input: viewSchema.extend({ format: z.enum(EXPORT_FORMATS) }),

@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import type { StoredRecord } from '../../../data/collections/record.ts';
 import { abridged, inCollection } from '../records.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 export const translationRoutes = {
   /** The records of these groups, published or not. Each `record` is abridged, and is the draft if there is one. */
-  'GET /translations': route({
+  'GET /translations': siteRoute({
     needs: 'author',
     input: inCollection.extend({ groups: z.array(z.string()).max(200) }),
     handle: async ({ site, actor }, { collection, groups }) =>

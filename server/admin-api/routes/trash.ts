@@ -2,11 +2,11 @@ import * as z from 'zod';
 import { pagingSchema } from '../paging.ts';
 import { plainMessageOf } from '../plain-errors.ts';
 import { abridged, byId, inCollection, pageOf, toEditing, undoKeySchema } from '../records.ts';
-import { route } from '../route.ts';
+import { siteRoute } from '../route.ts';
 
 export const trashRoutes = {
   /** Leaves out the records that were deleted with another, since they come back with it. */
-  'GET /trash': route({
+  'GET /trash': siteRoute({
     needs: 'editor',
     input: pagingSchema.extend({ collection: z.string().optional() }),
     async handle({ site, actor, config }, { collection, skip, max }) {
@@ -21,7 +21,7 @@ export const trashRoutes = {
     },
   }),
 
-  'POST /trash/restore': route({
+  'POST /trash/restore': siteRoute({
     needs: 'editor',
     input: byId,
     handle: async (call, { collection, id }) =>
@@ -29,7 +29,7 @@ export const trashRoutes = {
   }),
 
   /** Restores one batch of a delete. The admin repeats it with `after: next` until `next` is null. */
-  'POST /trash/undo': route({
+  'POST /trash/undo': siteRoute({
     needs: 'editor',
     input: inCollection.extend({ undoKey: undoKeySchema, after: z.string().optional() }),
     async handle({ site, actor }, { collection, undoKey, after }) {
@@ -46,7 +46,7 @@ export const trashRoutes = {
     },
   }),
 
-  'DELETE /trash': route({
+  'DELETE /trash': siteRoute({
     needs: 'editor',
     input: byId,
     handle: ({ site, actor }, { collection, id }) => site.collections.trash.erase(actor, collection, id),

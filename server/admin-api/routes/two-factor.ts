@@ -9,7 +9,7 @@ import { hostNameOf } from '../../../data/sites/host-name.ts';
 import { liveIdOf } from '../../../data/sites/staging.ts';
 import { contextOf } from '../../http/request-context.ts';
 import { grantOf } from '../accounts.ts';
-import { accountRoute, route, serverRoute, type AdminCall } from '../route.ts';
+import { accountRoute, siteRoute, serverRoute, type AdminCall } from '../route.ts';
 import { confirmPassword, ownAccount, renewSession } from '../sign-in.ts';
 
 const passwordInput = z.object({ password: z.string().max(1024) });
@@ -86,7 +86,7 @@ export const twoFactorRoutes = {
     },
   }),
 
-  'GET /two-factor/users': route({
+  'GET /two-factor/users': siteRoute({
     needs: 'administrator',
     async handle(call) {
       const { secondFactors, secondFactorRules } = call.accounts;
@@ -103,7 +103,7 @@ export const twoFactorRoutes = {
     },
   }),
 
-  'PUT /two-factor/site-rule': route({
+  'PUT /two-factor/site-rule': siteRoute({
     needs: 'administrator',
     input: ruleInput,
     handle: (call, { isRequired }) => setRule(call, call.config, isRequired),

@@ -10,6 +10,7 @@ import { auditingSite } from '../../../data/sites/site-states.ts';
 import type { Store, StoredDocument } from '../../../data/store/contract.ts';
 import { checkShape } from '../../../data/validation/check-shape.ts';
 import { hasEnded, settled, type Run } from '../../../jobs/runs/run-record.ts';
+import { COPY_QUEUE } from '../staging/copy-requests.ts';
 import type { SiteLifecycle } from './lifecycle.ts';
 import { openWithPassphrase } from './portable-env.ts';
 
@@ -84,10 +85,13 @@ async function addSite(parts: Parts, request: ImportRequest): Promise<SiteImport
   if (isPaused) warnings.push(`${PAUSED} pagehook site resume ${JSON.stringify(name)}`);
 
   let heldMessages = 0;
-  /** The original may send these, or has sent them since. */
-  function holdMessages(table: string, document: StoredDocument): StoredDocument {
+  function holdRuns(table: string, document: StoredDocument): StoredDocument | undefined {
     const run = document as Run;
-    if (table !== 'runs' || !['mail', 'webhook'].includes(run.kind) || hasEnded(run)) return document;
+    if (table !== 'runs' || hasEnded(run)) return document;
+    // A copy that was being made is the original's. Nothing here would ever finish its run.
+    if (run.name === COPY_QUEUE.name) return undefined;
+    if (!['mail', 'webhook'].includes(run.kind)) return document;
+    // The original may send these, or has sent them since.
     heldMessages++;
     return settled(run, { status: 'paused', workerId: null });
   }
@@ -96,7 +100,7 @@ async function addSite(parts: Parts, request: ImportRequest): Promise<SiteImport
     const canonical = domains.find((domain) => domain === file.canonical);
     const configured = await registry.configure({ id, name }, { ...file, domains, canonical, env });
     const { onProgress, signal } = request;
-    const options = { change: holdMessages, onProgress, signal };
+    const options = { change: holdRuns, onProgress, signal };
     return {
       config: { ...configured, ...(isPaused && { isPaused }) },
       filled: await fillSite(store, archive, { from: entry._id, to: id }, options),

@@ -7,6 +7,9 @@ import { backUpToFile } from '../../../../data/backup/back-up.ts';
 import type { Table } from '../../../../data/store/contract.ts';
 import type { Piece } from '../../../../data/store/piece.ts';
 import { recordsTable, siteIdOf } from '../../../../data/store/tables.ts';
+import { newRun } from '../../../../jobs/runs/new-runs.ts';
+import { createRunTables } from '../../../../jobs/tables.ts';
+import { COPY_QUEUE } from '../../../../server/sites/staging/copy-requests.ts';
 import { secret } from '../../../fixtures/format-1/site.ts';
 import { spawnServer } from '../../../support/process.ts';
 import { key, startSite, useSite, writeFiles, type TestSite } from '../../../support/server.ts';
@@ -131,6 +134,8 @@ describe('beside its original,', () => {
       { smtpUrl: smtp.url, mailFrom: 'shop@example.com' },
     );
     await server.operator.post('/cloud/routes/mail').set(host).expect(200);
+    const { runs } = createRunTables(server.parts.store, (await server.parts.sites.named('shop')).id);
+    await runs.commit(runs.inserting(newRun('a-copy-under-way', { ...COPY_QUEUE, input: null })));
     const file = scratchFile();
     await site(server, 'export', 'shop', file);
     expect(await site(server, 'import', file)).toContain('failed: The site "shop" already exists');

@@ -58,7 +58,7 @@ describe.runIf(hasChromium)("the admin's shell", () => {
 
   test('the address of a site that is not there leads back to the default site', async () => {
     const tab = await open('/sites/gone/pages');
-    await tab.getByRole('link', { name: 'Go to the default site' }).click();
+    await tab.getByRole('link', { name: 'Go to your site' }).click();
     await expectText(tab.locator('h1'), 'Dashboard');
   });
 

@@ -23,7 +23,7 @@ export function registryFor(
     ...registry,
     async configure(site, file) {
       const current = (await registry.current()).byId.get(site.id);
-      if (isSiteOnly && current) refuseServerSettings(current, file as Configured);
+      if (isSiteOnly && current) refuseServerSettings(current, file);
       return registry.configure(site, file, { hidesOtherSites: true });
     },
   };

@@ -42,7 +42,12 @@ export async function callServer(
 
   const response = await fetch(url, {
     method,
-    headers: { ...request.headers, 'x-apikey': flags.key, 'user-agent': CLI_USER_AGENT, ...(type && { 'content-type': type }) },
+    headers: {
+      ...request.headers,
+      'x-apikey': flags.key,
+      'user-agent': CLI_USER_AGENT,
+      ...(type && { 'content-type': type }),
+    },
     body: json === undefined ? body : JSON.stringify(json),
     duplex: 'half',
     // A redirect would carry the key to wherever it points.

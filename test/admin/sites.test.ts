@@ -18,7 +18,7 @@ describe.runIf(hasChromium)('the Sites screen', () => {
     await tab.getByRole('button', { name: /^Storage of main/ }).click();
     await dialog.getByLabel('Quota in MB').fill('50');
     await button(dialog, 'Save').click();
-    await expectText(tab.getByRole('table'), 'of 50 MB');
+    await expectText(tab.getByRole('table'), 'of 50.0 MB');
 
     await choose('main', 'Export');
     const [download] = await Promise.all([tab.waitForEvent('download'), button(dialog, 'Download').click()]);

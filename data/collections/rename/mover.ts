@@ -1,6 +1,7 @@
 // Moves the data of a rename, a batch at a time. Each batch commits with the progress, on condition that nobody else
 // has advanced it, so any node may take the next step, and a crash loses nothing.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createTimeSlicer } from '../../async/time-slices.ts';
 import { allOf, among, where } from '../../query/tree.ts';
 import type { Store, Write } from '../../store/contract.ts';
 import { documentsOf } from '../../store/documents.ts';
@@ -126,10 +127,12 @@ export function createMover(store: Store, siteId: string, catalog: Catalog): Mov
     starting: ({ id }) => cursors.inserting({ _id: id, turn: 0, sweep: 0, after: '', done: 0, total: 0 }),
     async work(forMs) {
       const endsAt = performance.now() + forMs;
+      const yieldIfDue = createTimeSlicer();
       for (let move = await current(), isFirst = true; move; move = await current(), isFirst = false) {
         if (!isFirst && performance.now() >= endsAt) return false;
         // Single-flight: everyone on this node who waits for the move shares its steps.
         await (stepping ??= step(move).finally(() => (stepping = undefined)));
+        await yieldIfDue();
       }
       return true;
     },

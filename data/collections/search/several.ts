@@ -1,6 +1,5 @@
 import { AppError } from '../../errors.ts';
 import type { Selected } from '../read/selection.ts';
-import type { StoredRecord } from '../record.ts';
 import type { Statistics } from './candidates.ts';
 import { byRank } from './ranking.ts';
 

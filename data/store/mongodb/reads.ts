@@ -89,7 +89,7 @@ export async function* batchesOf<T>(cursor: AbstractCursor<T>): AsyncGenerator<T
       const rows: T[] = [];
       for (let size = 0; size < BATCH_BYTES && cursor.bufferedCount() > 0;) {
         const read = cursor.readBufferedDocuments(1);
-        size += sizeOf(read as unknown as Json);
+        size += sizeOf(read);
         rows.push(...read);
       }
       yield rows;

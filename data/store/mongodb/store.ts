@@ -18,7 +18,7 @@ import { createIdentity } from './identity.ts';
 import { createIndexes } from './indexes.ts';
 import { ensureStore, formatOf, raiseFormat } from './meta.ts';
 import { batchesOf, select } from './reads.ts';
-import { collectionOf, isTableName, tableOf, type Row } from './rows.ts';
+import { collectionOf, isTableName, tableOf } from './rows.ts';
 import { createSortFields, FILL_BATCH } from './sort-fields.ts';
 import { selectTerms, TERMS_INDEX } from './terms.ts';
 import { startWatchdog } from './watchdog.ts';

@@ -35,9 +35,11 @@ export const stagingRoutes = {
 
   'GET /sites/copies': serverRoute({
     async handle(call) {
+      const copies = await call.copies.list();
+      // The sites are read second, so that a copy that has just been made is among them.
       const { byId } = await call.registry.current();
       return Promise.all(
-        (await call.copies.list()).map(async (copy) => {
+        copies.map(async (copy) => {
           const config = byId.get(copy.siteId ?? '');
           return { ...copy, address: config ? await addressOf(call, config) : null };
         }),

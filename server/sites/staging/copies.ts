@@ -67,10 +67,10 @@ export function createSiteCopies(parts: CopyParts & { nextId: () => string }): S
       error: null,
       siteId: null,
     };
+    if (run && !hasEnded(run)) return { ...state, status: 'copying' };
     // The request is read after its run, so a run that has just completed is never taken for a failure.
     const request = await requests.get(id);
     if (request?.siteId) return { ...state, status: 'done', siteId: request.siteId };
-    if (run && !hasEnded(run)) return { ...state, status: 'copying' };
     const reason = hasSource ? 'Its run was canceled.' : 'The site has been deleted.';
     return { ...state, status: 'failed', error: run?.error?.message ?? reason };
   }

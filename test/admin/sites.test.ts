@@ -8,7 +8,8 @@ describe.runIf(hasChromium)('the Sites screen', () => {
   const open = useBrowser(site);
 
   test('sets a quota, and exports, imports, renames, deletes and brings back a site, on a phone', async () => {
-    const tab = await open('/all-sites', { viewport: { width: 390, height: 800 } });
+    // When the current site is deleted, its screen may ask for it once more before the browser has left.
+    const tab = await open('/all-sites', { viewport: { width: 390, height: 800 }, refusals: [404] });
     const dialog = tab.getByRole('dialog');
     async function choose(name: string, action: string) {
       await button(tab, `Actions for ${name}`).click();

@@ -59,7 +59,10 @@ export async function performCopy(parts: CopyParts, lease: Lease): Promise<void>
       return filled;
     });
   } catch (error) {
-    if (stopping.aborted) return await lease.release(Date.now() + RESUME_AFTER_MS);
+    if (stopping.aborted) {
+      await lease.release(Date.now() + RESUME_AFTER_MS);
+      return;
+    }
     if (!(error instanceof AppError) || error.status >= 500 || error instanceof LeaseLost) throw error;
     // The original's runs and mail must name no other site, as the error for a taken name does.
     throw new PermanentFailure(error.message.replace(`"${request.name}"`, 'of that name'));

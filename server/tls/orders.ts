@@ -24,7 +24,7 @@ export interface Orders {
   succeeded(domain: string, renewAt: number): Promise<unknown>;
   /** The next order waits for its backoff, and until `retryAt` if the authority has named a time. */
   failed(domain: string, error: string, retryAt?: number): Promise<unknown>;
-  /** Releases the lease. */
+  /** Releases the lease. If the order has ended meanwhile, its backoff stays. */
   release(domain: string): Promise<unknown>;
   /** Clears the backoff, unless an order is in progress. */
   hurry(domain: string, alongside?: Write[]): Promise<unknown>;
@@ -89,7 +89,8 @@ export function createOrders(
         failures: failures + 1,
         error,
       })),
-    release: (domain) => change(domain, ({ isInFlight, ...order }) => ({ ...order, notBefore: 0 })),
+    release: (domain) =>
+      change(domain, ({ isInFlight, ...order }) => (isInFlight ? { ...order, notBefore: 0 } : order)),
     forget: (domain) => orders.commit(orders.deleting(domain)),
     hurry: (domain, alongside) =>
       change(domain, (order) => (order.isInFlight ? order : { ...order, notBefore: 0 }), alongside),

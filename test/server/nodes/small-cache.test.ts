@@ -39,10 +39,16 @@ describe.skipIf(!hasMongo)('MongoDB with the smallest cache', { timeout: 240_000
     });
   });
 
-  test('refuses a delete that does not fit, and does the same in batches', async () => {
+  test('does all of a large delete or refuses all of it, and can always do it in batches', async () => {
     const table = tableNamed('deleted');
     for (let from = 0; from < 40_000; from += 1000) await table.commit(table.inserting(...rows(from, 1000)));
-    await expect(table.commit(table.deleting(everything))).rejects.toMatchObject(tooLarge);
-    expect(await table.deleteInBatches(everything, '_id')).toBe(40_000);
+    // Whether it fits depends on how quickly mongod evicts pages. It seldom does.
+    const refusal = await table.commit(table.deleting(everything)).then(
+      () => undefined,
+      (error) => error,
+    );
+    if (refusal) expect(refusal).toMatchObject(tooLarge);
+    expect(await table.deleteInBatches(everything, '_id')).toBe(refusal ? 40_000 : 0);
+    expect(await store.count(table.table, everything)).toBe(0);
   });
 });

@@ -1,4 +1,4 @@
-# Pagehook on a one-member MongoDB replica set. See docs/deploying.md.
+# Pagehook on a one-member MongoDB replica set. See docs/how-to/deploying.md.
 name: pagehook
 
 services:

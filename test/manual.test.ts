@@ -1,14 +1,11 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { defaultLimits } from '../data/limits.ts';
 import { createProgram } from '../server/cli/program.ts';
-import { examplesIn, expectExchange } from './support/manual.ts';
+import { examplesIn, expectExchange, manual } from './support/manual.ts';
 import { startSite } from './support/server.ts';
 
-const manual = readdirSync('docs')
-  .filter((name) => name.endsWith('.md'))
-  .map((name) => `docs/${name}`);
 const textOf = (page: string) => readFileSync(page, 'utf8');
 
 test.each(manual.filter((page) => examplesIn(page).exchanges.length > 0))(
@@ -39,8 +36,9 @@ test('every link between pages leads to a page, and to a heading of it', () => {
   }
 });
 
-test('the README lists every page of the manual', () => {
-  expect(manual.filter((page) => !textOf('README.md').includes(`(${page})`))).toEqual([]);
+test('the table of contents lists every page of the manual', () => {
+  const isListed = (page: string) => textOf('docs/README.md').includes(`(${relative('docs', page)})`);
+  expect(manual.filter((page) => !isListed(page))).toEqual(['docs/README.md']);
 });
 
 test('the manual names every limit and every flag', () => {
@@ -48,6 +46,6 @@ test('the manual names every limit and every flag', () => {
   const flags = commands.flatMap((command) => command.options.map((option) => option.long!));
   expect(flags.filter((flag) => !manual.some((page) => textOf(page).includes(`\`${flag}`)))).toEqual([]);
   expect(
-    Object.keys(defaultLimits).filter((name) => !textOf('docs/limits.md').includes(`\`${name}\``)),
+    Object.keys(defaultLimits).filter((name) => !textOf('docs/reference/limits.md').includes(`\`${name}\``)),
   ).toEqual([]);
 });

@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { collectionTypes } from '../../server/openapi/typescript.ts';
+import { manual } from '../support/manual.ts';
 import { useSite, writeFiles } from '../support/server.ts';
 import { evaluator, valueOf } from './support.ts';
 
@@ -152,7 +153,7 @@ test('every method has a description, and an example that uses it and type-check
 });
 
 test('every hook example in the manual type-checks', () => {
-  const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
+  const pages = ['README.md', ...manual];
   const examples = pages.flatMap((page) =>
     [...readFileSync(page, 'utf8').matchAll(/^```(js|ts|json)(?: (\S+))?\n(.*?)^```$/gms)].flatMap(
       ([, language, path, code = ''], at) => {

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { marked, type Tokens } from 'marked';
 import { expect } from 'vitest';
 import { key, type Files, type TestSite } from './server.ts';
@@ -30,3 +30,8 @@ export async function expectExchange(site: TestSite, exchange: string) {
   if (/^[[{]/.test(expected)) expect(response.body).toMatchObject(JSON.parse(expected));
   else expect(response.text).toContain(expected);
 }
+
+/** The path of every page of the manual. */
+export const manual = readdirSync('docs', { recursive: true, encoding: 'utf8' })
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => `docs/${name}`);

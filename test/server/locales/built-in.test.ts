@@ -9,7 +9,7 @@ const keys = Object.keys(BUILT_IN_TEXTS);
 const html = { accept: 'text/html' };
 
 test('the manual lists every built-in key', () => {
-  const manual = readFileSync('docs/languages.md', 'utf8');
+  const manual = readFileSync('docs/reference/languages.md', 'utf8');
   expect(keys.filter((key) => !manual.includes(`\`${key.replace('pagehook.', '')}\``))).toEqual([]);
 });
 

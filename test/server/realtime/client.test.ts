@@ -4,7 +4,7 @@ import { examplesIn } from '../../support/manual.ts';
 import { useSite } from '../../support/server.ts';
 
 describe.runIf(hasChromium)('the browser client', () => {
-  const site = useSite('sqlite', examplesIn('docs/realtime.md').files);
+  const site = useSite('sqlite', examplesIn('docs/reference/realtime.md').files);
   const open = useBrowser(site);
 
   test("shows a new record on the manual's page", async () => {

@@ -6,7 +6,7 @@ import { runCommand, spawnServer } from '../../support/process.ts';
 import { key } from '../../support/server.ts';
 import { freshLocation, scratchFolder } from '../../support/stores.ts';
 
-test('the steps of docs/hosting-clients.md end with a client who sees only their own site', async () => {
+test('the steps of docs/how-to/hosting-clients.md end with a client who sees only their own site', async () => {
   const location = freshLocation('sqlite');
   const server = await spawnServer(location, ['--admin-host', 'admin.example.com']);
   async function pagehook(...args: string[]) {

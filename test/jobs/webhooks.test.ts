@@ -23,7 +23,7 @@ describe.each(storeKinds)('webhooks on %s', (kind) => {
   );
   const secret = Buffer.from('a secret of the tests');
   const env = {
-    DOCUMENTED: /"WEBHOOK_SECRET": "(.*)"/.exec(readFileSync('docs/reference/background.md', 'utf8'))![1],
+    DOCUMENTED: /"WEBHOOK_SECRET": "(.*)"/.exec(readFileSync('docs/reference/events.md', 'utf8'))![1],
     PLAIN: 'a long random text',
     KEYLESS: 'whsec_',
   };

@@ -1,6 +1,8 @@
 import type { Logger } from 'pino';
 import type { StoreLocation } from '../data/store/open.ts';
+import type { Capture } from './background/capture.ts';
 import type { PortOptions } from './http/open-ports.ts';
+import type { SiteFolder } from './site-folder/manifest.ts';
 import type { Authority } from './tls/authority.ts';
 
 /** How a server is set up. `pagehook serve` makes this from its flags. */
@@ -32,5 +34,8 @@ export interface ServerOptions extends StoreLocation, PortOptions {
   backgroundProcesses?: number | undefined;
   smtpUrl?: string | undefined;
   mailFrom?: string | undefined;
+  /** These two are for `startTemporarySite`. No flag sets them. */
+  capture?: Capture;
+  readFolder?: (root: string) => Promise<SiteFolder>;
   log: Logger;
 }

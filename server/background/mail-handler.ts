@@ -4,6 +4,7 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Lease } from '../../jobs/lease/lease.ts';
 import { PermanentFailure, type JobHandler } from '../../jobs/context.ts';
 import type { Message } from '../../jobs/mail.ts';
+import type { Capture } from './capture.ts';
 import {
   afterAttempt,
   describeRefusals,
@@ -29,7 +30,12 @@ const retryPolicy = {
 } as const;
 const TIMEOUT_MS = 60_000;
 
-export function mailHandler(url: string, defaultSender: string | undefined, site: SiteConfig): JobHandler {
+/** `destination` is the URL of the SMTP server, unless the site's mail is captured. */
+export function mailHandler(
+  destination: string | Capture,
+  defaultSender: string | undefined,
+  site: SiteConfig,
+): JobHandler {
   const { mailFrom = defaultSender ?? `noreply@${site.domains[0] ?? 'localhost'}` } =
     site.settings as BackgroundSettings;
 
@@ -41,7 +47,12 @@ export function mailHandler(url: string, defaultSender: string | undefined, site
     // The server crashed after the last attempt was recorded, but before the run ended.
     if (putOff?.length === 0) return resultOf(before);
 
-    const transport = await openTransport(url, TIMEOUT_MS);
+    if (typeof destination !== 'string') {
+      destination.mail({ ...message, from, sendername, attachments });
+      return resultOf({ accepted: [message.to, message.cc ?? [], message.bcc ?? []].flat() });
+    }
+
+    const transport = await openTransport(destination, TIMEOUT_MS);
     const sending = transport.sendMail({
       ...message,
       from: sendername ? { name: sendername, address: mailbox } : from,

@@ -9,6 +9,7 @@ import type { Env } from '../../data/sites/registry.ts';
 import { PermanentFailure, RetryLater, type JobHandler } from '../../jobs/context.ts';
 import { digestOf } from '../../jobs/runs/new-runs.ts';
 import type { RunState } from '../../jobs/runs/run-record.ts';
+import type { Capture } from './capture.ts';
 
 /** Twenty attempts span about eight hours. */
 const retryPolicy = {
@@ -25,6 +26,7 @@ export function webhookHandler(
   { url, events, secretEnv = 'WEBHOOK_SECRET' }: Webhook,
   site: SiteConfig,
   env: () => Env,
+  capture?: Capture,
 ): JobHandler {
   // The path is left out, since some services put a secret in it.
   const name = `${new URL(url).host} ${digestOf(url, secretEnv).slice(0, 6)}`;
@@ -38,14 +40,14 @@ export function webhookHandler(
       'webhook-id': run.id,
       'webhook-timestamp': timestamp,
       'webhook-signature': `v1,${signature}`,
+      'content-type': 'application/json',
     };
+    if (capture) {
+      capture.webhook({ url, headers, body });
+      return { status: 200 };
+    }
 
-    const { status, headers: responseHeaders } = await post(
-      url,
-      { ...headers, 'content-type': 'application/json' },
-      body,
-      site,
-    );
+    const { status, headers: responseHeaders } = await post(url, headers, body, site);
     if (status >= 200 && status < 300) return { status };
     const message = `The receiver answered ${status}.`;
     if (status === 410) throw new PermanentFailure(message);

@@ -47,9 +47,16 @@ interface Options {
   registry: SiteRegistry;
   sites: SiteDirectory;
   log: Logger;
+  readFolder?: ((root: string) => Promise<SiteFolder>) | undefined;
 }
 
-export function createSiteFolders({ store, registry, sites, log }: Options): SiteFolders {
+export function createSiteFolders({
+  store,
+  registry,
+  sites,
+  log,
+  readFolder = readSiteFolder,
+}: Options): SiteFolders {
   /** A new site with no domains could never be reached, so such a folder goes to the site at the URL. */
   async function pushedSite(folder: Manifest, { addressed, byName }: SyncRequest): Promise<Site> {
     // The folder that is pushed to a staging copy has the live site's name.
@@ -65,7 +72,7 @@ export function createSiteFolders({ store, registry, sites, log }: Options): Sit
     store,
     registry: registryFor(registry, actor),
   });
-  const read = (root: string): Promise<SiteFolder> => inFolder(root, () => readSiteFolder(root));
+  const read = (root: string): Promise<SiteFolder> => inFolder(root, () => readFolder(root));
 
   /** Returns undefined for the folder of a deleted site, which must not come back by a restart. */
   async function servedSite(root: string, folder: SiteFolder, names: string[]): Promise<Site | undefined> {

@@ -115,6 +115,7 @@ async function assemble(
     log,
     operatorKey: options.key,
     mailServer,
+    capture: options.capture,
   };
   // Its runs start with the other background work, by when the sites and their lifecycle exist.
   const copies: SiteCopies = createSiteCopies({
@@ -134,7 +135,7 @@ async function assemble(
   });
   onClose(() => sites.close());
   onClose(await recoverImports({ store, registry, sites, log }));
-  const folders = createSiteFolders({ store, registry, sites, log });
+  const folders = createSiteFolders({ store, registry, sites, log, readFolder: options.readFolder });
   await folders.serveAll(options.sites);
 
   const expiring = createKeyValues(store, serverTable('expiring'));

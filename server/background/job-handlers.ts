@@ -6,6 +6,7 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env } from '../../data/sites/registry.ts';
 import type { JobHandler } from '../../jobs/context.ts';
 import { holdingBack } from '../sites/staging/hold-back.ts';
+import type { Capture } from './capture.ts';
 import { mailHandler, type MailServer } from './mail-handler.ts';
 import { renameHandler } from './rename-handler.ts';
 import { publishingHandler } from './scheduled-publishing.ts';
@@ -19,6 +20,7 @@ interface Options {
   /** Gives a handler only while the site is being copied. */
   copyHandler: () => Promise<JobHandler | undefined>;
   mailServer: MailServer | undefined;
+  capture?: Capture | undefined;
   publishing: Publishing;
   searchRebuilds: SearchRebuilds;
   renames: Renames;
@@ -31,6 +33,7 @@ export function createJobHandlers({
   inCode,
   copyHandler,
   mailServer = {},
+  capture,
   publishing,
   searchRebuilds,
   renames,
@@ -50,14 +53,12 @@ export function createJobHandlers({
   function builtInHandlersOf(site: SiteConfig): JobHandler[] {
     const webhooks = new Map<string, JobHandler>();
     for (const webhook of (site.settings as BackgroundSettings).webhooks ?? []) {
-      const handler = webhookHandler(webhook, site, () => envOf(site));
+      const handler = webhookHandler(webhook, site, () => envOf(site), capture);
       const listensTo = [...(webhooks.get(handler.name)?.listensTo ?? []), ...webhook.events];
       webhooks.set(handler.name, { ...handler, listensTo });
     }
-    return [
-      ...webhooks.values(),
-      ...(mailServer.url ? [mailHandler(mailServer.url, mailServer.from, site)] : []),
-    ];
+    const destination = capture ?? mailServer.url;
+    return [...webhooks.values(), ...(destination ? [mailHandler(destination, mailServer.from, site)] : [])];
   }
 
   return async () => {

@@ -17,6 +17,7 @@ import type { JobHandler } from '../../jobs/context.ts';
 import type { Mail } from '../../jobs/mail.ts';
 import { createSiteJobs, type SiteJobs } from '../../jobs/site-jobs.ts';
 import { createSitePages, type SitePages } from '../../pages/site-pages.ts';
+import type { Capture } from '../background/capture.ts';
 import type { MailServer } from '../background/mail-handler.ts';
 import { createJobHandlers } from '../background/job-handlers.ts';
 import { createScheduler } from '../background/scheduled-publishing.ts';
@@ -53,6 +54,7 @@ export interface SiteParts {
   /** The operator's API key, so that the log can redact it. */
   operatorKey?: string | undefined;
   mailServer?: MailServer;
+  capture?: Capture | undefined;
   /** The domain below which staging copies are served, besides `localhost`. */
   stagingDomain?: string | undefined;
   copies: { handlerFor(siteId: string): Promise<JobHandler | undefined> };
@@ -90,6 +92,7 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
       config,
       envOf,
       mailServer,
+      capture: parts.capture,
       publishing: data.collections.drafts,
       searchRebuilds: data.collections.searchRebuilds,
       copyHandler: () => parts.copies.handlerFor(first.id),

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { StoreLocation } from '../data/store/open.ts';
+import type { Instrumentation } from '../hooks/host/instrumentation.ts';
 import type { Capture } from './background/capture.ts';
 import type { PortOptions } from './http/open-ports.ts';
 import type { SiteFolder } from './site-folder/manifest.ts';
@@ -34,8 +35,9 @@ export interface ServerOptions extends StoreLocation, PortOptions {
   backgroundProcesses?: number | undefined;
   smtpUrl?: string | undefined;
   mailFrom?: string | undefined;
-  /** These two are for `startTemporarySite`. No flag sets them. */
+  /** These three are for `startTemporarySite`. No flag sets them. */
   capture?: Capture;
+  instrumentation?: Instrumentation | undefined;
   readFolder?: (root: string) => Promise<SiteFolder>;
   log: Logger;
 }

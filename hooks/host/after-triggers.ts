@@ -101,7 +101,7 @@ async function invoke(starting: Promise<HookProcess>, call: TriggerCall, cause: 
   const process = await starting.catch((error: unknown) => {
     throw new Interrupted(detailOf(error), error instanceof AppError && error.status === 503);
   });
-  const startedAt = Date.now();
+  const startedAt = performance.now();
   const release = process.hold();
   try {
     await process.call('trigger', call, { cause });

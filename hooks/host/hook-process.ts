@@ -15,6 +15,7 @@ import {
   type Result,
 } from '../protocol/peer.ts';
 import { HookError, ProcessEnded, wireErrorOf } from './failures.ts';
+import type { Instrumentation } from './instrumentation.ts';
 import { residentMb, spawnGuest } from './spawn.ts';
 
 export interface CallOptions {
@@ -29,6 +30,7 @@ interface Options {
   handlers: Handlers<HostCalls>;
   /** A background process runs at a lower priority, and may block for as long as a run may take. */
   isBackground: boolean;
+  instrumentation?: Instrumentation | undefined;
 }
 
 /** Any lower in priority, and a busy machine would starve it. */
@@ -40,7 +42,10 @@ const BLOCKED_AFTER_MS = 400;
 /** However short `hookMs` is, a busy machine may keep a process from answering for this long. */
 const MIN_BLOCK_MS = 5000;
 
-/** One running hook process, with a watchdog for its memory, idle time and event loop. */
+/**
+ * One running hook process, with a watchdog for its memory, idle time and event loop. Its times are those of
+ * `performance.now`, so that a jump of the system clock does not look like an endless loop.
+ */
 export class HookProcess {
   /** A retired process accepts no new calls. */
   isRetired = false;
@@ -49,7 +54,7 @@ export class HookProcess {
   readonly #peer: Peer<GuestCalls>;
   readonly #options: Options;
   #inFlight = 0;
-  #lastUsed = Date.now();
+  #lastUsed = performance.now();
   #pingedAt: number | undefined;
   #lastBlockedAt = 0;
   #isLoaded = false;
@@ -61,10 +66,10 @@ export class HookProcess {
   #ending: ProcessEnded | undefined;
 
   constructor(options: Options) {
-    const { limits, handlers, isBackground } = options;
+    const { limits, handlers, isBackground, instrumentation } = options;
     this.#options = options;
     this.#mayBlockMs = isBackground ? limits.backgroundMs : Math.max(limits.hookMs, MIN_BLOCK_MS);
-    const child = (this.#child = spawnGuest(limits.hookHeapMb));
+    const child = (this.#child = spawnGuest(limits.hookHeapMb, instrumentation));
     if (isBackground && child.pid !== undefined) setPriority(child.pid, BACKGROUND_NICENESS);
     const channel = (child.stdio[3] as Duplex).on('error', () => undefined);
     const onGarbled = (reason: string): void => this.#kill(reason);
@@ -91,6 +96,10 @@ export class HookProcess {
         resolve();
       });
     });
+    instrumentation?.onStart({
+      ended: this.ended,
+      untilQuiet: () => this.#peer.call('finish', null).catch(() => undefined),
+    });
   }
 
   /** The time at which the last call ended, or undefined while one is in flight. */
@@ -99,7 +108,7 @@ export class HookProcess {
   }
 
   get isBlocked(): boolean {
-    return this.#pingedAt !== undefined && Date.now() - this.#pingedAt > BLOCKED_AFTER_MS;
+    return this.#pingedAt !== undefined && performance.now() - this.#pingedAt > BLOCKED_AFTER_MS;
   }
 
   /** Resolves when it answers its ping, or is retired. */
@@ -151,7 +160,7 @@ export class HookProcess {
     return () => {
       if (!isHeld) return;
       isHeld = false;
-      this.#lastUsed = Date.now();
+      this.#lastUsed = performance.now();
       if (--this.#inFlight === 0 && this.isRetired) this.#drain();
     };
   }
@@ -192,7 +201,7 @@ export class HookProcess {
   }
 
   #ping(): void {
-    this.#pingedAt = Date.now();
+    this.#pingedAt = performance.now();
     this.#peer.call('ping', null).then(
       () => {
         this.#pingedAt = undefined;
@@ -226,7 +235,7 @@ export class HookProcess {
   }
 
   #watch(): void {
-    const now = Date.now();
+    const now = performance.now();
     const { hookHeapMb } = this.#options.limits;
     const idleMs = this.#inFlight === 0 ? now - this.#lastUsed : 0;
     if (this.isBlocked) this.#noteBlocked(now);

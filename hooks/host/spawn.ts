@@ -3,6 +3,7 @@ import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { HEAP_FLAGS } from './heap-flags.ts';
+import type { Instrumentation } from './instrumentation.ts';
 
 /**
  * If this program is installed, it makes the kernel kill a hook process that is stuck in a loop when the server dies.
@@ -10,7 +11,7 @@ import { HEAP_FLAGS } from './heap-flags.ts';
 const SETPRIV = '/usr/bin/setpriv';
 
 /** Starts Node with permission to read only its own code, with no environment variables, and with a heap limit. */
-export function spawnGuest(heapMb: number): ChildProcess {
+export function spawnGuest(heapMb: number, instrumentation?: Instrumentation): ChildProcess {
   const guest = realpathSync(createRequire(import.meta.url).resolve('#dist/hooks/guest.cjs'));
   const knows = (flag: string): boolean => process.allowedNodeEnvironmentFlags.has(flag);
   const node = [
@@ -21,13 +22,14 @@ export function spawnGuest(heapMb: number): ChildProcess {
     `--max-old-space-size=${heapMb}`,
     ...HEAP_FLAGS,
     '--no-warnings',
+    ...(instrumentation ? ['--require', join(dirname(guest), instrumentation.preload)] : []),
     guest,
   ];
   const [program = '', ...args] = canEndWithServer() ? [SETPRIV, '--pdeathsig', 'KILL', ...node] : node;
   return spawn(program, args, {
     env: { TZ: 'UTC' },
     cwd: dirname(guest),
-    stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+    stdio: ['ignore', 'pipe', 'pipe', 'pipe', ...(instrumentation ? [instrumentation.fd] : [])],
   });
 }
 

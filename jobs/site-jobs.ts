@@ -28,6 +28,8 @@ export interface SiteJobs {
   eraseRuns(filter: Filter, test?: (run: Run) => boolean): Promise<void>;
   /** Starts claiming runs. A change to one of the `sources` tables may add handlers or schedules. */
   startWorking(sources: readonly Table[]): void;
+  /** Looks for due runs and schedules at once, since a timer does not notice that the clock has been moved. */
+  wake(): void;
   /**
    * Gives the runs in flight a grace period. Then `interrupt` must end them, and they continue after the next start.
    */
@@ -89,6 +91,11 @@ export function createSiteJobs({
         if (affectsBoth || table === tables.schedules.table) scheduler.wake();
       });
       for (const waker of [dispatcher, scheduler, sweeper]) waker.wake();
+    },
+
+    wake() {
+      dispatcher.wake();
+      scheduler.wake();
     },
 
     async close(interrupt) {

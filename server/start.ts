@@ -116,6 +116,7 @@ async function assemble(
     operatorKey: options.key,
     mailServer,
     capture: options.capture,
+    instrumentation: options.instrumentation,
   };
   // Its runs start with the other background work, by when the sites and their lifecycle exist.
   const copies: SiteCopies = createSiteCopies({

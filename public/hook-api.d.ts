@@ -1283,7 +1283,28 @@ declare namespace Pagehook {
      * Cloud.post('/vote', Cloud.rateLimit({ max: 5, window: '1m' }), (req, res) => res.success());
      */
     rateLimit: Guard<RateLimit>;
+
+    /**
+     * Describes the route in the site's OpenAPI document. It does not validate requests.
+     * @example
+     * Cloud.get('/hours', Cloud.openapi({ summary: 'Opening hours' }), (req, res) => res.json({ opens: 9 }));
+     */
+    openapi(operation: OpenApiOperation): Handler;
   }
+
+  /** An Operation Object of OpenAPI 3.1. */
+  type OpenApiOperation = {
+    summary?: string;
+    description?: string;
+    operationId?: string;
+    tags?: string[];
+    deprecated?: boolean;
+    externalDocs?: { url: string; description?: string };
+    parameters?: Fields[];
+    requestBody?: Fields;
+    responses?: Fields;
+    security?: Record<string, string[]>[];
+  };
 
   // Triggers and functions
 
@@ -1695,6 +1716,19 @@ declare namespace Pagehook {
     send(message: Mail & Fields & { template: string }): Promise<{ id: string }>;
   }
 
+  /** Every listener, every signed-in member, the members who have a role, or one member: an Object, a record or an id. */
+  type Recipients =
+    'everyone' | 'members' | { role: string } | { member: Customer | Fields | string } | Customer;
+
+  interface Realtime {
+    /**
+     * Sends a message to the browsers that are listening to a channel on any node. It is not stored for later.
+     * @example
+     * await Cloud.realtime.publish('orders', { status: 'packed' }, { to: { member: req.customer } });
+     */
+    publish(channel: string, data?: unknown, options?: { to?: Recipients }): Promise<void>;
+  }
+
   interface Cloud extends Routing, Middleware, Functions, Background, NimbuCloud {
     /**
      * The class of records that track their changes.
@@ -1717,6 +1751,7 @@ declare namespace Pagehook {
     /** A key-value store that all nodes share. */
     kv: KeyValues;
     mail: Mailer;
+    realtime: Realtime;
     /** The `settings` of site.json. */
     settings: Fields;
 

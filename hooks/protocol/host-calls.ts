@@ -1,3 +1,4 @@
+import type { Recipients } from '../../data/pure/recipients.ts';
 import type { Fields, LogLevel } from './messages.ts';
 import type { CodehooksCalls } from './codehooks-calls.ts';
 import type { StepCalls } from './run-calls.ts';
@@ -81,6 +82,10 @@ export interface MemberCalls {
   'members.logOut'(input: { token: string }): void;
 }
 
+export interface RealtimeCalls {
+  'realtime.publish'(input: { channel: string; data: unknown; to: Recipients }): void;
+}
+
 export interface RunOptions {
   idempotencyKey?: string | undefined;
   /** These two in milliseconds since 1970. */
@@ -113,7 +118,8 @@ export interface BackgroundCalls extends StepCalls {
 }
 
 /** What a hook process may ask of the host, which binds each call to that process's site. */
-export interface HostCalls extends RecordCalls, KeyValueCalls, MemberCalls, BackgroundCalls, CodehooksCalls {
+export interface HostCalls
+  extends RecordCalls, KeyValueCalls, MemberCalls, RealtimeCalls, BackgroundCalls, CodehooksCalls {
   log(input: { level: LogLevel; text: string }): void;
   /** Reports the file that is about to load, so that an error can name it if loading hangs. */
   loading(input: { file: string }): void;

@@ -54,6 +54,8 @@ export interface RouteEntry extends Place {
   isRegExp?: boolean;
   /** The folder that an `app.static` route serves, such as `hooks/dist/`. */
   folder?: string | undefined;
+  /** The OpenAPI operation that `Cloud.openapi` gave it. */
+  openapi?: Fields | undefined;
 }
 
 export interface FunctionEntry extends Place {

@@ -8,6 +8,7 @@ import type { Cursors } from '../cursors.ts';
 import { keyValueCalls } from './key-values.ts';
 import { logCall } from './log.ts';
 import { memberCalls } from './members.ts';
+import { realtimeCalls } from './realtime.ts';
 import { recordCalls } from './records.ts';
 
 interface Options {
@@ -38,6 +39,7 @@ export function hostCalls({
     ...recordCalls(data, cursors, previewUrl),
     ...keyValueCalls(data, cursors),
     ...memberCalls(data),
+    ...realtimeCalls(data),
     ...background,
     ...codehooks,
     log: logCall(log),

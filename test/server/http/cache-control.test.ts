@@ -64,6 +64,7 @@ const rows: Row[] = [
   ['POST /rest/contact/_import?filename=a.json', 'key', 200, { body: [{ text: 'a' }] }],
   ['POST /rest/_migrate', 'key', 400],
   ['GET /rest/_audit', 'key', 200],
+  ['GET /rest/_flags', 'nobody', 404],
   ['PUT /rest/_kv', 'key', 200, { body: { key: 'a', value: 'b' } }],
   ['GET /rest/_kv?key=a', 'key', 200],
   ['DELETE /rest/_kv?key=a', 'key', 200],

@@ -34,9 +34,11 @@ describe.runIf(hasChromium)('running a site', () => {
     await tab.getByRole('link', { name: 'Flags' }).click();
     await button(tab, 'New flag').click();
     await tab.getByLabel('Name').fill('sale');
+    await tab.getByLabel('Let browser code read it').check();
     await button(tab, 'Save').click();
     await button(tab, 'On').click();
     await expect.poll(async () => (await site.visitor.get('/')).text).toBe('on');
+    await site.visitor.get('/rest/_flags').expect(200, { sale: true });
   });
 
   test('an editor uploads a file, finds it at its address, and deletes it', async () => {

@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { call, type Output } from '../../api/client.ts';
-import { SelectField, TextField } from '../../ui/fields.tsx';
+import { Checkbox, SelectField, TextField } from '../../ui/fields.tsx';
 import { FormDialog } from '../../ui/form-dialog.tsx';
 import { ListField } from '../../ui/list-field.tsx';
 
@@ -30,10 +30,12 @@ export function FlagDialog({ flag, taken, onClose }: Props): ReactNode {
   const [state, setState] = useState(stateOf(flag));
   const [members, setMembers] = useState(chosen.members ?? []);
   const [roles, setRoles] = useState(chosen.roles ?? []);
+  const [inBrowser, setInBrowser] = useState(flag.inBrowser);
 
   async function save(): Promise<string> {
     if (isNew && taken.includes(name)) throw new Error(`The flag "${name}" already exists.`);
-    await call('PUT /flag', { name, value: state === 'some' ? { members, roles } : state === 'on' });
+    const value = state === 'some' ? { members, roles } : state === 'on';
+    await call('PUT /flag', { name, value, inBrowser });
     return 'Flag saved';
   }
 
@@ -52,6 +54,7 @@ export function FlagDialog({ flag, taken, onClose }: Props): ReactNode {
           <ListField label="Roles" placeholder="staff" value={roles} onChange={setRoles} />
         </>
       )}
+      <Checkbox label="Let browser code read it, at /rest/_flags" value={inBrowser} onChange={setInBrowser} />
     </FormDialog>
   );
 }

@@ -13,7 +13,11 @@ export function Flags(): ReactNode {
   const flags = useApi('GET /flags');
   const [editing, setEditing] = useState<Flag>();
   const add = (
-    <Button variant="primary" icon={Plus} onClick={() => setEditing({ name: '', value: false })}>
+    <Button
+      variant="primary"
+      icon={Plus}
+      onClick={() => setEditing({ name: '', value: false, inBrowser: false })}
+    >
       New flag
     </Button>
   );
@@ -77,7 +81,7 @@ function FlagRow({ flag, onEdit }: { flag: Flag; onEdit: (flag: Flag) => void })
           tabs={STATES}
           value={stateOf(flag)}
           onChange={(state) =>
-            state === 'some' ? onEdit({ name, value: chosen }) : toggle.run(state === 'on')
+            state === 'some' ? onEdit({ ...flag, value: chosen }) : toggle.run(state === 'on')
           }
         />
       </td>

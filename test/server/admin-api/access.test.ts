@@ -32,7 +32,7 @@ describe.each(storeKinds)('keys, members and flags in the admin, on %s', (kind) 
     await read('PUT /flag', { name: 'sale', value: true });
     await site.visitor.get('/').expect('Kept on');
     await read('DELETE /flag', { name: 'sale' });
-    expect(await read('GET /flags')).toEqual([{ name: 'other', value: true }]);
+    expect(await read('GET /flags')).toEqual([{ name: 'other', value: true, inBrowser: false }]);
   });
 
   test('members are the customers with a password, which a change of roles leaves', async () => {

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { signIn } from '../../support/admin.ts';
 import { newMember } from '../../support/members.ts';
 import { publicPage, useSite } from '../../support/server.ts';
 import { storeKinds } from '../../support/stores.ts';
@@ -31,6 +32,21 @@ describe.each(storeKinds)('flags and members in pages and hooks on %s', (kind) =
     expect(seen).toEqual(['off', 'on', 'off', 'on', 'off']);
     const inHooks = await Promise.all(members.map(({ cookie }) => get('/cloud/routes/flags', cookie)));
     expect(inHooks.map(({ body }) => body)).toEqual([true, false, true].map((beta) => [true, beta, false]));
+  });
+
+  test('browser code reads only the flags that the site lists, as they are for its member', async () => {
+    const { cookie } = await newMember(site, 'ed@example.com', { roles: ['tester'] });
+    expect((await get('/rest/_flags', cookie).expect(404)).body.message).toContain('settings.browserFlags');
+
+    await site.change({ 'site.json': { flags, settings: { browserFlags: ['beta', 'old', 'gone'] } } });
+    expect((await get('/rest/_flags', cookie)).body).toEqual({ beta: true, old: false, gone: false });
+    expect((await get('/rest/_flags')).body).toEqual({ beta: false, old: false, gone: false });
+
+    const { api } = await signIn(site);
+    await api('PUT /flag', { name: 'sale', value: true, inBrowser: true }).expect(200);
+    await api('PUT /flag', { name: 'old', value: false, inBrowser: false }).expect(200);
+    await api('PUT /flag', { name: 'beta', value: flags.beta }).expect(200);
+    expect((await get('/rest/_flags')).body).toEqual({ beta: false, gone: false, sale: true });
   });
 
   test("a member's page is never another's", async () => {

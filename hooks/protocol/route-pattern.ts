@@ -1,3 +1,8 @@
+import type { Surface } from './messages.ts';
+
+/** What comes before a route's own path in its URL. */
+export const ROUTE_PREFIXES: Record<Surface, string> = { cloud: '/cloud/routes', root: '' };
+
 /** Gives the decoded parameters of a path that matches. A bare `*` is `0`, and the next one `1`. */
 export type PathMatcher = (path: string) => Record<string, string> | undefined;
 
@@ -41,6 +46,24 @@ export function compilePattern(pattern: string): PathMatcher {
     }
     return Object.fromEntries(params);
   };
+}
+
+/**
+ * The pattern as OpenAPI writes paths. It has no optional parameters, so `/posts/:id?` gives both `/posts` and
+ * `/posts/{id}`.
+ */
+export function pathTemplatesOf(pattern: string): string[] {
+  const steps = stepsOf(pattern);
+  const optional = steps.filter((step) => step.kind !== 'text' && step.isOptional);
+  const templateWith = (count: number): string =>
+    steps
+      .map((step) => {
+        if (step.kind === 'text') return step.text.replace(/[{}?# ]/g, encodeURIComponent);
+        if (optional.indexOf(step) >= count) return '';
+        return `${step.isOptional ? '/' : ''}{${step.name}}`;
+      })
+      .join('');
+  return Array.from({ length: optional.length + 1 }, (_, count) => templateWith(count));
 }
 
 function stepsOf(pattern: string): Step[] {

@@ -1,5 +1,6 @@
 import type { RequestHandler } from 'express';
 import type { Surface } from '../../hooks/protocol/messages.ts';
+import { ROUTE_PREFIXES } from '../../hooks/protocol/route-pattern.ts';
 import { createChannels } from '../codehooks/channels.ts';
 import { contextOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
@@ -8,14 +9,12 @@ import { hookRequestOf } from './hook-request.ts';
 import { sendReply } from './send-reply.ts';
 import { readSession, saveSession } from './sessions.ts';
 
-const PREFIXES: Record<Surface, string> = { cloud: '/cloud/routes', root: '' };
-
 /** Forwards a request to the matching route in the site's hooks. Any other request goes on, with its body unread. */
 export function hookRoutes({ identify, stopping }: ServerParts, surface: Surface): RequestHandler {
   const joinChannel = createChannels(stopping);
   return async (request, response, next): Promise<void> => {
     const { site, path: wholePath } = contextOf(request);
-    const path = wholePath.slice(PREFIXES[surface].length) || '/';
+    const path = wholePath.slice(ROUTE_PREFIXES[surface].length) || '/';
     if (!(await site.hooks.claims(surface, request.method, path))) {
       next();
       return;

@@ -1,4 +1,4 @@
-import { accessScopeOf, requireKey } from '../../data/collections/access.ts';
+import { accessScopeOf, hasFullAccess, requireKey } from '../../data/collections/access.ts';
 import { sendJson } from '../http/send-json.ts';
 import type { Operation } from '../rest/call.ts';
 import { originOf } from '../rest/view.ts';
@@ -11,9 +11,11 @@ export const describeApi: Operation = async (call) => {
   const collections = [...(await site.collections.catalog.current()).values()].filter((collection) =>
     (['GET', 'POST'] as const).some((verb) => accessScopeOf(actor, collection, verb) !== 'none'),
   );
+  // A route's path may be its only secret, as a webhook's often is, and a limited key may be public.
+  const manifest = hasFullAccess(actor) ? await site.hooks.manifest() : undefined;
   sendJson(
     response,
     200,
-    openApiDocument({ title: config.name, origin: originOf(call), collections, actor }),
+    openApiDocument({ title: config.name, origin: originOf(call), collections, actor, manifest }),
   );
 };

@@ -4,7 +4,9 @@ import type { Actor } from '../../data/collections/actor.ts';
 import type { Collection } from '../../data/collections/definition.ts';
 import { withoutHiddenFields } from '../../data/collections/fields/walk.ts';
 import type { JsonObject } from '../../data/json.ts';
+import type { Manifest } from '../../hooks/protocol/messages.ts';
 import { collectionPaths, LIST_PARAMETERS } from './collection-paths.ts';
+import { hookPaths } from './hook-paths.ts';
 import { reference } from './pieces.ts';
 import { recordSchemas } from './record-schemas.ts';
 import { SITE_PATHS, SITE_SCHEMAS } from './site-paths.ts';
@@ -15,16 +17,25 @@ interface Subject {
   origin: string;
   collections: readonly Collection[];
   actor: Actor;
+  /** Left out for a caller who may not know what the hooks define. */
+  manifest?: Manifest | undefined;
 }
 
-/** A site's data API in OpenAPI 3.1. Its version changes when a collection's definition does. */
-export function openApiDocument({ title, origin, collections: defined, actor }: Subject): JsonObject {
+/** A site's API in OpenAPI 3.1. Its version changes when a collection's definition or a hook route does. */
+export function openApiDocument({
+  title,
+  origin,
+  collections: defined,
+  actor,
+  manifest,
+}: Subject): JsonObject {
   const collections = defined.map(({ fields = {}, ...collection }) => ({
     ...collection,
     fields: seesHiddenFields(actor) ? fields : withoutHiddenFields(fields),
   }));
   const byName = new Map(collections.map((collection) => [collection.name, collection]));
   const names = new Set(byName.keys());
+  const inHooks = manifest ? hookPaths(manifest) : {};
   const merged = (parts: JsonObject[]): JsonObject =>
     Object.fromEntries(parts.flatMap((part) => Object.entries(part)));
 
@@ -32,11 +43,16 @@ export function openApiDocument({ title, origin, collections: defined, actor }: 
     openapi: '3.1.0',
     info: {
       title,
-      version: createHash('sha256').update(JSON.stringify(collections)).digest('hex').slice(0, 12),
+      version: createHash('sha256')
+        .update(JSON.stringify([collections, inHooks]))
+        .digest('hex')
+        .slice(0, 12),
     },
     servers: [{ url: origin }],
     security: [{ key: [] }, { bearer: [] }],
     paths: merged([
+      // The server's own paths come later, since they answer in place of a hook route with the same path.
+      inHooks,
       ...collections.map((collection) => collectionPaths(collection, byName)),
       ...(hasFullAccess(actor) ? collections.map(versionPaths) : []),
       SITE_PATHS,

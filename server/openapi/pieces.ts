@@ -4,6 +4,9 @@ export const TEXT = { type: 'string' };
 
 export const DATE_TIME = { type: 'string', format: 'date-time' };
 
+/** Marks an operation that anyone may call. */
+export const NO_KEY = { security: [] };
+
 export const IF_MATCH = {
   name: 'If-Match',
   in: 'header',

@@ -6,6 +6,7 @@ import {
   jsonAnswer,
   jsonBody,
   listOf,
+  NO_KEY,
   objectOf,
   pathParameter,
   queryParameter,
@@ -19,7 +20,6 @@ const NUMBER = { type: 'integer' };
 const FRACTION = { type: 'number' };
 const credentials = jsonBody(objectOf({ email: { type: 'string', format: 'email' }, password: TEXT }));
 const session = objectOf({ token: TEXT });
-const open = { security: [] };
 
 const operation = (tag: string, operationId: string, summary: string, rest: JsonObject): JsonObject => ({
   tags: [tag],
@@ -42,7 +42,7 @@ export const SITE_PATHS: JsonObject = {
   '/media/{id}': {
     parameters: [pathParameter('id')],
     get: operation('Media files', 'getMedia', 'Read a file, by its id or name', {
-      ...open,
+      ...NO_KEY,
       parameters: [
         queryParameter('s', '128, 640 or 1,600 px wide, or the original', { enum: ['t', 'w', 'l', 'o'] }),
         queryParameter('w', 'An image at the next listed width up, in a format that Accept allows', {
@@ -58,20 +58,20 @@ export const SITE_PATHS: JsonObject = {
   '/media/{id}/meta': {
     parameters: [pathParameter('id')],
     get: operation('Media files', 'describeMedia', 'Describe a file', {
-      ...open,
+      ...NO_KEY,
       responses: jsonAnswer(200, 'One media record', listOf(reference('Media'))),
     }),
   },
   '/auth/signup': {
     post: operation('Signing in', 'signUp', 'Become a member, where the site allows it', {
-      ...open,
+      ...NO_KEY,
       requestBody: credentials,
       responses: jsonAnswer(201, 'A bearer token', session),
     }),
   },
   '/auth/login': {
     post: operation('Signing in', 'logIn', 'Sign in as a member', {
-      ...open,
+      ...NO_KEY,
       requestBody: credentials,
       responses: jsonAnswer(200, 'A bearer token', session),
     }),
@@ -80,6 +80,15 @@ export const SITE_PATHS: JsonObject = {
     get: operation('Signing in', 'getMember', 'Read the signed-in member', {
       security: [{ bearer: [] }],
       responses: jsonAnswer(200, 'The member', objectOf({ _id: TEXT, email: TEXT })),
+    }),
+  },
+  '/rest/_flags': {
+    get: operation('Feature flags', 'readFlags', 'Read the flags in settings.browserFlags, for the caller', {
+      security: [{}, { bearer: [] }],
+      responses: jsonAnswer(200, 'Whether each is on', {
+        type: 'object',
+        additionalProperties: { type: 'boolean' },
+      }),
     }),
   },
   '/rest/_audit': {
@@ -107,7 +116,11 @@ export const SITE_PATHS: JsonObject = {
     }),
   },
   '/realtime': {
-    get: operation('Live events', 'listen', 'Listen to changes', {
+    get: operation('Live events', 'listen', 'Listen to changes and messages', {
+      parameters: [
+        queryParameter('collections', 'The collections whose changes to receive, separated by commas'),
+        queryParameter('channels', "The channels whose hooks' messages to receive, separated by commas"),
+      ],
       responses: answer(200, 'Server-sent events', { 'text/event-stream': TEXT }),
     }),
   },

@@ -13,6 +13,7 @@ import { createResponse } from './route-response.ts';
 export type Middleware = Pagehook.Handler & {
   /** Answers a CORS preflight for this handler, which makes its routes accept OPTIONS too. */
   preflight?: Middleware | undefined;
+  openapi?: RouteEntry['openapi'];
 };
 
 export interface Routes {
@@ -63,10 +64,12 @@ export function createRoutes(
     const hasConstraints = typeof given[0] === 'object' && !Array.isArray(given[0]);
     const constraints = (hasConstraints ? given.shift() : null) as Pagehook.Constraints | null;
     const name = method.toUpperCase().replace(/^(ALL|ANY)$/, '*');
+    const handlers = handlersIn(given, path);
+    const openapi = handlers.find((handler) => handler.openapi)?.openapi;
     routes.push({
-      entry: { surface: 'cloud', method: name, path, ...callersPlace() },
+      entry: { surface: 'cloud', method: name, path, ...callersPlace(), ...(openapi && { openapi }) },
       match: constraints ? constrained(compilePattern(path), constraints) : compilePattern(path),
-      handlers: handlersIn(given, path),
+      handlers,
     });
   }
 

@@ -3,6 +3,7 @@ import { callersPlace } from '../../stack.ts';
 import type { Middleware, Routes } from '../http/routes.ts';
 import { basicAuthMiddleware } from './basic-auth.ts';
 import { corsMiddleware } from './cors.ts';
+import { openApiMiddleware } from './openapi.ts';
 import { rateLimitMiddleware } from './rate-limit.ts';
 
 /**
@@ -33,6 +34,7 @@ export function createMiddleware(runtime: Runtime, routes: Routes): Pagehook.Mid
   return {
     basicAuth: (users, handler) => attach(basicAuthMiddleware(users), handler),
     cors: ({ path, ...options } = {}, handler) => attach(corsMiddleware(options), handler, path),
+    openapi: openApiMiddleware,
     rateLimit: ({ path, ...options } = {}, handler) =>
       attach(rateLimitMiddleware(runtime, options, nextLimitName()), handler, path),
   };

@@ -6,13 +6,14 @@
  *   import { listen } from '/realtime/client.js';
  *   const live = listen({ collections: ['orders'] }).on('post', ({ data }) => show(data));
  *
- * @param {{ key?: string, collections?: string[] }} [options] `key` is a key or a member's token. On the site's
- *   own pages, a member's cookie is enough.
+ * @param {{ key?: string, collections?: string[], channels?: string[] }} [options] `key` is a key or a member's
+ *   token. On the site's own pages, a member's cookie is enough.
  */
-export function listen({ key, collections } = {}) {
+export function listen({ key, collections, channels } = {}) {
   const url = new URL('/realtime', import.meta.url);
   if (key) url.searchParams.set('apikey', key);
   if (collections) url.searchParams.set('collections', collections.join(','));
+  if (channels) url.searchParams.set('channels', channels.join(','));
   const source = new EventSource(url);
 
   // Whatever happened while the line was down is lost, which is what `reset` means.
@@ -30,6 +31,9 @@ export function listen({ key, collections } = {}) {
       );
       return live;
     },
+    /** Calls the handler with the data of each message that a hook publishes to the channel. */
+    onChannel: (name, handler) =>
+      live.on('publish', ({ channel, data }) => channel === name && handler(data)),
     close: () => source.close(),
   };
   return live;

@@ -1,5 +1,7 @@
 import { createMutex } from '../async/mutex.ts';
 import type { Json } from '../json.ts';
+import { limitError, type Limits } from '../limits.ts';
+import type { Recipients } from '../pure/recipients.ts';
 import { among, where } from '../query/tree.ts';
 import type { Store, Write } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
@@ -9,10 +11,16 @@ export interface Broadcast {
   event: string;
   data: Json;
   /**
-   * Who receives it on `/realtime`: everyone, callers with an API key or a session, callers with full access, or one
-   * owner of records. No client receives a `channel` message; only the server's own code does.
+   * Who receives it on `/realtime`: everyone, callers with an API key or a session, callers with full access, one
+   * owner of records, or those that a hook names. A `channel` message goes only to the channels of codehooks.io.
    */
-  audience: 'all' | 'known' | 'full' | { member: string; collection: string } | 'channel';
+  audience:
+    'all' | 'known' | 'full' | { member: string; collection: string } | { to: Recipients } | 'channel';
+}
+
+export function checkBroadcastSize(data: Json, limits: Limits): void {
+  if (Buffer.byteLength(JSON.stringify(data)) > limits.recordBytes)
+    throw limitError(413, 'The event', 'recordBytes', limits);
 }
 
 /** Publish and subscribe for a site's listeners on every node, carried by the store's change feed. */

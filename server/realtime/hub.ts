@@ -6,18 +6,20 @@ import { siteTable } from '../../data/store/tables.ts';
 import type { Site } from '../sites/site.ts';
 import { createBacklog, type HubEvent } from './backlog.ts';
 import { frameOf } from './event-stream.ts';
-import { routeBroadcast, type Listener } from './listener.ts';
+import { isAuthenticated, routeBroadcast, type Listener } from './listener.ts';
 import { sendRecordEvents } from './record-events.ts';
 
 /** One site's listeners on this node. It follows the change feed only while there are any. */
 export interface Hub {
-  size(): number;
+  /** Anonymous listeners are counted apart, so that they cannot take the places of the others. */
+  size(kind: { isAuthenticated: boolean }): number;
   /** Adds a listener, and returns the function that removes it. */
   join(listener: Listener): () => void;
 }
 
 export function createHub(store: Store, site: Site): Hub {
   const listeners = new Set<Listener>();
+  const anonymous = new Set<Listener>();
   const recordsPrefix = site.collections.tableOf('');
   const backlog = createBacklog();
   let unsubscribers: (() => void)[] = [];
@@ -93,9 +95,10 @@ export function createHub(store: Store, site: Site): Hub {
   }
 
   return {
-    size: () => listeners.size,
+    size: (kind) => (kind.isAuthenticated ? listeners.size - anonymous.size : anonymous.size),
     join(listener) {
       listeners.add(listener);
+      if (!isAuthenticated(listener.actor)) anonymous.add(listener);
       if (unsubscribers.length === 0) {
         unsubscribers = [
           store.subscribe(onChange),
@@ -104,6 +107,7 @@ export function createHub(store: Store, site: Site): Hub {
       }
       return () => {
         listeners.delete(listener);
+        anonymous.delete(listener);
         if (listeners.size === 0) for (const stop of unsubscribers.splice(0)) stop();
       };
     },

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { checkShape } from '../../data/validation/check-shape.ts';
 import { accessScopeOf, requireKey } from '../../data/collections/access.ts';
 import { AppError } from '../../data/errors.ts';
-import { limitError } from '../../data/limits.ts';
+import { checkBroadcastSize } from '../../data/sites/broadcasts.ts';
 import { allowCaching } from '../http/cache-control.ts';
 import { sendJson } from '../http/send-json.ts';
 import { packagePath } from '../package-folder.ts';
@@ -14,6 +14,7 @@ import { readJson } from '../rest/read-json.ts';
 import type { Site } from '../sites/site.ts';
 import { openEventStream } from './event-stream.ts';
 import { createHub, type Hub } from './hub.ts';
+import { isAuthenticated } from './listener.ts';
 
 const MAX_LISTENERS = 10_000;
 
@@ -23,10 +24,11 @@ export function createRealtime({ store, identify, stopping }: ServerParts): Rout
   /** `GET /realtime` */
   const listen: Operation = async (call) => {
     const { site, actor, request, response } = call;
-    const collections = await requestedCollections(call);
+    const channels = namesIn(call, 'channels');
+    const collections = await requestedCollections(call, channels !== undefined);
     const hub = hubs.get(site) ?? createHub(store, site);
     hubs.set(site, hub);
-    if (hub.size() >= MAX_LISTENERS) {
+    if (hub.size({ isAuthenticated: isAuthenticated(actor) }) >= MAX_LISTENERS) {
       throw new AppError(429, `The site has reached the limit of ${MAX_LISTENERS} listeners on this node.`);
     }
     if (response.destroyed) return;
@@ -37,6 +39,7 @@ export function createRealtime({ store, identify, stopping }: ServerParts): Rout
         stream,
         actor,
         collections,
+        channels,
         needsReauthentication: false,
         identify: () => identify(request),
       }),
@@ -51,14 +54,20 @@ export function createRealtime({ store, identify, stopping }: ServerParts): Rout
     });
 }
 
-/** Returns the collections that a listener asks for, and refuses one that could never receive an event. */
-async function requestedCollections({ site, actor, parameters }: Call): Promise<string[] | undefined> {
+function namesIn({ parameters }: Call, parameter: string): string[] | undefined {
   const names = parameters
-    .getAll('collections')
+    .getAll(parameter)
     .flatMap((list) => list.split(','))
     .filter(Boolean);
+  return names.length > 0 ? names : undefined;
+}
+
+/** Returns the collections that a listener asks for, and refuses one that could never receive an event. */
+async function requestedCollections(call: Call, hasChannels: boolean): Promise<string[] | undefined> {
+  const { site, actor } = call;
+  const names = namesIn(call, 'collections') ?? [];
   for (const name of names) await site.collections.authorize(actor, name, 'GET');
-  if (names.length > 0) return names;
+  if (names.length > 0 || hasChannels) return names;
   const known = [...(await site.collections.catalog.current()).values()];
   if (!actor.member && known.every((collection) => accessScopeOf(actor, collection, 'GET') === 'none')) {
     requireKey(actor, 'Listening to this site');
@@ -77,9 +86,7 @@ const publish: Operation = async (call) => {
   const { site, config, actor, response } = call;
   requireKey(actor, 'Publishing an event');
   const { event, data, public: isPublic } = checkShape(messageSchema, await readJson(call));
-  if (Buffer.byteLength(JSON.stringify(data)) > config.limits.recordBytes) {
-    throw limitError(413, 'The event', 'recordBytes', config.limits);
-  }
+  checkBroadcastSize(data, config.limits);
   await site.broadcasts.publish({ event, data, audience: isPublic ? 'all' : 'known' });
   sendJson(response, 200, { event, data });
 };

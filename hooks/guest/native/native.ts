@@ -12,6 +12,7 @@ import { createModels, type Models } from './data/models.ts';
 import { createOpenResponses, type OpenResponses } from './http/open-responses.ts';
 import { createRoutes } from './http/routes.ts';
 import type { Extensions } from './extensions.ts';
+import { createRealtimeApi } from './realtime.ts';
 import { createTriggers, type RegisterTrigger } from './data/triggers.ts';
 
 /** A function or constructor for any collection. Only a site's own types know which fields its records have. */
@@ -70,6 +71,7 @@ export function createNative(runtime: Runtime, extensions: Extensions): Native {
     kv,
     ...functions,
     mail: { send: sendMail },
+    realtime: createRealtimeApi(runtime),
     settings: runtime.site.settings,
     flag: (name, member) => isFlagOn(runtime.site.flags, name, memberRecordOf(member)),
   };

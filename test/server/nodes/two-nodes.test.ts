@@ -21,6 +21,7 @@ const files = {
       req.session.set('items', [...(req.session.get('items') ?? []), req.params.item]);
       res.json(req.session.get('items'));
     });
+    Cloud.post('/shout', async (req, res) => res.json(await Cloud.realtime.publish('shouts', req.params.n)));
     Cloud.get('/secret', (req, res) => res.json(process.env.TOKEN));
     Cloud.get('/scarce', Cloud.rateLimit({ max: 3, window: '1h' }), (req, res) => res.success());
 
@@ -136,6 +137,17 @@ describe.skipIf(!hasMongo)('two server processes on one MongoDB', { timeout: 120
     }
     for (const { heard } of listeners)
       expect((await heard(4)).map(({ data }) => data.n)).toEqual([0, 1, 2, 3]);
+  });
+
+  test("a hook's message reaches the listeners on both, once each", async () => {
+    const listeners = await Promise.all(
+      [one, other].map(({ url }) => listenTo(`${url}/realtime?channels=shouts`)),
+    );
+    for (const [n, { visitor }] of [one, other].entries()) {
+      await visitor.post('/cloud/routes/shout').send({ n }).expect(200);
+      for (const { heard } of listeners) await heard(n + 1);
+    }
+    for (const { heard } of listeners) expect((await heard(2)).map(({ data }) => data)).toEqual([0, 1]);
   });
 
   test('an upload to one is served by the other at once', async () => {

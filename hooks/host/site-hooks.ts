@@ -25,6 +25,7 @@ import { codehooksCalls } from './calls/codehooks.ts';
 import { createCodeStore, type CodeChanges } from './code-store.ts';
 import { HookError, ProcessEnded } from './failures.ts';
 import { createFileStore } from './file-store.ts';
+import type { Instrumentation } from './instrumentation.ts';
 import type { ProcessSlots } from './process-slots.ts';
 import { createHookRequests, type HookRequests } from './requests.ts';
 import { checkSchedules } from './schedules.ts';
@@ -71,6 +72,7 @@ interface Options {
   jobs: SiteJobs;
   log: Logger;
   processSlots: ProcessSlots;
+  instrumentation?: Instrumentation | undefined;
   envOf: (config: SiteConfig) => Env;
   previewUrl: PreviewUrl;
 }
@@ -86,6 +88,7 @@ export function createSiteHooks(options: Options): SiteHooks {
     envOf,
     log,
     processSlots,
+    instrumentation: options.instrumentation,
     handlersFor: (process) =>
       hostCalls({
         data,

@@ -12,6 +12,7 @@ import type { Cause, Handlers } from '../protocol/peer.ts';
 import type { CodeStore } from './code-store.ts';
 import { createCursors, type Cursors } from './cursors.ts';
 import { HookProcess } from './hook-process.ts';
+import type { Instrumentation } from './instrumentation.ts';
 import type { ProcessSlots } from './process-slots.ts';
 
 type Role = 'requests' | 'background';
@@ -37,6 +38,7 @@ interface Options {
   envOf: (config: SiteConfig) => Env;
   log: Logger;
   processSlots: ProcessSlots;
+  instrumentation?: Instrumentation | undefined;
   handlersFor: (process: {
     cursors: Cursors;
     isTrial: boolean;
@@ -54,6 +56,7 @@ export function createSupervisor({
   envOf,
   log,
   processSlots,
+  instrumentation,
   handlersFor,
 }: Options): Supervisor {
   const current = new Map<Role, { version: string; process: Promise<HookProcess> }>();
@@ -79,6 +82,7 @@ export function createSupervisor({
       limits: site.limits,
       log,
       handlers,
+      instrumentation,
       isBackground: role === 'background',
     });
     alive.add(process);

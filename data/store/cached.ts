@@ -6,12 +6,12 @@ export interface Cached<T> {
   close: () => void;
 }
 
-/** Caches the result of `load` until one of `tables` changes. */
+/** Caches the result of `load` until one of `tables` changes, or `forget` is called. */
 export function cacheUntilChanged<T>(
   store: Store,
   tables: readonly Table[],
   load: () => Promise<T>,
-): Cached<T> {
+): Cached<T> & { forget: () => void } {
   let loaded: Promise<T> | undefined;
   let isLoading = false;
 
@@ -34,6 +34,7 @@ export function cacheUntilChanged<T>(
       if (!isLoading && !store.isCurrent()) loaded = undefined;
       return (loaded ??= reload());
     },
+    forget: () => void (loaded = undefined),
     close: store.subscribe((change) => {
       if (change.kind === 'reset' || tables.includes(change.table)) loaded = undefined;
     }),

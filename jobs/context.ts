@@ -42,6 +42,24 @@ export class Interrupted extends Error {
   }
 }
 
+/** A value for which a site's code may declare a schema. */
+export interface Payload {
+  /** With no `event`, the value is this workflow's input. With no workflow, it is the data of an emitted event. */
+  workflow?: { name: string; version?: string | null | undefined };
+  event?: string;
+  value: unknown;
+  /** A JSON Schema that applies besides those that the code declares. */
+  jsonSchema?: unknown;
+}
+
+/** What background work asks of a site's code, other than to perform runs. */
+export interface SiteCode {
+  /** Throws a 400 for a payload that fails its schema. `isLoading` tells that code which is still loading sent it. */
+  check(payload: Payload, isLoading?: boolean): Promise<void>;
+  /** Whether the code itself emits events of this type. */
+  emits(type: 'run.started' | 'run.completed'): Promise<boolean>;
+}
+
 /** What the parts of a site's background work share. */
 export interface JobsContext {
   store: Store;
@@ -51,4 +69,5 @@ export interface JobsContext {
   log: Logger;
   /** Returns the same array until a handler changes. */
   jobHandlers: () => Promise<readonly JobHandler[]>;
+  siteCode?: SiteCode;
 }

@@ -22,6 +22,14 @@ interface UsedKey {
   createdAt: number;
 }
 
+/** One pair of a run's metadata, with the fields that a list of runs can be filtered by and that never change. */
+interface MetadataRow extends Pick<Run, 'kind' | 'name' | 'createdAt' | 'metadata'> {
+  _id: string;
+  run: string;
+  /** `key=value` */
+  pair: string;
+}
+
 /** The lock on a queue with a concurrency limit. One node holds it at a time, so that node's count is the total. */
 interface QueueHolder {
   _id: string;
@@ -49,6 +57,7 @@ export interface RunTables {
   steps: Documents<Step>;
   deliveries: Documents<Delivery>;
   keys: Documents<UsedKey>;
+  metadata: Documents<MetadataRow>;
   holders: Documents<QueueHolder>;
   schedules: Documents<Schedule>;
   /** Called only for a site that has background work. */
@@ -63,18 +72,23 @@ export function createRunTables(store: Store, siteId: string): RunTables {
     steps: table<Step>('run-steps'),
     deliveries: table<Delivery>('run-events'),
     keys: table<UsedKey>('run-keys'),
+    metadata: table<MetadataRow>('run-metadata'),
     holders: table<QueueHolder>('run-queues'),
     schedules: table<Schedule>('schedules'),
   };
   const indexes: [keyof typeof tables, ...string[]][] = [
     ['runs', 'queue', 'dueAt'],
-    ['runs', 'status'],
-    ['runs', 'name'],
+    ['runs', 'createdAt'],
+    ['runs', 'status', 'createdAt'],
+    ['runs', 'name', 'createdAt'],
+    ['runs', 'parent'],
     ['runs', 'finishedAt'],
     ['steps', 'run'],
     ['steps', 'waitsFor', 'status'],
     ['deliveries', 'run'],
     ['keys', 'run'],
+    ['metadata', 'run'],
+    ['metadata', 'pair', 'createdAt'],
   ];
 
   return {

@@ -107,6 +107,7 @@ export const ACTIONS = {
   'run.retry': 'retried a run of {target}',
   'run.restart': 'restarted a run of {target}',
   'run.cancel': 'cancelled a run of {target}',
+  'run.delete': 'deleted a run of {target}',
   'run.event': 'sent an event to a run of {target}',
 
   'certificate.upload': 'uploaded a certificate for {target}',

@@ -87,6 +87,8 @@ export interface RealtimeCalls {
 }
 
 export interface RunOptions {
+  id?: unknown;
+  metadata?: unknown;
   idempotencyKey?: string | undefined;
   /** These two in milliseconds since 1970. */
   at?: number | undefined;
@@ -104,6 +106,8 @@ export interface BackgroundCalls extends StepCalls {
   'runs.await'(input: { id: string; timeoutMs: number }): RunView;
   'runs.list'(input: Fields): unknown;
   'runs.control'(input: { id: string; action: string }): RunView;
+  /** Gives the number of runs that were deleted, descendants included. */
+  'runs.delete'(input: { id: string }): number;
   'runs.sendEvent'(input: { id: string; type: string; payload: unknown }): RunView;
   'runs.progress'(input: { workerId: string; progress: unknown }): void;
   'schedules.add'(input: {

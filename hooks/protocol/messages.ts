@@ -98,6 +98,8 @@ export interface Manifest {
   triggers: TriggerEntry[];
   jobs: JobEntry[];
   schedules: ScheduleEntry[];
+  /** The `schemaKeyOf` each schema that the code declares. A manifest from an earlier release has no such list. */
+  schemas?: string[];
   warnings?: Warning[];
 }
 

@@ -5,6 +5,9 @@ export const RUN_KINDS = ['job', 'cron', 'workflow', 'listener', 'trigger', 'mai
 export const RUN_STATUSES = ['pending', 'running', 'paused', 'completed', 'failed', 'canceled'] as const;
 export type RunKind = (typeof RUN_KINDS)[number];
 
+/** What a caller attaches to a run, to find it by. */
+export type Metadata = Record<string, string | number | boolean>;
+
 /** A piece of background work, as it is stored. Times are milliseconds since 1970. */
 export interface Run {
   _id: string;
@@ -25,6 +28,9 @@ export interface Run {
   /** How many triggers and record events led to this run. */
   depth: number;
   parent: string | null;
+  metadata?: Metadata;
+  /** The version of the workflow that it runs on, if that has one. */
+  version?: string;
   /** The form submission that a mail tells of, so that it can be erased with it. */
   about?: { collection: string; id: string; created: string } | undefined;
   /** The lease: which worker holds the run, and until when. Every write by a worker checks it. */
@@ -56,6 +62,8 @@ export interface Step {
   /** The type of event that the step waits for. Null for a sleep. */
   waitsFor: string | null;
   child: string | null;
+  /** The blob that holds a result which is too large for `output`. */
+  blob?: string;
   workerId: string;
   startedAt: number;
   finishedAt: number | null;
@@ -119,6 +127,9 @@ export function runStateOf(run: Run): RunState {
 }
 
 export const queueOf = ({ kind, name }: { kind: RunKind; name: string }): string => `${kind}:${name}`;
+
+/** Publishing, renames, copies and the like. */
+export const isServersJob = ({ kind, name }: Run): boolean => kind === 'job' && name.startsWith('pagehook.');
 
 export function hasEnded({ status }: Pick<Run, 'status'>): boolean {
   return status === 'completed' || status === 'failed' || status === 'canceled';

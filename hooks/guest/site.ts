@@ -16,7 +16,10 @@ import type { Runtime } from './runtime.ts';
 import { mapStacks } from './stack.ts';
 import { trackWaits } from './waits.ts';
 
-export type SiteCalls = Omit<Handlers<GuestCalls>, 'load' | 'trigger' | 'ping' | 'finish' | 'drain'>;
+export type SiteCalls = Omit<
+  Handlers<GuestCalls>,
+  'load' | 'trigger' | 'checkPayload' | 'ping' | 'finish' | 'drain'
+>;
 
 /** Sets up the native API and the three dialects, and runs the site's code on them. */
 export async function loadSite(

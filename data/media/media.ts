@@ -4,16 +4,13 @@ import { auditingMedia } from '../audit/media.ts';
 import type { DataReads } from '../cache/reads.ts';
 import { AppError } from '../errors.ts';
 import { ID_PATTERN } from '../ids.ts';
-import { limitError } from '../limits.ts';
 import { allOf, among, anyOf, containing, equals, orderBy, type Filter } from '../query/tree.ts';
 import type { Semaphore } from '../async/semaphore.ts';
 import type { SiteConfig } from '../sites/config.ts';
 import type { Store, Write } from '../store/contract.ts';
 import { foldText } from '../text/fold.ts';
-import { withinBytes } from '../io/within-bytes.ts';
-import { createFormQuota } from './form-quota.ts';
-import { withoutLocation } from './location/remove.ts';
 import { fileNameOf, mediaTypeOf } from './names.ts';
+import { createReceiver, type Upload } from './receive.ts';
 import {
   noSuchFile,
   recordOf,
@@ -33,22 +30,6 @@ import type { ThumbnailSize } from './variant-address.ts';
 import { createVariants, type VariantRequest } from './variants.ts';
 
 export type { MediaRecord };
-
-interface Upload {
-  name: string;
-  type: string;
-  bytes: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
-  /** A private file, such as one posted to a form, is served only to a full-access API key. */
-  isPrivate?: boolean;
-  /** Shared by the files of one request. */
-  uploadId?: string;
-  /** The form that the file is posted to, which subjects it to the limit `formStorageMb`. */
-  form?: string;
-  /** The user who uploads it, if they have the role author. */
-  author?: string | undefined;
-  /** Erases a photo's GPS position, unless the site's setting `keepImageLocation` is true. */
-  removeLocation?: boolean;
-}
 
 /** A file whose bytes are stored, and which enters the library when `write` is committed. */
 export interface StagedFile {
@@ -126,7 +107,7 @@ const MAX_SEARCH_WORDS = 20;
 export function createMedia({ store, siteId, config, nextId, imageSlots }: Options): Media {
   const storedFiles = storedFilesOf(store, siteId);
   const { files, blobOf } = storedFiles;
-  const reserve = createFormQuota(storedFiles);
+  const receive = createReceiver({ store, storedFiles, config, nextId });
   const resizer = createResizer({ blobs: store.blobs, blobOf, siteId, config, imageSlots });
   const thumbnailOf = createThumbnails(storedFiles, store.blobs, resizer);
   const variants = createVariants(storedFiles, store.blobs, resizer);
@@ -155,43 +136,6 @@ export function createMedia({ store, siteId, config, nextId, imageSlots }: Optio
     const renamed = (await replacements.current()).idsByFormerName.get(name) ?? [];
     const newer = renamed.filter((id) => id > (found?._id ?? ''));
     return (newer.length > 0 ? await newest(among('_id', newer)) : undefined) ?? found;
-  }
-
-  /** Streams the bytes into the store, and then commits the writes that `saving` gives for their document, if any. */
-  async function receive(upload: Upload, saving?: (file: StoredMedia) => Write[]): Promise<StoredMedia> {
-    const { name, type, bytes, isPrivate = false, uploadId, form, author, removeLocation } = upload;
-    const { limits, settings } = await config();
-    const [_id, origname] = [nextId(), fileNameOf(name)];
-    const tooLarge = (): Error => limitError(413, `The file "${origname}"`, 'uploadBytes', limits);
-    await store.ensureIndex(files.table, { keys: [orderBy('origname')] });
-    const sent = withinBytes(bytes, limits.uploadBytes, tooLarge);
-    const chunks =
-      removeLocation && settings.keepImageLocation !== true ? withoutLocation(sent, origname) : sent;
-    const quota = form === undefined ? undefined : reserve(limits);
-    try {
-      const stored: StoredMedia = {
-        _id,
-        origname,
-        mediatype: mediaTypeOf(type, origname),
-        size: await store.blobs.put(blobOf({ _id }), quota?.meter(chunks) ?? chunks),
-        uploadid: uploadId ?? _id,
-        isPrivate,
-        _created: new Date().toISOString(),
-        thumbnails: {},
-        ...(quota && { form }),
-        ...(author !== undefined && { author }),
-      };
-      if (!saving) return stored;
-      await store
-        .write([...saving(stored), ...(quota ? [quota.charging()] : [])])
-        .catch(async (error: unknown) => {
-          await store.blobs.delete(blobOf(stored));
-          throw error;
-        });
-      return stored;
-    } finally {
-      quota?.release();
-    }
   }
 
   const inserting = (added: StoredMedia[], principal: Principal | undefined): Write[] => [

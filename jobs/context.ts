@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { SiteConfig } from '../data/sites/config.ts';
 import type { Store } from '../data/store/contract.ts';
 import type { Lease, RetryPolicy } from './lease/lease.ts';
+import type { RunTally } from './queue/run-tally.ts';
 import type { RunKind } from './runs/run-record.ts';
 import type { RunTables } from './tables.ts';
 
@@ -17,7 +18,7 @@ export interface JobHandler {
   retryPolicy?: RetryPolicy;
   /** Does the work, and then completes, fails or releases the lease. */
   perform(lease: Lease): Promise<void>;
-  /** The server's own work on the site's data. It sends nothing, so it goes on while the site is paused. */
+  /** Work on the site's data by the server itself, or from the console, which goes on while the site is paused. */
   isUpkeep?: true;
 }
 
@@ -67,6 +68,7 @@ export interface JobsContext {
   nextId: () => string;
   config: () => Promise<SiteConfig>;
   log: Logger;
+  tally: RunTally;
   /** Returns the same array until a handler changes. */
   jobHandlers: () => Promise<readonly JobHandler[]>;
   siteCode?: SiteCode;

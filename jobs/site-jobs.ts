@@ -6,9 +6,13 @@ import { createDispatcher } from './worker/dispatcher.ts';
 import { createEvents, type Events } from './events/events.ts';
 import { createMail, type Mail, type RenderPage } from './mail.ts';
 import { eraseRuns, removeOldRuns } from './runs/retention.ts';
+import { watchQueueDepth, type QueueDepth } from './queue/depth.ts';
+import { readRecentRuns, type RecentRuns } from './queue/recent-runs.ts';
+import { RunTally } from './queue/run-tally.ts';
 import type { Run } from './runs/run-record.ts';
 import { createRuns, type Runs } from './runs/run-service.ts';
 import { createSchedules, type NewSchedule, type Schedules } from './schedules/schedules.ts';
+import { createSnippets, type Snippets } from './snippets.ts';
 import { createRunTables } from './tables.ts';
 import { summaryOf, type RunSummary } from './runs/view.ts';
 import { createWaker } from './worker/waker.ts';
@@ -21,6 +25,10 @@ export interface SiteJobs {
   readonly schedules: Schedules;
   readonly events: Events;
   readonly mail: Mail;
+  readonly snippets: Snippets;
+  readonly tally: RunTally;
+  queueDepth(): Promise<QueueDepth>;
+  recentRuns(since: number): Promise<RecentRuns>;
   readonly jobHandlers: JobsContext['jobHandlers'];
   /** The table of runs, for subscribing to their changes. */
   readonly table: Table;
@@ -36,7 +44,7 @@ export interface SiteJobs {
   close(interrupt: () => Promise<void>): Promise<void>;
 }
 
-interface Options extends Omit<JobsContext, 'tables'> {
+interface Options extends Omit<JobsContext, 'tables' | 'tally'> {
   siteId: string;
   schedulesInCode: () => Promise<readonly NewSchedule[]>;
   renderPage: RenderPage;
@@ -55,7 +63,9 @@ export function createSiteJobs({
 }: Options): SiteJobs {
   const { store, log } = parts;
   const tables = createRunTables(store, siteId);
-  const context = { ...parts, tables };
+  const context = { ...parts, tables, tally: new RunTally() };
+  const snippets = createSnippets(context);
+  const depth = watchQueueDepth(context);
   const schedules = createSchedules(context);
   const dispatcher = createDispatcher(context, (run) => onProgress(summaryOf(run)));
   const warnOf = (what: string) => (error: unknown) => log.warn({ err: error }, what);
@@ -78,6 +88,10 @@ export function createSiteJobs({
     schedules,
     events: createEvents(context),
     mail: createMail(context, renderPage),
+    snippets,
+    tally: context.tally,
+    queueDepth: depth.current,
+    recentRuns: (since) => readRecentRuns(context, since),
     jobHandlers: parts.jobHandlers,
     table: tables.runs.table,
     eraseRuns: (filter, test) => eraseRuns(context, filter, test),
@@ -107,6 +121,8 @@ export function createSiteJobs({
       await idleOrLate();
       await interrupt();
       await idleOrLate();
+      snippets.close();
+      depth.close();
     },
   };
 }

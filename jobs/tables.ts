@@ -3,6 +3,7 @@ import type { Store } from '../data/store/contract.ts';
 import { documentsOf, type Documents } from '../data/store/documents.ts';
 import { siteTable } from '../data/store/tables.ts';
 import type { Run, Step } from './runs/run-record.ts';
+import type { Health } from './schedules/incident.ts';
 
 /** An event that was sent to one run. It is kept until a wait takes it. */
 interface Delivery {
@@ -37,7 +38,18 @@ interface QueueHolder {
   until: number;
 }
 
-export interface Schedule {
+/** A console snippet that runs in the background. Its id is that of its run. */
+interface StoredSnippet {
+  _id: string;
+  run: string;
+  by: string;
+  hasBegun: boolean;
+  /** These two are JSON text. */
+  code: string;
+  transcript: string;
+}
+
+export interface Schedule extends Health {
   _id: string;
   kind: 'job' | 'cron';
   name: string;
@@ -60,6 +72,7 @@ export interface RunTables {
   metadata: Documents<MetadataRow>;
   holders: Documents<QueueHolder>;
   schedules: Documents<Schedule>;
+  snippets: Documents<StoredSnippet>;
   /** Called only for a site that has background work. */
   ensureIndexes(): Promise<void>;
 }
@@ -75,11 +88,13 @@ export function createRunTables(store: Store, siteId: string): RunTables {
     metadata: table<MetadataRow>('run-metadata'),
     holders: table<QueueHolder>('run-queues'),
     schedules: table<Schedule>('schedules'),
+    snippets: table<StoredSnippet>('run-snippets'),
   };
   const indexes: [keyof typeof tables, ...string[]][] = [
     ['runs', 'queue', 'dueAt'],
     ['runs', 'createdAt'],
     ['runs', 'status', 'createdAt'],
+    ['runs', 'status', 'dueAt'],
     ['runs', 'name', 'createdAt'],
     ['runs', 'parent'],
     ['runs', 'finishedAt'],

@@ -1,7 +1,16 @@
 import type { Write } from '../../data/store/contract.ts';
 import { AppError } from '../../data/errors.ts';
 
-export const RUN_KINDS = ['job', 'cron', 'workflow', 'listener', 'trigger', 'mail', 'webhook'] as const;
+export const RUN_KINDS = [
+  'job',
+  'cron',
+  'workflow',
+  'listener',
+  'trigger',
+  'mail',
+  'webhook',
+  'console',
+] as const;
 export const RUN_STATUSES = ['pending', 'running', 'paused', 'completed', 'failed', 'canceled'] as const;
 export type RunKind = (typeof RUN_KINDS)[number];
 
@@ -31,6 +40,8 @@ export interface Run {
   metadata?: Metadata;
   /** The version of the workflow that it runs on, if that has one. */
   version?: string;
+  /** The id of the repeating schedule that started the run. */
+  schedule?: string;
   /** The form submission that a mail tells of, so that it can be erased with it. */
   about?: { collection: string; id: string; created: string } | undefined;
   /** The lease: which worker holds the run, and until when. Every write by a worker checks it. */

@@ -1,6 +1,6 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { RunList } from '../../jobs/runs/run-service.ts';
+import type { RunList } from '../../jobs/runs/listing.ts';
 import { median, type Finding } from '../finding.ts';
 import { withPagehook, type Pagehook } from '../pagehook.ts';
 

@@ -31,9 +31,9 @@ export function describeError(thrown: unknown): string {
 
 /** What a hook catches when the host refuses a call. */
 export function fromWireError({ name, message, status, list, schemaError }: WireError): Error {
-  const problems = (list as { field: string; message: string[] }[] | undefined)?.map(
-    ({ field, message: [text] }) => `${field}: ${text ?? ''}`,
-  );
+  const problems = (list as { field: string; message: string[] }[] | undefined)
+    ?.map(({ field, message: [text = ''] }) => (field === '' ? text : `${field}: ${text}`))
+    .filter((problem) => !message.includes(problem));
   const error = new Error(problems?.length ? `${message}: ${problems.join('; ')}` : message);
   return Object.assign(error, { name, status }, list ? { list } : {}, schemaError ? { schemaError } : {});
 }

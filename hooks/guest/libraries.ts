@@ -7,6 +7,11 @@ export const requireFile = createRequire(process.argv[1] ?? '');
 
 interface Libraries extends Record<LibraryName, unknown> {
   'codehooks-js': CodehooksLibrary;
+  'json-schema': {
+    Ajv: typeof import('ajv').Ajv;
+    Ajv2020: typeof import('ajv').Ajv;
+    formats: Record<string, import('ajv').Format>;
+  };
   lodash: typeof import('lodash');
   handlebars: typeof import('handlebars');
   jsonwebtoken: typeof import('jsonwebtoken');

@@ -5,6 +5,7 @@ import type { HostCalls } from '../protocol/host-calls.ts';
 import { createPeer, type Handlers } from '../protocol/peer.ts';
 import { createConsole } from './console.ts';
 import { describeError, expectType, fromWireError, toWireError } from './errors.ts';
+import { findProblems } from './native/schemas.ts';
 import { fireTriggers } from './native/data/triggers.ts';
 import { createRegistry } from './registry.ts';
 import type { Ask } from './runtime.ts';
@@ -53,6 +54,8 @@ function serve(channel: Socket): void {
     codehook: (input, cause) => site.codehook(input, cause),
     evaluate: (input, cause) => site.evaluate(input, cause),
     perform: (input, cause) => site.perform(input, cause),
+    checkPayload: (input, cause) =>
+      tasks.run(cause, async ({ resolve }) => resolve(await findProblems(registry, input))),
     ping: () => undefined,
     finish: () => tasks.untilRepliedAreDone(),
     drain() {

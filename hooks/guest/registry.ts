@@ -12,6 +12,7 @@ import type {
   Warning,
 } from '../protocol/messages.ts';
 import type { FunctionOutcome, TriggerCall, TriggerResult } from '../protocol/guest-calls.ts';
+import type { Schema } from '../protocol/payloads.ts';
 import type { Cause } from '../protocol/peer.ts';
 import type { ClaimedRun, RunOutcome } from '../protocol/run-calls.ts';
 
@@ -37,6 +38,8 @@ export interface Registry {
   /** By kind and name, as in `job:resize`. */
   jobs: Map<string, { entry: JobEntry; perform: (claimed: ClaimedRun, cause: Cause) => Promise<RunOutcome> }>;
   schedules: ScheduleEntry[];
+  /** By `schemaKeyOf`. */
+  schemas: Map<string, Schema>;
   warnings: Warning[];
 }
 
@@ -48,17 +51,20 @@ export function createRegistry(): Registry {
     triggers: [],
     jobs: new Map(),
     schedules: [],
+    schemas: new Map(),
     warnings: [],
   };
 }
 
-export function manifestOf({ routers, functions, triggers, jobs, schedules, warnings }: Registry): Manifest {
+export function manifestOf(registry: Registry): Manifest {
+  const { routers, functions, triggers, jobs, schedules, schemas, warnings } = registry;
   return {
     routes: [...routers.values()].flatMap((router) => router.routes()),
     functions: [...functions.values()].map(({ entry }) => entry),
     triggers: triggers.map(({ entry }) => entry),
     jobs: [...jobs.values()].map(({ entry }) => entry),
     schedules,
+    schemas: [...schemas.keys()],
     ...(warnings.length > 0 && { warnings }),
   };
 }

@@ -1,6 +1,30 @@
 import { AppError } from '../../data/errors.ts';
+import { allOf, among, equals } from '../../data/query/tree.ts';
 import type { JobsContext } from '../context.ts';
 import { hasEnded, noSuchRun, payloadOf, woken, type Run, type WritesFor } from '../runs/run-record.ts';
+
+/** Throws a 400 for a payload that fails the schema which the run's workflow, or the step that will take it, has for it. */
+export async function checkDelivery(
+  { tables, siteCode }: JobsContext,
+  id: string,
+  { type, payload }: { type: string; payload?: unknown },
+  isLoading?: boolean,
+): Promise<void> {
+  const run = await tables.runs.get(id);
+  if (run?.kind !== 'workflow' || hasEnded(run)) return;
+  const ofRun = equals('run', id);
+  const [wait] = await tables.steps.list({
+    filter: allOf(ofRun, equals('waitsFor', type), equals('status', 'running')),
+    limit: 1,
+  });
+  const { jsonSchema } = JSON.parse(wait?.context ?? '{}') as { jsonSchema?: unknown };
+  // An earlier event may be on its way to that step, and this one is then for a later step.
+  const earlier = allOf(ofRun, equals('type', type), among('takenBy', [null, wait?._id ?? null]));
+  const isNext =
+    jsonSchema !== undefined && (await tables.deliveries.list({ filter: earlier, limit: 1 })).length === 0;
+  const workflow = { name: run.name, version: run.version };
+  await siteCode?.check({ workflow, event: type, value: payload, ...(isNext && { jsonSchema }) }, isLoading);
+}
 
 /** Sends an event to one run, and wakes it. */
 export async function deliver(

@@ -5,11 +5,13 @@ import { limitError, type Limits } from '../../data/limits.ts';
 import { DuplicateId, type Write } from '../../data/store/contract.ts';
 import type { JobsContext, JobHandler } from '../context.ts';
 import { digestOf, newRun, usingKey } from '../runs/new-runs.ts';
+import { matchesPattern } from './patterns.ts';
 
 /** The attributes of a CloudEvent. Any others are passed on too. */
 export interface NewEvent {
   type: string;
   source: string;
+  subject?: string;
   data?: unknown;
   /** An event whose source and id have been seen before is dropped. */
   id?: string | undefined;
@@ -17,6 +19,8 @@ export interface NewEvent {
 }
 
 export interface Events extends Pick<Triggers, 'triggeredVerbs' | 'outboxWrites'> {
+  /** Throws a 400 for an event that fails its schema. It is apart from `emit`, so that a batch can be checked first. */
+  check(event: Pick<NewEvent, 'type' | 'data'>, isLoading?: boolean): Promise<void>;
   emit(event: NewEvent, depth?: number): Promise<{ id: string; isDuplicate: boolean }>;
 }
 
@@ -30,13 +34,16 @@ const CHANGES = new Map<Verb, string>([
 const typeOfChange = (collection: string, verb: Verb): string =>
   `records.${collection}.${CHANGES.get(verb) ?? ''}`;
 
-const chainTooLong = (type: string, limits: Limits): AppError =>
+export const chainTooLong = (type: string, limits: Limits): AppError =>
   limitError(508, `The chain of events up to ${type}`, 'triggerDepth', limits);
 
 export function createEvents(context: JobsContext): Events {
   const { store, nextId, jobHandlers, config, log } = context;
 
   return {
+    check: async ({ type, data }, isLoading) =>
+      context.siteCode?.check({ event: type, value: data }, isLoading),
+
     async emit(event, depth = 0) {
       if (typeof event.type !== 'string' || event.type === '')
         throw new AppError(400, 'An event needs a type.');
@@ -45,7 +52,8 @@ export function createEvents(context: JobsContext): Events {
       const { id = nextId() } = event;
       const once =
         event.id === undefined ? [] : [usingKey(context, digestOf('event', event.source, id), null)];
-      const writes = [...once, ...deliveriesOf(context, await jobHandlers(), { ...event, id }, depth + 1)];
+      const listeners = (await jobHandlers()).filter((handler) => listensToType(handler, event.type));
+      const writes = [...once, ...deliveriesOf(context, listeners, { ...event, id }, depth + 1)];
       try {
         if (writes.length > 0) await store.write(writes);
         return { id, isDuplicate: false };
@@ -64,12 +72,13 @@ export function createEvents(context: JobsContext): Events {
     },
 
     async outboxWrites(changes) {
-      const listeners = await jobHandlers();
+      const handlers = await jobHandlers();
       const { limits } = await config();
       return changes.flatMap(({ actor, collection, verb, id, record, previous }) => {
         const { depth = 0, request } = actor.cause ?? {};
         const type = typeOfChange(collection, verb);
-        if (!listeners.some((listener) => listensToType(listener, type))) return [];
+        const listeners = handlers.filter((handler) => listensToType(handler, type));
+        if (listeners.length === 0) return [];
         if (depth < limits.triggerDepth) {
           const event = { type, source: 'records', subject: id, data: record ?? previous };
           return deliveriesOf(context, listeners, event, depth + 1);
@@ -84,11 +93,10 @@ export function createEvents(context: JobsContext): Events {
 /** Queues one run for each listener, so that one listener's failure affects no other. */
 export function deliveriesOf(
   { tables, nextId }: JobsContext,
-  jobHandlers: readonly JobHandler[],
+  listeners: readonly JobHandler[],
   event: NewEvent,
   depth: number,
 ): Write[] {
-  const listeners = jobHandlers.filter((handler) => listensToType(handler, event.type));
   if (listeners.length === 0) return [];
   const { id = nextId(), time = new Date().toISOString() } = event;
   const input = { specversion: '1.0', ...event, id, time };
@@ -100,15 +108,5 @@ export function deliveriesOf(
 }
 
 function listensToType({ listensTo = [] }: JobHandler, type: string): boolean {
-  return listensTo.some((pattern) => {
-    const [first = '', ...rest] = pattern.split('*');
-    const last = rest.pop();
-    if (last === undefined || !type.startsWith(first)) return type === pattern;
-    let from = first.length;
-    for (const part of rest) {
-      if (!type.includes(part, from)) return false;
-      from = type.indexOf(part, from) + part.length;
-    }
-    return type.endsWith(last) && type.length - last.length >= from;
-  });
+  return listensTo.some((pattern) => matchesPattern(pattern, type));
 }

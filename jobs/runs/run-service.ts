@@ -1,34 +1,25 @@
 import * as z from 'zod';
 import { checkShape } from '../../data/validation/check-shape.ts';
 import { AppError } from '../../data/errors.ts';
-import { allOf, equals, orderBy, type Filter } from '../../data/query/tree.ts';
+import { equals } from '../../data/query/tree.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
 import type { JobsContext } from '../context.ts';
 import { control } from './control.ts';
-import { deliver } from '../events/deliveries.ts';
-import { newRun, startRun, type NewRun } from './new-runs.ts';
-import {
-  hasEnded,
-  noSuchRun,
-  RUN_KINDS,
-  RUN_STATUSES,
-  type Run,
-  type RunKind,
-  type WritesFor,
-} from './run-record.ts';
-import { summaryOf, viewOf, type RunSummary, type RunView } from './view.ts';
+import { checkDelivery, deliver } from '../events/deliveries.ts';
+import { deliversRunEvent } from '../events/run-events.ts';
+import { listRuns, parseRunFilter, type RunList } from './listing.ts';
+import { deleteRun } from './retention.ts';
+import { checkInput, newRun, startRun, type NewRun } from './new-runs.ts';
+import { hasEnded, noSuchRun, type Run, type RunKind, type WritesFor } from './run-record.ts';
+import { viewOf, type RunSummary, type RunView } from './view.ts';
 import { nextChange, watchRuns } from './watch.ts';
-
-export interface RunList {
-  data: RunSummary[];
-  totals: { total: number; count: number; skip: number; max: number };
-}
 
 /** Starts, reads and controls a site's runs, for HTTP, hooks and the admin alike. */
 export interface Runs {
-  start(run: NewRun, alongside?: WritesFor): Promise<RunView>;
+  /** `isLoading`, here and below, tells that the caller is a site's code that is still loading. */
+  start(run: NewRun, alongside?: WritesFor, isLoading?: boolean): Promise<RunView>;
   /** Queues a job for each record, given as JSON text, and returns how many it queued. */
-  startEach(name: string, records: AsyncIterable<string[]>): Promise<number>;
+  startEach(name: string, records: AsyncIterable<string[]>, depth?: number): Promise<number>;
   get(id: string): Promise<RunView>;
   /** Returns the run once it has ended, or as it is at the timeout. */
   untilEnded(id: string, timeoutMs: number): Promise<RunView>;
@@ -37,33 +28,16 @@ export interface Runs {
   /** Reports each run that changes and then matches the filter. Returns a function that unsubscribes. */
   watch(filter: unknown, listener: (runs: RunSummary[]) => void): () => void;
   control(id: string, action: string, alongside?: WritesFor): Promise<RunView>;
-  sendEvent(id: string, event: unknown, alongside?: WritesFor): Promise<RunView>;
+  sendEvent(id: string, event: unknown, alongside?: WritesFor, isLoading?: boolean): Promise<RunView>;
+  /** Removes a run with its data and its descendants, and returns how many runs that was. */
+  delete(id: string, alongside?: WritesFor): Promise<number>;
+  /** Whether this run is a listener's, for `run.started` or `run.completed`. */
+  deliversRunEvent(id: string): Promise<boolean>;
 }
-
-const count = z.coerce.number().int().min(0);
-
-const filterSchema = z.strictObject({
-  status: z.enum(RUN_STATUSES).optional(),
-  kind: z.enum(RUN_KINDS).optional(),
-  name: z.string().optional(),
-  skip: count.optional(),
-  offset: count.optional(),
-  max: count.max(1000).optional(),
-  limit: count.max(1000).optional(),
-});
 
 const eventSchema = z.object({ type: z.string().min(1).max(200), payload: z.unknown().optional() });
 
 const RUNS_PER_BATCH = 500;
-
-function selectionOf(given: unknown): { filter: Filter; skip: number; max: number } {
-  const { offset = 0, limit = 50, skip = offset, max = limit, ...fields } = checkShape(filterSchema, given);
-  return {
-    filter: allOf(...Object.entries(fields).map(([field, value]) => equals(field, value))),
-    skip,
-    max,
-  };
-}
 
 export function createRuns(context: JobsContext): Runs {
   const { store, tables, nextId } = context;
@@ -79,24 +53,32 @@ export function createRuns(context: JobsContext): Runs {
 
   return {
     get,
-    watch: (filter, listener) => watchRuns(context, selectionOf(filter).filter, listener),
+    watch: (filter, listener) => watchRuns(context, parseRunFilter(filter), listener),
     control: async (id, action, alongside) => view(await control(context, id, action, alongside)),
-    sendEvent: async (id, event, alongside) =>
-      view(await deliver(context, id, checkShape(eventSchema, event), alongside)),
+    list: (filter) => listRuns(context, filter),
+    delete: (id, alongside) => deleteRun(context, id, alongside),
+    deliversRunEvent: async (id) => deliversRunEvent(await tables.runs.get(id)),
 
-    async start(run, alongside) {
+    async sendEvent(id, given, alongside, isLoading) {
+      const event = checkShape(eventSchema, given);
+      await checkDelivery(context, id, event, isLoading);
+      return view(await deliver(context, id, event, alongside));
+    },
+
+    async start(run, alongside, isLoading) {
       await requireHandler(context, run.kind, run.name);
+      if (run.kind === 'workflow') await checkInput(context, run, isLoading);
       return view(await startRun(context, run, alongside));
     },
 
-    async startEach(name, records) {
+    async startEach(name, records, depth) {
       await requireHandler(context, 'job', name);
       let started = 0;
       for await (const texts of records) {
         for (let from = 0; from < texts.length; from += RUNS_PER_BATCH) {
           const runs = texts
             .slice(from, from + RUNS_PER_BATCH)
-            .map((text) => newRun(nextId(), { kind: 'job', name, input: JSON.parse(text) }));
+            .map((text) => newRun(nextId(), { kind: 'job', name, input: JSON.parse(text), depth }));
           await store.write([tables.runs.inserting(...runs)]);
           started += runs.length;
         }
@@ -117,14 +99,6 @@ export function createRuns(context: JobsContext): Runs {
           stop();
         }
       }
-    },
-
-    async list(given) {
-      const { filter, skip, max } = selectionOf(given);
-      const runs =
-        max === 0 ? [] : await tables.runs.list({ filter, sort: [orderBy('_id', -1)], skip, limit: max });
-      const total = await store.count(tables.runs.table, filter);
-      return { data: runs.map(summaryOf), totals: { total, count: runs.length, skip, max } };
     },
   };
 }

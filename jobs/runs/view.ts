@@ -1,7 +1,9 @@
-import type { Run, Step } from './run-record.ts';
+import type { Metadata, Run, Step } from './run-record.ts';
 
 export interface RunSummary extends Pick<Run, 'name' | 'kind' | 'status' | 'failures' | 'parent'> {
   id: string;
+  version: string | null;
+  metadata: Metadata;
   error: { name?: string; message: string; stack?: string } | null;
   progress: unknown;
   createdAt: string;
@@ -40,6 +42,8 @@ export function summaryOf(run: Run): RunSummary {
     status,
     failures,
     parent,
+    version: run.version ?? null,
+    metadata: run.metadata ?? {},
     error: JSON.parse(run.error) as RunSummary['error'],
     progress: JSON.parse(run.progress),
     createdAt: new Date(run.createdAt).toISOString(),

@@ -2,7 +2,7 @@ import { equals } from '../../data/query/tree.ts';
 import type { BackgroundSettings } from '../../data/sites/background-settings.ts';
 import type { Write } from '../../data/store/contract.ts';
 import type { JobsContext } from '../context.ts';
-import { deliveriesOf } from '../events/events.ts';
+import { announcingCompletion, announcingFailure } from '../events/run-events.ts';
 import { newRun } from '../runs/new-runs.ts';
 import { woken, type Run } from '../runs/run-record.ts';
 
@@ -15,6 +15,11 @@ export function wakingParent({ tables }: JobsContext, { parent }: Run): Write[] 
     : [tables.runs.updating({ filter: equals('_id', parent), limit: 1 }, (run) => woken(run, now))];
 }
 
+/** The writes that commit with a run's completion. */
+export function reportingCompletion(context: JobsContext, run: Run): Promise<Write[]> {
+  return announcingCompletion(context, run);
+}
+
 /** The writes that queue the event and the mail about a run that has failed permanently. */
 export async function reportingFailure(
   context: JobsContext,
@@ -25,13 +30,7 @@ export async function reportingFailure(
   // A failed report is not itself reported, which would loop.
   if (kind === 'mail' || (kind !== 'workflow' && run.input.includes(`"type":"${FAILURE_EVENT}"`))) return [];
 
-  const event = {
-    type: FAILURE_EVENT,
-    source: 'runs',
-    subject: id,
-    data: { id, kind, name, error: { message: error.message } },
-  };
-  const writes = deliveriesOf(context, await context.jobHandlers(), event, run.depth);
+  const writes = await announcingFailure(context, run, error.message);
   const site = await context.config();
   const { notifyFailures: to = [] } = site.settings as BackgroundSettings;
   if (to.length === 0) return writes;

@@ -1,6 +1,6 @@
 import { Router, type Request, type RequestHandler } from 'express';
 import type { WritesFor } from '../../jobs/runs/run-record.ts';
-import { auditingRun } from './audit-run.ts';
+import { auditingRun } from '../../jobs/runs/audit-run.ts';
 import { requireKey } from '../../data/collections/access.ts';
 import type { Actor } from '../../data/collections/actor.ts';
 import { AppError } from '../../data/errors.ts';
@@ -13,6 +13,7 @@ import { readOptionalBody } from '../rest/read-json.ts';
 import type { Site } from '../sites/site.ts';
 import { readCloudEvents } from './cloud-events.ts';
 import { followRuns } from './follow-runs.ts';
+import { startOptionsOf, withMetadata } from './run-parameters.ts';
 
 interface Call {
   site: Site;
@@ -48,15 +49,22 @@ export function createBackgroundRoutes({ identify, sites, stopping }: ServerPart
     .post('/cloud/workflows/:name', jsonRoute(202, startWorkflow))
     .get(
       '/cloud/runs',
-      jsonRoute(200, ({ site, query }) => site.jobs.runs.list(query)),
+      jsonRoute(200, ({ site, query }) => site.jobs.runs.list(withMetadata(query))),
     )
     .get('/cloud/runs/live', async (request, response) => {
       const { site, query } = await callOf(request);
-      await followRuns(site.jobs.runs, query, response, stopping);
+      await followRuns(site.jobs.runs, withMetadata(query), response, stopping);
     })
     .get(
       '/cloud/runs/:id',
       jsonRoute(200, ({ site, params: { id = '' } }) => site.jobs.runs.get(id)),
+    )
+    .delete(
+      '/cloud/runs/:id',
+      jsonRoute(200, async ({ site, actor, params: { id = '' } }) => ({
+        id,
+        deleted: await site.jobs.runs.delete(id, auditingRun(site, actor, 'delete')),
+      })),
     )
     .post(
       '/cloud/runs/:id/events',
@@ -87,14 +95,7 @@ async function startWorkflow({
   query,
   body,
 }: Call): Promise<unknown> {
-  const { idempotencyKey = request.get('idempotency-key'), deadlineAt, ...others } = query;
-  const [unknown] = Object.keys(others);
-  if (unknown !== undefined)
-    throw new AppError(400, `A run has no option "${unknown}". It has idempotencyKey and deadlineAt.`);
-  const deadline = deadlineAt === undefined ? undefined : Date.parse(String(deadlineAt));
-  if (Number.isNaN(deadline))
-    throw new AppError(400, 'deadlineAt must be an ISO date, such as 2030-01-31T12:00:00Z.');
-  const options = { idempotencyKey: idempotencyKey?.toString(), deadlineAt: deadline };
+  const options = startOptionsOf(query, request.get('idempotency-key'));
   const { id, status } = await site.jobs.runs.start(
     {
       kind: 'workflow',
@@ -109,6 +110,8 @@ async function startWorkflow({
 
 async function emitEvents({ site, actor, request }: Call): Promise<unknown> {
   const given = await readCloudEvents(request, actor);
+  // A batch that has one bad event emits none.
+  for (const event of [given].flat()) await site.jobs.events.check(event);
   const outcomes = [];
   for (const event of [given].flat()) {
     const { id, isDuplicate } = await site.jobs.events.emit(event);

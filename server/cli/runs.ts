@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { RunList } from '../../jobs/runs/run-service.ts';
+import type { RunList } from '../../jobs/runs/listing.ts';
 import type { RunSummary, RunView } from '../../jobs/runs/view.ts';
 import { followLines } from './follow.ts';
 import { askServer, callServer, type RemoteFlags } from './remote.ts';

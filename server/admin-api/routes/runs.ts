@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { auditingRun } from '../../background/audit-run.ts';
+import { auditingRun } from '../../../jobs/runs/audit-run.ts';
+import { withMetadata } from '../../background/run-parameters.ts';
 import { ACTIONS } from '../../../jobs/runs/control.ts';
 import { RUN_KINDS, RUN_STATUSES } from '../../../jobs/runs/run-record.ts';
 import { pagingSchema } from '../paging.ts';
@@ -17,8 +18,10 @@ export const runRoutes = {
       status: z.enum(RUN_STATUSES).optional(),
       kind: z.enum(RUN_KINDS).optional(),
       name: z.string().optional(),
+      /** As JSON. */
+      metadata: z.string().optional(),
     }),
-    handle: ({ site }, filter) => site.jobs.runs.list(filter),
+    handle: ({ site }, filter) => site.jobs.runs.list(withMetadata(filter)),
   }),
 
   'GET /runs/startable': siteRoute({
@@ -39,8 +42,22 @@ export const runRoutes = {
 
   'POST /run': siteRoute({
     needs: 'developer',
-    input: z.object({ kind: z.enum(STARTABLE), name: z.string(), input: z.unknown().default(null) }),
+    input: z.object({
+      kind: z.enum(STARTABLE),
+      name: z.string(),
+      input: z.unknown().default(null),
+      id: z.string().optional(),
+      metadata: z.record(z.string(), z.string()).optional(),
+    }),
     handle: ({ site, actor }, run) => site.jobs.runs.start(run, auditingRun(site, actor, 'start')),
+  }),
+
+  'DELETE /run': siteRoute({
+    needs: 'developer',
+    input: byId,
+    handle: async ({ site, actor }, { id }) => ({
+      deleted: await site.jobs.runs.delete(id, auditingRun(site, actor, 'delete')),
+    }),
   }),
 
   'POST /run/control': siteRoute({

@@ -2,6 +2,8 @@ import type { RunOptions } from '../../../protocol/host-calls.ts';
 import { instantOf, millisecondsOf, type Duration } from '../duration.ts';
 
 export interface StartOptions {
+  id?: string;
+  metadata?: Pagehook.Metadata;
   idempotencyKey?: string;
   deadlineAt?: unknown;
   at?: unknown;
@@ -10,7 +12,7 @@ export interface StartOptions {
   availableAt?: Date | Duration;
 }
 
-export const START_OPTIONS = ['idempotencyKey', 'deadlineAt', 'at', 'in', 'availableAt'];
+export const START_OPTIONS = ['id', 'metadata', 'idempotencyKey', 'deadlineAt', 'at', 'in', 'availableAt'];
 
 /** When a run starts: at a time, after a delay, or now if neither is given. */
 export function startOf({ availableAt, ...options }: StartOptions): { at?: number; inMs?: number } {
@@ -21,9 +23,11 @@ export function startOf({ availableAt, ...options }: StartOptions): { at?: numbe
 }
 
 export function runOptionsOf(options: StartOptions): RunOptions {
-  const { idempotencyKey, deadlineAt } = options;
+  const { id, metadata, idempotencyKey, deadlineAt } = options;
   const { at, inMs } = startOf(options);
   return {
+    id,
+    metadata,
     idempotencyKey: idempotencyKey?.toString(),
     at: inMs === undefined ? at : Date.now() + inMs,
     deadlineAt: deadlineAt === undefined ? undefined : instantOf(deadlineAt, 'deadlineAt'),

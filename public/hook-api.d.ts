@@ -1382,8 +1382,13 @@ declare namespace Pagehook {
   /** `backoff` is the wait before the first retry, and `timeout` limits one attempt. */
   type Retry = { retries?: Retries; backoff?: Duration; retryPolicy?: Fields; timeout?: Duration };
   type JobOptions = Retry & { concurrency?: number };
+  type Metadata = Record<string, string | number | boolean>;
   /** Starting again with the same `idempotencyKey` returns the first run. */
   type Start = {
+    /** The run's id. Starting again with it returns the first run if the name and input are the same, or else throws. */
+    id?: string;
+    /** Up to 10 values that runs can be listed by. */
+    metadata?: Metadata;
     idempotencyKey?: string;
     at?: Date | string;
     in?: Duration;
@@ -1416,6 +1421,7 @@ declare namespace Pagehook {
     output: Data;
     error: { name?: string; message: string } | null;
     progress: Data;
+    metadata: Metadata;
     steps: Fields[];
     createdAt: string;
     startedAt: string | null;
@@ -1491,7 +1497,7 @@ declare namespace Pagehook {
      * @example
      * const payment = await step.waitForEvent('payment', { type: 'paid', timeout: '3 days' });
      */
-    waitForEvent(name: string, options?: Wait): Promise<Data>;
+    waitForEvent(name: string, options?: Wait & { schema?: object }): Promise<Data>;
 
     /**
      * Waits for an event of the type `approval`. Throws a `RejectedError` for `{ approved: false }`.
@@ -1526,8 +1532,11 @@ declare namespace Pagehook {
     ): Promise<Data>;
   }
 
-  /** `schema` validates the input. It is a Standard Schema, such as one of zod's. */
-  type WorkflowSpec = JobOptions & { name: string; schema?: object };
+  /**
+   * `schema` validates the input, and `events` the payloads that are sent to a run, by type. Each is a Standard Schema,
+   * such as one of zod's, or a JSON Schema.
+   */
+  type WorkflowSpec = JobOptions & { name: string; schema?: object; events?: Record<string, object> };
   type WorkflowContext<Input = Data> = {
     input: Input;
     step: Step;
@@ -1563,9 +1572,9 @@ declare namespace Pagehook {
     get(id: string): Promise<Run>;
 
     /**
-     * Lists runs, the newest first. It takes `status`, `kind`, `name`, `skip` and `max`.
+     * Lists runs, the newest first. It takes `status`, `kind`, `name`, `version`, `metadata`, `skip` and `max`.
      * @example
-     * const { data, totals } = await Cloud.runs.list({ status: 'failed', max: 10 });
+     * const { data, totals } = await Cloud.runs.list({ status: 'failed', metadata: { customer: 'c7' } });
      */
     list(filter?: Fields): Promise<Data>;
 
@@ -1610,6 +1619,13 @@ declare namespace Pagehook {
      * await Cloud.runs.restart(req.params.id);
      */
     restart(id: string): Promise<Run>;
+
+    /**
+     * Deletes a run with its steps, events and children, whether or not it has ended. `deleted` counts the runs.
+     * @example
+     * await Cloud.runs.delete(req.params.id);
+     */
+    delete(id: string): Promise<{ id: string; deleted: number }>;
   }
 
   /** Background work survives a crash, so it may run twice: make it safe to repeat. */
@@ -1675,6 +1691,14 @@ declare namespace Pagehook {
      * Cloud.on('records.orders.*', (event) => Cloud.emit('stock.changed', { order: event.subject }));
      */
     on(type: string, listener: (event: Fields) => unknown, options?: JobOptions & { name?: string }): void;
+
+    /**
+     * Declares the schema of an event's data: a Standard Schema, such as one of zod's, or a JSON Schema. Emitting an
+     * event that fails it throws.
+     * @example
+     * Cloud.defineEvent('order.paid', { schema: { type: 'object', required: ['sum'] } });
+     */
+    defineEvent(type: string, options: { schema: object }): void;
 
     /**
      * Emits an event to listeners and webhooks. An event whose `id` was seen before is dropped.

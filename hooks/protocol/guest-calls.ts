@@ -13,6 +13,7 @@ import type {
 } from './messages.ts';
 import type { FieldKinds } from './host-calls.ts';
 import type { ClaimedRun, RunOutcome } from './run-calls.ts';
+import type { Payload, PayloadProblem } from './payloads.ts';
 
 /** All that a hook process is told of its site. A change of any of it starts a new process. */
 export interface SiteFacts {
@@ -68,6 +69,8 @@ export interface GuestCalls {
   }): { reply: CodehookReply } | { allow: string[] };
   evaluate(input: { code: string }): Evaluation;
   perform(input: ClaimedRun): RunOutcome;
+  /** What the payload's schemas find wrong with it. */
+  checkPayload(input: Payload): PayloadProblem[];
   ping(input: null): void;
   /** Answers once the work that outlived its reply is done. It does not wait for calls that never replied. */
   finish(input: null): void;

@@ -213,6 +213,7 @@ export const steps: Step[] = [
   ['POST /run', ['run.start'], { kind: 'workflow', name: 'refund', input: PRIVATE }],
   ['POST /run/control', ['run.pause'], withMore(run, { action: 'pause' })],
   ['POST /run/event', ['run.event'], withMore(run, { type: 'approval', payload: PRIVATE })],
+  ['DELETE /run', ['run.delete'], run],
 
   ['POST /backup', ['server:backup.create']],
   ['GET /backup', ['server:backup.download'], ({ last }) => last['POST /backup']],

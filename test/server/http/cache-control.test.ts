@@ -124,6 +124,7 @@ const rows: Row[] = [
   ['GET /cloud/runs/RUN_ID', 'key', 200],
   ['POST /cloud/runs/RUN_ID/events', 'key', 202, { body: { type: 'a' } }],
   ['POST /cloud/runs/RUN_ID/cancel', 'key', 200],
+  ['DELETE /cloud/runs/none', 'key', 404],
   ['POST /cloud/events', 'nobody', 401],
   ['POST /mail', 'key', 201, { body: { to: login.email, subject: 'a', text: 'b' } }],
 

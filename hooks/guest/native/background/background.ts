@@ -4,6 +4,7 @@ import type { Runtime } from '../../runtime.ts';
 import { callersPlace } from '../../stack.ts';
 import { CloudQuery } from '../data/query.ts';
 import { wireQuery } from '../data/wire-query.ts';
+import { declareSchema, parsedEvent } from '../schemas.ts';
 import { createJobs, type JobHandler, type JobOptions, type Jobs } from './jobs.ts';
 import { runOptionsOf, START_OPTIONS, startOf, type StartOptions } from './start-options.ts';
 import { createWorkflows, handleOf } from './workflows.ts';
@@ -56,6 +57,10 @@ export function createBackground(runtime: Runtime): Background {
     expectType(name, 'string', 'The name of a job');
     expectOptions(options, [...START_OPTIONS, 'every', 'timezone'], `The schedule of "${name}"`);
     if (options.every !== undefined) expectType(options.every, 'string', `The schedule of "${name}"`);
+    if ((registry.isLoading || options.every !== undefined) && (options.id ?? options.metadata) !== undefined)
+      throw new TypeError(
+        `The schedule of "${name}" repeats or is made as the code loads, so it can have no id or metadata.`,
+      );
     if (!registry.isLoading) return scheduleNow(name, input, options);
 
     // A schedule made while the code loads belongs to the code: it is checked on save, and is not queued again by each
@@ -100,7 +105,7 @@ export function createBackground(runtime: Runtime): Background {
     const { name = earlier === 0 ? type : `${type} #${earlier + 1}` } = options;
     jobs.add(
       { kind: 'listener', name, listensTo: type, ...callersPlace() },
-      ({ params }) => listener(params as Fields),
+      async ({ params }) => listener(await parsedEvent(registry, params as Fields)),
       { ...options, attempts: LISTENER_ATTEMPTS },
     );
   }
@@ -134,6 +139,10 @@ export function createBackground(runtime: Runtime): Background {
       );
     },
     get: async (id: string) => ask('runs.get', { id }),
+    async delete(id: string) {
+      expectType(id, 'string', "A run's id");
+      return { id, deleted: await ask('runs.delete', { id }) };
+    },
     list: async (filter: Fields = {}) => ask('runs.list', filter),
     sendEvent: async (id: string, event: string | { type: string; payload?: unknown }, payload?: unknown) =>
       ask('runs.sendEvent', { id, payload, ...(typeof event === 'string' ? { type: event } : event) }),
@@ -150,6 +159,12 @@ export function createBackground(runtime: Runtime): Background {
       schedule,
       scheduleEach,
       unschedule,
+      defineEvent(type: string, options: { schema: object }) {
+        expectType(type, 'string', "An event's type");
+        expectOptions(options, ['schema'], `The event "${type}"`);
+        if (type.includes('*')) throw new TypeError(`The event "${type}" must be named without a wildcard.`);
+        declareSchema(registry, { event: type }, options.schema);
+      },
       emit: async (type: string, data?: unknown, { id }: { id?: string } = {}) =>
         ask('events.emit', { type, data, id }),
     },

@@ -79,6 +79,7 @@ export const running: RoleTable = {
   'GET /runs/startable': 'developer',
   'GET /run': 'developer',
   'POST /run': 'developer',
+  'DELETE /run': 'developer',
   'POST /run/control': 'developer',
   'POST /run/event': 'developer',
   'GET /schedules': 'developer',

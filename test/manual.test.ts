@@ -36,6 +36,18 @@ test('every link between pages leads to a page, and to a heading of it', () => {
   }
 });
 
+test('every row of a table has as many cells as its heading', () => {
+  for (const page of ['README.md', ...manual]) {
+    for (const [table] of textOf(page).matchAll(/(^\|.*\n)+/gm)) {
+      const counts = table
+        .trim()
+        .split('\n')
+        .map((row) => row.split(/(?<!\\)\|/).length);
+      expect(new Set(counts).size, `${page}: ${table}`).toBe(1);
+    }
+  }
+});
+
 test('the table of contents lists every page of the manual', () => {
   const isListed = (page: string) => textOf('docs/README.md').includes(`(${relative('docs', page)})`);
   expect(manual.filter((page) => !isListed(page))).toEqual(['docs/README.md']);

@@ -6,6 +6,7 @@ import { createKey, listKeys, revokeKey } from './api-keys.ts';
 import { byMethod, handlerFor, notInApi, overrideMethod, type Operation, type Operations } from './call.ts';
 import { allowCrossOrigin } from './cross-origin.ts';
 import { describeCollection, describeCollections } from './describe-collections.ts';
+import { readFlags } from './flags.ts';
 import { deleteKeyValues, getKeyValues, setKeyValue } from './key-values.ts';
 import { operatorOnly } from './operator.ts';
 import { handleRecords } from './records.ts';
@@ -31,6 +32,7 @@ export function createRest(parts: ServerParts): Router {
   const routes: Record<string, Operations> = {
     '/_meta': { GET: describeCollections },
     '/_audit': { GET: forOperator(listAuditEntries) },
+    '/_flags': { GET: readFlags },
     '/_kv': {
       GET: forOperator(getKeyValues),
       PUT: forOperator(setKeyValue),

@@ -57,6 +57,8 @@ export interface Actor {
     headers?: () => Record<string, string>;
     depth?: number;
     sentKey?: string | undefined;
+    /** The request fails where it would run a trigger or a codehook, either of which might write. */
+    forbidsCode?: boolean;
   };
 }
 

@@ -6,7 +6,7 @@ import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Env } from '../../data/sites/registry.ts';
 import type { SiteData } from '../../data/sites/site-data.ts';
 import type { Store, Table, Write } from '../../data/store/contract.ts';
-import type { JobHandler } from '../../jobs/context.ts';
+import type { JobHandler, SiteCode } from '../../jobs/context.ts';
 import type { SiteJobs } from '../../jobs/site-jobs.ts';
 import type {
   CodehookReply,
@@ -29,6 +29,7 @@ import type { Instrumentation } from './instrumentation.ts';
 import type { ProcessSlots } from './process-slots.ts';
 import { createHookRequests, type HookRequests } from './requests.ts';
 import { checkSchedules } from './schedules.ts';
+import { createSiteCode } from './site-code.ts';
 import { createSupervisor } from './supervisor.ts';
 import { checkScriptSyntax, findProblems, snippetBody } from './syntax.ts';
 import { createTriggers } from './triggers.ts';
@@ -36,6 +37,7 @@ import { createTriggers } from './triggers.ts';
 /** One site's code: stored, bundled, and run in processes of its own. */
 export interface SiteHooks extends HookRequests {
   readonly triggers: Triggers;
+  readonly siteCode: SiteCode;
   /** A change here is new code. */
   readonly table: Table;
   /** By path, as in `hooks/routes.js`. */
@@ -104,6 +106,7 @@ export function createSiteHooks(options: Options): SiteHooks {
   return {
     ...createHookRequests(code, supervisor, config),
     triggers: createTriggers({ code, supervisor, data, envOf, log, jobs }),
+    siteCode: createSiteCode(code, supervisor),
     table: code.table,
     sources: () => code.sources(),
     manifest: async () => (await code.current()).manifest,

@@ -35,7 +35,8 @@ export interface ServerOptions extends StoreLocation, PortOptions {
   backgroundProcesses?: number | undefined;
   smtpUrl?: string | undefined;
   mailFrom?: string | undefined;
-  /** These three are for `startTemporarySite`. No flag sets them. */
+  /** These four are for `startTemporarySite`. No flag sets them. */
+  background?: boolean | undefined;
   capture?: Capture;
   instrumentation?: Instrumentation | undefined;
   readFolder?: (root: string) => Promise<SiteFolder>;

@@ -6,6 +6,7 @@ import { pino, type Logger } from 'pino';
 import type { JsonObject } from '../data/json.ts';
 import type { Env } from '../data/sites/registry.ts';
 import { parseJsonFile } from '../data/text/decode.ts';
+import type { Instrumentation } from '../hooks/host/instrumentation.ts';
 import type { Capture } from './background/capture.ts';
 import { collectionNameOf, isSeedPath, readBytes, type SiteFolder } from './site-folder/manifest.ts';
 import { readSiteFolder } from './site-folder/read.ts';
@@ -14,6 +15,10 @@ import type { Site } from './sites/site.ts';
 import { startServer, type RunningServer } from './start.ts';
 
 interface Options {
+  /** Is served in place of what `root` holds. */
+  folder?: SiteFolder;
+  /** With `false`, runs are queued but never performed, and no schedule ticks. */
+  background?: boolean;
   /** Environment variables, over those in site.json. */
   env?: Env | undefined;
   /** With `false`, the collections start empty. */
@@ -22,6 +27,7 @@ interface Options {
   log?: Logger;
   /** Without it, mail and webhooks are dropped. */
   capture?: Capture;
+  instrumentation?: Instrumentation;
   /** Where the store's folder is created. The default is the system's temporary folder. */
   parent?: string;
 }
@@ -44,7 +50,13 @@ const DROP: Capture = { mail: () => undefined, webhook: () => undefined };
  * folder. A mistake in the folder is a `SourceError`, whose file begins with `root`.
  */
 export async function startTemporarySite(root: string, options: Options = {}): Promise<TemporarySite> {
-  const { log = pino({ level: 'silent' }), capture = DROP, parent = tmpdir() } = options;
+  const {
+    log = pino({ level: 'silent' }),
+    capture = DROP,
+    parent = tmpdir(),
+    instrumentation,
+    background,
+  } = options;
   const data = await mkdtemp(join(parent, 'pagehook-site-'));
   const key = randomBytes(24).toString('hex');
   let server: RunningServer | undefined;
@@ -58,9 +70,11 @@ export async function startTemporarySite(root: string, options: Options = {}): P
 
   try {
     const readFolder = async (path: string): Promise<SiteFolder> =>
-      adapt(await readSiteFolder(path), options);
-    const address = { host: '127.0.0.1', port: 0 };
-    server = await startServer({ ...address, data, sites: [root], key, log, capture, readFolder });
+      adapt(options.folder ?? (await readSiteFolder(path)), options);
+    server = await startServer({
+      ...{ host: '127.0.0.1', port: 0, data, sites: [root], key, log },
+      ...{ background, capture, instrumentation, readFolder },
+    });
     const { sites } = server.parts;
     return { site: sites.siteOf(await sites.forHost(undefined)), server, url: server.url, key, close };
   } catch (error) {

@@ -11,6 +11,7 @@ import type { Env, SiteRegistry } from '../../data/sites/registry.ts';
 import { createSiteData, type SiteData } from '../../data/sites/site-data.ts';
 import { createStorageQuota, uploadsWithin } from '../../data/storage/quota.ts';
 import type { Store } from '../../data/store/contract.ts';
+import type { Instrumentation } from '../../hooks/host/instrumentation.ts';
 import type { ProcessSlots } from '../../hooks/host/process-slots.ts';
 import { createSiteHooks, type SiteHooks } from '../../hooks/host/site-hooks.ts';
 import type { JobHandler } from '../../jobs/context.ts';
@@ -59,6 +60,7 @@ export interface SiteParts {
   stagingDomain?: string | undefined;
   copies: { handlerFor(siteId: string): Promise<JobHandler | undefined> };
   processSlots: ProcessSlots;
+  instrumentation?: Instrumentation | undefined;
   queryResources: QueryResources;
   largeBodies: LargeBodies;
   imageSlots: Semaphore;
@@ -110,6 +112,7 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
   });
   const hooks: SiteHooks = createSiteHooks({
     ...{ store, data, jobs, log, processSlots, envOf },
+    instrumentation: parts.instrumentation,
     async previewUrl(...draft) {
       const { domains, canonical = domains[0] } = await config();
       return (

@@ -216,9 +216,11 @@ async function assemble(
     options,
   );
   // Requests may start background work, so the ports close first, whether or not that work starts.
-  await startBackground(parts)
-    .then(onClose)
-    .finally(() => onClose(ports.close));
+  try {
+    if (options.background !== false) onClose(await startBackground(parts));
+  } finally {
+    onClose(ports.close);
+  }
   certificates.startRenewing();
 
   const { url, secureUrl } = ports;

@@ -11,7 +11,10 @@ import { createStepJournal } from './step-journal.ts';
 export function createLease(context: JobsContext, run: Run, onProgress: (run: Run) => Promise<void>): Lease {
   const { tables, log } = context;
   let latest = run;
-  const write = createFencedWrite(context, run, (changed) => (latest = changed));
+  const write = createFencedWrite(context, run, (changed) => {
+    latest = changed;
+    context.tally.count(run, changed);
+  });
 
   // A deadline wakes a run once. One that was already over at this claim is handled by this attempt.
   const deadlineAt = run.deadlineAt !== null && run.deadlineAt > Date.now() ? run.deadlineAt : Infinity;

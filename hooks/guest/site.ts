@@ -67,7 +67,7 @@ export async function loadSite(
     callFunction: ({ name, params, member }, cause) => native.callFunction(name, params, member, cause),
     loadScript: scripts.load,
     codehook: ({ script, request }) => scripts.run(script, request),
-    evaluate: ({ code }) => evaluate(runtime, require, code),
+    evaluate: ({ code }, cause) => evaluate(runtime, require, code, cause),
     perform(claimed, cause) {
       const key = `${claimed.run.kind}:${claimed.run.name}`;
       const job = registry.jobs.get(key);

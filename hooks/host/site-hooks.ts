@@ -30,6 +30,7 @@ import type { ProcessSlots } from './process-slots.ts';
 import { createHookRequests, type HookRequests } from './requests.ts';
 import { checkSchedules } from './schedules.ts';
 import { createSiteCode } from './site-code.ts';
+import { snippetHandler } from './snippets.ts';
 import { createSupervisor } from './supervisor.ts';
 import { checkScriptSyntax, findProblems, snippetBody } from './syntax.ts';
 import { createTriggers } from './triggers.ts';
@@ -55,7 +56,7 @@ export interface SiteHooks extends HookRequests {
     caller: { member: Fields | undefined; request: string; address?: string },
   ): Promise<unknown>;
   evaluate(code: string): Promise<Evaluation>;
-  /** What performs the runs of the code's jobs, workflows, listeners and deferred triggers. */
+  /** What performs the runs of the code's jobs, workflows, listeners and deferred triggers, and of snippets. */
   jobHandlers(): Promise<readonly JobHandler[]>;
   close(): Promise<void>;
 }
@@ -77,10 +78,11 @@ interface Options {
   instrumentation?: Instrumentation | undefined;
   envOf: (config: SiteConfig) => Env;
   previewUrl: PreviewUrl;
+  redactor: () => Promise<(text: string) => string>;
 }
 
 export function createSiteHooks(options: Options): SiteHooks {
-  const { store, data, jobs, log, processSlots, envOf, previewUrl } = options;
+  const { store, data, jobs, log, processSlots, envOf, previewUrl, redactor } = options;
   const { config } = data;
   const code = createCodeStore(store, data.id);
   const files = createFileStore(store, data.id, code);
@@ -102,6 +104,8 @@ export function createSiteHooks(options: Options): SiteHooks {
       }),
   });
   const background = createHookJobHandlers({ code, supervisor, config });
+  const snippets = snippetHandler({ snippets: jobs.snippets, supervisor, config, redactor });
+  const withSnippets = new WeakMap<readonly JobHandler[], JobHandler[]>();
 
   return {
     ...createHookRequests(code, supervisor, config),
@@ -111,7 +115,15 @@ export function createSiteHooks(options: Options): SiteHooks {
     sources: () => code.sources(),
     manifest: async () => (await code.current()).manifest,
     findProblems,
-    jobHandlers: background.jobHandlers,
+
+    async jobHandlers() {
+      const inCode = await background.jobHandlers();
+      // A site without handlers needs no tables for runs.
+      if (!(await jobs.snippets.hasAny())) return inCode;
+      const all = withSnippets.get(inCode) ?? [...inCode, snippets];
+      withSnippets.set(inCode, all);
+      return all;
+    },
 
     async plan(changes, site) {
       const sources = new Map([...(await code.sources()), ...changes.save]);

@@ -8,7 +8,7 @@ import type { Env } from '../../data/sites/registry.ts';
 import type { Manifest } from '../protocol/messages.ts';
 import type { Bundle, SiteFacts } from '../protocol/guest-calls.ts';
 import type { HostCalls } from '../protocol/host-calls.ts';
-import type { Cause, Handlers } from '../protocol/peer.ts';
+import type { Cause, Handlers, Input } from '../protocol/peer.ts';
 import type { CodeStore } from './code-store.ts';
 import { createCursors, type Cursors } from './cursors.ts';
 import { HookProcess } from './hook-process.ts';
@@ -22,6 +22,8 @@ export interface Supervisor {
   processFor(role: Role): Promise<HookProcess>;
   /** Returns the request process. A write made by code that is still loading gets it at once, to avoid a deadlock. */
   processForTrigger(cause: Cause): Promise<HookProcess>;
+  /** Starts a background process for one run, whose console output goes to `print`. The caller must stop it. */
+  startDedicated(print: Print): Promise<HookProcess>;
   /** Runs `work` on a process of its own, which can read the site's data but change nothing. */
   trial<T>(
     config: SiteConfig,
@@ -30,6 +32,7 @@ export interface Supervisor {
   close(): Promise<void>;
 }
 
+type Print = (line: Input<HostCalls, 'log'>) => void;
 type Load = (bundle: Bundle | undefined) => Promise<Manifest>;
 
 interface Options {
@@ -68,6 +71,7 @@ export function createSupervisor({
   function start(
     site: SiteConfig,
     role: Role | 'trial',
+    print?: Print,
   ): { process: HookProcess; load: Load; lastFile: () => string } {
     closing.signal.throwIfAborted();
     const facts = factsOf(site, envOf(site));
@@ -81,8 +85,13 @@ export function createSupervisor({
     const process = new HookProcess({
       limits: site.limits,
       log,
-      handlers,
       instrumentation,
+      handlers: print
+        ? {
+            ...handlers,
+            log: (line, cause) => (cause.run === undefined ? handlers.log(line, cause) : print(line)),
+          }
+        : handlers,
       isBackground: role === 'background',
     });
     alive.add(process);
@@ -99,11 +108,11 @@ export function createSupervisor({
     };
   }
 
-  async function startLoaded(site: SiteConfig, role: Role): Promise<HookProcess> {
+  async function startLoaded(site: SiteConfig, role: Role, print?: Print): Promise<HookProcess> {
     const bundle = await code.bundle();
     const { process, load } =
       role === 'background'
-        ? await processSlots.take(() => start(site, role), closing.signal)
+        ? await processSlots.take(() => start(site, role, print), closing.signal)
         : start(site, role);
     if (role === 'requests') loading = process;
     try {
@@ -147,6 +156,7 @@ export function createSupervisor({
 
   return {
     processFor,
+    startDedicated: async (print) => startLoaded(await config(), 'background', print),
     processForTrigger: ({ isLoading }) =>
       isLoading && loading ? Promise.resolve(loading) : processFor('requests'),
     async trial(site, work) {

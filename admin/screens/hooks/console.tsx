@@ -1,4 +1,4 @@
-import { Play, SquareTerminal } from 'lucide-react';
+import { Hourglass, Play, SquareTerminal } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { call, type Output } from '../../api/client.ts';
 import { useAction } from '../../api/hooks.ts';
@@ -8,22 +8,25 @@ import { MOD, useShortcut } from '../../state/use-shortcut.ts';
 import { Button } from '../../ui/button.tsx';
 import { formatDate } from '../../ui/format.ts';
 import { Empty } from '../../ui/states.tsx';
+import { SnippetProgress } from './background-snippet.tsx';
+import { Transcript } from './transcript.tsx';
 import { useHookCompletion } from './use-hook-completion.ts';
 
-type Run = Output<'POST /console'> & { code: string; time: number };
+type Route = 'POST /console' | 'POST /console/background';
+type Run = Output<Route> & { code: string; time: number };
 
 const KEPT_RUNS = 20;
 
 export function Console(): ReactNode {
   const [code, setCode] = useStoredState('console/code', '');
   const [runs, setRuns] = useStoredState<Run[]>('console/runs', []);
-  const { run, isBusy } = useAction(async () => {
+  const { run, isBusy } = useAction(async (route: Route) => {
     if (code.trim() === '') return;
-    const outcome = await call('POST /console', { code });
+    const outcome = await call(route, { code });
     setRuns([{ ...outcome, code, time: Date.now() }, ...runs].slice(0, KEPT_RUNS));
   });
   const completion = useHookCompletion();
-  useShortcut('Enter', run);
+  useShortcut('Enter', () => run('POST /console'));
 
   return (
     <div className="pane console">
@@ -36,10 +39,13 @@ export function Console(): ReactNode {
         onChange={setCode}
       />
       <div className="toolbar">
-        <Button variant="primary" icon={Play} isBusy={isBusy} onClick={() => run()}>
+        <Button variant="primary" icon={Play} isBusy={isBusy} onClick={() => run('POST /console')}>
           Run
         </Button>
         <kbd className="grow">{MOD} Enter</kbd>
+        <Button icon={Hourglass} onClick={() => run('POST /console/background')}>
+          Run in background
+        </Button>
         {runs.length > 0 && (
           <Button variant="quiet" onClick={() => setRuns([])}>
             Clear
@@ -48,12 +54,13 @@ export function Console(): ReactNode {
       </div>
       {runs.length === 0 ? (
         <Empty icon={SquareTerminal} title="Run a snippet">
-          It runs in this site's hook process, on its real data. Results stay here, in this browser.
+          It runs in this site's hook process, on its real data. Results stay here, in this browser. A long
+          snippet can run in the background, and is then kept with the site's runs.
         </Empty>
       ) : (
         <ol className="scrolls" aria-label="Results">
-          {runs.map(({ code: ran, time, output, result, error }) => (
-            <li key={time} className="run">
+          {runs.map(({ code: ran, time, ...outcome }) => (
+            <li key={time} className="run transcript">
               <button
                 type="button"
                 className="row tight muted"
@@ -63,14 +70,7 @@ export function Console(): ReactNode {
                 <code className="grow clipped">{ran}</code>
                 <span className="note">{formatDate(time)}</span>
               </button>
-              {output.map(({ level, text }, index) => (
-                <pre key={index} className={`said ${level}`}>
-                  {text}
-                </pre>
-              ))}
-              <pre className={error === undefined ? 'result' : 'result error'}>
-                {error ?? result ?? 'undefined'}
-              </pre>
+              {'id' in outcome ? <SnippetProgress id={outcome.id} /> : <Transcript {...outcome} />}
             </li>
           ))}
         </ol>

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { auditing } from '../../../data/audit/entry.ts';
 import { AppError } from '../../../data/errors.ts';
 import type { Manifest, TriggerEntry } from '../../../hooks/protocol/messages.ts';
 import { hookWarnings } from '../../cloud/warnings.ts';
@@ -9,6 +10,7 @@ import { sendTrialRequest, trialRequestSchema } from '../trial-request.ts';
 import { checkVersion, versionOf } from '../versions.ts';
 
 const FOLDER = 'hooks/';
+const MAX_SNIPPET_CHARACTERS = 100_000;
 const byPath = z.object({ path: z.string() });
 
 export const hookRoutes = {
@@ -96,6 +98,31 @@ export const hookRoutes = {
         error: error && redact(error),
         output: output.map(({ level, text }) => ({ level, text: redact(text) })),
       };
+    },
+  }),
+
+  'POST /console/background': siteRoute({
+    needs: 'developer',
+    input: z.object({ code: z.string().max(MAX_SNIPPET_CHARACTERS).regex(/\S/, 'Write some code to run') }),
+    handle: async ({ site, principal }, { code }) => ({
+      id: await site.jobs.snippets.start({ code, by: principal.by }, ({ _id: revision }) => [
+        auditing(site, principal, {
+          action: 'console.run',
+          target: 'console',
+          detail: 'in the background',
+          revision,
+        }),
+      ]),
+    }),
+  }),
+
+  'GET /console/background': siteRoute({
+    needs: 'developer',
+    input: z.object({ id: z.string() }),
+    async handle({ site: { jobs } }, { id }) {
+      // The run is read first, so that one that has completed or failed comes with its whole transcript.
+      const { status } = await jobs.runs.get(id);
+      return { status, ...(await jobs.snippets.get(id)) };
     },
   }),
 

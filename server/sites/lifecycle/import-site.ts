@@ -90,6 +90,8 @@ async function addSite(parts: Parts, request: ImportRequest): Promise<SiteImport
     if (table !== 'runs' || hasEnded(run)) return document;
     // A copy that was being made is the original's. Nothing here would ever finish its run.
     if (run.name === COPY_QUEUE.name) return undefined;
+    // A snippet was asked for once, on the original.
+    if (run.kind === 'console') return settled(run, { status: 'canceled', finishedAt: Date.now() });
     if (!['mail', 'webhook'].includes(run.kind)) return document;
     // The original may send these, or has sent them since.
     heldMessages++;

@@ -2,13 +2,17 @@ import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
 import type { SiteRegistry } from '../../data/sites/registry.ts';
 import type { Store } from '../../data/store/contract.ts';
 import type { Backups } from '../backup/backups.ts';
+import type { SiteDirectory } from '../sites/directory.ts';
 import type { Certificates } from '../tls/certificates.ts';
-import { DURATION_BUCKETS, type RequestTally } from './request-tally.ts';
+import { histogramText } from './histogram-text.ts';
+import { queueMetrics } from './queue-metrics.ts';
+import type { RequestTally } from './request-tally.ts';
 
 export interface MetricSources {
   tally: RequestTally;
   store: Store;
   registry: SiteRegistry;
+  sites: SiteDirectory;
   certificates: Certificates;
   backups: Backups;
 }
@@ -18,6 +22,7 @@ export function createExposition({
   tally,
   store,
   registry,
+  sites,
   certificates,
   backups,
 }: MetricSources): () => Promise<string> {
@@ -72,22 +77,16 @@ export function createExposition({
     },
   );
 
-  return async () => `${await register.metrics()}\n${durationHistogram(tally)}`;
+  return async () =>
+    [
+      await register.metrics(),
+      histogramText(
+        'pagehook_http_request_duration_seconds',
+        'From the headers of a request to the end of its answer.',
+        [{ labels: {}, histogram: tally.durations }],
+      ),
+      await queueMetrics(registry, sites),
+    ].join('\n');
 }
 
 const secondsOf = (time: string): number => Date.parse(time) / 1000;
-
-/** The histogram is written by hand, because the library's takes single observations rather than counts. */
-function durationHistogram({ durations, totalMs }: RequestTally): string {
-  const name = 'pagehook_http_request_duration_seconds';
-  const lines = [
-    `# HELP ${name} From the headers of a request to the end of its answer.`,
-    `# TYPE ${name} histogram`,
-  ];
-  let count = 0;
-  for (const [bucket, bound] of DURATION_BUCKETS.entries()) {
-    count += durations[bucket] ?? 0;
-    lines.push(`${name}_bucket{le="${bound === Infinity ? '+Inf' : bound / 1000}"} ${count}`);
-  }
-  return [...lines, `${name}_sum ${totalMs / 1000}`, `${name}_count ${count}`, ''].join('\n');
-}

@@ -1,12 +1,13 @@
+import { Histogram } from '../../data/histogram.ts';
+
 /** Upper bounds, in milliseconds. */
-export const DURATION_BUCKETS = [1, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, Infinity];
+const DURATION_BUCKETS = [1, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000];
 
 /** Every request updates these counters, so they are plain numbers that become metrics only when scraped. */
 export class RequestTally {
   /** Counts by site, then by status. The server's own responses are under the empty name. */
   readonly counts = new Map<string, Map<number, number>>();
-  readonly durations = new Float64Array(DURATION_BUCKETS.length);
-  totalMs = 0;
+  readonly durations = new Histogram(DURATION_BUCKETS);
   inFlight = 0;
 
   begin(): void {
@@ -18,8 +19,6 @@ export class RequestTally {
     let byStatus = this.counts.get(site);
     if (!byStatus) this.counts.set(site, (byStatus = new Map<number, number>()));
     byStatus.set(status, (byStatus.get(status) ?? 0) + 1);
-    const bucket = DURATION_BUCKETS.findIndex((bound) => ms <= bound);
-    this.durations[bucket] = (this.durations[bucket] ?? 0) + 1;
-    this.totalMs += ms;
+    this.durations.observe(ms);
   }
 }

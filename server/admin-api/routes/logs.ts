@@ -11,6 +11,8 @@ const searchSchema = z.object({
   after: lineId,
   max: z.int().min(1).max(1000).default(100),
 });
+const byRange = z.object({ range: z.enum(['hour', 'day', 'week']) });
+const RANGES_MS = { hour: 3_600_000, day: 86_400_000, week: 7 * 86_400_000 };
 
 export const logRoutes = {
   'GET /log': siteRoute({
@@ -26,10 +28,25 @@ export const logRoutes = {
 
   'GET /traffic': siteRoute({
     needs: 'developer',
-    input: z.object({ range: z.enum(['hour', 'day', 'week']) }),
+    input: byRange,
     async handle({ site }, { range }) {
       await site.siteLog.flush();
       return site.siteLog.traffic.report(range);
+    },
+  }),
+
+  'GET /queue': siteRoute({
+    needs: 'developer',
+    input: byRange,
+    async handle({ site: { jobs } }, { range }) {
+      const { runs, oldest, failingSchedules } = await jobs.queueDepth();
+      return {
+        runs,
+        failingSchedules,
+        // The age is computed here, since a browser's clock may be wrong.
+        oldest: oldest && { id: oldest.id, ageMs: Math.max(0, Date.now() - oldest.since) },
+        ...(await jobs.recentRuns(Date.now() - RANGES_MS[range])),
+      };
     },
   }),
 };

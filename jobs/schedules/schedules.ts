@@ -6,6 +6,7 @@ import { digestOf, newRun, usingKey } from '../runs/new-runs.ts';
 import { hasEnded, payloadOf, queueOf, settled } from '../runs/run-record.ts';
 import { requireHandler } from '../runs/run-service.ts';
 import type { Schedule } from '../tables.ts';
+import type { Incident } from './incident.ts';
 import { checkTimetable, timetableOf } from './timetable.ts';
 
 export interface NewSchedule {
@@ -71,6 +72,7 @@ export function createSchedules(context: JobsContext): Schedules {
       isHeld || (last && !hasEnded(last))
         ? undefined
         : newRun(nextId(), { kind, name, input: JSON.parse(schedule.input) });
+    if (run && !schedule.isOnce) run.schedule = _id;
     const nextAt = nextSlotOf(schedule);
     const advancing = (changes: Partial<Schedule>): Write =>
       schedules.updating({ filter: allOf(equals('_id', _id), equals('nextAt', slot)) }, (current) => ({
@@ -125,11 +127,12 @@ export function createSchedules(context: JobsContext): Schedules {
       const wanted = await Promise.all(fromCode.map((schedule) => documentOf(schedule, true)));
       const isAmong = (list: Schedule[], { _id }: Schedule): boolean =>
         list.some((other) => other._id === _id);
+      const removed = stored.filter((schedule) => schedule.isFromCode && !isAmong(wanted, schedule));
       const changes = [
-        ...wanted.filter((schedule) => !isAmong(stored, schedule)).map(adding),
-        ...stored
-          .filter((schedule) => schedule.isFromCode && !isAmong(wanted, schedule))
-          .map(({ _id }) => schedules.deleting(_id)),
+        ...wanted
+          .filter((schedule) => !isAmong(stored, schedule))
+          .map((schedule) => adding({ ...schedule, incident: inheritedIncident(schedule, removed) })),
+        ...removed.map(({ _id }) => schedules.deleting(_id)),
       ];
       // These writes come back through the change feed, which causes another tick.
       if (changes.length > 0) return store.write(changes).then(() => undefined);
@@ -141,6 +144,14 @@ export function createSchedules(context: JobsContext): Schedules {
       return times.length === 0 ? undefined : times.reduce((a, b) => Math.min(a, b));
     },
   };
+}
+
+/** A failing schedule whose times are edited gets a new id, but is still owed its recovery mail. */
+function inheritedIncident({ kind, name, input, isOnce }: Schedule, removed: Schedule[]): Incident | null {
+  if (isOnce) return null;
+  return (
+    removed.find((old) => old.kind === kind && old.name === name && old.input === input)?.incident ?? null
+  );
 }
 
 function nextSlotOf({ expression, timezone, isOnce }: Schedule): number | null {

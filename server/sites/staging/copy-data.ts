@@ -75,5 +75,5 @@ function documentForCopy(
   if (table !== 'schedules') return document;
   // A schedule for one time is work that the original has pending.
   const schedule = document as Schedule;
-  return schedule.isOnce ? undefined : { ...schedule, lastRun: null };
+  return schedule.isOnce ? undefined : { ...schedule, lastRun: null, incident: null, recoveredAt: null };
 }

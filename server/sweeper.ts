@@ -1,11 +1,13 @@
 import type { Logger } from 'pino';
 import type { SiteRegistry } from '../data/sites/registry.ts';
-import type { Store } from '../data/store/contract.ts';
+import type { Store, Table } from '../data/store/contract.ts';
+import { auditTable } from '../data/audit/entry.ts';
 import { createAuditLog } from '../data/audit/log.ts';
 import { createMutex } from '../data/async/mutex.ts';
 import type { KeyValues } from '../data/key-values.ts';
 import { createRetentionSweep } from './forms/retention.ts';
 import type { SiteDirectory } from './sites/directory.ts';
+import type { Site } from './sites/site.ts';
 
 interface Options {
   store: Store;
@@ -16,57 +18,76 @@ interface Options {
   log: Logger;
 }
 
-const EVERY_MS = 60_000;
-const ROUNDS_AN_HOUR = 60;
+/** Every so many minutes, `sweep` is run. If it fails, the log says that `what` could not be removed. */
+type Chore<Target> = [minutes: number, what: string, sweep: (target: Target) => Promise<unknown>];
 
-/** Removes expired keys, submissions and audit entries each minute, and expired trash, spam and orphaned form uploads each hour. Returns a function that stops it. */
+const MINUTE_MS = 60_000;
+const DAY_MS = 86_400_000;
+
+/** Removes what has expired, on the server and on each site. Returns a function that stops it. */
 export function startSweeping({ store, registry, sites, expiring, log }: Options): () => Promise<void> {
+  const auditLogs = watchAuditLogs(store, registry);
+  const serverChores: Chore<unknown>[] = [
+    [1, 'Expired keys', () => expiring.sweep()],
+    [1, 'Old audit entries', auditLogs.prune],
+  ];
+  const siteChores: Chore<Site>[] = [
+    [1, 'Expired key-values', (site) => site.keyValues.sweep()],
+    [1, 'Expired keys', (site) => site.expiring.sweep()],
+    [1, 'Expired submissions', createRetentionSweep()],
+    [60, 'Expired records and the files of deleted submissions', (site) => site.collections.sweep()],
+    [60, 'Old spam', (site) => site.collections.spam.sweep(Date.now())],
+    [60, 'Deleted media files', (site) => site.media.trash.sweep()],
+  ];
   const sweeping = createMutex();
-  const applyRetention = createRetentionSweep();
   let rounds = 0;
 
-  /** A site gets entries, such as sign-ins, even while it is not running. */
-  async function pruneAuditLogs(): Promise<void> {
-    for (const scope of ['server' as const, ...(await registry.current()).byId.values()])
-      await createAuditLog(store, scope).prune();
-  }
-
-  async function sweep(): Promise<void> {
-    for (const table of [expiring, ...sites.running().flatMap((site) => [site.keyValues, site.expiring])]) {
-      await table
-        .sweep()
-        .catch((error: unknown) => log.warn({ err: error }, 'Expired keys could not be removed'));
-    }
-    for (const site of sites.running()) {
-      await applyRetention(site).catch((error: unknown) =>
-        site.log.warn({ err: error }, 'Expired submissions could not be erased'),
+  async function run<Target extends { log: Logger }>(chores: Chore<Target>[], target: Target): Promise<void> {
+    for (const [, what, sweep] of chores.filter(([minutes]) => rounds % minutes === 0)) {
+      await sweep(target).catch((error: unknown) =>
+        target.log.warn({ err: error }, `${what} could not be removed`),
       );
     }
-    await pruneAuditLogs().catch((error: unknown) =>
-      log.warn({ err: error }, 'Old audit entries could not be removed'),
-    );
-    if (++rounds % ROUNDS_AN_HOUR !== 0) return;
-    for (const { collections, media, log: siteLog } of sites.running()) {
-      await collections
-        .sweep()
-        .catch((error: unknown) =>
-          siteLog.warn(
-            { err: error },
-            'Expired records and the files of deleted submissions could not be erased',
-          ),
-        );
-      await collections.spam
-        .sweep(Date.now())
-        .catch((error: unknown) => siteLog.warn({ err: error }, 'Old spam could not be erased'));
-      await media.trash
-        .sweep()
-        .catch((error: unknown) => siteLog.warn({ err: error }, 'Deleted media files could not be erased'));
-    }
   }
 
-  const timer = setInterval(() => void sweeping.run(sweep), EVERY_MS).unref();
+  async function sweepAll(): Promise<void> {
+    rounds++;
+    await run(serverChores, { log });
+    for (const site of sites.running()) await run(siteChores, site);
+  }
+
+  const timer = setInterval(() => void sweeping.run(sweepAll), MINUTE_MS).unref();
   return () => {
     clearInterval(timer);
+    auditLogs.stop();
     return sweeping.idle();
+  };
+}
+
+/** `prune` visits the audit logs that have grown since it last did. The others can only age, so once a day is enough. */
+function watchAuditLogs(
+  store: Store,
+  registry: SiteRegistry,
+): { prune: () => Promise<void>; stop: () => void } {
+  const prunedAt = new Map<Table, number>();
+  return {
+    stop: store.subscribe((change) => {
+      if (change.kind === 'reset') prunedAt.clear();
+      else if (change.kind !== 'delete') prunedAt.delete(change.table);
+    }),
+    async prune() {
+      for (const scope of ['server' as const, ...(await registry.current()).byId.values()]) {
+        const table = auditTable(scope);
+        if (Date.now() < (prunedAt.get(table) ?? 0) + DAY_MS) continue;
+        // It is marked first, so that an entry that arrives meanwhile clears the mark.
+        prunedAt.set(table, Date.now());
+        await createAuditLog(store, scope)
+          .prune()
+          .catch((error: unknown) => {
+            prunedAt.delete(table);
+            throw error;
+          });
+      }
+    },
   };
 }

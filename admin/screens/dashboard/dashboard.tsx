@@ -8,6 +8,7 @@ import { Card, Screen, Segments, Sheet } from '../../ui/layout.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import { LogLines } from '../log/log-lines.tsx';
 import { Chart } from './chart.tsx';
+import { Queue } from './queue.tsx';
 import { Shortcuts } from './shortcuts.tsx';
 
 const RANGES = [
@@ -40,6 +41,7 @@ export function Dashboard(): ReactNode {
           <Sheet isWide>
             <Shortcuts />
             <Charts report={report} />
+            <Queue range={range} />
             <Card
               title="Latest errors"
               actions={<LinkButton href="/log?only=errors">Open the log</LinkButton>}

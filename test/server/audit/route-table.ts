@@ -209,6 +209,7 @@ export const steps: Step[] = [
   ['DELETE /key-value', ['key-value.delete'], { key: PRIVATE }],
   ['DELETE /key-value', [], { key: 'gone' }],
   ['POST /console', ['console.run'], { code: `'${PRIVATE}'` }],
+  ['POST /console/background', ['console.run'], { code: `'${PRIVATE}'` }],
   ['POST /request', ['console.request'], { method: 'GET', path: `/?q=${PRIVATE}` }],
   ['POST /run', ['run.start'], { kind: 'workflow', name: 'refund', input: PRIVATE }],
   ['POST /run/control', ['run.pause'], withMore(run, { action: 'pause' })],

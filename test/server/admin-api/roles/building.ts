@@ -40,6 +40,8 @@ export const building: RoleTable = {
   'DELETE /hook': 'developer',
   'POST /hook/problems': 'developer',
   'POST /console': 'developer',
+  'POST /console/background': 'developer',
+  'GET /console/background': 'developer',
   'POST /request': 'developer',
   'GET /files': 'developer',
   'GET /file': 'developer',
@@ -57,6 +59,7 @@ export const building: RoleTable = {
   'GET /log': 'developer',
   'GET /log/live': 'developer',
   'GET /traffic': 'developer',
+  'GET /queue': 'developer',
 
   'DELETE /history/revision': 'administrator',
   'GET /users': 'server',

@@ -113,6 +113,7 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
   const hooks: SiteHooks = createSiteHooks({
     ...{ store, data, jobs, log, processSlots, envOf },
     instrumentation: parts.instrumentation,
+    redactor: () => siteLog.redactor(),
     async previewUrl(...draft) {
       const { domains, canonical = domains[0] } = await config();
       return (

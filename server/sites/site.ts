@@ -101,6 +101,10 @@ export function openSite(parts: SiteParts, first: SiteConfig): Site {
       renames: data.collections.renames,
       inCode: () => hooks.jobHandlers(),
     }),
+    siteCode: {
+      check: (payload, isLoading) => hooks.siteCode.check(payload, isLoading),
+      emits: (type) => hooks.siteCode.emits(type),
+    },
     schedulesInCode: async () => (await hooks.manifest()).schedules,
     renderPage: (name, variables) => pages.renderNamed(name, variables),
     onProgress: ({ id, name, status, progress }) =>

@@ -28,6 +28,12 @@ export async function control(
   if (!action) throw new AppError(404, `"${asked}" is not one of ${ACTIONS.join(', ')}.`);
   const before = await tables.runs.get(id);
   if (!before) throw noSuchRun(id);
+  // API keys and hooks can control runs, and none of them may make the console's code run.
+  if (before.kind === 'console' && action !== 'cancel')
+    throw new AppError(
+      409,
+      'A snippet runs once, and can only be canceled. Use the console to run it again.',
+    );
   const steps = await tables.steps.list({ filter: equals('run', id) });
 
   const now = Date.now();

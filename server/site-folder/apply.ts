@@ -1,5 +1,6 @@
 import type { Principal } from '../../data/audit/entry.ts';
 import { SourceError } from '../../data/errors.ts';
+import { everything } from '../../data/query/tree.ts';
 import type { SiteEdit } from '../sites/editor.ts';
 import { definitionPath, formatJson, SETTINGS_FILE } from '../sites/folder-files.ts';
 import type { Site } from '../sites/site.ts';
@@ -96,6 +97,7 @@ async function planPush(push: Push): Promise<SiteEdit & { report: Applied }> {
   const { changes, conflicts } = comparison;
   if (conflicts.length > 0 && !force && !dryRun) throw conflictError('push', conflicts);
   addSeeds(comparison, push);
+  if (kind === 'served') warnings.push(...(await addLateSeeds(comparison, push)));
 
   const edit = await planChanges(comparison, push);
   // A removal may be declined, as that of packages which the code still imports.
@@ -163,6 +165,28 @@ function addSeeds({ changes, kept }: Comparison, { sides, force }: Push): void {
     changes.push({ path: definition, action: 'add' });
     if (kept.includes(definition)) kept.splice(kept.indexOf(definition), 1);
   }
+}
+
+/**
+ * A served folder is applied a file at a time, so a seed file may come just after its definition has created the
+ * collection. It is loaded if that is still empty. Returns a warning for each new seed file that is not.
+ */
+async function addLateSeeds({ changes }: Comparison, { site, sides }: Push): Promise<string[]> {
+  const { base, folder, server } = sides;
+  const warnings: string[] = [];
+  for (const path of folder.keys()) {
+    if (!isSeedPath(path) || base.isAssumed || base.files.has(path) || base.applied.has(path)) continue;
+    const name = collectionNameOf(path);
+    if (!server.has(definitionPath(name))) continue;
+    const isRedefined = changes.some((change) => change.path === definitionPath(name));
+    if (!isRedefined && (await site.collections.count({ kind: 'seed' }, name, everything)) === 0)
+      changes.push({ path, action: 'add' });
+    else
+      warnings.push(
+        `${path}: The seed data was not loaded, because the collection "${name}" exists already. Add its records with pagehook import.`,
+      );
+  }
+  return warnings;
 }
 
 async function planChanges({ changes, kept }: Comparison, push: Push): Promise<PlannedEdit> {

@@ -22,7 +22,7 @@ import { collectionNameOf, readBytes } from './manifest.ts';
 import type { Planning } from './edit-context.ts';
 import { createSeedMedia, type SeedMedia } from './seed-media.ts';
 
-/** Saves the changed definitions, and loads the seed data of collections that do not exist yet. */
+/** Saves the changed definitions, and loads the seed data of collections that are new or empty. */
 export async function planCollections(planning: Planning): Promise<SiteEdit> {
   const { site, below } = planning;
   const { catalog } = site.collections;
@@ -44,7 +44,8 @@ export async function planCollections(planning: Planning): Promise<SiteEdit> {
     if (duplicate)
       throw new SourceError(path, undefined, `${duplicate} holds seed data for "${name}" too. Keep one.`);
     if (!defined.has(name)) edits.push({ writes: [catalog.making(name)], saved: [], removed: [] });
-    edits.push(await planSeeds(path, defined.get(name) ?? { name }, media, planning));
+    const collection = defined.get(name) ?? (await catalog.current()).get(name) ?? { name };
+    edits.push(await planSeeds(path, collection, media, planning));
   }
   return combineEdits({ writes: media.writes, saved: [], removed: [] }, ...edits);
 }

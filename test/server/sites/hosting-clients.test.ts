@@ -1,4 +1,3 @@
-import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { adminApi, cookieOf } from '../../support/admin.ts';
@@ -15,11 +14,11 @@ test('the steps of docs/how-to/hosting-clients.md end with a client who sees onl
     return stdout;
   }
 
+  const atAdmin = { host: 'admin.example.com', origin: 'http://admin.example.com' };
+  const operator = adminApi(server.url, { ...atAdmin, 'x-apikey': key });
+  await operator('POST /site', { name: 'theatre', domains: ['theatre.example'] }).expect(200);
   const folder = join(scratchFolder(), 'theatre');
   await pagehook('init', folder);
-  const settings = JSON.parse(readFileSync(join(folder, 'site.json'), 'utf8'));
-  const own = { name: 'theatre', domains: ['theatre.example'] };
-  writeFileSync(join(folder, 'site.json'), JSON.stringify({ ...settings, ...own }));
   await pagehook('push', folder);
   expect(await pagehook('site', 'list')).toMatch(/starter[^]*theatre.*theatre\.example/);
   await server.visitor.get('/').set('host', 'theatre.example').expect(200);
@@ -36,7 +35,6 @@ test('the steps of docs/how-to/hosting-clients.md end with a client who sees onl
     location.data,
   );
   const password = /Password: (\S+)/.exec(printed)?.[1];
-  const atAdmin = { host: 'admin.example.com', origin: 'http://admin.example.com' };
   const cookie = cookieOf(
     await adminApi(server.url, atAdmin)('POST /session', { email, password }).expect(200),
   );

@@ -78,13 +78,13 @@ async function stop({ tables: { runs } }: JobsContext, found: Run[]): Promise<vo
 
 async function remove(context: JobsContext, found: Run[], alongside: Write[] = []): Promise<void> {
   const { store, tables } = context;
-  const { runs, steps, deliveries, keys, metadata } = tables;
+  const { runs, steps, deliveries, keys, metadata, snippets } = tables;
   const ids = idsOf(found);
   if (ids.length === 0) return;
   const ofRuns = among('run', ids);
   await store.write([
     runs.deleting(among('_id', ids)),
-    ...[steps, deliveries, keys, metadata].map((table) => table.deleting(ofRuns)),
+    ...[steps, deliveries, keys, metadata, snippets].map((table) => table.deleting(ofRuns)),
     ...alongside,
   ]);
 }

@@ -36,6 +36,12 @@ const RUN_ACTIONS: RunAction[] = [
   { action: 'retry', title: 'Retry', icon: RotateCw, from: ['failed', 'canceled'] },
 ];
 
+/** A snippet runs once, so it can only be canceled. */
+const SNIPPET_ACTIONS = RUN_ACTIONS.filter(({ action }) => action === 'cancel').map((item) => ({
+  ...item,
+  warning: 'Its code is stopped where it is. What it has already done stays done.',
+}));
+
 const MAIL_WORDING: Partial<Record<RunAction['action'], Partial<RunAction>>> = {
   cancel: { title: 'Do not send', warning: 'It stays in the outbox, and can be retried.' },
   restart: { title: 'Send again', warning: 'Recipients who already got this email will get it again.' },
@@ -48,9 +54,9 @@ export function RunActions({ run: { id, status, kind } }: { run: RunSummary }): 
     if (warning && !(await ask({ ...question, body: warning }))) return;
     await call('POST /run/control', { id, action });
   });
-  const available = RUN_ACTIONS.filter(({ from }) => from.includes(status)).map((item) =>
-    kind === 'mail' ? { ...item, ...MAIL_WORDING[item.action] } : item,
-  );
+  const available = (kind === 'console' ? SNIPPET_ACTIONS : RUN_ACTIONS)
+    .filter(({ from }) => from.includes(status))
+    .map((item) => (kind === 'mail' ? { ...item, ...MAIL_WORDING[item.action] } : item));
   return available.map((item) => (
     <Button
       key={item.action}

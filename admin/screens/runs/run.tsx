@@ -7,6 +7,7 @@ import { Card, Screen, Sheet } from '../../ui/layout.tsx';
 import { Notice } from '../../ui/notice.tsx';
 import { Snippet } from '../../ui/snippet.tsx';
 import { Loaded } from '../../ui/states.tsx';
+import { SnippetCard } from '../hooks/background-snippet.tsx';
 import { RunActions } from './run-actions.tsx';
 import { durationMsOf, formatSpan, KINDS, RunBadge } from './status.tsx';
 import { Timeline } from './timeline.tsx';
@@ -37,7 +38,7 @@ export function RunScreen({ id }: { id: string }): ReactNode {
                 <Timeline run={shown} now={query.dataUpdatedAt} />
               </Card>
             )}
-            <Data run={shown} />
+            {shown.kind === 'console' ? <SnippetCard id={id} /> : <Data run={shown} />}
           </Sheet>
         )}
       </Loaded>

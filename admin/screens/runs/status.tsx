@@ -23,6 +23,7 @@ export const KINDS: Record<RunKind, string> = {
   trigger: 'Trigger',
   mail: 'Mail',
   webhook: 'Webhook',
+  console: 'Console',
 };
 
 export const TONES: Record<RunStatus | StepView['status'], Tone> = {

@@ -79,8 +79,8 @@ export const runRoutes = {
     async handle({ site: { jobs } }) {
       const schedules = (await jobs.schedules.list()).sort((a, b) => a.name.localeCompare(b.name));
       return Promise.all(
-        schedules.map(async ({ _id: id, kind, name, expression, timezone, input, nextAt }) => ({
-          ...{ id, kind, name, expression, timezone, nextAt },
+        schedules.map(async ({ _id: id, kind, name, expression, timezone, input, nextAt, incident }) => ({
+          ...{ id, kind, name, expression, timezone, nextAt, incident },
           input: JSON.parse(input) as unknown,
           // This is computed here, since a browser's clock may be wrong.
           msLeft: nextAt === null ? null : nextAt - Date.now(),

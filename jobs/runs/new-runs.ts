@@ -94,7 +94,7 @@ export async function startRun(context: JobsContext, wanted: NewRun, alongside?:
   const { store, tables, nextId } = context;
   const { id, metadata } = checkShape(chosenSchema, wanted);
   const run = newRun(id ?? nextId(), wanted);
-  if (metadata) run.metadata = metadata;
+  if (metadata && Object.keys(metadata).length > 0) run.metadata = metadata;
   const key = wanted.idempotencyKey === undefined ? undefined : digestOf(run.queue, wanted.idempotencyKey);
   const writes = [
     ...(key === undefined ? [] : [usingKey(context, key, run._id)]),

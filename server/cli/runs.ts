@@ -9,6 +9,8 @@ export interface RunsFlags extends RemoteFlags {
   status?: string;
   kind?: string;
   of?: string;
+  metadata?: Record<string, string>;
+  workflowVersion?: string;
   max: number;
   json?: boolean;
 }
@@ -16,8 +18,20 @@ export interface RunsFlags extends RemoteFlags {
 const pathOf = (id: string, action = ''): string =>
   `/cloud/runs/${encodeURIComponent(id)}${action && `/${action}`}`;
 
+/** The parameters that both a list and a new run take. */
+const labelsOf = ({ metadata, workflowVersion }: RunsFlags): Record<string, string | undefined> => ({
+  metadata: metadata && JSON.stringify(metadata),
+  version: workflowVersion,
+});
+
 export async function listRuns(flags: RunsFlags): Promise<void> {
-  const parameters = { status: flags.status, kind: flags.kind, name: flags.of, max: String(flags.max) };
+  const parameters = {
+    status: flags.status,
+    kind: flags.kind,
+    name: flags.of,
+    max: String(flags.max),
+    ...labelsOf(flags),
+  };
   if (flags.follow) return follow(flags, parameters);
   const { data } = await askServer<RunList>(flags, '/cloud/runs', { parameters });
   if (data.length === 0) console.error('There are no runs.');
@@ -46,6 +60,7 @@ export async function showRun(id: string, flags: RunsFlags): Promise<void> {
     const tries = attempts > 1 && `(${attempts} attempts)`;
     console.log(`  ${columns(status.padEnd(11), name, tries, error?.message)}`);
   }
+  if (Object.keys(run.metadata).length > 0) console.log(columns('metadata:', JSON.stringify(run.metadata)));
   console.log(columns('input: ', JSON.stringify(run.input)));
   if (run.status === 'completed') console.log(columns('output:', JSON.stringify(run.output)));
 }
@@ -53,9 +68,13 @@ export async function showRun(id: string, flags: RunsFlags): Promise<void> {
 export async function startWorkflow(
   name: string,
   input: string | undefined,
-  flags: RunsFlags,
+  flags: RunsFlags & { id: string | undefined },
 ): Promise<void> {
-  const request = { method: 'POST', json: jsonOf(input, 'The input') };
+  const request = {
+    method: 'POST',
+    parameters: { id: flags.id, ...labelsOf(flags) },
+    json: jsonOf(input, 'The input'),
+  };
   const started = await askServer<RunSummary>(flags, `/cloud/workflows/${encodeURIComponent(name)}`, request);
   console.log(flags.json ? JSON.stringify(started) : started.id);
 }
@@ -74,6 +93,12 @@ export async function controlRun(id: string, action: string, flags: RunsFlags): 
   print(await askServer(flags, pathOf(id, action), { method: 'POST' }), flags);
 }
 
+export async function deleteRun(id: string, flags: RunsFlags): Promise<void> {
+  const result = await askServer<{ deleted: number }>(flags, pathOf(id), { method: 'DELETE' });
+  const children = result.deleted > 1 ? ` and ${result.deleted - 1} that it started` : '';
+  console.log(flags.json ? JSON.stringify(result) : `Deleted the run ${id}${children}.`);
+}
+
 function jsonOf(text: string | undefined, subject: string): unknown {
   try {
     return text === undefined ? undefined : JSON.parse(text);
@@ -86,9 +111,17 @@ function print(run: RunSummary, { json }: RunsFlags): void {
   console.log(json ? JSON.stringify(run) : lineOf(run));
 }
 
-function lineOf({ id, createdAt, status, kind, name, progress, error }: RunSummary): string {
+function lineOf({ id, createdAt, status, kind, name, version, progress, error }: RunSummary): string {
   const reported = progress !== null && JSON.stringify(progress);
-  return columns(id, createdAt, status.padEnd(9), kind.padEnd(8), name, reported, error?.message);
+  return columns(
+    id,
+    createdAt,
+    status.padEnd(9),
+    kind.padEnd(8),
+    version ? `${name}@${version}` : name,
+    reported,
+    error?.message,
+  );
 }
 
 /** A visitor's text must not inject terminal escape sequences or forge a line. */

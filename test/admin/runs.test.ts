@@ -14,10 +14,12 @@ describe.runIf(hasChromium)('background work', () => {
   const site = useSite('sqlite', { 'hooks/main.js': code });
   const open = useBrowser(site);
 
-  test('a workflow is started, canceled, retried and approved, and its timeline follows', async () => {
+  test('a workflow is started, canceled, retried and approved, and then found by its metadata and deleted', async () => {
     const tab = await open('/runs', { as: 'developer' });
     await tab.getByRole('link', { name: 'Run now' }).click();
     await tab.getByLabel('Input').fill('{"order": 7}');
+    await tab.getByLabel('Id', { exact: true }).fill('refund:7.a');
+    await tab.getByLabel('Metadata', { exact: true }).fill('customer=Lee, Ann, plan=pro');
     await button(tab, 'Start').click();
     await expectText(tab.getByRole('list', { name: 'Steps' }), 'Waits for “approval”');
     await expectAccessible(tab);
@@ -27,6 +29,16 @@ describe.runIf(hasChromium)('background work', () => {
     await button(tab, 'Retry').click();
     await button(tab, 'Approve').click();
     await expectText(tab.getByRole('main'), 'Order 7 was approved by developer@example.com');
+
+    await tab.getByRole('link', { name: 'customer=Lee, Ann' }).click();
+    await expectText(tab.getByRole('table'), 'plan=pro');
+    await expectAccessible(tab);
+    await tab.getByRole('link', { name: 'refund' }).click();
+    await tab.reload();
+    await expectText(tab.getByRole('main'), 'refund:7.a');
+    await button(tab, 'Delete').click();
+    await button(tab.getByRole('dialog'), 'Delete').click();
+    await expectText(tab.getByRole('main'), 'Nothing has run yet');
   });
 
   test('a schedule is run now, and then shows how long that took', async () => {

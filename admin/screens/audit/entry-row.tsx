@@ -81,7 +81,7 @@ function RecordTitle({ collection, id }: { collection: string; id: string }): Re
 
 function RevisionLink(entry: Entry): ReactNode {
   const { action, target, revision } = entry;
-  if (revision === undefined) return null;
+  if (revision === undefined || action === 'run.delete') return null;
   if (typeof revision === 'number') return <RecordRevision {...splitTarget(target)} version={revision} />;
   if (action.startsWith('run.'))
     return (

@@ -1,5 +1,6 @@
-import { Ban, Pause, Play, RotateCcw, RotateCw, type LucideIcon } from 'lucide-react';
+import { Ban, Pause, Play, RotateCcw, RotateCw, Trash2, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { useLocation } from 'wouter';
 import type { RunSummary } from '../../../jobs/runs/view.ts';
 import { call, type Input } from '../../api/client.ts';
 import { useAction } from '../../api/hooks.ts';
@@ -67,4 +68,22 @@ export function RunActions({ run: { id, status, kind } }: { run: RunSummary }): 
       {item.title}
     </Button>
   ));
+}
+
+export function DeleteRun({ id }: { id: string }): ReactNode {
+  const ask = useAsk();
+  const [, navigate] = useLocation();
+  const remove = useAction(async () => {
+    const body =
+      'Its input, steps, events and child runs are deleted for good. If it has not ended, no further step begins, and nothing is undone.';
+    if (!(await ask({ title: 'Delete this run?', body, confirm: 'Delete', isDangerous: true }))) return;
+    await call('DELETE /run', { id });
+    navigate('/runs', { replace: true });
+    return 'Run deleted';
+  });
+  return (
+    <Button icon={Trash2} isBusy={remove.isBusy} onClick={() => remove.run()}>
+      Delete
+    </Button>
+  );
 }

@@ -8,7 +8,8 @@ import { Notice } from '../../ui/notice.tsx';
 import { Snippet } from '../../ui/snippet.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import { SnippetCard } from '../hooks/background-snippet.tsx';
-import { RunActions } from './run-actions.tsx';
+import { MetadataLinks } from './metadata.tsx';
+import { DeleteRun, RunActions } from './run-actions.tsx';
 import { durationMsOf, formatSpan, KINDS, RunBadge } from './status.tsx';
 import { Timeline } from './timeline.tsx';
 
@@ -24,7 +25,14 @@ export function RunScreen({ id }: { id: string }): ReactNode {
       title={run?.name ?? 'Run'}
       back="/runs"
       status={run && <RunBadge status={run.status} />}
-      actions={run && <RunActions run={run} />}
+      actions={
+        run && (
+          <>
+            <DeleteRun id={id} />
+            <RunActions run={run} />
+          </>
+        )
+      }
     >
       <Loaded query={query}>
         {(shown) => (
@@ -49,6 +57,7 @@ export function RunScreen({ id }: { id: string }): ReactNode {
 function Figures({ run }: { run: RunView }): ReactNode {
   const figures: [string, ReactNode][] = [
     ['Kind', KINDS[run.kind]],
+    ['Version', run.version],
     ['Created', formatDate(run.createdAt)],
     ['Duration', run.finishedAt && formatSpan(durationMsOf(run))],
     [
@@ -58,6 +67,7 @@ function Figures({ run }: { run: RunView }): ReactNode {
     ['Failed attempts', run.failures],
     ['Progress', run.progress !== null && JSON.stringify(run.progress)],
     ['Started by', run.parent && <Link href={`/runs/${run.parent}`}>Parent run</Link>],
+    ['Metadata', Object.keys(run.metadata).length > 0 && <MetadataLinks metadata={run.metadata} />],
     ['Id', <code>{run.id}</code>],
   ];
   return (

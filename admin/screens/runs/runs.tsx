@@ -10,9 +10,11 @@ import { LinkButton } from '../../ui/button.tsx';
 import { SearchField, SelectField } from '../../ui/fields.tsx';
 import { formatDate } from '../../ui/format.ts';
 import { Screen } from '../../ui/layout.tsx';
+import { Notice } from '../../ui/notice.tsx';
 import { Pager } from '../../ui/pager.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
+import { formatMetadata, parseMetadata } from './metadata.tsx';
 import { RunScreen } from './run.tsx';
 import { StartDialog } from './start-dialog.tsx';
 import { durationMsOf, formatSpan, KINDS, RunBadge, STATUSES, type RunStatus } from './status.tsx';
@@ -24,10 +26,13 @@ export function Runs(): ReactNode {
 
 function RunList(): ReactNode {
   const parameters = useParameters();
+  const pairs = useDebounced(parameters.get('metadata')?.trim());
+  const metadata = pairs ? parseMetadata(pairs) : undefined;
   const filter = {
     status: (parameters.get('status') ?? undefined) as RunStatus | undefined,
     kind: (parameters.get('kind') ?? undefined) as RunKind | undefined,
     name: useDebounced(parameters.get('name')?.trim()),
+    metadata: metadata && JSON.stringify(metadata),
   };
   const runs = useApi(
     'GET /runs',
@@ -48,6 +53,7 @@ function RunList(): ReactNode {
     <Screen title="Runs" actions={start}>
       <div className="toolbar">
         <SearchField label="Exact name" {...control('name')} />
+        <SearchField label="Metadata, as key=value" {...control('metadata')} />
         <SelectField
           label="Status"
           hidesLabel
@@ -62,10 +68,14 @@ function RunList(): ReactNode {
         />
         <Pager shown={runs.data?.data.length} total={runs.data?.totals.total} />
       </div>
+      {pairs && !metadata && <Notice tone="warn">Write metadata as key=value, such as customer=c7.</Notice>}
       <Loaded query={runs}>
         {({ data }) =>
           data.length > 0 ? (
-            <Table label="Runs" headings={['Name', 'Status', 'Kind', 'Created', 'Duration', 'Error']}>
+            <Table
+              label="Runs"
+              headings={['Name', 'Status', 'Kind', 'Created', 'Duration', 'Metadata', 'Error']}
+            >
               {data.map((run) => (
                 <tr key={run.id} className="linked">
                   <td>
@@ -77,6 +87,7 @@ function RunList(): ReactNode {
                   <td className="muted">{KINDS[run.kind]}</td>
                   <td className="muted">{formatDate(run.createdAt)}</td>
                   <td>{formatSpan(durationMsOf(run))}</td>
+                  <td className="muted">{formatMetadata(run.metadata)}</td>
                   <td className="muted">{run.error?.message}</td>
                 </tr>
               ))}

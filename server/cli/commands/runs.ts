@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { InvalidArgumentError, type Command } from 'commander';
 import { flag, wholeNumber, withRemoteFlags } from '../flags.ts';
 import type * as Runs from '../runs.ts';
 
@@ -9,6 +9,12 @@ const ACTIONS = {
   retry: 'try a failed or canceled run again, keeping its completed steps',
   restart: 'begin a run again from its first step',
 };
+
+function collectPair(pair: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, key, value = ''] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
+  if (key === undefined) throw new InvalidArgumentError('Give KEY=VALUE, such as customer=c7.');
+  return { ...earlier, [key]: value };
+}
 
 /** The flags belong to `runs` itself, and hold for the commands below it. */
 export function addRunsCommands(runs: Command): void {
@@ -23,6 +29,13 @@ export function addRunsCommands(runs: Command): void {
       flag('--kind <kind>', 'only those of a job, cron, workflow, listener, trigger, mail or webhook'),
     )
     .addOption(flag('--of <name>', 'only those of the job or workflow with this name'))
+    .addOption(
+      flag(
+        '--metadata <key=value>',
+        'only those with this metadata, or start one with it (repeatable)',
+      ).argParser(collectPair),
+    )
+    .addOption(flag('--workflow-version <version>', 'only those on this version, or start one on it'))
     .addOption(flag('--max <count>', 'how many of the latest').default(50).argParser(wholeNumber(0, 1000)))
     .addOption(flag('--json', 'print each as a line of JSON'));
 
@@ -37,7 +50,14 @@ export function addRunsCommands(runs: Command): void {
   runs
     .command('start <workflow> [input]')
     .description("start a workflow with JSON as its input, and print the run's id")
-    .action(async (name: string, input?: string) => (await load()).startWorkflow(name, input, flags()));
+    .addOption(flag('--id <id>', "the run's id, in place of one that the server makes"))
+    .action(async (name: string, input: string | undefined, { id }: { id?: string }) =>
+      (await load()).startWorkflow(name, input, { ...flags(), id }),
+    );
+  runs
+    .command('delete <id>')
+    .description('delete a run with its steps, events and children, whether or not it has ended')
+    .action(async (id: string) => (await load()).deleteRun(id, flags()));
   runs
     .command('send <id> <type> [payload]')
     .description('send a run an event, with JSON as its payload')

@@ -30,6 +30,17 @@ test('lists by filter, one line a run', async () => {
   expect((await runs('--status', 'failed')).stdout).toMatch(new RegExp(`^${id} .* noisy  one two\n$`));
 });
 
+test('starts a run with an id and metadata, finds it by that, and deletes it', async () => {
+  const labels = ['--metadata', 'customer=a=b', '--metadata', 'plan=pro'];
+  expect((await runs('start', 'order', '--id', 'order-7', ...labels)).stdout).toBe('order-7\n');
+  expect(JSON.parse((await runs('--json', ...labels)).stdout)).toMatchObject({
+    id: 'order-7',
+    metadata: { customer: 'a=b', plan: 'pro' },
+  });
+  expect((await runs('delete', 'order-7')).stdout).toBe('Deleted the run order-7.\n');
+  await site.operator.get('/cloud/runs/order-7').expect(404);
+});
+
 test('follows runs as they change', async () => {
   const id = await startWorkflow(site, 'order');
   const child = spawn(process.execPath, ['dist/pagehook.js', 'runs', '--follow', '--of', 'order'], {

@@ -71,5 +71,5 @@ export interface JobsContext {
   tally: RunTally;
   /** Returns the same array until a handler changes. */
   jobHandlers: () => Promise<readonly JobHandler[]>;
-  siteCode?: SiteCode;
+  siteCode: SiteCode;
 }

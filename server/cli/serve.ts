@@ -1,23 +1,34 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
+import type { Logger } from 'pino';
 import { HEAP_FLAGS } from '../../hooks/host/heap-flags.ts';
+import type { WatchedGenerators } from '../generators/watch.ts';
 import { createLog } from '../log.ts';
 import { startServer, type RunningServer } from '../start.ts';
 import { serverOptionsOf, type ServeFlags } from './serve-flags.ts';
+import { untilSignal } from './signals.ts';
 
 /** Time for the last lines of the log, after which nothing that is still waiting may keep the process alive. */
 const EXIT_MS = 2000;
+
+/** The longest that generators may delay the server's start. */
+const GENERATORS_MS = 5000;
 
 export async function serve(flags: ServeFlags): Promise<void> {
   for (const flag of HEAP_FLAGS) setFlagsFromString(flag);
   const options = serverOptionsOf(flags, process.env);
   const log = await createLog(flags.logLevel);
-  const server = await startServer({ ...options, log });
+  const generators = flags.watch ? await watchGeneratorsOf(flags.site, log) : [];
+  const unwatchers = generators.map(({ close }) => close);
+  const server = await startServer({ ...options, log }).catch(async (error: unknown) => {
+    for (const unwatch of unwatchers) await unwatch();
+    throw error;
+  });
   const stopped = untilSignal();
 
   // One request's failure must not take every site down with it.
   process.on('uncaughtException', (error) => log.error({ err: error }, 'An error was not handled'));
 
-  const unwatchers = [];
   if (flags.watch) {
     const { watchFolder } = await import('../site-folder/watch.ts');
     for (const root of flags.site) unwatchers.push(await watchFolder(root, server.applyFolder, log));
@@ -30,11 +41,15 @@ export async function serve(flags: ServeFlags): Promise<void> {
   setTimeout(() => process.exit(), EXIT_MS).unref();
 }
 
-/** The signal handlers stay installed, because npm forwards a Ctrl-C that the terminal has already sent us. */
-function untilSignal(): Promise<string> {
-  return new Promise((resolve) => {
-    for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => resolve(signal));
-  });
+/** Generators run before the folders are first applied, since a hook may import what one of them writes. */
+async function watchGeneratorsOf(roots: readonly string[], log: Logger): Promise<WatchedGenerators[]> {
+  const { watchGenerators } = await import('../generators/watch.ts');
+  const watched = roots.map((root) => watchGenerators(root, { report: log, isAskedFor: false }));
+  await Promise.race([
+    Promise.all(watched.map(({ started }) => started)),
+    sleep(GENERATORS_MS, undefined, { ref: false }),
+  ]);
+  return watched;
 }
 
 function greeting({ url, secureUrl, adminUrl, firstKey }: RunningServer): string {

@@ -78,7 +78,7 @@ export function recordSchemas(
   };
 }
 
-function isRequiredInWrite(field: Field): boolean {
+export function isRequiredInWrite(field: Field): boolean {
   return field.required === true && field.default === undefined && !isMadeSlug(field);
 }
 

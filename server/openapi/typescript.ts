@@ -12,60 +12,89 @@ interface PagehookStoredFields {
   _version: number;
 }`;
 
-/** Global declarations of the records as they are read, and of which collection holds which. */
-export function collectionTypes(unsorted: readonly Collection[]): string {
-  const collections = unsorted.toSorted((a, b) => (a.name < b.name ? -1 : 1));
-  const typeNames = new Map<string, string>();
-  for (const { name } of collections) {
-    const words = name
-      .replace(/(?:^|[_-]+)(.?)/g, (_, first: string) => first.toUpperCase())
-      .replace(/^\d/, '_$&');
-    let typeName = `${words}Record`;
-    // `order-lines` and `order_lines` may both exist.
-    while ([...typeNames.values()].includes(typeName)) typeName += '_';
-    typeNames.set(name, typeName);
-  }
+/** The type of a record that a lookup or a list of children leads to, by its collection. */
+type RelatedType = (collection: string) => string;
 
-  const records = collections.map(({ name, fields = {}, sortable, localized }) => {
-    const members = Object.entries(fields).flatMap(([field, definition]) =>
-      memberOf(field, definition, typeNames),
-    );
-    if (sortable) members.push('_position: number;');
-    if (localized) members.push('_locale: string;', '_group: string;');
-    // With no fields declared, any may be there.
-    const body = Object.keys(fields).length > 0 ? members : ['[field: string]: unknown;'];
-    return block(`interface ${typeNames.get(name) ?? ''} extends PagehookStoredFields`, body);
-  });
-  const byName = [...typeNames].map(([name, typeName]) => `${keyOf(name)}: ${typeName};`);
+/** Global declarations of the records as they are read, and of which collection holds which. */
+export function collectionTypes(collections: readonly Collection[]): string {
+  const named = withTypeNames(collections, 'Record');
+  const related: RelatedType = (name) => named.get(name)?.typeName ?? 'PagehookStoredFields';
+  const records = [...named.values()].map(({ collection, typeName }) =>
+    block(`interface ${typeName} extends PagehookStoredFields`, recordMembers(collection, related)),
+  );
+  const byName = [...named].map(([name, { typeName }]) => `${keyOf(name)}: ${typeName};`);
   return `${[STORED_RECORD, ...records, block('interface PagehookCollections', byName)].join('\n\n')}\n`;
 }
 
-function memberOf(name: string, field: Field, typeNames: ReadonlyMap<string, string>): string[] {
-  const { many, options, collection: target = name } = field;
+/** The collections in order of name, each with an identifier of its own that has this suffix. */
+export function withTypeNames(
+  collections: readonly Collection[],
+  suffix: string,
+): Map<string, { collection: Collection; typeName: string }> {
+  const named = new Map<string, { collection: Collection; typeName: string }>();
+  for (const collection of collections.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
+    const words = collection.name
+      .replace(/(?:^[\W_]*|[\W_]+)(\w?)/g, (_, first: string) => first.toUpperCase())
+      .replace(/^\d/, '_$&');
+    let typeName = words + suffix;
+    // `order-lines` and `order_lines` may both exist.
+    while ([...named.values()].some((other) => other.typeName === typeName)) typeName += '_';
+    named.set(collection.name, { collection, typeName });
+  }
+  return named;
+}
+
+/** The members of a record's interface, without the fields that every record has. */
+export function recordMembers(
+  { fields = {}, sortable, localized }: Collection,
+  related: RelatedType,
+): string[] {
+  // With no fields declared, any may be there.
+  if (Object.keys(fields).length === 0) return ['[field: string]: unknown;'];
+  const members = Object.entries(fields).flatMap(([name, field]) => memberOf(name, field, related));
+  if (sortable) members.push('_position: number;');
+  if (localized) members.push('_locale: string;', '_group: string;');
+  return members;
+}
+
+function memberOf(name: string, field: Field, related: RelatedType): string[] {
+  const { many, collection: target = name } = field;
   const { isSecret, hasChildren, typescript } = fieldTypeOf(field);
   if (isSecret) return [];
   const isPresent =
     (field.required === true || field.autoincrement === true) && !hasChildren && !field.hidden;
   const member = (value: string): string[] => [`${keyOf(name)}${isPresent ? '' : '?'}: ${value};`];
-  if (isLookup(field) || hasChildren) return member(`${typeNames.get(target) ?? 'PagehookStoredFields'}[]`);
+  if (isLookup(field) || hasChildren) return member(`${related(target)}[]`);
   if (holdsFiles(field)) return member(`${typescript}[]`);
 
-  const items = itemTypesOf(field, typeNames);
+  const items = itemTypesOf(field, (key, nested) => memberOf(key, nested, related));
   if (items) {
     const item = items.length > 1 ? `(${items.join(' | ')})` : (items[0] ?? typescript);
     return member(isListField(field) ? `${item}[]` : `${item}${isPresent ? '' : ' | null'}`);
   }
 
-  const value = options?.length ? options.map((option) => JSON.stringify(option)).join(' | ') : typescript;
+  const value = valueTypeOf(field);
   if (many) return member(value.includes('|') ? `(${value})[]` : `${value}[]`);
   return member(isPresent || value === 'unknown' ? value : `${value} | null`);
 }
 
+/** The type of one value of a field that does not nest. */
+export function valueTypeOf(field: Field): string {
+  return field.options?.length ? unionOf(field.options) : fieldTypeOf(field).typescript;
+}
+
+export function unionOf(literals: readonly (string | number)[]): string {
+  return literals.map((literal) => JSON.stringify(literal)).join(' | ') || 'never';
+}
+
 /** The object type of a group, or one for each type of block. */
-function itemTypesOf(field: Field, typeNames: ReadonlyMap<string, string>): string[] | undefined {
+export function itemTypesOf(
+  field: Field,
+  membersOf: (name: string, field: Field) => string[],
+): string[] | undefined {
   const { nests } = fieldTypeOf(field);
   const objectOf = (fields: Fields = {}, ...tag: string[]): string => {
-    const members = Object.entries(fields).flatMap(([name, nested]) => memberOf(name, nested, typeNames));
+    const members = Object.entries(fields).flatMap(([name, nested]) => membersOf(name, nested));
     return `{ ${[...tag, ...members].join(' ')} }`;
   };
   if (nests !== 'blocks') return nests && [objectOf(fieldsOfItem(field, {}))];
@@ -74,10 +103,10 @@ function itemTypesOf(field: Field, typeNames: ReadonlyMap<string, string>): stri
   );
 }
 
-function keyOf(name: string): string {
+export function keyOf(name: string): string {
   return /^[a-z_$][\w$]*$/i.test(name) ? name : JSON.stringify(name);
 }
 
-function block(head: string, members: string[]): string {
+export function block(head: string, members: string[]): string {
   return `${head} {\n${members.map((member) => `  ${member}\n`).join('')}}`;
 }

@@ -9,10 +9,10 @@ import { isClutterName } from './clutter.ts';
 import { SITE_PARTS } from './read.ts';
 
 /** An editor's save is often several writes, and a checkout many files. */
-const SETTLE_MS = 80;
+export const SETTLE_MS = 80;
 
 /** A package manager writes one of these when it has installed something. */
-const PACKAGE_FILES = ['package.json', 'package-lock.json', 'pnpm-lock.yaml', 'yarn.lock'];
+export const PACKAGE_FILES = ['package.json', 'package-lock.json', 'pnpm-lock.yaml', 'yarn.lock'];
 
 /** Applies a folder whenever it changes. A mistake is logged, and the site keeps serving what it had. */
 export async function watchFolder(

@@ -4,10 +4,10 @@ import { ownFields, type Meta, type StoredRecord } from '../../data/collections/
 import type { RecordStatus } from '../../data/collections/versions/status.ts';
 import { AppError } from '../../data/errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../data/json.ts';
-import type { AdminCall } from './route.ts';
+import type { SiteCall } from './route.ts';
 import { staleError } from './versions.ts';
 
-export const jsonObject = z.custom<JsonObject>(isJsonObject, 'Give a JSON object');
+export const jsonObject = z.custom<JsonObject>(isJsonObject, 'Give a JSON object').meta({ type: 'object' });
 export const inCollection = z.object({ collection: z.string() });
 export const byId = inCollection.extend({ id: z.string() });
 export const parentSchema = byId.extend({ field: z.string() });
@@ -42,7 +42,7 @@ export function openRecord(record: StoredRecord): OpenRecord {
   return { id, fields: ownFields(record), _created, _changed, _createdby, _changedby, _version };
 }
 
-export async function toEditing({ site, actor }: AdminCall, status: RecordStatus): Promise<Editing> {
+export async function toEditing({ site, actor }: SiteCall, status: RecordStatus): Promise<Editing> {
   const { collection, id, draft, published } = status;
   const discards = draft ? 0 : await site.collections.drafts.discardsOf(actor, collection, id);
   return {

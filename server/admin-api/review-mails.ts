@@ -7,7 +7,7 @@ import type { RecordStatus } from '../../data/collections/versions/status.ts';
 import { AppError } from '../../data/errors.ts';
 import { isHeldBack, liveIdOf } from '../../data/sites/staging.ts';
 import { labelOf } from '../../data/text/label.ts';
-import type { AdminCall } from './route.ts';
+import type { SiteCall } from './route.ts';
 
 interface Notice {
   /** It is followed by the record's title. */
@@ -20,7 +20,7 @@ const MAX_TITLE_LENGTH = 100;
 /** Submitting and withdrawing in a loop must not flood the editors. */
 const SUBMISSION_MAILS = { name: 'review-mails', counts: 'review mails', max: 60, windowMs: 3_600_000 };
 
-export async function mailSubmission(call: AdminCall, status: RecordStatus): Promise<void> {
+export async function mailSubmission(call: SiteCall, status: RecordStatus): Promise<void> {
   if (!(await isWithinLimit(call))) return;
   await mail(call, await findReviewers(call), status, {
     subject: 'Waiting for review',
@@ -28,7 +28,7 @@ export async function mailSubmission(call: AdminCall, status: RecordStatus): Pro
   });
 }
 
-export async function mailReturn(call: AdminCall, status: RecordStatus): Promise<void> {
+export async function mailReturn(call: SiteCall, status: RecordStatus): Promise<void> {
   await mail(call, await findSubmitter(call, status), status, {
     subject: 'Sent back',
     text: (what) => `${call.author} has sent ${what} back to you:\n\n${status.review?.note ?? ''}`,
@@ -37,7 +37,7 @@ export async function mailReturn(call: AdminCall, status: RecordStatus): Promise
 
 /** `before` and `after` are the record on each side of a Publish or a Schedule. */
 export async function mailAcceptance(
-  call: AdminCall,
+  call: SiteCall,
   before: RecordStatus,
   after: RecordStatus,
 ): Promise<void> {
@@ -50,7 +50,7 @@ export async function mailAcceptance(
 }
 
 async function mail(
-  { site, config, author, adminMail }: AdminCall,
+  { site, config, author, adminMail }: SiteCall,
   recipients: string[],
   { collection: name, id, draft }: RecordStatus,
   notice: Notice,
@@ -72,19 +72,19 @@ async function mail(
 }
 
 /** The site's own staff and its editors. Those who run every site are mailed only where it has neither. */
-async function findReviewers({ users, config }: AdminCall): Promise<string[]> {
+async function findReviewers({ users, config }: SiteCall): Promise<string[]> {
   const able = (await users.list()).filter((user) => isAtLeast(roleOn(user, config), 'editor'));
   const own = able.filter(({ role, sites }) => role === 'editor' || liveIdOf(config) in sites);
   return (own.length > 0 ? own : able).map(({ email }) => email);
 }
 
 /** Finds nobody if the draft was not submitted, or its author has left the site. */
-async function findSubmitter({ users, config }: AdminCall, { review }: RecordStatus): Promise<string[]> {
+async function findSubmitter({ users, config }: SiteCall, { review }: RecordStatus): Promise<string[]> {
   const user = review && (await users.get(review.author));
   return user && roleOn(user, config) ? [user.email] : [];
 }
 
-async function isWithinLimit({ site, author }: AdminCall): Promise<boolean> {
+async function isWithinLimit({ site, author }: SiteCall): Promise<boolean> {
   try {
     await site.rateLimiter.count(SUBMISSION_MAILS, author);
     return true;

@@ -65,6 +65,12 @@ export interface AdminCall extends AccountCall {
   role: Role;
 }
 
+/** The part of a call that needs no user and no HTTP request, so that an MCP tool can make one too. */
+export type SiteCall = Pick<
+  AdminCall,
+  'store' | 'registry' | 'users' | 'adminMail' | 'site' | 'config' | 'actor' | 'author' | 'principal'
+>;
+
 /**
  * One definition gives a route its access rule, its input check and the types of the admin's client.
  * The input is the JSON body, or for a GET and an upload, JSON in the parameter `input`.
@@ -79,7 +85,11 @@ interface Endpoint<Call, Schema extends z.ZodType, Output> {
   handle(call: Call, input: z.output<Schema>): Promise<Output>;
 }
 
-interface RouteOnSite<Schema extends z.ZodType, Output> extends Endpoint<AdminCall, Schema, Output> {
+interface RouteOnSite<Schema extends z.ZodType, Output, Call = AdminCall> extends Endpoint<
+  Call,
+  Schema,
+  Output
+> {
   kind: 'site' | 'server';
   /** The lowest role that may call the route. */
   needs: Role;
@@ -97,6 +107,13 @@ export type Route = RouteOnSite<z.ZodType, unknown> | AccountRoute<z.ZodType, un
 export function siteRoute<Schema extends z.ZodType = z.ZodUndefined, Output = unknown>(
   definition: Omit<RouteOnSite<Schema, Output>, 'kind'>,
 ): RouteOnSite<Schema, Output> {
+  return { ...definition, kind: 'site' };
+}
+
+/** A site's route whose handler also serves a tool in `server/mcp/`. There the tool's scope applies, and not `needs`. */
+export function sharedRoute<Schema extends z.ZodType = z.ZodUndefined, Output = unknown>(
+  definition: Omit<RouteOnSite<Schema, Output, SiteCall>, 'kind'>,
+): RouteOnSite<Schema, Output, SiteCall> {
   return { ...definition, kind: 'site' };
 }
 

@@ -18,7 +18,7 @@ export interface PreviewedSite extends Pick<SiteData, 'config' | 'collections' |
 export async function renderAt(
   site: PreviewedSite,
   address: string,
-  { reads }: RecordPreview,
+  { reads }: Pick<RecordPreview, 'reads'>,
   mode?: PreviewMode,
 ): Promise<PageResponse | undefined> {
   const { path, search } = splitTarget(address);

@@ -1,5 +1,5 @@
 import type { Page } from '../../../pages/page.ts';
-import type { AdminCall } from '../route.ts';
+import type { SiteCall } from '../route.ts';
 import { NEW, versionOf } from '../versions.ts';
 import { fieldsOf, type PageFields } from './fields.ts';
 import { draftsOf, type SavedDraft } from './saved-drafts.ts';
@@ -22,13 +22,13 @@ export interface PageState {
   version: string;
 }
 
-export async function loadPageState({ store, site }: AdminCall, name: string | null): Promise<PageState> {
+export async function loadPageState({ store, site }: SiteCall, name: string | null): Promise<PageState> {
   const page = name === null ? undefined : (await site.pages.current()).get(name);
   const draft = name === null ? undefined : await draftsOf(store, site.id).get(name);
   return { page, draft, version: page || draft ? versionOf(JSON.stringify([page?.revision, draft])) : NEW };
 }
 
-export async function openPage(call: AdminCall, name: string): Promise<OpenPage | null> {
+export async function openPage(call: SiteCall, name: string): Promise<OpenPage | null> {
   const { page, draft, version } = await loadPageState(call, name);
   const published = page ? fieldsOf(page) : null;
   const fields = draft?.fields ?? published;

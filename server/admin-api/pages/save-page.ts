@@ -6,7 +6,7 @@ import { firstLineOf } from '../../../pages/page.ts';
 import { combineEdits, type SiteEdit } from '../../sites/editor.ts';
 import { pageFile } from '../../sites/folder-files.ts';
 import { savingConfig } from '../../sites/reconfigure.ts';
-import type { AdminCall } from '../route.ts';
+import type { SiteCall } from '../route.ts';
 import { checkVersion, staleError } from '../versions.ts';
 import { contentOf, pageFieldsSchema, pageNameSchema, type PageFields } from './fields.ts';
 import { renameWrite } from './history.ts';
@@ -21,7 +21,7 @@ export const saveSchema = z.object({
   as: z.enum(['draft', 'published']),
 });
 
-export async function savePage(call: AdminCall, save: z.infer<typeof saveSchema>): Promise<OpenPage> {
+export async function savePage(call: SiteCall, save: z.infer<typeof saveSchema>): Promise<OpenPage> {
   const { at, fields } = save;
   const { name } = await call.site.edit(call, async () => {
     const state = await loadPageState(call, at);
@@ -44,7 +44,7 @@ export async function savePage(call: AdminCall, save: z.infer<typeof saveSchema>
   throw staleError('The page');
 }
 
-function draftWrite(call: AdminCall, name: string, fields: PageFields, { page, draft }: PageState): Write {
+function draftWrite(call: SiteCall, name: string, fields: PageFields, { page, draft }: PageState): Write {
   const { store, site, config, author } = call;
   if (Buffer.byteLength(fields.source) > config.limits.pageSourceBytes) {
     throw limitError(422, 'The page', 'pageSourceBytes', config.limits);
@@ -59,7 +59,7 @@ function draftWrite(call: AdminCall, name: string, fields: PageFields, { page, d
   });
 }
 
-async function planPublish(call: AdminCall, fields: PageFields, { page }: PageState): Promise<SiteEdit> {
+async function planPublish(call: SiteCall, fields: PageFields, { page }: PageState): Promise<SiteEdit> {
   const { site, registry, author } = call;
   const [config, pages] = await Promise.all([site.config(), site.pages.currentSet()]);
   const content = contentOf(fields, page?.name ?? null, pages.byName);

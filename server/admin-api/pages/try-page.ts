@@ -6,7 +6,7 @@ import { emptyOutline } from '../../../pages/page.ts';
 import { addressIn, findPage } from '../../hosting/address.ts';
 import { parametersOf } from '../../http/parameters.ts';
 import { checkPath, splitTarget } from '../../http/target.ts';
-import type { AdminCall } from '../route.ts';
+import type { SiteCall } from '../route.ts';
 import { contentOf, pageFieldsSchema, pageNameSchema } from './fields.ts';
 
 export const unsavedSchema = z.object({ at: pageNameSchema.nullable(), fields: pageFieldsSchema });
@@ -35,7 +35,7 @@ const MAX_RESULT_CHARACTERS = 20_000;
 
 /** The draft has no front matter, so that its line numbers match the editor's. */
 export async function draftOf(
-  { site }: AdminCall,
+  { site }: SiteCall,
   { at, fields }: z.infer<typeof unsavedSchema>,
 ): Promise<Draft> {
   const content = { ...contentOf(fields, at, await site.pages.current()), frontMatter: '' };
@@ -43,7 +43,7 @@ export async function draftOf(
 }
 
 export async function previewPage(
-  call: AdminCall,
+  call: SiteCall,
   input: z.infer<typeof previewSchema>,
 ): Promise<PagePreview> {
   const draft = await draftOf(call, input);
@@ -62,7 +62,7 @@ export async function previewPage(
 
 /** Routes the address as the site would, but including private pages. If nothing matches, the draft is shown. */
 async function previewRequestFor(
-  { site, config }: AdminCall,
+  { site, config }: SiteCall,
   { content, replaces }: Draft,
   address: string,
 ): Promise<PreviewRequest> {

@@ -15,14 +15,14 @@ import type { SiteEdit } from '../../sites/editor.ts';
 import { definitionPath } from '../../sites/folder-files.ts';
 import { findOldNames, readAuthorsCode } from '../../sites/old-names.ts';
 import type { Site } from '../../sites/site.ts';
-import { siteRoute } from '../route.ts';
+import { sharedRoute, siteRoute } from '../route.ts';
 import { checkVersion, NEW, versionOf } from '../versions.ts';
 
 const named = z.object({ name: z.string() });
 
 export const collectionRoutes = {
   /** What an editor needs to fill in records. Access and a form's settings are not for editors. */
-  'GET /collections': siteRoute({
+  'GET /collections': sharedRoute({
     needs: 'author',
     handle: async ({ site, actor, config }) =>
       [...(await site.collections.catalog.current()).values()]
@@ -45,7 +45,7 @@ export const collectionRoutes = {
         .sort((a, b) => a.name.localeCompare(b.name)),
   }),
 
-  'GET /collection': siteRoute({
+  'GET /collection': sharedRoute({
     needs: 'developer',
     input: named,
     handle: ({ site }, { name }) => definitionOf(site, name),

@@ -17,7 +17,7 @@ import {
   type Editing,
 } from '../records.ts';
 import { mailAcceptance } from '../review-mails.ts';
-import { siteRoute, type AdminCall } from '../route.ts';
+import { sharedRoute, siteRoute, type SiteCall } from '../route.ts';
 
 /** A draft in a list. `record` is abridged, and its `_changed` and `_changedby` tell of the last save. */
 interface DraftRow extends Omit<RecordStatus, 'draft' | 'published'> {
@@ -30,13 +30,13 @@ const anyCollection = pagingSchema.extend({ collection: z.string().optional() })
 
 export const draftRoutes = {
   /** Opens a record that is published, has a draft, or both. It is null if there is neither. */
-  'GET /draft': siteRoute({
+  'GET /draft': sharedRoute({
     needs: 'author',
     input: byId,
     handle: (call, { collection, id }) => readEditing(call, collection, id),
   }),
 
-  'POST /draft': siteRoute({
+  'POST /draft': sharedRoute({
     needs: 'author',
     input: inCollection.extend({ fields: jsonObject, parent: parentSchema.optional() }),
     async handle(call, { collection, fields, parent }) {
@@ -48,7 +48,7 @@ export const draftRoutes = {
   }),
 
   /** An autosave. `changes` is the body of an update, with only the fields that were edited. */
-  'PATCH /draft': siteRoute({
+  'PATCH /draft': sharedRoute({
     needs: 'author',
     isRoutine: true,
     input: withToken.extend({ changes: jsonObject }),
@@ -70,7 +70,7 @@ export const draftRoutes = {
   }),
 
   /** `publishedVersion` is the version that the user has seen, so that no later change is overwritten unseen. */
-  'POST /draft/publish': siteRoute({
+  'POST /draft/publish': sharedRoute({
     needs: 'editor',
     input: withToken.extend({ at: z.string().optional(), publishedVersion: z.int().optional() }),
     async handle(call, { collection, id, token: { ifVersion }, ...options }) {
@@ -139,7 +139,7 @@ export const draftRoutes = {
   }),
 };
 
-async function readEditing(call: AdminCall, collection: string, id: string): Promise<Editing | null> {
+async function readEditing(call: SiteCall, collection: string, id: string): Promise<Editing | null> {
   const [status] = await call.site.collections.drafts.statuses(call.actor, collection, [id]);
   return status ? toEditing(call, status) : null;
 }

@@ -7,15 +7,20 @@ import { mayDescribe } from '../../media/may-describe.ts';
 import { findUsage } from '../../media/usage.ts';
 import { streamedBody } from '../../http/body-stream.ts';
 import { pagingSchema } from '../paging.ts';
-import { siteRoute, type AdminCall } from '../route.ts';
+import { sharedRoute, siteRoute, type AdminCall } from '../route.ts';
 
 const byId = z.object({ id: z.string() });
-const uploaded = z.object({ name: z.string().min(1), type: z.string() });
+export const uploadSchema = z.object({ name: z.string().min(1), type: z.string() });
 const fraction = z.number().min(0).max(1);
 const sentence = z.string().trim().max(2000).optional();
+export const detailsSchema = z.object({
+  alt: sentence,
+  caption: sentence,
+  focus: z.object({ x: fraction, y: fraction }).optional(),
+});
 
 export const mediaRoutes = {
-  'GET /media': siteRoute({
+  'GET /media': sharedRoute({
     needs: 'author',
     input: pagingSchema.extend({
       search: z.string().default(''),
@@ -46,7 +51,7 @@ export const mediaRoutes = {
 
   'POST /media': siteRoute({
     needs: 'author',
-    input: uploaded.extend({ isPrivate: z.boolean().optional() }),
+    input: uploadSchema.extend({ isPrivate: z.boolean().optional() }),
     upload: true,
     async handle({ site, config, request, actor, principal }, file) {
       if (file.isPrivate && !can(actor, 'readPrivateFiles'))
@@ -69,11 +74,7 @@ export const mediaRoutes = {
 
   'PUT /media/details': siteRoute({
     needs: 'author',
-    input: byId.extend({
-      alt: sentence,
-      caption: sentence,
-      focus: z.object({ x: fraction, y: fraction }).optional(),
-    }),
+    input: byId.extend(detailsSchema.shape),
     async handle(call, { id, ...details }) {
       const { store, site, actor, principal } = call;
       const file = await findFile(call, id);
@@ -95,7 +96,7 @@ export const mediaRoutes = {
 
   'POST /media/replace': siteRoute({
     needs: 'editor',
-    input: uploaded.extend(byId.shape),
+    input: uploadSchema.extend(byId.shape),
     upload: true,
     handle: ({ site, config, request, principal }, { id, ...file }) =>
       site.media.replace(

@@ -8,14 +8,14 @@ import { openPage, loadPageState } from '../pages/open-page.ts';
 import { savePage, saveSchema } from '../pages/save-page.ts';
 import { draftsOf } from '../pages/saved-drafts.ts';
 import { draftOf, previewPage, previewSchema, unsavedSchema } from '../pages/try-page.ts';
-import { siteRoute } from '../route.ts';
+import { sharedRoute, siteRoute } from '../route.ts';
 import { checkVersion } from '../versions.ts';
 
 const named = z.object({ name: pageNameSchema });
 const versioned = named.extend({ version: z.string() });
 
 export const pageRoutes = {
-  'GET /pages': siteRoute({
+  'GET /pages': sharedRoute({
     needs: 'developer',
     async handle({ site, store, config }) {
       const [set, drafts] = await Promise.all([site.pages.currentSet(), draftsOf(store, site.id).list()]);

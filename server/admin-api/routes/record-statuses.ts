@@ -5,7 +5,7 @@ import type { RecordStatus } from '../../../data/collections/versions/status.ts'
 import { parseRecordQuery } from '../../../data/query/record-query.ts';
 import { pagingSchema } from '../paging.ts';
 import { abridged } from '../records.ts';
-import { siteRoute } from '../route.ts';
+import { sharedRoute } from '../route.ts';
 import { viewSchema } from './records.ts';
 
 interface StatusRow extends Pick<RecordStatus, 'status' | 'schedules' | 'review'> {
@@ -16,7 +16,7 @@ interface StatusRow extends Pick<RecordStatus, 'status' | 'schedules' | 'review'
 
 export const recordStatusRoutes = {
   /** `total` is null while there are further pages. */
-  'GET /records/by-status': siteRoute({
+  'GET /records/by-status': sharedRoute({
     needs: 'author',
     input: viewSchema.extend({ status: z.enum(PENDING_STATUSES), ...pagingSchema.shape }),
     async handle({ site, actor, config }, { collection, query, search, status, skip, max }) {

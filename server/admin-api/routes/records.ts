@@ -17,7 +17,7 @@ import {
   rethrowAsStale,
   undoKeySchema,
 } from '../records.ts';
-import { siteRoute, type AdminCall } from '../route.ts';
+import { sharedRoute, siteRoute, type SiteCall } from '../route.ts';
 
 export const viewSchema = inCollection.extend({
   query: jsonObject.default({}),
@@ -34,7 +34,7 @@ const MAX_COUNTED_MATCHES = 10_000;
 /** These routes bypass `beforeRead` triggers, so that the admin shows what is stored. */
 export const recordRoutes = {
   /** The count is a route of its own, so that a page of records never waits for it. */
-  'GET /records': siteRoute({
+  'GET /records': sharedRoute({
     needs: 'author',
     input: viewSchema.extend({
       order: jsonObject.optional(),
@@ -95,7 +95,7 @@ export const recordRoutes = {
     },
   }),
 
-  'DELETE /records': siteRoute({
+  'DELETE /records': sharedRoute({
     needs: 'editor',
     input: inCollection.extend({ ids: idsSchema, undoKey: undoKeySchema.optional() }),
     async handle({ site: { collections }, actor }, { collection, ids, undoKey }) {
@@ -155,7 +155,7 @@ export const recordRoutes = {
     },
   }),
 
-  'POST /record': siteRoute({
+  'POST /record': sharedRoute({
     needs: 'editor',
     input: inCollection.extend({ fields: jsonObject, parent: parentSchema.optional() }),
     async handle({ site, actor }, { collection, fields, parent }) {
@@ -166,7 +166,7 @@ export const recordRoutes = {
     },
   }),
 
-  'PATCH /record': siteRoute({
+  'PATCH /record': sharedRoute({
     needs: 'editor',
     input: byId.extend({ version: z.int(), changes: jsonObject }),
     handle: ({ site, actor }, { collection, id, version, changes }) =>
@@ -199,7 +199,7 @@ export function hintsOf(search: string, definition: Definition = {}): JsonObject
 
 /** By id, for a collection with drafts. A record that is not listed is simply published. */
 async function readStatuses(
-  { site: { collections }, actor }: AdminCall,
+  { site: { collections }, actor }: SiteCall,
   collection: string,
   records: StoredRecord[],
 ): Promise<Record<string, Pick<RecordStatus, 'status' | 'schedules' | 'review'>>> {

@@ -7,7 +7,7 @@ import type { Action } from './actions.ts';
 export interface Principal {
   /** A user's email address, an API key's name, a member's id, or a word such as `visitor`. */
   by: string;
-  via: 'admin' | 'cli' | 'api' | 'hook' | 'site' | 'server';
+  via: 'admin' | 'cli' | 'api' | 'mcp' | 'hook' | 'site' | 'server';
   /** They asked for it earlier, and the server carries it out now. */
   isScheduled?: true;
 }

@@ -10,16 +10,19 @@ import type { Store } from '../store/contract.ts';
 import { documentsOf } from '../store/documents.ts';
 import { cacheUntilChanged } from '../store/cached.ts';
 import { siteTable } from '../store/tables.ts';
+import { SCOPES, type Scope } from './scopes.ts';
 import { hashOfToken, newToken } from './tokens.ts';
 
 export interface KeyInfo {
   id: string;
   name: string;
   created: string;
-  /** The key has full access: it is not limited by origins, methods or paths. */
+  /** The key has full access: it is not limited by scopes, origins, methods or paths. */
   full: boolean;
   /** A site's own administrator made it, so it cannot change what they cannot. */
   isSiteOnly?: true | undefined;
+  /** A key with scopes opens only the MCP endpoint. */
+  scopes?: Scope[] | undefined;
   origins?: string[] | undefined;
   verbs?: Verb[] | undefined;
   paths?: string[] | undefined;
@@ -28,7 +31,7 @@ export interface KeyInfo {
 /** The API keys of one site. Only their hashes are stored. */
 export interface SiteKeys {
   list(): Promise<KeyInfo[]>;
-  /** Takes `{name, origins, verbs, paths}`, all optional. This is the only time that the key can be read. */
+  /** Takes `{name, scopes, origins, verbs, paths}`, all optional. This is the only time that the key can be read. */
   create(request: unknown, maker: Actor): Promise<KeyInfo & { key: string }>;
   /** Fails with 404. */
   revoke(id: string, actor: Actor): Promise<void>;
@@ -41,6 +44,7 @@ const listOf = <T extends z.ZodType>(item: T): z.ZodOptional<z.ZodArray<T>> =>
 
 const requestSchema = z.strictObject({
   name: z.string().max(100).default(''),
+  scopes: listOf(z.enum(SCOPES)),
   origins: listOf(
     z
       .string()
@@ -68,9 +72,13 @@ export function createSiteKeys(store: Store, siteId: string): SiteKeys {
       [...(await byHash.current()).values()].sort((a, b) => a.created.localeCompare(b.created)),
     async create(request, maker) {
       checkJson(request, 'The key', defaultLimits);
-      const { name, ...limits } = checkShape(requestSchema, request);
+      const { name, scopes: asked, ...limits } = checkShape(requestSchema, request);
+      const isLimited = (limits.origins ?? limits.verbs ?? limits.paths) !== undefined;
+      if (asked && isLimited)
+        throw new AppError(400, 'A key with scopes opens only MCP, so it takes no origins, verbs or paths.');
+      const scopes = asked && SCOPES.filter((scope) => asked.includes(scope));
+      const full = !isLimited && !scopes;
       const key = newToken();
-      const full = (limits.origins ?? limits.verbs ?? limits.paths) === undefined;
       const fields = {
         id: newToken().slice(0, 24),
         name,
@@ -78,12 +86,14 @@ export function createSiteKeys(store: Store, siteId: string): SiteKeys {
         full,
         ...(maker.isSiteOnly && { isSiteOnly: true }),
         ...limits,
+        // A server that knows no scopes takes this for a limited key, which must then allow nothing.
+        ...(scopes && { scopes, verbs: [] }),
       };
       const info = JSON.parse(JSON.stringify(fields)) as KeyInfo;
       const event = {
         action: 'key.create',
         target: keyNameOf(info),
-        detail: full ? 'full access' : 'limited',
+        detail: scopes ? `scopes ${scopes.join(', ')}` : full ? 'full access' : 'limited',
       } as const;
       await store.write([
         keys.inserting({ _id: hashOfToken(key), info }),

@@ -1,6 +1,7 @@
 import type { AuditEvent, Principal } from '../audit/entry.ts';
 import type { JsonObject } from '../json.ts';
 import { isServerAdministrator, type Role, type Roles } from '../auth/roles.ts';
+import type { Scope } from '../auth/scopes.ts';
 
 /** A record of the auth collection that has signed in. */
 export type Member = JsonObject & { _id: string };
@@ -17,6 +18,8 @@ export type ActorKind =
   | 'visitor'
   /** The holder of a full-access key. */
   | 'key'
+  /** An MCP client whose key lacks the scope `code`. */
+  | 'assistant'
   | 'page'
   | 'hook'
   | 'form'
@@ -34,7 +37,7 @@ export type ActorKind =
 /** Whoever makes a request. `permissions.ts` lists what each kind may do. */
 export interface Actor {
   kind: ActorKind;
-  /** The email address of a user of the admin. */
+  /** The email address of a user of the admin, or the name of an MCP client's key. */
   name?: string;
   /** Who the audit log names, where `name` and `kind` do not tell: an API key, or whoever scheduled the write. */
   principal?: Principal;
@@ -46,7 +49,11 @@ export interface Actor {
   isSiteOnly?: boolean;
   /** Its writes keep revisions, and its deletes go to the trash, even in a collection without `history`. */
   keepsHistory?: boolean;
+  /** It is an MCP client. Its rich text may be Markdown and is always sanitized, and each save of a draft is audited. */
+  isAgent?: boolean;
   key?: LimitedKey;
+  /** The scopes of its API key, if that has any. */
+  scopes?: readonly Scope[];
   /** The signed-in member on whose behalf the request is made. */
   member?: Member | undefined;
   /** Is told of what a write did other than what was asked, such as removing a script. */

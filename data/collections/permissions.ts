@@ -80,6 +80,8 @@ const GRANTS: Partial<Record<ActorKind, Grants>> = {
     verbs: ['GET'],
     permissions: ['useVersions', 'writeOwnDrafts', 'translate', 'skipRelatedReadTriggers'],
   },
+  // The MCP endpoint narrows this further, to the tools of the key's scopes.
+  assistant: { verbs: VERBS, permissions: ['useVersions', 'writeAnyDraft', 'translate'] },
   editor: { verbs: VERBS, permissions: [...EDITING, 'skipRelatedReadTriggers'] },
   admin: { verbs: VERBS, permissions: [...FULL_ACCESS, 'skipRelatedReadTriggers'] },
   key: { verbs: VERBS, permissions: FULL_ACCESS },
@@ -87,9 +89,9 @@ const GRANTS: Partial<Record<ActorKind, Grants>> = {
   hook: { verbs: VERBS, permissions: [...FULL_ACCESS, 'readMissingCollections', 'chooseIds'] },
 };
 
-/** An author or an editor. They may not run script on the site, and their errors name labels instead of ids. */
+/** An author, an editor or an assistant. They may not run script on the site, and their errors name labels instead of ids. */
 export function isContentUser({ kind }: Actor): boolean {
-  return kind === 'author' || kind === 'editor';
+  return kind === 'author' || kind === 'editor' || kind === 'assistant';
 }
 
 export function can({ kind }: Actor, permission: Permission): boolean {

@@ -8,7 +8,7 @@ const PLACEHOLDER = 'operator';
  * already holds it.
  */
 export function keyShownTo(site: { settings: object; env: () => object }, actor: Actor): string | undefined {
-  const key = actor.kind === 'key' || actor.key ? actor.cause?.sentKey : undefined;
+  const key = actor.kind === 'key' || actor.isAgent || actor.key ? actor.cause?.sentKey : undefined;
   if (key === undefined || !actor.isOperator) return key;
   return JSON.stringify([site.settings, site.env()]).includes(JSON.stringify(key)) ? key : PLACEHOLDER;
 }

@@ -14,6 +14,8 @@ interface IdentifyOptions {
    * Bearer token, or a cross-site write with a cookie, is treated as a visitor's instead of being refused.
    */
   lenient?: boolean;
+  /** Only the MCP endpoint enforces a key's scopes, so everything else refuses such a key. */
+  acceptsScopes?: boolean;
 }
 
 /** Authenticates a request by its API key and its member token. A wrong key is a 401, even where none is needed. */
@@ -34,6 +36,7 @@ export function createIdentify(operatorKeys: OperatorKeys): Identify {
     const found = await context.site.keys.find(key);
     if (!found) return undefined;
     const by = keyNameOf(found);
+    if (found.scopes) return { kind: 'visitor', scopes: found.scopes, principal: { by, via } };
     // A limited key may be in a public page, so what it does counts as the site's traffic.
     return found.full
       ? { kind: 'key', isSiteOnly: found.isSiteOnly === true, principal: { by, via } }
@@ -71,10 +74,12 @@ export function createIdentify(operatorKeys: OperatorKeys): Identify {
     return [actor, false];
   }
 
-  return async (request, { lenient = false } = {}) => {
+  return async (request, { lenient = false, acceptsScopes = false } = {}) => {
     const context = contextOf(request);
     const sent = credentialsOf(request);
     const [actor, usedBearer] = await actorOf(request, sent, context, lenient);
+    if (actor.scopes && !acceptsScopes)
+      throw new AppError(403, 'This API key has scopes, so it opens only POST /rest/_mcp.');
     actor.cause = {
       request: context.id,
       headers: () => headersWithout(request, usedBearer),

@@ -49,7 +49,7 @@ export interface BodyOptions {
 /** A body whose Content-Length is at most this is buffered before its values are counted, which is quicker. */
 const SHORT_BYTES = 16 * 1024;
 const START_BYTES = 64;
-const TRUSTED: readonly ActorKind[] = ['key', 'author', 'editor', 'admin'];
+const TRUSTED: readonly ActorKind[] = ['key', 'assistant', 'author', 'editor', 'admin'];
 
 /**
  * Reads and parses the whole body, within the site's limits. A request's body can be read only once. Values are counted

@@ -62,6 +62,7 @@ export const WAYS: Record<Entry['via'], string> = {
   admin: 'in the admin',
   cli: 'on the command line',
   api: 'by the API',
+  mcp: 'by MCP',
   hook: "in the site's code",
   site: 'on the web',
   server: 'automatically',

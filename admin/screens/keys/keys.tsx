@@ -12,11 +12,11 @@ import { Badge } from '../../ui/notice.tsx';
 import { Snippet } from '../../ui/snippet.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
-import { KeyDialog } from './key-dialog.tsx';
+import { KeyDialog, type NewKey } from './key-dialog.tsx';
 
 export function Keys(): ReactNode {
   const [isAdding, setIsAdding] = useState(false);
-  const [made, setMade] = useState<string>();
+  const [made, setMade] = useState<NewKey>();
   const forget = (): void => setMade(undefined);
   const add = (
     <Button variant="primary" icon={Plus} onClick={() => setIsAdding(true)}>
@@ -31,7 +31,7 @@ export function Keys(): ReactNode {
           keys.length === 0 ? (
             <Empty icon={KeySquare} title="No API keys yet">
               An API key lets a program use this site's API: all of it, or only the HTTP methods and paths
-              that you choose.
+              that you choose. A key with scopes lets an AI agent work on the site.
             </Empty>
           ) : (
             <Table label="Keys" headings={['Name', 'Access', 'Methods', 'Paths', 'Origins', 'Created', '']}>
@@ -53,17 +53,26 @@ export function Keys(): ReactNode {
             </Button>
           }
         >
-          <p>
-            It cannot be shown again. Send it in the header <code>x-apikey</code>.
-          </p>
-          <Snippet title="Key" text={made} />
+          {made.scopes ? (
+            <p>
+              It cannot be shown again. Connect the agent to <code>/rest/_mcp</code> at the site's address,
+              and have it send the key as <code>Authorization: Bearer</code>.
+            </p>
+          ) : (
+            <p>
+              It cannot be shown again. Send it in the header <code>x-apikey</code>.
+            </p>
+          )}
+          <Snippet title="Key" text={made.key} />
         </Dialog>
       )}
     </Screen>
   );
 }
 
-function KeyRow({ info: { id, name, full, verbs, paths, origins, created } }: { info: KeyInfo }): ReactNode {
+function KeyRow({ info }: { info: KeyInfo }): ReactNode {
+  const { id, name, full, scopes, created } = info;
+  const limits = scopes ? [['POST'], ['/rest/_mcp'], undefined] : [info.verbs, info.paths, info.origins];
   const title = name || id;
   const revoke = useRemoval(() => ({
     title: `Revoke “${title}”?`,
@@ -77,8 +86,14 @@ function KeyRow({ info: { id, name, full, verbs, paths, origins, created } }: { 
       <td>
         <strong>{title}</strong>
       </td>
-      <td>{full ? <Badge tone="warn">Full</Badge> : <Badge>Limited</Badge>}</td>
-      {[verbs, paths, origins].map((limit, index) => (
+      <td>
+        {full ? (
+          <Badge tone="warn">Full</Badge>
+        ) : (
+          <Badge>{scopes ? `MCP: ${scopes.join(', ')}` : 'Limited'}</Badge>
+        )}
+      </td>
+      {limits.map((limit, index) => (
         <td key={index} className={limit ? 'code' : 'muted'} title={limit?.join('\n')}>
           {limit?.join(', ') ?? 'Any'}
         </td>

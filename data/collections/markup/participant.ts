@@ -18,12 +18,12 @@ const MAY_BE_UNSAFE: Record<MarkupLanguage, RegExp> = { html: /</, markdown: /<|
 const MAX_LISTED = 8;
 
 /**
- * Sanitizes the HTML and Markdown that an editor or an author writes, so that they cannot run script on the site. It runs
+ * Sanitizes the HTML and Markdown that an editor, an author or an agent writes, so that they cannot run script. It runs
  * ahead of the triggers, whose output is a developer's. A text that the write leaves unchanged is never rewritten.
  */
 export const markup: WriteParticipant = {
   appliesTo: ({ actor, verb, origin, collection }, { snapshot }) =>
-    isContentUser(actor) &&
+    (isContentUser(actor) || actor.isAgent === true) &&
     verb !== 'DELETE' &&
     origin !== 'undo' &&
     // Publishing, and undoing one's own delete, bring in nothing new. What someone else deleted may have been harmful.
@@ -65,6 +65,11 @@ function isMisshapen({ many }: Field, value: Json): boolean {
   return texts.some((text) => Array.isArray(text) || isJsonObject(text));
 }
 
+/** Tells an agent's HTML from its Markdown. Converted Markdown passes, so nothing is converted twice. */
+function isHtml(text: string): boolean {
+  return /^\s*<[a-z][a-z\d-]*[\s/>]/i.test(text) && text.trimEnd().endsWith('>');
+}
+
 function textsIn(value: Json): string[] {
   if (Array.isArray(value)) return value.flatMap(textsIn);
   return typeof value === 'string' ? [value] : [];
@@ -86,12 +91,13 @@ async function sanitizeValue(
       for (const member of text) members.push(await clean(member));
       return members;
     }
-    if (typeof text !== 'string' || !MAY_BE_UNSAFE[language].test(text) || trusted.includes(text))
-      return text;
+    if (typeof text !== 'string' || trusted.includes(text)) return text;
+    const fromMarkdown = actor.isAgent === true && language === 'html' && !isHtml(text);
+    if (!fromMarkdown && !MAY_BE_UNSAFE[language].test(text)) return text;
     const options = { owner: siteId, timeoutMs: limits.queryMs, tooSlow };
     const sanitized = await queryResources.workers.run(
       'sanitizeMarkup',
-      { language, text, trusted },
+      { language, text, trusted, fromMarkdown },
       options,
     );
     if (!sanitized) {

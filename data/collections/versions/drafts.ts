@@ -97,6 +97,7 @@ const SITTING_MS = 30 * 60_000;
 /** Whether a save goes on from the same person's last one. The audit log has one entry for a sitting of autosaves. */
 function continues(draft: StoredDraft | undefined, actor: Actor): boolean {
   return (
+    !actor.isAgent &&
     draft?.record._changedby === signatureOf(actor) &&
     Date.now() - Date.parse(draft.record._changed) < SITTING_MS
   );

@@ -23,7 +23,7 @@ export async function openDrafts(
 }
 
 export function authorMarkOf(actor: Actor): Pick<StoredDraft, 'isByAuthor'> {
-  return can(actor, 'writeOwnDrafts') ? { isByAuthor: true } : {};
+  return can(actor, 'writeOwnDrafts') || actor.isAgent ? { isByAuthor: true } : {};
 }
 
 /** Who began the record's draft, if that keeps the actor from changing it. */

@@ -9,7 +9,7 @@ export const keyRoutes = {
   'POST /key': siteRoute({
     needs: 'administrator',
     // The schema is strict, since a misspelt restriction would create a key with full access.
-    input: z.strictObject({ name: z.string(), origins: limit, verbs: limit, paths: limit }),
+    input: z.strictObject({ name: z.string(), scopes: limit, origins: limit, verbs: limit, paths: limit }),
     handle: ({ site, actor }, request) => site.keys.create(request, actor),
   }),
 

@@ -8,10 +8,12 @@ import { GROUP } from '../../locales/labels.ts';
 import { idsAt } from '../../referrers.ts';
 import type { WriteParticipant } from './contract.ts';
 
-/** Refuses an author's new reference to a record or a file that they may not read, since a preview would show it. */
+/** Refuses a new reference to a record or a file that an author or an assistant may not read: a preview would show it. */
 export const readableReferences: WriteParticipant = {
   appliesTo: ({ actor, verb, schema }) =>
-    actor.kind === 'author' && verb !== 'DELETE' && schema.allLookups.length + schema.allMedia.length > 0,
+    (actor.kind === 'author' || actor.kind === 'assistant') &&
+    verb !== 'DELETE' &&
+    schema.allLookups.length + schema.allMedia.length > 0,
 
   async beforeWrite(context, { opened, previous, record }) {
     const { actor, schema } = opened;

@@ -1,4 +1,5 @@
-import { rm } from 'node:fs/promises';
+import { cp, rm } from 'node:fs/promises';
+import { extname } from 'node:path';
 import { build, type BuildOptions } from 'esbuild';
 import manifest from '#package' with { type: 'json' };
 import { buildAdmin } from './build-admin.ts';
@@ -19,6 +20,8 @@ await Promise.all([
   process.argv.includes('--server') || buildAdmin(),
   buildHookProcess(forNode),
   copyChallengeWidget(),
+  // The MCP endpoint offers the manual's text as resources.
+  cp('docs', 'dist/manual', { recursive: true, filter: (path) => ['', '.md'].includes(extname(path)) }),
   build({
     ...forNode,
     entryPoints: [

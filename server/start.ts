@@ -166,25 +166,7 @@ async function assemble(
 
   const keys = createOperatorKeys(store, options.key);
   const identify = createIdentify(keys);
-  const parts = {
-    store,
-    registry,
-    sites,
-    folders,
-    identify,
-    certificates,
-    dnsRecordsFor,
-    backups,
-    log,
-    stopping,
-  };
-  const app = createApp(parts);
   const users = createUsers(store);
-  const accounts = createAccounts({ store, registry, sealer, users, expiring });
-  const lifecycle = startSiteLifecycle({ ...parts, location: options, sealer, users });
-  onClose(lifecycle.close);
-  const invitations = createInvitations(store, users, expiring);
-  const passwordResets = createPasswordResets(users, expiring);
   const adminMail = createAdminMail({
     mailServer,
     adminUrl: (): string | undefined => trustedAdminUrl(options, ports),
@@ -192,14 +174,32 @@ async function assemble(
     stopping,
   });
   onClose(() => adminMail.close());
+  const parts = {
+    store,
+    registry,
+    sites,
+    folders,
+    identify,
+    users,
+    adminMail,
+    certificates,
+    dnsRecordsFor,
+    backups,
+    log,
+    stopping,
+  };
+  const app = createApp(parts);
+  const accounts = createAccounts({ store, registry, sealer, users, expiring });
+  const lifecycle = startSiteLifecycle({ ...parts, location: options, sealer });
+  onClose(lifecycle.close);
+  const invitations = createInvitations(store, users, expiring);
+  const passwordResets = createPasswordResets(users, expiring);
   const admin = createAdmin({
     parts: {
       ...parts,
-      users,
       accounts,
       invitations,
       passwordResets,
-      adminMail,
       lifecycle,
       copies,
       siteApp: app,

@@ -30,6 +30,7 @@ await Promise.all([
       { in: 'data/collections/read/match-thread.ts', out: 'match-thread' },
       { in: 'data/media/heic-thread.ts', out: 'heic-thread' },
       { in: 'pages/render/threads/thread.ts', out: 'render-thread' },
+      { in: 'server/generators/child.ts', out: 'generator-process' },
       { in: 'server/http/body-thread.ts', out: 'body-thread' },
       { in: 'server/migrate/bodies/thread.ts', out: 'migrate-thread' },
     ],

@@ -14,6 +14,14 @@ export function addSiteCommands(program: Command): void {
     )
     .action(async (folder: string, flags: InitFlags) => (await import('../init.ts')).init(folder, flags));
 
+  program
+    .command('generate [dir]')
+    .description("run a site folder's generators, and write its types and its REST client")
+    .addOption(flag('--watch', 'run them again when their files change'))
+    .action(async (folder: string | undefined, flags: { watch?: boolean }) =>
+      (await import('../generate.ts')).generate(folder ?? '.', flags),
+    );
+
   withRemoteFlags(program.command('push <dir>'))
     .description("apply a folder's changes to a running server")
     .addOption(flag('--dry-run', 'print what would change, with diffs, and change nothing'))

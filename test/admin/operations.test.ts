@@ -22,6 +22,15 @@ describe.runIf(hasChromium)('running a site', () => {
       .expect(200);
     await button(tab, 'Done').click();
 
+    await button(tab, 'New API key').click();
+    await tab.getByLabel('Name').fill('Assistant');
+    await tab.getByLabel('Access', { exact: true }).selectOption('scoped');
+    await tab.getByLabel(/^Publish/).check();
+    await expectAccessible(tab);
+    await button(tab, 'Create').click();
+    await button(tab, 'Done').click();
+    await expectText(tab.getByRole('table'), 'MCP: read, draft, publish');
+
     const member = { email: 'ann@example.com', password: 'long enough' };
     await tab.getByRole('link', { name: 'Members' }).click();
     await button(tab, 'New member').click();

@@ -5,6 +5,7 @@ import manifest from '#package' with { type: 'json' };
 import { buildAdmin } from './build-admin.ts';
 import { copyChallengeWidget } from './build-challenge.ts';
 import { buildHookProcess } from './build-hook-process.ts';
+import { buildTestKit } from './build-test-kit.ts';
 
 const forNode: BuildOptions = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning' };
 
@@ -19,6 +20,7 @@ await Promise.all([
   // `npm run build -- --server` skips the admin, for a faster build.
   process.argv.includes('--server') || buildAdmin(),
   buildHookProcess(forNode),
+  buildTestKit(forNode),
   copyChallengeWidget(),
   // The MCP endpoint offers the manual's text as resources.
   cp('docs', 'dist/manual', { recursive: true, filter: (path) => ['', '.md'].includes(extname(path)) }),
@@ -33,6 +35,7 @@ await Promise.all([
       { in: 'server/generators/child.ts', out: 'generator-process' },
       { in: 'server/http/body-thread.ts', out: 'body-thread' },
       { in: 'server/migrate/bodies/thread.ts', out: 'migrate-thread' },
+      { in: 'server/testing/site-process.ts', out: 'test-site' },
     ],
     outdir: 'dist',
     format: 'esm',

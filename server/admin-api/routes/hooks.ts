@@ -4,7 +4,7 @@ import { AppError } from '../../../data/errors.ts';
 import type { Manifest, TriggerEntry } from '../../../hooks/protocol/messages.ts';
 import { hookWarnings } from '../../cloud/warnings.ts';
 import { plainFile } from '../../sites/folder-files.ts';
-import { siteRoute } from '../route.ts';
+import { sharedRoute, siteRoute } from '../route.ts';
 import { sourceFileOf, sourceSaveSchema } from '../source-file.ts';
 import { sendTrialRequest, trialRequestSchema } from '../trial-request.ts';
 import { checkVersion, versionOf } from '../versions.ts';
@@ -14,7 +14,7 @@ const MAX_SNIPPET_CHARACTERS = 100_000;
 const byPath = z.object({ path: z.string() });
 
 export const hookRoutes = {
-  'GET /hooks': siteRoute({
+  'GET /hooks': sharedRoute({
     needs: 'developer',
     handle: async ({ site }) =>
       [...(await site.hooks.sources()).keys()].map((path) => path.slice(FOLDER.length)),
@@ -33,7 +33,7 @@ export const hookRoutes = {
     },
   }),
 
-  'GET /hook': siteRoute({
+  'GET /hook': sharedRoute({
     needs: 'developer',
     input: byPath,
     async handle({ site }, { path }) {
@@ -43,7 +43,7 @@ export const hookRoutes = {
   }),
 
   /** Code that does not compile or load is refused, and the old code keeps serving. */
-  'PUT /hook': siteRoute({
+  'PUT /hook': sharedRoute({
     needs: 'developer',
     input: sourceSaveSchema,
     async handle({ site, author, principal }, { at, version, path, source }) {

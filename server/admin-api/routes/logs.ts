@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { ID_PATTERN } from '../../../data/ids.ts';
 import { followLog } from '../follow-log.ts';
-import { siteRoute } from '../route.ts';
+import { sharedRoute, siteRoute } from '../route.ts';
 
 const lineId = z.string().regex(ID_PATTERN).optional();
-const searchSchema = z.object({
+export const logSearchSchema = z.object({
   text: z.string().max(200).optional(),
   only: z.enum(['requests', 'output', 'errors']).optional(),
   before: lineId,
@@ -15,16 +15,16 @@ const byRange = z.object({ range: z.enum(['hour', 'day', 'week']) });
 const RANGES_MS = { hour: 3_600_000, day: 86_400_000, week: 7 * 86_400_000 };
 
 export const logRoutes = {
-  'GET /log': siteRoute({
+  'GET /log': sharedRoute({
     needs: 'developer',
-    input: searchSchema,
+    input: logSearchSchema,
     async handle({ site }, search) {
       await site.siteLog.flush();
       return site.siteLog.lines.find(search);
     },
   }),
 
-  'GET /log/live': siteRoute({ needs: 'developer', input: searchSchema, handle: followLog }),
+  'GET /log/live': siteRoute({ needs: 'developer', input: logSearchSchema, handle: followLog }),
 
   'GET /traffic': siteRoute({
     needs: 'developer',

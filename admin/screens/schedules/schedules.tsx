@@ -6,8 +6,9 @@ import { call, type Output } from '../../api/client.ts';
 import { useAction, useApi } from '../../api/hooks.ts';
 import { href } from '../../state/use-parameters.ts';
 import { Button } from '../../ui/button.tsx';
-import { formatDate, formatDuration } from '../../ui/format.ts';
+import { counted, formatDate, formatDuration } from '../../ui/format.ts';
 import { Screen } from '../../ui/layout.tsx';
+import { Badge } from '../../ui/notice.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
 import { durationMsOf, formatSpan, RunBadge, TONES } from '../runs/status.tsx';
@@ -37,7 +38,7 @@ export function Schedules(): ReactNode {
 }
 
 function ScheduleRow({ schedule }: { schedule: Schedule }): ReactNode {
-  const { kind, name, expression, timezone, input, nextAt, msLeft, past } = schedule;
+  const { kind, name, expression, timezone, input, nextAt, msLeft, past, incident } = schedule;
   const [, navigate] = useLocation();
   const start = useAction(async () =>
     navigate(`/runs/${(await call('POST /run', { kind, name, input })).id}`),
@@ -47,6 +48,7 @@ function ScheduleRow({ schedule }: { schedule: Schedule }): ReactNode {
     <tr className="two-lines">
       <td>
         <Link href={href('/runs', { kind, name })}>{name}</Link>
+        {incident && nextAt !== null && <Failing incident={incident} />}
       </td>
       <td>
         <code>{expression}</code>
@@ -69,6 +71,19 @@ function ScheduleRow({ schedule }: { schedule: Schedule }): ReactNode {
         </Button>
       </td>
     </tr>
+  );
+}
+
+function Failing({ incident }: { incident: NonNullable<Schedule['incident']> }): ReactNode {
+  const { since, failedRuns, succeedingSince } = incident;
+  return (
+    <>
+      {' '}
+      {succeedingSince === null ? <Badge tone="danger">Failing</Badge> : <Badge tone="warn">Unstable</Badge>}
+      <p className="note">
+        {counted(failedRuns, 'run')} failed since {formatDate(since)}
+      </p>
+    </>
   );
 }
 

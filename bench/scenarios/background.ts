@@ -21,7 +21,7 @@ const code = `
 
   const times = (req, start) => Promise.all(Array.from({ length: req.params.count }, (_, n) => start(n)));
   Cloud.post('/small', async (req, res) => res.json((await times(req, (n) => Cloud.schedule('small', { n }, {}))).length));
-  Cloud.post('/sleeper', async (req, res) => res.json((await times(req, () => Cloud.runs.start('sleeper'))).length));
+  Cloud.post('/sleeper', async (req, res) => res.json((await times(req, (n) => Cloud.runs.start('sleeper', null, { metadata: { customer: n } }))).length));
   Cloud.post('/timed', async (req, res) => res.json(await (await Cloud.schedule('timed', { at: Date.now() }, {})).result()));
   Cloud.post('/busy', async (req, res) => res.json(await Cloud.schedule('busy')));
   Cloud.post('/nothing', (req, res) => res.json(0));`;
@@ -36,6 +36,7 @@ export function run(): Promise<Finding[]> {
     ];
     await startMany(server, 'sleeper', SLEEPERS);
     const beside = await measure(server);
+    const listMs = await callMs(server, '/cloud/runs?metadata.customer=7');
     const idle = await idleShare(server);
 
     const sleeping = `with ${SLEEPERS.toLocaleString('en')} sleeping runs`;
@@ -64,6 +65,7 @@ export function run(): Promise<Finding[]> {
         goal: 'within 20%',
         isMet: beside.startMs <= 1.2 * alone.startMs,
       },
+      { what: `A list of runs by metadata, ${sleeping}`, measured: `${listMs.toFixed(1)} ms` },
       {
         what: `Idle ${sleeping}, hook processes included`,
         measured: `${(idle * 100).toFixed(2)}% of a core`,
@@ -104,11 +106,13 @@ async function startMany(server: Pagehook, name: string, count: number): Promise
   while (!(await isAtRest())) await delay(100);
 }
 
-async function routeMs(server: Pagehook): Promise<number> {
+const routeMs = (server: Pagehook): Promise<number> => callMs(server, '/cloud/routes/nothing', {});
+
+async function callMs(server: Pagehook, path: string, body?: object): Promise<number> {
   const times = [];
   for (let n = 0; n < 500; n++) {
     const began = performance.now();
-    await server.call('/cloud/routes/nothing', {});
+    await server.call(path, body);
     times.push(performance.now() - began);
   }
   return median(times);

@@ -23,7 +23,7 @@ export async function checkDelivery(
   const isNext =
     jsonSchema !== undefined && (await tables.deliveries.list({ filter: earlier, limit: 1 })).length === 0;
   const workflow = { name: run.name, version: run.version };
-  await siteCode?.check({ workflow, event: type, value: payload, ...(isNext && { jsonSchema }) }, isLoading);
+  await siteCode.check({ workflow, event: type, value: payload, ...(isNext && { jsonSchema }) }, isLoading);
 }
 
 /** Sends an event to one run, and wakes it. */

@@ -42,7 +42,7 @@ export function createEvents(context: JobsContext): Events {
 
   return {
     check: async ({ type, data }, isLoading) =>
-      context.siteCode?.check({ event: type, value: data }, isLoading),
+      context.siteCode.check({ event: type, value: data }, isLoading),
 
     async emit(event, depth = 0) {
       if (typeof event.type !== 'string' || event.type === '')

@@ -26,7 +26,7 @@ async function findListeners(context: JobsContext, type: RunEventType): Promise<
   const isTypeFree =
     type !== 'run.failed' &&
     handlers.some(({ listensTo }) => listensTo?.includes(type)) &&
-    !(await context.siteCode?.emits(type));
+    !(await context.siteCode.emits(type));
   const matches = (pattern: string): boolean => {
     if (pattern.startsWith(SERVER_PREFIX)) return matchesPattern(pattern.slice(SERVER_PREFIX.length), type);
     return type === 'run.failed' ? matchesPattern(pattern, type) : isTypeFree && pattern === type;

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { allOf, among, equals, orderBy, type Filter } from '../../data/query/tree.ts';
+import { allOf, among, equals, noneOf, orderBy, type Filter } from '../../data/query/tree.ts';
 import type { Documents } from '../../data/store/documents.ts';
 import { checkShape } from '../../data/validation/check-shape.ts';
 import type { JobsContext } from '../context.ts';
@@ -75,7 +75,9 @@ async function findRuns(
   }
   // The index table holds nothing that changes. So a rare pair narrows the search, and otherwise the status does.
   if (rarest.count > MAX_CANDIDATES) return readPage(context, runs, filter, paging);
-  return readPage(context, runs, allOf(ofRows(await index.list({ filter: rarest.filter })), filter), paging);
+  const candidates = ofRows(await index.list({ filter: rarest.filter }));
+  // No index serves a negation. SQLite would otherwise prefer that of the status, and read every run that has it.
+  return readPage(context, runs, allOf(candidates, noneOf(noneOf(filter))), paging);
 }
 
 async function findRarestPair(

@@ -86,7 +86,7 @@ export async function checkInput(
   { name, version, input }: Pick<NewRun, 'name' | 'version' | 'input'>,
   isLoading?: boolean,
 ): Promise<void> {
-  await siteCode?.check({ workflow: { name, version }, value: input }, isLoading);
+  await siteCode.check({ workflow: { name, version }, value: input }, isLoading);
 }
 
 /** Queues a run. If its idempotency key or its id has been used for the same work, it returns the first run instead. */

@@ -49,6 +49,8 @@ export const defaultLimits = {
   triggerDepth: 8,
   fetchMs: 30_000,
   backgroundMs: 15 * 60_000,
+  stepResultBytes: 32 * MB,
+  keptCodeVersions: 10,
   leaseMs: 10_000,
   keepRunsDays: 30,
   keepTrashDays: 30,

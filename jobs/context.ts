@@ -16,6 +16,13 @@ export interface JobHandler {
   listensTo?: readonly string[] | undefined;
   /** Applies when `perform` throws. Without it, such a failure is permanent. */
   retryPolicy?: RetryPolicy;
+  /** Of a workflow: the versions that the current code defines, with null for a definition that has none. */
+  versions?: readonly (string | null)[];
+  /**
+   * Of a workflow: the version to record for a new run, by default the highest. Null asks for the definition that has
+   * none, if there is one. Throws a 404 for a version that no code defines.
+   */
+  versionFor?(wanted: string | null | undefined): string | undefined;
   /** Does the work, and then completes, fails or releases the lease. */
   perform(lease: Lease): Promise<void>;
   /** Work on the site's data by the server itself, or from the console, which goes on while the site is paused. */

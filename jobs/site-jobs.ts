@@ -15,6 +15,8 @@ import { createSchedules, type NewSchedule, type Schedules } from './schedules/s
 import { createSnippets, type Snippets } from './snippets.ts';
 import { createRunTables } from './tables.ts';
 import { summaryOf, type RunSummary } from './runs/view.ts';
+import { removeUnusedResults } from './workflows/large-results.ts';
+import { createWorkflows, type Workflows } from './workflows/workflows.ts';
 import { createWaker } from './worker/waker.ts';
 
 /**
@@ -22,6 +24,7 @@ import { createWaker } from './worker/waker.ts';
  */
 export interface SiteJobs {
   readonly runs: Runs;
+  readonly workflows: Workflows;
   readonly schedules: Schedules;
   readonly events: Events;
   readonly mail: Mail;
@@ -77,6 +80,7 @@ export function createSiteJobs({
   const sweeper = createWaker(async () => {
     if (Date.now() >= sweptAt + HOUR_MS) {
       await removeOldRuns(context);
+      await removeUnusedResults(context);
       sweptAt = Date.now();
     }
     return sweptAt + HOUR_MS;
@@ -85,6 +89,7 @@ export function createSiteJobs({
 
   return {
     runs: createRuns(context),
+    workflows: createWorkflows(context),
     schedules,
     events: createEvents(context),
     mail: createMail(context, renderPage),

@@ -16,6 +16,14 @@ interface Delivery {
   takenBy: string | null;
 }
 
+/** One blob of a step's large result. Its id is the step's and the part's index. */
+export interface ResultPart {
+  _id: string;
+  run: string;
+  step: string;
+  blob: string;
+}
+
 /** An idempotency key. Inserting it a second time fails, which keeps the work from happening twice. */
 interface UsedKey {
   _id: string;
@@ -67,6 +75,7 @@ export interface Schedule extends Health {
 export interface RunTables {
   runs: Documents<Run>;
   steps: Documents<Step>;
+  resultParts: Documents<ResultPart>;
   deliveries: Documents<Delivery>;
   keys: Documents<UsedKey>;
   metadata: Documents<MetadataRow>;
@@ -83,6 +92,7 @@ export function createRunTables(store: Store, siteId: string): RunTables {
   const tables = {
     runs: table<Run>('runs'),
     steps: table<Step>('run-steps'),
+    resultParts: table<ResultPart>('run-results'),
     deliveries: table<Delivery>('run-events'),
     keys: table<UsedKey>('run-keys'),
     metadata: table<MetadataRow>('run-metadata'),
@@ -100,6 +110,7 @@ export function createRunTables(store: Store, siteId: string): RunTables {
     ['runs', 'finishedAt'],
     ['steps', 'run'],
     ['steps', 'waitsFor', 'status'],
+    ['resultParts', 'run'],
     ['deliveries', 'run'],
     ['keys', 'run'],
     ['metadata', 'run'],

@@ -1423,11 +1423,20 @@ declare namespace Pagehook {
     progress: Data;
     metadata: Metadata;
     steps: Fields[];
+    /** It has been canceled with compensation, and is still being undone. */
+    isCanceling: boolean;
+    /** The steps whose compensations failed permanently. */
+    failedCompensations: string[];
     createdAt: string;
     startedAt: string | null;
     finishedAt: string | null;
   };
+  /** With `compensate`, a workflow's completed steps are undone before its run ends. */
+  type Cancel = { compensate?: boolean };
   type Started = Pick<Run, 'id' | 'status'> & {
+    /** The run as it was when it started, under OpenWorkflow's name. */
+    workflowRun: Run;
+
     /**
      * Waits for the run's result, for up to `timeoutMs` (5 minutes). Rejects unless the run completes.
      * @example
@@ -1441,11 +1450,12 @@ declare namespace Pagehook {
      * const reminder = await Cloud.schedule('remind', {}, { in: '1 day' });
      * await reminder.cancel();
      */
-    cancel(options?: Fields): Promise<Data>;
+    cancel(options?: Cancel & Fields): Promise<Data>;
   };
   type StepOptions<T> = Retry & {
     /**
-     * Undoes the step if the run later fails. It is given the step's result.
+     * Undoes the step if the run later fails, or is canceled with compensation. It is given the step's result, and is
+     * retried as the step is.
      * @example
      * await step.do('reserve', () => Cloud.db.insertOne('seats', {}), {
      *   compensate: (seat) => Cloud.db.removeOne('seats', seat._id),
@@ -1526,9 +1536,9 @@ declare namespace Pagehook {
      * const parcel = await step.runWorkflow('ship', { item: 'lamp' });
      */
     runWorkflow(
-      child: string | { name: string },
+      child: string | { name: string; version?: string | number },
       input?: unknown,
-      options?: Pick<Wait, 'timeout'> & { name?: string },
+      options?: Pick<Wait, 'timeout'> & Pick<StepOptions<Data>, 'compensate'> & { name?: string },
     ): Promise<Data>;
   }
 
@@ -1536,15 +1546,24 @@ declare namespace Pagehook {
    * `schema` validates the input, and `events` the payloads that are sent to a run, by type. Each is a Standard Schema,
    * such as one of zod's, or a JSON Schema.
    */
-  type WorkflowSpec = JobOptions & { name: string; schema?: object; events?: Record<string, object> };
+  type WorkflowSpec = JobOptions & {
+    name: string;
+    /** A run stays on the version that it began with, and new runs get the highest. */
+    version?: string | number;
+    schema?: object;
+    events?: Record<string, object>;
+  };
   type WorkflowContext<Input = Data> = {
     input: Input;
+    version: string | null;
     step: Step;
     run: Running & { workflowName: string; createdAt: Date; startedAt: Date | null };
   };
   type Workflow = {
     name: string;
     spec: WorkflowSpec;
+    /** The workflow's function, for OpenWorkflow's `implementWorkflow`. */
+    fn: Data;
 
     /**
      * Starts a run.
@@ -1562,7 +1581,11 @@ declare namespace Pagehook {
      * @example
      * const { id } = await Cloud.runs.start('order', { item: 'lamp' });
      */
-    start(workflow: string, input?: unknown, options?: Start): Promise<Started>;
+    start(
+      workflow: string,
+      input?: unknown,
+      options?: Start & { version?: string | number },
+    ): Promise<Started>;
 
     /**
      * Returns a run, with its steps.
@@ -1588,9 +1611,9 @@ declare namespace Pagehook {
     /**
      * Ends a run and its children. Running code is not stopped, but its result is dropped.
      * @example
-     * await Cloud.runs.cancel(req.params.id);
+     * await Cloud.runs.cancel(req.params.id, { compensate: true });
      */
-    cancel(id: string): Promise<Run>;
+    cancel(id: string, options?: Cancel): Promise<Run>;
 
     /**
      * Holds a run before its next step.
@@ -1626,6 +1649,136 @@ declare namespace Pagehook {
      * await Cloud.runs.delete(req.params.id);
      */
     delete(id: string): Promise<{ id: string; deleted: number }>;
+  }
+
+  /** What `cloudflare:workers` gives a workflow. */
+  namespace Cloudflare {
+    type Event<T = Data> = {
+      payload: Readonly<T>;
+      timestamp: Date;
+      instanceId: string;
+      workflowName: string;
+    };
+    type StepEvent<T = Data> = { payload: Readonly<T>; timestamp: Date; type: string };
+    type Delay = Duration | ((failure: { ctx: StepContext; error: Error }) => Duration | Promise<Duration>);
+    /** `limit` is the number of attempts after the first. */
+    type StepRetries = { limit: number; delay: Delay; backoff?: 'constant' | 'linear' | 'exponential' };
+    type StepConfig = { retries?: StepRetries; timeout?: Duration };
+    type StepContext = {
+      step: { name: string; count: number };
+      attempt: number;
+      config: { retries: Required<StepRetries>; timeout: Duration };
+    };
+    type Rollback<T> = {
+      /**
+       * Undoes the step if the run later fails, or is terminated with `rollback`.
+       * @example
+       * declare const step: Pagehook.Cloudflare.Step;
+       * await step.do('reserve', () => Cloud.db.insertOne('seats', {}), {
+       *   rollback: ({ output }) => Cloud.db.removeOne('seats', output._id),
+       * });
+       */
+      rollback: (undone: { ctx: StepContext; output: T; error: Error }) => unknown;
+      rollbackConfig?: StepConfig;
+    };
+
+    interface Step extends Pick<Pagehook.Step, 'sleep' | 'sleepUntil'> {
+      /**
+       * Runs a function, and stores its result as JSON. By default it is retried 5 times.
+       * @example
+       * declare const step: Pagehook.Cloudflare.Step;
+       * const count = await step.do('count', () => Cloud.db.count('posts'));
+       */
+      do<T>(name: string, work: (ctx: StepContext) => T | Promise<T>, undo?: Rollback<T>): Promise<T>;
+
+      /**
+       * Runs a function as a step, with its own retries and timeout.
+       * @example
+       * declare const step: Pagehook.Cloudflare.Step;
+       * await step.do('count', { retries: { limit: 2, delay: '1 minute' } }, () => Cloud.db.count('posts'));
+       */
+      do<T>(
+        name: string,
+        config: StepConfig,
+        work: (ctx: StepContext) => T | Promise<T>,
+        undo?: Rollback<T>,
+      ): Promise<T>;
+
+      /**
+       * Returns the next event of a type, or throws after the timeout, by default 24 hours.
+       * @example
+       * declare const step: Pagehook.Cloudflare.Step;
+       * const { payload } = await step.waitForEvent<{ sum: number }>('payment', { type: 'paid' });
+       */
+      waitForEvent<T = Data>(
+        name: string,
+        options: { type: string; timeout?: Duration },
+      ): Promise<StepEvent<T>>;
+    }
+
+    type InstanceStatus = {
+      status: 'queued' | 'running' | 'waiting' | 'paused' | 'complete' | 'errored' | 'terminated';
+      output?: unknown;
+      error?: { name: string; message: string };
+    };
+
+    /** A run. `pause`, `resume` and `restart` do what those of `Cloud.runs` do. */
+    interface Instance extends Record<'pause' | 'resume' | 'restart', () => Promise<void>> {
+      id: string;
+
+      /**
+       * Returns the run's status, with its result or error.
+       * @example
+       * declare const instance: Pagehook.Cloudflare.Instance;
+       * const { status, output } = await instance.status();
+       */
+      status(): Promise<InstanceStatus>;
+
+      /**
+       * Sends an event to the run, for its `step.waitForEvent`.
+       * @example
+       * declare const instance: Pagehook.Cloudflare.Instance;
+       * await instance.sendEvent({ type: 'paid', payload: { sum: 120 } });
+       */
+      sendEvent(event: { type: string; payload?: unknown }): Promise<void>;
+
+      /**
+       * Cancels the run. With `rollback`, its completed steps are undone first.
+       * @example
+       * declare const instance: Pagehook.Cloudflare.Instance;
+       * await instance.terminate({ rollback: true });
+       */
+      terminate(options?: { rollback?: boolean }): Promise<void>;
+    }
+
+    type Create<Params> = { id?: string; params?: Params };
+    /** A workflow in `env`. */
+    interface Binding<Params = unknown> {
+      /**
+       * Starts a run.
+       * @example
+       * import { env } from 'cloudflare:workers';
+       * const orders: Pagehook.Cloudflare.Binding = env.ORDER_WORKFLOW;
+       * const { id } = await orders.create({ params: { item: 'lamp' } });
+       */
+      create(options?: Create<Params>): Promise<Instance>;
+
+      /**
+       * Starts a run for each entry.
+       * @example
+       * declare const orders: Pagehook.Cloudflare.Binding;
+       * await orders.createBatch([{ id: 'order-1' }, { id: 'order-2' }]);
+       */
+      createBatch(batch: Create<Params>[]): Promise<Instance[]>;
+
+      /**
+       * Returns a run of this workflow, or throws.
+       * @example
+       * declare const orders: Pagehook.Cloudflare.Binding;
+       * const instance = await orders.get('order-1');
+       */
+      get(id: string): Promise<Instance>;
+    }
   }
 
   /** Background work survives a crash, so it may run twice: make it safe to repeat. */
@@ -1883,4 +2036,85 @@ declare module 'openworkflow*' {
   export function defineWorkflowSpec<Input = Pagehook.Data, Output = unknown>(
     spec: Pagehook.WorkflowSpec,
   ): Pagehook.WorkflowSpec;
+
+  export { defineWorkflowSpec as declareWorkflow };
+
+  /** `openworkflow/sqlite` and `openworkflow/postgres` have these. Each stands for the site's own store. */
+  export const BackendSqlite: Record<'connect', (path?: string, options?: object) => Backend>;
+  export const BackendPostgres: Record<'connect', (url?: string, options?: object) => Promise<Backend>>;
+  export type Backend = Record<'stop', () => Promise<void>>;
+  /** The server performs the runs, so neither method does anything. */
+  export type Worker = Record<'start' | 'stop', () => Promise<void>>;
+
+  export class OpenWorkflow {
+    constructor(options?: { backend?: unknown });
+
+    /**
+     * Defines a workflow, as `Cloud.workflow` does.
+     * @example
+     * import { OpenWorkflow } from 'openworkflow';
+     *
+     * const greet = new OpenWorkflow().defineWorkflow({ name: 'greet' }, ({ input }) => `Hello, ${input.name}`);
+     */
+    defineWorkflow<Input = Pagehook.Data, Output = unknown>(
+      spec: Pagehook.WorkflowSpec,
+      body: (context: Pagehook.WorkflowContext<Input>) => Output | Promise<Output>,
+    ): Pagehook.Workflow & { workflow: Pagehook.Workflow };
+
+    /** Defines the workflow that a specification names. */
+    implementWorkflow<Input = Pagehook.Data>(
+      spec: Pagehook.WorkflowSpec,
+      body: (context: Pagehook.WorkflowContext<Input>) => unknown,
+    ): void;
+
+    /** Starts a run of the workflow and version that a specification names. */
+    runWorkflow(
+      spec: Pagehook.WorkflowSpec,
+      input?: unknown,
+      options?: Pagehook.Start,
+    ): Promise<Pagehook.Started>;
+
+    /** Cancels a run, without compensation. */
+    cancelWorkflowRun(id: string): Promise<void>;
+
+    /** Sends a signal to every run that is waiting for it. */
+    sendSignal(options: {
+      signal: string;
+      data?: unknown;
+      idempotencyKey?: string;
+    }): Promise<{ workflowRunIds: string[] }>;
+
+    /** Returns a worker, for the programs that start one. */
+    newWorker(options?: { concurrency?: number }): Worker;
+  }
+}
+
+// Cloudflare's own declarations name each module in full, and so take precedence over this pattern.
+declare module 'cloudflare:work*' {
+  export type WorkflowEvent<T = Pagehook.Data> = Pagehook.Cloudflare.Event<T>;
+  export type WorkflowStepEvent<T = Pagehook.Data> = Pagehook.Cloudflare.StepEvent<T>;
+  export type WorkflowStep = Pagehook.Cloudflare.Step;
+  export type WorkflowStepConfig = Pagehook.Cloudflare.StepConfig;
+  export type WorkflowStepContext = Pagehook.Cloudflare.StepContext;
+
+  /** The site's environment variables, and a `Pagehook.Cloudflare.Binding` for each workflow class. */
+  export const env: Pagehook.Fields;
+
+  /** A class that extends this one, and that a hook file exports, is a workflow. */
+  export abstract class WorkflowEntrypoint<Env = Pagehook.Fields, Params = Pagehook.Data> {
+    /** By default, the name under which the class is exported. */
+    static workflowName?: string;
+    /** Its name in `env`. By default `MyWorkflow` is `MY_WORKFLOW`. */
+    static binding?: string;
+    static version?: string;
+    protected env: Env;
+    protected ctx: Record<'waitUntil', (work: Promise<unknown>) => void>;
+    constructor(ctx: unknown, env: Env);
+    abstract run(event: Readonly<WorkflowEvent<Params>>, step: WorkflowStep): Promise<unknown>;
+  }
+
+  /** From `cloudflare:workflows`. It fails the step that throws it, whatever retries it has left. */
+  export class NonRetryableError extends Error {
+    constructor(message: string, name?: string);
+  }
 }

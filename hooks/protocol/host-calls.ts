@@ -87,6 +87,8 @@ export interface RealtimeCalls {
 }
 
 export interface RunOptions {
+  /** Of a workflow. Null is the definition that has none, and by default a run gets the highest. */
+  version?: string | null | undefined;
   id?: unknown;
   metadata?: unknown;
   idempotencyKey?: string | undefined;
@@ -105,10 +107,12 @@ export interface BackgroundCalls extends StepCalls {
   /** Answers when the run has ended, or the time is up. */
   'runs.await'(input: { id: string; timeoutMs: number }): RunView;
   'runs.list'(input: Fields): unknown;
-  'runs.control'(input: { id: string; action: string }): RunView;
+  'runs.control'(input: { id: string; action: string; compensate?: boolean | undefined }): RunView;
   /** Gives the number of runs that were deleted, descendants included. */
   'runs.delete'(input: { id: string }): number;
   'runs.sendEvent'(input: { id: string; type: string; payload: unknown }): RunView;
+  /** Sends an event to every run that waits for its type, and returns their ids. */
+  'runs.broadcast'(input: { type: string; payload: unknown; idempotencyKey?: string | undefined }): string[];
   'runs.progress'(input: { workerId: string; progress: unknown }): void;
   'schedules.add'(input: {
     name: string;

@@ -73,6 +73,8 @@ export interface TriggerEntry extends Place {
 export interface JobEntry extends Place {
   kind: 'job' | 'cron' | 'workflow' | 'listener';
   name: string;
+  /** Of a workflow: null if it has none. A manifest from an earlier release does not say. */
+  version?: string | null;
   /** On all nodes together. */
   concurrency?: number | undefined;
   timeoutMs?: number | undefined;

@@ -18,6 +18,7 @@ export interface RunState {
   id: string;
   kind: string;
   name: string;
+  version?: string | undefined;
   status: 'pending' | 'running' | 'paused' | 'completed' | 'failed' | 'canceled';
   input: unknown;
   output: unknown;
@@ -26,6 +27,8 @@ export interface RunState {
   failures: number;
   hasSteps: boolean;
   deadlineAt: number | null;
+  /** Set if the run is to be undone, and then to end as canceled. */
+  cancelRequestedAt?: number | undefined;
   createdAt: number;
   startedAt: number | null;
   finishedAt: number | null;
@@ -42,6 +45,8 @@ export interface ClaimedRun {
 export type RunOutcome =
   | { status: 'completed'; output: unknown }
   | { status: 'failed'; error: RunError; retryPolicy?: RetryPolicy | undefined }
+  /** A workflow has failed permanently or, with no `error`, been canceled, and its compensations have been tried. */
+  | { status: 'undone'; error?: RunError; failedCompensations: string[] }
   | { status: 'waiting'; wakeAt: number };
 
 /** One attempt at one step of a workflow. */
@@ -53,6 +58,10 @@ export interface StepState {
   context: unknown;
   output: unknown;
   error: unknown;
+  /** The size of a result that is stored in parts, and not in `output`. */
+  outputBytes?: number | undefined;
+  /** The delay after this failure, in place of the policy's. Null allows no further attempt. */
+  retryInMs?: number | null | undefined;
   child: string | null;
   startedAt: number;
   finishedAt: number | null;
@@ -67,15 +76,25 @@ export interface StepCalls {
   'steps.start'(
     input: Leased<Pick<StepState, 'name' | 'kind' | 'context'> & { waitsFor: string | null }>,
   ): StepState;
-  'steps.complete'(input: Leased<{ id: string; output: unknown }>): StepState;
-  'steps.fail'(input: Leased<{ id: string; error: RunError }>): StepState;
+  'steps.complete'(input: Leased<{ id: string; output: unknown; outputBytes?: number }>): StepState;
+  'steps.fail'(input: Leased<{ id: string; error: RunError } & Pick<StepState, 'retryInMs'>>): StepState;
+  /** These two carry one part of a large result, in base64. */
+  'steps.writePart'(input: Leased<{ id: string; index: number; outputBytes: number; base64: string }>): void;
+  'steps.readPart'(input: Leased<{ id: string; index: number }>): string;
   /** The event that this step waits for, or null if none has arrived. */
   'steps.takeEvent'(input: Leased<{ id: string }>): { payload: unknown } | null;
   /** Sends an event to every run that waits for its type, and returns their ids. */
   'steps.broadcast'(input: Leased<{ type: string; payload: unknown }>): string[];
   'steps.startChild'(
-    input: Leased<{ name: string; input: unknown; idempotencyKey?: string | undefined }>,
+    input: Leased<{
+      name: string;
+      version?: string | null | undefined;
+      input: unknown;
+      idempotencyKey?: string | undefined;
+    }>,
   ): RunState;
   'steps.linkChild'(input: Leased<{ id: string; child: string }>): StepState;
   'steps.getChild'(input: Leased<{ child: string }>): RunState | null;
+  /** Cancels the run's children with compensation, and tells whether any has yet to end. */
+  'steps.cancelChildren'(input: Leased<object>): boolean;
 }

@@ -1,5 +1,6 @@
 import type { Write } from '../../data/store/contract.ts';
 import { AppError } from '../../data/errors.ts';
+import { INLINE_BYTES } from '../../data/pure/payload-sizes.ts';
 
 export const RUN_KINDS = [
   'job',
@@ -39,7 +40,11 @@ export interface Run {
   parent: string | null;
   metadata?: Metadata;
   /** The version of the workflow that it runs on, if that has one. */
-  version?: string;
+  version?: string | undefined;
+  /** When a cancel with compensation was asked for. The run goes on until it has been undone, and then ends as canceled. */
+  cancelRequestedAt?: number | undefined;
+  /** The steps whose compensations failed permanently. */
+  failedCompensations?: string[] | undefined;
   /** The id of the repeating schedule that started the run. */
   schedule?: string;
   /** The form submission that a mail tells of, so that it can be erased with it. */
@@ -73,8 +78,10 @@ export interface Step {
   /** The type of event that the step waits for. Null for a sleep. */
   waitsFor: string | null;
   child: string | null;
-  /** The blob that holds a result which is too large for `output`. */
-  blob?: string;
+  /** The size of a result that is too large for `output`, and is stored as `ResultPart`s. */
+  outputBytes?: number | undefined;
+  /** The delay after this failure, in place of the policy's. Null allows no further attempt. */
+  retryInMs?: number | null | undefined;
   workerId: string;
   startedAt: number;
   finishedAt: number | null;
@@ -96,6 +103,8 @@ export type RunState = Parsed<'input' | 'output' | 'error'> &
     Run,
     | 'kind'
     | 'name'
+    | 'version'
+    | 'cancelRequestedAt'
     | 'status'
     | 'failures'
     | 'hasSteps'
@@ -105,7 +114,7 @@ export type RunState = Parsed<'input' | 'output' | 'error'> &
     | 'finishedAt'
   >;
 export type StepState = Parsed<'context' | 'output' | 'error'> &
-  Pick<Step, 'name' | 'kind' | 'status' | 'child' | 'startedAt' | 'finishedAt'>;
+  Pick<Step, 'name' | 'kind' | 'status' | 'child' | 'startedAt' | 'finishedAt' | 'outputBytes' | 'retryInMs'>;
 
 export function runStateOf(run: Run): RunState {
   const {
@@ -131,6 +140,8 @@ export function runStateOf(run: Run): RunState {
     createdAt,
     startedAt,
     finishedAt,
+    version: run.version,
+    cancelRequestedAt: run.cancelRequestedAt,
     input: JSON.parse(run.input),
     output: JSON.parse(run.output),
     error: JSON.parse(run.error),
@@ -159,11 +170,9 @@ export function woken(run: Run, now: number): Run {
   return run.startedAt === null ? run : settled(run, { isWoken: true, wakeAt: Math.min(run.wakeAt, now) });
 }
 
-const MAX_PAYLOAD_BYTES = 4 * 1024 * 1024;
-
 export function payloadOf(value: unknown, subject: string): string {
   const text = JSON.stringify(value ?? null);
-  if (Buffer.byteLength(text) <= MAX_PAYLOAD_BYTES) return text;
+  if (Buffer.byteLength(text) <= INLINE_BYTES) return text;
   throw new AppError(
     413,
     `${subject} exceeds the limit of 4 MB. Keep large things in a collection or in media.`,

@@ -5,15 +5,18 @@ import { callersPlace } from '../../stack.ts';
 import { CloudQuery } from '../data/query.ts';
 import { wireQuery } from '../data/wire-query.ts';
 import { declareSchema, parsedEvent } from '../schemas.ts';
+import { versionOf } from './find-job.ts';
 import { createJobs, type JobHandler, type JobOptions, type Jobs } from './jobs.ts';
+import { createOpenWorkflowModules, type OpenWorkflowModules } from './openworkflow-module.ts';
 import { runOptionsOf, START_OPTIONS, startOf, type StartOptions } from './start-options.ts';
-import { createWorkflows, handleOf } from './workflows.ts';
+import { cancelRun, createWorkflows, handleOf, type Workflows } from './workflows.ts';
 
 export interface Background {
   /** The part of `Cloud` that is about background work. */
   api: Pagehook.Background;
   jobs: Jobs;
-  openworkflow: Fields;
+  workflows: Workflows;
+  modules: OpenWorkflowModules;
 }
 
 interface CronOptions extends JobOptions {
@@ -31,7 +34,7 @@ const LISTENER_ATTEMPTS = 5;
 export function createBackground(runtime: Runtime): Background {
   const { registry, ask } = runtime;
   const jobs = createJobs(runtime);
-  const workflow = createWorkflows(runtime, jobs);
+  const workflows = createWorkflows(runtime, jobs);
 
   function job(name: string, second: JobHandler | JobOptions, third?: JobHandler | JobOptions): void {
     const [handler, options] = typeof second === 'function' ? [second, third] : [third, second];
@@ -125,17 +128,18 @@ export function createBackground(runtime: Runtime): Background {
 
   const control = (action: string) => async (id: string) => ask('runs.control', { id, action });
   const runs: Pagehook.Runs = {
-    cancel: control('cancel'),
+    cancel: (id, options) => cancelRun(runtime, id, options),
     pause: control('pause'),
     resume: control('resume'),
     retry: control('retry'),
     restart: control('restart'),
-    async start(name: string, input?: unknown, options: StartOptions = {}) {
+    async start(name: string, input?: unknown, options: StartOptions & { version?: unknown } = {}) {
       expectType(name, 'string', 'The name of a workflow');
-      expectOptions(options, START_OPTIONS, `A run of "${name}"`);
+      expectOptions(options, [...START_OPTIONS, 'version'], `A run of "${name}"`);
+      const version = options.version === undefined ? undefined : versionOf({ name, ...options });
       return handleOf(
         runtime,
-        await ask('runs.start', { kind: 'workflow', name, input, ...runOptionsOf(options) }),
+        await ask('runs.start', { kind: 'workflow', name, version, input, ...runOptionsOf(options) }),
       );
     },
     get: async (id: string) => ask('runs.get', { id }),
@@ -150,10 +154,11 @@ export function createBackground(runtime: Runtime): Background {
 
   return {
     jobs,
+    workflows,
     api: {
       job,
       cron,
-      workflow,
+      workflow: workflows.define,
       on,
       runs,
       schedule,
@@ -168,7 +173,7 @@ export function createBackground(runtime: Runtime): Background {
       emit: async (type: string, data?: unknown, { id }: { id?: string } = {}) =>
         ask('events.emit', { type, data, id }),
     },
-    openworkflow: { defineWorkflow: workflow, defineWorkflowSpec: (spec: unknown) => spec },
+    modules: createOpenWorkflowModules(runtime, workflows),
   };
 }
 

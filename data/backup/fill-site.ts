@@ -7,6 +7,8 @@ import { asBadArchive, BadArchive, readPieces, type SiteArchive } from './site-a
 export interface FillOptions {
   /** Whether to leave out a system table, by the name that `siteTable` is given. */
   omits?: (name: string) => boolean;
+  /** Whether to leave out a blob, by its id. */
+  omitsBlob?: (id: string) => boolean;
   /** Changes a document of a system table on its way. Undefined leaves it out. */
   change?: (name: string, document: StoredDocument) => StoredDocument | undefined;
   onProgress?: (filled: Filled) => void;
@@ -27,7 +29,7 @@ export async function fillSite(
   store: Store,
   archive: SiteArchive,
   { from, to }: { from: string; to: string },
-  { omits, change, onProgress, signal }: FillOptions = {},
+  { omits, omitsBlob, change, onProgress, signal }: FillOptions = {},
 ): Promise<Filled> {
   const filled = { records: 0, files: 0 };
   const pause = createTimeSlicer();
@@ -69,7 +71,7 @@ export async function fillSite(
     for await (const piece of readPieces(archive.bytes)) {
       signal?.throwIfAborted();
       if (piece.kind === 'documents') await insert(piece.table, piece.texts);
-      if (piece.kind === 'blob' && piece.id.startsWith(`${from}/`)) {
+      if (piece.kind === 'blob' && piece.id.startsWith(`${from}/`) && !omitsBlob?.(piece.id)) {
         await store.blobs.put(movedBlob(piece.id), piece.bytes);
         filled.files++;
       }

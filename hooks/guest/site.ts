@@ -1,11 +1,13 @@
 import type { Manifest } from '../protocol/messages.ts';
 import type { Bundle, GuestCalls } from '../protocol/guest-calls.ts';
 import type { Handlers } from '../protocol/peer.ts';
+import { createCloudflareDialect } from './cloudflare/dialect.ts';
 import { createCodehooksDialect } from './codehooks/dialect.ts';
 import { applySandbox } from './sandbox.ts';
 import { evaluate } from './evaluate.ts';
 import { loadBundle } from './load-bundle.ts';
 import { createModules } from './modules.ts';
+import { findJob } from './native/background/find-job.ts';
 import { createNative } from './native/native.ts';
 import { nimbuExtensions } from './nimbu/cloud.ts';
 import { createNimbuDialect } from './nimbu/dialect.ts';
@@ -21,7 +23,7 @@ export type SiteCalls = Omit<
   'load' | 'trigger' | 'checkPayload' | 'ping' | 'finish' | 'drain'
 >;
 
-/** Sets up the native API and the three dialects, and runs the site's code on them. */
+/** Sets up the native API and the dialects, and runs the site's code on them. */
 export async function loadSite(
   runtime: Runtime,
   bundle: Bundle | undefined,
@@ -36,6 +38,7 @@ export async function loadSite(
   const nimbu = createNimbuDialect(runtime, native);
   const restdb = createRestdbDialect(runtime, native);
   const codehooks = createCodehooksDialect(runtime, native);
+  const cloudflare = createCloudflareDialect(runtime, native);
   for (const { globals } of [native, nimbu, restdb, codehooks]) {
     Object.defineProperties(globalThis, Object.getOwnPropertyDescriptors(globals));
   }
@@ -45,6 +48,7 @@ export async function loadSite(
       ...nimbu.modules,
       ...restdb.modules,
       ...codehooks.modules,
+      ...cloudflare.modules,
     },
     codehooks.lazyModules,
   );
@@ -53,7 +57,10 @@ export async function loadSite(
     await loadBundle(bundle, {
       require,
       onLoading,
-      onLoaded: (file) => restdb.adopt(file),
+      onLoaded(file) {
+        restdb.adopt(file);
+        cloudflare.adopt(file);
+      },
     });
   }
   codehooks.finishLoading();
@@ -69,9 +76,8 @@ export async function loadSite(
     codehook: ({ script, request }) => scripts.run(script, request),
     evaluate: ({ code }, cause) => evaluate(runtime, require, code, cause),
     perform(claimed, cause) {
-      const key = `${claimed.run.kind}:${claimed.run.name}`;
-      const job = registry.jobs.get(key);
-      if (!job) throw new Error(`The code no longer defines ${key}.`);
+      const job = findJob(registry, claimed.run);
+      if (!job) throw new Error(`The code no longer defines ${claimed.run.kind}:${claimed.run.name}.`);
       return job.perform(claimed, cause);
     },
   };

@@ -2,12 +2,14 @@ import { AppError, messageOf } from '../../data/errors.ts';
 import { limitError } from '../../data/limits.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
 import type { Lease } from '../../jobs/lease/lease.ts';
-import { Interrupted, type JobHandler } from '../../jobs/context.ts';
-import type { JobEntry, Manifest } from '../protocol/messages.ts';
+import { Interrupted, PermanentFailure, type JobHandler } from '../../jobs/context.ts';
+import type { JobEntry } from '../protocol/messages.ts';
 import type { RunOutcome } from '../protocol/run-calls.ts';
+import { highestVersion } from '../protocol/versions.ts';
 import { triggerHandlers } from './after-triggers.ts';
-import type { CodeStore } from './code-store.ts';
+import type { Code, CodeStore } from './code-store.ts';
 import { HookError, ProcessEnded } from './failures.ts';
+import { locate, versionFor } from './kept-code.ts';
 import type { Supervisor } from './supervisor.ts';
 
 interface Options {
@@ -24,17 +26,29 @@ export interface HookJobHandlers {
 
 /** A run that waited longer than this for its process is read again, in case it was canceled or paused meanwhile. */
 const FRESH_CLAIM_MS = 20;
+/** How often a run whose workflow is no longer defined looks for it, while other versions keep its queue open. */
+const CHECK_DEFINITION_MS = 60_000;
 
 /** Hands the runs of a site's code to its background process. */
 export function createHookJobHandlers({ code, supervisor, config }: Options): HookJobHandlers {
   const held = new Map<string, { lease: Lease; deadline: NodeJS.Timeout; isForEachStep: boolean }>();
-  const known = new WeakMap<Manifest, JobHandler[]>();
+  const known = new WeakMap<Code, JobHandler[]>();
 
-  async function perform(lease: Lease, { kind, timeoutMs }: JobEntry): Promise<void> {
+  async function performWorkflow(lease: Lease): Promise<void> {
+    const { name, version = null } = lease.run;
+    const located = locate(await code.current(), name, version);
+    if (located) return perform(lease, located.entry, located.revision);
+    if (version === null) return lease.release(Date.now() + CHECK_DEFINITION_MS);
+    throw new PermanentFailure(
+      `The code of the version "${version}" is no longer kept. Define that version again and retry the run, or restart it.`,
+    );
+  }
+
+  async function perform(lease: Lease, { kind, timeoutMs }: JobEntry, keptRevision?: string): Promise<void> {
     const { run, workerId, depth } = lease;
     const { limits } = await config();
     const askedAt = performance.now();
-    const process = await supervisor.processFor('background');
+    const process = await supervisor.processFor('background', keptRevision);
     const release = process.hold();
     try {
       if (performance.now() - askedAt > FRESH_CLAIM_MS && !(await lease.mayBegin())) {
@@ -75,7 +89,7 @@ export function createHookJobHandlers({ code, supervisor, config }: Options): Ho
       listensTo: listensTo === undefined ? undefined : [listensTo],
       retryPolicy,
       perform: (lease) =>
-        perform(lease, entry).catch((error: unknown) => {
+        (kind === 'workflow' ? performWorkflow(lease) : perform(lease, entry)).catch((error: unknown) => {
           if (error instanceof ProcessEnded) throw new Interrupted(error.detail, error.isBlameless);
           // A 503 means that the store is unavailable, or that the server is stopping.
           if (error instanceof HookError)
@@ -87,14 +101,30 @@ export function createHookJobHandlers({ code, supervisor, config }: Options): Ho
     };
   }
 
+  /** A workflow's versions share one queue, which has the options of the highest. Kept code may be all that has it. */
+  function workflowHandlers(stored: Code): JobHandler[] {
+    const current = stored.manifest.jobs.filter(({ kind }) => kind === 'workflow');
+    const kept = stored.kept.flatMap(({ workflows }) => workflows.filter(({ version }) => version));
+    const byName = new Map([...kept.toReversed(), ...current].map((entry) => [entry.name, entry]));
+    return [...byName].map(([name, last]) => {
+      const defined = current.filter((entry) => entry.name === name);
+      return {
+        ...handlerOf(highestVersion(defined) ?? last),
+        versions: defined.map(({ version }) => version ?? null),
+        versionFor: (wanted) => versionFor(stored, name, wanted),
+      };
+    });
+  }
+
   return {
     async jobHandlers() {
-      const { manifest } = await code.current();
-      const jobHandlers = known.get(manifest) ?? [
-        ...manifest.jobs.map(handlerOf),
-        ...triggerHandlers(manifest, supervisor),
+      const stored = await code.current();
+      const jobHandlers = known.get(stored) ?? [
+        ...stored.manifest.jobs.filter(({ kind }) => kind !== 'workflow').map(handlerOf),
+        ...workflowHandlers(stored),
+        ...triggerHandlers(stored.manifest, supervisor),
       ];
-      known.set(manifest, jobHandlers);
+      known.set(stored, jobHandlers);
       return jobHandlers;
     },
     leaseOf(workerId) {
@@ -110,6 +140,7 @@ async function record(lease: Lease, outcome: RunOutcome): Promise<void> {
   try {
     if (outcome.status === 'completed') await lease.complete(outcome.output);
     else if (outcome.status === 'failed') await lease.fail(outcome.error, outcome.retryPolicy);
+    else if (outcome.status === 'undone') await lease.endUndone(outcome.error, outcome.failedCompensations);
     else await lease.release(outcome.wakeAt);
   } catch (error) {
     // A failure to store the outcome must not use up one of the run's attempts.

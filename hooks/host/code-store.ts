@@ -5,14 +5,22 @@ import type { Store, Table, Write } from '../../data/store/contract.ts';
 import { documentsOf } from '../../data/store/documents.ts';
 import { cacheUntilChanged } from '../../data/store/cached.ts';
 import { siteTable } from '../../data/store/tables.ts';
-import type { Manifest } from '../protocol/messages.ts';
+import type { JobEntry, Manifest } from '../protocol/messages.ts';
 import type { Bundle } from '../protocol/guest-calls.ts';
 import type { Sources } from './bundle.ts';
 
-interface Code {
+/** Code that has been replaced, and is kept for the runs of workflow versions that the current code lacks. */
+export interface KeptCode {
+  revision: string;
+  workflows: JobEntry[];
+}
+
+export interface Code {
   /** Null for a site with no hooks. */
   revision: string | null;
   manifest: Manifest;
+  /** The newest first. */
+  kept: KeptCode[];
 }
 
 export interface CodeChanges {
@@ -29,8 +37,10 @@ export interface CodeStore {
   current(): Promise<Code>;
   sources(): Promise<Map<string, Buffer>>;
   source(path: string): Promise<Buffer | undefined>;
-  /** Of the newest revision. */
-  bundle(): Promise<Bundle | undefined>;
+  /** Of the newest revision, or of one that is kept. */
+  bundle(kept?: string): Promise<Bundle | undefined>;
+  /** Makes this the list of kept code. It may add the current revision, to commit with the save that replaces it. */
+  keeping(kept: KeptCode[]): Promise<Write[]>;
   saving(changes: CodeChanges, built: { bundle: Bundle; manifest: Manifest } | undefined): Write[];
   close(): void;
 }
@@ -40,15 +50,21 @@ export function createCodeStore(store: Store, siteId: string): CodeStore {
     store,
     siteTable(siteId, 'hook-code'),
   );
+  const keptLists = documentsOf<{ _id: 'kept'; json: string }>(store, heads.table);
+  const keptBundles = documentsOf<Chunk>(store, siteTable(siteId, 'hook-kept-bundles'));
   const files = documentsOf<Chunk>(store, siteTable(siteId, 'hook-files'));
   const bundles = documentsOf<Chunk>(store, siteTable(siteId, 'hook-bundle'));
 
   const code = cacheUntilChanged(store, [heads.table], async (): Promise<Code> => {
-    const head = await heads.get('current');
+    // One read gives both documents as they were at one moment.
+    const documents: { _id: string; revision?: string; manifest?: string; json?: string }[] =
+      await heads.list();
+    const head = documents.find(({ _id }) => _id === 'current');
     const stored = JSON.parse(head?.manifest ?? '{}') as Partial<Manifest>;
     return {
       revision: head?.revision ?? null,
       manifest: { routes: [], functions: [], triggers: [], jobs: [], schedules: [], ...stored },
+      kept: JSON.parse(documents.find(({ _id }) => _id === 'kept')?.json ?? '[]') as KeptCode[],
     };
   });
 
@@ -57,9 +73,26 @@ export function createCodeStore(store: Store, siteId: string): CodeStore {
     table: heads.table,
     sources: async () => joinChunks(await files.list()),
     source: async (path) => joinChunks(await files.list({ filter: chunksOf(path) })).get(path),
-    async bundle() {
-      const [bytes] = joinChunks(await bundles.list()).values();
+    async bundle(kept) {
+      const chunks = await (kept === undefined
+        ? bundles.list()
+        : keptBundles.list({ filter: chunksOf(kept) }));
+      const [bytes] = joinChunks(chunks).values();
       return bytes && (JSON.parse(bytes.toString()) as Bundle);
+    },
+    async keeping(kept) {
+      const before = await code.current();
+      const isKept = (wanted: string | null): boolean => kept.some(({ revision }) => revision === wanted);
+      const writes = before.kept
+        .filter(({ revision }) => !isKept(revision))
+        .map(({ revision }) => keptBundles.deleting(chunksOf(revision)));
+      if (before.revision !== null && isKept(before.revision)) {
+        const [bytes = Buffer.alloc(0)] = joinChunks(await bundles.list()).values();
+        writes.push(keptBundles.inserting(...splitIntoChunks(before.revision, bytes)));
+      }
+      return writes.length === 0
+        ? []
+        : [...writes, keptLists.putting({ _id: 'kept', json: JSON.stringify(kept) })];
     },
     saving({ save, remove }, built) {
       const writes = [...save.keys(), ...remove].map((path) => files.deleting(equals('path', path)));

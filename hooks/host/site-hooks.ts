@@ -26,6 +26,7 @@ import { createCodeStore, type CodeChanges } from './code-store.ts';
 import { HookError, ProcessEnded } from './failures.ts';
 import { createFileStore } from './file-store.ts';
 import type { Instrumentation } from './instrumentation.ts';
+import { planKeptCode } from './kept-code.ts';
 import type { ProcessSlots } from './process-slots.ts';
 import { createHookRequests, type HookRequests } from './requests.ts';
 import { checkSchedules } from './schedules.ts';
@@ -135,7 +136,19 @@ export function createSiteHooks(options: Options): SiteHooks {
           supervisor.trial(site, (_process, load, lastFile) => load(bundle).catch(refuseAt(lastFile))),
       });
       if (built) checkSchedules(built.manifest, site);
-      return { writes: [...code.saving(changes, built), ...uploads], sources, manifest: built?.manifest };
+      const keeping = await planKeptCode({
+        code,
+        workflows: jobs.workflows,
+        next: built?.manifest,
+        limits: site.limits,
+        loadCurrent: async () =>
+          supervisor.trial(await config(), async (_process, load) => load(await code.bundle())),
+      });
+      return {
+        writes: [...code.saving(changes, built), ...keeping, ...uploads],
+        sources,
+        manifest: built?.manifest,
+      };
     },
 
     async checkScript(script, site) {

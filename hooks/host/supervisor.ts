@@ -13,13 +13,14 @@ import type { CodeStore } from './code-store.ts';
 import { createCursors, type Cursors } from './cursors.ts';
 import { HookProcess } from './hook-process.ts';
 import type { Instrumentation } from './instrumentation.ts';
+import { readOnlyWhileLoading } from './kept-code.ts';
 import type { ProcessSlots } from './process-slots.ts';
 
 type Role = 'requests' | 'background';
 
 export interface Supervisor {
-  /** Returns the process that runs the current code and settings, starting it if necessary. */
-  processFor(role: Role): Promise<HookProcess>;
+  /** Returns the process that runs the current code and settings, starting it if necessary. With `keptRevision`, it runs that earlier code instead. */
+  processFor(role: Role, keptRevision?: string): Promise<HookProcess>;
   /** Returns the request process. A write made by code that is still loading gets it at once, to avoid a deadlock. */
   processForTrigger(cause: Cause): Promise<HookProcess>;
   /** Starts a background process for one run, whose console output goes to `print`. The caller must stop it. */
@@ -33,6 +34,11 @@ export interface Supervisor {
 }
 
 type Print = (line: Input<HostCalls, 'log'>) => void;
+/** What sets a background process apart from the site's usual one. */
+interface Variant {
+  print?: Print;
+  keptRevision?: string | undefined;
+}
 type Load = (bundle: Bundle | undefined) => Promise<Manifest>;
 
 interface Options {
@@ -62,7 +68,8 @@ export function createSupervisor({
   instrumentation,
   handlersFor,
 }: Options): Supervisor {
-  const current = new Map<Role, { version: string; process: Promise<HookProcess> }>();
+  /** By role, or by kept revision. */
+  const current = new Map<string, { version: string; process: Promise<HookProcess> }>();
   const alive = new Set<HookProcess>();
   const fingerprints = new WeakMap<SiteConfig, string>();
   const closing = new AbortController();
@@ -71,17 +78,18 @@ export function createSupervisor({
   function start(
     site: SiteConfig,
     role: Role | 'trial',
-    print?: Print,
+    { print, keptRevision }: Variant = {},
   ): { process: HookProcess; load: Load; lastFile: () => string } {
     closing.signal.throwIfAborted();
     const facts = factsOf(site, envOf(site));
     const cursors = createCursors();
     let lastFile = 'hooks';
-    const handlers = handlersFor({
-      cursors,
-      isTrial: role === 'trial',
-      onLoading: (file) => (lastFile = file),
-    });
+    const handlersOf = (isTrial: boolean): Handlers<HostCalls> =>
+      handlersFor({ cursors, isTrial, onLoading: (file) => (lastFile = file) });
+    const handlers =
+      keptRevision === undefined
+        ? handlersOf(role === 'trial')
+        : readOnlyWhileLoading(handlersOf(false), handlersOf(true));
     const process = new HookProcess({
       limits: site.limits,
       log,
@@ -108,11 +116,11 @@ export function createSupervisor({
     };
   }
 
-  async function startLoaded(site: SiteConfig, role: Role, print?: Print): Promise<HookProcess> {
-    const bundle = await code.bundle();
+  async function startLoaded(site: SiteConfig, role: Role, variant: Variant): Promise<HookProcess> {
+    const bundle = await code.bundle(variant.keptRevision);
     const { process, load } =
       role === 'background'
-        ? await processSlots.take(() => start(site, role, print), closing.signal)
+        ? await processSlots.take(() => start(site, role, variant), closing.signal)
         : start(site, role);
     if (role === 'requests') loading = process;
     try {
@@ -126,19 +134,20 @@ export function createSupervisor({
     }
   }
 
-  async function processFor(role: Role): Promise<HookProcess> {
+  async function processFor(role: Role, keptRevision?: string): Promise<HookProcess> {
     const site = await config();
     if (!fingerprints.has(site))
       fingerprints.set(site, createHash('sha1').update(JSON.stringify(site)).digest('hex'));
-    const version = `${(await code.current()).revision ?? ''}${fingerprints.get(site) ?? ''}`;
-    let slot = current.get(role);
+    const version = `${keptRevision ?? (await code.current()).revision ?? ''}${fingerprints.get(site) ?? ''}`;
+    const key = keptRevision ?? role;
+    let slot = current.get(key);
     if (slot?.version !== version) {
       slot?.process.then(
         (outdated) => outdated.retire(),
         () => undefined,
       );
-      slot = { version, process: startLoaded(site, role) };
-      current.set(role, slot);
+      slot = { version, process: startLoaded(site, role, { keptRevision }) };
+      current.set(key, slot);
     }
 
     let process: HookProcess | undefined;
@@ -147,16 +156,16 @@ export function createSupervisor({
       // Work that waits here is not lost with a process that turns out to be in an endless loop.
       if (process.isBlocked) await process.untilUnblocked();
     } finally {
-      if (process?.isRetired !== false && current.get(role) === slot) current.delete(role);
+      if (process?.isRetired !== false && current.get(key) === slot) current.delete(key);
     }
     // New code may have been saved while this call waited for a process slot.
-    const isOutdated = role === 'background' && current.get(role) !== slot;
-    return process.isRetired || isOutdated ? processFor(role) : process;
+    const isOutdated = role === 'background' && current.get(key) !== slot;
+    return process.isRetired || isOutdated ? processFor(role, keptRevision) : process;
   }
 
   return {
     processFor,
-    startDedicated: async (print) => startLoaded(await config(), 'background', print),
+    startDedicated: async (print) => startLoaded(await config(), 'background', { print }),
     processForTrigger: ({ isLoading }) =>
       isLoading && loading ? Promise.resolve(loading) : processFor('requests'),
     async trial(site, work) {

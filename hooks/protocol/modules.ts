@@ -11,7 +11,9 @@ export const LIBRARIES = [
 
 /** Modules that the hook process makes itself. */
 const OWN_MODULES = [
-  ...['pagehook', 'openworkflow', 'node-fetch'],
+  ...['pagehook', 'node-fetch'],
+  ...['openworkflow', 'openworkflow/sqlite', 'openworkflow/postgres'],
+  ...['cloudflare:workers', 'cloudflare:workflows'],
   ...['csv', 'mail', 'jwt', 'http', 'site_variables'],
   'request',
 ] as const;

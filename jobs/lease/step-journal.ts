@@ -1,16 +1,20 @@
 import { AppError } from '../../data/errors.ts';
-import { allOf, anyOf, equals, where } from '../../data/query/tree.ts';
+import { allOf, among, anyOf, equals, where } from '../../data/query/tree.ts';
 import type { JobsContext } from '../context.ts';
-import { deliver } from '../events/deliveries.ts';
-import { startRun } from '../runs/new-runs.ts';
+import { control } from '../runs/control.ts';
+import { checkInput, startRun } from '../runs/new-runs.ts';
 import {
   errorTextOf,
+  hasEnded,
   payloadOf,
   runStateOf,
   type Run,
   type Step,
   type StepState,
 } from '../runs/run-record.ts';
+import { readPart, removeUnusedResults, writePart } from '../workflows/large-results.ts';
+import { broadcast } from '../workflows/signals.ts';
+import { versionFor } from '../workflows/workflows.ts';
 import type { FencedWrite } from './fenced-write.ts';
 import type { StepJournal } from './lease.ts';
 
@@ -18,6 +22,7 @@ export function createStepJournal(context: JobsContext, run: Run, write: FencedW
   const { tables, nextId, log } = context;
   const { steps, deliveries } = tables;
   const ofRun = equals('run', run._id);
+  let hasWrittenParts = false;
   const ending = (): Partial<Step> => ({ finishedAt: Date.now(), endMark: nextId() });
 
   async function update(
@@ -59,6 +64,8 @@ export function createStepJournal(context: JobsContext, run: Run, write: FencedW
       await write(
         (current) => {
           if (current.status === 'paused') throw new AppError(409, 'The run is paused.');
+          if (current.cancelRequestedAt !== run.cancelRequestedAt)
+            throw new AppError(409, 'The run is being canceled.');
           return { hasSteps: true };
         },
         [steps.inserting(step)],
@@ -66,15 +73,25 @@ export function createStepJournal(context: JobsContext, run: Run, write: FencedW
       return stepStateOf(step);
     },
 
-    complete: (id, output) =>
-      update(
-        id,
-        { status: 'completed', output: payloadOf(output, "A step's result"), ...ending() },
-        { strain: 0 },
-      ),
+    complete(id, output, outputBytes) {
+      // A large result's `output` is not null, which would stand for a wait that has timed out.
+      const result =
+        outputBytes === undefined
+          ? { output: payloadOf(output, "A step's result") }
+          : { output: '{}', outputBytes };
+      return update(id, { status: 'completed', ...result, ...ending() }, { strain: 0 });
+    },
 
-    async fail(id, error) {
-      const step = await update(id, { status: 'failed', error: errorTextOf(error), ...ending() });
+    writePart(part) {
+      hasWrittenParts = true;
+      return writePart(context, run._id, write, part);
+    },
+    readPart: (id, index) => readPart(context, id, index),
+
+    async fail(id, error, retryInMs) {
+      const failure = { error: errorTextOf(error), ...(retryInMs !== undefined && { retryInMs }) };
+      const step = await update(id, { status: 'failed', ...failure, ...ending() });
+      if (hasWrittenParts) await removeUnusedResults(context, [run._id]);
       log.warn(
         { run: run._id },
         `The step "${step.name}" of "${run.name}" failed: ${error.stack ?? error.message}`,
@@ -102,20 +119,25 @@ export function createStepJournal(context: JobsContext, run: Run, write: FencedW
       return event ? { payload: JSON.parse(event.payload) as unknown } : null;
     },
 
-    async broadcast(type, payload) {
-      const waiting = await steps.list({
-        filter: allOf(equals('waitsFor', type), equals('status', 'running')),
-      });
-      const reached = [];
-      for (const id of new Set(waiting.map((step) => step.run))) {
-        if (await deliver(context, id, { type, payload }).catch(ignoreEnded)) reached.push(id);
-      }
-      return reached;
-    },
+    broadcast: (type, payload) => broadcast(context, { type, payload }),
 
-    async startChild(name, input, idempotencyKey) {
-      const child = { name, input, idempotencyKey, parent: run._id, depth: run.depth };
+    async startChild({ name, input, idempotencyKey, version: wanted }) {
+      const version = await versionFor(context, name, wanted);
+      const child = { name, version, input, idempotencyKey, parent: run._id, depth: run.depth };
+      await checkInput(context, child);
       return runStateOf(await startRun(context, { kind: 'workflow', ...child }));
+    },
+    async cancelChildren() {
+      const filter = allOf(equals('parent', run._id), among('status', ['pending', 'running', 'paused']));
+      let isAnyLeft = false;
+      for (const child of await tables.runs.list({ filter })) {
+        const after =
+          child.cancelRequestedAt === undefined
+            ? await control(context, child._id, 'cancel', undefined, { compensate: true }).catch(ignoreEnded)
+            : child;
+        if (after && !hasEnded(after)) isAnyLeft = true;
+      }
+      return isAnyLeft;
     },
     linkChild: (id, child) => update(id, { child }),
     async getChild(id) {
@@ -130,7 +152,7 @@ function ignoreEnded(error: unknown): undefined {
 }
 
 function stepStateOf(step: Step): StepState {
-  const { _id: id, name, kind, status, child, startedAt, finishedAt } = step;
+  const { _id: id, name, kind, status, child, startedAt, finishedAt, outputBytes, retryInMs } = step;
   return {
     id,
     name,
@@ -139,6 +161,8 @@ function stepStateOf(step: Step): StepState {
     child,
     startedAt,
     finishedAt,
+    outputBytes,
+    retryInMs,
     context: JSON.parse(step.context),
     output: JSON.parse(step.output),
     error: JSON.parse(step.error),

@@ -3,6 +3,7 @@ import { allOf, among, equals, where, type Filter } from '../../data/query/tree.
 import type { Write } from '../../data/store/contract.ts';
 import type { JobsContext } from '../context.ts';
 import { wakingParent } from '../worker/completion-effects.ts';
+import { removeUnusedResults } from '../workflows/large-results.ts';
 import { hasEnded, isServersJob, noSuchRun, settled, type Run, type WritesFor } from './run-record.ts';
 
 const DAY_MS = 86_400_000;
@@ -87,4 +88,5 @@ async function remove(context: JobsContext, found: Run[], alongside: Write[] = [
     ...[steps, deliveries, keys, metadata, snippets].map((table) => table.deleting(ofRuns)),
     ...alongside,
   ]);
+  await removeUnusedResults(context, ids);
 }

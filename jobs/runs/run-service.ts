@@ -4,7 +4,8 @@ import { AppError } from '../../data/errors.ts';
 import { equals } from '../../data/query/tree.ts';
 import { didYouMean } from '../../data/text/suggest.ts';
 import type { JobsContext } from '../context.ts';
-import { control } from './control.ts';
+import { versionFor } from '../workflows/workflows.ts';
+import { control, type ControlOptions } from './control.ts';
 import { checkDelivery, deliver } from '../events/deliveries.ts';
 import { deliversRunEvent } from '../events/run-events.ts';
 import { listRuns, parseRunFilter, type RunList } from './listing.ts';
@@ -27,7 +28,7 @@ export interface Runs {
   list(filter: unknown): Promise<RunList>;
   /** Reports each run that changes and then matches the filter. Returns a function that unsubscribes. */
   watch(filter: unknown, listener: (runs: RunSummary[]) => void): () => void;
-  control(id: string, action: string, alongside?: WritesFor): Promise<RunView>;
+  control(id: string, action: string, alongside?: WritesFor, options?: ControlOptions): Promise<RunView>;
   sendEvent(id: string, event: unknown, alongside?: WritesFor, isLoading?: boolean): Promise<RunView>;
   /** Removes a run with its data and its descendants, and returns how many runs that was. */
   delete(id: string, alongside?: WritesFor): Promise<number>;
@@ -54,7 +55,8 @@ export function createRuns(context: JobsContext): Runs {
   return {
     get,
     watch: (filter, listener) => watchRuns(context, parseRunFilter(filter), listener),
-    control: async (id, action, alongside) => view(await control(context, id, action, alongside)),
+    control: async (id, action, alongside, options) =>
+      view(await control(context, id, action, alongside, options)),
     list: (filter) => listRuns(context, filter),
     delete: (id, alongside) => deleteRun(context, id, alongside),
     deliversRunEvent: async (id) => deliversRunEvent(await tables.runs.get(id)),
@@ -65,9 +67,14 @@ export function createRuns(context: JobsContext): Runs {
       return view(await deliver(context, id, event, alongside));
     },
 
-    async start(run, alongside, isLoading) {
-      await requireHandler(context, run.kind, run.name);
-      if (run.kind === 'workflow') await checkInput(context, run, isLoading);
+    async start(wanted, alongside, isLoading) {
+      await requireHandler(context, wanted.kind, wanted.name);
+      const isWorkflow = wanted.kind === 'workflow';
+      const run = {
+        ...wanted,
+        version: isWorkflow ? await versionFor(context, wanted.name, wanted.version) : null,
+      };
+      if (isWorkflow) await checkInput(context, run, isLoading);
       return view(await startRun(context, run, alongside));
     },
 

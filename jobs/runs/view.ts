@@ -4,6 +4,10 @@ export interface RunSummary extends Pick<Run, 'name' | 'kind' | 'status' | 'fail
   id: string;
   version: string | null;
   metadata: Metadata;
+  /** It has been canceled with compensation, and is still being undone. */
+  isCanceling: boolean;
+  /** The steps whose compensations failed permanently. */
+  failedCompensations: string[];
   error: { name?: string; message: string; stack?: string } | null;
   progress: unknown;
   createdAt: string;
@@ -18,6 +22,8 @@ export interface StepView extends Pick<Step, 'name' | 'waitsFor' | 'child'> {
   status: 'running' | 'waiting' | 'completed' | 'failed' | 'interrupted';
   attempts: number;
   output: unknown;
+  /** The size of a result that is too large to show, in which case `output` is null. */
+  outputBytes: number | null;
   error: RunSummary['error'];
   startedAt: string;
   finishedAt: string | null;
@@ -44,6 +50,8 @@ export function summaryOf(run: Run): RunSummary {
     parent,
     version: run.version ?? null,
     metadata: run.metadata ?? {},
+    isCanceling: run.cancelRequestedAt !== undefined && run.finishedAt === null,
+    failedCompensations: run.failedCompensations ?? [],
     error: JSON.parse(run.error) as RunSummary['error'],
     progress: JSON.parse(run.progress),
     createdAt: new Date(run.createdAt).toISOString(),
@@ -66,11 +74,11 @@ export function viewOf(run: Run, attempts: readonly Step[]): RunView {
 }
 
 function stepViewOf(run: Run, step: Step, earlier: StepView | undefined): StepView {
-  const { name, waitsFor, child } = step;
+  const { name, waitsFor, child, outputBytes = null } = step;
   const kinds = { function: 'step', sleep: 'sleep', workflow: 'workflow', 'signal-send': 'signal' } as const;
   const kind = step.kind === 'signal-wait' ? (waitsFor === null ? 'sleep' : 'wait') : kinds[step.kind];
-  const output = JSON.parse(step.output) as { data?: unknown } | null;
-  const hasTimedOut = kind === 'wait' && step.status === 'completed' && output === null;
+  const output = outputBytes === null ? (JSON.parse(step.output) as { data?: unknown } | null) : null;
+  const hasTimedOut = kind === 'wait' && step.status === 'completed' && step.output === 'null';
   return {
     name,
     kind,
@@ -79,6 +87,7 @@ function stepViewOf(run: Run, step: Step, earlier: StepView | undefined): StepVi
     status: hasTimedOut ? 'failed' : statusOf(run, step),
     attempts: (earlier?.attempts ?? 0) + 1,
     output: kind === 'wait' ? (output?.data ?? null) : output,
+    outputBytes,
     error: hasTimedOut
       ? { message: 'No event came in time.' }
       : (JSON.parse(step.error) as StepView['error']),

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { allOf, among, equals, noneOf, orderBy, where } from '../../data/query/tree.ts';
 import type { JobsContext } from '../context.ts';
+import { announcingStarts, ClaimConflict } from '../events/run-events.ts';
 import { hasDied, newNodeId } from './nodes.ts';
 import { settled, type Run } from '../runs/run-record.ts';
 
@@ -36,7 +37,8 @@ class QueueLocked extends Error {
   }
 }
 
-export function createClaims({ store, tables, config }: JobsContext): Claims {
+export function createClaims(context: JobsContext): Claims {
+  const { store, tables, config } = context;
   const { runs, holders } = tables;
   const node = newNodeId();
   const exclusive = new Set<string>();
@@ -86,9 +88,12 @@ export function createClaims({ store, tables, config }: JobsContext): Claims {
         sort: byDueTime,
         limit: count,
       };
-      const claiming = runs.updating(due, (run) => claimed(run, `${node} ${claimId} ${run._id}`, now, until));
+      const starts = await announcingStarts(context, first, due);
+      const claiming = runs.updating({ ...due, filter: starts.filter }, (run) =>
+        claimed(run, `${node} ${claimId} ${run._id}`, now, until),
+      );
       try {
-        const results = await store.write(isExclusive ? [holding, claiming] : [claiming]);
+        const results = await store.write([...(isExclusive ? [holding] : []), ...starts.writes, claiming]);
         if (isExclusive) exclusive.add(queue);
         return {
           runs: (results.at(-1)?.documents as Run[]).filter(({ workerId }) => workerId !== null),
@@ -96,6 +101,7 @@ export function createClaims({ store, tables, config }: JobsContext): Claims {
         };
       } catch (error) {
         if (error instanceof QueueLocked) return { runs: [], nextAt: error.until };
+        if (error instanceof ClaimConflict) return { runs: [], nextAt: now };
         throw error;
       }
     },

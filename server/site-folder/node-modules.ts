@@ -20,7 +20,7 @@ interface Options {
 }
 
 /** A package that registers routes or runs must do so with the same objects as the site's own code. */
-const SHARED = /^(pagehook|openworkflow|codehooks-js|codehooks-crudlify.*)$/;
+const SHARED = /^(pagehook|openworkflow(\/(sqlite|postgres))?|codehooks-js|codehooks-crudlify.*)$/;
 
 /** Templates and the like, which a package imports as text, as a site's own code does. */
 const TEXT_FILE =

@@ -34,7 +34,14 @@ export function groupsOf(manifest: Manifest, only?: string): [title: string, Reg
     'Background work': manifest.jobs
       // Cron jobs are listed under the schedules instead.
       .filter(({ kind }) => kind !== 'cron')
-      .map((entry) => ({ ...entry, detail: entry.listensTo === entry.name ? undefined : entry.listensTo })),
+      .map((entry) => ({
+        ...entry,
+        detail: entry.version
+          ? `version ${entry.version}`
+          : entry.listensTo === entry.name
+            ? undefined
+            : entry.listensTo,
+      })),
     Schedules: manifest.schedules.map((entry) => ({ ...entry, detail: entry.expression })),
   };
   return Object.entries(groups)

@@ -46,7 +46,7 @@ export interface Native {
   sendMail: (message: unknown) => Promise<{ id: string }>;
   callFunction: Functions['call'];
   globals: Fields;
-  modules: { pagehook: Fields; openworkflow: Fields };
+  modules: { pagehook: Fields } & Background['modules'];
 }
 
 export function createNative(runtime: Runtime, extensions: Extensions): Native {
@@ -86,7 +86,7 @@ export function createNative(runtime: Runtime, extensions: Extensions): Native {
     sendMail,
     callFunction: call,
     globals: { Cloud, log: Object.assign(console, { fatal: console.error }) },
-    modules: { pagehook: { Cloud }, openworkflow: background.openworkflow },
+    modules: { pagehook: { Cloud }, ...background.modules },
   };
 }
 

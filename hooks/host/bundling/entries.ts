@@ -19,7 +19,7 @@ export interface Entries {
 const USES_HOOK_API = new RegExp(
   [
     /\b(Cloud|Nimbu)\s*[.[]|=\s*(Cloud|Nimbu)\b/.source,
-    /['"](pagehook|openworkflow|codehooks-js|codehooks-crudlify[\w-]*)['"]/.source,
+    /['"](pagehook|openworkflow|cloudflare:workers|codehooks-js|codehooks-crudlify[\w-]*)['"]/.source,
     `\\b(${[...COLLECTION_HANDLERS, ...JOB_HANDLERS].join('|')})\\b`,
   ].join('|'),
 );

@@ -5,6 +5,7 @@ import type { SiteJobs } from '../../../jobs/site-jobs.ts';
 import type { BackgroundCalls } from '../../protocol/host-calls.ts';
 import type { Cause, Handlers } from '../../protocol/peer.ts';
 import { actorOf, resolveQuery } from './records.ts';
+import { stepCalls } from './steps.ts';
 
 export function backgroundCalls(
   data: SiteData,
@@ -37,20 +38,12 @@ export function backgroundCalls(
     'runs.get': ({ id }) => runs.get(id),
     'runs.await': ({ id, timeoutMs }) => runs.untilEnded(id, timeoutMs),
     'runs.list': (filter) => runs.list(filter),
-    'runs.control': ({ id, action }) => runs.control(id, action),
+    'runs.control': ({ id, action, compensate }) => runs.control(id, action, undefined, { compensate }),
     'runs.delete': ({ id }, cause) => runs.delete(id, auditingRun(data, actorOf(cause), 'delete')),
     'runs.sendEvent': ({ id, ...event }, { isLoading }) => runs.sendEvent(id, event, undefined, isLoading),
     'runs.progress': ({ workerId, progress }) => leaseOf(workerId).report(progress),
-    'steps.list': ({ workerId }) => leaseOf(workerId).steps.list(),
-    'steps.start': ({ workerId, ...step }) => leaseOf(workerId).steps.start(step),
-    'steps.complete': ({ workerId, id, output }) => leaseOf(workerId).steps.complete(id, output),
-    'steps.fail': ({ workerId, id, error }) => leaseOf(workerId).steps.fail(id, error),
-    'steps.takeEvent': ({ workerId, id }) => leaseOf(workerId).steps.takeEvent(id),
-    'steps.broadcast': ({ workerId, type, payload }) => leaseOf(workerId).steps.broadcast(type, payload),
-    'steps.startChild': ({ workerId, name, input, idempotencyKey }) =>
-      leaseOf(workerId).steps.startChild(name, input, idempotencyKey),
-    'steps.linkChild': ({ workerId, id, child }) => leaseOf(workerId).steps.linkChild(id, child),
-    'steps.getChild': ({ workerId, child }) => leaseOf(workerId).steps.getChild(child),
+    'runs.broadcast': (signal) => jobs.workflows.broadcast(signal),
+    ...stepCalls(leaseOf),
     'schedules.add': (schedule) => schedules.add(schedule),
     'schedules.remove': ({ name }) => schedules.remove(name),
     async 'events.emit'(event, { depth, isLoading }) {

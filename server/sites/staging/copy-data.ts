@@ -7,6 +7,7 @@ import type { StoreLocation } from '../../../data/store/open.ts';
 import { recordsTable } from '../../../data/store/tables.ts';
 import { hasEnded, settled, type Run } from '../../../jobs/runs/run-record.ts';
 import type { Schedule } from '../../../jobs/tables.ts';
+import { isResultBlob } from '../../../jobs/workflows/large-results.ts';
 import { RENAME_QUEUE } from '../../background/rename-handler.ts';
 import { REBUILD_QUEUE } from '../../background/search-rebuild.ts';
 
@@ -54,6 +55,7 @@ export async function copySiteData(
       { from, to },
       {
         omits: (name) => LEFT_BEHIND.test(name),
+        omitsBlob: isResultBlob,
         change: documentForCopy,
         onProgress: (filled) => void Object.assign(progress, filled),
         signal,

@@ -5,6 +5,7 @@ import { expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { millisecondsOf, type Duration } from '../duration.ts';
 import { messageIn } from '../http/route-response.ts';
+import { jobKeyOf } from './find-job.ts';
 import { DEFAULT_MAX_DELAY_MS, failureOf, retryPolicyOf, type RetryOptions } from './retry.ts';
 
 interface JobRequest {
@@ -46,16 +47,19 @@ export function createJobs(runtime: Runtime): Jobs {
 
   const register: Jobs['register'] = (entry, { concurrency: given, timeout }, perform) => {
     const concurrency = given === Infinity ? undefined : given;
-    const { kind, name } = entry;
+    const { kind, name, version } = entry;
     expectType(name, 'string', `The name of a ${kind}`);
     if (!registry.isLoading)
       throw new Error(`The ${kind} "${name}" must be defined as the code loads, not later.`);
-    if (registry.jobs.has(`${kind}:${name}`)) throw new Error(`The ${kind} "${name}" is defined twice.`);
+    if (registry.jobs.has(jobKeyOf(entry)))
+      throw new Error(
+        `The ${kind} "${name}" is defined twice${version ? ` with the version "${version}"` : ''}.`,
+      );
     if (concurrency !== undefined && !(Number.isInteger(concurrency) && concurrency > 0)) {
       throw new TypeError(`concurrency is a whole number from 1 up, not ${concurrency}.`);
     }
     const timeoutMs = timeout === undefined ? undefined : millisecondsOf(timeout, 'timeout');
-    registry.jobs.set(`${kind}:${name}`, { entry: { ...entry, concurrency, timeoutMs }, perform });
+    registry.jobs.set(jobKeyOf(entry), { entry: { ...entry, concurrency, timeoutMs }, perform });
   };
 
   function work(handler: JobHandler, { run, workerId }: ClaimedRun, cause: Cause): Promise<unknown> {

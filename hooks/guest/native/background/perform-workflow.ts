@@ -1,43 +1,55 @@
 import type { Cause } from '../../../protocol/peer.ts';
 import type { ClaimedRun, RetryPolicy, RunOutcome } from '../../../protocol/run-calls.ts';
-import { toWireError } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { executeWorkflow } from './openworkflow/execute.ts';
 import { Pause, type Replay } from './openworkflow/replay.ts';
-import { failureOf, isExhausted, retryPolicyOf } from './retry.ts';
-import { asTask, createSteps, STEP_ATTEMPTS, type Compensation } from './steps.ts';
+import { failureOf, isExhausted, retryPolicyOf, runErrorOf } from './retry.ts';
+import { asTask, createSteps, STEP_ATTEMPTS, type Compensation, type StepBasics } from './steps.ts';
 
 export interface Definition {
+  workflow: { name: string; version: string | null };
   retryPolicy: RetryPolicy;
-  body: (context: Pagehook.WorkflowContext) => unknown;
+  body: (context: Pagehook.WorkflowContext, basics: StepBasics) => unknown;
 }
 
 /** The step that records why a run is being undone, so that no later replay takes the run forward again. */
 const FAILURE_STEP = '(failed)';
 
+/** How long a canceled run lets its children be undone first. One whose compensation is failing may take far longer. */
+const CHILDREN_FIRST_MS = 5000;
+/** A child wakes its parent as it ends, so this matters only for a child that is deleted. */
+const CHECK_CHILDREN_MS = 60_000;
+
 /** Replays a workflow's run until it ends, waits or has a step to retry. */
 export function performWorkflow(
   runtime: Runtime,
-  { retryPolicy, body }: Definition,
+  { workflow, retryPolicy, body }: Definition,
   claimed: ClaimedRun,
   cause: Cause,
 ): Promise<RunOutcome> {
-  async function perform(replay: Replay): Promise<RunOutcome> {
-    const compensations: Compensation[] = [];
+  const { run, workerId } = claimed;
+  const compensations: Compensation[] = [];
+
+  function replayBody(replay: Replay): Promise<unknown> {
     replay.restoreFailure(FAILURE_STEP);
-    const params = {
-      input: claimed.run.input,
-      version: null,
-      step: createSteps({ runtime, replay, compensations }),
+    const { step, basics } = createSteps({ runtime, workflow, replay, compensations });
+    const context = {
+      input: run.input,
+      version: workflow.version,
+      step,
       run: runParameterOf(runtime, claimed, replay),
     };
+    return replay.until(
+      asTask(runtime, 'workflow', () => {
+        replay.waitFor(runtime.tasks.current());
+        return body(context, basics);
+      }),
+    );
+  }
+
+  async function advance(replay: Replay): Promise<RunOutcome> {
     try {
-      const output = await replay.until(
-        asTask(runtime, 'workflow', () => {
-          replay.waitFor(runtime.tasks.current());
-          return body(params);
-        }),
-      );
+      const output = await replayBody(replay);
       replay.checkDeadline();
       if (replay.failure) throw replay.failure;
       // A result that cannot be stored as JSON fails here, as an error of the site's code.
@@ -48,13 +60,28 @@ export function performWorkflow(
       const isFinal =
         replay.failure !== undefined ||
         replay.finalErrors.has(error as object) ||
-        isExhausted(retryPolicy, claimed.run.failures + 1);
+        isExhausted(retryPolicy, run.failures + 1);
       if (!isFinal) return failureOf(error, retryPolicy);
-      await replay.until(undo(runtime, replay, compensations, error));
-      return failureOf(error);
+      if (compensations.length > 0) await recordFailure(replay, error);
+      const failedCompensations = await undo(replay, compensations, error);
+      return { status: 'undone', error: runErrorOf(error), failedCompensations };
     }
   }
 
+  async function cancel(replay: Replay, requestedAt: number): Promise<RunOutcome> {
+    const hasChildren = await runtime.ask('steps.cancelChildren', { workerId });
+    const ownTurnAt = requestedAt + CHILDREN_FIRST_MS;
+    if (hasChildren && Date.now() < ownTurnAt) throw new Pause(ownTurnAt);
+    // However the function ends, it has by then passed each step that has completed.
+    await replayBody(replay).catch(() => undefined);
+    const reason = Object.assign(new Error('The run was canceled.'), { name: 'CanceledError' });
+    const failedCompensations = await undo(replay, compensations, reason);
+    if (hasChildren) throw new Pause(Date.now() + CHECK_CHILDREN_MS);
+    return { status: 'undone', failedCompensations };
+  }
+
+  const perform = (replay: Replay): Promise<RunOutcome> =>
+    run.cancelRequestedAt === undefined ? advance(replay) : cancel(replay, run.cancelRequestedAt);
   return runtime.tasks.run(cause, ({ resolve }) => executeWorkflow(runtime, claimed, perform).then(resolve));
 }
 
@@ -75,15 +102,26 @@ function runParameterOf(
   };
 }
 
-/** Runs the compensations in reverse order, each as a step. One that fails permanently does not stop the others. */
-async function undo(runtime: Runtime, replay: Replay, all: Compensation[], error: unknown): Promise<void> {
-  const compensations = all.toReversed();
-  if (compensations.length === 0) return;
-  const retryPolicy = retryPolicyOf({}, STEP_ATTEMPTS);
-  const runStep = (name: string, work: () => unknown): Promise<unknown> =>
-    replay.runWhileFailing(name, retryPolicy, () => asTask(runtime, name, work)).catch(() => undefined);
+function recordFailure(replay: Replay, error: unknown): Promise<unknown> {
+  const plan = { retryPolicy: retryPolicyOf({}, STEP_ATTEMPTS), work: () => runErrorOf(error) };
+  return replay.until(replay.runWhileEnding(FAILURE_STEP, plan).catch(() => undefined));
+}
 
-  const { name, message, stack } = toWireError(error);
-  await runStep(FAILURE_STEP, () => ({ name, message, stack }));
-  for (const compensation of compensations) await runStep(`(undo) ${compensation.name}`, compensation.undo);
+/**
+ * Runs the compensations in reverse order, each as a step, and returns the names of those that failed permanently. One
+ * that waits for a retry lets the others go ahead, and then the run pauses.
+ */
+async function undo(replay: Replay, compensations: Compensation[], reason: unknown): Promise<string[]> {
+  const failed = [];
+  let wakeAt = Infinity;
+  for (const { name, planFor } of compensations.toReversed()) {
+    try {
+      await replay.until(replay.runWhileEnding(`(undo) ${name}`, planFor(reason)));
+    } catch (error) {
+      if (error instanceof Pause) wakeAt = Math.min(wakeAt, error.wakeAt);
+      else failed.push(name);
+    }
+  }
+  if (wakeAt !== Infinity) throw new Pause(wakeAt);
+  return failed;
 }

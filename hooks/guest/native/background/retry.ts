@@ -1,5 +1,5 @@
 import { backoffMs } from '../../../../data/pure/backoff.ts';
-import type { RetryPolicy, RunOutcome } from '../../../protocol/run-calls.ts';
+import type { RetryPolicy, RunError, RunOutcome, StepState } from '../../../protocol/run-calls.ts';
 import { toWireError } from '../../errors.ts';
 import { millisecondsOf, type Duration } from '../duration.ts';
 
@@ -53,7 +53,15 @@ export function isExhausted({ maximumAttempts }: RetryPolicy, failures: number):
   return maximumAttempts > 0 && failures >= maximumAttempts;
 }
 
-export function retryDelayMs(
+/** When a step with these failed attempts is tried next, or undefined if it never is. */
+export function nextAttemptAt(policy: RetryPolicy, failed: readonly StepState[]): number | undefined {
+  const { finishedAt, retryInMs = retryDelayMs(policy, failed.length) } = failed.at(-1) ?? {};
+  return retryInMs === null || isExhausted(policy, failed.length)
+    ? undefined
+    : Number(finishedAt) + retryInMs;
+}
+
+function retryDelayMs(
   { initialInterval, maximumInterval, backoffCoefficient: growth }: RetryPolicy,
   failures: number,
 ): number {
@@ -65,8 +73,11 @@ export function retryDelayMs(
 
 /** The outcome of an attempt that threw. Without a policy, the failure is permanent. */
 export function failureOf(thrown: unknown, retryPolicy?: RetryPolicy): RunOutcome {
-  if (!(thrown instanceof Error))
-    return { status: 'failed', error: { message: String(thrown) }, retryPolicy };
+  return { status: 'failed', error: runErrorOf(thrown), retryPolicy };
+}
+
+export function runErrorOf(thrown: unknown): RunError {
+  if (!(thrown instanceof Error)) return { message: String(thrown) };
   const { name, message, stack } = toWireError(thrown);
-  return { status: 'failed', error: { name, message, ...(stack && { stack }) }, retryPolicy };
+  return { name, message, ...(stack && { stack }) };
 }

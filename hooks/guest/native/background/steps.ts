@@ -1,43 +1,90 @@
 import type { Fields } from '../../../protocol/messages.ts';
+import { schemaKeyOf, type SchemaTarget } from '../../../protocol/payloads.ts';
 import { expectOptions, expectType } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { instantOf, millisecondsOf, type Duration } from '../duration.ts';
-import type { Replay } from './openworkflow/replay.ts';
-import { retryPolicyOf } from './retry.ts';
+import { compileSchema, jsonSchemaOf, parsed } from '../schemas.ts';
+import { findJob, versionOf } from './find-job.ts';
+import type { Replay, StepPlan } from './openworkflow/replay.ts';
+import { retryPolicyOf, type RetryOptions } from './retry.ts';
 
 type Work = () => unknown;
 
 interface WaitOptions {
   type?: string;
   timeout?: Duration | Date;
+  schema?: unknown;
 }
 
 export interface Compensation {
   name: string;
-  undo: Work;
+  planFor: (reason: unknown) => StepPlan;
+}
+
+/** A function, and how it is tried. */
+export interface Attempts extends RetryOptions, Omit<StepPlan, 'retryPolicy'> {
+  timeout?: Duration | undefined;
+}
+
+/** How a completed step is undone. `attempt` is the one that completed, and `reason` is why the run is ending. */
+type Undo = (step: { result: unknown; attempt: number; reason: unknown }) => Attempts;
+
+/** What the steps of every dialect are made of. */
+export interface StepBasics {
+  run: (name: string, attempts: Attempts, undo?: Undo) => Promise<unknown>;
+  /** Returns an event's payload and the time at which the run took it, or throws a `TimeoutError`. */
+  receive: (name: string, options?: WaitOptions) => Promise<{ payload: unknown; at: Date }>;
 }
 
 export const STEP_ATTEMPTS = 10;
 
 interface Parts {
   runtime: Runtime;
+  workflow: NonNullable<SchemaTarget['workflow']>;
   replay: Replay;
   /** The steps add their compensations here, in the order in which they complete. */
   compensations: Compensation[];
 }
 
-/** The `step` that a workflow's function is given. */
-export function createSteps({ runtime, replay, compensations }: Parts): Pagehook.Step {
-  async function run<T>(base: string, options: Pagehook.StepOptions<T>, work: Work): Promise<T> {
-    expectType(base, 'string', "A step's name");
-    expectType(work, 'function', `The step "${base}"`);
-    const { timeout, compensate } = options;
-    const name = replay.uniqueName(base);
-    const retryPolicy = retryPolicyOf(options, STEP_ATTEMPTS);
+/** The `step` that a workflow's function is given, and the basics that it is made of. */
+export function createSteps({ runtime, workflow, replay, compensations }: Parts): {
+  step: Pagehook.Step;
+  basics: StepBasics;
+} {
+  function planOf(name: string, { work, delayAfter, timeout, ...retries }: Attempts): StepPlan {
     const timeoutMs = timeout === undefined ? undefined : millisecondsOf(timeout, 'timeout');
-    const result = await replay.run(name, retryPolicy, () => asTask(runtime, name, work, timeoutMs));
-    if (compensate) compensations.push({ name, undo: () => compensate(result as T) });
-    return result as T;
+    return {
+      retryPolicy: retryPolicyOf(retries, STEP_ATTEMPTS),
+      work: (attempt) => asTask(runtime, name, () => work(attempt), timeoutMs),
+      delayAfter,
+    };
+  }
+
+  async function undoable(name: string, step: Promise<unknown>, undo: Undo | undefined): Promise<unknown> {
+    const result = await step;
+    if (!undo) return result;
+    const { attempt } = replay.completionOf(name);
+    compensations.push({
+      name,
+      planFor: (reason) => planOf(`(undo) ${name}`, undo({ result, attempt, reason })),
+    });
+    return result;
+  }
+
+  function run(base: string, attempts: Attempts, undo?: Undo): Promise<unknown> {
+    expectType(base, 'string', "A step's name");
+    const name = replay.uniqueName(base);
+    return undoable(name, replay.run(name, planOf(name, attempts), undo !== undefined), undo);
+  }
+
+  async function runFunction<T>(name: string, options: Pagehook.StepOptions<T>, work: Work): Promise<T> {
+    expectType(work, 'function', `The step "${name}"`);
+    const { retries, backoff, retryPolicy, timeout, compensate } = options;
+    const policy = { retries, backoff, retryPolicy, timeout } as Omit<Attempts, 'work'>;
+    const undo: Undo | undefined = compensate
+      ? ({ result }) => ({ ...policy, work: () => compensate(result as T) })
+      : undefined;
+    return (await run(name, { ...policy, work: () => work() }, undo)) as T;
   }
 
   function sleep(base: string, until: number | Date): Promise<void> {
@@ -48,22 +95,36 @@ export function createSteps({ runtime, replay, compensations }: Parts): Pagehook
   async function wait(
     base: string,
     type: string,
-    timeout: WaitOptions['timeout'],
-  ): Promise<{ data: unknown } | null> {
+    { timeout, schema: given }: WaitOptions,
+  ): Promise<{ payload: unknown; at: Date } | null> {
     expectType(base, 'string', "A step's name");
     const name = replay.uniqueName(base);
     const until =
       timeout === undefined || timeout instanceof Date
         ? timeout
         : millisecondsOf(timeout, `The time of "${base}"`);
-    return replay.waitForEvent(name, type, until);
+    const target = { workflow, event: type };
+    const schema = given ? compileSchema(given) : runtime.registry.schemas.get(schemaKeyOf(target));
+    const event = await replay.waitForEvent(name, type, until, given ? jsonSchemaOf(given) : undefined);
+    if (!event) return null;
+    const { at } = replay.completionOf(name);
+    try {
+      return { payload: await parsed(schema, target, event.data), at };
+    } catch (error) {
+      // The event is recorded, so a retry of the run would meet the same payload.
+      if (error instanceof Error) replay.finalErrors.add(error);
+      throw error;
+    }
   }
 
-  async function waitForEvent(name: string, { type = name, timeout }: WaitOptions = {}): Promise<unknown> {
-    const event = await wait(name, type, timeout);
-    if (event) return event.data;
+  const receive: StepBasics['receive'] = async (name, { type = name, ...options } = {}) => {
+    const event = await wait(name, type, options);
+    if (event) return event;
     throw finalError('TimeoutError', `The step "${name}" got no event "${type}" in time.`);
-  }
+  };
+
+  const waitForEvent = async (name: string, options?: WaitOptions): Promise<unknown> =>
+    (await receive(name, options)).payload;
 
   function finalError(name: string, message: string): Error {
     const error = Object.assign(new Error(message), { name });
@@ -71,12 +132,13 @@ export function createSteps({ runtime, replay, compensations }: Parts): Pagehook
     return error;
   }
 
-  return {
-    run: (named, work) => (typeof named === 'string' ? run(named, {}, work) : run(named.name, named, work)),
+  const step: Pagehook.Step = {
+    run: (named, work) =>
+      typeof named === 'string' ? runFunction(named, {}, work) : runFunction(named.name, named, work),
     do: <T>(name: string, second: Pagehook.StepOptions<T> | Work, third?: Pagehook.StepOptions<T> | Work) =>
       typeof second === 'function'
-        ? run(name, (third ?? {}) as Pagehook.StepOptions<T>, second)
-        : run(name, second, third as Work),
+        ? runFunction(name, (third ?? {}) as Pagehook.StepOptions<T>, second)
+        : runFunction(name, second, third as Work),
     async sleep(name: string, duration: Duration) {
       await sleep(name, millisecondsOf(duration, `The sleep "${name}"`));
     },
@@ -91,23 +153,33 @@ export function createSteps({ runtime, replay, compensations }: Parts): Pagehook
       const reason = typeof payload.reason === 'string' ? `: ${payload.reason}` : '.';
       throw Object.assign(finalError('RejectedError', `"${name}" was rejected${reason}`), { payload });
     },
-    waitForSignal: ({ signal, name = signal, timeout }: WaitOptions & { signal: string; name?: string }) =>
-      wait(name, signal, timeout),
+    async waitForSignal({
+      signal,
+      name = signal,
+      ...options
+    }: WaitOptions & { signal: string; name?: string }) {
+      const event = await wait(name, signal, options);
+      return event && { data: event.payload };
+    },
     sendSignal: ({ name, signal, data }: { name?: string; signal: string; data?: unknown }) =>
       replay.sendSignal(replay.uniqueName(name ?? signal), signal, data),
-    async runWorkflow(
-      child: string | { name: string; spec?: { name: string } },
-      input?: unknown,
-      options: WaitOptions & { name?: string } = {},
-    ) {
-      const workflow = typeof child === 'string' ? child : (child.spec ?? child).name;
-      if (!runtime.registry.jobs.has(`workflow:${workflow}`))
-        throw new Error(`There is no workflow named "${workflow}".`);
-      expectOptions(options, ['name', 'timeout'], `A child run of "${workflow}"`);
-      const name = replay.uniqueName(options.name ?? workflow);
-      return replay.runWorkflow(name, workflow, input, options.timeout);
+    async runWorkflow(child, input, options = {}) {
+      const spec = typeof child === 'string' ? { name: child } : ((child as Pagehook.Workflow).spec ?? child);
+      const version = typeof child === 'string' ? undefined : versionOf(spec);
+      if (!findJob(runtime.registry, { kind: 'workflow', name: spec.name }))
+        throw new Error(`There is no workflow named "${spec.name}".`);
+      expectOptions(options, ['name', 'timeout', 'compensate'], `A child run of "${spec.name}"`);
+      const { timeout, compensate } = options;
+      const name = replay.uniqueName(options.name ?? spec.name);
+      const running = replay.runWorkflow(
+        name,
+        { name: spec.name, version, input, timeout },
+        Boolean(compensate),
+      );
+      return undoable(name, running, compensate && (({ result }) => ({ work: () => compensate(result) })));
     },
   };
+  return { step, basics: { run, receive } };
 }
 
 /** A step is a task of its own, so that a throw from one of its callbacks fails that step. */

@@ -2,6 +2,7 @@ import type { Backend, StepAttempt, WorkflowRun } from 'openworkflow/internal';
 import type { ClaimedRun, RunState, StepState } from '../../../../protocol/run-calls.ts';
 import type { Runtime } from '../../../runtime.ts';
 import type { History } from './history.ts';
+import { completeStep, LargeResult } from './large-results.ts';
 
 /** Each site has its own tables, so one namespace serves all. It is part of the stored keys of child runs. */
 const NAMESPACE = 'default';
@@ -18,6 +19,13 @@ function eventTypeOf(signal: string): string | null {
   return (JSON.parse(signal) as [string | null])[0];
 }
 
+/** Workaround: the engine passes on only a version or null, so the empty string stands for the highest version. */
+export const HIGHEST_VERSION = '';
+
+function childVersionOf(version: string | null): string | null | undefined {
+  return version === HIGHEST_VERSION ? undefined : version;
+}
+
 /** The methods of the engine's Backend that are about steps, as calls to the host. It fills `history` as it goes. */
 export function createStepBackend(
   { ask }: Runtime,
@@ -25,6 +33,14 @@ export function createStepBackend(
   history: History,
 ): Partial<Backend> {
   const attemptOf = (step: StepState): StepAttempt => stepAttemptOf(step, run.id);
+  /** The names of the attempts that this replay has started, by their ids. */
+  const names = new Map<string, string>();
+  const recordOf = (id: string): ReturnType<History['of']> => history.of(names.get(id) ?? '');
+
+  function ended(step: StepState): StepAttempt {
+    history.update(step);
+    return attemptOf(step);
+  }
 
   return {
     async listStepAttempts() {
@@ -34,14 +50,29 @@ export function createStepBackend(
     },
     async createStepAttempt({ stepName: name, kind, context }) {
       const waitsFor = context?.kind === 'signal-wait' ? eventTypeOf(context.signal) : null;
-      const step = await ask('steps.start', { workerId, name, kind, context, waitsFor });
+      const { jsonSchema } = history.of(name);
+      const step = await ask('steps.start', {
+        workerId,
+        name,
+        kind,
+        context: context && { ...context, jsonSchema },
+        waitsFor,
+      });
       history.add(step);
+      names.set(step.id, name);
       return attemptOf(step);
     },
-    completeStepAttempt: async ({ stepAttemptId: id, output }) =>
-      attemptOf(await ask('steps.complete', { workerId, id, output })),
+    async completeStepAttempt({ stepAttemptId: id, output }) {
+      try {
+        return ended(await completeStep(ask, { workerId, id }, output));
+      } catch (error) {
+        // Another attempt would repeat the step's effects, only to give as large a result.
+        if ((error as Error).name === 'LimitError') recordOf(id).retryInMs = null;
+        throw error;
+      }
+    },
     failStepAttempt: async ({ stepAttemptId: id, error }) =>
-      attemptOf(await ask('steps.fail', { workerId, id, error })),
+      ended(await ask('steps.fail', { workerId, id, error, retryInMs: recordOf(id).retryInMs })),
 
     // Workaround: the engine's own backends drop a signal that nobody waits for yet. The host keeps it for a later wait.
     getSignalDelivery: async ({ stepAttemptId: id }) =>
@@ -50,9 +81,15 @@ export function createStepBackend(
       workflowRunIds: await ask('steps.broadcast', { workerId, type, payload }),
     }),
 
-    createWorkflowRun: async ({ workflowName: name, input, idempotencyKey }) =>
+    createWorkflowRun: async ({ workflowName: name, version, input, idempotencyKey }) =>
       workflowRunOf(
-        await ask('steps.startChild', { workerId, name, input, idempotencyKey: idempotencyKey ?? undefined }),
+        await ask('steps.startChild', {
+          workerId,
+          name,
+          version: childVersionOf(version),
+          input,
+          idempotencyKey: idempotencyKey ?? undefined,
+        }),
       ),
     setStepAttemptChildWorkflowRun: async ({ stepAttemptId: id, childWorkflowRunId: child }) =>
       attemptOf(await ask('steps.linkChild', { workerId, id, child })),
@@ -94,6 +131,7 @@ export function workflowRunOf(run: RunState): WorkflowRun {
 }
 
 function stepAttemptOf(step: StepState, workflowRunId: string): StepAttempt {
+  const output = step.outputBytes === undefined ? step.output : new LargeResult(step.id, step.outputBytes);
   return {
     namespaceId: NAMESPACE,
     id: step.id,
@@ -103,7 +141,7 @@ function stepAttemptOf(step: StepState, workflowRunId: string): StepAttempt {
     status: step.status,
     config: null,
     context: step.context as StepAttempt['context'],
-    output: step.output as StepAttempt['output'],
+    output: output as StepAttempt['output'],
     error: step.error as StepAttempt['error'],
     childWorkflowRunNamespaceId: step.child === null ? null : NAMESPACE,
     childWorkflowRunId: step.child,

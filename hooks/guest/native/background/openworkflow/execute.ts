@@ -9,6 +9,7 @@ import type { ClaimedRun, RunError, RunOutcome } from '../../../../protocol/run-
 import type { Runtime } from '../../../runtime.ts';
 import { createStepBackend, workflowRunOf } from './backend.ts';
 import { History } from './history.ts';
+import { loadResult, type LargeResult } from './large-results.ts';
 import { AFTER_INTERRUPTION_MS, Pause, Replay, STEP_LIMIT_ERROR } from './replay.ts';
 
 /** Calls `body` once, with the run's recorded steps loaded. It may throw the `Pause` of `Replay.until`. */
@@ -21,15 +22,19 @@ export function executeWorkflow(
   const history = new History();
 
   return new Promise((resolve, reject) => {
+    // A result that cannot be read is no failure of the site's code, which must not catch it. It ends the attempt.
+    const load = (result: LargeResult): Promise<unknown> =>
+      new Promise((loaded) => void loadResult(runtime.ask, claimed.workerId, result).then(loaded, reject));
+
     // Workaround: the engine would fail a run that throws at once, without undoing its steps. So the function that it
     // is given reports the outcome to us, and the engine's own completion of the run does nothing.
     const fn: Workflow<unknown, unknown, unknown>['fn'] = async ({ step }) => {
-      const replay = new Replay(step, history, claimed.run.deadlineAt);
+      const replay = new Replay(step, history, claimed.run, load);
       try {
         resolve(await body(replay));
       } catch (error) {
         if (!(error instanceof Pause)) throw error;
-        resolve({ status: 'waiting', wakeAt: replay.wakeAt() });
+        resolve({ status: 'waiting', wakeAt: error.wakeAt });
       }
     };
     const end = (outcome: RunOutcome): Promise<typeof run> => {

@@ -4,6 +4,12 @@ import type { StepState } from '../../../../protocol/run-calls.ts';
 interface StepRecord {
   completed?: StepState;
   failed: StepState[];
+  /** The attempt that was started last. */
+  latest?: StepState;
+  /** What `StepState.retryInMs` will be, if the attempt in flight is recorded as failed. */
+  retryInMs?: StepState['retryInMs'];
+  /** Stored with a wait, so that the host can refuse a payload when it is sent. */
+  jsonSchema?: unknown;
   /** When its sleep ends, or its wait times out. */
   timeoutAt?: number;
   /** Its position in the order in which attempts ended, or Infinity if it has not ended. */
@@ -21,7 +27,9 @@ export class History {
   #ended = 0;
 
   of(name: string): StepRecord {
-    return this.#records.get(name) ?? { failed: [], position: Infinity };
+    const record = this.#records.get(name) ?? { failed: [], position: Infinity };
+    this.#records.set(name, record);
+    return record;
   }
 
   /** The position of the attempt that ended last, or -1. */
@@ -30,12 +38,17 @@ export class History {
   }
 
   add(attempt: StepState): void {
-    const { name, status } = attempt;
+    this.update(attempt);
+    this.of(attempt.name).position = attempt.status === 'running' ? Infinity : this.#ended++;
+  }
+
+  /** Notes the end of an attempt in this replay. It gets no position, so it follows all that was recorded before. */
+  update(attempt: StepState): void {
+    const { id, name, status } = attempt;
     const record = this.of(name);
-    this.#records.set(name, record);
     if (status === 'completed') record.completed = attempt;
     if (status === 'failed') record.failed.push(attempt);
-    record.position = status === 'running' ? Infinity : this.#ended++;
+    if (id >= (record.latest?.id ?? '')) record.latest = attempt;
     const { timeoutAt } = (attempt.context ?? {}) as { timeoutAt?: string | null };
     if (timeoutAt) record.timeoutAt = Date.parse(timeoutAt);
   }

@@ -1,10 +1,12 @@
 import type { Workflow } from 'openworkflow';
-import type { RetryPolicy } from '../../../../protocol/run-calls.ts';
+import type { RetryPolicy, RunState } from '../../../../protocol/run-calls.ts';
 import { toWireError } from '../../../errors.ts';
 import type { Task } from '../../../tasks.ts';
-import { isExhausted, retryDelayMs } from '../retry.ts';
-import { signalOf } from './backend.ts';
+import { nextAttemptAt } from '../retry.ts';
+import { HIGHEST_VERSION, signalOf } from './backend.ts';
 import type { History } from './history.ts';
+import { LargeResult } from './large-results.ts';
+import { RecordedOrder } from './recorded-order.ts';
 
 type EngineSteps = Parameters<Workflow<unknown, unknown, unknown>['fn']>[0]['step'];
 
@@ -13,7 +15,6 @@ type Timeout = Parameters<EngineSteps['waitForSignal']>[0]['timeout'];
 
 /** Workaround: the engine does not export its error classes, so they are recognised by name and by these fields. */
 interface EngineError extends Error {
-  stepFailedAttempts?: number;
   retryPolicy?: RetryPolicy;
   originalError?: unknown;
 }
@@ -25,7 +26,31 @@ const WAITING_ERROR = 'SleepSignalError';
 export const AFTER_INTERRUPTION_MS = 1000;
 
 /** Ends a replay in which every remaining step is waiting. */
-export class Pause extends Error {}
+export class Pause extends Error {
+  /** The earliest time at which one of them can continue. */
+  readonly wakeAt: number;
+
+  constructor(wakeAt: number) {
+    super();
+    this.wakeAt = Math.ceil(wakeAt);
+  }
+}
+
+/** A step that runs a function. */
+export interface StepPlan {
+  retryPolicy: RetryPolicy;
+  work: (attempt: number) => unknown;
+  /** The delay after this error, in place of the policy's. Null allows no further attempt. */
+  delayAfter?: ((error: unknown, attempt: number) => Promise<number | null>) | undefined;
+}
+
+interface Child {
+  name: string;
+  /** Null is the definition without a version, and undefined is the highest version. */
+  version: string | null | undefined;
+  input: unknown;
+  timeout: number | string | Date | undefined;
+}
 
 /**
  * One execution of a workflow's function, and the steps that it can take. Each step needs a name from `uniqueName`.
@@ -35,57 +60,75 @@ export class Pause extends Error {}
  * the other steps have been recorded.
  */
 export class Replay {
-  /** Set once the run is failing. From then on, only steps that have already completed return a result. */
+  /** Set once the run is failing. From then on, only steps that have already ended do so as they did. */
   failure: Error | undefined;
   /** Errors of steps that have used up their attempts. Retrying the whole run cannot fix those. */
   readonly finalErrors = new WeakSet<object>();
   readonly #engine: EngineSteps;
   readonly #history: History;
-  readonly #deadlineAt: number | null;
+  readonly #run: RunState;
+  readonly #load: (result: LargeResult) => Promise<unknown>;
   readonly #names = new Set<string>();
   readonly #counts = new Map<string, number>();
-  readonly #ready: { position: number; settle: () => void }[] = [];
+  readonly #order = new RecordedOrder();
   #wakeAt = Infinity;
   #inFlight = 0;
   #reached = -1;
   #task: Task | undefined;
   #onSettled: (() => void) | undefined;
 
-  constructor(engine: EngineSteps, history: History, deadlineAt: number | null) {
+  constructor(
+    engine: EngineSteps,
+    history: History,
+    run: RunState,
+    load: (result: LargeResult) => Promise<unknown>,
+  ) {
     this.#engine = engine;
     this.#history = history;
-    this.#deadlineAt = deadlineAt;
+    this.#run = run;
+    this.#load = load;
   }
 
-  /** Runs `work` as a step. Like the steps below, it rejects only when the step has failed permanently. */
-  run(name: string, retryPolicy: RetryPolicy, work: () => unknown): Promise<unknown> {
-    return this.#unlessFailing(name, () => this.runWhileFailing(name, retryPolicy, work));
+  /** Runs a function as a step. Like the steps below, it rejects only when the step has failed permanently. */
+  run(name: string, plan: StepPlan, isUndoable: boolean): Promise<unknown> {
+    const { failed, latest } = this.#history.of(name);
+    const hasFailed = failed.length > 0 && nextAttemptAt(plan.retryPolicy, failed) === undefined;
+    // An attempt that a crash cut off may have had its effect. Only by finishing it can a cancel undo that.
+    const mustFinish = isUndoable && latest?.status === 'running';
+    return this.#unlessEnding(name, () => this.runWhileEnding(name, plan), { hasFailed, mustFinish });
   }
 
-  /** Like `run`, for the steps that undo a failing run. */
-  runWhileFailing(name: string, retryPolicy: RetryPolicy, work: () => unknown): Promise<unknown> {
+  /** Like `run`, for the steps that undo a run. */
+  runWhileEnding(name: string, { retryPolicy, work, delayAfter }: StepPlan): Promise<unknown> {
     // Workaround: the engine counts a step's attempts, but applies its policy only when the error ends the whole replay.
     // A step that is caught, or that runs beside another, would be retried on every replay, early and without limit.
     const { completed, failed } = this.#history.of(name);
-    const last = failed.at(-1);
-    if (last && !completed) {
-      if (isExhausted(retryPolicy, failed.length)) {
-        const error = this.#final(errorFrom(last.error));
-        return this.#inRecordedOrder(name, () => Promise.reject(error));
-      }
-      const retryAt = Number(last.finishedAt) + retryDelayMs(retryPolicy, failed.length);
-      if (retryAt > Date.now())
-        return this.#inRecordedOrder(
-          name,
-          () => Promise.reject(new Pause()),
-          () => this.#waitUntil(retryAt),
-        );
+    if (failed.length > 0 && !completed) {
+      const retryAt = nextAttemptAt(retryPolicy, failed);
+      if (retryAt === undefined) return this.#failAsRecorded(name);
+      if (retryAt > Date.now()) return this.#suspend(name, retryAt);
     }
-    return this.#take(name, () => this.#engine.run({ name, retryPolicy }, work));
+    const attempt = failed.length + 1;
+    return this.#take(name, () =>
+      this.#engine.run({ name, retryPolicy }, async () => {
+        try {
+          return await work(attempt);
+        } catch (error) {
+          if (delayAfter) this.#history.of(name).retryInMs = await delayAfter(error, attempt);
+          throw error;
+        }
+      }),
+    );
   }
 
   /** Resolves with the next event of this type, or with null at the timeout. */
-  waitForEvent(name: string, type: string | null, timeout: Timeout): Promise<{ data: unknown } | null> {
+  waitForEvent(
+    name: string,
+    type: string | null,
+    timeout: Timeout,
+    jsonSchema?: unknown,
+  ): Promise<{ data: unknown } | null> {
+    this.#history.of(name).jsonSchema = jsonSchema;
     return this.#step(name, () =>
       this.#engine.waitForSignal({ name, signal: signalOf(type, name), timeout }),
     );
@@ -103,13 +146,18 @@ export class Replay {
     return this.#step(name, () => this.#engine.sendSignal({ name, signal, data: data as never }));
   }
 
-  runWorkflow(
-    name: string,
-    workflow: string,
-    input: unknown,
-    timeout?: number | string | Date,
-  ): Promise<unknown> {
-    return this.#step(name, () => this.#engine.runWorkflow({ name: workflow }, input, { name, timeout }));
+  runWorkflow(name: string, { input, timeout, ...child }: Child, isUndoable: boolean): Promise<unknown> {
+    const version = child.version === undefined ? HIGHEST_VERSION : child.version;
+    const spec = { name: child.name, ...(version !== null && { version }) };
+    // The child may have completed just before the cancel, and then has to be undone.
+    const mustFinish = isUndoable && Boolean(this.#history.of(name).latest?.child);
+    return this.#step(name, () => this.#engine.runWorkflow(spec, input, { name, timeout }), mustFinish);
+  }
+
+  /** When a completed step ended, and which of its attempts that was. */
+  completionOf(name: string): { at: Date; attempt: number } {
+    const { completed, failed } = this.#history.of(name);
+    return { at: new Date(Number(completed?.finishedAt)), attempt: failed.length + 1 };
   }
 
   /**
@@ -133,13 +181,8 @@ export class Replay {
   }
 
   checkDeadline(): void {
-    if (this.#deadlineAt !== null && this.#deadlineAt <= Date.now())
+    if ((this.#run.deadlineAt ?? Infinity) <= Date.now())
       this.failure ??= new Error('The run exceeded its deadline.');
-  }
-
-  /** The earliest time at which a waiting step can continue. */
-  wakeAt(): number {
-    return this.#wakeAt === Infinity ? Date.now() + AFTER_INTERRUPTION_MS : Math.ceil(this.#wakeAt);
   }
 
   /** Whether the function is still repeating what an earlier replay did. */
@@ -155,16 +198,15 @@ export class Replay {
 
   /** Settles as `work` does, once no step is in flight. Rejects with a `Pause` if `work` is blocked on waiting steps. */
   until<T>(work: Promise<T>): Promise<T> {
+    this.#wakeAt = Infinity;
     return new Promise((resolve, reject) => {
       let isOver = false;
       // The check waits for the next turn of the event loop, since the end of one step often starts the next.
       this.#onSettled = () =>
         void setImmediate(() => {
           if (this.#inFlight > 0) return;
-          if (isOver) {
-            this.#wakeAt = Infinity;
-            resolve(work);
-          } else if (this.#wakeAt !== Infinity && !this.#task?.pending) reject(new Pause());
+          if (isOver) resolve(work);
+          else if (this.#wakeAt !== Infinity && !this.#task?.pending) reject(new Pause(this.#wakeAt));
         });
       const end = (): void => {
         isOver = true;
@@ -174,15 +216,38 @@ export class Replay {
     });
   }
 
-  #step<T>(name: string, callEngine: () => Promise<T>): Promise<T> {
-    return this.#unlessFailing(name, () => this.#take(name, callEngine));
+  #step<T>(name: string, callEngine: () => Promise<T>, mustFinish = false): Promise<T> {
+    const hasFailed = this.#history.of(name).failed.length > 0;
+    return this.#unlessEnding(name, () => this.#take(name, callEngine), { hasFailed, mustFinish });
   }
 
-  #unlessFailing<T>(name: string, step: () => Promise<T>): Promise<T> {
+  /** A run that is failing or being canceled only repeats the steps that have ended, to find their compensations. */
+  #unlessEnding<T>(
+    name: string,
+    step: () => Promise<T>,
+    { hasFailed, mustFinish }: { hasFailed: boolean; mustFinish: boolean },
+  ): Promise<T> {
     this.checkDeadline();
     const { failure } = this;
-    if (!failure || this.#history.of(name).completed) return step();
-    return this.#inRecordedOrder(name, () => Promise.reject(failure));
+    const isCanceling = this.#run.cancelRequestedAt !== undefined;
+    if (!(failure ?? isCanceling) || this.#history.of(name).completed) return step();
+    if (hasFailed) return this.#failAsRecorded(name);
+    if (failure) return this.#inRecordedOrder(name, () => Promise.reject(failure));
+    // A canceled step never settles, so no `catch` or loop of the author's can keep the run going.
+    return mustFinish ? step() : this.#suspend(name);
+  }
+
+  #failAsRecorded(name: string): Promise<never> {
+    const error = this.#final(errorFrom(this.#history.of(name).failed.at(-1)?.error));
+    return this.#inRecordedOrder(name, () => Promise.reject(error));
+  }
+
+  #suspend(name: string, until?: number): Promise<never> {
+    return this.#inRecordedOrder(
+      name,
+      () => Promise.reject(new Error('The step is waiting.')),
+      () => this.#waitUntil(until),
+    );
   }
 
   #take<T>(name: string, callEngine: () => Promise<T>): Promise<T> {
@@ -193,16 +258,17 @@ export class Replay {
   }
 
   #rejectOrWait(name: string, error: EngineError, reject: (error: Error) => void): void {
-    const { retryPolicy, stepFailedAttempts = 0, originalError } = error;
+    const { retryPolicy, originalError } = error;
+    const { failed, timeoutAt } = this.#history.of(name);
     // The engine's stack would tell a site's authors nothing.
     if (error.name === STEP_LIMIT_ERROR) reject(this.#final(Object.assign(error, { stack: undefined })));
-    else if (error.name === WAITING_ERROR) this.#waitUntil(this.#history.of(name).timeoutAt);
+    else if (error.name === WAITING_ERROR) this.#waitUntil(timeoutAt);
     else if (!retryPolicy) this.#waitUntil();
-    else if (isExhausted(retryPolicy, stepFailedAttempts))
+    else if (nextAttemptAt(retryPolicy, failed) === undefined)
       reject(
         this.#final(originalError instanceof Error ? originalError : errorFrom(toWireError(originalError))),
       );
-    else this.#waitUntil(Date.now() + retryDelayMs(retryPolicy, stepFailedAttempts));
+    else this.#waitUntil(nextAttemptAt(retryPolicy, failed));
   }
 
   #waitUntil(time = Date.now() + AFTER_INTERRUPTION_MS): void {
@@ -214,39 +280,30 @@ export class Replay {
     return error;
   }
 
-  /**
-   * Workaround: the engine returns recorded results in the order in which they are asked for, so a race could have
-   * another winner on each replay. Here one step settles per turn of the event loop, in the order in which they ended.
-   */
   #inRecordedOrder<T>(
     name: string,
     step: () => Promise<T>,
     onError: (error: EngineError, reject: (error: Error) => void) => void = (error, reject) => reject(error),
   ): Promise<T> {
     this.#inFlight++;
-    const enqueue = (settle: () => void): void => {
-      this.#ready.push({ position: this.#history.of(name).position, settle });
-      if (this.#ready.length === 1) setImmediate(() => this.#settleNext());
+    const enqueue = (settle: () => unknown): void => {
+      const { position } = this.#history.of(name);
+      this.#order.add(position, async () => {
+        this.#reached = Math.max(this.#reached, position);
+        await settle();
+        this.#inFlight--;
+        this.#onSettled?.();
+      });
     };
     return new Promise((resolve, reject) => {
       step().then(
-        (output) => enqueue(() => resolve(output)),
+        (output) =>
+          enqueue(async () =>
+            resolve(output instanceof LargeResult ? ((await this.#load(output)) as T) : output),
+          ),
         (error: unknown) => enqueue(() => onError(error as EngineError, reject)),
       );
     });
-  }
-
-  #settleNext(): void {
-    const first = Math.min(...this.#ready.map(({ position }) => position));
-    const [next] = this.#ready.splice(
-      this.#ready.findIndex(({ position }) => position === first),
-      1,
-    );
-    if (this.#ready.length > 0) setImmediate(() => this.#settleNext());
-    this.#reached = Math.max(this.#reached, first);
-    next?.settle();
-    this.#inFlight--;
-    this.#onSettled?.();
   }
 }
 

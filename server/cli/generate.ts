@@ -1,7 +1,9 @@
 import { setMaxListeners } from 'node:events';
+import { existsSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
+import { join } from 'node:path';
 import { createSiteReader, isSiteFolder } from '../generators/describe-site.ts';
-import type { Report } from '../generators/generator.ts';
+import { GENERATORS_FOLDER, type Report } from '../generators/generator.ts';
 import { loadGenerators } from '../generators/load.ts';
 import { runGenerator } from '../generators/run.ts';
 import { counted } from './remote.ts';
@@ -9,7 +11,8 @@ import { untilSignal } from './signals.ts';
 
 /** `pagehook generate` */
 export async function generate(folder: string, flags: { watch?: boolean }): Promise<void> {
-  if (!isSiteFolder(folder)) throw new Error(`${folder === '.' ? 'This' : folder} is not a site folder.`);
+  if (!isSiteFolder(folder) && !existsSync(join(folder, GENERATORS_FOLDER)))
+    throw new Error(`${folder === '.' ? 'This' : folder} is not a site folder.`);
   const report: Report = { info: console.log, warn: console.error, error: console.error };
   if (!flags.watch) return generateOnce(await realpath(folder), report);
 

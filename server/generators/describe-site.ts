@@ -13,13 +13,12 @@ import { folderOfIndex } from '../../pages/routes.ts';
 import { parseShapedFile } from '../site-folder/json-files.ts';
 import { readBytes, type SiteFolder } from '../site-folder/manifest.ts';
 import { SETTINGS_FILE } from '../sites/folder-files.ts';
-import { GENERATORS_FOLDER, type SiteParts } from './generator.ts';
+import type { SiteParts } from './generator.ts';
 
 type Code = Pick<Manifest, 'routes' | 'functions' | 'jobs' | 'schedules'>;
 
 export function isSiteFolder(root: string): boolean {
-  const parts = [SETTINGS_FILE, 'collections', 'pages', 'hooks', GENERATORS_FOLDER];
-  return parts.some((name) => existsSync(join(root, name)));
+  return [SETTINGS_FILE, 'collections', 'pages', 'hooks'].some((name) => existsSync(join(root, name)));
 }
 
 /** The collections that a folder defines or seeds, in order of name. */

@@ -31,35 +31,27 @@ interface Found {
 
 /** Compiles the files of `generators/` that look like generators, and runs none. */
 export async function findGenerators(root: string, { isAskedFor, report }: LoadOptions): Promise<Found> {
-  const isMarked = (file: string): boolean => file.includes('.generator.');
-  const hasSettings = (text: string): boolean => GENERATE.test(text) && SETTINGS.test(text);
   const found: Found = { codes: [], mistakes: [] };
   const scripts = await readScripts(root);
 
-  const compiled = new Map<string, GeneratorCode | undefined>();
-  for (const { file, line, text } of scripts.filter(
-    (each) => isMarked(each.file) || EXPORTS.test(each.text),
-  )) {
+  const compiled: GeneratorCode[] = [];
+  for (const { file, line, text } of scripts.filter((script) => EXPORTS.test(script.text))) {
     const { bundleGenerator } = await import('./bundle.ts');
     try {
-      compiled.set(file, { file, line, ...(await bundleGenerator(root, file)) });
+      compiled.push({ file, line, ...(await bundleGenerator(root, file)) });
     } catch (error) {
-      compiled.set(file, undefined);
-      if (isAskedFor || isMarked(file) || hasSettings(text)) found.mistakes.push(error);
+      if (isAskedFor || SETTINGS.test(text)) found.mistakes.push(error);
     }
   }
 
   for (const { file, line, text } of scripts) {
-    const code = compiled.get(file);
-    const isImported = [...compiled.values()].some(
-      (other) => other !== code && other?.sources.includes(file),
-    );
-    if (code && (isMarked(file) || hasSettings(code.bundle) || (isAskedFor && GENERATE.test(code.bundle)))) {
+    const code = compiled.find((each) => each.file === file);
+    const isImported = compiled.some((other) => other !== code && other.sources.includes(file));
+    if (code && (SETTINGS.test(code.bundle) || (isAskedFor && GENERATE.test(code.bundle)))) {
       found.codes.push({ code, isImported });
-    } else if (isAskedFor && !isImported) {
-      const isMeantAsOne = compiled.has(file) ? code !== undefined : hasSettings(text);
-      if (isMeantAsOne) found.mistakes.push(new SourceError(file, line, NO_GENERATOR));
-      else if (!compiled.has(file)) report.info(`${file} is skipped, since it exports no generator.`);
+    } else if (isAskedFor && !isImported && (code || !EXPORTS.test(text))) {
+      if (code || SETTINGS.test(text)) found.mistakes.push(new SourceError(file, line, NO_GENERATOR));
+      else report.info(`${file} is skipped, since it exports no generator.`);
     }
   }
   return found;

@@ -46,6 +46,13 @@ export class SourceError extends AppError {
   }
 }
 
+/** The name of the error with which a request fails instead of running the site's code, if its cause forbids that. */
+export const CODE_FORBIDDEN = 'CodeForbiddenError';
+
+export function codeForbidden(): AppError {
+  return new AppError(503, "This request may not run the site's code.", { name: CODE_FORBIDDEN });
+}
+
 /** The name of the error for a site's name that is out of date, after a rename or a deletion. */
 export const SITE_GONE = 'SiteGoneError';
 

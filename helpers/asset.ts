@@ -10,10 +10,11 @@ import { PENDING } from './kit/values.ts';
 export const asset: Helper = ({ args: [address], pass }) => {
   if (typeof address !== 'string' || address === '')
     throw new BadValue(address, 'asset takes the path of a static file');
-  if (/^([a-z][a-z\d+.-]*:|\/\/)/i.test(address)) return address;
+  const names = staticNamesOfAsset(address);
+  if (!names) return address;
 
-  const path = address.replace(/[?#].*/s, '');
-  for (const name of namesFor(path)) {
+  const path = pathOf(address);
+  for (const name of names) {
     const found = pass.render.tasks.result({ kind: 'asset', id: name, input: name });
     if (found === PENDING) return found;
     if (found !== undefined)
@@ -25,8 +26,12 @@ export const asset: Helper = ({ args: [address], pass }) => {
   return address;
 };
 
-/** A path may be written as a file's name or as a URL, and may begin with /static. */
-function namesFor(path: string): string[] {
+const pathOf = (address: string): string => address.replace(/[?#].*/s, '');
+
+/** A path may be written as a file's name or as a URL, and may begin with /static. Undefined for another site's URL. */
+export function staticNamesOfAsset(address: string): string[] | undefined {
+  if (/^([a-z][a-z\d+.-]*:|\/\/)/i.test(address)) return undefined;
+  const path = pathOf(address);
   const names = [path, unescape(path)].map((each) => each.replace(/^\.?\//, '').normalize());
   return names.flatMap((name) => [name.replace(/^static\//, ''), name]);
 }

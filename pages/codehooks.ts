@@ -1,3 +1,4 @@
+import { codeForbidden } from '../data/errors.ts';
 import type { SiteConfig } from '../data/sites/config.ts';
 import type { Table } from '../data/store/contract.ts';
 import type { PageRequest } from '../helpers/kit/rendering.ts';
@@ -23,6 +24,7 @@ export async function runScript(
   request: PageRequest,
   codehooks: Codehooks,
 ): Promise<{ reply: CodehookReply; sent: CodehookRequest }> {
+  if (request.cause?.forbidsCode) throw codeForbidden();
   const sent = await requestForHook(request);
   return { sent, reply: checkReply(await codehooks.runCodehook(scriptOf(page), sent), page.path) };
 }

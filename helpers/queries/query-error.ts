@@ -16,6 +16,11 @@ export class UnknownCollection extends AppError {
     this.collection = collection;
     this.suggestion = suggestion;
   }
+
+  /** What the author of the `#context` with this key is told. */
+  inContext(key: string): string {
+    return `#context "${key}" names the collection "${this.collection}", which does not exist.${this.suggestion}`;
+  }
 }
 
 interface FailedQuery {
@@ -35,8 +40,7 @@ export function queryError(error: unknown, failed: FailedQuery, render: Render):
 
   if (error instanceof UnknownCollection) {
     if (sentValues(render.request).includes(error.collection)) return error;
-    const problem = `names the collection "${error.collection}", which does not exist.${error.suggestion}`;
-    return new Error(`#context "${name}" ${problem}`);
+    return new Error(error.inContext(name));
   }
 
   const detail = `#context "${name}": ${error.message}`;

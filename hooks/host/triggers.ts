@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { Actor, Verb } from '../../data/collections/actor.ts';
 import type { RawQuery, Triggers } from '../../data/collections/triggers.ts';
 import { validationError } from '../../data/collections/fields/validate.ts';
-import { AppError } from '../../data/errors.ts';
+import { AppError, codeForbidden } from '../../data/errors.ts';
 import type { JsonObject } from '../../data/json.ts';
 import { limitError } from '../../data/limits.ts';
 import type { SiteConfig } from '../../data/sites/config.ts';
@@ -45,6 +45,7 @@ export function createTriggers({ code, supervisor, data, envOf, log, jobs }: Opt
     const { request, depth = 0, reading, isLoading, firings = [] } = causeOf(actor);
     const isRead = verb === 'GET';
     if (!hasTrigger || (isRead && reading === name)) return undefined;
+    if (actor.cause?.forbidsCode) throw codeForbidden();
 
     const site = await data.config();
     const { limits } = site;

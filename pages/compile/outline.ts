@@ -8,6 +8,7 @@ export interface Mention {
   helper: string;
   page: string | undefined;
   line: number;
+  column: number;
 }
 
 /** Collects the literal names under `start`. A name that is computed while rendering is not found. */
@@ -29,6 +30,7 @@ export function mentionsIn(program: Program): Mention[] {
       helper: wordOf(node) ?? asPath(node.path).original,
       page: pageNamedBy(node),
       line: node.loc.start.line,
+      column: node.loc.start.column + 1,
     }));
 }
 
@@ -39,7 +41,7 @@ function pageNamedBy(node: Invocation): string | undefined {
   return takesPage ? literal(node.params[0]) : undefined;
 }
 
-function invocationsIn(start: Node): Invocation[] {
+export function invocationsIn(start: Node): Invocation[] {
   return [...nodesIn(start)].filter(
     (node) =>
       node.type === 'MustacheStatement' || node.type === 'BlockStatement' || node.type === 'SubExpression',

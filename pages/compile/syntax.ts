@@ -1,7 +1,8 @@
 // The nodes of Handlebars' syntax tree. Its own typings do not say which fields are optional.
 
-interface Located {
-  loc: { start: { line: number } };
+export interface Located {
+  /** Lines count from 1, and columns from 0. */
+  loc: { start: { line: number; column: number } };
 }
 
 export interface Program {
@@ -10,7 +11,7 @@ export interface Program {
   blockParams?: string[] | undefined;
 }
 
-export interface Path {
+export interface Path extends Partial<Located> {
   type: 'PathExpression';
   data: boolean;
   depth: number;
@@ -18,7 +19,7 @@ export interface Path {
   original: string;
 }
 
-interface Literal {
+interface Literal extends Partial<Located> {
   type: 'StringLiteral' | 'NumberLiteral' | 'BooleanLiteral' | 'NullLiteral' | 'UndefinedLiteral';
   value: unknown;
   original: unknown;
@@ -78,7 +79,9 @@ export function pathNode(original: string, parts: string[], more: Partial<Path> 
 
 /** `{{"first name"}}` reads a field, as `{{[first name]}}` does. */
 export function asPath(node: Path | Literal): Path {
-  return node.type === 'PathExpression' ? node : pathNode(String(node.original), [String(node.original)]);
+  return node.type === 'PathExpression'
+    ? node
+    : pathNode(String(node.original), [String(node.original)], { loc: node.loc });
 }
 
 /** Whether the path begins with `this`, `./` or `../`. */

@@ -17,7 +17,10 @@ export interface Problem {
   file: string;
   /** The line in the file, counting its front matter. */
   line: number | undefined;
+  column?: number;
   message: string;
+  /** Set if the problem is a name that does not exist. */
+  missing?: 'helper' | 'page';
 }
 
 export interface DraftParts extends PlanParts {

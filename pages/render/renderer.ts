@@ -36,6 +36,8 @@ export interface RenderJob {
   /** Whether queries share their results with other renders. Without this and `reads`, nothing is cached. */
   cachesQueries?: boolean;
   onQuery?: QueryWatcher | undefined;
+  /** What the page logs is dropped. */
+  isQuiet?: boolean;
   /** Queries go to `reads`, which have an unpublished record in place, and nothing is cached. */
   preview?: { reads: CollectionReads; mode: PreviewMode | undefined };
 }
@@ -117,7 +119,9 @@ export function createRenderer({ data, log, codehooks, threads }: Options): Rend
     const host: Host = {
       runTask: createTaskRunner({ sources, page, pages, codehooks, checkLogin, onQuery, queryCache }),
       note: (read) => reads.note(read),
-      log: (line) => log.info({ request: request.id }, line),
+      log: (line) => {
+        if (!job.isQuiet) log.info({ request: request.id }, line);
+      },
       noteCostly,
     };
     const deadline = performance.now() + config.limits.renderMs;

@@ -16,7 +16,10 @@ export async function findFile(
   request: IncomingMessage,
   path = contextOf(request).path,
 ): Promise<StaticFile | undefined> {
-  const files = await contextOf(request).site.files.current();
+  return fileAt(await contextOf(request).site.files.current(), path);
+}
+
+export function fileAt(files: ReadonlyMap<string, StaticFile>, path: string): StaticFile | undefined {
   const names = fileNamesFor(path);
   const name = [...names, ...names.map(withoutFingerprint)].find((each) => files.has(each));
   return name === undefined ? undefined : files.get(name);

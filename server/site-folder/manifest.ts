@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { siteNameSchema } from '../../data/sites/config.ts';
+import { sha256Of } from '../sites/folder-files.ts';
 import { storedKindOf } from './stored-documents.ts';
 
 /** A path that a site folder may hold. It cannot climb out of the folder, on any system. */
@@ -58,4 +59,21 @@ export interface SiteFolder extends Manifest {
 
 export async function readBytes(folder: Pick<SiteFolder, 'open'>, path: string): Promise<Buffer> {
   return Buffer.from(await (await folder.open(path)).arrayBuffer());
+}
+
+/** The folder with these texts in place of its own files, or beside them. Undefined leaves a file out. */
+export function withFiles(folder: SiteFolder, texts: ReadonlyMap<string, string | undefined>): SiteFolder {
+  const hashes = new Map(Object.entries(folder.hashes));
+  for (const [path, text] of texts) {
+    if (text === undefined) hashes.delete(path);
+    else hashes.set(path, sha256Of(text));
+  }
+  return {
+    ...folder,
+    hashes: Object.fromEntries(hashes),
+    async open(path) {
+      const text = texts.get(path);
+      return text === undefined ? folder.open(path) : new Blob([text]);
+    },
+  };
 }

@@ -19,8 +19,19 @@ const MAIN_PARTS = [SETTINGS_FILE, 'pages', 'hooks', 'public', 'collections', 'd
 
 export const SITE_PARTS = [...MAIN_PARTS, ...STORED_DOCUMENT_KINDS.map(({ part }) => part)];
 
+/** Is given a file's mistake, after which the reading goes on without that file. */
+type OnMistake = (error: SourceError) => unknown;
+
+/** Without `onMistake`, the mistake is thrown. */
+function reportingTo(onMistake: OnMistake | undefined): (error: unknown) => undefined {
+  return (error) => {
+    if (!onMistake || !(error instanceof SourceError)) throw error;
+    onMistake(error);
+  };
+}
+
 /** The folder as it is pushed or served: its files, and the packages that its hooks import, built into one more. */
-export async function readSiteFolder(root: string): Promise<SiteFolder> {
+export async function readSiteFolder(root: string, onMistake?: OnMistake): Promise<SiteFolder> {
   const entries = await readdir(root).catch(() => {
     throw new Error(`${root} is not a folder that can be read.`);
   });
@@ -28,8 +39,8 @@ export async function readSiteFolder(root: string): Promise<SiteFolder> {
     throw new Error(`${root} is not a site folder: it has none of ${MAIN_PARTS.join(', ')}.`);
   }
 
-  const folder = await scanFolder(root);
-  const packages = await buildPackages(root, folder.locations);
+  const folder = await scanFolder(root, onMistake);
+  const packages = await buildPackages(root, folder.locations).catch(reportingTo(onMistake));
   if (!packages) return folder;
   return {
     ...folder,
@@ -41,7 +52,9 @@ export async function readSiteFolder(root: string): Promise<SiteFolder> {
 /** The files as they are on disk. `locations` says where each path is. A folder that does not exist has none. */
 export async function scanFolder(
   root: string,
+  onMistake?: OnMistake,
 ): Promise<SiteFolder & { locations: ReadonlyMap<string, string> }> {
+  const report = reportingTo(onMistake);
   const locations = new Map<string, string>();
   async function add(found: string): Promise<void> {
     const location = join(root, found);
@@ -51,7 +64,7 @@ export async function scanFolder(
     const entry = await stat(location).catch(() => undefined);
     if (entry?.isDirectory()) {
       for (const name of (await readdir(location)).sort())
-        if (!isClutterName(name)) await add(`${found}/${name}`);
+        if (!isClutterName(name)) await add(`${found}/${name}`).catch(report);
       return;
     }
     if (isOther || isClutter(found)) return;
@@ -65,7 +78,7 @@ export async function scanFolder(
     locations.set(isDefinitionPath(path) ? definitionPath(collectionNameOf(path)) : path, location);
   }
   const entries = existsSync(root) ? await readdir(root) : [];
-  for (const part of SITE_PARTS) if (entries.includes(part)) await add(part);
+  for (const part of SITE_PARTS) if (entries.includes(part)) await add(part).catch(report);
 
   const locate = (path: string): string => locations.get(path) ?? join(root, path);
   // The server keeps a page as text, so a page's encoding and byte-order mark are no part of its version.
@@ -75,10 +88,15 @@ export async function scanFolder(
 
   const hashes: Record<string, string> = {};
   for (const [path, location] of locations) {
-    hashes[path] = path.startsWith('pages/') ? sha256Of(await readPage(path)) : await hashOfFile(location);
+    const hash = await (path.startsWith('pages/')
+      ? readPage(path).then(sha256Of, report)
+      : hashOfFile(location));
+    if (hash !== undefined) hashes[path] = hash;
   }
   const settings = locations.has(SETTINGS_FILE)
-    ? await parseShapedFile(siteFileSchema, await readFile(locate(SETTINGS_FILE)), SETTINGS_FILE)
+    ? await parseShapedFile(siteFileSchema, await readFile(locate(SETTINGS_FILE)), SETTINGS_FILE).catch(
+        report,
+      )
     : undefined;
   const name = settings?.name ?? basename(resolve(root));
   const hasDomains = Boolean(settings?.domains.length);

@@ -18,7 +18,10 @@ interface Outcome {
   saved: readonly string[];
 }
 
-export async function routeWarnings(planning: Planning, pages: readonly PageContent[]): Promise<string[]> {
+export async function routeWarnings(
+  planning: Pick<Planning, 'site' | 'config' | 'saved' | 'removed'>,
+  pages: readonly PageContent[],
+): Promise<string[]> {
   const { config, saved, removed } = planning;
   const stored = [...(await planning.site.files.current()).keys()].map((name) => `public/${name}`);
   const files = new Set([...stored, ...saved]);

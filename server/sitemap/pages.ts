@@ -63,6 +63,6 @@ function fixedPagesOf(pages: PageSet): Page[] {
   return [...pages.byName.values()].filter((page) => page.public && hasNoParameters(page));
 }
 
-function hasNoParameters({ name }: Page): boolean {
+export function hasNoParameters({ name }: Page): boolean {
   return routeKeyOf(name) === addressOf(name);
 }

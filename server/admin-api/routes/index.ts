@@ -2,6 +2,7 @@ import { auditRoutes } from './audit.ts';
 import { accountLinkRoutes } from './account-links.ts';
 import { accountRoutes } from './account.ts';
 import { backupRoutes } from './backups.ts';
+import { checkRoutes } from './check.ts';
 import { collectionRoutes } from './collections.ts';
 import { domainRoutes } from './domains.ts';
 import { draftRoutes } from './drafts.ts';
@@ -53,6 +54,7 @@ export const adminRoutes = {
   ...settingsRoutes,
   ...pageRoutes,
   ...hookRoutes,
+  ...checkRoutes,
   ...collectionRoutes,
   ...recordRoutes,
   ...recordAddressRoutes,

@@ -25,7 +25,8 @@ import { replaceSelection } from './replace-selection.ts';
 
 export interface Problem {
   line?: number | undefined;
-  severity?: 'error' | 'warning';
+  column?: number | undefined;
+  severity?: 'mistake' | 'advice';
   message: string;
 }
 
@@ -112,10 +113,10 @@ export function CodeEditor({
           <button
             key={index}
             type="button"
-            className={problem.severity ?? 'error'}
+            className={levelOf(problem)}
             onClick={() => goTo(view.current, problem.line)}
           >
-            {problem.severity === 'warning' ? <TriangleAlert /> : <CircleAlert />}
+            {problem.severity === 'advice' ? <TriangleAlert /> : <CircleAlert />}
             <span>
               {problem.line !== undefined && <strong>Line {problem.line}: </strong>}
               {problem.message}
@@ -143,10 +144,16 @@ function basics(): Extension {
   ];
 }
 
-function diagnosticsOf({ line, severity = 'error', message }: Problem, doc: Text): Diagnostic[] {
+function levelOf({ severity }: Problem): 'error' | 'warning' {
+  return severity === 'advice' ? 'warning' : 'error';
+}
+
+function diagnosticsOf(problem: Problem, doc: Text): Diagnostic[] {
+  const { line, column, message } = problem;
   if (line === undefined) return [];
   const { from, to, text } = doc.line(Math.max(1, Math.min(line, doc.lines)));
-  return [{ from: from + Math.max(0, text.search(/\S/)), to, severity, message }];
+  const start = column === undefined ? Math.max(0, text.search(/\S/)) : column - 1;
+  return [{ from: Math.min(from + start, to), to, severity: levelOf(problem), message }];
 }
 
 function goTo(view: EditorView | undefined, line: number | undefined): void {

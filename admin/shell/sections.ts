@@ -23,6 +23,7 @@ import {
   KeySquare,
   Languages,
   Link2,
+  ListChecks,
   ScrollText,
   Send,
   Settings,
@@ -123,6 +124,14 @@ export const sections: Section[] = [
     actions: [{ title: 'New static file', href: '/files?new' }],
     contents: async () =>
       (await call('GET /files')).map(({ path }) => ({ title: path, href: href('/files', { path }) })),
+  },
+  {
+    path: '/check',
+    title: 'Check',
+    icon: ListChecks,
+    needs: 'developer',
+    group: 'Build',
+    Screen: screen(async () => (await import('../screens/check/check.tsx')).Check),
   },
   {
     path: '/history',

@@ -99,10 +99,11 @@ function HookSource({ edit }: { edit: SourceEdit }): ReactNode {
   );
   const completion = useHookCompletion();
   const { error } = edit;
-  const shown = useMemo(
-    () => (problems.data?.length ? problems.data : problemsFromSaveError(path, error)),
-    [problems.data, path, error],
-  );
+  const shown = useMemo(() => {
+    const found = problems.data ?? [];
+    const hasSyntaxError = found.some(({ rule }) => rule === 'invalid-file');
+    return hasSyntaxError ? found : [...problemsFromSaveError(path, error), ...found];
+  }, [problems.data, path, error]);
   return (
     <div className="pane">
       <PathBar edit={edit} folder="hooks/" example="routes.js, or routes.ts" />

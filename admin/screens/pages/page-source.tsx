@@ -6,6 +6,7 @@ import { handlebarsColours } from '../../editor/handlebars-colours.ts';
 import { handlebarsCompletion } from '../../editor/handlebars-completion.ts';
 import { languageOf } from '../../editor/languages.ts';
 import { useDebounced } from '../../state/use-debounced.ts';
+import { useParameters } from '../../state/use-parameters.ts';
 import { UNNAMED } from './preview-url.ts';
 
 interface Props {
@@ -20,6 +21,7 @@ const ROUTE_PAGE = /^\s*\/\/ *#!\/javascript\b/;
 export function PageSource({ at, fields, onChange }: Props): ReactNode {
   const site = useApi('GET /pages').data;
   const collections = useApi('GET /collections').data;
+  const line = Number(useParameters().get('line')) || undefined;
   const debounced = useDebounced(fields);
   const unsaved = { at, fields: { ...debounced, name: debounced.name || UNNAMED } };
   const problems = useApi('POST /page/problems', unsaved, { keepsPreviousData: true, gcTime: 0 });
@@ -42,6 +44,7 @@ export function PageSource({ at, fields, onChange }: Props): ReactNode {
       onChange={onChange}
       extension={extension}
       problems={problems.data}
+      line={line}
     />
   );
 }

@@ -42,7 +42,7 @@ export function Console(): ReactNode {
         <Button variant="primary" icon={Play} isBusy={isBusy} onClick={() => run('POST /console')}>
           Run
         </Button>
-        <kbd className="grow">{MOD} Enter</kbd>
+        <kbd className="grow visually-hidden-when-narrow">{MOD} Enter</kbd>
         <Button icon={Hourglass} onClick={() => run('POST /console/background')}>
           Run in background
         </Button>

@@ -80,9 +80,8 @@ function Failing({ incident }: { incident: NonNullable<Schedule['incident']> }):
     <>
       {' '}
       {succeedingSince === null ? <Badge tone="danger">Failing</Badge> : <Badge tone="warn">Unstable</Badge>}
-      <p className="note">
-        {counted(failedRuns, 'run')} failed since {formatDate(since)}
-      </p>
+      <p className="note">{counted(failedRuns, 'run')} failed since</p>
+      <p className="note">{formatDate(since)}</p>
     </>
   );
 }

@@ -8,6 +8,7 @@ import type { Table } from '../../../../data/store/contract.ts';
 import type { Piece } from '../../../../data/store/piece.ts';
 import { recordsTable, siteIdOf } from '../../../../data/store/tables.ts';
 import { newRun } from '../../../../jobs/runs/new-runs.ts';
+import { SNIPPET_QUEUE } from '../../../../jobs/snippets.ts';
 import { createRunTables } from '../../../../jobs/tables.ts';
 import { COPY_QUEUE } from '../../../../server/sites/staging/copy-requests.ts';
 import { secret } from '../../../fixtures/format-1/site.ts';
@@ -136,6 +137,7 @@ describe('beside its original,', () => {
     await server.operator.post('/cloud/routes/mail').set(host).expect(200);
     const { runs } = createRunTables(server.parts.store, (await server.parts.sites.named('shop')).id);
     await runs.commit(runs.inserting(newRun('a-copy-under-way', { ...COPY_QUEUE, input: null })));
+    await runs.commit(runs.inserting(newRun('a-snippet', { ...SNIPPET_QUEUE, input: null })));
     const file = scratchFile();
     await site(server, 'export', 'shop', file);
     expect(await site(server, 'import', file)).toContain('failed: The site "shop" already exists');
@@ -153,11 +155,13 @@ describe('beside its original,', () => {
       .poll(async () => (await server.operator.get('/cloud/runs?site=shop')).text, { timeout: 20_000 })
       .toContain('completed');
     expect(await site(server, 'copy', 'twin', 'trial')).toContain('Copied "twin"');
-    await expect.poll(statuses).toEqual(['job completed', 'mail paused', 'workflow pending']);
+    await expect
+      .poll(statuses)
+      .toEqual(['console canceled', 'job completed', 'mail paused', 'workflow pending']);
     await site(server, 'resume', 'twin');
     await expect
       .poll(statuses, { timeout: 20_000 })
-      .toEqual(['job completed', 'mail paused', 'workflow completed']);
+      .toEqual(['console canceled', 'job completed', 'mail paused', 'workflow completed']);
   });
 });
 

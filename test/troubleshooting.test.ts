@@ -94,18 +94,19 @@ describe('the troubleshooting guide', () => {
       '--acme-directory',
       `https://127.0.0.1:${await freePort()}/`,
     ];
-    const flags = ['--site', folder, '--watch', '--smtp-url', smtp.url, ...acme];
+    const flags = ['--site', folder, '--watch', '--smtp-url', smtp.url, '--admin-host', 'admin', ...acme];
     const server = await spawnServer(freshLocation('sqlite'), flags);
     writeFiles({ 'pages/broken.hbs': '{{#if}' }, folder);
     await server.operator.post('/mail').send({ to: 'unknown@example.com', subject: 'Hi', text: 'Hi' });
     return server;
   }
 
-  test('quotes messages as they are printed', async () => {
+  test('quotes messages as they are printed', { timeout: 120_000 }, async () => {
     const server = await startFailingServer();
     const printed = [
       ...(await failingRequests()),
       ...(await failingCommands()),
+      (await server.operator.post('/rest/_site').set('host', 'admin')).text,
       ...SOURCES.map((file) => readFileSync(file, 'utf8')),
     ];
     const isPrinted = (quote: string) =>

@@ -22,7 +22,10 @@ export function createAdminApp(parts: AdminParts, identify: Identify): Express {
   app.get('/admin{/*screen}', sendShell);
   app.get('/', (_request, response) => response.redirect('/admin'));
   app.use(() => {
-    throw new AppError(404, 'There is nothing at this address. The admin is at /admin.');
+    throw new AppError(
+      404,
+      'There is nothing at this address. The admin is at /admin, and each site and its API are at their own domain.',
+    );
   });
   return app.use(errorHandler);
 }

@@ -1,9 +1,10 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, symlinkSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { delimiter, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished } from 'vitest';
+import { SITE_PARTS } from '../../server/site-folder/read.ts';
 import { writeFiles } from '../support/server.ts';
 import { scratchFolder } from '../support/stores.ts';
 
@@ -16,7 +17,8 @@ const { bin, scripts } = JSON.parse(readFileSync('package.json', 'utf8'));
 export function createMachine(serveFlags: string[], env: Record<string, string>) {
   const cwd = scratchFolder();
   for (const name of ['dist', 'starter', 'package.json']) symlinkSync(resolve(name), join(cwd, name));
-  const options = { cwd, env: { PATH: `${dirname(process.execPath)}:${process.env.PATH}`, ...env } };
+  const PATH = [dirname(process.execPath), process.env.PATH].join(delimiter);
+  const options = { cwd, env: { PATH, HOME: cwd, npm_config_update_notifier: 'false', ...env } };
 
   let server: { output: string; stop: () => Promise<unknown> } | undefined;
   /** Undefined while the server's terminal is the one to look at. */
@@ -43,12 +45,13 @@ export function createMachine(serveFlags: string[], env: Record<string, string>)
       expect(stderr, typed).toBe('');
       commandOutput = stdout;
     },
-    /** Saves a file of the watched folder, and waits until it is live. */
+    /** Saves a file of the watched folder, and waits until it is live if it is a part of the site. */
     async save(path: string, text: string): Promise<void> {
       const seen = server!.output.length;
       writeFiles({ [path]: `${text}\n` }, cwd);
       commandOutput = undefined;
       const [, ...inSite] = path.split('/');
+      if (!SITE_PARTS.includes(inSite[0])) return;
       await expect.poll(() => server!.output.slice(seen)).toContain(`Applied ${inSite.join('/')}`);
     },
     pressCtrlC: () => server!.stop(),

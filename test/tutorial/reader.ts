@@ -9,9 +9,9 @@ import { marked, type MarkedToken } from 'marked';
 import type { Page } from 'playwright-core';
 import { expect, vi } from 'vitest';
 import { expectText } from '../support/browser.ts';
+import { previewIn, screenshot } from './browser.ts';
 import type { Machine } from './machine.ts';
 import { quotePattern } from './quote.ts';
-import { previewIn, screenshot } from './screenshot.ts';
 
 export interface Reader {
   machine: Machine;

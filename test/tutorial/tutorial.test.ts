@@ -1,14 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { chromium } from 'playwright-core';
-import { expect, onTestFinished, test } from 'vitest';
-import { chromiumPath, hasChromium } from '../support/browser.ts';
+import { expect, test } from 'vitest';
+import { hasChromium } from '../support/browser.ts';
 import { freePort } from '../support/machine.ts';
 import { hasPebble, startPebble } from '../support/pebble.ts';
 import { writeFiles } from '../support/server.ts';
+import { launchBrowser, WINDOW } from './browser.ts';
 import { createMachine } from './machine.ts';
 import { stepsIn, type Reader } from './reader.ts';
-import { WINDOW } from './screenshot.ts';
 
 /** Stands in for the DNS records that the reader sets. */
 const LOOPBACK_DNS = `const dns = require('node:dns');
@@ -30,11 +29,7 @@ async function createReader(): Promise<Reader> {
     pebble.env,
   );
 
-  const browser = await chromium.launch({
-    executablePath: chromiumPath,
-    args: ['--host-resolver-rules=MAP * 127.0.0.1'],
-  });
-  onTestFinished(() => browser.close());
+  const browser = await launchBrowser('127.0.0.1');
   async function openWindow() {
     // The push is what verifies the certificate, since Chromium cannot be given another root.
     const tab = await browser.newPage({

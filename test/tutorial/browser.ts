@@ -1,7 +1,8 @@
 import { join } from 'node:path';
-import type { BrowserContextOptions, Page } from 'playwright-core';
+import { chromium, type BrowserContextOptions, type Page } from 'playwright-core';
 import sharp from 'sharp';
-import { expect } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
+import { chromiumPath } from '../support/browser.ts';
 
 export const SCREENSHOTS = 'docs/screenshots';
 
@@ -11,6 +12,14 @@ export const WINDOW: BrowserContextOptions = {
   reducedMotion: 'reduce',
   locale: 'en-GB',
 };
+
+/** A Chromium in which every host name leads to this address, and to its port if it has one. */
+export async function launchBrowser(address: string) {
+  const args = [`--host-resolver-rules=MAP * ${address}`];
+  const browser = await chromium.launch({ executablePath: chromiumPath, args });
+  onTestFinished(() => browser.close());
+  return browser;
+}
 
 export const previewIn = (tab: Page) => tab.frameLocator('iframe:not([hidden])');
 

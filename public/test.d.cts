@@ -24,6 +24,8 @@ export function startSite(options: StartOptions): Promise<TestSite>;
 export interface StartOptions {
   /** Environment variables for hooks and webhooks, over those in site.json. The test's own are not passed on. */
   env?: Record<string, string | number | boolean | undefined>;
+  /** Each replaces the key of that name in site.json's `settings`, as in `{ allowHosts: ['127.0.0.1:4000'] }` for a mock. */
+  settings?: Fields;
   /** With `false`, the records in `data/` are not loaded, and every collection starts empty. */
   seed?: boolean;
   /** The time at which the site's clock starts. The default is the real time. */

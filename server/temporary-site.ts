@@ -21,6 +21,8 @@ interface Options {
   background?: boolean;
   /** Environment variables, over those in site.json. */
   env?: Env | undefined;
+  /** Each of these replaces the key of that name in site.json's `settings`. */
+  settings?: JsonObject | undefined;
   /** With `false`, the collections start empty. */
   seed?: boolean | undefined;
   /** Receives the server's log, which includes the site's, and so the warnings about its folder. */
@@ -83,15 +85,16 @@ export async function startTemporarySite(root: string, options: Options = {}): P
   }
 }
 
-async function adapt(folder: SiteFolder, { env = {}, seed = true }: Options): Promise<SiteFolder> {
+async function adapt(folder: SiteFolder, { env, settings, seed = true }: Options): Promise<SiteFolder> {
   const kept = Object.entries(folder.hashes).filter(([path]) => seed || !isSeedPath(path));
   const replaced = new Map<string, string>();
   // A seed file is emptied and not left out, since it may be all that defines its collection.
   for (const path of seed ? [] : Object.keys(folder.hashes).filter(isSeedPath))
     replaced.set(`data/${collectionNameOf(path)}.json`, '[]');
-  if (Object.keys(env).length > 0) {
-    const settings = await readSettings(folder);
-    replaced.set(SETTINGS_FILE, formatJson({ ...settings, env: { ...settings.env, ...env } }));
+  if (env ?? settings) {
+    const file = await readSiteFile(folder);
+    const changes = { env: { ...file.env, ...env }, settings: { ...file.settings, ...settings } };
+    replaced.set(SETTINGS_FILE, formatJson({ ...file, ...changes }));
   }
   return {
     ...folder,
@@ -107,7 +110,7 @@ async function adapt(folder: SiteFolder, { env = {}, seed = true }: Options): Pr
 }
 
 /** The file's shape was checked when the folder was read. */
-async function readSettings(folder: SiteFolder): Promise<{ env?: JsonObject }> {
+async function readSiteFile(folder: SiteFolder): Promise<{ env?: JsonObject; settings?: JsonObject }> {
   if (!(SETTINGS_FILE in folder.hashes)) return {};
-  return (await parseJsonFile(await readBytes(folder, SETTINGS_FILE), SETTINGS_FILE)) as { env?: JsonObject };
+  return (await parseJsonFile(await readBytes(folder, SETTINGS_FILE), SETTINGS_FILE)) as JsonObject;
 }

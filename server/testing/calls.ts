@@ -27,6 +27,7 @@ export interface Calls {
 
 const optionsSchema = z.strictObject({
   env: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]).transform(String)).optional(),
+  settings: z.record(z.string(), z.json()).optional(),
   seed: z.boolean().optional(),
   now: z.unknown().optional(),
   idleTimeoutMs: z
@@ -47,7 +48,7 @@ function withinRange(time: number): number {
 
 /** Starts the site in `root`, with its store in `folder`. */
 export async function startCalls(root: string, given: unknown, folder: string, clock: Clock): Promise<Calls> {
-  const { env, seed, now, idleTimeoutMs } = checkShape(optionsSchema, given);
+  const { env, settings, seed, now, idleTimeoutMs } = checkShape(optionsSchema, given);
   if (now !== undefined) clock.shift(withinRange(instantOf(now, 'The option "now"')) - Date.now());
 
   const hookProcesses = new Set<() => Promise<void>>();
@@ -60,7 +61,7 @@ export async function startCalls(root: string, given: unknown, folder: string, c
     },
   };
   const { recorded, capture, log } = createRecorder();
-  const options = { env, seed, log, capture, instrumentation, parent: folder };
+  const options = { env, settings, seed, log, capture, instrumentation, parent: folder };
   const { site, server, url, key } = await startTemporarySite(root, options);
   const { runs, events, schedules } = site.jobs;
   const background = createBackground({

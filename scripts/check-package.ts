@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -90,6 +91,20 @@ async function serveAndTry(): Promise<void> {
   assert.equal(server.exitCode, 0);
 }
 
+/** Runs the test that `init` wrote, and finds the package's files by `require`. */
+function tryTestKit(): void {
+  const report = execFileSync(process.execPath, ['--test', '--test-reporter=tap'], {
+    cwd: join(folder, 'my-site'),
+    env,
+    encoding: 'utf8',
+  });
+  assert.match(report, /^# pass 1$/m);
+  const require = createRequire(join(folder, 'package.json'));
+  assert.deepEqual(Object.keys(require('pagehook/test') as object), ['startSite']);
+  for (const path of ['package.json', 'dist/pagehook.js', 'public/test.d.cts', 'starter/site.json'])
+    require.resolve(`pagehook/${path}`);
+}
+
 try {
   writeFileSync(join(folder, 'package.json'), '{ "private": true }');
   const source = process.argv.includes('--git') ? `git+${pathToFileURL('.').href}` : pack();
@@ -101,7 +116,10 @@ try {
     ['backup', 'all.tar.gz'],
   ])
     execFileSync(pagehook, args, { cwd: folder, env });
-  console.log('The installed package serves the starter site, with its hooks and its admin.');
+  tryTestKit();
+  console.log(
+    'The installed package serves the starter site, with its hooks and its admin, and passes its test.',
+  );
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }

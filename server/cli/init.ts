@@ -2,6 +2,7 @@ import { cp, mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { packagePath } from '../package-folder.ts';
 import { formatJson, SETTINGS_FILE } from '../sites/folder-files.ts';
+import { initProject } from './init-project.ts';
 
 export interface InitFlags {
   template: 'starter' | 'blank';
@@ -32,7 +33,9 @@ export async function init(folder: string, { template }: InitFlags): Promise<voi
 
   const settings = await (template === 'blank' ? writeBlank : copyStarter)(folder);
   await writeFile(join(folder, SETTINGS_FILE), formatJson({ ...settings, name: basename(resolve(folder)) }));
+  await initProject(folder);
   console.log(`Made a site in ${folder}. To work on it:\n\n  pagehook serve --site ${folder} --watch\n`);
+  console.log('To test it, run `npm test` in that folder.');
 }
 
 /** Each of these two writes a template's files, and returns its site.json. */

@@ -148,7 +148,14 @@ test('init --template blank makes a site with one page and no collections', asyn
   const folder = join(scratchFolder(), 'bare');
   expect((await runCommand(['init', folder, '--template', 'shop'])).stderr).toContain('starter, blank');
   expect((await runCommand(['init', folder, '--template', 'blank'])).code).toBe(0);
-  expect(readdirSync(folder).sort()).toEqual(['pages', 'site.json']);
+  expect(readdirSync(folder).sort()).toEqual([
+    '.gitignore',
+    'node_modules',
+    'package.json',
+    'pages',
+    'site.json',
+    'test',
+  ]);
 
   const site = await startSite('sqlite', {}, { sites: [folder] });
   onTestFinished(site.close);

@@ -34,7 +34,9 @@ export async function init(folder: string, { template }: InitFlags): Promise<voi
   const settings = await (template === 'blank' ? writeBlank : copyStarter)(folder);
   await writeFile(join(folder, SETTINGS_FILE), formatJson({ ...settings, name: basename(resolve(folder)) }));
   await initProject(folder);
-  console.log(`Made a site in ${folder}. To work on it:\n\n  pagehook serve --site ${folder} --watch\n`);
+  // Whoever ran this with npx, as in a clone, has no `pagehook` on their PATH.
+  const program = process.env.npm_command === 'exec' ? 'npx pagehook' : 'pagehook';
+  console.log(`Made a site in ${folder}. To work on it:\n\n  ${program} serve --site ${folder} --watch\n`);
   console.log('To test it, run `npm test` in that folder.');
 }
 

@@ -13,7 +13,7 @@ import { readOptionalBody } from '../rest/read-json.ts';
 import type { Site } from '../sites/site.ts';
 import { readCloudEvents } from './cloud-events.ts';
 import { followRuns } from './follow-runs.ts';
-import { startOptionsOf, withMetadata } from './run-parameters.ts';
+import { controlOptionsOf, startOptionsOf, withMetadata } from './run-parameters.ts';
 
 interface Call {
   site: Site;
@@ -72,12 +72,7 @@ export function createBackgroundRoutes({ identify, sites, stopping }: ServerPart
         site.jobs.runs.sendEvent(id, await body(), auditingCommand(site, actor, 'event')),
       ),
     )
-    .post(
-      '/cloud/runs/:id/:action',
-      jsonRoute(200, ({ site, actor, params: { id = '', action = '' } }) =>
-        site.jobs.runs.control(id, action, auditingRun(site, actor, action)),
-      ),
-    )
+    .post('/cloud/runs/:id/:action', jsonRoute(200, controlRun))
     .post('/cloud/events', jsonRoute(202, emitEvents))
     .post('/mail', jsonRoute(201, sendMail));
 }
@@ -106,6 +101,25 @@ async function startWorkflow({
     auditingCommand(site, actor, 'start'),
   );
   return { id, status };
+}
+
+async function controlRun({
+  site,
+  actor,
+  params: { id = '', action = '' },
+  query,
+  body,
+}: Call): Promise<unknown> {
+  const options = controlOptionsOf(
+    query,
+    action === 'cancel' ? await body().catch(ignoreUnsupported) : undefined,
+  );
+  return site.jobs.runs.control(id, action, auditingRun(site, actor, action), options);
+}
+
+/** A cancel needs no body, so one that is neither JSON nor a form holds no options, and is no error. */
+function ignoreUnsupported(error: unknown): undefined {
+  if (!(error instanceof AppError) || error.status !== 415) throw error;
 }
 
 async function emitEvents({ site, actor, request }: Call): Promise<unknown> {

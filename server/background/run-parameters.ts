@@ -1,4 +1,6 @@
 import { AppError } from '../../data/errors.ts';
+import { isJsonObject, type Json } from '../../data/json.ts';
+import type { ControlOptions } from '../../jobs/runs/control.ts';
 import type { NewRun } from '../../jobs/runs/new-runs.ts';
 import type { Parameters } from '../http/parameters.ts';
 
@@ -48,4 +50,12 @@ export function startOptionsOf(query: Parameters, keyHeader: string | undefined)
     idempotencyKey: idempotencyKey?.toString(),
     deadlineAt: deadline,
   };
+}
+
+/** The options of an action on a run, from the query string or the body. */
+export function controlOptionsOf(query: Parameters, body: Json | undefined): ControlOptions {
+  const given = query.compensate ?? (isJsonObject(body) ? body.compensate : undefined) ?? false;
+  if (given === true || given === 'true') return { compensate: true };
+  if (given === false || given === 'false') return {};
+  throw new AppError(400, 'compensate must be true or false.');
 }

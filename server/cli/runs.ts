@@ -13,6 +13,7 @@ export interface RunsFlags extends RemoteFlags {
   workflowVersion?: string;
   max: number;
   json?: boolean;
+  compensate?: boolean | undefined;
 }
 
 const pathOf = (id: string, action = ''): string =>
@@ -90,7 +91,8 @@ export async function sendEvent(
 }
 
 export async function controlRun(id: string, action: string, flags: RunsFlags): Promise<void> {
-  print(await askServer(flags, pathOf(id, action), { method: 'POST' }), flags);
+  const parameters = { compensate: flags.compensate ? 'true' : undefined };
+  print(await askServer(flags, pathOf(id, action), { method: 'POST', parameters }), flags);
 }
 
 export async function deleteRun(id: string, flags: RunsFlags): Promise<void> {
@@ -111,7 +113,10 @@ function print(run: RunSummary, { json }: RunsFlags): void {
   console.log(json ? JSON.stringify(run) : lineOf(run));
 }
 
-function lineOf({ id, createdAt, status, kind, name, version, progress, error }: RunSummary): string {
+function lineOf(run: RunSummary): string {
+  const { id, createdAt, kind, name, version, progress, error, isCanceling, failedCompensations } = run;
+  const status = isCanceling ? 'canceling' : run.status;
+  const notUndone = failedCompensations.length > 0 && `not undone: ${failedCompensations.join(', ')}`;
   const reported = progress !== null && JSON.stringify(progress);
   return columns(
     id,
@@ -120,6 +125,7 @@ function lineOf({ id, createdAt, status, kind, name, version, progress, error }:
     kind.padEnd(8),
     version ? `${name}@${version}` : name,
     reported,
+    notUndone,
     error?.message,
   );
 }

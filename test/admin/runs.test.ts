@@ -5,7 +5,7 @@ import { useSite } from '../support/server.ts';
 const code = `
   Cloud.cron('tidy', '0 3 1 1 *', () => 'tidied');
   Cloud.workflow({ name: 'refund' }, async ({ input, step }) => {
-    await step.run('look up', () => input.order);
+    await step.run({ name: 'look up', compensate: () => 'undone' }, () => input.order);
     const { by } = await step.waitForApproval('manager');
     return 'Order ' + input.order + ' was approved by ' + by;
   });`;
@@ -26,6 +26,10 @@ describe.runIf(hasChromium)('background work', () => {
 
     await button(tab, 'Cancel run').click();
     await button(tab.getByRole('dialog'), 'Cancel run').click();
+    await button(tab, 'Retry').click();
+    await button(tab, 'Cancel run').click();
+    await button(tab, 'Cancel and undo').click();
+    await expectText(tab.getByRole('list', { name: 'Steps' }), '(undo) look up');
     await button(tab, 'Retry').click();
     await button(tab, 'Approve').click();
     await expectText(tab.getByRole('main'), 'Order 7 was approved by developer@example.com');

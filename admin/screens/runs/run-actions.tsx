@@ -43,17 +43,25 @@ const SNIPPET_ACTIONS = RUN_ACTIONS.filter(({ action }) => action === 'cancel').
   warning: 'Its code is stopped where it is. What it has already done stays done.',
 }));
 
+const UNDO_CHOICE = {
+  body: 'A step that is in flight finishes, and no other begins. “Cancel and undo” also runs the compensations of the steps that completed.',
+  other: 'Cancel and undo',
+};
+
 const MAIL_WORDING: Partial<Record<RunAction['action'], Partial<RunAction>>> = {
   cancel: { title: 'Do not send', warning: 'It stays in the outbox, and can be retried.' },
   restart: { title: 'Send again', warning: 'Recipients who already got this email will get it again.' },
 };
 
-export function RunActions({ run: { id, status, kind } }: { run: RunSummary }): ReactNode {
+export function RunActions({ run: { id, status, kind, isCanceling } }: { run: RunSummary }): ReactNode {
   const ask = useAsk();
   const control = useAction(async ({ action, title, warning }: RunAction) => {
     const question = { title: `${title}?`, confirm: title, cancel: 'Go back', isDangerous: true };
-    if (warning && !(await ask({ ...question, body: warning }))) return;
-    await call('POST /run/control', { id, action });
+    const mayUndo = action === 'cancel' && kind === 'workflow' && !isCanceling;
+    const choice = warning
+      ? await ask({ ...question, body: warning, ...(mayUndo && UNDO_CHOICE) })
+      : 'confirm';
+    if (choice) await call('POST /run/control', { id, action, compensate: choice === 'other' });
   });
   const available = (kind === 'console' ? SNIPPET_ACTIONS : RUN_ACTIONS)
     .filter(({ from }) => from.includes(status))

@@ -40,6 +40,14 @@ export function RunScreen({ id }: { id: string }): ReactNode {
             {shown.error && (
               <Notice tone={shown.finishedAt ? 'danger' : 'warn'}>{shown.error.message}</Notice>
             )}
+            {shown.isCanceling && (
+              <Notice tone="warn">The run is being undone, and will then end as canceled.</Notice>
+            )}
+            {shown.failedCompensations.length > 0 && (
+              <Notice tone="danger">
+                These steps could not be undone: {shown.failedCompensations.join(', ')}.
+              </Notice>
+            )}
             <Figures run={shown} />
             {shown.steps.length > 0 && (
               <Card title="Steps">

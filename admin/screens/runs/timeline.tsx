@@ -2,7 +2,7 @@ import { Check, Clock, LoaderCircle, Minus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { RunView, StepView } from '../../../jobs/runs/view.ts';
-import { formatDate, formatJson } from '../../ui/format.ts';
+import { formatBytes, formatDate, formatJson } from '../../ui/format.ts';
 import { formatSpan, TONES } from './status.tsx';
 import { WaitActions } from './wait-actions.tsx';
 
@@ -47,7 +47,7 @@ export function Timeline({ run, now }: { run: RunView; now: number }): ReactNode
 }
 
 function StepDetails({ runId, step }: { runId: string; step: StepView }): ReactNode {
-  const { status, waitsFor, until, attempts, error, output, child } = step;
+  const { status, waitsFor, until, attempts, error, output, outputBytes, child } = step;
   return (
     <div className="timeline-details">
       {status === 'waiting' && until && (
@@ -59,6 +59,9 @@ function StepDetails({ runId, step }: { runId: string; step: StepView }): ReactN
       {attempts > 1 && <p className="note">Attempt {attempts}</p>}
       {error && <p className="error">{error.message}</p>}
       {child && <Link href={`/runs/${child}`}>Open the child run</Link>}
+      {outputBytes !== null && (
+        <p className="note">Its output of {formatBytes(outputBytes)} is too large to show.</p>
+      )}
       {output !== null && (
         <details>
           <summary className="note">Output</summary>

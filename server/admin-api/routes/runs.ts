@@ -62,9 +62,9 @@ export const runRoutes = {
 
   'POST /run/control': siteRoute({
     needs: 'developer',
-    input: byId.extend({ action: z.enum(ACTIONS) }),
-    handle: ({ site, actor }, { id, action }) =>
-      site.jobs.runs.control(id, action, auditingRun(site, actor, action)),
+    input: byId.extend({ action: z.enum(ACTIONS), compensate: z.boolean().optional() }),
+    handle: ({ site, actor }, { id, action, compensate }) =>
+      site.jobs.runs.control(id, action, auditingRun(site, actor, action), { compensate }),
   }),
 
   'POST /run/event': siteRoute({

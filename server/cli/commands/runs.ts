@@ -3,7 +3,6 @@ import { flag, wholeNumber, withRemoteFlags } from '../flags.ts';
 import type * as Runs from '../runs.ts';
 
 const ACTIONS = {
-  cancel: 'end a run',
   pause: 'hold a run back before its next step',
   resume: 'let a paused run go on',
   retry: 'try a failed or canceled run again, keeping its completed steps',
@@ -26,7 +25,10 @@ export function addRunsCommands(runs: Command): void {
     .addOption(flag('-f, --follow', 'go on printing each change'))
     .addOption(flag('--status <status>', 'only pending, running, paused, completed, failed or canceled runs'))
     .addOption(
-      flag('--kind <kind>', 'only those of a job, cron, workflow, listener, trigger, mail or webhook'),
+      flag(
+        '--kind <kind>',
+        'only those of a job, cron, workflow, listener, trigger, mail, webhook or console',
+      ),
     )
     .addOption(flag('--of <name>', 'only those of the job or workflow with this name'))
     .addOption(
@@ -63,6 +65,13 @@ export function addRunsCommands(runs: Command): void {
     .description('send a run an event, with JSON as its payload')
     .action(async (id: string, type: string, payload?: string) =>
       (await load()).sendEvent(id, type, payload, flags()),
+    );
+  runs
+    .command('cancel <id>')
+    .description('end a run')
+    .addOption(flag('--compensate', "undo a workflow's completed steps first"))
+    .action(async (id: string, { compensate }: { compensate?: boolean }) =>
+      (await load()).controlRun(id, 'cancel', { ...flags(), compensate }),
     );
   for (const [action, description] of Object.entries(ACTIONS)) {
     runs

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { expect, onTestFinished, test } from 'vitest';
-import { ended, parked, startWorkflow, withCode } from '../../jobs/support.ts';
+import { ended, marksOf, parked, startWorkflow, withCode } from '../../jobs/support.ts';
 import { runCommand } from '../../support/process.ts';
 import { key, useSite } from '../../support/server.ts';
 
@@ -8,6 +8,10 @@ const site = useSite(
   'sqlite',
   withCode(`
     Cloud.workflow('order', async ({ step, input }) => [input, await step.waitForEvent('paid')]);
+    Cloud.workflow({ name: 'book', version: 'v1' }, async ({ step }) => {
+      await step.do('seat', { compensate: () => mark('undone', 'seat') }, () => 1);
+      await step.waitForEvent('paid');
+    });
     Cloud.workflow('noisy', () => { throw new Error('one\\ntwo'); });`),
 );
 const env = () => ({ PAGEHOOK_URL: site.url, PAGEHOOK_KEY: key });
@@ -39,6 +43,16 @@ test('starts a run with an id and metadata, finds it by that, and deletes it', a
   });
   expect((await runs('delete', 'order-7')).stdout).toBe('Deleted the run order-7.\n');
   await site.operator.get('/cloud/runs/order-7').expect(404);
+});
+
+test('starts a version, and cancels it with compensation', async () => {
+  const id = (await runs('start', 'book', '--workflow-version', 'v1')).stdout.trim();
+  await parked(site, id);
+  await site.operator.post(`/cloud/runs/${id}/cancel`).send({ compensate: 'yes' }).expect(400);
+  expect((await runs('cancel', id, '--compensate')).code).toBe(0);
+  await ended(site, id);
+  expect(await marksOf(site, 'undone')).toEqual(['seat']);
+  expect((await runs('--workflow-version', 'v1')).stdout).toMatch(/^\w+ .* canceled .* book@v1\b.*\n$/);
 });
 
 test('follows runs as they change', async () => {

@@ -76,16 +76,6 @@ export const hookRoutes = {
     },
   }),
 
-  'POST /hook/problems': siteRoute({
-    isRoutine: true,
-    needs: 'developer',
-    input: byPath.extend({ source: z.string() }),
-    async handle({ site }, { path, source }) {
-      const problems = await site.hooks.findProblems(FOLDER + path, source);
-      return problems.map(({ line, reason }) => ({ line, message: reason }));
-    },
-  }),
-
   'POST /console': siteRoute({
     needs: 'developer',
     input: z.object({ code: z.string() }),

@@ -39,7 +39,8 @@ export async function queueMetrics(registry: SiteRegistry, sites: SiteDirectory)
     const site = config.name;
     const { jobs } = sites.siteOf(config);
     // While the store is unavailable, the gauges are absent and the rest of the scrape still works.
-    const [queue, handlers = []] = await Promise.all([jobs.queueDepth(), jobs.jobHandlers()]).catch(() => []);
+    const queue = await jobs.queueDepth().catch(() => undefined);
+    const handlers = await jobs.jobHandlers().catch(() => []);
     if (queue) {
       for (const [state, count] of Object.entries(queue.runs)) depth.set({ site, state }, count);
       age.set({ site }, queue.oldest ? Math.max(0, Date.now() - queue.oldest.since) / 1000 : 0);

@@ -122,7 +122,7 @@ describe.each(storeKinds)('a failing schedule on %s', (kind) => {
 
   test('a run of the same job that no schedule started is mailed each time', async () => {
     await valueOf(site, `await Cloud.kv.set('broken', 'yes')`);
-    for (const _ of [1, 2]) await ended(site, await queueJob(site, 'sync'));
+    for (let n = 0; n < 2; n++) await ended(site, await queueJob(site, 'sync'));
     const mails = (await mailsOf('sync')).slice(2);
     expect(mails.map(({ text }) => text.includes('No more mails'))).toEqual([false, false]);
   });

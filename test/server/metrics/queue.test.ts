@@ -44,7 +44,7 @@ describe.each(storeKinds)("the queue's figures on %s", (kind) => {
     await ended(site, await queueJob(site, 'doomed'));
     await once(site, await queueJob(site, 'single'), { status: 'running' });
     const waiting = [await queueJob(site, 'single'), await queueJob(site, 'single')];
-    for (const _ of [1, 2, 3]) await queueJob(site, 'single', {}, { in: '1h' });
+    for (let n = 0; n < 3; n++) await queueJob(site, 'single', {}, { in: '1h' });
     await control(site, await queueJob(site, 'single', {}, { in: '1h' }), 'pause').expect(200);
     await parked(site, await startWorkflow(site, 'nap'));
 

@@ -7,7 +7,7 @@ import { loadHistory } from '../pages/history.ts';
 import { openPage, loadPageState } from '../pages/open-page.ts';
 import { savePage, saveSchema } from '../pages/save-page.ts';
 import { draftsOf } from '../pages/saved-drafts.ts';
-import { draftOf, previewPage, previewSchema, unsavedSchema } from '../pages/try-page.ts';
+import { previewPage, previewSchema } from '../pages/try-page.ts';
 import { sharedRoute, siteRoute } from '../route.ts';
 import { checkVersion } from '../versions.ts';
 
@@ -110,13 +110,6 @@ export const pageRoutes = {
       if (revision) return fieldsOf(revision);
       throw new AppError(404, `The page "${name}" has no revision ${id}.`);
     },
-  }),
-
-  'POST /page/problems': siteRoute({
-    isRoutine: true,
-    needs: 'developer',
-    input: unsavedSchema,
-    handle: async (call, unsaved) => call.site.pages.problemsIn(await draftOf(call, unsaved)),
   }),
 
   'POST /page/preview': siteRoute({

@@ -147,7 +147,14 @@ export function createBackground(runtime: Runtime): Background {
       expectType(id, 'string', "A run's id");
       return { id, deleted: await ask('runs.delete', { id }) };
     },
-    list: async (filter: Fields = {}) => ask('runs.list', filter),
+    async list(filter: Fields = {}) {
+      // JSON would drop such a key, and the list would then hold every customer's runs.
+      const [key] =
+        Object.entries((filter as Fields | null)?.metadata ?? {}).find(([, value]) => value === undefined) ??
+        [];
+      if (key !== undefined) throw new TypeError(`The filter metadata.${key} has no value.`);
+      return ask('runs.list', filter);
+    },
     sendEvent: async (id: string, event: string | { type: string; payload?: unknown }, payload?: unknown) =>
       ask('runs.sendEvent', { id, payload, ...(typeof event === 'string' ? { type: event } : event) }),
   };

@@ -12,7 +12,7 @@ import type { Visit } from './visits.ts';
 
 /** A link in a template. */
 export interface WrittenLink extends Link {
-  place: Place;
+  page: Page;
   /** The text around its tags. A link without tags has one piece. */
   pieces: string[];
 }
@@ -31,7 +31,7 @@ export async function linksInTemplate(page: Page): Promise<WrittenLink[]> {
     const [, , given, belowRoot] =
       PLAIN_ADDRESS.exec(page.source.slice(link.offset, link.offset + link.url.length)) ?? [];
     const url = given ?? belowRoot ?? link.url;
-    return { ...link, url, pieces: url.split(/\uFFFC+/), place: placeAt(sourceOf(page), link.offset) };
+    return { ...link, url, pieces: url.split(/\uFFFC+/), page };
   });
 }
 
@@ -49,14 +49,14 @@ export function authorOf(
     page,
     ...pages.includesOf(page.outline).pages.flatMap((name) => pages.find(name) ?? []),
   ]);
-  const fitting = used
+  const fitting = [...new Set(used)]
     .flatMap((page) => written.get(page) ?? [])
     .filter(
       ({ attribute, pieces }) => attribute === link.attribute && spellings.some((url) => fits(url, pieces)),
     )
     .sort((a, b) => b.pieces.join('').length - a.pieces.join('').length);
   const [best] = fitting;
-  if (best?.pieces.length === 1) return best.place;
+  if (best?.pieces.length === 1) return placeOf(best);
 
   const records = visit.queries.flatMap(({ entry, value }) => {
     const found = entry.form === 'page' && isJsonObject(value) ? value.data : value;
@@ -70,7 +70,7 @@ export function authorOf(
     const holder = records.find(({ own }) => holdsAddress(own, url));
     if (holder) return placeOfRecord(holder, url, subject);
   }
-  if (best && best.pieces.join('') !== '') return best.place;
+  if (best && best.pieces.join('') !== '') return placeOf(best);
 
   const addressed = records.find(({ url }) => spellings.some((each) => each === url));
   if (addressed) return placeOfText(subject.definitionOf(addressed.collection), ['"url"']);
@@ -78,8 +78,12 @@ export function authorOf(
   const sources = [...used.map(sourceOf), ...texts.map(([file, text]) => ({ file, text }))];
   return (
     findAddress(sources, spellings) ??
-    (fitting.length === 1 ? best?.place : undefined) ?? { file: visit.page.path, line: 1 }
+    (best && fitting.length === 1 ? placeOf(best) : undefined) ?? { file: visit.page.path, line: 1 }
   );
+}
+
+function placeOf({ page, offset }: WrittenLink): Place {
+  return placeAt(sourceOf(page), offset);
 }
 
 function fits(url: string, pieces: readonly string[]): boolean {

@@ -39,13 +39,13 @@ export async function checkStringsAndFiles(wanted: readonly Page[], subject: Sub
     for (const node of program ? invocationsIn(program) : []) {
       const [word, name] = [wordOf(node), literal(node.params[0])];
       if (!name || !(await subject.mayGoOn())) continue;
-      const place = (): Place => placeOfNode(page, node);
-      if (word === 't' && hasStrings) findings.push(...checkString(name, place(), catalog, subject));
+      const place = placeOfNode(page, node);
+      if (word === 't' && hasStrings) findings.push(...checkString(name, place, catalog, subject));
       if (word === 'include' && option(node, 'static'))
-        checkFile(name, [name.replace(/^\/+/, '').normalize()], place());
+        checkFile(name, [name.replace(/^\/+/, '').normalize()], place);
       // An asset that is a page, such as a stylesheet with tags, works without a fingerprint.
       const names = word === 'asset' ? staticNamesOfAsset(name) : undefined;
-      if (names && !names.some((each) => pages.find(each)?.public)) checkFile(name, names, place());
+      if (names && !names.some((each) => pages.find(each)?.public)) checkFile(name, names, place);
     }
   }
   return findings;

@@ -16,7 +16,7 @@ import type { Page } from '../../pages/page.ts';
 import { follow, judgeField, type Undeclared, type ValueType } from './fields.ts';
 import { advice, placeOfText, type Finding, type Place } from './finding.ts';
 import { isSameType, readContext, type ContextFacts } from './queries.ts';
-import { offsetOf, placeOfNode, sourceOf, type Subject } from './subject.ts';
+import { offsetOf, placeOfNode, sourceOf, usedPagesOf, type Subject } from './subject.ts';
 
 interface Scope {
   page: Page;
@@ -145,9 +145,7 @@ export async function checkScopes(subject: Subject): Promise<Finding[]> {
   }
 
   // A page that others use is walked by itself only if none of them reaches it.
-  const used = new Set(
-    [...templates.keys()].flatMap(({ outline }) => outline.pages.map((name) => pages.find(name))),
-  );
+  const used = usedPagesOf(subject);
   const isPart = (page: Page): boolean => used.has(page) || page.name.startsWith('blocks/');
   for (const page of [...templates.keys()].sort((a, b) => Number(isPart(a)) - Number(isPart(b)))) {
     if (!(await subject.mayGoOn())) return findings;

@@ -135,3 +135,10 @@ export function offsetOf({ source }: Page, { loc }: Partial<Located>): number {
 export function placeOfNode(page: Page, node: Partial<Located>): Place {
   return node.loc ? placeAt(sourceOf(page), offsetOf(page, node)) : { file: page.path };
 }
+
+/** The pages that others include or inherit by name. */
+export function usedPagesOf({ templates, pages }: Subject): Set<Page | undefined> {
+  return new Set(
+    [...templates.keys()].flatMap(({ outline }) => outline.pages.map((name) => pages.find(name))),
+  );
+}

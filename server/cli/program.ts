@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { packagePath } from '../package-folder.ts';
 import { addAdminCommands } from './commands/admin.ts';
+import { addCheckCommand } from './commands/check.ts';
 import { addKvCommands } from './commands/kv.ts';
 import { addRunsCommands } from './commands/runs.ts';
 import { addServerCommands } from './commands/server.ts';
@@ -34,6 +35,7 @@ export function createProgram(): Command {
 
   addServerCommands(program);
   addSiteCommands(program);
+  addCheckCommand(program);
   addSitesCommands(
     program.command('site').description("list, rename, delete, export and import a server's sites"),
   );

@@ -31,6 +31,7 @@ export const building: RoleTable = {
   'GET /page/dependents': 'developer',
   'GET /page/history': 'developer',
   'GET /page/revision': 'developer',
+  'GET /check': 'developer',
   'POST /page/problems': 'developer',
   'POST /page/preview': 'developer',
   'GET /hooks': 'developer',

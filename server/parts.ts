@@ -1,6 +1,8 @@
 import type { Logger } from 'pino';
+import type { Users } from '../data/auth/users.ts';
 import type { SiteRegistry } from '../data/sites/registry.ts';
 import type { Store } from '../data/store/contract.ts';
+import type { AdminMail } from './admin-api/admin-mail.ts';
 import type { Identify } from './auth/api-keys.ts';
 import type { Backups } from './backup/backups.ts';
 import type { SiteFolders } from './site-folder/site-folders.ts';
@@ -15,6 +17,8 @@ export interface ServerParts {
   sites: SiteDirectory;
   folders: SiteFolders;
   identify: Identify;
+  users: Users;
+  adminMail: AdminMail;
   certificates: Certificates;
   /** The records that would lead a domain to this server. */
   dnsRecordsFor: (domain: string) => Promise<DnsRecord[]>;

@@ -1,6 +1,7 @@
 import { Router } from 'express';
 import { listAuditEntries } from './audit.ts';
 import { createChallengeRoutes } from '../forms/challenge-routes.ts';
+import { createMcpEndpoint } from '../mcp/endpoint.ts';
 import type { ServerParts } from '../parts.ts';
 import { createKey, listKeys, revokeKey } from './api-keys.ts';
 import { byMethod, handlerFor, notInApi, overrideMethod, type Operation, type Operations } from './call.ts';
@@ -50,6 +51,7 @@ export function createRest(parts: ServerParts): Router {
   const router = Router({ caseSensitive: true }).use(allowCrossOrigin, overrideMethod);
   for (const [path, operations] of Object.entries(routes))
     router.all(path, handlerFor(identify, byMethod(operations)));
+  router.all('/_mcp', createMcpEndpoint(parts));
   router.use('/_forms', createChallengeRoutes());
   for (const path of RECORD_PATHS) router.all(path, handlerFor(identify, handleRecords));
   return router.use(

@@ -21,7 +21,7 @@ export interface RecordStatus {
   /** The fields that the draft and the published record have both changed since then. */
   conflicts: string[];
   schedules: Schedule[];
-  /** Set if an author has saved the draft, which an editor must then read before publishing. */
+  /** Set if an author or an agent has saved the draft, which an editor must then read before publishing. */
   isByAuthor?: true | undefined;
   /** Set while the draft waits for review, and once it has been sent back. */
   review?: Review | undefined;

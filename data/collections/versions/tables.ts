@@ -31,7 +31,7 @@ export interface StoredDraft extends DraftSnapshot {
   isPublished: boolean;
   /** Everyone who has saved the draft. */
   authors: string[];
-  /** Set if a user with the role author has saved it. */
+  /** Set if a user with the role author, or an MCP client, has saved it. */
   isByAuthor?: true;
   review?: Review;
 }

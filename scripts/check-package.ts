@@ -67,6 +67,12 @@ async function tryServer(url: string): Promise<void> {
   // A pattern is matched on a reader thread, which is a file of its own.
   await expectText('/rest/contact?q={"message":{"$regex":"package"}}', /From the package/, asOperator);
   await expectText('/metrics', /pagehook_sites 1/, asOperator);
+  const mcp = { 'content-type': 'application/json', accept: 'application/json, text/event-stream' };
+  await expectText('/rest/_mcp', /manual\/reference\/pages\.md/, {
+    method: 'POST',
+    headers: { ...asOperator.headers, ...mcp },
+    body: JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'resources/list' }),
+  });
   const script = /\/admin\/assets\/[^"]+\.js/;
   await expectText(script.exec(await expectText('/admin', script))?.[0] ?? '', /function/);
 }

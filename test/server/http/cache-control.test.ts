@@ -71,6 +71,7 @@ const rows: Row[] = [
   ['GET /rest/_keys', 'key', 200],
   ['POST /rest/_keys', 'key', 201, { body: {} }],
   ['DELETE /rest/_keys/KEY_ID', 'key', 200],
+  ['POST /rest/_mcp', 'key', 400, { body: {} }],
   ['GET /rest/_site', 'key', 200],
   ['GET /rest/_site/file?path=pages/index.hbs', 'key', 200],
   ['POST /rest/_site/plan', 'key', 400, { body: [] }],

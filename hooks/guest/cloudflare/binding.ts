@@ -14,15 +14,18 @@ const STATUSES: Record<string, Status['status']> = {
 /** What `env.MY_WORKFLOW` is: Cloudflare's methods for the runs of one workflow, which it calls instances. */
 export function createBinding({ ask }: Runtime, name: string): Pagehook.Cloudflare.Binding {
   function instanceOf(id: string): Instance {
-    const control = async (action: string, compensate?: boolean): Promise<void> =>
-      void (await ask('runs.control', { id, action, compensate }));
+    const control = async (action: string, compensate?: boolean): Promise<void> => {
+      await ask('runs.control', { id, action, compensate });
+    };
     return {
       id,
       pause: () => control('pause'),
       resume: () => control('resume'),
       restart: () => control('restart'),
       terminate: ({ rollback } = {}) => control('cancel', rollback),
-      sendEvent: async ({ type, payload }) => void (await ask('runs.sendEvent', { id, type, payload })),
+      async sendEvent({ type, payload }) {
+        await ask('runs.sendEvent', { id, type, payload });
+      },
       status: async () => statusOf(await ask('runs.get', { id })),
     };
   }

@@ -23,7 +23,7 @@ export class NonRetryableError extends Error {
 }
 
 /** The `step` that a `WorkflowEntrypoint` is given. */
-export function createStep({ sleep, sleepUntil }: Pagehook.Step, { run, receive }: StepBasics): Step {
+export function createStep(native: Pagehook.Step, { run, receive }: StepBasics): Step {
   const counts = new Map<string, number>();
 
   async function runStep(
@@ -48,12 +48,12 @@ export function createStep({ sleep, sleepUntil }: Pagehook.Step, { run, receive 
   }
 
   return {
-    sleep,
-    sleepUntil,
-    do: ((name: string, ...rest: [Callback, Rollback?] | [Config, Callback, Rollback?]) =>
+    sleep: (name, duration) => native.sleep(name, duration),
+    sleepUntil: (name, time) => native.sleepUntil(name, time),
+    do: (name: string, ...rest: [Callback, Rollback?] | [Config, Callback, Rollback?]) =>
       typeof rest[0] === 'function'
         ? runStep(name, {}, ...(rest as [Callback, Rollback?]))
-        : runStep(name, ...(rest as [Config, Callback, Rollback?]))) as Step['do'],
+        : runStep(name, ...(rest as [Config, Callback, Rollback?])),
     async waitForEvent(name, { type, timeout = DEFAULT_WAIT }) {
       const { payload, at } = await receive(name, { type, timeout });
       return { type, payload: payload as never, timestamp: at };

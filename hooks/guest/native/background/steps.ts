@@ -164,7 +164,8 @@ export function createSteps({ runtime, workflow, replay, compensations }: Parts)
     sendSignal: ({ name, signal, data }: { name?: string; signal: string; data?: unknown }) =>
       replay.sendSignal(replay.uniqueName(name ?? signal), signal, data),
     async runWorkflow(child, input, options = {}) {
-      const spec = typeof child === 'string' ? { name: child } : ((child as Pagehook.Workflow).spec ?? child);
+      const spec =
+        typeof child === 'string' ? { name: child } : ((child as Partial<Pagehook.Workflow>).spec ?? child);
       const version = typeof child === 'string' ? undefined : versionOf(spec);
       if (!findJob(runtime.registry, { kind: 'workflow', name: spec.name }))
         throw new Error(`There is no workflow named "${spec.name}".`);

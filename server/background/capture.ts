@@ -1,10 +1,10 @@
 import type { Message } from '../../jobs/mail.ts';
 
 /** A mail as it would be handed to the SMTP server. The content of its attachments is in base64. */
-export type OutgoingMail = Message & { from: string };
+type OutgoingMail = Message & { from: string };
 
 /** A webhook's signed request. */
-export interface OutgoingWebhook {
+interface OutgoingWebhook {
   url: string;
   headers: Record<string, string>;
   body: string;

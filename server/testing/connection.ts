@@ -7,7 +7,7 @@ import type { CallMessage, Failure, SiteMessage } from './messages.ts';
 
 type AllCalls = Calls & { start(root: string, options: unknown): void };
 
-export type Call = <Name extends keyof AllCalls>(
+type Call = <Name extends keyof AllCalls>(
   name: Name,
   ...args: Parameters<AllCalls[Name]>
 ) => Promise<Awaited<ReturnType<AllCalls[Name]>>>;

@@ -44,11 +44,10 @@ export function createRequests(origin: string, key: string): Requests {
   }
 
   /** A member's request is as their browser would send it from one of the site's pages. */
-  function credentialsOf(as: unknown, pageOrigin: string): Record<string, string> {
+  function credentialsOf(as: FetchOptions['as'] | null, pageOrigin: string): Record<string, string> {
     if (as === undefined || as === 'visitor') return {};
     if (as === 'key') return { 'x-apikey': key };
-    const cookie = (as as { cookie?: unknown } | null)?.cookie;
-    if (typeof cookie === 'string') return { cookie, origin: pageOrigin };
+    if (typeof as?.cookie === 'string') return { cookie: as.cookie, origin: pageOrigin };
     throw new TypeError('"as" is "visitor", "key", or the member that createMember or signIn resolves to.');
   }
 

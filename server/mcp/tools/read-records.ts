@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { PENDING_STATUSES } from '../../../data/collections/versions/by-status.ts';
 import { AppError } from '../../../data/errors.ts';
 import type { JsonObject } from '../../../data/json.ts';
+import { parseRecordQuery } from '../../../data/query/record-query.ts';
 import { jsonObject, type OpenRecord } from '../../admin-api/records.ts';
 import { recordStatusRoutes } from '../../admin-api/routes/record-statuses.ts';
 import { recordRoutes, viewSchema } from '../../admin-api/routes/records.ts';
@@ -37,6 +38,8 @@ const findRecords = defineTool({
     max: maxInput,
   },
   async handle(call, { status, fields, ...view }) {
+    if (parseRecordQuery(view.query, {}, call.config).summary)
+      throw new AppError(400, '`query` takes conditions alone, without "$distinct".');
     const pageOf = (rows: { status: string; record: JsonObject }[], hasMore: boolean): object =>
       listPage(
         rows.map((row) => ({ status: row.status, record: only(fields, row.record) })),

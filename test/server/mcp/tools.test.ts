@@ -91,6 +91,9 @@ describe.each(storeKinds)('MCP tools on %s', (kind) => {
     );
     expect(await fail('save_record', { collection: 'notes', fields: { rank: 'high' } })).toContain('rank: ');
     expect(await fail('save_record', { collection: 'notes', fields: {}, feilds: {} })).toContain('feilds');
+    expect(await fail('find_records', { collection: 'notes', query: { $distinct: 'text' } })).toContain(
+      '$distinct',
+    );
     expect(await fail('save_record', { collection: 'posts', fields: {} })).toContain('Call save_draft');
     expect(JSON.stringify(await read(`/rest/notes/${id}/_history`))).toMatch(/"two".*"one"/);
     await call('delete_record', { ...note, version: next.version });

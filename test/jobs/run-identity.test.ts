@@ -89,6 +89,8 @@ describe.each(storeKinds)('the ids, metadata and deletion of runs on %s', (kind)
     });
     const { error } = await outcomeOf(site, `await Cloud.schedule('note', {}, { every: '@daily', id: 'b' })`);
     expect(error.message).toContain('no id or metadata');
+    const unset = await outcomeOf(site, `await Cloud.runs.list({ metadata: { customer: undefined } })`);
+    expect(unset.error.message).toContain('metadata.customer has no value');
   });
 
   test('deleting a run leaves nothing of it or of its children, and frees its id and key', async () => {

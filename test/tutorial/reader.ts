@@ -22,7 +22,7 @@ export interface Reader {
   withPorts: (text: string) => string;
 }
 
-export interface Step {
+interface Step {
   /** As the tutorial has it. */
   text: string;
   follow: (reader: Reader) => unknown;

@@ -60,8 +60,8 @@ export function withServerFlags(command: Command, key: string): Command {
     .addOption(flag('--key <key>', key));
 }
 
-export function withRemoteFlags(command: Command): Command {
-  return withServerFlags(command, 'a full-access key').addOption(
-    flag('--name <site>', 'the site, where the URL does not settle it'),
+export function withRemoteFlags(command: Command, key = 'a full-access key'): Command {
+  return withServerFlags(command, key).addOption(
+    flag('--name <site>', 'the site, where the URL does not identify it'),
   );
 }

@@ -3,8 +3,8 @@ import { flag, wholeNumber, withRemoteFlags } from '../flags.ts';
 import type * as Runs from '../runs.ts';
 
 const ACTIONS = {
-  pause: 'hold a run back before its next step',
-  resume: 'let a paused run go on',
+  pause: 'pause a run before its next step',
+  resume: 'resume a paused run',
   retry: 'try a failed or canceled run again, keeping its completed steps',
   restart: 'begin a run again from its first step',
 };
@@ -22,12 +22,12 @@ export function addRunsCommands(runs: Command): void {
 
   withRemoteFlags(runs)
     .configureHelp({ showGlobalOptions: true })
-    .addOption(flag('-f, --follow', 'go on printing each change'))
+    .addOption(flag('-f, --follow', 'keep printing each change'))
     .addOption(flag('--status <status>', 'only pending, running, paused, completed, failed or canceled runs'))
     .addOption(
       flag(
         '--kind <kind>',
-        'only those of a job, cron, workflow, listener, trigger, mail, webhook or console',
+        'only runs of this kind: job, cron, workflow, listener, trigger, mail, webhook or console',
       ),
     )
     .addOption(flag('--of <name>', 'only those of the job or workflow with this name'))

@@ -15,14 +15,14 @@ export function addServerCommands(program: Command): void {
   }
 
   withStoreFlags(program.command('backup'))
-    .description('write every site to one archive, whether or not the server runs')
+    .description('back up every site to one file, whether or not the server is running')
     .argument('<file>', 'a .tar.gz, or - for standard output')
     .action(async (file: string, flags: StoreLocation) => (await import('../backup.ts')).backup(file, flags));
 
   withStoreFlags(program.command('restore'))
-    .description('fill a store from an archive, with the server stopped')
+    .description('restore every site from a backup, with the server stopped')
     .argument('<file>', 'what `pagehook backup` wrote, from either store')
-    .addOption(flag('--force', 'replace all that the store holds'))
+    .addOption(flag('--force', 'replace all data in the store'))
     .action(async (file: string, flags: RestoreFlags) => (await import('../backup.ts')).restore(file, flags));
 }
 
@@ -33,19 +33,19 @@ function serveFlags(): Record<string, Option[]> {
       flag('--site <dir>', 'a site folder; repeat it for more sites')
         .argParser(collectPaths)
         .default([], 'none'),
-      flag('--watch', 'apply the site folders whenever they change'),
+      flag('--watch', 'apply the site folders whenever they change, and run their generators'),
       flag(
         '--background-processes <n>',
         'how many sites do background work at a time (default: 16)',
       ).argParser(wholeNumber(1, 10_000)),
-      flag('--log-level <level>', 'the least that is logged').choices(LOG_LEVELS).default('info'),
+      flag('--log-level <level>', 'the lowest level that is logged').choices(LOG_LEVELS).default('info'),
     ],
     Network: [
       flag('--port <n>', 'the port; 0 takes a free one').argParser(port).default(3000),
       flag('--host <addr>', 'the address to listen on').default('127.0.0.1'),
-      flag('--admin-host <name>', 'serve the admin at this host alone, and nothing else there'),
+      flag('--admin-host <name>', 'serve the admin only on this host, and no site there'),
       flag('--staging-domain <name>', 'serve each staging copy at a host below this domain'),
-      flag('--trust-proxy <addrs>', 'believe the X-Forwarded headers of these addresses or ranges').argParser(
+      flag('--trust-proxy <addrs>', 'trust the X-Forwarded headers of these addresses or ranges').argParser(
         collectList,
       ),
       flag('--public-address <addrs>', "what a domain's DNS record should point at").argParser(collectList),
@@ -60,26 +60,28 @@ function serveFlags(): Record<string, Option[]> {
         .default(75),
     ],
     HTTPS: [
-      flag('--https-port <n>', 'speak HTTPS here too; 443 with --acme or --tls-cert').argParser(port),
+      flag('--https-port <n>', 'also serve HTTPS on this port; 443 with --acme or --tls-cert').argParser(
+        port,
+      ),
       flag(
         '--acme',
         "order and renew certificates for the sites' domains, agreeing to the authority's terms",
       ),
-      flag('--acme-email <address>', 'a contact for the authority').argParser(
+      flag('--acme-email <address>', 'a contact for the certificate authority').argParser(
         matching(/^\S+@\S+$/, 'an email address'),
       ),
-      flag('--acme-directory <url>', "an authority other than Let's Encrypt").argParser(
+      flag('--acme-directory <url>', "a certificate authority other than Let's Encrypt").argParser(
         matching(/^https:\/\/\S+$/, 'an https:// URL'),
       ),
       flag('--tls-cert <file>', 'a certificate of your own, with its chain, in PEM form'),
       flag('--tls-key <file>', 'its private key'),
     ],
     Backups: [
-      flag('--backup-schedule <cron>', 'when to make one, in UTC, such as "0 3 * * *"'),
-      flag('--backup-keep <n>', 'how many scheduled ones to keep')
+      flag('--backup-schedule <cron>', 'when to make a backup, in UTC, such as "0 3 * * *"'),
+      flag('--backup-keep <n>', 'how many scheduled backups to keep')
         .argParser(wholeNumber(1, 100_000))
         .default(7),
-      flag('--backup-dir <dir>', 'where they go (default: backups/ in the data folder)'),
+      flag('--backup-dir <dir>', 'where backups are written (default: backups/ in the data folder)'),
     ],
     Mail: [
       flag('--smtp-url <url>', 'the mail server, as smtp:// or smtps://'),

@@ -21,9 +21,9 @@ export function addTransferCommands(program: Command): void {
       ),
     )
     .addOption(flag('--text <column>', 'keep a column as text; repeatable').argParser(addName))
-    .addOption(flag('--format <format>', 'where the file does not show it').choices(importFormats))
+    .addOption(flag('--format <format>', 'the format, if it cannot be detected').choices(importFormats))
     .addOption(flag('--encoding <name>', 'such as windows-1250 or macintosh'))
-    .addOption(flag('--delimiter <character>', 'what parts the cells, or "tab"'))
+    .addOption(flag('--delimiter <character>', 'what separates the cells, or "tab"'))
     .addOption(flag('--decimal <mark>', 'the decimal mark').choices(['point', 'comma']))
     .addOption(flag('--date-order <order>', 'day or month first').choices(['dmy', 'mdy']))
     .addOption(
@@ -43,7 +43,7 @@ export function addTransferCommands(program: Command): void {
     );
 
   withRemoteFlags(program.command('migrate'))
-    .description('bring the posts, pages, authors, tags and images of another system')
+    .description('import the posts, pages and images of a WordPress, Ghost or Markdown site')
     .addArgument(new Argument('<from>', 'the old system').choices(['wordpress', 'ghost', 'markdown']))
     .argument('<source>', 'its export, or a folder of Markdown')
     .addOption(flag('--dry-run', 'report what would arrive, and write and download nothing'))

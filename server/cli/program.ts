@@ -36,12 +36,10 @@ export function createProgram(): Command {
   addServerCommands(program);
   addSiteCommands(program);
   addCheckCommand(program);
-  addSitesCommands(
-    program.command('site').description("list, rename, delete, export and import a server's sites"),
-  );
+  addSitesCommands(program.command('site').description("manage a server's sites and their staging copies"));
   addTransferCommands(program);
   addKvCommands(program.command('kv').description("read and write a site's key-values"));
-  addRunsCommands(program.command('runs').description("list, follow and steer a site's background work"));
+  addRunsCommands(program.command('runs').description("list, follow and manage a site's background work"));
   addAdminCommands(program);
   return program;
 }

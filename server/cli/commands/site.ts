@@ -8,7 +8,7 @@ export function addSiteCommands(program: Command): void {
     .command('init <dir>')
     .description('make a new site folder')
     .addOption(
-      flag('--template <name>', 'a whole site to change, or an empty one')
+      flag('--template <name>', 'the example site, or an empty one')
         .choices(['starter', 'blank'])
         .default('starter'),
     )

@@ -12,13 +12,14 @@ export async function checkFolder(root: string, bounds: Bounds): Promise<CheckRe
   const folder = await readSiteFolder(root, (error) => unread.push(error));
   const temporary = await startTemporarySite(root, { folder: { ...folder, hashes: {} }, background: false });
   try {
-    const deadline = performance.now() + bounds.maxSeconds * 1000;
+    const startedAt = performance.now();
+    const deadline = startedAt + bounds.maxSeconds * 1000;
     const { findings, origin, warnings } = await loadFolder(temporary, folder, { unread, deadline });
     if (!warnings) {
       const note = `The check stopped at its time limit of ${bounds.maxSeconds} s, while it was loading the folder.`;
       return reportOf(findings, 0, [note]);
     }
-    const report = await checkSite(temporary.site, { ...bounds, folder: origin });
+    const report = await checkSite(temporary.site, { ...bounds, folder: origin, startedAt });
     const isNew = ({ file, message }: Finding): boolean =>
       !report.findings.some((other) => other.file === file && other.message === message);
     const all = [...findings, ...report.findings, ...warnings.map(pushWarning).filter(isNew)];

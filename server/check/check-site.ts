@@ -3,7 +3,7 @@ import { compileTemplate } from '../../pages/compile/template.ts';
 import type { Draft } from '../../pages/drafts/draft.ts';
 import { warningsIn } from '../../pages/drafts/problems.ts';
 import { createPageSet, ownRoleOf } from '../../pages/page-set.ts';
-import { emptyOutline } from '../../pages/page.ts';
+import { emptyOutline, type Outline } from '../../pages/page.ts';
 import { hookWarnings } from '../cloud/warnings.ts';
 import { routeWarnings } from '../site-folder/route-warnings.ts';
 import type { Site } from '../sites/site.ts';
@@ -23,7 +23,7 @@ export async function checkSite(site: Site, options: CheckOptions = LIVE_BOUNDS)
   const { config, folder, incomplete } = subject;
   const pages = [...subject.pages.byName.values()];
   const findings = [
-    ...(await warningsIn(pages, subject.pages)).map(findingOfProblem),
+    ...(await warningsIn([...subject.templates.keys()], subject.pages)).map(findingOfProblem),
     ...(await checkScopes(subject)),
     ...checkDefinitions(subject),
     ...(await checkCode(subject.code, subject)),
@@ -68,7 +68,7 @@ export async function checkPage(site: Site, draft: Draft): Promise<Finding[]> {
 }
 
 /** A script that another page runs need not compile as a template. */
-function outlineIfTemplate(content: Draft['content']): ReturnType<typeof emptyOutline> {
+function outlineIfTemplate(content: Draft['content']): Outline {
   try {
     return ownRoleOf(content) === 'template' ? compileTemplate(content).outline : emptyOutline();
   } catch {

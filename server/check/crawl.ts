@@ -149,7 +149,7 @@ export async function crawl(
       const source = subject.definitionOf(collection);
       const redirect = collection.form?.redirect ?? '';
       const link = { url: redirect, kind: 'page', method: 'GET', attribute: 'href', offset: 0 } as const;
-      if (redirect.startsWith('/'))
+      if (/^\/[^{}:]*$/.test(redirect))
         await queueLinks(source.file, [link], home, () => placeOfText(source, ['"form"', '"redirect"']));
       for (const path of await recordPathsOf(collection, subject)) {
         steps.push(async () => {

@@ -10,7 +10,7 @@ import { advice, mistake, type Finding, type Place } from './finding.ts';
 import type { Subject } from './subject.ts';
 
 /** A record, or a group or a block within one. */
-export interface RecordType {
+interface RecordType {
   kind: 'record';
   collection: string;
   /** The fields that lead to the group or the block. */

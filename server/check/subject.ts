@@ -1,4 +1,5 @@
 // What a check looks at: a snapshot of a site, and the bounds that it keeps to.
+import attempt from 'lodash/attempt.js';
 import { createTimeSlicer } from '../../data/async/time-slices.ts';
 import type { Collection } from '../../data/collections/definition.ts';
 import type { StoredRecord } from '../../data/collections/record.ts';
@@ -29,6 +30,8 @@ export interface FolderOrigin {
 
 export interface CheckOptions extends Bounds {
   folder?: FolderOrigin;
+  /** When the time began to count, by `performance.now()`. */
+  startedAt?: number;
   /** The pages with an unsaved one among them. */
   pages?: PageSet;
   /** The hooks with an unsaved one among them. */
@@ -60,8 +63,8 @@ const SAMPLE_SIZE = 100;
 const SAMPLE_CHARACTERS = 2_000_000;
 
 export async function loadSubject(site: Site, options: CheckOptions): Promise<Subject> {
-  const { folder, maxSeconds } = options;
-  const deadline = performance.now() + maxSeconds * 1000;
+  const { folder, maxSeconds, startedAt = performance.now() } = options;
+  const deadline = startedAt + maxSeconds * 1000;
   const pause = createTimeSlicer();
   const incomplete = new Set<string>();
   const pages = options.pages ?? (await site.pages.currentSet());
@@ -72,7 +75,9 @@ export async function loadSubject(site: Site, options: CheckOptions): Promise<Su
     .filter(([file]) => /\.[cm]?[jt]s$/.test(file) && file !== PACKAGES_FILE)
     .map(([file, bytes]) => ({ file, text: folder?.texts.get(file) ?? bytes.toString() }));
   for (const page of pages.byName.values()) {
-    if (pages.roleOf(page) === 'template') templates.set(page, parseTemplate(page.source));
+    const program = pages.roleOf(page) === 'template' ? attempt(parseTemplate, page.source) : undefined;
+    // A script that no page runs any longer counts as a template, and need not parse as one.
+    if (program && !(program instanceof Error)) templates.set(page, program);
     else code.push(sourceOf(page));
     await pause();
   }

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { checkFolder } from '../check/check-folder.ts';
+import type { CheckReport } from '../check/finding.ts';
 import type { Bounds } from '../check/subject.ts';
 import { counted } from './remote.ts';
 
@@ -9,10 +10,12 @@ export interface CheckFlags extends Bounds {
 
 export async function check(root: string, { json, maxPages, maxSeconds }: CheckFlags): Promise<void> {
   const report = await checkFolder(root, { maxPages, maxSeconds });
-  const { findings, mistakes, advice, rendered, incomplete } = report;
-  if (mistakes > 0) process.exitCode = 1;
-  if (json) return console.log(JSON.stringify(report, null, 2));
+  if (report.mistakes > 0) process.exitCode = 1;
+  if (json) console.log(JSON.stringify(report, null, 2));
+  else printReport(root, report);
+}
 
+function printReport(root: string, { findings, mistakes, advice, rendered, incomplete }: CheckReport): void {
   // Editors and CI systems link to a place that is written as compilers write it.
   for (const { file, line, column, severity, message, rule } of findings) {
     const place = [join(root, file), line, column].filter((part) => part !== undefined).join(':');

@@ -1362,10 +1362,15 @@ declare namespace Pagehook {
   interface Functions {
     /**
      * Defines a function for `Cloud.run` and `POST /cloud/functions/NAME`. By default, HTTP calls need an API key.
+     * With `cors`, pages of any origin may make them.
      * @example
      * Cloud.define('add', (req) => req.params.a + req.params.b, { access: 'public' });
      */
-    define(name: string, handler: Callable, options?: { access?: 'key' | 'member' | 'public' }): void;
+    define(
+      name: string,
+      handler: Callable,
+      options?: { access?: 'key' | 'member' | 'public'; cors?: boolean },
+    ): void;
 
     /**
      * Calls a function, and returns its result.

@@ -61,6 +61,8 @@ export interface RouteEntry extends Place {
 export interface FunctionEntry extends Place {
   name: string;
   access: 'key' | 'member' | 'public';
+  /** Set if pages of any origin may call it. */
+  cors?: true;
 }
 
 export interface TriggerEntry extends Place {

@@ -58,5 +58,5 @@ export function expectOptions(options: unknown, known: string[], subject: string
     );
   const unknown = Object.keys(options).find((name) => !known.includes(name));
   if (unknown !== undefined)
-    throw new TypeError(`${subject} has no option "${unknown}". It has ${known.join(', ')}.`);
+    throw new TypeError(`${subject} has no option "${unknown}". Its options are: ${known.join(', ')}.`);
 }

@@ -8,9 +8,15 @@ import type { Env } from '../data/sites/registry.ts';
 import { parseJsonFile } from '../data/text/decode.ts';
 import type { Instrumentation } from '../hooks/host/instrumentation.ts';
 import type { Capture } from './background/capture.ts';
-import { collectionNameOf, isSeedPath, readBytes, type SiteFolder } from './site-folder/manifest.ts';
+import {
+  collectionNameOf,
+  isSeedPath,
+  readBytes,
+  withFiles,
+  type SiteFolder,
+} from './site-folder/manifest.ts';
 import { readSiteFolder } from './site-folder/read.ts';
-import { formatJson, SETTINGS_FILE, sha256Of } from './sites/folder-files.ts';
+import { formatJson, SETTINGS_FILE } from './sites/folder-files.ts';
 import type { Site } from './sites/site.ts';
 import { startServer, type RunningServer } from './start.ts';
 
@@ -86,27 +92,16 @@ export async function startTemporarySite(root: string, options: Options = {}): P
 }
 
 async function adapt(folder: SiteFolder, { env, settings, seed = true }: Options): Promise<SiteFolder> {
-  const kept = Object.entries(folder.hashes).filter(([path]) => seed || !isSeedPath(path));
-  const replaced = new Map<string, string>();
+  const seeds = seed ? [] : Object.keys(folder.hashes).filter(isSeedPath);
+  const replaced = new Map<string, string | undefined>(seeds.map((path) => [path, undefined]));
   // A seed file is emptied and not left out, since it may be all that defines its collection.
-  for (const path of seed ? [] : Object.keys(folder.hashes).filter(isSeedPath))
-    replaced.set(`data/${collectionNameOf(path)}.json`, '[]');
+  for (const path of seeds) replaced.set(`data/${collectionNameOf(path)}.json`, '[]');
   if (env ?? settings) {
     const file = await readSiteFile(folder);
     const changes = { env: { ...file.env, ...env }, settings: { ...file.settings, ...settings } };
     replaced.set(SETTINGS_FILE, formatJson({ ...file, ...changes }));
   }
-  return {
-    ...folder,
-    hashes: Object.fromEntries([
-      ...kept,
-      ...[...replaced].map(([path, text]) => [path, sha256Of(text)] as const),
-    ]),
-    async open(path) {
-      const text = replaced.get(path);
-      return text === undefined ? folder.open(path) : new Blob([text]);
-    },
-  };
+  return withFiles(folder, replaced);
 }
 
 /** The file's shape was checked when the folder was read. */

@@ -1,6 +1,6 @@
 const layers = ['server', 'pages', 'helpers', 'hooks', 'jobs', 'data'];
 const sharedWithAdmin =
-  '^data/(json|audit/actions|auth/roles|pure/(form-options|language-names|renamed-from)|text/(fold|label|length))\\.ts$|^server/migrate/report\\.ts$';
+  '^data/(json|audit/actions|auth/(roles|scopes)|pure/(form-options|language-names|renamed-from)|text/(fold|label|length))\\.ts$|^server/migrate/report\\.ts$';
 
 /** Pure functions that both the server and the hook process need. */
 const pureModules = '^data/pure/';

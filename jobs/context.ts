@@ -51,7 +51,7 @@ export class Interrupted extends Error {
 }
 
 /** A value for which a site's code may declare a schema. */
-export interface Payload {
+interface Payload {
   /** With no `event`, the value is this workflow's input. With no workflow, it is the data of an emitted event. */
   workflow?: { name: string; version?: string | null | undefined };
   event?: string;

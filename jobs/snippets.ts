@@ -1,9 +1,11 @@
 import { allOf, equals, everything } from '../data/query/tree.ts';
 import { AppError } from '../data/errors.ts';
 import { cacheUntilChanged } from '../data/store/cached.ts';
+import type { Piece } from '../data/store/piece.ts';
+import { siteIdOf, siteTable } from '../data/store/tables.ts';
 import type { JobsContext } from './context.ts';
 import { startRun } from './runs/new-runs.ts';
-import type { WritesFor } from './runs/run-record.ts';
+import { hasEnded, settled, type Run, type WritesFor } from './runs/run-record.ts';
 
 export const SNIPPET_QUEUE = { kind: 'console', name: 'snippet' } as const;
 
@@ -81,4 +83,18 @@ export function createSnippets(context: JobsContext): Snippets {
       );
     },
   };
+}
+
+/** A snippet that an archive holds as unfinished may have run since, so it is canceled. Any other run is returned as it is. */
+export function canceledIfSnippet(run: Run): Run {
+  const isUnfinished = run.kind === SNIPPET_QUEUE.kind && !hasEnded(run);
+  return isUnfinished ? settled(run, { status: 'canceled', finishedAt: Date.now() }) : run;
+}
+
+/** Applies `canceledIfSnippet` to the runs in a piece of a backup. */
+export function withSnippetsCanceled(piece: Piece): Piece {
+  if (piece.kind !== 'documents' || piece.table !== siteTable(siteIdOf(piece.table) ?? '', 'runs'))
+    return piece;
+  const texts = piece.texts.map((text) => JSON.stringify(canceledIfSnippet(JSON.parse(text) as Run)));
+  return { ...piece, texts };
 }

@@ -7,8 +7,13 @@ import { readArchive } from './archive.ts';
 import { isWhole, NOT_WHOLE } from './checksum.ts';
 import { summarizing, type Summary } from './summary.ts';
 
-/** Verifies the whole archive, and only then replaces the store's contents with it. */
-export async function restore(location: StoreLocation, path: string, force: boolean): Promise<Summary> {
+/** Verifies the whole archive, and only then replaces the store's contents with it, each piece as `change` returns it. */
+export async function restore(
+  location: StoreLocation,
+  path: string,
+  force: boolean,
+  change: (piece: Piece) => Piece = (piece) => piece,
+): Promise<Summary> {
   const refusal = (reason: string, cause?: unknown): Error =>
     new Error(`Cannot restore ${path}: ${reason} Nothing was changed.`, { cause });
   if (!(await stat(path).catch(() => undefined))?.isFile()) throw refusal('there is no such file.');
@@ -17,7 +22,8 @@ export async function restore(location: StoreLocation, path: string, force: bool
   const file = await open(path);
   async function* contents(): AsyncGenerator<Piece> {
     try {
-      yield* readArchive(file.createReadStream({ start: 0, autoClose: false }));
+      for await (const piece of readArchive(file.createReadStream({ start: 0, autoClose: false })))
+        yield change(piece);
     } catch (error) {
       throw refusal(messageOf(error), error);
     }

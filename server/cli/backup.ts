@@ -9,6 +9,7 @@ import { openMigratedStore } from '../../data/migrations/open-migrated.ts';
 import { createSiteRegistry } from '../../data/sites/registry.ts';
 import { createSealer, secretFileIn } from '../../data/sites/sealer.ts';
 import { openStore, type StoreLocation } from '../../data/store/open.ts';
+import { withSnippetsCanceled } from '../../jobs/snippets.ts';
 import { secretsIn } from './flags.ts';
 
 export interface RestoreFlags extends StoreLocation {
@@ -46,7 +47,7 @@ async function recordBackup(location: StoreLocation, target: string): Promise<vo
 }
 
 export async function restore(file: string, { force = false, ...location }: RestoreFlags): Promise<void> {
-  console.log(`Restored ${describe(await restoreArchive(location, file, force))}.`);
+  console.log(`Restored ${describe(await restoreArchive(location, file, force, withSnippetsCanceled))}.`);
   const locked = await sitesWithLockedEnv(location);
   if (locked.length === 0) return;
   const fix = `copy its secret.key to ${secretFileIn(location.data)}, or set the same PAGEHOOK_SECRET or PAGEHOOK_KEY`;

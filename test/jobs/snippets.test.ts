@@ -1,10 +1,13 @@
-import { describe, expect, test } from 'vitest';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { backUpToFile } from '../../data/backup/back-up.ts';
 import { createRunTables } from '../../jobs/tables.ts';
+import { restore } from '../../server/cli/backup.ts';
 import { outcomeOf, valueOf } from '../hooks/support.ts';
 import { adminApi } from '../support/admin.ts';
 import { spawnServer } from '../support/process.ts';
-import { key, useSite, writeFiles, type TestSite } from '../support/server.ts';
-import { freshLocation, storeKinds } from '../support/stores.ts';
+import { key, startSite, useSite, writeFiles, type TestSite } from '../support/server.ts';
+import { freshLocation, scratchFolder, storeKinds } from '../support/stores.ts';
 import { control, ended, marksOf, open, runOf, runsOf, withCode } from './support.ts';
 
 type Server = Pick<TestSite, 'url' | 'operator' | 'visitor'>;
@@ -156,4 +159,21 @@ test('a snippet is not run again after the server is killed', async () => {
     error: expect.stringContaining('The server stopped'),
   });
   expect(await marksOf(second, 'once')).toHaveLength(1);
+});
+
+test.each(storeKinds)('a snippet that had not begun is canceled by a restore into %s', async (kind) => {
+  const [source, target] = [freshLocation('sqlite'), freshLocation(kind)];
+  const file = join(scratchFolder(), 'backup.tar.gz');
+  const files = { ...withCode(`Cloud.workflow('other', () => 1);`), 'site.json': { name: 'shop' } };
+  const first = await startSite('sqlite', files, { ...source, background: false });
+  onTestFinished(() => first.close());
+  const id = await start(first, mark('restored'));
+  const other = (await first.operator.post('/cloud/workflows/other').expect(202)).body.id;
+  await backUpToFile(source, file);
+  await restore(file, target);
+
+  const second = await startSite(kind, files, target);
+  onTestFinished(() => second.close());
+  expect(await ended(second, other)).toMatchObject({ status: 'completed' });
+  expect(await read(second, id)).toMatchObject({ status: 'canceled', hasBegun: false });
 });

@@ -10,6 +10,7 @@ import { auditingSite } from '../../../data/sites/site-states.ts';
 import type { Store, StoredDocument } from '../../../data/store/contract.ts';
 import { checkShape } from '../../../data/validation/check-shape.ts';
 import { hasEnded, settled, type Run } from '../../../jobs/runs/run-record.ts';
+import { canceledIfSnippet } from '../../../jobs/snippets.ts';
 import { COPY_QUEUE } from '../staging/copy-requests.ts';
 import type { SiteLifecycle } from './lifecycle.ts';
 import { openWithPassphrase } from './portable-env.ts';
@@ -90,9 +91,7 @@ async function addSite(parts: Parts, request: ImportRequest): Promise<SiteImport
     if (table !== 'runs' || hasEnded(run)) return document;
     // A copy that was being made is the original's. Nothing here would ever finish its run.
     if (run.name === COPY_QUEUE.name) return undefined;
-    // A snippet was asked for once, on the original.
-    if (run.kind === 'console') return settled(run, { status: 'canceled', finishedAt: Date.now() });
-    if (!['mail', 'webhook'].includes(run.kind)) return document;
+    if (!['mail', 'webhook'].includes(run.kind)) return canceledIfSnippet(run);
     // The original may send these, or has sent them since.
     heldMessages++;
     return settled(run, { status: 'paused', workerId: null });

@@ -7,6 +7,7 @@ import { definitionSchema, type Collection } from '../../data/collections/defini
 import { messageOf, SourceError } from '../../data/errors.ts';
 import { siteFileSchema } from '../../data/sites/config.ts';
 import type { Manifest, Place } from '../../hooks/protocol/messages.ts';
+import { ROUTE_PREFIXES } from '../../hooks/protocol/route-pattern.ts';
 import { parsePageFile } from '../../pages/page-file.ts';
 import { addressOf } from '../../pages/page.ts';
 import { folderOfIndex } from '../../pages/routes.ts';
@@ -126,7 +127,7 @@ const placeOf = ({ file, line }: Place): Place => ({ file, line });
 function routesOf({ routes }: Code): Pagehook.RouteDescription[] {
   return routes.map(({ surface, method, path, isRegExp = false, ...place }) => ({
     method,
-    path: surface === 'cloud' && !isRegExp ? `/cloud/routes/${path.replace(/^\//, '')}` : path,
+    path: surface === 'cloud' && !isRegExp ? `${ROUTE_PREFIXES.cloud}/${path.replace(/^\//, '')}` : path,
     isRegExp,
     ...placeOf(place),
   }));

@@ -5,7 +5,16 @@ import { didYouMean } from '../../data/text/suggest.ts';
 import { sendJson } from '../http/send-json.ts';
 import { contextOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
+import { allowCrossOrigin } from '../rest/cross-origin.ts';
 import { readOptionalBody } from '../rest/read-json.ts';
+
+/** CORS is opt-in, because a public function may trust the caller's network, which any page in their browser shares. */
+export const allowFunctionCrossOrigin: RequestHandler<{ name: string }> = async (request, response, next) => {
+  const { functions } = await contextOf(request).site.hooks.manifest();
+  const isAllowed = functions.some(({ name, cors }) => cors && name === request.params.name);
+  if (isAllowed) await allowCrossOrigin(request, response, next);
+  else next();
+};
 
 /** `POST /cloud/functions/:name` runs a `Cloud.define`, with the body as its parameters. */
 export function callFunction({ identify }: ServerParts): RequestHandler<{ name: string }> {

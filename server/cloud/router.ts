@@ -4,7 +4,7 @@ import { createForms } from '../forms/router.ts';
 import { isApiPath } from '../hosting/address.ts';
 import { contextOf } from '../http/request-context.ts';
 import type { ServerParts } from '../parts.ts';
-import { callFunction } from './functions.ts';
+import { allowFunctionCrossOrigin, callFunction } from './functions.ts';
 import { hookRoutes } from './hook-routes.ts';
 
 /** Routes /cloud and /mail. A site's own route wins over the built-in form route. */
@@ -12,6 +12,7 @@ export function createCloud(parts: ServerParts): Router {
   return Router({ caseSensitive: true })
     .use('/cloud/routes', hookRoutes(parts, 'cloud'))
     .use('/cloud/routes/forms', createForms(parts))
+    .use('/cloud/functions/:name', allowFunctionCrossOrigin)
     .post('/cloud/functions/:name', callFunction(parts))
     .use(createBackgroundRoutes(parts));
 }

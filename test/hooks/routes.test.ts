@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import supertest from 'supertest';
 import { describe, expect, test } from 'vitest';
+import { newMember } from '../support/members.ts';
 import { expectResponse, key, useSite, type Scenario } from '../support/server.ts';
 import { storeKinds } from '../support/stores.ts';
 
@@ -52,6 +53,7 @@ const routes = `
   Cloud.get('/reasons', (req, res) => res.error(422, { reasons: ['late'] }));
 
   Cloud.define('double', (req, res) => (req.params.n ? res.success(req.params.n * 2) : res.error('n is needed')));
+  Cloud.define('shared', () => 1, { access: 'member', cors: true });
   Cloud.define('slow', (req, res) => setTimeout(() => res.success('late'), 5));
   Cloud.define('open', async (req) => Cloud.run('double', req.params), { access: 'public' });
 `;
@@ -221,6 +223,20 @@ describe.each(storeKinds)('routes on %s', (kind) => {
       present: ['Did you mean'],
     },
   ])('$name', (scenario) => expectResponse(site, scenario));
+
+  test('only a function with cors can be called from another origin, and never with a cookie', async () => {
+    const origin = 'https://app.example';
+    const { cookie, token } = await newMember(site, 'cors@example.com');
+    const call = async (method: 'options' | 'post', name: string, headers = {}) => {
+      const response = await site.visitor[method](`/cloud/functions/${name}`).set({ origin, ...headers });
+      return [response.status, response.headers['access-control-allow-origin']];
+    };
+    expect(await call('options', 'shared')).toEqual([204, origin]);
+    expect(await call('post', 'shared', { authorization: `Bearer ${token}` })).toEqual([200, origin]);
+    expect(await call('post', 'shared', { cookie })).toEqual([403, origin]);
+    expect(await call('options', 'slow')).toEqual([200, undefined]);
+    expect(await call('post', 'slow', { 'x-apikey': key })).toEqual([200, undefined]);
+  });
 
   test('the request is described, without the key', async () => {
     const text = '{ "spaced" :  1 }';

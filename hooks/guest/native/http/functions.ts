@@ -27,14 +27,14 @@ export function createFunctions(
 
   return {
     call,
-    define(name, handler, { access = 'key' } = {}) {
+    define(name, handler, { access = 'key', cors } = {}) {
       expectType(name, 'string', "A function's name");
       expectType(handler, 'function', `The function "${name}"`);
       if (!['key', 'member', 'public'].includes(access))
         throw new TypeError('The option access must be "key", "member" or "public".');
       if (registry.functions.has(name)) throw new Error(`The function "${name}" is defined twice.`);
       registry.functions.set(name, {
-        entry: { name, access, ...callersPlace() },
+        entry: { name, access, ...(cors === true && { cors }), ...callersPlace() },
         call: (params, member, cause) =>
           tasks.run<FunctionOutcome>(cause, async ({ resolve, quiet }) => {
             const success = (result: unknown = null): void => resolve({ result });

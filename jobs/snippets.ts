@@ -18,7 +18,7 @@ export interface Transcript {
   error?: string | undefined;
 }
 
-export interface Snippet extends Transcript {
+interface Snippet extends Transcript {
   code: string;
   /** Who started it. */
   by: string;

@@ -30,6 +30,8 @@ export interface SiteFacts {
 export interface Bundle {
   code: string;
   sourceMap: string;
+  /** The workflows that the code defines once, each with the version that it had when the code was saved. */
+  versions?: [name: string, version: string | null][];
 }
 
 export interface TriggerCall extends Pick<TriggerEntry, 'collection' | 'moment' | 'verb'> {

@@ -65,11 +65,6 @@ function isMisshapen({ many }: Field, value: Json): boolean {
   return texts.some((text) => Array.isArray(text) || isJsonObject(text));
 }
 
-/** Tells an agent's HTML from its Markdown. Converted Markdown passes, so nothing is converted twice. */
-function isHtml(text: string): boolean {
-  return /^\s*<[a-z][a-z\d-]*[\s/>]/i.test(text) && text.trimEnd().endsWith('>');
-}
-
 function textsIn(value: Json): string[] {
   if (Array.isArray(value)) return value.flatMap(textsIn);
   return typeof value === 'string' ? [value] : [];
@@ -92,12 +87,12 @@ async function sanitizeValue(
       return members;
     }
     if (typeof text !== 'string' || trusted.includes(text)) return text;
-    const fromMarkdown = actor.isAgent === true && language === 'html' && !isHtml(text);
-    if (!fromMarkdown && !MAY_BE_UNSAFE[language].test(text)) return text;
+    const mayBeMarkdown = actor.isAgent === true && language === 'html';
+    if (!mayBeMarkdown && !MAY_BE_UNSAFE[language].test(text)) return text;
     const options = { owner: siteId, timeoutMs: limits.queryMs, tooSlow };
     const sanitized = await queryResources.workers.run(
       'sanitizeMarkup',
-      { language, text, trusted, fromMarkdown },
+      { language, text, trusted, mayBeMarkdown },
       options,
     );
     if (!sanitized) {

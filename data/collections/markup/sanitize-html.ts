@@ -58,6 +58,19 @@ const POLICY: IOptions = {
   selfClosing: [...sanitizeHtml.defaults.selfClosing, 'col', 'source', 'track', 'wbr'],
 };
 
+/** Whether it begins and ends with a tag, and has no text between its top-level elements. */
+export function isAllElements(html: string): boolean {
+  if (!/^\s*<[a-z][a-z\d-]*[\s/>]/i.test(html) || !html.trimEnd().endsWith('>')) return false;
+  const outside: string[] = [];
+  sanitizeHtml(html, {
+    textFilter(text, parent) {
+      if (!parent) outside.push(text);
+      return '';
+    },
+  });
+  return outside.join('').trim() === '';
+}
+
 /** Removes all that is not on the allow-list, and writes the rest as a browser's `innerHTML` would. */
 export function sanitize(html: string): Sanitized {
   const given = parse(html);

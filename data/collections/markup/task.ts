@@ -6,8 +6,8 @@ interface MarkupInput {
   text: string;
   /** What the field held before this write. */
   trusted: string[];
-  /** The text of an HTML field was given as Markdown. */
-  fromMarkdown: boolean;
+  /** The text of an HTML field is converted from Markdown, unless all of it is inside elements. */
+  mayBeMarkdown: boolean;
 }
 
 /** Runs on a worker thread, since some texts take a parser quadratic time. Undefined refuses the text. */
@@ -15,10 +15,12 @@ export async function sanitizeMarkup({
   language,
   text,
   trusted,
-  fromMarkdown,
+  mayBeMarkdown,
 }: MarkupInput): Promise<Sanitized | undefined> {
   if (language === 'markdown')
     return (await import('./sanitize-markdown.ts')).sanitizeMarkdown(text, trusted);
-  const html = fromMarkdown ? (await import('marked')).parse(text, { async: false }).trimEnd() : text;
-  return (await import('./sanitize-html.ts')).sanitizeAround(html, trusted);
+  const { isAllElements, sanitizeAround } = await import('./sanitize-html.ts');
+  const isMarkdown = mayBeMarkdown && !isAllElements(text);
+  const html = isMarkdown ? (await import('marked')).parse(text, { async: false }).trimEnd() : text;
+  return sanitizeAround(html, trusted);
 }

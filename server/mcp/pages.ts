@@ -17,6 +17,8 @@ export const pageChangesSchema = z.strictObject({
 
 /** What is left out stays as it is in the page's draft, or else in the published page. */
 export function withChanges(page: OpenPage | null, changes: z.output<typeof pageChangesSchema>): PageFields {
+  if (!page && changes.name.endsWith('.hbs'))
+    throw new AppError(400, `"${changes.name}" is a file. Give the page's name, which read_source returns.`);
   const source = changes.source ?? page?.fields.source;
   if (source === undefined)
     throw new AppError(400, `There is no page "${changes.name}". A new one needs \`source\`.`);

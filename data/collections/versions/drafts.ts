@@ -89,6 +89,8 @@ export interface Drafts {
     id: string,
     options?: Condition & Pick<WriteOptions, 'undoKey'>,
   ): Promise<boolean>;
+  /** Deletes one record, published or not, with its draft. The commit itself checks the condition. */
+  removeRecord(actor: Actor, name: string, id: string, condition: Condition): Promise<void>;
   discardsOf(actor: Actor, name: string, id: string): Promise<number>;
 }
 
@@ -293,6 +295,20 @@ export function createDrafts(context: WriteContext, retry: Retry): Drafts {
           ...(draft ? [auditingRecords(context, opened, { action: 'record.discard', id })] : []),
         ]);
         return draft !== undefined;
+      });
+    },
+
+    async removeRecord(actor, name, id, { ifVersion }) {
+      const opened = await openVersions(context, actor, name, 'DELETE');
+      await retry(true, async () => {
+        const state = await readState(context, opened, id);
+        const { draft, published } = state;
+        if (!draft && !published) throw noSuchRecord(name, id);
+        checkToken(state, ifVersion);
+        if (published) {
+          const alongside = (): Write[] => replacingDraft(context, state, draft);
+          await commit(context, await prepareDeletes(context, opened, [published]), { alongside });
+        } else if (draft) await trashUnpublished(opened, { ...state, draft }, undefined);
       });
     },
 

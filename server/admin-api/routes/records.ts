@@ -95,7 +95,7 @@ export const recordRoutes = {
     },
   }),
 
-  'DELETE /records': sharedRoute({
+  'DELETE /records': siteRoute({
     needs: 'editor',
     input: inCollection.extend({ ids: idsSchema, undoKey: undoKeySchema.optional() }),
     async handle({ site: { collections }, actor }, { collection, ids, undoKey }) {

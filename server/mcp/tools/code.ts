@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { AppError } from '../../../data/errors.ts';
 import { didYouMean } from '../../../data/text/suggest.ts';
+import { firstLineOf } from '../../../pages/page.ts';
 import { openPage, type OpenPage } from '../../admin-api/pages/open-page.ts';
 import { savePage, saveSchema } from '../../admin-api/pages/save-page.ts';
 import { collectionRoutes } from '../../admin-api/routes/collections.ts';
@@ -24,13 +25,17 @@ const KINDS = {
   page: {
     list: async (call) => (await pageRoutes['GET /pages'].handle(call, undefined)).pages,
     async read(call, name) {
-      const page = await openPage(call, name);
-      return page && { ...summaryOf(page), source: page.fields.source };
+      // Findings and errors name a page by its file, and count the lines of its front matter.
+      const pages = await call.site.pages.current();
+      const live = pages.get(name) ?? [...pages.values()].find(({ path }) => path === name);
+      const page = await openPage(call, live?.name ?? name);
+      const place = live && { file: live.path, firstLine: firstLineOf(live) };
+      return page && { ...summaryOf(page), ...place, source: page.fields.source };
     },
   },
   hook: {
     list: async (call) => (await hookRoutes['GET /hooks'].handle(call, undefined)).map((name) => ({ name })),
-    read: (call, path) => hookRoutes['GET /hook'].handle(call, { path }),
+    read: (call, name) => hookRoutes['GET /hook'].handle(call, { path: name.replace(/^hooks\//, '') }),
   },
   collection: {
     list: async ({ site }) =>
@@ -52,7 +57,8 @@ const readSource = defineTool({
   title: 'List and read pages and hooks',
   description:
     "Reads a page's template, a hook's file or a collection's whole definition, with the version that a save needs. " +
-    'A page that has a draft gives the draft. Without `name`, it lists all of that kind.',
+    'A page that has a draft gives the draft. Its text has no front matter, and begins at `firstLine` of its `file`. ' +
+    'Without `name`, it lists all of that kind.',
   scopes: ['code'],
   effect: 'reads',
   input: {
@@ -61,7 +67,9 @@ const readSource = defineTool({
       .string()
       .max(500)
       .optional()
-      .describe("The page's or collection's name, or the hook's path below hooks/"),
+      .describe(
+        "The page's or collection's name, or the hook's path below hooks/. The file that a finding gives for a page or a hook works too",
+      ),
     skip: skipInput,
     offset: offsetInput,
   },

@@ -29,7 +29,9 @@ const findRecords = defineTool({
     status: z
       .enum(PENDING_STATUSES)
       .optional()
-      .describe('draft: not published. changed: published, with a draft. submitted: waiting for review'),
+      .describe(
+        'draft: not published. changed: published, with a draft. scheduled: to be published or unpublished. submitted: waiting for review',
+      ),
     order: jsonObject
       .optional()
       .describe('Such as {"date": -1}. The default is the newest or the best match first'),

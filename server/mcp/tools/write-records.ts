@@ -5,6 +5,7 @@ import { draftRoutes } from '../../admin-api/routes/drafts.ts';
 import { recordRoutes } from '../../admin-api/routes/records.ts';
 import { staleError } from '../../admin-api/versions.ts';
 import { createPreviewLink, PREVIEW_LINK_DAYS } from '../../preview/links.ts';
+import { checkFieldNames } from '../field-names.ts';
 import { readRecord, recordInput, summaryOf, versionInput } from '../records.ts';
 import { defineTool, requireScope, type ToolCall } from '../tool.ts';
 
@@ -15,9 +16,10 @@ const saveInput = {
   id: recordInput.id.optional().describe('The record to update. Leave it out to create one'),
   version: versionInput.optional().describe(`Required with id. ${versionInput.description ?? ''}`),
   fields: jsonObject.describe(
-    'The fields to set; the others stay as they are. A list is replaced whole, and each block names its _type. ' +
-      'Write richtext fields as Markdown, at any depth; a value that begins and ends with a tag is taken as HTML. ' +
-      'Lookups, images and files are ids. Update operators such as $push and $unset work too. ' +
+    'The fields to set; the others stay as they are. A list or a group is replaced whole, and each block names its ' +
+      '_type. To change a part of one, send {"$set": {"sections.0.heading": "New"}}. $push and $unset work too. ' +
+      'Write richtext fields as Markdown, at any depth; a value that is wholly inside HTML elements is taken as HTML. ' +
+      'Lookups, images and files are ids, and dates are ISO text. ' +
       'A translation is a new record with a _locale, and the _group of the original',
   ),
   parent: parentSchema.optional().describe('For a new child record: its parent, and the child field there'),
@@ -42,12 +44,14 @@ const saveDraft = defineTool({
   async handle(call, { previewLink, ...save }) {
     const { collection, fields, parent } = save;
     if (previewLink) requireScope(call, ['read'], 'A preview link');
-    if (!(await hasDrafts(call, collection))) {
+    const definition = await call.site.collections.authorize(call.actor, collection, 'GET');
+    if (!definition.drafts) {
       throw new AppError(
         400,
         `The collection "${collection}" has no drafts, so a change is live at once. That takes save_record, and the scope publish.`,
       );
     }
+    checkFieldNames(call.actor, definition, fields);
     const target = await findTarget(call, save);
     const saved = await (target
       ? draftRoutes['PATCH /draft'].handle(call, { collection, ...target, changes: fields })
@@ -69,11 +73,13 @@ const saveRecord = defineTool({
   input: saveInput,
   async handle(call, save) {
     const { collection, fields, parent } = save;
-    if (await hasDrafts(call, collection))
+    const definition = await call.site.collections.authorize(call.actor, collection, 'GET');
+    if (definition.drafts)
       throw new AppError(
         400,
         `The collection "${collection}" has drafts. Call save_draft, and then publish_record.`,
       );
+    checkFieldNames(call.actor, definition, fields);
     const target = await findTarget(call, save);
     const { id, _version } = await (target
       ? recordRoutes['PATCH /record'].handle(call, {
@@ -143,9 +149,8 @@ const deleteRecord = defineTool({
   effect: 'overwrites',
   versionFrom: 'get_record',
   input: { ...recordInput, version: versionInput },
-  async handle(call, { collection, id, version }) {
-    await readAtVersion(call, collection, id, version);
-    await recordRoutes['DELETE /records'].handle(call, { collection, ids: [id] });
+  async handle({ site, actor }, { collection, id, version }) {
+    await site.collections.drafts.removeRecord(actor, collection, id, version);
     return { id, status: 'trashed' };
   },
 });
@@ -153,10 +158,6 @@ const deleteRecord = defineTool({
 /** A draft is published whole, with what an editor has put in its hidden fields, which an assistant may not write. */
 function asPublisher(call: ToolCall): ToolCall {
   return call.actor.kind === 'assistant' ? { ...call, actor: { ...call.actor, kind: 'editor' } } : call;
-}
-
-async function hasDrafts({ site, actor }: ToolCall, collection: string): Promise<boolean> {
-  return (await site.collections.authorize(actor, collection, 'GET')).drafts === true;
 }
 
 /** The record that a save updates. Undefined means that it creates one. */

@@ -1,6 +1,6 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { signIn } from '../../support/admin.ts';
-import { useSite } from '../../support/server.ts';
+import { key, startSite, useSite } from '../../support/server.ts';
 import { storeKinds } from '../../support/stores.ts';
 import { agentWith, files } from './client.ts';
 
@@ -134,6 +134,39 @@ describe.each(storeKinds)('MCP tools on %s', (kind) => {
     },
   );
 
+  test('Markdown is converted even if it begins and ends with a tag', async () => {
+    const { call } = await editor();
+    for (const [body, stored] of [
+      ['<b>Note:</b> *see* <i>this</i>', '<p><b>Note:</b> <em>see</em> <i>this</i></p>'],
+      ['<img src="/a.png">\n\n## Hi\n\n<hr>', '<img src="/a.png"><h2>Hi</h2><hr>'],
+      [
+        '<p>*a*</p>\n<img src="/a.png">\n<ul><li>_b_</ul>',
+        '<p>*a*</p><img src="/a.png"><ul><li>_b_</li></ul>',
+      ],
+    ]) {
+      const { id } = await call('save_record', { collection: 'notes', fields: { body } });
+      expect((await read(`/rest/notes/${id}`)).body.replaceAll('\n', '')).toBe(stored);
+    }
+  });
+
+  test('one block is changed by its path, and a slip in a name does not pass unnoticed', async () => {
+    const { call, fail } = await editor();
+    const sections = ['a', 'b'].map((text) => ({ _type: 'prose', text }));
+    const fields = { titel: 'x', sections };
+    const { id, version, warnings } = await call('save_draft', { collection: 'posts', fields });
+    expect(warnings).toEqual([expect.stringMatching(/"titel" was stored.*Did you mean "title"/)]);
+    const post = { collection: 'posts', id };
+    const change = { 'sections.1.text': '*c*' };
+    expect(await fail('save_draft', { ...post, version, fields: change })).toContain('Send {"$set"');
+    expect(await call('save_draft', { ...post, version, fields: { $set: change } })).not.toHaveProperty(
+      'warnings',
+    );
+    expect((await call('get_record', post)).fields.sections).toMatchObject([
+      { text: '<p>a</p>' },
+      { text: '<p><em>c</em></p>' },
+    ]);
+  });
+
   test('a record is translated', async () => {
     const { call } = await editor();
     const collection = 'guides';
@@ -221,8 +254,15 @@ describe.each(storeKinds)('MCP tools on %s', (kind) => {
     ).toContain('Call read_source');
     expect(await call('read_source', { kind: 'page', name: 'about' })).toEqual({
       ...live,
+      file: 'pages/about.hbs',
+      firstLine: expect.any(Number),
       text: expect.stringContaining('About'),
     });
+    const file = 'pages/post.hbs';
+    const routed = await call('read_source', { kind: 'page', name: file });
+    expect(routed.name).toBe('/posts/:slug');
+    expect(files[file].split('\n')[routed.firstLine - 1]).toBe(routed.text);
+    expect(await fail('save_page', { name: file, source: '', as: 'published' })).toContain('is a file');
     expect(await fail('read_source', { kind: 'page', name: 'abuot' })).toContain('Did you mean "about"?');
     expect((await call('read_source', { kind: 'collection', name: 'ledger' })).text).toContain(
       '"editors": false',
@@ -253,7 +293,8 @@ describe.each(storeKinds)('MCP tools on %s', (kind) => {
     await site.visitor.get('/cloud/routes/ping').expect(200, '"two"');
 
     expect(await call('read_source', { kind: 'hook' })).toEqual({ items: [{ name: 'ping.js' }] });
-    expect((await call('read_source', { kind: 'hook', name: 'ping.js' })).text).toBe(hook('two').source);
+    for (const name of ['ping.js', 'hooks/ping.js'])
+      expect((await call('read_source', { kind: 'hook', name })).text).toBe(hook('two').source);
     await expect
       .poll(async () => (await call('read_log', { text: 'pinged' })).lines[0]?.text)
       .toContain('pinged [redacted]');
@@ -262,3 +303,35 @@ describe.each(storeKinds)('MCP tools on %s', (kind) => {
     expect(await actionsOf('Coder')).toEqual(['hook.save', 'hook.save']);
   });
 });
+
+test.each(storeKinds)(
+  'a record or a draft that is saved while it is being deleted stays, on %s',
+  async (kind) => {
+    // The trigger stands for someone who saves once, after the version was checked and before the commit.
+    const site = await startSite(kind, {
+      'site.json': { settings: { allowHosts: ['127.0.0.1'] } },
+      'collections/posts.json': { drafts: true },
+      'hooks/collections/posts.js': `const seen = new Set();
+      async function beforeDELETE({ body: { _id, saveAt } }, res) {
+        const headers = { 'x-apikey': '${key}', 'content-type': 'application/json' };
+        if (!seen.has(_id)) await fetch(saveAt + _id, { method: 'PATCH', headers, body: '{"title": "New"}' });
+        seen.add(_id);
+        res.end();
+      }`,
+    });
+    onTestFinished(site.close);
+    const { call, fail } = await agentWith(site, ['read', 'delete']);
+    for (const below of ['', '_drafts/']) {
+      const { body } = await site.operator
+        .post('/rest/posts')
+        .send({ saveAt: `${site.url}/rest/posts/${below}` });
+      const post = { collection: 'posts', id: body._id };
+      const { version } = await call('get_record', post);
+      expect(await fail('delete_record', { ...post, version })).toContain('Call get_record');
+      const latest = await call('get_record', post);
+      expect(latest.fields.title).toBe('New');
+      await call('delete_record', { ...post, version: latest.version });
+      expect(await fail('get_record', post)).toContain(post.id);
+    }
+  },
+);

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { SourceError } from '../errors.ts';
+import { jsonSyntaxError } from './json-syntax.ts';
 
 /** The text of a file as editors save it: UTF-8 or UTF-16, less any byte-order mark. Other bytes are refused. */
 export function decodeText(bytes: Uint8Array, file: string): string {
@@ -31,12 +32,8 @@ export async function parseJsonFile(bytes: Uint8Array, file: string): Promise<un
     try {
       return JSON5.parse(text);
     } catch (error) {
-      const { message, lineNumber } = error as Error & { lineNumber: number };
-      throw new SourceError(
-        file,
-        lineNumber,
-        `Not valid JSON: ${message.replace(/^JSON5: | at \d+:\d+$/g, '')}.`,
-      );
+      const { line, reason } = jsonSyntaxError(error, text);
+      throw new SourceError(file, line, reason);
     }
   }
 }

@@ -5,6 +5,7 @@ import { AppError, SourceError } from '../../data/errors.ts';
 import { isJsonObject } from '../../data/json.ts';
 import { defaultLimits } from '../../data/limits.ts';
 import { decodeText, parseJsonFile } from '../../data/text/decode.ts';
+import { didYouMean } from '../../data/text/suggest.ts';
 
 /** Reads site.json or a collection's definition. A wrong value is reported at the line of its key. */
 export async function parseShapedFile<T>(schema: z.ZodType<T>, bytes: Buffer, file: string): Promise<T> {
@@ -20,8 +21,23 @@ export async function parseShapedFile<T>(schema: z.ZodType<T>, bytes: Buffer, fi
   ];
   return atSource(file, keys && lineOfKeys(decodeText(bytes, file), keys), () => {
     checkJson(value, 'The file', defaultLimits);
-    return checkShape(schema, value);
+    return checkShape(schema, value, suggestSpelling);
   });
+}
+
+/** Words a key or an option that looks like a typo. Anything else keeps zod's own message. */
+function suggestSpelling(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code === 'unrecognized_keys') {
+    const [key = ''] = issue.keys;
+    const { shape = {} } = (issue.inst ?? {}) as Partial<z.ZodObject>;
+    const suggestion = didYouMean(key, Object.keys(shape));
+    if (suggestion) return `Unrecognized key: "${key}".${suggestion}`;
+  }
+  if (issue.code === 'invalid_value' && typeof issue.input === 'string') {
+    const suggestion = didYouMean(issue.input, issue.values.map(String));
+    if (suggestion) return `Invalid option: "${issue.input}".${suggestion}`;
+  }
+  return undefined;
 }
 
 /** Gives a refusal by `work` the place in a site's files that caused it. */

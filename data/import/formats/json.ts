@@ -1,6 +1,7 @@
 import JSON5 from 'json5';
-import { messageOf, SourceError } from '../../errors.ts';
+import { SourceError } from '../../errors.ts';
 import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
+import { jsonSyntaxError } from '../../text/json-syntax.ts';
 import { parseExactJson, quoteNumbers } from '../../text/numbers.ts';
 import type { Cell, ImportFile, Row, Table } from '../table.ts';
 import type { TextFile } from './encoding.ts';
@@ -32,9 +33,8 @@ function rowOf({ text, line }: Member, row: number): Row {
   try {
     record = parseJson(text);
   } catch (error) {
-    const { lineNumber = 1 } = error as { lineNumber?: number };
-    const reason = messageOf(error).replace(/^JSON5: | at \d+:\d+$/g, '');
-    return { row, line: line + lineNumber - 1, cells: [], fault: `Not valid JSON: ${reason}.` };
+    const { line: within, reason } = jsonSyntaxError(error, text);
+    return { row, line: line + within - 1, cells: [], fault: reason };
   }
   if (!isJsonObject(record)) {
     return { row, line, cells: [], fault: `A record is a JSON object, not ${text.trim().slice(0, 40)}.` };

@@ -26,10 +26,26 @@ describe.each(storeKinds)('site folders on %s', (kind) => {
       ],
       [{ 'hooks/bad.js': '\n\nCloud.get(' }, 'hooks/bad.js:3:'],
       [{ 'site.json': '{"name": "shop",\n"home": }' }, 'site.json:2: Not valid JSON'],
+      [
+        { 'site.json': '{"name": "shop"\n"home": "a"}' },
+        'site.json:2: Not valid JSON: a comma is missing before "home".',
+      ],
+      [{ 'site.json': '{"name": "shop" "home": "a"}' }, 'a comma is missing before "home".'],
+      [{ 'site.json': '{"name" "shop"}' }, 'Not valid JSON: invalid character'],
+      [
+        { 'data/c.json': '[{"a": 1\n"b": 2}]' },
+        'data/c.json:2: Not valid JSON: a comma is missing before "b".',
+      ],
       [{ 'site.json': { name: 'shop', timezone: 'Mars' } }, 'site.json:3: timezone: Not a known time zone'],
-      [{ 'site.json': { name: 'shop', domain: 'a.example' } }, 'site.json:3: Unrecognized key: "domain"'],
+      [
+        { 'site.json': { name: 'shop', domain: 'a.example' } },
+        'site.json:3: Unrecognized key: "domain". Did you mean "domains"?',
+      ],
       [{ 'site.json': { name: 'shop', domains: ['https://a.example/'] } }, 'bare host name'],
-      [{ 'collections/c.json': { fields: { a: { type: 'txet' } } } }, 'collections/c.json:4: fields.a.type'],
+      [
+        { 'collections/c.json': { fields: { a: { type: 'txet' } } } },
+        'collections/c.json:4: fields.a.type: Invalid option: "txet". Did you mean "text"?',
+      ],
       [{ 'collections/c.json': '\ufeff\r\n' }, 'collections/c.json: The file is empty'],
       [
         { 'collections/c.json': { $schema: './c.schema.json', feilds: {} } },

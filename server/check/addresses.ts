@@ -92,7 +92,9 @@ export async function findBreak(
     return broken && { ...broken, why: `redirects to "${location}", which ${broken.why}` };
   }
 
-  const hidden = pages.find(address.segments.join('/') || config.home);
+  const hidden =
+    pages.find(address.segments.join('/') || config.home) ??
+    (notFound ? undefined : pages.allRoutes(address.segments)?.page);
   if (hidden && !hidden.public)
     return { why: `leads to ${hidden.path}, which is not public. Add "public: true" to its front matter.` };
   const known = [

@@ -4,6 +4,7 @@ import { startTemporarySite } from '../temporary-site.ts';
 import { checkSite } from './check-site.ts';
 import { pushWarning, reportOf, type CheckReport, type Finding } from './finding.ts';
 import { loadFolder } from './load-folder.ts';
+import { checkPlaces } from './misplaced.ts';
 import type { Bounds } from './subject.ts';
 
 /** Checks a site folder on a temporary store, where no job, schedule, mail or webhook ever runs. */
@@ -22,7 +23,8 @@ export async function checkFolder(root: string, bounds: Bounds): Promise<CheckRe
     const report = await checkSite(temporary.site, { ...bounds, folder: origin, startedAt });
     const isNew = ({ file, message }: Finding): boolean =>
       !report.findings.some((other) => other.file === file && other.message === message);
-    const all = [...findings, ...report.findings, ...warnings.map(pushWarning).filter(isNew)];
+    const misplaced = await checkPlaces(root, folder);
+    const all = [...findings, ...misplaced, ...report.findings, ...warnings.map(pushWarning).filter(isNew)];
     return reportOf(all, report.rendered, report.incomplete);
   } finally {
     await temporary.close();

@@ -10,6 +10,7 @@ import type { Site } from '../sites/site.ts';
 import { checkCode, checkDefinitions } from './collections.ts';
 import { crawl } from './crawl.ts';
 import { invalidFile, pushWarning, reportOf, type CheckReport, type Finding } from './finding.ts';
+import { checkMarkup } from './markup.ts';
 import { checkStringsAndFiles, findingOfProblem } from './names.ts';
 import { checkScopes } from './scopes.ts';
 import { loadSubject, type Bounds, type CheckOptions } from './subject.ts';
@@ -25,6 +26,7 @@ export async function checkSite(site: Site, options: CheckOptions = LIVE_BOUNDS)
   const findings = [
     ...(await warningsIn([...subject.templates.keys()], subject.pages)).map(findingOfProblem),
     ...(await checkScopes(subject)),
+    ...(await checkMarkup(pages, subject)),
     ...checkDefinitions(subject),
     ...(await checkCode(subject.code, subject)),
     ...(await hookWarnings(site)).map(pushWarning),
@@ -53,6 +55,7 @@ export async function checkPage(site: Site, draft: Draft): Promise<Finding[]> {
   const findings = [
     ...problems,
     ...(await checkStringsAndFiles([page], subject)),
+    ...(await checkMarkup([page], subject)),
     ...(await checkCode(
       subject.code.filter(({ file }) => file === page.path),
       subject,

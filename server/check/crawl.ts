@@ -11,7 +11,7 @@ import { advice, mistake, placeAt, placeOfText, type Finding, type Place } from 
 import { linksIn, type Link } from './links.ts';
 import { linksInStaticFiles, recordPathsOf, sampleAddressOf } from './starts.ts';
 import { sourceOf, usedPagesOf, type Subject } from './subject.ts';
-import { ORIGIN, visit, type Visit } from './visits.ts';
+import { ORIGIN, readsUnloaded, visit, type Visit } from './visits.ts';
 
 /** Query strings can lead on without end, as a calendar's do. */
 const MAX_QUERY_STRINGS = 3;
@@ -61,7 +61,10 @@ export async function crawl(
       // The page `404` has no address of its own.
       const hasAddress = match.page !== notFoundPage;
       if (hasAddress) anchorsAt.set(address, anchors);
-      const kept = followsLinks ? links.filter((link) => hasAddress || !/^[#?]/.test(link.url)) : [];
+      const kept =
+        followsLinks && !readsUnloaded(visited, subject)
+          ? links.filter((link) => hasAddress || !/^[#?]/.test(link.url))
+          : [];
       await queueLinks(match.page.path, kept, URL.parse(base, url.href) ?? url, tracer(key, match, url));
       return visited;
     };

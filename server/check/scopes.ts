@@ -1,5 +1,6 @@
 // Abstract interpretation: walks each page as a render would, with the types of values in place of the values.
 import { blocksOf } from '../../data/collections/fields/walk.ts';
+import { didYouMean } from '../../data/text/suggest.ts';
 import { needsNoArguments } from '../../helpers/index.ts';
 import { invocationsIn, literal, option, outlineOf } from '../../pages/compile/outline.ts';
 import {
@@ -51,6 +52,8 @@ export async function checkScopes(subject: Subject): Promise<Finding[]> {
   /** A partial may be shown for several types, so a path is suspect only if it fits none of them. */
   const suspects = new Map<Path, { page: Page; misses: Undeclared[] } | 'fits'>();
   const walked = new Set<Page>();
+  const used = usedPagesOf(subject);
+  const isPart = (page: Page): boolean => used.has(page) || page.name.startsWith('blocks/');
   let steps = 0;
 
   function walkPage(page: Page | undefined, self: ValueType, from: Pick<Scope, 'keys' | 'open'>): void {
@@ -136,6 +139,9 @@ export async function checkScopes(subject: Subject): Promise<Finding[]> {
     const { start, parts, isInScope } = startOf(path, scope);
     const { type, undeclared } = follow(start, parts, { collections, isQuery: false });
     const [name = ''] = parts;
+    // What a partial or a layout is given depends on the page that uses it.
+    if (start === ROOT && !isPart(scope.page) && !variables.added.has(name))
+      findings.push(...checkVariable(path, scope, subject));
     const isVariable =
       undeclared?.name === name && (variables.added.has(name) || (isInScope && variables.inScope.has(name)));
     const known = suspects.get(path) ?? { page: scope.page, misses: [] };
@@ -145,8 +151,6 @@ export async function checkScopes(subject: Subject): Promise<Finding[]> {
   }
 
   // A page that others use is walked by itself only if none of them reaches it.
-  const used = usedPagesOf(subject);
-  const isPart = (page: Page): boolean => used.has(page) || page.name.startsWith('blocks/');
   for (const page of [...templates.keys()].sort((a, b) => Number(isPart(a)) - Number(isPart(b)))) {
     if (!(await subject.mayGoOn())) return findings;
     steps = 0;
@@ -167,6 +171,27 @@ export async function checkScopes(subject: Subject): Promise<Finding[]> {
     if (verdicts[0] && verdicts.every(Boolean)) findings.push(verdicts[0]);
   }
   return findings;
+}
+
+/** Judges a path that begins at the top of a page, and at none of the keys that are defined so far. */
+function checkVariable(path: Path, { page }: Scope, { pages }: Subject): Finding[] {
+  const [name = '', parameter] = path.parts;
+  const { keys, codehooks } = pages.includesOf(page.outline);
+  // Code can give a page any variable, and a private page may be rendered by a hook or as a mail.
+  if (!page.public || codehooks.length > 0 || keys.includes(name)) return [];
+  const report = (message: string): Finding[] => [
+    advice('unknown-variable', placeOfNode(page, path), message),
+  ];
+  if (name === 'pathparams' && parameter) {
+    const known = page.name.match(/(?<=:)[a-z_]\w*/gi) ?? ([] as string[]);
+    if (known.includes(parameter)) return [];
+    return report(
+      `The page's name, "${page.name}", has no parameter ":${parameter}".${didYouMean(parameter, known)}`,
+    );
+  }
+  const isBlock = page.source.includes(`block "${name}"`);
+  const suggestion = VARIABLES.includes(name) || isBlock ? '' : didYouMean(name, page.outline.keys);
+  return suggestion ? report(`The page's #context has no key "${name}".${suggestion}`) : [];
 }
 
 /** `helper` is undefined for a section, such as `{{#posts}}`. */

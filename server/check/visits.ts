@@ -72,11 +72,14 @@ export async function visit(
   return result;
 }
 
-function failureOf(
-  error: AppError,
-  { page, queries }: Visit,
-  { folder, pages, incomplete }: Subject,
-): Finding[] {
+/** Without its definition, a collection's records are not what the page will really be given. */
+export function readsUnloaded({ queries }: Visit, { folder }: Subject): boolean {
+  return queries.some(({ entry }) => folder?.unloaded.has(definitionPath(entry.collection)));
+}
+
+function failureOf(error: AppError, visited: Visit, subject: Subject): Finding[] {
+  const { page } = visited;
+  const { pages, incomplete } = subject;
   if (error.name === CODE_FORBIDDEN) {
     incomplete.add(
       'Pages that run a codehook or a read hook were not rendered, since that code might write.',
@@ -85,7 +88,7 @@ function failureOf(
   }
   // Below 500, the page has refused this request, as for a missing login or parameter.
   if (error.status < 500) return [];
-  if (queries.some(({ entry }) => folder?.unloaded.has(definitionPath(entry.collection)))) return [];
+  if (readsUnloaded(visited, subject)) return [];
   const { reason, ...place } =
     error instanceof LocatedError
       ? error.sourceError

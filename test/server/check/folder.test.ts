@@ -90,6 +90,27 @@ test('a file that cannot be loaded hides no other mistake, and causes none', asy
   ]);
 });
 
+test('the records of a definition that cannot be loaded cause no broken links', async () => {
+  const report = await check({
+    'collections/posts.json': '{ "drafts": true\n"fields": {} }',
+    'data/posts.json': [{ picture: 'data/media/a.jpg' }],
+    'pages/index.hbs': publicPage(
+      '{{#context}}{ "a": { "collection": "posts" } }{{/context}}{{#each a}}<img src="{{picture}}">{{/each}}',
+    ),
+  });
+  expect(placesIn(report)).toEqual(['collections/posts.json:2 mistake invalid-file']);
+});
+
+test('files in the wrong folder are named', async () => {
+  const misplaced = ['about.hbs', 'hook/a.js', 'layouts/main.hbs', 'posts.json', 'public/thanks.hbs'];
+  const others = ['docs/notes.md', 'generators/page.hbs', 'tsconfig.json'];
+  const files = Object.fromEntries([...misplaced, ...others].map((path) => [path, '{}']));
+  const report = await check({ ...files, 'data/posts.json': [] });
+  expect(placesIn(report)).toEqual(
+    misplaced.map((path) => `${path.replace('/a.js', '')}: advice misplaced-file`),
+  );
+});
+
 test('without a sound site.json the templates are still checked, and the report says what was not', async () => {
   const report = await check({ 'site.json': '{ "hoem": 1 }', 'pages/a.hbs': '{{nope 1}}<a href="/fr/a">' });
   expect(placesIn(report)).toEqual([

@@ -26,6 +26,9 @@ const base: Files = {
   'pages/index.hbs': publicPage('<h1 id="welcome">Home</h1>'),
   'pages/about.hbs': publicPage('About'),
   'pages/private.hbs': 'Private',
+  'pages/order.hbs': '---\nname: /orders/:id\n---\n',
+  'pages/shell.hbs': '{{#block "title"}}{{/block}}{{{content}}}',
+  'collections/signups.json': { form: {}, fields: { email: { type: 'email' } } },
   'pages/blocks/quote.hbs': '{{text}}',
   'pages/post.hbs': publicPage(
     `${context({ post: { collection: 'posts', query: { slug: '{{pathparams.slug}}' }, as: 'one', required: true } })}{{markdown post.body}}`,
@@ -99,6 +102,13 @@ export const faults: [source: string, rule: string, at: string, says: string][] 
   ['<a href="https://example.com/nowhere">', 'broken-link', 'https', 'matches no page'],
   ['{{#if member}}<a href="{{url "/acount"}}">{{/if}}', 'broken-link', '{{url', '"/acount"'],
   ['<a href="/private">', 'broken-link', '/private', 'is not public'],
+  ['<a href="/orders/1">', 'broken-link', '/orders', 'pages/order.hbs, which is not public'],
+  [
+    '<form method="post" action="/cloud/routes/forms/signups"><input name="emial">',
+    'unknown-field',
+    'emial',
+    '"email"?',
+  ],
   ['<a href="/blog/third">', 'broken-link', '/blog', 'finds no record'],
   ['<a href="/older">', 'broken-link', '/older', 'redirects to "/gone"'],
   ['<a href="/cloud/routes/helo">', 'broken-link', '/cloud', 'Did you mean "/cloud/routes/hello"?'],
@@ -118,6 +128,14 @@ export const faults: [source: string, rule: string, at: string, says: string][] 
 ];
 
 export const advisories: typeof faults = [
+  [`${posts}{{#each post}}{{/each}}`, 'unknown-variable', 'post}', 'Did you mean "posts"?'],
+  ['{{pathparams.slug}}', 'unknown-variable', 'pathparams', 'no parameter ":slug"'],
+  [
+    '{{#inherit "shell"}}{{#block "contents"}}{{/block}}{{/inherit}}',
+    'unused-block',
+    '{{#block',
+    '"content"?',
+  ],
   ['a {{t "nav.more"}}', 'untranslated-string', '{{t', 'locales/fr.json'],
   ['<a href="/#welcom">', 'broken-anchor', '/#', 'Did you mean "welcome"?'],
 ];
@@ -152,6 +170,8 @@ export const soundSite: Files = {
     `${posts}{{#each posts}}{{#each sections}}{{text}}{{_type}}{{/each}}<a href="{{url this}}">{{/each}}`,
     `${context({ a: { collection: 'posts', hints: { $groupby: ['title'], $aggregate: ['COUNT:title'] } } })}{{#each a}}{{other}}{{/each}}`,
     `${context({ a: { collection: 'stock' } })}{{#each a}}{{price}}{{colour}}{{/each}}`,
+    '{{#inherit "shell"}}{{#block "title"}}{{/block}}{{#block "a"}}{{/block}}{{#block "content"}}{{{a}}}{{/block}}{{/inherit}}',
+    '<form method="post" action="/cloud/routes/forms/signups"><input name="email"><input name="email2"></form>',
     '{{t "items" count=2}}{{t params.key}}',
     ...[
       '/fr/about',

@@ -66,7 +66,7 @@ describe.each(storeKinds)('pagehook serve on %s', (kind) => {
   });
 
   test('--watch applies each save, and outlives a bad one', async () => {
-    const folder = writeFiles({ 'pages/index.hbs': publicPage('one') });
+    const folder = writeFiles({ 'pages/index.hbs': publicPage('one'), 'data/notes.json': [{ a: 1 }] });
     const server = await spawnServer(freshLocation(kind), ['--site', folder, '--watch']);
     const textAt = (path: string) => async () => (await server.visitor.get(path)).text;
 
@@ -76,6 +76,8 @@ describe.each(storeKinds)('pagehook serve on %s', (kind) => {
     writeFiles({ 'pages/index.hbs': publicPage('two'), 'public/new/a.txt': 'three' }, folder);
     await expect.poll(textAt('/')).toBe('two');
     await expect.poll(textAt('/new/a.txt')).toBe('three');
+    writeFiles({ 'data/notes.json': [{ a: 1 }, { a: 2 }] }, folder);
+    await expect.poll(server.output).toContain('data/notes.json: Seed data is loaded only once.');
     expect(await server.stop()).toBe(0);
   });
 });

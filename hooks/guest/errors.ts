@@ -16,12 +16,21 @@ export function toWireError(thrown: unknown): WireError {
     message,
     stack,
     status,
+    list,
+    isBadPayload,
     place = placeIn(stack),
   } = thrown as Omit<WireError, 'message'> & { message: unknown };
   if ('permission' in thrown && String(thrown.permission).startsWith('FileSystem')) {
     return { name, message: NO_FILES, stack: stack?.replace(thrown.message, NO_FILES), status, place };
   }
-  return { name, message: String(message), stack, status, place };
+  return {
+    name,
+    message: String(message),
+    stack,
+    status,
+    place,
+    ...(isBadPayload && { isBadPayload, list }),
+  };
 }
 
 export function describeError(thrown: unknown): string {
@@ -30,12 +39,18 @@ export function describeError(thrown: unknown): string {
 }
 
 /** What a hook catches when the host refuses a call. */
-export function fromWireError({ name, message, status, list, schemaError }: WireError): Error {
+export function fromWireError({ name, message, status, list, schemaError, isBadPayload }: WireError): Error {
   const problems = (list as { field: string; message: string[] }[] | undefined)
     ?.map(({ field, message: [text = ''] }) => (field === '' ? text : `${field}: ${text}`))
     .filter((problem) => !message.includes(problem));
   const error = new Error(problems?.length ? `${message}: ${problems.join('; ')}` : message);
-  return Object.assign(error, { name, status }, list ? { list } : {}, schemaError ? { schemaError } : {});
+  return Object.assign(
+    error,
+    { name, status },
+    list ? { list } : {},
+    schemaError ? { schemaError } : {},
+    isBadPayload ? { isBadPayload } : {},
+  );
 }
 
 /** Validates an argument during the author's call, so that the stack trace names their line. */

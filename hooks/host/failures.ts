@@ -1,18 +1,29 @@
-import { AppError, messageOf, SourceError } from '../../data/errors.ts';
+import { AppError, messageOf, SourceError, type FieldProblem } from '../../data/errors.ts';
 import type { WireError } from '../protocol/peer.ts';
 
 const PUBLIC_MESSAGE = "A hook failed. The site's log has the cause.";
 
-/** An error thrown by a site's code. Its message is hidden from visitors, unless it reports an exceeded limit. */
+/** A workflow's input or an event's payload failed its schema. */
+export class BadPayload extends AppError {
+  constructor(message: string, list: FieldProblem[]) {
+    super(400, message, { name: 'ValidationError', list });
+  }
+}
+
+/**
+ * An error thrown by a site's code. Its message is hidden from visitors, unless it reports an exceeded limit or a
+ * payload that failed its schema.
+ */
 export class HookError extends AppError {
   readonly thrown: WireError;
 
   constructor(thrown: WireError) {
-    const { name, message, stack = `${name}: ${message}`, status = 500 } = thrown;
-    const isLimit = name === 'LimitError' && status >= 400 && status < 600;
-    super(isLimit ? status : 500, isLimit ? message : PUBLIC_MESSAGE, {
+    const { name, message, stack = `${name}: ${message}`, status = 500, isBadPayload } = thrown;
+    const isPublic = (name === 'LimitError' || isBadPayload === true) && status >= 400 && status < 600;
+    super(isPublic ? status : 500, isPublic ? message : PUBLIC_MESSAGE, {
       detail: stack,
-      ...(isLimit && { name }),
+      ...(isPublic &&
+        (isBadPayload ? { name: 'ValidationError', list: thrown.list as FieldProblem[] } : { name })),
     });
     this.thrown = thrown;
   }
@@ -52,5 +63,6 @@ export function wireErrorOf(error: unknown): WireError {
     status,
     list: error.list,
     schemaError: (error as { schemaError?: unknown }).schemaError,
+    ...(error instanceof BadPayload && { isBadPayload: true }),
   };
 }

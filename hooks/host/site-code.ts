@@ -1,8 +1,8 @@
-import { AppError } from '../../data/errors.ts';
 import type { SiteCode } from '../../jobs/context.ts';
 import type { Manifest } from '../protocol/messages.ts';
 import { describeProblems, schemaKeyOf, type Payload } from '../protocol/payloads.ts';
 import type { CodeStore } from './code-store.ts';
+import { BadPayload } from './failures.ts';
 import type { Supervisor } from './supervisor.ts';
 
 const EMIT_CALL = /\bemit\(\s*["'`](run\.\w+)["'`]/g;
@@ -18,10 +18,10 @@ export function createSiteCode(code: CodeStore, supervisor: Supervisor): SiteCod
       const process = await supervisor.processForTrigger(cause);
       const problems = await process.call('checkPayload', payload, { cause });
       if (problems.length === 0) return;
-      throw new AppError(400, describeProblems(payload, problems), {
-        name: 'ValidationError',
-        list: problems.map(({ field, message }) => ({ field, message: [message, 'SCHEMA'] })),
-      });
+      throw new BadPayload(
+        describeProblems(payload, problems),
+        problems.map(({ field, message }) => ({ field, message: [message, 'SCHEMA'] })),
+      );
     },
 
     async emits(type) {

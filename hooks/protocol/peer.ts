@@ -26,6 +26,8 @@ export interface WireError {
   list?: unknown;
   /** What a JSON Schema found wrong. */
   schemaError?: unknown;
+  /** A workflow's input or an event's payload failed its schema. */
+  isBadPayload?: boolean | undefined;
   place?: Place | undefined;
 }
 

@@ -25,6 +25,12 @@ const code = `
     await step.waitForEvent('go');
     return step.waitForEvent('paid', { schema: cents });
   });
+  Cloud.workflow('unusable', ({ step }) => step.waitForEvent('paid', { schema: { validate() {} } }));
+  Cloud.post('/run', (req) => pay.run(JSON.parse(req.body)));
+  Cloud.post('/start', (req) => Cloud.runs.start('pay', JSON.parse(req.body)));
+  Cloud.post('/emit', (req) => Cloud.emit('order.paid', JSON.parse(req.body)));
+  Cloud.post('/other', () => Cloud.runs.start('pay', { sum: 1 }, { id: 'not an id' }));
+  Cloud.define('pay', ({ params }) => pay.run(params), { access: 'public' });
   Cloud.defineEvent('order.paid', { schema: cents });
   Cloud.on('order.paid', ({ data }) => mark('paid', data));`;
 
@@ -50,6 +56,21 @@ describe.each(storeKinds)('the schemas of payloads on %s', (kind) => {
     const parent = await ended(site, await startWorkflow(site, 'parent', bad));
     expect(parent).toMatchObject({ status: 'failed', error: { message: refusal.message } });
     expect(await runsOf(site, {})).toMatchObject([{ name: 'parent' }]);
+  });
+
+  test('a hook that does not catch the refusal passes it on, and no other error', async () => {
+    for (const path of ['routes/run', 'routes/start', 'routes/emit', 'functions/pay']) {
+      const { body } = await site.visitor.post(`/cloud/${path}`).send(bad).expect(400);
+      expect(body).toMatchObject({ name: 'ValidationError', ...refusal });
+      expect(JSON.stringify(body)).not.toContain('work.js');
+    }
+    await site.visitor.post('/cloud/routes/other').expect(500);
+  });
+
+  test("a wait's schema that cannot be used does not fail the run", async () => {
+    const { id } = await parked(site, await startWorkflow(site, 'unusable'));
+    await sendEvent(site, id, 'paid', bad).expect(202);
+    expect(await ended(site, id)).toMatchObject({ status: 'completed', output: bad });
   });
 
   test('an optional input may be left out', async () => {

@@ -112,7 +112,11 @@ export async function parsed(
   const { value, problems } = await schema(given);
   if (problems.length === 0) return value;
   const list = problems.map(({ field, message }) => ({ field, message: [message, 'SCHEMA'] }));
-  throw Object.assign(new TypeError(describeProblems(target, problems)), { status: 400, list });
+  throw Object.assign(new TypeError(describeProblems(target, problems)), {
+    status: 400,
+    list,
+    isBadPayload: true,
+  });
 }
 
 /** An event as its listeners get it. The server's own events have no schema. */

@@ -1,6 +1,6 @@
 import type { Fields } from '../../../protocol/messages.ts';
-import { schemaKeyOf, type SchemaTarget } from '../../../protocol/payloads.ts';
-import { expectOptions, expectType } from '../../errors.ts';
+import { schemaKeyOf, type Schema, type SchemaTarget } from '../../../protocol/payloads.ts';
+import { expectOptions, expectType, toWireError } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { instantOf, millisecondsOf, type Duration } from '../duration.ts';
 import { compileSchema, jsonSchemaOf, parsed } from '../schemas.ts';
@@ -92,6 +92,16 @@ export function createSteps({ runtime, workflow, replay, compensations }: Parts)
     return replay.sleep(replay.uniqueName(base), until);
   }
 
+  /** A wait's `schema` used to be ignored, so one that cannot be used must not fail the runs that are in flight. */
+  function ownSchemaOf(name: string, given: unknown): Schema | undefined {
+    try {
+      return compileSchema(given);
+    } catch (error) {
+      console.warn(`The schema of the step "${name}" is ignored. ${toWireError(error).message}`);
+      return undefined;
+    }
+  }
+
   async function wait(
     base: string,
     type: string,
@@ -104,8 +114,9 @@ export function createSteps({ runtime, workflow, replay, compensations }: Parts)
         ? timeout
         : millisecondsOf(timeout, `The time of "${base}"`);
     const target = { workflow, event: type };
-    const schema = given ? compileSchema(given) : runtime.registry.schemas.get(schemaKeyOf(target));
-    const event = await replay.waitForEvent(name, type, until, given ? jsonSchemaOf(given) : undefined);
+    const own = given ? ownSchemaOf(name, given) : undefined;
+    const schema = own ?? runtime.registry.schemas.get(schemaKeyOf(target));
+    const event = await replay.waitForEvent(name, type, until, own && jsonSchemaOf(given));
     if (!event) return null;
     const { at } = replay.completionOf(name);
     try {

@@ -1,6 +1,6 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { valueOf } from '../hooks/support.ts';
-import { useSite } from '../support/server.ts';
+import { startSite, useSite } from '../support/server.ts';
 import { storeKinds } from '../support/stores.ts';
 import {
   control,
@@ -48,6 +48,11 @@ const code = `
     await book('p');
     await step.runWorkflow('quick', {}, { compensate: (result) => note('undo ' + result) });
     await step.runWorkflow('sleeping', { trail: run.id });
+  });
+  define('hanging', async ({ step, book, note, run }) => {
+    await book('a');
+    await book('b', undefined, { compensate: () => untilOpen(run.id).then(() => note('undo b')) });
+    await step.do('pay', { retries: 0 }, () => fail('Declined'));
   });
   define('quick', () => 'quick');
   define('stuck', async ({ step, book, note, input }) => {
@@ -143,4 +148,14 @@ describe.each(storeKinds)('compensation on %s', (kind) => {
     await once(site, id, { ...run, failedCompensations: ['b'] });
     expect(await marksOf(site, id)).toEqual(['a', 'b', 'refused', 'undo a', 'refused']);
   });
+});
+
+test('a compensation that hangs lets the others go ahead, and may still complete', async () => {
+  const site = await startSite('sqlite', withCode(code));
+  onTestFinished(site.close);
+  const id = await startWorkflow(site, 'hanging');
+  await expect.poll(() => marksOf(site, id), { timeout: 40_000 }).toEqual(['a', 'b', 'undo a']);
+  await open(site, id);
+  await once(site, id, { status: 'failed', error: { message: 'Declined' }, failedCompensations: [] });
+  expect(await marksOf(site, id)).toEqual(['a', 'b', 'undo a', 'undo b']);
 });

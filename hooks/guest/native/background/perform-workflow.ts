@@ -17,6 +17,8 @@ const FAILURE_STEP = '(failed)';
 
 /** How long a canceled run lets its children be undone first. One whose compensation is failing may take far longer. */
 const CHILDREN_FIRST_MS = 5000;
+/** How long a compensation that is in flight holds up those of the earlier steps. */
+const COMPENSATION_TURN_MS = 10_000;
 /** A child wakes its parent as it ends, so this matters only for a child that is deleted. */
 const CHECK_CHILDREN_MS = 60_000;
 
@@ -109,19 +111,24 @@ function recordFailure(replay: Replay, error: unknown): Promise<unknown> {
 
 /**
  * Runs the compensations in reverse order, each as a step, and returns the names of those that failed permanently. One
- * that waits for a retry lets the others go ahead, and then the run pauses.
+ * that is slow, or waits for a retry, lets the others go ahead. The run pauses if any is then still waiting.
  */
 async function undo(replay: Replay, compensations: Compensation[], reason: unknown): Promise<string[]> {
-  const failed = [];
-  let wakeAt = Infinity;
-  for (const { name, planFor } of compensations.toReversed()) {
-    try {
-      await replay.until(replay.runWhileEnding(`(undo) ${name}`, planFor(reason)));
-    } catch (error) {
-      if (error instanceof Pause) wakeAt = Math.min(wakeAt, error.wakeAt);
-      else failed.push(name);
+  const compensate = async ({ name, planFor }: Compensation): Promise<unknown> =>
+    replay.runWhileEnding(`(undo) ${name}`, planFor(reason));
+
+  async function compensateAll(): Promise<string[]> {
+    const failures: Promise<string[]>[] = [];
+    for (const compensation of compensations.toReversed()) {
+      const { name } = compensation;
+      const failure = compensate(compensation).then(
+        () => [],
+        () => [name],
+      );
+      failures.push(failure);
+      await Promise.race([failure, replay.afterAttempt(`(undo) ${name}`, COMPENSATION_TURN_MS)]);
     }
+    return (await Promise.all(failures)).flat();
   }
-  if (wakeAt !== Infinity) throw new Pause(wakeAt);
-  return failed;
+  return replay.until(compensateAll());
 }

@@ -71,6 +71,7 @@ export class Replay {
   readonly #names = new Set<string>();
   readonly #counts = new Map<string, number>();
   readonly #order = new RecordedOrder();
+  readonly #onAttemptEnded = new Map<string, () => void>();
   #wakeAt = Infinity;
   #inFlight = 0;
   #reached = -1;
@@ -158,6 +159,17 @@ export class Replay {
   completionOf(name: string): { at: Date; attempt: number } {
     const { completed, failed } = this.#history.of(name);
     return { at: new Date(Number(completed?.finishedAt)), attempt: failed.length + 1 };
+  }
+
+  /** Resolves once a step that has just been started has ended or has to wait, and at the latest after `limitMs`. */
+  afterAttempt(name: string, limitMs: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, limitMs);
+      this.#onAttemptEnded.set(name, () => {
+        clearTimeout(timer);
+        resolve();
+      });
+    });
   }
 
   /**
@@ -292,6 +304,7 @@ export class Replay {
         this.#reached = Math.max(this.#reached, position);
         await settle();
         this.#inFlight--;
+        this.#onAttemptEnded.get(name)?.();
         this.#onSettled?.();
       });
     };

@@ -1,6 +1,7 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { backUpToFile } from '../../data/backup/back-up.ts';
 import { restore } from '../../data/backup/restore.ts';
+import { createRunTables } from '../../jobs/tables.ts';
 import { valueOf } from '../hooks/support.ts';
 import { scratchFile, site as siteCommand } from '../server/sites/lifecycle/support.ts';
 import { copySite } from '../server/staging/support.ts';
@@ -59,6 +60,22 @@ describe.each(storeKinds)('large step results on %s', (kind) => {
     expect(await marksOf(site, run.id)).toEqual(['made']);
     expect(await blobBytes(site)).toBe(0);
   });
+});
+
+test.each(storeKinds)("on %s, retention removes an old run's large result, and no other", async (kind) => {
+  const location = freshLocation(kind);
+  const before = await startSite(kind, files, location);
+  const [old, current] = [await waiting(before), await waiting(before)];
+  await control(before, old.id, 'cancel').expect(200);
+  const { runs } = createRunTables(before.parts.store, (await before.parts.sites.named('shop')).id);
+  await runs.commit(runs.upserting(old.id, (run) => ({ ...run!, finishedAt: 1 })));
+  await before.close();
+
+  const site = await startSite(kind, files, location);
+  onTestFinished(site.close);
+  await expect.poll(() => blobBytes(site)).toBe(current.steps[0].outputBytes);
+  await site.operator.get(`/cloud/runs/${old.id}`).expect(404);
+  await finish(site, current.id);
 });
 
 test('a large result survives a backup and an export, and stays out of a staging copy', async () => {

@@ -1,9 +1,12 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { backUpToFile } from '../../data/backup/back-up.ts';
+import { restore } from '../../data/backup/restore.ts';
 import { documentsOf } from '../../data/store/documents.ts';
 import { siteTable } from '../../data/store/tables.ts';
 import { outcomeOf, valueOf } from '../hooks/support.ts';
+import { scratchFile, site as siteCommand } from '../server/sites/lifecycle/support.ts';
 import { startSite, useSite, type TestSite } from '../support/server.ts';
-import { storeKinds } from '../support/stores.ts';
+import { freshLocation, storeKinds } from '../support/stores.ts';
 import { control, ended, marksOf, once, parked, sendEvent, startWorkflow, withCode } from './support.ts';
 
 /** A workflow that waits for an event, and then says which code it is. */
@@ -31,6 +34,8 @@ describe('versions side by side', () => {
     withCode(`${order('v10', 'ten')} ${order('v9', 'nine')} ${order(undefined, 'none')}
       for (const version of [1, 2]) Cloud.workflow({ name: 'child', version }, () => version);
       Cloud.workflow('child', () => 0);
+      for (const [version, field] of [[1, 'old'], [2, 'new']])
+        Cloud.workflow({ name: 'checked', version, schema: { type: 'object', required: [field] } }, () => version);
       Cloud.workflow('parent', ({ step }) => Promise.all(
         ['child', { name: 'child', version: 1 }, { name: 'child' }].map((child) => step.runWorkflow(child))));`),
   );
@@ -42,6 +47,15 @@ describe('versions side by side', () => {
     const older = await valueOf(site, `return Cloud.runs.start('order', {}, { version: 'v9' })`);
     expect(await finish(site, older.id)).toEqual(['nine', 'v9']);
     expect((await ended(site, await startWorkflow(site, 'parent'))).output).toEqual([2, 1, 0]);
+  });
+
+  test('each version checks the input by its own schema', async () => {
+    const start = (query: object, input: object) =>
+      site.operator.post('/cloud/workflows/checked').query(query).send(input);
+    expect((await start({}, { old: 1 }).expect(400)).body.list).toMatchObject([{ field: 'new' }]);
+    await start({}, { new: 1 }).expect(202);
+    await start({ version: 1 }, { new: 1 }).expect(400);
+    await start({ version: 1 }, { old: 1 }).expect(202);
   });
 
   test('an unknown or repeated version is refused', async () => {
@@ -106,6 +120,33 @@ test('a save is refused rather than strand a run, and a run never goes on with o
     error: { message: expect.stringContaining('"1" is no longer kept') },
   });
   expect(await finish(site, second)).toEqual(['two', '2']);
+});
+
+test('kept code survives a backup and an export', async () => {
+  const start = async (files: Parameters<typeof startSite>[1], options: Parameters<typeof startSite>[2]) => {
+    const site = await startSite('sqlite', files, options);
+    onTestFinished(site.close);
+    return site;
+  };
+  const shop = (code: string) => ({
+    ...withCode(code),
+    'site.json': { name: 'shop', domains: ['shop.test'] },
+  });
+  const [location, restored] = [freshLocation('sqlite'), freshLocation('sqlite')];
+  const [backup, exported] = [scratchFile(), scratchFile()];
+  const site = await start(shop(order(1, 'old')), location);
+  const id = await waiting(site);
+  await site.change(withCode(order(2, 'new')));
+  await backUpToFile(location, backup);
+  await siteCommand(site, 'export', 'shop', exported);
+
+  await restore(restored, backup, false);
+  expect(await finish(await start(shop(order(2, 'new')), restored), id)).toEqual(['old', '1']);
+
+  const other = await start({}, { sites: [] });
+  await siteCommand(other, 'import', exported);
+  other.operator.set('host', 'shop.test');
+  expect(await finish(other, id)).toEqual(['old', '1']);
 });
 
 test('runs that an earlier release stored without their version get it at the next save', async () => {

@@ -37,6 +37,8 @@ export interface Registry {
   triggers: { entry: TriggerEntry; fire: (call: TriggerCall, cause: Cause) => Promise<TriggerResult> }[];
   /** By kind and name, as in `job:resize`. */
   jobs: Map<string, { entry: JobEntry; perform: (claimed: ClaimedRun, cause: Cause) => Promise<RunOutcome> }>;
+  /** By workflow: the bundle's `versions`, and what the code declares in this process. */
+  savedVersions: Map<string, { saved: string | null; declared?: string | null }>;
   schedules: ScheduleEntry[];
   /** By `schemaKeyOf`. */
   schemas: Map<string, Schema>;
@@ -50,6 +52,7 @@ export function createRegistry(): Registry {
     functions: new Map(),
     triggers: [],
     jobs: new Map(),
+    savedVersions: new Map(),
     schedules: [],
     schemas: new Map(),
     warnings: [],

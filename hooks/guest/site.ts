@@ -33,6 +33,7 @@ export async function loadSite(
   applySandbox(runtime);
   trackWaits(runtime);
   mapStacks(bundle?.sourceMap);
+  for (const [name, saved] of bundle?.versions ?? []) registry.savedVersions.set(name, { saved });
 
   const native = createNative(runtime, nimbuExtensions);
   const nimbu = createNimbuDialect(runtime, native);

@@ -68,28 +68,30 @@ export function createCodeStore(store: Store, siteId: string): CodeStore {
     };
   });
 
+  async function readBundle(kept?: string): Promise<Bundle | undefined> {
+    const chunks = await (kept === undefined ? bundles.list() : keptBundles.list({ filter: chunksOf(kept) }));
+    const [bytes] = joinChunks(chunks).values();
+    return bytes && (JSON.parse(bytes.toString()) as Bundle);
+  }
+
   return {
     ...code,
     table: heads.table,
     sources: async () => joinChunks(await files.list()),
     source: async (path) => joinChunks(await files.list({ filter: chunksOf(path) })).get(path),
-    async bundle(kept) {
-      const chunks = await (kept === undefined
-        ? bundles.list()
-        : keptBundles.list({ filter: chunksOf(kept) }));
-      const [bytes] = joinChunks(chunks).values();
-      return bytes && (JSON.parse(bytes.toString()) as Bundle);
-    },
+    bundle: readBundle,
     async keeping(kept) {
       const before = await code.current();
-      const isKept = (wanted: string | null): boolean => kept.some(({ revision }) => revision === wanted);
+      const isKept = (wanted: string): boolean => kept.some(({ revision }) => revision === wanted);
       const writes = before.kept
         .filter(({ revision }) => !isKept(revision))
         .map(({ revision }) => keptBundles.deleting(chunksOf(revision)));
-      if (before.revision !== null && isKept(before.revision)) {
-        const [bytes = Buffer.alloc(0)] = joinChunks(await bundles.list()).values();
-        writes.push(keptBundles.inserting(...splitIntoChunks(before.revision, bytes)));
-      }
+      const outgoing = kept.find(({ revision }) => revision === before.revision);
+      const bundle = outgoing && (await readBundle());
+      if (outgoing && bundle)
+        writes.push(
+          keptBundles.inserting(...splitIntoChunks(outgoing.revision, bytesOf(bundle, outgoing.workflows))),
+        );
       return writes.length === 0
         ? []
         : [...writes, keptLists.putting({ _id: 'kept', json: JSON.stringify(kept) })];
@@ -101,9 +103,18 @@ export function createCodeStore(store: Store, siteId: string): CodeStore {
       if (!built) return [...writes, heads.deleting('current')];
       return [
         ...writes,
-        bundles.inserting(...splitIntoChunks('bundle', Buffer.from(JSON.stringify(built.bundle)))),
+        bundles.inserting(...splitIntoChunks('bundle', bytesOf(built.bundle, built.manifest.jobs))),
         heads.putting({ _id: 'current', revision: randomUUID(), manifest: JSON.stringify(built.manifest) }),
       ];
     },
   };
+}
+
+/** A bundle is stored with its workflows' versions, so that every process which loads it agrees with the manifest. */
+function bytesOf(bundle: Bundle, jobs: JobEntry[]): Buffer {
+  const workflows = jobs.filter(({ kind }) => kind === 'workflow');
+  const versions = workflows
+    .filter((entry) => !workflows.some((other) => other !== entry && other.name === entry.name))
+    .map(({ name, version = null }) => [name, version]);
+  return Buffer.from(JSON.stringify({ ...bundle, versions }));
 }

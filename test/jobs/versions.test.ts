@@ -122,6 +122,22 @@ test('a save is refused rather than strand a run, and a run never goes on with o
   expect(await finish(site, second)).toEqual(['two', '2']);
 });
 
+test('a computed version keeps the value that it had at the save', async () => {
+  const computed = (says: string) =>
+    withCode(`
+    globalThis.child = Cloud.workflow({ name: 'child', version: crypto.randomUUID() }, () => '${says}');
+    Cloud.workflow({ name: 'order', version: crypto.randomUUID() }, async ({ step }) => {
+      await step.waitForEvent('go');
+      return step.runWorkflow(child);
+    });`);
+  const site = await startSite('sqlite', computed('old'));
+  onTestFinished(site.close);
+  const id = await waiting(site);
+  await site.change(computed('new'));
+  expect(await valueOf(site, 'return (await child.run()).result()')).toBe('new');
+  expect(await finish(site, id)).toBe('old');
+});
+
 test('kept code survives a backup and an export', async () => {
   const start = async (files: Parameters<typeof startSite>[1], options: Parameters<typeof startSite>[2]) => {
     const site = await startSite('sqlite', files, options);

@@ -14,6 +14,19 @@ export function versionOf({ version }: { name: string; version?: unknown }): str
     : null;
 }
 
+/**
+ * The version by which the host knows a definition. One that is computed, as from an environment variable, may have
+ * changed since the code was saved.
+ */
+export function savedVersionOf(
+  { savedVersions }: Registry,
+  spec: Parameters<typeof versionOf>[0],
+): string | null {
+  const version = versionOf(spec);
+  const known = savedVersions.get(spec.name);
+  return known?.declared === version ? known.saved : version;
+}
+
 export function jobKeyOf({ kind, name, version }: Wanted): string {
   return version ? `${kind}:${name}\0${version}` : `${kind}:${name}`;
 }

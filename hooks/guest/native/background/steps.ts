@@ -4,7 +4,7 @@ import { expectOptions, expectType, toWireError } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { instantOf, millisecondsOf, type Duration } from '../duration.ts';
 import { compileSchema, jsonSchemaOf, parsed } from '../schemas.ts';
-import { findJob, versionOf } from './find-job.ts';
+import { findJob, savedVersionOf } from './find-job.ts';
 import type { Replay, StepPlan } from './openworkflow/replay.ts';
 import { retryPolicyOf, type RetryOptions } from './retry.ts';
 
@@ -177,7 +177,7 @@ export function createSteps({ runtime, workflow, replay, compensations }: Parts)
     async runWorkflow(child, input, options = {}) {
       const spec =
         typeof child === 'string' ? { name: child } : ((child as Partial<Pagehook.Workflow>).spec ?? child);
-      const version = typeof child === 'string' ? undefined : versionOf(spec);
+      const version = typeof child === 'string' ? undefined : savedVersionOf(runtime.registry, spec);
       if (!findJob(runtime.registry, { kind: 'workflow', name: spec.name }))
         throw new Error(`There is no workflow named "${spec.name}".`);
       expectOptions(options, ['name', 'timeout', 'compensate'], `A child run of "${spec.name}"`);

@@ -5,7 +5,7 @@ import { expectOptions, expectType, toWireError } from '../../errors.ts';
 import type { Runtime } from '../../runtime.ts';
 import { callersPlace } from '../../stack.ts';
 import { declareSchema, parsed } from '../schemas.ts';
-import { jobKeyOf, versionOf } from './find-job.ts';
+import { jobKeyOf, savedVersionOf, versionOf } from './find-job.ts';
 import type { JobOptions, Jobs } from './jobs.ts';
 import { performWorkflow, type Definition } from './perform-workflow.ts';
 import { retryPolicyOf } from './retry.ts';
@@ -45,7 +45,9 @@ export function createWorkflows(runtime: Runtime, jobs: Jobs): Workflows {
   }
 
   const register: Workflows['register'] = (spec, place, given) => {
-    const workflow = { name: spec.name, version: versionOf(spec) };
+    const known = registry.savedVersions.get(spec.name);
+    if (known && known.declared === undefined) known.declared = versionOf(spec);
+    const workflow = { name: spec.name, version: savedVersionOf(registry, spec) };
     // The input is parsed on each replay, since a schema may turn text into a Date.
     const body: Definition['body'] = (context, basics) => {
       const schema = registry.schemas.get(schemaKeyOf({ workflow }));
@@ -67,7 +69,7 @@ export function createWorkflows(runtime: Runtime, jobs: Jobs): Workflows {
     const { name } = spec;
     expectType(name, 'string', 'The name of a workflow');
     expectOptions(options, START_OPTIONS, `A run of "${name}"`);
-    const workflow = { name, version: versionOf(spec) };
+    const workflow = { name, version: savedVersionOf(registry, spec) };
     // The host checks the input too, but it knows no schema of code that has been replaced.
     await parsed(registry.schemas.get(schemaKeyOf({ workflow })), { workflow }, input);
     return handleOf(

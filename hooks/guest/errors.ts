@@ -44,13 +44,13 @@ export function fromWireError({ name, message, status, list, schemaError, isBadP
     ?.map(({ field, message: [text = ''] }) => (field === '' ? text : `${field}: ${text}`))
     .filter((problem) => !message.includes(problem));
   const error = new Error(problems?.length ? `${message}: ${problems.join('; ')}` : message);
-  return Object.assign(
-    error,
-    { name, status },
-    list ? { list } : {},
-    schemaError ? { schemaError } : {},
-    isBadPayload ? { isBadPayload } : {},
-  );
+  return Object.assign(error, {
+    name,
+    status,
+    ...(list ? { list } : {}),
+    ...(schemaError ? { schemaError } : {}),
+    ...(isBadPayload && { isBadPayload }),
+  });
 }
 
 /** Validates an argument during the author's call, so that the stack trace names their line. */

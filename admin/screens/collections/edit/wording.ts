@@ -3,7 +3,7 @@ import { fieldLabelOf, titleOf } from '../label.ts';
 import type { EditState } from './session.ts';
 
 export function headingOf(collection: Collection, { id, value, isUnsaved }: EditState): string {
-  return id === '' && !isUnsaved && !collection.isSingle ? 'New item' : titleOf(collection, value.fields);
+  return id === '' && !isUnsaved && !collection.isSingle ? 'New record' : titleOf(collection, value.fields);
 }
 
 export function labelsOf(collection: Collection, names: readonly string[]): string {

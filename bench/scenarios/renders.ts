@@ -8,8 +8,11 @@ const TRIES = 15;
 /** Ten times the rows may take this many times as long. */
 const MAX_STEP = 15;
 
+/** Matches every post, and differs for each request, so that neither the page nor a query's result comes from a cache. */
+const UNCACHED = '"title": {"$ne": "{{params.rows}} {{params.turn}}"}';
+
 const rows = (each: string): string => `---\npublic: true\n---
-{{#context}}{"posts": {"collection": "posts", "hints": {"$max": {{params.rows}} }}}{{/context}}
+{{#context}}{"posts": {"collection": "posts", "query": { ${UNCACHED} }, "hints": {"$max": {{params.rows}} }}}{{/context}}
 {{#each posts}}${each}{{/each}}`;
 
 const files = {
@@ -17,7 +20,7 @@ const files = {
   'collections/posts.json': {},
   'pages/plain.hbs': rows('<li>{{title}}: {{summary}}</li>'),
   'pages/loop.hbs': rows('{{include "row"}}'),
-  'pages/row.hbs': `{{#context}}{"same": {"collection": "posts", "query": {"slug": "{{slug}}"}, "as": "one"}}{{/context}}
+  'pages/row.hbs': `{{#context}}{"same": {"collection": "posts", "query": {"slug": "{{slug}}", ${UNCACHED} }, "as": "one"}}{{/context}}
 <li>{{same.title}}</li>`,
 };
 

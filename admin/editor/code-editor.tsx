@@ -26,7 +26,7 @@ import { replaceSelection } from './replace-selection.ts';
 export interface Problem {
   line?: number | undefined;
   column?: number | undefined;
-  severity?: 'mistake' | 'advice';
+  severity?: 'error' | 'warning';
   message: string;
 }
 
@@ -113,10 +113,10 @@ export function CodeEditor({
           <button
             key={index}
             type="button"
-            className={levelOf(problem)}
+            className={problem.severity ?? 'error'}
             onClick={() => goTo(view.current, problem.line)}
           >
-            {problem.severity === 'advice' ? <TriangleAlert /> : <CircleAlert />}
+            {problem.severity === 'warning' ? <TriangleAlert /> : <CircleAlert />}
             <span>
               {problem.line !== undefined && <strong>Line {problem.line}: </strong>}
               {problem.message}
@@ -144,16 +144,11 @@ function basics(): Extension {
   ];
 }
 
-function levelOf({ severity }: Problem): 'error' | 'warning' {
-  return severity === 'advice' ? 'warning' : 'error';
-}
-
-function diagnosticsOf(problem: Problem, doc: Text): Diagnostic[] {
-  const { line, column, message } = problem;
+function diagnosticsOf({ line, column, severity = 'error', message }: Problem, doc: Text): Diagnostic[] {
   if (line === undefined) return [];
   const { from, to, text } = doc.line(Math.max(1, Math.min(line, doc.lines)));
   const start = column === undefined ? Math.max(0, text.search(/\S/)) : column - 1;
-  return [{ from: Math.min(from + start, to), to, severity: levelOf(problem), message }];
+  return [{ from: Math.min(from + start, to), to, severity, message }];
 }
 
 function goTo(view: EditorView | undefined, line: number | undefined): void {

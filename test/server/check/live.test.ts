@@ -63,6 +63,6 @@ describe.each(storeKinds)('checking a live site on %s', (kind) => {
     const { api } = await signIn(site);
     const source = `// new Cloud.Query('pots')\nnew Cloud.Query('post');`;
     const { body } = await api('POST /hook/problems', { path: 'new.js', source }).expect(200);
-    expect(body).toMatchObject([{ line: 2, column: 18, rule: 'unknown-collection', severity: 'mistake' }]);
+    expect(body).toMatchObject([{ line: 2, column: 18, rule: 'unknown-collection', severity: 'error' }]);
   });
 });

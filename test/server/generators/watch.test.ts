@@ -9,7 +9,7 @@ import { freshLocation, scratchFolder } from '../../support/stores.ts';
 import { generator, textOf } from './support.ts';
 
 test('generate --watch follows patterns and sources, and ends every loop', async () => {
-  const parent = writeFiles({ 'shared/word.txt': 'one' });
+  const parent = writeFiles({ 'common/word.txt': 'one' });
   const logs = scratchFolder();
   const count = (name: string) => `fs.appendFileSync(${JSON.stringify(join(logs, name))}, 'x');`;
   const folder = writeFiles(
@@ -17,9 +17,9 @@ test('generate --watch follows patterns and sources, and ends every loop', async
       'site.json': {},
       'generators/word.js': `import { mark } from '../lib/mark.js';\n${generator(
         'word',
-        `context.write('word.txt', fs.readFileSync('../shared/word.txt', 'utf8') + mark);
+        `context.write('word.txt', fs.readFileSync('../common/word.txt', 'utf8') + mark);
          context.write('cause.json', JSON.stringify(context.trigger.changedFile ?? null));`,
-        `watchPatterns: ['../shared/*.txt', './later', '!later/*.md']`,
+        `watchPatterns: ['../common/*.txt', './later', '!later/*.md']`,
       )}`,
       'lib/mark.js': `export const mark = '!';`,
       'generators/stamp.js': generator(
@@ -44,7 +44,7 @@ test('generate --watch follows patterns and sources, and ends every loop', async
 
   await poll('word.txt').toBe('one!');
   await expect.poll(() => errors).toContain('generators/loop.js: Generators keep changing loop.txt');
-  writeFiles({ 'shared/word.txt': 'two' }, parent);
+  writeFiles({ 'common/word.txt': 'two' }, parent);
   await poll('word.txt').toBe('two!');
   writeFiles({ 'lib/mark.js': 'export const mark = ;' }, folder);
   await expect.poll(() => errors).toContain('lib/mark.js:1: Unexpected');
